@@ -1,0 +1,85 @@
+/** Every refusal that the service can give. A code is part of the API: it is never renamed or reused. */
+export const ERRORS = {
+  invalid_request: { status: 400, title: 'The request is malformed' },
+  invalid_option: { status: 400, title: 'An option cannot take effect' },
+  invalid_chunk: { status: 400, title: 'The chunk does not fit the upload' },
+  invalid_form: { status: 400, title: 'The form cannot be read' },
+  no_file: { status: 400, title: 'No file was sent' },
+  incomplete_body: { status: 400, title: 'The request ended early' },
+  checksum_mismatch: { status: 400, title: 'The file changed on its way' },
+  owner_required: { status: 401, title: 'The sender is unknown' },
+  invalid_token: { status: 401, title: 'The token is not valid' },
+  password_required: { status: 401, title: 'A password is needed' },
+  forbidden: { status: 403, title: 'This is not allowed' },
+  origin_not_allowed: { status: 403, title: 'This site may not use the service' },
+  inside_only: { status: 403, title: 'The link works from inside only' },
+  private_transfer: { status: 403, title: 'The transfer is private' },
+  uploads_disabled: { status: 403, title: 'Uploads are switched off' },
+  transfer_refused: { status: 403, title: 'The files were refused' },
+  not_found: { status: 404, title: 'There is nothing here' },
+  upload_not_found: { status: 404, title: 'There is no such upload' },
+  file_not_found: { status: 404, title: 'There is no such file' },
+  transfer_not_found: { status: 404, title: 'There is no such transfer' },
+  request_timeout: { status: 408, title: 'The request stalled' },
+  chunks_needed: { status: 409, title: 'Chunks are missing or different' },
+  upload_conflict: { status: 409, title: 'The upload belongs to another file' },
+  idempotency_conflict: { status: 409, title: 'The key was used for another request' },
+  link_ended: { status: 410, title: 'The link has ended' },
+  file_too_large: { status: 413, title: 'The file is too large' },
+  transfer_too_large: { status: 413, title: 'The files are too large together' },
+  too_many_files: { status: 413, title: 'There are too many files' },
+  fields_too_large: { status: 413, title: 'The fields are too large' },
+  request_too_large: { status: 413, title: 'The request is too large' },
+  type_not_allowed: { status: 415, title: 'This type of file is not accepted' },
+  unsupported_body: { status: 415, title: 'The body has the wrong content type' },
+  range_not_satisfiable: { status: 416, title: 'The range lies outside the download' },
+  rate_limited: { status: 429, title: 'There were too many requests' },
+  too_many_uploads: { status: 429, title: 'Too many uploads are unfinished' },
+  internal_error: { status: 500, title: 'The service failed' },
+  file_damaged: { status: 500, title: 'A stored file is missing or damaged' },
+  unavailable: { status: 503, title: 'The service is not available just now' },
+  quota_exceeded: { status: 507, title: 'The quota is used up' },
+  no_space: { status: 507, title: 'The service has no room' },
+} as const satisfies Record<string, { status: number; title: string }>;
+
+export type ErrorCode = keyof typeof ERRORS;
+
+/** What some refusals add, so that a program can act without reading `detail`. */
+export interface ProblemExtras {
+  /** With `chunks_needed`: inclusive ranges of chunk numbers. */
+  needed?: [number, number][];
+  /** With `file_not_found`: the ids to upload again. */
+  missing?: string[];
+  /** The limit that was passed, in bytes or as a count. */
+  limit?: number;
+  /** Seconds, as in the `Retry-After` header. */
+  retryAfter?: number;
+}
+
+/** An RFC 9457 problem document. */
+export interface Problem extends ProblemExtras {
+  type: string;
+  title: string;
+  status: number;
+  code: ErrorCode;
+  detail: string;
+}
+
+/** A refusal whose `detail` is written for the person who sent the request. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+
+  constructor(
+    readonly code: ErrorCode,
+    detail: string,
+    readonly extras: ProblemExtras = {},
+    options?: ErrorOptions,
+  ) {
+    super(detail, options);
+  }
+
+  toProblem(): Problem {
+    const { code, message: detail } = this;
+    return { type: `urn:softdrop:${code}`, ...ERRORS[code], code, detail, ...this.extras };
+  }
+}

@@ -1,0 +1,20 @@
+const UNITS = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
+
+/** Reads `1048576`, `10MB` (decimal), `10 MiB` or `10m` (binary). Anything else gives undefined. */
+export function parseSize(text: string): number | undefined {
+  const match = /^(\d+(?:\.\d+)?|\.\d+)\s*(?:([kmgtp])(i?b|i)?|b|bytes?)?$/.exec(text.trim().toLowerCase());
+  if (!match) return undefined;
+  const [, amount, prefix, suffix] = match;
+  const power = prefix ? 'kmgtp'.indexOf(prefix) + 1 : 0;
+  const bytes = Number(amount) * (suffix === 'b' ? 1000 : 1024) ** power;
+  if (power === 0 && !Number.isInteger(bytes)) return undefined;
+  return Number.isSafeInteger(Math.round(bytes)) ? Math.round(bytes) : undefined;
+}
+
+/** `512 bytes`, `3 MiB`, `1.5 GiB`. */
+export function formatSize(bytes: number): string {
+  if (bytes === 1) return '1 byte';
+  let power = 0;
+  while (power < UNITS.length - 1 && bytes / 1024 ** power >= 1023.95) power++;
+  return `${Number((bytes / 1024 ** power).toFixed(1))} ${UNITS[power]}`;
+}

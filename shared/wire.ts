@@ -1,0 +1,116 @@
+// The JSON of the API. Browser code imports only the types, so TypeBox stays out of the widget.
+import Type, { type Static } from 'typebox';
+import { BATCH } from './batch.js';
+import { MIN_CHUNK_SIZE } from './chunks.js';
+
+export const MAX_PATH_LENGTH = 4096;
+
+const closed = { additionalProperties: false };
+const Md5 = Type.String({ pattern: '^[0-9a-fA-F]{32}$' });
+const Crc32 = Type.Integer({ minimum: 0, maximum: 0xffffffff });
+const Size = Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER });
+const Id = Type.String({ pattern: '^[\\w-]{1,64}$' });
+const Path = Type.String({ maxLength: MAX_PATH_LENGTH });
+const Ranges = Type.Unsafe<[number, number][]>(Type.Array(Type.Array(Type.Integer(), { minItems: 2, maxItems: 2 })));
+
+/** A form field. Names may repeat, and their order is kept. */
+export type Field = [name: string, value: string];
+export const Fields = Type.Unsafe<Field[]>(Type.Array(Type.Array(Type.String(), { minItems: 2, maxItems: 2 })));
+
+export const Limits = Type.Object({
+  maxFileSize: Size,
+  maxTransferSize: Size,
+  maxFiles: Type.Integer(),
+  allowedTypes: Type.Array(Type.String(), { description: 'Extensions and media types. Empty: any.' }),
+  keepDays: Type.Number(),
+  maxKeepDays: Type.Number(),
+  mail: Type.Boolean({ description: 'Whether `mailTo` can take effect.' }),
+});
+export type Limits = Static<typeof Limits>;
+
+export const CheckChunkRequest = Type.Object({
+  fileMd5: Md5,
+  size: Size,
+  name: Path,
+  maxChunkSize: Type.Optional(Type.Integer({ minimum: MIN_CHUNK_SIZE })),
+});
+export type CheckChunkRequest = Static<typeof CheckChunkRequest>;
+
+export const CheckChunkAnswer = Type.Object({ uploadId: Id, chunkSize: Type.Integer(), held: Ranges });
+export type CheckChunkAnswer = Static<typeof CheckChunkAnswer>;
+
+export const CancelRequest = Type.Object({ uploadId: Id });
+export type CancelRequest = Static<typeof CancelRequest>;
+
+export const MergeRequest = Type.Object({ uploadId: Id, md5: Md5, crc32: Type.Optional(Type.Array(Crc32)) });
+export type MergeRequest = Static<typeof MergeRequest>;
+
+export const MergeAnswer = Type.Object({ fileId: Id, size: Size, md5: Md5 });
+export type MergeAnswer = Static<typeof MergeAnswer>;
+
+/** The body of `checkFiles`, and the first line of `PUT files`. `crc32` covers the whole file. */
+export const BatchRequest = Type.Object({
+  files: Type.Array(Type.Object({ name: Path, size: Size, md5: Md5, crc32: Crc32 }), { maxItems: BATCH.maxFiles }),
+});
+export type BatchRequest = Static<typeof BatchRequest>;
+
+/** One result for each file: its id, or why it is refused, or from `checkFiles` neither when it must be sent. */
+export const BatchAnswer = Type.Object({
+  files: Type.Array(
+    Type.Object({
+      fileId: Type.Optional(Id),
+      error: Type.Optional(Type.Object({ code: Type.String(), detail: Type.String() })),
+    }),
+  ),
+});
+export type BatchAnswer = Static<typeof BatchAnswer>;
+
+/** Gives up stored files that will go into no transfer. */
+export const DiscardRequest = Type.Object({ fileIds: Type.Array(Id) });
+export type DiscardRequest = Static<typeof DiscardRequest>;
+
+export const TransferOptions = Type.Partial(
+  Type.Object({
+    keepDays: Type.Number({ exclusiveMinimum: 0 }),
+    mailTo: Type.Union([Type.String({ maxLength: 10_000 }), Type.Array(Type.String({ maxLength: 1000 }))]),
+    mailSubject: Type.String({ maxLength: 1000 }),
+    insideOnly: Type.Boolean(),
+    simple: Type.Boolean(),
+    formOwner: Type.String({ maxLength: 1000 }),
+    forwardUrl: Type.String({ maxLength: 4096 }),
+    password: Type.String({ minLength: 1, maxLength: 1000 }),
+    maxDownloads: Type.Integer({ minimum: 1, maximum: 1_000_000_000 }),
+    private: Type.Boolean(),
+  }),
+  closed,
+);
+export type TransferOptions = Static<typeof TransferOptions>;
+
+export const TransferRequest = Type.Object(
+  {
+    files: Type.Array(Type.Object({ fileId: Id, path: Path }), { minItems: 1 }),
+    fields: Type.Optional(Fields),
+    options: Type.Optional(TransferOptions),
+  },
+  closed,
+);
+export type TransferRequest = Static<typeof TransferRequest>;
+
+export const MailReport = Type.Object({
+  queued: Type.Array(Type.String(), { description: 'The addresses that will get the link.' }),
+  problem: Type.Optional(Type.String({ description: 'Why no mail, or not every mail, goes out.' })),
+});
+export type MailReport = Static<typeof MailReport>;
+
+export const Transfer = Type.Object({
+  id: Id,
+  url: Type.String(),
+  pageUrl: Type.String(),
+  deleteUrl: Type.String(),
+  expiresAt: Type.String({ description: 'ISO 8601, in UTC.' }),
+  size: Type.Integer({ description: 'Of all files together, before zipping.' }),
+  files: Type.Array(Type.Object({ path: Type.String(), size: Size, md5: Md5 })),
+  forwardUrl: Type.Optional(Type.String({ description: 'Where to send the visitor, with `soft_url` added.' })),
+  mail: Type.Optional(MailReport),
+});
+export type Transfer = Static<typeof Transfer>;

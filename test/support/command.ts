@@ -1,0 +1,65 @@
+// Runs the built `softdrop serve` on a free loopback port.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const COMMAND = fileURLToPath(new URL('../../dist/server/cli/main.js', import.meta.url));
+
+/**
+ * `settings` are variables without their `SOFTDROP_` prefix. `wrapper` is a command that runs the server, such as strace.
+ * The caller ends it with `close()`, which also removes a data directory that was made here.
+ */
+export async function startCommand(settings = {}, { env = {}, wrapper = [] } = {}) {
+  const dataDir = settings.DATA_DIR ?? mkdtempSync(join(tmpdir(), 'softdrop-'));
+  let child;
+  let ended;
+
+  const server = {
+    dataDir,
+    url: '',
+    port: 0,
+    pid: 0,
+    output: '',
+    /** Starts it, or starts it again on the same port and data. */
+    async start(changes = {}) {
+      const all = Object.entries({ PORT: server.port, ...settings, DATA_DIR: dataDir, ...changes });
+      const variables = Object.fromEntries(all.map(([name, value]) => [`SOFTDROP_${name}`, String(value)]));
+      const [program, ...args] = [...wrapper, process.execPath, COMMAND, 'serve'];
+      child = spawn(program, args, {
+        env: { ...process.env, ...env, ...variables },
+        stdio: ['ignore', 'pipe', 'pipe'],
+      });
+      ended = once(child, 'close');
+      server.pid = child.pid;
+      server.output = '';
+      server.url = await new Promise((resolve, reject) => {
+        for (const stream of [child.stdout, child.stderr]) {
+          stream.on('data', (text) => {
+            server.output = (server.output + text).slice(-1_000_000);
+            const address = /listening on (http:\/\/\S+:\d+)\s/.exec(server.output.slice(0, 10_000));
+            if (address) resolve(address[1]);
+          });
+        }
+        ended.then(() => reject(new Error(`softdrop serve ended: ${server.output}`)), reject);
+      });
+      server.port = Number(new URL(server.url).port);
+    },
+    /** Resolves to the exit code and the signal. */
+    async stop(signal = 'SIGKILL') {
+      child.kill(signal);
+      return ended;
+    },
+    async close() {
+      await server.stop();
+      if (!settings.DATA_DIR) rmSync(dataDir, { recursive: true, force: true });
+    },
+  };
+  await server.start().catch(async (error) => {
+    await server.close();
+    throw error;
+  });
+  return server;
+}
