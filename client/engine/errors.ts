@@ -1,0 +1,43 @@
+import type { ErrorCode } from '../../shared/errors.js';
+
+/**
+ * The server's codes, and the engine's own:
+ * - `source_changed`: the file was deleted or edited, or cannot be read.
+ * - `proxy_limit`: a proxy refuses a request that cannot be made smaller; `limit` is that request's size.
+ * - `token_unavailable`: the `token` function failed.
+ * - `unexpected_answer`: something other than Softdrop answered; see `status`.
+ * - `unreachable`: the server does not answer. A batch waits instead of failing with this.
+ */
+export type UploadErrorCode =
+  | ErrorCode
+  | 'source_changed'
+  | 'proxy_limit'
+  | 'token_unavailable'
+  | 'unexpected_answer'
+  | 'unreachable'
+  | 'cancelled';
+
+/** What a translation of the message needs. */
+export interface UploadErrorParams {
+  /** The file that it concerns. */
+  path?: string;
+  /** The limit that was passed, in bytes or as a count. */
+  limit?: number;
+  /** With `type_not_allowed`: what is accepted. */
+  types?: string[];
+  /** The HTTP status, when there was an answer. */
+  status?: number;
+}
+
+/** `message` is English, and names the cause. */
+export class UploadError extends Error {
+  override readonly name = 'UploadError';
+
+  constructor(
+    readonly code: UploadErrorCode,
+    message: string,
+    readonly params: UploadErrorParams = {},
+  ) {
+    super(message);
+  }
+}

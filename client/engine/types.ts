@@ -1,0 +1,109 @@
+import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
+import type { UploadError } from './errors.js';
+
+export interface ClientOptions {
+  /** The service's address, with its path if it has one. */
+  server: string | URL;
+  /** A JWT from the host application. A function is called for the first request, and again after a 401. */
+  token?: string | (() => string | undefined | Promise<string | undefined>);
+  /** Added to every request. */
+  headers?: Record<string, string>;
+  /** The secret that stands for a sender with no token. By default a random one, kept in `localStorage` if possible. */
+  owner?: string;
+}
+
+export interface Client {
+  /** What this owner may send. */
+  limits(): Promise<Limits>;
+  /** An empty batch, which sends nothing until it is started. */
+  batch(): Batch;
+}
+
+/** `stored` means that the server has verified the file. `removed` also follows a cancel. */
+export type FileState = 'queued' | 'sending' | 'verifying' | 'stored' | 'failed' | 'removed';
+
+/** One file of a batch. The object stays the same for the batch's life, and its properties change. */
+export interface BatchFile {
+  readonly blob: Blob;
+  /** Its path in the transfer, with `/` between folders. */
+  readonly path: string;
+  readonly size: number;
+  /** Bytes that have left, or that the server already had. It can fall after a cut. */
+  readonly sent: number;
+  readonly state: FileState;
+  /** Set while `state` is `failed`. */
+  readonly error: UploadError | undefined;
+}
+
+/**
+ * - `idle`: not started.
+ * - `waiting`: the server is out of reach or busy. The batch goes on by itself.
+ * - `stored`: every file is on the server, and `submit` has not been called.
+ * - `submitting`: the transfer is being made.
+ * - `failed`: nothing is left to do, and a file or the submit has failed.
+ */
+export type BatchState =
+  'idle' | 'sending' | 'paused' | 'waiting' | 'stored' | 'submitting' | 'done' | 'failed' | 'cancelled';
+
+/** Removed files are not counted. */
+export interface Progress {
+  sent: number;
+  total: number;
+  /** Over the last few seconds; 0 when not known. */
+  bytesPerSecond: number;
+  secondsLeft: number | undefined;
+  files: number;
+  storedFiles: number;
+  failedFiles: number;
+}
+
+export interface Submission {
+  fields?: Field[];
+  options?: TransferOptions;
+}
+
+/** Files that end in one transfer. Reading a property takes constant time, except `files` after a removal. */
+export interface Batch {
+  readonly state: BatchState;
+  /** In the order of adding, without the removed ones. */
+  readonly files: readonly BatchFile[];
+  readonly progress: Progress;
+  /** Set while `state` is `failed`: the error of the submit, or else of the file that failed first. */
+  readonly error: UploadError | undefined;
+  /** Set while `state` is `done`. */
+  readonly transfer: Transfer | undefined;
+
+  /**
+   * Adds a file at any time before a cancel. `path` defaults to a `File`'s relative path or name.
+   * A file past the server's limits fails before any of it is sent.
+   */
+  add(blob: Blob, path?: string): BatchFile;
+  /** Leaves a file out, and frees its space on the server. */
+  remove(file: BatchFile): void;
+  /** Changes the path that the next submit gives it. Nothing is sent again. */
+  rename(file: BatchFile, path: string): void;
+  /** Queues a failed file again, or with no argument every failed one. What the server holds is not sent again. */
+  retry(file?: BatchFile): void;
+
+  /** Starts sending bytes. No transfer is made before `submit`. */
+  start(): void;
+  pause(): void;
+  /** Ends a pause. In the state `waiting`, tries again at once. */
+  resume(): void;
+  /** Ends the batch for good. Resolves once the server has been asked to free the space, and never rejects. */
+  cancel(): Promise<void>;
+
+  /**
+   * Starts the batch if needed, waits for every file (those added meanwhile too), and makes the transfer.
+   * Rejects with `error` when the state becomes `failed`: retry or remove files, then submit again. Rejects with the
+   * code `cancelled` after a cancel, and `no_file` when the batch is empty. A call while another is pending shares
+   * its result, and replaces the submission unless that has left. A call after `done` makes another transfer.
+   */
+  submit(submission?: Submission): Promise<Transfer>;
+
+  /**
+   * Calls `listener` after anything changed, at most ten times a second for progress, with the files that changed
+   * since the last call. Returns a function that unsubscribes.
+   */
+  subscribe(listener: (changed: ReadonlySet<BatchFile>) => void): () => void;
+}
