@@ -1,5 +1,70 @@
-import { mkdirSync } from 'node:fs';
+// Bundles what browsers load into dist/browser: the widget with its on-demand chunks, and the service's own pages.
+import { existsSync, readdirSync } from 'node:fs';
+import { join, parse } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { build } from 'vite';
 
-export async function buildBrowser() {
-  mkdirSync('dist/browser', { recursive: true });
+/** The most, in gzipped bytes, that an ordinary upload may load. */
+export const WIDGET_BUDGET = 30_000;
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+async function bundle(outDir, input, output) {
+  const result = await build({
+    root,
+    configFile: false,
+    publicDir: false,
+    logLevel: 'warn',
+    // Relative addresses keep working behind a proxy's sub-path and on another origin.
+    base: './',
+    build: {
+      outDir,
+      emptyOutDir: false,
+      modulePreload: false,
+      target: ['chrome111', 'firefox115', 'safari16.4'],
+      rolldownOptions: { input, output, preserveEntrySignatures: 'allow-extension' },
+    },
+  });
+  return result.output;
+}
+
+/** Every upload loads the entry, what that imports statically, and emitted assets. Only `import()` defers a file. */
+function eagerSize(files) {
+  const eager = new Set(files.filter((file) => file.isEntry || file.type === 'asset'));
+  for (const file of eager) {
+    for (const name of file.imports ?? []) eager.add(files.find((other) => other.fileName === name));
+  }
+  return [...eager].reduce((sum, file) => sum + gzipSync(file.code ?? file.source).length, 0);
+}
+
+export async function buildWidget(outDir, budget = WIDGET_BUDGET) {
+  const files = await bundle(outDir, join(root, 'client/widget/index.ts'), {
+    entryFileNames: 'softdrop.js',
+    chunkFileNames: 'softdrop/[name]-[hash].js',
+    assetFileNames: 'softdrop/[name]-[hash][extname]',
+  });
+  const size = eagerSize(files);
+  if (size > budget) throw new Error(`An ordinary upload loads ${size} bytes gzipped; the budget is ${budget}.`);
+  return size;
+}
+
+/** One bundle for each script or stylesheet directly in client/pages; modules that they share go in subfolders. */
+async function buildPages(outDir) {
+  const folder = join(root, 'client/pages');
+  const sources = existsSync(folder) ? readdirSync(folder).filter((name) => /^[^.]+\.(ts|css)$/.test(name)) : [];
+  for (const source of sources) {
+    const { name } = parse(source);
+    await bundle(outDir, join(folder, source), {
+      entryFileNames: `pages/${name}.js`,
+      chunkFileNames: 'pages/[name]-[hash].js',
+      assetFileNames: 'pages/[name][extname]',
+    });
+  }
+}
+
+export async function buildBrowser(outDir = join(root, 'dist/browser')) {
+  const size = await buildWidget(outDir);
+  console.log(`softdrop.js: an ordinary upload loads ${size} of at most ${WIDGET_BUDGET} gzipped bytes`);
+  await buildPages(outDir);
 }

@@ -1,0 +1,80 @@
+// What a visitor does with <soft-drop>, on a page of another origin than the server's.
+import { test as base, expect } from './fixtures.js';
+
+export { expect };
+
+export const test = base.extend({
+  /**
+   * `embed(serverUrl, { body, head, lang, headers, handler })` opens a page that loads the widget from that server, and
+   * gives the page's origin. `handler` answers every other path of that origin.
+   */
+  async embed({ page, site }, use) {
+    await use(
+      async (serverUrl, { body = '<soft-drop></soft-drop>', head = '', lang = 'en', headers, handler } = {}) => {
+        const origin = await site((request, response) => {
+          if (request.url !== '/') return handler ? handler(request, response) : response.writeHead(204).end();
+          response.writeHead(200, { 'content-type': 'text/html; charset=utf-8', ...headers });
+          response.end(`<!doctype html><html lang="${lang}"><title>Host</title>
+          <meta name="viewport" content="width=device-width">${head}
+          <script type="module" src="${serverUrl}/softdrop.js"></script><main><h1>Host</h1>${body}</main>`);
+        });
+        await page.goto(origin);
+        await page.waitForFunction(() => customElements.get('soft-drop'));
+        return origin;
+      },
+    );
+  },
+});
+
+/** Each helper takes a page, for its first widget, or the locator of a widget. */
+const widgetIn = (scope) => ('goto' in scope ? scope.locator('soft-drop').first() : scope);
+
+/** `files` are paths, or Playwright's `{ name, mimeType, buffer }`. */
+export const pick = (scope, files) => widgetIn(scope).locator('input[type=file]').first().setInputFiles(files);
+
+export const pickFolder = (scope, path) => widgetIn(scope).locator('input[webkitdirectory]').setInputFiles(path);
+
+/** Drags real files or folders from the disk onto a widget, or onto any other locator. */
+export async function drop(scope, paths) {
+  const target = widgetIn(scope);
+  const box = await target.boundingBox();
+  const devtools = await target.page().context().newCDPSession(target.page());
+  const data = { items: [], files: [paths].flat(), dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop']) {
+    await devtools.send('Input.dispatchDragEvent', { type, data, x: box.x + box.width / 2, y: box.y + box.height / 2 });
+  }
+}
+
+/** Pastes `{ name, type, text }` files into a widget, or into any other locator. */
+export function paste(scope, files) {
+  return widgetIn(scope).evaluate((target, files) => {
+    const clipboardData = new DataTransfer();
+    for (const { name, type, text } of files) clipboardData.items.add(new File([text], name, { type }));
+    target.dispatchEvent(
+      new ClipboardEvent('paste', { clipboardData, bubbles: true, composed: true, cancelable: true }),
+    );
+  }, files);
+}
+
+/** Waits for the newest link that the widget shows. */
+export const link = (scope, timeout = 60_000) =>
+  widgetIn(scope).locator('a[part~="link"]').first().getAttribute('href', { timeout });
+
+/** The bytes of the one file behind a link. */
+export async function original(url) {
+  const address = new URL(url);
+  address.searchParams.set('simple', 'y');
+  const response = await fetch(address);
+  expect(response.status).toBe(200);
+  return Buffer.from(await response.arrayBuffer());
+}
+
+/** Starts to record `softdrop:<name>` events; the function that it gives reads their details so far. */
+export async function record(page, name) {
+  const details = await page.evaluateHandle((name) => {
+    const details = [];
+    document.addEventListener(`softdrop:${name}`, (event) => details.push(structuredClone(event.detail)));
+    return details;
+  }, name);
+  return () => details.jsonValue();
+}
