@@ -1,0 +1,51 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { Refusal } from '../../shared/errors.js';
+
+/** Labels that say nothing: libraries put them on whatever text they send. */
+const VAGUE_LABEL = /^(utf-?8|(us-)?ascii|)$/i;
+
+/** The standard name of a character set, or undefined when Node cannot decode it. */
+export function findCharset(label: string): string | undefined {
+  // Java spells ISO-8859-1 as ISO8859_1.
+  for (const spelling of [label, label.replaceAll('_', '-')]) {
+    try {
+      return new TextDecoder(spelling).encoding;
+    } catch {
+      continue;
+    }
+  }
+  return undefined;
+}
+
+/** Reads bytes in their declared character set. With none, or with UTF-8 that is not valid, `fallback` applies. */
+export function decodeText(bytes: Buffer, declared: string | undefined, fallback: string): string {
+  const label = declared?.trim() ?? '';
+  const vague = VAGUE_LABEL.test(label);
+  if (vague && isUtf8(bytes)) return bytes.toString();
+
+  const charset = findCharset(vague ? fallback : label);
+  if (charset === undefined) {
+    if (isAscii(bytes)) return bytes.toString();
+    throw new Refusal('invalid_form', `The form names the character set ${quote(label)}, which is unknown here.`);
+  }
+  try {
+    const decoder = new TextDecoder(charset, { fatal: true });
+    // Without `stream`, Node 20 reads windows-1252 as Latin-1, and loses the euro sign and the curly quotes.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw new Refusal('invalid_form', `The text ${quote(bytes.toString())} is not valid ${charset}.`);
+  }
+}
+
+/** A sender's text, short enough for a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+}
+
+/** Turns each match of `escape`, whose first group is two hex digits, into that byte. One character is one byte. */
+export function unescapeBytes(text: string, escape: RegExp): Buffer {
+  return Buffer.from(
+    text.replace(escape, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))),
+    'latin1',
+  );
+}

@@ -1,0 +1,203 @@
+import { isUtf8 } from 'node:buffer';
+import type { Readable } from 'node:stream';
+import { Refusal } from '../../shared/errors.js';
+import { formatSize } from '../../shared/sizes.js';
+import { decodeText, findCharset, quote } from './charsets.js';
+import { parseContentType, parseHeaderValue, type HeaderValue } from './header-values.js';
+import type { FormLimits } from './limits.js';
+import { decodeParameter, withoutLocalPath, type FormCharsets } from './names.js';
+import { prepend, readParts, unlessEmpty, type RawPart } from './parts.js';
+import { bodyTooLarge, borrowBody } from './request-body.js';
+import { decodeTransfer } from './transfer-encodings.js';
+
+export interface FormField {
+  readonly kind: 'field';
+  readonly name: string;
+  readonly value: string;
+}
+
+export interface FormFile {
+  readonly kind: 'file';
+  /** Of the form's input. */
+  readonly name: string;
+  /** May be empty, and may hold folders. It is not yet safe as a path. */
+  readonly filename: string;
+  /** As the client declared it, or empty. */
+  readonly mediaType: string;
+  /** Throws rather than end early. To be read before the next entry is asked for; what is left is skipped. */
+  readonly content: AsyncIterable<Buffer>;
+}
+
+/**
+ * Names and values are decoded each time they are read. A `_charset_` field may come last and governs the whole form,
+ * so keep the entry, not its text, until the form has ended.
+ */
+export type FormEntry = FormField | FormFile;
+
+export type FormRequest = Readable & { headers: { 'content-type'?: string; 'content-length'?: string } };
+
+export interface FormOptions {
+  limits: FormLimits;
+  /** For text that is not valid UTF-8 and names no other character set. */
+  fallbackCharset: string;
+}
+
+interface Reading {
+  limits: FormLimits;
+  charsets: FormCharsets;
+  used: { parts: number; fields: number; fieldsSize: number; headersSize: number };
+}
+
+/** A part of such a type is a field unless it has a file name. */
+const TEXT_TYPE = /^(text\/.*|application\/(.*\+)?(json|xml)|application\/x-www-form-urlencoded|)$/;
+
+export function isMultipart(contentType: string | undefined): boolean {
+  return /^multipart\/(form-data|mixed)$/.test(parseContentType(contentType).mediaType);
+}
+
+/**
+ * The fields and files of a multipart request, in order. Whatever cannot be read throws a `Refusal`. When the loop
+ * over it ends early, the rest of the request stays unread and its connection open.
+ */
+export async function* readForm(request: FormRequest, options: FormOptions): AsyncGenerator<FormEntry, void> {
+  const { limits } = options;
+  const { mediaType, boundary, charset = '' } = parseContentType(request.headers['content-type']);
+  if (!mediaType.startsWith('multipart/')) {
+    const sent = mediaType ? `as ${quote(mediaType)}` : 'with no Content-Type';
+    const detail = `The form was sent ${sent}, which carries no files. It needs enctype="multipart/form-data".`;
+    throw new Refusal('invalid_form', detail);
+  }
+  if (Number(request.headers['content-length']) > limits.maxBodySize) throw bodyTooLarge(limits.maxBodySize);
+
+  // Java clients name a charset here whatever they send, so it counts only for text that is not UTF-8.
+  const named = /ascii|utf/i.test(charset) ? undefined : findCharset(charset);
+  const charsets = { fallback: named ?? options.fallbackCharset };
+  const used = { parts: 0, fields: 0, fieldsSize: 0, headersSize: 0 };
+  const body = borrowBody(request, limits.maxBodySize);
+  try {
+    yield* readLevel(body.chunks, boundary, [], { limits, charsets, used });
+  } finally {
+    body.release();
+  }
+}
+
+/** `parents` are the dispositions of the parts that this level is nested in, innermost first. */
+async function* readLevel(
+  body: AsyncIterable<Buffer>,
+  boundary: string | undefined,
+  parents: HeaderValue[],
+  reading: Reading,
+): AsyncGenerator<FormEntry, void> {
+  const { limits, charsets } = reading;
+  for await (const part of readParts(body, boundary, limits.maxHeaderSize)) {
+    countPart(part, reading);
+    const disposition = readDisposition(part, parents.length > 0);
+    const path = [disposition, ...parents];
+    const name = (): string => path.map((level) => decodeParameter(level, 'name', charsets)).findLast(Boolean) ?? '';
+    const filename = (): string | undefined => decodeParameter(disposition, 'filename', charsets);
+    const type = parseContentType(part.headers['content-type']?.[0]);
+    const encoding = part.headers['content-transfer-encoding']?.[0] ?? '';
+    const content = decodeTransfer(part.content, encoding, `Part ${reading.used.parts} of the form`);
+    const isNamedFile = [...disposition.parameters.keys()].some((key) => /^filename(\*|$)/.test(key));
+    const asFile = (bytes: AsyncIterable<Buffer>): FormFile => ({
+      kind: 'file',
+      get name() {
+        return name();
+      },
+      get filename() {
+        return withoutLocalPath(filename() ?? '');
+      },
+      mediaType: type.mediaType,
+      content: bytes,
+    });
+
+    if (!isNamedFile && type.mediaType.startsWith('multipart/')) {
+      if (parents.length >= limits.maxNesting) {
+        const detail = `The form nests multipart deeper than the limit of ${limits.maxNesting} levels.`;
+        throw new Refusal('request_too_large', detail, { limit: limits.maxNesting });
+      }
+      yield* readLevel(content, type.boundary, path, reading);
+    } else if (isNamedFile || !TEXT_TYPE.test(type.mediaType)) {
+      // An input that was left untouched has neither a name nor bytes.
+      const bytes = hasFilename(disposition) ? content : await unlessEmpty(content);
+      if (bytes) yield asFile(bytes);
+    } else {
+      const bytes = await collectField(content, disposition, reading);
+      if (!type.charset && bytes.includes(0) && !isUtf8(bytes)) yield asFile(prepend(bytes));
+      else if (isCharsetField(disposition, bytes, charsets)) continue;
+      else yield asField(name, () => decodeText(bytes, type.charset ?? charsets.declared, charsets.fallback));
+    }
+  }
+}
+
+function asField(name: () => string, value: () => string): FormField {
+  return {
+    kind: 'field',
+    get name() {
+      return name();
+    },
+    get value() {
+      return value();
+    },
+  };
+}
+
+function hasFilename({ parameters }: HeaderValue): boolean {
+  return [...parameters].some(([key, { text }]) => key.startsWith('filename') && text !== '');
+}
+
+/** Takes note of `_charset_`, which browsers fill in and which is not the sender's data. */
+function isCharsetField({ parameters }: HeaderValue, value: Buffer, charsets: FormCharsets): boolean {
+  if (parameters.get('name')?.text.toLowerCase() !== '_charset_') return false;
+  const label = value.toString('latin1').trim();
+  // A page in UTF-16 submits UTF-8.
+  if (label && !findCharset(label)?.startsWith('utf-16')) charsets.declared = label;
+  return true;
+}
+
+function readDisposition({ headers }: RawPart, nested: boolean): HeaderValue {
+  const [header, another] = headers['content-disposition'] ?? (nested ? [''] : []);
+  if (header === undefined || another !== undefined) {
+    throw new Refusal('invalid_form', 'Each part of a form needs exactly one Content-Disposition header.');
+  }
+  const disposition = parseHeaderValue(header);
+  if (!disposition) throw new Refusal('invalid_form', `The Content-Disposition ${quote(header)} cannot be read.`);
+  return disposition;
+}
+
+function countPart({ size }: RawPart, { limits, used }: Reading): void {
+  if (++used.parts > limits.maxParts) {
+    const detail = `The form has more parts than the limit of ${limits.maxParts}.`;
+    throw new Refusal('request_too_large', detail, { limit: limits.maxParts });
+  }
+  if ((used.headersSize += size) > limits.maxHeadersSize) {
+    const detail = `The headers of all parts are larger than the limit of ${formatSize(limits.maxHeadersSize)}.`;
+    throw new Refusal('request_too_large', detail, { limit: limits.maxHeadersSize });
+  }
+}
+
+async function collectField(
+  content: AsyncIterable<Buffer>,
+  { parameters }: HeaderValue,
+  { limits, used }: Reading,
+): Promise<Buffer> {
+  if (++used.fields > limits.maxFields) {
+    const detail = `The form has more fields than the limit of ${limits.maxFields}.`;
+    throw new Refusal('fields_too_large', detail, { limit: limits.maxFields });
+  }
+  const name = Buffer.from(parameters.get('name')?.text ?? '', 'latin1');
+  const count = ({ length }: Buffer): void => {
+    if ((used.fieldsSize += length) <= limits.maxFieldsSize) return;
+    const limit = formatSize(limits.maxFieldsSize);
+    const detail = `With ${quote(name.toString())}, the form's fields are larger than the limit of ${limit}.`;
+    throw new Refusal('fields_too_large', detail, { limit: limits.maxFieldsSize });
+  };
+  count(name);
+  // As text, because a slice of a chunk would keep the whole chunk in memory.
+  let value = '';
+  for await (const chunk of content) {
+    count(chunk);
+    value += chunk.toString('latin1');
+  }
+  return Buffer.from(value, 'latin1');
+}

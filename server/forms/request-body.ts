@@ -1,0 +1,46 @@
+import { finished, type Readable } from 'node:stream';
+import { Refusal } from '../../shared/errors.js';
+import { formatSize } from '../../shared/sizes.js';
+
+/**
+ * Reads a request on demand. Unlike a stream's own iterator it never destroys the request, and `release` lets go
+ * at once even while a read waits, so that a refusal can still be sent over the connection.
+ */
+export function borrowBody(request: Readable, maxSize: number): { chunks: AsyncIterable<Buffer>; release(): void } {
+  let wake = (): void => {};
+  let outcome: Error | 'ended' | undefined;
+  const onReadable = (): void => wake();
+  const settle = (result: Error | 'ended'): void => {
+    outcome ??= result;
+    wake();
+  };
+  request.on('readable', onReadable);
+  const stopWatching = finished(request, { writable: false }, (cause) => {
+    if (!cause || cause instanceof Refusal) return settle(cause ?? 'ended');
+    settle(new Refusal('incomplete_body', 'The connection broke before the whole form had arrived.', {}, { cause }));
+  });
+
+  async function* chunks(): AsyncGenerator<Buffer> {
+    let size = 0;
+    while (outcome !== 'ended') {
+      if (outcome) throw outcome;
+      const chunk = request.read() as Buffer | null;
+      if (chunk === null) await new Promise<void>((resolve) => (wake = resolve));
+      else if ((size += chunk.length) > maxSize) throw bodyTooLarge(maxSize);
+      else yield chunk;
+    }
+  }
+
+  return {
+    chunks: chunks(),
+    release() {
+      request.off('readable', onReadable);
+      stopWatching();
+      settle(new Error('The form is no longer being read.'));
+    },
+  };
+}
+
+export function bodyTooLarge(limit: number): Refusal {
+  return new Refusal('request_too_large', `The request is larger than the limit of ${formatSize(limit)}.`, { limit });
+}
