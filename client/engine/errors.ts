@@ -41,3 +41,8 @@ export class UploadError extends Error {
     super(message);
   }
 }
+
+/** Anything else that is thrown comes of a request that could not be made, as with a malformed header. */
+export function asUploadError(error: unknown): UploadError {
+  return error instanceof UploadError ? error : new UploadError('invalid_request', String(error));
+}

@@ -13,6 +13,8 @@ export interface ClientOptions {
 }
 
 export interface Client {
+  /** The secret that it sends as `Softdrop-Owner`. */
+  readonly owner: string;
   /** What this owner may send. */
   limits(): Promise<Limits>;
   /** An empty batch, which sends nothing until it is started. */

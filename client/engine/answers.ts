@@ -1,0 +1,56 @@
+// What a reply means, as pure functions.
+import type { Problem } from '../../shared/errors.js';
+import { formatSize } from '../../shared/sizes.js';
+import { UploadError } from './errors.js';
+import type { Reply } from './platform.js';
+
+/** A problem document from the server, with what the engine itself needs of it. */
+export class Refused extends UploadError {
+  constructor(readonly problem: Problem) {
+    super(problem.code, problem.detail, { status: problem.status, limit: problem.limit });
+  }
+}
+
+export function parseJson(text: string): Partial<Problem> | undefined {
+  try {
+    const value: unknown = JSON.parse(text);
+    return value && typeof value === 'object' ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function isProblem(json: Partial<Problem> | undefined): json is Problem {
+  return typeof json?.code === 'string' && typeof json.detail === 'string';
+}
+
+/** A gateway's way of saying that the server is not there; the 520s are Cloudflare's. */
+export const isOutage = (status: number): boolean => [0, 502, 504].includes(status) || (status >= 520 && status < 531);
+
+export const isBusy = (status: number): boolean => [202, 408, 429, 503].includes(status);
+
+export function backoffMs(failures: number): number {
+  return Math.min(8000, 200 * 2 ** failures) * (0.75 + Math.random() / 2);
+}
+
+/** The header holds seconds or a date. */
+export function retryAfterMs({ retryAfter, text }: Reply): number | undefined {
+  const value = retryAfter ?? String(parseJson(text)?.retryAfter);
+  const ms = /^[\d.]+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 100), 3_600_000);
+}
+
+export function proxyLimit(size: number): UploadError {
+  const message = `A proxy in front of the server refuses a request of ${formatSize(size)}. Its limit on the size of a body (client_max_body_size in nginx) must be raised.`;
+  return new UploadError('proxy_limit', message, { limit: size });
+}
+
+export function errorOf({ status, text }: Reply, server: string): UploadError {
+  const json = parseJson(text);
+  if (isProblem(json)) return new Refused({ ...json, status });
+  if (isOutage(status) || isBusy(status)) {
+    const cause = status ? `HTTP ${status}` : text;
+    return new UploadError('unreachable', `${server} cannot be reached${cause && ` (${cause})`}.`);
+  }
+  return new UploadError('unexpected_answer', `${server} did not answer as Softdrop does (HTTP ${status}).`, { status });
+}

@@ -1,0 +1,207 @@
+import type { Limits, Transfer } from '../../shared/wire.js';
+import { Refused } from './answers.js';
+import { Channel } from './channel.js';
+import { asUploadError, UploadError } from './errors.js';
+import { freeSpace } from './free-space.js';
+import { randomId } from './identity.js';
+import { Ledger, type Entry } from './ledger.js';
+import { Notifier } from './notifier.js';
+import type { Peer } from './request.js';
+import { Scheduler } from './scheduler.js';
+import type { Batch, BatchFile, BatchState, Progress, Submission } from './types.js';
+
+const MAX_RESENDS = 3;
+const cancelled = (): UploadError => new UploadError('cancelled', 'The upload was cancelled.');
+
+export function createBatch(peer: Peer): Batch {
+  const life = new AbortController();
+  const channel = new Channel(peer, changed);
+  const ledger = new Ledger(changed);
+  const scheduler = new Scheduler(channel, ledger, (entries) => {
+    removed.push(...entries.filter(({ state }) => state === 'removed'));
+    changed();
+  });
+  const notifier = new Notifier<BatchFile>(() => {
+    ledger.mark(state() === 'sending');
+    return state() === 'sending';
+  });
+  let [started, paused, submitting, stepDue] = [false, false, false, false];
+  let lastState: BatchState = 'idle';
+  let readingLimits: AbortController | undefined;
+  /** Removed files whose space has not been freed yet. */
+  let removed: Entry[] = [];
+  let freeing: Promise<unknown> | undefined;
+  let submission: Submission = {};
+  let pending: Promise<Transfer> | undefined;
+  let onSettled: (() => void) | undefined;
+  let outcome: Transfer | UploadError | undefined;
+  /** The last submit that got no transfer. It may have made one all the same, so its repeat has the same key. */
+  let unanswered: { body: string; key: string } | undefined;
+
+  function state(): BatchState {
+    if (life.signal.aborted) return 'cancelled';
+    if (!started) return 'idle';
+    if (ledger.open > 0 && paused) return 'paused';
+    if (ledger.open > 0 || submitting) return channel.waiting ? 'waiting' : submitting ? 'submitting' : 'sending';
+    if (ledger.failed.size > 0 || outcome instanceof UploadError) return 'failed';
+    return outcome ? 'done' : pending ? 'submitting' : 'stored';
+  }
+
+  /** Many changes in one turn lead to one step. */
+  function changed(entry?: Entry): void {
+    notifier.note(entry);
+    if (!stepDue) queueMicrotask(step);
+    stepDue = true;
+  }
+
+  function step(): void {
+    stepDue = false;
+    scheduler.prune();
+    if (started && !paused && !life.signal.aborted) {
+      if (!ledger.limits && !readingLimits && ledger.open > 0) void readLimits();
+      scheduler.fill();
+    }
+    if (ledger.open === 0) {
+      readingLimits?.abort();
+      onSettled?.();
+    }
+    if (removed.length > 0) freeing = Promise.all([freeing, freeSpace(new Channel(peer), removed, ledger.files)]);
+    removed = [];
+    if (lastState === state()) return;
+    lastState = state();
+    notifier.flush();
+  }
+
+  async function readLimits(): Promise<void> {
+    const { signal } = (readingLimits = new AbortController());
+    // The hasher starts up while the request travels.
+    peer.platform.then(({ hash }) => hash([], 1)).catch(() => undefined);
+    try {
+      ledger.limits = await channel.call<Limits>({ route: 'limits' }, signal);
+      for (const entry of ledger.entries) ledger.admit(entry);
+    } catch (error) {
+      if (!signal.aborted) scheduler.failQueued(error);
+    }
+    readingLimits = undefined;
+    changed();
+  }
+
+  function own(file: BatchFile): Entry {
+    const entry = ledger.entries[(file as Entry).index];
+    if (entry !== file) throw new TypeError('The file is not in this batch.');
+    outcome = undefined;
+    changed(entry);
+    return entry;
+  }
+
+  async function makeTransfer(): Promise<Transfer> {
+    // Files that are added in the same turn as the call belong to it.
+    await Promise.resolve();
+    for (let resends = 0; ; resends++) {
+      while (ledger.open > 0) await new Promise<void>((resolve) => (onSettled = resolve));
+      onSettled = undefined;
+      if (life.signal.aborted) throw cancelled();
+      const [failed] = ledger.failed;
+      if (failed?.error) throw failed.error;
+      if (ledger.files.length === 0) throw new UploadError('no_file', 'There is no file to send.');
+
+      const json = { ...submission, files: ledger.files.map(({ fileId, path }) => ({ fileId, path })) };
+      const body = JSON.stringify(json);
+      if (unanswered?.body !== body) unanswered = { body, key: randomId() };
+      const headers = { 'idempotency-key': unanswered.key };
+      submitting = true;
+      try {
+        const transfer = await channel.call<Transfer>({ route: 'transfers', json, headers }, life.signal);
+        unanswered = undefined;
+        if (!life.signal.aborted) return (outcome = transfer);
+        await fetch(transfer.deleteUrl, { method: 'DELETE' });
+        throw cancelled();
+      } catch (error) {
+        if (life.signal.aborted) throw cancelled();
+        const missing = new Set(error instanceof Refused ? error.problem.missing : []);
+        if (missing.size === 0 || resends >= MAX_RESENDS) throw (outcome = asUploadError(error));
+        for (const entry of ledger.files) if (missing.has(entry.fileId ?? '')) scheduler.queue(entry);
+      } finally {
+        submitting = false;
+      }
+    }
+  }
+
+  const batch: Batch = {
+    get state(): BatchState {
+      return state();
+    },
+    get files(): readonly BatchFile[] {
+      return ledger.files;
+    },
+    get progress(): Progress {
+      return ledger.progress(state() === 'sending');
+    },
+    get error(): UploadError | undefined {
+      if (state() !== 'failed') return undefined;
+      return outcome instanceof UploadError ? outcome : ledger.failed.values().next().value?.error;
+    },
+    get transfer(): Transfer | undefined {
+      return state() === 'done' ? (outcome as Transfer) : undefined;
+    },
+
+    add(blob, path = (blob as File).webkitRelativePath || (blob as File).name || 'file') {
+      if (life.signal.aborted) throw cancelled();
+      const entry = own(ledger.add(blob, path));
+      ledger.admit(entry);
+      return entry;
+    },
+    remove(file) {
+      const entry = own(file);
+      if (!entry.inJob && entry.state !== 'removed') removed.push(entry);
+      ledger.setState(entry, 'removed');
+    },
+    rename(file, path) {
+      own(file).path = path;
+    },
+    retry(file) {
+      outcome = undefined;
+      // The limits may be others now, as with a new token.
+      ledger.limits = undefined;
+      for (const entry of file ? [own(file)] : [...ledger.failed]) if (entry.state === 'failed') scheduler.queue(entry);
+      changed();
+    },
+
+    start() {
+      started = true;
+      changed();
+    },
+    pause() {
+      paused = true;
+      readingLimits?.abort();
+      void scheduler.stop();
+      changed();
+    },
+    resume() {
+      paused = false;
+      channel.wake();
+      changed();
+    },
+    async cancel() {
+      life.abort();
+      const stopped = scheduler.stop();
+      for (const entry of ledger.files) batch.remove(entry);
+      changed();
+      await Promise.allSettled([stopped, pending]);
+      step();
+      await freeing;
+    },
+
+    submit(given = {}) {
+      submission = { fields: given.fields, options: given.options };
+      outcome = undefined;
+      batch.start();
+      return (pending ??= makeTransfer().finally(() => {
+        pending = undefined;
+        step();
+      }));
+    },
+    subscribe: (listener) => notifier.subscribe(listener),
+  };
+  return batch;
+}

@@ -1,0 +1,56 @@
+import type { Part } from '../platform.js';
+
+export interface Digest {
+  md5: string;
+  /** One for each chunk. */
+  crc32: number[];
+}
+
+/** Gives a digest for each input, whose parts count as one run of bytes. Rejects when one cannot be read whole. */
+export type Hash = (inputs: Part[][], chunkSize: number, signal?: AbortSignal) => Promise<Digest[]>;
+
+/** An MD5 and a CRC-32 over the same bytes. Taking either result starts that one afresh. */
+export interface Sums {
+  update(bytes: Uint8Array): void;
+  takeCrc32(): number;
+  takeMd5(): string;
+}
+
+export type ReadBlocks = (part: Part) => AsyncIterable<Uint8Array>;
+
+export async function* slices(part: Part, length: number): AsyncGenerator<Uint8Array> {
+  if (!('size' in part)) return yield part;
+  for (let at = 0; at < part.size; at += length) yield new Uint8Array(await part.slice(at, at + length).arrayBuffer());
+}
+
+export async function digestAll(
+  inputs: Part[][],
+  chunkSize: number,
+  sums: Sums,
+  read: ReadBlocks,
+  signal?: AbortSignal,
+): Promise<Digest[]> {
+  const digests = [];
+  for (const parts of inputs) {
+    const crc32 = [];
+    let filled = 0;
+    for (const part of parts) {
+      let length = 0;
+      for await (let block of read(part)) {
+        signal?.throwIfAborted();
+        length += block.length;
+        while (block.length > 0) {
+          const piece = block.subarray(0, chunkSize - filled);
+          sums.update(piece);
+          block = block.subarray(piece.length);
+          filled = (filled + piece.length) % chunkSize;
+          if (filled === 0) crc32.push(sums.takeCrc32());
+        }
+      }
+      if ('size' in part && length !== part.size) throw new Error('The size has changed.');
+    }
+    if (filled > 0) crc32.push(sums.takeCrc32());
+    digests.push({ md5: sums.takeMd5(), crc32 });
+  }
+  return digests;
+}

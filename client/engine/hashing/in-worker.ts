@@ -1,0 +1,44 @@
+import type { Digest, Hash } from './digest.js';
+import { WORKER_SOURCE } from './worker-source.js';
+import type { WorkerJob, WorkerResult } from './worker.js';
+
+/** Hashes in a worker, or on the page's own thread where its policy forbids workers or WebAssembly. */
+export function createBrowserHash(): Hash {
+  const pending = new Map<number, (result: WorkerResult) => void>();
+  let lastId = 0;
+  let worker: Worker | undefined;
+
+  function abandonWorker(): void {
+    worker?.terminate();
+    worker = undefined;
+    pending.forEach((settle) => settle(null));
+  }
+
+  try {
+    // A script from another origin cannot start a worker by its URL.
+    worker = new Worker(URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' })));
+    worker.onerror = abandonWorker;
+    worker.onmessage = ({ data }: MessageEvent<WorkerResult>) => (data ? pending.get(data[0])?.(data) : abandonWorker());
+  } catch {
+    abandonWorker();
+  }
+
+  return async (inputs, chunkSize, signal): Promise<Digest[]> => {
+    signal?.throwIfAborted();
+    const id = ++lastId;
+    const post = (job: WorkerJob): void => worker?.postMessage(job);
+    const stop = (): void => post([id]);
+    signal?.addEventListener('abort', stop);
+    const result =
+      worker &&
+      (await new Promise<WorkerResult>((resolve) => {
+        pending.set(id, resolve);
+        post([id, inputs, chunkSize]);
+      }));
+    pending.delete(id);
+    signal?.removeEventListener('abort', stop);
+    if (!result) return (await import('./on-page.js')).hashOnPage(inputs, chunkSize, signal);
+    if (!result[1]) throw new Error('The input cannot be read.');
+    return result[1];
+  };
+}

@@ -1,0 +1,60 @@
+// Plain JavaScript on the page's own thread, in steps short enough to keep the page alive.
+import SparkMD5 from 'spark-md5';
+import { MiB } from '../../../shared/chunks.js';
+import type { Part } from '../platform.js';
+import { digestAll, slices, type Hash, type Sums } from './digest.js';
+
+const STEP_BYTES = 128 * 1024;
+const TURN_MS = 10;
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, value) => {
+  for (let bit = 0; bit < 8; bit++) value = value & 1 ? 0xedb88320 ^ (value >>> 1) : value >>> 1;
+  return value;
+});
+
+function continueCrc(crc: number, bytes: Uint8Array): number {
+  for (let at = 0; at < bytes.length; at++) crc = (CRC_TABLE[(crc ^ (bytes[at] ?? 0)) & 0xff] ?? 0) ^ (crc >>> 8);
+  return crc;
+}
+
+function createSums(): Sums {
+  const md5 = new SparkMD5.ArrayBuffer();
+  let crc = -1;
+  return {
+    update(bytes) {
+      md5.append(bytes.slice().buffer);
+      crc = continueCrc(crc, bytes);
+    },
+    takeCrc32() {
+      const value = ~crc >>> 0;
+      crc = -1;
+      return value;
+    },
+    takeMd5: () => md5.end(),
+  };
+}
+
+/** A message, because a timer in a hidden tab waits for a second or more. */
+function nextTurn(): Promise<void> {
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(0);
+  });
+}
+
+export const hashOnPage: Hash = (inputs, chunkSize, signal) => {
+  let turnBegan = performance.now();
+  async function* read(part: Part): AsyncGenerator<Uint8Array> {
+    for await (const block of slices(part, 4 * MiB)) {
+      for (let at = 0; at < block.length; at += STEP_BYTES) {
+        if (performance.now() - turnBegan > TURN_MS) {
+          await nextTurn();
+          turnBegan = performance.now();
+        }
+        yield block.subarray(at, at + STEP_BYTES);
+      }
+    }
+  }
+  return digestAll(inputs, chunkSize, createSums(), read, signal);
+};

@@ -1,0 +1,56 @@
+import type { Stats } from 'node:fs';
+import { MiB } from '../../../shared/chunks.js';
+import { slices } from '../hashing/digest.js';
+
+async function readRange(path: string, opened: Stats, start: number, size: number): Promise<ArrayBuffer> {
+  const handle = await process.getBuiltinModule('node:fs/promises').open(path);
+  try {
+    const bytes = new Uint8Array(size);
+    let filled = 0;
+    while (filled < size) {
+      const { bytesRead } = await handle.read(bytes, filled, size - filled, start + filled);
+      if (bytesRead === 0) break;
+      filled += bytesRead;
+    }
+    const now = await handle.stat();
+    if (filled < size || now.size !== opened.size || now.mtimeMs !== opened.mtimeMs || now.ino !== opened.ino) {
+      throw new Error(`${path} has changed since it was opened.`);
+    }
+    return bytes.buffer;
+  } finally {
+    await handle.close();
+  }
+}
+
+function rangeOf(path: string, opened: Stats, start: number, size: number): Blob {
+  const within = (at: number): number => (at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
+  const blob: Blob = {
+    size,
+    type: '',
+    slice: (from = 0, to = size) => rangeOf(path, opened, start + within(from), Math.max(0, within(to) - within(from))),
+    arrayBuffer: () => readRange(path, opened, start, size),
+    bytes: async () => new Uint8Array(await blob.arrayBuffer()),
+    text: async () => new TextDecoder().decode(await blob.arrayBuffer()),
+    stream() {
+      const blocks = slices(blob, MiB);
+      return new ReadableStream({
+        async pull(controller) {
+          const next = await blocks.next();
+          if (next.done) controller.close();
+          else controller.enqueue(next.value as Uint8Array<ArrayBuffer>);
+        },
+      });
+    },
+  };
+  return blob;
+}
+
+/**
+ * A file on disk, for `Batch.add` in Node. Reading it fails once the file has changed.
+ * Use it instead of `fs.openAsBlob`, which in Node 20 gives a wrong size from 4 GiB on.
+ */
+export async function openFile(path: string): Promise<Blob> {
+  const opened = await process.getBuiltinModule('node:fs/promises').stat(path);
+  if (!opened.isFile()) throw new Error(`${path} is not a regular file.`);
+  return rangeOf(path, opened, 0, opened.size);
+}

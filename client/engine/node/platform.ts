@@ -1,0 +1,85 @@
+// Node's modules are asked for at run time, so that a bundler for browsers finds no import that it cannot resolve.
+import type { Agent, ClientRequest } from 'node:http';
+import { MiB } from '../../../shared/chunks.js';
+import { digestAll, slices, type Sums } from '../hashing/digest.js';
+import { sizeOf, sum, type Exchange, type Part, type Platform, type Reply } from '../platform.js';
+
+const PROGRESS_STEP = 128 * 1024;
+const read = (part: Part): AsyncIterable<Uint8Array> => slices(part, MiB);
+
+function createSums(): Sums {
+  const { createHash } = process.getBuiltinModule('node:crypto');
+  const { crc32 } = process.getBuiltinModule('node:zlib');
+  let md5 = createHash('md5');
+  let crc = 0;
+  return {
+    update(bytes) {
+      md5.update(bytes);
+      crc = crc32(bytes, crc);
+    },
+    takeCrc32() {
+      const value = crc;
+      crc = 0;
+      return value;
+    },
+    takeMd5() {
+      const value = md5.digest('hex');
+      md5 = createHash('md5');
+      return value;
+    },
+  };
+}
+
+async function writeBody(request: ClientRequest, body: Part[], onProgress: Exchange['onProgress']): Promise<void> {
+  let sent = 0;
+  for (const part of body) {
+    for await (const block of read(part)) {
+      for (let at = 0; at < block.length; at += PROGRESS_STEP) {
+        const piece = block.subarray(at, at + PROGRESS_STEP);
+        const error = await new Promise((resolve) => request.write(piece, resolve));
+        if (error || request.destroyed) return;
+        onProgress((sent += piece.length));
+      }
+    }
+  }
+  request.end();
+}
+
+/** `node:http`, because `fetch` keeps a streamed body in memory, and reports no progress. */
+export function createNodePlatform(): Platform {
+  const agents = new Map<string, Agent>();
+
+  function exchange({ method, url, headers, body, signal, onProgress }: Exchange): Promise<Reply> {
+    const { origin, protocol } = new URL(url);
+    const http = protocol === 'https:' ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
+    const agent = agents.get(origin) ?? new http.Agent({ keepAlive: true });
+    agents.set(origin, agent);
+
+    return new Promise((resolve) => {
+      const length = body && { 'content-length': sum(body, sizeOf) };
+      const request = http.request(url, { method, agent, signal, headers: { ...headers, ...length } });
+      let sent = 0;
+      const fail = (error: NodeJS.ErrnoException): void => {
+        // Whatever broke this connection has probably broken the idle ones too.
+        for (const sockets of Object.values(agent.freeSockets)) sockets?.forEach((socket) => socket.destroy());
+        request.destroy();
+        resolve({ status: 0, text: error.message || (error.code ?? '') });
+      };
+      request.on('error', fail).on('response', (response) => {
+        let text = '';
+        response.setEncoding('utf8').on('error', fail);
+        response.on('data', (piece: string) => {
+          text += piece;
+          onProgress(sent);
+        });
+        response.on('end', () => {
+          resolve({ status: response.statusCode ?? 0, text, retryAfter: response.headers['retry-after'] });
+          if (!request.writableEnded) request.destroy();
+        });
+      });
+      writeBody(request, body ?? [], (bytes) => onProgress((sent = bytes))).catch(fail);
+    });
+  }
+
+  return { exchange, hash: (inputs, chunkSize, signal) => digestAll(inputs, chunkSize, createSums(), read, signal) };
+}

@@ -1,0 +1,33 @@
+import type { Hash } from './hashing/digest.js';
+
+export type Part = Blob | Uint8Array<ArrayBuffer>;
+
+export interface Exchange {
+  method: string;
+  url: string;
+  headers: Record<string, string>;
+  body: Part[] | undefined;
+  signal: AbortSignal;
+  /** Called at every sign of life, with the bytes of the body that have left. */
+  onProgress: (sent: number) => void;
+}
+
+/** Status 0 stands for no answer, or one that the page may not read. `text` then holds the cause, if it is known. */
+export interface Reply {
+  status: number;
+  text: string;
+  retryAfter?: string | null;
+}
+
+/** What differs between browsers and Node. */
+export interface Platform {
+  /** Rejects only when the request cannot be made at all. */
+  exchange: (exchange: Exchange) => Promise<Reply>;
+  hash: Hash;
+}
+
+export const sizeOf = (part: Part): number => ('size' in part ? part.size : part.length);
+
+export function sum<Item>(items: readonly Item[], amount: (item: Item) => number): number {
+  return items.reduce((total, item) => total + amount(item), 0);
+}

@@ -1,0 +1,74 @@
+import type { BatchAnswer, BatchRequest } from '../../shared/wire.js';
+import { BATCH } from '../../shared/batch.js';
+import { UploadError, type UploadErrorCode } from './errors.js';
+import { keepsDiffering, MAX_MISMATCHES, readSource, type Job } from './job.js';
+import type { Entry } from './ledger.js';
+import { sum } from './platform.js';
+
+/** Below this, asking what the server has takes longer than sending it. */
+const WORTH_ASKING = 64 * 1024;
+
+interface Item {
+  entry: Entry;
+  bytes: Uint8Array<ArrayBuffer>;
+  description: BatchRequest['files'][number];
+}
+
+/** No less than the file adds to a pack's body, with its share of the first line. */
+export const packedSize = ({ size, path }: Entry): number => size + 112 + 3 * path.length;
+
+/** Reads and hashes small files. The bytes that were hashed are the bytes that are sent. */
+export async function readPack(entries: Entry[], { channel, ledger, signal }: Job): Promise<Item[]> {
+  signal.throwIfAborted();
+  const contents = await Promise.all(
+    entries.map((entry) => readSource(entry).catch((error: UploadError) => ledger.setState(entry, 'failed', error))),
+  );
+  const { hash } = await channel.peer.platform;
+  const inputs = contents.map((bytes) => (bytes ? [bytes] : []));
+  const digests = await hash(inputs, BATCH.maxFileSize, signal);
+  return entries.flatMap((entry, index) => {
+    const [bytes, digest] = [contents[index], digests[index]];
+    if (!bytes || !digest) return [];
+    const description = { name: entry.path, size: entry.size, md5: digest.md5, crc32: digest.crc32[0] ?? 0 };
+    return { entry, bytes, description };
+  });
+}
+
+/** Sends small files in one request. Those that it leaves neither stored nor failed are to be queued again. */
+export async function sendPack(items: Item[], alwaysAsk: boolean, { channel, ledger, signal }: Job): Promise<void> {
+  const describe = (): BatchRequest => {
+    items = items.filter(({ entry }) => entry.state === 'sending');
+    return { files: items.map(({ description }) => description) };
+  };
+  const record = (answer: BatchAnswer): void =>
+    items.forEach(({ entry }, index) => {
+      const { fileId, error } = answer.files[index] ?? {};
+      entry.fileId = fileId;
+      if (fileId) ledger.setState(entry, 'stored');
+      else if (error?.code === 'checksum_mismatch') {
+        if (++entry.mismatches > MAX_MISMATCHES) ledger.setState(entry, 'failed', keepsDiffering(entry));
+      } else if (error) ledger.setState(entry, 'failed', new UploadError(error.code as UploadErrorCode, error.detail));
+    });
+
+  if (alwaysAsk || sum(items, ({ bytes }) => bytes.length) > WORTH_ASKING) {
+    record(await channel.attempt({ route: 'checkFiles', json: describe() }, signal));
+  }
+  const firstLine = new TextEncoder().encode(`${JSON.stringify(describe())}\n`);
+  if (items.length === 0) return;
+
+  const body = new Uint8Array(firstLine.length + sum(items, ({ bytes }) => bytes.length));
+  body.set(firstLine);
+  items.reduce((at, { bytes }) => (body.set(bytes, at), at + bytes.length), firstLine.length);
+  const onProgress = (sent: number): void => {
+    let rest = Math.max(0, sent - firstLine.length);
+    for (const { entry } of items) {
+      ledger.setSent(entry, Math.min(rest, entry.size), true);
+      rest = Math.max(0, rest - entry.size);
+    }
+  };
+  try {
+    record(await channel.attempt({ route: 'files', bytes: [body], onProgress }, signal));
+  } finally {
+    for (const { entry } of items) if (entry.state !== 'stored') ledger.setSent(entry, 0);
+  }
+}
