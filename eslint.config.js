@@ -16,7 +16,7 @@ function layer(folders, forbidden) {
 }
 
 export default defineConfig(
-  globalIgnores(['dist', 'data', 'test-results']),
+  globalIgnores(['client/engine/hashing/worker-source.js', 'dist', 'data', 'test-results']),
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

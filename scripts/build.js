@@ -3,10 +3,12 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { buildBrowser } from './build-browser.js';
+import { buildWorker } from './build-worker.js';
 
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 chmodSync('dist/server/cli/main.js', 0o755);
+await buildWorker();
 await buildBrowser();
 writeFileSync('dist/.built', '');

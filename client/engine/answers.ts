@@ -52,5 +52,7 @@ export function errorOf({ status, text }: Reply, server: string): UploadError {
     const cause = status ? `HTTP ${status}` : text;
     return new UploadError('unreachable', `${server} cannot be reached${cause && ` (${cause})`}.`);
   }
-  return new UploadError('unexpected_answer', `${server} did not answer as Softdrop does (HTTP ${status}).`, { status });
+  return new UploadError('unexpected_answer', `${server} did not answer as Softdrop does (HTTP ${status}).`, {
+    status,
+  });
 }

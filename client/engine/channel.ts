@@ -41,7 +41,7 @@ export class Channel {
 
   /** Repeats the call until it is answered or refused. With `tries`, gives up after that many, outage or not. */
   async call<Answer>(call: Call, signal: AbortSignal, tries = Infinity): Promise<Answer> {
-    for (let refusal = 0; ; ) {
+    for (let refusal = 0; ;) {
       try {
         return await this.attempt<Answer>(call, signal, --tries);
       } catch (error) {
@@ -70,7 +70,9 @@ export class Channel {
       if (!tokenError) {
         this.#count(1, 0);
         const patience = silenceMs * 2 ** Math.min(past.silences, 3);
-        reply = await request(this.peer, call, body, bearer || undefined, patience, signal).finally(() => this.#count(-1, 0));
+        reply = await request(this.peer, call, body, bearer || undefined, patience, signal).finally(() =>
+          this.#count(-1, 0),
+        );
       }
     } finally {
       call.connection?.();

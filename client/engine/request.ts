@@ -30,61 +30,65 @@ export interface Call {
 
 /** One request, ended by `patience` milliseconds of silence. */
 export async function request(
- peer: Peer,
-    call: Call,
-    body: Part[] | undefined,
-    bearer: string | undefined,
-    patience: number,
-    signal: AbortSignal,
-  ): Promise<Reply & { silent: boolean }> {
-    const { server, owner, link, tokens, platform } = peer;
-    const { exchange } = await platform;
-    const release = call.connection ?? (await link.connect(!!call.bytes, signal));
-    const size = sum(body ?? [], sizeOf);
-    const began = performance.now();
-    const stop = new AbortController();
-    let [sent, silent, ended] = [0, false, false];
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const watch = (): void => {
-      clearTimeout(timer);
-      timer = setTimeout(() => { silent = true; stop.abort(); }, patience);
-    };
-    // Once the body has left, the answer is worth waiting for: it says what the server now holds.
-    const interrupt = (): void => { if (!body || (call.bytes && sent < size)) stop.abort(); };
-    try {
-      signal.throwIfAborted();
-      signal.addEventListener('abort', interrupt);
-      watch();
-      const reply = await exchange({
-        method: call.bytes ? 'PUT' : body ? 'POST' : 'GET',
-        url: `${server}/api/v1/${call.route}`,
-        headers: {
-          ...tokens.options.headers,
-          ...(bearer && { authorization: `Bearer ${bearer}` }),
-          ...(body && {
-            'softdrop-owner': owner,
-            'content-type': call.bytes ? 'application/octet-stream' : 'application/json',
-          }),
-          ...call.headers,
-        },
-        body,
-        signal: stop.signal,
-        onProgress(bytes) {
-          if (ended) return;
-          watch();
-          call.onProgress?.((sent = bytes));
-        },
-      });
-      if (reply.status && reply.status < 300) {
-        if (call.bytes) link.pace.measured(size, performance.now() - began, link.bulk);
-        link.pace.passed(size);
-      } else call.onFailure?.();
-      return { ...reply, silent };
-    } finally {
-      ended = true;
-      clearTimeout(timer);
-      signal.removeEventListener('abort', interrupt);
-      release();
-    }
+  peer: Peer,
+  call: Call,
+  body: Part[] | undefined,
+  bearer: string | undefined,
+  patience: number,
+  signal: AbortSignal,
+): Promise<Reply & { silent: boolean }> {
+  const { server, owner, link, tokens, platform } = peer;
+  const { exchange } = await platform;
+  const release = call.connection ?? (await link.connect(!!call.bytes, signal));
+  const size = sum(body ?? [], sizeOf);
+  const began = performance.now();
+  const stop = new AbortController();
+  let [sent, silent, ended] = [0, false, false];
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const watch = (): void => {
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      silent = true;
+      stop.abort();
+    }, patience);
+  };
+  // Once the body has left, the answer is worth waiting for: it says what the server now holds.
+  const interrupt = (): void => {
+    if (!body || (call.bytes && sent < size)) stop.abort();
+  };
+  try {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', interrupt);
+    watch();
+    const reply = await exchange({
+      method: call.bytes ? 'PUT' : body ? 'POST' : 'GET',
+      url: `${server}/api/v1/${call.route}`,
+      headers: {
+        ...tokens.options.headers,
+        ...(bearer && { authorization: `Bearer ${bearer}` }),
+        ...(body && {
+          'softdrop-owner': owner,
+          'content-type': call.bytes ? 'application/octet-stream' : 'application/json',
+        }),
+        ...call.headers,
+      },
+      body,
+      signal: stop.signal,
+      onProgress(bytes) {
+        if (ended) return;
+        watch();
+        call.onProgress?.((sent = bytes));
+      },
+    });
+    if (reply.status && reply.status < 300) {
+      if (call.bytes) link.pace.measured(size, performance.now() - began, link.bulk);
+      link.pace.passed(size);
+    } else call.onFailure?.();
+    return { ...reply, silent };
+  } finally {
+    ended = true;
+    clearTimeout(timer);
+    signal.removeEventListener('abort', interrupt);
+    release();
   }
-
+}

@@ -83,7 +83,7 @@ export class Scheduler {
 
   #startPack(room: number, typesAreLimited: boolean): void {
     const entries: Entry[] = [];
-    for (let entry; entries.length < BATCH.maxFiles && (entry = this.#next(1)); ) {
+    for (let entry; entries.length < BATCH.maxFiles && (entry = this.#next(1));) {
       room -= packedSize(entry);
       if (room < 0 && entries.length > 0) break;
       this.ledger.setState(entry, 'sending');

@@ -30,7 +30,7 @@ export async function sendChunks(
 
   // A run that has failed may wait long for the network. No more must start meanwhile.
   let troubled = false;
-  for (let next = 0; next < missing.length; ) {
+  for (let next = 0; next < missing.length;) {
     const connection = await link.connect(true, signal).catch(fail);
     if (!connection) break;
     if (troubled || failure) {

@@ -18,7 +18,7 @@ export interface Sums {
 
 export type ReadBlocks = (part: Part) => AsyncIterable<Uint8Array>;
 
-export async function* slices(part: Part, length: number): AsyncGenerator<Uint8Array> {
+export async function* slices(part: Part, length: number): AsyncGenerator<Uint8Array, void, void> {
   if (!('size' in part)) return yield part;
   for (let at = 0; at < part.size; at += length) yield new Uint8Array(await part.slice(at, at + length).arrayBuffer());
 }

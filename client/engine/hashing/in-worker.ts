@@ -18,7 +18,8 @@ export function createBrowserHash(): Hash {
     // A script from another origin cannot start a worker by its URL.
     worker = new Worker(URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' })));
     worker.onerror = abandonWorker;
-    worker.onmessage = ({ data }: MessageEvent<WorkerResult>) => (data ? pending.get(data[0])?.(data) : abandonWorker());
+    worker.onmessage = ({ data }: MessageEvent<WorkerResult>) =>
+      data ? pending.get(data[0])?.(data) : abandonWorker();
   } catch {
     abandonWorker();
   }

@@ -30,7 +30,7 @@ async function createSums(): Promise<Sums> {
 }
 
 /** A stream into one reused buffer is twice as fast as slices, but slow to open, and not in every browser. */
-async function* read(part: Part): AsyncGenerator<Uint8Array> {
+async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {
   let reader;
   try {
     if ('size' in part && part.size > 8 * MiB) reader = part.stream().getReader({ mode: 'byob' });
@@ -39,7 +39,7 @@ async function* read(part: Part): AsyncGenerator<Uint8Array> {
   }
   if (!reader) return yield* slices(part, 8 * MiB);
   try {
-    for (let buffer = new ArrayBuffer(2 * MiB); ; ) {
+    for (let buffer = new ArrayBuffer(2 * MiB); ;) {
       const { done, value } = await reader.read(new Uint8Array(buffer));
       if (done) return;
       yield value;
