@@ -10,7 +10,7 @@ export const WIDGET_BUDGET = 30_000;
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-async function bundle(outDir, input, output) {
+async function bundle(outDir, output, options) {
   const result = await build({
     root,
     configFile: false,
@@ -23,10 +23,11 @@ async function bundle(outDir, input, output) {
       emptyOutDir: false,
       modulePreload: false,
       target: ['chrome111', 'firefox115', 'safari16.4'],
-      rolldownOptions: { input, output, preserveEntrySignatures: 'allow-extension' },
+      ...options,
+      rolldownOptions: { ...options.rolldownOptions, output: { ...output, minify: true, comments: false } },
     },
   });
-  return result.output;
+  return [result].flat()[0].output;
 }
 
 /** Every upload loads the entry, what that imports statically, and emitted assets. Only `import()` defers a file. */
@@ -39,10 +40,17 @@ function eagerSize(files) {
 }
 
 export async function buildWidget(outDir, budget = WIDGET_BUDGET) {
-  const files = await bundle(outDir, join(root, 'client/widget/index.ts'), {
+  const names = {
     entryFileNames: 'softdrop.js',
     chunkFileNames: 'softdrop/[name]-[hash].js',
     assetFileNames: 'softdrop/[name]-[hash][extname]',
+  };
+  const files = await bundle(outDir, names, {
+    // As a library, it comes without vite's helper for preloading.
+    lib: { entry: join(root, 'client/widget/index.ts'), formats: ['es'] },
+    // Older targets would rewrite light-dark(), which the styles use behind their own test for it.
+    cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
+    rolldownOptions: { preserveEntrySignatures: 'allow-extension' },
   });
   const size = eagerSize(files);
   if (size > budget) throw new Error(`An ordinary upload loads ${size} bytes gzipped; the budget is ${budget}.`);
@@ -55,11 +63,12 @@ async function buildPages(outDir) {
   const sources = existsSync(folder) ? readdirSync(folder).filter((name) => /^[^.]+\.(ts|css)$/.test(name)) : [];
   for (const source of sources) {
     const { name } = parse(source);
-    await bundle(outDir, join(folder, source), {
+    const names = {
       entryFileNames: `pages/${name}.js`,
       chunkFileNames: 'pages/[name]-[hash].js',
       assetFileNames: 'pages/[name][extname]',
-    });
+    };
+    await bundle(outDir, names, { rolldownOptions: { input: join(folder, source) } });
   }
 }
 

@@ -1,1 +1,22 @@
-export {};
+// `softdrop/widget` and /softdrop.js: defines <soft-drop>.
+import { SoftDropElement } from './element.js';
+import type { SoftDropEventMap } from './types.js';
+
+export { SoftDropElement };
+export type { BatchFile, Field, Progress, Transfer, TransferOptions } from '../engine/index.js';
+export type { Message, Strings } from './locales/en.js';
+export type { SoftDropError, SoftDropErrorCode, SoftDropEventMap, Validator } from './types.js';
+
+declare global {
+  interface HTMLElementTagNameMap {
+    'soft-drop': SoftDropElement;
+  }
+  // The events bubble, so they are typed on every element, the document and the window.
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- this merges into the DOM's own interface.
+  interface GlobalEventHandlersEventMap extends SoftDropEventMap {}
+}
+
+// A server that renders pages has no registry, and a page may load the script twice.
+if (typeof customElements !== 'undefined' && !customElements.get('soft-drop')) {
+  customElements.define('soft-drop', SoftDropElement);
+}

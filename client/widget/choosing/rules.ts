@@ -1,0 +1,67 @@
+// What the page's attributes and hook allow. The engine applies the server's limits.
+import { matchesTypes } from '../../../shared/file-types.js';
+import { parseSize } from '../../../shared/sizes.js';
+import type { Limits } from '../../engine/index.js';
+import { fault, reasonOf, type Fault } from '../fault.js';
+import type { Settings } from '../settings.js';
+import type { Validator } from '../types.js';
+import type { Source } from './sources.js';
+
+export interface Rules {
+  types: string[];
+  maxFiles: number;
+  maxFileSize: number;
+  maxTotalSize: number;
+}
+
+/** A limit that is absent or unreadable is `Infinity`. */
+export function rulesOf({ accept, maxFiles, maxFileSize, maxTotalSize }: Settings): Rules {
+  const types = (accept ?? '').split(/[\s,;]+/).filter(Boolean);
+  return {
+    // People also write `pdf` and `*.pdf`.
+    types: types.some((type) => type === '*' || type === '*.*')
+      ? []
+      : types.map((type) => (type.includes('/') ? type : type.replace(/^\*?\.?/, '.'))),
+    maxFiles: parseSize(maxFiles ?? '') ?? Infinity,
+    maxFileSize: parseSize(maxFileSize ?? '') ?? Infinity,
+    maxTotalSize: parseSize(maxTotalSize ?? '') ?? Infinity,
+  };
+}
+
+export function withLimits(rules: Rules, limits: Limits | undefined): Rules {
+  if (!limits) return rules;
+  return {
+    ...rules,
+    maxFiles: Math.min(rules.maxFiles, limits.maxFiles),
+    maxFileSize: Math.min(rules.maxFileSize, limits.maxFileSize),
+    maxTotalSize: Math.min(rules.maxTotalSize, limits.maxTransferSize),
+  };
+}
+
+export function checkType({ types }: Rules, path: string, mediaType: string): Fault | undefined {
+  return matchesTypes(types, path, mediaType) ? undefined : fault('type_not_allowed', { path, types });
+}
+
+/** `taken` is what the transfer holds without this file. */
+export function checkRoom(
+  { maxFiles, maxFileSize, maxTotalSize }: Rules,
+  path: string,
+  size: number,
+  taken: { files: number; total: number },
+): Fault | undefined {
+  if (size > maxFileSize) return fault('file_too_large', { path, limit: maxFileSize });
+  if (taken.files >= maxFiles) return fault('too_many_files', { path, limit: maxFiles });
+  if (taken.total + size > maxTotalSize) return fault('transfer_too_large', { path, limit: maxTotalSize });
+  return undefined;
+}
+
+/** A hook that throws refuses the file. */
+export async function askHook(validate: Validator, { file, path }: Source): Promise<Fault | undefined> {
+  try {
+    const verdict = await validate(file, path);
+    if (verdict === false) return fault('refused', { path });
+    return verdict && typeof verdict === 'string' ? fault('refused', { path }, verdict) : undefined;
+  } catch (error) {
+    return fault('refused', { path }, reasonOf(error));
+  }
+}

@@ -1,0 +1,63 @@
+// Turns a pick, a drop or a paste into files with their paths.
+import { fault, type Fault } from '../fault.js';
+
+export interface Source {
+  file: File;
+  path: string;
+  /** The path in the transfer, when the visitor renamed the file before a reload. */
+  renamed?: string;
+}
+
+export interface Choice {
+  sources: Source[];
+  faults?: Fault[];
+  /** What was dropped, in a form that outlives a reload. Few browsers give these. */
+  handles?: FileSystemHandle[];
+}
+
+type Item = DataTransferItem & { getAsFileSystemHandle?: () => Promise<FileSystemHandle | null> };
+
+/** Two sources with the same key are the same file. */
+export const keyOf = ({ file, path }: Source): string => `${file.size}:${file.lastModified}:${path}`;
+
+export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
+
+export const fromFiles = (files: Iterable<File>): Choice => ({
+  sources: Array.from(files, (file) => ({ file, path: file.webkitRelativePath || file.name })),
+});
+
+/** Must be called during the event: its items are emptied afterwards. */
+export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
+  const items = (Array.from(transfer.items) as Item[]).filter((item) => item.kind === 'file');
+  const faults: Fault[] = [];
+  const found = items.map(async (item): Promise<Source[]> => {
+    const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+    if (!entry?.isDirectory) return file ? [{ file, path: file.name }] : [];
+    const folders = await import('./folders.js').catch(
+      () => void faults.push(fault('source_changed', { path: entry.name })),
+    );
+    return folders?.readFolder(entry, faults) ?? [];
+  });
+  const handles = isSecureContext ? items.map(async (item) => item.getAsFileSystemHandle?.().catch(() => null)) : [];
+  return {
+    sources: (await Promise.all(found)).flat(),
+    handles: (await Promise.all(handles)).filter((handle) => !!handle),
+    faults,
+  };
+}
+
+/** Browsers call every pasted bitmap `image.png`. A copied file of that name is older, and keeps it. */
+export function nameScreenshots(choice: Choice, name: (date: string) => string): Choice {
+  const now = new Date();
+  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000);
+  const stem = name(local.toISOString().slice(0, 19).replace('T', ' ').replaceAll(':', '.'));
+  let count = 0;
+  for (const source of choice.sources) {
+    const { type, lastModified } = source.file;
+    if (!type.startsWith('image/') || !/^(image(\.\w+)?)?$/.test(source.path)) continue;
+    if (now.getTime() - lastModified > 5000) continue;
+    const extension = type.slice('image/'.length).replace('jpeg', 'jpg').replace('+xml', '');
+    source.path = `${stem.replace(/[\u2068\u2069]/g, '')}${count++ ? ` (${count})` : ''}.${extension}`;
+  }
+  return choice;
+}

@@ -1,0 +1,71 @@
+// Where drops and pastes are taken: on the widget, and on the elements that it names.
+import type { Settings } from '../settings.js';
+
+const EDITABLE = 'input, textarea, [contenteditable]';
+
+export interface Receiver {
+  enabled(): boolean;
+  dragging(over: boolean): void;
+  drop(transfer: DataTransfer): void;
+  paste(transfer: DataTransfer): void;
+}
+
+const hasFiles = (transfer: DataTransfer | null): transfer is DataTransfer => !!transfer?.types.includes('Files');
+
+/** Looked up for each event, so that a target may appear or be replaced at any time. */
+const within = (event: Event, selector: string | null): Element | undefined =>
+  selector
+    ? event.composedPath().find((node): node is Element => node instanceof Element && node.matches(selector))
+    : undefined;
+
+export function watchTargets(host: Settings, receiver: Receiver, signal: AbortSignal): void {
+  let marked: Element | undefined;
+  const mark = (target?: Element): void => {
+    if (target === marked) return;
+    marked?.removeAttribute('data-softdrop-dragging');
+    if (target !== host) target?.setAttribute('data-softdrop-dragging', '');
+    marked = target;
+    receiver.dragging(!!target);
+  };
+
+  const drag = (event: DragEvent, target: Element | undefined): void => {
+    if (!target || event.defaultPrevented || !hasFiles(event.dataTransfer) || !receiver.enabled()) return;
+    event.preventDefault();
+    event.dataTransfer.dropEffect = 'copy';
+    if (event.type === 'drop') receiver.drop(event.dataTransfer);
+    else mark(target);
+  };
+
+  /** A browser opens a file that nobody takes, which would end the upload and empty the form. */
+  const guard = (event: DragEvent): void => {
+    if (host.allowPageDrop || event.defaultPrevented || !hasFiles(event.dataTransfer)) return;
+    if (within(event, 'input[type=file]:enabled, [contenteditable]:not([contenteditable=false])')) return;
+    event.preventDefault();
+    event.dataTransfer.dropEffect = 'none';
+  };
+
+  const paste = (event: ClipboardEvent): void => {
+    const transfer = event.clipboardData;
+    if (event.defaultPrevented || !hasFiles(transfer) || !receiver.enabled()) return;
+    // Office programs copy text together with a picture of it. In a text field, the text is what was meant.
+    if (transfer.types.includes('text/plain') && within(event, EDITABLE)) return;
+    event.preventDefault();
+    receiver.paste(transfer);
+  };
+
+  const page = host.ownerDocument;
+  const first = { signal, capture: true };
+  for (const type of ['dragenter', 'dragover', 'drop'] as const) {
+    host.addEventListener(type, (event) => drag(event, host), { signal });
+    page.addEventListener(type, (event) => drag(event, within(event, host.dropTarget)), { signal });
+    page.defaultView?.addEventListener(type, guard, { signal });
+  }
+  // Leaving a child for its neighbour clears the mark too; the dragover that follows at once restores it.
+  for (const type of ['dragleave', 'drop']) page.addEventListener(type, () => mark(), first);
+  signal.addEventListener('abort', () => mark());
+
+  host.addEventListener('paste', paste, { signal });
+  // While a button has the focus, some browsers send the paste to the body.
+  page.addEventListener('paste', (event) => host.matches(':focus-within') && paste(event), first);
+  page.addEventListener('paste', (event) => within(event, host.pasteTarget) && paste(event), { signal });
+}

@@ -1,0 +1,272 @@
+// <soft-drop>: joins the queue, the view, the form and the page's events.
+import { createClient, type BatchFile, type Client, type Progress, type Submission } from '../engine/index.js';
+import { fromFiles, fromTransfer, nameScreenshots } from './choosing/sources.js';
+import { watchTargets } from './choosing/targets.js';
+import { retireFallback } from './fallback.js';
+import type { Fault } from './fault.js';
+import { FormField } from './form/field.js';
+import type { Strings } from './locales/en.js';
+import { Queue } from './queue.js';
+import { adoptEarlyProperties, Settings, warnOfBadLimit } from './settings.js';
+import type { Emit, Lazy } from './types.js';
+import { Memory } from './unfinished/memory.js';
+import { View } from './views/view.js';
+import { languageOf, loadWords, Words } from './words.js';
+
+/** In a variable, so that a bundler does not take `new URL(…, import.meta.url)` for a file to bundle. */
+const SCRIPT_URL = import.meta.url;
+
+const valueOf = async <T>(lazy: Lazy<T>): Promise<T> => (typeof lazy === 'function' ? (lazy as () => T)() : lazy);
+
+const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
+  event.preventDefault();
+  // Chromium before version 119 looks at this alone.
+  event.returnValue = true;
+};
+
+export class SoftDropElement extends Settings {
+  static readonly formAssociated = true;
+
+  readonly #internals = this.attachInternals();
+  readonly #emit: Emit = (name, detail) => {
+    this.dispatchEvent(new CustomEvent(`softdrop:${name}`, { detail, bubbles: true, composed: true }));
+    if (detail && name === 'add') {
+      this.#view.announce(this.#words.say('added', { count: (detail as { files: unknown[] }).files.length }));
+    }
+  };
+  readonly #queue: Queue = new Queue({
+    settings: this,
+    emit: this.#emit,
+    inForm: () => !!this.form,
+    ready: () => this.#field.ready,
+    client: () => this.#client(),
+    submission: () => this.#submission(),
+    report: (faults) => this.#report(faults),
+    changed: () => this.#changed(),
+  });
+  readonly #field: FormField = new FormField(this, this.#internals, this.#queue);
+  readonly #memory = new Memory(this.#queue, () =>
+    this.noRestore ? undefined : JSON.stringify([location.pathname, this.server, this.id, this.name]),
+  );
+  readonly #view: View = new View(this, this.#queue, () => this.#redraw());
+  readonly #warn = askBeforeLeaving.bind(this);
+  #words = new Words();
+  #wordsAsked = 0;
+  #strings: Partial<Strings> | undefined;
+  #connection: AbortController | undefined;
+  #drawDue = false;
+
+  constructor() {
+    super();
+    this.#internals.role = 'group';
+    retireFallback(this, this.#view.fallback, (files) => void this.addFiles(files));
+    // A click on the element itself, and on none of its parts, comes from its <label> or from `click()`.
+    this.addEventListener('click', (event) => {
+      if (event.composedPath()[0] === this) this.#view.zone.fileInput.click();
+    });
+  }
+
+  /** Replaces any of the widget's texts. */
+  get strings(): Partial<Strings> | undefined {
+    return this.#strings;
+  }
+
+  set strings(strings: Partial<Strings> | undefined) {
+    this.#strings = strings;
+    void this.#translate();
+  }
+
+  /** Every file on show, oldest first. */
+  get files(): BatchFile[] {
+    return this.#queue.jobs.toReversed().flatMap((job) => job.batch.files);
+  }
+
+  /** Of the uploads that are running, taken together. */
+  get progress(): Progress {
+    return this.#queue.progress;
+  }
+
+  /** Whether an upload is running, paused or waiting for the server. */
+  get busy(): boolean {
+    return this.#queue.busy;
+  }
+
+  /** The newest link, or an empty string while its files are on their way. */
+  get value(): string {
+    return this.#queue.jobs[0]?.transfer?.url ?? '';
+  }
+
+  get form(): HTMLFormElement | null {
+    return this.#internals.form;
+  }
+
+  get validity(): ValidityState {
+    return this.#internals.validity;
+  }
+
+  get validationMessage(): string {
+    return this.#internals.validationMessage;
+  }
+
+  checkValidity(): boolean {
+    return this.#internals.checkValidity();
+  }
+
+  reportValidity(): boolean {
+    return this.#internals.reportValidity();
+  }
+
+  override focus(options?: FocusOptions): void {
+    this.#view.zone.chooseFiles.focus(options);
+  }
+
+  /** Adds files as one pick would, and gives those that were queued. */
+  addFiles(files: File | Iterable<File>): Promise<BatchFile[]> {
+    return this.#queue.add(fromFiles(Symbol.iterator in files ? files : [files]));
+  }
+
+  removeFile(file: BatchFile): void {
+    const job = this.#queue.jobOf(file);
+    if (job?.open || job?.state !== 'done') job?.remove([file]);
+  }
+
+  /** Changes the file's path in the transfer, at any time before the link is made. */
+  renameFile(file: BatchFile, path: string): void {
+    const job = this.#queue.jobOf(file);
+    if (job?.open || job?.state !== 'done') this.#queue.rename(file, path);
+  }
+
+  /** Presses the Upload button of a `manual` widget. In a form it starts the bytes, and the submit makes the link. */
+  async upload(): Promise<void> {
+    await this.#queue.settled();
+    if (this.form) this.#queue.openJob?.start();
+    else this.#queue.close();
+  }
+
+  pause(): void {
+    for (const job of this.#queue.jobs) job.pause();
+  }
+
+  resume(): void {
+    for (const job of this.#queue.jobs) job.resume();
+  }
+
+  /** Tries one failed file again, or everything that failed. */
+  retry(file?: BatchFile): void {
+    for (const job of this.#queue.jobs) if (!file || job.keys.has(file)) job.retry(file);
+  }
+
+  /** Ends every upload that has no link yet, and frees its space on the server. */
+  cancel(): void {
+    this.#queue.cancel();
+  }
+
+  /** Cancels, and clears the widget. Links that were made keep working. */
+  reset(): void {
+    this.#queue.cancel();
+    this.#queue.dismiss(this.#queue.jobs);
+    this.#queue.dismissRefusals();
+  }
+
+  protected connectedCallback(): void {
+    adoptEarlyProperties(this);
+    const { signal } = (this.#connection = new AbortController());
+    const queue = this.#queue;
+    const screenshot = (date: string): string => this.#words.say('screenshot', { date });
+    watchTargets(
+      this,
+      {
+        enabled: () => !this.matches(':disabled'),
+        dragging: (over) => (this.#view.dragging = over),
+        drop: (transfer) => void queue.add(fromTransfer(transfer)),
+        paste: (transfer) => void queue.add(fromTransfer(transfer).then((files) => nameScreenshots(files, screenshot))),
+      },
+      signal,
+    );
+    const languages = new MutationObserver(() => void this.#translate());
+    for (const root of [document, this]) languages.observe(root, { subtree: true, attributeFilter: ['lang'] });
+    signal.addEventListener('abort', () => languages.disconnect());
+    for (const type of ['online', 'offline']) addEventListener(type, () => this.#redraw(), { signal });
+    void this.#translate();
+    void this.#memory.load(this.#view.zone, () => this.#redraw());
+    this.#changed();
+  }
+
+  /** Uploads go on: an element is also disconnected when it is moved. */
+  protected disconnectedCallback(): void {
+    this.#connection?.abort();
+  }
+
+  protected attributeChangedCallback(name: string, _: string | null, value: string | null): void {
+    warnOfBadLimit(name, value);
+    this.#changed();
+  }
+
+  protected formAssociatedCallback(form: HTMLFormElement | null): void {
+    this.#field.associate(form);
+    this.#changed();
+  }
+
+  protected formDisabledCallback(): void {
+    this.#changed();
+  }
+
+  protected formResetCallback(): void {
+    this.reset();
+  }
+
+  #client(): Client {
+    const token = (): Settings['token'] => this.token ?? (this.getAttribute('token') || this.#field.member?.token);
+    const headers = (): Settings['headers'] => this.headers;
+    return createClient({
+      server: new URL(this.server || new URL('.', SCRIPT_URL), document.baseURI),
+      get token() {
+        return token();
+      },
+      get headers() {
+        return headers();
+      },
+    });
+  }
+
+  async #submission(): Promise<Submission> {
+    const extra = (await valueOf(this.fields)) ?? [];
+    const fields = [...(this.#field.member?.fields() ?? []), ...(Array.isArray(extra) ? extra : Object.entries(extra))];
+    return { fields: fields.map(([name, value]) => [name, String(value)]), options: await valueOf(this.options) };
+  }
+
+  #report(faults: Fault[]): void {
+    for (const fault of faults) {
+      this.#emit('error', { code: fault.code, message: this.#words.explain(fault), path: fault.params.path });
+    }
+  }
+
+  async #translate(): Promise<void> {
+    const asked = ++this.#wordsAsked;
+    const words = await loadWords(languageOf(this), this.#strings);
+    if (asked !== this.#wordsAsked) return;
+    this.#words = words;
+    this.#changed();
+  }
+
+  /** The form's view of the widget changes at once, and the screen's before the next paint. */
+  #changed(): void {
+    this.#field.update(this.#words, this.#view.zone.chooseFiles);
+    if (this.busy) addEventListener('beforeunload', this.#warn);
+    else removeEventListener('beforeunload', this.#warn);
+    this.#redraw();
+  }
+
+  #redraw(): void {
+    if (this.#drawDue) return;
+    this.#drawDue = true;
+    queueMicrotask(() => {
+      this.#drawDue = false;
+      const [words, disabled] = [this.#words, this.matches(':disabled')];
+      this.#internals.ariaLabel = this.#internals.labels.length ? null : words.say('label');
+      this.#memory.sync();
+      const scene = { words, disabled, inForm: !!this.form, awaitedJob: this.#field.member?.awaitedJob };
+      this.#view.update(scene, this.#memory.leftovers?.draw(scene));
+    });
+  }
+}

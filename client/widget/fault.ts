@@ -1,0 +1,18 @@
+import type { UploadErrorParams } from '../engine/index.js';
+import type { SoftDropErrorCode } from './types.js';
+
+/** An error before it is put into words. The engine's `UploadError` is one. */
+export interface Fault {
+  code: SoftDropErrorCode;
+  /** Shown where no string fits the code. */
+  message?: string;
+  params: UploadErrorParams;
+}
+
+export const fault = (code: SoftDropErrorCode, params: UploadErrorParams = {}, message?: string): Fault => ({
+  code,
+  params,
+  message,
+});
+
+export const reasonOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

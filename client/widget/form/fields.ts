@@ -1,0 +1,61 @@
+// Which of a form's fields go into the transfer.
+import type { Field } from '../../engine/index.js';
+
+const SOFT_ACTION = /\/perl\/soft\/ul\.pl\/?([?#]|$)/;
+const SOFT_NAME = /^__?soft_/;
+const TOKEN_NAME = /^__?soft_token$/;
+/** A password that "show password" has turned into text is still known by its `autocomplete`. */
+const SECRET = /\b(current-password|new-password|one-time-code|cc-number|cc-csc)\b/;
+
+// A control named `action` or `elements` hides the form's property of that name, so neither is read directly.
+const actionOf = (form: HTMLFormElement): string => form.getAttribute('action')?.trim() ?? '';
+const controlsOf = (form: HTMLFormElement): Element[] =>
+  Array.from(Reflect.get(HTMLFormElement.prototype, 'elements', form));
+
+export function isSoftForm(form: HTMLFormElement, submitter?: HTMLElement | null): boolean {
+  return SOFT_ACTION.test(submitter?.getAttribute('formaction') ?? actionOf(form));
+}
+
+/** `_soft_token`, from a field or from the action's query. */
+export function tokenOf(form: HTMLFormElement): string | undefined {
+  const field = controlsOf(form).find((control) => TOKEN_NAME.test(control.getAttribute('name') ?? ''));
+  const query = new URLSearchParams(/\?([^#]*)/.exec(actionOf(form))?.[1]);
+  return (field as HTMLInputElement | undefined)?.value || query.get('_soft_token') || undefined;
+}
+
+/** `chosen` is the `form-fields` attribute. */
+export function fieldsOf(form: HTMLFormElement, submitter: HTMLElement | null, chosen: string | null): Field[] {
+  const soft = isSoftForm(form, submitter);
+  const [barred, visible] = [new Set<string>(), new Set<string>()];
+  const hidden: Field[] = [];
+  for (const control of controlsOf(form)) {
+    const { type, value } = control as HTMLInputElement;
+    const name = control.getAttribute('name') ?? '';
+    const secret = type === 'password' || SECRET.test(control.getAttribute('autocomplete') ?? '');
+    if (secret || control.localName === 'soft-drop' || TOKEN_NAME.test(name)) barred.add(name);
+    else if (type !== 'hidden') visible.add(name);
+    else if (!control.matches(':disabled')) hidden.push([name, value]);
+  }
+  const listed = chosen?.split(',').flatMap((name) => [name.trim(), ...name.split(/\s+/)]);
+
+  const belongs = ([name, value]: Field): boolean => {
+    if (barred.has(name)) return false;
+    if (SOFT_NAME.test(name)) return true;
+    if (listed) return listed.includes(name);
+    if (soft) return true;
+    if (!visible.has(name)) return false;
+    // Some frameworks put a hidden input before a checkbox of the same name. Only the checkbox counts.
+    const twin = hidden.findIndex((field) => field[0] === name && field[1] === value);
+    if (twin >= 0) hidden.splice(twin, 1);
+    return twin < 0;
+  };
+  const entries = Array.from(new FormData(form, submitter));
+  return entries.filter((entry): entry is Field => typeof entry[1] === 'string').filter(belongs);
+}
+
+/** What the visitor chose in the form's ordinary file inputs. */
+export function filesOf(form: HTMLFormElement): File[] {
+  return Array.from(new FormData(form).values()).filter(
+    (value): value is File => value instanceof File && !!value.name,
+  );
+}

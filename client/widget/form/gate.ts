@@ -1,0 +1,120 @@
+// Holds a form's submit back until its widgets have their links.
+import { isSoftForm } from './fields.js';
+import type { Member } from './member.js';
+import { isShown, Swap } from './swap.js';
+
+/** The widgets of one form share a gate, so that the form is sent once, after all of them. */
+const GATE = Symbol();
+type GatedForm = HTMLFormElement & { [GATE]?: Gate };
+
+export class Gate {
+  readonly #members = new Set<Member>();
+  readonly #form: GatedForm;
+  readonly #swap: Swap;
+  readonly #listening = new AbortController();
+  /** Those that the latest submit waits for, until it ends. */
+  #awaited: Member[] | undefined;
+  #passing = false;
+
+  /** Gives a function that leaves the form again. */
+  static join(form: GatedForm, member: Member): () => void {
+    const gate = (form[GATE] ??= new Gate(form));
+    gate.#members.add(member);
+    return () => {
+      gate.#members.delete(member);
+      if (!gate.#members.size) gate.#listening.abort();
+    };
+  }
+
+  private constructor(form: GatedForm) {
+    this.#form = form;
+    this.#swap = new Swap(form, () => this.#keepShown());
+    const { signal } = this.#listening;
+    const root = form.getRootNode();
+    const top: EventTarget = (root as Partial<Document>).defaultView ?? root;
+    top.addEventListener('submit', (event) => event.target === form && this.#onSubmit(event as SubmitEvent), {
+      signal,
+      capture: true,
+    });
+    form.addEventListener('click', () => isSoftForm(form) && this.#swap.watch(), { signal, capture: true });
+
+    // `form.submit()` fires no event. A control named `submit` hides the method, and then no page calls it.
+    const patched = typeof form.submit === 'function' && !Object.hasOwn(form, 'submit');
+    const submit = (): void => HTMLFormElement.prototype.submit.call(form);
+    if (patched) form.submit = () => (this.#holds(null) ? void this.#run(null, submit) : submit());
+    signal.addEventListener('abort', () => {
+      delete form[GATE];
+      if (patched) Reflect.deleteProperty(form, 'submit');
+    });
+  }
+
+  #withFiles(): Member[] {
+    return [...this.#members].filter((member) => member.hasFiles);
+  }
+
+  #holds(submitter: HTMLElement | null): boolean {
+    return !this.#passing && (isSoftForm(this.#form, submitter) || this.#withFiles().length > 0);
+  }
+
+  #onSubmit(event: SubmitEvent): void {
+    const { submitter } = event;
+    if (!this.#holds(submitter)) return;
+    if (!isSoftForm(this.#form, submitter)) {
+      // The page's handlers run later, once, and find the link in the form.
+      event.preventDefault();
+      event.stopImmediatePropagation();
+      void this.#run(submitter, () => {
+        HTMLFormElement.prototype.requestSubmit.call(this.#form, submitter?.isConnected ? submitter : null);
+      });
+      return;
+    }
+    // A SOFT page's handlers go first: they may refuse the submit or fill in fields. The widget then takes the
+    // browser's place, wherever the event ends.
+    this.#swap.watch();
+    const path = event.composedPath();
+    const last = ({ currentTarget }: Event): void => {
+      if (event.defaultPrevented || !(event.cancelBubble || currentTarget === path.at(-1))) return;
+      event.preventDefault();
+      void this.#run(submitter);
+    };
+    for (const node of path) node.addEventListener('submit', last);
+    setTimeout(() => path.forEach((node) => node.removeEventListener('submit', last)));
+  }
+
+  #keepShown(): void {
+    for (const { element } of this.#awaited ?? []) if (!isShown(element)) this.#swap.undo(element);
+  }
+
+  async #run(submitter: HTMLElement | null, send?: () => void): Promise<void> {
+    const soft = isSoftForm(this.#form, submitter);
+    const awaited = this.#withFiles();
+    // A SOFT form needs a file: its first widget says so.
+    if (!awaited.length) awaited.push(...[...this.#members].slice(0, 1));
+    this.#awaited = awaited;
+    const links = awaited.map((member) => member.deliver(submitter));
+    if (soft) {
+      this.#swap.watch();
+      this.#keepShown();
+    }
+    const transfers = await Promise.all(links);
+    // A second press has taken over.
+    if (this.#awaited !== awaited) return;
+    this.#awaited = undefined;
+
+    const complete = transfers.every(Boolean);
+    const forwardUrl = transfers[0]?.forwardUrl;
+    if (soft) {
+      for (const { element } of awaited) this.#swap.undo(element);
+      if (complete && forwardUrl) location.assign(forwardUrl);
+    } else if (complete) {
+      // A form ignores a submit that is asked for while its event is still being dispatched.
+      await new Promise((resume) => setTimeout(resume));
+      this.#passing = true;
+      try {
+        send?.();
+      } finally {
+        this.#passing = false;
+      }
+    }
+  }
+}

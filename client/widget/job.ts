@@ -1,0 +1,189 @@
+// The files behind one link: an engine batch, and what the widget knows beyond it.
+import type { Batch, BatchFile, BatchState, Submission, Transfer, UploadError } from '../engine/index.js';
+import { fault, reasonOf, type Fault } from './fault.js';
+import type { Emit } from './types.js';
+
+/** Sending these again cannot help, so they are refusals and not failures. */
+const PAST_A_LIMIT = ['file_too_large', 'transfer_too_large', 'too_many_files', 'type_not_allowed'];
+
+export interface JobOwner {
+  emit: Emit;
+  submission(): Promise<Submission>;
+  refused(faults: Fault[]): void;
+  failed(faults: Fault[]): void;
+  changed(job: Job): void;
+}
+
+export class Job {
+  readonly id = Math.random().toString(36).slice(2);
+  /** Each file's identity when it was chosen, which a rename or a downscale does not change. */
+  readonly keys = new Map<BatchFile, string>();
+  readonly handles: FileSystemHandle[] = [];
+  /** Counts changes to the set of files and their paths. */
+  revision = 0;
+  /** Whether the transfer is made as soon as every file is stored. */
+  linkWanted = false;
+  /** Whether files that are chosen later join this job. */
+  open = true;
+
+  readonly #owner: JobOwner;
+  readonly #reported = new WeakMap<BatchFile, BatchFile['state']>();
+  #submitting = false;
+  #submitFault: Fault | undefined;
+  #made: { transfer: Transfer; revision: number } | undefined;
+
+  constructor(
+    readonly batch: Batch,
+    owner: JobOwner,
+  ) {
+    this.#owner = owner;
+    batch.subscribe((changed) => {
+      this.#report(changed);
+      this.#advance();
+    });
+  }
+
+  /** The transfer, while it still holds exactly this job's files. */
+  get transfer(): Transfer | undefined {
+    return this.#made?.revision === this.revision ? this.#made.transfer : undefined;
+  }
+
+  get state(): BatchState {
+    const { state, progress } = this.batch;
+    if (state === 'cancelled') return state;
+    if (this.#submitting) return state === 'waiting' || state === 'paused' ? state : 'submitting';
+    if (this.transfer) return 'done';
+    if (this.#submitFault) return 'failed';
+    // The batch remembers its last submit, which no longer counts once the files have changed.
+    if (state === 'done' || (state === 'failed' && !progress.failedFiles)) return 'stored';
+    return state;
+  }
+
+  get busy(): boolean {
+    return ['sending', 'paused', 'waiting', 'submitting'].includes(this.state);
+  }
+
+  get failedFiles(): BatchFile[] {
+    return this.batch.progress.failedFiles ? this.batch.files.filter((file) => file.state === 'failed') : [];
+  }
+
+  get faults(): Fault[] {
+    return this.#submitFault ? [this.#submitFault] : this.failedFiles.map(faultOf);
+  }
+
+  add(blob: Blob, path: string, key: string): BatchFile {
+    const file = this.batch.add(blob, path);
+    this.keys.set(file, key);
+    this.#revise();
+    return file;
+  }
+
+  rename(file: BatchFile, path: string): void {
+    this.batch.rename(file, path);
+    this.#revise();
+    this.#advance();
+  }
+
+  remove(files: BatchFile[]): void {
+    const removed = files.filter((file) => this.keys.delete(file));
+    for (const file of removed) this.batch.remove(file);
+    this.#revise();
+    for (const file of removed) this.#owner.emit('remove', { file });
+    if (!this.keys.size) void this.batch.cancel();
+    this.#advance();
+  }
+
+  start(): void {
+    if (this.state === 'idle') this.batch.start();
+    this.#advance();
+  }
+
+  /** Makes the transfer once the files are stored, also when one was made before. */
+  finish(): void {
+    if (!this.#submitting) this.#made = this.#submitFault = undefined;
+    this.linkWanted = true;
+    this.start();
+  }
+
+  pause(): void {
+    if (this.state !== 'sending' && this.state !== 'waiting') return;
+    this.batch.pause();
+    this.#owner.emit('pause', null);
+    this.#advance();
+  }
+
+  resume(): void {
+    const paused = this.state === 'paused';
+    if (paused || this.state === 'waiting') this.batch.resume();
+    if (paused) this.#owner.emit('resume', null);
+    this.#advance();
+  }
+
+  retry(file?: BatchFile): void {
+    if (this.#submitFault) return this.finish();
+    if (this.batch.progress.failedFiles) this.batch.retry(file);
+    this.#advance();
+  }
+
+  cancel(): void {
+    if (this.state === 'cancelled') return;
+    void this.batch.cancel();
+    this.#owner.emit('cancel', null);
+    this.#advance();
+  }
+
+  #revise(): void {
+    this.revision++;
+    this.#submitFault = undefined;
+  }
+
+  #report(changed: ReadonlySet<BatchFile>): void {
+    const refused: BatchFile[] = [];
+    const failed: BatchFile[] = [];
+    for (const file of changed) {
+      const [before = 'queued', { state }] = [this.#reported.get(file), file];
+      this.#reported.set(file, state);
+      if (state === 'failed' && before !== state) {
+        (PAST_A_LIMIT.includes(faultOf(file).code) ? refused : failed).push(file);
+      } else if (['sending', 'verifying', 'stored'].includes(state) && before !== 'stored') {
+        if (before === 'queued' || before === 'failed') this.#owner.emit('filestart', { file });
+        this.#owner.emit('fileprogress', { file });
+        if (state === 'stored') this.#owner.emit('filesuccess', { file });
+      }
+    }
+    if (failed.length) this.#owner.failed(failed.map(faultOf));
+    if (refused.length) {
+      this.#owner.refused(refused.map(faultOf));
+      this.remove(refused);
+    }
+  }
+
+  #advance(): void {
+    if (this.linkWanted && this.state === 'stored') void this.#submit();
+    this.#owner.changed(this);
+  }
+
+  async #submit(): Promise<void> {
+    this.#submitting = true;
+    let problem: Fault | undefined;
+    try {
+      const submission = await this.#owner.submission().catch((error: unknown) => {
+        problem = fault('page_error', {}, reasonOf(error));
+      });
+      const { revision } = this;
+      if (submission) this.#made = { transfer: await this.batch.submit(submission), revision };
+    } catch (error) {
+      // A file that failed meanwhile has been reported, and a cancel is no error.
+      if (this.state !== 'cancelled' && !this.batch.progress.failedFiles) problem = error as UploadError;
+    }
+    this.#submitting = false;
+    this.#submitFault = problem;
+    if (problem) this.#owner.failed([problem]);
+    else if (this.transfer) this.#owner.emit('complete', this.transfer);
+    this.#advance();
+  }
+}
+
+export function faultOf({ error, path }: BatchFile): Fault {
+  return fault(error?.code ?? 'internal_error', { ...error?.params, path }, error?.message);
+}

@@ -1,0 +1,85 @@
+import type { SoftDropErrorCode } from '../types.js';
+
+/** A text with `{placeholders}`, or one for each plural category of `{count}`. */
+export type Message = string | ({ other: string } & Partial<Record<Intl.LDMLPluralRule, string>>);
+
+export const en = {
+  label: 'File upload',
+  prompt: 'Drop or paste files here',
+  promptOne: 'Drop or paste a file here',
+  chooseFiles: 'Choose files',
+  chooseFile: 'Choose a file',
+  chooseFolder: 'Choose a folder',
+  hintFiles: { one: 'Up to {count} file', other: 'Up to {count} files' },
+  hintFileSize: 'Up to {limit} per file',
+  hintTotalSize: 'Up to {limit} in all',
+  screenshot: 'Screenshot {date}',
+
+  upload: 'Upload',
+  pause: 'Pause',
+  resume: 'Resume',
+  cancel: 'Cancel',
+  retry: 'Retry',
+  leaveOut: 'Leave out and go on',
+  dismiss: 'Dismiss',
+  retryFile: 'Retry {name}',
+  removeFile: 'Remove {name}',
+  renameFile: 'Rename {name}',
+
+  reading: 'Reading files…',
+  idle: 'Ready to upload',
+  sending: 'Uploading',
+  paused: 'Paused',
+  waiting: 'Waiting for the server…',
+  offline: 'Offline. Waiting for a connection…',
+  stored: 'Ready to submit',
+  submitting: 'Making the link…',
+  done: 'Your link is ready',
+  failed: 'Upload stopped',
+  cancelled: 'Upload cancelled',
+  formWaits: 'The form will be sent when the upload ends.',
+
+  queuedFile: 'Waiting',
+  verifyingFile: 'Checking',
+  storedFile: 'Uploaded',
+  failedFile: 'Failed',
+  files: { one: '{count} file', other: '{count} files' },
+  added: { one: '{count} file added', other: '{count} files added' },
+  more: 'and {count} more',
+  amount: '{sent} of {total}',
+  speed: '{size}/s',
+  timeLeft: '{time} left',
+
+  copy: 'Copy link',
+  copied: 'Copied',
+  expires: 'Expires {date}',
+  pageLink: 'Download page',
+  deleteLink: 'Delete',
+  mailed: 'The link is being mailed to {names}.',
+  notMailed: 'Mail problem: {reason}',
+
+  unfinished: 'Unfinished upload',
+  chooseAgain: 'Choose again',
+  resumeHint: 'It goes on where it stopped.',
+  chooseAgainHint: 'Choose the same files again. What already arrived is not sent twice.',
+
+  failure: '{reason}',
+  fileFailure: '{name}: {reason}',
+  no_file: 'Choose a file first.',
+  duplicate: '{name} is already in the list.',
+  refused: '{name} is not accepted.',
+  empty_folder: 'The folder {name} has no files.',
+  file_too_large: '{name} is larger than the limit of {limit}.',
+  transfer_too_large: '{name} does not fit: the files may have {limit} in all.',
+  too_many_files: {
+    one: '{name} was left out: the limit is {count} file.',
+    other: '{name} was left out: the limit is {count} files.',
+  },
+  type_not_allowed: '{name} is not of an accepted type ({types}).',
+  source_changed: '{name} was changed or deleted, or cannot be read. Choose it again.',
+} satisfies Record<string, Message>;
+
+export type StringName = keyof typeof en;
+
+/** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
+export type Strings = Record<StringName, Message> & Partial<Record<SoftDropErrorCode, Message>>;

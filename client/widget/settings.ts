@@ -1,0 +1,113 @@
+// What a page can set on <soft-drop>: attributes with the properties that mirror them, and properties alone.
+import { parseSize } from '../../shared/sizes.js';
+import type { ClientOptions, Field, TransferOptions } from '../engine/index.js';
+import type { Strings } from './locales/en.js';
+import type { Lazy, Validator } from './types.js';
+
+const TEXTS = [
+  'server',
+  'name',
+  'accept',
+  'capture',
+  'maxFiles',
+  'maxFileSize',
+  'maxTotalSize',
+  'dropTarget',
+  'pasteTarget',
+  'downscale',
+  'formFields',
+  'theme',
+] as const;
+const FLAGS = ['manual', 'required', 'disabled', 'noFolders', 'noRestore', 'allowPageDrop'] as const;
+const VALUES = ['token', 'headers', 'fields', 'options', 'validate'] as const;
+
+const attributeOf = (property: string): string => property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** On a server that renders pages there is no `HTMLElement`, and importing the widget must not throw. */
+const Base = (globalThis.HTMLElement as typeof HTMLElement | undefined) ?? (Object as unknown as typeof HTMLElement);
+
+export class Settings extends Base {
+  static readonly observedAttributes = [...TEXTS, ...FLAGS].map(attributeOf);
+
+  /** The service's address. By default, where the script came from. */
+  declare server: string | null;
+  /** The form field that gets the link. */
+  declare name: string | null;
+  /** Extensions and media types, as for a file input. */
+  declare accept: string | null;
+  /** `user` or `environment` opens a phone's camera, as for a file input. */
+  declare capture: string | null;
+  /** The most files behind one link. */
+  declare maxFiles: string | null;
+  /** Such as `10MB`, `10 MiB` or `1048576`. */
+  declare maxFileSize: string | null;
+  /** The most that the files behind one link may have together. */
+  declare maxTotalSize: string | null;
+  /** A selector for more elements that take drops. */
+  declare dropTarget: string | null;
+  /** A selector for more elements that take pastes. */
+  declare pasteTarget: string | null;
+  /** Shrinks larger images to fit `1600` or `1600x1200` pixels. A JPEG quality may follow: `1600 0.8`. */
+  declare downscale: string | null;
+  /** The names of the form's fields that go into the transfer, separated by commas. */
+  declare formFields: string | null;
+  /** `auto` follows the visitor's system. By default the widget follows the page's `color-scheme`. */
+  declare theme: 'light' | 'dark' | 'auto' | null;
+
+  /** Waits for the Upload button, or in a form for the submit. */
+  declare manual: boolean;
+  declare required: boolean;
+  declare disabled: boolean;
+  /** Hides the folder picker. */
+  declare noFolders: boolean;
+  /** Keeps no list of unfinished uploads in the browser. */
+  declare noRestore: boolean;
+  /** Leaves a drop beside the widget to the browser, which opens the file. */
+  declare allowPageDrop: boolean;
+
+  /** A JWT, or a function that fetches a fresh one. By default the `token` attribute. */
+  declare token: ClientOptions['token'];
+  /** Added to every request. */
+  declare headers: Record<string, string> | undefined;
+  /** Written into the transfer, after a form's own. Read when the transfer is made. */
+  declare fields: Lazy<Field[] | Record<string, string> | undefined>;
+  /** Read when the transfer is made. */
+  declare options: Lazy<TransferOptions | undefined>;
+  /** Sees each file before it is queued, and may refuse it. */
+  declare validate: Validator | undefined;
+
+  static {
+    const mirror = (property: string, read: 'getAttribute' | 'hasAttribute'): void => {
+      const attribute = attributeOf(property);
+      Object.defineProperty(this.prototype, property, {
+        get(this: Element) {
+          return this[read](attribute);
+        },
+        set(this: Element, value: string | number | boolean | null | undefined) {
+          if (value === null || value === undefined || value === false) this.removeAttribute(attribute);
+          else this.setAttribute(attribute, value === true ? '' : String(value));
+        },
+      });
+    };
+    for (const property of TEXTS) mirror(property, 'getAttribute');
+    for (const property of FLAGS) mirror(property, 'hasAttribute');
+    // React sets a property only if the element has it, and otherwise an attribute.
+    for (const property of VALUES) Object.defineProperty(this.prototype, property, { writable: true });
+  }
+}
+
+/** A property that the page set before the element was defined hides its accessor, until it is set again. */
+export function adoptEarlyProperties(element: Settings & { strings: Partial<Strings> | undefined }): void {
+  for (const property of [...TEXTS, ...FLAGS, 'strings'] as const) {
+    if (!Object.hasOwn(element, property)) continue;
+    const value = element[property];
+    Reflect.deleteProperty(element, property);
+    Reflect.set(element, property, value);
+  }
+}
+
+/** A limit that cannot be read does not apply, which the page's author needs to hear of. */
+export function warnOfBadLimit(attribute: string, value: string | null): void {
+  if (!attribute.startsWith('max-') || !value || parseSize(value) !== undefined) return;
+  reportError(new TypeError(`<soft-drop>: ${attribute}="${value}" is not a number, or a size such as 10MB.`));
+}

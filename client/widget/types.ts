@@ -1,0 +1,42 @@
+import type { BatchFile, Progress, Transfer, UploadErrorCode } from '../engine/index.js';
+
+/** A value, or a function that gives it when it is needed. */
+export type Lazy<T> = T | (() => T | Promise<T>);
+
+/** Refuses a file by giving the reason, or `false`. Anything else accepts it. */
+export type Validator = (file: File, path: string) => Verdict | Promise<Verdict>;
+type Verdict = string | boolean | undefined | void;
+
+/** The codes of the server and the engine, and the widget's own. */
+export type SoftDropErrorCode = UploadErrorCode | 'duplicate' | 'refused' | 'empty_folder' | 'page_error';
+
+export interface SoftDropError {
+  code: SoftDropErrorCode;
+  /** What the visitor reads, in the widget's language. */
+  message: string;
+  /** The file that it concerns. */
+  path?: string;
+}
+
+/** The `detail` of each event, by its name after `softdrop:`. */
+export interface SoftDropDetails {
+  add: { files: BatchFile[] };
+  remove: { file: BatchFile };
+  start: null;
+  pause: null;
+  resume: null;
+  cancel: null;
+  progress: Progress;
+  filestart: { file: BatchFile };
+  fileprogress: { file: BatchFile };
+  filesuccess: { file: BatchFile };
+  complete: Transfer;
+  error: SoftDropError;
+  finish: null;
+}
+
+export type SoftDropEventMap = {
+  [Name in keyof SoftDropDetails as `softdrop:${Name}`]: CustomEvent<SoftDropDetails[Name]>;
+};
+
+export type Emit = <Name extends keyof SoftDropDetails>(name: Name, detail: SoftDropDetails[Name]) => void;

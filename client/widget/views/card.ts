@@ -1,0 +1,128 @@
+// One job: its state, its progress, its buttons, its files, and in the end its link.
+import type { Job } from '../job.js';
+import type { Queue } from '../queue.js';
+import type { Words } from '../words.js';
+import { button, h, icon, label, line, set, show, write } from './dom.js';
+import { describeFaults } from './faults.js';
+import { FileList } from './file-list.js';
+import { Result } from './result.js';
+
+export interface Stage {
+  queue: Queue;
+  redraw: () => void;
+  announce: (text: string) => void;
+}
+
+export interface Scene {
+  words: Words;
+  disabled: boolean;
+  inForm: boolean;
+  /** The job that a form's submit is waiting for. */
+  awaitedJob: Job | undefined;
+}
+
+/** Progress is spoken at most this often. */
+const SPEAK_EVERY_MS = 10_000;
+/** States that pass too quickly to be worth interrupting for, or that an alert covers. */
+const UNSPOKEN = ['idle', 'submitting', 'failed'];
+
+export class Card {
+  readonly element: HTMLElement;
+  readonly #status = h('span', 'status');
+  readonly #fill = h('div', 'progress-fill');
+  readonly #bar = h('div', 'progress', { role: 'progressbar' }, this.#fill);
+  readonly #details = h('p', 'details');
+  readonly #note = h('p', 'note');
+  readonly #error = h('p', 'error', { role: 'alert' });
+  readonly #buttons;
+  readonly #list: FileList;
+  readonly #stage: Stage;
+  #result: Result | undefined;
+  #spoken = { state: '', at: 0 };
+
+  constructor(
+    readonly job: Job,
+    stage: Stage,
+  ) {
+    const { queue } = (this.#stage = stage);
+    this.#buttons = {
+      upload: button('primary upload', () => queue.close()),
+      retry: button('primary retry', () => job.retry()),
+      leaveOut: button('leave-out', () => job.remove(job.failedFiles)),
+      pause: button('pause', () => (job.state === 'paused' ? job.resume() : job.pause())),
+      cancel: button('cancel', () => job.cancel()),
+      dismiss: button('small dismiss', () => queue.dismiss([job]), icon('close')),
+    };
+    this.#list = new FileList(job, queue, stage.redraw);
+    const heading = h('div', '', { class: 'words' }, this.#status, this.#details);
+    const actions = h('div', 'actions', {}, ...Object.values(this.#buttons));
+    const header = h('div', 'header', {}, h('span', 'badge', {}, icon('check')), heading, actions);
+    this.element = h('div', 'card', {}, header, this.#bar, this.#note, this.#error, this.#list.element);
+  }
+
+  update(scene: Scene): void {
+    const { job } = this;
+    const { words, disabled } = scene;
+    const { state } = job;
+    const { sent, total, files, bytesPerSecond, secondsLeft } = job.batch.progress;
+    const status = words.say(state === 'waiting' && !navigator.onLine ? 'offline' : state);
+    const percent = words.percent(sent, total);
+    const moving = state === 'sending' && bytesPerSecond > 0 && sent < total;
+    const timeLeft =
+      moving && secondsLeft !== undefined && words.say('timeLeft', { time: words.duration(secondsLeft) });
+    const underWay = job.busy || state === 'failed';
+
+    set(this.element, { part: `card ${state}`, 'data-state': state });
+    write(this.#status, state === 'sending' || state === 'paused' ? line(status, percent) : status);
+    write(
+      this.#details,
+      line(
+        files > 1 && words.say('files', { count: files }),
+        underWay ? words.say('amount', { sent: words.size(sent), total: words.size(total) }) : words.size(total),
+        moving && words.say('speed', { size: words.size(bytesPerSecond) }),
+        timeLeft,
+      ),
+    );
+    const done = total ? (sent / total) * 100 : 0;
+    this.#bar.hidden = !underWay;
+    this.#fill.style.width = `${done}%`;
+    set(this.#bar, { 'aria-label': status, 'aria-valuenow': Math.floor(done) });
+    show(this.#note, scene.awaitedJob === job && words.say('formWaits'));
+    write(this.#error, describeFaults(job.faults, words));
+
+    this.#updateButtons(scene);
+    this.#updateResult(words);
+    this.#list.update(words, disabled);
+
+    const due = state === 'sending' && Date.now() - this.#spoken.at > SPEAK_EVERY_MS;
+    if (state === this.#spoken.state && !due) return;
+    this.#spoken = { state, at: Date.now() };
+    if (!UNSPOKEN.includes(state)) this.#stage.announce(due && sent ? line(status, percent, timeLeft) : status);
+  }
+
+  #updateButtons({ words, disabled, inForm }: Scene): void {
+    const { upload, retry, leaveOut, pause, cancel, dismiss } = this.#buttons;
+    const { state, batch, open } = this.job;
+    const { files, failedFiles } = batch.progress;
+    show(upload, open && !inForm && words.say('upload'));
+    // In a form, a transfer that failed is tried again by the form's own button.
+    show(retry, state === 'failed' && (failedFiles > 0 || !inForm) && words.say('retry'));
+    show(leaveOut, state === 'failed' && failedFiles > 0 && failedFiles < files && words.say('leaveOut'));
+    show(pause, this.job.busy && state !== 'submitting' && words.say(state === 'paused' ? 'resume' : 'pause'));
+    show(cancel, state !== 'done' && words.say('cancel'));
+    dismiss.hidden = state !== 'done';
+    label(dismiss, words.say('dismiss'));
+    for (const control of Object.values(this.#buttons)) control.disabled = disabled;
+  }
+
+  #updateResult(words: Words): void {
+    const { transfer } = this.job;
+    if (this.#result?.transfer !== transfer) {
+      const { announce, redraw } = this.#stage;
+      this.#result?.element.remove();
+      this.#result = transfer && new Result(transfer, () => announce(words.say('copied')), redraw);
+      if (this.#result) this.#error.after(this.#result.element);
+    }
+    this.#result?.update(words);
+  }
+}

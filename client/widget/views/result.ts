@@ -1,0 +1,74 @@
+// The link, and what else its sender should know.
+import type { Transfer } from '../../engine/index.js';
+import type { Words } from '../words.js';
+import { button, h, show, write } from './dom.js';
+
+const COPIED_MS = 2500;
+
+/** Plain http has no `navigator.clipboard`, and a frame may be refused it. The old command works in both. */
+async function copyText(text: string): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    const fill = (event: ClipboardEvent): void => {
+      event.clipboardData?.setData('text/plain', text);
+      event.preventDefault();
+    };
+    document.addEventListener('copy', fill, true);
+    const copied = document.execCommand('copy');
+    document.removeEventListener('copy', fill, true);
+    return copied;
+  }
+}
+
+/** A new tab, because leaving this page would end its other uploads. */
+const anchor = (names: string, href: string): HTMLAnchorElement =>
+  h('a', names, { href, target: '_blank', rel: 'noopener noreferrer' });
+
+export class Result {
+  readonly element: HTMLElement;
+  readonly #copy: HTMLButtonElement;
+  readonly #expiry = h('span', 'expiry');
+  readonly #page: HTMLAnchorElement;
+  readonly #delete: HTMLAnchorElement;
+  readonly #mail = h('p', 'mail');
+  #copiedUntil = 0;
+
+  constructor(
+    readonly transfer: Transfer,
+    copied: () => void,
+    redraw: () => void,
+  ) {
+    const link = anchor('link', transfer.url);
+    link.dir = 'ltr';
+    link.append(transfer.url);
+    const copy = async (): Promise<void> => {
+      // Selected, the link can still be copied by hand if the browser refuses.
+      getSelection()?.selectAllChildren(link);
+      if (!(await copyText(transfer.url))) return;
+      getSelection()?.removeAllRanges();
+      this.#copy.focus();
+      this.#copiedUntil = Date.now() + COPIED_MS;
+      setTimeout(redraw, COPIED_MS + 50);
+      copied();
+    };
+    this.#copy = button('primary copy', () => void copy());
+    this.#page = anchor('page-link', transfer.pageUrl);
+    this.#delete = anchor('delete-link', transfer.deleteUrl);
+    const share = h('div', '', { class: 'share' }, link, this.#copy);
+    const about = h('p', '', { class: 'about' }, this.#expiry, this.#page, this.#delete);
+    this.element = h('div', 'result', {}, share, about, this.#mail);
+  }
+
+  update(words: Words): void {
+    const { expiresAt, mail } = this.transfer;
+    write(this.#copy, words.say(Date.now() < this.#copiedUntil ? 'copied' : 'copy'));
+    write(this.#expiry, words.say('expires', { date: words.date(expiresAt) }));
+    write(this.#page, words.say('pageLink'));
+    write(this.#delete, words.say('deleteLink'));
+    const mailed = mail?.queued.length && words.say('mailed', { names: mail.queued.join(', ') });
+    const problem = mail?.problem && words.say('notMailed', { reason: mail.problem });
+    show(this.#mail, [mailed, problem].filter(Boolean).join(' '));
+  }
+}

@@ -1,0 +1,121 @@
+// Puts states, numbers and errors into the page's language.
+import type { Fault } from './fault.js';
+import { en, type StringName, type Strings } from './locales/en.js';
+
+type Values = Record<string, string | number | undefined>;
+
+const LOCALES = new Map<string, () => Promise<{ default: Strings }>>([
+  ['ar', () => import('./locales/ar.js')],
+  ['de', () => import('./locales/de.js')],
+  ['es', () => import('./locales/es.js')],
+  ['fr', () => import('./locales/fr.js')],
+  ['ja', () => import('./locales/ja.js')],
+  ['zh', () => import('./locales/zh.js')],
+]);
+const DECIMAL_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte'];
+const BINARY_UNITS = ['KiB', 'MiB', 'GiB', 'TiB'];
+
+export class Words {
+  /** Building a format is slow, and rows need them ten times a second. */
+  readonly #formats = new Map<string, Intl.NumberFormat>();
+
+  constructor(
+    readonly tag = 'en',
+    readonly strings: Strings = en,
+  ) {}
+
+  get rightToLeft(): boolean {
+    return /^(ar|fa|he|ur)\b/.test(this.tag);
+  }
+
+  /** Keeps a Latin file name from scrambling a right-to-left sentence around it. */
+  isolate(text: string): string {
+    return text && this.rightToLeft ? `\u2068${text}\u2069` : text;
+  }
+
+  /** Gives undefined when there is no such string, or it needs a value that is missing. */
+  #fill(name: keyof Strings, values: Values): string | undefined {
+    const message = this.strings[name];
+    const text =
+      typeof message === 'object'
+        ? (message[new Intl.PluralRules(this.tag).select(Number(values.count))] ?? message.other)
+        : message;
+    let complete = true;
+    const filled = text?.replace(/\{(\w+)\}/g, (_, key: string) => {
+      const value = values[key];
+      complete &&= value !== undefined;
+      return typeof value === 'number' ? this.#number(value) : this.isolate(value ?? '');
+    });
+    return complete ? filled : undefined;
+  }
+
+  say(name: StringName, values: Values = {}): string {
+    return this.#fill(name, values) ?? new Words().#fill(name, values) ?? '';
+  }
+
+  explain({ code, message, params: { path: name, limit, types } }: Fault): string {
+    const reason = message ?? code;
+    const values = { name, reason, count: limit, limit: limit === undefined ? limit : this.limit(limit) };
+    // A reason that the page's own hook gave is shown as it is.
+    const fitting =
+      code === 'refused' && message ? undefined : this.#fill(code, { ...values, types: types?.join(', ') });
+    return fitting ?? this.say(name && !reason.includes(name) ? 'fileFailure' : 'failure', values);
+  }
+
+  #number(value: number, options: Intl.NumberFormatOptions = {}): string {
+    const key = JSON.stringify(options);
+    const format = this.#formats.get(key) ?? new Intl.NumberFormat(this.tag, options);
+    this.#formats.set(key, format);
+    return format.format(value);
+  }
+
+  #unit(value: number, unit: string | undefined, maximumFractionDigits = 0): string {
+    const unitDisplay = unit === 'byte' ? 'long' : 'short';
+    return this.#number(value, { style: 'unit', unit, unitDisplay, maximumFractionDigits });
+  }
+
+  size(bytes: number): string {
+    let power = 0;
+    while (power < DECIMAL_UNITS.length - 1 && bytes / 1000 ** power >= 999.5) power++;
+    const amount = bytes / 1000 ** power;
+    return this.#unit(amount, DECIMAL_UNITS[power], power && amount < 100 ? 1 : 0);
+  }
+
+  /** A limit that was set in binary units reads as it was set: 10 MiB, not 10.5 MB. */
+  limit(bytes: number): string {
+    const power = BINARY_UNITS.findLastIndex((_, index) => bytes % 1024 ** (index + 1) === 0);
+    if (power < 0 || /^\d{1,3}0{3,}$/.test(String(bytes))) return this.size(bytes);
+    return `${this.#number(bytes / 1024 ** (power + 1))} ${BINARY_UNITS[power]}`;
+  }
+
+  percent(done: number, total: number): string {
+    return this.#number(total ? Math.floor((done / total) * 100) / 100 : 0, { style: 'percent' });
+  }
+
+  duration(seconds: number): string {
+    if (seconds < 59.5) return this.#unit(Math.max(1, seconds), 'second');
+    return seconds < 5400 ? this.#unit(seconds / 60, 'minute') : this.#unit(seconds / 3600, 'hour', 1);
+  }
+
+  date(iso: string): string {
+    return new Date(iso).toLocaleString(this.tag, { dateStyle: 'medium', timeStyle: 'short' });
+  }
+}
+
+/** The nearest `lang`, across shadow roots. */
+export function languageOf(element: Element | undefined): string {
+  if (!element) return '';
+  return element.closest('[lang]')?.getAttribute('lang') ?? languageOf((element.getRootNode() as ShadowRoot).host);
+}
+
+/** English stands in for a language that is malformed, unknown or fails to load. */
+export async function loadWords(lang: string, replaced: Partial<Strings> | undefined): Promise<Words> {
+  try {
+    const locale = new Intl.Locale(lang.trim().replaceAll('_', '-'));
+    const pack = (await LOCALES.get(locale.language)?.())?.default;
+    const speaksIt = pack ?? replaced ?? locale.language === 'en';
+    return new Words(speaksIt ? locale.toString() : 'en', { ...(pack ?? en), ...replaced });
+  } catch {
+    return new Words('en', { ...en, ...replaced });
+  }
+}
