@@ -1,13 +1,23 @@
 // Bundles the hash worker into a module that exports it as a string, so that no bundler downstream needs setting up.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { build } from 'vite';
 
 const FOLDER = 'client/engine/hashing';
+
+/** hash-wasm ships each module only as base64 inside a script. */
+function wasmOf(name) {
+  const script = readFileSync(createRequire(import.meta.url).resolve(`hash-wasm/dist/${name}.umd.min.js`), 'utf8');
+  const [literal, ...others] = script.match(/"AGFzbQ[\w+/=]+"/g) ?? [];
+  if (!literal || others.length > 0) throw new Error(`hash-wasm's ${name} script does not hold exactly one module.`);
+  return literal;
+}
 
 export async function buildWorker() {
   const { output } = await build({
     configFile: false,
     logLevel: 'warn',
+    define: { MD5_WASM: wasmOf('md5'), CRC32_WASM: wasmOf('crc32') },
     build: {
       write: false,
       target: 'es2022',

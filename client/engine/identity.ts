@@ -1,8 +1,9 @@
+import { toHex } from './hashing/digest.js';
 import type { ClientOptions } from './types.js';
 
 /** `crypto.randomUUID` is absent on plain http. */
 export function randomId(): string {
-  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, '0')).join('');
+  return toHex(crypto.getRandomValues(new Uint8Array(16)));
 }
 
 /** One secret for each server, so that no server learns what another accepts. */

@@ -57,14 +57,14 @@ export async function sendLarge(entry: Entry, job: Job): Promise<void> {
   const sample = await digestOf(entry, sampleOf(entry), MiB, job);
   if (size <= SAMPLE_SIZE) entry.hashing ??= { chunkSize: MiB, digest: Promise.resolve(sample) };
 
-  let [refusal, restarts, lastNeeded] = [0, 0, Infinity];
+  let [refusal, restarts] = [0, 0];
 
   async function finish({ uploadId, chunkSize, held }: CheckChunkAnswer): Promise<void> {
     const layout = { size, chunkSize };
     const digest = hashAlongside(entry, chunkSize, job);
     const have = new Set(fromRanges(held));
     let missing = [...fromRanges(everyChunk(layout))].filter((number) => !have.has(number));
-    for (;;) {
+    for (let lastNeeded = Infinity; ; lastNeeded = missing.length) {
       ledger.setState(entry, 'sending');
       await sendChunks(entry, uploadId, layout, missing, job);
       signal.throwIfAborted();
@@ -73,7 +73,6 @@ export async function sendLarge(entry: Entry, job: Job): Promise<void> {
       if (!needed) return;
       missing = [...fromRanges(needed)];
       if (missing.length >= lastNeeded && ++entry.mismatches >= MAX_MISMATCHES) throw keepsDiffering(entry);
-      lastNeeded = missing.length;
     }
   }
 

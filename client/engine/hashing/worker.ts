@@ -1,33 +1,13 @@
 // Runs in a browser's worker. scripts/build-worker.js bundles it into the string that worker-source.js exports.
-import { createCRC32, createMD5 } from 'hash-wasm';
 import { MiB } from '../../../shared/chunks.js';
 import type { Part } from '../platform.js';
 import { digestAll, slices, type Digest, type Sums } from './digest.js';
+import { createSums } from './wasm-sums.js';
 
 /** With no `inputs`, it stops the job that has this id. */
 export type WorkerJob = [id: number, inputs?: Part[][], chunkSize?: number];
 /** With no `digests`, the input could not be read. Null instead of a result says that WebAssembly is forbidden. */
 export type WorkerResult = [id: number, digests?: Digest[]] | null;
-
-async function createSums(): Promise<Sums> {
-  const [md5, crc32] = await Promise.all([createMD5(), createCRC32()]);
-  return {
-    update(bytes) {
-      md5.update(bytes);
-      crc32.update(bytes);
-    },
-    takeCrc32() {
-      const value = parseInt(crc32.digest(), 16);
-      crc32.init();
-      return value;
-    },
-    takeMd5() {
-      const value = md5.digest();
-      md5.init();
-      return value;
-    },
-  };
-}
 
 /** A stream into one reused buffer is twice as fast as slices, but slow to open, and not in every browser. */
 async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {

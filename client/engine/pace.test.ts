@@ -1,0 +1,53 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { MiB } from '../../shared/chunks.js';
+import { Pace } from './pace.js';
+
+afterEach(() => void vi.useRealTimers());
+
+function fastPace() {
+  const pace = new Pace(6);
+  pace.measured(MiB, 10, 4);
+  pace.passed(MiB);
+  return pace;
+}
+
+test('a fast link gets every connection and long runs, which shorten toward the end', () => {
+  const pace = fastPace();
+  expect([pace.connections, pace.nextSize(), pace.nextSize(60 * MiB)]).toEqual([6, 32 * MiB, 10 * MiB]);
+});
+
+test('a slow link gets two connections and requests of two seconds', () => {
+  const pace = new Pace(6);
+  pace.measured(1_000_000, 25_000, 2);
+  expect([pace.connections, pace.nextSize()]).toEqual([2, 80_000]);
+});
+
+test('one tiny request does not make a fast link look slow', () => {
+  const pace = fastPace();
+  pace.measured(200, 100, 1);
+  expect([pace.connections, pace.nextSize()]).toEqual([6, 32 * MiB]);
+});
+
+test('after a refusal it keeps to what has passed, and tests the limit ever more rarely', () => {
+  vi.useFakeTimers();
+  const pace = fastPace();
+  pace.refused(32 * MiB);
+  const tests = [];
+  for (let second = 1; second <= 60; second++) {
+    vi.advanceTimersByTime(1000);
+    const size = pace.nextSize();
+    if (size === MiB) continue;
+    tests.push([second, size]);
+    pace.refused(size);
+  }
+  expect(tests).toEqual([4, 12, 28, 60].map((second) => [second, 2 * MiB]));
+});
+
+test('a cut that was taken for a refusal is forgotten', () => {
+  vi.useFakeTimers();
+  const pace = fastPace();
+  pace.refused(32 * MiB);
+  vi.advanceTimersByTime(4000);
+  for (let round = 0; round < 5; round++) pace.passed(pace.nextSize());
+  expect(pace.nextSize()).toBe(32 * MiB);
+});

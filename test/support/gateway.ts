@@ -1,0 +1,72 @@
+// HTTP proxies in front of a loopback server: one that a test scripts, and the real nginx.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer, request } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { findProgram } from '../../scripts/find-browser.js';
+import { eventually } from './data.js';
+
+/**
+ * `gateway.intercept(seen, { response, answer, forward })` may deal with a request itself, and then returns something
+ * truthy. `answer(status, headers, body)` replies once the body is in, and `forward(onReply)` asks the server and hands
+ * its reply over. `gateway.seen` lists every request but the preflights.
+ */
+export async function startGateway(port, intercept = undefined) {
+  const server = createServer((incoming, response) => {
+    const { method, url: path, headers } = incoming;
+    const seen = { method, path, headers, route: path.split('/').at(-1), size: Number(headers['content-length'] ?? 0) };
+    const answer = (status, fields = {}, body = '') =>
+      incoming.resume().on('end', () => response.writeHead(status, fields).end(body));
+    function forward(onReply = (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers))) {
+      const upstream = request({ host: '127.0.0.1', port, method, path, headers, agent: false }, onReply);
+      upstream.on('error', () => response.destroy());
+      response.on('close', () => upstream.destroy());
+      return incoming.pipe(upstream);
+    }
+    if (method === 'OPTIONS') return forward();
+    gateway.seen.push({ ...seen, time: Date.now() });
+    return gateway.intercept?.(seen, { response, answer, forward }) || forward();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const gateway = {
+    port: server.address().port,
+    url: `http://127.0.0.1:${server.address().port}`,
+    intercept,
+    seen: [],
+    requestsTo: (route) => gateway.seen.filter((seen) => seen.route === route),
+    close: () => void server.close().closeAllConnections(),
+  };
+  return gateway;
+}
+
+/** nginx with its defaults, and with `directives` added to its one location. */
+export async function startNginx(port, directives = '') {
+  const program = findProgram('nginx') ?? ['/usr/sbin/nginx'].find(existsSync);
+  if (!program) throw new Error('This test needs nginx. On Debian: apt-get install nginx-light');
+  const spare = await startGateway(0);
+  spare.close();
+  const folder = mkdtempSync(join(tmpdir(), 'softdrop-nginx-'));
+  // Under root, the workers run as another user.
+  chmodSync(folder, 0o755);
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
+  const location = `location / { proxy_pass http://127.0.0.1:${port}; proxy_set_header Host $http_host; ${directives} }`;
+  writeFileSync(
+    join(folder, 'nginx.conf'),
+    `daemon off; pid nginx.pid; events {}
+    http { access_log off; ${temporary.join(' ')} server { listen 127.0.0.1:${spare.port}; ${location} } }`,
+  );
+  const child = spawn(program, ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], { stdio: 'ignore' });
+  const ended = once(child, 'close');
+  async function close() {
+    child.kill();
+    await ended;
+    rmSync(folder, { recursive: true, force: true });
+  }
+  await eventually('nginx', () => fetch(spare.url, { method: 'HEAD' }).catch(() => false)).catch(async (error) => {
+    await close();
+    throw error;
+  });
+  return { port: spare.port, url: spare.url, close };
+}
