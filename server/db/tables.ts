@@ -1,0 +1,124 @@
+// Times are milliseconds since 1970. Switches are 0 or 1, which both databases read alike.
+
+/** One file's bytes on their way. The row outlives the merge, so that a repeated merge finds its file. */
+export interface UploadRow {
+  id: string;
+  owner: string;
+  /** Where an anonymous owner sent from. Null for a signed-in one. */
+  address: string | null;
+  protocol: 'chunks' | 'webuploader' | 'tus';
+  fileMd5: string;
+  /** The quota that the upload holds, which is its size unless `sizeKnown` is 0. */
+  size: number;
+  sizeKnown: number;
+  chunkSize: number;
+  name: string;
+  /** Whatever else the protocol must remember. */
+  details: string | null;
+  createdAt: number;
+  expiresAt: number;
+  fileId: string | null;
+}
+
+export interface ChunkRow {
+  uploadId: string;
+  number: number;
+  start: number;
+  size: number;
+  crc32: number;
+  /** The chunk's own blob, in a store that cannot write in place. */
+  blobKey: string | null;
+}
+
+/** A verified file. Its id is also its key in the store. */
+export interface FileRow {
+  id: string;
+  owner: string;
+  address: string | null;
+  size: number;
+  md5: string;
+  crc32: number;
+  /** The size and CRC-32 of each block, see `files/blocks.ts`. */
+  blocks: Uint8Array;
+  /** The name and the chunk size under which an instant upload finds it. */
+  fileMd5: string | null;
+  chunkSize: number | null;
+  createdAt: number;
+  /** When to free it unless something uses it. Null while only transfers keep it. */
+  releaseAt: number | null;
+}
+
+export interface TransferRow {
+  id: string;
+  token: string;
+  deleteToken: string;
+  owner: string;
+  idempotencyKey: string | null;
+  requestHash: string | null;
+  createdAt: number;
+  expiresAt: number;
+  size: number;
+  fileCount: number;
+  /** What lists show and downloads are saved under. */
+  label: string;
+  /** Paths and fields in lower case. */
+  searchText: string;
+  simple: number | null;
+  insideOnly: number;
+  private: number;
+  passwordHash: string | null;
+  maxDownloads: number | null;
+  downloads: number;
+  formOwner: string | null;
+  forwardUrl: string | null;
+  /** JSON of a `MailReport`. */
+  mailReport: string | null;
+  /** The compressed zip, where one was written. */
+  zipFileId: string | null;
+}
+
+/** The bulky parts of a transfer, which lists do not need. */
+export interface ManifestRow {
+  transferId: string;
+  /** JSON of the form's fields. */
+  fields: string;
+  /** Null where the compressed zip holds them. */
+  readme: Uint8Array | null;
+  metadata: Uint8Array | null;
+}
+
+export interface EntryRow {
+  transferId: string;
+  position: number;
+  fileId: string;
+  path: string;
+}
+
+export interface OutboxRow {
+  id: string;
+  kind: string;
+  payload: string;
+  createdAt: number;
+  /** The next attempt or, once `failedAt` is set, when the row is dropped. */
+  dueAt: number;
+  attempts: number;
+  lastError: string | null;
+  failedAt: number | null;
+}
+
+export interface Tables {
+  schema_version: { version: number };
+  uploads: UploadRow;
+  chunks: ChunkRow;
+  files: FileRow;
+  /** Stored bytes that no record owns, yet or any more. */
+  loose_blobs: { key: string; dueAt: number };
+  space_used: { scope: string; bytes: number; openUploads: number };
+  transfers: TransferRow;
+  manifests: ManifestRow;
+  entries: EntryRow;
+  tickets: { token: string; transferId: string; expiresAt: number };
+  ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up'; forgetAt: number };
+  counters: { key: string; count: number; resetsAt: number };
+  outbox: OutboxRow;
+}

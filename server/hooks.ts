@@ -1,0 +1,58 @@
+import type { Readable } from 'node:stream';
+import type { FastifyRequest } from 'fastify';
+import type { Field, Transfer } from '../shared/wire.js';
+
+/** What a sender may do, as `authorize` returns it or a token's claims say it. Limits only narrow the service's own. */
+export interface Grant {
+  /** Any name that is the same for one user everywhere. Without it the sender counts as anonymous. */
+  owner?: string;
+  maxFileSize?: number | string;
+  maxTransferSize?: number | string;
+  maxFiles?: number;
+  allowedTypes?: string[] | string;
+  maxKeepDays?: number;
+  /** Space for all that this owner has stored. */
+  quota?: number | string;
+}
+
+interface OwnedEvent {
+  /** The name from `authorize` or from the token. Undefined for an anonymous sender. */
+  owner: string | undefined;
+}
+
+export interface ProgressEvent extends OwnedEvent {
+  name: string;
+  received: number;
+  /** Undefined while a file of undeclared size is arriving. */
+  size: number | undefined;
+}
+
+export interface PendingTransfer extends OwnedEvent {
+  files: { path: string; size: number; md5: string; read: () => Readable }[];
+  fields: Field[];
+}
+
+export interface TransferEvent extends OwnedEvent {
+  transfer: Transfer;
+  fields: Field[];
+}
+
+/** A hook's way to say no, with a reason that the sender sees. */
+export interface Veto {
+  refuse: string;
+}
+
+type Awaitable<T> = T | Promise<T>;
+
+export interface Hooks {
+  /** Decides who is sending, on every way in and in place of tokens. Returning nothing answers 401, a veto 403. */
+  authorize?: (request: FastifyRequest) => Awaitable<Grant | Veto | undefined | null | false>;
+  /** Called every few MiB of each file, and when all of it has arrived. */
+  onProgress?: (event: ProgressEvent) => Awaitable<void>;
+  /** Sees the verified files before a link exists. A veto frees them; an error answers 500 and keeps them for a retry. */
+  beforeTransfer?: (pending: PendingTransfer) => Awaitable<Veto | undefined | void>;
+  /** Called once a transfer is stored, before the sender gets the answer. An error is logged and undoes nothing. */
+  onTransfer?: (event: TransferEvent) => Awaitable<void>;
+}
+
+export const HOOK_NAMES = ['authorize', 'onProgress', 'beforeTransfer', 'onTransfer'] satisfies (keyof Hooks)[];

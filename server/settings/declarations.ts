@@ -1,0 +1,67 @@
+// Every setting, once. The flags, the variables, the plugin's options and `--help` all come from this list.
+import * as kinds from './kinds.js';
+import type { Kind } from './kinds.js';
+
+export interface Declaration<T> {
+  kind: Kind<T>;
+  /** The default, as one would type it. */
+  fallback: string | undefined;
+  about: string;
+}
+
+function setting<T>(kind: Kind<T>, fallback: string, about: string): Declaration<T> {
+  return { kind, fallback, about };
+}
+
+function optional<T>(kind: Kind<T>, about: string): Declaration<T | undefined> {
+  return { kind, fallback: undefined, about };
+}
+
+export const SETTINGS = {
+  port: setting(kinds.integer(0, 65_535), '3000', 'Port to listen on; 0 picks a free one.'),
+  host: setting(kinds.text('address'), '127.0.0.1', 'Address to listen on; 0.0.0.0 or :: for all.'),
+  dataDir: setting(kinds.text('folder'), './data', 'Folder for the SQLite file and the stored bytes.'),
+  publicUrl: optional(kinds.baseUrl, 'Base of every link; may have a path. Default: taken from each request.'),
+  trustProxy: setting(kinds.networks, '', 'Addresses whose X-Forwarded-* headers count.'),
+  allowedOrigins: setting(kinds.origins, '', 'Sites that may embed the widget, or *. Default: loopback origins.'),
+
+  maxFileSize: setting(kinds.size, '100GiB', 'Largest file.'),
+  maxTransferSize: setting(kinds.size, '200GiB', 'Largest total behind one link.'),
+  maxFiles: setting(kinds.integer(1), '50000', 'Most files behind one link.'),
+  allowedTypes: setting(kinds.fileTypes, '', 'Extensions and media types, such as .pdf,image/*. Default: any.'),
+  keepDays: setting(kinds.days, '7', 'Days that a link lasts unless its sender chooses.'),
+  maxKeepDays: setting(kinds.days, '30', 'Most days that a sender may choose.'),
+  unfinishedDays: setting(kinds.days, '3', 'Days that an idle upload, or a file in no transfer, is kept.'),
+
+  uploads: setting(kinds.onOff, 'true', 'Whether new files are taken. Downloads work either way.'),
+  minFreeSpace: setting(kinds.size, '256MiB', 'Uploads stop when the disk has less room than this.'),
+  ownerQuota: optional(kinds.size, 'Space for each owner.'),
+  addressQuota: optional(kinds.size, 'Space for all anonymous senders at one address. Default: the owner quota.'),
+  totalQuota: optional(kinds.size, 'Space for everyone together.'),
+  maxOpenUploads: setting(kinds.integer(1), '1000', 'Most unfinished uploads of an owner, or of an anonymous address.'),
+  stallSeconds: setting(kinds.seconds, '60', 'A request whose body brings under 1 KiB in this time is refused.'),
+  sweepSeconds: setting(kinds.seconds, '60', 'Time between two sweeps for what has expired.'),
+
+  insideNetworks: setting(kinds.networks, '', "CIDRs of the organisation's own network."),
+  outsideUploadsInsideOnly: setting(kinds.onOff, 'false', 'Makes uploads from outside downloadable from inside only.'),
+  forwardDomains: setting(kinds.domains, '', 'Domains, with their subdomains, that a form may forward to.'),
+
+  jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it (HS256).'),
+};
+
+export type SettingName = keyof typeof SETTINGS;
+
+export type Settings = { readonly [Name in SettingName]: ReturnType<(typeof SETTINGS)[Name]['kind']['parse']> };
+
+/** Each setting as its value, or as the text that its flag takes. */
+export type SettingOptions = { [Name in SettingName]?: Settings[Name] | string | undefined };
+
+export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[];
+
+export function flagOf(name: SettingName): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+export function variableOf(name: SettingName): string {
+  return `SOFTDROP_${flagOf(name).replaceAll('-', '_').toUpperCase()}`;
+}

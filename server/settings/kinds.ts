@@ -1,0 +1,126 @@
+// The kinds of value that settings take. Each reads text as people type it, and throws what it expected instead.
+import { domainToASCII } from 'node:url';
+import { parseSize } from '../../shared/sizes.js';
+import { Networks } from '../support/networks.js';
+
+export interface Kind<T> {
+  /** Stands for the value in `--help`. Empty for a switch. */
+  hint: string;
+  parse(text: string): T;
+}
+
+function expected(what: string, text?: string): never {
+  throw new Error(text === undefined ? `expected ${what}` : `expected ${what}, but got "${text}"`);
+}
+
+export const text = (hint: string): Kind<string> => ({ hint, parse: (value) => value });
+
+export const onOff: Kind<boolean> = {
+  hint: '',
+  parse(value) {
+    if (/^(true|yes|y|on|1)$/i.test(value)) return true;
+    return /^(false|no|n|off|0)$/i.test(value) ? false : expected('true or false', value);
+  },
+};
+
+export const size: Kind<number> = {
+  hint: 'size',
+  parse: (value) => parseSize(value) ?? expected('a size such as 1048576, 10MB or 10 MiB', value),
+};
+
+export function integer(least: number, most = Number.MAX_SAFE_INTEGER): Kind<number> {
+  const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+  return {
+    hint: 'number',
+    parse: (value) =>
+      /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most
+        ? Number(value)
+        : expected(`a whole number ${range}`, value),
+  };
+}
+
+function duration(unit: string, most: number): Kind<number> {
+  return {
+    hint: unit,
+    parse(value) {
+      const amount = /^[\d.e-]+$/.test(value) ? Number(value) : NaN;
+      return amount > 0 && amount <= most ? amount : expected(`a number of ${unit} above 0 and up to ${most}`, value);
+    },
+  };
+}
+export const days = duration('days', 36_500);
+export const seconds = duration('seconds', 86_400);
+
+export function oneOf<const T extends string>(...choices: T[]): Kind<T> {
+  return {
+    hint: choices.join('|'),
+    parse: (value) =>
+      choices.find((choice) => choice === value.toLowerCase()) ?? expected(`one of ${choices.join(', ')}`, value),
+  };
+}
+
+/** The value stays out of the message, which may end up in a log. */
+export function secret(leastLength: number): Kind<string> {
+  const wanted = `at least ${leastLength} characters, such as the output of "openssl rand -hex 32"`;
+  return { hint: 'secret', parse: (value) => (value.length >= leastLength ? value : expected(wanted)) };
+}
+
+/** The value stays out of the message, because a URL may hold a password. */
+export function url(...schemes: string[]): Kind<string> {
+  const starts = schemes.map((scheme) => `${scheme}://`);
+  return {
+    hint: 'url',
+    parse: (value) =>
+      URL.canParse(value) && starts.some((start) => value.toLowerCase().startsWith(start))
+        ? value
+        : expected(
+            `a URL that starts with ${starts.join(' or ')} (write @ : / # ? in a password as %40 %3A %2F %23 %3F)`,
+          ),
+  };
+}
+
+function webAddress(value: string): URL | undefined {
+  const parsed = /^https?:\/\//i.test(value) ? URL.parse(value) : null;
+  return parsed && !parsed.search && !parsed.hash && !parsed.username ? parsed : undefined;
+}
+
+export const baseUrl: Kind<string> = {
+  hint: 'url',
+  parse: (value) =>
+    webAddress(value)?.href.replace(/\/+$/, '') ?? expected('an address such as https://files.example.org', value),
+};
+
+export function listOf(hint: string, parseItem: (item: string) => string): Kind<string[]> {
+  return {
+    hint,
+    parse: (value) =>
+      value
+        .split(/[\s,]+/)
+        .filter(Boolean)
+        .map(parseItem),
+  };
+}
+
+export const networks = listOf('cidrs', (item) => {
+  new Networks([item]);
+  return item;
+});
+
+export const origins = listOf('origins', (item) => {
+  if (item === '*') return item;
+  const parsed = item.includes('*') ? undefined : webAddress(item);
+  return parsed?.pathname === '/' ? parsed.origin : expected('* or sites such as https://www.example.org', item);
+});
+
+export const domains = listOf('domains', (item) => {
+  const name = item.replace(/^(\*?\.|@)/, '').replace(/\.$/, '');
+  const domain = /[/:@*?#\\]/.test(name) ? '' : domainToASCII(name);
+  return domain || expected('domains such as example.org', item);
+});
+
+export const fileTypes = listOf('types', (item) => {
+  const type = item.toLowerCase().replace(/^\*\./, '.');
+  if (/^([\w.+-]+|\*)\/([\w.+-]+|\*)$/.test(type)) return type;
+  if (/^\.?[\p{L}\p{N}_+-]+(\.[\p{L}\p{N}_+-]+)*$/u.test(type)) return type.replace(/^\.?/, '.');
+  return expected('extensions and media types such as .pdf,image/*', item);
+});

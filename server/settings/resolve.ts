@@ -1,0 +1,45 @@
+import { messageOf, StartError } from '../support/system-errors.js';
+import { flagOf, SETTING_NAMES, SETTINGS, variableOf } from './declarations.js';
+import type { SettingName, SettingOptions, Settings } from './declarations.js';
+
+function refuse(name: SettingName, reason: string): never {
+  throw new StartError(`Bad setting ${variableOf(name)} (--${flagOf(name)}, option ${name}): ${reason}.`);
+}
+
+/** Values go through their text form, so that an option is checked exactly as its flag is. */
+function asText(value: SettingOptions[SettingName]): string {
+  return String(value ?? '').trim();
+}
+
+function parse(name: SettingName, options: SettingOptions): unknown {
+  const { kind, fallback } = SETTINGS[name];
+  const text = asText(options[name]) || fallback;
+  try {
+    return text === undefined ? undefined : kind.parse(text);
+  } catch (error) {
+    return refuse(name, messageOf(error));
+  }
+}
+
+function checkTogether(settings: Settings): void {
+  if (settings.keepDays > settings.maxKeepDays) {
+    refuse(
+      'keepDays',
+      `${settings.keepDays} is above ${variableOf('maxKeepDays')}, ${settings.maxKeepDays}; raise that too`,
+    );
+  }
+  if (settings.outsideUploadsInsideOnly && settings.insideNetworks.length === 0) {
+    refuse('outsideUploadsInsideOnly', `it needs ${variableOf('insideNetworks')}, or nobody could download`);
+  }
+}
+
+export function resolveSettings(options: SettingOptions): Settings {
+  const parsed = Object.fromEntries(SETTING_NAMES.map((name) => [name, parse(name, options)])) as Settings;
+  const settings: Settings = {
+    ...parsed,
+    // Lowering the maximum alone is enough: the default follows it down.
+    keepDays: asText(options.keepDays) ? parsed.keepDays : Math.min(parsed.keepDays, parsed.maxKeepDays),
+  };
+  checkTogether(settings);
+  return settings;
+}

@@ -1,0 +1,35 @@
+import { access, constants, mkdir } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { codeOf, messageOf, StartError } from '../support/system-errors.js';
+
+export interface DataDirectory {
+  path: string;
+  release(): void;
+}
+
+/**
+ * Creates the directory and takes it for this service alone. The lock is SQLite's, on an empty file, because Node has
+ * no call for a lock that the system releases when a process is killed.
+ */
+export async function lockDataDirectory(given: string): Promise<DataDirectory> {
+  const path = resolve(given);
+  let lock: Sqlite.Database | undefined;
+  try {
+    await mkdir(path, { recursive: true, mode: 0o700 });
+    await access(path, constants.R_OK | constants.W_OK);
+    // The wait covers a predecessor that was killed a moment ago.
+    lock = new Sqlite(join(path, 'lock'), { timeout: 1000 });
+    lock.pragma('journal_mode = memory');
+    lock.exec('begin exclusive');
+    return { path, release: () => void lock?.close() };
+  } catch (error) {
+    lock?.close();
+    throw new StartError(
+      codeOf(error) === 'SQLITE_BUSY'
+        ? `Another Softdrop is using ${path}. Stop it, or give this one its own SOFTDROP_DATA_DIR.`
+        : `Cannot use ${path} for data (${messageOf(error)}). Make it writable, or set SOFTDROP_DATA_DIR to another folder.`,
+      { cause: error },
+    );
+  }
+}

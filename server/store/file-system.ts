@@ -1,0 +1,61 @@
+import { mkdir, open, type FileHandle } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { inGroups, type Bytes } from '../support/bytes.js';
+
+/** Large enough that system calls cost little, small enough for hundreds of streams at once. */
+const PIECE_SIZE = 256 * 1024;
+
+export async function withFile<T>(path: string, flags: string, work: (file: FileHandle) => Promise<T>): Promise<T> {
+  const file = await open(path, flags);
+  try {
+    return await work(file);
+  } finally {
+    await file.close();
+  }
+}
+
+/** Makes the creation, renaming and removal of its entries durable. Windows has no such call, and needs none. */
+export async function syncDirectory(path: string): Promise<void> {
+  if (process.platform !== 'win32') await withFile(path, 'r', (directory) => directory.sync());
+}
+
+/** Makes a directory whose parent exists, durably. */
+export async function makeDirectory(path: string): Promise<void> {
+  await mkdir(path, { recursive: true });
+  await syncDirectory(dirname(path));
+}
+
+/** A write may be short without an error, as on a nearly full disk; writing the rest brings the error out. */
+export async function writeAt(file: FileHandle, pieces: Uint8Array[], position: number): Promise<number> {
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  let { bytesWritten: written } = await file.writev(pieces, position);
+  while (written < length) {
+    written += (await file.writev([Buffer.concat(pieces).subarray(written)], position + written)).bytesWritten;
+  }
+  return length;
+}
+
+export function inWrites(bytes: Bytes): AsyncIterable<Uint8Array[]> {
+  return inGroups(bytes, PIECE_SIZE);
+}
+
+export async function writeAll(file: FileHandle, bytes: Bytes, start = 0): Promise<void> {
+  let position = start;
+  for await (const pieces of inWrites(bytes)) position += await writeAt(file, pieces, position);
+}
+
+/** Stops early where the file does. */
+export async function* readRange(path: string, start: number, end: number): AsyncGenerator<Uint8Array> {
+  const file = await open(path, 'r');
+  try {
+    for (let position = start; position < end;) {
+      const piece = Buffer.allocUnsafe(Math.min(PIECE_SIZE, end - position));
+      const { bytesRead } = await file.read(piece, 0, piece.length, position);
+      if (bytesRead === 0) return;
+      position += bytesRead;
+      yield piece.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,68 @@
+/** Runs tasks one at a time, in the order given. */
+export class TaskQueue {
+  private last: Promise<unknown> = Promise.resolve();
+
+  run<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.last.then(task);
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+}
+
+/** Gives a function that resolves after a run of `task` that began after the call. Waiting callers share one run. */
+export function coalesce(task: () => Promise<void>): () => Promise<void> {
+  const queue = new TaskQueue();
+  let waiting: Promise<void> | undefined;
+  return () =>
+    (waiting ??= queue.run(() => {
+      waiting = undefined;
+      return task();
+    }));
+}
+
+/** Lets a repeated request join the one that is still at work under the same key. */
+export class SharedTasks<T> {
+  private readonly running = new Map<string, Promise<T>>();
+
+  run(key: string, task: () => Promise<T>): Promise<T> {
+    const result = this.running.get(key) ?? task().finally(() => this.running.delete(key));
+    this.running.set(key, result);
+    return result;
+  }
+}
+
+/** Works on up to `width` items at once. After a failure it takes no more, and waits for those begun. */
+export async function forEachAtOnce<T>(
+  items: AsyncIterable<T> | Iterable<T>,
+  width: number,
+  work: (item: T) => Promise<unknown>,
+): Promise<void> {
+  const running = new Set<Promise<unknown>>();
+  const failures: unknown[] = [];
+  try {
+    for await (const item of items) {
+      const task: Promise<unknown> = work(item)
+        .catch((error: unknown) => failures.push(error))
+        .finally(() => running.delete(task));
+      running.add(task);
+      if (running.size >= width) await Promise.race(running);
+      if (failures.length > 0) break;
+    }
+  } finally {
+    await Promise.all(running);
+  }
+  if (failures.length > 0) throw failures[0];
+}
+
+/** The task's result, or undefined when it takes longer than `ms`. The task goes on either way. */
+export async function within<T>(ms: number, task: Promise<T>): Promise<T | undefined> {
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    return await Promise.race([
+      task,
+      new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), ms))),
+    ]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
