@@ -1,0 +1,191 @@
+import { sql } from 'kysely';
+import { Refusal } from '../../shared/errors.js';
+import { inSlices, type Database, type Queries } from '../db/database.js';
+import type { FileRow } from '../db/tables.js';
+import type { Store } from '../store/store.js';
+import { forEachAtOnce } from '../support/tasks.js';
+import { daysAfter } from '../support/time.js';
+import type { LooseBlobs } from './loose-blobs.js';
+import type { Payer } from './sender.js';
+import type { Space } from './space.js';
+import { readVerified, type StoredFile } from './verified-read.js';
+
+const FILES_AT_ONCE = 500;
+
+export type NewFile = StoredFile & Partial<Pick<FileRow, 'fileMd5' | 'chunkSize'>>;
+
+export function filesNotFound(missing: string[]): Refusal {
+  const detail = `${missing.length} of the files are unknown, have expired or belong to someone else. Send them again.`;
+  return new Refusal('file_not_found', detail, { missing });
+}
+
+/**
+ * The life of verified files. One stays while a transfer lists it, while an unfinished upload may turn out to be its
+ * twin, and until its `releaseAt`. Every transaction that changes any of that holds the owner's lock.
+ */
+export class Files {
+  constructor(
+    private readonly db: Database,
+    private readonly store: Store,
+    private readonly loose: LooseBlobs,
+    private readonly space: Space,
+    private readonly unfinishedDays: number,
+  ) {}
+
+  read(file: StoredFile, start?: number, end?: number): AsyncGenerator<Uint8Array> {
+    return readVerified(this.store, file, start, end);
+  }
+
+  /** Records stored blobs as files that wait for a transfer. The caller counts their space. */
+  async record(trx: Queries, { owner, address }: Payer, files: readonly NewFile[]): Promise<void> {
+    const createdAt = Date.now();
+    const shared = { owner, address, createdAt, releaseAt: daysAfter(createdAt, this.unfinishedDays) };
+    for (const slice of inSlices(files)) {
+      await trx
+        .insertInto('files')
+        .values(slice.map((file) => ({ fileMd5: null, chunkSize: null, ...file, ...shared })))
+        .execute();
+    }
+  }
+
+  /** The owner's files by id. Refuses if any is missing. */
+  async load(owner: string, ids: readonly string[]): Promise<Map<string, StoredFile>> {
+    const found = new Map<string, StoredFile>();
+    for (const slice of inSlices([...new Set(ids)])) {
+      const rows = await this.db.read
+        .selectFrom('files')
+        .select(['id', 'size', 'md5', 'crc32', 'blocks'])
+        .where('id', 'in', slice)
+        .where('owner', '=', owner)
+        .execute();
+      for (const row of rows) found.set(row.id, row);
+    }
+    const missing = ids.filter((id) => !found.has(id));
+    if (missing.length > 0) throw filesNotFound(missing);
+    return found;
+  }
+
+  /** The owner's files that were sent under any of these names. */
+  async named(queries: Queries, owner: string, fileMd5s: string[]): Promise<FileRow[]> {
+    if (fileMd5s.length === 0) return [];
+    return queries
+      .selectFrom('files')
+      .selectAll()
+      .where('owner', '=', owner)
+      .where('fileMd5', 'in', fileMd5s)
+      .execute();
+  }
+
+  /** Keeps files for a transfer that is to come, as if they had just arrived. */
+  async want(trx: Queries, ids: readonly string[]): Promise<void> {
+    await this.setRelease(trx, ids, daysAfter(Date.now(), this.unfinishedDays));
+  }
+
+  /** Leaves the files' life to the transfers that list them. Refuses if one was freed in the meantime. */
+  async handOver(trx: Queries, ids: readonly string[]): Promise<void> {
+    const kept = await this.setRelease(trx, ids, null);
+    const missing = ids.filter((id) => !kept.has(id));
+    if (missing.length > 0) throw filesNotFound(missing);
+  }
+
+  /** For a transfer that ends: `release` will look at its files, unless they are wanted for another. */
+  async letGo(trx: Queries, transferId: string): Promise<void> {
+    await trx
+      .updateTable('files')
+      .set({ releaseAt: sql`coalesce("releaseAt", ${Date.now()})` })
+      .where('id', 'in', trx.selectFrom('entries').select('fileId').where('transferId', '=', transferId))
+      .execute();
+  }
+
+  /** For files that will go into no transfer: `release` will look at them. */
+  async giveUp(trx: Queries, owner: string, ids: readonly string[]): Promise<void> {
+    for (const slice of inSlices(ids)) {
+      await trx
+        .updateTable('files')
+        .set({ releaseAt: Date.now() })
+        .where('id', 'in', slice)
+        .where('owner', '=', owner)
+        .execute();
+    }
+  }
+
+  /** Frees those of the owner's files that no transfer lists. Other ids are ignored. */
+  async discard(owner: string, ids: readonly string[]): Promise<void> {
+    if (ids.length === 0) return;
+    await this.db.write((trx) => this.giveUp(trx, owner, ids), owner);
+    await this.release(owner);
+  }
+
+  /** Frees the owner's files that are due and that nothing uses. */
+  async release(owner: string): Promise<void> {
+    for (let more = true; more;) {
+      const { freed, seen } = await this.db.write((trx) => this.releaseSome(trx, owner), owner);
+      await this.loose.remove(freed);
+      more = seen === FILES_AT_ONCE;
+    }
+  }
+
+  /** Frees some files that are due, and says whether there may be more. */
+  async sweep(): Promise<boolean> {
+    const due = await this.db.read
+      .selectFrom('files')
+      .select('owner')
+      .where('releaseAt', '<=', Date.now())
+      .limit(FILES_AT_ONCE)
+      .execute();
+    await forEachAtOnce(new Set(due.map(({ owner }) => owner)), 4, (owner) => this.release(owner));
+    return due.length === FILES_AT_ONCE;
+  }
+
+  private async releaseSome(trx: Queries, owner: string): Promise<{ freed: string[]; seen: number }> {
+    const due = await trx
+      .selectFrom('files')
+      .select((eb) => [
+        'id',
+        'size',
+        'address',
+        eb.exists(eb.selectFrom('entries').select('fileId').whereRef('fileId', '=', 'files.id')).as('listed'),
+        eb
+          .exists(
+            eb
+              .selectFrom('uploads')
+              .select('uploads.id')
+              .whereRef('uploads.owner', '=', 'files.owner')
+              .whereRef('uploads.fileMd5', '=', 'files.fileMd5')
+              .whereRef('uploads.size', '=', 'files.size')
+              .where('uploads.fileId', 'is', null),
+          )
+          .as('awaited'),
+      ])
+      .where('releaseAt', '<=', Date.now())
+      .where('owner', '=', owner)
+      .limit(FILES_AT_ONCE)
+      .execute();
+    const idsOf = (files: typeof due): string[] => files.map(({ id }) => id);
+    await this.setRelease(trx, idsOf(due.filter((file) => file.listed)), null);
+    await this.setRelease(
+      trx,
+      idsOf(due.filter((file) => !file.listed && file.awaited)),
+      Date.now() + this.loose.leaseMs,
+    );
+
+    const unused = due.filter((file) => !file.listed && !file.awaited);
+    const freed = idsOf(unused);
+    if (freed.length > 0) await trx.deleteFrom('files').where('id', 'in', freed).execute();
+    await this.loose.doom(trx, freed);
+    for (const address of new Set(unused.map((file) => file.address))) {
+      const bytes = unused.reduce((sum, file) => sum + (file.address === address ? file.size : 0), 0);
+      await this.space.count(trx, { owner, address }, { bytes: -bytes });
+    }
+    return { freed, seen: due.length };
+  }
+
+  private async setRelease(trx: Queries, ids: readonly string[], releaseAt: number | null): Promise<Set<string>> {
+    const changed = new Set<string>();
+    for (const slice of inSlices(ids)) {
+      const rows = await trx.updateTable('files').set({ releaseAt }).where('id', 'in', slice).returning('id').execute();
+      for (const { id } of rows) changed.add(id);
+    }
+    return changed;
+  }
+}

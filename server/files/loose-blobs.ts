@@ -1,0 +1,120 @@
+import { Refusal } from '../../shared/errors.js';
+import { inSlices, type Database, type Queries } from '../db/database.js';
+import type { Store } from '../store/store.js';
+
+/** The `dueAt` of a blob that is being removed, which nothing can save any more. */
+const DOOMED = 0;
+const BLOBS_AT_ONCE = 500;
+
+/**
+ * Closes the gap between the store and the database. A blob is noted here before its first byte is written, and again
+ * in the transaction that drops its record, so whatever a crash leaves behind is found and removed.
+ */
+export class LooseBlobs {
+  private readonly beingWritten = new Set<string>();
+
+  /** A note that its writer has not renewed for `leaseMs` belongs to a dead process. */
+  constructor(
+    private readonly db: Database,
+    private readonly store: Store,
+    readonly leaseMs: number,
+  ) {}
+
+  /** Runs `work`, which writes the blobs and calls `keep` for those that it records. If it fails, the rest are removed. */
+  async guard<T>(keys: readonly string[], work: () => Promise<T>): Promise<T> {
+    for (const key of keys) this.beingWritten.add(key);
+    try {
+      await this.db.write((trx) => this.note(trx, keys, Date.now() + this.leaseMs));
+      return await work();
+    } catch (error) {
+      // Should this fail too, the lease runs out and a sweep does it.
+      await this.abandon(keys).catch(() => undefined);
+      throw error;
+    } finally {
+      for (const key of keys) this.beingWritten.delete(key);
+    }
+  }
+
+  /** Call it in the transaction that records the blobs. */
+  async keep(trx: Queries, keys: readonly string[]): Promise<void> {
+    for (const slice of inSlices(keys)) {
+      const { numDeletedRows } = await trx
+        .deleteFrom('loose_blobs')
+        .where('key', 'in', slice)
+        .where('dueAt', '>', DOOMED)
+        .executeTakeFirstOrThrow();
+      if (Number(numDeletedRows) === slice.length) continue;
+      throw new Refusal(
+        'unavailable',
+        'The service lost touch with its database while it stored the file. Send it again.',
+      );
+    }
+  }
+
+  /** Call it in the transaction that drops the blobs' records, and `remove` after that. */
+  async doom(trx: Queries, keys: readonly string[]): Promise<void> {
+    await this.note(trx, keys, DOOMED);
+  }
+
+  async remove(doomedKeys: readonly string[]): Promise<void> {
+    for (const keys of inSlices(doomedKeys, BLOBS_AT_ONCE)) {
+      await this.store.remove(keys);
+      await this.db.write((trx) => trx.deleteFrom('loose_blobs').where('key', 'in', keys).execute());
+    }
+  }
+
+  /** Removes those of the guarded blobs that were not kept. A commit whose answer was lost has kept its own. */
+  async abandon(keys: readonly string[]): Promise<void> {
+    for (const slice of inSlices(keys)) await this.remove(await this.doomNoted(slice, Number.MAX_SAFE_INTEGER));
+  }
+
+  async renewLeases(): Promise<void> {
+    const dueAt = Date.now() + this.leaseMs;
+    for (const keys of inSlices([...this.beingWritten])) {
+      await this.db.write((trx) =>
+        trx.updateTable('loose_blobs').set({ dueAt }).where('key', 'in', keys).where('dueAt', '>', DOOMED).execute(),
+      );
+    }
+  }
+
+  /** For the start of a service that has its store to itself: no writer can be alive. */
+  async doomAll(): Promise<void> {
+    await this.db.write((trx) => trx.updateTable('loose_blobs').set({ dueAt: DOOMED }).execute());
+  }
+
+  /** Removes some that are due, and says whether there may be more. */
+  async sweep(): Promise<boolean> {
+    const now = Date.now();
+    const due = await this.db.read
+      .selectFrom('loose_blobs')
+      .select('key')
+      .where('dueAt', '<=', now)
+      .limit(BLOBS_AT_ONCE)
+      .execute();
+    const keys = due.map(({ key }) => key).filter((key) => !this.beingWritten.has(key));
+    if (keys.length > 0) await this.remove(await this.doomNoted(keys, now));
+    return keys.length === BLOBS_AT_ONCE;
+  }
+
+  private async note(trx: Queries, keys: readonly string[], dueAt: number): Promise<void> {
+    for (const slice of inSlices(keys)) {
+      await trx
+        .insertInto('loose_blobs')
+        .values(slice.map((key) => ({ key, dueAt })))
+        .execute();
+    }
+  }
+
+  private async doomNoted(keys: string[], dueBy: number): Promise<string[]> {
+    const doomed = await this.db.write((trx) =>
+      trx
+        .updateTable('loose_blobs')
+        .set({ dueAt: DOOMED })
+        .where('key', 'in', keys)
+        .where('dueAt', '<=', dueBy)
+        .returning('key')
+        .execute(),
+    );
+    return doomed.map(({ key }) => key);
+  }
+}

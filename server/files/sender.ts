@@ -1,0 +1,67 @@
+// Who is sending, and the limits that hold for them on every way in.
+import mime from 'mime';
+import { Refusal } from '../../shared/errors.js';
+import { matchesTypes } from '../../shared/file-types.js';
+import { formatExactSize } from '../../shared/sizes.js';
+
+export interface SenderLimits {
+  maxFileSize: number;
+  maxTransferSize: number;
+  maxFiles: number;
+  /** A file must fit every one of these lists: the service's, and a token's. */
+  typeLists: readonly (readonly string[])[];
+  keepDays: number;
+  maxKeepDays: number;
+  quota: number | undefined;
+}
+
+/** Whom stored bytes are counted against. */
+export interface Payer {
+  /** `user:<name>`, `secret:<hash>`, or `none:<random>` for a sender who can never come back. */
+  owner: string;
+  /** Null for a signed-in owner, whose limits do not go by address. */
+  address: string | null;
+}
+
+export interface Sender extends Payer {
+  inside: boolean;
+  limits: SenderLimits;
+}
+
+export const USER_PREFIX = 'user:';
+export const NOBODY_PREFIX = 'none:';
+
+/** The name that a token or the host application gave the owner. */
+export function userOf(owner: string): string | undefined {
+  return owner.startsWith(USER_PREFIX) ? owner.slice(USER_PREFIX.length) : undefined;
+}
+
+export function hasOwner({ owner }: Payer): boolean {
+  return !owner.startsWith(NOBODY_PREFIX);
+}
+
+/** By its name alone: the type that a client declares is whatever it likes. */
+export function mediaTypeOf(name: string): string {
+  return (name.includes('.') && mime.getType(name.slice(name.lastIndexOf('.')))) || 'application/octet-stream';
+}
+
+export function checkFileSize({ maxFileSize, maxTransferSize }: SenderLimits, name: string, size: number): void {
+  const limit = Math.min(maxFileSize, maxTransferSize);
+  if (size <= limit) return;
+  throw new Refusal('file_too_large', `"${name}" is larger than the limit of ${formatExactSize(limit)}.`, { limit });
+}
+
+export function checkFileType({ typeLists }: SenderLimits, name: string): void {
+  const unmet = typeLists.find((types) => !matchesTypes(types, name, mediaTypeOf(name)));
+  if (unmet) throw new Refusal('type_not_allowed', `"${name}" is not one of the accepted types: ${unmet.join(', ')}.`);
+}
+
+export function checkTransferSize({ maxFiles, maxTransferSize }: SenderLimits, count: number, size: number): void {
+  if (count > maxFiles) {
+    throw new Refusal('too_many_files', `One link takes at most ${maxFiles} files.`, { limit: maxFiles });
+  }
+  if (size > maxTransferSize) {
+    const detail = `The files together are larger than the limit of ${formatExactSize(maxTransferSize)}.`;
+    throw new Refusal('transfer_too_large', detail, { limit: maxTransferSize });
+  }
+}

@@ -1,0 +1,33 @@
+// A chunk that is held already, or that another request is writing, goes to a file of its own until it is whole.
+import { createHash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+import { readRange, withFile, writeAll } from '../../store/file-system.js';
+import type { Bytes } from '../../support/bytes.js';
+import { measured, type Chunk, type IncomingChunk } from '../keeper.js';
+
+export async function writeAside(path: string, incoming: IncomingChunk): Promise<Chunk> {
+  const { chunk, bytes } = measured(incoming);
+  await withFile(path, 'wx', (file) => writeAll(file, bytes));
+  return chunk;
+}
+
+export function readAside(path: string, { size }: Chunk): AsyncIterable<Uint8Array> {
+  return readRange(path, 0, size);
+}
+
+export async function crc32Of(bytes: Bytes): Promise<number> {
+  let crc = 0;
+  for await (const piece of bytes) crc = crc32(piece, crc);
+  return crc;
+}
+
+async function sha256Of(bytes: Bytes): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const piece of bytes) hash.update(piece);
+  return hash.digest('hex');
+}
+
+/** Equal CRCs are not enough: if a chunk with the same CRC could not replace a wrong one, no merge would ever succeed. */
+export async function sameBytes(a: Bytes, b: Bytes): Promise<boolean> {
+  return (await sha256Of(a)) === (await sha256Of(b));
+}

@@ -1,0 +1,75 @@
+import { sql } from 'kysely';
+import { inSlices, type Database, type Queries } from '../db/database.js';
+import type { ChunkRow, UploadRow } from '../db/tables.js';
+import { daysAfter } from '../support/time.js';
+import { UploadClosed, type Chunk } from './keeper.js';
+
+/** The rows of uploads and of their chunks. */
+export class UploadRecords {
+  constructor(
+    private readonly db: Database,
+    private readonly unfinishedDays: number,
+  ) {}
+
+  nextExpiry(): number {
+    return daysAfter(Date.now(), this.unfinishedDays);
+  }
+
+  find(id: string, queries = this.db.read): Promise<UploadRow | undefined> {
+    return queries.selectFrom('uploads').selectAll().where('id', '=', id).executeTakeFirst();
+  }
+
+  async isOpen(id: string): Promise<boolean> {
+    return (await this.find(id))?.fileId === null;
+  }
+
+  chunksOf(uploadId: string, queries = this.db.read): Promise<ChunkRow[]> {
+    return queries.selectFrom('chunks').selectAll().where('uploadId', '=', uploadId).orderBy('number').execute();
+  }
+
+  async receivedBytes(uploadId: string): Promise<number> {
+    const { total } = await this.db.read
+      .selectFrom('chunks')
+      .select(({ fn }) => fn.sum('size').as('total'))
+      .where('uploadId', '=', uploadId)
+      .executeTakeFirstOrThrow();
+    return Number(total);
+  }
+
+  /** Puts off the expiry of an open upload, and keeps other transactions from closing it until this one ends. */
+  async touch(trx: Queries, id: string): Promise<UploadRow> {
+    const upload = await trx
+      .updateTable('uploads')
+      .set({ expiresAt: this.nextExpiry() })
+      .where('id', '=', id)
+      .where('fileId', 'is', null)
+      .returningAll()
+      .executeTakeFirst();
+    if (!upload) throw new UploadClosed();
+    return upload;
+  }
+
+  async recordChunks(trx: Queries, uploadId: string, chunks: readonly (Chunk & { blobKey?: string })[]): Promise<void> {
+    await this.touch(trx, uploadId);
+    for (const slice of inSlices(chunks)) {
+      await trx
+        .insertInto('chunks')
+        .values(slice.map((chunk) => ({ blobKey: null, ...chunk, uploadId })))
+        .onConflict((conflict) =>
+          conflict
+            .columns(['uploadId', 'number'])
+            .doUpdateSet({ crc32: sql`excluded.crc32`, blobKey: sql`excluded."blobKey"` }),
+        )
+        .execute();
+    }
+  }
+
+  /** Forgets the chunks that reach past `size`. */
+  async forgetChunks(trx: Queries, uploadId: string, size = 0): Promise<void> {
+    await trx
+      .deleteFrom('chunks')
+      .where('uploadId', '=', uploadId)
+      .where(sql`start + size`, '>', size)
+      .execute();
+  }
+}

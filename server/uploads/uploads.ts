@@ -1,0 +1,195 @@
+import { Refusal } from '../../shared/errors.js';
+import { MiB } from '../../shared/chunks.js';
+import type { Database, Queries } from '../db/database.js';
+import type { UploadRow } from '../db/tables.js';
+import type { Files } from '../files/files.js';
+import type { ReportProgress } from '../files/intake.js';
+import { cleanPath } from '../files/paths.js';
+import { checkFileSize, checkFileType, type Sender } from '../files/sender.js';
+import type { Space } from '../files/space.js';
+import type { StoredFile } from '../files/verified-read.js';
+import { newId } from '../support/ids.js';
+import { forEachAtOnce } from '../support/tasks.js';
+import { UploadClosed } from './keeper.js';
+import type { Chunk, ChunkKeeper, IncomingChunk, MergeSteps, WriteMode } from './keeper.js';
+import type { UploadRecords } from './records.js';
+
+/** How many bytes of a request may arrive between two looks at the disk. */
+const CHECK_INTERVAL = 8 * MiB;
+const UPLOADS_AT_ONCE = 200;
+
+export type NewUpload = Pick<UploadRow, 'protocol' | 'fileMd5' | 'size' | 'chunkSize' | 'name'> &
+  Partial<Pick<UploadRow, 'sizeKnown' | 'details'>>;
+
+export function uploadNotFound(): Refusal {
+  return new Refusal(
+    'upload_not_found',
+    'The upload is unknown, was cancelled, has expired or belongs to someone else.',
+  );
+}
+
+/** For `.catch`: that another request ended the upload first is no failure. */
+export function ifClosed(error: unknown): undefined {
+  if (!(error instanceof UploadClosed)) throw error;
+  return undefined;
+}
+
+/** The life of an upload, whatever protocol brings its chunks. Methods that take an open one may throw `UploadClosed`. */
+export class Uploads {
+  constructor(
+    private readonly db: Database,
+    private readonly records: UploadRecords,
+    private readonly keeper: ChunkKeeper,
+    private readonly space: Space,
+    private readonly files: Files,
+    private readonly reportProgress?: ReportProgress,
+  ) {}
+
+  /** Continues the owner's open upload with this protocol, `fileMd5` and size, or else begins one. Applies every limit. */
+  async open(sender: Sender, wanted: NewUpload, { mayNeedNoRoom = false } = {}): Promise<UploadRow> {
+    const { owner, address } = sender;
+    const name = cleanPath(wanted.name);
+    checkFileType(sender.limits, name);
+    checkFileSize(sender.limits, name, wanted.size);
+    const findOpen = (queries: Queries): Promise<UploadRow | undefined> =>
+      queries
+        .selectFrom('uploads')
+        .selectAll()
+        .where((eb) => eb.and({ owner, fileMd5: wanted.fileMd5, size: wanted.size, protocol: wanted.protocol }))
+        .where('fileId', 'is', null)
+        .executeTakeFirst();
+    await this.space.checkRoom(mayNeedNoRoom || (await findOpen(this.db.read)) ? 0 : wanted.size);
+
+    return this.db.write(async (trx) => {
+      const open = await findOpen(trx);
+      if (open) return this.records.touch(trx, open.id);
+      const times = { createdAt: Date.now(), expiresAt: this.records.nextExpiry() };
+      const upload = {
+        sizeKnown: 1,
+        details: null,
+        ...wanted,
+        name,
+        id: newId(),
+        owner,
+        address,
+        fileId: null,
+        ...times,
+      };
+      await trx.insertInto('uploads').values(upload).execute();
+      await this.space.reserve(trx, sender, { bytes: upload.size, openUploads: 1 });
+      return upload;
+    }, owner);
+  }
+
+  /** The owner's upload, open or merged. */
+  async get(owner: string, id: string, protocol: UploadRow['protocol']): Promise<UploadRow> {
+    const upload = await this.records.find(id);
+    if (upload?.owner !== owner || upload.protocol !== protocol) throw uploadNotFound();
+    return upload;
+  }
+
+  held(upload: UploadRow): Promise<Chunk[]> {
+    return this.keeper.held(upload);
+  }
+
+  async receive(
+    upload: UploadRow,
+    chunks: AsyncIterable<IncomingChunk> | Iterable<IncomingChunk>,
+    mode: WriteMode,
+  ): Promise<void> {
+    await this.space.checkRoom(0);
+    await this.keeper.receive(upload, this.watched(upload, chunks), mode);
+    await this.progress(upload);
+  }
+
+  /** Turns the chunks into a file, if they pass the checks. */
+  merge(upload: UploadRow, checks: Omit<MergeSteps, 'record'>): Promise<StoredFile> {
+    const { fileMd5, chunkSize } = upload;
+    return this.keeper.merge(upload, {
+      ...checks,
+      record: async (trx, file) => {
+        await this.files.record(trx, upload, [upload.protocol === 'chunks' ? { ...file, fileMd5, chunkSize } : file]);
+        await this.close(trx, upload, file.id, file.size);
+      },
+    });
+  }
+
+  /** Ends the upload with a file that its owner already has. `find` runs under the owner's lock. */
+  async mergeAs(upload: UploadRow, find: (trx: Queries) => Promise<string>): Promise<void> {
+    await this.keeper.discard(upload, async (trx) => {
+      const fileId = await find(trx);
+      await this.files.want(trx, [fileId]);
+      await this.close(trx, upload, fileId, 0);
+    });
+  }
+
+  /** Frees an open upload. */
+  async discard(upload: UploadRow): Promise<void> {
+    await this.keeper.discard(upload, (trx) => this.close(trx, upload, undefined, 0));
+  }
+
+  /** Frees an upload, or the file that it became unless a transfer lists that. */
+  async cancel(upload: UploadRow): Promise<void> {
+    if (upload.fileId === null) await this.discard(upload).catch(ifClosed);
+    const fileId = (await this.records.find(upload.id))?.fileId;
+    if (fileId) await this.files.discard(upload.owner, [fileId]);
+  }
+
+  /** Drops some expired uploads, and says whether there may be more. */
+  async sweep(): Promise<boolean> {
+    await this.keeper.tidy();
+    const now = Date.now();
+    const due = await this.db.read
+      .selectFrom('uploads')
+      .selectAll()
+      .where('expiresAt', '<=', now)
+      .limit(UPLOADS_AT_ONCE)
+      .execute();
+    await forEachAtOnce(due, 8, (upload) => this.expire(upload, now).catch(ifClosed));
+    return due.length === UPLOADS_AT_ONCE;
+  }
+
+  private async expire(upload: UploadRow, now: number): Promise<void> {
+    const dropRow = (trx: Queries): Promise<unknown> => trx.deleteFrom('uploads').where('id', '=', upload.id).execute();
+    if (upload.fileId !== null) return void (await this.db.write(dropRow, upload.owner));
+    if (this.keeper.isBusy(upload)) return void (await this.db.write((trx) => this.records.touch(trx, upload.id)));
+    await this.keeper.discard(upload, async (trx) => {
+      // Its owner came back in the meantime.
+      if (((await this.records.find(upload.id, trx))?.expiresAt ?? now) > now) throw new UploadClosed();
+      await this.close(trx, upload, undefined, 0);
+    });
+  }
+
+  /** Gives back the upload's reservation, less the `keptBytes` that now belong to its file. */
+  private async close(trx: Queries, { id }: UploadRow, fileId: string | undefined, keptBytes: number): Promise<void> {
+    const upload = await this.records.touch(trx, id);
+    await this.records.forgetChunks(trx, id);
+    if (fileId) await trx.updateTable('uploads').set({ fileId }).where('id', '=', id).execute();
+    else await trx.deleteFrom('uploads').where('id', '=', id).execute();
+    await this.space.count(trx, upload, { bytes: keptBytes - upload.size, openUploads: -1 });
+  }
+
+  private async *watched(
+    upload: UploadRow,
+    chunks: AsyncIterable<IncomingChunk> | Iterable<IncomingChunk>,
+  ): AsyncGenerator<IncomingChunk> {
+    let checkedAt: number | undefined;
+    for await (const chunk of chunks) {
+      if (chunk.start - (checkedAt ??= chunk.start) >= CHECK_INTERVAL) {
+        checkedAt = chunk.start;
+        await this.space.checkRoom(0);
+        await this.progress(upload);
+      }
+      yield chunk;
+    }
+  }
+
+  private async progress(upload: UploadRow): Promise<void> {
+    this.reportProgress?.(
+      upload,
+      upload.name,
+      await this.records.receivedBytes(upload.id),
+      upload.sizeKnown ? upload.size : undefined,
+    );
+  }
+}
