@@ -1,0 +1,66 @@
+import { crc32 } from 'node:zlib';
+import { inGroups, type Bytes } from '../support/bytes.js';
+import { centralHeader, centralHeaderLength, endRecords, localHeader, localHeaderLength } from './zip-records.js';
+import type { ZipEntry } from './zip-records.js';
+
+/** Bytes of a known length, of which any part can be read, from `start` up to but not including `end`. */
+export interface Content {
+  size: number;
+  read(start: number, end: number): Bytes;
+}
+
+export type ArchiveEntry = ZipEntry & Content;
+
+const SMALL_PIECE = 32 * 1024;
+
+function madeWhenRead(size: number, make: () => Uint8Array): Content {
+  return { size, read: (start, end) => [make().subarray(start, end)] };
+}
+
+export function entryOfBytes(path: string, bytes: Uint8Array): ArchiveEntry {
+  return { path, crc32: crc32(bytes), ...madeWhenRead(bytes.length, () => bytes) };
+}
+
+function* partsOf(entries: readonly ArchiveEntry[], time: number): Generator<Content> {
+  const offsets: number[] = [];
+  let directoryStart = 0;
+  for (const entry of entries) {
+    offsets.push(directoryStart);
+    directoryStart += localHeaderLength(entry) + entry.size;
+    yield madeWhenRead(localHeaderLength(entry), () => localHeader(entry, time));
+    yield entry;
+  }
+  let directoryLength = 0;
+  for (const [index, entry] of entries.entries()) {
+    const offset = offsets[index] ?? 0;
+    directoryLength += centralHeaderLength(entry, offset);
+    yield madeWhenRead(centralHeaderLength(entry, offset), () => centralHeader(entry, time, offset));
+  }
+  const end = endRecords(entries.length, directoryStart, directoryLength);
+  yield madeWhenRead(end.length, () => end);
+}
+
+async function* readParts(parts: Iterable<Content>, start: number, end: number): AsyncGenerator<Uint8Array> {
+  let partStart = 0;
+  for (const part of parts) {
+    const [from, to] = [Math.max(0, start - partStart), Math.min(part.size, end - partStart)];
+    if (from < to) yield* part.read(from, to);
+    if ((partStart += part.size) >= end) return;
+  }
+}
+
+/** Headers and small files should not each cost a write to the socket. */
+async function* joinSmallPieces(pieces: Bytes): AsyncGenerator<Uint8Array> {
+  for await (const group of inGroups(pieces, SMALL_PIECE)) {
+    const last = group.pop();
+    if (group.length > 0) yield Buffer.concat(group);
+    if (last) yield last;
+  }
+}
+
+/** A zip that is never written. Sizes and CRCs are known, so any range of it is a few headers and ranges of files. */
+export function storedZip(entries: readonly ArchiveEntry[], time: number): Content {
+  let size = 0;
+  for (const part of partsOf(entries, time)) size += part.size;
+  return { size, read: (start, end) => joinSmallPieces(readParts(partsOf(entries, time), start, end)) };
+}

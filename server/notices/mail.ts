@@ -1,0 +1,32 @@
+import { Refusal } from '../../shared/errors.js';
+import type { MailReport, Transfer } from '../../shared/wire.js';
+import type { Queries } from '../db/database.js';
+import type { TransferRow } from '../db/tables.js';
+import type { Sender } from '../files/sender.js';
+
+export interface MailRequest {
+  /** As typed: each may hold several addresses. */
+  to: string[];
+  subject: string | undefined;
+  /** An option of the API must take effect or be refused. A SOFT field never fails an upload, and is reported instead. */
+  strict: boolean;
+}
+
+export interface Mail {
+  readonly available: boolean;
+  /** Runs in the transaction that makes the transfer, which a refusal ends. */
+  enqueue(
+    trx: Queries,
+    request: MailRequest,
+    about: { sender: Sender; row: TransferRow; transfer: Transfer },
+  ): Promise<MailReport>;
+}
+
+export const noMail: Mail = {
+  available: false,
+  async enqueue(_trx, { strict }) {
+    if (strict)
+      throw new Refusal('invalid_option', '"mailTo" cannot take effect: this service is not set up to send mail.');
+    return { queued: [], problem: 'No mail was sent: this service is not set up to send mail.' };
+  },
+};

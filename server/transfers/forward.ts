@@ -1,0 +1,22 @@
+import { Refusal } from '../../shared/errors.js';
+
+/** Gives the address in its normal form, if it is one that visitors may be sent on to. */
+export function checkForwardUrl(text: string, domains: readonly string[]): string {
+  const url = /^https?:\/\//i.test(text.trim()) ? URL.parse(text.trim()) : null;
+  if (!url || url.username || url.password) {
+    throw new Refusal('invalid_option', 'The forward URL must begin with http:// or https://, and hold no user name.');
+  }
+  const host = url.hostname.replace(/\.$/, '');
+  if (domains.some((domain) => host === domain || host.endsWith(`.${domain}`))) return url.href;
+  throw new Refusal(
+    'invalid_option',
+    `The service does not forward to ${host}. Its operator can add it to SOFTDROP_FORWARD_DOMAINS.`,
+  );
+}
+
+/** Adds `soft_url` by hand, since `searchParams` would respell the parameters that are there. */
+export function forwardWithLink(forwardUrl: string, link: string): string {
+  const url = new URL(forwardUrl);
+  url.search += `${/(^|&)$/.test(url.search) ? '' : '&'}soft_url=${encodeURIComponent(link)}`;
+  return url.href;
+}
