@@ -1,2 +1,37 @@
 #!/usr/bin/env node
-export {};
+import { likelyMeant } from '../settings/spelling.js';
+import { VERSION } from '../support/package-files.js';
+import { codeOf, messageOf, StartError } from '../support/system-errors.js';
+
+interface Command {
+  about: string;
+  /** Each command loads only its own code. It sets `process.exitCode`, or throws. */
+  load(): Promise<(args: string[]) => Promise<void>>;
+}
+
+const COMMANDS = new Map<string, Command>([
+  ['serve', { about: 'Run the service.', load: async () => (await import('./serve.js')).serve }],
+]);
+
+const USAGE = [
+  'Usage: softdrop <command> [options]',
+  '',
+  ...[...COMMANDS].map(([name, { about }]) => `  ${name.padEnd(8)}${about}`),
+  '',
+  'softdrop <command> --help lists the options.',
+].join('\n');
+
+async function run([name = '--help', ...args]: string[]): Promise<void> {
+  if (['--help', '-h', 'help'].includes(name)) return console.log(USAGE);
+  if (['--version', '-v'].includes(name)) return console.log(VERSION);
+  const command = await COMMANDS.get(name)?.load();
+  if (command) return command(args);
+  const meant = likelyMeant(name, [...COMMANDS.keys()]);
+  throw new StartError(`There is no command "${name}".${meant ? ` Did you mean "${meant}"?` : ''}\n\n${USAGE}`);
+}
+
+await run(process.argv.slice(2)).catch((error: unknown) => {
+  const isForUser = error instanceof StartError || codeOf(error)?.startsWith('ERR_PARSE_ARGS');
+  console.error('softdrop:', isForUser ? messageOf(error) : error);
+  process.exitCode = 1;
+});

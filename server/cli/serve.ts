@@ -1,0 +1,57 @@
+import type { AddressInfo } from 'node:net';
+import Fastify, { type FastifyInstance } from 'fastify';
+import { nothingHere, sendRefusal } from '../http/refusals.js';
+import { softdrop } from '../plugin.js';
+import type { Settings } from '../settings/declarations.js';
+import { resolveSettings } from '../settings/resolve.js';
+import { codeOf, StartError } from '../support/system-errors.js';
+import { SECOND } from '../support/time.js';
+import { describeSettings, readSettings } from './read-settings.js';
+
+/** How long requests get to finish after a signal. Uploads and downloads that are cut then can be resumed. */
+const GRACE_MS = 5 * SECOND;
+
+async function listen(app: FastifyInstance, { host, port }: Settings): Promise<string> {
+  await app.listen({ host, port }).catch((error: unknown) => {
+    const advice: Record<string, string> = {
+      EADDRINUSE: `Port ${port} is in use. Stop what is using it, or choose another with --port.`,
+      EACCES: `This user may not listen on port ${port}. Choose one above 1023 with --port.`,
+      EADDRNOTAVAIL: `${host} is not an address of this machine. Check --host.`,
+      ENOTFOUND: `The name ${host} is unknown. Check --host.`,
+      EAI_AGAIN: `The name ${host} could not be looked up. Check --host.`,
+    };
+    const message = advice[codeOf(error) ?? ''];
+    throw message ? new StartError(message) : error;
+  });
+  const bound = app.server.address() as AddressInfo;
+  return `http://${host.includes(':') ? `[${host}]` : host}:${bound.port}`;
+}
+
+function stopOnSignal(app: FastifyInstance): void {
+  const stop = (): void => {
+    // A second signal ends the process at once.
+    process.off('SIGTERM', stop).off('SIGINT', stop);
+    setTimeout(() => app.server.closeAllConnections(), GRACE_MS).unref();
+    void app.close();
+  };
+  process.on('SIGTERM', stop).on('SIGINT', stop);
+}
+
+export async function serve(args: string[]): Promise<void> {
+  if (args.includes('--help') || args.includes('-h'))
+    return console.log(`Usage: softdrop serve [flags]\n\n${describeSettings()}`);
+  const settings = resolveSettings(readSettings(args, process.env));
+  const app = Fastify({
+    logger: { level: 'warn' },
+    frameworkErrors: (error, request, reply) => void sendRefusal(error, request, reply),
+  });
+  app.setNotFoundHandler((request, reply) => sendRefusal(nothingHere(), request, reply));
+  try {
+    await app.register(softdrop, settings);
+    console.log(`Softdrop is listening on ${await listen(app, settings)}`);
+  } catch (error) {
+    await app.close();
+    throw error;
+  }
+  stopOnSignal(app);
+}

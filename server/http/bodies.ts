@@ -1,0 +1,70 @@
+import type { IncomingMessage } from 'node:http';
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
+import { formatSize } from '../../shared/sizes.js';
+import { ByteReader, collect } from '../support/bytes.js';
+import { SECOND } from '../support/time.js';
+import { headerOf, type App } from './context.js';
+
+/** What a body must bring in each `stallSeconds`: far less than any real connection, far more than a trickle. */
+const LEAST_PROGRESS = 1024;
+/** How long the rest of a refused body is read and dropped. */
+const DRAIN_MS = 30 * SECOND;
+
+/** The body as it arrives. It throws when the connection is cut, and leaving it early keeps the connection open. */
+export async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
+  try {
+    yield* raw.iterator({ destroyOnReturn: false });
+  } catch (cause) {
+    throw new Refusal('incomplete_body', 'The connection ended before the body did.', {}, { cause });
+  }
+}
+
+export function declaredLength(request: FastifyRequest): number | undefined {
+  const length = headerOf(request, 'content-length');
+  return length === undefined ? undefined : Number(length);
+}
+
+/** The fields of a short URL-encoded body. */
+export async function readSmallForm(request: FastifyRequest, limit = 64 * 1024): Promise<URLSearchParams> {
+  const body = await collect(new ByteReader(bodyOf(request)).upTo(limit + 1));
+  if (body.length <= limit) return new URLSearchParams(body.toString());
+  throw new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
+}
+
+/** A browser reads no answer while it is still sending, and closing the connection under it shows an error page instead. */
+function drain(raw: IncomingMessage): void {
+  const timer = setTimeout(() => raw.destroy(), DRAIN_MS).unref();
+  raw.unpipe().removeAllListeners('readable').removeAllListeners('data');
+  raw
+    .on('data', () => undefined)
+    .once('end', () => clearTimeout(timer))
+    .resume();
+}
+
+/** Routes read their bodies themselves, as streams. No body may take for ever, and none is left unread. */
+export function registerBodyHandling(app: App, stallSeconds: number): void {
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (_request, _body, done) => done(null));
+
+  app.addHook('onRequest', async ({ raw, headers }, reply) => {
+    if (!Number(headers['content-length']) && !headers['transfer-encoding']) return;
+    const { socket } = raw;
+    let seen = socket.bytesRead;
+    const watch = setInterval(() => {
+      const progress = socket.bytesRead - seen;
+      seen = socket.bytesRead;
+      if (raw.complete || reply.sent) return clearInterval(watch);
+      // While bytes wait to be read, it is the service that is slow.
+      if (progress >= LEAST_PROGRESS || raw.readableLength > 0) return;
+      reply.raw.once('finish', () => raw.destroy());
+      const detail = `The body brought less than ${formatSize(LEAST_PROGRESS)} in ${stallSeconds} seconds.`;
+      void reply.header('connection', 'close').send(new Refusal('request_timeout', detail));
+    }, stallSeconds * SECOND).unref();
+    reply.raw.once('close', () => clearInterval(watch));
+  });
+
+  app.addHook('onResponse', async ({ raw }) => {
+    if (raw.complete === false && !raw.destroyed) drain(raw);
+  });
+}

@@ -1,0 +1,84 @@
+// Our own rather than @fastify/cors, whose catch-all route and decorator collide with a host application's.
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
+import type { Settings } from '../settings/declarations.js';
+import { headerOf, type App } from './context.js';
+import type { Proxies } from './proxies.js';
+
+const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
+const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE';
+const PREFLIGHT_SECONDS = 7200;
+const EXPOSED_HEADERS = [
+  'Retry-After',
+  'Location',
+  'ETag',
+  'Content-Range',
+  'Content-Disposition',
+  'Softdrop-Url',
+  'Softdrop-Md5',
+];
+
+/**
+ * How a route treats a site that is not in `allowedOrigins`. By default it refuses it. `served` routes take its plain
+ * forms and links, though its scripts cannot read the answer. `told` refuses readably, so that the widget can say why.
+ */
+export type OtherSites = 'served' | 'told';
+
+interface CorsConfig {
+  otherSites?: OtherSites;
+  exposedHeaders?: string[];
+}
+
+/** Spread into a route's options. */
+export function cors(config: CorsConfig): { config: CorsConfig } {
+  return { config };
+}
+
+export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, proxies: Proxies): void {
+  const ownOrigin = publicUrl && new URL(publicUrl).origin;
+  const isAllowed = (request: FastifyRequest, origin: string): boolean =>
+    (allowedOrigins.length === 0
+      ? LOOPBACK.test(origin)
+      : allowedOrigins.includes('*') || allowedOrigins.includes(origin)) ||
+    origin === ownOrigin ||
+    headerOf(request, 'sec-fetch-site') === 'same-origin' ||
+    URL.parse(origin)?.host === proxies.hostOf(request);
+
+  app.addHook('onRequest', async (request, reply): Promise<FastifyReply | undefined> => {
+    const { otherSites, exposedHeaders = [] } = request.routeOptions.config as CorsConfig;
+    const origin = headerOf(request, 'origin');
+    reply.header('vary', [reply.getHeader('vary') ?? [], 'Origin'].flat().join(', '));
+    if (origin === undefined) return;
+    const allowed = isAllowed(request, origin);
+    const isPreflight = request.method === 'OPTIONS' && 'access-control-request-method' in request.headers;
+    if (allowed || otherSites === 'told') {
+      reply.header('access-control-allow-origin', origin);
+      reply.header('access-control-expose-headers', [...EXPOSED_HEADERS, ...exposedHeaders].join(', '));
+      if (isPreflight) return answerPreflight(request, reply);
+    }
+    if (allowed || (otherSites === 'served' && !isPreflight)) return;
+    throw new Refusal(
+      'origin_not_allowed',
+      `Pages at ${origin} may not use this service. Its operator can add the site to SOFTDROP_ALLOWED_ORIGINS.`,
+    );
+  });
+
+  // Each path gets a route for OPTIONS, or the hook above would not see its preflights.
+  const covered = new Set<string>();
+  app.addHook('onRoute', ({ routePath, method, config }) => {
+    if (covered.has(routePath)) return;
+    covered.add(routePath);
+    if ([method].flat().includes('OPTIONS')) return;
+    const { otherSites } = (config ?? {}) as CorsConfig;
+    app.options(routePath, cors({ otherSites }), (_request, reply) => reply.code(204).send());
+  });
+}
+
+function answerPreflight(request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  return reply
+    .code(204)
+    .header('access-control-allow-methods', METHODS)
+    .header('access-control-allow-headers', headerOf(request, 'access-control-request-headers') ?? '')
+    .header('access-control-max-age', PREFLIGHT_SECONDS)
+    .send();
+}

@@ -1,0 +1,68 @@
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
+import type { Settings } from '../settings/declarations.js';
+import { Networks, plainAddress, subscriberOf } from '../support/networks.js';
+import type { Reader } from '../transfers/access.js';
+import { headerOf } from './context.js';
+
+const FORWARDING_HEADERS = [
+  'x-forwarded-for',
+  'forwarded',
+  'x-real-ip',
+  'x-forwarded-host',
+  'x-forwarded-proto',
+  'via',
+];
+const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i;
+
+function peerOf({ raw }: FastifyRequest): string {
+  return plainAddress(raw.socket.remoteAddress ?? '') ?? 'unknown';
+}
+
+/** Where a request comes from and where it was sent to, seen through the proxies in `trustProxy` and no others. */
+export class Proxies {
+  private readonly trusted: Networks;
+  private readonly insideNetworks: Networks;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly prefix: string,
+  ) {
+    this.trusted = new Networks(settings.trustProxy);
+    this.insideNetworks = new Networks(settings.insideNetworks);
+  }
+
+  /** `address` is the one that limits count by. */
+  clientOf(request: FastifyRequest): Reader {
+    const hops = headerOf(request, 'x-forwarded-for')?.split(',') ?? [];
+    let address = peerOf(request);
+    let hidden = FORWARDING_HEADERS.some((name) => name in request.headers);
+    while (hops.length > 0 && this.trusted.has(address)) {
+      address = plainAddress(hops.pop() ?? '') ?? 'unknown';
+      hidden = hops.length > 0;
+    }
+    // A proxy that nobody vouches for may stand inside and serve anyone.
+    return { address: subscriberOf(address), inside: !hidden && this.insideNetworks.has(address) };
+  }
+
+  /** What the service's links begin with. It has no slash at its end. */
+  baseUrlOf(request: FastifyRequest): string {
+    if (this.settings.publicUrl) return this.settings.publicUrl;
+    const host = this.hostOf(request);
+    if (!HOST.test(host))
+      throw new Refusal('invalid_request', 'The Host header is missing or malformed, so no link can be made.');
+    const secure =
+      (this.forwarded(request, 'proto') ?? ('encrypted' in request.raw.socket ? 'https' : 'http')) === 'https';
+    const stripped = /^(\/[\w.~-]+)+/.exec(this.forwarded(request, 'prefix') ?? '')?.[0] ?? '';
+    return `${secure ? 'https' : 'http'}://${host}${stripped}${this.prefix}`;
+  }
+
+  hostOf(request: FastifyRequest): string {
+    return this.forwarded(request, 'host') ?? headerOf(request, 'host') ?? headerOf(request, ':authority') ?? '';
+  }
+
+  private forwarded(request: FastifyRequest, what: string): string | undefined {
+    const value = headerOf(request, `x-forwarded-${what}`)?.split(',')[0]?.trim();
+    return value && this.trusted.has(peerOf(request)) ? value : undefined;
+  }
+}

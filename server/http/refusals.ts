@@ -1,0 +1,69 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
+import { formatSize } from '../../shared/sizes.js';
+import { noSpace } from '../files/space.js';
+import { problemPage } from '../pages/problem.js';
+import { codeOf, isDiskFull, messageOf } from '../support/system-errors.js';
+import { sendPage, wantsPage } from './send-page.js';
+
+/** Headers of a download that failed before its first byte. */
+const DOWNLOAD_HEADERS = ['content-length', 'content-disposition', 'etag', 'softdrop-md5'];
+
+function statusOf(error: unknown): number {
+  return error instanceof Error && 'statusCode' in error ? Number(error.statusCode) : 500;
+}
+
+/** What to tell the client. The text of an unexpected error stays in the log, since it may hold paths. */
+export function refusalFor(error: unknown, request: FastifyRequest): Refusal {
+  if (error instanceof Refusal) return error;
+  if (isDiskFull(error)) return noSpace(error);
+  const limit = request.routeOptions.bodyLimit;
+  if (codeOf(error) === 'FST_ERR_CTP_BODY_TOO_LARGE') {
+    return new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
+  }
+  switch (statusOf(error)) {
+    case 400:
+      return new Refusal('invalid_request', `${messageOf(error)}.`);
+    case 401:
+      return new Refusal('owner_required', messageOf(error));
+    case 403:
+      return new Refusal('forbidden', messageOf(error));
+    case 404:
+      return nothingHere();
+    case 415:
+      return new Refusal(
+        'unsupported_body',
+        'The Content-Type is missing, malformed or wrong: the API takes application/json.',
+      );
+    case 429:
+      return new Refusal('rate_limited', messageOf(error));
+    default:
+      return new Refusal(
+        'internal_error',
+        `Something went wrong in the service. Its log has the cause, under ${request.id}.`,
+        {},
+        { cause: error },
+      );
+  }
+}
+
+/** The error handler: a problem document, or a page for a browser. */
+export function sendRefusal(error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  const refusal = refusalFor(error, request);
+  const problem = refusal.toProblem();
+  if (problem.status >= 500 && refusal.cause)
+    request.log.error({ err: refusal.cause, code: problem.code }, problem.title);
+  if (reply.sent) return reply;
+
+  for (const name of DOWNLOAD_HEADERS) reply.removeHeader(name);
+  reply.code(problem.status).header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
+  if (problem.retryAfter) reply.header('retry-after', problem.retryAfter);
+  if (problem.code === 'invalid_token') reply.header('www-authenticate', 'Bearer');
+  if (wantsPage(request)) return sendPage(reply, problemPage(problem));
+  if (problem.code === 'password_required') reply.header('www-authenticate', 'Basic realm="Softdrop", charset="UTF-8"');
+  return reply.type('application/problem+json').send(JSON.stringify(problem));
+}
+
+export function nothingHere(): Refusal {
+  return new Refusal('not_found', 'There is nothing at this address.');
+}

@@ -1,0 +1,42 @@
+import type { TSchema } from 'typebox';
+import { Compile } from 'typebox/compile';
+import { Refusal } from '../../shared/errors.js';
+import type { App } from './context.js';
+
+type Checker<T> = (value: unknown) => T;
+
+/** Gives a function that returns its argument if it fits, and otherwise refuses with what is wrong and where. */
+export function checkerFor<T>(schema: TSchema, subject: string): Checker<T> {
+  const validator = Compile(schema);
+  return (value) => {
+    if (validator.Check(value)) return value as T;
+    const [{ instancePath = '', keyword = '', message = 'is malformed' } = {}] = validator.Errors(value);
+    const place = instancePath ? `"${instancePath.slice(1, 200).replaceAll('/', '.')}"` : subject;
+    const code = instancePath.startsWith('/options/') ? 'invalid_option' : 'invalid_request';
+    throw new Refusal(code, `${place} ${keyword === 'boolean' ? 'is not a name that the API knows' : message}.`);
+  };
+}
+
+/**
+ * Fastify's own validator turns null into 0 and drops an unknown option without a word, and a host application may have
+ * replaced it. Only bodies are checked here; the other parts of a route's schema document it.
+ */
+export function registerValidation(app: App): void {
+  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
+  app.setValidatorCompiler<TSchema>(({ schema, httpPart }) => {
+    const check = httpPart === 'body' ? checkerFor(schema, 'The body') : (value: unknown) => value;
+    return (value: unknown) => {
+      try {
+        return { value: check(value) };
+      } catch (error) {
+        return { error: error as Error };
+      }
+    };
+  });
+}
+
+/** For a scope whose routes take JSON and nothing else. */
+export function acceptOnlyJson(app: App): void {
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('application/json', { parseAs: 'string' }, app.getDefaultJsonParser('error', 'error'));
+}

@@ -1,0 +1,55 @@
+import type { FastifyPluginAsync } from 'fastify';
+import { HOOK_NAMES, type Hooks } from './hooks.js';
+import { registerBodyHandling } from './http/bodies.js';
+import type { App, Context } from './http/context.js';
+import { registerCors } from './http/cors.js';
+import { Identity } from './http/identity.js';
+import { Proxies } from './http/proxies.js';
+import { nothingHere, sendRefusal } from './http/refusals.js';
+import { registerValidation } from './http/validation.js';
+import { apiRoutes } from './routes/api.js';
+import { linkRoutes } from './routes/links.js';
+import { assetRoutes, siteRoutes } from './routes/site.js';
+import { openService } from './service.js';
+import { SETTING_NAMES, type SettingOptions } from './settings/declarations.js';
+import { resolveSettings } from './settings/resolve.js';
+import { likelyMeant } from './settings/spelling.js';
+import { StartError } from './support/system-errors.js';
+
+export type SoftdropOptions = SettingOptions & Hooks;
+
+const OPTION_NAMES: string[] = [...SETTING_NAMES, ...HOOK_NAMES, 'prefix', 'logLevel', 'logSerializers'];
+
+/** A mistyped limit or hook would otherwise leave the service more open than its operator thinks. */
+function checkOptionNames(options: SoftdropOptions): void {
+  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
+  if (unknown === undefined) return;
+  const meant = likelyMeant(unknown, OPTION_NAMES);
+  throw new StartError(`Softdrop has no option "${unknown}".${meant ? ` Did you mean "${meant}"?` : ''}`);
+}
+
+function registerRoutes(app: App, context: Context): void {
+  registerBodyHandling(app, context.settings.stallSeconds);
+  registerValidation(app);
+  registerCors(app, context.settings, context.proxies);
+
+  app.register(async (api: App) => apiRoutes(api, context), { prefix: '/api/v1' });
+  app.all('/api/v1/*', () => Promise.reject(nothingHere()));
+  linkRoutes(app, context);
+  siteRoutes(app, context);
+}
+
+/** The whole service, in a scope of its own: the host's parsers, error handler and routes stay as they are. */
+export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options) => {
+  checkOptionNames(options);
+  const settings = resolveSettings(options);
+  const service = await openService(settings, options, app.log);
+  app.addHook('onReady', async () => service.start());
+  app.addHook('onClose', () => service.close());
+
+  const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
+  const context = { ...service, proxies, identity: new Identity(settings, options, proxies) };
+  app.setErrorHandler((error, request, reply) => void sendRefusal(error, request, reply));
+  await app.register(assetRoutes);
+  await app.register(async (scope: App) => registerRoutes(scope, context));
+};

@@ -1,0 +1,150 @@
+// Everything that a recipient can open: the download, its page, tickets, and the delete link.
+import { isUtf8 } from 'node:buffer';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ERRORS, Refusal } from '../../shared/errors.js';
+import type { TransferRow } from '../db/tables.js';
+import { readSmallForm } from '../http/bodies.js';
+import { headerOf, queryOf, type App, type Context } from '../http/context.js';
+import { cors } from '../http/cors.js';
+import { sendDownload } from '../http/send-download.js';
+import { rootOf, sendPage, wantsPage } from '../http/send-page.js';
+import { deletedPage, deletePage } from '../pages/delete.js';
+import { downloadPage, FILES_PER_PAGE, isPreviewable } from '../pages/download.js';
+import { lockedPage } from '../pages/locked.js';
+import { needsTicket } from '../transfers/access.js';
+import type { DownloadForm } from '../transfers/contents.js';
+import { parseYesNo } from '../transfers/soft-fields.js';
+import { LINK_PATHS } from '../transfers/view.js';
+
+type LinkRequest = FastifyRequest<{ Params: { token: string } }>;
+
+/** Of a repeated parameter the last counts, so that one added to a link overrides the link's own. */
+function isYes(query: URLSearchParams, name: string): boolean {
+  return parseYesNo(query.getAll(name).at(-1)) ?? false;
+}
+
+function formOf(query: URLSearchParams): DownloadForm {
+  const file = query.getAll('file').at(-1);
+  if (file === undefined) return isYes(query, 'simple') && !isYes(query, 'full') ? 'simple' : 'full';
+  if (/^\d{1,9}$/.test(file)) return Number(file);
+  throw new Refusal('invalid_request', '"file" must be the number of a file, counted from 0.');
+}
+
+function queryFor(form: DownloadForm): string {
+  if (typeof form === 'number') return `?file=${form}`;
+  return form === 'simple' ? '?simple=y' : '';
+}
+
+/** Any user name will do. Older clients send the password in Latin-1. */
+function basicPasswordOf(request: FastifyRequest): string | undefined {
+  const bytes = Buffer.from(/^Basic +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ?? '', 'base64');
+  return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
+}
+
+function downloadRoutes(app: App, { access, contents, proxies }: Context): void {
+  const served = cors({ otherSites: 'served' });
+
+  async function deliver(reply: FastifyReply, transfer: TransferRow, query: URLSearchParams): Promise<FastifyReply> {
+    const download = await contents.open(transfer, formOf(query));
+    return sendDownload(reply, download, { inline: isYes(query, 'preview') && isPreviewable(download.mediaType) });
+  }
+
+  async function showPage(
+    reply: FastifyReply,
+    transfer: TransferRow,
+    query: URLSearchParams,
+    problem?: string,
+  ): Promise<FastifyReply> {
+    // A single file comes as itself unless its sender or the link asks for the zip.
+    const plain =
+      query.has('simple') || query.has('full')
+        ? formOf(query) === 'simple'
+        : transfer.fileCount === 1 && transfer.simple !== 0;
+    if (transfer.passwordHash !== null) return sendPage(reply, lockedPage(transfer, plain, problem));
+    const pageCount = Math.ceil(transfer.fileCount / FILES_PER_PAGE);
+    const number = Math.min(pageCount, Math.max(1, Math.trunc(Number(query.get('page'))) || 1));
+    const entries = await contents.entriesOf(transfer, (number - 1) * FILES_PER_PAGE, FILES_PER_PAGE);
+    return sendPage(reply, downloadPage(transfer, plain, { entries, number, pageCount }));
+  }
+
+  /** Spends one download for a ticket. `HEAD` gets the download's headers, and spends nothing. */
+  async function admit(
+    reply: FastifyReply,
+    transfer: TransferRow,
+    query: URLSearchParams,
+    password?: string,
+  ): Promise<FastifyReply> {
+    const { request } = reply;
+    try {
+      await access.checkPassword(transfer, password, proxies.clientOf(request));
+    } catch (error) {
+      if (!(error instanceof Refusal && error.code === 'password_required' && wantsPage(request))) throw error;
+      return showPage(reply.code(ERRORS[error.code].status), transfer, query, error.message);
+    }
+    if (request.method === 'HEAD') return deliver(reply, transfer, query);
+    const form = formOf(query);
+    // Asking for a file that is not there must not cost the download.
+    if (typeof form === 'number') await contents.open(transfer, form);
+    const ticket = await access.spend(transfer);
+    return reply
+      .header('cache-control', 'no-store')
+      .redirect(`${rootOf(request)}${LINK_PATHS.ticket}/${ticket}${queryFor(form)}`, 303);
+  }
+
+  const transferOf = (request: LinkRequest): Promise<TransferRow> =>
+    access.byToken(request.params.token, proxies.clientOf(request));
+
+  app.route({
+    ...served,
+    method: ['GET', 'HEAD', 'POST'],
+    url: `/${LINK_PATHS.download}/:token`,
+    async handler(request: LinkRequest, reply) {
+      const [transfer, query] = [await transferOf(request), queryOf(request)];
+      if (!needsTicket(transfer)) return deliver(reply, transfer, query);
+      if (request.method === 'POST')
+        return admit(reply, transfer, query, (await readSmallForm(request)).get('password') ?? undefined);
+      return isYes(query, 'download')
+        ? admit(reply, transfer, query, basicPasswordOf(request))
+        : showPage(reply, transfer, query);
+    },
+  });
+
+  app.route({
+    ...served,
+    method: ['GET', 'HEAD'],
+    url: `/${LINK_PATHS.page}/:token`,
+    handler: async (request: LinkRequest, reply) => showPage(reply, await transferOf(request), queryOf(request)),
+  });
+
+  app.route({
+    ...served,
+    method: ['GET', 'HEAD'],
+    url: `/${LINK_PATHS.ticket}/:token`,
+    handler: async (request: LinkRequest, reply) =>
+      deliver(reply, await access.byTicket(request.params.token, proxies.clientOf(request)), queryOf(request)),
+  });
+}
+
+function deleteRoutes(app: App, { access, endings }: Context): void {
+  app.route({
+    ...cors({ otherSites: 'served' }),
+    method: ['GET', 'HEAD', 'POST', 'DELETE'],
+    url: `/${LINK_PATHS.delete}/:token`,
+    async handler({ method, params }: LinkRequest, reply) {
+      if (method === 'GET' || method === 'HEAD')
+        return sendPage(reply, deletePage(await access.byDeleteToken(params.token)));
+      try {
+        await endings.delete(await access.byDeleteToken(params.token));
+      } catch (error) {
+        // Deleting again, as after a lost answer, is no failure.
+        if (!(error instanceof Refusal && error.code === 'link_ended')) throw error;
+      }
+      return method === 'DELETE' ? reply.code(204).send() : sendPage(reply, deletedPage());
+    },
+  });
+}
+
+export function linkRoutes(app: App, context: Context): void {
+  downloadRoutes(app, context);
+  deleteRoutes(app, context);
+}
