@@ -1,0 +1,63 @@
+// A real SMTP server on a free loopback port.
+import { simpleParser } from 'mailparser';
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { SMTPServer } from 'smtp-server';
+
+const refusal = (responseCode) => Object.assign(new Error('Not now, or not this'), { responseCode });
+
+function makeCertificate(folder) {
+  const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
+  const request = 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
+  execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'pipe' });
+  return { key: readFileSync(key), cert: readFileSync(cert) };
+}
+
+/**
+ * `tls` is 'implicit' or 'starttls'; a client must then trust the file `certificate`. `login` is [user, password].
+ * Set `down` to turn connections away, and `answers[address]` to a status code to refuse that recipient.
+ */
+export async function startSmtp({ tls, login } = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'softdrop-smtp-'));
+  const smtp = { mails: [], logins: [], recipients: [], connections: 0, down: false, answers: {} };
+  const server = new SMTPServer({
+    ...(tls ? makeCertificate(folder) : { disabledCommands: ['STARTTLS'], allowInsecureAuth: true }),
+    secure: tls === 'implicit',
+    authOptional: !login,
+    disableReverseLookup: true,
+    closeTimeout: 50,
+    onConnect(_, next) {
+      smtp.connections++;
+      next(smtp.down ? refusal(421) : null);
+    },
+    onAuth({ username, password }, _, next) {
+      smtp.logins.push(username);
+      next(username === login?.[0] && password === login?.[1] ? null : refusal(535), { user: username });
+    },
+    onRcptTo({ address }, _, next) {
+      smtp.recipients.push(address);
+      next(smtp.answers[address] ? refusal(smtp.answers[address]) : null);
+    },
+    async onData(stream, { envelope, secure, user }, next) {
+      const rcptTo = envelope.rcptTo.map(({ address }) => address);
+      smtp.mails.push({ ...(await simpleParser(stream)), rcptTo, secure, user });
+      next();
+    },
+  });
+  // A client that distrusts the certificate hangs up, which the server reports.
+  server.on('error', () => {});
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+
+  const credentials = login ? `${login.map(encodeURIComponent).join(':')}@` : '';
+  return Object.assign(smtp, {
+    url: `${tls === 'implicit' ? 'smtps' : 'smtp'}://${credentials}127.0.0.1:${server.server.address().port}`,
+    certificate: join(folder, 'cert.pem'),
+    async close() {
+      await new Promise((closed) => server.close(closed));
+      rmSync(folder, { recursive: true, force: true });
+    },
+  });
+}
