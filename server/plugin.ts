@@ -9,7 +9,9 @@ import { nothingHere, sendRefusal } from './http/refusals.js';
 import { registerValidation } from './http/validation.js';
 import { apiRoutes } from './routes/api.js';
 import { linkRoutes } from './routes/links.js';
+import { putRoutes } from './routes/put.js';
 import { assetRoutes, siteRoutes } from './routes/site.js';
+import { softRoutes } from './routes/soft.js';
 import { openService } from './service.js';
 import { SETTING_NAMES, type SettingOptions } from './settings/declarations.js';
 import { resolveSettings } from './settings/resolve.js';
@@ -36,6 +38,8 @@ function registerRoutes(app: App, context: Context): void {
   app.register(async (api: App) => apiRoutes(api, context), { prefix: '/api/v1' });
   app.all('/api/v1/*', () => Promise.reject(nothingHere()));
   linkRoutes(app, context);
+  softRoutes(app, context);
+  putRoutes(app, context);
   siteRoutes(app, context);
 }
 

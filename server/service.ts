@@ -9,7 +9,8 @@ import { LooseBlobs } from './files/loose-blobs.js';
 import { userOf } from './files/sender.js';
 import { Space } from './files/space.js';
 import type { Hooks } from './hooks.js';
-import { noMail, type Mail } from './notices/mail.js';
+import type { Mail } from './notices/mail.js';
+import { openMail } from './notices/open-mail.js';
 import { Outbox } from './notices/outbox.js';
 import type { Settings } from './settings/declarations.js';
 import type { DiskStore } from './store/disk.js';
@@ -80,7 +81,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
 
   const outbox = new Outbox(db, log);
   const contents = new Contents(db, files, intake);
-  const mail = noMail;
+  const mail = openMail(settings, db, outbox, contents, files);
   const passwords = new Passwords();
   const maker = new TransferMaker({ settings, hooks, log, db, files, space, contents, passwords, mail });
   const access = new Access(db, passwords);

@@ -6,6 +6,7 @@ import type { Settings } from '../settings/declarations.js';
 import { resolveSettings } from '../settings/resolve.js';
 import { codeOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
+import { continueOnRead } from './expect-continue.js';
 import { describeSettings, readSettings } from './read-settings.js';
 
 /** How long requests get to finish after a signal. Uploads and downloads that are cut then can be resumed. */
@@ -45,6 +46,7 @@ export async function serve(args: string[]): Promise<void> {
     logger: { level: 'warn' },
     frameworkErrors: (error, request, reply) => void sendRefusal(error, request, reply),
   });
+  continueOnRead(app.server);
   app.setNotFoundHandler((request, reply) => sendRefusal(nothingHere(), request, reply));
   try {
     await app.register(softdrop, settings);

@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { Refusal } from '../../shared/errors.js';
 
+export const PERCENT_ESCAPE = /%([0-9a-f]{2})/gi;
 /** Labels that say nothing: libraries put them on whatever text they send. */
 const VAGUE_LABEL = /^(utf-?8|(us-)?ascii|)$/i;
 

@@ -1,3 +1,5 @@
+import { MiB } from '../../shared/chunks.js';
+
 /** The bounds of one multipart body. The size of a file is the business of whoever stores it. */
 export interface FormLimits {
   /** Bytes of the whole body, as sent. */
@@ -15,9 +17,19 @@ export interface FormLimits {
   maxNesting: number;
 }
 
-/** The limits that no setting changes. */
-export const FIXED_FORM_LIMITS = {
-  maxHeaderSize: 16 * 1024,
-  maxHeadersSize: 32 * 1024 * 1024,
-  maxNesting: 2,
-} as const satisfies Partial<FormLimits>;
+/** The limits of a form that may carry the largest transfer. */
+export function formLimits(
+  transfer: Record<'maxTransferSize' | 'maxFiles' | 'maxFields' | 'maxFieldsSize', number>,
+): FormLimits {
+  const { maxTransferSize, maxFiles, maxFields, maxFieldsSize } = transfer;
+  return {
+    // Base64 in lines makes a file 37% larger; the rest is for headers, boundaries and fields.
+    maxBodySize: Math.ceil(1.4 * maxTransferSize) + 64 * MiB,
+    maxParts: maxFiles + maxFields,
+    maxFields,
+    maxFieldsSize,
+    maxHeaderSize: 16 * 1024,
+    maxHeadersSize: 32 * MiB,
+    maxNesting: 2,
+  };
+}

@@ -1,4 +1,4 @@
-import { decodeText, findCharset, unescapeBytes } from './charsets.js';
+import { decodeText, findCharset, PERCENT_ESCAPE, unescapeBytes } from './charsets.js';
 import type { HeaderValue } from './header-values.js';
 
 /** The character sets of a form. `declared` changes when its `_charset_` field arrives. */
@@ -7,7 +7,6 @@ export interface FormCharsets {
   readonly fallback: string;
 }
 
-const PERCENT_ESCAPE = /%([0-9a-f]{2})/gi;
 /** The only three that browsers write. They leave `%` itself alone, so any other is part of the name. */
 const BROWSER_ESCAPE = /%(22|0D|0A)/g;
 const ENCODED_WORD = String.raw`=\?([\w.:-]+)(?:\*[\w-]+)?\?([bq])\?([^?]*)\?=`;

@@ -5,11 +5,11 @@ import { PassThrough, Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { eventually, MiB, sleep } from '../../test/support/data.js';
-import { FIXED_FORM_LIMITS } from './limits.js';
+import { formLimits } from './limits.js';
 import { readForm } from './read-form.js';
 
 const FORM = 'multipart/form-data; boundary=B';
-const LIMITS = { ...FIXED_FORM_LIMITS, maxBodySize: Infinity, maxParts: 100, maxFields: 50, maxFieldsSize: 10_000 };
+const LIMITS = formLimits({ maxTransferSize: Infinity, maxFiles: 50, maxFields: 50, maxFieldsSize: 10_000 });
 
 // Bodies are strings of one character for each byte.
 const utf8 = (string) => Buffer.from(string).toString('latin1');

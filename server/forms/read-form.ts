@@ -3,6 +3,7 @@ import type { Readable } from 'node:stream';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 import { decodeText, findCharset, quote } from './charsets.js';
+import { readContentMd5 } from './content-md5.js';
 import { parseContentType, parseHeaderValue, type HeaderValue } from './header-values.js';
 import type { FormLimits } from './limits.js';
 import { decodeParameter, withoutLocalPath, type FormCharsets } from './names.js';
@@ -22,8 +23,8 @@ export interface FormFile {
   readonly name: string;
   /** May be empty, and may hold folders. It is not yet safe as a path. */
   readonly filename: string;
-  /** As the client declared it, or empty. */
-  readonly mediaType: string;
+  /** From the part's Content-MD5, in hex. Still to be compared with the content. */
+  readonly md5: string | undefined;
   /** Throws rather than end early. To be read before the next entry is asked for; what is left is skipped. */
   readonly content: AsyncIterable<Buffer>;
 }
@@ -40,6 +41,8 @@ export interface FormOptions {
   limits: FormLimits;
   /** For text that is not valid UTF-8 and names no other character set. */
   fallbackCharset: string;
+  /** Sees the body as it was sent. */
+  onChunk?: (chunk: Buffer) => void;
 }
 
 interface Reading {
@@ -73,7 +76,7 @@ export async function* readForm(request: FormRequest, options: FormOptions): Asy
   const named = /ascii|utf/i.test(charset) ? undefined : findCharset(charset);
   const charsets = { fallback: named ?? options.fallbackCharset };
   const used = { parts: 0, fields: 0, fieldsSize: 0, headersSize: 0 };
-  const body = borrowBody(request, limits.maxBodySize);
+  const body = borrowBody(request, limits.maxBodySize, options.onChunk);
   try {
     yield* readLevel(body.chunks, boundary, [], { limits, charsets, used });
   } finally {
@@ -107,7 +110,7 @@ async function* readLevel(
       get filename() {
         return withoutLocalPath(filename() ?? '');
       },
-      mediaType: type.mediaType,
+      md5: readContentMd5(part.headers['content-md5']?.[0]),
       content: bytes,
     });
 

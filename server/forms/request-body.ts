@@ -6,7 +6,11 @@ import { formatSize } from '../../shared/sizes.js';
  * Reads a request on demand. Unlike a stream's own iterator it never destroys the request, and `release` lets go
  * at once even while a read waits, so that a refusal can still be sent over the connection.
  */
-export function borrowBody(request: Readable, maxSize: number): { chunks: AsyncIterable<Buffer>; release(): void } {
+export function borrowBody(
+  request: Readable,
+  maxSize: number,
+  onChunk?: (chunk: Buffer) => void,
+): { chunks: AsyncIterable<Buffer>; release(): void } {
   let wake = (): void => {};
   let outcome: Error | 'ended' | undefined;
   const onReadable = (): void => wake();
@@ -25,9 +29,13 @@ export function borrowBody(request: Readable, maxSize: number): { chunks: AsyncI
     while (outcome !== 'ended') {
       if (outcome) throw outcome;
       const chunk = request.read() as Buffer | null;
-      if (chunk === null) await new Promise<void>((resolve) => (wake = resolve));
-      else if ((size += chunk.length) > maxSize) throw bodyTooLarge(maxSize);
-      else yield chunk;
+      if (chunk === null) {
+        await new Promise<void>((resolve) => (wake = resolve));
+        continue;
+      }
+      if ((size += chunk.length) > maxSize) throw bodyTooLarge(maxSize);
+      onChunk?.(chunk);
+      yield chunk;
     }
   }
 

@@ -14,6 +14,8 @@ export interface MailRequest {
 
 export interface Mail {
   readonly available: boolean;
+  /** Refuses a strict request now, if `enqueue` is sure to. */
+  check(request: MailRequest): void;
   /** Runs in the transaction that makes the transfer, which a refusal ends. */
   enqueue(
     trx: Queries,
@@ -24,9 +26,12 @@ export interface Mail {
 
 export const noMail: Mail = {
   available: false,
-  async enqueue(_trx, { strict }) {
+  check({ strict }) {
     if (strict)
       throw new Refusal('invalid_option', '"mailTo" cannot take effect: this service is not set up to send mail.');
+  },
+  async enqueue(_trx, request) {
+    noMail.check(request);
     return { queued: [], problem: 'No mail was sent: this service is not set up to send mail.' };
   },
 };

@@ -45,6 +45,23 @@ export const SETTINGS = {
   insideNetworks: setting(kinds.networks, '', "CIDRs of the organisation's own network."),
   outsideUploadsInsideOnly: setting(kinds.onOff, 'false', 'Makes uploads from outside downloadable from inside only.'),
   forwardDomains: setting(kinds.domains, '', 'Domains, with their subdomains, that a form may forward to.'),
+  organisation: optional(kinds.text('name'), "The organisation's name, for the fragments that SOFT forms include."),
+  fallbackCharset: setting(
+    kinds.charset,
+    'windows-1252',
+    'Character set of form text that is not UTF-8 and names none.',
+  ),
+
+  smtpUrl: optional(kinds.url('smtp', 'smtps'), 'Mail server: smtp://host:port or smtps://user:password@host.'),
+  mailFrom: optional(kinds.mailbox, 'Sender of the mails: drop@example.org, or Name <drop@example.org>.'),
+  mailAttachSize: setting(kinds.size, '0', 'Files under this size together are attached to the mail. 0: never.'),
+  mailDomains: setting(kinds.domains, '', 'Domains, with their subdomains, that mail may go to. Default: any.'),
+  mailMaxRecipients: setting(kinds.integer(1), '10', 'Most addresses that one link is mailed to.'),
+  mailsPerHour: setting(
+    kinds.integer(1),
+    '50',
+    'Most mails in an hour for a signed-in owner, or an anonymous address.',
+  ),
 
   jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it (HS256).'),
 };

@@ -1,6 +1,7 @@
 // The kinds of value that settings take. Each reads text as people type it, and throws what it expected instead.
 import { domainToASCII } from 'node:url';
 import { parseSize } from '../../shared/sizes.js';
+import { findCharset } from '../forms/charsets.js';
 import { Networks } from '../support/networks.js';
 
 export interface Kind<T> {
@@ -78,6 +79,19 @@ export function url(...schemes: string[]): Kind<string> {
           ),
   };
 }
+
+export const charset: Kind<string> = {
+  hint: 'charset',
+  parse: (value) => findCharset(value) ?? expected('a character set such as windows-1252, gbk or shift_jis', value),
+};
+
+export const mailbox: Kind<string> = {
+  hint: 'address',
+  parse: (value) =>
+    /^([^\s<>@,]+@[^\s<>@,]+|[^<>\r\n]*<[^\s<>@,]+@[^\s<>@,]+>)$/.test(value)
+      ? value
+      : expected('an address such as drop@example.org, or Name <drop@example.org>', value),
+};
 
 function webAddress(value: string): URL | undefined {
   const parsed = /^https?:\/\//i.test(value) ? URL.parse(value) : null;

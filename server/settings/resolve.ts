@@ -22,6 +22,10 @@ function parse(name: SettingName, options: SettingOptions): unknown {
 }
 
 function checkTogether(settings: Settings): void {
+  // A link made from a request's Host header would let anyone have any address mailed in the service's name.
+  for (const needed of ['mailFrom', 'publicUrl'] as const) {
+    if (settings.smtpUrl && !settings[needed]) refuse('smtpUrl', `mail also needs ${variableOf(needed)}`);
+  }
   if (settings.keepDays > settings.maxKeepDays) {
     refuse(
       'keepDays',

@@ -1,4 +1,5 @@
 import { Refusal } from '../../shared/errors.js';
+import { isWithinDomains } from '../support/domains.js';
 
 /** Gives the address in its normal form, if it is one that visitors may be sent on to. */
 export function checkForwardUrl(text: string, domains: readonly string[]): string {
@@ -7,7 +8,7 @@ export function checkForwardUrl(text: string, domains: readonly string[]): strin
     throw new Refusal('invalid_option', 'The forward URL must begin with http:// or https://, and hold no user name.');
   }
   const host = url.hostname.replace(/\.$/, '');
-  if (domains.some((domain) => host === domain || host.endsWith(`.${domain}`))) return url.href;
+  if (isWithinDomains(host, domains)) return url.href;
   throw new Refusal(
     'invalid_option',
     `The service does not forward to ${host}. Its operator can add it to SOFTDROP_FORWARD_DOMAINS.`,
