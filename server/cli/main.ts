@@ -11,6 +11,11 @@ interface Command {
 
 const COMMANDS = new Map<string, Command>([
   ['serve', { about: 'Run the service.', load: async () => (await import('./serve.js')).serve }],
+  [
+    'send',
+    { about: 'Send files and folders, and print their link.', load: async () => (await import('./send.js')).send },
+  ],
+  ['get', { about: 'Download a link, and check it.', load: async () => (await import('./get.js')).get }],
 ]);
 
 const USAGE = [

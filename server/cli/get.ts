@@ -1,0 +1,118 @@
+import { access, constants, lstat, mkdir, stat } from 'node:fs/promises';
+import { basename, dirname, sep } from 'node:path';
+import { messageOf } from '../support/system-errors.js';
+import { LINK_PATHS } from '../transfers/view.js';
+import { askPassword } from './terminal/ask-password.js';
+import { checkMd5, checkZip } from './terminal/check-download.js';
+import { Download } from './terminal/download.js';
+import { PartialDownload, safeName, type Description } from './terminal/partial-download.js';
+import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
+import { ProgressBar } from './terminal/progress-bar.js';
+
+const HELP = `Usage: softdrop get [options] URL
+
+Downloads a link, checks what arrived, and prints where it is. Run it again to resume.
+
+  -o, --output PATH  A folder to save in, or a file that does not exist yet. Default: here.
+  --simple           The file itself, not a zip with notes.
+  --password TEXT    For a link that has one (SOFTDROP_PASSWORD). A terminal asks for it.
+  --json             Prints the path, the size and the kind of check as JSON.
+  --quiet            Shows no progress and no notices.
+`;
+
+const FLAGS = {
+  output: { type: 'string', short: 'o' },
+  simple: { type: 'boolean' },
+  password: { type: 'string' },
+  json: { type: 'boolean' },
+  quiet: { type: 'boolean', short: 'q' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+/** A link's page has the same token as its download. */
+const PAGE_PATH = new RegExp(`/${LINK_PATHS.page}/([\\w-]+)$`);
+const DRAW_MS = 100;
+const SPEED_WINDOW_MS = 5000;
+
+/** Settles this first, so that a bad target spends no download. */
+async function chooseTarget(output: string): Promise<{ folder: string; name?: string }> {
+  const isFolder = output.endsWith('/') || output.endsWith(sep) || (await stat(output).catch(() => {}))?.isDirectory();
+  if (!isFolder && (await lstat(output).catch(() => {}))) throw new Error(`${output} exists already.`);
+  const folder = isFolder ? output : dirname(output);
+  await mkdir(folder, { recursive: true });
+  await access(folder, constants.W_OK);
+  return { folder, name: isFolder ? undefined : basename(output) };
+}
+
+function createMeter(bar: ProgressBar): (done: number, total: number, note?: string) => void {
+  let marks: { time: number; done: number }[] = [];
+  let lastNote: string | undefined;
+  return (done, total, note) => {
+    const time = performance.now();
+    if (note === lastNote && time - (marks.at(-1)?.time ?? -Infinity) < DRAW_MS) return;
+    lastNote = note;
+    marks = [...marks.filter((mark) => time - mark.time < SPEED_WINDOW_MS && mark.done <= done), { time, done }];
+    const [first = { time, done }] = marks;
+    bar.show({ done, total, note, bytesPerSecond: ((done - first.done) * 1000) / (time - first.time) || 0 });
+  };
+}
+
+async function check(
+  partial: PartialDownload,
+  { md5, isZip }: Description,
+  onBytes: (count: number) => void,
+): Promise<string> {
+  if (!md5 && !isZip) throw new Error('The server gave no checksum, so this is not a Softdrop download.');
+  try {
+    await (md5 ? checkMd5(partial.path, md5, onBytes) : checkZip(partial.path, onBytes));
+    return md5 ? 'md5' : 'crc32';
+  } catch (error) {
+    await partial.dropBytes();
+    throw new Error(`The download is damaged, and was not kept: ${messageOf(error)}. Run this again.`, {
+      cause: error,
+    });
+  }
+}
+
+async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
+  const { values, positionals } = parseCommandLine({ args, options: FLAGS, allowPositionals: true });
+  if (values.help) return void process.stdout.write(HELP);
+  const [address, ...others] = positionals;
+  if (!address || others.length > 0) throw new UsageError('Give one link.');
+  if (values.output === '-')
+    throw new UsageError('A download is checked before it is handed over, so it needs a file.');
+  const link = parseAddress(address);
+  link.hash = '';
+  link.pathname = link.pathname.replace(PAGE_PATH, `/${LINK_PATHS.download}/$1`);
+  if (values.simple) link.searchParams.set('simple', 'y');
+
+  const { folder, name } = await chooseTarget(values.output || '.');
+  const partial = new PartialDownload(folder, link);
+  await partial.load();
+  const bar = new ProgressBar(values.quiet ?? false);
+  const meter = createMeter(bar);
+  let asked = 0;
+  const download = new Download({
+    link,
+    partial,
+    password: values.password ?? (env.SOFTDROP_PASSWORD || undefined),
+    askPassword: async () =>
+      asked < 3 ? askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined,
+    onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
+  });
+
+  const result = await bar.during(async () => {
+    const description = await download.run();
+    const { size } = description;
+    let read = 0;
+    const checked = await check(partial, description, (count) =>
+      meter(Math.min((read += count), size), size, 'checking'),
+    );
+    return { path: await partial.finish(name ?? safeName(description.name)), size, checked };
+  });
+  process.stdout.write(`${values.json ? JSON.stringify(result, undefined, 2) : result.path}\n`);
+}
+
+export function get(args: string[]): Promise<void> {
+  return reportProblems('get', () => getLink(args, process.env));
+}

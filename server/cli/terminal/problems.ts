@@ -1,0 +1,40 @@
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { messageOf } from '../../support/system-errors.js';
+
+/** The command line is wrong, which gives the exit code 2. */
+export class UsageError extends Error {}
+
+/** Names and messages from elsewhere must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
+}
+
+export function parseCommandLine<Config extends ParseArgsConfig>(config: Config): ReturnType<typeof parseArgs<Config>> {
+  try {
+    return parseArgs(config);
+  } catch (error) {
+    throw new UsageError(messageOf(error).split(/\.\s/)[0]?.replace(/\.?$/, '.'));
+  }
+}
+
+/** Reads an address as people type it: with no scheme it is https, or http on this machine. */
+export function parseAddress(text: string): URL {
+  const typed = text.trim();
+  const scheme = /^(localhost|127\.[\d.]+|\[::1\])(:|\/|$)/i.test(typed) ? 'http' : 'https';
+  const url = URL.parse(/^[a-z]+:\/\//i.test(typed) ? typed : `${scheme}://${typed}`);
+  if (!url || !/^https?:$/.test(url.protocol)) throw new UsageError(`"${text}" is not an http or https address.`);
+  return url;
+}
+
+/** Runs a command, and turns what it throws into a message and an exit code. */
+export async function reportProblems(command: string, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    const hint = error instanceof UsageError ? ` See softdrop ${command} --help.` : '';
+    process.stderr.write(`softdrop ${command}: ${printable(messageOf(error))}${hint}\n`);
+    // At once: requests that are still under way must not hold the process.
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+    process.stderr.write('', () => process.exit());
+  }
+}

@@ -1,0 +1,170 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { describeProgress } from '../server/cli/terminal/progress-bar.js';
+import { COMMAND, startCommand } from './support/command.js';
+import { eventually, md5, MiB, randomData } from './support/data.js';
+import { batchOf, expectDelivery, forThisTest, scratchFolder } from './support/engine.js';
+import { startGateway } from './support/gateway.js';
+import { startRelay } from './support/relay.js';
+
+const data = randomData(24 * MiB + 17);
+
+let server;
+beforeAll(async () => void (server = await startCommand()));
+afterAll(() => server.close());
+
+/** A user with a working folder that holds `files`, and a state folder of their own. */
+function user(files = {}) {
+  const [cwd, state] = [scratchFolder(files), scratchFolder()];
+  function start(...args) {
+    const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { XDG_STATE_HOME: state } });
+    onTestFinished(() => void child.kill());
+    const output = { stdout: '', stderr: '' };
+    for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
+    return { child, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
+  }
+  return {
+    cwd,
+    state,
+    run: (...args) => start(...args).ended,
+    async interrupt(args, when) {
+      const { child, ended } = start(...args);
+      await eventually('the moment to interrupt', when);
+      child.kill('SIGINT');
+      expect(await ended).toMatchObject({ code: 130, stdout: '', stderr: expect.stringContaining('same command') });
+    },
+    listing: () => readdirSync(cwd, { recursive: true }).sort(),
+    md5Of: (name) => md5(readFileSync(join(cwd, name))),
+  };
+}
+
+const failure = (code, text) => ({ code, stdout: '', stderr: expect.stringContaining(text) });
+
+describe('softdrop send', () => {
+  test('takes files and folders with options, and says what it left out', async () => {
+    const files = { 'résumé 表.txt': 'cv', 'trip/.hidden': 'h', 'trip/day 1/a.bin': data, 'trip/empty': '' };
+    const { run, cwd } = user(files);
+    symlinkSync('..', join(cwd, 'trip/loop'));
+    const options = ['--json', '--keep-days', '0.5', '--field', 'note=a=b', '--server', `127.0.0.1:${server.port}/`];
+    const { code, stdout, stderr } = await run('send', ...options, 'résumé 表.txt', './trip/', 'trip');
+    expect([code, stderr]).toEqual([0, 'Left out trip/loop: it is a link or a special file.\n']);
+    const transfer = JSON.parse(stdout);
+    await expectDelivery(transfer, files);
+    expect(Date.parse(transfer.expiresAt) - Date.now()).toBeCloseTo(43_200_000, -5);
+    expect(await (await fetch(transfer.url)).text()).toContain('a=b');
+  });
+
+  test('resumes after Ctrl-C, and prints the link alone', async () => {
+    const relay = await forThisTest(startRelay(server.port, { mbit: 200, windowBytes: 128 * 1024 }));
+    const { run, interrupt, state } = user({ 'a.bin': Buffer.concat([data, data]) });
+    const args = ['send', '--server', relay.url, 'a.bin'];
+    await interrupt(args, () => relay.sent > 12 * MiB);
+    await relay.quiet();
+    const { code, stdout, stderr } = await run(...args);
+    expect([code, stderr]).toEqual([0, '']);
+    expect(stdout).toMatch(/^http:\S+\/d\/[\w-]+\n$/);
+    expect(relay.sent).toBeLessThan(2 * data.length + 7 * MiB);
+    const owners = join(state, 'softdrop/owners');
+    expect(readdirSync(owners).map((name) => statSync(join(owners, name)).mode & 0o777)).toEqual([0o600]);
+  });
+
+  test('names what is wrong before it sends anything', async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const { run } = user({ 'a.txt': 'a' });
+    const send = (...args) => run('send', '--server', gateway.url, ...args);
+    expect(await send()).toEqual(failure(2, 'Name the files'));
+    expect(await send('--dayz', 'a.txt')).toEqual(failure(2, '--dayz'));
+    expect(await send('--max-downloads', '1.5', 'a.txt')).toEqual(failure(2, 'whole number'));
+    expect(await send('a.txt', 'absent')).toEqual(failure(1, 'Cannot read absent: no such file'));
+    expect(await send('--keep-days', '31', 'a.txt')).toEqual(failure(1, '30 days at most'));
+    expect(await send('--mail-to', 'ada@example.org', 'a.txt')).toEqual(failure(1, 'sends no mail'));
+    expect(gateway.seen.filter(({ method }) => method !== 'GET')).toEqual([]);
+    gateway.close();
+    expect(await send('a.txt')).toEqual(failure(1, 'cannot be reached (connect ECONNREFUSED'));
+  });
+});
+
+describe('softdrop get', () => {
+  const linkTo = async (files, options = {}) => batchOf(server.url, files).submit({ options });
+  const via = (between, url) => url.replace(server.url, between.url);
+
+  test('saves the zip or the file, and overwrites nothing', async () => {
+    const { url } = await linkTo({ 'résumé 表.bin': data });
+    const { run, listing, md5Of } = user({ 'résumé 表.bin': 'mine' });
+    expect(await run('get', '--simple', url)).toEqual({ code: 0, stdout: 'résumé 表 (2).bin\n', stderr: '' });
+    expect([md5Of('résumé 表.bin'), md5Of('résumé 表 (2).bin')]).toEqual([md5('mine'), md5(data)]);
+    expect(await run('get', '-o', 'résumé 表.bin', url)).toEqual(failure(1, 'exists already'));
+    const zip = JSON.parse((await run('get', '--json', '-o', 'in/all.zip', url)).stdout);
+    expect(zip).toMatchObject({ path: 'in/all.zip', checked: 'crc32' });
+    expect(listing()).toEqual(['in', 'in/all.zip', 'résumé 表 (2).bin', 'résumé 表.bin']);
+  });
+
+  test('resumes after Ctrl-C and after a cut', async () => {
+    const relay = await forThisTest(startRelay(server.port, { downMbit: 200, windowBytes: 128 * 1024 }));
+    const args = ['get', '--simple', via(relay, (await linkTo({ 'a.bin': data })).url)];
+    const { run, interrupt, listing, md5Of } = user();
+    await interrupt(args, () => relay.received > 8 * MiB);
+    const done = run(...args);
+    await eventually('more', () => relay.received > 16 * MiB);
+    relay.cut();
+    expect((await done).code).toBe(0);
+    expect([listing(), md5Of('a.bin')]).toEqual([['a.bin'], md5(data)]);
+    expect(relay.received).toBeLessThan(data.length + 7 * MiB);
+  });
+
+  test('a password and a limit of one: a wrong guess and a resume spend nothing', async () => {
+    const relay = await forThisTest(startRelay(server.port, { downMbit: 200, windowBytes: 128 * 1024 }));
+    const { pageUrl } = await linkTo({ 'a.bin': data }, { password: 'pâté: 表', maxDownloads: 1 });
+    const args = ['get', '--simple', via(relay, pageUrl)];
+    const { run, interrupt, listing, md5Of } = user();
+    expect(await run(...args)).toEqual(failure(1, 'needs a password'));
+    expect(await run(...args, '--password', 'guess')).toEqual(failure(1, 'password'));
+    args.push('--password', 'pâté: 表');
+    await interrupt(args, () => relay.received > 8 * MiB);
+    expect((await run(...args)).code).toBe(0);
+    expect([listing(), md5Of('a.bin')]).toEqual([['a.bin'], md5(data)]);
+    expect(await run(...args)).toEqual(failure(1, 'used as often'));
+  });
+
+  test.each([['?simple=y'], ['']])('keeps no damaged download of link%s', async (query) => {
+    const relay = await forThisTest(startRelay(server.port));
+    const url = via(relay, (await linkTo({ 'a.bin': data })).url) + query;
+    const { run, listing } = user();
+    relay.flipAt(MiB, 'down');
+    expect(await run('get', url)).toEqual(failure(1, 'The download is damaged'));
+    expect(listing().filter((name) => !name.endsWith('.json'))).toEqual([]);
+    expect((await run('get', url)).code).toBe(0);
+  });
+
+  test.each([
+    ['../../outside.txt', 'outside.txt'],
+    ['..\\\\outside.txt', 'outside.txt'],
+    ['.profile', '_.profile'],
+    ['..', 'file'],
+  ])('saves what the server calls %s as %s', async (given, saved) => {
+    const headers = { 'content-disposition': `attachment; filename="${given}"`, 'content-length': 1 };
+    const answerWithName = (_, { answer }) => answer(200, { ...headers, 'softdrop-md5': md5('x') }, 'x');
+    const gateway = await forThisTest(startGateway(server.port, answerWithName));
+    const { run, listing } = user();
+    await run('get', '-o', 'a/b/', `${gateway.url}/d/link`);
+    expect(listing()).toEqual(['a', 'a/b', `a/b/${saved}`]);
+  });
+
+  test('names a link that is none, and leaves nothing behind', async () => {
+    const { run, listing } = user();
+    const { url, deleteUrl } = await linkTo({ 'a.txt': 'a' });
+    await fetch(deleteUrl, { method: 'DELETE' });
+    expect(await run('get', url)).toEqual(failure(1, 'deleted'));
+    expect(await run('get', server.url)).toEqual(failure(1, 'not a Softdrop download link'));
+    expect(listing()).toEqual([]);
+  });
+});
+
+test('the progress line fits the terminal', () => {
+  const status = { done: 512 * MiB, total: 2048 * MiB, bytesPerSecond: 8 * MiB };
+  expect(describeProgress(status, 80)).toBe('[####--------------]  25%  512 MiB of 2 GiB  8 MiB/s, 3 min left');
+  expect(describeProgress(status, 23)).toBe(' 25%  512 MiB of 2 GiB');
+});
