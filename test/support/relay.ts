@@ -1,6 +1,7 @@
 // A network between a client and a loopback server: it counts, slows, delays, cuts, stalls and damages.
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
+import { sleep } from './data.js';
 
 /** One direction of a connection: pieces arrive in order, each at its time, and the sender waits for a full window. */
 function createLane(from, to, { arrivalOf, shape, onArrival }) {
@@ -114,6 +115,10 @@ export async function startRelay(port, options = {}) {
     },
     /** Every open connection stays open, and carries nothing more. New ones work. */
     stall: () => everyLane().forEach((lane) => lane.stall()),
+    /** Resolves once nothing has reached the server for a while: a closed socket's buffer still drains. */
+    async quiet() {
+      for (let before = -1; before !== relay.sent; await sleep(300)) before = relay.sent;
+    },
     /** While it is down, every connection is reset. */
     setDown(value) {
       down = value;

@@ -1,0 +1,155 @@
+import { appendFileSync, rmSync } from 'node:fs';
+import { SignJWT } from 'jose';
+import { eventually, md5, MiB, randomData, sleep } from '../test/support/data.js';
+import { startGateway, startNginx } from '../test/support/gateway.js';
+import { startRelay } from '../test/support/relay.js';
+import { test as base, expect, link, original, pick, record } from './support/widget.js';
+
+const data = randomData(24 * MiB + 17);
+
+const test = base.extend({
+  /** `through(start, { settings, options })` embeds the widget from a new server, behind what `start` puts before it. */
+  async through({ serve, embed, atEnd }, use) {
+    await use(async (start, { settings = {}, options = undefined } = {}) => {
+      const server = await serve(settings);
+      const between = await start(server.port, options);
+      atEnd(between.close);
+      await embed(between.url);
+      return { server, between };
+    });
+  },
+
+  /** `underWay()` picks a file behind a slow relay, and returns when a third of it has passed. */
+  async underWay({ page, through, save }, use) {
+    await use(async (bytes = data) => {
+      const { server, between: relay } = await through(startRelay, { options: { mbit: 80, windowBytes: 128 * 1024 } });
+      const path = save('survey.bin', bytes);
+      await pick(page, path);
+      await eventually('a third', () => relay.sent > 8 * MiB);
+      return { server, relay, path };
+    });
+  },
+});
+
+const expectData = async (page, bytes = data) => expect(md5(await original(await link(page)))).toBe(md5(bytes));
+const waitingNotice = (page) => page.getByText(/waiting for/i).first();
+
+test('cuts and a restart of the server need no click', async ({ page, underWay }) => {
+  const { server, relay } = await underWay();
+  relay.cut();
+  await eventually('more', () => relay.sent > 16 * MiB);
+  await server.stop();
+  await expect(waitingNotice(page)).toBeVisible();
+  await server.start();
+  await expectData(page);
+  expect(relay.sent).toBeLessThan(data.length + 14 * MiB);
+});
+
+test('it waits while the browser is offline', async ({ page, context, underWay }) => {
+  await underWay();
+  await context.setOffline(true);
+  await expect(waitingNotice(page)).toBeVisible();
+  await context.setOffline(false);
+  await expectData(page);
+});
+
+test('after a sleep, connections that died in silence are replaced', async ({ page, underWay }) => {
+  await page.clock.install();
+  const { relay } = await underWay(Buffer.concat([data, data]));
+  relay.stall();
+  relay.shape.mbit = Infinity;
+  const stalledAt = relay.sent;
+  await eventually('new connections', async () => {
+    await sleep(300);
+    if (relay.sent > stalledAt + MiB) return true;
+    await page.clock.fastForward(20_000);
+  });
+  await expectData(page, Buffer.concat([data, data]));
+});
+
+test('a pause stops the bytes and loses no chunk', async ({ page, underWay }) => {
+  const { relay } = await underWay();
+  await page.getByRole('button', { name: 'Pause' }).click();
+  await relay.quiet();
+  await page.getByRole('button', { name: 'Resume' }).click();
+  await expectData(page);
+  expect(relay.sent).toBeLessThan(data.length + 6 * MiB);
+});
+
+for (const [how, change] of Object.entries({ deleted: rmSync, edited: (path) => appendFileSync(path, 'more') })) {
+  test(`a source that is ${how} is an error that names it`, async ({ page, underWay }) => {
+    const { path } = await underWay(randomData(80 * MiB));
+    const errors = await record(page, 'error');
+    change(path);
+    await expect
+      .poll(errors)
+      .toMatchObject([{ code: 'source_changed', message: expect.stringContaining('survey.bin') }]);
+  });
+}
+
+test('429 and 503 are obeyed, and a 502 that the page may not read is no refusal', async ({ page, through, save }) => {
+  const { between: gateway } = await through(startGateway);
+  const readable = { 'access-control-allow-origin': '*', 'access-control-expose-headers': 'retry-after' };
+  const faults = { checkChunk: 429, transfers: 503 };
+  let downUntil;
+  gateway.intercept = ({ route }, { answer }) => {
+    if (route === 'chunks') downUntil ??= Date.now() + 2000;
+    if (Date.now() < downUntil) return answer(502);
+    const status = gateway.requestsTo(route).length === 1 && faults[route];
+    return status && answer(status, { ...readable, 'retry-after': '1' });
+  };
+  await pick(page, save('survey.bin', data));
+  await expectData(page);
+  for (const route of Object.keys(faults)) {
+    const [refused, repeated] = gateway.requestsTo(route);
+    expect(repeated.time - refused.time).toBeGreaterThanOrEqual(990);
+  }
+  expect(gateway.requestsTo('chunks').filter(({ size }) => size > 17 && size < MiB)).toEqual([]);
+});
+
+for (const [what, directives, size] of [
+  ['its defaults', '', data.length],
+  ['a limit below one chunk', 'client_max_body_size 600k;', 3 * MiB],
+]) {
+  test(`nginx with ${what} does not stop it`, async ({ page, through, save }) => {
+    await through(startNginx, { options: directives });
+    const completed = await record(page, 'complete');
+    const contents = [data.subarray(0, size), ...[1, 2, 3, 4, 5].map((seed) => randomData(400_000, seed))];
+    await pick(
+      page,
+      contents.map((bytes, n) => save(`${n}.bin`, bytes)),
+    );
+    await link(page);
+    expect((await completed())[0].files.map((file) => file.md5)).toEqual(contents.map(md5));
+  });
+}
+
+test('a token that expires mid-upload is renewed', async ({ page, through, save }) => {
+  const JWT_SECRET = 'a secret of thirty-two characters or more';
+  const claims = () => new SignJWT({ sub: 'ada' }).setProtectedHeader({ alg: 'HS256' });
+  const [first, second, expired] = await Promise.all(
+    ['1h', '2h', 1000].map((expiry) => claims().setExpirationTime(expiry).sign(Buffer.from(JWT_SECRET))),
+  );
+  const { between: gateway } = await through(startGateway, { settings: { JWT_SECRET } });
+  gateway.intercept = ({ headers }) => {
+    const late = gateway.requestsTo('chunks').length > 2;
+    if (late && headers.authorization?.endsWith(first)) headers.authorization = `Bearer ${expired}`;
+  };
+  await page
+    .locator('soft-drop')
+    .evaluate(
+      (widget, tokens) => void (widget.token = async () => (tokens.length > 1 ? tokens.shift() : tokens[0])),
+      [first, second],
+    );
+  await pick(page, save('survey.bin', data));
+  await expectData(page);
+  expect(gateway.requestsTo('checkChunk')[0].headers.authorization).toBe(`Bearer ${first}`);
+  expect(gateway.requestsTo('transfers')[0].headers.authorization).toBe(`Bearer ${second}`);
+});
+
+test('a site that is not allowed is told so, and does not wait', async ({ page, serve, embed, save }) => {
+  await embed((await serve({ ALLOWED_ORIGINS: 'https://example.org' })).url);
+  const errors = await record(page, 'error');
+  await pick(page, save('a.txt', 'a'));
+  await expect.poll(errors).toMatchObject([{ code: 'origin_not_allowed' }]);
+});
