@@ -8,7 +8,7 @@ import { daysAfter } from '../support/time.js';
 import type { LooseBlobs } from './loose-blobs.js';
 import type { Payer } from './sender.js';
 import type { Space } from './space.js';
-import { readVerified, type StoredFile } from './verified-read.js';
+import { isDamage, VerifiedReader, type StoredFile } from './verified-read.js';
 
 const FILES_AT_ONCE = 500;
 
@@ -19,21 +19,43 @@ export function filesNotFound(missing: string[]): Refusal {
   return new Refusal('file_not_found', detail, { missing });
 }
 
+/** Keeps a damaged file from instant uploads, so that sending it again helps. Says whether it still has its record. */
+export async function distrust(db: Database, id: string): Promise<boolean> {
+  const { numUpdatedRows } = await db.write((trx) =>
+    trx.updateTable('files').set({ fileMd5: null }).where('id', '=', id).executeTakeFirstOrThrow(),
+  );
+  return numUpdatedRows > 0;
+}
+
 /**
  * The life of verified files. One stays while a transfer lists it, while an unfinished upload may turn out to be its
  * twin, and until its `releaseAt`. Every transaction that changes any of that holds the owner's lock.
  */
 export class Files {
+  private readonly reader: VerifiedReader;
+
   constructor(
     private readonly db: Database,
-    private readonly store: Store,
+    store: Store,
     private readonly loose: LooseBlobs,
     private readonly space: Space,
     private readonly unfinishedDays: number,
-  ) {}
+  ) {
+    this.reader = new VerifiedReader(store);
+  }
 
-  read(file: StoredFile, start?: number, end?: number): AsyncGenerator<Uint8Array> {
-    return readVerified(this.store, file, start, end);
+  /** Refuses with `file_damaged`, or with `gone()` when the file was freed in the meantime. */
+  async *read(
+    file: StoredFile,
+    start?: number,
+    end?: number,
+    gone = (): Refusal => filesNotFound([file.id]),
+  ): AsyncGenerator<Uint8Array> {
+    try {
+      yield* this.reader.read(file, start, end);
+    } catch (error) {
+      throw isDamage(error) && !(await distrust(this.db, file.id)) ? gone() : error;
+    }
   }
 
   /** Records stored blobs as files that wait for a transfer. The caller counts their space. */

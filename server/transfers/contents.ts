@@ -98,15 +98,15 @@ export class Contents {
     const [entry] = form < transfer.fileCount ? await this.entriesOf(transfer, form, 1) : [];
     if (!entry) throw new Refusal('not_found', `The link has ${transfer.fileCount} files, numbered from 0.`);
     const name = transfer.fileCount === 1 ? transfer.label : baseName(entry.path);
-    return { ...this.contentOf(entry), name, mediaType: mediaTypeOf(entry.path), etag, md5: entry.md5 };
+    return { ...this.contentOf(entry, justEnded), name, mediaType: mediaTypeOf(entry.path), etag, md5: entry.md5 };
   }
 
   private async zipOf(transfer: TransferRow, form: 'full' | 'simple'): Promise<Content> {
     if (form === 'full' && transfer.zipFileId !== null) {
       const zip = this.db.read.selectFrom('files').selectAll().where('id', '=', transfer.zipFileId);
-      return this.contentOf(await zip.executeTakeFirstOrThrow(justEnded));
+      return this.contentOf(await zip.executeTakeFirstOrThrow(justEnded), justEnded);
     }
-    const entries = (await this.entriesOf(transfer)).map((entry) => this.archiveEntry(entry));
+    const entries = (await this.entriesOf(transfer)).map((entry) => this.archiveEntry(entry, justEnded));
     return storedZip(
       form === 'simple' ? entries : [...(await this.descriptionOf(transfer)), ...entries],
       transfer.createdAt,
@@ -120,11 +120,11 @@ export class Contents {
     return [entryOfBytes(README_NAME, readme), entryOfBytes(METADATA_NAME, metadata)];
   }
 
-  private contentOf(file: StoredFile): Content {
-    return { size: file.size, read: (start, end) => this.files.read(file, start, end) };
+  private contentOf(file: StoredFile, gone?: () => Refusal): Content {
+    return { size: file.size, read: (start, end) => this.files.read(file, start, end, gone) };
   }
 
-  private archiveEntry(entry: Entry): ArchiveEntry {
-    return { path: entry.path, crc32: entry.crc32, ...this.contentOf(entry) };
+  private archiveEntry(entry: Entry, gone?: () => Refusal): ArchiveEntry {
+    return { path: entry.path, crc32: entry.crc32, ...this.contentOf(entry, gone) };
   }
 }
