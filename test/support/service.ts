@@ -1,12 +1,13 @@
 // The plugin in this process, on a real loopback port, for the length of one test.
-import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import Fastify from 'fastify';
 import { onTestFinished } from 'vitest';
 import { softdrop } from '../../server/index.js';
 import { startCommand } from './command.js';
+
+export { rowCounts, storedPaths } from './data-directory.js';
 
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'softdrop-'));
@@ -46,28 +47,4 @@ export async function startServer(settings, how) {
   const server = await startCommand(settings, how);
   onTestFinished(server.close);
   return server;
-}
-
-/** The paths of all files and chunks in a data directory. */
-export function storedPaths(dataDir) {
-  return ['files', 'chunks']
-    .flatMap((folder) =>
-      readdirSync(join(dataDir, folder), { recursive: true }).map((path) => join(dataDir, folder, path)),
-    )
-    .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
-}
-
-/** The number of rows in each table that has any. */
-export function rowCounts(dataDir) {
-  const db = new Sqlite(join(dataDir, 'softdrop.db'), { readonly: true });
-  try {
-    const tables = db
-      .prepare("select name from sqlite_master where type = 'table' and name != 'schema_version'")
-      .pluck()
-      .all();
-    const counts = tables.map((name) => [name, db.prepare(`select count(*) from ${name}`).pluck().get()]);
-    return Object.fromEntries(counts.filter(([, count]) => count > 0));
-  } finally {
-    db.close();
-  }
 }

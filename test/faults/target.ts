@@ -1,0 +1,36 @@
+// What the fault run drives. Another arrangement of nodes, database and store needs only these methods.
+import { startCommand } from '../support/command.js';
+import { DAY_MS, laterBy } from '../support/clock.js';
+import { rowCounts, storedPaths } from '../support/data-directory.js';
+
+/** Sweeps are frequent so that they race with requests. */
+export const FAULT_SETTINGS = { SWEEP_SECONDS: 0.2 };
+
+/** One `softdrop serve` on its own disk. `how` goes to `startCommand`. */
+export async function startSingleNode(settings = {}, how = {}) {
+  const env = {};
+  const server = await startCommand({ ...FAULT_SETTINGS, ...settings }, { ...how, env });
+  let daysAhead = 0;
+  const kill = async () => {
+    await server.stop('SIGKILL');
+    await server.start();
+  };
+  return {
+    /** Each request goes to one of these loopback ports, chosen by the dice. */
+    ports: [server.port],
+    /** Kills the node with this index, and resolves when it serves again. */
+    kill,
+    /** Restarts every node with its clock this much further ahead. */
+    async skipDays(days) {
+      Object.assign(env, laterBy((daysAhead += days) * DAY_MS));
+      await kill();
+    },
+    /** The names of all that the store holds, unfinished uploads included. */
+    stored: async () => storedPaths(server.dataDir),
+    /** The number of rows in each table that has any. */
+    rowCounts: async () => rowCounts(server.dataDir),
+    /** Shown when the run fails. */
+    log: () => server.output,
+    close: server.close,
+  };
+}

@@ -1,0 +1,122 @@
+// The chunk protocol: runs of chunks at once, wrong chunks that must be replaced, instant uploads, lookalikes, pauses.
+import { deepEqual, equal, ok } from 'node:assert/strict';
+import { crc32 } from 'node:zlib';
+import { fromRanges } from '../../../shared/chunks.js';
+import { need } from '../../support/api.js';
+import { md5 } from '../../support/data.js';
+
+function changed(bytes, dice) {
+  const copy = Buffer.from(bytes);
+  if (copy.length > 0) copy[dice.between(0, copy.length - 1)] ^= 1;
+  return copy;
+}
+
+/** A new file, one that was sent before, or one that differs from that in a bit but has its `fileMd5`. */
+function chooseFile({ dice, sentBefore }) {
+  const earlier = dice.chance(0.4) && dice.pick(sentBefore.slice(-3));
+  if (earlier) return dice.chance(0.6) ? earlier : { ...earlier, bytes: changed(earlier.bytes, dice) };
+  const bytes = dice.content();
+  const maxChunkSize = bytes.length > 200_000 ? 600_000 : dice.pick([16_384, 50_000]);
+  // A few names serve all owners, so that their uploads share directories.
+  return { bytes, maxChunkSize, fileMd5: md5(String(dice.between(0, 3))) };
+}
+
+class Upload {
+  constructor(owner, file) {
+    /** A chunk is `doubtful` once wrong bytes were sent for it, since those may arrive last. */
+    Object.assign(this, { owner, file, acknowledged: new Set(), doubtful: new Set() });
+  }
+
+  chunks(first, count = 1) {
+    return this.file.bytes.subarray(first * this.chunkSize, (first + count) * this.chunkSize);
+  }
+
+  /** Gives the numbers of the chunks that the server lacks. */
+  async check(network = this.owner.network) {
+    const { bytes, fileMd5, maxChunkSize } = this.file;
+    const request = { fileMd5, maxChunkSize, size: bytes.length, name: 'data.bin' };
+    const { uploadId, chunkSize, held } = need(200, await network.send(this.owner.message('checkChunk', request)));
+    equal(uploadId, this.id ?? uploadId, 'An unfinished upload was forgotten');
+    const numbers = Array.from({ length: Math.ceil(bytes.length / chunkSize) }, (_, number) => number);
+    Object.assign(this, { id: uploadId, chunkSize, numbers });
+    const present = new Set(fromRanges(held));
+    this.checkKept(numbers.filter((number) => !present.has(number)));
+    return numbers.filter((number) => !present.has(number));
+  }
+
+  checkKept(lacking) {
+    const lost = lacking.filter((number) => this.acknowledged.has(number));
+    deepEqual(lost, [], 'Acknowledged chunks were lost');
+  }
+
+  async put(run) {
+    const { dice, network } = this.owner;
+    const doubt = () => run.forEach((number) => this.doubtful.add(number));
+    const wrong = dice.chance(0.15);
+    const right = this.chunks(run[0], run.length);
+    if (wrong) doubt();
+    const headers = { ...this.owner.headers, 'softdrop-upload': this.id, 'softdrop-chunk': run[0] };
+    const body = wrong ? changed(right, dice) : right;
+    need(204, await network.send({ method: 'PUT', path: '/api/v1/chunks', headers, body, onFlip: doubt }));
+    run.forEach((number) => this.acknowledged.add(number));
+    network.count('chunks', run.length);
+  }
+
+  async putAll(numbers) {
+    const { dice } = this.owner;
+    const runs = [];
+    for (const number of numbers) {
+      if (runs.at(-1)?.at(-1) === number - 1 && dice.chance(0.7)) runs.at(-1).push(number);
+      else runs.push([number]);
+    }
+    await Promise.all(dice.shuffled(runs).map((run) => this.put(run)));
+  }
+
+  async merge() {
+    const { owner, file } = this;
+    for (let attempts = 0; attempts < 100; attempts++) {
+      // Without CRCs, the MD5 alone stands between a wrong chunk and a link.
+      const withCrcs = attempts > 0 || owner.dice.chance(0.6);
+      const claim = { uploadId: this.id, md5: md5(file.bytes) };
+      if (withCrcs) claim.crc32 = this.numbers.map((number) => crc32(this.chunks(number)));
+      const answer = await owner.post('mergeChunks', claim);
+      if (answer.json.code !== 'chunks_needed') return need(200, answer).fileId;
+      const needed = [...fromRanges(answer.json.needed)];
+      if (withCrcs) this.checkKept(needed.filter((number) => !this.doubtful.has(number)));
+      owner.network.count('chunks asked for again', needed.length);
+      await this.putAll(needed);
+    }
+    throw new Error('A merge never succeeds');
+  }
+
+  async checkOutOfReach() {
+    const { owner } = this;
+    const answer = await owner.post(
+      'cancel',
+      { uploadId: this.id },
+      { headers: { 'softdrop-owner': owner.dice.hex() } },
+    );
+    equal(answer.status, 404, "A stranger reached an owner's upload");
+  }
+}
+
+export async function sendInChunks(owner) {
+  const { dice } = owner;
+  const upload = owner.paused ?? new Upload(owner, chooseFile(owner));
+  owner.paused = undefined;
+  const lacking = await upload.check();
+  if (dice.chance(0.1)) await upload.checkOutOfReach();
+
+  if (lacking.length > 1 && dice.chance(0.3)) {
+    await upload.putAll(lacking.filter(() => dice.chance(0.6)));
+    const fate = dice.pick(['pause', 'pause', 'cancel', 'abandon']);
+    if (fate === 'pause') owner.paused = upload;
+    if (fate !== 'cancel') return;
+    const { status } = await owner.post('cancel', { uploadId: upload.id });
+    return ok(status === 204 || status === 404, `Cancelling answers ${status}`);
+  }
+  await upload.putAll(lacking);
+  const fileId = await upload.merge();
+  owner.sentBefore.push(upload.file);
+  await owner.order([{ fileId, path: 'data.bin', bytes: upload.file.bytes }]);
+}

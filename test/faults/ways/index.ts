@@ -1,0 +1,6 @@
+import { sendBatch } from './batch.js';
+import { sendInChunks } from './chunks.js';
+import { sendForm, sendRaw } from './whole.js';
+
+/** Each way in sends something for an `Owner`, and has them keep the link. */
+export const WAYS = { chunks: sendInChunks, batch: sendBatch, form: sendForm, put: sendRaw };
