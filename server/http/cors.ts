@@ -65,12 +65,13 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
 
   // Each path gets a route for OPTIONS, or the hook above would not see its preflights.
   const covered = new Set<string>();
-  app.addHook('onRoute', ({ routePath, method, config }) => {
-    if (covered.has(routePath)) return;
-    covered.add(routePath);
-    if ([method].flat().includes('OPTIONS')) return;
+  app.addHook('onRoute', function ({ url, routePath, method, config }) {
+    const isCovered = covered.has(url);
+    covered.add(url);
+    // Under a prefix the home page has two addresses, and it needs no preflight.
+    if (isCovered || routePath.length <= 1 || [method].flat().includes('OPTIONS')) return;
     const { otherSites } = (config ?? {}) as CorsConfig;
-    app.options(routePath, cors({ otherSites }), (_request, reply) => reply.code(204).send());
+    this.options(routePath, cors({ otherSites }), (_request, reply) => reply.code(204).send());
   });
 }
 
