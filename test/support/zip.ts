@@ -1,5 +1,6 @@
 // Python reads our zips and their XML, as a party that shares no code with us.
 import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { bytesAt } from './api.js';
 
@@ -28,3 +29,9 @@ export async function unzip(bytes) {
 }
 
 export const unzipAt = async (url, init) => unzip(await bytesAt(url, init));
+
+/** Maps each entry's name to the number of bytes that Java's ZipInputStream read of it. */
+export async function readWithJava(path) {
+  const { stdout } = await promisify(execFile)('java', [fileURLToPath(new URL('ReadZip.java', import.meta.url)), path]);
+  return Object.fromEntries([...stdout.matchAll(/^(\d+) (.*)$/gm)].map(([, size, name]) => [name, Number(size)]));
+}

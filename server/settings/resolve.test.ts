@@ -1,0 +1,67 @@
+import { expect, test } from 'vitest';
+import { resolveSettings } from './resolve.js';
+
+test('the defaults need no configuration, and an empty value means the default', () => {
+  const defaults = resolveSettings({});
+  expect(defaults).toMatchObject({
+    port: 3000,
+    host: '127.0.0.1',
+    dataDir: './data',
+    maxFileSize: 100 * 2 ** 30,
+    maxFiles: 50_000,
+  });
+  expect(defaults).toMatchObject({
+    keepDays: 7,
+    maxKeepDays: 30,
+    unfinishedDays: 3,
+    minFreeSpace: 256 * 2 ** 20,
+    allowedTypes: [],
+  });
+  expect(resolveSettings({ port: '', maxFileSize: ' ', publicUrl: '', allowedOrigins: '' })).toEqual(defaults);
+});
+
+test.each([
+  ['maxFileSize', '10 MiB', 10 * 2 ** 20],
+  ['maxFileSize', 1234, 1234],
+  ['port', 0, 0],
+  ['uploads', 'No', false],
+  ['uploads', false, false],
+  ['keepDays', '0.5', 0.5],
+  ['keepDays', 1e-7, 1e-7],
+  ['publicUrl', 'HTTPS://Files.Example.org/drop/', 'https://files.example.org/drop'],
+  [
+    'allowedOrigins',
+    'https://A.example.org/, http://b.example.org:80,',
+    ['https://a.example.org', 'http://b.example.org'],
+  ],
+  ['allowedTypes', 'PDF, *.csv,.tar.gz image/*', ['.pdf', '.csv', '.tar.gz', 'image/*']],
+  ['allowedTypes', ['.pdf', 'image/*'], ['.pdf', 'image/*']],
+  ['forwardDomains', '*.Example.org, bücher.example.', ['example.org', 'xn--bcher-kva.example']],
+  ['trustProxy', '10.0.0.0/8, ::1', ['10.0.0.0/8', '::1']],
+])('%s reads %j', (name, given, value) => expect(resolveSettings({ [name]: given })[name]).toEqual(value));
+
+test.each([
+  [
+    { port: '70000' },
+    /SOFTDROP_PORT \(--port, option port\): expected a whole number from 0 to 65535, but got "70000"/,
+  ],
+  [{ maxFileSize: 'lots' }, /SOFTDROP_MAX_FILE_SIZE.*such as 1048576/],
+  [{ keepDays: '0' }, /SOFTDROP_KEEP_DAYS.*above 0/],
+  [{ keepDays: 40 }, /SOFTDROP_KEEP_DAYS.*above SOFTDROP_MAX_KEEP_DAYS/],
+  [{ publicUrl: 'files.example.org' }, /SOFTDROP_PUBLIC_URL.*https:\/\//],
+  [{ allowedOrigins: 'https://example.org/page' }, /SOFTDROP_ALLOWED_ORIGINS/],
+  [{ allowedOrigins: 'https://*.example.org' }, /SOFTDROP_ALLOWED_ORIGINS/],
+  [{ insideNetworks: '10.0.0.0/33' }, /SOFTDROP_INSIDE_NETWORKS.*"10.0.0.0\/33"/],
+  [{ forwardDomains: 'https://example.org' }, /SOFTDROP_FORWARD_DOMAINS/],
+  [{ outsideUploadsInsideOnly: true }, /needs SOFTDROP_INSIDE_NETWORKS/],
+  [{ jwtSecret: 'hunter2' }, /^(?!.*hunter2).*SOFTDROP_JWT_SECRET.*at least 32/],
+])('%j stops the start', (options, message) => expect(() => resolveSettings(options)).toThrow(message));
+
+test('lowering the maximum days lowers the default with it', () => {
+  expect(resolveSettings({ maxKeepDays: 2 }).keepDays).toBe(2);
+});
+
+test('resolved settings resolve to themselves, as when the command hands them to the plugin', () => {
+  const settings = resolveSettings({ allowedTypes: 'pdf', ownerQuota: '1GB', uploads: 'off', allowedOrigins: '*' });
+  expect(resolveSettings(settings)).toEqual(settings);
+});
