@@ -1,0 +1,29 @@
+// Lets `npm start` and `npm test` work on a fresh clone: installs and builds what is missing or out of date.
+// It runs before any package is installed, so it imports none.
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { ensureTestTools } from './test-tools.js';
+
+const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
+const run = (command) => execSync(command, { stdio: 'inherit' });
+
+function isInstalled() {
+  const { packages } = readJson('package-lock.json');
+  return Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies }).every((name) => {
+    const manifest = join('node_modules', name, 'package.json');
+    return existsSync(manifest) && readJson(manifest).version === packages[`node_modules/${name}`].version;
+  });
+}
+
+function isBuilt() {
+  const builtAt = statSync('dist/.built', { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const sources = ['shared', 'server', 'client', 'scripts']
+    .flatMap((folder) => readdirSync(folder, { recursive: true }).map((path) => join(folder, path)))
+    .filter((path) => !path.endsWith('.test.ts'));
+  return ['package.json', ...sources].every((path) => statSync(path).mtimeMs <= builtAt);
+}
+
+if (!isInstalled()) run('npm install --include=dev');
+if (!isBuilt()) run('npm run build');
+if (process.argv.includes('--test-tools')) await ensureTestTools();
