@@ -31,6 +31,15 @@ describe('a bad network', () => {
     expect(relay.sent).toBeLessThan(one['a.bin'].length + connections * MiB);
   });
 
+  test('a cut at the very start does not make small files travel one by one', async () => {
+    const cutFirst = ({ route }, { response }) => route === 'checkFiles' && !cut && (cut = response.destroy());
+    let cut;
+    const gateway = await forThisTest(startGateway(server.port, cutFirst));
+    const files = Object.fromEntries(Array.from({ length: 1000 }, (_, n) => [`${n}.bin`, randomData(16_384, n)]));
+    await expectDelivery(await batchOf(gateway.url, files).submit(), files);
+    expect(gateway.seen.length).toBeLessThan(150);
+  });
+
   test('a restart is waited out, and keeps the size of chunks', async () => {
     const own = await forThisTest(startCommand());
     const relay = await forThisTest(startRelay(own.port, SLOW));

@@ -94,6 +94,14 @@ describe('a batch', () => {
     expect(gateway.requestsTo('files')).toHaveLength(2);
   });
 
+  test('is not done when a file was added while the transfer was being made', async () => {
+    const addLate = ({ route }) => void (route === 'transfers' && batch.add(new Blob(['b']), 'b.txt'));
+    const batch = batchOf((await forThisTest(startGateway(server.port, addLate))).url, { 'a.txt': 'a' });
+    await expectDelivery(await batch.submit(), { 'a.txt': 'a' });
+    await eventually('the late file', () => batch.progress.storedFiles === 2);
+    expect([batch.state, batch.transfer]).toEqual(['stored', undefined]);
+  });
+
   test('pauses, and resumes without sending whole chunks again', async () => {
     const relay = await forThisTest(startRelay(server.port, SLOW));
     const batch = batchOf(relay.url, { 'a.bin': large });

@@ -26,6 +26,8 @@ export function createBatch(peer: Peer): Batch {
     return state() === 'sending';
   });
   let [started, paused, submitting, stepDue] = [false, false, false, false];
+  /** Counts the caller's changes to the files, which a transfer that is being made will lack. */
+  let revision = 0;
   let lastState: BatchState = 'idle';
   let readingLimits: AbortController | undefined;
   /** Removed files whose space has not been freed yet. */
@@ -89,6 +91,7 @@ export function createBatch(peer: Peer): Batch {
   function own(file: BatchFile): Entry {
     const entry = ledger.entries[(file as Entry).index];
     if (entry !== file) throw new TypeError('The file is not in this batch.');
+    revision++;
     outcome = undefined;
     changed(entry);
     return entry;
@@ -109,11 +112,13 @@ export function createBatch(peer: Peer): Batch {
       const body = JSON.stringify(json);
       if (unanswered?.body !== body) unanswered = { body, key: randomId() };
       const headers = { 'idempotency-key': unanswered.key };
+      const submitted = revision;
       submitting = true;
       try {
         const transfer = await channel.call<Transfer>({ route: 'transfers', json, headers }, life.signal);
         unanswered = undefined;
-        if (!life.signal.aborted) return (outcome = transfer);
+        if (revision === submitted) outcome = transfer;
+        if (!life.signal.aborted) return transfer;
         await fetch(transfer.deleteUrl, { method: 'DELETE' });
         throw cancelled();
       } catch (error) {

@@ -69,7 +69,9 @@ export class Channel {
       });
       if (!tokenError) {
         this.#count(1, 0);
-        const patience = silenceMs * 2 ** Math.min(past.silences, 3);
+        // On a slow link, a body can sit in a buffer for long after it seems to have left.
+        const usual = call.bytes ? 1.5 * link.pace.lastMs : 0;
+        const patience = Math.min(8 * silenceMs, Math.max(usual, silenceMs * 2 ** past.silences));
         reply = await request(this.peer, call, body, bearer || undefined, patience, signal).finally(() =>
           this.#count(-1, 0),
         );
@@ -97,7 +99,7 @@ export class Channel {
     const fault = status === 500 || json?.code === 'incomplete_body';
     if (!(fault || isOutage(status) || isBusy(status)) || triesLeft <= 0) throw error;
     await call.checkSource?.();
-    if (silent && call.bytes) link.pace.stalled();
+    if (call.bytes && !status && (silent || past.failures > 1)) link.pace.struggling();
 
     // Another origin's 413 reaches a page as a network error. It differs from an outage in that small requests pass.
     const reachable = !isOutage(status) || triesLeft < Infinity || (await this.#reachable());

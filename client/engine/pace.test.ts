@@ -28,6 +28,14 @@ test('one tiny request does not make a fast link look slow', () => {
   expect([pace.connections, pace.nextSize()]).toEqual([6, 32 * MiB]);
 });
 
+test('connections that were given up come back, even if the link is not as fast as it was', () => {
+  const pace = fastPace();
+  pace.struggling();
+  expect(pace.connections).toBe(2);
+  pace.measured(MiB, 300, 2);
+  expect(pace.connections).toBe(6);
+});
+
 test('after a refusal it keeps to what has passed, and tests the limit ever more rarely', () => {
   vi.useFakeTimers();
   const pace = fastPace();
@@ -40,7 +48,7 @@ test('after a refusal it keeps to what has passed, and tests the limit ever more
     tests.push([second, size]);
     pace.refused(size);
   }
-  expect(tests).toEqual([4, 12, 28, 60].map((second) => [second, 2 * MiB]));
+  expect(tests).toEqual([4, 12, 28, 60].map((second) => [second, 4 * MiB]));
 });
 
 test('a cut that was taken for a refusal is forgotten', () => {

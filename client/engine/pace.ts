@@ -14,18 +14,22 @@ export class Pace {
   maxChunkSize: number | undefined;
   /** The largest body to plan, since a proxy seemed to refuse a larger one. */
   ceiling = Infinity;
+  /** How long the last request with file bytes took. */
+  lastMs = 0;
   #run = MiB;
   #retestAt = Infinity;
   #retestMs = 4000;
+  #retesting = false;
 
   constructor(readonly maxConnections: number) {}
 
   /** The size for the next request. Now and then one passes the ceiling, which a mere cut may have set. */
   nextSize(remaining = Infinity): number {
-    const size = Math.min(this.#run, Math.max(this.#run / 5, remaining / this.connections));
-    if (size < 2 * this.ceiling || remaining < size || Date.now() < this.#retestAt) return Math.min(size, this.ceiling);
+    const size = Math.min(this.#run, remaining, Math.max(this.#run / 5, remaining / this.connections));
+    if (size <= this.ceiling || Date.now() < this.#retestAt) return Math.min(size, this.ceiling);
     this.#retestAt = Date.now() + this.#retestMs;
-    return 2 * this.ceiling;
+    this.#retesting = true;
+    return Math.min(size, 4 * this.ceiling);
   }
 
   /** A body of this size got through. */
@@ -34,30 +38,31 @@ export class Pace {
     if (size <= this.ceiling) return;
     this.ceiling = size;
     this.#retestAt = 0;
+    this.#retesting = false;
   }
 
   /** A request with file bytes took this long, while `sharing` such requests were under way. */
   measured(size: number, ms: number, sharing: number): void {
     const rate = size / Math.max(ms, 1);
-    const run = Math.min(MAX_RUN, rate * RUN_MS);
-    // A short, quick request shows the latency more than the rate, so it is no reason to slow down.
-    if (ms < RUN_MS / 2 && run < this.#run) return;
-    this.#run = Math.max(run, MiB / 16);
-    this.connections = Math.min(this.maxConnections, Math.floor((rate * sharing) / MIN_RATE) + 2);
+    // A quick request shows the latency more than the rate, so it is no reason to slow down.
+    const [leastRun, leastConnections] = ms < RUN_MS / 2 ? [this.#run, this.connections] : [MiB / 16, 0];
+    const worthwhile = Math.floor((rate * sharing) / MIN_RATE) + 2;
+    this.#run = Math.min(MAX_RUN, Math.max(leastRun, rate * RUN_MS));
+    this.connections = Math.min(this.maxConnections, Math.max(leastConnections, worthwhile));
+    this.lastMs = ms;
   }
 
-  /** A request went silent. On a very slow link, that comes of too many connections. */
-  stalled(): void {
+  /** Requests go silent or keep breaking. On a poor link, fewer connections each get a whole chunk through. */
+  struggling(): void {
     this.connections = 2;
   }
 
   /** A body of this size failed, though the server can be reached. */
   refused(size: number): void {
     if (size <= this.accepted) this.accepted = 0;
-    const ceiling = Math.max(this.accepted, Math.min(MiB, Math.floor(size / 2)));
-    const wasRetest = size > this.ceiling && size <= 2 * this.ceiling;
-    if (wasRetest) this.#retestMs = Math.min(this.#retestMs * 2, 600_000);
-    this.ceiling = Math.min(this.ceiling, ceiling);
+    if (this.#retesting) this.#retestMs *= 2;
+    this.#retesting = false;
+    this.ceiling = Math.min(this.ceiling, Math.max(this.accepted, Math.min(MiB, size / 2)));
     this.#retestAt = Date.now() + this.#retestMs;
   }
 }

@@ -49,10 +49,11 @@ export class Scheduler {
       const [large, small] = [huge < MAX_HUGE_JOBS ? this.#next(0) : undefined, this.#next(1)];
       const first = large && (!small || large.index < small.index) ? large : small;
       if (!first) return;
-      if (first === large || packedSize(first) > pace.ceiling) {
+      const room = first === large ? 0 : Math.min(MAX_PACK_SIZE, pace.nextSize());
+      if (!room || packedSize(first) > Math.max(room, pace.ceiling)) {
         this.ledger.setState(first, 'sending');
         this.#run([first], (job) => sendLarge(first, job));
-      } else this.#startPack(Math.min(MAX_PACK_SIZE, pace.nextSize()), this.ledger.limits.allowedTypes.length > 0);
+      } else this.#startPack(room, this.ledger.limits.allowedTypes.length > 0);
     }
   }
 
