@@ -4,11 +4,18 @@ import { registerBodyHandling } from './http/bodies.js';
 import type { App, Context } from './http/context.js';
 import { registerCors } from './http/cors.js';
 import { Identity } from './http/identity.js';
+import { LOG_SERIALIZERS, watchRequestLogs } from './http/logs.js';
 import { Proxies } from './http/proxies.js';
+import { RateLimit } from './http/rate-limit.js';
 import { nothingHere, sendRefusal } from './http/refusals.js';
 import { registerValidation } from './http/validation.js';
+import { RecentErrors } from './operations/recent-errors.js';
+import { adminRoutes } from './routes/admin.js';
 import { apiRoutes } from './routes/api.js';
 import { linkRoutes } from './routes/links.js';
+import { monitoringRoutes } from './routes/monitoring.js';
+import { openApiRoutes } from './routes/openapi.js';
+import { ownTransferRoutes } from './routes/own-transfers.js';
 import { putRoutes } from './routes/put.js';
 import { assetRoutes, siteRoutes } from './routes/site.js';
 import { softRoutes } from './routes/soft.js';
@@ -20,7 +27,7 @@ import { StartError } from './support/system-errors.js';
 
 export type SoftdropOptions = SettingOptions & Hooks;
 
-const OPTION_NAMES: string[] = [...SETTING_NAMES, ...HOOK_NAMES, 'prefix', 'logLevel', 'logSerializers'];
+const OPTION_NAMES: string[] = [...SETTING_NAMES, ...HOOK_NAMES, 'prefix', 'logSerializers'];
 
 /** A mistyped limit or hook would otherwise leave the service more open than its operator thinks. */
 function checkOptionNames(options: SoftdropOptions): void {
@@ -30,12 +37,15 @@ function checkOptionNames(options: SoftdropOptions): void {
   throw new StartError(`Softdrop has no option "${unknown}".${meant ? ` Did you mean "${meant}"?` : ''}`);
 }
 
-function registerRoutes(app: App, context: Context): void {
+function registerRoutes(app: App, context: Context, rateLimit: RateLimit): void {
   registerBodyHandling(app, context.settings.stallSeconds);
   registerValidation(app);
   registerCors(app, context.settings, context.proxies);
+  rateLimit.guard(app);
 
   app.register(async (api: App) => apiRoutes(api, context), { prefix: '/api/v1' });
+  app.register(async (api: App) => ownTransferRoutes(api, context), { prefix: '/api/v1' });
+  app.register(async (api: App) => adminRoutes(api, context), { prefix: '/api/v1/admin' });
   app.all('/api/v1/*', () => Promise.reject(nothingHere()));
   linkRoutes(app, context);
   softRoutes(app, context);
@@ -47,13 +57,20 @@ function registerRoutes(app: App, context: Context): void {
 export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options) => {
   checkOptionNames(options);
   const settings = resolveSettings(options);
-  const service = await openService(settings, options, app.log);
+  const recentErrors = new RecentErrors();
+  const service = await openService(settings, options, recentErrors.watch(app.log));
   app.addHook('onReady', async () => service.start());
   app.addHook('onClose', () => service.close());
 
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
-  const context = { ...service, proxies, identity: new Identity(settings, options, proxies) };
+  const rateLimit = new RateLimit(settings.rateLimit, proxies);
+  const context = { ...service, proxies, recentErrors, identity: new Identity(settings, options, proxies, rateLimit) };
+  if (settings.adminToken !== undefined) watchRequestLogs(app, recentErrors);
   app.setErrorHandler((error, request, reply) => void sendRefusal(error, request, reply));
+  openApiRoutes(app, context);
   await app.register(assetRoutes);
-  await app.register(async (scope: App) => registerRoutes(scope, context));
+  await monitoringRoutes(app, context);
+  await app.register(async (scope: App) => registerRoutes(scope, context, rateLimit), {
+    logSerializers: LOG_SERIALIZERS,
+  });
 };

@@ -12,6 +12,7 @@ import type { Hooks } from './hooks.js';
 import type { Mail } from './notices/mail.js';
 import { openMail } from './notices/open-mail.js';
 import { Outbox } from './notices/outbox.js';
+import { Webhooks } from './notices/webhooks.js';
 import type { Settings } from './settings/declarations.js';
 import type { DiskStore } from './store/disk.js';
 import type { Store } from './store/store.js';
@@ -20,8 +21,11 @@ import { SECOND } from './support/time.js';
 import { Sweeper } from './sweeper.js';
 import { Access } from './transfers/access.js';
 import { Contents } from './transfers/contents.js';
+import { DownloadTally } from './transfers/download-tally.js';
 import { Endings } from './transfers/endings.js';
+import { Finder } from './transfers/finder.js';
 import { TransferMaker } from './transfers/maker.js';
+import { OwnTransfers } from './transfers/own-transfers.js';
 import { Passwords } from './transfers/passwords.js';
 import { ChunkProtocol } from './uploads/chunk-protocol.js';
 import { InPlaceKeeper } from './uploads/in-place/in-place-keeper.js';
@@ -47,6 +51,9 @@ export interface Service {
   contents: Contents;
   access: Access;
   endings: Endings;
+  finder: Finder;
+  own: OwnTransfers;
+  tally: DownloadTally;
   mail: Mail;
   /** Starts the work that goes on between requests. */
   start(): void;
@@ -82,10 +89,12 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const outbox = new Outbox(db, log);
   const contents = new Contents(db, files, intake);
   const mail = openMail(settings, db, outbox, contents, files);
+  const webhooks = new Webhooks(settings, outbox);
   const passwords = new Passwords();
-  const maker = new TransferMaker({ settings, hooks, log, db, files, space, contents, passwords, mail });
-  const access = new Access(db, passwords);
-  const endings = new Endings(db, files);
+  const maker = new TransferMaker({ settings, hooks, log, db, files, space, contents, passwords, mail, webhooks });
+  const access = new Access(db, passwords, webhooks);
+  const endings = new Endings(db, files, webhooks);
+  const tally = new DownloadTally(db, webhooks, log);
 
   const steps = {
     uploads: () => uploads.sweep(),
@@ -101,11 +110,14 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     new Sweeper(steps, sweepMs, log),
     new Sweeper({ leases: () => loose.renewLeases() }, sweepMs, log),
     outbox,
+    tally,
   ];
 
   return {
     ...{ settings, hooks, db, store, space, files, intake, batches, uploads, chunkProtocol },
-    ...{ maker, contents, access, endings, mail },
+    ...{ maker, contents, access, endings, mail, tally },
+    finder: new Finder(db),
+    own: new OwnTransfers(db, access),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
 import { nothingHere, sendRefusal } from '../http/refusals.js';
@@ -7,10 +8,12 @@ import { resolveSettings } from '../settings/resolve.js';
 import { codeOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
 import { continueOnRead } from './expect-continue.js';
+import { loggingOptions } from './logging.js';
 import { describeSettings, readSettings } from './read-settings.js';
 
 /** How long requests get to finish after a signal. Uploads and downloads that are cut then can be resumed. */
 const GRACE_MS = 5 * SECOND;
+const IDLE_CHECK_MS = 50;
 
 async function listen(app: FastifyInstance, { host, port }: Settings): Promise<string> {
   await app.listen({ host, port }).catch((error: unknown) => {
@@ -29,11 +32,20 @@ async function listen(app: FastifyInstance, { host, port }: Settings): Promise<s
 }
 
 function stopOnSignal(app: FastifyInstance): void {
-  const stop = (): void => {
+  const stop = (signal: NodeJS.Signals): void => {
     // A second signal ends the process at once.
     process.off('SIGTERM', stop).off('SIGINT', stop);
+    app.log.info({ signal }, 'Stopping');
+    // A connection that is kept alive after its last request would hold the stop up.
+    setInterval(() => app.server.closeIdleConnections(), IDLE_CHECK_MS).unref();
     setTimeout(() => app.server.closeAllConnections(), GRACE_MS).unref();
-    void app.close();
+    app.close().then(
+      () => app.log.info('Stopped'),
+      (error: unknown) => {
+        app.log.error({ err: error }, 'The service did not stop cleanly');
+        process.exit(1);
+      },
+    );
   };
   process.on('SIGTERM', stop).on('SIGINT', stop);
 }
@@ -43,17 +55,19 @@ export async function serve(args: string[]): Promise<void> {
     return console.log(`Usage: softdrop serve [flags]\n\n${describeSettings()}`);
   const settings = resolveSettings(readSettings(args, process.env));
   const app = Fastify({
-    logger: { level: 'warn' },
+    ...(await loggingOptions(settings, process.stderr)),
+    genReqId: () => randomUUID().slice(0, 13),
     frameworkErrors: (error, request, reply) => void sendRefusal(error, request, reply),
   });
   continueOnRead(app.server);
   app.setNotFoundHandler((request, reply) => sendRefusal(nothingHere(), request, reply));
   try {
     await app.register(softdrop, settings);
-    console.log(`Softdrop is listening on ${await listen(app, settings)}`);
+    const address = await listen(app, settings);
+    stopOnSignal(app);
+    console.log(`Softdrop is listening on ${address}`);
   } catch (error) {
     await app.close();
     throw error;
   }
-  stopOnSignal(app);
 }

@@ -36,8 +36,7 @@ const first: Migration = ({ blob }) => [
     "idempotencyKey" text, "requestHash" text, "createdAt" bigint not null, "expiresAt" bigint not null,
     size bigint not null, "fileCount" integer not null, label text not null, simple integer,
     "insideOnly" integer not null, private integer not null, "passwordHash" text, "maxDownloads" integer,
-    downloads integer not null, "formOwner" text, "forwardUrl" text, "mailReport" text, "zipFileId" text,
-    "searchText" text not null)`,
+    downloads integer not null, "formOwner" text, "forwardUrl" text, "mailReport" text, "zipFileId" text)`,
   `create unique index transfers_by_key on transfers (owner, "idempotencyKey") where "idempotencyKey" is not null`,
   `create index transfers_by_owner on transfers (owner, "createdAt", id)`,
   `create index transfers_by_age on transfers ("createdAt", id)`,
@@ -46,12 +45,18 @@ const first: Migration = ({ blob }) => [
 
   `create table manifests (
     "transferId" text primary key references transfers (id) on delete cascade,
-    fields text not null, readme ${blob}, metadata ${blob})`,
+    "searchText" text not null, fields text not null, readme ${blob}, metadata ${blob})`,
 
   `create table entries (
     "transferId" text not null references transfers (id) on delete cascade, position integer not null,
     "fileId" text not null references files (id), path text not null, primary key ("transferId", position))`,
   `create index entries_by_file on entries ("fileId")`,
+
+  `create table field_keys (
+    key text not null, "createdAt" bigint not null,
+    "transferId" text not null references transfers (id) on delete cascade,
+    primary key (key, "createdAt", "transferId"))`,
+  `create index field_keys_by_transfer on field_keys ("transferId")`,
 
   `create table tickets (
     token text primary key, "transferId" text not null references transfers (id) on delete cascade,

@@ -61,8 +61,6 @@ export interface TransferRow {
   fileCount: number;
   /** What lists show and downloads are saved under. */
   label: string;
-  /** Paths and fields in lower case. */
-  searchText: string;
   simple: number | null;
   insideOnly: number;
   private: number;
@@ -80,6 +78,8 @@ export interface TransferRow {
 /** The bulky parts of a transfer, which lists do not need. */
 export interface ManifestRow {
   transferId: string;
+  /** The label, the paths and the fields, in lower case and one to a line. */
+  searchText: string;
   /** JSON of the form's fields. */
   fields: string;
   /** Null where the compressed zip holds them. */
@@ -117,6 +117,8 @@ export interface Tables {
   transfers: TransferRow;
   manifests: ManifestRow;
   entries: EntryRow;
+  /** Finds transfers by a hash of their owner, and of the name and value of one field. */
+  field_keys: { key: string; createdAt: number; transferId: string };
   tickets: { token: string; transferId: string; expiresAt: number };
   ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up'; forgetAt: number };
   counters: { key: string; count: number; resetsAt: number };

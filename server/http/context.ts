@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
 import type { FastifyBaseLogger, FastifyInstance, RawServerDefault } from 'fastify';
+import type { RecentErrors } from '../operations/recent-errors.js';
 import type { Service } from '../service.js';
 import type { Identity } from './identity.js';
 import type { Proxies } from './proxies.js';
@@ -17,6 +18,7 @@ export type App = FastifyInstance<
 export interface Context extends Service {
   identity: Identity;
   proxies: Proxies;
+  recentErrors: RecentErrors;
 }
 
 /** The value of a header that is sent once. */

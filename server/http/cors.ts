@@ -1,5 +1,5 @@
 // Our own rather than @fastify/cors, whose catch-all route and decorator collide with a host application's.
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyContextConfig, FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import type { Settings } from '../settings/declarations.js';
 import { headerOf, type App } from './context.js';
@@ -30,7 +30,7 @@ interface CorsConfig {
 }
 
 /** Spread into a route's options. */
-export function cors(config: CorsConfig): { config: CorsConfig } {
+export function cors(config: CorsConfig): { config: CorsConfig & FastifyContextConfig } {
   return { config };
 }
 

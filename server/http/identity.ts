@@ -8,6 +8,7 @@ import { softNameOf } from '../transfers/soft-fields.js';
 import { headerOf, queryOf } from './context.js';
 import { grantedLimits, grantedOwner, verifyToken, type Claims } from './grants.js';
 import type { Proxies } from './proxies.js';
+import type { RateLimit } from './rate-limit.js';
 
 const OWNER_SECRET = /^[\x21-\x7e]{22,256}$/;
 
@@ -35,6 +36,7 @@ export class Identity {
     private readonly settings: Settings,
     private readonly hooks: Hooks,
     private readonly proxies: Proxies,
+    private readonly rateLimit: RateLimit,
   ) {}
 
   /** Whether the request can be judged only with a token from its body. */
@@ -68,6 +70,7 @@ export class Identity {
     const { address, inside } = this.proxies.clientOf(request);
     const claims = await this.claimsOf(request, formToken);
     const user = grantedOwner(claims);
+    if (user !== undefined) this.rateLimit.signIn(address, USER_PREFIX + user);
     const payer =
       user === undefined ? { owner: anonymousOwner(request), address } : { owner: USER_PREFIX + user, address: null };
     return { ...payer, inside, limits: grantedLimits(this.settings, claims) };

@@ -6,6 +6,7 @@ import type { TransferRow } from '../db/tables.js';
 import { readSmallForm } from '../http/bodies.js';
 import { headerOf, queryOf, type App, type Context } from '../http/context.js';
 import { cors } from '../http/cors.js';
+import { isFreshDownload } from '../http/fresh-download.js';
 import { sendDownload } from '../http/send-download.js';
 import { rootOf, sendPage, wantsPage } from '../http/send-page.js';
 import { deletedPage, deletePage } from '../pages/delete.js';
@@ -41,7 +42,7 @@ function basicPasswordOf(request: FastifyRequest): string | undefined {
   return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
 }
 
-function downloadRoutes(app: App, { access, contents, proxies }: Context): void {
+function downloadRoutes(app: App, { access, contents, proxies, tally }: Context): void {
   const served = cors({ otherSites: 'served' });
 
   async function deliver(reply: FastifyReply, transfer: TransferRow, query: URLSearchParams): Promise<FastifyReply> {
@@ -100,7 +101,11 @@ function downloadRoutes(app: App, { access, contents, proxies }: Context): void 
     url: `/${LINK_PATHS.download}/:token`,
     async handler(request: LinkRequest, reply) {
       const [transfer, query] = [await transferOf(request), queryOf(request)];
-      if (!needsTicket(transfer)) return deliver(reply, transfer, query);
+      if (!needsTicket(transfer)) {
+        await deliver(reply, transfer, query);
+        if (isFreshDownload(reply)) tally.add(transfer);
+        return reply;
+      }
       if (request.method === 'POST')
         return admit(reply, transfer, query, (await readSmallForm(request)).get('password') ?? undefined);
       return isYes(query, 'download')

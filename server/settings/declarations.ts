@@ -39,6 +39,11 @@ export const SETTINGS = {
   addressQuota: optional(kinds.size, 'Space for all anonymous senders at one address. Default: the owner quota.'),
   totalQuota: optional(kinds.size, 'Space for everyone together.'),
   maxOpenUploads: setting(kinds.integer(1), '1000', 'Most unfinished uploads of an owner, or of an anonymous address.'),
+  rateLimit: setting(
+    kinds.integer(0),
+    '60000',
+    'Most requests in ten minutes from an address, or from a signed-in owner. 0: no limit.',
+  ),
   stallSeconds: setting(kinds.seconds, '60', 'A request whose body brings under 1 KiB in this time is refused.'),
   sweepSeconds: setting(kinds.seconds, '60', 'Time between two sweeps for what has expired.'),
 
@@ -64,6 +69,16 @@ export const SETTINGS = {
   ),
 
   jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it (HS256).'),
+  webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, or ends.'),
+  webhookSecret: optional(kinds.webhookKey, 'Signs the webhooks: whsec_ and a key in base64.'),
+
+  adminToken: optional(kinds.bearerToken, 'Turns the admin page and API on.'),
+  metricsToken: optional(kinds.bearerToken, 'Turns /metrics on, for a Prometheus that sends this token.'),
+  logLevel: setting(
+    kinds.oneOf('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'),
+    'info',
+    'How much is logged.',
+  ),
 };
 
 export type SettingName = keyof typeof SETTINGS;

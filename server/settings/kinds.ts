@@ -66,6 +66,24 @@ export function secret(leastLength: number): Kind<string> {
   return { hint: 'secret', parse: (value) => (value.length >= leastLength ? value : expected(wanted)) };
 }
 
+/** A secret that is sent in a header. */
+export const bearerToken: Kind<string> = {
+  hint: 'secret',
+  parse: (value) =>
+    /^[\x21-\x7e]{16,}$/.test(value)
+      ? value
+      : expected('at least 16 ASCII characters and no spaces, such as the output of "openssl rand -hex 32"'),
+};
+
+/** As Standard Webhooks writes a key: 24 bytes or more in base64. */
+export const webhookKey: Kind<string> = {
+  hint: 'secret',
+  parse: (value) =>
+    /^(whsec_)?([A-Za-z\d+/]{4}){8,}([A-Za-z\d+/]{2}==|[A-Za-z\d+/]{3}=)?$/.test(value)
+      ? value
+      : expected('whsec_ and then 24 bytes or more in base64, such as the output of "openssl rand -base64 32"'),
+};
+
 /** The value stays out of the message, because a URL may hold a password. */
 export function url(...schemes: string[]): Kind<string> {
   const starts = schemes.map((scheme) => `${scheme}://`);

@@ -26,6 +26,9 @@ function checkTogether(settings: Settings): void {
   for (const needed of ['mailFrom', 'publicUrl'] as const) {
     if (settings.smtpUrl && !settings[needed]) refuse('smtpUrl', `mail also needs ${variableOf(needed)}`);
   }
+  if (settings.webhookUrl && !settings.webhookSecret) {
+    refuse('webhookUrl', `webhooks also need ${variableOf('webhookSecret')}`);
+  }
   if (settings.keepDays > settings.maxKeepDays) {
     refuse(
       'keepDays',

@@ -1,6 +1,7 @@
 import type { Database } from '../db/database.js';
 import type { Tables, TransferRow } from '../db/tables.js';
 import type { Files } from '../files/files.js';
+import type { Webhooks } from '../notices/webhooks.js';
 import { forEachAtOnce } from '../support/tasks.js';
 import { DAY } from '../support/time.js';
 import { ZIP_PAYER } from './contents.js';
@@ -20,6 +21,7 @@ export class Endings {
   constructor(
     private readonly db: Database,
     private readonly files: Files,
+    private readonly webhooks: Webhooks,
   ) {}
 
   async delete(transfer: Pick<TransferRow, 'id' | 'owner'>): Promise<void> {
@@ -71,6 +73,7 @@ export class Endings {
         .insertInto('ended_links')
         .values({ token: row.token, deleteToken: row.deleteToken, reason, forgetAt })
         .execute();
+      await this.webhooks.announce(trx, reason === 'deleted' ? 'transfer.deleted' : 'transfer.expired', row);
       return row;
     }, owner);
   }

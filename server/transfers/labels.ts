@@ -1,5 +1,9 @@
+import mime from 'mime';
+import { Refusal } from '../../shared/errors.js';
 import type { Field } from '../../shared/wire.js';
 import { baseName, cleanPath, splitExtension } from '../files/paths.js';
+
+const MAX_SEARCH_LENGTH = 200;
 
 /** One file's name, the folder that holds all the files, or the first name and a count. */
 export function labelOf(paths: readonly string[]): string {
@@ -10,6 +14,28 @@ export function labelOf(paths: readonly string[]): string {
   return `${splitExtension(baseName(first))[0]} and ${paths.length - 1} more`;
 }
 
+function cleanLabel(typed: string): string {
+  if (/^[\s.]*$/.test(typed)) throw new Refusal('invalid_request', 'The name must not be empty.');
+  return cleanPath(typed.trim().replace(/[/\\:]/g, '_'));
+}
+
+/** A name that ends in `.com` or `.org` is about a site, though both are extensions too. */
+function namesType(extension: string): boolean {
+  return mime.getType(extension) !== null && !/^\.(com|org)$/i.test(extension);
+}
+
+/** A single file's new name. It keeps its extension unless it is given another that names a type. */
+export function fileLabel(typed: string, before: string): string {
+  const [label, [, extension]] = [cleanLabel(typed), splitExtension(before)];
+  const hasOne = label.toLowerCase().endsWith(extension.toLowerCase()) || namesType(splitExtension(label)[1]);
+  return hasOne ? label : cleanPath(label + extension);
+}
+
+/** The new name of several files, to which a download adds `.zip`. */
+export function zipLabel(typed: string): string {
+  return cleanLabel(typed.trim().replace(/\.zip$/i, ''));
+}
+
 /** The form in which texts are searched, and in which a search must be spelled. */
 export function searchable(text: string): string {
   return text
@@ -18,6 +44,17 @@ export function searchable(text: string): string {
     .replace(/[\p{Cc}\p{Cs}]/gu, ' ');
 }
 
-export function searchTextOf(paths: readonly string[], fields: readonly Field[]): string {
-  return [...paths, ...fields.map(([name, value]) => `${name}=${value}`)].map(searchable).join('\n');
+export function searchWordsOf(text: string): string[] {
+  if (text.length <= MAX_SEARCH_LENGTH) return searchable(text).match(/\S+/g) ?? [];
+  const limit = MAX_SEARCH_LENGTH;
+  throw new Refusal('invalid_request', `A search may have at most ${limit} characters.`, { limit });
+}
+
+export function searchTextOf(label: string, files: readonly { path: string }[], fields: readonly Field[]): string {
+  const lines = [label, ...files.map(({ path }) => path), ...fields.map(([name, value]) => `${name}=${value}`)];
+  return lines.map(searchable).join('\n');
+}
+
+export function relabelled(searchText: string, label: string): string {
+  return searchable(label) + searchText.slice(searchText.indexOf('\n'));
 }

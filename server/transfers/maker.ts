@@ -11,16 +11,18 @@ import { checkFileSize, checkFileType, checkTransferSize, userOf, type Sender } 
 import type { Space } from '../files/space.js';
 import type { Hooks } from '../hooks.js';
 import type { Mail } from '../notices/mail.js';
+import type { Webhooks } from '../notices/webhooks.js';
 import type { Settings } from '../settings/declarations.js';
 import { fingerprint } from '../support/ids.js';
 import type { Log } from '../support/log.js';
 import { SharedTasks } from '../support/tasks.js';
 import { ZIP_PAYER, type Contents, type Entry, type ZipForm } from './contents.js';
-import { labelOf } from './labels.js';
+import { indexFields } from './finder.js';
+import { labelOf, searchTextOf } from './labels.js';
 import { newTransferRow } from './new-row.js';
 import type { Passwords } from './passwords.js';
 import { planTransfer, type TransferPlan } from './plan.js';
-import { viewOf } from './view.js';
+import { FILES_IN_BRIEF, ownViewOf, viewOf } from './view.js';
 
 export interface Order extends TransferRequest {
   /** Of the links in the answer. */
@@ -39,6 +41,7 @@ interface Parts {
   contents: Contents;
   passwords: Passwords;
   mail: Mail;
+  webhooks: Webhooks;
 }
 
 interface Draft {
@@ -148,12 +151,18 @@ export class TransferMaker {
       .values({ ...row, mailReport })
       .execute();
     const { readme, metadata } = zip;
+    const searchText = searchTextOf(row.label, entries, plan.fields);
     await trx
       .insertInto('manifests')
-      .values({ transferId, fields: JSON.stringify(plan.fields), readme, metadata })
+      .values({ transferId, searchText, fields: JSON.stringify(plan.fields), readme, metadata })
       .execute();
     const rows = entries.map(({ id, path }, position) => ({ transferId, position, fileId: id, path }));
     for (const slice of inSlices(rows)) await trx.insertInto('entries').values(slice).execute();
+    await indexFields(trx, row, plan.fields);
+    await this.parts.webhooks.announce(trx, 'transfer.created', row, () => ({
+      ...ownViewOf(row, entries.slice(0, FILES_IN_BRIEF), order.baseUrl),
+      fields: plan.fields,
+    }));
     return { ...row, mailReport };
   }
 

@@ -3,7 +3,6 @@ import type { TransferRow } from '../db/tables.js';
 import { newId, newToken } from '../support/ids.js';
 import { daysAfter } from '../support/time.js';
 import type { Entry } from './contents.js';
-import { searchTextOf } from './labels.js';
 import type { TransferPlan } from './plan.js';
 
 type Given = Pick<
@@ -20,10 +19,6 @@ export function newTransferRow(plan: TransferPlan, entries: readonly Entry[], gi
     expiresAt: daysAfter(Date.now(), plan.keepDays),
     size: totalSize(entries),
     fileCount: entries.length,
-    searchText: searchTextOf(
-      entries.map(({ path }) => path),
-      plan.fields,
-    ),
     simple: plan.simple === undefined ? null : Number(plan.simple),
     insideOnly: Number(plan.insideOnly),
     private: Number(plan.private),

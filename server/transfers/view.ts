@@ -1,9 +1,13 @@
+import type { OwnTransfer, TransferFacts } from '../../shared/wire-lists.js';
 import type { MailReport, Transfer } from '../../shared/wire.js';
 import type { TransferRow } from '../db/tables.js';
 import { forwardWithLink } from './forward.js';
 
 /** Where each kind of link lives, below the service's base. */
 export const LINK_PATHS = { download: 'd', page: 'p', ticket: 't', delete: 'delete' } as const;
+
+/** How many of a transfer's files a list or a webhook names. */
+export const FILES_IN_BRIEF = 100;
 
 export function linksOf(row: TransferRow, baseUrl: string): Pick<Transfer, 'url' | 'pageUrl' | 'deleteUrl'> {
   const query = row.simple === null ? '' : `?simple=${row.simple ? 'y' : 'n'}`;
@@ -26,4 +30,25 @@ export function viewOf(row: TransferRow, entries: Transfer['files'], baseUrl: st
     ...(row.forwardUrl !== null && { forwardUrl: forwardWithLink(row.forwardUrl, links.url) }),
     ...(row.mailReport !== null && { mail: JSON.parse(row.mailReport) as MailReport }),
   };
+}
+
+/** What can be told of a transfer without giving away its links. */
+export function factsOf(row: TransferRow): TransferFacts {
+  const { id, label, size, fileCount, downloads } = row;
+  return {
+    ...{ id, label, size, fileCount, downloads },
+    createdAt: new Date(row.createdAt).toISOString(),
+    expiresAt: new Date(row.expiresAt).toISOString(),
+    maxDownloads: row.maxDownloads ?? undefined,
+    hasPassword: row.passwordHash !== null,
+    private: row.private === 1,
+    insideOnly: row.insideOnly === 1,
+  };
+}
+
+/** The transfer as its owner finds it later. `entries` begin with its first file. */
+export function ownViewOf(row: TransferRow, entries: Transfer['files'], baseUrl: string): OwnTransfer {
+  const link = `${baseUrl}/${LINK_PATHS.download}/${row.token}`;
+  const files = entries.map(({ path, size, md5 }, position) => ({ path, size, md5, url: `${link}?file=${position}` }));
+  return { ...factsOf(row), ...linksOf(row, baseUrl), files };
 }

@@ -1,0 +1,59 @@
+// The command's log: JSON lines on stderr, or readable ones on a terminal.
+import { LogController, type FastifyReply, type FastifyRequest, type FastifyServerOptions } from 'fastify';
+import type { Settings } from '../settings/declarations.js';
+import { scrub } from '../support/scrub.js';
+import { codeOf, messageOf } from '../support/system-errors.js';
+
+const DOWNLOAD_ROUTE = /^\/[dt]\//;
+
+/** One line for each request, which names its route and never its URL. */
+class RequestLog extends LogController {
+  override incomingRequest(): void {}
+
+  /** The command prints a line of its own, whatever the level. */
+  override serverListening(): void {}
+
+  override requestCompleted(error: Error | null, request: FastifyRequest, reply: FastifyReply): void {
+    const { method } = request;
+    const [route, status] = [request.routeOptions.url, reply.statusCode];
+    const isNews = status >= 400 || status === 201 || method === 'DELETE' || DOWNLOAD_ROUTE.test(route ?? '');
+    const details = { method, route, status, ms: Math.round(reply.elapsedTime), err: error ?? undefined };
+    request.log[isNews ? 'info' : 'debug'](details, `${method} ${route ?? '(no route)'} ${status}`);
+  }
+}
+
+/** Only these parts: a database driver's error also carries the values of its query. */
+function describeError(error: unknown, depth = 0): { type: string; message: string; stack: string } {
+  const { name = 'Error', stack = '', cause } = error instanceof Error ? error : ({} as Partial<Error>);
+  const more = {
+    code: codeOf(error),
+    cause: cause !== undefined && depth < 3 ? describeError(cause, depth + 1) : undefined,
+  };
+  return { type: name, message: messageOf(error), stack, ...more };
+}
+
+async function formatterFor(output: NodeJS.WriteStream): Promise<(line: string) => string> {
+  if (!output.isTTY) return (line) => line;
+  const { prettyFactory } = await import('pino-pretty');
+  const ignore = 'pid,hostname,method,route,status';
+  return prettyFactory({ colorize: output.hasColors(), singleLine: true, translateTime: 'SYS:HH:MM:ss', ignore });
+}
+
+export async function loggingOptions(
+  { logLevel }: Settings,
+  output: NodeJS.WriteStream,
+): Promise<Pick<FastifyServerOptions, 'logger' | 'logController'>> {
+  const format = await formatterFor(output);
+  // A log that cannot be written, as on a full disk, must not end the service.
+  output.on('error', () => undefined);
+  return {
+    logController: new RequestLog(),
+    logger: {
+      level: logLevel,
+      timestamp: () => `,"time":"${new Date().toISOString()}"`,
+      formatters: { level: (level) => ({ level }) },
+      serializers: { err: (error) => describeError(error) },
+      stream: { write: (line) => void output.write(format(scrub(line))) },
+    },
+  };
+}

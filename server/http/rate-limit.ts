@@ -1,0 +1,40 @@
+// Our own rather than @fastify/rate-limit: a request is counted on arrival, and moved to its owner once that is known.
+import { Refusal } from '../../shared/errors.js';
+import { Buckets } from '../support/buckets.js';
+import { MINUTE } from '../support/time.js';
+import type { App } from './context.js';
+import type { Proxies } from './proxies.js';
+
+const REFILL_MINUTES = 10;
+
+/** Limits the requests of each address, and of each signed-in owner. Each process counts for itself. */
+export class RateLimit {
+  private readonly buckets: Buckets | undefined;
+
+  constructor(
+    limit: number,
+    private readonly proxies: Proxies,
+  ) {
+    if (limit > 0) this.buckets = new Buckets(limit, REFILL_MINUTES * MINUTE);
+  }
+
+  guard(app: App): void {
+    if (!this.buckets) return;
+    app.addHook('onRequest', (request, _reply, done) => done(this.charge(this.proxies.clientOf(request).address)));
+  }
+
+  /** Moves a request from its address to the owner, so that colleagues behind one address do not share a limit. */
+  signIn(address: string, owner: string): void {
+    this.buckets?.giveBack(address);
+    const refusal = this.charge(owner);
+    if (refusal) throw refusal;
+  }
+
+  private charge(key: string): Refusal | undefined {
+    const retryAfter = this.buckets?.take(key);
+    if (!this.buckets || !retryAfter) return undefined;
+    const { limit } = this.buckets;
+    const detail = `The limit is ${limit} requests in ${REFILL_MINUTES} minutes. Try again in ${retryAfter} s.`;
+    return new Refusal('rate_limited', detail, { limit, retryAfter });
+  }
+}

@@ -1,0 +1,112 @@
+import swagger from '@fastify/swagger';
+import Fastify, { type FastifySchema, type RouteOptions } from 'fastify';
+import Type from 'typebox';
+import { ERRORS, type ErrorCode } from '../../shared/errors.js';
+import { VERSION } from '../support/package-files.js';
+import { OPERATIONS, type Operation } from './operations.js';
+
+const Problem = Type.Object(
+  {
+    type: Type.String(),
+    title: Type.String(),
+    status: Type.Integer(),
+    code: Type.String({ enum: Object.keys(ERRORS), description: 'Stable. Later versions may add codes.' }),
+    detail: Type.String({ description: 'Names the cause and the limit.' }),
+    needed: Type.Optional(Type.Array(Type.Array(Type.Integer()), { description: 'Ranges of chunks to send.' })),
+    missing: Type.Optional(Type.Array(Type.String(), { description: 'Ids of files to upload again.' })),
+    limit: Type.Optional(Type.Number()),
+    retryAfter: Type.Optional(Type.Integer({ description: 'Seconds.' })),
+  },
+  { $id: 'Problem', description: 'An RFC 9457 problem document.' },
+);
+
+const SECURITY: Record<Operation['tag'], Record<string, []>[]> = {
+  Sending: [{ owner: [] }, { token: [] }],
+  'My files': [{ owner: [] }, { token: [] }],
+  Links: [{}, { password: [] }],
+  Admin: [{ admin: [] }],
+  Service: [],
+};
+
+function problem(description: string): object {
+  return { description, content: { 'application/problem+json': { schema: { $ref: 'Problem#' } } } };
+}
+
+function problemsOf({ errors = [], tag }: Operation): Record<string, object> {
+  const codes: ErrorCode[] = [...errors];
+  if (tag === 'Sending' || tag === 'My files') codes.push('owner_required', 'invalid_token', 'rate_limited');
+  if (tag === 'Admin') codes.push('invalid_token', 'rate_limited');
+  const answers = [...new Set(codes.map((code) => ERRORS[code].status))].map((status): [number, object] => {
+    const lines = codes
+      .filter((code) => ERRORS[code].status === status)
+      .map((code) => `\`${code}\`: ${ERRORS[code].title}.`);
+    const headers = status === 429 ? { headers: { 'Retry-After': Type.Integer() } } : {};
+    return [status, { ...problem(lines.join(' ')), ...headers }];
+  });
+  return { ...Object.fromEntries(answers), default: problem('Any other refusal or failure.') };
+}
+
+/** The route's own schemas, with what they cannot say added. */
+function schemaOf(own: FastifySchema, operation: Operation): FastifySchema {
+  const { id, tag, summary, headers, query, rawBody, responses, open } = operation;
+  const answers = Object.entries(own.response ?? {}).map(([status, schema]): [string, object] => [
+    status,
+    { description: 'Done.', ...(status === '204' ? { type: 'null' } : (schema as object)) },
+  ]);
+  return {
+    ...own,
+    operationId: id,
+    summary,
+    tags: [tag],
+    security: open ? [{}, ...SECURITY[tag]] : SECURITY[tag],
+    ...(headers && { headers }),
+    ...(query && { querystring: query }),
+    ...(rawBody && {
+      consumes: ['application/octet-stream'],
+      body: { type: 'string', format: 'binary', description: rawBody },
+    }),
+    response: { ...Object.fromEntries(answers), ...responses, ...problemsOf(operation) },
+  };
+}
+
+/** Uses a Fastify of its own, which never listens: a host application may have @fastify/swagger too. */
+export async function describeApi(routes: readonly Pick<RouteOptions, 'method' | 'url' | 'schema'>[]): Promise<object> {
+  const app = Fastify({ exposeHeadRoutes: false });
+  app.setValidatorCompiler(() => () => true).setSerializerCompiler(() => String);
+  await app.register(swagger, {
+    refResolver: { buildLocalReference: ({ $id }) => $id as string },
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Softdrop', version: VERSION, description: 'Resumable, verified uploads, and their links.' },
+      components: {
+        securitySchemes: {
+          owner: {
+            type: 'apiKey',
+            in: 'header',
+            name: 'Softdrop-Owner',
+            description: 'A random secret of 22 characters or more.',
+          },
+          token: {
+            type: 'http',
+            scheme: 'bearer',
+            bearerFormat: 'JWT',
+            description: 'Signed by the host application.',
+          },
+          password: { type: 'http', scheme: 'basic', description: "A link's password, with any user name." },
+          admin: { type: 'http', scheme: 'bearer', description: 'The admin token.' },
+        },
+      },
+    },
+  });
+  app.addSchema(Problem);
+  for (const { method: methods, url, schema = {} } of routes) {
+    for (const method of [methods].flat()) {
+      const operation = OPERATIONS[`${method} ${url}`];
+      if (operation) app.route({ method, url, schema: schemaOf(schema, operation), handler: () => undefined });
+    }
+  }
+  await app.ready();
+  const document = app.swagger();
+  await app.close();
+  return document;
+}

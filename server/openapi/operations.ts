@@ -1,0 +1,156 @@
+// What the routes' schemas do not say. It is loaded only when the OpenAPI document is asked for.
+import Type, { type TObject, type TSchema } from 'typebox';
+import type { ErrorCode } from '../../shared/errors.js';
+import { PAGE_SIZE } from '../http/paging.js';
+
+export interface Operation {
+  id: string;
+  tag: 'Sending' | 'My files' | 'Links' | 'Admin' | 'Service';
+  summary: string;
+  errors?: ErrorCode[];
+  headers?: TObject;
+  query?: TObject;
+  /** Describes a body of plain bytes. */
+  rawBody?: string;
+  responses?: Record<number, object>;
+  /** Whether it also answers someone who does not say who they are. */
+  open?: boolean;
+}
+
+const maybe = (description: string): TSchema => Type.Optional(Type.String({ description }));
+const op = (tag: Operation['tag'], id: string, summary: string, more: Partial<Operation> = {}): Operation => ({
+  tag,
+  id,
+  summary,
+  ...more,
+});
+
+const paging = {
+  after: maybe('The `next` of the page before.'),
+  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: PAGE_SIZE.most, default: PAGE_SIZE.usual })),
+};
+const q = maybe('Words that must all occur in the label, the paths or the fields.');
+const paged = { query: Type.Object(paging) };
+const ownedOnly = { errors: ['transfer_not_found'] } satisfies Partial<Operation>;
+const ROOM: ErrorCode[] = ['uploads_disabled', 'quota_exceeded', 'no_space'];
+const FILE_LIMITS: ErrorCode[] = ['file_too_large', 'type_not_allowed'];
+
+const form = {
+  simple: maybe('`y`: the original file, or with several a zip of the files alone.'),
+  full: maybe('`y`: the zip with README.TXT and metadata.xml, whatever `simple` says.'),
+  file: Type.Optional(Type.Integer({ minimum: 0, description: 'One file, by its position.' })),
+  preview: maybe('`y`: an image is shown rather than saved, and no download is counted.'),
+};
+const bytes = (description: string): object => ({
+  description,
+  headers: { ETag: Type.String(), 'Content-Disposition': Type.String(), 'Softdrop-Md5': maybe('Of an original file.') },
+  content: { '*/*': { schema: { type: 'string', format: 'binary' } } },
+});
+const download = {
+  headers: Type.Object({ Range: maybe('One range of bytes.'), 'If-Range': maybe('The `ETag` of the first part.') }),
+  responses: { 200: bytes('The whole download.'), 206: bytes('The range.') },
+};
+const healthy = { responses: { 200: Type.Object({ status: Type.String() }, { description: 'It is.' }) } };
+
+export const OPERATIONS: Record<string, Operation> = {
+  'GET /api/v1/limits': op('Sending', 'getLimits', 'What this sender may send', { open: true }),
+  'POST /api/v1/checkChunk': op('Sending', 'checkChunk', 'Begin or resume an upload, and learn which chunks are held', {
+    errors: ['invalid_request', ...FILE_LIMITS, ...ROOM, 'too_many_uploads'],
+  }),
+  'PUT /api/v1/chunks': op('Sending', 'putChunks', 'Send chunks', {
+    headers: Type.Object({
+      'Softdrop-Upload': Type.String({ description: 'The `uploadId`.' }),
+      'Softdrop-Chunk': Type.Integer({ minimum: 0, description: 'The number of the first chunk in the body.' }),
+    }),
+    rawBody: 'One or more whole, consecutive chunks.',
+    responses: { 204: { type: 'null', description: 'They are durable.' } },
+    errors: ['invalid_request', 'invalid_chunk', 'upload_not_found', 'request_timeout', 'uploads_disabled', 'no_space'],
+  }),
+  'POST /api/v1/mergeChunks': op('Sending', 'mergeChunks', 'Verify an upload, and make it a file', {
+    responses: {
+      202: Type.Object({}, { description: 'Still verifying: ask again.', headers: { 'Retry-After': Type.Integer() } }),
+    },
+    errors: ['invalid_request', 'chunks_needed', 'upload_not_found'],
+  }),
+  'POST /api/v1/cancel': op('Sending', 'cancelUpload', 'End an upload, and free its space'),
+  'POST /api/v1/checkFiles': op('Sending', 'checkFiles', 'Learn which of many small files are stored already'),
+  'PUT /api/v1/files': op('Sending', 'putFiles', 'Send many small files at once', {
+    rawBody: "A line of JSON as for checkFiles, a line feed, and then the files' bytes in order.",
+    errors: ['invalid_request', 'request_too_large', ...ROOM],
+  }),
+  'POST /api/v1/discard': op('Sending', 'discardFiles', 'Give up files that will go into no transfer'),
+  'POST /api/v1/transfers': op('Sending', 'createTransfer', 'Put files behind a link', {
+    headers: Type.Object({ 'Idempotency-Key': maybe('A repeat with the same key gives the same transfer.') }),
+    errors: [
+      'invalid_request',
+      'invalid_option',
+      'file_not_found',
+      'idempotency_conflict',
+      'transfer_refused',
+      'transfer_too_large',
+      'too_many_files',
+      'fields_too_large',
+      ...FILE_LIMITS,
+    ],
+  }),
+
+  'GET /api/v1/transfers': op('My files', 'listTransfers', "List or search the owner's transfers, newest first", {
+    query: Type.Object({ q, field: maybe('The name of a field.'), value: maybe('Its exact value.'), ...paging }),
+    errors: ['invalid_request'],
+  }),
+  'GET /api/v1/transfers/:id': op('My files', 'getTransfer', 'One transfer, with all its files and fields', ownedOnly),
+  'PATCH /api/v1/transfers/:id': op('My files', 'changeTransfer', 'Rename a transfer, or change when it expires', {
+    errors: ['invalid_request', 'invalid_option', 'transfer_not_found', 'link_ended', 'type_not_allowed'],
+  }),
+  'DELETE /api/v1/transfers/:id': op('My files', 'deleteTransfer', 'Delete a transfer', ownedOnly),
+  'POST /api/v1/transfers/:id/tickets': op('My files', 'createTicket', "A URL for the owner's own download", ownedOnly),
+
+  'GET /d/:token': op(
+    'Links',
+    'download',
+    'Download a transfer. With a password or a limit, a plain GET gives its page',
+    {
+      ...download,
+      query: Type.Object({ ...form, download: maybe('`y`: spend one download of such a link for a ticket.') }),
+      responses: {
+        ...download.responses,
+        303: { type: 'null', description: 'To a ticket.', headers: { Location: Type.String() } },
+      },
+      errors: [
+        'password_required',
+        'inside_only',
+        'private_transfer',
+        'transfer_not_found',
+        'link_ended',
+        'range_not_satisfiable',
+        'rate_limited',
+      ],
+    },
+  ),
+  'GET /t/:token': op('Links', 'downloadByTicket', 'Download, or resume, with a ticket', {
+    ...download,
+    query: Type.Object(form),
+    errors: ['inside_only', 'link_ended', 'range_not_satisfiable'],
+  }),
+  'DELETE /delete/:token': op('Links', 'deleteByLink', 'Delete a transfer through its delete link', {
+    responses: { 204: { type: 'null', description: 'It is gone.' } },
+    errors: ['transfer_not_found'],
+  }),
+
+  'GET /api/v1/admin/overview': op('Admin', 'getOverview', 'Counts, and the space used'),
+  'GET /api/v1/admin/transfers': op('Admin', 'listAllTransfers', "Everyone's transfers. `q` may be a link or an id", {
+    query: Type.Object({ q, ...paging }),
+  }),
+  'DELETE /api/v1/admin/transfers/:id': op('Admin', 'deleteAnyTransfer', 'Delete a transfer', ownedOnly),
+  'GET /api/v1/admin/uploads': op('Admin', 'listUploads', 'Unfinished uploads', paged),
+  'DELETE /api/v1/admin/uploads/:id': op('Admin', 'deleteUpload', 'End an upload', { errors: ['upload_not_found'] }),
+  'GET /api/v1/admin/errors': op('Admin', 'listErrors', 'The errors that this process logged last'),
+  'GET /api/v1/admin/notices': op('Admin', 'listNotices', 'Mails and webhooks whose last attempt failed', paged),
+  'GET /api/v1/admin/formOwners': op('Admin', 'listFormOwners', 'The maintainers of the forms in use', paged),
+
+  'GET /healthz': op('Service', 'getHealth', 'Whether the process is alive', healthy),
+  'GET /readyz': op('Service', 'getReadiness', 'Whether the service is ready', { ...healthy, errors: ['unavailable'] }),
+  'GET /api/v1/openapi.json': op('Service', 'getOpenApi', 'This document', {
+    responses: { 200: Type.Object({}, { description: 'OpenAPI 3.1.', additionalProperties: true }) },
+  }),
+};

@@ -1,0 +1,169 @@
+// What an operator sees of the service. None of it holds a link or anything else that gives a transfer's bytes.
+import type * as wire from '../../shared/wire-lists.js';
+import { badCursor, cursorOf, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
+import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
+import { NOBODY_PREFIX, userOf } from '../files/sender.js';
+import { TOTAL_SCOPE } from '../files/space.js';
+import type { Service } from '../service.js';
+import { fingerprint } from '../support/ids.js';
+import { VERSION } from '../support/package-files.js';
+import { scrub } from '../support/scrub.js';
+import { factsOf, LINK_PATHS } from '../transfers/view.js';
+
+const LINK = new RegExp(`/(?:${LINK_PATHS.download}|${LINK_PATHS.page})/([\\w-]{16,64})`);
+
+const iso = (time: number): string => new Date(time).toISOString();
+
+function ownerName(owner: string): string {
+  if (userOf(owner) !== undefined) return owner;
+  return owner.startsWith(NOBODY_PREFIX) ? 'none' : `anonymous:${fingerprint(owner).slice(0, 8)}`;
+}
+
+function subjectOf({ payload }: OutboxRow): string {
+  const { to, type } = JSON.parse(payload) as { to?: string; type?: string };
+  return to ?? type ?? '';
+}
+
+/** The id of a tus upload is its sender's secret, so the admin API knows uploads by this instead. */
+function handleOf({ createdAt, id }: UploadRow): string {
+  return `${createdAt}-${fingerprint(id).slice(0, 16)}`;
+}
+
+export class Reports {
+  constructor(private readonly service: Pick<Service, 'db' | 'store' | 'settings' | 'finder'>) {}
+
+  async overview(): Promise<wire.Overview> {
+    const { db, store, settings } = this.service;
+    const space = await db.read
+      .selectFrom('space_used')
+      .selectAll()
+      .where('scope', '=', TOTAL_SCOPE)
+      .executeTakeFirst();
+    const { transfers } = await db.read
+      .selectFrom('transfers')
+      .select(({ fn }) => fn.countAll().as('transfers'))
+      .executeTakeFirstOrThrow();
+    const notices = await db.read
+      .selectFrom('outbox')
+      .select(({ fn }) => [fn.countAll().as('all'), fn.count('failedAt').as('failed')])
+      .executeTakeFirstOrThrow();
+    const free = await store.freeSpace();
+    return {
+      version: VERSION,
+      uploadsOn: settings.uploads,
+      transfers: Number(transfers),
+      openUploads: space?.openUploads ?? 0,
+      usedBytes: space?.bytes ?? 0,
+      totalQuota: settings.totalQuota,
+      freeBytes: free === Infinity ? undefined : free,
+      waitingNotices: Number(notices.all) - Number(notices.failed),
+      failedNotices: Number(notices.failed),
+    };
+  }
+
+  /** `text` may also be a transfer's id, or its link, which is what a complaint comes with. */
+  async transfers(text: string, page: PageRequest): Promise<wire.AllTransfers> {
+    const token = LINK.exec(text)?.[1];
+    const named = await (token ? this.transfer(token, 'token') : this.transfer(text.trim()));
+    const { rows, next } =
+      named || token
+        ? { rows: named ? [named] : [], next: undefined }
+        : await this.service.finder.find({ owner: undefined, text }, page);
+    const transfers = rows.map((row) => ({
+      ...factsOf(row),
+      owner: ownerName(row.owner),
+      formOwner: row.formOwner ?? undefined,
+    }));
+    return { transfers, next };
+  }
+
+  async transfer(key: string, column: 'id' | 'token' = 'id'): Promise<TransferRow | undefined> {
+    if (!/^[\w-]+$/.test(key)) return undefined;
+    return this.service.db.read.selectFrom('transfers').selectAll().where(column, '=', key).executeTakeFirst();
+  }
+
+  async uploads({ after, limit }: PageRequest): Promise<wire.OpenUploads> {
+    const from = after === undefined ? positionOf(after) : await this.upload(after);
+    const found = await this.service.db.read
+      .selectFrom('uploads')
+      .selectAll()
+      .select((eb) =>
+        eb
+          .selectFrom('chunks')
+          .select(({ fn }) => fn.sum('chunks.size').as('sum'))
+          .whereRef('uploadId', '=', 'uploads.id')
+          .as('received'),
+      )
+      .where('fileId', 'is', null)
+      // The upload that ended the page before may be gone by now. Its time still places the next.
+      .where(olderThan(from ?? { createdAt: positionOf(after).createdAt, id: '' }))
+      .orderBy('createdAt', 'desc')
+      .orderBy('id', 'desc')
+      .limit(limit + 1)
+      .execute();
+    const { rows, next } = pageOf(found, limit, handleOf);
+    const uploads = rows.map((row) => ({
+      id: handleOf(row),
+      name: row.name,
+      owner: ownerName(row.owner),
+      address: row.address ?? undefined,
+      protocol: row.protocol,
+      size: row.sizeKnown ? row.size : undefined,
+      received: Number(row.received),
+      createdAt: iso(row.createdAt),
+      expiresAt: iso(row.expiresAt),
+    }));
+    return { uploads, next };
+  }
+
+  async upload(handle: string): Promise<UploadRow | undefined> {
+    const createdAt = Number(/^(\d{1,15})-/.exec(handle)?.[1] ?? 0);
+    const open = this.service.db.read.selectFrom('uploads').selectAll().where('fileId', 'is', null);
+    return (await open.where('createdAt', '=', createdAt).execute()).find((row) => handleOf(row) === handle);
+  }
+
+  /** Mails and webhooks whose last attempt failed. */
+  async notices({ after, limit }: PageRequest): Promise<wire.FailedNotices> {
+    const found = await this.service.db.read
+      .selectFrom('outbox')
+      .selectAll()
+      .where('lastError', 'is not', null)
+      .where(olderThan(positionOf(after)))
+      .orderBy('createdAt', 'desc')
+      .orderBy('id', 'desc')
+      .limit(limit + 1)
+      .execute();
+    const { rows, next } = pageOf(found, limit, cursorOf);
+    const notices = rows.map((row) => ({
+      id: row.id,
+      kind: row.kind,
+      about: subjectOf(row),
+      createdAt: iso(row.createdAt),
+      attempts: row.attempts,
+      error: scrub(row.lastError ?? ''),
+      nextAttemptAt: row.failedAt === null ? iso(row.dueAt) : undefined,
+    }));
+    return { notices, next };
+  }
+
+  /** Of the transfers that are stored now, in alphabetical order. */
+  async formOwners({ after = '', limit }: PageRequest): Promise<wire.FormOwners> {
+    if (after.includes('\0')) throw badCursor();
+    const found = await this.service.db.read
+      .selectFrom('transfers')
+      .select(({ fn }) => ['formOwner', fn.countAll().as('transfers'), fn.max('createdAt').as('lastUsedAt')])
+      .where('formOwner', '>', after)
+      .$narrowType<{ formOwner: string }>()
+      .groupBy('formOwner')
+      .orderBy('formOwner')
+      .limit(limit + 1)
+      .execute();
+    const { rows, next } = pageOf(found, limit, (last) => last.formOwner);
+    const formOwners = rows.map((row) => ({
+      ...row,
+      transfers: Number(row.transfers),
+      lastUsedAt: iso(row.lastUsedAt),
+    }));
+    return { formOwners, next };
+  }
+}

@@ -1,0 +1,56 @@
+// The admin API. It exists only where an admin token is set.
+import Type from 'typebox';
+import { Refusal } from '../../shared/errors.js';
+import * as wire from '../../shared/wire-lists.js';
+import { queryOf, type App, type Context } from '../http/context.js';
+import { requireToken } from '../http/operator-token.js';
+import { pageRequestOf } from '../http/paging.js';
+import { Reports } from '../operations/reports.js';
+
+const deletion = { schema: { params: Type.Object({ id: Type.String() }), response: { 204: Type.Undefined() } } };
+
+export function adminRoutes(app: App, context: Context): void {
+  const { settings, proxies, endings, uploads, recentErrors } = context;
+  if (settings.adminToken === undefined) return;
+  const reports = new Reports(context);
+  app.addHook('onRequest', requireToken(settings.adminToken, 'admin token', proxies));
+  app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
+
+  app.get('/overview', { schema: { response: { 200: wire.Overview } } }, () => reports.overview());
+
+  app.get('/transfers', { schema: { response: { 200: wire.AllTransfers } } }, (request) => {
+    const query = queryOf(request);
+    return reports.transfers(query.get('q') ?? '', pageRequestOf(query));
+  });
+
+  app.delete('/transfers/:id', deletion, async (request, reply) => {
+    const transfer = await reports.transfer(request.params.id);
+    if (!transfer) throw new Refusal('transfer_not_found', 'This transfer is unknown, or has ended.');
+    await endings.delete(transfer);
+    request.log.info({ transferId: transfer.id }, 'An operator deleted a transfer');
+    return reply.code(204).send();
+  });
+
+  app.get('/uploads', { schema: { response: { 200: wire.OpenUploads } } }, (request) =>
+    reports.uploads(pageRequestOf(queryOf(request))),
+  );
+
+  app.delete('/uploads/:id', deletion, async (request, reply) => {
+    const upload = await reports.upload(request.params.id);
+    if (!upload) throw new Refusal('upload_not_found', 'This upload is unknown, or has ended.');
+    await uploads.cancel(upload);
+    return reply.code(204).send();
+  });
+
+  app.get('/errors', { schema: { response: { 200: wire.LoggedErrors } } }, async () => ({
+    errors: recentErrors.newestFirst,
+  }));
+
+  app.get('/notices', { schema: { response: { 200: wire.FailedNotices } } }, (request) =>
+    reports.notices(pageRequestOf(queryOf(request))),
+  );
+
+  app.get('/formOwners', { schema: { response: { 200: wire.FormOwners } } }, (request) =>
+    reports.formOwners(pageRequestOf(queryOf(request))),
+  );
+}

@@ -1,0 +1,69 @@
+// The owner's API, behind "My files".
+import type { FastifyRequest } from 'fastify';
+import Type from 'typebox';
+import { Refusal } from '../../shared/errors.js';
+import * as wire from '../../shared/wire-lists.js';
+import type { Field } from '../../shared/wire.js';
+import type { TransferRow } from '../db/tables.js';
+import { queryOf, type App, type Context } from '../http/context.js';
+import { pageRequestOf } from '../http/paging.js';
+import { acceptOnlyJson } from '../http/validation.js';
+import { FILES_IN_BRIEF, LINK_PATHS, ownViewOf } from '../transfers/view.js';
+
+const params = Type.Object({ id: Type.String() });
+
+function fieldOf(query: URLSearchParams): Field | undefined {
+  const [names, values] = [query.getAll('field'), query.getAll('value')];
+  if (names.length > 1 || names.length !== values.length) {
+    throw new Refusal('invalid_request', 'An exact search takes one "field", the name, and one "value".');
+  }
+  return names[0] === undefined ? undefined : [names[0], values[0] ?? ''];
+}
+
+export function ownTransferRoutes(app: App, context: Context): void {
+  const { identity, proxies, finder, own, contents, endings } = context;
+  const ownerOf = async (request: FastifyRequest): Promise<string> => (await identity.ownerOf(request)).owner;
+  const inFull = async (request: FastifyRequest, row: TransferRow): Promise<wire.OwnTransfer> => ({
+    ...ownViewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request)),
+    fields: await contents.fieldsOf(row),
+  });
+
+  app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
+
+  app.get('/transfers', { schema: { response: { 200: wire.OwnTransfers } } }, async (request) => {
+    const [owner, query, baseUrl] = [await ownerOf(request), queryOf(request), proxies.baseUrlOf(request)];
+    const search = { owner, text: query.get('q') ?? '', field: fieldOf(query) };
+    const { rows, next } = await finder.find(search, pageRequestOf(query));
+    const files = await own.filesOf(rows, FILES_IN_BRIEF);
+    return { transfers: rows.map((row) => ownViewOf(row, files.get(row.id) ?? [], baseUrl)), next };
+  });
+
+  app.get('/transfers/:id', { schema: { params, response: { 200: wire.OwnTransfer } } }, async (request) =>
+    inFull(request, await own.get(await ownerOf(request), request.params.id)),
+  );
+
+  app.delete('/transfers/:id', { schema: { params, response: { 204: Type.Undefined() } } }, async (request, reply) => {
+    await endings.delete(await own.get(await ownerOf(request), request.params.id));
+    return reply.code(204).send();
+  });
+
+  app.post('/transfers/:id/tickets', { schema: { params, response: { 201: wire.Ticket } } }, async (request, reply) => {
+    const { token, expiresAt } = await own.ticket(await ownerOf(request), request.params.id);
+    const url = `${proxies.baseUrlOf(request)}/${LINK_PATHS.ticket}/${token}`;
+    return reply.code(201).send({ url, expiresAt: new Date(expiresAt).toISOString() });
+  });
+
+  app.register(async (json: App) => {
+    acceptOnlyJson(json);
+    json.patch(
+      '/transfers/:id',
+      {
+        bodyLimit: 64 * 1024,
+        schema: { params, body: wire.TransferChange, response: { 200: wire.OwnTransfer } },
+        preParsing: async (request) => void (await ownerOf(request)),
+      },
+      async (request) =>
+        inFull(request, await own.change(await identity.ownerOf(request), request.params.id, request.body)),
+    );
+  });
+}

@@ -1,0 +1,73 @@
+import type { Database } from '../db/database.js';
+import type { TransferRow } from '../db/tables.js';
+import type { Webhooks } from '../notices/webhooks.js';
+import type { Log } from '../support/log.js';
+import { coalesce } from '../support/tasks.js';
+import { MINUTE, SECOND } from '../support/time.js';
+
+const SAVE_AFTER_MS = SECOND / 4;
+const RETRY_AFTER_MS = MINUTE / 4;
+
+/** Counts the downloads of links that have no limit. No download waits for that, or fails with it on a full disk. */
+export class DownloadTally {
+  private readonly unsaved = new Map<string, { owner: string; count: number }>();
+  private timer: NodeJS.Timeout | undefined;
+  private running = false;
+
+  constructor(
+    private readonly db: Database,
+    private readonly webhooks: Webhooks,
+    private readonly log: Log,
+  ) {}
+
+  add({ id, owner }: TransferRow): void {
+    const tally = this.unsaved.get(id) ?? { owner, count: 0 };
+    tally.count++;
+    this.unsaved.set(id, tally);
+    this.saveIn(SAVE_AFTER_MS);
+  }
+
+  start(): void {
+    this.running = true;
+  }
+
+  async stop(): Promise<void> {
+    this.running = false;
+    clearTimeout(this.timer);
+    await this.save();
+  }
+
+  private saveIn(ms: number): void {
+    if (!this.running) return;
+    this.timer ??= setTimeout(() => {
+      this.timer = undefined;
+      void this.save();
+    }, ms).unref();
+  }
+
+  private readonly save = coalesce(async () => {
+    try {
+      for (const [id, tally] of [...this.unsaved]) {
+        const { owner, count } = tally;
+        await this.write(id, owner, count);
+        tally.count -= count;
+        if (tally.count === 0) this.unsaved.delete(id);
+      }
+    } catch (error) {
+      this.log.error({ err: error }, 'Download counts could not be saved');
+      this.saveIn(RETRY_AFTER_MS);
+    }
+  });
+
+  private write(id: string, owner: string, count: number): Promise<void> {
+    return this.db.write(async (trx) => {
+      const row = await trx
+        .updateTable('transfers')
+        .set((eb) => ({ downloads: eb('downloads', '+', count) }))
+        .where('id', '=', id)
+        .returningAll()
+        .executeTakeFirst();
+      if (row) await this.webhooks.announce(trx, 'transfer.downloaded', row);
+    }, owner);
+  }
+}

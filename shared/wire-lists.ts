@@ -1,0 +1,119 @@
+// The JSON of the owner's API and of the admin API. The pages import only the types.
+import Type, { type Static } from 'typebox';
+import { Fields, MAX_PATH_LENGTH } from './wire.js';
+
+const Time = Type.String({ description: 'ISO 8601, in UTC.' });
+const Next = Type.Optional(Type.String({ description: 'Send as `after` for the next page. Absent on the last.' }));
+
+const Facts = Type.Object({
+  id: Type.String(),
+  label: Type.String({ description: 'What lists show, and what the download is saved as.' }),
+  createdAt: Time,
+  expiresAt: Time,
+  size: Type.Integer(),
+  fileCount: Type.Integer(),
+  downloads: Type.Integer(),
+  maxDownloads: Type.Optional(Type.Integer()),
+  hasPassword: Type.Boolean(),
+  private: Type.Boolean(),
+  insideOnly: Type.Boolean(),
+});
+export type TransferFacts = Static<typeof Facts>;
+
+export const OwnTransfer = Type.Object({
+  ...Facts.properties,
+  url: Type.String(),
+  pageUrl: Type.String(),
+  deleteUrl: Type.String(),
+  files: Type.Array(Type.Object({ path: Type.String(), size: Type.Integer(), md5: Type.String(), url: Type.String() })),
+  fields: Type.Optional(Fields),
+});
+export type OwnTransfer = Static<typeof OwnTransfer>;
+
+export const OwnTransfers = Type.Object({ transfers: Type.Array(OwnTransfer), next: Next });
+export type OwnTransfers = Static<typeof OwnTransfers>;
+
+export const TransferChange = Type.Object(
+  {
+    label: Type.Optional(Type.String({ maxLength: MAX_PATH_LENGTH })),
+    keepDays: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: 'Counted from now.' })),
+  },
+  { additionalProperties: false },
+);
+export type TransferChange = Static<typeof TransferChange>;
+
+export const Ticket = Type.Object({ url: Type.String(), expiresAt: Time });
+export type Ticket = Static<typeof Ticket>;
+
+export const Overview = Type.Object({
+  version: Type.String(),
+  uploadsOn: Type.Boolean(),
+  transfers: Type.Integer(),
+  openUploads: Type.Integer(),
+  usedBytes: Type.Integer({ description: "Of senders' files, and the whole size of unfinished uploads." }),
+  totalQuota: Type.Optional(Type.Integer()),
+  freeBytes: Type.Optional(Type.Integer({ description: 'Absent where the store has no known end.' })),
+  waitingNotices: Type.Integer(),
+  failedNotices: Type.Integer(),
+});
+export type Overview = Static<typeof Overview>;
+
+const Owner = Type.String({ description: '`user:<name>`, `anonymous:<short hash>` or `none`.' });
+
+export const AllTransfers = Type.Object({
+  transfers: Type.Array(Type.Object({ ...Facts.properties, owner: Owner, formOwner: Type.Optional(Type.String()) })),
+  next: Next,
+});
+export type AllTransfers = Static<typeof AllTransfers>;
+
+export const OpenUploads = Type.Object({
+  uploads: Type.Array(
+    Type.Object({
+      id: Type.String(),
+      name: Type.String(),
+      owner: Owner,
+      address: Type.Optional(Type.String()),
+      protocol: Type.String(),
+      size: Type.Optional(Type.Integer()),
+      received: Type.Integer(),
+      createdAt: Time,
+      expiresAt: Time,
+    }),
+  ),
+  next: Next,
+});
+export type OpenUploads = Static<typeof OpenUploads>;
+
+export const FailedNotices = Type.Object({
+  notices: Type.Array(
+    Type.Object({
+      id: Type.String(),
+      kind: Type.String({ description: '`mail` or `webhook`.' }),
+      about: Type.String({ description: "A mail's recipient, or a webhook's type." }),
+      createdAt: Time,
+      attempts: Type.Integer(),
+      error: Type.String(),
+      nextAttemptAt: Type.Optional(Time),
+    }),
+  ),
+  next: Next,
+});
+export type FailedNotices = Static<typeof FailedNotices>;
+
+export const FormOwners = Type.Object({
+  formOwners: Type.Array(Type.Object({ formOwner: Type.String(), transfers: Type.Integer(), lastUsedAt: Time })),
+  next: Next,
+});
+export type FormOwners = Static<typeof FormOwners>;
+
+export const LoggedErrors = Type.Object({
+  errors: Type.Array(
+    Type.Object({
+      time: Time,
+      message: Type.String(),
+      cause: Type.Optional(Type.String()),
+      requestId: Type.Optional(Type.String()),
+    }),
+  ),
+});
+export type LoggedErrors = Static<typeof LoggedErrors>;
