@@ -2,9 +2,12 @@ import { join } from 'node:path';
 import type { Database } from './db/database.js';
 import { migrate } from './db/migrations.js';
 import { openSqlite } from './db/sqlite.js';
+import { ON_DISK, pair } from './pairing.js';
 import type { Settings } from './settings/declarations.js';
-import { lockDataDirectory } from './store/data-directory.js';
+import { MEMORY_STORAGE } from './settings/kinds.js';
+import { lockDataDirectory, markIn } from './store/data-directory.js';
 import { DiskStore } from './store/disk.js';
+import { MemoryStore } from './store/memory.js';
 import type { Store } from './store/store.js';
 
 /** Where the records and the bytes are kept. */
@@ -16,20 +19,49 @@ export interface Backends {
   close(): Promise<void>;
 }
 
+/** Has something closed with the back ends, in reverse order. */
+type Keep = <T extends { close(): Promise<void> | void }>(opened: T) => T;
+
+async function openInMemory(keep: Keep): Promise<Omit<Backends, 'close'>> {
+  const db = keep(await openSqlite());
+  await migrate(db);
+  return { db, store: keep(new MemoryStore()), exclusive: true };
+}
+
+async function openDurable(
+  { dataDir, databaseUrl, storageUrl }: Settings,
+  keep: Keep,
+): Promise<Omit<Backends, 'close'>> {
+  // The lock of the data directory keeps out every other node that could share the records and the bytes.
+  const exclusive = !databaseUrl || !storageUrl;
+  const directory = exclusive ? await lockDataDirectory(dataDir) : undefined;
+  keep({ close: () => directory?.release() });
+  const path = directory?.path ?? dataDir;
+
+  // The drivers load only when they are used.
+  const db = keep(
+    databaseUrl
+      ? await (await import('./db/postgres-start.js')).startPostgres(databaseUrl, { alone: exclusive })
+      : await openSqlite(join(path, 'softdrop.db')),
+  );
+  await migrate(db);
+  const s3 = storageUrl ? keep(await (await import('./store/s3-start.js')).startS3(storageUrl)) : undefined;
+  await pair(db, s3?.mark ?? markIn(path), storageUrl ?? ON_DISK);
+  return { db, store: s3 ?? keep(await DiskStore.open(path)), exclusive };
+}
+
 export async function openBackends(settings: Settings): Promise<Backends> {
-  const opened: (() => Promise<void> | void)[] = [];
+  const opened: Parameters<Keep>[0][] = [];
+  const keep: Keep = (one) => {
+    opened.unshift(one);
+    return one;
+  };
   const close = async (): Promise<void> => {
-    for (const closeOne of opened.splice(0).reverse()) await closeOne();
+    for (const one of opened.splice(0)) await one.close();
   };
   try {
-    const directory = await lockDataDirectory(settings.dataDir);
-    opened.push(() => directory.release());
-    const db = await openSqlite(join(directory.path, 'softdrop.db'));
-    opened.push(() => db.close());
-    await migrate(db);
-    const store = await DiskStore.open(directory.path);
-    opened.push(() => store.close());
-    return { db, store, exclusive: true, close };
+    const backends = await (settings.storageUrl === MEMORY_STORAGE ? openInMemory(keep) : openDurable(settings, keep));
+    return { ...backends, close };
   } catch (error) {
     await close();
     throw error;

@@ -14,7 +14,7 @@ import { openMail } from './notices/open-mail.js';
 import { Outbox } from './notices/outbox.js';
 import { Webhooks } from './notices/webhooks.js';
 import type { Settings } from './settings/declarations.js';
-import type { DiskStore } from './store/disk.js';
+import { DiskStore } from './store/disk.js';
 import type { Store } from './store/store.js';
 import type { Log } from './support/log.js';
 import { SECOND } from './support/time.js';
@@ -30,6 +30,7 @@ import { Passwords } from './transfers/passwords.js';
 import { ChunkProtocol } from './uploads/chunk-protocol.js';
 import { InPlaceKeeper } from './uploads/in-place/in-place-keeper.js';
 import { UploadRecords } from './uploads/records.js';
+import { StagedKeeper } from './uploads/staged/staged-keeper.js';
 import { Uploads } from './uploads/uploads.js';
 
 /** A lease outlasts this many missed renewals, which come once in each sweep interval. */
@@ -82,7 +83,10 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   if (backends.exclusive) await loose.doomAll();
 
   const records = new UploadRecords(db, settings.unfinishedDays);
-  const keeper = await InPlaceKeeper.open(db, store as DiskStore, records);
+  const keeper =
+    store instanceof DiskStore
+      ? await InPlaceKeeper.open(db, store, records)
+      : new StagedKeeper({ db, store, loose, records, log });
   const uploads = new Uploads(db, records, keeper, space, files, reportProgress);
   const chunkProtocol = new ChunkProtocol(db, uploads, files, store.chunkUnit);
 

@@ -4,8 +4,10 @@ import { deflateRaw } from 'node:zlib';
 import { ZipFile } from 'yazl';
 import { MiB } from '../../shared/chunks.js';
 import { totalSize } from '../../shared/sizes.js';
+import { Budget } from '../support/budget.js';
 import { collect } from '../support/bytes.js';
-import type { ArchiveEntry } from './stored-zip.js';
+import { readAhead } from '../support/read-ahead.js';
+import { BYTES_AHEAD, FILES_AHEAD, type ArchiveEntry } from './stored-zip.js';
 
 /** The sender waits for the link while the zip is written, so only a job of a second or two is done, at a fast level. */
 const MAX_SIZE = 64 * MiB;
@@ -44,10 +46,13 @@ export async function* compressedZip(entries: readonly ArchiveEntry[], time: num
   const fail = (error: Error): void => void output.destroy(error);
   let input: Readable | undefined;
   zip.on('error', fail);
+  const sources = entries.map((entry) => ({ size: entry.size, read: () => entry.read(0, entry.size) }));
+  // yazl asks for the entries one at a time, in order.
+  const ahead = readAhead(sources, FILES_AHEAD, new Budget(BYTES_AHEAD));
   for (const entry of entries) {
     const options = { mtime: new Date(time), mode: 0o100644, size: entry.size, compressionLevel: LEVEL };
     zip.addReadStreamLazy(entry.path, options, (provide) => {
-      input = Readable.from(entry.read(0, entry.size), { objectMode: false }).on('error', fail);
+      input = Readable.from(ahead.next().value?.[1] ?? [], { objectMode: false }).on('error', fail);
       provide(null, input);
     });
   }

@@ -1,5 +1,8 @@
 import { crc32 } from 'node:zlib';
+import { MiB } from '../../shared/chunks.js';
+import { Budget } from '../support/budget.js';
 import { inGroups, type Bytes } from '../support/bytes.js';
+import { readAhead, type Source } from '../support/read-ahead.js';
 import { centralHeader, centralHeaderLength, endRecords, localHeader, localHeaderLength } from './zip-records.js';
 import type { ZipEntry } from './zip-records.js';
 
@@ -12,6 +15,8 @@ export interface Content {
 export type ArchiveEntry = ZipEntry & Content;
 
 const SMALL_PIECE = 32 * 1024;
+/** How far the reading of small files runs ahead of a zip, so that they do not each wait for the store in turn. */
+export const [FILES_AHEAD, BYTES_AHEAD] = [16, MiB];
 
 function madeWhenRead(size: number, make: () => Uint8Array): Content {
   return { size, read: (start, end) => [make().subarray(start, end)] };
@@ -40,13 +45,19 @@ function* partsOf(entries: readonly ArchiveEntry[], time: number): Generator<Con
   yield madeWhenRead(end.length, () => end);
 }
 
-async function* readParts(parts: Iterable<Content>, start: number, end: number): AsyncGenerator<Uint8Array> {
+function* rangesOf(parts: Iterable<Content>, start: number, end: number): Generator<Source> {
   let partStart = 0;
   for (const part of parts) {
     const [from, to] = [Math.max(0, start - partStart), Math.min(part.size, end - partStart)];
-    if (from < to) yield* part.read(from, to);
+    if (from < to) yield { size: to - from, read: () => part.read(from, to) };
     if ((partStart += part.size) >= end) return;
   }
+}
+
+async function* readParts(parts: Iterable<Content>, start: number, end: number): AsyncGenerator<Uint8Array> {
+  // Each file comes with a header.
+  const ranges = readAhead(rangesOf(parts, start, end), 2 * FILES_AHEAD, new Budget(BYTES_AHEAD));
+  for (const [, bytes] of ranges) yield* bytes;
 }
 
 /** Headers and small files should not each cost a write to the socket. */

@@ -6,6 +6,8 @@ import type { Database } from './database.js';
 export type Migration = (types: { blob: string }) => string[];
 
 const first: Migration = ({ blob }) => [
+  `create table installation (id text primary key, storage text not null, marked integer not null)`,
+
   `create table files (
     id text primary key, owner text not null, address text, size bigint not null, md5 text not null,
     crc32 bigint not null, blocks ${blob} not null, "fileMd5" text, "chunkSize" bigint,
@@ -26,6 +28,10 @@ const first: Migration = ({ blob }) => [
     start bigint not null, size bigint not null, crc32 bigint not null, "blobKey" text,
     primary key ("uploadId", number))`,
 
+  `create table assemblies (
+    "uploadId" text primary key references uploads (id) on delete cascade, "blobKey" text not null,
+    "leaseUntil" bigint not null, size bigint, md5 text, sources text)`,
+
   `create table loose_blobs (key text primary key, "dueAt" bigint not null)`,
   `create index loose_blobs_by_due on loose_blobs ("dueAt")`,
 
@@ -35,7 +41,7 @@ const first: Migration = ({ blob }) => [
     id text primary key, token text not null unique, "deleteToken" text not null unique, owner text not null,
     "idempotencyKey" text, "requestHash" text, "createdAt" bigint not null, "expiresAt" bigint not null,
     size bigint not null, "fileCount" integer not null, label text not null, simple integer,
-    "insideOnly" integer not null, private integer not null, "passwordHash" text, "maxDownloads" integer,
+    "insideOnly" integer not null, private integer not null, "passwordHash" text, "maxDownloads" bigint,
     downloads integer not null, "formOwner" text, "forwardUrl" text, "mailReport" text, "zipFileId" text)`,
   `create unique index transfers_by_key on transfers (owner, "idempotencyKey") where "idempotencyKey" is not null`,
   `create index transfers_by_owner on transfers (owner, "createdAt", id)`,

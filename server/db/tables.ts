@@ -30,6 +30,19 @@ export interface ChunkRow {
   blobKey: string | null;
 }
 
+/** The joining of an upload's staged chunks into one blob. */
+export interface AssemblyRow {
+  uploadId: string;
+  /** Names the attempt too. The row owns the blob once `md5` is set. */
+  blobKey: string;
+  leaseUntil: number;
+  /** Where the file ends, once that is known. */
+  size: number | null;
+  md5: string | null;
+  /** A fingerprint of the chunks' keys. */
+  sources: string | null;
+}
+
 /** A verified file. Its id is also its key in the store. */
 export interface FileRow {
   id: string;
@@ -108,8 +121,11 @@ export interface OutboxRow {
 
 export interface Tables {
   schema_version: { version: number };
+  /** One row, which ties the records to their store. `marked` says that the store has been given the id. */
+  installation: { id: string; storage: string; marked: number };
   uploads: UploadRow;
   chunks: ChunkRow;
+  assemblies: AssemblyRow;
   files: FileRow;
   /** Stored bytes that no record owns, yet or any more. */
   loose_blobs: { key: string; dueAt: number };

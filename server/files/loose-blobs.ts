@@ -6,6 +6,13 @@ import type { Store } from '../store/store.js';
 const DOOMED = 0;
 const BLOBS_AT_ONCE = 500;
 
+/** A sweep took the blobs for a dead process's. It may have come before the write, and left no note of them. */
+class LeaseLost extends Refusal {
+  constructor(readonly keys: readonly string[]) {
+    super('unavailable', 'The service lost touch with its database while it stored the file. Send it again.');
+  }
+}
+
 /**
  * Closes the gap between the store and the database. A blob is noted here before its first byte is written, and again
  * in the transaction that drops its record, so whatever a crash leaves behind is found and removed.
@@ -29,6 +36,7 @@ export class LooseBlobs {
     } catch (error) {
       // Should this fail too, the lease runs out and a sweep does it.
       await this.abandon(keys).catch(() => undefined);
+      if (error instanceof LeaseLost) await this.store.remove(error.keys).catch(() => undefined);
       throw error;
     } finally {
       for (const key of keys) this.beingWritten.delete(key);
@@ -43,11 +51,7 @@ export class LooseBlobs {
         .where('key', 'in', slice)
         .where('dueAt', '>', DOOMED)
         .executeTakeFirstOrThrow();
-      if (Number(numDeletedRows) === slice.length) continue;
-      throw new Refusal(
-        'unavailable',
-        'The service lost touch with its database while it stored the file. Send it again.',
-      );
+      if (Number(numDeletedRows) < slice.length) throw new LeaseLost(keys);
     }
   }
 
@@ -56,9 +60,9 @@ export class LooseBlobs {
     await this.note(trx, keys, DOOMED);
   }
 
-  async remove(doomedKeys: readonly string[]): Promise<void> {
+  async remove(doomedKeys: readonly string[], how?: { orphaned: boolean }): Promise<void> {
     for (const keys of inSlices(doomedKeys, BLOBS_AT_ONCE)) {
-      await this.store.remove(keys);
+      await this.store.remove(keys, how);
       await this.db.write((trx) => trx.deleteFrom('loose_blobs').where('key', 'in', keys).execute());
     }
   }
@@ -92,7 +96,7 @@ export class LooseBlobs {
       .limit(BLOBS_AT_ONCE)
       .execute();
     const keys = due.map(({ key }) => key).filter((key) => !this.beingWritten.has(key));
-    if (keys.length > 0) await this.remove(await this.doomNoted(keys, now));
+    if (keys.length > 0) await this.remove(await this.doomNoted(keys, now), { orphaned: true });
     return keys.length === BLOBS_AT_ONCE;
   }
 

@@ -21,6 +21,14 @@ export const SETTINGS = {
   port: setting(kinds.integer(0, 65_535), '3000', 'Port to listen on; 0 picks a free one.'),
   host: setting(kinds.text('address'), '127.0.0.1', 'Address to listen on; 0.0.0.0 or :: for all.'),
   dataDir: setting(kinds.text('folder'), './data', 'Folder for the SQLite file and the stored bytes.'),
+  databaseUrl: optional(
+    kinds.url('postgres', 'postgresql'),
+    'PostgreSQL for the records: postgres://user:password@host/name. Default: SQLite in the data folder.',
+  ),
+  storageUrl: optional(
+    kinds.storage,
+    'Where the bytes go: s3://bucket/prefix, or memory: for tests. Default: the data folder.',
+  ),
   publicUrl: optional(kinds.baseUrl, 'Base of every link; may have a path. Default: taken from each request.'),
   trustProxy: setting(kinds.networks, '', 'Addresses whose X-Forwarded-* headers count.'),
   allowedOrigins: setting(kinds.origins, '', 'Sites that may embed the widget, or *. Default: loopback origins.'),

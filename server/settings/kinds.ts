@@ -111,6 +111,23 @@ export const mailbox: Kind<string> = {
       : expected('an address such as drop@example.org, or Name <drop@example.org>', value),
 };
 
+export const MEMORY_STORAGE = 'memory:';
+
+/** Gives `memory:` or `s3://bucket/prefix`, with no slash at the end. */
+export const storage: Kind<string> = {
+  hint: 'url',
+  parse(value) {
+    if (/^memory:?\/*$/i.test(value)) return MEMORY_STORAGE;
+    const [, bucket, path = ''] = /^s3:\/\/([\w.-]+)(\/[^?#\\\p{Cc}]*)?$/iu.exec(value) ?? [];
+    const folders = path.split('/').filter(Boolean);
+    if (bucket && !folders.some((folder) => /^\.\.?$/.test(folder))) return ['s3:/', bucket, ...folders].join('/');
+    return expected(
+      's3://bucket/prefix or memory: (keys, the region and the address of a server go in AWS_ACCESS_KEY_ID, ' +
+        'AWS_SECRET_ACCESS_KEY, AWS_REGION and AWS_ENDPOINT_URL)',
+    );
+  },
+};
+
 function webAddress(value: string): URL | undefined {
   const parsed = /^https?:\/\//i.test(value) ? URL.parse(value) : null;
   return parsed && !parsed.search && !parsed.hash && !parsed.username ? parsed : undefined;

@@ -1,4 +1,5 @@
 import { messageOf, StartError } from '../support/system-errors.js';
+import { MEMORY_STORAGE } from './kinds.js';
 import { flagOf, SETTING_NAMES, SETTINGS, variableOf } from './declarations.js';
 import type { SettingName, SettingOptions, Settings } from './declarations.js';
 
@@ -34,6 +35,9 @@ function checkTogether(settings: Settings): void {
       'keepDays',
       `${settings.keepDays} is above ${variableOf('maxKeepDays')}, ${settings.maxKeepDays}; raise that too`,
     );
+  }
+  if (settings.storageUrl === MEMORY_STORAGE && settings.databaseUrl) {
+    refuse('storageUrl', `with ${variableOf('databaseUrl')}, links would outlive bytes that are kept in memory`);
   }
   if (settings.outsideUploadsInsideOnly && settings.insideNetworks.length === 0) {
     refuse('outsideUploadsInsideOnly', `it needs ${variableOf('insideNetworks')}, or nobody could download`);

@@ -1,11 +1,25 @@
-import { access, constants, mkdir } from 'node:fs/promises';
+import { access, constants, mkdir, readFile, rename } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { codeOf, messageOf, StartError } from '../support/system-errors.js';
+import { codeOf, ifMissing, messageOf, StartError } from '../support/system-errors.js';
+import { syncDirectory, withFile, writeAll } from './file-system.js';
+import type { Mark } from './store.js';
 
 export interface DataDirectory {
   path: string;
   release(): void;
+}
+
+export function markIn(directory: string): Mark {
+  const path = join(directory, 'installation');
+  return {
+    read: () => readFile(path, 'utf8').catch(ifMissing),
+    async write(text) {
+      await withFile(`${path}.new`, 'w', (file) => writeAll(file, [Buffer.from(text)]).then(() => file.datasync()));
+      await rename(`${path}.new`, path);
+      await syncDirectory(directory);
+    },
+  };
 }
 
 /**

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { Refusal } from '../../shared/errors.js';
 
 export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
@@ -78,4 +79,15 @@ export async function* inGroups(source: Bytes, size: number): AsyncGenerator<Uin
     [group, length] = [[], 0];
   }
   if (length > 0) yield group;
+}
+
+async function sha256Of(bytes: Bytes): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const piece of bytes) hash.update(piece);
+  return hash.digest('hex');
+}
+
+/** Equal CRCs are not enough: if a chunk with the same CRC could not replace a wrong one, no merge would ever succeed. */
+export async function sameBytes(a: Bytes, b: Bytes): Promise<boolean> {
+  return (await sha256Of(a)) === (await sha256Of(b));
 }

@@ -17,7 +17,7 @@ export function rowCounts(dataDir) {
   const db = new Sqlite(join(dataDir, 'softdrop.db'), { readonly: true });
   try {
     const tables = db
-      .prepare("select name from sqlite_master where type = 'table' and name != 'schema_version'")
+      .prepare("select name from sqlite_master where type = 'table' and name not in ('schema_version', 'installation')")
       .pluck()
       .all();
     const counts = tables.map((name) => [name, db.prepare(`select count(*) from ${name}`).pluck().get()]);

@@ -1,5 +1,4 @@
 // A chunk that is held already, or that another request is writing, goes to a file of its own until it is whole.
-import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { readRange, withFile, writeAll } from '../../store/file-system.js';
 import type { Bytes } from '../../support/bytes.js';
@@ -19,15 +18,4 @@ export async function crc32Of(bytes: Bytes): Promise<number> {
   let crc = 0;
   for await (const piece of bytes) crc = crc32(piece, crc);
   return crc;
-}
-
-async function sha256Of(bytes: Bytes): Promise<string> {
-  const hash = createHash('sha256');
-  for await (const piece of bytes) hash.update(piece);
-  return hash.digest('hex');
-}
-
-/** Equal CRCs are not enough: if a chunk with the same CRC could not replace a wrong one, no merge would ever succeed. */
-export async function sameBytes(a: Bytes, b: Bytes): Promise<boolean> {
-  return (await sha256Of(a)) === (await sha256Of(b));
 }

@@ -1,0 +1,76 @@
+import type { PostgresPool, PostgresPoolClient } from 'kysely';
+import pg from 'pg';
+import { Outages } from '../support/outages.js';
+import { codeOf, messageOf } from '../support/system-errors.js';
+import { within } from '../support/tasks.js';
+import { SECOND } from '../support/time.js';
+
+const CONNECTIONS = 10;
+/** SQLSTATEs that say something about the server or the connection, and nothing about the statement. */
+const SERVER_FAULT = /^(08|53|57|58|25006|25P03|55P03)/;
+const { INT8, NUMERIC } = pg.types.builtins;
+
+export function connectionConfig(url: string, patienceMs: number): pg.ClientConfig {
+  const types = new pg.TypeOverrides();
+  // Sizes and times stay far below 2^53. A sum of them is a numeric.
+  for (const type of [INT8, NUMERIC]) types.setTypeParser(type, Number);
+  return {
+    connectionString: url,
+    fallback_application_name: 'softdrop',
+    connectionTimeoutMillis: patienceMs,
+    // Longer than the server's own limit on a statement, whose error says more.
+    query_timeout: 1.5 * patienceMs,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 30 * SECOND,
+    types,
+  };
+}
+
+/** SQLite takes these, but PostgreSQL has no NUL in text, and no fractions in its columns of whole numbers. */
+function storable(value: unknown): unknown {
+  if (typeof value === 'string') return value.replaceAll('\0', '\uFFFD');
+  return typeof value === 'number' ? Math.round(value) : value;
+}
+
+/** A pool whose calls end in time, give 503 when the server is away, and never reuse a connection that has failed. */
+export function openPool(url: string, patienceMs: number): PostgresPool {
+  const outages = new Outages('database');
+  const pool = new pg.Pool({ ...connectionConfig(url, patienceMs), max: CONNECTIONS, idleTimeoutMillis: 60 * SECOND });
+  const clients = new Set<pg.PoolClient>();
+  // A connection that breaks between statements is dropped by the pool, or fails its next statement.
+  pool.on('error', () => undefined);
+  pool.on('connect', (client) => clients.add(client.on('error', () => undefined)));
+  pool.on('remove', (client) => clients.delete(client));
+
+  function away(error: unknown): Error {
+    if (!(error instanceof pg.DatabaseError) && /timeout/i.test(messageOf(error))) outages.noteSilence(error);
+    // The pool hangs its client, with the server's cancel key, on an error.
+    if (error instanceof Error) Reflect.deleteProperty(error, 'client');
+    return outages.refusal(error);
+  }
+
+  function guarded(client: pg.PoolClient): PostgresPoolClient {
+    let failure: Error | undefined;
+    async function query(sql: string, parameters: readonly unknown[]): Promise<pg.QueryResult> {
+      if (failure) throw failure;
+      return client.query(sql, parameters.map(storable)).catch((error: unknown) => {
+        const isOwnFault = error instanceof pg.DatabaseError && !SERVER_FAULT.test(codeOf(error) ?? '');
+        throw isOwnFault ? error : (failure = away(error));
+      });
+    }
+    // Kysely's other form of `query` is for cursors, which the service does not use.
+    return { query: query as unknown as PostgresPoolClient['query'], release: () => client.release(failure) };
+  }
+
+  return {
+    async connect() {
+      outages.check();
+      return pool.connect().then(guarded, (error: unknown) => Promise.reject(away(error)));
+    },
+    async end() {
+      await within(patienceMs, pool.end());
+      // A silent server would keep them, and so the process, alive.
+      for (const client of clients) client.connection.stream.destroy();
+    },
+  };
+}

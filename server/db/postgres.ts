@@ -1,0 +1,99 @@
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Kysely, PostgresDialect, sql } from 'kysely';
+import { Outages } from '../support/outages.js';
+import { codeOf } from '../support/system-errors.js';
+import { SECOND } from '../support/time.js';
+import type { Database, Queries } from './database.js';
+import { openPool } from './postgres-pool.js';
+import type { Tables } from './tables.js';
+
+/** How long a connection or a statement may take before the request gets a 503. */
+export const PATIENCE_MS = 10 * SECOND;
+const DEADLOCK = '40P01';
+const ATTEMPTS = 4;
+
+/** Advisory locks are numbers, and hold for a whole database, in which each schema may be a service of its own. */
+export function lockNumber(schema: string, name: string): string {
+  return `'${createHash('sha256').update(`softdrop ${schema} ${name}`).digest().readBigInt64BE()}'::bigint`;
+}
+
+export class Postgres implements Database {
+  readonly dialect = 'postgres';
+  readonly read: Queries;
+  /** The last transaction in line for each lock. They wait here, so that one owner cannot fill the pool. */
+  private readonly lines = new Map<string, Promise<unknown>>();
+  private schema = '';
+  private readonly opening: string[];
+
+  constructor(url: string, patienceMs = PATIENCE_MS) {
+    this.read = new Kysely<Tables>({ dialect: new PostgresDialect({ pool: openPool(url, patienceMs) }) });
+    // Nothing is set for the session, which a pooler such as PgBouncer would pass on to others.
+    this.opening = [
+      'begin isolation level read committed',
+      `set local statement_timeout = ${patienceMs}`,
+      // A node that freezes in a transaction must let go of its locks before those who wait for them give up.
+      `set local idle_in_transaction_session_timeout = ${Math.round(0.8 * patienceMs)}`,
+    ];
+  }
+
+  /** Makes the first connection, and adapts to what it finds. */
+  async connect(): Promise<{ schema: string | null; encoding: string; mayCreate: boolean; isStandby: boolean }> {
+    const found = await this.read
+      .selectNoFrom([
+        sql<string | null>`current_schema()`.as('schema'),
+        sql<string>`current_setting('server_encoding')`.as('encoding'),
+        sql<string>`current_setting('synchronous_commit')`.as('synchronous'),
+        sql<boolean>`has_schema_privilege(current_schema(), 'create')`.as('mayCreate'),
+        sql<boolean>`pg_is_in_recovery()`.as('isStandby'),
+      ])
+      .executeTakeFirstOrThrow();
+    this.schema = found.schema ?? '';
+    if (found.synchronous === 'off') this.opening.push('set local synchronous_commit = on');
+    return found;
+  }
+
+  write<T>(work: (trx: Queries) => Promise<T>, lock?: string): Promise<T> {
+    if (lock === undefined) return this.persevere(work, this.opening);
+    const opening = [...this.opening, `select pg_advisory_xact_lock(${lockNumber(this.schema, lock)})`];
+    const result = Promise.resolve(this.lines.get(lock)).then(() => this.persevere(work, opening));
+    const turn: Promise<unknown> = result
+      .catch(() => undefined)
+      .then(() => this.lines.get(lock) === turn && this.lines.delete(lock));
+    this.lines.set(lock, turn);
+    return result;
+  }
+
+  async close(): Promise<void> {
+    await this.read.destroy();
+  }
+
+  /** Statements over many rows can meet in opposite orders. The server then undoes one side, which is run again. */
+  private async persevere<T>(work: (trx: Queries) => Promise<T>, opening: string[]): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.transact(work, opening);
+      } catch (error) {
+        if (codeOf(error) !== DEADLOCK) throw error;
+        if (attempt === ATTEMPTS) throw new Outages('database').refusal(error);
+        await sleep(Math.random() * 50 * attempt);
+      }
+    }
+  }
+
+  private transact<T>(work: (trx: Queries) => Promise<T>, opening: string[]): Promise<T> {
+    return this.read.connection().execute(async (trx) => {
+      try {
+        await sql.raw(opening.join('; ')).execute(trx);
+        const outcome = await work(trx);
+        const { rows } = await sql<{ command: string }>`commit`.execute(trx);
+        if (rows[0]?.command === 'ROLLBACK') throw new Error('A transaction went on after a statement had failed.');
+        return outcome;
+      } catch (error) {
+        // If this fails the connection is closed, which has the same effect.
+        await sql`rollback`.execute(trx).catch(() => undefined);
+        throw error;
+      }
+    });
+  }
+}

@@ -1,0 +1,69 @@
+// Records without their bytes give dead links, and bytes without their records are never freed. So a database and a
+// store are paired at the first start, by an id in each, and a node that has only one of the two does not start.
+import type { Database, Queries } from './db/database.js';
+import type { Tables } from './db/tables.js';
+import type { Mark } from './store/store.js';
+import { newId } from './support/ids.js';
+import { StartError } from './support/system-errors.js';
+
+export const ON_DISK = 'a data folder';
+
+type Installation = Tables['installation'];
+
+async function isUnused(trx: Queries): Promise<boolean> {
+  const file = await trx.selectFrom('files').select('id').limit(1).executeTakeFirst();
+  return !file && !(await trx.selectFrom('uploads').select('id').limit(1).executeTakeFirst());
+}
+
+function storeIsTaken(storage: string): StartError {
+  return new StartError(
+    `The files in ${storage === ON_DISK ? 'the data folder' : storage} belong to another database. Nodes that share ` +
+      'a store need the same SOFTDROP_DATABASE_URL; a separate service needs a folder or a prefix of its own.',
+  );
+}
+
+function storeIsElsewhere(known: string, storage: string): StartError {
+  const place = storage === ON_DISK ? "this node's data folder" : storage;
+  return new StartError(
+    `The database keeps its files in ${known}, and ${place} does not have them. Nodes that share a database need the ` +
+      'same SOFTDROP_STORAGE_URL (s3://…). To move the files, copy all of them, with the one named "installation".',
+  );
+}
+
+async function decide(
+  trx: Queries,
+  { dialect }: Database,
+  storage: string,
+  marked: string | undefined,
+): Promise<Installation> {
+  const known = await trx.selectFrom('installation').selectAll().executeTakeFirst();
+  if (known && known.id === marked) return { ...known, storage, marked: 1 };
+  // SQLite and its files lie in one folder, and so belong together whatever a restore has left out.
+  const isOneFolder = dialect === 'sqlite' && storage === ON_DISK && (known?.storage ?? ON_DISK) === ON_DISK;
+  if (marked !== undefined && !isOneFolder) throw storeIsTaken(storage);
+  if (!known) return { id: newId(), storage, marked: 0 };
+  const isBeingMarked = !known.marked && known.storage === storage;
+  if (isOneFolder || isBeingMarked || (dialect === 'sqlite' && (await isUnused(trx)))) {
+    return { ...known, storage, marked: 0 };
+  }
+  throw storeIsElsewhere(known.storage, storage);
+}
+
+/** `storage` is the store's URL, or `ON_DISK`. */
+export async function pair(db: Database, mark: Mark, storage: string): Promise<void> {
+  // In this order, so that a node which starts at the same time cannot seem to have finished without leaving a mark.
+  const before = await db.read.selectFrom('installation').selectAll().executeTakeFirst();
+  const marked = (await mark.read())?.trim();
+  const installation = await db.write(async (trx) => {
+    const known = await trx.selectFrom('installation').selectAll().executeTakeFirst();
+    if (known?.id !== before?.id || known?.marked !== before?.marked) return undefined;
+    const decided = await decide(trx, db, storage, marked);
+    await trx.deleteFrom('installation').execute();
+    await trx.insertInto('installation').values(decided).execute();
+    return decided;
+  }, 'schema');
+  if (!installation) return pair(db, mark, storage);
+  if (installation.marked) return;
+  await mark.write(`${installation.id}\n`);
+  await db.write((trx) => trx.updateTable('installation').set({ marked: 1 }).execute(), 'schema');
+}

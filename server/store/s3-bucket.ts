@@ -1,0 +1,116 @@
+import { createHash } from 'node:crypto';
+import { Readable } from 'node:stream';
+import { S3Client, type $Command, type S3ClientConfig, type S3ClientResolvedConfig } from '@aws-sdk/client-s3';
+import type { ServiceInputTypes, ServiceOutputTypes } from '@aws-sdk/client-s3';
+import { Outages, rootCause } from '../support/outages.js';
+import { messageOf } from '../support/system-errors.js';
+import { SECOND } from '../support/time.js';
+import type { Part } from './s3-part.js';
+
+/** How long a connection may keep silent. After the second such attempt, the request gets a 503. */
+const PATIENCE_MS = 10 * SECOND;
+/** A lookalike may say nothing while it copies a part or completes an object. */
+const SLOW_FACTOR = 12;
+const ATTEMPTS = 5;
+
+export interface S3Options {
+  /** Overrides what the SDK reads from the `AWS_*` variables. */
+  client?: S3ClientConfig;
+  patienceMs?: number;
+}
+
+type Command<Input extends ServiceInputTypes, Output extends ServiceOutputTypes> = $Command<
+  Input,
+  Output,
+  S3ClientResolvedConfig,
+  ServiceInputTypes,
+  ServiceOutputTypes
+>;
+
+interface Outgoing {
+  headers: Record<string, string>;
+  body?: unknown;
+}
+
+/** The name that S3 gave to the error behind a failed call. */
+export function faultOf(error: unknown): string | undefined {
+  const cause = rootCause(error);
+  return cause instanceof Error ? cause.name : undefined;
+}
+
+function newClient(config: S3ClientConfig, patienceMs: number, silenceMs: number): S3Client {
+  // The SDK reads the other variables itself, but has none for path-style addresses.
+  const { AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3, AWS_REGION, AWS_DEFAULT_REGION, AWS_PROFILE } = process.env;
+  const isLookalike = Boolean(config.endpoint || AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL);
+  // Each download holds a connection for as long as its reader takes.
+  const agent = { maxSockets: Infinity };
+  return new S3Client({
+    forcePathStyle: isLookalike,
+    region: AWS_REGION || AWS_DEFAULT_REGION || (isLookalike && !AWS_PROFILE ? 'us-east-1' : undefined),
+    maxAttempts: ATTEMPTS,
+    // Bodies are covered by the SHA-256 in their signature, which every lookalike checks too.
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+    responseChecksumValidation: 'WHEN_REQUIRED',
+    expectContinueHeader: false,
+    requestHandler: { connectionTimeout: patienceMs, socketTimeout: silenceMs, httpAgent: agent, httpsAgent: agent },
+    ...config,
+  });
+}
+
+/** Sends commands to a bucket. The SDK repeats those that were throttled or cut; what still fails becomes a 503. */
+export class Bucket {
+  readonly outages = new Outages('file storage');
+  private readonly quick: S3Client;
+  private readonly slow: S3Client;
+
+  constructor(
+    readonly name: string,
+    { client = {}, patienceMs = PATIENCE_MS }: S3Options,
+  ) {
+    this.quick = newClient(client, patienceMs, patienceMs);
+    const { credentials } = this.quick.config;
+    this.slow = newClient({ ...client, credentials }, patienceMs, SLOW_FACTOR * patienceMs);
+  }
+
+  async send<Input extends ServiceInputTypes, Output extends ServiceOutputTypes>(
+    command: Command<Input, Output>,
+    { body, slow = false, withMd5 = false }: { body?: Part; slow?: boolean; withMd5?: boolean } = {},
+  ): Promise<Output> {
+    this.outages.check();
+    command.middlewareStack.add(
+      (next) => (args) => {
+        const { headers, body: text } = args.request as Outgoing;
+        if (body) headers['x-amz-content-sha256'] = body.sha256();
+        if (withMd5) headers['content-md5'] = createHash('md5').update(String(text)).digest('base64');
+        return next(args);
+      },
+      { step: 'build' },
+    );
+    let silences = 0;
+    // This step runs once for each attempt. A stream that the SDK itself was given would not be sent again.
+    command.middlewareStack.add(
+      (next) => async (args) => {
+        const stream = body && Readable.from(body.read(), { objectMode: false }).on('error', () => undefined);
+        try {
+          return await next(stream ? { ...args, request: { ...(args.request as Outgoing), body: stream } } : args);
+        } catch (error) {
+          const isSilence = faultOf(error) === 'TimeoutError' && /\d ms/.test(messageOf(error));
+          if (!isSilence || (++silences < 2 && !slow)) throw error;
+          this.outages.noteSilence(error);
+          throw new Error('S3 does not answer', { cause: error });
+        } finally {
+          stream?.destroy();
+        }
+      },
+      { step: 'deserialize', priority: 'high' },
+    );
+    return (slow ? this.slow : this.quick).send(command).catch((error: unknown) => {
+      throw this.outages.refusal(error);
+    });
+  }
+
+  close(): void {
+    this.quick.destroy();
+    this.slow.destroy();
+  }
+}

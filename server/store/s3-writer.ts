@@ -1,0 +1,147 @@
+import { CompleteMultipartUploadCommand, CreateMultipartUploadCommand, HeadObjectCommand } from '@aws-sdk/client-s3';
+import { PutObjectCommand, UploadPartCommand, UploadPartCopyCommand, type CompletedPart } from '@aws-sdk/client-s3';
+import { MiB } from '../../shared/chunks.js';
+import type { Budget } from '../support/budget.js';
+import type { Bytes } from '../support/bytes.js';
+import { faultOf, type Bucket } from './s3-bucket.js';
+import { Part } from './s3-part.js';
+
+// S3's limits. Only the last part may be smaller.
+const MIN_PART_SIZE = 5 * MiB;
+const MAX_PART_SIZE = 5 * 1024 * MiB;
+const MAX_PARTS = 10_000;
+
+/** Bytes up to this many go in one request. */
+export const USUAL_PART_SIZE = 8 * MiB;
+const [UPLOADS_AT_ONCE, COPIES_AT_ONCE] = [2, 8];
+
+/**
+ * The least that a part must hold so that the parts do not run out. Where the total is unknown it doubles after each
+ * thousand, which reaches nearly 5 TiB.
+ */
+export function leastPartSize(partsSoFar: number, total: number | undefined): number {
+  if (total !== undefined) return Math.max(MIN_PART_SIZE, Math.ceil(total / MAX_PARTS));
+  return MIN_PART_SIZE * 2 ** Math.floor(partsSoFar / (MAX_PARTS / 10));
+}
+
+/** Writes one object: in one request while it is small, and otherwise in parts that are sent or copied. */
+export class ObjectWriter {
+  private readonly target: { Bucket: string; Key: string };
+  private pending: Part;
+  private uploadId: string | undefined;
+  private readonly parts: CompletedPart[] = [];
+  private readonly underWay = new Set<Promise<unknown>>();
+  private readonly failures: unknown[] = [];
+
+  /** `onParts` is called before there can be an unfinished multipart upload. */
+  constructor(
+    private readonly bucket: Bucket,
+    private readonly budget: Budget,
+    objectKey: string,
+    private readonly total: number | undefined,
+    private readonly onParts: () => void,
+  ) {
+    this.target = { Bucket: bucket.name, Key: objectKey };
+    this.pending = new Part(budget);
+  }
+
+  /** Runs `fill`, which adds the contents. When this settles, no request is under way any more. */
+  async write(fill: () => Promise<void>): Promise<void> {
+    try {
+      await fill();
+      if (this.uploadId === undefined) return await this.put();
+      if (this.pending.size > 0) await this.sendPending();
+      await this.waitUntilBelow(1);
+      await this.complete();
+    } finally {
+      await Promise.all([...this.underWay, this.pending.release()]);
+    }
+  }
+
+  async addBytes(bytes: Bytes): Promise<void> {
+    for await (const piece of bytes) {
+      for (let at = 0; at < piece.length;) {
+        // A full part waits for the next byte, since without one it may be the whole object.
+        if (this.pending.size >= this.fullSize()) await this.sendPending();
+        const fitting = piece.subarray(at, at + this.fullSize() - this.pending.size);
+        await this.pending.add(fitting);
+        at += fitting.length;
+      }
+    }
+  }
+
+  /** Adds another object of the bucket. S3 copies it if it can be a part by itself; `bytes` are read either way. */
+  async addObject(objectKey: string, size: number, bytes: Bytes): Promise<void> {
+    if (this.pending.size >= this.leastSize()) await this.sendPending();
+    if (this.pending.size > 0 || size < this.leastSize() || size > MAX_PART_SIZE) return this.addBytes(bytes);
+    // Reading first tells a lost source from a failure of the store.
+    for await (const piece of bytes) void piece;
+    const CopySource = `${this.bucket.name}/${objectKey}`.split('/').map(encodeURIComponent).join('/');
+    await this.beginPart(COPIES_AT_ONCE, async (part) => {
+      const copy = new UploadPartCopyCommand({ ...part, CopySource });
+      return (await this.bucket.send(copy, { slow: size > 4 * USUAL_PART_SIZE })).CopyPartResult?.ETag;
+    });
+  }
+
+  private leastSize(): number {
+    return leastPartSize(this.parts.length, this.total);
+  }
+
+  private fullSize(): number {
+    return Math.max(USUAL_PART_SIZE, this.leastSize());
+  }
+
+  private async put(): Promise<void> {
+    const body = this.pending;
+    await this.bucket.send(new PutObjectCommand({ ...this.target, ContentLength: body.size }), { body });
+  }
+
+  private async sendPending(): Promise<void> {
+    const body = this.pending;
+    await this.beginPart(UPLOADS_AT_ONCE, async (part) => {
+      this.pending = new Part(this.budget);
+      const upload = new UploadPartCommand({ ...part, ContentLength: body.size });
+      return (await this.bucket.send(upload, { body }).finally(() => body.release())).ETag;
+    });
+  }
+
+  /** `send` gives the part's ETag. */
+  private async beginPart(
+    atOnce: number,
+    send: (
+      part: typeof this.target & { UploadId: string | undefined; PartNumber: number },
+    ) => Promise<string | undefined>,
+  ): Promise<void> {
+    if (this.uploadId === undefined) {
+      this.onParts();
+      this.uploadId = (await this.bucket.send(new CreateMultipartUploadCommand(this.target))).UploadId;
+    }
+    await this.waitUntilBelow(atOnce);
+    const part: CompletedPart = {};
+    const PartNumber = (part.PartNumber = this.parts.push(part));
+    const sending: Promise<unknown> = send({ ...this.target, UploadId: this.uploadId, PartNumber })
+      .then(
+        (etag) => (part.ETag = etag),
+        (error: unknown) => this.failures.push(error),
+      )
+      .finally(() => this.underWay.delete(sending));
+    this.underWay.add(sending);
+  }
+
+  private async waitUntilBelow(count: number): Promise<void> {
+    while (this.underWay.size >= count) await Promise.race(this.underWay);
+    if (this.failures.length > 0) throw this.failures[0];
+  }
+
+  private async complete(): Promise<void> {
+    const { bucket, target, uploadId: UploadId, parts: Parts } = this;
+    try {
+      const command = new CompleteMultipartUploadCommand({ ...target, UploadId, MultipartUpload: { Parts } });
+      await bucket.send(command, { slow: Parts.length > 10 });
+    } catch (error) {
+      // An attempt whose answer was lost may have completed it. Nobody else writes this key.
+      if (faultOf(error) !== 'NoSuchUpload') throw error;
+      await bucket.send(new HeadObjectCommand(target));
+    }
+  }
+}

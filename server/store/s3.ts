@@ -1,0 +1,158 @@
+import type { Readable } from 'node:stream';
+import { AbortMultipartUploadCommand, DeleteObjectsCommand, GetObjectCommand } from '@aws-sdk/client-s3';
+import { ListMultipartUploadsCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
+import { MiB } from '../../shared/chunks.js';
+import { inSlices } from '../db/database.js';
+import { Budget } from '../support/budget.js';
+import { collect, type Bytes } from '../support/bytes.js';
+import { forEachAtOnce } from '../support/tasks.js';
+import { Bucket, faultOf, type S3Options } from './s3-bucket.js';
+import { ObjectWriter, USUAL_PART_SIZE } from './s3-writer.js';
+import { MissingBlob, type Mark, type Segment, type Store } from './store.js';
+
+/** For all the bodies that wait to go to S3. */
+const MEMORY_BYTES = 128 * MiB;
+const REQUESTS_AT_ONCE = 16;
+const KEYS_PER_DELETE = 1000;
+const MAX_MARK_SIZE = 1024;
+
+/** Keeps each blob as the ordinary object `<prefix>/files/<key>`. */
+export class S3Store implements Store {
+  readonly chunkUnit = USUAL_PART_SIZE;
+  readonly mark: Mark;
+  private readonly bucket: Bucket;
+  private readonly prefix: string;
+  private readonly budget: Budget;
+  /** Objects that this process began in parts, and did not complete. */
+  private readonly unfinished = new Set<string>();
+
+  constructor(url: string, options: S3Options & { memoryBytes?: number } = {}) {
+    const [name = '', ...folders] = url.slice('s3://'.length).split('/');
+    this.bucket = new Bucket(name, options);
+    this.budget = new Budget(options.memoryBytes ?? MEMORY_BYTES);
+    this.prefix = [...folders, 'files/'].join('/');
+    const markKey = [...folders, 'installation'].join('/');
+    this.mark = {
+      read: () =>
+        collect(this.readObject(markKey, 0, MAX_MARK_SIZE)).then(String, (error: unknown) => {
+          if (error instanceof MissingBlob) return undefined;
+          throw error;
+        }),
+      write: (text) => this.writeObject(markKey, undefined, (writer) => writer.addBytes([Buffer.from(text)])),
+    };
+  }
+
+  write(key: string, bytes: Bytes): Promise<void> {
+    return this.writeObject(this.prefix + key, undefined, (writer) => writer.addBytes(bytes));
+  }
+
+  writeMany(blobs: AsyncIterable<[string, Uint8Array]>): Promise<void> {
+    return forEachAtOnce(blobs, REQUESTS_AT_ONCE, ([key, bytes]) => this.write(key, [bytes]));
+  }
+
+  join(key: string, segments: AsyncIterable<Segment>, total: number | undefined): Promise<void> {
+    return this.writeObject(this.prefix + key, total, async (writer) => {
+      for await (const segment of segments)
+        await writer.addObject(this.prefix + segment.key, segment.size, segment.bytes);
+    });
+  }
+
+  read(key: string, start: number, end: number): AsyncGenerator<Uint8Array> {
+    return this.readObject(this.prefix + key, start, end);
+  }
+
+  async remove(keys: readonly string[], { orphaned = false } = {}): Promise<void> {
+    const objectKeys = keys.map((key) => this.prefix + key);
+    // Should this fail, the sweep asks again for orphans.
+    const inParts = objectKeys.filter((objectKey) => this.unfinished.delete(objectKey) || orphaned);
+    await forEachAtOnce(inParts, REQUESTS_AT_ONCE, (objectKey) => this.abortParts(objectKey));
+    for (const slice of inSlices(objectKeys, KEYS_PER_DELETE)) {
+      const Delete = { Objects: slice.map((Key) => ({ Key })), Quiet: true };
+      // The SDK sends a CRC-32, but many lookalikes insist on Content-MD5 here.
+      const { Errors = [] } = await this.bucket.send(new DeleteObjectsCommand({ Bucket: this.bucket.name, Delete }), {
+        withMd5: true,
+      });
+      const failure = Errors.find(({ Code }) => Code !== 'NoSuchKey');
+      if (failure) throw this.bucket.outages.refusal(Object.assign(new Error(failure.Message), { name: failure.Code }));
+    }
+  }
+
+  async *list(): AsyncGenerator<{ key: string; size: number }> {
+    let ContinuationToken: string | undefined;
+    do {
+      const query = { Bucket: this.bucket.name, Prefix: this.prefix, ContinuationToken };
+      const page = await this.bucket.send(new ListObjectsV2Command(query));
+      for (const { Key = '', Size = 0 } of page.Contents ?? [])
+        yield { key: Key.slice(this.prefix.length), size: Size };
+      ContinuationToken = page.IsTruncated ? page.NextContinuationToken : undefined;
+    } while (ContinuationToken);
+  }
+
+  async freeSpace(): Promise<number> {
+    return Infinity;
+  }
+
+  async close(): Promise<void> {
+    this.bucket.close();
+  }
+
+  private async writeObject(
+    objectKey: string,
+    total: number | undefined,
+    fill: (writer: ObjectWriter) => Promise<void>,
+  ): Promise<void> {
+    const writer = new ObjectWriter(this.bucket, this.budget, objectKey, total, () => this.unfinished.add(objectKey));
+    await writer.write(() => fill(writer));
+    this.unfinished.delete(objectKey);
+  }
+
+  /** A connection that breaks, or that was closed under a slow reader, is opened again where it stopped. */
+  private async *readObject(objectKey: string, start: number, end: number): AsyncGenerator<Uint8Array> {
+    for (let position = start, brokeAt = -1; position < end;) {
+      const body = await this.open(objectKey, position, end);
+      try {
+        // A reader may stop at the last piece, and a body that has not seen its end would take its connection with it.
+        let last: Uint8Array | undefined;
+        for await (const piece of body as AsyncIterable<Uint8Array>) {
+          if (position + piece.length >= end) {
+            last ??= piece;
+            continue;
+          }
+          position += piece.length;
+          yield piece;
+        }
+        if (last) yield last;
+        return;
+      } catch (error) {
+        if (position === brokeAt) throw this.bucket.outages.refusal(error);
+        brokeAt = position;
+      }
+    }
+  }
+
+  private async open(Key: string, start: number, end: number): Promise<Readable | Uint8Array[]> {
+    try {
+      const range = { Bucket: this.bucket.name, Key, Range: `bytes=${start}-${end - 1}` };
+      return (await this.bucket.send(new GetObjectCommand(range))).Body as Readable;
+    } catch (error) {
+      if (faultOf(error) === 'InvalidRange') return [];
+      throw faultOf(error) === 'NoSuchKey' ? new MissingBlob(Key) : error;
+    }
+  }
+
+  /** Asks for one key at a time, because MinIO finds nothing under a shorter prefix. */
+  private async abortParts(Key: string): Promise<void> {
+    const { bucket } = this;
+    for (let more = true; more;) {
+      const page = await bucket.send(new ListMultipartUploadsCommand({ Bucket: bucket.name, Prefix: Key }));
+      const uploads = (page.Uploads ?? []).filter((upload) => upload.Key === Key);
+      for (const { UploadId } of uploads) {
+        const abort = new AbortMultipartUploadCommand({ Bucket: bucket.name, Key, UploadId });
+        await bucket.send(abort).catch((error: unknown) => {
+          if (faultOf(error) !== 'NoSuchUpload') throw error;
+        });
+      }
+      more = page.IsTruncated === true && uploads.length > 0;
+    }
+  }
+}

@@ -1,0 +1,149 @@
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Refusal } from '../../../shared/errors.js';
+import type { UploadRow } from '../../db/tables.js';
+import { writeJoined, type Segment } from '../../store/store.js';
+import type { Budget } from '../../support/budget.js';
+import type { Bytes } from '../../support/bytes.js';
+import { newId } from '../../support/ids.js';
+import { readAhead } from '../../support/read-ahead.js';
+import { coalesce } from '../../support/tasks.js';
+import { claimAssembly, updateAssembly } from './assemblies.js';
+import { following, readChunk, sourcesOf, stagedChunks, type StagedChunk, type Staging } from './staging.js';
+
+const RENEWALS_PER_LEASE = 4;
+const CHUNKS_AT_ONCE = 100;
+const CHUNKS_AHEAD = 8;
+const SHORTEST_POLL_MS = 100;
+
+export interface FollowerTimes {
+  /** Another node may take over when a follower has given no sign for this long. */
+  leaseMs: number;
+  /** A follower gives up when no chunk has come for this long. The next one starts again, and catches up. */
+  idleMs: number;
+}
+
+/** The attempt ended without a fault, and another may begin. */
+export class Superseded extends Error {}
+
+function ifUnavailable(error: unknown): undefined {
+  if (error instanceof Refusal && error.code === 'unavailable') return undefined;
+  throw error;
+}
+
+/** One attempt to hash an upload's chunks and join them into one blob, keeping up with them as they arrive. */
+export class Follower {
+  private readonly attempt: { uploadId: string; blobKey: string };
+  private readonly md5 = createHash('md5');
+  private readonly keys: string[] = [];
+  private last: StagedChunk | undefined;
+  private stopped = false;
+  private alarm = new AbortController();
+
+  /** `size` is where the file ends, if that is known yet. */
+  constructor(
+    private readonly staging: Staging,
+    private readonly times: FollowerTimes,
+    private readonly budget: Budget,
+    upload: UploadRow,
+    private size: number | null,
+  ) {
+    this.attempt = { uploadId: upload.id, blobKey: newId() };
+  }
+
+  /** Resolves when the blob and its MD5 are recorded. */
+  async run(): Promise<void> {
+    const { db, loose } = this.staging;
+    const { attempt, times } = this;
+    const claim = { ...attempt, size: this.size, leaseUntil: Date.now() + times.leaseMs };
+    if (!(await db.write((trx) => claimAssembly(trx, claim)))) throw new Superseded();
+    const renew = coalesce(() => this.renew());
+    const renewal = setInterval(() => void renew(), times.leaseMs / RENEWALS_PER_LEASE);
+    try {
+      await loose.guard([attempt.blobKey], () => this.assemble());
+    } catch (error) {
+      clearInterval(renewal);
+      // Otherwise the next one waits for the lease to run out.
+      const wasCurrent = await db.write((trx) => updateAssembly(trx, attempt, { leaseUntil: 0 })).catch(() => true);
+      // Chunks that were replaced or cancelled vanish under it, which is no fault.
+      throw wasCurrent ? error : new Superseded();
+    } finally {
+      clearInterval(renewal);
+    }
+  }
+
+  /** Says that there may be new chunks, or that the file's size is known now. */
+  wake(size = this.size): void {
+    this.size = size;
+    this.alarm.abort();
+  }
+
+  stop(): void {
+    this.stopped = true;
+    this.wake();
+  }
+
+  private async assemble(): Promise<void> {
+    const { db, store, loose } = this.staging;
+    await writeJoined(store, this.attempt.blobKey, this.segments(), this.size ?? undefined);
+    const result = { md5: this.md5.digest('hex'), sources: sourcesOf(this.keys) };
+    await db.write(async (trx) => {
+      await loose.keep(trx, [this.attempt.blobKey]);
+      if (!(await updateAssembly(trx, this.attempt, result))) throw new Superseded();
+    });
+  }
+
+  private async *segments(): AsyncGenerator<Segment> {
+    const { store } = this.staging;
+    for (let chunks; (chunks = await this.nextChunks());) {
+      const sources = chunks.map((chunk) => ({ ...chunk, read: () => readChunk(store, chunk) }));
+      for (const [{ blobKey, size }, bytes] of readAhead(sources, CHUNKS_AHEAD, this.budget)) {
+        yield { key: blobKey, size, bytes: this.hashed(bytes) };
+        this.keys.push(blobKey);
+      }
+      this.last = chunks.at(-1);
+    }
+  }
+
+  private async *hashed(bytes: Bytes): AsyncGenerator<Uint8Array> {
+    for await (const piece of bytes) {
+      if (this.stopped) throw new Superseded();
+      this.md5.update(piece);
+      yield piece;
+    }
+  }
+
+  /** Waits for chunks that continue the file. Gives nothing at its end. */
+  private async nextChunks(): Promise<StagedChunk[] | undefined> {
+    const { leaseMs, idleMs } = this.times;
+    const position = this.last ? this.last.start + this.last.size : 0;
+    for (const since = performance.now(); position < (this.size ?? Infinity);) {
+      const waited = performance.now() - since;
+      if (this.stopped || waited > idleMs) throw new Superseded();
+      const { signal } = (this.alarm = new AbortController());
+      // The work done so far is worth keeping through an outage of the database.
+      const found = await stagedChunks(
+        this.staging.db.read,
+        this.attempt.uploadId,
+        this.keys.length,
+        CHUNKS_AT_ONCE,
+      ).catch(ifUnavailable);
+      const chunks = following(this.last, found ?? []);
+      if (chunks.length > 0) return chunks;
+      const pause = Math.min(Math.max(SHORTEST_POLL_MS, waited / 4), leaseMs / RENEWALS_PER_LEASE);
+      await sleep(pause, undefined, { signal }).catch(() => undefined);
+    }
+    return undefined;
+  }
+
+  private async renew(): Promise<void> {
+    const change = { leaseUntil: Date.now() + this.times.leaseMs };
+    try {
+      const row = await this.staging.db.write((trx) => updateAssembly(trx, this.attempt, change));
+      if (!row) this.stop();
+      else if (row.size !== null && row.size !== this.size) this.wake(row.size);
+    } catch {
+      // The next renewal tells whether another node has taken over since.
+    }
+  }
+}
