@@ -1,9 +1,22 @@
 // What a visitor does with <soft-drop>, on a page of another origin than the server's.
+import { buffer } from 'node:stream/consumers';
+import { promisify } from 'node:util';
+import yauzl from 'yauzl';
+import { startRelay } from '../../test/support/relay.js';
 import { test as base, expect } from './fixtures.js';
 
 export { expect };
 
 export const test = base.extend({
+  /** `slowly(server)` gives a relay to it that carries 8 Mbit/s, until its `hurry()` is called. */
+  async slowly({ atEnd }, use) {
+    await use(async (server) => {
+      const relay = await startRelay(server.port, { mbit: 8, windowBytes: 64 * 1024 });
+      atEnd(relay.close);
+      return Object.assign(relay, { hurry: () => (relay.shape.mbit = Infinity) });
+    });
+  },
+
   /**
    * `embed(serverUrl, { body, head, lang, headers, handler })` opens a page that loads the widget from that server, and
    * gives the page's origin. `handler` answers every other path of that origin.
@@ -69,11 +82,37 @@ export async function original(url) {
   return Buffer.from(await response.arrayBuffer());
 }
 
-/** Starts to record `softdrop:<name>` events; the function that it gives reads their details so far. */
+/** The zip behind a link: its `readme` as text, and the sender's `files` as text by path. */
+export async function unzip(url) {
+  const bytes = Buffer.from(await (await fetch(url)).arrayBuffer());
+  const zip = await promisify(yauzl.fromBuffer)(bytes);
+  const entries = [];
+  await new Promise((resolve, reject) =>
+    zip
+      .on('entry', (entry) => entries.push(entry))
+      .on('end', resolve)
+      .on('error', reject),
+  );
+  const texts = {};
+  for (const entry of entries)
+    texts[entry.fileName] = String(await buffer(await promisify(zip.openReadStream).call(zip, entry)));
+  const { 'README.TXT': readme, 'metadata.xml': metadata, ...files } = texts;
+  return { readme, metadata, files };
+}
+
+export const button = (scope, name) => scope.getByRole('button', { name, exact: true });
+
+/** The elements of a widget that have this `part`. */
+export const part = (scope, name) => widgetIn(scope).locator(`[part~="${name}"]`);
+
+/** Starts to record `softdrop:<name>` events; the function that it gives reads their details so far, with paths for files. */
 export async function record(page, name) {
   const details = await page.evaluateHandle((name) => {
     const details = [];
-    document.addEventListener(`softdrop:${name}`, (event) => details.push(structuredClone(event.detail)));
+    const plain = (_, value) => (value?.blob ? value.path : value);
+    document.addEventListener(`softdrop:${name}`, (event) =>
+      details.push(JSON.parse(JSON.stringify(event.detail, plain))),
+    );
     return details;
   }, name);
   return () => details.jsonValue();

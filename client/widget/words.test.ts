@@ -1,0 +1,62 @@
+import { describe, expect, test } from 'vitest';
+import { fault } from './fault.js';
+import { en } from './locales/en.js';
+import { loadWords, Words } from './words.js';
+
+const placeholders = (message) => [...new Set(String(message.other ?? message).match(/\{\w+\}/g))].sort();
+
+describe.each(['ar', 'de', 'es', 'fr', 'ja', 'zh'])('%s', (lang) => {
+  test('has every string, with the placeholders of the English one', async () => {
+    const { strings } = await loadWords(lang, undefined);
+    expect(strings.upload).not.toBe(en.upload);
+    for (const [name, message] of Object.entries(en))
+      expect(placeholders(strings[name]), name).toEqual(placeholders(message));
+  });
+});
+
+test.each([
+  [0, '0 bytes'],
+  [1, '1 byte'],
+  [999, '999 bytes'],
+  [1000, '1 kB'],
+  [999_499, '999 kB'],
+  [999_500, '1 MB'],
+  [41_943_040, '41.9 MB'],
+  [5e15, '5,000 TB'],
+])('%d bytes read as %s', (bytes, text) => expect(new Words().size(bytes)).toBe(text));
+
+test.each([
+  [10 * 2 ** 20, '10 MiB'],
+  [100 * 2 ** 30, '100 GiB'],
+  [10e6, '10 MB'],
+  [16e6, '16 MB'],
+  [10e9, '10 GB'],
+  [1500, '1.5 kB'],
+  [0, '0 bytes'],
+])('a limit of %d reads as it was set: %s', (bytes, text) => expect(new Words().limit(bytes)).toBe(text));
+
+test('100% waits for the last byte', () => {
+  expect([new Words().percent(9999, 10_000), new Words().percent(0, 0)]).toEqual(['99%', '0%']);
+});
+
+test('an error without a fitting string keeps its own sentence, and names its file once', async () => {
+  const words = new Words();
+  expect(words.explain(fault('file_too_large', { path: 'a.bin' }, 'Too large.'))).toBe('a.bin: Too large.');
+  expect(words.explain(fault('proxy_limit', { path: 'a.bin' }, 'A proxy refuses a.bin.'))).toBe(
+    'A proxy refuses a.bin.',
+  );
+  expect((await loadWords('de', undefined)).explain(fault('forbidden', {}, 'No.'))).toBe(
+    'Der Upload ist fehlgeschlagen: No.',
+  );
+});
+
+test('a file name that looks like a placeholder stays as it is', () => {
+  expect(new Words().explain(fault('duplicate', { path: '{limit} $&.txt' }))).toBe(
+    '{limit} $&.txt is already in the list.',
+  );
+});
+
+test('any error code can be given a string', async () => {
+  const words = await loadWords('en', { no_space: 'We are full.' });
+  expect(words.explain(fault('no_space', {}, 'The disk is full.'))).toBe('We are full.');
+});

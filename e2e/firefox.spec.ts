@@ -1,0 +1,67 @@
+// The main job in a stock Firefox, driven through WebDriver BiDi.
+import puppeteer from 'puppeteer-core';
+import { findProgram } from '../scripts/find-browser.js';
+import { md5, MiB, randomData } from '../test/support/data.js';
+import { expect, original, test, unzip } from './support/widget.js';
+
+/** Firefox must talk to the test's servers alone. */
+const QUIET = {
+  'app.update.enabled': false,
+  'app.normandy.enabled': false,
+  'browser.region.network.url': '',
+  'browser.safebrowsing.downloads.enabled': false,
+  'datareporting.healthreport.uploadEnabled': false,
+  'datareporting.policy.dataSubmissionEnabled': false,
+  'extensions.systemAddon.update.enabled': false,
+  'extensions.update.enabled': false,
+  'media.gmp-manager.updateEnabled': false,
+  'network.captive-portal-service.enabled': false,
+  'network.connectivity-service.enabled': false,
+  'network.dns.disabled': true,
+  'toolkit.telemetry.enabled': false,
+};
+
+test('in Firefox, files get their link, across a pause, and also in a form', async ({
+  serve,
+  slowly,
+  site,
+  save,
+  atEnd,
+}) => {
+  const executablePath = process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox');
+  expect(
+    executablePath,
+    'Install Firefox (Debian: apt-get install firefox-esr), or set FIREFOX to its path.',
+  ).toBeTruthy();
+  const relay = await slowly(await serve());
+  const html = `<!doctype html><html lang="en"><script type="module" src="${relay.url}/softdrop.js"></script>
+    <soft-drop id="alone"></soft-drop>
+    <form action="/save"><input name="title" value="Spring count"><soft-drop name="files" required></soft-drop><button id="send">Send</button></form>`;
+  const origin = await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html));
+  const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox: QUIET });
+  atEnd(() => browser.close());
+  const page = await browser.newPage();
+  const problems = [];
+  page.on('pageerror', (error) => problems.push(error.message));
+  await page.goto(origin);
+  const find = (selector) => page.waitForSelector(selector);
+
+  const data = randomData(20 * MiB + 3);
+  await (await find('#alone >>> input[type=file]')).uploadFile(save('film.bin', data));
+  await find('#alone >>> [role=progressbar]:not([aria-valuenow="0"])');
+  await (await find('#alone >>> [part~=pause]')).click();
+  await find('#alone >>> [part~=paused]');
+  relay.hurry();
+  await (await find('#alone >>> [part~=pause]')).click();
+  const url = await (await find('#alone >>> a[part~=link]')).evaluate((link) => link.href);
+  expect(md5(await original(url))).toBe(md5(data));
+
+  await (await find('form >>> input[type=file]')).uploadFile(save('a.txt', 'a'), save('计划.txt', ''));
+  await find('form >>> [part~=card]');
+  await (await find('#send')).click();
+  await expect.poll(() => page.url()).toContain('/save');
+  const { files, readme } = await unzip(new URL(page.url()).searchParams.get('files'));
+  expect(files).toEqual({ 'a.txt': 'a', '计划.txt': '' });
+  expect(readme).toContain('Spring count');
+  expect(problems).toEqual([]);
+});
