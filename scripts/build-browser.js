@@ -22,7 +22,7 @@ async function bundle(outDir, output, options) {
       outDir,
       emptyOutDir: false,
       modulePreload: false,
-      target: ['chrome111', 'firefox115', 'safari16.4'],
+      target: ['chrome112', 'firefox115', 'safari16.4'],
       ...options,
       rolldownOptions: { ...options.rolldownOptions, output: { ...output, minify: true, comments: false } },
     },

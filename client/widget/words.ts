@@ -84,7 +84,7 @@ export class Words {
   /** A limit that was set in binary units reads as it was set: 10 MiB, not 10.5 MB. */
   limit(bytes: number): string {
     const power = BINARY_UNITS.findLastIndex((_, index) => bytes % 1024 ** (index + 1) === 0);
-    if (power < 0 || /^\d{1,3}0{3,}$/.test(String(bytes))) return this.size(bytes);
+    if (!bytes || power < 0 || /^\d{1,3}0{3,}$/.test(String(bytes))) return this.size(bytes);
     return `${this.#number(bytes / 1024 ** (power + 1))} ${BINARY_UNITS[power]}`;
   }
 
