@@ -95,9 +95,10 @@ export class Queue {
   /** A name that `accept` would have refused is refused here too. */
   rename(file: BatchFile, path: string): void {
     const problem = checkType(rulesOf(this.#owner.settings), path, file.blob.type);
+    // A rename ends when its field loses the focus. Clearing a refusal then would move the button being pressed.
+    if (!problem) return this.jobOf(file)?.rename(file, path);
     this.refusals = [];
-    if (problem) this.refuse([problem]);
-    else this.jobOf(file)?.rename(file, path);
+    this.refuse([problem]);
   }
 
   /** Gives the files that have gathered their link. */

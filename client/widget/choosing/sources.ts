@@ -38,7 +38,9 @@ export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
     );
     return folders?.readFolder(entry, faults) ?? [];
   });
-  const handles = isSecureContext ? items.map(async (item) => item.getAsFileSystemHandle?.().catch(() => null)) : [];
+  // Chromium ends the page's process if a sandboxed or insecure page asks for a handle.
+  const mayAsk = isSecureContext && origin !== 'null';
+  const handles = mayAsk ? items.map(async (item) => item.getAsFileSystemHandle?.().catch(() => null)) : [];
   return {
     sources: (await Promise.all(found)).flat(),
     handles: (await Promise.all(handles)).filter((handle) => !!handle),
