@@ -1,8 +1,9 @@
 // The main job in a stock Firefox, driven through WebDriver BiDi.
 import puppeteer from 'puppeteer-core';
 import { findProgram } from '../scripts/find-browser.js';
-import { md5, MiB, randomData } from '../test/support/data.js';
-import { expect, original, test, unzip } from './support/widget.js';
+import { eventually, md5, MiB, randomData } from '../test/support/data.js';
+import { unzipAt } from '../test/support/zip.js';
+import { expect, md5s, original, test } from './support/widget.js';
 
 /** Firefox must talk to the test's servers alone. */
 const QUIET = {
@@ -44,7 +45,8 @@ test('in Firefox, files get their link, across a pause, and also in a form', asy
   const problems = [];
   page.on('pageerror', (error) => problems.push(error.message));
   await page.goto(origin);
-  const find = (selector) => page.waitForSelector(selector);
+  // Puppeteer's own waiting misses changes inside a shadow root.
+  const find = (selector) => eventually(selector, () => page.$(selector));
 
   const data = randomData(20 * MiB + 3);
   await (await find('#alone >>> input[type=file]')).uploadFile(save('film.bin', data));
@@ -60,8 +62,8 @@ test('in Firefox, files get their link, across a pause, and also in a form', asy
   await find('form >>> [part~=card]');
   await (await find('#send')).click();
   await expect.poll(() => page.url()).toContain('/save');
-  const { files, readme } = await unzip(new URL(page.url()).searchParams.get('files'));
-  expect(files).toEqual({ 'a.txt': 'a', '计划.txt': '' });
+  const { files, readme } = await unzipAt(new URL(page.url()).searchParams.get('files'));
+  expect(files).toEqual(md5s({ 'a.txt': 'a', '计划.txt': '' }));
   expect(readme).toContain('Spring count');
   expect(problems).toEqual([]);
 });

@@ -2,12 +2,14 @@
 import { dirname } from 'node:path';
 import { mkdirSync } from 'node:fs';
 import { randomData } from '../test/support/data.js';
+import { unzipAt } from '../test/support/zip.js';
 import { describePicture, twoColourJpeg } from './support/images.js';
 import {
   button,
   drop,
   expect,
   link,
+  md5s,
   original,
   part,
   paste,
@@ -15,10 +17,9 @@ import {
   pickFolder,
   record,
   test,
-  unzip,
 } from './support/widget.js';
 
-const namesIn = async (page) => Object.keys((await unzip(await link(page))).files).sort();
+const namesIn = async (page) => Object.keys((await unzipAt(await link(page))).files).sort();
 
 test('a folder keeps its tree, by drop and by picker', async ({ page, serve, embed, save }) => {
   const expected = {};
@@ -34,7 +35,7 @@ test('a folder keeps its tree, by drop and by picker', async ({ page, serve, emb
   for (const [index, choose] of [drop, pickFolder].entries()) {
     await choose(page, folder);
     await expect(part(page, 'link')).toHaveCount(index + 1);
-    expect((await unzip(await link(page))).files).toEqual(expected);
+    expect((await unzipAt(await link(page))).files).toEqual(md5s(expected));
   }
 
   mkdirSync(`${folder}/nothing`);
@@ -134,7 +135,7 @@ test('manual gathers files, takes each once, and lets them be removed and rename
   await name.fill(' minutes 1/2.txt ');
   expect(writes).toEqual([]);
   await button(page, 'Upload').click();
-  expect((await unzip(await link(page))).files).toEqual({ 'minutes 1-2.txt': 'a', 'c.txt': 'c' });
+  expect((await unzipAt(await link(page))).files).toEqual(md5s({ 'minutes 1-2.txt': 'a', 'c.txt': 'c' }));
 });
 
 test('a widget for one file swaps it for the next', async ({ page, serve, embed, save }) => {

@@ -5,7 +5,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'vite';
 import { MiB, randomData } from '../test/support/data.js';
-import { button, expect, link, original, part, pick, record, test, unzip } from './support/widget.js';
+import { unzipAt } from '../test/support/zip.js';
+import { button, expect, link, md5s, original, part, pick, record, test } from './support/widget.js';
 
 test('methods drive it, and events tell each step', async ({ page, serve, embed }) => {
   await embed((await serve()).url, { body: '<soft-drop manual></soft-drop>' });
@@ -83,8 +84,8 @@ test('properties set before the script ran count: token, headers, hook, fields, 
   const completed = await record(page, 'complete');
   await expect(button(page, 'Attach')).toBeVisible();
   await pick(page, [save('a.txt', 'a'), save('b.txt', ''), save('c.txt', 'c'), save('d.exe', 'd')]);
-  const { files, readme } = await unzip(await link(page));
-  expect(files).toEqual({ 'a.txt': 'a' });
+  const { files, readme } = await unzipAt(await link(page));
+  expect(files).toEqual(md5s({ 'a.txt': 'a' }));
   expect(readme).toMatch(/project.*Harbour[^]*year.*2031/);
   await expect(part(page, 'refusals')).toHaveText(/b\.txt: It is empty\.\sc\.txt: No c\.\sd\.exe is not/);
   expect([...traces]).toEqual(['42']);
@@ -161,7 +162,7 @@ test('the plain HTML example works', async ({ page, serve, site, save }) => {
   await pick(page.locator('form soft-drop'), save('b.csv', 'in a form'));
   await button(page, 'Send').click();
   await page.waitForURL(/attachments=http/);
-  expect((await unzip(new URL(page.url()).searchParams.get('attachments'))).readme).toContain('Spring count');
+  expect((await unzipAt(new URL(page.url()).searchParams.get('attachments'))).readme).toContain('Spring count');
 });
 
 test('the React example works', async ({ page, serve, site, save }, testInfo) => {
@@ -182,7 +183,7 @@ test('the React example works', async ({ page, serve, site, save }, testInfo) =>
   await page.goto(origin);
   await page.getByLabel('Project').fill('Harbour');
   await pick(page, save('a.txt', 'from React'));
-  const { files, readme } = await unzip(await page.getByRole('link', { name: 'a.txt' }).getAttribute('href'));
-  expect(files).toEqual({ 'a.txt': 'from React' });
+  const { files, readme } = await unzipAt(await page.getByRole('link', { name: 'a.txt' }).getAttribute('href'));
+  expect(files).toEqual(md5s({ 'a.txt': 'from React' }));
   expect(readme).toContain('Harbour');
 });

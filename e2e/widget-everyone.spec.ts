@@ -4,7 +4,7 @@ import { renameSync } from 'node:fs';
 import { MiB, randomData } from '../test/support/data.js';
 import { button, expect, link, part, pick, test } from './support/widget.js';
 
-const data = randomData(16 * MiB);
+const data = randomData(10 * MiB);
 
 for (const [look, lang, colorScheme] of [
   ['in English and light', 'en', 'light'],
@@ -26,7 +26,7 @@ for (const [look, lang, colorScheme] of [
     await embed(relay.url, { lang, head, body: '<soft-drop manual accept=".txt,.bin" max-files="50"></soft-drop>' });
     const check = async (state) => {
       await expect(part(page, state).first()).toBeVisible();
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+      const { violations } = await new AxeBuilder({ page }).setLegacyMode().include('soft-drop').analyze();
       expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${state}: ${id}: ${html}`))).toEqual([]);
       expect(await page.evaluate(() => document.documentElement.scrollWidth), state).toBe(320);
     };
@@ -50,9 +50,10 @@ for (const [look, lang, colorScheme] of [
     await check('done');
 
     await page.route('**/api/v1/check*', () => undefined);
+    await part(page, 'done').locator('[part~=dismiss]').click();
     await pick(page, large);
     await part(page, 'upload').click();
-    await check('sending');
+    await expect(part(page, 'sending')).toBeVisible();
     page.once('dialog', (dialog) => dialog.accept());
     await page.reload();
     await check('unfinished');

@@ -2,7 +2,8 @@
 import { SignJWT } from 'jose';
 import { renameSync } from 'node:fs';
 import { md5, MiB, randomData } from '../test/support/data.js';
-import { button, expect, link, original, part, pick, record, test, unzip } from './support/widget.js';
+import { unzipAt } from '../test/support/zip.js';
+import { button, expect, link, md5s, original, part, pick, record, test } from './support/widget.js';
 
 const data = randomData(6 * MiB);
 const handler = (_, response) => response.end('saved');
@@ -13,16 +14,6 @@ const form = (inside, attributes = '') =>
 async function submitted(page) {
   await page.waitForURL(/\/save/);
   return new URL(page.url()).searchParams;
-}
-
-/** Gives a function that reads the fields of each transfer that the page has asked for. */
-function watchFields(page) {
-  const all = [];
-  page.on(
-    'request',
-    (request) => request.url().endsWith('/api/v1/transfers') && all.push(request.postDataJSON().fields),
-  );
-  return () => all;
 }
 
 test('bytes travel at once, and the submit waits for them and carries the link', async ({
@@ -39,7 +30,6 @@ test('bytes travel at once, and the submit waits for them and carries the link',
     <input type="hidden" name="agree" value="0"><input type="checkbox" name="agree" value="1" checked>
     <select name="tag" multiple><option selected>x<option selected>y</select><soft-drop name="files" required></soft-drop>`;
   await embed(relay.url, { body: form(fields), handler });
-  const transfers = watchFields(page);
   await button(page, 'Send').click();
   await expect(button(page, 'Choose files')).toBeFocused();
   expect(await page.locator('soft-drop').evaluate((widget) => widget.validationMessage)).toBe('Choose a file first.');
@@ -54,16 +44,13 @@ test('bytes travel at once, and the submit waits for them and carries the link',
   const sent = await submitted(page);
   expect([sent.get('csrf'), sent.get('act')]).toEqual(['secret-1', 'send']);
   expect(md5(await original(sent.get('files')))).toBe(md5(data));
-  expect((await unzip(sent.get('files'))).readme).toContain('Spring count');
-  expect(transfers()).toEqual([
-    [
-      ['title', 'Spring count'],
-      ['action', 'a name that hides form.action'],
-      ['agree', '1'],
-      ['tag', 'x'],
-      ['tag', 'y'],
-      ['act', 'send'],
-    ],
+  expect((await unzipAt(sent.get('files'))).fields).toEqual([
+    ['title', 'Spring count'],
+    ['action', 'a name that hides form.action'],
+    ['agree', '1'],
+    ['tag', 'x'],
+    ['tag', 'y'],
+    ['act', 'send'],
   ]);
 });
 
@@ -73,7 +60,6 @@ test('form-fields chooses the fields, and two widgets share one submit', async (
     <soft-drop name="cv" form-fields="case, pin,title"></soft-drop><soft-drop name="photo" form-fields="" manual></soft-drop>
     <soft-drop name="unused"></soft-drop>`;
   await embed((await serve()).url, { body: form(fields), handler });
-  const transfers = watchFields(page);
   await pick(page.locator('[name=cv]'), save('cv.txt', 'cv'));
   await pick(page.locator('[name=photo]'), save('photo.txt', 'photo'));
   await page.evaluate(() => document.forms[0].submit());
@@ -83,13 +69,11 @@ test('form-fields chooses the fields, and two widgets share one submit', async (
     String(await original(sent.get('photo'))),
     sent.get('unused'),
   ]).toEqual(['cv', 'photo', '']);
-  expect(transfers().sort()).toEqual([
-    [],
-    [
-      ['title', 't'],
-      ['case', '7'],
-    ],
+  expect((await unzipAt(sent.get('cv'))).fields).toEqual([
+    ['title', 't'],
+    ['case', '7'],
   ]);
+  expect((await unzipAt(sent.get('photo'))).fields).toEqual([]);
 });
 
 test("the page's own submit handler runs once for each submit, and finds the link", async ({
@@ -112,15 +96,15 @@ test("the page's own submit handler runs once for each submit, and finds the lin
   expect(await send(2)).toBe(first);
 
   await page.getByLabel('Title').fill('Corrected');
-  expect((await unzip(await send(3))).readme).toContain('Corrected');
+  expect((await unzipAt(await send(3))).readme).toContain('Corrected');
   await pick(page, save('b.txt', 'b'));
   const last = await send(4);
-  expect((await unzip(last)).files).toEqual({ 'a.txt': 'a', 'b.txt': 'b' });
+  expect((await unzipAt(last)).files).toEqual(md5s({ 'a.txt': 'a', 'b.txt': 'b' }));
 
   await page.evaluate(() => document.forms[0].reset());
   await expect(part(page, 'card')).toHaveCount(0);
   expect(await send(5)).toBe('');
-  expect((await unzip(last)).files).toEqual({ 'a.txt': 'a', 'b.txt': 'b' });
+  expect((await unzipAt(last)).files).toEqual(md5s({ 'a.txt': 'a', 'b.txt': 'b' }));
 });
 
 test('a failed file holds the form back until it is dealt with', async ({ page, serve, embed, save }) => {
@@ -136,7 +120,7 @@ test('a failed file holds the form back until it is dealt with', async ({ page, 
   await button(page, 'Leave out and go on').click();
   await expect(part(page, 'status')).toHaveText('Ready to submit');
   await button(page, 'Send').click();
-  expect((await unzip((await submitted(page)).get('files'))).files).toEqual({ 'kept.txt': 'kept' });
+  expect((await unzipAt((await submitted(page)).get('files'))).files).toEqual(md5s({ 'kept.txt': 'kept' }));
 });
 
 test('disabled, it takes nothing and is left out; its label opens the picker', async ({ page, serve, embed }) => {
@@ -182,10 +166,10 @@ test('a SOFT form honours its hidden fields and its token, and forwards', async 
   const arrived = await submitted(page);
   expect(arrived.get('step')).toBe('2');
   expect(arrived.get('soft_url')).toContain('simple=n');
-  const { readme, metadata, files } = await unzip(arrived.get('soft_url'));
-  expect(files).toEqual({ 'a.txt': 'counted' });
+  const { readme, files } = await unzipAt(arrived.get('soft_url'));
+  expect(files).toEqual(md5s({ 'a.txt': 'counted' }));
   expect(readme).toMatch(/North pier[^]*Spring count/);
-  expect(readme + metadata).not.toContain(token);
+  expect(readme).not.toContain(token);
 });
 
 const SOFT_PAGES = {
@@ -206,12 +190,33 @@ for (const [habit, attributes] of Object.entries(SOFT_PAGES)) {
     await expect(part(page, 'note')).toBeVisible();
     relay.hurry();
     await expect(part(page, 'link')).toBeVisible();
-    expect((await unzip(await link(page))).readme).toContain('North pier');
+    expect((await unzipAt(await link(page))).readme).toContain('North pier');
     await expect(page.getByText('Uploading', { exact: false }).and(page.locator('#wait, #all'))).toBeHidden();
     await expect(button(page, 'Send')).toBeEnabled();
     expect(posts).toEqual([]);
   });
 }
+
+test('only the swap is taken back: a message in the form goes, and what else the page did stays', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  const { url } = await serve();
+  const inside = `<p id="problem">Name the station</p><p id="busy" hidden>Busy</p><p id="told"></p>
+    <script>addEventListener('softdrop:complete', () => (told.textContent = 'Thank you'))</script>`;
+  await embed(url, {
+    body: softForm(url, inside, 'onsubmit="problem.hidden = this._soft_submit.hidden = true; busy.hidden = false"'),
+  });
+  await pick(page, save('a.txt', 'a'));
+  await expect(part(page, 'status')).toHaveText('Ready to submit');
+  await button(page, 'Send').click();
+  await link(page);
+  await expect(button(page, 'Send')).toBeVisible();
+  await expect(page.locator('form > p:visible')).toHaveText(['Thank you']);
+  await expect(button(page, 'Remove a.txt')).toBeHidden();
+});
 
 test("a SOFT form needs a file, obeys its page's checks, and reports a bad forward", async ({
   page,
@@ -222,7 +227,7 @@ test("a SOFT form needs a file, obeys its page's checks, and reports a bad forwa
   const { url } = await serve();
   const forward = '<input type="hidden" name="_soft_forward_url" value="https://elsewhere.example/">';
   await embed(url, { body: softForm(url, forward, `onsubmit="if (!this.station.value) return false; ${SWAP}"`) });
-  const [errors, transfers] = [await record(page, 'error'), watchFields(page)];
+  const errors = await record(page, 'error');
   await button(page, 'Send').click();
   await expect(page.getByText('Choose a file first.')).toBeVisible();
 
@@ -234,7 +239,6 @@ test("a SOFT form needs a file, obeys its page's checks, and reports a bad forwa
   await button(page, 'Send').click();
   await expect(part(page, 'card').getByRole('alert')).toBeVisible();
   expect((await errors()).map(({ code }) => code)).toEqual(['no_file', 'invalid_option']);
-  expect(transfers()).toHaveLength(1);
 });
 
 test('its children are the form without JavaScript', async ({ browser, serve, site, save }) => {

@@ -2,7 +2,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
-import { button, drop, expect, link, original, part, paste, pick, record, test, unzip } from './support/widget.js';
+import { unzipAt } from '../test/support/zip.js';
+import { button, drop, expect, link, original, part, paste, pick, record, test } from './support/widget.js';
 
 const data = randomData(12 * MiB + 7);
 
@@ -15,7 +16,7 @@ test('a pick, a drop and a paste each get a link of their own', async ({ page, s
 
   await drop(page, [save('<img src=x>.txt', 'dropped'), save('empty.txt', '')]);
   await expect(part(page, 'link')).toHaveCount(2);
-  expect(Object.values((await unzip(await link(page))).files).sort()).toEqual(['', 'dropped']);
+  expect(Object.values((await unzipAt(await link(page))).files).sort()).toEqual([md5(''), md5('dropped')].sort());
   await expect(page.getByText('<img src=x>.txt')).toBeVisible();
   await expect(page.locator('img')).toHaveCount(0);
 

@@ -1,7 +1,8 @@
 // Many files, and one among them that fails.
 import { renameSync, rmSync } from 'node:fs';
-import { MiB, randomData } from '../test/support/data.js';
-import { button, expect, link, part, pick, record, test, unzip } from './support/widget.js';
+import { md5, MiB, randomData } from '../test/support/data.js';
+import { unzipAt } from '../test/support/zip.js';
+import { button, expect, link, part, pick, record, test } from './support/widget.js';
 
 test('10,000 files travel many to a request, and only the rows in view are drawn', async ({ page, serve, embed }) => {
   await embed((await serve()).url);
@@ -45,7 +46,7 @@ async function failOne({ page, serve, slowly, embed, save }) {
   const delivered = async () => {
     const url = await link(page);
     expect(relay.sent - before).toBeLessThan(50_000);
-    return (await unzip(url)).files;
+    return (await unzipAt(url)).files;
   };
   return { path: paths[17], delivered };
 }
@@ -55,7 +56,7 @@ test('one failed file is retried without sending the others again', async ({ pag
   renameSync(`${path}.away`, path);
   await button(page, 'Retry 17.txt').click();
   const files = await delivered();
-  expect([Object.keys(files).length, files['17.txt']]).toEqual([21, 'file 17']);
+  expect([Object.keys(files).length, files['17.txt']]).toEqual([21, md5('file 17')]);
 });
 
 test('or it is left out', async ({ page, serve, slowly, embed, save }) => {
@@ -70,6 +71,6 @@ test('or it is chosen again after an edit, and joins the same link', async ({ pa
   rmSync(`${path}.away`);
   await pick(page, save('17.txt', 'edited'));
   const files = await delivered();
-  expect([Object.keys(files).length, files['17.txt']]).toEqual([21, 'edited']);
+  expect([Object.keys(files).length, files['17.txt']]).toEqual([21, md5('edited')]);
   await expect(part(page, 'card')).toHaveCount(1);
 });

@@ -9,7 +9,7 @@ const data = randomData(24 * MiB);
 async function reloadMidway(page, relay) {
   relay.shape.mbit = 120;
   await eventually('most of the file', () => relay.sent > 16 * MiB);
-  relay.shape.mbit = 1;
+  relay.shape.mbit = 8;
   page.once('dialog', (dialog) => dialog.accept());
   await page.reload();
   relay.cut();
@@ -102,6 +102,14 @@ test("another tab's upload is unfinished only once that tab has closed", async (
   await button(part(other, 'unfinished'), 'Dismiss').click();
   await expect(part(other, 'unfinished')).toHaveCount(0);
   await expect.poll(() => other.evaluate(countRecords)).toBe(0);
+});
+
+test('a page that leaves with the link at once has nothing unfinished', async ({ page, serve, embed, save }) => {
+  const origin = await embed((await serve()).url, { handler: (_, response) => response.end('thanks') });
+  await page.evaluate(() => addEventListener('softdrop:complete', () => location.assign('/thanks')));
+  await pick(page, save('a.txt', 'a'));
+  await page.waitForURL(`${origin}/thanks`);
+  expect(await page.evaluate(countRecords)).toBe(0);
 });
 
 test('no-restore keeps nothing', async ({ page, serve, slowly, embed, save }) => {

@@ -6,6 +6,7 @@ import { retireFallback } from './fallback.js';
 import type { Fault } from './fault.js';
 import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
+import { within } from './patience.js';
 import { Queue } from './queue.js';
 import { adoptEarlyProperties, Settings, warnOfBadLimit } from './settings.js';
 import type { Emit, Lazy } from './types.js';
@@ -15,6 +16,7 @@ import { languageOf, loadWords, Words } from './words.js';
 
 /** In a variable, so that a bundler does not take `new URL(…, import.meta.url)` for a file to bundle. */
 const SCRIPT_URL = import.meta.url;
+const STORAGE_PATIENCE_MS = 300;
 
 const valueOf = async <T>(lazy: Lazy<T>): Promise<T> => (typeof lazy === 'function' ? (lazy as () => T)() : lazy);
 
@@ -30,9 +32,6 @@ export class SoftDropElement extends Settings {
   readonly #internals = this.attachInternals();
   readonly #emit: Emit = (name, detail) => {
     this.dispatchEvent(new CustomEvent(`softdrop:${name}`, { detail, bubbles: true, composed: true }));
-    if (detail && name === 'add') {
-      this.#view.announce(this.#words.say('added', { count: (detail as { files: unknown[] }).files.length }));
-    }
   };
   readonly #queue: Queue = new Queue({
     settings: this,
@@ -60,6 +59,10 @@ export class SoftDropElement extends Settings {
     super();
     this.#internals.role = 'group';
     retireFallback(this, this.#view.fallback, (files) => void this.addFiles(files));
+    this.addEventListener('softdrop:add', ({ detail }) =>
+      this.#view.announce(this.#words.say('added', { count: detail.files.length })),
+    );
+    this.addEventListener('softdrop:cancel', () => this.#view.announce(this.#words.say('cancelled')));
     // A click on the element itself, and on none of its parts, comes from its <label> or from `click()`.
     this.addEventListener('click', (event) => {
       if (event.composedPath()[0] === this) this.#view.zone.fileInput.click();
@@ -230,6 +233,8 @@ export class SoftDropElement extends Settings {
   }
 
   async #submission(): Promise<Submission> {
+    // A page often leaves as soon as it has the link, and must not find the upload listed as unfinished later.
+    await within(STORAGE_PATIENCE_MS, this.#memory.sync());
     const extra = (await valueOf(this.fields)) ?? [];
     const fields = [...(this.#field.member?.fields() ?? []), ...(Array.isArray(extra) ? extra : Object.entries(extra))];
     return { fields: fields.map(([name, value]) => [name, String(value)]), options: await valueOf(this.options) };
@@ -264,7 +269,7 @@ export class SoftDropElement extends Settings {
       this.#drawDue = false;
       const [words, disabled] = [this.#words, this.matches(':disabled')];
       this.#internals.ariaLabel = this.#internals.labels.length ? null : words.say('label');
-      this.#memory.sync();
+      void this.#memory.sync();
       const scene = { words, disabled, inForm: !!this.form, awaitedJob: this.#field.member?.awaitedJob };
       this.#view.update(scene, this.#memory.leftovers?.draw(scene));
     });

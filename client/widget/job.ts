@@ -27,6 +27,7 @@ export class Job {
   open = true;
 
   readonly #owner: JobOwner;
+  readonly #byKey = new Map<string, BatchFile>();
   readonly #reported = new WeakMap<BatchFile, BatchFile['state']>();
   #submitting = false;
   #submitFault: Fault | undefined;
@@ -71,9 +72,16 @@ export class Job {
     return this.#submitFault ? [this.#submitFault] : this.failedFiles.map(faultOf);
   }
 
+  /** Whether this very file is here, and has not failed. */
+  holds(key: string): boolean {
+    const file = this.#byKey.get(key);
+    return !!file && this.keys.has(file) && file.state !== 'failed';
+  }
+
   add(blob: Blob, path: string, key: string): BatchFile {
     const file = this.batch.add(blob, path);
     this.keys.set(file, key);
+    this.#byKey.set(key, file);
     this.#revise();
     return file;
   }
@@ -103,6 +111,11 @@ export class Job {
     if (!this.#submitting) this.#made = this.#submitFault = undefined;
     this.linkWanted = true;
     this.start();
+  }
+
+  close(): void {
+    this.open = false;
+    this.#advance();
   }
 
   pause(): void {

@@ -1,9 +1,10 @@
 // All the jobs of one widget: which job a file joins, and what they amount to together.
-import type { BatchFile, Client, Progress, Submission } from '../engine/index.js';
+import type { BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
 import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from './choosing/rules.js';
 import { keyOf, type Choice, type Source } from './choosing/sources.js';
 import { fault, type Fault } from './fault.js';
 import { Job } from './job.js';
+import { within } from './patience.js';
 import type { Settings } from './settings.js';
 import type { Emit } from './types.js';
 
@@ -41,6 +42,7 @@ export class Queue {
   /** The jobs that have run since the widget was last at rest, so that overall progress does not jump back. */
   readonly #round = new Set<Job>();
   #lastProgress = '';
+  #limits: Promise<Limits | undefined> | undefined;
 
   constructor(owner: QueueOwner) {
     this.#owner = owner;
@@ -104,9 +106,8 @@ export class Queue {
   /** Gives the files that have gathered their link. */
   close(): void {
     const job = this.openJob;
-    if (!job) return;
-    job.open = false;
-    job.finish();
+    job?.close();
+    job?.finish();
   }
 
   cancel(): void {
@@ -136,9 +137,8 @@ export class Queue {
     const { settings } = this.#owner;
     const rules = rulesOf(settings);
     if (!settings.manual) return rules;
-    const limits = this.#owner.client().limits();
-    const impatience = new Promise<undefined>((resolve) => setTimeout(resolve, LIMITS_PATIENCE_MS));
-    return withLimits(rules, await Promise.race([limits, impatience]).catch(() => undefined));
+    if (!this.openJob || !this.#limits) this.#limits = within(LIMITS_PATIENCE_MS, this.#owner.client().limits());
+    return withLimits(rules, await this.#limits);
   }
 
   /** The checks and changes that may take time. */
@@ -167,8 +167,6 @@ export class Queue {
     const { settings, emit } = this.#owner;
     const live = this.jobs.filter((job) => job.open || job.state !== 'done');
     const failed = new Map(live.flatMap((job) => job.failedFiles.map((file) => [file.path, file] as const)));
-    const known = new Set<string>();
-    for (const job of live) for (const [file, key] of job.keys) if (file.state !== 'failed') known.add(key);
 
     let target = this.openJob;
     // Like a file input without `multiple`, a widget for one file swaps it for the next.
@@ -181,9 +179,8 @@ export class Queue {
       // Choosing a failed file again mends its job, and makes no new link.
       const broken = failed.get(renamed);
       const { files = 0, total = 0 } = broken ? {} : taken;
-      const problem = known.has(key)
-        ? fault('duplicate', { path })
-        : checkRoom(rules, path, blob.size, { files, total });
+      const known = target?.holds(key) || live.some((job) => job.holds(key));
+      const problem = known ? fault('duplicate', { path }) : checkRoom(rules, path, blob.size, { files, total });
       if (problem) {
         faults.push(problem);
         continue;
@@ -192,7 +189,6 @@ export class Queue {
       if (broken) replaced.push(broken);
       else Object.assign(taken, { files: files + 1, total: total + blob.size });
       failed.delete(renamed);
-      known.add(key);
       grown.add(job);
       added.push(job.add(blob, renamed, key));
     }

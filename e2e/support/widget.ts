@@ -1,7 +1,5 @@
 // What a visitor does with <soft-drop>, on a page of another origin than the server's.
-import { buffer } from 'node:stream/consumers';
-import { promisify } from 'node:util';
-import yauzl from 'yauzl';
+import { md5 } from '../../test/support/data.js';
 import { startRelay } from '../../test/support/relay.js';
 import { test as base, expect } from './fixtures.js';
 
@@ -82,23 +80,8 @@ export async function original(url) {
   return Buffer.from(await response.arrayBuffer());
 }
 
-/** The zip behind a link: its `readme` as text, and the sender's `files` as text by path. */
-export async function unzip(url) {
-  const bytes = Buffer.from(await (await fetch(url)).arrayBuffer());
-  const zip = await promisify(yauzl.fromBuffer)(bytes);
-  const entries = [];
-  await new Promise((resolve, reject) =>
-    zip
-      .on('entry', (entry) => entries.push(entry))
-      .on('end', resolve)
-      .on('error', reject),
-  );
-  const texts = {};
-  for (const entry of entries)
-    texts[entry.fileName] = String(await buffer(await promisify(zip.openReadStream).call(zip, entry)));
-  const { 'README.TXT': readme, 'metadata.xml': metadata, ...files } = texts;
-  return { readme, metadata, files };
-}
+/** `{ path: text }` as `unzipAt` gives a zip's `files`. */
+export const md5s = (texts) => Object.fromEntries(Object.entries(texts).map(([path, text]) => [path, md5(text)]));
 
 export const button = (scope, name) => scope.getByRole('button', { name, exact: true });
 

@@ -65,7 +65,8 @@ export function watchTargets(host: Settings, receiver: Receiver, signal: AbortSi
   signal.addEventListener('abort', () => mark());
 
   host.addEventListener('paste', paste, { signal });
-  // While a button has the focus, some browsers send the paste to the body.
-  page.addEventListener('paste', (event) => host.matches(':focus-within') && paste(event), first);
+  // While a button has the focus, some browsers send the paste to the body. With no focus anywhere, the pointer decides.
+  const aimedAt = (): boolean => host.matches(page.activeElement === page.body ? ':hover' : ':focus-within');
+  page.addEventListener('paste', (event) => aimedAt() && paste(event), first);
   page.addEventListener('paste', (event) => within(event, host.pasteTarget) && paste(event), { signal });
 }

@@ -1,7 +1,7 @@
 // Holds a form's submit back until its widgets have their links.
 import { isSoftForm } from './fields.js';
 import type { Member } from './member.js';
-import { isShown, Swap } from './swap.js';
+import type { Swap } from './swap.js';
 
 /** The widgets of one form share a gate, so that the form is sent once, after all of them. */
 const GATE = Symbol();
@@ -10,7 +10,7 @@ type GatedForm = HTMLFormElement & { [GATE]?: Gate };
 export class Gate {
   readonly #members = new Set<Member>();
   readonly #form: GatedForm;
-  readonly #swap: Swap;
+  #swap: Swap | undefined;
   readonly #listening = new AbortController();
   /** Those that the latest submit waits for, until it ends. */
   #awaited: Member[] | undefined;
@@ -28,7 +28,8 @@ export class Gate {
 
   private constructor(form: GatedForm) {
     this.#form = form;
-    this.#swap = new Swap(form, () => this.#keepShown());
+    const awaited = (): Element[] => this.#awaited?.map((member) => member.element) ?? [];
+    if (isSoftForm(form)) void import('./swap.js').then(({ Swap }) => (this.#swap = new Swap(form, awaited)));
     const { signal } = this.#listening;
     const root = form.getRootNode();
     const top: EventTarget = (root as Partial<Document>).defaultView ?? root;
@@ -36,7 +37,11 @@ export class Gate {
       signal,
       capture: true,
     });
-    form.addEventListener('click', () => isSoftForm(form) && this.#swap.watch(), { signal, capture: true });
+    const onClick = (): void => {
+      this.#swap?.forget();
+      if (!this.#awaited) this.#swap?.watch();
+    };
+    form.addEventListener('click', onClick, { signal, capture: true });
 
     // `form.submit()` fires no event. A control named `submit` hides the method, and then no page calls it.
     const patched = typeof form.submit === 'function' && !Object.hasOwn(form, 'submit');
@@ -70,7 +75,7 @@ export class Gate {
     }
     // A SOFT page's handlers go first: they may refuse the submit or fill in fields. The widget then takes the
     // browser's place, wherever the event ends.
-    this.#swap.watch();
+    this.#swap?.watch();
     const path = event.composedPath();
     const last = ({ currentTarget }: Event): void => {
       if (event.defaultPrevented || !(event.cancelBubble || currentTarget === path.at(-1))) return;
@@ -81,10 +86,6 @@ export class Gate {
     setTimeout(() => path.forEach((node) => node.removeEventListener('submit', last)));
   }
 
-  #keepShown(): void {
-    for (const { element } of this.#awaited ?? []) if (!isShown(element)) this.#swap.undo(element);
-  }
-
   async #run(submitter: HTMLElement | null, send?: () => void): Promise<void> {
     const soft = isSoftForm(this.#form, submitter);
     const awaited = this.#withFiles();
@@ -92,10 +93,7 @@ export class Gate {
     if (!awaited.length) awaited.push(...[...this.#members].slice(0, 1));
     this.#awaited = awaited;
     const links = awaited.map((member) => member.deliver(submitter));
-    if (soft) {
-      this.#swap.watch();
-      this.#keepShown();
-    }
+    if (soft) this.#swap?.watch();
     const transfers = await Promise.all(links);
     // A second press has taken over.
     if (this.#awaited !== awaited) return;
@@ -104,7 +102,7 @@ export class Gate {
     const complete = transfers.every(Boolean);
     const forwardUrl = transfers[0]?.forwardUrl;
     if (soft) {
-      for (const { element } of awaited) this.#swap.undo(element);
+      this.#swap?.undo(awaited.map((member) => member.element));
       if (complete && forwardUrl) location.assign(forwardUrl);
     } else if (complete) {
       // A form ignores a submit that is asked for while its event is still being dispatched.

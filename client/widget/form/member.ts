@@ -71,7 +71,7 @@ export class Member {
       this.#awaited = { job, settle };
       this.settle();
     });
-    if (transfer && soft) job.open = false;
+    if (transfer && soft) job.close();
     return transfer;
   }
 

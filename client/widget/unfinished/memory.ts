@@ -24,16 +24,18 @@ export class Memory {
     (this.leftovers ??= new Leftovers(this.queue, zone, redraw)).take(records, place);
   }
 
-  /** Brings the records in line with the widget's jobs. */
-  sync(): void {
+  /** Brings the records in line with the widget's jobs. Resolves when those of finished jobs are gone. */
+  sync(): Promise<unknown> {
     const place = this.place();
-    const unfinished = this.queue.jobs.filter(({ state }) => state !== 'done' && state !== 'idle');
+    const unfinished = this.queue.jobs.filter(({ state }) => !['idle', 'submitting', 'done'].includes(state));
+    const deletions = [];
     for (const [job, { release }] of this.#saved) {
       if (unfinished.includes(job)) continue;
       this.#saved.delete(job);
-      void withStore((store) => store.delete(job.id)).then(release);
+      deletions.push(withStore((store) => store.delete(job.id)).then(release));
     }
     if (place) for (const job of unfinished) this.#save(job, place);
+    return Promise.all(deletions);
   }
 
   #save(job: Job, place: string): void {

@@ -76,7 +76,7 @@ const ICONS = {
 export function icon(name: keyof typeof ICONS): SVGSVGElement {
   const namespace = 'http://www.w3.org/2000/svg';
   const svg = document.createElementNS(namespace, 'svg');
-  set(svg, { class: name, viewBox: '0 0 24 24', 'aria-hidden': 'true' });
+  set(svg, { viewBox: '0 0 24 24', 'aria-hidden': 'true' });
   set(svg.appendChild(document.createElementNS(namespace, 'path')), { d: ICONS[name] });
   return svg;
 }
