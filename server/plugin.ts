@@ -19,6 +19,8 @@ import { ownTransferRoutes } from './routes/own-transfers.js';
 import { putRoutes } from './routes/put.js';
 import { assetRoutes, siteRoutes } from './routes/site.js';
 import { softRoutes } from './routes/soft.js';
+import { tusRoutes } from './routes/tus.js';
+import { webUploaderRoutes } from './routes/webuploader.js';
 import { openService } from './service.js';
 import { SETTING_NAMES, type SettingOptions } from './settings/declarations.js';
 import { resolveSettings } from './settings/resolve.js';
@@ -50,6 +52,8 @@ function registerRoutes(app: App, context: Context, rateLimit: RateLimit): void 
   linkRoutes(app, context);
   softRoutes(app, context);
   putRoutes(app, context);
+  webUploaderRoutes(app, context);
+  tusRoutes(app, context);
   siteRoutes(app, context);
 }
 

@@ -31,7 +31,9 @@ import { ChunkProtocol } from './uploads/chunk-protocol.js';
 import { InPlaceKeeper } from './uploads/in-place/in-place-keeper.js';
 import { UploadRecords } from './uploads/records.js';
 import { StagedKeeper } from './uploads/staged/staged-keeper.js';
+import { TusUploads } from './uploads/tus/tus-uploads.js';
 import { Uploads } from './uploads/uploads.js';
+import { WebUploads } from './uploads/webuploader/web-uploads.js';
 
 /** A lease outlasts this many missed renewals, which come once in each sweep interval. */
 const RENEWALS_PER_LEASE = 5;
@@ -48,6 +50,8 @@ export interface Service {
   batches: Batches;
   uploads: Uploads;
   chunkProtocol: ChunkProtocol;
+  webUploads: WebUploads;
+  tusUploads: TusUploads;
   maker: TransferMaker;
   contents: Contents;
   access: Access;
@@ -99,6 +103,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const access = new Access(db, passwords, webhooks);
   const endings = new Endings(db, files, webhooks);
   const tally = new DownloadTally(db, webhooks, log);
+  const forClients = { db, store, loose, space, files, intake, records, uploads, maker, endings };
 
   const steps = {
     uploads: () => uploads.sweep(),
@@ -122,6 +127,8 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     ...{ maker, contents, access, endings, mail, tally },
     finder: new Finder(db),
     own: new OwnTransfers(db, access),
+    webUploads: new WebUploads(forClients),
+    tusUploads: new TusUploads(forClients),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));

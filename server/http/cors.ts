@@ -27,6 +27,8 @@ export type OtherSites = 'served' | 'told';
 interface CorsConfig {
   otherSites?: OtherSites;
   exposedHeaders?: string[];
+  /** For clients that may be set to send cookies. It holds only for sites that `allowedOrigins` names. */
+  credentials?: boolean;
 }
 
 /** Spread into a route's options. */
@@ -45,7 +47,7 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     URL.parse(origin)?.host === proxies.hostOf(request);
 
   app.addHook('onRequest', async (request, reply): Promise<FastifyReply | undefined> => {
-    const { otherSites, exposedHeaders = [] } = request.routeOptions.config as CorsConfig;
+    const { otherSites, exposedHeaders = [], credentials } = request.routeOptions.config as CorsConfig;
     const origin = headerOf(request, 'origin');
     reply.header('vary', [reply.getHeader('vary') ?? [], 'Origin'].flat().join(', '));
     if (origin === undefined) return;
@@ -54,6 +56,7 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     if (allowed || otherSites === 'told') {
       reply.header('access-control-allow-origin', origin);
       reply.header('access-control-expose-headers', [...EXPOSED_HEADERS, ...exposedHeaders].join(', '));
+      if (credentials && allowedOrigins.includes(origin)) reply.header('access-control-allow-credentials', 'true');
       if (isPreflight) return answerPreflight(request, reply);
     }
     if (allowed || (otherSites === 'served' && !isPreflight)) return;
@@ -70,8 +73,8 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     covered.add(url);
     // Under a prefix the home page has two addresses, and it needs no preflight.
     if (isCovered || routePath.length <= 1 || [method].flat().includes('OPTIONS')) return;
-    const { otherSites } = (config ?? {}) as CorsConfig;
-    this.options(routePath, cors({ otherSites }), (_request, reply) => reply.code(204).send());
+    const { otherSites, credentials } = (config ?? {}) as CorsConfig;
+    this.options(routePath, cors({ otherSites, credentials }), (_request, reply) => reply.code(204).send());
   });
 }
 

@@ -77,6 +77,12 @@ export class TransferMaker {
     });
   }
 
+  /** Refuses the fields and options that `make` is sure to refuse, so that no byte is sent in vain. */
+  check(sender: Sender, { fields = [], options = {} }: Omit<TransferRequest, 'files'>): void {
+    const plan = planTransfer(this.parts.settings, sender, fields, options);
+    if (plan.mail) this.parts.mail.check(plan.mail);
+  }
+
   /** The transfer that an earlier order made under this key, while it lives. */
   async find(owner: string, idempotencyKey: string, baseUrl: string): Promise<Transfer | undefined> {
     const row = await this.findByKey(this.parts.db.read, owner, fingerprint(idempotencyKey));

@@ -27,6 +27,13 @@ export class UploadRecords {
     return queries.selectFrom('chunks').selectAll().where('uploadId', '=', uploadId).orderBy('number').execute();
   }
 
+  /** One recorded chunk, or the last, at a cost that does not grow with the upload. */
+  chunkOf(uploadId: string, number: number | 'last'): Promise<ChunkRow | undefined> {
+    const chunks = this.db.read.selectFrom('chunks').selectAll().where('uploadId', '=', uploadId);
+    const wanted = number === 'last' ? chunks.orderBy('number', 'desc') : chunks.where('number', '=', number);
+    return wanted.limit(1).executeTakeFirst();
+  }
+
   async receivedBytes(uploadId: string): Promise<number> {
     const { total } = await this.db.read
       .selectFrom('chunks')

@@ -102,6 +102,21 @@ export class Uploads {
     await this.progress(upload);
   }
 
+  /** For an upload of unknown size: raises its reservation to `size` or, with `final`, makes that its size. */
+  async resize(sender: Sender, { id, name }: UploadRow, size: number, { final = false } = {}): Promise<UploadRow> {
+    checkFileSize(sender.limits, name, size);
+    return this.db.write(async (trx) => {
+      const upload = await this.records.touch(trx, id);
+      if (final ? upload.sizeKnown && size === upload.size : size <= upload.size) return upload;
+      if (upload.sizeKnown)
+        throw new Refusal('upload_conflict', `The upload's size was given as ${upload.size} bytes.`);
+      const changes = { size, sizeKnown: Number(final) };
+      await trx.updateTable('uploads').set(changes).where('id', '=', id).execute();
+      await this.space.reserve(trx, { ...sender, address: upload.address }, { bytes: size - upload.size });
+      return { ...upload, ...changes };
+    }, sender.owner);
+  }
+
   /** Turns the chunks into a file, if they pass the checks. */
   merge(upload: UploadRow, checks: Omit<MergeSteps, 'record'>): Promise<StoredFile> {
     const { fileMd5, chunkSize } = upload;

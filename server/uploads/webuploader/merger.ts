@@ -1,0 +1,112 @@
+// checkChunk and mergeChunks name a file by its `fileMd5` alone, under which there may be several.
+import { chunkCount, toRanges } from '../../../shared/chunks.js';
+import { Refusal } from '../../../shared/errors.js';
+import type { Field, Transfer } from '../../../shared/wire.js';
+import type { UploadRow } from '../../db/tables.js';
+import { cleanPath } from '../../files/paths.js';
+import type { Caller } from '../delivery.js';
+import { ifClosed } from '../uploads.js';
+import { isEarlier, REPEAT_MS, type Ledger, type Parts } from './ledger.js';
+
+export interface MergeRequest {
+  fileMd5: string;
+  /** Where the page adds it. */
+  fileName: string | undefined;
+  fields: Field[];
+}
+
+const ONE_EACH = 'A page that sends several files at once must keep a fileMd5 for each.';
+
+function nothingToMerge(): Refusal {
+  const detail = `No file under this fileMd5 is waiting to be merged: its last chunk did not arrive, or it has expired. Send the file again. ${ONE_EACH}`;
+  return new Refusal('chunks_needed', detail);
+}
+
+function sharedName(): Refusal {
+  const detail = `Different files were sent under this fileMd5, and their chunks are never merged. Send the file again. ${ONE_EACH}`;
+  return new Refusal('upload_conflict', detail);
+}
+
+export class Merger {
+  constructor(
+    private readonly parts: Parts,
+    private readonly ledger: Ledger,
+  ) {}
+
+  /** Never for the last chunk: sending it is how a page shows which file it has. */
+  async holds(owner: string, fileMd5: string, number: number, length: number | undefined): Promise<boolean> {
+    const [upload, another] = (await this.ledger.underName(owner, fileMd5)).filter((row) => !this.ledger.isLinked(row));
+    if (!upload || another || number >= chunkCount(upload) - 1) return false;
+    const notes = this.ledger.notesOf(upload);
+    if (notes.unreported || isEarlier(notes, number) || (length ?? upload.chunkSize) !== upload.chunkSize) return false;
+    return (await this.parts.records.chunkOf(upload.id, number)) !== undefined;
+  }
+
+  async merge(caller: Caller, request: MergeRequest): Promise<Transfer> {
+    const { ledger } = this;
+    const all = await this.narrowed(caller, await ledger.underName(caller.sender.owner, request.fileMd5), request);
+    const pending = all.filter((upload) => !ledger.isLinked(upload));
+    const [chosen, ...others] = pending.filter((upload) => ledger.notesOf(upload).wishes);
+    if (!chosen) return this.repeat(caller, all);
+    if (others.some(({ fileMd5 }) => fileMd5 !== chosen.fileMd5)) throw await this.clearUp(all);
+
+    const { fields = [], options } = ledger.notesOf(chosen).wishes ?? {};
+    const sent = new Set(fields.map((field) => JSON.stringify(field)));
+    const wishes = {
+      fields: [...fields, ...request.fields.filter((field) => !sent.has(JSON.stringify(field)))],
+      options,
+    };
+    this.parts.maker.check(caller.sender, wishes);
+
+    const chunks = chosen.fileId === null ? await ledger.wholeChunks(chosen) : undefined;
+    const merged = await (chunks ? ledger.merge(chosen, chunks) : ledger.reload(chosen));
+    if (merged.fileId === null) throw await (pending.length > 1 ? this.clearUp(all) : this.chunksNeeded(merged));
+    // They are earlier tries of the same file.
+    for (const upload of others) await ledger.drop(upload);
+    const transfer = await ledger.link(caller, merged, wishes);
+    if (!transfer) throw nothingToMerge();
+    return transfer;
+  }
+
+  /** A `fileName` that none of the sender's files has is the page's own affair. */
+  private async narrowed({ sender }: Caller, uploads: UploadRow[], { fileName }: MergeRequest): Promise<UploadRow[]> {
+    if (!fileName) return uploads;
+    const isMeant = ({ name }: UploadRow): boolean => name === cleanPath(fileName);
+    if (uploads.some(isMeant)) return uploads.filter(isMeant);
+    if ((await this.ledger.recent(sender.owner)).some(isMeant)) throw sharedName();
+    return uploads;
+  }
+
+  /** The last answer again, unless the request may be about another file. */
+  private async repeat(caller: Caller, uploads: UploadRow[]): Promise<Transfer> {
+    const { ledger } = this;
+    const [latest] = uploads.toSorted((a, b) => b.expiresAt - a.expiresAt);
+    const linkedAt = (latest && ledger.notesOf(latest).linkedAt) ?? 0;
+    if (!latest || linkedAt < Date.now() - REPEAT_MS) throw nothingToMerge();
+    // A page with one variable for all its files asks twice for the second, and never for the first.
+    const recent = await ledger.recent(caller.sender.owner);
+    if (recent.some((upload) => !ledger.isLinked(upload) && ledger.notesOf(upload).wishes)) throw sharedName();
+    const transfer = await ledger.transferOf(latest, caller.baseUrl);
+    if (!transfer) throw nothingToMerge();
+    return transfer;
+  }
+
+  /** Leaves things so that a second try sends all of its file, and finds no other waiting to be merged. */
+  private async clearUp(uploads: UploadRow[]): Promise<Refusal> {
+    const { ledger } = this;
+    for (const upload of uploads) {
+      if (ledger.notesOf(upload).wishes) await ledger.drop(upload);
+      else await ledger.revise(upload, () => ({ unreported: true }));
+    }
+    return sharedName();
+  }
+
+  private async chunksNeeded(upload: UploadRow): Promise<Refusal> {
+    const notes = this.ledger.notesOf(upload);
+    const held = new Set((await this.parts.uploads.held(upload).catch(ifClosed))?.map(({ number }) => number));
+    const numbers = Array.from({ length: chunkCount(upload) }, (_, number) => number);
+    const needed = numbers.filter((number) => !held.has(number) || isEarlier(notes, number));
+    const detail = `${needed.length} of the ${numbers.length} chunks of "${upload.name}" are missing, or came from another file under this fileMd5. Send the file again.`;
+    return new Refusal('chunks_needed', detail, { needed: toRanges(needed) });
+  }
+}

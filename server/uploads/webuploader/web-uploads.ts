@@ -1,0 +1,126 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Refusal } from '../../../shared/errors.js';
+import type { Transfer } from '../../../shared/wire.js';
+import type { UploadRow } from '../../db/tables.js';
+import { hasOwner, NOBODY_PREFIX, type Sender } from '../../files/sender.js';
+import type { StoredFile } from '../../files/verified-read.js';
+import { fingerprint } from '../../support/ids.js';
+import type { Caller, Wishes } from '../delivery.js';
+import type { Chunk } from '../keeper.js';
+import { ifClosed } from '../uploads.js';
+import { areInFile } from './blocks.js';
+import { ChunkWriter } from './chunk-writer.js';
+import { keyOf, Ledger, REPEAT_MS, type Parts } from './ledger.js';
+import { Merger } from './merger.js';
+import type { Announcement, ChunkAnnouncement } from './wire.js';
+
+/** WebUploader names no owner, so its requests are put together by where they come from. That makes nobody an owner. */
+export function recognised(sender: Sender, userAgent = ''): Sender {
+  return hasOwner(sender)
+    ? sender
+    : { ...sender, owner: NOBODY_PREFIX + fingerprint(`${sender.address} ${userAgent}`) };
+}
+
+/** Takes what WebUploader sends. A file with a `fileMd5` waits for `merger`; any other becomes a transfer at once. */
+export class WebUploads {
+  readonly merger: Merger;
+  private readonly ledger: Ledger;
+  private readonly writer: ChunkWriter;
+
+  constructor(private readonly parts: Parts) {
+    this.ledger = new Ledger(parts);
+    this.writer = new ChunkWriter(parts, this.ledger);
+    this.merger = new Merger(parts, this.ledger);
+  }
+
+  /** Takes a chunk or a whole file, and gives the transfer if that ends the upload. */
+  async receive(
+    caller: Caller,
+    file: Announcement,
+    wishes: Wishes,
+    body: AsyncIterable<Uint8Array>,
+  ): Promise<Transfer | undefined> {
+    const { size, chunks, chunk, fileMd5 } = file;
+    this.parts.maker.check(caller.sender, wishes);
+    if (wishes.options?.password !== undefined && (chunks > 1 || fileMd5)) {
+      const detail = '"password" cannot take effect: it would have to be stored readably until the last request.';
+      throw new Refusal('invalid_option', detail);
+    }
+    if (chunks === 1 || size === undefined) return this.receiveWhole(caller, file, wishes, body);
+
+    const upload = await this.writer.write(caller.sender, { ...file, size }, body);
+    if (chunk === chunks - 1) await this.ledger.revise(upload, () => ({ wishes }));
+    return fileMd5 ? undefined : this.endIfWhole(caller, { ...file, size }, upload);
+  }
+
+  private async receiveWhole(
+    { sender, baseUrl }: Caller,
+    file: Announcement,
+    wishes: Wishes,
+    body: AsyncIterable<Uint8Array>,
+  ): Promise<Transfer | undefined> {
+    const { intake, maker, files } = this.parts;
+    const stored = await intake.receive(sender, { name: file.name, size: file.size, body });
+    try {
+      if (file.fileMd5) return void (await this.keepForMerge(sender, file, wishes, stored));
+      return await maker.make(sender, { ...wishes, files: [{ fileId: stored.id, path: file.name }], baseUrl });
+    } catch (error) {
+      await files.discard(sender.owner, [stored.id]);
+      throw error;
+    }
+  }
+
+  private async keepForMerge(sender: Sender, file: Announcement, wishes: Wishes, stored: StoredFile): Promise<void> {
+    const { uploads, files } = this.parts;
+    const fileMd5 = keyOf(file.fileMd5, [...file.marks, stored.md5, stored.crc32]);
+    // The file holds its own space, so the upload that points to it needs none.
+    const wanted = { protocol: 'webuploader', fileMd5, size: 0, chunkSize: 1, name: file.name } as const;
+    const upload = await uploads.open(sender, wanted);
+    await uploads
+      .mergeAs(upload, async () => stored.id)
+      .catch(async (error: unknown) => {
+        // Another request has just brought the same bytes.
+        ifClosed(error);
+        await files.discard(sender.owner, [stored.id]);
+      });
+    await this.ledger.revise(upload, () => ({ wishes }));
+  }
+
+  private async endIfWhole(caller: Caller, file: ChunkAnnouncement, written: UploadRow): Promise<Transfer | undefined> {
+    const { ledger } = this;
+    const upload = await ledger.reload(written);
+    const chunks =
+      upload.fileId === null && ledger.notesOf(upload).wishes ? await ledger.wholeChunks(upload) : undefined;
+    const repeated = upload.fileId === null ? await this.repeat(caller, upload, chunks) : undefined;
+    if (repeated) return repeated;
+    if (chunks) await ledger.revise(upload, () => ({ endedBy: file.chunk }));
+    const now = await (chunks ? ledger.merge(upload, chunks) : ledger.reload(upload));
+    return now.fileId === null ? undefined : this.link(caller, now);
+  }
+
+  /**
+   * A chunk whose answer was lost comes again after its file was merged. It begins a new upload, since it may as well be
+   * the start of a new try, but gets the earlier link as long as all that came looks like a repetition.
+   */
+  private async repeat(caller: Caller, upload: UploadRow, whole: Chunk[] | undefined): Promise<Transfer | undefined> {
+    const { ledger, parts } = this;
+    const earlier = (await ledger.withKey(upload.owner, upload.fileMd5)).find(
+      ({ id, fileId }) => fileId !== null && id !== upload.id,
+    );
+    if (!earlier) return undefined;
+    const { linkedAt = Date.now(), endedBy, wishes } = ledger.notesOf(earlier);
+    if (linkedAt < Date.now() - REPEAT_MS || !isDeepStrictEqual(ledger.notesOf(upload).wishes ?? wishes, wishes)) {
+      return undefined;
+    }
+    const chunks = whole ?? (await parts.uploads.held(upload).catch(ifClosed)) ?? [];
+    const isNewTry = chunks[0]?.number === 0 && endedBy !== 0;
+    if (!whole && (isNewTry || !chunks.some(({ number }) => number === endedBy))) return undefined;
+    const transfer = (await areInFile(parts, earlier, chunks)) ? await this.link(caller, earlier) : undefined;
+    if (transfer) await (whole ? ledger.drop(upload) : ledger.setExpiry(upload, Date.now() + REPEAT_MS));
+    return transfer;
+  }
+
+  private link(caller: Caller, upload: UploadRow): Promise<Transfer | undefined> {
+    return this.ledger.link(caller, upload, this.ledger.notesOf(upload).wishes ?? { fields: [] });
+  }
+}
