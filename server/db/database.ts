@@ -10,7 +10,7 @@ export interface Database {
   /**
    * Runs `work` as one transaction, and resolves once that would survive a power loss. Transactions that name the
    * same `lock` run one after the other, on every node. `work` must wait for nothing but its own queries: SQLite has
-   * one connection.
+   * one connection. It may be run again after a rollback, so it must have no other effects.
    */
   write<T>(work: (trx: Queries) => Promise<T>, lock?: string): Promise<T>;
   close(): Promise<void>;

@@ -1,11 +1,17 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { Kysely, SqliteDialect } from 'kysely';
+import { Kysely, SqliteDialect, type SqliteDatabase } from 'kysely';
+import { MiB } from '../../shared/chunks.js';
+import { Refusal } from '../../shared/errors.js';
 import { syncDirectory } from '../store/file-system.js';
+import { codeOf, isDiskFull } from '../support/system-errors.js';
 import { coalesce } from '../support/tasks.js';
-import type { Database } from './database.js';
+import type { Database, Queries } from './database.js';
+import { Reserve } from './reserve.js';
 import type { Tables } from './tables.js';
+
+const KEPT_STATEMENTS = 200;
 
 /**
  * SQLite would sync its log on the main thread at each commit, which stalls every request while the disk is busy. So it
@@ -14,7 +20,7 @@ import type { Tables } from './tables.js';
 async function openLog(connection: Sqlite.Database): Promise<FileHandle> {
   connection.pragma('journal_mode = wal');
   connection.pragma('synchronous = normal');
-  connection.pragma(`journal_size_limit = ${16 * 2 ** 20}`);
+  connection.pragma(`journal_size_limit = ${16 * MiB}`);
   // The first read creates the log, beside the file that a symbolic link may point to.
   connection.pragma('schema_version');
   const [{ file }] = connection.pragma('database_list') as [{ file: string }];
@@ -22,31 +28,94 @@ async function openLog(connection: Sqlite.Database): Promise<FileHandle> {
   return open(`${file}-wal`, 'r+');
 }
 
-/** Without a path, the records live in memory. */
-export async function openSqlite(path?: string): Promise<Database> {
-  const connection = new Sqlite(path ?? ':memory:');
-  connection.pragma('foreign_keys = on');
-  connection.pragma('cache_size = -4096');
-  const log = path === undefined ? undefined : await openLog(connection);
-  const syncLog = coalesce(async () => log?.datasync());
-  const queries = new Kysely<Tables>({ dialect: new SqliteDialect({ database: connection }) });
+/** A sync that follows a failed one reports success for pages that the system has dropped, so one failure is final. */
+function syncerOf(log: FileHandle | undefined): { sync(): Promise<void>; check(): void } {
+  let failure: Refusal | undefined;
+  const check = (): void => {
+    if (failure) throw failure;
+  };
+  const sync = coalesce(async () => {
+    await log?.datasync().catch((cause: unknown) => {
+      const detail = "The service's disk has failed to keep a write. It takes no more until it is restarted.";
+      failure = new Refusal('unavailable', detail, {}, { cause });
+    });
+    check();
+  });
+  return { sync, check };
+}
+
+/** Kysely prepares each statement anew, which costs more than running it, and memory that only a collection frees. */
+function reusingStatements(connection: Sqlite.Database): SqliteDatabase {
+  const statements = new Map<string, Sqlite.Statement>();
+  return {
+    close: () => void connection.close(),
+    prepare(text) {
+      const statement = statements.get(text) ?? connection.prepare(text);
+      statements.delete(text);
+      statements.set(text, statement);
+      if (statements.size > KEPT_STATEMENTS) statements.delete(statements.keys().next().value ?? '');
+      return statement;
+    },
+  };
+}
+
+/** SQLite has a code of its own for a full disk only when a write to the database or its log meets one. */
+function mayLackRoom(error: unknown): boolean {
+  return isDiskFull(error) || ['SQLITE_IOERR_SHMSIZE', 'SQLITE_IOERR_WRITE'].includes(codeOf(error) ?? '');
+}
+
+async function withRoom<T>(reserve: Reserve | undefined, task: (attempt: number) => Promise<T>): Promise<T> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await task(attempt);
+    } catch (error) {
+      if (!mayLackRoom(error) || !reserve?.spend(attempt)) throw error;
+    }
+  }
+}
+
+async function transact<T>(connection: Sqlite.Database, work: () => Promise<T>): Promise<T> {
+  connection.exec('begin immediate');
+  try {
+    const outcome = await work();
+    connection.exec('commit');
+    return outcome;
+  } finally {
+    // On a full disk SQLite rolls back by itself, and a second rollback would hide the cause.
+    if (connection.inTransaction) connection.exec('rollback');
+  }
+}
+
+/** Without a path, the records live in memory. A `guest` looks into a database that a service may have open. */
+export async function openSqlite(path?: string, { guest = false } = {}): Promise<Database> {
+  const connection = new Sqlite(path ?? ':memory:', { fileMustExist: guest });
+  const reserve = path === undefined || guest ? undefined : new Reserve(`${path}.reserve`);
+  const log = await withRoom(reserve, async () => {
+    connection.pragma('foreign_keys = on');
+    connection.pragma('cache_size = -4096');
+    return path === undefined ? undefined : openLog(connection);
+  }).catch((error: unknown) => {
+    connection.close();
+    throw error;
+  });
+  const syncer = syncerOf(log);
+  const queries = new Kysely<Tables>({ dialect: new SqliteDialect({ database: reusingStatements(connection) }) });
+
+  const commit = <T>(trx: Queries, work: (trx: Queries) => Promise<T>): Promise<T> =>
+    withRoom(reserve, (attempt) => {
+      syncer.check();
+      if (attempt === 0) reserve?.refill();
+      // After a checkpoint the log is written from its start again, and needs no new room.
+      else connection.pragma('wal_checkpoint(passive)');
+      return transact(connection, () => work(trx));
+    });
 
   return {
     dialect: 'sqlite',
     read: queries,
     write: async (work) => {
-      const result = await queries.connection().execute(async (trx) => {
-        connection.exec('begin immediate');
-        try {
-          const outcome = await work(trx);
-          connection.exec('commit');
-          return outcome;
-        } finally {
-          // On a full disk SQLite rolls back by itself, and a second rollback would hide the cause.
-          if (connection.inTransaction) connection.exec('rollback');
-        }
-      });
-      await syncLog();
+      const result = await queries.connection().execute((trx) => commit(trx, work));
+      await syncer.sync();
       return result;
     },
     async close() {
