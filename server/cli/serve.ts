@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { ServerOptions } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
 import { nothingHere, sendRefusal } from '../http/refusals.js';
@@ -31,6 +32,12 @@ async function listen(app: FastifyInstance, { host, port }: Settings): Promise<s
   return `http://${host.includes(':') ? `[${host}]` : host}:${bound.port}`;
 }
 
+/** Headers must arrive in time. A body may take days, as long as it keeps moving. */
+function timeLimits({ stallSeconds }: Settings): ServerOptions {
+  const headersTimeout = Math.ceil(stallSeconds * SECOND);
+  return { headersTimeout, connectionsCheckingInterval: Math.ceil(headersTimeout / 4), requestTimeout: 0 };
+}
+
 function stopOnSignal(app: FastifyInstance): void {
   const stop = (signal: NodeJS.Signals): void => {
     // A second signal ends the process at once.
@@ -57,6 +64,7 @@ export async function serve(args: string[]): Promise<void> {
   const app = Fastify({
     ...(await loggingOptions(settings, process.stderr)),
     genReqId: () => randomUUID().slice(0, 13),
+    http: timeLimits(settings),
     frameworkErrors: (error, request, reply) => void sendRefusal(error, request, reply),
   });
   continueOnRead(app.server);

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { Socket } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
@@ -8,6 +9,8 @@ import { headerOf, type App } from './context.js';
 
 /** What a body must bring in each `stallSeconds`: far less than any real connection, far more than a trickle. */
 const LEAST_PROGRESS = 1024;
+/** Buffers on the way hide a slow reader's progress, so an answer may stand still for this many `stallSeconds`. */
+const READER_PATIENCE = 10;
 /** How long the rest of a refused body is read and dropped. */
 const DRAIN_MS = 30 * SECOND;
 
@@ -42,7 +45,7 @@ function drain(raw: IncomingMessage): void {
     .resume();
 }
 
-/** Routes read their bodies themselves, as streams. No body may take for ever, and none is left unread. */
+/** Routes read their bodies themselves, as streams. No body or answer may take for ever, and no body is left unread. */
 export function registerBodyHandling(app: App, stallSeconds: number): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
@@ -62,6 +65,12 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
       void reply.header('connection', 'close').send(new Refusal('request_timeout', detail));
     }, stallSeconds * SECOND).unref();
     reply.raw.once('close', () => clearInterval(watch));
+  });
+
+  // Otherwise a client that never reads would keep its buffers, and the space of a file that was deleted since.
+  app.addHook('onSend', (_request, { raw }, _payload, done) => {
+    if (raw.socket instanceof Socket) raw.setTimeout(READER_PATIENCE * stallSeconds * SECOND, () => raw.destroy());
+    done();
   });
 
   app.addHook('onResponse', async ({ raw }) => {

@@ -1,9 +1,8 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
-import { formatSize } from '../../shared/sizes.js';
 import { noSpace } from '../files/space.js';
 import { problemPage } from '../pages/problem.js';
-import { codeOf, isDiskFull, messageOf } from '../support/system-errors.js';
+import { isDiskFull, messageOf } from '../support/system-errors.js';
 import { sendPage, wantsPage } from './send-page.js';
 
 /** Headers of a download that failed before its first byte. */
@@ -17,10 +16,6 @@ function statusOf(error: unknown): number {
 export function refusalFor(error: unknown, request: FastifyRequest): Refusal {
   if (error instanceof Refusal) return error;
   if (isDiskFull(error)) return noSpace(error);
-  const limit = request.routeOptions.bodyLimit;
-  if (codeOf(error) === 'FST_ERR_CTP_BODY_TOO_LARGE') {
-    return new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
-  }
   switch (statusOf(error)) {
     case 400:
       return new Refusal('invalid_request', `${messageOf(error)}.`);

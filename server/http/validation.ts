@@ -1,7 +1,10 @@
+import type { FastifyRequest } from 'fastify';
 import type { TSchema } from 'typebox';
 import { Compile } from 'typebox/compile';
 import { Refusal } from '../../shared/errors.js';
+import { bodyOf, declaredLength } from './bodies.js';
 import type { App } from './context.js';
+import { JsonBodies, jsonTooLarge } from './json-bodies.js';
 
 type Checker<T> = (value: unknown) => T;
 
@@ -35,8 +38,21 @@ export function registerValidation(app: App): void {
   });
 }
 
-/** For a scope whose routes take JSON and nothing else. */
+/** For a scope whose routes take JSON and nothing else. Each route's `bodyLimit` holds. */
 export function acceptOnlyJson(app: App): void {
+  const [unread, bodies] = [Symbol('unread'), new JsonBodies()];
+  const parser = app.getDefaultJsonParser('error', 'error');
+  const parse = (request: FastifyRequest, text: string): Promise<unknown> =>
+    new Promise(
+      (resolve, reject) => void parser(request, text, (error, value) => (error ? reject(error) : resolve(value))),
+    );
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('application/json', { parseAs: 'string' }, app.getDefaultJsonParser('error', 'error'));
+  // When a parser refuses, Fastify closes the connection, and a client that is still sending never sees why.
+  app.addContentTypeParser('application/json', (_request, _body, done) => done(null, unread));
+  app.addHook('preValidation', async (request, reply) => {
+    if (request.body !== unread) return;
+    const limit = request.routeOptions.bodyLimit;
+    if ((declaredLength(request) ?? 0) > limit) throw jsonTooLarge(limit);
+    request.body = await parse(request, await bodies.read(reply, bodyOf(request), limit));
+  });
 }

@@ -7,6 +7,7 @@ import * as wire from '../../shared/wire.js';
 import { bodyOf, declaredLength } from '../http/bodies.js';
 import { headerOf, type App, type Context } from '../http/context.js';
 import { cors } from '../http/cors.js';
+import { JsonBodies } from '../http/json-bodies.js';
 import { acceptOnlyJson, checkerFor } from '../http/validation.js';
 import { ByteReader } from '../support/bytes.js';
 import { within } from '../support/tasks.js';
@@ -29,9 +30,9 @@ function chunkHeadersOf(request: FastifyRequest): { uploadId: string; first: num
   );
 }
 
-function parseManifest(line: Buffer | undefined): unknown {
+function parseManifest(line: string): unknown {
   try {
-    return JSON.parse(line?.toString() ?? '');
+    return JSON.parse(line);
   } catch {
     throw new Refusal('invalid_request', 'The body must begin with a line of JSON that lists the files.');
   }
@@ -46,10 +47,11 @@ function streamRoutes(app: App, { identity, chunkProtocol, batches }: Context): 
   });
 
   const checkManifest = checkerFor<wire.BatchRequest>(wire.BatchRequest, 'The first line');
-  app.put('/files', { schema: { response: { 200: wire.BatchAnswer } } }, async (request) => {
+  const manifests = new JsonBodies();
+  app.put('/files', { schema: { response: { 200: wire.BatchAnswer } } }, async (request, reply) => {
     const sender = await identity.ownerOf(request);
     const body = new ByteReader(bodyOf(request));
-    const { files } = checkManifest(parseManifest(await body.line(JSON_LIMIT)));
+    const { files } = checkManifest(parseManifest(await manifests.read(reply, body.line(), JSON_LIMIT)));
     return { files: await batches.receive(sender, files, body) };
   });
 }

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { Refusal } from '../../shared/errors.js';
 
+const MAX_LOOSE_PIECES = 256;
+
 export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** Cuts one stream into consecutive parts without copying. Each part must be read to its end before the next. */
@@ -42,17 +44,12 @@ export class ByteReader {
     }
   }
 
-  /** The bytes before the next line feed, or undefined when none comes within `maxLength`. */
-  async line(maxLength: number): Promise<Buffer | undefined> {
-    const pieces: Uint8Array[] = [];
-    for (let left = maxLength; left > 0 && !(await this.atEnd());) {
-      const end = this.rest.indexOf(0x0a);
-      const piece = this.take(Math.min(left, end < 0 ? Infinity : end + 1));
-      pieces.push(piece);
-      if (piece.at(-1) === 0x0a) return Buffer.concat(pieces).subarray(0, -1);
-      left -= piece.length;
+  /** The bytes up to and including the next line feed, or all that are left. */
+  async *line(): AsyncGenerator<Uint8Array> {
+    for (let end = -1; end < 0 && !(await this.atEnd());) {
+      end = this.rest.indexOf(0x0a);
+      yield this.take(end < 0 ? Infinity : end + 1);
     }
-    return undefined;
   }
 
   private take(length: number): Uint8Array {
@@ -64,19 +61,20 @@ export class ByteReader {
 
 export async function collect(source: Bytes): Promise<Buffer> {
   const pieces: Uint8Array[] = [];
-  for await (const piece of source) pieces.push(piece);
+  for await (const group of inGroups(source, Infinity)) pieces.push(...group);
   return Buffer.concat(pieces);
 }
 
 /** Groups small pieces into lists of at least `size` bytes, so that each list costs one system call. */
 export async function* inGroups(source: Bytes, size: number): AsyncGenerator<Uint8Array[]> {
   let group: Uint8Array[] = [];
-  let length = 0;
+  let [length, joined] = [0, 0];
   for await (const piece of source) {
-    group.push(piece);
+    // A piece of one byte takes a hundred times that in memory, and a client can send any number of them.
+    if (group.push(piece) - joined === MAX_LOOSE_PIECES) group.push(Buffer.concat(group.splice(joined++)));
     if ((length += piece.length) < size) continue;
     yield group;
-    [group, length] = [[], 0];
+    [group, length, joined] = [[], 0, 0];
   }
   if (length > 0) yield group;
 }
