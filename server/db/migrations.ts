@@ -13,6 +13,7 @@ const first: Migration = ({ blob }) => [
     crc32 bigint not null, blocks ${blob} not null, "fileMd5" text, "chunkSize" bigint,
     "createdAt" bigint not null, "releaseAt" bigint)`,
   `create index files_by_name on files (owner, "fileMd5", size) where "fileMd5" is not null`,
+  `create index files_by_owner_release on files (owner, "releaseAt") where "releaseAt" is not null`,
   `create index files_by_release on files ("releaseAt") where "releaseAt" is not null`,
 
   `create table uploads (

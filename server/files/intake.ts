@@ -1,5 +1,6 @@
 import { MiB } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
+import { totalSize } from '../../shared/sizes.js';
 import type { Database } from '../db/database.js';
 import type { Store } from '../store/store.js';
 import type { Bytes } from '../support/bytes.js';
@@ -66,6 +67,15 @@ export class Intake {
     });
     this.reportProgress?.(sender, name, file.size, file.size);
     return file;
+  }
+
+  /** Whether there is room for a copy of these files. Under a quota, sending a file pays for one copy of it. */
+  async mayKeepCopy(sender: Sender, files: readonly StoredFile[]): Promise<boolean> {
+    if (!(await this.space.hasRoom(totalSize(files)))) return false;
+    if (!this.space.hasQuota(sender)) return true;
+    const ids = files.filter(({ size }) => size > 0).map(({ id }) => id);
+    const listing = this.db.read.selectFrom('entries').select('fileId').where('fileId', 'in', ids).limit(1);
+    return new Set(ids).size === ids.length && !(await listing.executeTakeFirst());
   }
 
   /** Stores bytes that the service made itself, which count against no sender's quota. */

@@ -39,7 +39,15 @@ export class Space {
   /** Refuses unless `bytes` more may be written now. */
   async checkRoom(bytes: number): Promise<void> {
     this.checkSwitch();
-    if ((await this.store.freeSpace()) - bytes < this.settings.minFreeSpace) throw noSpace();
+    if (!(await this.hasRoom(bytes))) throw noSpace();
+  }
+
+  async hasRoom(bytes: number): Promise<boolean> {
+    return (await this.store.freeSpace()) - bytes >= Math.max(1, this.settings.minFreeSpace);
+  }
+
+  hasQuota(sender: Sender): boolean {
+    return scopesOf(sender).some((scope) => this.quotaOf(sender, scope) !== undefined);
   }
 
   /** An early answer for bytes that are still on their way; `reserve` has the last word. */

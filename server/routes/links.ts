@@ -130,7 +130,7 @@ function downloadRoutes(app: App, { access, contents, proxies, tally }: Context)
   });
 }
 
-function deleteRoutes(app: App, { access, endings }: Context): void {
+function deleteRoutes(app: App, { access, db, endings }: Context): void {
   app.route({
     ...cors({ otherSites: 'served' }),
     method: ['GET', 'HEAD', 'POST', 'DELETE'],
@@ -143,6 +143,8 @@ function deleteRoutes(app: App, { access, endings }: Context): void {
       } catch (error) {
         // Deleting again, as after a lost answer, is no failure.
         if (!(error instanceof Refusal && error.code === 'link_ended')) throw error;
+        // The request that ended it may still be waiting for the disk, and so must this answer.
+        await db.write(() => Promise.resolve());
       }
       return method === 'DELETE' ? reply.code(204).send() : sendPage(reply, deletedPage());
     },

@@ -1,5 +1,5 @@
 import { access, constants, mkdir, readFile, rename } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { codeOf, ifMissing, messageOf, StartError } from '../support/system-errors.js';
 import { syncDirectory, withFile, writeAll } from './file-system.js';
@@ -30,7 +30,8 @@ export async function lockDataDirectory(given: string): Promise<DataDirectory> {
   const path = resolve(given);
   let lock: Sqlite.Database | undefined;
   try {
-    await mkdir(path, { recursive: true, mode: 0o700 });
+    const first = await mkdir(path, { recursive: true, mode: 0o700 });
+    for (let made = path; first && made.startsWith(first); made = dirname(made)) await syncDirectory(dirname(made));
     await access(path, constants.R_OK | constants.W_OK);
     // The wait covers a predecessor that was killed a moment ago.
     lock = new Sqlite(join(path, 'lock'), { timeout: 1000 });

@@ -1,4 +1,4 @@
-import { readdir, rename, stat, statfs, unlink } from 'node:fs/promises';
+import { mkdir, readdir, rename, stat, statfs, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MiB } from '../../shared/chunks.js';
 import type { Bytes } from '../support/bytes.js';
@@ -16,7 +16,7 @@ export class DiskStore implements Store {
   readonly chunkUnit = MiB;
   readonly chunksDirectory: string;
   private readonly filesDirectory: string;
-  private readonly madeDirectories = new Set<string>();
+  private readonly syncedDirectories = new Set<string>();
 
   private constructor(root: string) {
     this.chunksDirectory = join(root, 'chunks');
@@ -79,7 +79,8 @@ export class DiskStore implements Store {
 
   /** Undoes `adopt`, if it happened. */
   async handBack(key: string, path: string): Promise<void> {
-    await rename(this.pathOf(key), path).catch(ifMissing);
+    const move = rename(this.pathOf(key), path).then(() => syncDirectory(dirname(path)));
+    await move.then(() => syncDirectory(dirname(this.pathOf(key)))).catch(ifMissing);
   }
 
   async close(): Promise<void> {}
@@ -90,8 +91,10 @@ export class DiskStore implements Store {
 
   private async preparePath(key: string): Promise<string> {
     const directory = dirname(this.pathOf(key));
-    if (!this.madeDirectories.has(directory)) await makeDirectory(directory);
-    this.madeDirectories.add(directory);
+    // Operators and their tools remove empty directories.
+    if (await mkdir(directory, { recursive: true })) this.syncedDirectories.delete(directory);
+    if (!this.syncedDirectories.has(directory)) await syncDirectory(this.filesDirectory);
+    this.syncedDirectories.add(directory);
     return this.pathOf(key);
   }
 

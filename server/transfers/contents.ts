@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Refusal } from '../../shared/errors.js';
 import type { Field } from '../../shared/wire.js';
 import { compressedZip, isWorthCompressing } from '../archive/compressed-zip.js';
@@ -8,9 +9,13 @@ import type { ManifestRow, TransferRow } from '../db/tables.js';
 import type { Files } from '../files/files.js';
 import type { Intake } from '../files/intake.js';
 import { baseName } from '../files/paths.js';
-import { mediaTypeOf } from '../files/sender.js';
+import { mediaTypeOf, type Sender } from '../files/sender.js';
 import type { StoredFile } from '../files/verified-read.js';
+import { SharedWhileUsed } from '../support/shared-while-used.js';
 import { isDiskFull } from '../support/system-errors.js';
+
+/** Other requests get their turn between two reads of this many. */
+const ENTRIES_AT_ONCE = 2000;
 
 /** Compressed zips are the service's own files, so they count against no sender's quota. */
 export const ZIP_PAYER = { owner: 'service', address: null } as const;
@@ -39,6 +44,9 @@ function justEnded(): Refusal {
 
 /** What a transfer holds, and the bytes that its link gives. */
 export class Contents {
+  /** The layout of a zip of 50,000 files takes tens of MiB, which its downloads must not each pay. */
+  private readonly layouts = new SharedWhileUsed<Content>();
+
   constructor(
     private readonly db: Database,
     private readonly files: Files,
@@ -47,15 +55,20 @@ export class Contents {
 
   /** The files in their order, or `count` of them from the position `first`. */
   async entriesOf({ id, fileCount }: TransferRow, first = 0, count = fileCount): Promise<Entry[]> {
-    const entries = await this.db.read
-      .selectFrom('entries')
-      .innerJoin('files', 'files.id', 'entries.fileId')
-      .select(['path', 'id', 'size', 'md5', 'crc32', 'blocks'])
-      .where('transferId', '=', id)
-      .where('position', '>=', first)
-      .where('position', '<', Math.min(fileCount, first + count))
-      .orderBy('position')
-      .execute();
+    const entries: Entry[] = [];
+    for (let from = first, end = Math.min(fileCount, first + count); from < end; from += ENTRIES_AT_ONCE) {
+      if (from > first) await nextTurn();
+      const some = await this.db.read
+        .selectFrom('entries')
+        .innerJoin('files', 'files.id', 'entries.fileId')
+        .select(['path', 'id', 'size', 'md5', 'crc32', 'blocks'])
+        .where('transferId', '=', id)
+        .where('position', '>=', from)
+        .where('position', '<', Math.min(end, from + ENTRIES_AT_ONCE))
+        .orderBy('position')
+        .execute();
+      entries.push(...some);
+    }
     // A transfer that is deleted just now must not give an empty zip.
     if (entries.length < Math.min(count, fileCount - first)) throw justEnded();
     return entries;
@@ -67,12 +80,17 @@ export class Contents {
   }
 
   /** Fixes the form of a new transfer's zip, since a resumed download must meet the same bytes. */
-  async prepareZip(entries: readonly Entry[], fields: readonly Field[], createdAt: number): Promise<ZipForm> {
+  async prepareZip(
+    sender: Sender,
+    entries: readonly Entry[],
+    fields: readonly Field[],
+    createdAt: number,
+  ): Promise<ZipForm> {
     const description = { createdAt, files: entries, fields };
     const [readme, metadata] = [readmeOf(description), metadataOf(description)];
     const archived = entries.map((entry) => this.archiveEntry(entry));
     try {
-      if (await isWorthCompressing(archived)) {
+      if ((await isWorthCompressing(archived)) && (await this.intake.mayKeepCopy(sender, entries))) {
         const all = [entryOfBytes(README_NAME, readme), entryOfBytes(METADATA_NAME, metadata), ...archived];
         const zip = await this.intake.keepOwn(ZIP_PAYER, compressedZip(all, createdAt));
         return { readme: null, metadata: null, zipFileId: zip.id };
@@ -106,6 +124,17 @@ export class Contents {
       const zip = this.db.read.selectFrom('files').selectAll().where('id', '=', transfer.zipFileId);
       return this.contentOf(await zip.executeTakeFirstOrThrow(justEnded), justEnded);
     }
+    const layout = await this.layouts.get(`${transfer.id} ${form}`, () => this.layoutOf(transfer, form));
+    return {
+      size: layout.size,
+      // As a generator, it holds on to `layout` until the download ends.
+      async *read(start, end) {
+        yield* layout.read(start, end);
+      },
+    };
+  }
+
+  private async layoutOf(transfer: TransferRow, form: 'full' | 'simple'): Promise<Content> {
     const entries = (await this.entriesOf(transfer)).map((entry) => this.archiveEntry(entry, justEnded));
     return storedZip(
       form === 'simple' ? entries : [...(await this.descriptionOf(transfer)), ...entries],

@@ -98,7 +98,7 @@ export class TransferMaker {
 
     const passwordHash = plan.password === undefined ? null : await passwords.hash(plan.password);
     const createdAt = Date.now();
-    const zip = await contents.prepareZip(entries, plan.fields, createdAt);
+    const zip = await contents.prepareZip(sender, entries, plan.fields, createdAt);
     const label = labelOf(order.files.map(({ path }) => path));
     const row = newTransferRow(plan, entries, {
       ...identity,

@@ -31,8 +31,9 @@ export class InPlaceKeeper implements ChunkKeeper {
 
   static async open(db: Database, store: DiskStore, records: UploadRecords): Promise<InPlaceKeeper> {
     const asideDirectory = join(store.chunksDirectory, 'aside');
-    await rm(asideDirectory, { recursive: true, force: true });
-    await mkdir(asideDirectory);
+    // On a full disk, a directory that was removed could not be made again.
+    await mkdir(asideDirectory, { recursive: true });
+    for (const name of await readdir(asideDirectory)) await rm(join(asideDirectory, name));
     const keeper = new InPlaceKeeper({ db, store, records, asideDirectory, md5Thread: new Md5Thread() });
     await keeper.clearUpAfterCrash();
     return keeper;

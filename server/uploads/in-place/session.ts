@@ -84,7 +84,7 @@ export class Session {
   }
 
   async receive(chunks: AsyncIterable<IncomingChunk>, mode: WriteMode): Promise<void> {
-    const file = await this.turn(() => this.part.acquire());
+    const file = await this.turn(() => this.orRetire(() => this.part.acquire()));
     try {
       for await (const chunk of chunks) {
         this.checkAlive();
