@@ -1,0 +1,151 @@
+// The browser, the site and the servers of a benchmark, and one timed upload among them.
+import assert from 'node:assert/strict';
+import { execFileSync, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { createReadStream, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { chromium } from 'playwright';
+import { build } from 'vite';
+import { chromiumOptions } from '../../scripts/find-browser.js';
+import { plus } from '../../test/support/api.js';
+import { startCommand } from '../../test/support/command.js';
+import { startRelay } from '../../test/support/relay.js';
+import { unzipAt } from '../../test/support/zip.js';
+import { CONTENDERS } from './contenders.js';
+import { md5Of } from './files.js';
+
+const PATIENCE_MS = 15 * 60_000;
+
+async function startSite() {
+  const lib = { entry: 'bench/speed/uppy-entry.js', formats: ['iife'], name: 'uppy' };
+  const define = { 'process.env.NODE_ENV': '"production"' };
+  const [{ output }] = await build({ configFile: false, logLevel: 'error', define, build: { write: false, lib } });
+  const scripts = {
+    '/uppy.js': output[0].code,
+    '/jquery.js': readFileSync('node_modules/jquery/dist/jquery.js'),
+    '/webuploader.js': readFileSync('node_modules/webuploader/dist/webuploader.js'),
+  };
+  const site = createServer(({ url }, response) => {
+    response.setHeader('content-type', `text/${scripts[url] ? 'javascript' : 'html'}; charset=utf-8`);
+    const query = new URL(url, 'http://site').searchParams;
+    response.end(
+      scripts[url] ?? `<!doctype html><title>Bench</title>${CONTENDERS[query.get('name')]?.body(query.get('server'))}`,
+    );
+  });
+  await once(site.listen(0, '127.0.0.1'), 'listening');
+  return site;
+}
+
+/** Runs in the page: the clock starts at the pick, before any listener of the contender's. */
+function armClock() {
+  const input = (document.querySelector('soft-drop')?.shadowRoot ?? document).querySelector('input[type=file]');
+  window.outcome = new Promise((resolve, reject) => {
+    const start = () => {
+      const pickedAt = (window.pickedAt = Date.now());
+      window.upload([...input.files]).then((result) => {
+        resolve({
+          pickedAt,
+          doneAt: Date.now(),
+          lastByteAt: window.lastByteAt,
+          url: result?.url,
+          deleteUrl: result?.deleteUrl,
+        });
+      }, reject);
+    };
+    input.addEventListener('input', start, { capture: true, once: true });
+  });
+}
+
+export class Arena {
+  static async open(folder) {
+    const arena = new Arena();
+    arena.peerFolder = join(folder, 'peers');
+    mkdirSync(arena.peerFolder);
+    arena.peerProcess = fork('bench/speed/peer-server.js', [arena.peerFolder]);
+    [arena.peers] = await once(arena.peerProcess, 'message');
+    arena.site = await startSite();
+    arena.browser = await chromium.launch(chromiumOptions());
+    arena.server = await startCommand({ DATA_DIR: join(folder, 'data') });
+    return arena;
+  }
+
+  /** So that the peak of its memory belongs to one kind of work. */
+  async restartServer() {
+    await this.server.stop('SIGTERM');
+    await this.server.start();
+  }
+
+  /** A new visitor picks the files. `link` shapes the way to the server; without it there is no relay. */
+  async begin(name, files, link) {
+    const { setUp, ours } = CONTENDERS[name];
+    const port = ours ? this.server.port : this.peers.port;
+    const relay = link && (await startRelay(port, link));
+    const page = await (await this.browser.newContext()).newPage();
+    page.setDefaultTimeout(PATIENCE_MS);
+    const server = relay?.url ?? `http://127.0.0.1:${port}`;
+    await page.goto(`http://localhost:${this.site.address().port}/?${new URLSearchParams({ name, server })}`);
+    await page.evaluate(setUp, { server });
+    await page.evaluate(armClock);
+    // Peers leave their writes to the system, which must not still be at them.
+    execFileSync('sync');
+    await page.waitForTimeout(500);
+    const picking = page
+      .locator('input[type=file]')
+      .first()
+      .setInputFiles(files.map(({ path }) => path));
+    const leave = async () => {
+      await page.context().close();
+      relay?.close();
+    };
+    return { page, relay, picking, leave };
+  }
+
+  /** One upload from the pick to its end, with the bytes that arrived checked. `meanwhile` gets the relay. */
+  async run(name, files, { link, meanwhile, keep = false } = {}) {
+    const { page, relay, picking, leave } = await this.begin(name, files, link);
+    const [outcome] = await Promise.all([page.evaluate(() => window.outcome), picking, meanwhile?.(relay)]);
+    const sent = relay?.sent;
+    await leave();
+    const direct = (url) => this.server.url + new URL(url).pathname;
+    const url = CONTENDERS[name].ours ? direct(outcome.url) : undefined;
+    assert.deepEqual(
+      (await this.arrived(url, files.length)).sort(),
+      files.map(({ md5 }) => md5).sort(),
+      `${name} delivered other bytes`,
+    );
+    const remove = () => (url ? fetch(direct(outcome.deleteUrl), { method: 'DELETE' }) : this.clearPeers());
+    if (!keep) await remove();
+    return { ms: outcome.doneAt - outcome.pickedAt, tailMs: outcome.doneAt - outcome.lastByteAt, sent, url, remove };
+  }
+
+  async arrived(url, count) {
+    if (url)
+      return count > 1
+        ? Object.values((await unzipAt(url)).files)
+        : [await md5Of((await fetch(plus(url, 'simple=y'))).body)];
+    const md5s = [];
+    for (const name of readdirSync(this.peerFolder).filter((name) => !name.endsWith('.json'))) {
+      md5s.push(await md5Of(createReadStream(join(this.peerFolder, name))));
+    }
+    return md5s;
+  }
+
+  clearPeers() {
+    for (const name of readdirSync(this.peerFolder)) rmSync(join(this.peerFolder, name));
+  }
+
+  /** From Linux's account of the server's process. */
+  serverUse() {
+    const read = (file, name) =>
+      Number(new RegExp(`^${name}:\\s+(\\d+)`, 'm').exec(readFileSync(`/proc/${this.server.pid}/${file}`, 'utf8'))[1]);
+    return { peakMiB: read('status', 'VmHWM') / 1024, written: read('io', 'write_bytes') };
+  }
+
+  async close() {
+    await this.browser.close();
+    await this.server.close();
+    this.peerProcess.kill();
+    this.site.close().closeAllConnections();
+  }
+}

@@ -1,0 +1,173 @@
+// The kinds of work that are measured, each with its targets.
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { MiB, sleep } from '../../test/support/data.js';
+import { judge, show } from './report.js';
+
+const [KiB, GiB] = [1024, 1024 * MiB];
+const MANY_FILES_LINK = { mbit: 100, rttMs: 40 };
+/** What browsers open to one host. */
+const CONNECTIONS = 6;
+
+/** The contenders take turns, each round beginning with another. Gives each one's median in seconds, and our runs. */
+async function race({ arena, runs }, names, files, link) {
+  const results = Object.fromEntries(names.map((name) => [name, []]));
+  for (let round = 0; round < runs; round++) {
+    for (const turn of names.keys()) {
+      const name = names[(turn + round) % names.length];
+      results[name].push(await arena.run(name, files, { link }));
+    }
+  }
+  const seconds = (name) =>
+    show(
+      name,
+      results[name].map(({ ms }) => ms / 1000),
+      's',
+    );
+  return Object.fromEntries(names.map((name) => [name, seconds(name)]));
+}
+
+async function until(isReached) {
+  for (const deadline = Date.now() + 120_000; !isReached(); await sleep(1))
+    assert.ok(Date.now() < deadline, 'The upload stands still.');
+}
+
+/** From the pick until more has reached the server than the small requests before the first chunk can hold. */
+async function firstByteMs({ arena }, files) {
+  const { page, relay, picking, leave } = await arena.begin('Softdrop', files, {});
+  const before = relay.sent;
+  await until(() => relay.sent > before + 16 * KiB);
+  const arrivedAt = Date.now();
+  await picking;
+  const pickedAt = await page.evaluate(() => window.pickedAt);
+  await page.getByRole('button', { name: 'Cancel' }).first().click();
+  await sleep(500);
+  await leave();
+  return arrivedAt - pickedAt;
+}
+
+async function repeat(runs, measure) {
+  const results = [];
+  while (results.length < runs) results.push(await measure());
+  return results;
+}
+
+const alone = (size) => async (bench) => {
+  const { arena, runs } = bench;
+  const files = bench.files(1, size);
+  await arena.restartServer();
+  const before = arena.serverUse();
+  const results = await repeat(runs, () => arena.run('Softdrop', files));
+  const after = arena.serverUse();
+  show(
+    'Softdrop',
+    results.map(({ ms }) => ms / 1000),
+    's',
+  );
+  const tail = show(
+    'from the last byte to the link',
+    results.map(({ tailMs }) => tailMs),
+    'ms',
+  );
+  const first = show('from the pick to the first byte', await repeat(runs, () => firstByteMs(bench, files)), 'ms');
+  judge('first byte, ms', first, { most: 200 });
+  judge('last byte to link, ms', tail, { most: 300 });
+  judge("server's peak memory, up and down, MiB", after.peakMiB, { most: 150 });
+  judge('bytes written for each byte of the file', (after.written - before.written) / (runs * size), { most: 1.1 });
+};
+
+async function curl(url, ...args) {
+  const format = '%{size_download} %{time_total} %{time_starttransfer}';
+  const { stdout } = await promisify(execFile)('curl', ['-sSf', '-w', format, ...args, url]);
+  const [size, seconds, firstByte] = stdout.split(' ').map(Number);
+  return { size, speed: size / MiB / seconds, firstByteMs: firstByte * 1000 };
+}
+
+export const WORKS = {
+  loopback: {
+    title: '1 GiB on loopback',
+    async run(bench) {
+      const time = await race(bench, ['Softdrop', 'Uppy', 'WebUploader', 'bare PUT'], bench.files(1, GiB));
+      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 1 });
+      judge("of WebUploader's time", time.Softdrop / time.WebUploader, { most: 0.35 });
+    },
+  },
+  broadband: {
+    title: '128 MiB at 100 Mbit/s, 20 ms',
+    async run(bench) {
+      const time = await race(bench, ['Softdrop', 'Uppy', 'bare PUT'], bench.files(1, 128 * MiB), {
+        mbit: 100,
+        rttMs: 20,
+      });
+      judge("of the wire's rate", (128 * MiB * 8) / 100e6 / time.Softdrop, { least: 0.97 });
+    },
+  },
+  distant: {
+    title: '256 MiB at 400 Mbit/s, 100 ms, 1 MiB window for each connection',
+    async run(bench) {
+      const link = { mbit: 400, rttMs: 100, windowBytes: MiB };
+      const time = await race(bench, ['Softdrop', 'Uppy', 'bare PUT'], bench.files(1, 256 * MiB), link);
+      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 0.3 });
+    },
+  },
+  many: {
+    title: '1,000 files of 16 KiB at 100 Mbit/s, 40 ms, and then 10,000',
+    async run(bench) {
+      const time = await race(bench, ['Softdrop', 'Uppy'], bench.files(1000, 16 * KiB), MANY_FILES_LINK);
+      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 0.12 });
+      const tenfold = await race(bench, ['Softdrop'], bench.files(10_000, 16 * KiB), MANY_FILES_LINK);
+      judge('10,000 files against 1,000', tenfold.Softdrop / time.Softdrop, { most: 12 });
+    },
+  },
+  cut: {
+    title: '64 MiB at 100 Mbit/s, 20 ms, with every connection cut halfway',
+    async run({ arena, runs, files }) {
+      const size = 64 * MiB;
+      const meanwhile = (relay) => until(() => relay.sent > size / 2).then(relay.cut);
+      const picked = files(1, size);
+      const results = await repeat(runs, () =>
+        arena.run('Softdrop', picked, { link: { mbit: 100, rttMs: 20 }, meanwhile }),
+      );
+      const again = results.map(({ sent }) => (sent - size) / MiB);
+      show('arrived twice', again, 'MiB');
+      judge('chunks for each connection, at worst', Math.max(...again) / CONNECTIONS, { most: 1 });
+    },
+  },
+  download: {
+    title: 'The zip of 1 GiB, fetched by curl',
+    async run({ arena, runs, files }) {
+      const { url, remove } = await arena.run('Softdrop', files(1, GiB), { keep: true });
+      const { size } = await curl(url, '-o', join(arena.peerFolder, 'a.zip'));
+      await promisify(execFile)('sync');
+      const pairs = await repeat(2 * runs + 1, async () => [
+        await curl(url, '-o', '/dev/null'),
+        await curl(`${arena.peers.staticUrl}/a.zip`, '-o', '/dev/null'),
+      ]);
+      assert.ok(pairs.flat().every((result) => result.size === size));
+      const [ours, theirs] = ['Softdrop', '@fastify/static'].map((name, side) =>
+        show(
+          name,
+          pairs.map((pair) => pair[side].speed),
+          'MiB/s',
+        ),
+      );
+      const ranges = await repeat(2 * runs + 1, () => curl(url, '-o', '/dev/null', '-r', `${size - 100_000}-`));
+      judge("of @fastify/static's speed", ours / theirs, { least: 0.9 });
+      judge(
+        'first byte of a range at the end, ms',
+        show(
+          'first byte of that range',
+          ranges.map((range) => range.firstByteMs),
+          'ms',
+        ),
+        { most: 50 },
+      );
+      arena.clearPeers();
+      await remove();
+    },
+  },
+  '1gib': { title: '1 GiB on loopback, Softdrop alone', run: alone(GiB) },
+  '10gib': { title: '10 GiB on loopback, Softdrop alone', run: alone(10 * GiB) },
+};
