@@ -129,6 +129,14 @@ describe('softdrop get', () => {
     expect(await run(...args)).toEqual(failure(1, 'used as often'));
   });
 
+  test('gets a private transfer for its sender alone', async () => {
+    const { run, md5Of } = user({ 'a.txt': 'mine' });
+    const url = (await run('send', '--server', server.url, '--private', '--simple', 'a.txt')).stdout.trim();
+    expect(await user().run('get', url)).toEqual(failure(1, 'Only their owner'));
+    expect((await run('get', url)).stdout).toBe('a (2).txt\n');
+    expect(md5Of('a (2).txt')).toBe(md5('mine'));
+  });
+
   test.each([['?simple=y'], ['']])('keeps no damaged download of link%s', async (query) => {
     const relay = await forThisTest(startRelay(server.port));
     const url = via(relay, (await linkTo({ 'a.bin': data })).url) + query;

@@ -5,6 +5,8 @@ import { LINK_PATHS } from '../transfers/view.js';
 import { askPassword } from './terminal/ask-password.js';
 import { checkMd5, checkZip } from './terminal/check-download.js';
 import { Download } from './terminal/download.js';
+import { ownTicket } from './terminal/own-ticket.js';
+import { ownerSecret } from './terminal/owner-secret.js';
 import { PartialDownload, safeName, type Description } from './terminal/partial-download.js';
 import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
@@ -16,6 +18,7 @@ Downloads a link, checks what arrived, and prints where it is. Run it again to r
   -o, --output PATH  A folder to save in, or a file that does not exist yet. Default: here.
   --simple           The file itself, not a zip with notes.
   --password TEXT    For a link that has one (SOFTDROP_PASSWORD). A terminal asks for it.
+  --token JWT        For a private transfer that you sent with a token.
   --json             Prints the path, the size and the kind of check as JSON.
   --quiet            Shows no progress and no notices.
 `;
@@ -24,6 +27,7 @@ const FLAGS = {
   output: { type: 'string', short: 'o' },
   simple: { type: 'boolean' },
   password: { type: 'string' },
+  token: { type: 'string' },
   json: { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
   help: { type: 'boolean', short: 'h' },
@@ -42,6 +46,11 @@ async function chooseTarget(output: string): Promise<{ folder: string; name?: st
   await mkdir(folder, { recursive: true });
   await access(folder, constants.W_OK);
   return { folder, name: isFolder ? undefined : basename(output) };
+}
+
+/** A link may lead anywhere, and the token in the environment is meant for one server. */
+function tokenFor(link: URL, { SOFTDROP_SERVER, SOFTDROP_TOKEN }: NodeJS.ProcessEnv): string | undefined {
+  return SOFTDROP_SERVER && parseAddress(SOFTDROP_SERVER).origin === link.origin ? SOFTDROP_TOKEN : undefined;
 }
 
 function createMeter(bar: ProgressBar): (done: number, total: number, note?: string) => void {
@@ -98,6 +107,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
     password: values.password ?? (env.SOFTDROP_PASSWORD || undefined),
     askPassword: async () =>
       asked < 3 ? askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined,
+    askTicket: async () => ownTicket(link, await ownerSecret(link, env), values.token ?? tokenFor(link, env)),
     onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
   });
 

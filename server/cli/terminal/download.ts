@@ -11,10 +11,12 @@ export interface DownloadOptions {
   password: string | undefined;
   /** Called when the password is missing or wrong. Gives one to try, or undefined to give up. */
   askPassword: () => Promise<string | undefined>;
+  /** Called when the transfer is private. Gives a ticket's address, or undefined when it is someone else's. */
+  askTicket: () => Promise<string | undefined>;
   onProgress: (done: number, total: number, waiting: boolean) => void;
-  silenceMs?: number;
 }
 
+const SILENCE_MS = 20_000;
 const MAX_REDIRECTS = 5;
 /** A server that has never answered is more likely mistyped than down. */
 const FIRST_TRIES = 3;
@@ -48,6 +50,8 @@ function describe({ headers }: Response): Description {
 /** Fetches a link into a partial download, through cuts and outages. */
 export class Download {
   private password: string | undefined;
+  /** The owner's ticket was issued in this run, so another would do no better. */
+  private ticketIsFresh = false;
 
   constructor(private readonly options: DownloadOptions) {
     this.password = options.password;
@@ -79,12 +83,12 @@ export class Download {
 
   /** Gives the description once every byte is there, and undefined when it should be called again at once. */
   private async attempt(held: number): Promise<Description | undefined> {
-    const { partial, silenceMs = 20_000 } = this.options;
+    const { partial } = this.options;
     const { source, description } = partial.notes;
     const resumable = description?.etag && held > 0 && held < description.size;
     const range = resumable && { range: `bytes=${held}-`, 'if-range': description.etag ?? '' };
     const stop = new AbortController();
-    const watchdog = setTimeout(() => stop.abort(new Error('the server is silent')), silenceMs);
+    const watchdog = setTimeout(() => stop.abort(new Error('the server is silent')), SILENCE_MS);
     try {
       const response = await this.follow(range || {}, stop.signal);
       if (response.status === 200) {
@@ -158,7 +162,12 @@ export class Download {
     if (status >= 500) throw new Error(message);
     // The ticket may have run out. The link itself can give another, and the bytes so far stay good.
     if (this.options.partial.notes.source) await this.options.partial.note({ source: undefined });
-    if (wasResumed) return;
+    if (wasResumed && !this.ticketIsFresh) return;
+    if (json?.code === 'private_transfer' && !this.ticketIsFresh) {
+      const source = await this.options.askTicket();
+      this.ticketIsFresh = true;
+      if (source) return this.options.partial.note({ source });
+    }
     if (json?.code !== 'password_required') throw new Error(message);
     const hadPassword = this.password !== undefined;
     this.password = await this.options.askPassword();
