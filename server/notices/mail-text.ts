@@ -1,6 +1,6 @@
+import { count } from '../../shared/count.js';
 import { formatSize } from '../../shared/sizes.js';
 import type { TransferRow } from '../db/tables.js';
-import { count } from '../pages/download.js';
 import { html } from '../pages/html.js';
 import { formatTime } from '../support/time.js';
 

@@ -1,6 +1,7 @@
+import { count } from '../../shared/count.js';
 import { formatSize } from '../../shared/sizes.js';
 import type { MailReport, Transfer } from '../../shared/wire.js';
-import { count, FILES_PER_PAGE } from './download.js';
+import { FILES_PER_PAGE } from '../transfers/listing.js';
 import { html, type Html } from './html.js';
 import { timeTag, type Page } from './layout.js';
 

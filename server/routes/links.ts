@@ -10,10 +10,11 @@ import { isFreshDownload } from '../http/fresh-download.js';
 import { sendDownload } from '../http/send-download.js';
 import { rootOf, sendPage, wantsPage } from '../http/send-page.js';
 import { deletedPage, deletePage } from '../pages/delete.js';
-import { downloadPage, FILES_PER_PAGE, isPreviewable } from '../pages/download.js';
+import { downloadPage, isPreviewable } from '../pages/download.js';
 import { lockedPage } from '../pages/locked.js';
 import { needsTicket } from '../transfers/access.js';
 import type { DownloadForm } from '../transfers/contents.js';
+import { listFiles } from '../transfers/listing.js';
 import { parseYesNo } from '../transfers/soft-fields.js';
 import { LINK_PATHS } from '../transfers/view.js';
 
@@ -42,7 +43,7 @@ function basicPasswordOf(request: FastifyRequest): string | undefined {
   return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
 }
 
-function downloadRoutes(app: App, { access, contents, proxies, tally }: Context): void {
+function downloadRoutes(app: App, { db, access, contents, proxies, tally }: Context): void {
   const served = cors({ otherSites: 'served' });
 
   async function deliver(reply: FastifyReply, transfer: TransferRow, query: URLSearchParams): Promise<FastifyReply> {
@@ -62,10 +63,8 @@ function downloadRoutes(app: App, { access, contents, proxies, tally }: Context)
         ? formOf(query) === 'simple'
         : transfer.fileCount === 1 && transfer.simple !== 0;
     if (transfer.passwordHash !== null) return sendPage(reply, lockedPage(transfer, plain, problem));
-    const pageCount = Math.ceil(transfer.fileCount / FILES_PER_PAGE);
-    const number = Math.min(pageCount, Math.max(1, Math.trunc(Number(query.get('page'))) || 1));
-    const entries = await contents.entriesOf(transfer, (number - 1) * FILES_PER_PAGE, FILES_PER_PAGE);
-    return sendPage(reply, downloadPage(transfer, plain, { entries, number, pageCount }));
+    const listing = await listFiles(db.read, transfer, query.get('q') ?? '', Number(query.get('page')));
+    return sendPage(reply, downloadPage(transfer, plain, listing));
   }
 
   /** Spends one download for a ticket. `HEAD` gets the download's headers, and spends nothing. */

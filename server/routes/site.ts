@@ -1,7 +1,12 @@
 import fastifyStatic from '@fastify/static';
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
 import type { App, Context } from '../http/context.js';
 import { sendPage } from '../http/send-page.js';
-import { homePage } from '../pages/home.js';
+import { adminPage } from '../pages/admin.js';
+import { closedHomePage, homePage } from '../pages/home.js';
+import { PAGE_PATHS, type Page } from '../pages/layout.js';
+import { myFilesPage } from '../pages/my-files.js';
 import { builtPath } from '../support/package-files.js';
 
 const HASHED_NAME = /[/\\]softdrop[/\\][^/\\]+$/;
@@ -26,6 +31,27 @@ export async function assetRoutes(app: App): Promise<void> {
   });
 }
 
-export function siteRoutes(app: App, { settings, proxies }: Context): void {
-  app.get('/', (request, reply) => sendPage(reply, homePage(settings, proxies.baseUrlOf(request))));
+export function siteRoutes(app: App, { settings, hooks, identity, proxies, mail }: Context): void {
+  async function homeFor(request: FastifyRequest): Promise<Page> {
+    if (!settings.uploads) {
+      return closedHomePage(
+        'Uploads are switched off',
+        'The service takes no new files for now. Existing links still work.',
+      );
+    }
+    try {
+      const [limits, needsToken] = [await identity.limitsOf(request), recognition === 'token'];
+      return homePage({ baseUrl: proxies.baseUrlOf(request), limits, mail: mail.available, needsToken });
+    } catch (error) {
+      const isForVisitor = error instanceof Refusal && ['owner_required', 'forbidden'].includes(error.code);
+      if (!isForVisitor) throw error;
+      return closedHomePage('You cannot send files here', error.message);
+    }
+  }
+
+  const recognition = hooks.authorize ? 'host' : settings.jwtSecret === undefined ? 'browser' : 'token';
+  app.get('/', async (request, reply) => sendPage(reply, await homeFor(request)));
+  app.get(`/${PAGE_PATHS.myFiles}`, (_request, reply) => sendPage(reply, myFilesPage(recognition)));
+  if (settings.adminToken !== undefined)
+    app.get(`/${PAGE_PATHS.admin}`, (_request, reply) => sendPage(reply, adminPage()));
 }

@@ -3,7 +3,7 @@ import { Refusal } from '../../shared/errors.js';
 import type { Field } from '../../shared/wire.js';
 import { baseName, cleanPath, splitExtension } from '../files/paths.js';
 
-const MAX_SEARCH_LENGTH = 200;
+export const MAX_SEARCH_LENGTH = 200;
 
 /** One file's name, the folder that holds all the files, or the first name and a count. */
 export function labelOf(paths: readonly string[]): string {
@@ -50,6 +50,7 @@ export function searchWordsOf(text: string): string[] {
   throw new Refusal('invalid_request', `A search may have at most ${limit} characters.`, { limit });
 }
 
+/** One line for the label, then one for each file in order, then the fields. */
 export function searchTextOf(label: string, files: readonly { path: string }[], fields: readonly Field[]): string {
   const lines = [label, ...files.map(({ path }) => path), ...fields.map(([name, value]) => `${name}=${value}`)];
   return lines.map(searchable).join('\n');

@@ -1,0 +1,90 @@
+import type { Call } from './api.js';
+import { make, messageOf, type Child } from './dom.js';
+
+const TYPING_MS = 200;
+const PAGE_SIZE = 25;
+
+export interface Source<Item> {
+  call: Call;
+  route: string;
+  /** The name of the list in the API's answer. */
+  key: string;
+  draw: (item: Item) => HTMLLIElement;
+  /** What to say when there is nothing. */
+  empty: string;
+}
+
+/** A row of such a list: a title, facts below it, and buttons at its side. */
+export function listRow(title: Child[], facts: (Child | Child[])[], buttons: Child[] = []): HTMLLIElement {
+  const spans = facts.filter(Boolean).map((fact) => make('span', {}, ...[fact].flat()));
+  const about = make(
+    'div',
+    { className: 'name' },
+    make('div', { className: 'title' }, ...title),
+    make('div', { className: 'facts quiet small' }, ...spans),
+  );
+  return make('li', {}, about, make('div', { className: 'buttons' }, ...buttons));
+}
+
+/** A list from the API at the end of `section`, with a button for more, and the section's search box if it has one. */
+export class PagedList<Item> {
+  private readonly list = make('ul', { className: 'rows' });
+  private readonly status = make('p', { className: 'quiet status', role: 'status', tabIndex: -1 });
+  private readonly more = make('button', { className: 'button plain', hidden: true }, 'Show more');
+  private readonly search: HTMLInputElement | null;
+  private next: string | undefined;
+  private turn = 0;
+
+  constructor(
+    section: HTMLElement,
+    private readonly source: Source<Item>,
+  ) {
+    section.append(this.list, this.status, this.more);
+    this.more.addEventListener('click', () => void this.load(this.next));
+    this.search = section.querySelector('input[type=search]');
+    this.search?.form?.addEventListener('submit', (event) => event.preventDefault());
+    let timer: number | undefined;
+    this.search?.addEventListener('input', () => {
+      clearTimeout(timer);
+      timer = window.setTimeout(() => void this.load(), TYPING_MS);
+    });
+  }
+
+  /** Starts from the top, or adds the page that follows `after`. */
+  async load(after?: string): Promise<void> {
+    const turn = ++this.turn;
+    try {
+      const { items, next } = await this.fetchPage(turn, after);
+      if (turn !== this.turn) return;
+      if (after === undefined) this.list.replaceChildren();
+      this.list.append(...items.map(this.source.draw));
+      this.next = next;
+      this.more.hidden = next === undefined;
+      this.say(this.list.children.length > 0 ? '' : this.search?.value.trim() ? 'Nothing matches.' : this.source.empty);
+    } catch (error) {
+      if (turn === this.turn) this.say(messageOf(error), true);
+    }
+  }
+
+  say(text: string, isProblem = false): void {
+    this.status.textContent = text;
+    this.status.classList.toggle('problem', isProblem);
+  }
+
+  /** Takes a row out, and keeps the keyboard's place. */
+  remove(row: HTMLElement, news: string): void {
+    const neighbour = (row.nextElementSibling ?? row.previousElementSibling)?.querySelector('button');
+    row.remove();
+    this.say(news);
+    (neighbour ?? this.status).focus();
+  }
+
+  /** A long search answers with empty pages until it finds something. */
+  private async fetchPage(turn: number, after = ''): Promise<{ items: Item[]; next: string | undefined }> {
+    const { call, route, key } = this.source;
+    const query = new URLSearchParams({ q: this.search?.value ?? '', limit: String(PAGE_SIZE), after });
+    const page = await call<Record<string, Item[]> & { next?: string }>('GET', `${route}?${query.toString()}`);
+    const { [key]: items = [], next } = page;
+    return items.length === 0 && next && turn === this.turn ? this.fetchPage(turn, next) : { items, next };
+  }
+}

@@ -1,0 +1,64 @@
+import { readFileSync } from 'node:fs';
+import AxeBuilder from '@axe-core/playwright';
+import { test as base, expect } from './fixtures.js';
+
+export { expect };
+
+const LOOKS = [
+  ['desktop-light', { width: 1100, height: 760 }, 'light'],
+  ['phone-dark', { width: 360, height: 740 }, 'dark'],
+];
+
+export const test = base.extend({
+  /** A script's error, or anything that the Content-Security-Policy blocks, fails the test. */
+  async page({ page }, use) {
+    const faults = [];
+    page.on('pageerror', (error) => faults.push(error.message));
+    page.on('console', (message) => message.text().includes('Content Security Policy') && faults.push(message.text()));
+    await use(page);
+    expect(faults).toEqual([]);
+  },
+});
+
+/** Checks the page wide and light, then narrow and dark. With SCREENSHOTS set to a folder, it saves both there. */
+export async function inspect(page, name) {
+  const usual = page.viewportSize();
+  for (const [look, size, colorScheme] of LOOKS) {
+    await page.setViewportSize(size);
+    await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
+    if (process.env.SCREENSHOTS)
+      await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${look}.png`, fullPage: true });
+    const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ preload: false }).analyze();
+    expect(
+      violations.map(({ id, nodes }) => [id, nodes[0].html, nodes[0].failureSummary]),
+      `${name}, ${look}`,
+    ).toEqual([]);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth), `${name}, ${look}`).toBe(size.width);
+  }
+  await page.setViewportSize(usual);
+  await page.emulateMedia({ colorScheme: 'light' });
+}
+
+/** The name and the bytes of the download that `act` starts. */
+export async function saved(page, act) {
+  const [download] = await Promise.all([page.waitForEvent('download'), act()]);
+  return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
+}
+
+/** A JPEG of a sunset in the given hue, painted by the browser. */
+export async function picture(page, hue) {
+  const base64 = await page.evaluate((hue) => {
+    const canvas = Object.assign(document.createElement('canvas'), { width: 1200, height: 800 });
+    const pen = canvas.getContext('2d');
+    for (const [shift, light, x, y, radius] of [
+      [0, 75, 0, 0, 1500],
+      [40, 88, 800, 330, 130],
+      [-20, 35, 200, 1500, 1000],
+    ]) {
+      pen.fillStyle = `hsl(${hue + shift} 70% ${light}%)`;
+      pen.fill(new Path2D(`M${x - radius} ${y}a${radius} ${radius} 0 1 0 0-.1`));
+    }
+    return canvas.toDataURL('image/jpeg').split(',')[1];
+  }, hue);
+  return Buffer.from(base64, 'base64');
+}

@@ -1,0 +1,17 @@
+import { count } from './count.js';
+
+const USUAL_DAYS = [1 / 24, 1, 3, 7, 14, 30, 90, 365];
+
+/** `7 days`, `1 hour`. */
+export function formatDays(days: number): string {
+  if (days >= 1) return count(Number(days.toFixed(1)), 'day');
+  const minutes = Math.max(1, Math.round(days * 24 * 60));
+  return minutes % 60 === 0 ? count(minutes / 60, 'hour') : count(minutes, 'minute');
+}
+
+/** What a page offers as the life of a link, shortest first. */
+export function dayChoices({ keepDays, maxKeepDays }: { keepDays: number; maxKeepDays: number }): number[] {
+  return [...new Set([...USUAL_DAYS.filter((days) => days < maxKeepDays), keepDays, maxKeepDays])].sort(
+    (a, b) => a - b,
+  );
+}
