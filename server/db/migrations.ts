@@ -87,6 +87,11 @@ const first: Migration = ({ blob }) => [
 /** A released migration is never edited: a change is a new one at the end. */
 export const MIGRATIONS: readonly Migration[] = [first];
 
+/** Ranges of keys and pages of lists rely on SQLite's order of texts. PostgreSQL's follows a language: Danish has aa last. */
+function inByteOrder(statement: string): string {
+  return statement.replace(/\btext\b/g, 'text collate "C"');
+}
+
 /** Brings the schema up to date in one transaction, so that a crash leaves the version before. */
 export async function migrate(db: Database, migrations = MIGRATIONS): Promise<void> {
   await db.write(async (trx) => {
@@ -101,7 +106,7 @@ export async function migrate(db: Database, migrations = MIGRATIONS): Promise<vo
     if (version === migrations.length) return;
     const types = { blob: db.dialect === 'sqlite' ? 'blob' : 'bytea' };
     for (const statement of migrations.slice(version).flatMap((migration) => migration(types))) {
-      await sql.raw(statement).execute(trx);
+      await sql.raw(db.dialect === 'sqlite' ? statement : inByteOrder(statement)).execute(trx);
     }
     await trx.deleteFrom('schema_version').execute();
     await trx.insertInto('schema_version').values({ version: migrations.length }).execute();

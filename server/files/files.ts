@@ -195,10 +195,7 @@ export class Files {
     const freed = idsOf(unused);
     if (freed.length > 0) await trx.deleteFrom('files').where('id', 'in', freed).execute();
     await this.loose.doom(trx, freed);
-    for (const address of new Set(unused.map((file) => file.address))) {
-      const bytes = unused.reduce((sum, file) => sum + (file.address === address ? file.size : 0), 0);
-      await this.space.count(trx, { owner, address }, { bytes: -bytes });
-    }
+    await this.space.free(trx, owner, unused);
     return { freed, seen: due.length };
   }
 

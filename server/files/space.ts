@@ -2,11 +2,14 @@ import { sql } from 'kysely';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 import type { Database, Queries } from '../db/database.js';
+import type { Tables } from '../db/tables.js';
 import type { Settings } from '../settings/declarations.js';
 import type { Store } from '../store/store.js';
 import type { Payer, Sender } from './sender.js';
 
 export const TOTAL_SCOPE = 'total';
+
+type ScopeRow = Tables['space_used'];
 
 export interface SpaceChange {
   bytes: number;
@@ -73,14 +76,29 @@ export class Space {
   }
 
   /** Counts the change whatever the limits are, and gives the new totals. */
-  async count(
-    trx: Queries,
-    payer: Payer,
-    change: SpaceChange,
-  ): Promise<{ scope: string; bytes: number; openUploads: number }[]> {
+  count(trx: Queries, payer: Payer, { bytes, openUploads = 0 }: SpaceChange): Promise<ScopeRow[]> {
+    return this.add(
+      trx,
+      scopesOf(payer).map((scope) => ({ scope, bytes, openUploads })),
+    );
+  }
+
+  /** Gives back the space of an owner's files, which may have come from several addresses. */
+  async free(trx: Queries, owner: string, files: readonly { address: string | null; size: number }[]): Promise<void> {
+    if (files.length === 0) return;
+    const freed = new Map<string, number>();
+    for (const { address, size } of files) {
+      for (const scope of scopesOf({ owner, address })) freed.set(scope, (freed.get(scope) ?? 0) + size);
+    }
+    const addresses = [...freed.keys()].filter((scope) => scope !== owner && scope !== TOTAL_SCOPE).sort();
+    const changeOf = (scope: string): ScopeRow => ({ scope, bytes: -(freed.get(scope) ?? 0), openUploads: 0 });
+    await this.add(trx, [owner, ...addresses, TOTAL_SCOPE].map(changeOf));
+  }
+
+  private async add(trx: Queries, changes: ScopeRow[]): Promise<ScopeRow[]> {
     const totals = await trx
       .insertInto('space_used')
-      .values(scopesOf(payer).map((scope) => ({ scope, bytes: change.bytes, openUploads: change.openUploads ?? 0 })))
+      .values(changes)
       .onConflict((conflict) =>
         conflict.column('scope').doUpdateSet({
           bytes: sql`space_used.bytes + excluded.bytes`,

@@ -12,7 +12,7 @@ const PATIENCE_MS = 3 * SECOND;
 function healthRoutes(app: App, { db, store }: Context): void {
   const probe = coalesce(async () => {
     await db.read.selectFrom('schema_version').selectAll().execute();
-    await store.freeSpace();
+    await store.ping();
   });
   const notReady = (cause: unknown): never => {
     throw new Refusal('unavailable', 'The database or the store does not answer.', {}, { cause });

@@ -83,6 +83,10 @@ export class DiskStore implements Store {
     await move.then(() => syncDirectory(dirname(this.pathOf(key)))).catch(ifMissing);
   }
 
+  async ping(): Promise<void> {
+    await this.freeSpace();
+  }
+
   async close(): Promise<void> {}
 
   private pathOf(key: string): string {

@@ -36,6 +36,8 @@ export class MemoryStore implements Store {
     return Infinity;
   }
 
+  async ping(): Promise<void> {}
+
   async close(): Promise<void> {
     this.blobs.clear();
   }

@@ -92,6 +92,10 @@ export class S3Store implements Store {
     return Infinity;
   }
 
+  async ping(): Promise<void> {
+    await this.mark.read();
+  }
+
   async close(): Promise<void> {
     this.bucket.close();
   }

@@ -24,6 +24,8 @@ export interface Store {
   list(): AsyncIterable<{ key: string; size: number }>;
   /** Infinity where the store has no known end. */
   freeSpace(): Promise<number>;
+  /** Throws unless the store answers. */
+  ping(): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -1,13 +1,27 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const root = fileURLToPath(new URL('../..', import.meta.url));
+const shared = { root, testTimeout: 120_000, hookTimeout: 60_000 };
+
+/** The tests in test/ that run here once more, on PostgreSQL and S3. */
+const REPEATED = ['admin', 'chunks', 'downloads', 'links', 'my-files', 'webhooks'];
+
 export default defineConfig({
   test: {
-    root: fileURLToPath(new URL('../..', import.meta.url)),
-    include: ['test/cluster/*.test.ts'],
+    root,
     globalSetup: 'test/cluster/support/global-setup.ts',
     maxWorkers: 2,
-    testTimeout: 120_000,
-    hookTimeout: 60_000,
+    projects: [
+      { test: { ...shared, name: 'cluster', include: ['test/cluster/*.test.ts'] } },
+      {
+        test: {
+          ...shared,
+          name: 'repeated',
+          include: REPEATED.map((name) => `test/${name}.test.ts`),
+          setupFiles: 'test/cluster/support/instead-of-disk.ts',
+        },
+      },
+    ],
   },
 });

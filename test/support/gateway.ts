@@ -42,7 +42,13 @@ export async function startGateway(port, intercept = undefined) {
 }
 
 /** nginx with its defaults, and with `directives` added to its one location. */
-export async function startNginx(port, directives = '') {
+export function startNginx(port, directives = '') {
+  const location = `location / { proxy_pass http://127.0.0.1:${port}; proxy_set_header Host $http_host; ${directives} }`;
+  return runNginx((address) => `server { listen ${address}; ${location} }`);
+}
+
+/** `serversAt(address)` gives what goes into the `http` block. */
+export async function runNginx(serversAt) {
   const program = findProgram('nginx') ?? ['/usr/sbin/nginx'].find(existsSync);
   if (!program) throw new Error('This test needs nginx. On Debian: apt-get install nginx-light');
   const spare = await startGateway(0);
@@ -51,11 +57,10 @@ export async function startNginx(port, directives = '') {
   // Under root, the workers run as another user.
   chmodSync(folder, 0o755);
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
-  const location = `location / { proxy_pass http://127.0.0.1:${port}; proxy_set_header Host $http_host; ${directives} }`;
   writeFileSync(
     join(folder, 'nginx.conf'),
     `daemon off; pid nginx.pid; events {}
-    http { access_log off; ${temporary.join(' ')} server { listen 127.0.0.1:${spare.port}; ${location} } }`,
+    http { access_log off; ${temporary.join(' ')} ${serversAt(`127.0.0.1:${spare.port}`)} }`,
   );
   const child = spawn(program, ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], { stdio: 'ignore' });
   const ended = once(child, 'close');

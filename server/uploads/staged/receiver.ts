@@ -6,7 +6,15 @@ import { forEachAtOnce } from '../../support/tasks.js';
 import { checkReplacement, measured, overtaken, type IncomingChunk, type WriteMode } from '../keeper.js';
 import type { Assembler } from './assembler.js';
 import { dropAssembly } from './assemblies.js';
-import { DamagedChunk, follows, readChunk, stagedChunks, type StagedChunk, type Staging } from './staging.js';
+import {
+  DamagedChunk,
+  follows,
+  isGapless,
+  readChunk,
+  stagedChunks,
+  type StagedChunk,
+  type Staging,
+} from './staging.js';
 
 /** A request's next chunks arrive while earlier ones are still on their way to the store. */
 const CHUNKS_AT_ONCE = 4;
@@ -79,7 +87,7 @@ export class Receiver {
     const near = await stagedChunks(trx, uploadId, number - 1, 2);
     const [previous, held] = [number - 1, number].map((wanted) => near.find((other) => other.number === wanted));
     if (held) checkReplacement(held, chunk, this.mode);
-    else if (this.mode === 'append' && !follows(previous, chunk)) throw overtaken(chunk.start);
+    else if (isGapless(this.upload) && !follows(previous, chunk)) throw overtaken(chunk.start);
     if (held?.crc32 === chunk.crc32 && held.blobKey !== differsFrom) return { lookalike: held };
 
     await loose.keep(trx, [chunk.blobKey]);

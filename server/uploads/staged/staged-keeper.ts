@@ -12,7 +12,16 @@ import { Assembler } from './assembler.js';
 import { dropAssembly, findAssembly } from './assemblies.js';
 import { Superseded, type FollowerTimes } from './follower.js';
 import { Receiver } from './receiver.js';
-import { DamagedChunk, following, keysOf, lockUpload, readChunk, sourcesOf, stagedChunks } from './staging.js';
+import {
+  DamagedChunk,
+  following,
+  isGapless,
+  keysOf,
+  lockUpload,
+  readChunk,
+  sourcesOf,
+  stagedChunks,
+} from './staging.js';
 import type { StagedChunk, Staging } from './staging.js';
 
 const TIMES: FollowerTimes = { leaseMs: 6 * SECOND, idleMs: 10 * MINUTE };
@@ -165,10 +174,10 @@ export class StagedKeeper implements ChunkKeeper {
     await this.remove(this.assembler.stop(id).then(() => this.staging.loose.remove(freed)));
   }
 
-  /** The sender is asked for the chunk again. A tus upload cannot have gaps, so it goes back to that offset. */
+  /** The sender is asked for the chunk again. One that cannot fill a gap goes back to that offset. */
   private async forgetDamaged(upload: UploadRow, chunk: StagedChunk): Promise<void> {
     await this.drop(upload, async (trx) => {
-      const lost = await stagedChunks(trx, upload.id, chunk.number, upload.protocol === 'tus' ? undefined : 1);
+      const lost = await stagedChunks(trx, upload.id, chunk.number, isGapless(upload) ? undefined : 1);
       // It was only replaced while it was being read.
       if (lost[0]?.blobKey !== chunk.blobKey) return undefined;
       this.staging.log.error({ err: new DamagedChunk(chunk) }, 'A stored chunk was lost');

@@ -1,7 +1,7 @@
 // What the parts of the staged keeper share. Locks are taken in this order: the owner's, the upload's row, the rest.
 import { crc32 } from 'node:zlib';
 import type { Database, Queries } from '../../db/database.js';
-import type { ChunkRow } from '../../db/tables.js';
+import type { ChunkRow, UploadRow } from '../../db/tables.js';
 import type { LooseBlobs } from '../../files/loose-blobs.js';
 import { MissingBlob, type Store } from '../../store/store.js';
 import { fingerprint } from '../../support/ids.js';
@@ -55,6 +55,11 @@ export function following(previous: ChunkRow | undefined, chunks: readonly Stage
 
 export function follows(previous: ChunkRow | undefined, { number, start }: { number: number; start: number }): boolean {
   return previous ? number === previous.number + 1 && start === previous.start + previous.size : start + number === 0;
+}
+
+/** A tus upload has one offset, so each of its chunks must begin where the one before ends. */
+export function isGapless({ protocol }: UploadRow): boolean {
+  return protocol === 'tus';
 }
 
 export function keysOf(chunks: readonly StagedChunk[]): string[] {

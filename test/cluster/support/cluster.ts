@@ -1,10 +1,16 @@
+import { readFileSync } from 'node:fs';
 import { startCommand } from '../../support/command.js';
-import { startNginx } from '../../support/gateway.js';
+import { runNginx } from '../../support/gateway.js';
 import { awsVariables } from './minio.js';
 
-/** As docs/cluster.md gives them. */
-const BALANCER = `client_max_body_size 0; proxy_request_buffering off; proxy_http_version 1.1;
-  proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;`;
+/** The example's own configuration, with these nodes in place of its three. */
+function startBalancer(nodes) {
+  const example = readFileSync('examples/cluster/nginx.conf', 'utf8');
+  const servers = example.replace(/server node(\d):3000(.*)/g, (_, number, rest) =>
+    nodes[number - 1] ? `server 127.0.0.1:${nodes[number - 1].port}${rest}` : '',
+  );
+  return runNginx((address) => servers.replace('listen 80;', `listen ${address};`));
+}
 
 /** `softdrop serve` several times, all started at the same moment, behind a round-robin nginx. */
 export async function startCluster(place, { count = 3, settings = {}, env = {} } = {}) {
@@ -18,10 +24,7 @@ export async function startCluster(place, { count = 3, settings = {}, env = {} }
   const close = () => Promise.all([balancer?.close(), ...nodes.map((node) => node.close())]);
   try {
     if (nodes.length < count) throw starts.find(({ reason }) => reason).reason;
-    balancer = await startNginx(
-      nodes.map(({ port }) => port),
-      BALANCER,
-    );
+    balancer = await startBalancer(nodes);
   } catch (error) {
     await close();
     throw error;

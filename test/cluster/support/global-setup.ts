@@ -9,6 +9,6 @@ export default async function setup() {
     throw error;
   });
   // The workers, and the nodes that they start, inherit these.
-  Object.assign(process.env, awsVariables(minio.url), { TEST_POSTGRES_URL: postgres.url });
+  Object.assign(process.env, awsVariables(minio.url), { TEST_POSTGRES_URL: postgres.url, TEST_BUCKETS: minio.buckets });
   return () => Promise.all([postgres.close(), minio.close()]);
 }

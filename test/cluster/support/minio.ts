@@ -54,8 +54,9 @@ export async function startMinio() {
   let running;
   const server = {
     url,
+    buckets: join(folder, 'data'),
     async start() {
-      const args = ['server', '--quiet', '--address', new URL(url).host, join(folder, 'data')];
+      const args = ['server', '--quiet', '--address', new URL(url).host, server.buckets];
       running = await runServer(program, args, { env }, async () => (await fetch(`${url}/minio/health/cluster`)).ok);
     },
     stop: () => running?.stop('SIGKILL'),

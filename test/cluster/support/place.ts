@@ -2,7 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { withS3 } from './minio.js';
 import { query } from './postgres.js';
 
-const ALWAYS_FILLED = ['schema_version', 'installation'];
+/** Gives one JSON object: the number of rows in each table that has any. */
+export const ROW_COUNTS = `select coalesce(json_object_agg(tablename, count), '{}') as counts from (
+  select tablename, (xpath('//count/text()', query_to_xml('select count(*) from ' || tablename, false, true, '')))[1]::text::int as count
+  from pg_tables where schemaname = current_schema() and tablename not in ('schema_version', 'installation') offset 0
+) tables where count > 0`;
 
 export const sharedServers = () => ({ postgres: process.env.TEST_POSTGRES_URL, s3: process.env.AWS_ENDPOINT_URL });
 
@@ -33,15 +37,7 @@ export function placeNamed(name, { postgres, s3 } = sharedServers()) {
         async (client) => (await client.listObjectsV2({ Bucket: name, Prefix: `${prefix}/files/` })).Contents ?? [],
       ),
     stored: async () => [...(await place.objects()).map(({ Key }) => Key), ...(await place.unfinished())],
-    /** The number of rows in each table that has any. */
-    async rowCounts() {
-      const tables = await place.query('select tablename from pg_tables where schemaname = $1', [name]);
-      const names = tables.map(({ tablename }) => tablename).filter((table) => !ALWAYS_FILLED.includes(table));
-      const [counts] = await place.query(
-        `select ${names.map((table) => `(select count(*)::int from ${table}) ${table}`)}`,
-      );
-      return Object.fromEntries(Object.entries(counts).filter(([, count]) => count > 0));
-    },
+    rowCounts: async () => (await place.query(ROW_COUNTS))[0].counts,
   };
   return place;
 }

@@ -1,0 +1,67 @@
+// Runs tests from test/ unchanged on PostgreSQL and S3: each data directory stands for a schema and a bucket.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { beforeEach, vi } from 'vitest';
+import { md5 } from '../../support/data.js';
+import { placeNamed, ROW_COUNTS } from './place.js';
+import { postgresProgram } from './programs.js';
+
+/** These look inside the disk's files or SQLite's, or count on the disk's chunk size. */
+const ABOUT_THE_DISK = [];
+
+const created = new Map();
+const placeOf = (dataDir) => placeNamed(`test${md5(dataDir)}`);
+
+function prepared(dataDir) {
+  if (!created.has(dataDir)) created.set(dataDir, placeOf(dataDir).create());
+  return created.get(dataDir);
+}
+
+beforeEach(({ task, skip }) => {
+  skip(
+    ABOUT_THE_DISK.some((name) => task.name.startsWith(name)),
+    'It is about the disk or SQLite, and runs in npm test.',
+  );
+});
+
+vi.mock('../../../server/backends.js', async (original) => {
+  const backends = await original();
+  async function openBackends(settings, ...rest) {
+    if (settings.storageUrl) return backends.openBackends(settings, ...rest);
+    const { databaseUrl, storageUrl } = await prepared(settings.dataDir);
+    return backends.openBackends({ ...settings, databaseUrl, storageUrl }, ...rest);
+  }
+  return { ...backends, openBackends };
+});
+
+vi.mock('../../support/command.js', async (original) => {
+  const command = await original();
+  async function startCommand(settings = {}, how = undefined) {
+    const DATA_DIR = settings.DATA_DIR ?? mkdtempSync(join(tmpdir(), 'softdrop-'));
+    if (!settings.DATA_DIR) rmSync(DATA_DIR, { recursive: true });
+    const { databaseUrl: DATABASE_URL, storageUrl: STORAGE_URL } = await prepared(DATA_DIR);
+    return command.startCommand({ DATA_DIR, DATABASE_URL, STORAGE_URL, ...settings }, how);
+  }
+  return { ...command, startCommand };
+});
+
+vi.mock('../../support/data-directory.js', async (original) => ({
+  ...(await original()),
+  /** MinIO has one `xl.meta` for each object. */
+  storedPaths(dataDir) {
+    const folder = join(process.env.TEST_BUCKETS, placeOf(dataDir).bucket);
+    for (let tries = 1; ; tries++) {
+      try {
+        const paths = readdirSync(folder, { recursive: true }).filter((path) => /\/files\/.*xl\.meta$/.test(path));
+        return paths.map((path) => join(folder, path));
+      } catch (error) {
+        // An object was removed just now.
+        if (error.code !== 'ENOENT' || tries === 20) throw error;
+      }
+    }
+  },
+  rowCounts: (dataDir) =>
+    JSON.parse(execFileSync(postgresProgram('psql'), ['-XAtc', ROW_COUNTS, placeOf(dataDir).databaseUrl])),
+}));
