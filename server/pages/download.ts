@@ -34,8 +34,10 @@ function hasPreview({ path, size }: ListedFile, maxSize: number): boolean {
 }
 
 /** Without a link, as when downloads are limited, the file is only named. */
-function row(file: ListedFile, link: string | undefined): Html {
+function row(file: ListedFile, label: string, link: string | undefined): Html {
   const name = baseName(file.path);
+  // The heading names the folder that holds everything.
+  const folder = file.path.slice(file.path.startsWith(`${label}/`) ? label.length + 1 : 0, -name.length);
   const own = `${link}?file=${file.position}`;
   const image = link && hasPreview(file, MAX_PREVIEW_SIZE.inList);
   return html`<li>
@@ -43,7 +45,7 @@ function row(file: ListedFile, link: string | undefined): Html {
       >${icon('file')}${image && html`<img src="${own}&amp;preview=y" alt="" loading="lazy" decoding="async" />`}</span
     >
     <span class="name">
-      <bdi><span class="quiet">${file.path.slice(0, -name.length)}</span>${name}</bdi>
+      <bdi><span class="quiet">${folder}</span><wbr />${name}</bdi>
       <span class="quiet small size">${formatSize(file.size)}</span>
     </span>
     ${link && html`<a class="button plain" href="${own}" aria-label="Download ${file.path}">${icon('download')}</a>`}
@@ -94,7 +96,7 @@ function contents({ fileCount, label }: TransferRow, listing: Listing, link: str
   const isGallery = link && files.filter((file) => hasPreview(file, MAX_PREVIEW_SIZE.inList)).length > files.length / 2;
   return html`${fileCount >= SEARCH_FROM_FILES && finder(listing)}
     <ul class="files ${isGallery && 'gallery'}">
-      ${files.map((file) => row(file, link))}
+      ${files.map((file) => row(file, label, link))}
     </ul>
     ${pageCount > 1 && pager(listing)}`;
 }

@@ -111,14 +111,14 @@ export function homePage(offer: Offer): Page {
       <div class="sending">
         ${optionsPanel(offer)}
         <div class="zone">
-          <soft-drop>${plainForm(offer, root)}</soft-drop>
+          <soft-drop drop-target="html" paste-target="html">${plainForm(offer, root)}</soft-drop>
           <p id="private-note" class="note" hidden>
             This link is private, and opens for nobody. Download the files from
             <a href="${root}${PAGE_PATHS.myFiles}">My files</a>.
           </p>
+          ${embedding(offer.baseUrl)}
         </div>
       </div>
-      ${embedding(offer.baseUrl)}
     `,
   };
 }
