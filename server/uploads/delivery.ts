@@ -67,14 +67,15 @@ export class Delivery<Notes extends DeliveryNotes> {
     return JSON.parse(details ?? '{}') as Notes;
   }
 
-  /** Changes the notes as they are now, whatever other requests have added since `upload` was read. */
-  async revise({ id, owner }: UploadRow, change: (notes: Notes) => Partial<Notes>): Promise<void> {
-    await this.parts.db.write(async (trx) => {
+  /** Changes the notes as they are now, whatever other requests have added since. Gives them as they were. */
+  async revise({ id, owner }: UploadRow, change: (notes: Notes) => Partial<Notes>): Promise<Notes | undefined> {
+    return this.parts.db.write(async (trx) => {
       const upload = await this.parts.records.find(id, trx);
-      if (!upload) return;
+      if (!upload) return undefined;
       const notes = this.notesOf(upload);
       const details = JSON.stringify({ ...notes, ...change(notes) });
       await trx.updateTable('uploads').set({ details }).where('id', '=', id).execute();
+      return notes;
     }, owner);
   }
 

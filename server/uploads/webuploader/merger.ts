@@ -59,6 +59,7 @@ export class Merger {
     this.parts.maker.check(caller.sender, wishes);
 
     const chunks = chosen.fileId === null ? await ledger.wholeChunks(chosen) : undefined;
+    if (chunks || chosen.fileId !== null) await this.noteAsked(chosen);
     const merged = await (chunks ? ledger.merge(chosen, chunks) : ledger.reload(chosen));
     if (merged.fileId === null) throw await (pending.length > 1 ? this.clearUp(all) : this.chunksNeeded(merged));
     // They are earlier tries of the same file.
@@ -83,12 +84,24 @@ export class Merger {
     const [latest] = uploads.toSorted((a, b) => b.expiresAt - a.expiresAt);
     const linkedAt = (latest && ledger.notesOf(latest).linkedAt) ?? 0;
     if (!latest || linkedAt < Date.now() - REPEAT_MS) throw nothingToMerge();
-    // A page with one variable for all its files asks twice for the second, and never for the first.
-    const recent = await ledger.recent(caller.sender.owner);
-    if (recent.some((upload) => !ledger.isLinked(upload) && ledger.notesOf(upload).wishes)) throw sharedName();
+    await this.checkRepetition(latest);
     const transfer = await ledger.transferOf(latest, caller.baseUrl);
     if (!transfer) throw nothingToMerge();
     return transfer;
+  }
+
+  /** A page with one variable for all its files asks twice for the second, and never for the first. */
+  private async checkRepetition({ owner, fileMd5 }: UploadRow): Promise<void> {
+    const isPassedOver = (other: UploadRow): boolean => {
+      const { wishes, asked, linkedAt } = this.ledger.notesOf(other);
+      return other.fileMd5 !== fileMd5 && wishes !== undefined && !asked && linkedAt === undefined;
+    };
+    if ((await this.ledger.recent(owner)).some(isPassedOver)) throw sharedName();
+  }
+
+  private async noteAsked(upload: UploadRow): Promise<void> {
+    const before = await this.ledger.revise(upload, () => ({ asked: true }));
+    if (before?.asked) await this.checkRepetition(upload);
   }
 
   /** Leaves things so that a second try sends all of its file, and finds no other waiting to be merged. */
