@@ -51,8 +51,13 @@ export function checkFileSize({ maxFileSize, maxTransferSize }: SenderLimits, na
   throw new Refusal('file_too_large', `"${name}" is larger than the limit of ${formatExactSize(limit)}.`, { limit });
 }
 
-export function checkFileType({ typeLists }: SenderLimits, name: string): void {
-  const unmet = typeLists.find((types) => !matchesTypes(types, name, mediaTypeOf(name)));
+/** The first list of accepted types that the name does not fit. */
+export function unmetTypes({ typeLists }: SenderLimits, name: string): readonly string[] | undefined {
+  return typeLists.find((types) => !matchesTypes(types, name, mediaTypeOf(name)));
+}
+
+export function checkFileType(limits: SenderLimits, name: string): void {
+  const unmet = unmetTypes(limits, name);
   if (unmet) throw new Refusal('type_not_allowed', `"${name}" is not one of the accepted types: ${unmet.join(', ')}.`);
 }
 

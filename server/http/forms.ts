@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastif
 import Type from 'typebox';
 import { Refusal } from '../../shared/errors.js';
 import { TransferOptions, type Field, type Transfer } from '../../shared/wire.js';
-import type { Sender } from '../files/sender.js';
+import { unmetTypes, type Sender } from '../files/sender.js';
 import { readContentMd5 } from '../forms/content-md5.js';
 import { formLimits } from '../forms/limits.js';
 import { readQuery } from '../forms/query.js';
@@ -119,7 +119,9 @@ export async function receiveForm(
         continue;
       }
       sender ??= await identity.senderOf(request, formToken());
-      const name = (received.length === 0 && handling.filename) || entry.filename;
+      // Which name the first file gets is open until the form ends. The transfer checks the final one.
+      const given = received.length === 0 && handling.filename;
+      const name = given && !unmetTypes(sender.limits, given) ? given : entry.filename;
       const earlier = { count: received.length, size };
       const file = await intake.receive(sender, { name, body: entry.content, md5: entry.md5, earlier });
       stored(sender.owner, file.id);

@@ -20,19 +20,16 @@ function makeCertificate(folder) {
  * `tls` is 'implicit' or 'starttls'; a client must then trust the file `certificate`. `login` is [user, password].
  * Set `down` to turn connections away, and `answers[address]` to a status code to refuse that recipient.
  */
-export async function startSmtp({ tls, login } = {}) {
+export async function startSmtp({ tls, login, takesAttachments = true } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'softdrop-smtp-'));
-  const smtp = { mails: [], logins: [], recipients: [], connections: 0, down: false, answers: {} };
+  const smtp = { mails: [], logins: [], recipients: [], down: false, answers: {} };
   const server = new SMTPServer({
     ...(tls ? makeCertificate(folder) : { disabledCommands: ['STARTTLS'], allowInsecureAuth: true }),
     secure: tls === 'implicit',
     authOptional: !login,
     disableReverseLookup: true,
     closeTimeout: 50,
-    onConnect(_, next) {
-      smtp.connections++;
-      next(smtp.down ? refusal(421) : null);
-    },
+    onConnect: (_, next) => next(smtp.down ? refusal(421) : null),
     onAuth({ username, password }, _, next) {
       smtp.logins.push(username);
       next(username === login?.[0] && password === login?.[1] ? null : refusal(535), { user: username });
@@ -43,7 +40,9 @@ export async function startSmtp({ tls, login } = {}) {
     },
     async onData(stream, { envelope, secure, user }, next) {
       const rcptTo = envelope.rcptTo.map(({ address }) => address);
-      smtp.mails.push({ ...(await simpleParser(stream)), rcptTo, secure, user });
+      const mail = await simpleParser(stream).catch(() => undefined);
+      if (!mail || (mail.attachments.length > 0 && !takesAttachments)) return next(refusal(552));
+      smtp.mails.push({ ...mail, rcptTo, secure, user });
       next();
     },
   });
