@@ -73,6 +73,16 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
     done();
   });
 
+  // Node destroys a connection that is not kept alive as soon as it has answered. Closing only our half lets it drain.
+  app.addHook('onSend', async ({ raw }, { raw: response }) => {
+    if (raw.complete !== false || response.shouldKeepAlive !== false || response.headersSent) return;
+    const { socket } = raw;
+    response.shouldKeepAlive = true;
+    response.removeHeader('connection');
+    response.once('finish', () => socket.end());
+    raw.once('end', () => response.writableFinished && socket.destroySoon());
+  });
+
   app.addHook('onResponse', async ({ raw }) => {
     if (raw.complete === false && !raw.destroyed) drain(raw);
   });

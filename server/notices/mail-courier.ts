@@ -38,6 +38,13 @@ async function openTransport(url: string): Promise<Transporter> {
   });
 }
 
+/** Nodemailer leaves plain ASCII as it is, and mail programs would decode what looks like an encoded word. */
+async function asHeaderText(text: string): Promise<string> {
+  if (!text.includes('=?')) return text;
+  const { encodeWord } = await import('nodemailer/lib/mime-funcs');
+  return encodeWord(text, 'B', 52);
+}
+
 /** Hands the outbox's mails to the SMTP server. */
 export class MailCourier {
   private transport: Promise<Transporter> | undefined;
@@ -58,7 +65,7 @@ export class MailCourier {
     const message = {
       from: mailFrom,
       to: { name: '', address: to },
-      subject,
+      subject: await asHeaderText(subject),
       // The same on every attempt, so that a mailbox can drop a second copy.
       messageId: `<${id}@${new URL(publicUrl).hostname}>`,
       headers: { 'Auto-Submitted': 'auto-generated' },
