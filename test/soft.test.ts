@@ -3,6 +3,7 @@ import Fastify from 'fastify';
 import { SignJWT } from 'jose';
 import { execFile } from 'node:child_process';
 import { request } from 'node:http';
+import { connect } from 'node:net';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { softdrop } from '../server/index.js';
@@ -168,6 +169,23 @@ describe('a refused form', () => {
     leave(client);
     await eventually('an empty service', () => Object.keys(rowCounts(service.dataDir)).length === 0);
     expect([storedPaths(service.dataDir), service.logged]).toEqual([[], []]);
+  });
+
+  test('is read on from a browser long after a script has been cut off', async () => {
+    const service = await startService({ maxFileSize: 1000, stallSeconds: 1 });
+    const [browser, script] = ['text/html', '*/*'].map((accept) => {
+      const socket = connect(service.port, '127.0.0.1').on('error', () => {});
+      const headers = `Host: a\r\nAccept: ${accept}\r\nContent-Type: multipart/form-data; boundary=B`;
+      socket.resume().write(`POST ${SOFT_PATH} HTTP/1.1\r\n${headers}\r\nContent-Length: 999999999\r\n\r\n`);
+      socket.write('--B\r\nContent-Disposition: form-data; filename="a"\r\n\r\n');
+      return socket;
+    });
+    const sendMore = () => [browser, script].forEach((socket) => socket.writable && socket.write('x'.repeat(2000)));
+    await eventually('the cut', () => sendMore() ?? script.destroyed);
+    const later = Date.now() + 500;
+    await eventually('some more time', () => sendMore() ?? Date.now() > later);
+    expect(browser.destroyed).toBe(false);
+    await eventually('the cut of a browser that has fallen silent', () => browser.destroyed);
   });
 
   test('is readable by a script that closes its connection and sends all before it reads', async () => {

@@ -6,13 +6,12 @@ import { formatSize } from '../../shared/sizes.js';
 import { ByteReader, collect } from '../support/bytes.js';
 import { SECOND } from '../support/time.js';
 import { headerOf, type App } from './context.js';
+import { wantsPage } from './send-page.js';
 
 /** What a body must bring in each `stallSeconds`: far less than any real connection, far more than a trickle. */
 const LEAST_PROGRESS = 1024;
 /** Buffers on the way hide a slow reader's progress, so an answer may stand still for this many `stallSeconds`. */
 const READER_PATIENCE = 10;
-/** How long the rest of a refused body is read and dropped. */
-const DRAIN_MS = 30 * SECOND;
 
 /** The body as it arrives. It throws when the connection is cut, and leaving it early keeps the connection open. */
 export async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
@@ -35,12 +34,21 @@ export async function readSmallForm(request: FastifyRequest, limit = 64 * 1024):
   throw new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
 }
 
-/** A browser reads no answer while it is still sending, and closing the connection under it shows an error page instead. */
-function drain(raw: IncomingMessage): void {
-  const timer = setTimeout(() => raw.destroy(), DRAIN_MS).unref();
+/**
+ * Many clients read no answer while they are still sending, so the rest of a refused body is read and dropped for
+ * `patienceMs`. A browser's is read for as long as it keeps coming: Firefox shows a cut connection, not the answer.
+ */
+function drain(request: FastifyRequest, patienceMs: number): void {
+  const { raw } = request;
+  let progress = 0;
+  const timer = setTimeout(() => {
+    if (wantsPage(request) && progress >= LEAST_PROGRESS) timer.refresh();
+    else raw.destroy();
+    progress = 0;
+  }, patienceMs).unref();
   raw.unpipe().removeAllListeners('readable').removeAllListeners('data');
   raw
-    .on('data', () => undefined)
+    .on('data', (piece: Uint8Array) => (progress += piece.length))
     .once('end', () => clearTimeout(timer))
     .resume();
 }
@@ -83,7 +91,7 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
     raw.once('end', () => response.writableFinished && socket.destroySoon());
   });
 
-  app.addHook('onResponse', async ({ raw }) => {
-    if (raw.complete === false && !raw.destroyed) drain(raw);
+  app.addHook('onResponse', async (request) => {
+    if (request.raw.complete === false && !request.raw.destroyed) drain(request, stallSeconds * SECOND);
   });
 }
