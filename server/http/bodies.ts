@@ -81,6 +81,18 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
     done();
   });
 
+  // The route of a stalled request fails after the answer above, which Fastify would log as a fault of ours.
+  app.addHook('onRoute', (route) => {
+    const { handler } = route;
+    route.handler = function (request, reply) {
+      const result = handler.call(this, request, reply);
+      if (!(result instanceof Promise)) return result;
+      return result.catch((error: unknown) => {
+        if (!(reply.sent && error instanceof Refusal)) throw error;
+      });
+    };
+  });
+
   // Node destroys a connection that is not kept alive as soon as it has answered. Closing only our half lets it drain.
   app.addHook('onSend', async ({ raw }, { raw: response }) => {
     if (raw.complete !== false || response.shouldKeepAlive !== false || response.headersSent) return;
