@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { likelyMeant } from '../settings/spelling.js';
 import { VERSION } from '../support/package-files.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
@@ -9,8 +10,17 @@ interface Command {
   load(): Promise<(args: string[]) => Promise<void>>;
 }
 
+/**
+ * A request's buffers are freed when V8's young generation fills up. Loading the service would grow that to its
+ * maximum, and tens of MiB of dead buffers would then wait for each collection.
+ */
+async function loadServe(): ReturnType<Command['load']> {
+  setFlagsFromString('--semi-space-growth-factor=1');
+  return (await import('./serve.js')).serve;
+}
+
 const COMMANDS = new Map<string, Command>([
-  ['serve', { about: 'Run the service.', load: async () => (await import('./serve.js')).serve }],
+  ['serve', { about: 'Run the service.', load: loadServe }],
   [
     'send',
     { about: 'Send files and folders, and print their link.', load: async () => (await import('./send.js')).send },
