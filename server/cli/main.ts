@@ -15,7 +15,8 @@ interface Command {
  * maximum, and tens of MiB of dead buffers would then wait for each collection.
  */
 async function loadServe(): ReturnType<Command['load']> {
-  setFlagsFromString('--semi-space-growth-factor=1');
+  // V8's flags are no stable interface, so it is set only where it has been tried.
+  if (parseInt(process.versions.node) <= 24) setFlagsFromString('--semi-space-growth-factor=1');
   return (await import('./serve.js')).serve;
 }
 
