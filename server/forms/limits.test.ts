@@ -62,7 +62,10 @@ describe('refusals', () => {
     ['an epilogue', '--B--', 'x'],
   ])('%s without end is refused within a few chunks', async (_, start, repeated) => {
     let chunks = 0;
-    const endless = new Readable({ read: () => endless.push((chunks++ ? '' : start) + repeated.repeat(20_000)) });
+    const endless = new Readable({
+      highWaterMark: 16_384,
+      read: () => endless.push((chunks++ ? '' : start) + repeated.repeat(20_000)),
+    });
     await expect(Readable.from(open(endless)).toArray()).rejects.toMatchObject({ name: 'Refusal' });
     expect(chunks).toBeLessThan(5);
   });
@@ -72,4 +75,3 @@ describe('refusals', () => {
     await expect(refused).rejects.toMatchObject({ code: 'request_too_large', extras: { limit: 10 } });
   });
 });
-

@@ -142,4 +142,3 @@ describe('text', () => {
     expect(await read(body(parts), options)).toEqual([['a', value]]);
   });
 });
-

@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
@@ -53,6 +53,16 @@ function drain(request: FastifyRequest, patienceMs: number): void {
     .resume();
 }
 
+/** Node destroys a connection that is not kept alive as soon as it has answered. Closing only our half lets it drain. */
+function closeGently(request: IncomingMessage, response: ServerResponse): void {
+  if (request.complete !== false || response.shouldKeepAlive !== false || response.headersSent) return;
+  const { socket } = request;
+  response.shouldKeepAlive = true;
+  response.removeHeader('connection');
+  response.once('finish', () => socket.end());
+  request.once('end', () => response.writableFinished && socket.destroySoon());
+}
+
 /** Routes read their bodies themselves, as streams. No body or answer may take for ever, and no body is left unread. */
 export function registerBodyHandling(app: App, stallSeconds: number): void {
   app.removeAllContentTypeParsers();
@@ -93,14 +103,9 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
     };
   });
 
-  // Node destroys a connection that is not kept alive as soon as it has answered. Closing only our half lets it drain.
-  app.addHook('onSend', async ({ raw }, { raw: response }) => {
-    if (raw.complete !== false || response.shouldKeepAlive !== false || response.headersSent) return;
-    const { socket } = raw;
-    response.shouldKeepAlive = true;
-    response.removeHeader('connection');
-    response.once('finish', () => socket.end());
-    raw.once('end', () => response.writableFinished && socket.destroySoon());
+  app.addHook('onSend', (request, reply, _payload, done) => {
+    closeGently(request.raw, reply.raw);
+    done();
   });
 
   app.addHook('onResponse', async (request) => {

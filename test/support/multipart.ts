@@ -45,4 +45,3 @@ export async function read(whole, options) {
   expect(await readPieces([...whole], options)).toEqual(result);
   return result;
 }
-
