@@ -26,7 +26,7 @@ function storeIsElsewhere(known: string, storage: string): StartError {
   const place = storage === ON_DISK ? "this node's data folder" : storage;
   return new StartError(
     `The database keeps its files in ${known}, and ${place} does not have them. Nodes that share a database need the ` +
-      'same SOFTDROP_STORAGE_URL (s3://…). To move the files, copy all of them, with the one named "installation".',
+      'same SOFTDROP_STORAGE_URL (s3://…). Files can move to another bucket or folder, with the one named "installation".',
   );
 }
 
@@ -37,15 +37,21 @@ async function decide(
   marked: string | undefined,
 ): Promise<Installation> {
   const known = await trx.selectFrom('installation').selectAll().executeTakeFirst();
-  if (known && known.id === marked) return { ...known, storage, marked: 1 };
-  // SQLite and its files lie in one folder, and so belong together whatever a restore has left out.
-  const isOneFolder = dialect === 'sqlite' && storage === ON_DISK && (known?.storage ?? ON_DISK) === ON_DISK;
-  if (marked !== undefined && !isOneFolder) throw storeIsTaken(storage);
-  if (!known) return { id: newId(), storage, marked: 0 };
-  const isBeingMarked = !known.marked && known.storage === storage;
-  if (isOneFolder || isBeingMarked || (dialect === 'sqlite' && (await isUnused(trx)))) {
-    return { ...known, storage, marked: 0 };
+  // Each place gets an id of its own, so that one which the files have left no longer passes.
+  const anew = { id: newId(), storage, marked: 0 };
+  if (known?.storage === storage && (known.id === marked || !known.marked)) {
+    return { ...known, marked: Number(known.id === marked) };
   }
+  const wasOnDisk = (known?.storage ?? ON_DISK) === ON_DISK;
+  // SQLite and its files lie in one folder, and so belong together whatever a restore has left out.
+  if (dialect === 'sqlite' && storage === ON_DISK && wasOnDisk) return anew;
+  if (!known) {
+    if (marked === undefined) return anew;
+    throw storeIsTaken(storage);
+  }
+  const wasCopied = known.id === marked && !wasOnDisk && storage !== ON_DISK;
+  const isFree = marked === undefined || storage === ON_DISK;
+  if (wasCopied || (dialect === 'sqlite' && isFree && (await isUnused(trx)))) return anew;
   throw storeIsElsewhere(known.storage, storage);
 }
 

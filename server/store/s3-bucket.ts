@@ -97,7 +97,8 @@ export class Bucket {
           const isSilence = faultOf(error) === 'TimeoutError' && /\d ms/.test(messageOf(error));
           if (!isSilence || (++silences < 2 && !slow)) throw error;
           this.outages.noteSilence(error);
-          throw new Error('S3 does not answer', { cause: error });
+          // eslint-disable-next-line preserve-caught-error -- The SDK would find the timeout in `cause`, and try again.
+          throw new Error('S3 does not answer');
         } finally {
           stream?.destroy();
         }

@@ -4,12 +4,16 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeEach, vi } from 'vitest';
-import { md5 } from '../../support/data.js';
+import { md5, MiB } from '../../support/data.js';
 import { placeNamed, ROW_COUNTS } from './place.js';
 import { postgresProgram } from './programs.js';
 
-/** These look inside the disk's files or SQLite's, or count on the disk's chunk size. */
-const ABOUT_THE_DISK = [];
+/** These look inside the disk's files or SQLite's. */
+const ABOUT_THE_DISK = [
+  'chunks lie at their offsets',
+  'a search reaches a match behind thousands',
+  'downloads work while no count can be written',
+];
 
 const created = new Map();
 const placeOf = (dataDir) => placeNamed(`test${md5(dataDir)}`);
@@ -31,7 +35,10 @@ vi.mock('../../../server/backends.js', async (original) => {
   async function openBackends(settings, ...rest) {
     if (settings.storageUrl) return backends.openBackends(settings, ...rest);
     const { databaseUrl, storageUrl } = await prepared(settings.dataDir);
-    return backends.openBackends({ ...settings, databaseUrl, storageUrl }, ...rest);
+    const opened = await backends.openBackends({ ...settings, databaseUrl, storageUrl }, ...rest);
+    // The tests count chunks, in files of a few MiB.
+    Object.assign(opened.store, { chunkUnit: MiB });
+    return opened;
   }
   return { ...backends, openBackends };
 });

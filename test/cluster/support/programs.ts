@@ -1,5 +1,6 @@
 // Finds and runs the servers that the cluster tests need.
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -26,12 +27,14 @@ export function minioProgram() {
   );
 }
 
+/** Below the ports that the system hands out by itself, so that no connection takes it while its server is down. */
 export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
+  for (;;) {
+    const port = randomInt(10_000, 32_000);
+    const server = createServer().listen(port, '127.0.0.1');
+    const isFree = await once(server, 'listening').catch(() => false);
+    if (isFree) return once(server.close(), 'close').then(() => port);
+  }
 }
 
 /** Resolves once `isReady` does. Gives the process's id, and `stop(signal)`. */

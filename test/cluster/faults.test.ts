@@ -1,0 +1,34 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { runFaults } from '../faults/run.js';
+import { FAULT_SETTINGS } from '../faults/target.js';
+import { WAYS } from '../faults/ways/index.js';
+import { DAY_MS, laterBy } from '../support/clock.js';
+import { startCluster } from './support/cluster.js';
+import { newPlace } from './support/place.js';
+
+const { FAULT_SEED: seed = 1, FAULT_ROUNDS = 20 } = process.env;
+const rounds = Number(FAULT_ROUNDS);
+
+test('the promises hold through a fault run on three nodes', { timeout: 20_000 * rounds }, async () => {
+  const place = await newPlace();
+  const { nodes, variables, log, close } = await startCluster(place, { settings: FAULT_SETTINGS });
+  onTestFinished(close);
+  let daysAhead = 0;
+  const target = {
+    ports: nodes.map(({ port }) => port),
+    kill: (index) => nodes[index].stop('SIGKILL').then(() => nodes[index].start()),
+    async skipDays(days) {
+      Object.assign(variables, laterBy((daysAhead += days) * DAY_MS));
+      await Promise.all(nodes.map((node) => node.stop('SIGKILL')));
+      await Promise.all(nodes.map((node) => node.start()));
+    },
+    stored: place.stored,
+    rowCounts: place.rowCounts,
+    log,
+  };
+  const counts = await runFaults(target, { seed, rounds, patienceMs: 60_000 });
+  if (process.env.FAULT_ROUNDS) console.table(counts);
+  for (const what of ['kills', 'cuts', 'links', ...Object.keys(WAYS).map((way) => `by ${way}`)]) {
+    expect(counts[what], what).toBeGreaterThan(0);
+  }
+});

@@ -1,0 +1,181 @@
+// Three nodes behind nginx, with the clients that people use.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { chromium } from 'playwright';
+import { Upload as TusUpload } from 'tus-js-client';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
+import { chromiumOptions } from '../../scripts/find-browser.js';
+import { Api, call, md5At, need, plus } from '../support/api.js';
+import { eventually, md5, MiB, randomData } from '../support/data.js';
+import { forThisTest } from '../support/engine.js';
+import { startRelay } from '../support/relay.js';
+import { startSmtp } from '../support/smtp.js';
+import { startCluster } from './support/cluster.js';
+import { newPlace } from './support/place.js';
+
+let place, cluster, smtp;
+const killed = [];
+
+beforeAll(async () => {
+  [place, smtp] = [await newPlace(), await startSmtp()];
+  const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', MAILS_PER_HOUR: 5 };
+  cluster = await startCluster(place, {
+    settings: { SWEEP_SECONDS: 1, OWNER_QUOTA: '1GiB', ADDRESS_QUOTA: '9GiB', ...mail },
+  });
+}, 120_000);
+
+afterAll(() => Promise.all([cluster?.close(), smtp?.close()]));
+
+beforeEach(() => Promise.all(killed.splice(0).map((node) => node.start())).then(() => undefined));
+
+function kill(node) {
+  killed.push(node);
+  return node.stop('SIGKILL');
+}
+
+const through = (node, url) => url.replace(cluster.url, node.url);
+const race = (count, work) => Promise.all(Array.from({ length: count }, (_, n) => work(cluster.nodes[n % 3], n)));
+const statusesOf = (answers) => answers.map(({ status }) => status).sort();
+
+/** A node has begun to assemble an upload. */
+const assemblyBegun = () => eventually('a multipart upload', async () => (await place.unfinished()).length > 0);
+
+/** All that is stored belongs to a file, once the dead nodes' leases have run out. */
+async function expectTidy() {
+  const leftovers = async () => {
+    const ids = new Set((await place.query('select id from files')).map(({ id }) => id));
+    return (await place.stored()).filter((key) => !ids.has(key.split('/').at(-1)));
+  };
+  await eventually('the sweep', async () => (await leftovers()).length === 0).catch(() => undefined);
+  expect(await leftovers()).toEqual([]);
+}
+
+test("a browser's upload through the balancer survives the loss of two nodes, and downloads whole", async () => {
+  const [folder, data] = [mkdtempSync(join(tmpdir(), 'softdrop-files-')), randomData(100 * MiB)];
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, 'film.bin'), data);
+  const line = await forThisTest(startRelay(cluster.port, { mbit: 150 }));
+  const page = await (await forThisTest(chromium.launch(chromiumOptions()))).newPage();
+  await page.goto(line.url);
+  await page.locator('soft-drop input[type=file]').first().setInputFiles(join(folder, 'film.bin'));
+
+  await assemblyBegun();
+  await kill(cluster.nodes[0]);
+  await eventually('more of the file', () => line.sent > 70 * MiB, 60_000);
+  expect((await place.rowCounts()).files).toBeUndefined();
+  await kill(cluster.nodes[1]);
+
+  const link = await page.locator('soft-drop a[part~="link"]').first().getAttribute('href', { timeout: 90_000 });
+  await killed.shift().start();
+  expect(await md5At(through(cluster.nodes[0], link))).toBe(md5(data));
+  expect(await md5At(link)).toBe(md5(data));
+  await expectTidy();
+});
+
+test('another node finishes a merge whose node has died', async () => {
+  const [first, second] = cluster.nodes;
+  const [api, data] = [new Api(first.url), randomData(33 * MiB, 'merge')];
+  const upload = await api.open(data);
+  await upload.putAll([0, 1, 2, 3]);
+  await assemblyBegun();
+  process.kill(first.pid, 'SIGSTOP');
+  api.url = second.url;
+  await upload.putAll([4]);
+  const merging = upload.merge();
+  await kill(first);
+  const { fileId } = need(200, await merging);
+  const { url } = need(201, await api.post('transfers', { files: [{ fileId, path: 'a' }] }));
+  expect(await md5At(url)).toBe(md5(data));
+  await expectTidy();
+});
+
+test.each([
+  ['known', { chunkSize: 3 * MiB + 1 }],
+  ['deferred', { chunkSize: 9 * MiB, uploadLengthDeferred: true }],
+])('a tus upload of %s length outlives the node that was assembling it', async (name, options) => {
+  const data = randomData(30 * MiB, name);
+  // Only this node is used until the first assembly has begun.
+  let server = cluster.nodes[0].url;
+  const link = await new Promise((resolve, reject) => {
+    let url;
+    const upload = new TusUpload(data, {
+      ...options,
+      endpoint: `${server}/tus`,
+      metadata: { filename: 'tus.bin' },
+      onUploadUrlAvailable: () => void (upload.url = upload.url.replace(cluster.url, server)),
+      async onAfterResponse(_, response) {
+        url = response.getHeader('softdrop-url');
+        if (server === cluster.url || !(response.getHeader('upload-offset') > 15 * MiB)) return;
+        await assemblyBegun();
+        await kill(cluster.nodes[0]);
+        upload.url = upload.url.replace(server, (server = cluster.url));
+      },
+      onSuccess: () => resolve(url),
+      onError: reject,
+    });
+    upload.start();
+  });
+  expect(killed).toHaveLength(1);
+  expect(await md5At(link)).toBe(md5(data));
+  await expectTidy();
+});
+
+test.each([2 * MiB, 5 * MiB])(
+  "WebUploader's chunks of %i bytes outlive the node that was assembling them",
+  async (length) => {
+    const data = randomData(21 * MiB, length);
+    const [fileMd5, chunks] = [md5(data), Math.ceil(data.length / length)];
+    async function send({ url }, chunk) {
+      const body = new FormData();
+      const fields = { fileMd5, id: 'WU_FILE_0', name: 'web.bin', size: data.length, chunks, chunk };
+      for (const [name, value] of Object.entries(fields)) body.append(name, String(value));
+      body.append('file', new Blob([data.subarray(chunk * length, (chunk + 1) * length)]), 'blob');
+      need(200, await call(`${url}/FileUploadServlet`, { method: 'POST', body }));
+    }
+    const numbers = Array.from({ length: chunks }, (_, number) => number);
+    for (const chunk of numbers.slice(0, -2).reverse()) await send(cluster.nodes[0], chunk);
+    await assemblyBegun();
+    await kill(cluster.nodes[0]);
+    await Promise.all(numbers.slice(-2).map((chunk) => send(cluster, chunk)));
+    const merge = { method: 'POST', body: new URLSearchParams({ fileMd5 }) };
+    const { url } = need(200, await call(`${cluster.url}/UploadActionServlet?action=mergeChunks`, merge));
+    expect(await md5At(url)).toBe(md5(data));
+    await expectTidy();
+  },
+);
+
+test('a download limit and the tries of a password hold across nodes', async () => {
+  const api = new Api(cluster.url);
+  const limited = plus((await api.send('twice', { options: { maxDownloads: 2 } })).url, 'download=y');
+  const spent = await race(12, (node) => call(through(node, limited), { redirect: 'manual' }));
+  expect(statusesOf(spent).map((status) => status === 410)).toEqual([false, false, ...Array(10).fill(true)]);
+
+  const locked = plus((await api.send('secret', { options: { password: 'right' } })).url, 'download=y');
+  const headers = { authorization: `Basic ${btoa(':wrong')}` };
+  const tries = await race(15, (node) => call(through(node, locked), { headers }));
+  expect(statusesOf(tries)).toEqual([...Array(10).fill(401), ...Array(5).fill(429)]);
+});
+
+test('a quota holds across nodes', async () => {
+  const { headers } = new Api(cluster.url);
+  const apis = await race(9, ({ url }) => new Api(url, headers));
+  const opened = await Promise.all(apis.map((api, n) => api.check(Buffer.from(`${n}`), { size: 300 * MiB })));
+  expect(statusesOf(opened)).toEqual([200, 200, 200, ...Array(6).fill(507)]);
+});
+
+test('an order that reaches every node makes one transfer, and mails keep their limit and go out once', async () => {
+  const api = new Api(cluster.url);
+  const files = [{ fileId: await api.store('mailed'), path: 'a.txt' }];
+  const order = ({ url }, key) =>
+    new Api(url, api.headers).post(
+      'transfers',
+      { files, options: { mailTo: `${key}@example.org` } },
+      { 'idempotency-key': key },
+    );
+  const repeats = await race(6, (node) => order(node, 'same'));
+  expect(new Set(repeats.map((answer) => need(201, answer).url)).size).toBe(1);
+  expect(statusesOf(await race(6, (node, n) => order(node, `key${n}`)))).toEqual([201, 201, 201, 201, 429, 429]);
+  await eventually('the mails', async () => !(await place.rowCounts()).outbox);
+  expect([smtp.mails.length, new Set(smtp.recipients).size]).toEqual([5, 5]);
+});
