@@ -32,11 +32,39 @@ test('a folder keeps its tree, by drop and by picker', async ({ page, serve, emb
       .at(-1),
   );
   await embed((await serve()).url);
+  await page.evaluate(() => {
+    // Chromium's entries have no constructor to reach their methods by.
+    const patch = (entry) => {
+      const { file } = Object.getPrototypeOf(entry);
+      entry.file = (done, fail) => {
+        window.mostAtOnce = Math.max(window.mostAtOnce ?? 0, ++reading);
+        file.call(entry, (result) => (reading--, done(result)), fail);
+      };
+    };
+    let reading = 0;
+    addEventListener(
+      'drop',
+      ({ dataTransfer }) => {
+        const reader = Object.getPrototypeOf(dataTransfer.items[0].webkitGetAsEntry().createReader());
+        const { readEntries } = reader;
+        reader.readEntries = function (done, fail) {
+          readEntries.call(this, (entries) => (entries.forEach(patch), done(entries)), fail);
+        };
+      },
+      { capture: true, once: true },
+    );
+  });
   for (const [index, choose] of [drop, pickFolder].entries()) {
     await choose(page, folder);
     await expect(part(page, 'link')).toHaveCount(index + 1);
     expect((await unzipAt(await link(page))).files).toEqual(md5s(expected));
   }
+
+  expect(
+    await page.evaluate(() => window.mostAtOnce),
+    'files read at once; thousands freeze the page',
+  ).toBeLessThanOrEqual(16);
+  await expect(part(page, 'file-name').nth(2)).toHaveText('2.txt');
 
   mkdirSync(`${folder}/nothing`);
   await drop(part(page, 'zone'), `${folder}/nothing`);
@@ -84,7 +112,7 @@ test("the page's limits refuse files before they are sent, and say why", async (
   );
   expect(await namesIn(page)).toEqual(['b.txt', 'd.csv', 'e.TXT']);
   expect(await errors()).toEqual([
-    { code: 'type_not_allowed', path: 'a.exe', message: 'a.exe is not of an accepted type (.txt, .CSV).' },
+    { code: 'type_not_allowed', path: 'a.exe', message: 'a.exe is not of an accepted type (TXT, CSV).' },
     { code: 'file_too_large', path: 'big.txt', message: 'big.txt is larger than the limit of 1 KiB.' },
     { code: 'transfer_too_large', path: 'c.txt', message: 'c.txt does not fit: the files may have 2 kB in all.' },
     { code: 'too_many_files', path: 'f.txt', message: 'f.txt was left out: the limit is 3 files.' },

@@ -1,5 +1,5 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
-import { createClient, type BatchFile, type Client, type Progress, type Submission } from '../engine/index.js';
+import type { BatchFile, Progress, Submission } from '../engine/index.js';
 import { fromFiles, fromTransfer, nameScreenshots } from './choosing/sources.js';
 import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
@@ -8,17 +8,14 @@ import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { within } from './patience.js';
 import { Queue } from './queue.js';
+import { clientFor, submissionOf } from './sending.js';
 import { adoptEarlyProperties, Settings, warnOfBadLimit } from './settings.js';
-import type { Emit, Lazy } from './types.js';
+import type { Emit } from './types.js';
 import { Memory } from './unfinished/memory.js';
 import { View } from './views/view.js';
 import { languageOf, loadWords, Words } from './words.js';
 
-/** In a variable, so that a bundler does not take `new URL(…, import.meta.url)` for a file to bundle. */
-const SCRIPT_URL = import.meta.url;
 const STORAGE_PATIENCE_MS = 300;
-
-const valueOf = async <T>(lazy: Lazy<T>): Promise<T> => (typeof lazy === 'function' ? (lazy as () => T)() : lazy);
 
 const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
   event.preventDefault();
@@ -38,7 +35,7 @@ export class SoftDropElement extends Settings {
     emit: this.#emit,
     inForm: () => !!this.form,
     ready: () => this.#field.ready,
-    client: () => this.#client(),
+    client: () => clientFor(this.#field),
     submission: () => this.#submission(),
     report: (faults) => this.#report(faults),
     changed: () => this.#changed(),
@@ -218,26 +215,10 @@ export class SoftDropElement extends Settings {
     this.reset();
   }
 
-  #client(): Client {
-    const token = (): Settings['token'] => this.token ?? (this.getAttribute('token') || this.#field.member?.token);
-    const headers = (): Settings['headers'] => this.headers;
-    return createClient({
-      server: new URL(this.server || new URL('.', SCRIPT_URL), document.baseURI),
-      get token() {
-        return token();
-      },
-      get headers() {
-        return headers();
-      },
-    });
-  }
-
   async #submission(): Promise<Submission> {
     // A page often leaves as soon as it has the link, and must not find the upload listed as unfinished later.
     await within(STORAGE_PATIENCE_MS, this.#memory.sync());
-    const extra = (await valueOf(this.fields)) ?? [];
-    const fields = [...(this.#field.member?.fields() ?? []), ...(Array.isArray(extra) ? extra : Object.entries(extra))];
-    return { fields: fields.map(([name, value]) => [name, String(value)]), options: await valueOf(this.options) };
+    return submissionOf(this.#field);
   }
 
   #report(faults: Fault[]): void {

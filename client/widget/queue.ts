@@ -4,7 +4,7 @@ import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from '
 import { keyOf, type Choice, type Source } from './choosing/sources.js';
 import { fault, type Fault } from './fault.js';
 import { Job } from './job.js';
-import { within } from './patience.js';
+import { takingTurns, within } from './patience.js';
 import type { Settings } from './settings.js';
 import type { Emit } from './types.js';
 
@@ -148,17 +148,14 @@ export class Queue {
     const rules = rulesOf(settings);
     const images = downscale ? await import('./images/downscale.js').catch(() => undefined) : undefined;
     const candidates: Candidate[] = [];
-    let rested = performance.now();
+    const giveWay = takingTurns();
     for (const source of sources) {
       const { file, path } = source;
       const problem = checkType(rules, path, file.type) ?? (validate && (await askHook(validate, source)));
       if (problem) faults.push(problem);
       else candidates.push({ ...source, key: keyOf(source), blob: (await images?.downscale(file, downscale)) ?? file });
       // A file's first `size` waits for the disk, which adds up to seconds for thousands.
-      if (performance.now() - rested > 30 && !document.hidden) {
-        await new Promise((resume) => setTimeout(resume));
-        rested = performance.now();
-      }
+      await giveWay();
     }
     return candidates;
   }

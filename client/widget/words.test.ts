@@ -35,6 +35,11 @@ test.each([
   [0, '0 bytes'],
 ])('a limit of %d reads as it was set: %s', (bytes, text) => expect(new Words().limit(bytes)).toBe(text));
 
+test('types are named as people know them', () => {
+  const types = ['.pdf', 'application/pdf', '.tar.gz', 'text/csv', 'image/*', 'text/plain'];
+  expect(new Words().types(types)).toBe('PDF, TAR.GZ, CSV, Images, text/plain');
+});
+
 test('100% waits for the last byte', () => {
   expect([new Words().percent(9999, 10_000), new Words().percent(0, 0)]).toEqual(['99%', '0%']);
 });

@@ -58,7 +58,7 @@ export class Words {
     const values = { name, reason, count: limit, limit: limit === undefined ? limit : this.limit(limit) };
     // A reason that the page's own hook gave is shown as it is.
     const fitting =
-      code === 'refused' && message ? undefined : this.#fill(code, { ...values, types: types?.join(', ') });
+      code === 'refused' && message ? undefined : this.#fill(code, { ...values, types: types && this.types(types) });
     return fitting ?? this.say(name && !reason.includes(name) ? 'fileFailure' : 'failure', values);
   }
 
@@ -86,6 +86,16 @@ export class Words {
     const power = BINARY_UNITS.findLastIndex((_, index) => bytes % 1024 ** (index + 1) === 0);
     if (!bytes || power < 0 || /^\d{1,3}0{3,}$/.test(String(bytes))) return this.size(bytes);
     return `${this.#number(bytes / 1024 ** (power + 1))} ${BINARY_UNITS[power]}`;
+  }
+
+  /** `.pdf, text/csv, image/*` reads as "PDF, CSV, Images". */
+  types(patterns: string[]): string {
+    const names = patterns.map((pattern) => {
+      const family = /^(image|audio|video)\/\*$/.exec(pattern)?.[1] as 'image' | 'audio' | 'video' | undefined;
+      if (family) return this.say(`${family}Files`);
+      return /^(?:\.|\w+\/(?=\w{1,4}$))(.+)/.exec(pattern)?.[1]?.toUpperCase() ?? pattern;
+    });
+    return [...new Set(names)].join(', ');
   }
 
   percent(done: number, total: number): string {

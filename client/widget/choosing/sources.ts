@@ -22,9 +22,16 @@ export const keyOf = ({ file, path }: Source): string => `${file.size}:${file.la
 
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 
-export const fromFiles = (files: Iterable<File>): Choice => ({
-  sources: Array.from(files, (file) => ({ file, path: file.webkitRelativePath || file.name })),
-});
+/** Browsers list a folder in the disk's order. This is a file manager's. */
+export function sortedByPath(sources: Source[]): Source[] {
+  const order = new Intl.Collator(undefined, { numeric: true });
+  return sources.sort((a, b) => order.compare(a.path, b.path));
+}
+
+export function fromFiles(files: Iterable<File>): Choice {
+  const sources = Array.from(files, (file) => ({ file, path: file.webkitRelativePath || file.name }));
+  return { sources: sources[0]?.file.webkitRelativePath ? sortedByPath(sources) : sources };
+}
 
 /** Must be called during the event: its items are emptied afterwards. */
 export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {

@@ -17,6 +17,9 @@ export default {
   },
   hintFileSize: 'حتى {limit} لكل ملف',
   hintTotalSize: 'حتى {limit} إجمالًا',
+  imageFiles: 'صور',
+  audioFiles: 'صوت',
+  videoFiles: 'فيديو',
   screenshot: 'لقطة شاشة {date}',
 
   upload: 'رفع',

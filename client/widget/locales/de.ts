@@ -11,6 +11,9 @@ export default {
   hintFiles: { one: 'Bis zu {count} Datei', other: 'Bis zu {count} Dateien' },
   hintFileSize: 'Bis zu {limit} pro Datei',
   hintTotalSize: 'Bis zu {limit} insgesamt',
+  imageFiles: 'Bilder',
+  audioFiles: 'Audio',
+  videoFiles: 'Video',
   screenshot: 'Bildschirmfoto {date}',
 
   upload: 'Hochladen',

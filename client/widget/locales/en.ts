@@ -13,6 +13,9 @@ export const en = {
   hintFiles: { one: 'Up to {count} file', other: 'Up to {count} files' },
   hintFileSize: 'Up to {limit} per file',
   hintTotalSize: 'Up to {limit} in all',
+  imageFiles: 'Images',
+  audioFiles: 'Audio',
+  videoFiles: 'Video',
   screenshot: 'Screenshot {date}',
 
   upload: 'Upload',

@@ -11,6 +11,9 @@ export default {
   hintFiles: { one: 'Hasta {count} archivo', other: 'Hasta {count} archivos' },
   hintFileSize: 'Hasta {limit} por archivo',
   hintTotalSize: 'Hasta {limit} en total',
+  imageFiles: 'Imágenes',
+  audioFiles: 'Audio',
+  videoFiles: 'Vídeo',
   screenshot: 'Captura de pantalla {date}',
 
   upload: 'Subir',

@@ -11,6 +11,9 @@ export default {
   hintFiles: { one: '{count} fichier au plus', other: '{count} fichiers au plus' },
   hintFileSize: '{limit} au plus par fichier',
   hintTotalSize: '{limit} au plus en tout',
+  imageFiles: 'Images',
+  audioFiles: 'Audio',
+  videoFiles: 'Vidéo',
   screenshot: 'Capture d’écran {date}',
 
   upload: 'Envoyer',

@@ -11,6 +11,9 @@ export default {
   hintFiles: '最大 {count} 件',
   hintFileSize: '1 ファイル {limit} まで',
   hintTotalSize: '合計 {limit} まで',
+  imageFiles: '画像',
+  audioFiles: '音声',
+  videoFiles: '動画',
   screenshot: 'スクリーンショット {date}',
 
   upload: 'アップロード',

@@ -11,6 +11,9 @@ export default {
   hintFiles: '最多 {count} 个文件',
   hintFileSize: '单个文件不超过 {limit}',
   hintTotalSize: '总大小不超过 {limit}',
+  imageFiles: '图片',
+  audioFiles: '音频',
+  videoFiles: '视频',
   screenshot: '截图 {date}',
 
   upload: '上传',

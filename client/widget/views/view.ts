@@ -3,7 +3,7 @@ import { fromFiles } from '../choosing/sources.js';
 import type { Job } from '../job.js';
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
-import styles from '../styles.css?inline';
+import styles from '../styles/index.css?inline';
 import { Card, type Scene, type Stage } from './card.js';
 import { arrange, button, h, icon, label, set, viewsFor, write } from './dom.js';
 import { describeFaults } from './faults.js';

@@ -53,7 +53,7 @@ export class Zone {
     write(this.chooseFiles, words.say(single ? 'chooseFile' : 'chooseFiles'));
     show(this.#chooseFolder, !single && !settings.noFolders && words.say('chooseFolder'));
     const hint = line(
-      types.map((type) => type.replace(/^\.(.*)/, (_, extension: string) => extension.toUpperCase())).join(', '),
+      words.types(types),
       !single && maxFiles < Infinity && words.say('hintFiles', { count: maxFiles }),
       maxFileSize < Infinity && words.say('hintFileSize', { limit: words.limit(maxFileSize) }),
       maxTotalSize < Infinity && words.say('hintTotalSize', { limit: words.limit(maxTotalSize) }),
