@@ -1,0 +1,21 @@
+# UNTESTED: no container engine has built this file.
+
+# The full image has the compiler that better-sqlite3 needs where it finds no prebuilt binary.
+FROM node:22-bookworm AS build
+WORKDIR /app
+COPY . .
+RUN npm ci && npm prune --omit=dev --ignore-scripts
+
+FROM node:22-bookworm-slim
+ENV NODE_ENV=production SOFTDROP_HOST=0.0.0.0 SOFTDROP_PORT=3000 SOFTDROP_DATA_DIR=/data
+WORKDIR /app
+COPY --from=build /app/package.json ./
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/dist dist
+RUN ln -s /app/dist/server/cli/main.js /usr/local/bin/softdrop && install -d -o node -g node -m 700 /data
+USER node
+VOLUME /data
+EXPOSE 3000
+HEALTHCHECK CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.SOFTDROP_PORT}/readyz`).then(({ ok }) => process.exit(ok ? 0 : 1))"]
+ENTRYPOINT ["softdrop"]
+CMD ["serve"]
