@@ -1,14 +1,18 @@
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { Database } from './db/database.js';
-import { migrate } from './db/migrations.js';
+import { checkVersion, migrate } from './db/migrations.js';
 import { openSqlite } from './db/sqlite.js';
-import { ON_DISK, pair } from './pairing.js';
+import { checkPaired, ON_DISK, pair } from './pairing.js';
 import type { Settings } from './settings/declarations.js';
 import { MEMORY_STORAGE } from './settings/kinds.js';
 import { lockDataDirectory, markIn } from './store/data-directory.js';
 import { DiskStore } from './store/disk.js';
 import { MemoryStore } from './store/memory.js';
 import type { Store } from './store/store.js';
+import { StartError } from './support/system-errors.js';
+
+const DATABASE_FILE = 'softdrop.db';
 
 /** Where the records and the bytes are kept. */
 export interface Backends {
@@ -42,7 +46,7 @@ async function openDurable(
   const db = keep(
     databaseUrl
       ? await (await import('./db/postgres-start.js')).startPostgres(databaseUrl, { alone: exclusive })
-      : await openSqlite(join(path, 'softdrop.db')),
+      : await openSqlite(join(path, DATABASE_FILE)),
   );
   await migrate(db);
   const s3 = storageUrl ? keep(await (await import('./store/s3-start.js')).startS3(storageUrl)) : undefined;
@@ -50,7 +54,27 @@ async function openDurable(
   return { db, store: s3 ?? keep(await DiskStore.open(path)), exclusive };
 }
 
-export async function openBackends(settings: Settings): Promise<Backends> {
+/** Looks into what a service has set up, and may be using: no lock is taken, and nothing is made or migrated. */
+async function openAsGuest(
+  { dataDir, databaseUrl, storageUrl }: Settings,
+  keep: Keep,
+): Promise<Omit<Backends, 'close'>> {
+  const [path, file] = [resolve(dataDir), resolve(dataDir, DATABASE_FILE)];
+  if (storageUrl === MEMORY_STORAGE) throw new StartError('What a service keeps in memory cannot be looked into.');
+  if (!databaseUrl && !existsSync(file))
+    throw new StartError(`There is no ${file}. Set SOFTDROP_DATA_DIR as for the service.`);
+  const db = keep(
+    databaseUrl
+      ? await (await import('./db/postgres-start.js')).startPostgres(databaseUrl)
+      : await openSqlite(file, { guest: true }),
+  );
+  await checkVersion(db);
+  const s3 = storageUrl ? keep(await (await import('./store/s3-start.js')).startS3(storageUrl)) : undefined;
+  await checkPaired(db, s3?.mark ?? markIn(path), storageUrl ?? ON_DISK);
+  return { db, store: s3 ?? keep(await DiskStore.open(path)), exclusive: false };
+}
+
+export async function openBackends(settings: Settings, { guest = false } = {}): Promise<Backends> {
   const opened: Parameters<Keep>[0][] = [];
   const keep: Keep = (one) => {
     opened.unshift(one);
@@ -60,6 +84,7 @@ export async function openBackends(settings: Settings): Promise<Backends> {
     for (const one of opened.splice(0)) await one.close();
   };
   try {
+    if (guest) return { ...(await openAsGuest(settings, keep)), close };
     const backends = await (settings.storageUrl === MEMORY_STORAGE ? openInMemory(keep) : openDurable(settings, keep));
     return { ...backends, close };
   } catch (error) {

@@ -55,6 +55,11 @@ async function decide(
   throw storeIsElsewhere(known.storage, storage);
 }
 
+/** Refuses what `pair` would refuse, and changes nothing. */
+export async function checkPaired(db: Database, mark: Mark, storage: string): Promise<void> {
+  await decide(db.read, db, storage, (await mark.read())?.trim());
+}
+
 /** `storage` is the store's URL, or `ON_DISK`. */
 export async function pair(db: Database, mark: Mark, storage: string): Promise<void> {
   // In this order, so that a node which starts at the same time cannot seem to have finished without leaving a mark.

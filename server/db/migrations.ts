@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { StartError } from '../support/system-errors.js';
+import { messageOf, StartError } from '../support/system-errors.js';
 import type { Database } from './database.js';
 
 /** Gives the statements that lead from the version before. `blob` is the database's type for bytes. */
@@ -111,4 +111,21 @@ export async function migrate(db: Database, migrations = MIGRATIONS): Promise<vo
     await trx.deleteFrom('schema_version').execute();
     await trx.insertInto('schema_version').values({ version: migrations.length }).execute();
   }, 'schema');
+}
+
+/** For a reader that must not migrate, since an older service may be running. */
+export async function checkVersion({ read }: Database): Promise<void> {
+  const found = await read
+    .selectFrom('schema_version')
+    .selectAll()
+    .executeTakeFirst()
+    .catch((cause: unknown) => {
+      throw new StartError(`The database holds no records of Softdrop that can be read: ${messageOf(cause)}.`, {
+        cause,
+      });
+    });
+  if (found?.version === MIGRATIONS.length) return;
+  throw new StartError(
+    `The data has format ${found?.version}, and this Softdrop reads ${MIGRATIONS.length}. Use the service's version.`,
+  );
 }
