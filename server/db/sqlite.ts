@@ -64,12 +64,13 @@ function mayLackRoom(error: unknown): boolean {
   return isDiskFull(error) || ['SQLITE_IOERR_SHMSIZE', 'SQLITE_IOERR_WRITE'].includes(codeOf(error) ?? '');
 }
 
+/** The second attempt may make room by itself. Each later one gets some of the reserve. */
 async function withRoom<T>(reserve: Reserve | undefined, task: (attempt: number) => Promise<T>): Promise<T> {
   for (let attempt = 0; ; attempt++) {
     try {
       return await task(attempt);
     } catch (error) {
-      if (!mayLackRoom(error) || !reserve?.spend(attempt)) throw error;
+      if (!reserve || !mayLackRoom(error) || (attempt > 0 && !reserve.spend(attempt - 1))) throw error;
     }
   }
 }

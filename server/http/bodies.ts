@@ -78,7 +78,11 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
       if (raw.complete || reply.sent) return clearInterval(watch);
       // While bytes wait to be read, it is the service that is slow.
       if (progress >= LEAST_PROGRESS || raw.readableLength > 0) return;
-      reply.raw.once('finish', () => raw.destroy());
+      reply.raw.once('finish', () => {
+        // The route will now fail to read the body, and Fastify would log that as an error.
+        reply.log = reply.log.child({}, { level: 'silent' });
+        raw.destroy();
+      });
       const detail = `The body brought less than ${formatSize(LEAST_PROGRESS)} in ${stallSeconds} seconds.`;
       void reply.header('connection', 'close').send(new Refusal('request_timeout', detail));
     }, stallSeconds * SECOND).unref();

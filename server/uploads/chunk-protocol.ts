@@ -95,10 +95,11 @@ export class ChunkProtocol {
     for (;;) {
       const wanted = { protocol: 'chunks', fileMd5, size, name, chunkSize } as const;
       const upload = await this.uploads.open(sender, wanted, { mayNeedNoRoom: twins.length > 0 });
+      // Only now does the open upload keep its twins from the sweeper.
+      const kept = twins.length > 0 ? await this.twinsOf(this.db.read, upload) : [];
       const answer = { uploadId: upload.id, chunkSize: upload.chunkSize };
       if (upload.chunkSize > maxChunkSize) await this.uploads.discard(upload).catch(ifClosed);
-      else if (twins.some((twin) => twin.chunkSize === upload.chunkSize))
-        return { ...answer, held: everyChunk(upload) };
+      else if (kept.some((twin) => twin.chunkSize === upload.chunkSize)) return { ...answer, held: everyChunk(upload) };
       else {
         const held = await this.uploads.held(upload).catch(ifClosed);
         if (held) return { ...answer, held: toRanges(held.map((chunk) => chunk.number)) };

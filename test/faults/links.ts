@@ -57,7 +57,11 @@ export async function checkLink(network, link, form = network.dice.pick(['zip', 
 
 export async function deleteLink(network, link) {
   link.state = 'ending';
-  need(204, await network.send({ method: 'DELETE', path: pathOf(link.transfer.deleteUrl) }));
+  const { status, text } = await network.send(
+    link.deletion ?? { method: 'DELETE', path: pathOf(link.transfer.deleteUrl) },
+  );
+  // tus forgets the upload that a deletion names, so a repeated one finds nothing.
+  ok(status === 204 || (link.deletion && status === 404), `${status} for ${text}`);
   link.state = 'ended';
   network.count('deletions');
 }

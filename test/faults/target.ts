@@ -1,10 +1,12 @@
 // What the fault run drives. Another arrangement of nodes, database and store needs only these methods.
-import { startCommand } from '../support/command.js';
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { COMMAND, startCommand } from '../support/command.js';
 import { DAY_MS, laterBy } from '../support/clock.js';
 import { rowCounts, storedPaths } from '../support/data-directory.js';
 
 /** Sweeps are frequent so that they race with requests. */
-export const FAULT_SETTINGS = { SWEEP_SECONDS: 0.2 };
+export const FAULT_SETTINGS = { SWEEP_SECONDS: 0.2, RATE_LIMIT: 0, LOG_LEVEL: 'warn' };
 
 /** One `softdrop serve` on its own disk. `how` goes to `startCommand`. */
 export async function startSingleNode(settings = {}, how = {}) {
@@ -29,6 +31,8 @@ export async function startSingleNode(settings = {}, how = {}) {
     stored: async () => storedPaths(server.dataDir),
     /** The number of rows in each table that has any. */
     rowCounts: async () => rowCounts(server.dataDir),
+    /** Optional: throws unless all is well, while the nodes run. */
+    verify: () => promisify(execFile)(process.execPath, [COMMAND, 'check', '--data-dir', server.dataDir]),
     /** Shown when the run fails. */
     log: () => server.output,
     close: server.close,

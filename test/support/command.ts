@@ -12,7 +12,7 @@ export const COMMAND = fileURLToPath(new URL('../../dist/server/cli/main.js', im
  * `settings` are variables without their `SOFTDROP_` prefix. `wrapper` is a command that runs the server, such as strace.
  * The caller ends it with `close()`, which also removes a data directory that was made here.
  */
-export async function startCommand(settings = {}, { env = {}, wrapper = [] } = {}) {
+export async function startCommand(settings = {}, { env = {}, wrapper = [], command = COMMAND } = {}) {
   const dataDir = settings.DATA_DIR ?? mkdtempSync(join(tmpdir(), 'softdrop-'));
   let child;
   let ended;
@@ -27,7 +27,7 @@ export async function startCommand(settings = {}, { env = {}, wrapper = [] } = {
     async start(changes = {}) {
       const all = Object.entries({ PORT: server.port, ...settings, DATA_DIR: dataDir, ...changes });
       const variables = Object.fromEntries(all.map(([name, value]) => [`SOFTDROP_${name}`, String(value)]));
-      const [program, ...args] = [...wrapper, process.execPath, COMMAND, 'serve'];
+      const [program, ...args] = [...wrapper, process.execPath, command, 'serve'];
       child = spawn(program, args, {
         env: { ...process.env, ...env, ...variables },
         stdio: ['ignore', 'pipe', 'pipe'],

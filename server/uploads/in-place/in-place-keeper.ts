@@ -16,6 +16,8 @@ import { Session, type SessionParts } from './session.js';
 const IDLE_SESSION_MS = 30 * MINUTE;
 const MD5_DIRECTORY = /^[0-9a-f]{32}$/;
 
+type Purpose = Parameters<Session['load']>[0];
+
 interface Slot {
   session: Session;
   loaded: Promise<void>;
@@ -52,7 +54,7 @@ export class InPlaceKeeper implements ChunkKeeper {
   }
 
   discard(upload: UploadRow, close: (trx: Queries) => Promise<void>): Promise<void> {
-    return this.use(upload, (session) => session.discard(close));
+    return this.use(upload, (session) => session.discard(close), { ending: true });
   }
 
   isBusy({ id }: UploadRow): boolean {
@@ -68,11 +70,11 @@ export class InPlaceKeeper implements ChunkKeeper {
     await this.parts.md5Thread.close();
   }
 
-  private async use<T>(upload: UploadRow, work: (session: Session) => Promise<T>): Promise<T> {
-    const slot = this.slots.get(upload.id) ?? this.begin(upload);
+  private async use<T>(upload: UploadRow, work: (session: Session) => Promise<T>, purpose?: Purpose): Promise<T> {
+    const slot = this.slots.get(upload.id) ?? this.begin(upload, purpose);
     if (slot.session.retired) {
       await this.vacate(upload.id, slot);
-      return this.use(upload, work);
+      return this.use(upload, work, purpose);
     }
     slot.users++;
     try {
@@ -85,9 +87,9 @@ export class InPlaceKeeper implements ChunkKeeper {
     }
   }
 
-  private begin(upload: UploadRow): Slot {
+  private begin(upload: UploadRow, purpose?: Purpose): Slot {
     const session = new Session(this.parts, upload);
-    const slot = { session, loaded: session.load(), users: 0, usedAt: Date.now() };
+    const slot = { session, loaded: session.load(purpose), users: 0, usedAt: Date.now() };
     this.slots.set(upload.id, slot);
     return slot;
   }

@@ -60,8 +60,8 @@ export class Session {
     );
   }
 
-  /** Reads the records, and finishes or undoes what a crash interrupted. */
-  load(): Promise<void> {
+  /** Reads the records, and finishes or undoes what a crash interrupted. An upload that is `ending` needs no repair. */
+  load({ ending = false } = {}): Promise<void> {
     const { db, records } = this.parts;
     const { id } = this.upload;
     return this.orRetire(() =>
@@ -72,6 +72,8 @@ export class Session {
         const present = recorded.filter(({ start, size }) => start + size <= length);
         if (present.length < recorded.length) await db.write((trx) => records.forgetChunks(trx, id, length));
         this.held.restore(present);
+        // A repair would also count as activity, and put off the expiry.
+        if (ending) return;
         for (const number of await this.part.unfinishedPatches()) await this.applyPatch(number);
       }),
     );

@@ -1,6 +1,15 @@
 import { sendBatch } from './batch.js';
 import { sendInChunks } from './chunks.js';
+import { sendByTus } from './tus.js';
+import { sendByWebUploader } from './webuploader.js';
 import { sendForm, sendRaw } from './whole.js';
 
 /** Each way in sends something for an `Owner`, and has them keep the link. */
-export const WAYS = { chunks: sendInChunks, batch: sendBatch, form: sendForm, put: sendRaw };
+export const WAYS = {
+  chunks: sendInChunks,
+  batch: sendBatch,
+  form: sendForm,
+  put: sendRaw,
+  tus: sendByTus,
+  webuploader: sendByWebUploader,
+};
