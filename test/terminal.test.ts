@@ -103,16 +103,22 @@ describe('softdrop get', () => {
   });
 
   test('resumes after Ctrl-C and after a cut', async () => {
-    const relay = await forThisTest(startRelay(server.port, { downMbit: 200, windowBytes: 128 * 1024 }));
+    const gateway = await forThisTest(startGateway(server.port));
+    const relay = await forThisTest(startRelay(gateway.port, { downMbit: 100, windowBytes: 128 * 1024 }));
     const args = ['get', '--simple', via(relay, (await linkTo({ 'a.bin': data })).url)];
-    const { run, interrupt, listing, md5Of } = user();
-    await interrupt(args, () => relay.received > 8 * MiB);
+    const { run, interrupt, listing, md5Of, cwd } = user();
+    const saved = () =>
+      listing().reduce((sum, name) => sum + (name.endsWith('.part') && statSync(join(cwd, name)).size), 0);
+    await interrupt(args, () => saved() > MiB);
+    const kept = saved();
     const done = run(...args);
-    await eventually('more', () => relay.received > 16 * MiB);
+    await eventually('more', () => saved() > kept + MiB);
     relay.cut();
     expect((await done).code).toBe(0);
     expect([listing(), md5Of('a.bin')]).toEqual([['a.bin'], md5(data)]);
-    expect(relay.received).toBeLessThan(data.length + 7 * MiB);
+    const [first, second, third] = gateway.seen.map(({ headers }) => headers.range);
+    expect([first, second]).toEqual([undefined, `bytes=${kept}-`]);
+    expect(Number(/\d+/.exec(third))).toBeGreaterThan(kept + MiB);
   });
 
   test('a password and a limit of one: a wrong guess and a resume spend nothing', async () => {

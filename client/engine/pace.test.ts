@@ -16,10 +16,10 @@ test('a fast link gets every connection and long runs, which shorten toward the 
   expect([pace.connections, pace.nextSize(), pace.nextSize(60 * MiB)]).toEqual([6, 32 * MiB, 10 * MiB]);
 });
 
-test('a slow link gets two connections and requests of two seconds', () => {
+test('a slow link keeps one connection and requests of two seconds', () => {
   const pace = new Pace(6);
-  pace.measured(1_000_000, 25_000, 2);
-  expect([pace.connections, pace.nextSize()]).toEqual([2, 80_000]);
+  pace.measured(1_000_000, 25_000, 1);
+  expect([pace.connections, pace.nextSize()]).toEqual([1, 80_000]);
 });
 
 test('one tiny request does not make a fast link look slow', () => {
@@ -31,8 +31,8 @@ test('one tiny request does not make a fast link look slow', () => {
 test('connections that were given up come back, even if the link is not as fast as it was', () => {
   const pace = fastPace();
   pace.struggling();
-  expect(pace.connections).toBe(2);
-  pace.measured(MiB, 300, 2);
+  expect(pace.connections).toBe(1);
+  pace.measured(MiB, 300, 1);
   expect(pace.connections).toBe(6);
 });
 

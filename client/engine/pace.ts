@@ -7,7 +7,8 @@ const MIN_RATE = 128;
 
 /** Finds how many connections a link can use, and how much one request should carry. */
 export class Pace {
-  connections = 4;
+  /** One at first: on a slow link, several chunks at once would sit in buffers until they looked silent. */
+  connections = 1;
   /** The largest body that has reached the server. */
   accepted = 0;
   /** Set once a proxy has refused a single chunk. */
@@ -46,15 +47,17 @@ export class Pace {
     const rate = size / Math.max(ms, 1);
     // A quick request shows the latency more than the rate, so it is no reason to slow down.
     const [leastRun, leastConnections] = ms < RUN_MS / 2 ? [this.#run, this.connections] : [MiB / 16, 0];
-    const worthwhile = Math.floor((rate * sharing) / MIN_RATE) + 2;
-    this.#run = Math.min(MAX_RUN, Math.max(leastRun, rate * RUN_MS));
+    const worthwhile = Math.floor((rate * sharing) / MIN_RATE) + 1;
     this.connections = Math.min(this.maxConnections, Math.max(leastConnections, worthwhile));
+    // Connections that are added may only divide the same rate.
+    const share = Math.min(1, sharing / this.connections);
+    this.#run = Math.min(MAX_RUN, Math.max(leastRun, rate * share * RUN_MS));
     this.lastMs = ms;
   }
 
-  /** Requests go silent or keep breaking. On a poor link, fewer connections each get a whole chunk through. */
+  /** Requests go silent or keep breaking. On a poor link, a lone connection may get a whole chunk through. */
   struggling(): void {
-    this.connections = 2;
+    this.connections = 1;
   }
 
   /** A body of this size failed, though the server can be reached. */
