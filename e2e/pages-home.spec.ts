@@ -2,7 +2,7 @@ import { Api, call, need, plus } from '../test/support/api.js';
 import { startGateway } from '../test/support/gateway.js';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
 import { expect, inspect, saved, test } from './support/pages.js';
-import { link, original, pick } from './support/widget.js';
+import { drop, link, original, pick } from './support/widget.js';
 
 const FILE = { name: 'notes.txt', mimeType: 'text/plain', buffer: Buffer.from('some notes') };
 const DAY = 86_400_000;
@@ -68,11 +68,11 @@ test('waits for a password that is being typed, and for a limit to be corrected'
   );
 });
 
-test('a private upload is downloaded from My files, and nowhere else', async ({ page, serve }) => {
+test('a private upload is downloaded from My files, and nowhere else', async ({ page, serve, save }) => {
   await page.goto((await serve()).url);
   await option(page, 'Password').fill('left over');
   await option(page, 'Private').check();
-  await pick(page, FILE);
+  await drop(page.getByRole('heading', { level: 1 }), save(FILE.name, FILE.buffer));
   need(403, await call(await link(page)));
   await page.locator('#private-note').getByRole('link').click();
   const download = await saved(page, () => page.getByRole('button', { name: 'Download notes.txt' }).click());

@@ -10,6 +10,10 @@ const WAYS_IN = [
   ['POST', 'api/v1/transfers'],
   ['POST', 'perl/soft/ul.pl'],
   ['PUT', 'put/a.txt'],
+  ['POST', 'FileUploadServlet'],
+  ['POST', 'UploadActionServlet'],
+  ['POST', 'tus'],
+  ['PATCH', 'tus/guess'],
   ['GET', 'd/guess'],
 ];
 

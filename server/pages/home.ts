@@ -32,7 +32,6 @@ function mailField(name: string): Html {
   </label>`;
 }
 
-/** The browser's script keeps what is entered here for the tab. */
 export function tokenField(name: string): Html {
   return html`<label>Access token <input type="password" name="${name}" required autocomplete="off" /></label>`;
 }
@@ -103,7 +102,7 @@ export function homePage(offer: Offer): Page {
       </p>
       ${
         offer.needsToken &&
-        html`<form id="sign-in" class="card fields needs-script">
+        html`<form id="sign-in" class="card fields needs-script" method="post">
           <p>Sending here needs a token from the application that you signed in to.</p>
           ${tokenField('token')}
         </form>`

@@ -30,7 +30,7 @@ export function myFilesPage(recognition: Recognition): Page {
       <noscript><p class="note">This page needs JavaScript.</p></noscript>
       ${
         recognition === 'token' &&
-        html`<form id="sign-in" class="card fields needs-script">
+        html`<form id="sign-in" class="card fields needs-script" method="post">
           ${tokenField('token')}
           <div><button class="button">Show my files</button></div>
         </form>`
