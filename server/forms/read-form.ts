@@ -2,38 +2,17 @@ import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
-import { decodeText, findCharset, quote } from './charsets.js';
+import { findCharset, quote } from './charsets.js';
 import { readContentMd5 } from './content-md5.js';
-import { parseContentType, parseHeaderValue, type HeaderValue } from './header-values.js';
+import { FormField, FormFile, readDisposition, type FormEntry, type Loan } from './entries.js';
+import { parseContentType, type HeaderValue } from './header-values.js';
 import type { FormLimits } from './limits.js';
-import { decodeParameter, withoutLocalPath, type FormCharsets } from './names.js';
+import type { FormCharsets } from './names.js';
 import { prepend, readParts, unlessEmpty, type RawPart } from './parts.js';
 import { bodyTooLarge, borrowBody } from './request-body.js';
 import { decodeTransfer } from './transfer-encodings.js';
 
-export interface FormField {
-  readonly kind: 'field';
-  readonly name: string;
-  readonly value: string;
-}
-
-export interface FormFile {
-  readonly kind: 'file';
-  /** Of the form's input. */
-  readonly name: string;
-  /** May be empty, and may hold folders. It is not yet safe as a path. */
-  readonly filename: string;
-  /** From the part's Content-MD5, in hex. Still to be compared with the content. */
-  readonly md5: string | undefined;
-  /** Throws rather than end early. To be read before the next entry is asked for; what is left is skipped. */
-  readonly content: AsyncIterable<Buffer>;
-}
-
-/**
- * Names and values are decoded each time they are read. A `_charset_` field may come last and governs the whole form,
- * so keep the entry, not its text, until the form has ended.
- */
-export type FormEntry = FormField | FormFile;
+export type { FormEntry, FormField, FormFile };
 
 export type FormRequest = Readable & { headers: { 'content-type'?: string; 'content-length'?: string } };
 
@@ -84,35 +63,23 @@ export async function* readForm(request: FormRequest, options: FormOptions): Asy
   }
 }
 
-/** `parents` are the dispositions of the parts that this level is nested in, innermost first. */
+/** `parents` are the Content-Disposition headers of the parts that this level is nested in, outermost first. */
 async function* readLevel(
   body: AsyncIterable<Buffer>,
   boundary: string | undefined,
-  parents: HeaderValue[],
+  parents: string[],
   reading: Reading,
 ): AsyncGenerator<FormEntry, void> {
   const { limits, charsets } = reading;
   for await (const part of readParts(body, boundary, limits.maxHeaderSize)) {
     countPart(part, reading);
-    const disposition = readDisposition(part, parents.length > 0);
-    const path = [disposition, ...parents];
-    const name = (): string => path.map((level) => decodeParameter(level, 'name', charsets)).findLast(Boolean) ?? '';
-    const filename = (): string | undefined => decodeParameter(disposition, 'filename', charsets);
+    const header = dispositionOf(part, parents.length > 0);
+    const [disposition, path] = [readDisposition(header), parents.concat(header)];
     const type = parseContentType(part.headers['content-type']?.[0]);
     const encoding = part.headers['content-transfer-encoding']?.[0] ?? '';
     const content = decodeTransfer(part.content, encoding, `Part ${reading.used.parts} of the form`);
     const isNamedFile = [...disposition.parameters.keys()].some((key) => /^filename(\*|$)/.test(key));
-    const asFile = (bytes: AsyncIterable<Buffer>): FormFile => ({
-      kind: 'file',
-      get name() {
-        return name();
-      },
-      get filename() {
-        return withoutLocalPath(filename() ?? '');
-      },
-      md5: readContentMd5(part.headers['content-md5']?.[0]),
-      content: bytes,
-    });
+    let fileContent: AsyncIterable<Buffer> | undefined;
 
     if (!isNamedFile && type.mediaType.startsWith('multipart/')) {
       if (parents.length >= limits.maxNesting) {
@@ -122,27 +89,18 @@ async function* readLevel(
       yield* readLevel(content, type.boundary, path, reading);
     } else if (isNamedFile || !TEXT_TYPE.test(type.mediaType)) {
       // An input that was left untouched has neither a name nor bytes.
-      const bytes = hasFilename(disposition) ? content : await unlessEmpty(content);
-      if (bytes) yield asFile(bytes);
+      fileContent = hasFilename(disposition) ? content : await unlessEmpty(content);
     } else {
       const bytes = await collectField(content, disposition, reading);
-      if (!type.charset && bytes.includes(0) && !isUtf8(bytes)) yield asFile(prepend(bytes));
-      else if (isCharsetField(disposition, bytes, charsets)) continue;
-      else yield asField(name, () => decodeText(bytes, type.charset ?? charsets.declared, charsets.fallback));
+      if (!type.charset && bytes.includes(0) && !isUtf8(bytes)) fileContent = prepend(bytes);
+      else if (!isCharsetField(disposition, bytes, charsets)) yield new FormField(path, charsets, bytes, type.charset);
     }
-  }
-}
 
-function asField(name: () => string, value: () => string): FormField {
-  return {
-    kind: 'field',
-    get name() {
-      return name();
-    },
-    get value() {
-      return value();
-    },
-  };
+    if (!fileContent) continue;
+    const loan: Loan = { content: fileContent };
+    yield new FormFile(path, charsets, loan, readContentMd5(part.headers['content-md5']?.[0]));
+    loan.content = undefined;
+  }
 }
 
 function hasFilename({ parameters }: HeaderValue): boolean {
@@ -158,14 +116,10 @@ function isCharsetField({ parameters }: HeaderValue, value: Buffer, charsets: Fo
   return true;
 }
 
-function readDisposition({ headers }: RawPart, nested: boolean): HeaderValue {
+function dispositionOf({ headers }: RawPart, nested: boolean): string {
   const [header, another] = headers['content-disposition'] ?? (nested ? [''] : []);
-  if (header === undefined || another !== undefined) {
-    throw new Refusal('invalid_form', 'Each part of a form needs exactly one Content-Disposition header.');
-  }
-  const disposition = parseHeaderValue(header);
-  if (!disposition) throw new Refusal('invalid_form', `The Content-Disposition ${quote(header)} cannot be read.`);
-  return disposition;
+  if (header !== undefined && another === undefined) return header;
+  throw new Refusal('invalid_form', 'Each part of a form needs exactly one Content-Disposition header.');
 }
 
 function countPart({ size }: RawPart, { limits, used }: Reading): void {

@@ -97,8 +97,10 @@ describe('streaming', () => {
 
   test('skips a file that is left unread, and never gives its reader the next one', async () => {
     const form = open(Readable.from([Buffer.from(body([part('filename="a"', '1'), part('filename="b"', '2')]))]));
-    const [first, second] = [(await form.next()).value, (await form.next()).value];
-    await expect(text(first.content)).rejects.toThrow(/before the next/);
+    const first = (await form.next()).value;
+    const [taken, second] = [first.content, (await form.next()).value];
+    expect(() => first.content).toThrow(/before the next/);
+    await expect(text(taken)).rejects.toThrow(/before the next/);
     expect(await text(second.content)).toBe('2');
   });
 
