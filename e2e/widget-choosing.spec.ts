@@ -71,7 +71,7 @@ test('a folder keeps its tree, by drop and by picker', async ({ page, serve, emb
   await expect(part(page, 'refusals')).toHaveText('The folder nothing has no files.');
 });
 
-test('a screenshot pasted with the keyboard gets a dated name', async ({ page, context, serve, embed }) => {
+test('a screenshot pasted at the focus or the pointer gets a dated name', async ({ page, context, serve, embed }) => {
   await context.grantPermissions(['clipboard-write']);
   await embed((await serve()).url);
   await page.evaluate(async () => {
@@ -82,6 +82,11 @@ test('a screenshot pasted with the keyboard gets a dated name', async ({ page, c
   await page.keyboard.press('Tab');
   await page.keyboard.press('ControlOrMeta+v');
   expect(await namesIn(page)).toEqual([expect.stringMatching(/^Screenshot \d{4}-\d\d-\d\d \d\d\.\d\d\.\d\d\.png$/)]);
+
+  await page.evaluate(() => document.activeElement.blur());
+  await part(page, 'zone').hover();
+  await page.keyboard.press('ControlOrMeta+v');
+  await expect(part(page, 'link')).toHaveCount(2);
 
   const image = { name: 'image.png', type: 'image/png', text: 'x' };
   await paste(page, [image, image, { ...image, name: 'logo.png' }]);

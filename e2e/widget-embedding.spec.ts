@@ -135,6 +135,27 @@ test('variables, parts, slots and the colour scheme change its look', async ({ p
   }
 });
 
+test('form="" keeps it out of its form, click() picks, and a fields function that throws is an error', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  const body = `<form><soft-drop id="w" form=""></soft-drop></form><button onclick="w.click()">Attach</button>
+    <script>w.fields = () => { throw new Error('Pick a project first.') }</script>`;
+  await embed((await serve()).url, { body });
+  const errors = await record(page, 'error');
+  const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(page, 'Attach').click()]);
+  await chooser.setFiles(save('a.txt', 'a'));
+  await expect.poll(errors).toEqual([{ code: 'page_error', message: 'Pick a project first.' }]);
+  await page.locator('soft-drop').evaluate((widget) => {
+    widget.fields = [['_soft_mail_sendto', 'not an address']];
+    widget.retry();
+  });
+  expect(String(await original(await link(page)))).toBe('a');
+  await expect(part(page, 'mail')).toContainText('Mail problem: ');
+});
+
 test('a limit that cannot be read is reported to the page', async ({ page, serve, embed }) => {
   const problem = page.waitForEvent('pageerror');
   await embed((await serve()).url, { body: '<soft-drop max-file-size="plenty"></soft-drop>' });

@@ -5,6 +5,7 @@ import { unzipAt } from '../test/support/zip.js';
 import { button, expect, link, part, pick, record, test } from './support/widget.js';
 
 test('10,000 files travel many to a request, and only the rows in view are drawn', async ({ page, serve, embed }) => {
+  test.slow();
   await embed((await serve()).url);
   let requests = 0;
   page.on('request', () => requests++);

@@ -45,7 +45,7 @@ export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
     );
     return folders?.readFolder(entry, faults) ?? [];
   });
-  // Chromium ends the page's process if a sandboxed or insecure page asks for a handle.
+  // Handles are for secure pages only, and Chromium ends the process of a sandboxed page that asks for one.
   const mayAsk = isSecureContext && origin !== 'null';
   const handles = mayAsk ? items.map(async (item) => item.getAsFileSystemHandle?.().catch(() => null)) : [];
   return {
