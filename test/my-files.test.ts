@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Api, bytesAt, call, need, plus } from './support/api.js';
-import { eventually, md5, randomData } from './support/data.js';
+import { eventually, md5, MiB, randomData } from './support/data.js';
 import { rowCounts, startService, storedPaths } from './support/service.js';
 import { JWT_SECRET, signedIn } from './support/users.js';
 
@@ -256,6 +256,16 @@ describe('counting downloads', () => {
     }
     await service.restart();
     expect((await get(api, transfer)).downloads).toBe(3);
+  });
+
+  test('a download that is cut and resumed counts once', async () => {
+    const { api } = await start();
+    const transfer = await api.send(randomData(24 * MiB));
+    const cut = new AbortController();
+    await fetch(transfer.url, { signal: cut.signal });
+    cut.abort();
+    need(206, await call(transfer.url, { headers: { range: 'bytes=1000-' } }));
+    expect(await eventually('the count', async () => (await get(api, transfer)).downloads)).toBe(1);
   });
 
   test('downloads work while no count can be written, and are counted later', async () => {

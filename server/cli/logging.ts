@@ -13,6 +13,15 @@ class RequestLog extends LogController {
   /** The command prints a line of its own, whatever the level. */
   override serverListening(): void {}
 
+  override streamError(error: Error, request: FastifyRequest, reply: FastifyReply): void {
+    if (codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') return super.streamError(error, request, reply);
+    const { method, routeOptions } = request;
+    request.log.info(
+      { method, route: routeOptions.url, status: reply.statusCode },
+      `${method} ${routeOptions.url} was cut`,
+    );
+  }
+
   override requestCompleted(error: Error | null, request: FastifyRequest, reply: FastifyReply): void {
     const { method } = request;
     const [route, status] = [request.routeOptions.url, reply.statusCode];

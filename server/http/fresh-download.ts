@@ -5,10 +5,11 @@ import { headerOf, queryOf } from './context.js';
 const PREVIEWER = /bot[/;)-]|bot$|crawler|spider|preview|externalhit|^WhatsApp\//i;
 
 /** Whether this answer begins a download for somebody, rather than continuing one or showing a preview. */
-export function isFreshDownload({ request, statusCode }: FastifyReply): boolean {
+export function isFreshDownload({ request, statusCode, raw }: FastifyReply): boolean {
   const header = (name: string): string => headerOf(request, name) ?? '';
   return (
     request.method !== 'HEAD' &&
+    raw.headersSent &&
     statusCode < 300 &&
     /^(bytes=0-)?$/i.test(header('range')) &&
     !queryOf(request).has('preview') &&

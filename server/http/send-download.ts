@@ -27,11 +27,20 @@ function rangeOf(
   throw new Refusal('range_not_satisfiable', `The download has ${size} bytes.`);
 }
 
+/** Gives the last piece once its file is closed. A client hangs up when it has that, which would look like a cut. */
+async function* endingPromptly(bytes: Bytes, length: number): AsyncGenerator<Uint8Array, void> {
+  const last: Uint8Array[] = [];
+  for await (const piece of bytes) {
+    length -= piece.length;
+    if (length > 0) yield piece;
+    else last.push(piece);
+  }
+  yield* last;
+}
+
 /** Reads the first piece at once, so that a missing file is an error and not a download that breaks off. */
-async function begin(bytes: Bytes, onError: (error: unknown) => void): Promise<Readable> {
-  const source = (async function* () {
-    yield* bytes;
-  })();
+async function begin(bytes: Bytes, length: number, onError: (error: unknown) => void): Promise<Readable> {
+  const source = endingPromptly(bytes, length);
   const first = await source.next();
   const stream = Readable.from(source, { objectMode: false }).on('error', onError);
   if (!first.done) stream.unshift(first.value);
@@ -64,7 +73,7 @@ export async function sendDownload(
   const logFailure = (error: unknown): void => {
     if (error instanceof Refusal) request.log.error({ err: error.cause, code: error.code }, 'A download broke off');
   };
-  const body = request.method === 'HEAD' ? undefined : await begin(download.read(start, end), logFailure);
+  const body = request.method === 'HEAD' ? undefined : await begin(download.read(start, end), end - start, logFailure);
   if (range) reply.code(206).header('content-range', `bytes ${start}-${end - 1}/${size}`);
   if (md5) reply.header('softdrop-md5', md5);
   const fallback = name.replace(/[^\x20-\x7e]|%/gu, '_');

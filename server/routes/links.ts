@@ -101,9 +101,9 @@ function downloadRoutes(app: App, { db, access, contents, proxies, tally }: Cont
     async handler(request: LinkRequest, reply) {
       const [transfer, query] = [await transferOf(request), queryOf(request)];
       if (!needsTicket(transfer)) {
-        await deliver(reply, transfer, query);
-        if (isFreshDownload(reply)) tally.add(transfer);
-        return reply;
+        // This comes for a download that is cut too, whose rest will then be asked for as a range.
+        reply.raw.once('close', () => isFreshDownload(reply) && tally.add(transfer));
+        return deliver(reply, transfer, query);
       }
       if (request.method === 'POST')
         return admit(reply, transfer, query, (await readSmallForm(request)).get('password') ?? undefined);
