@@ -7,6 +7,8 @@ import { sum } from './platform.js';
 
 /** Below this, asking what the server has takes longer than sending it. */
 const WORTH_ASKING = 64 * 1024;
+/** Starting a read takes time on the page's thread. */
+const READS_AT_ONCE = 32;
 
 interface Item {
   entry: Entry;
@@ -19,10 +21,13 @@ export const packedSize = ({ size, path }: Entry): number => size + 112 + 3 * pa
 
 /** Reads and hashes small files. The bytes that were hashed are the bytes that are sent. */
 export async function readPack(entries: Entry[], { channel, ledger, signal }: Job): Promise<Item[]> {
-  signal.throwIfAborted();
-  const contents = await Promise.all(
-    entries.map((entry) => readSource(entry).catch((error: UploadError) => ledger.setState(entry, 'failed', error))),
-  );
+  const read = (entry: Entry): Promise<Item['bytes'] | void> =>
+    readSource(entry).catch((error: UploadError) => ledger.setState(entry, 'failed', error));
+  const contents: (Item['bytes'] | void)[] = [];
+  for (let at = 0; at < entries.length; at += READS_AT_ONCE) {
+    signal.throwIfAborted();
+    contents.push(...(await Promise.all(entries.slice(at, at + READS_AT_ONCE).map(read))));
+  }
   const { hash } = await channel.peer.platform;
   const inputs = contents.map((bytes) => (bytes ? [bytes] : []));
   const digests = await hash(inputs, BATCH.maxFileSize, signal);
