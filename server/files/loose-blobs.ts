@@ -5,6 +5,8 @@ import type { Store } from '../store/store.js';
 /** The `dueAt` of a blob that is being removed, which nothing can save any more. */
 const DOOMED = 0;
 const BLOBS_AT_ONCE = 500;
+/** With this many, it is the store that fails and not a blob. */
+const FAILURES_TO_GIVE_UP = 8;
 
 /** A sweep took the blobs for a dead process's. It may have come before the write, and left no note of them. */
 class LeaseLost extends Refusal {
@@ -96,8 +98,19 @@ export class LooseBlobs {
       .limit(BLOBS_AT_ONCE)
       .execute();
     const keys = due.map(({ key }) => key).filter((key) => !this.beingWritten.has(key));
-    if (keys.length > 0) await this.remove(await this.doomNoted(keys, now), { orphaned: true });
+    const doomed = keys.length > 0 ? await this.doomNoted(keys, now) : [];
+    await this.remove(doomed, { orphaned: true }).catch(() => this.removeSingly(doomed));
     return keys.length === BLOBS_AT_ONCE;
+  }
+
+  /** A blob that cannot be removed must not keep the others of its batch for ever. */
+  private async removeSingly(keys: readonly string[]): Promise<void> {
+    const failures: unknown[] = [];
+    for (const key of keys) {
+      await this.remove([key], { orphaned: true }).catch((error: unknown) => failures.push(error));
+      if (failures.length === FAILURES_TO_GIVE_UP) break;
+    }
+    if (failures.length > 0) throw failures[0];
   }
 
   private async note(trx: Queries, keys: readonly string[], dueAt: number): Promise<void> {

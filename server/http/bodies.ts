@@ -95,18 +95,6 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
     done();
   });
 
-  // The route of a stalled request fails after the answer above, which Fastify would log as a fault of ours.
-  app.addHook('onRoute', (route) => {
-    const { handler } = route;
-    route.handler = function (request, reply) {
-      const result = handler.call(this, request, reply);
-      if (!(result instanceof Promise)) return result;
-      return result.catch((error: unknown) => {
-        if (!(reply.sent && error instanceof Refusal)) throw error;
-      });
-    };
-  });
-
   app.addHook('onSend', (request, reply, _payload, done) => {
     closeGently(request.raw, reply.raw);
     done();

@@ -9,6 +9,7 @@ import { ZIP_PAYER } from './contents.js';
 /** How long an ended link says so, before it becomes unknown. */
 const REMEMBER_MS = 30 * DAY;
 const TRANSFERS_AT_ONCE = 200;
+const MARKS_AT_ONCE = 1000;
 
 export type EndReason = Tables['ended_links']['reason'];
 
@@ -49,11 +50,17 @@ export class Endings {
     return due.length === TRANSFERS_AT_ONCE;
   }
 
-  async forgetOldMarks(): Promise<void> {
+  /** Drops some old marks and tickets, and says whether there may be more. */
+  forgetOldMarks(): Promise<boolean> {
     const now = Date.now();
-    await this.db.write(async (trx) => {
-      await trx.deleteFrom('ended_links').where('forgetAt', '<=', now).execute();
-      await trx.deleteFrom('tickets').where('expiresAt', '<=', now).execute();
+    return this.db.write(async (trx) => {
+      const marks = trx.selectFrom('ended_links').select('token').where('forgetAt', '<=', now).limit(MARKS_AT_ONCE);
+      const tickets = trx.selectFrom('tickets').select('token').where('expiresAt', '<=', now).limit(MARKS_AT_ONCE);
+      const dropped = [
+        await trx.deleteFrom('ended_links').where('token', 'in', marks).executeTakeFirstOrThrow(),
+        await trx.deleteFrom('tickets').where('token', 'in', tickets).executeTakeFirstOrThrow(),
+      ];
+      return dropped.some(({ numDeletedRows }) => Number(numDeletedRows) === MARKS_AT_ONCE);
     });
   }
 

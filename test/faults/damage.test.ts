@@ -1,10 +1,10 @@
 // Stored files that go missing or change behind the service's back.
-import { readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Api, call, md5At, need, plus } from '../support/api.js';
-import { md5, MiB, randomData } from '../support/data.js';
-import { startService, storedPaths } from '../support/service.js';
+import { eventually, md5, MiB, randomData } from '../support/data.js';
+import { rowCounts, startService, storedPaths } from '../support/service.js';
 
 const DATA = randomData(3 * MiB);
 
@@ -77,4 +77,17 @@ test('an unfinished upload whose file vanishes starts again', async () => {
   expect((await upload.put(1)).status).toBe(500);
   expect((await api.open(DATA)).held).toEqual([]);
   expect(await md5At((await api.send(DATA)).url)).toBe(md5(DATA));
+});
+
+test('a file that cannot be removed is logged, and holds up no other', async () => {
+  const { url, dataDir, logged } = await startService({ sweepSeconds: 0.1 });
+  const api = new Api(url);
+  const stored = need(200, await api.putBatch(Array.from({ length: 40 }, (_, n) => ['a', `file ${n}`]))).files;
+  const [stuck] = storedPaths(dataDir).sort();
+  rmSync(stuck);
+  mkdirSync(stuck);
+  await api.post('discard', { fileIds: stored.map(({ fileId }) => fileId) });
+  await eventually('the others to go', () => rowCounts(dataDir).loose_blobs === 1);
+  expect(storedPaths(dataDir)).toEqual([]);
+  await eventually('the log', () => logged.some(({ msg }) => msg === 'Sweeping blobs failed'));
 });

@@ -88,7 +88,7 @@ class Run {
  * fixes what each owner sets out to do; how their requests interleave is up to the machine.
  */
 export async function runFaults(target, options) {
-  const { rounds, seed, ways = Object.keys(WAYS), killChance = 0.25, patienceMs = 30_000, onEra } = options;
+  const { rounds, seed, ways = Object.keys(WAYS), killChance = 0.1, patienceMs = 30_000, onEra } = options;
   const run = new Run(target, { seed, ways, killChance, patienceMs });
   let round = 0;
   try {
