@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { md5, MiB, randomData } from '../../test/support/data.js';
+import { Budget } from '../support/budget.js';
 import { Checksummer } from './blocks.js';
 import { VerifiedReader } from './verified-read.js';
 
@@ -24,7 +25,8 @@ test.for([0, 8 * MiB])('with %i bytes to hold blocks in, a range ends before a d
     const pieces = [];
     let code;
     try {
-      for await (const piece of new VerifiedReader(storeOf(stored), memory).read(FILE, start, end)) pieces.push(piece);
+      for await (const piece of new VerifiedReader(storeOf(stored), new Budget(memory)).read(FILE, start, end))
+        pieces.push(piece);
     } catch (error) {
       code = error.code;
     }

@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import { MiB } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
 import { MissingBlob, type Store } from '../store/store.js';
+import { Budget } from '../support/budget.js';
 import { ByteReader, type Bytes } from '../support/bytes.js';
 import { unpackBlocks, type Block, type Checksums } from './blocks.js';
 
@@ -60,11 +61,9 @@ async function* checked(
  * restored from a backup, a resumed download would complete around the wrong bytes.
  */
 export class VerifiedReader {
-  private holding = 0;
-
   constructor(
     private readonly store: Store,
-    private readonly holdingLimit = HOLDING_LIMIT,
+    private readonly memory = new Budget(HOLDING_LIMIT),
   ) {}
 
   /** From `start` up to but not including `end`. A block is held in memory, or read twice when that is short. */
@@ -79,8 +78,9 @@ export class VerifiedReader {
     try {
       for (const block of blocksWithin(file, start, end)) {
         const pieces = checked(file, block, reader.upTo(block.size), { start, end });
-        if (block.size <= SMALL_BLOCK || this.holding + block.size <= this.holdingLimit) {
-          yield* this.held(pieces, block.size);
+        const cost = block.size <= SMALL_BLOCK ? 0 : block.size;
+        if (this.memory.take(cost)) {
+          yield* this.held(pieces, cost);
         } else {
           await checked(file, block, this.store.read(file.id, block.start, block.start + block.size)).next();
           yield* pieces;
@@ -93,14 +93,13 @@ export class VerifiedReader {
     }
   }
 
-  private async *held(pieces: Bytes, size: number): AsyncGenerator<Uint8Array> {
-    this.holding += size;
+  private async *held(pieces: Bytes, cost: number): AsyncGenerator<Uint8Array> {
     try {
       const all: Uint8Array[] = [];
       for await (const piece of pieces) all.push(piece);
       for (let piece = all.shift(); piece; piece = all.shift()) yield piece;
     } finally {
-      this.holding -= size;
+      this.memory.giveBack(cost);
     }
   }
 }

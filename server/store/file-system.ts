@@ -1,9 +1,11 @@
 import { mkdir, open, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { inGroups, type Bytes } from '../support/bytes.js';
+import type { Gate } from '../support/tasks.js';
 
 /** Large enough that system calls cost little, small enough for hundreds of streams at once. */
 const PIECE_SIZE = 256 * 1024;
+const NO_GATE: Pick<Gate, 'run'> = { run: (task) => task() };
 
 export async function withFile<T>(path: string, flags: string, work: (file: FileHandle) => Promise<T>): Promise<T> {
   const file = await open(path, flags);
@@ -39,21 +41,21 @@ export function inWrites(bytes: Bytes): AsyncIterable<Uint8Array[]> {
   return inGroups(bytes, PIECE_SIZE);
 }
 
-export async function writeAll(file: FileHandle, bytes: Bytes, start = 0): Promise<void> {
+export async function writeAll(file: FileHandle, bytes: Bytes, start = 0, gate = NO_GATE): Promise<void> {
   let position = start;
-  for await (const pieces of inWrites(bytes)) position += await writeAt(file, pieces, position);
+  for await (const pieces of inWrites(bytes)) position += await gate.run(() => writeAt(file, pieces, position));
 }
 
 /** Stops early where the file does. */
-export async function* readRange(path: string, start: number, end: number): AsyncGenerator<Uint8Array> {
+export async function* readRange(path: string, start: number, end: number, gate = NO_GATE): AsyncGenerator<Uint8Array> {
   const file = await open(path, 'r');
   try {
     for (let position = start; position < end;) {
-      const piece = Buffer.allocUnsafe(Math.min(PIECE_SIZE, end - position));
-      const { bytesRead } = await file.read(piece, 0, piece.length, position);
+      const length = Math.min(PIECE_SIZE, end - position);
+      const { buffer, bytesRead } = await gate.run(() => file.read(Buffer.allocUnsafe(length), 0, length, position));
       if (bytesRead === 0) return;
       position += bytesRead;
-      yield piece.subarray(0, bytesRead);
+      yield buffer.subarray(0, bytesRead);
     }
   } finally {
     await file.close();

@@ -145,7 +145,8 @@ export class Uploads {
 
   /** Frees an upload, or the file that it became unless a transfer lists that. */
   async cancel(upload: UploadRow): Promise<void> {
-    if (upload.fileId === null) await this.discard(upload).catch(ifClosed);
+    // A merge or an expiry that came first may have failed to end it.
+    while (await this.records.isOpen(upload.id)) await this.discard(upload).catch(ifClosed);
     const fileId = (await this.records.find(upload.id))?.fileId;
     if (fileId) await this.files.discard(upload.owner, [fileId]);
   }

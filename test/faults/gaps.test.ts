@@ -83,7 +83,6 @@ test('a crash between any two steps heals itself', { timeout: 600_000 }, async (
 
   expect(new Set(crashes.map(({ told }) => STEP_NAMES[told.step]))).toEqual(new Set(STEP_NAMES));
   expect(crashesInSweep.length).toBeGreaterThan(5);
-  console.log(`${crashes.length} states in requests, ${crashesInSweep.length} in a sweep`);
 
   for (const { copy, told } of crashes) {
     const label = `after a crash in ${STEP_NAMES[told.step]}`;

@@ -7,7 +7,7 @@ import { resolveSettings } from '../../server/settings/resolve.js';
 import { ByteReader, collect } from '../../server/support/bytes.js';
 import { announced } from '../support/api.js';
 import { DAY_MS } from '../support/clock.js';
-import { md5, randomData } from '../support/data.js';
+import { md5, randomData, sleep } from '../support/data.js';
 import { rowCounts, scratchFolder, storedPaths } from '../support/service.js';
 
 afterEach(() => vi.useRealTimers());
@@ -33,20 +33,20 @@ async function openRig() {
   let sweeping;
   db.write = async (...args) => {
     // The sweep may have to wait for the request, which is then let go on.
-    if (countdown-- === 0)
-      await Promise.race([(sweeping = sweep()), new Promise((resolve) => setTimeout(resolve, 300))]);
+    if (countdown-- === 0) await Promise.race([(sweeping = sweep()), sleep(300)]);
     return write(...args);
   };
 
   const check = (bytes) => chunkProtocol.check(sender, { fileMd5: md5(bytes), size: bytes.length, name: 'a' });
   return {
-    ...{ settings, sweep, check },
+    ...{ settings, db, sweep, check },
     skipDays: (days) => vi.setSystemTime(Date.now() + days * DAY_MS),
     sweepAt: (commit) => void (countdown = commit),
     swept: () => sweeping?.then(() => true).finally(() => (sweeping = undefined)),
     put: (uploadId, bytes) =>
       chunkProtocol.put(sender.owner, uploadId, 0, new ByteReader(streamOf(bytes)), bytes.length),
     merge: (uploadId, bytes) => chunkProtocol.merge(sender.owner, { uploadId, md5: md5(bytes), crc32: [crc32(bytes)] }),
+    cancel: (uploadId) => chunkProtocol.cancel(sender.owner, uploadId),
     checkFiles: async (bytes) => (await batches.check(sender, [announced(['a', bytes])]))[0],
     order: (fileId) => maker.make(sender, { files: [{ fileId, path: 'a' }], baseUrl: 'http://localhost' }),
     async read({ url }) {
@@ -112,3 +112,19 @@ test('a transfer of a file that is just expiring gets the file, or is told to se
         return rig.order(await rig.store(bytes));
       });
   }));
+
+test('an upload that is cancelled while its merge fails is freed', async () => {
+  const rig = await openRig();
+  const bytes = randomData(1000);
+  const { uploadId } = await rig.check(bytes);
+  await rig.put(uploadId, bytes);
+  let cancelling;
+  vi.spyOn(rig.db, 'write').mockImplementationOnce(async () => {
+    cancelling = rig.cancel(uploadId);
+    await sleep(50);
+    throw new Error('No commit');
+  });
+  await expect(rig.merge(uploadId, bytes)).rejects.toThrow('No commit');
+  await cancelling;
+  expect([rowCounts(rig.settings.dataDir), storedPaths(rig.settings.dataDir)]).toEqual([{}, []]);
+});

@@ -147,7 +147,8 @@ export class Session {
       let position = chunk.start;
       for await (const pieces of inWrites(bytes)) {
         this.checkAlive();
-        if (isOurs()) position += await (claim.lastWrite = writeAt(file, pieces, position));
+        if (!isOurs()) continue;
+        position += await (claim.lastWrite = this.parts.store.gate.run(() => writeAt(file, pieces, position)));
       }
       this.checkAlive();
       if (chunk.size === 0) return;
