@@ -72,6 +72,25 @@ test('it resumes after a reload and a killed server, under a token', async ({ se
   expect(await md5At(transfer.url)).toBe(md5(DATA));
 });
 
+test('with no lastModifiedDate a reload starts again, unless the page supplies a date', async ({
+  page,
+  serve,
+  send,
+  save,
+}) => {
+  const server = await serve();
+  await page.addInitScript(() => delete File.prototype.lastModifiedDate);
+  for (const stableDate of [false, true]) {
+    const data = randomData(DATA.length, stableDate);
+    const [path, how] = [save('a.bin', data), { hooks: 'each', stableDate, options: { ...CHUNKED, threads: 1 } }];
+    await send(server, path, { ...how, haltAt: 3 });
+    expect((await send(server, path, how))['a.bin']).toMatchObject({
+      skipped: stableDate ? 3 : 0,
+      transfer: { files: [{ md5: md5(data) }] },
+    });
+  }
+});
+
 test('an edited file with the same fileMd5 fails once, and then arrives', async ({ serve, send, save }) => {
   const server = await serve();
   const how = { hooks: 'each', md5Bytes: 1000, options: { ...CHUNKED, threads: 1 } };

@@ -1,17 +1,16 @@
 import { request } from 'node:http';
 import { Readable } from 'node:stream';
-import { SignJWT } from 'jose';
 import { Upload } from 'tus-js-client';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { call, md5At, need } from './support/api.js';
 import { eventually, md5, MiB, randomData } from './support/data.js';
 import { startGateway } from './support/gateway.js';
 import { rowCounts, startService, storedPaths } from './support/service.js';
+import { JWT_SECRET, tokenFor } from './support/users.js';
 import { unzipAt } from './support/zip.js';
 
 const DATA = randomData(2.5 * MiB);
 const SMALL = DATA.subarray(0, 3000);
-const SECRET = 'a secret that is long enough for HS256';
 const PIECE = { 'content-type': 'application/offset+octet-stream' };
 
 const tus = (method, url, headers, body) =>
@@ -69,11 +68,16 @@ describe('tus-js-client', () => {
     ['a part with the creation', DATA, { uploadDataDuringCreation: true, chunkSize: MiB + 1 }],
     ['with POST for PATCH', SMALL, { overridePatchMethod: true, chunkSize: 1000 }],
     ['a stream of unknown length', DATA, { uploadLengthDeferred: true, chunkSize: MiB + 1 }],
-    ['a stream that ends with a piece', SMALL, { uploadLengthDeferred: true, chunkSize: 1000 }],
   ])('sends %s', async (_, data, options) => {
     const { url } = await startService({ maxFileSize: DATA.length, ownerQuota: DATA.length });
     const source = options.uploadLengthDeferred ? Readable.from([data], { objectMode: false }) : data;
     expect(await md5At(await send(url, source, options))).toBe(md5(data));
+  });
+
+  test('sends to a store that keeps each chunk apart', async () => {
+    const { url } = await startService({ storageUrl: 'memory:' });
+    const stream = Readable.from([DATA], { objectMode: false });
+    expect(await md5At(await send(url, stream, { uploadLengthDeferred: true, chunkSize: 700_001 }))).toBe(md5(DATA));
   });
 
   test('names the file and fills the fields, under a prefix and with a slash', async () => {
@@ -114,8 +118,8 @@ describe('tus-js-client', () => {
   });
 
   test("carries a token from the endpoint's query", async () => {
-    const { url } = await startService({ jwtSecret: SECRET });
-    const token = await new SignJWT({ sub: 'ada' }).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(SECRET));
+    const { url } = await startService({ jwtSecret: JWT_SECRET });
+    const token = await tokenFor('ada');
     expect(await md5At(await send(url, SMALL, { endpoint: `${url}/tus?_soft_token=${token}` }))).toBe(md5(SMALL));
   });
 });
@@ -171,6 +175,11 @@ describe('resuming', () => {
     expect(linkIn(await tus('HEAD', url))).toBe(linkIn(await last));
   });
 
+  test('a deferred length may come after the last byte', async () => {
+    const url = await create((await startService()).url, undefined, PIECE, SMALL);
+    expect(await md5At(linkIn(await patch(url, 3000, '', { 'upload-length': 3000 })))).toBe(md5(SMALL));
+  });
+
   test('a deferred length may be said again, but not changed', async () => {
     const url = await create((await startService()).url, undefined);
     need(204, await patch(url, 0, SMALL.subarray(0, 1000)));
@@ -186,7 +195,7 @@ describe('resuming', () => {
 
 describe('the protocol', () => {
   test('OPTIONS lists the extensions and the limit, with no token', async () => {
-    const { url } = await startService({ jwtSecret: SECRET, maxFileSize: 1234 });
+    const { url } = await startService({ jwtSecret: JWT_SECRET, maxFileSize: 1234 });
     expect(Object.fromEntries((await call(`${url}/tus`, { method: 'OPTIONS' })).headers)).toMatchObject({
       'tus-version': '1.0.0',
       'tus-max-size': '1234',
@@ -267,7 +276,7 @@ describe("the service's rules", () => {
     ['type_not_allowed', { allowedTypes: '.pdf' }, named({ filename: 'a.exe', filetype: 'application/pdf' })],
     ['quota_exceeded', { totalQuota: 2999 }, {}],
     ['uploads_disabled', { uploads: false }, {}],
-    ['invalid_token', { jwtSecret: SECRET }, {}],
+    ['invalid_token', { jwtSecret: JWT_SECRET }, {}],
     ['origin_not_allowed', {}, { origin: 'https://elsewhere.example' }],
     ['invalid_option', {}, named({ _soft_keep_days: 'soon' })],
     ['invalid_option', {}, named({ _soft_forward_url: 'https://elsewhere.example/' })],

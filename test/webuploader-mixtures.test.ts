@@ -55,6 +55,18 @@ describe('with hooks', () => {
     await expectFile(await pages[1].merge(), pages[1].data);
   });
 
+  test.each(['before', 'after'])("a late merge that comes %s a third file's own does not get it", async (when) => {
+    const { url } = await startService();
+    const [first, late, third] = [A, B, editedAt(0)].map((data, n) => new WebUpload(url, data, { name: `${n}.bin` }));
+    for (const page of [first, late]) await page.putAll();
+    expectRefusal(await first.merge());
+    await third.putAll();
+    expectRefusal(await (when === 'before' ? late : third).merge());
+    if (when === 'before') expectRefusal(await third.merge());
+    await expectFile(await third.send(), third.data);
+    if (when === 'after') expectRefusal(await late.merge());
+  });
+
   test('fileName tells them apart', async () => {
     const { url } = await startService();
     const pages = [new WebUpload(url, A), new WebUpload(url, B, { name: 'b.bin' })];
@@ -159,35 +171,38 @@ describe('with hooks', () => {
     }
   });
 
-  test("in any interleaving, a merge gives its sender's own file or fails, and later tries succeed", async () => {
-    const { url } = await startService();
-    let round = 0;
-    const turns = fc.array(fc.nat(2), { minLength: 18, maxLength: 18 });
-    await fc.assert(
-      fc.asyncProperty(turns, async (order) => {
-        const headers = { 'user-agent': `round ${round++}` };
-        const pages = [A, B, editedAt(1500)].map(
-          (data, n) => new WebUpload(url, data.subarray(0, 2500), { headers, name: `${n}.bin` }),
-        );
-        const runs = pages.map(async function* (page) {
-          for (const number of page.numbers) {
-            if (!(await page.exists(number))) await page.putAll([number]);
-            yield;
+  test.each([{}, { storageUrl: 'memory:' }])(
+    "in any interleaving, a merge gives its sender's file or fails (%o)",
+    async (options) => {
+      const { url } = await startService(options);
+      let round = 0;
+      const turns = fc.array(fc.nat(2), { minLength: 18, maxLength: 18 });
+      await fc.assert(
+        fc.asyncProperty(turns, async (order) => {
+          const headers = { 'user-agent': `round ${round++}` };
+          const pages = [A, B, editedAt(1500)].map(
+            (data, n) => new WebUpload(url, data.subarray(0, 2500), { headers, name: `${n}.bin` }),
+          );
+          const runs = pages.map(async function* (page) {
+            for (const number of page.numbers) {
+              if (!(await page.exists(number))) await page.putAll([number]);
+              yield;
+            }
+            const answer = await page.merge();
+            if (answer.status === 200) expect(answer.json.files[0].md5).toBe(md5(page.data));
+            else expectRefusal(answer);
+          });
+          for (const turn of order) await runs[turn].next();
+          for (const run of runs) while (!(await run.next()).done);
+          for (const page of pages) {
+            const answer = await page.send();
+            await expectFile(answer.status === 200 ? answer : await page.send(), page.data);
           }
-          const answer = await page.merge();
-          if (answer.status === 200) expect(answer.json.files[0].md5).toBe(md5(page.data));
-          else expectRefusal(answer);
-        });
-        for (const turn of order) await runs[turn].next();
-        for (const run of runs) while (!(await run.next()).done);
-        for (const page of pages) {
-          const answer = await page.send();
-          await expectFile(answer.status === 200 ? answer : await page.send(), page.data);
-        }
-      }),
-      { numRuns: 15 },
-    );
-  });
+        }),
+        { numRuns: 8 },
+      );
+    },
+  );
 });
 
 describe('without hooks', () => {

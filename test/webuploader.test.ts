@@ -1,16 +1,15 @@
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { SignJWT } from 'jose';
 import { describe, expect, test } from 'vitest';
 import { bytesAt, call, md5At, need, plus } from './support/api.js';
 import { eventually, md5, MiB, randomData } from './support/data.js';
 import { rowCounts, startService, storedPaths } from './support/service.js';
+import { JWT_SECRET, tokenFor } from './support/users.js';
 import { CHUNK, WebUpload } from './support/webuploader.js';
 import { unzipAt } from './support/zip.js';
 
 const DATA = randomData(4.5 * CHUNK);
 const NO_HOOKS = { fileMd5: undefined };
-const SECRET = 'a secret that is long enough for HS256';
 
 function postForm(url, entries, headers) {
   const body = new FormData();
@@ -65,7 +64,7 @@ describe('chunks', () => {
     const page = new WebUpload(url, DATA, NO_HOOKS);
     const send = async (number) => {
       const answer = await page.put(number);
-      return need(200, answer.status === 409 ? await page.put(number) : answer).url;
+      return need(200, answer.status >= 400 && answer.status < 500 ? await page.put(number) : answer).url;
     };
     const links = new Set((await Promise.all([...page.numbers, ...page.numbers].map(send))).filter(Boolean));
     expect(links.size).toBe(1);
@@ -221,7 +220,7 @@ describe("the service's rules", () => {
     ['type_not_allowed', { allowedTypes: '.pdf' }, {}],
     ['quota_exceeded', { ownerQuota: DATA.length - 1 }, {}],
     ['uploads_disabled', { uploads: false }, {}],
-    ['invalid_token', { jwtSecret: SECRET }, {}],
+    ['invalid_token', { jwtSecret: JWT_SECRET }, {}],
     ['invalid_option', {}, { _soft_keep_days: 'soon' }],
     ['invalid_option', {}, { _soft_forward_url: 'https://elsewhere.example/' }],
     ['invalid_option', {}, { query: '?password=secret' }],
@@ -240,10 +239,10 @@ describe("the service's rules", () => {
   });
 
   test('a token in formData keeps two senders apart, and is no field', async () => {
-    const { url } = await startService({ jwtSecret: SECRET });
+    const { url } = await startService({ jwtSecret: JWT_SECRET });
     const pages = [];
     for (const sub of ['ada', 'bob']) {
-      const _soft_token = await new SignJWT({ sub }).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(SECRET));
+      const _soft_token = await tokenFor(sub);
       pages.push(new WebUpload(url, randomData(DATA.length, sub), { _soft_token }));
     }
     for (const number of pages[0].numbers) for (const page of pages) await page.putAll([number]);

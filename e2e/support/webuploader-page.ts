@@ -17,7 +17,7 @@ export function webUploaderSite({ url }, response) {
 }
 
 /** Runs in the page. */
-function run({ server, hooks, options, md5Bytes, haltAt }) {
+function run({ server, hooks, options, md5Bytes, haltAt, stableDate }) {
   const { WebUploader, jQuery } = window;
   const results = {};
   const md5s = {};
@@ -52,6 +52,8 @@ function run({ server, hooks, options, md5Bytes, haltAt }) {
 
     const uploader = WebUploader.create({ server: `${server}/FileUploadServlet`, auto: true, ...options });
     uploader.on('fileQueued', ({ name }) => void (results[name] = { skipped: 0 }));
+    if (stableDate)
+      uploader.on('fileQueued', (file) => void (file.lastModifiedDate = file.source.getSource().lastModified));
     uploader.on('uploadBeforeSend', ({ file }, data) => void (hooks && (data.fileMd5 = md5s[slotOf(file)])));
     uploader.on('uploadAccept', ({ file }, answer) => void (answer.url && (results[file.name].transfer = answer)));
     uploader.on('uploadError', ({ name }, reason) => void (results[name].error = reason));
@@ -66,8 +68,8 @@ function run({ server, hooks, options, md5Bytes, haltAt }) {
 /**
  * Sends the files that are chosen in the page, and gives `{ transfer, error, skipped, size }` under each one's name.
  * `hooks` adds checkChunk and mergeChunks, with a `fileMd5` for `'each'` file or one `'shared'` by all. `options` are
- * WebUploader's. With `haltAt` it stops before that chunk.
+ * WebUploader's. With `haltAt` it stops before that chunk. `stableDate` adds the manual's handler for dates.
  */
-export function sendWithWebUploader(page, server, { hooks, options = {}, md5Bytes = 5 * 2 ** 20, haltAt } = {}) {
-  return page.evaluate(run, { server, hooks, options, md5Bytes, haltAt });
+export function sendWithWebUploader(page, server, how) {
+  return page.evaluate(run, { server, options: {}, md5Bytes: 5 * 2 ** 20, ...how });
 }

@@ -27,7 +27,7 @@ export interface Parts extends DeliveryParts {
 export interface Notes extends DeliveryNotes {
   /** They come with the last chunk, which no page skips. So without them, nobody is about to ask for a merge. */
   wishes?: Wishes;
-  /** A merge has found it whole. */
+  /** A merge has got as far as its file. */
   asked?: boolean;
   /** Its chunks are not reported, since whoever asks would probably turn out to have another file. */
   unreported?: boolean;

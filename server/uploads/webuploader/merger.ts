@@ -6,6 +6,7 @@ import type { UploadRow } from '../../db/tables.js';
 import { cleanPath } from '../../files/paths.js';
 import type { Caller } from '../delivery.js';
 import { ifClosed } from '../uploads.js';
+import { Clashes } from './clashes.js';
 import { isEarlier, REPEAT_MS, type Ledger, type Parts } from './ledger.js';
 
 export interface MergeRequest {
@@ -47,8 +48,11 @@ export class Merger {
     const all = await this.narrowed(caller, await ledger.underName(caller.sender.owner, request.fileMd5), request);
     const pending = all.filter((upload) => !ledger.isLinked(upload));
     const [chosen, ...others] = pending.filter((upload) => ledger.notesOf(upload).wishes);
+    const clashes = new Clashes(this.parts.db, caller.sender.owner, request.fileMd5);
+    if (!chosen && (await clashes.settleOne())) throw sharedName();
     if (!chosen) return this.repeat(caller, all);
-    if (others.some(({ fileMd5 }) => fileMd5 !== chosen.fileMd5)) throw await this.clearUp(all);
+    const isContested = others.some(({ fileMd5 }) => fileMd5 !== chosen.fileMd5) || (await clashes.castDoubtOn(chosen));
+    if (isContested) throw await this.clearUp(all, clashes);
 
     const { fields = [], options } = ledger.notesOf(chosen).wishes ?? {};
     const sent = new Set(fields.map((field) => JSON.stringify(field)));
@@ -59,9 +63,10 @@ export class Merger {
     this.parts.maker.check(caller.sender, wishes);
 
     const chunks = chosen.fileId === null ? await ledger.wholeChunks(chosen) : undefined;
-    if (chunks || chosen.fileId !== null) await this.noteAsked(chosen);
     const merged = await (chunks ? ledger.merge(chosen, chunks) : ledger.reload(chosen));
-    if (merged.fileId === null) throw await (pending.length > 1 ? this.clearUp(all) : this.chunksNeeded(merged));
+    if (merged.fileId === null)
+      throw await (pending.length > 1 ? this.clearUp(all, clashes) : this.chunksNeeded(merged));
+    await this.noteAsked(merged);
     // They are earlier tries of the same file.
     for (const upload of others) await ledger.drop(upload);
     const transfer = await ledger.link(caller, merged, wishes);
@@ -105,8 +110,10 @@ export class Merger {
   }
 
   /** Leaves things so that a second try sends all of its file, and finds no other waiting to be merged. */
-  private async clearUp(uploads: UploadRow[]): Promise<Refusal> {
+  private async clearUp(uploads: UploadRow[], clashes: Clashes): Promise<Refusal> {
     const { ledger } = this;
+    const waiting = uploads.filter((upload) => !ledger.isLinked(upload) && ledger.notesOf(upload).wishes);
+    await clashes.note(new Set(waiting.map(({ fileMd5 }) => fileMd5)));
     for (const upload of uploads) {
       if (ledger.notesOf(upload).wishes) await ledger.drop(upload);
       else await ledger.revise(upload, () => ({ unreported: true }));
