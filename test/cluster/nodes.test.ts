@@ -7,7 +7,7 @@ import { Upload as TusUpload } from 'tus-js-client';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { chromiumOptions } from '../../scripts/find-browser.js';
 import { Api, call, md5At, need, plus } from '../support/api.js';
-import { eventually, md5, MiB, randomData } from '../support/data.js';
+import { eventually, md5, MiB, randomData, sleep } from '../support/data.js';
 import { forThisTest } from '../support/engine.js';
 import { startRelay } from '../support/relay.js';
 import { startSmtp } from '../support/smtp.js';
@@ -38,18 +38,12 @@ const through = (node, url) => url.replace(cluster.url, node.url);
 const race = (count, work) => Promise.all(Array.from({ length: count }, (_, n) => work(cluster.nodes[n % 3], n)));
 const statusesOf = (answers) => answers.map(({ status }) => status).sort();
 
-/** A node has begun to assemble an upload. */
-const assemblyBegun = () => eventually('a multipart upload', async () => (await place.unfinished()).length > 0);
-
-/** All that is stored belongs to a file, once the dead nodes' leases have run out. */
-async function expectTidy() {
-  const leftovers = async () => {
-    const ids = new Set((await place.query('select id from files')).map(({ id }) => id));
-    return (await place.stored()).filter((key) => !ids.has(key.split('/').at(-1)));
-  };
-  await eventually('the sweep', async () => (await leftovers()).length === 0).catch(() => undefined);
-  expect(await leftovers()).toEqual([]);
+async function isAssembling() {
+  const [attempts, unfinished] = [await place.query('select "blobKey" from assemblies'), await place.unfinished()];
+  return attempts.some(({ blobKey }) => unfinished.some((key) => key.endsWith(blobKey)));
 }
+
+const assemblyBegun = () => eventually("an assembly's first part", isAssembling, 60_000);
 
 test("a browser's upload through the balancer survives the loss of two nodes, and downloads whole", async () => {
   const [folder, data] = [mkdtempSync(join(tmpdir(), 'softdrop-files-')), randomData(100 * MiB)];
@@ -70,7 +64,6 @@ test("a browser's upload through the balancer survives the loss of two nodes, an
   await killed.shift().start();
   expect(await md5At(through(cluster.nodes[0], link))).toBe(md5(data));
   expect(await md5At(link)).toBe(md5(data));
-  await expectTidy();
 });
 
 test('another node finishes a merge whose node has died', async () => {
@@ -79,15 +72,16 @@ test('another node finishes a merge whose node has died', async () => {
   const upload = await api.open(data);
   await upload.putAll([0, 1, 2, 3]);
   await assemblyBegun();
+  // It stays frozen until the merge is waiting for it.
   process.kill(first.pid, 'SIGSTOP');
   api.url = second.url;
   await upload.putAll([4]);
   const merging = upload.merge();
+  await sleep(500);
   await kill(first);
   const { fileId } = need(200, await merging);
   const { url } = need(201, await api.post('transfers', { files: [{ fileId, path: 'a' }] }));
   expect(await md5At(url)).toBe(md5(data));
-  await expectTidy();
 });
 
 test.each([
@@ -118,7 +112,6 @@ test.each([
   });
   expect(killed).toHaveLength(1);
   expect(await md5At(link)).toBe(md5(data));
-  await expectTidy();
 });
 
 test.each([2 * MiB, 5 * MiB])(
@@ -141,8 +134,7 @@ test.each([2 * MiB, 5 * MiB])(
     const merge = { method: 'POST', body: new URLSearchParams({ fileMd5 }) };
     const { url } = need(200, await call(`${cluster.url}/UploadActionServlet?action=mergeChunks`, merge));
     expect(await md5At(url)).toBe(md5(data));
-    await expectTidy();
-  },
+    },
 );
 
 test('a download limit and the tries of a password hold across nodes', async () => {
@@ -178,4 +170,13 @@ test('an order that reaches every node makes one transfer, and mails keep their 
   expect(statusesOf(await race(6, (node, n) => order(node, `key${n}`)))).toEqual([201, 201, 201, 201, 429, 429]);
   await eventually('the mails', async () => !(await place.rowCounts()).outbox);
   expect([smtp.mails.length, new Set(smtp.recipients).size]).toEqual([5, 5]);
+});
+
+test("after all that, the sweep leaves only files: no chunk, and no dead node's multipart upload", async () => {
+  const leftovers = async () => {
+    const ids = new Set((await place.query('select id from files')).map(({ id }) => id));
+    return (await place.stored()).filter((key) => !ids.has(key.split('/').at(-1)));
+  };
+  await eventually('the sweep', async () => (await leftovers()).length === 0).catch(() => undefined);
+  expect(await leftovers()).toEqual([]);
 });

@@ -39,6 +39,7 @@ export async function startPostgres(settings = []) {
 
   const server = {
     url,
+    pid: () => running.pid,
     async start() {
       const args = ['-D', 'data', ...all.flatMap((setting) => ['-c', setting])];
       running = await runServer(postgres, args, options, () => query(url, 'select 1'));
