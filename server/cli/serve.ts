@@ -65,6 +65,8 @@ export async function serve(args: string[]): Promise<void> {
     ...(await loggingOptions(settings, process.stderr)),
     genReqId: () => randomUUID().slice(0, 13),
     http: timeLimits(settings),
+    // The database and the store have time limits of their own, whose errors say what to fix.
+    pluginTimeout: 0,
     frameworkErrors: (error, request, reply) => void sendRefusal(error, request, reply),
   });
   continueOnRead(app.server);

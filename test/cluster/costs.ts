@@ -20,9 +20,16 @@ const sum = (numbers) => numbers.reduce((total, number) => total + Number(number
 
 /** Of a process and of all that it has started. */
 function cpuSeconds(pid) {
-  const children = proc(pid, `task/${pid}/children`).split(' ').filter(Boolean);
-  const ticks = proc(pid, 'stat').split(') ')[1].split(' ').slice(11, 15);
-  return sum(ticks) / TICKS_PER_SECOND + sum(children.map(cpuSeconds));
+  for (;;) {
+    const children = proc(pid, `task/${pid}/children`).split(' ').filter(Boolean);
+    const ticks = proc(pid, 'stat').split(') ')[1].split(' ').slice(11, 15);
+    try {
+      return sum(ticks) / TICKS_PER_SECOND + sum(children.map(cpuSeconds));
+    } catch (error) {
+      // A child has just ended, and its time is now its parent's.
+      if (!['ENOENT', 'ESRCH'].includes(error.code)) throw error;
+    }
+  }
 }
 
 /** The settings and the lock of a transaction travel with its `begin`. */
@@ -55,7 +62,7 @@ try {
   const counter = kept(await startGateway(Number(new URL(minio.url).port)));
   const place = await newPlace({ postgres: postgres.url, s3: counter.url });
   await query(postgres.url, 'create extension pg_stat_statements');
-  const { url, nodes } = kept(await startCluster(place));
+  const { url, nodes, log } = kept(await startCluster(place));
   writeFiles(folder);
 
   async function send(name) {
@@ -87,6 +94,7 @@ try {
   const small = await measure('Sending 1,000 files of 16 KiB', () => send('small'));
   await measure('Downloading their zip', () => download(small));
   await measure('An idle minute', () => sleep(60_000));
+  console.log('Warnings:', log().match(/^.*"level":(40|50|"warn"|"error").*$/gm) ?? 'none');
 } finally {
   for (const close of closers) await close();
 }

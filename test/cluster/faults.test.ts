@@ -1,15 +1,18 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { runFaults } from '../faults/run.js';
 import { FAULT_SETTINGS } from '../faults/target.js';
 import { WAYS } from '../faults/ways/index.js';
 import { DAY_MS, laterBy } from '../support/clock.js';
+import { COMMAND } from '../support/command.js';
 import { startCluster } from './support/cluster.js';
 import { newPlace } from './support/place.js';
 
 const { FAULT_SEED: seed = 1, FAULT_ROUNDS = 20 } = process.env;
 const rounds = Number(FAULT_ROUNDS);
 
-test('the promises hold through a fault run on three nodes', { timeout: 20_000 * rounds }, async () => {
+test('the promises hold through a fault run on three nodes', { timeout: 120_000 + 20_000 * rounds }, async () => {
   const place = await newPlace();
   const { nodes, variables, log, close } = await startCluster(place, { settings: FAULT_SETTINGS });
   onTestFinished(close);
@@ -24,6 +27,12 @@ test('the promises hold through a fault run on three nodes', { timeout: 20_000 *
     },
     stored: place.stored,
     rowCounts: place.rowCounts,
+    verify() {
+      const flags = ['--database-url', place.databaseUrl, '--storage-url', place.storageUrl];
+      return promisify(execFile)(process.execPath, [COMMAND, 'check', ...flags], {
+        env: { ...process.env, ...variables },
+      });
+    },
     log,
   };
   const counts = await runFaults(target, { seed, rounds, patienceMs: 60_000 });

@@ -1,10 +1,12 @@
 // Which arrangements start, and what the others are told.
+import { once } from 'node:events';
 import { cpSync, existsSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Api, md5At } from '../support/api.js';
 import { md5, MiB, randomData } from '../support/data.js';
-import { scratchFolder, startService } from '../support/service.js';
+import { scratchFolder, startServer, startService } from '../support/service.js';
 import { newPlace, sharedServers } from './support/place.js';
 import { DATABASE_PASSWORD, query } from './support/postgres.js';
 import { freePort } from './support/programs.js';
@@ -92,6 +94,14 @@ test('a wrong DATABASE_URL is told what to fix, without its password', async () 
   ]) {
     expect(await refusalOf({ databaseUrl })).toMatch(advice);
   }
+});
+
+test('the command waits out a database that never answers, and then says so', async () => {
+  const silent = createServer((socket) => socket.resume()).listen(0, '127.0.0.1');
+  onTestFinished(() => void silent.close());
+  await once(silent, 'listening');
+  const starting = startServer({ DATABASE_URL: `postgres://127.0.0.1:${silent.address().port}/softdrop` });
+  await expect(starting).rejects.toThrow(/softdrop: Cannot use PostgreSQL.*timeout.*Check that it is running/);
 });
 
 test('a wrong bucket, key or address is told what to fix', async () => {

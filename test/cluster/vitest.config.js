@@ -5,7 +5,18 @@ const root = fileURLToPath(new URL('../..', import.meta.url));
 const shared = { root, testTimeout: 120_000, hookTimeout: 60_000 };
 
 /** The tests in test/ that run here once more, on PostgreSQL and S3. */
-const REPEATED = ['admin', 'chunks', 'downloads', 'links', 'my-files', 'tus', 'webhooks', 'webuploader', 'webuploader-mixtures'];
+const REPEATED = [
+  'admin',
+  'chunks',
+  'downloads',
+  'every-way-in',
+  'links',
+  'my-files',
+  'tus',
+  'webhooks',
+  'webuploader',
+  'webuploader-mixtures',
+];
 
 export default defineConfig({
   test: {

@@ -156,6 +156,19 @@ export function stagedKeeperSuite(open) {
     await expectOnly(file);
   });
 
+  test('a follower whose lease ran out in an outage keeps its work', async () => {
+    const { nodes, put, merge, assembly, begun, expectOnly } = await begin({ leaseMs: 3000 });
+    await put(nodes[0], 0, 1);
+    const first = await begun();
+    nodes[0].freeze();
+    await eventually('the lease to run out', async () => (await assembly()).leaseUntil < Date.now());
+    await put(nodes[1], 2);
+    nodes[0].thaw();
+    const file = await merge(nodes[1]);
+    expect(file.id).toBe(first.blobKey);
+    await expectOnly(file);
+  });
+
   test('a follower lets go of an idle upload, and the merge starts again', async () => {
     const { nodes, put, merge, assembly, expectOnly } = await begin({ idleMs: 50 });
     await put(nodes[0], 0, 1);

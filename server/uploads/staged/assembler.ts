@@ -36,9 +36,9 @@ export class Assembler {
     const here = this.running.get(upload.id);
     if (here) return here.follower.wake();
     if (this.running.size >= MAX_EARLY_FOLLOWERS) return;
-    if (!isVacant(await findAssembly(this.staging.db.read, upload.id)) || this.closed) return;
-    if (this.running.has(upload.id)) return;
-    this.begin(upload, upload.sizeKnown ? upload.size : null).ended.catch((error: unknown) =>
+    const assembly = await findAssembly(this.staging.db.read, upload.id);
+    if (!isVacant(assembly) || this.closed || this.running.has(upload.id)) return;
+    this.begin(upload, upload.sizeKnown ? upload.size : null, assembly).ended.catch((error: unknown) =>
       this.staging.log.warn({ err: error }, 'An upload could not be assembled ahead of its merge'),
     );
   }
@@ -57,7 +57,7 @@ export class Assembler {
       if (waited > 0 && isVacant(assembly)) break;
       if (assembly && assembly.size !== size) await db.write((trx) => updateAssembly(trx, assembly, { size }));
 
-      const here = this.running.get(upload.id) ?? (isVacant(assembly) ? this.begin(upload, size) : undefined);
+      const here = this.running.get(upload.id) ?? (isVacant(assembly) ? this.begin(upload, size, assembly) : undefined);
       if (here) {
         here.follower.wake(size);
         await within(leaseMs, here.ended);
@@ -82,10 +82,10 @@ export class Assembler {
     await Promise.all([...this.running.keys()].map((id) => this.stop(id)));
   }
 
-  private begin(upload: UploadRow, size: number | null): Running {
+  private begin(upload: UploadRow, size: number | null, last: AssemblyRow | undefined): Running {
     const follower = new Follower(this.staging, this.times, this.budget, upload, size);
     const ended = follower
-      .run()
+      .run({ afterLapse: Boolean(last?.leaseUntil) })
       .catch((error: unknown) => {
         if (error instanceof DamagedChunk) return this.forgetDamaged(upload, error.chunk);
         throw error;

@@ -51,10 +51,16 @@ export class Follower {
     this.attempt = { uploadId: upload.id, blobKey: newId() };
   }
 
-  /** Resolves when the blob and its MD5 are recorded. */
-  async run(): Promise<void> {
+  /**
+   * Resolves when the blob and its MD5 are recorded. With `afterLapse` it first gives the last holder time to renew,
+   * since an outage of the database lets every lease run out.
+   */
+  async run({ afterLapse = false } = {}): Promise<void> {
     const { db, loose } = this.staging;
     const { attempt, times } = this;
+    const until = performance.now() + (afterLapse ? times.leaseMs / 2 : 0);
+    while (!this.stopped && performance.now() < until) await sleep(SHORTEST_POLL_MS);
+    if (this.stopped) throw new Superseded();
     const claim = { ...attempt, size: this.size, leaseUntil: Date.now() + times.leaseMs };
     if (!(await db.write((trx) => claimAssembly(trx, claim)))) throw new Superseded();
     const renew = coalesce(() => this.renew());
