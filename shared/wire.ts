@@ -4,6 +4,7 @@ import { BATCH } from './batch.js';
 import { MIN_CHUNK_SIZE } from './chunks.js';
 
 export const MAX_PATH_LENGTH = 4096;
+export const MAX_URL_LENGTH = 4096;
 
 const closed = { additionalProperties: false };
 const Md5 = Type.String({ pattern: '^[0-9a-fA-F]{32}$' });
@@ -77,7 +78,7 @@ export const TransferOptions = Type.Partial(
     insideOnly: Type.Boolean(),
     simple: Type.Boolean(),
     formOwner: Type.String({ maxLength: 1000 }),
-    forwardUrl: Type.String({ maxLength: 4096 }),
+    forwardUrl: Type.String({ maxLength: MAX_URL_LENGTH }),
     password: Type.String({ minLength: 1, maxLength: 1000 }),
     maxDownloads: Type.Integer({ minimum: 1, maximum: 1_000_000_000 }),
     private: Type.Boolean(),

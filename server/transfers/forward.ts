@@ -1,8 +1,13 @@
 import { Refusal } from '../../shared/errors.js';
+import { MAX_URL_LENGTH } from '../../shared/wire.js';
 import { isWithinDomains } from '../support/domains.js';
 
 /** Gives the address in its normal form, if it is one that visitors may be sent on to. */
 export function checkForwardUrl(text: string, domains: readonly string[]): string {
+  if (text.length > MAX_URL_LENGTH) {
+    const limit = MAX_URL_LENGTH;
+    throw new Refusal('invalid_option', `The forward URL has more than ${limit} characters.`, { limit });
+  }
   const url = /^https?:\/\//i.test(text.trim()) ? URL.parse(text.trim()) : null;
   if (!url || url.username || url.password) {
     throw new Refusal('invalid_option', 'The forward URL must begin with http:// or https://, and hold no user name.');

@@ -4,6 +4,8 @@ import type { Field } from '../../shared/wire.js';
 import { baseName, cleanPath, splitExtension } from '../files/paths.js';
 
 export const MAX_SEARCH_LENGTH = 200;
+/** Normalising sorts each run of marks in quadratic time. Unicode's stream-safe format ends a run after 30. */
+const LONGEST_RUN = /[\p{M}\p{Grapheme_Extend}]{30}/gu;
 
 /** One file's name, the folder that holds all the files, or the first name and a count. */
 export function labelOf(paths: readonly string[]): string {
@@ -39,6 +41,7 @@ export function zipLabel(typed: string): string {
 /** The form in which texts are searched, and in which a search must be spelled. */
 export function searchable(text: string): string {
   return text
+    .replace(LONGEST_RUN, '$&\u034f')
     .normalize('NFKC')
     .toLowerCase()
     .replace(/[\p{Cc}\p{Cs}]/gu, ' ');

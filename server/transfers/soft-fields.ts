@@ -4,6 +4,8 @@ import type { Field } from '../../shared/wire.js';
 
 /** SOFT's guide printed some names with two underscores, and forms were copied from it. */
 const SOFT_FIELD = /^__?soft_(.*)$/is;
+/** Reading a number takes time that grows with the square of its length. */
+const MAX_DAYS_LENGTH = 100;
 
 export interface SoftOptions {
   keepDays: number | undefined;
@@ -28,7 +30,8 @@ export function parseYesNo(text: string | undefined): boolean | undefined {
 
 /** Takes `7`, `0.5`, `1,5` and `3 days`, but not `1,000`, which reads two ways. */
 export function parseDays(text: string, fieldName: string): number {
-  const amount = /^\+?(\d+\.?\d*|\.\d+|\d+,\d{1,2})\s*(d|days?)?$/i.exec(text.normalize('NFKC').trim())?.[1];
+  const typed = text.trim().length > MAX_DAYS_LENGTH ? '' : text.trim().normalize('NFKC');
+  const amount = /^\+?(\d+\.?\d*|\.\d+|\d+,\d{1,2})\s*(d|days?)?$/i.exec(typed)?.[1];
   const days = Number(amount?.replace(',', '.'));
   if (days > 0) return days;
   throw new Refusal(
