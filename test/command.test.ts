@@ -50,6 +50,11 @@ test('a flag wins over its variable, and switches need no value', () => {
   expect(readSettings(['--uploads', 'off'], {}).uploads).toBe('off');
 });
 
+test('the address that Kubernetes puts in SOFTDROP_PORT for a service of that name is no setting', () => {
+  expect(readSettings([], { SOFTDROP_PORT: 'tcp://10.96.0.7:80' }).port).toBeUndefined();
+  expect(readSettings([], { SOFTDROP_PORT: '80' }).port).toBe('80');
+});
+
 test.each([
   [['--max-filesize', '1'], {}, /Did you mean --max-file-size/],
   [[], { SOFTDROP_ALLOWED_ORIGIN: '*' }, /Did you mean SOFTDROP_ALLOWED_ORIGINS/],

@@ -162,6 +162,29 @@ describe('a password', () => {
   });
 });
 
+test('a repeated order with another password is a conflict, not the link with the first one', async () => {
+  const api = new Api((await startService()).url);
+  const files = [{ fileId: await api.store('x'), path: 'a' }];
+  const order = (password) => api.post('transfers', { files, options: { password } }, { 'idempotency-key': 'k' });
+  const first = need(201, await order('one'));
+  expect(need(409, await order('two')).code).toBe('idempotency_conflict');
+  expect(need(201, await order('one'))).toEqual(first);
+});
+
+test("a site that only * allows cannot read an inside-only link through an insider's browser", async () => {
+  const [named, other] = ['https://intranet.example.org', 'https://elsewhere.example'];
+  const api = new Api((await startService({ insideNetworks: '127.0.0.1', allowedOrigins: ['*', named] })).url);
+  const open = await api.send('x');
+  const inside = await api.send('x', { options: { insideOnly: true } });
+  const limited = await api.send('x', { options: { insideOnly: true, maxDownloads: 9 } });
+  const readerOf = async (url, origin) =>
+    (await call(url, { headers: { origin } })).headers.get('access-control-allow-origin');
+  expect(await readerOf(open.url, other)).toBe(other);
+  for (const url of [inside.url, inside.pageUrl, limited.url, await ticketFor(limited.url)]) {
+    expect([await readerOf(url, named), await readerOf(url, other)]).toEqual([named, null]);
+  }
+});
+
 test('the links of a private transfer give nothing', async () => {
   const { url, pageUrl } = await sent({ private: true });
   for (const address of [url, pageUrl, asking(url)])

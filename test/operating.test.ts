@@ -10,6 +10,7 @@ import { loggingOptions } from '../server/cli/logging.js';
 import { softdrop } from '../server/index.js';
 import { Api, call, md5At, need, plus } from './support/api.js';
 import { eventually, md5, MiB, randomData } from './support/data.js';
+import { postSoft } from './support/forms.js';
 import { listen, scratchFolder, startServer, startService, storedPaths } from './support/service.js';
 import { ADMIN_TOKEN, bearing, JWT_SECRET, tokenFor } from './support/users.js';
 
@@ -88,6 +89,15 @@ describe('the log', () => {
     const ends = [transfer.url, transfer.deleteUrl, ticket, tus].map((link) => link.split('/').at(-1));
     for (const secret of [...ends, token, basic, 'hunter22', ADMIN_TOKEN, JWT_SECRET])
       expect(server.output).not.toContain(secret);
+  });
+
+  test('tells of a new transfer and of its deletion, whatever their routes answer', async () => {
+    const server = await startServer();
+    const { id, deleteUrl } = need(200, await postSoft(server, [['f', 'x', 'a.txt']]));
+    need(200, await call(deleteUrl, { method: 'POST' }));
+    await server.stop('SIGTERM');
+    expect(server.output).toContain(`"transferId":"${id}"`);
+    expect(server.output).toContain('POST /delete/:token 200');
   });
 
   test("is readable on a terminal, and hides what an error or one of Fastify's messages quotes", async () => {

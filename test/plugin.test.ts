@@ -120,17 +120,30 @@ describe('hooks', () => {
     expect(await md5At((await api.send('clean')).url)).toBe(md5('clean'));
   });
 
-  test('a beforeTransfer that fails makes no link, shows no internals, and keeps the files', async () => {
-    let scannerIsDown = true;
-    const { url } = await startService({
-      beforeTransfer: () => (scannerIsDown ? Promise.reject(new Error('/run/scanner.sock')) : undefined),
-    });
-    const api = new Api(url);
-    const order = { files: [{ fileId: await api.store('x'), path: 'a' }] };
-    expect(JSON.stringify(need(500, await api.post('transfers', order)))).not.toContain('scanner');
-    scannerIsDown = false;
-    need(201, await api.post('transfers', order));
-  });
+  test.each([[true], [['Eicar']], [new Error('infected')], ['']])(
+    'a veto whose reason is %j still refuses',
+    async (refuse) => {
+      const { url } = await startService({ beforeTransfer: () => ({ refuse }) });
+      expect(need(403, await new Api(url).order([['a', 'x']])).code).toBe('transfer_refused');
+    },
+  );
+
+  // The errors of HTTP clients carry the status that the scanner gave them.
+  test.each([{}, { statusCode: 401 }, { statusCode: 404 }])(
+    'a beforeTransfer that fails with %j makes no link, shows no internals, and keeps the files',
+    async (more) => {
+      let scannerIsDown = true;
+      const { url } = await startService({
+        beforeTransfer: () =>
+          scannerIsDown ? Promise.reject(Object.assign(new Error('/run/scanner.sock'), more)) : undefined,
+      });
+      const api = new Api(url);
+      const order = { files: [{ fileId: await api.store('x'), path: 'a' }] };
+      expect(JSON.stringify(need(500, await api.post('transfers', order)))).not.toContain('scanner');
+      scannerIsDown = false;
+      need(201, await api.post('transfers', order));
+    },
+  );
 
   test('onTransfer is told once, however often the request is repeated', async () => {
     const events = [];

@@ -4,7 +4,7 @@ import type { Settings } from '../settings/declarations.js';
 import { scrub } from '../support/scrub.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
 
-const DOWNLOAD_ROUTE = /^\/[dt]\//;
+const LINK_ROUTE = /^\/(d|t|delete)\//;
 
 /** One line for each request, which names its route and never its URL. */
 class RequestLog extends LogController {
@@ -25,7 +25,7 @@ class RequestLog extends LogController {
   override requestCompleted(error: Error | null, request: FastifyRequest, reply: FastifyReply): void {
     const { method } = request;
     const [route, status] = [request.routeOptions.url, reply.statusCode];
-    const isNews = status >= 400 || status === 201 || method === 'DELETE' || DOWNLOAD_ROUTE.test(route ?? '');
+    const isNews = status >= 400 || method === 'DELETE' || LINK_ROUTE.test(route ?? '');
     const details = { method, route, status, ms: Math.round(reply.elapsedTime), err: error ?? undefined };
     request.log[isNews ? 'info' : 'debug'](details, `${method} ${route ?? '(no route)'} ${status}`);
   }

@@ -41,6 +41,8 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): SettingOpt
   const given: Record<string, string | undefined> = Object.fromEntries(
     SETTING_NAMES.map((name) => [name, env[variableOf(name)]]),
   );
+  // Kubernetes and Docker's links set this one to the address of a service that is called softdrop.
+  if (given.port?.startsWith('tcp://')) given.port = undefined;
   for (const token of tokens) {
     if (token.kind === 'positional') throw new StartError(`"${token.value}" belongs to no flag. See --help.`);
     if (token.kind !== 'option') continue;

@@ -78,6 +78,12 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
   });
 }
 
+/** Takes back the leave to read this answer from a site that has it through `*` alone. */
+export function hideFromUnnamedSites(reply: FastifyReply, { allowedOrigins }: Settings): void {
+  const isNamed = allowedOrigins.includes(headerOf(reply.request, 'origin') ?? '');
+  if (allowedOrigins.includes('*') && !isNamed) reply.removeHeader('access-control-allow-origin');
+}
+
 function answerPreflight(request: FastifyRequest, reply: FastifyReply): FastifyReply {
   return reply
     .code(204)

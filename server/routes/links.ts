@@ -5,7 +5,7 @@ import { ERRORS, Refusal } from '../../shared/errors.js';
 import type { TransferRow } from '../db/tables.js';
 import { readSmallForm } from '../http/bodies.js';
 import { headerOf, queryOf, type App, type Context } from '../http/context.js';
-import { cors } from '../http/cors.js';
+import { cors, hideFromUnnamedSites } from '../http/cors.js';
 import { isFreshDownload } from '../http/fresh-download.js';
 import { sendDownload } from '../http/send-download.js';
 import { rootOf, sendPage, wantsPage } from '../http/send-page.js';
@@ -43,7 +43,7 @@ function basicPasswordOf(request: FastifyRequest): string | undefined {
   return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
 }
 
-function downloadRoutes(app: App, { db, access, contents, proxies, tally }: Context): void {
+function downloadRoutes(app: App, { db, access, contents, proxies, settings, tally }: Context): void {
   const served = cors({ otherSites: 'served' });
 
   async function deliver(reply: FastifyReply, transfer: TransferRow, query: URLSearchParams): Promise<FastifyReply> {
@@ -91,15 +91,23 @@ function downloadRoutes(app: App, { db, access, contents, proxies, tally }: Cont
       .redirect(`${rootOf(request)}${LINK_PATHS.ticket}/${ticket}${queryFor(form)}`, 303);
   }
 
-  const transferOf = (request: LinkRequest): Promise<TransferRow> =>
-    access.byToken(request.params.token, proxies.clientOf(request));
+  async function transferOf(
+    request: LinkRequest,
+    reply: FastifyReply,
+    by: 'byToken' | 'byTicket' = 'byToken',
+  ): Promise<TransferRow> {
+    const transfer = await access[by](request.params.token, proxies.clientOf(request));
+    // Otherwise any page that an insider visits could fetch the files, and pass them out.
+    if (transfer.insideOnly) hideFromUnnamedSites(reply, settings);
+    return transfer;
+  }
 
   app.route({
     ...served,
     method: ['GET', 'HEAD', 'POST'],
     url: `/${LINK_PATHS.download}/:token`,
     async handler(request: LinkRequest, reply) {
-      const [transfer, query] = [await transferOf(request), queryOf(request)];
+      const [transfer, query] = [await transferOf(request, reply), queryOf(request)];
       if (!needsTicket(transfer)) {
         // This comes for a download that is cut too, whose rest will then be asked for as a range.
         reply.raw.once('close', () => isFreshDownload(reply) && tally.add(transfer));
@@ -117,7 +125,7 @@ function downloadRoutes(app: App, { db, access, contents, proxies, tally }: Cont
     ...served,
     method: ['GET', 'HEAD'],
     url: `/${LINK_PATHS.page}/:token`,
-    handler: async (request: LinkRequest, reply) => showPage(reply, await transferOf(request), queryOf(request)),
+    handler: async (request: LinkRequest, reply) => showPage(reply, await transferOf(request, reply), queryOf(request)),
   });
 
   app.route({
@@ -125,7 +133,7 @@ function downloadRoutes(app: App, { db, access, contents, proxies, tally }: Cont
     method: ['GET', 'HEAD'],
     url: `/${LINK_PATHS.ticket}/:token`,
     handler: async (request: LinkRequest, reply) =>
-      deliver(reply, await access.byTicket(request.params.token, proxies.clientOf(request)), queryOf(request)),
+      deliver(reply, await transferOf(request, reply, 'byTicket'), queryOf(request)),
   });
 }
 

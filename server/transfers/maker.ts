@@ -22,6 +22,7 @@ import { labelOf, searchTextOf } from './labels.js';
 import { newTransferRow } from './new-row.js';
 import type { Passwords } from './passwords.js';
 import { planTransfer, type TransferPlan } from './plan.js';
+import { vetoOf } from './veto.js';
 import { FILES_IN_BRIEF, ownViewOf, viewOf } from './view.js';
 
 export interface Order extends TransferRequest {
@@ -61,6 +62,11 @@ function hashOf({ files, fields = [], options = {} }: TransferRequest): string {
   return fingerprint(JSON.stringify([files.map(({ fileId, path }) => [fileId, path]), fields, sorted]));
 }
 
+function keyConflict(): Refusal {
+  const detail = 'This Idempotency-Key made a transfer with other files, fields or options. Use a new key.';
+  return new Refusal('idempotency_conflict', detail);
+}
+
 /** Makes transfers: the one place where files, fields and options become a link. */
 export class TransferMaker {
   private readonly repeats = new SharedTasks<Transfer>();
@@ -71,9 +77,9 @@ export class TransferMaker {
     const { owner } = sender;
     if (!order.idempotencyKey) return this.makeNew(sender, order, { owner, idempotencyKey: null, requestHash: null });
     const identity = { owner, idempotencyKey: fingerprint(order.idempotencyKey), requestHash: hashOf(order) };
-    return this.repeats.run(JSON.stringify(identity), async () => {
+    return this.repeats.run(JSON.stringify([identity, order.options?.password]), async () => {
       const earlier = await this.findRepeat(this.parts.db.read, identity);
-      return earlier ? this.view(earlier, order) : this.makeNew(sender, order, identity);
+      return earlier ? this.repeat(earlier, order) : this.makeNew(sender, order, identity);
     });
   }
 
@@ -120,9 +126,10 @@ export class TransferMaker {
         if (error instanceof Refusal && error.code !== 'unavailable') await dropZip();
         throw error;
       });
-    if (stored.id !== row.id) return dropZip().then(() => this.view(stored, order));
+    if (stored.id !== row.id) return dropZip().then(() => this.repeat(stored, order));
 
     const transfer = viewOf(stored, entries, order.baseUrl);
+    this.parts.log.info({ transferId: row.id, fileCount: row.fileCount, size: row.size }, 'A transfer was made');
     await this.tellHost(sender, transfer, plan.fields);
     return transfer;
   }
@@ -174,7 +181,7 @@ export class TransferMaker {
 
   private async askHost({ owner }: Sender, entries: readonly Entry[], fields: Field[]): Promise<void> {
     const { hooks, files } = this.parts;
-    const veto = await hooks.beforeTransfer?.({
+    const reason = await vetoOf(hooks, {
       owner: userOf(owner),
       fields: structuredClone(fields),
       files: entries.map((entry) => {
@@ -182,12 +189,12 @@ export class TransferMaker {
         return { path, size, md5, read: () => Readable.from(files.read(entry), { objectMode: false }) };
       }),
     });
-    if (typeof veto?.refuse !== 'string') return;
+    if (reason === undefined) return;
     await files.discard(
       owner,
       entries.map(({ id }) => id),
     );
-    throw new Refusal('transfer_refused', veto.refuse);
+    throw new Refusal('transfer_refused', reason);
   }
 
   private async tellHost({ owner }: Sender, transfer: Transfer, fields: Field[]): Promise<void> {
@@ -213,10 +220,15 @@ export class TransferMaker {
   ): Promise<TransferRow | undefined> {
     const earlier = idempotencyKey === null ? undefined : await this.findByKey(queries, owner, idempotencyKey);
     if (!earlier || earlier.requestHash === requestHash) return earlier;
-    throw new Refusal(
-      'idempotency_conflict',
-      'This Idempotency-Key made a transfer with other files, fields or options. Use a new key.',
-    );
+    throw keyConflict();
+  }
+
+  /** The request's hash leaves the password's text out, so it is compared here. */
+  private async repeat(row: TransferRow, order: Order): Promise<Transfer> {
+    const password = order.options?.password ?? '';
+    if (row.passwordHash !== null && !(await this.parts.passwords.verify(password, row.passwordHash)))
+      throw keyConflict();
+    return this.view(row, order);
   }
 
   private async view(row: TransferRow, { baseUrl }: Pick<Order, 'baseUrl'>): Promise<Transfer> {
