@@ -94,6 +94,15 @@ describe('a batch', () => {
     expect(gateway.requestsTo('files')).toHaveLength(2);
   });
 
+  test('submits that overlap each get the options that they asked for', async () => {
+    const batch = batchOf(server.url, { 'a.txt': 'a' });
+    const locked = () => batch.submit({ options: { password: 'secret' } });
+    const [first, repeat, open] = await Promise.all([locked(), locked(), batch.submit()]);
+    expect((await fetch(`${first.url}?download=y`)).status).toBe(401);
+    expect(repeat).toBe(first);
+    await expectDelivery(open, { 'a.txt': 'a' });
+  });
+
   test('is not done when a file was added while the transfer was being made', async () => {
     const addLate = ({ route }) => void (route === 'transfers' && batch.add(new Blob(['b']), 'b.txt'));
     const batch = batchOf((await forThisTest(startGateway(server.port, addLate))).url, { 'a.txt': 'a' });

@@ -197,8 +197,12 @@ export function createBatch(peer: Peer): Batch {
       await freeing;
     },
 
-    submit(given = {}) {
-      submission = { fields: given.fields, options: given.options };
+    submit({ fields, options } = {}) {
+      const given = { fields, options };
+      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
+      const afterwards = (): Promise<Transfer> => batch.submit(given);
+      if (pending && JSON.stringify(given) !== JSON.stringify(submission)) return pending.then(afterwards, afterwards);
+      submission = given;
       outcome = undefined;
       batch.start();
       return (pending ??= makeTransfer().finally(() => {
