@@ -135,6 +135,21 @@ describe('softdrop get', () => {
     expect(await run(...args)).toEqual(failure(1, 'used as often'));
   });
 
+  test("a network's sign-in page costs neither the ticket nor the bytes so far", async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const relay = await forThisTest(startRelay(gateway.port, { downMbit: 200, windowBytes: 128 * 1024 }));
+    const args = ['get', '--simple', via(relay, (await linkTo({ 'a.bin': data }, { maxDownloads: 1 })).url)];
+    const { run, interrupt, md5Of } = user();
+    await interrupt(args, () => relay.received > 8 * MiB);
+    const signIn = ({ route }, { answer }) => route === 'sign-in' && answer(200, {}, 'Welcome');
+    gateway.intercept = (seen, tools) => signIn(seen, tools) || tools.answer(302, { location: '/sign-in' });
+    expect(await run(...args)).toEqual(failure(1, 'not a Softdrop download link'));
+    gateway.intercept = signIn;
+    expect(await run(...args)).toMatchObject({ code: 0, stderr: '' });
+    expect(md5Of('a.bin')).toBe(md5(data));
+    expect(gateway.seen.at(-1).headers.range).toMatch(/^bytes=[1-9]/);
+  });
+
   test('gets a private transfer for its sender alone', async () => {
     const { run, md5Of } = user({ 'a.txt': 'mine' });
     const url = (await run('send', '--server', server.url, '--private', '--simple', 'a.txt')).stdout.trim();

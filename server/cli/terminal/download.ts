@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import contentDisposition from 'content-disposition';
 import { backoffMs, isBusy, isOutage, isProblem, parseJson, retryAfterMs } from '../../../client/engine/answers.js';
 import { messageOf } from '../../support/system-errors.js';
+import { LINK_PATHS } from '../../transfers/view.js';
 import type { Description, PartialDownload } from './partial-download.js';
 
 export interface DownloadOptions {
@@ -16,6 +17,7 @@ export interface DownloadOptions {
   onProgress: (done: number, total: number, waiting: boolean) => void;
 }
 
+const TICKET_PATH = new RegExp(`/${LINK_PATHS.ticket}/[^/]+`);
 const SILENCE_MS = 20_000;
 const MAX_REDIRECTS = 5;
 /** A server that has never answered is more likely mistyped than down. */
@@ -92,8 +94,8 @@ export class Download {
     try {
       const response = await this.follow(range || {}, stop.signal);
       if (response.status === 200) {
-        await partial.dropBytes();
         const fresh = describe(response);
+        await partial.dropBytes();
         await partial.note({ source: response.url, description: fresh });
         return await this.save(response, 0, fresh, watchdog);
       }
@@ -124,7 +126,8 @@ export class Download {
       if (!location) return response;
       await response.body?.cancel();
       url = new URL(location, url);
-      await partial.note({ source: url.href });
+      // Any other redirect, as to a network's sign-in page, must not replace the ticket or outlast this try.
+      if (TICKET_PATH.test(url.pathname)) await partial.note({ source: url.href });
     }
     throw new Error('The link redirects too often.');
   }
