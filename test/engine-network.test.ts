@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { createNodePlatform } from '../client/engine/node/platform.js';
 import { startCommand } from './support/command.js';
 import { eventually, MiB, randomData } from './support/data.js';
 import { batchOf, expectDelivery, forThisTest, statesOf } from './support/engine.js';
@@ -145,6 +146,20 @@ describe("a proxy's limit", () => {
   ])('nginx works with %s', async (_, directives, files) => {
     const nginx = await forThisTest(startNginx(server.port, directives));
     await expectDelivery(await batchOf(nginx.url, files).submit(), files);
+  });
+
+  test.each([
+    ['its defaults', ''],
+    ['no buffering', 'proxy_request_buffering off;'],
+    ['kept connections', 'proxy_request_buffering off; proxy_http_version 1.1; proxy_set_header Connection "";'],
+  ])('nginx with %s passes on the early refusal of a large body', async (_, directives) => {
+    const nginx = await forThisTest(startNginx(server.port, `client_max_body_size 0; ${directives}`));
+    const headers = { 'softdrop-owner': 'o'.repeat(22), 'softdrop-upload': 'u'.repeat(22), 'softdrop-chunk': '0' };
+    const request = { method: 'PUT', url: `${nginx.url}/api/v1/chunks`, headers, body: [one['a.bin']] };
+    const { exchange } = createNodePlatform();
+    const statuses = [];
+    while (statuses.length < 8) statuses.push((await exchange({ ...request, onProgress: () => {} })).status);
+    expect(statuses).toEqual(Array(8).fill(404));
   });
 
   test('a refusal that shows only as a broken connection is found out', async () => {
