@@ -118,13 +118,13 @@ test('it speaks the language of `lang`, and follows a change', async ({ page, se
   await pick(page, [save('a.bin', randomData(1500)), save('b.txt', '')]);
   await link(page);
   const expected = {
-    'de-AT': ['Link kopieren', /^2 Dateien · 1,5\skB$/],
-    fr_CA: ['Copier le lien', /^2 fichiers · 1,5\sko$/],
-    'ES-mx': ['Copiar enlace', /^2 archivos · 1\.5\skB$/],
+    'de-AT': ['Link kopieren', /^2 Dateien · 1,5 KiB$/],
+    fr_CA: ['Copier le lien', /^2 fichiers · 1,5 KiB$/],
+    'ES-mx': ['Copiar enlace', /^2 archivos · 1\.5 KiB$/],
     'zh-Hans-CN': ['复制链接', /^2 个文件/],
     ja: ['リンクをコピー', /^2 件のファイル/],
     'ar-EG': ['نسخ الرابط', /^ملفان · ١٫٥/],
-    nl: ['Copy link', /^2 files · 1\.5 kB$/],
+    nl: ['Copy link', /^2 files · 1\.5 KiB$/],
     'not a language': ['Copy link', /^2 files/],
   };
   for (const [lang, [copy, details]] of Object.entries(expected)) {

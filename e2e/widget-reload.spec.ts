@@ -50,7 +50,7 @@ test('a picked file is listed after a reload, and picking it again sends the res
   const path = save('film.bin', data);
   await pick(page, path);
   const sentSince = await reloadMidway(page, relay);
-  await expect(part(page, 'unfinished')).toContainText('film.bin · 25.2 MB');
+  await expect(part(page, 'unfinished')).toContainText('film.bin · 24 MiB');
 
   const chooser = page.waitForEvent('filechooser');
   await button(page, 'Choose again').click();

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { formatSize } from '../../shared/sizes.js';
 import { fault } from './fault.js';
 import { en } from './locales/en.js';
 import { loadWords, Words } from './words.js';
@@ -18,12 +19,14 @@ test.each([
   [0, '0 bytes'],
   [1, '1 byte'],
   [999, '999 bytes'],
-  [1000, '1 kB'],
-  [999_499, '999 kB'],
-  [999_500, '1 MB'],
-  [41_943_040, '41.9 MB'],
-  [5e15, '5,000 TB'],
-])('%d bytes read as %s', (bytes, text) => expect(new Words().size(bytes)).toBe(text));
+  [1024, '1 KiB'],
+  [999_499, '976.1 KiB'],
+  [2 ** 20 - 1, '1 MiB'],
+  [41_943_040, '40 MiB'],
+  [5e12, '4.5 TiB'],
+])('%d bytes read as %s, as they do on the download page', (bytes, text) => {
+  expect([new Words().size(bytes), formatSize(bytes)]).toEqual([text, text]);
+});
 
 test.each([
   [10 * 2 ** 20, '10 MiB'],

@@ -12,8 +12,7 @@ const LOCALES = new Map<string, () => Promise<{ default: Strings }>>([
   ['ja', () => import('./locales/ja.js')],
   ['zh', () => import('./locales/zh.js')],
 ]);
-const DECIMAL_UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte'];
-const BINARY_UNITS = ['KiB', 'MiB', 'GiB', 'TiB'];
+const PREFIXES = { 1000: 'kMGT', 1024: ['Ki', 'Mi', 'Gi', 'Ti'] };
 
 export class Words {
   /** Building a format is slow, and rows need them ten times a second. */
@@ -69,23 +68,23 @@ export class Words {
     return format.format(value);
   }
 
-  #unit(value: number, unit: string | undefined, maximumFractionDigits = 0): string {
+  #unit(value: number, unit: string, maximumFractionDigits = 0): string {
     const unitDisplay = unit === 'byte' ? 'long' : 'short';
     return this.#number(value, { style: 'unit', unit, unitDisplay, maximumFractionDigits });
   }
 
-  size(bytes: number): string {
+  /** In binary units, like the service's pages and messages. */
+  size(bytes: number, base: keyof typeof PREFIXES = 1024): string {
     let power = 0;
-    while (power < DECIMAL_UNITS.length - 1 && bytes / 1000 ** power >= 999.5) power++;
-    const amount = bytes / 1000 ** power;
-    return this.#unit(amount, DECIMAL_UNITS[power], power && amount < 100 ? 1 : 0);
+    while (power < 4 && bytes / base ** power >= base - 0.05) power++;
+    if (!power) return this.#unit(bytes, 'byte');
+    return `${this.#number(bytes / base ** power, { maximumFractionDigits: 1 })} ${PREFIXES[base][power - 1]}B`;
   }
 
-  /** A limit that was set in binary units reads as it was set: 10 MiB, not 10.5 MB. */
+  /** A limit that was set in decimal units reads as it was set: 10 MB, not 9.5 MiB. */
   limit(bytes: number): string {
-    const power = BINARY_UNITS.findLastIndex((_, index) => bytes % 1024 ** (index + 1) === 0);
-    if (!bytes || power < 0 || /^\d{1,3}0{3,}$/.test(String(bytes))) return this.size(bytes);
-    return `${this.#number(bytes / 1024 ** (power + 1))} ${BINARY_UNITS[power]}`;
+    const decimal = /^\d{1,3}0{3,}$/.test(String(bytes)) || (bytes % 1024 > 0 && bytes % 100 === 0);
+    return this.size(bytes, decimal ? 1000 : 1024);
   }
 
   /** `.pdf, text/csv, image/*` reads as "PDF, CSV, Images". */
