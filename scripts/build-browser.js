@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'vite';
 
-/** The most, in gzipped bytes, that an ordinary upload may load. */
+/** The most, in gzipped bytes, that an ordinary upload may load, inside a form too. */
 export const WIDGET_BUDGET = 30_000;
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -30,9 +30,11 @@ async function bundle(outDir, output, options) {
   return [result].flat()[0].output;
 }
 
+const isFormCode = (file) => file.facadeModuleId?.endsWith('/form/member.ts');
+
 /** Every upload loads the entry, what that imports statically, and emitted assets. Only `import()` defers a file. */
-function eagerSize(files) {
-  const eager = new Set(files.filter((file) => file.isEntry || file.type === 'asset'));
+function eagerSize(files, alsoLoaded = () => false) {
+  const eager = new Set(files.filter((file) => file.isEntry || file.type === 'asset' || alsoLoaded(file)));
   for (const file of eager) {
     for (const name of file.imports ?? []) eager.add(files.find((other) => other.fileName === name));
   }
@@ -52,9 +54,9 @@ export async function buildWidget(outDir, budget = WIDGET_BUDGET) {
     cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
     rolldownOptions: { preserveEntrySignatures: 'allow-extension' },
   });
-  const size = eagerSize(files);
-  if (size > budget) throw new Error(`An ordinary upload loads ${size} bytes gzipped; the budget is ${budget}.`);
-  return size;
+  const [alone, inForm] = [eagerSize(files), eagerSize(files, isFormCode)];
+  if (inForm > budget) throw new Error(`An upload in a form loads ${inForm} bytes gzipped; the budget is ${budget}.`);
+  return { alone, inForm };
 }
 
 /** One bundle for each script or stylesheet directly in client/pages; modules that they share go in subfolders. */
@@ -73,7 +75,9 @@ async function buildPages(outDir) {
 }
 
 export async function buildBrowser(outDir = join(root, 'dist/browser')) {
-  const size = await buildWidget(outDir);
-  console.log(`softdrop.js: an ordinary upload loads ${size} of at most ${WIDGET_BUDGET} gzipped bytes`);
+  const { alone, inForm } = await buildWidget(outDir);
+  console.log(
+    `softdrop.js: an upload loads ${alone} gzipped bytes, and in a form ${inForm} of at most ${WIDGET_BUDGET}`,
+  );
   await buildPages(outDir);
 }

@@ -1,6 +1,6 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
 import type { BatchFile, Progress, Submission } from '../engine/index.js';
-import { fromFiles, fromTransfer, nameScreenshots } from './choosing/sources.js';
+import { fromFiles, fromTransfer, type Choice } from './choosing/sources.js';
 import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
 import type { Fault } from './fault.js';
@@ -173,13 +173,18 @@ export class SoftDropElement extends Settings {
     const { signal } = (this.#connection = new AbortController());
     const queue = this.#queue;
     const screenshot = (date: string): string => this.#words.say('screenshot', { date });
+    const named = (choice: Choice, now = new Date()): Promise<Choice> =>
+      import('./choosing/screenshots.js').then(
+        ({ nameScreenshots }) => nameScreenshots(choice, now, screenshot),
+        () => choice,
+      );
     watchTargets(
       this,
       {
         enabled: () => !this.matches(':disabled'),
         dragging: (over) => (this.#view.dragging = over),
         drop: (transfer) => void queue.add(fromTransfer(transfer)),
-        paste: (transfer) => void queue.add(fromTransfer(transfer).then((files) => nameScreenshots(files, screenshot))),
+        paste: (transfer) => void queue.add(fromTransfer(transfer).then(named)),
       },
       signal,
     );

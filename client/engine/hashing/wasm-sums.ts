@@ -1,9 +1,10 @@
 // hash-wasm's modules, driven directly: its own wrapper would add 2 KB to every page.
 import { toHex, type Sums } from './digest.js';
 
-/** In base64. scripts/build-worker.js puts them in. */
+/** Two of `DIGITS` to a byte. scripts/build-worker.js puts them in. */
 declare const MD5_WASM: string;
 declare const CRC32_WASM: string;
+declare const DIGITS: string;
 
 const BUFFER_SIZE = 16 * 1024;
 const CRC32_POLYNOMIAL = 0xedb88320;
@@ -17,11 +18,13 @@ interface Exports {
 }
 
 async function load(
-  base64: string,
+  digits: string,
   digestSize: number,
   parameter = 0,
 ): Promise<{ update: Sums['update']; take: () => string }> {
-  const { instance } = await WebAssembly.instantiate(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
+  const digit = (at: number): number => DIGITS.indexOf(digits.charAt(at));
+  const bytes = new Uint8Array(digits.length / 2).map((_, at) => 16 * digit(2 * at) + digit(2 * at + 1));
+  const { instance } = await WebAssembly.instantiate(bytes);
   const wasm = instance.exports as unknown as Exports;
   const buffer = new Uint8Array(wasm.memory.buffer, wasm.Hash_GetBuffer(), BUFFER_SIZE);
   wasm.Hash_Init(parameter);

@@ -7,7 +7,7 @@ import { WORKER_SOURCE } from './worker-source.js';
 /** Runs the built script with the globals that a worker has. */
 function startWorker(globals = {}) {
   const results = [];
-  const scope = { atob, AbortController, onmessage: null, postMessage: (result) => results.push(result), ...globals };
+  const scope = { AbortController, onmessage: null, postMessage: (result) => results.push(result), ...globals };
   runInNewContext(WORKER_SOURCE, scope);
   return { results, post: (...data) => scope.onmessage({ data }) };
 }
