@@ -32,6 +32,8 @@ export class Job {
   #submitting = false;
   #submitFault: Fault | undefined;
   #made: { transfer: Transfer; revision: number } | undefined;
+  /** The latest transfer, and all that went into it. */
+  #latest: { transfer: Transfer; recipe: string } | undefined;
 
   constructor(
     readonly batch: Batch,
@@ -106,7 +108,7 @@ export class Job {
     this.#advance();
   }
 
-  /** Makes the transfer once the files are stored, also when one was made before. */
+  /** Makes the transfer once the files are stored. An earlier one serves if its files, fields and options are the same. */
   finish(): void {
     if (!this.#submitting) this.#made = this.#submitFault = undefined;
     this.linkWanted = true;
@@ -178,13 +180,18 @@ export class Job {
 
   async #submit(): Promise<void> {
     this.#submitting = true;
+    const earlier = this.#latest;
     let problem: Fault | undefined;
     try {
       const submission = await this.#owner.submission().catch((error: unknown) => {
         problem = fault('page_error', {}, reasonOf(error));
       });
       const { revision } = this;
-      if (submission) this.#made = { transfer: await this.batch.submit(submission), revision };
+      if (submission) {
+        const recipe = JSON.stringify([revision, submission]);
+        this.#latest = earlier?.recipe === recipe ? earlier : { transfer: await this.batch.submit(submission), recipe };
+        this.#made = { transfer: this.#latest.transfer, revision };
+      }
     } catch (error) {
       // A file that failed meanwhile has been reported, and a cancel is no error.
       if (this.state !== 'cancelled' && !this.batch.progress.failedFiles) problem = error as UploadError;
@@ -192,7 +199,7 @@ export class Job {
     this.#submitting = false;
     this.#submitFault = problem;
     if (problem) this.#owner.failed([problem]);
-    else if (this.transfer) this.#owner.emit('complete', this.transfer);
+    else if (this.transfer && this.#latest !== earlier) this.#owner.emit('complete', this.transfer);
     this.#advance();
   }
 }

@@ -82,9 +82,10 @@ export class Queue {
     this.#owner.changed();
     const take = async (): Promise<BatchFile[]> => {
       try {
-        const { sources, faults = [], handles = [] } = await pending;
-        const candidates = await this.#prepare(sources, faults);
-        const [rules] = await Promise.all([this.#rules(), this.#owner.ready()]);
+        const { sources, faults = [], handles = [], foreign } = await pending;
+        const settings = foreign ? {} : this.#owner.settings;
+        const candidates = await this.#prepare(settings, sources, faults);
+        const [rules] = await Promise.all([this.#rules(settings), this.#owner.ready()]);
         return epoch === this.#epoch ? this.#enqueue(candidates, rules, faults, handles) : [];
       } finally {
         this.reading--;
@@ -133,8 +134,7 @@ export class Queue {
   }
 
   /** The engine applies the server's limits when it starts. In a `manual` widget that is too late to choose again. */
-  async #rules(): Promise<Rules> {
-    const { settings } = this.#owner;
+  async #rules(settings: Partial<Settings>): Promise<Rules> {
     const rules = rulesOf(settings);
     if (!settings.manual) return rules;
     if (!this.openJob || !this.#limits) this.#limits = within(LIMITS_PATIENCE_MS, this.#owner.client().limits());
@@ -142,9 +142,8 @@ export class Queue {
   }
 
   /** The checks and changes that may take time. */
-  async #prepare(sources: Source[], faults: Fault[]): Promise<Candidate[]> {
-    const { settings } = this.#owner;
-    const { validate, downscale } = settings;
+  async #prepare(settings: Partial<Settings>, sources: Source[], faults: Fault[]): Promise<Candidate[]> {
+    const { validate, downscale = null } = settings;
     const rules = rulesOf(settings);
     const images = downscale ? await import('./images/downscale.js').catch(() => undefined) : undefined;
     const candidates: Candidate[] = [];

@@ -24,6 +24,6 @@ export function clientFor(field: FormField): Client {
 
 export async function submissionOf({ element, member }: FormField): Promise<Submission> {
   const extra = (await valueOf(element.fields)) ?? [];
-  const fields = [...(member?.fields() ?? []), ...(Array.isArray(extra) ? extra : Object.entries(extra))];
+  const fields = [...((await member?.fields()) ?? []), ...(Symbol.iterator in extra ? extra : Object.entries(extra))];
   return { fields: fields.map(([name, value]) => [name, String(value)]), options: await valueOf(element.options) };
 }

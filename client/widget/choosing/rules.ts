@@ -15,7 +15,7 @@ export interface Rules {
 }
 
 /** A limit that is absent or unreadable is `Infinity`. */
-export function rulesOf({ accept, maxFiles, maxFileSize, maxTotalSize }: Settings): Rules {
+export function rulesOf({ accept, maxFiles, maxFileSize, maxTotalSize }: Partial<Settings>): Rules {
   const types = (accept ?? '').split(/[\s,;]+/).filter(Boolean);
   return {
     // People also write `pdf` and `*.pdf`.

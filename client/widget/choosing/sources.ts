@@ -13,6 +13,8 @@ export interface Choice {
   faults?: Fault[];
   /** What was dropped, in a form that outlives a reload. Few browsers give these. */
   handles?: FileSystemHandle[];
+  /** Chosen in another input, to which the widget's attributes and hook do not apply. */
+  foreign?: boolean;
 }
 
 type Item = DataTransferItem & { getAsFileSystemHandle?: () => Promise<FileSystemHandle | null> };
@@ -53,20 +55,4 @@ export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
     handles: (await Promise.all(handles)).filter((handle) => !!handle),
     faults,
   };
-}
-
-/** Browsers call every pasted bitmap `image.png`. A copied file of that name is older, and keeps it. */
-export function nameScreenshots(choice: Choice, name: (date: string) => string): Choice {
-  const now = new Date();
-  const local = new Date(now.getTime() - now.getTimezoneOffset() * 60_000);
-  const stem = name(local.toISOString().slice(0, 19).replace('T', ' ').replaceAll(':', '.'));
-  let count = 0;
-  for (const source of choice.sources) {
-    const { type, lastModified } = source.file;
-    if (!type.startsWith('image/') || !/^(image(\.\w+)?)?$/.test(source.path)) continue;
-    if (now.getTime() - lastModified > 5000) continue;
-    const extension = type.slice('image/'.length).replace('jpeg', 'jpg').replace('+xml', '');
-    source.path = `${stem.replace(/[\u2068\u2069]/g, '')}${count++ ? ` (${count})` : ''}.${extension}`;
-  }
-  return choice;
 }

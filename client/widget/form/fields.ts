@@ -8,18 +8,23 @@ const TOKEN_NAME = /^__?soft_token$/;
 const SECRET = /\b(current-password|new-password|one-time-code|cc-number|cc-csc)\b/;
 
 // A control named `action` or `elements` hides the form's property of that name, so neither is read directly.
-const actionOf = (form: HTMLFormElement): string => form.getAttribute('action')?.trim() ?? '';
+const actionOf = (form: HTMLFormElement, submitter?: HTMLElement | null): string =>
+  (submitter?.getAttribute('formaction') ?? form.getAttribute('action') ?? '').trim();
 const controlsOf = (form: HTMLFormElement): Element[] =>
   Array.from(Reflect.get(HTMLFormElement.prototype, 'elements', form));
 
 export function isSoftForm(form: HTMLFormElement, submitter?: HTMLElement | null): boolean {
-  return SOFT_ACTION.test(submitter?.getAttribute('formaction') ?? actionOf(form));
+  return SOFT_ACTION.test(actionOf(form, submitter));
+}
+
+export function queryOf(form: HTMLFormElement, submitter?: HTMLElement | null): string | undefined {
+  return /\?([^#]*)/.exec(actionOf(form, submitter))?.[1];
 }
 
 /** `_soft_token`, from a field or from the action's query. */
 export function tokenOf(form: HTMLFormElement): string | undefined {
   const field = controlsOf(form).find((control) => TOKEN_NAME.test(control.getAttribute('name') ?? ''));
-  const query = new URLSearchParams(/\?([^#]*)/.exec(actionOf(form))?.[1]);
+  const query = new URLSearchParams(queryOf(form));
   return (field as HTMLInputElement | undefined)?.value || query.get('_soft_token') || undefined;
 }
 

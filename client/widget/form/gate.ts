@@ -107,6 +107,8 @@ export class Gate {
     } else if (complete) {
       // A form ignores a submit that is asked for while its event is still being dispatched.
       await new Promise((resume) => setTimeout(resume));
+      // A widget's files may have changed while another widget was still sending.
+      if (this.#withFiles().some((member) => member.behind)) return this.#run(submitter, send);
       this.#passing = true;
       try {
         send?.();

@@ -1,18 +1,19 @@
 // A widget's part in its form's submit.
 import type { Field, Transfer } from '../../engine/index.js';
 import { fromFiles, keyOf } from '../choosing/sources.js';
-import { fault } from '../fault.js';
+import { fault, type Fault } from '../fault.js';
 import type { Job } from '../job.js';
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
-import { fieldsOf, filesOf, isSoftForm, tokenOf } from './fields.js';
+import { fieldsOf, filesOf, isSoftForm, queryOf, tokenOf } from './fields.js';
 import { Gate } from './gate.js';
 
 export class Member {
   /** The form's fields as the transfer should have them, from the latest submit on. */
-  fields: () => Field[] = () => [];
+  fields: () => Field[] | Promise<Field[]> = () => [];
   readonly leave: () => void;
-  #sentFields = '';
+  /** The refusals that were on show at the latest submit. */
+  #seen = new Set<Fault>();
   #awaited: { job: Job; settle: (transfer?: Transfer) => void } | undefined;
 
   constructor(
@@ -25,6 +26,16 @@ export class Member {
 
   get hasFiles(): boolean {
     return !this.element.matches(':disabled') && (this.queue.reading > 0 || !!this.queue.openJob);
+  }
+
+  /** Whether the form's value lacks something that has been chosen. */
+  get behind(): boolean {
+    return this.queue.reading > 0 || !this.queue.openJob?.transfer;
+  }
+
+  /** Whether a file that the visitor meant to submit has been refused since. */
+  get #lostFile(): boolean {
+    return this.queue.refusals.some((refusal) => !this.#seen.has(refusal) && refusal.code !== 'duplicate');
   }
 
   get token(): string | undefined {
@@ -41,29 +52,26 @@ export class Member {
     const { queue, element, form } = this;
     const soft = isSoftForm(form, submitter);
     const read = (): Field[] => fieldsOf(form, submitter?.isConnected ? submitter : null, element.formFields);
-    const atSubmit = read();
+    const [atSubmit, query] = [read(), queryOf(form, submitter)];
+    this.#seen = new Set(queue.refusals);
     if (soft) {
       // The form is never posted, so what its other file inputs hold must travel here.
       const queued = new Set(queue.openJob?.keys.values());
       const sources = fromFiles(filesOf(form)).sources.filter((source) => !queued.has(keyOf(source)));
-      if (sources.length) void queue.add({ sources });
+      if (sources.length) void queue.add({ sources, foreign: true });
     }
     await queue.settled();
 
     const job = queue.openJob;
-    if (!job) {
+    if (!job || this.#lostFile) {
       if (!queue.refusals.length) queue.refuse([fault('no_file')]);
       element.focus();
       return undefined;
     }
-    // The page may have turned the last submit down. With nothing changed, its link is still right.
-    if (job.transfer && JSON.stringify(atSubmit) === this.#sentFields) return job.transfer;
-    this.fields = () => {
-      // An ordinary form is sent as it is when the upload ends, and the transfer should agree with it.
-      const fields = soft ? atSubmit : read();
-      this.#sentFields = JSON.stringify(fields);
-      return fields;
-    };
+    // An ordinary form is sent as it is when the upload ends, and the transfer should agree with it.
+    this.fields = soft
+      ? async () => (query ? [...(await import('./query.js')).fieldsOfQuery(query), ...atSubmit] : atSubmit)
+      : read;
     this.#awaited?.settle();
     job.resume();
     const transfer = await new Promise<Transfer | undefined>((settle) => {
@@ -75,9 +83,10 @@ export class Member {
     return transfer;
   }
 
-  /** Ends the wait if the job has ended. A failure ends it too: the visitor decides what the form is sent with. */
+  /** Ends the wait if the job has ended. So does a failure or a refusal: the visitor decides what the form is sent with. */
   settle(): void {
-    if (!this.#awaited || !['done', 'failed', 'cancelled'].includes(this.#awaited.job.state)) return;
+    if (!this.#awaited) return;
+    if (!this.#lostFile && !['done', 'failed', 'cancelled'].includes(this.#awaited.job.state)) return;
     const { job, settle } = this.#awaited;
     this.#awaited = undefined;
     job.linkWanted = false;
