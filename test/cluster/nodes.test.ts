@@ -134,7 +134,7 @@ test.each([2 * MiB, 5 * MiB])(
     const merge = { method: 'POST', body: new URLSearchParams({ fileMd5 }) };
     const { url } = need(200, await call(`${cluster.url}/UploadActionServlet?action=mergeChunks`, merge));
     expect(await md5At(url)).toBe(md5(data));
-    },
+  },
 );
 
 test('a download limit and the tries of a password hold across nodes', async () => {

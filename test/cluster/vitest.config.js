@@ -15,7 +15,6 @@ const REPEATED = [
   'tus',
   'webhooks',
   'webuploader',
-  'webuploader-mixtures',
 ];
 
 export default defineConfig({

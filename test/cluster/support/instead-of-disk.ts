@@ -11,6 +11,7 @@ import { postgresProgram } from './programs.js';
 /** These look inside the disk's files or SQLite's. */
 const ABOUT_THE_DISK = [
   'chunks lie at their offsets',
+  'very large ones are recorded as small blocks',
   'a search reaches a match behind thousands',
   'downloads work while no count can be written',
 ];
