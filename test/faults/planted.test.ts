@@ -32,7 +32,7 @@ const PLANTED = [
     fault: 'a store that removes nothing',
     changes: [['store/disk.js', 'unlink(path)', 'stat(path)']],
     options: { rounds: 2, patienceMs: 1000 },
-    caughtAs: 'Something was left behind',
+    caughtAs: /Something was left behind|has no record/,
   },
 ];
 

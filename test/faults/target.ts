@@ -32,7 +32,12 @@ export async function startSingleNode(settings = {}, how = {}) {
     /** The number of rows in each table that has any. */
     rowCounts: async () => rowCounts(server.dataDir),
     /** Optional: throws unless all is well, while the nodes run. */
-    verify: () => promisify(execFile)(process.execPath, [COMMAND, 'check', '--data-dir', server.dataDir]),
+    verify: () =>
+      promisify(execFile)(process.execPath, [COMMAND, 'check', '--data-dir', server.dataDir]).catch(
+        ({ stdout, stderr }) => {
+          throw new Error(`softdrop check says: ${stdout}${stderr}`);
+        },
+      ),
     /** Shown when the run fails. */
     log: () => server.output,
     close: server.close,
