@@ -5,11 +5,13 @@ import { Worker } from 'node:worker_threads';
 import { crc32 } from 'node:zlib';
 import { Api, need } from '../../test/support/api.js';
 import { startCommand } from '../../test/support/command.js';
-import { MiB, randomData } from '../../test/support/data.js';
+import { MiB, randomData, sleep } from '../../test/support/data.js';
 import { describeMachine, peakMemory, percentile } from './machine.js';
 
 const [MEMORY_GOAL_MIB, HEALTH_GOAL_MS] = [400, 100];
 const CHUNKS_PER_REQUEST = 4;
+/** The clients set out one after the other within this time. */
+const RAMP_MS = 2000;
 
 const text = (fallback) => ({ type: 'string', default: fallback });
 const { values } = parseArgs({ options: { clients: text('200'), mib: text('16'), probe: text('healthz') } });
@@ -52,7 +54,9 @@ async function measure(server) {
   const [probes, errors] = [[], []];
   const prober = new Worker(new URL('prober.js', import.meta.url), { workerData: `${server.url}/${values.probe}` });
   prober.on('message', (probe) => probes.push(probe));
-  const each = (work) => Promise.all(Array.from({ length: clients }, (_, n) => work(n).catch((e) => errors.push(e))));
+  const begin = (n, work) => sleep((n / clients) * RAMP_MS).then(() => work(n));
+  const each = (work) =>
+    Promise.all(Array.from({ length: clients }, (_, n) => begin(n, work).catch((error) => errors.push(error))));
   const start = performance.now();
   let [uploading, downloads] = [true, 0];
   await Promise.all([

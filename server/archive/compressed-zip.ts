@@ -1,6 +1,5 @@
 import { Readable } from 'node:stream';
-import { promisify } from 'node:util';
-import { deflateRaw } from 'node:zlib';
+import { deflateRawSync } from 'node:zlib';
 import { ZipFile } from 'yazl';
 import { MiB } from '../../shared/chunks.js';
 import { totalSize } from '../../shared/sizes.js';
@@ -37,7 +36,8 @@ export async function isWorthCompressing(entries: readonly ArchiveEntry[]): Prom
 
 async function ratioOf(entry: ArchiveEntry, start: number, end: number): Promise<number> {
   const sample = await collect(entry.read(start, end));
-  return (await promisify(deflateRaw)(sample, { level: LEVEL })).length / sample.length;
+  // It takes a fraction of a millisecond, where each sample that waited for the thread pool would hold 256 KiB.
+  return deflateRawSync(sample, { level: LEVEL }).length / sample.length;
 }
 
 export async function* compressedZip(entries: readonly ArchiveEntry[], time: number): AsyncGenerator<Uint8Array> {

@@ -9,7 +9,7 @@ import { unpackBlocks, type Block, type Checksums } from './blocks.js';
 /** The memory that all readers together may fill with blocks that are waiting for their check, or for a slow client. */
 const HOLDING_LIMIT = 48 * MiB;
 /** Any reader has this much under way. */
-const SMALL_BLOCK = 256 * 1024;
+const FREE_SIZE = 128 * 1024;
 
 export interface StoredFile extends Checksums {
   id: string;
@@ -78,7 +78,8 @@ export class VerifiedReader {
     try {
       for (const block of blocksWithin(file, start, end)) {
         const pieces = checked(file, block, reader.upTo(block.size), { start, end });
-        const cost = block.size <= SMALL_BLOCK ? 0 : block.size;
+        const wanted = Math.min(end, block.start + block.size) - Math.max(start, block.start);
+        const cost = wanted <= FREE_SIZE ? 0 : wanted;
         if (this.memory.take(cost)) {
           yield* this.held(pieces, cost);
         } else {

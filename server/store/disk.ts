@@ -3,24 +3,20 @@ import { dirname, join } from 'node:path';
 import { MiB } from '../../shared/chunks.js';
 import type { Bytes } from '../support/bytes.js';
 import { codeOf, ifMissing } from '../support/system-errors.js';
-import { forEachAtOnce, Gate } from '../support/tasks.js';
+import { forEachAtOnce } from '../support/tasks.js';
 import { makeDirectory, readRange, syncDirectory, withFile, writeAll } from './file-system.js';
 import { MissingBlob, type Store } from './store.js';
+import { Traffic } from './traffic.js';
 
 /** Blobs whose keys begin with the same this many characters share a directory. */
 export const SPREAD_LENGTH = 3;
 const FILES_AT_ONCE = 8;
-const PIECES_AT_ONCE = 8;
 
 /** Keeps each blob as `files/<abc>/<key>`, and leaves `chunks/` to uploads that are written in place. */
 export class DiskStore implements Store {
   readonly chunkUnit = MiB;
   readonly chunksDirectory: string;
-  /**
-   * For the reads and writes of streams. Without it, hundreds of them would end in each turn of the event loop, and
-   * every small request would wait behind them there and in the thread pool.
-   */
-  readonly gate = new Gate(PIECES_AT_ONCE);
+  readonly traffic = new Traffic();
   private readonly filesDirectory: string;
   private readonly syncedDirectories = new Set<string>();
 
@@ -50,7 +46,7 @@ export class DiskStore implements Store {
 
   async *read(key: string, start: number, end: number): AsyncGenerator<Uint8Array> {
     try {
-      yield* readRange(this.pathOf(key), start, end, this.gate);
+      yield* readRange(this.pathOf(key), start, end, this.traffic);
     } catch (error) {
       throw codeOf(error) === 'ENOENT' ? new MissingBlob(key) : error;
     }
@@ -112,7 +108,7 @@ export class DiskStore implements Store {
   private async writeFile(key: string, bytes: Bytes): Promise<string> {
     const path = await this.preparePath(key);
     await withFile(path, 'wx', async (file) => {
-      await writeAll(file, bytes, 0, this.gate);
+      await writeAll(file, bytes, 0, this.traffic);
       await file.datasync();
     });
     return dirname(path);

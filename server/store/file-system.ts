@@ -1,11 +1,7 @@
 import { mkdir, open, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { inGroups, type Bytes } from '../support/bytes.js';
-import type { Gate } from '../support/tasks.js';
-
-/** Large enough that system calls cost little, small enough for hundreds of streams at once. */
-const PIECE_SIZE = 256 * 1024;
-const NO_GATE: Pick<Gate, 'run'> = { run: (task) => task() };
+import type { Bytes } from '../support/bytes.js';
+import { Traffic } from './traffic.js';
 
 export async function withFile<T>(path: string, flags: string, work: (file: FileHandle) => Promise<T>): Promise<T> {
   const file = await open(path, flags);
@@ -37,27 +33,33 @@ export async function writeAt(file: FileHandle, pieces: Uint8Array[], position: 
   return length;
 }
 
-export function inWrites(bytes: Bytes): AsyncIterable<Uint8Array[]> {
-  return inGroups(bytes, PIECE_SIZE);
-}
-
-export async function writeAll(file: FileHandle, bytes: Bytes, start = 0, gate = NO_GATE): Promise<void> {
+export async function writeAll(file: FileHandle, bytes: Bytes, start = 0, traffic = new Traffic()): Promise<void> {
   let position = start;
-  for await (const pieces of inWrites(bytes)) position += await gate.run(() => writeAt(file, pieces, position));
+  for await (const pieces of traffic.inWrites(bytes))
+    position += await traffic.inTurn(() => writeAt(file, pieces, position));
 }
 
 /** Stops early where the file does. */
-export async function* readRange(path: string, start: number, end: number, gate = NO_GATE): AsyncGenerator<Uint8Array> {
+export async function* readRange(
+  path: string,
+  start: number,
+  end: number,
+  traffic = new Traffic(),
+): AsyncGenerator<Uint8Array> {
   const file = await open(path, 'r');
+  const leave = traffic.join();
   try {
     for (let position = start; position < end;) {
-      const length = Math.min(PIECE_SIZE, end - position);
-      const { buffer, bytesRead } = await gate.run(() => file.read(Buffer.allocUnsafe(length), 0, length, position));
+      const length = Math.min(traffic.pieceSize, end - position);
+      const { buffer, bytesRead } = await traffic.inTurn(() =>
+        file.read(Buffer.allocUnsafe(length), 0, length, position),
+      );
       if (bytesRead === 0) return;
       position += bytesRead;
       yield buffer.subarray(0, bytesRead);
     }
   } finally {
+    leave();
     await file.close();
   }
 }

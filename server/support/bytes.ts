@@ -66,13 +66,13 @@ export async function collect(source: Bytes): Promise<Buffer> {
 }
 
 /** Groups small pieces into lists of at least `size` bytes, so that each list costs one system call. */
-export async function* inGroups(source: Bytes, size: number): AsyncGenerator<Uint8Array[]> {
+export async function* inGroups(source: Bytes, size: number | (() => number)): AsyncGenerator<Uint8Array[]> {
   let group: Uint8Array[] = [];
   let [length, joined] = [0, 0];
   for await (const piece of source) {
     // A piece of one byte takes a hundred times that in memory, and a client can send any number of them.
     if (group.push(piece) - joined === MAX_LOOSE_PIECES) group.push(Buffer.concat(group.splice(joined++)));
-    if ((length += piece.length) < size) continue;
+    if ((length += piece.length) < (typeof size === 'number' ? size : size())) continue;
     yield group;
     [group, length, joined] = [[], 0, 0];
   }

@@ -9,26 +9,6 @@ export class TaskQueue {
   }
 }
 
-/** Runs up to `width` tasks at once, and lets the others in as they came. */
-export class Gate {
-  private running = 0;
-  private readonly waiting: (() => void)[] = [];
-
-  constructor(private readonly width: number) {}
-
-  async run<T>(task: () => Promise<T>): Promise<T> {
-    if (this.running < this.width) this.running++;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
-    try {
-      return await task();
-    } finally {
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.running--;
-    }
-  }
-}
-
 /** Gives a function that resolves after a run of `task` that began after the call. Waiting callers share one run. */
 export function coalesce(task: () => Promise<void>): () => Promise<void> {
   const queue = new TaskQueue();

@@ -38,7 +38,8 @@ test.for([0, 4 * MiB])('with MIN_FREE_SPACE %i, an upload stops, and resumes aft
   const data = randomData(8 * MiB);
   const upload = await api.open(data);
   disk.fill(floor + 2.5 * MiB);
-  let [sent, answer] = [0, undefined];
+  let sent = 0;
+  let answer;
   while ((answer = await upload.put(sent)).status === 204) sent++;
   expectNoSpace(answer);
   expect(sent).toBeGreaterThan(1);

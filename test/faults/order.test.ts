@@ -16,9 +16,10 @@ function judge(calls, dataDir) {
   const log = join(dataDir, 'softdrop.db-wal');
   const isStored = (path = '') => /^\/(files|chunks(?!\/aside))(\/|$)/.test(path.replace(dataDir, ''));
   const unsynced = new Map();
-  const seen = { answers: 0, commits: 0, renames: 0, removals: 0 };
+  const seen = {};
   const faults = new Set();
   const forbid = (what, isAtRisk) => {
+    seen[what] = (seen[what] ?? 0) + 1;
     for (const path of [...unsynced.keys()].filter(isAtRisk)) {
       faults.add(`${what} before ${path.replace(dataDir, '').replace(/\/[\da-f]{3,}(?=\/|$)/g, '/*')} is synced`);
     }
@@ -31,18 +32,16 @@ function judge(calls, dataDir) {
     if (name.endsWith('sync')) {
       if (unsynced.get(file) < began) unsynced.delete(file);
     } else if (name.includes('write')) {
-      if (args.includes('"HTTP/1.1 2')) (forbid('an answer', (one) => one === log || isStored(one)), seen.answers++);
-      else if (file === log) (forbid('a record', isStored), seen.commits++);
+      if (args.includes('"HTTP/1.1 2')) forbid('an answer', (one) => one === log || isStored(one));
+      else if (file === log) forbid('a record', isStored);
       changed(file);
     } else if (name.startsWith('rename') && isStored(target)) {
       forbid('a rename', (one) => one === path);
       changed(dirname(target));
-      seen.renames++;
     } else if (name.startsWith('unlink') && isStored(path)) {
       forbid('a removal', (one) => one === log);
       // What returns below chunks/ after a power loss is removed at the start.
       if (path.startsWith(join(dataDir, 'files'))) changed(dirname(path));
-      seen.removals++;
     } else if ((name.startsWith('mkdir') || args.includes('O_CREAT')) && isStored(path)) {
       forbid('a new file', (one) => one === log);
       changed(dirname(path));
@@ -63,10 +62,10 @@ async function traceStory(command) {
 test('bytes are written, synced, recorded and only then acknowledged', async () => {
   const { faults, seen } = await traceStory();
   expect(faults).toEqual([]);
-  expect(seen.answers).toBeGreaterThan(STEP_NAMES.length);
-  expect(seen.commits).toBeGreaterThan(STEP_NAMES.length);
-  expect(seen.renames).toBe(2);
-  expect(seen.removals).toBeGreaterThan(2);
+  expect(seen['an answer']).toBeGreaterThan(STEP_NAMES.length);
+  expect(seen['a record']).toBeGreaterThan(STEP_NAMES.length);
+  expect(seen['a rename']).toBe(2);
+  expect(seen['a removal']).toBeGreaterThan(2);
 });
 
 test('syncs that are taken out are missed', async () => {

@@ -6,7 +6,7 @@ import type { UploadRow } from '../../db/tables.js';
 import { checksumsOf } from '../../files/blocks.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import type { DiskStore } from '../../store/disk.js';
-import { inWrites, writeAll, writeAt } from '../../store/file-system.js';
+import { writeAll, writeAt } from '../../store/file-system.js';
 import { sameBytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
 import { TaskQueue } from '../../support/tasks.js';
@@ -140,15 +140,16 @@ export class Session {
 
   private async receiveInPlace(file: FileHandle, incoming: IncomingChunk, mode: WriteMode): Promise<void> {
     const { chunk, bytes } = measured(incoming);
+    const { traffic } = this.parts.store;
     const claim: Claim = { lastWrite: Promise.resolve() };
     const isOurs = (): boolean => this.claims.get(chunk.number) === claim;
     this.claims.set(chunk.number, claim);
     try {
       let position = chunk.start;
-      for await (const pieces of inWrites(bytes)) {
+      for await (const pieces of traffic.inWrites(bytes)) {
         this.checkAlive();
         if (!isOurs()) continue;
-        position += await (claim.lastWrite = this.parts.store.gate.run(() => writeAt(file, pieces, position)));
+        position += await (claim.lastWrite = traffic.inTurn(() => writeAt(file, pieces, position)));
       }
       this.checkAlive();
       if (chunk.size === 0) return;
