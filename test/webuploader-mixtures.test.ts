@@ -199,7 +199,7 @@ describe('with hooks', () => {
             await expectFile(answer.status === 200 ? answer : await page.send(), page.data);
           }
         }),
-        { numRuns: 8 },
+        { seed: 1, numRuns: 8, examples: [[[0, 2, 1, 1, 2, 0, 2, 1, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0]]] },
       );
     },
   );

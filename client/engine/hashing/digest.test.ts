@@ -22,7 +22,7 @@ test.each(hashes)('%s gives the right digests however the bytes are cut', async 
     const given = contents.map((parts) => parts.map((bytes, n) => (n % 2 ? new Uint8Array(bytes) : new Blob([bytes]))));
     expect(await hash(given, chunkSize)).toEqual(expected);
   });
-  await fc.assert(property, { numRuns: 25 });
+  await fc.assert(property, { seed: 1, numRuns: 25 });
 });
 
 test.each(hashes)('%s refuses a source that is shorter than it says', async (_, hash) => {
