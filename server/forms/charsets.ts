@@ -4,9 +4,12 @@ import { Refusal } from '../../shared/errors.js';
 export const PERCENT_ESCAPE = /%([0-9a-f]{2})/gi;
 /** Labels that say nothing: libraries put them on whatever text they send. */
 const VAGUE_LABEL = /^(utf-?8|(us-)?ascii|)$/i;
+const MAX_LABEL_LENGTH = 64;
 
 /** The standard name of a character set, or undefined when Node cannot decode it. */
 export function findCharset(label: string): string | undefined {
+  // A form's label is looked up for each of its names and values.
+  if (label.length > MAX_LABEL_LENGTH) return undefined;
   // Java spells ISO-8859-1 as ISO8859_1.
   for (const spelling of [label, label.replaceAll('_', '-')]) {
     try {

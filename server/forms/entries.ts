@@ -20,20 +20,47 @@ export function readDisposition(header: string): HeaderValue {
   throw new Refusal('invalid_form', `The Content-Disposition ${quote(header)} cannot be read.`);
 }
 
+function parameterOf(header: string, key: string, charsets: FormCharsets): string {
+  return decodeParameter(readDisposition(header), key, charsets) ?? '';
+}
+
+/** A part that holds parts. Thousands of them may ask for its name, so its header is read once for each charset. */
+export class Group {
+  private known: { declared: string | undefined; name: string } | undefined;
+
+  constructor(private readonly header: string) {}
+
+  nameIn(charsets: FormCharsets): string {
+    const { declared } = charsets;
+    if (!this.known || this.known.declared !== declared) {
+      this.known = { declared, name: parameterOf(this.header, 'name', charsets) };
+    }
+    return this.known.name;
+  }
+}
+
+/** Where a part stands: in which groups, outermost first, and with which Content-Disposition. */
+interface Place {
+  groups: readonly Group[];
+  header: string;
+}
+
 abstract class NamedEntry {
-  /** `dispositions` are the headers of the parts that it is nested in, and then its own. */
+  private readonly groups: readonly Group[];
+  protected readonly header: string;
+
   constructor(
-    protected readonly dispositions: readonly string[],
+    { groups, header }: Place,
     protected readonly charsets: FormCharsets,
-  ) {}
+  ) {
+    this.groups = groups;
+    this.header = header;
+  }
 
   /** Of the form's input. */
   get name(): string {
-    return this.dispositions.map((header) => this.parameter(header, 'name')).find(Boolean) ?? '';
-  }
-
-  protected parameter(header: string, key: string): string {
-    return decodeParameter(readDisposition(header), key, this.charsets) ?? '';
+    const { groups, header, charsets } = this;
+    return groups.map((group) => group.nameIn(charsets)).find(Boolean) ?? parameterOf(header, 'name', charsets);
   }
 }
 
@@ -41,12 +68,12 @@ export class FormField extends NamedEntry {
   readonly kind = 'field';
 
   constructor(
-    dispositions: readonly string[],
+    place: Place,
     charsets: FormCharsets,
     private readonly bytes: Buffer,
     private readonly ownCharset: string | undefined,
   ) {
-    super(dispositions, charsets);
+    super(place, charsets);
   }
 
   get value(): string {
@@ -58,18 +85,18 @@ export class FormFile extends NamedEntry {
   readonly kind = 'file';
 
   constructor(
-    dispositions: readonly string[],
+    place: Place,
     charsets: FormCharsets,
     private readonly loan: Loan,
     /** From the part's Content-MD5, in hex. Still to be compared with the content. */
     readonly md5: string | undefined,
   ) {
-    super(dispositions, charsets);
+    super(place, charsets);
   }
 
   /** May be empty, and may hold folders. It is not yet safe as a path. */
   get filename(): string {
-    return withoutLocalPath(this.parameter(this.dispositions.at(-1) ?? '', 'filename'));
+    return withoutLocalPath(parameterOf(this.header, 'filename', this.charsets));
   }
 
   /** Throws rather than end early. What is left of it when the next entry is asked for is skipped. */

@@ -4,7 +4,7 @@ import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 import { findCharset, quote } from './charsets.js';
 import { readContentMd5 } from './content-md5.js';
-import { FormField, FormFile, readDisposition, type FormEntry, type Loan } from './entries.js';
+import { FormField, FormFile, Group, readDisposition, type FormEntry, type Loan } from './entries.js';
 import { parseContentType, type HeaderValue } from './header-values.js';
 import type { FormLimits } from './limits.js';
 import type { FormCharsets } from './names.js';
@@ -63,18 +63,18 @@ export async function* readForm(request: FormRequest, options: FormOptions): Asy
   }
 }
 
-/** `parents` are the Content-Disposition headers of the parts that this level is nested in, outermost first. */
+/** `parents` are the parts that this level is nested in, outermost first. */
 async function* readLevel(
   body: AsyncIterable<Buffer>,
   boundary: string | undefined,
-  parents: string[],
+  parents: Group[],
   reading: Reading,
 ): AsyncGenerator<FormEntry, void> {
   const { limits, charsets } = reading;
   for await (const part of readParts(body, boundary, limits.maxHeaderSize)) {
     countPart(part, reading);
     const header = dispositionOf(part, parents.length > 0);
-    const [disposition, path] = [readDisposition(header), parents.concat(header)];
+    const [disposition, place] = [readDisposition(header), { groups: parents, header }];
     const type = parseContentType(part.headers['content-type']?.[0]);
     const encoding = part.headers['content-transfer-encoding']?.[0] ?? '';
     const content = decodeTransfer(part.content, encoding, `Part ${reading.used.parts} of the form`);
@@ -86,19 +86,19 @@ async function* readLevel(
         const detail = `The form nests multipart deeper than the limit of ${limits.maxNesting} levels.`;
         throw new Refusal('request_too_large', detail, { limit: limits.maxNesting });
       }
-      yield* readLevel(content, type.boundary, path, reading);
+      yield* readLevel(content, type.boundary, [...parents, new Group(header)], reading);
     } else if (isNamedFile || !TEXT_TYPE.test(type.mediaType)) {
       // An input that was left untouched has neither a name nor bytes.
       fileContent = hasFilename(disposition) ? content : await unlessEmpty(content);
     } else {
       const bytes = await collectField(content, disposition, reading);
       if (!type.charset && bytes.includes(0) && !isUtf8(bytes)) fileContent = prepend(bytes);
-      else if (!isCharsetField(disposition, bytes, charsets)) yield new FormField(path, charsets, bytes, type.charset);
+      else if (!isCharsetField(disposition, bytes, charsets)) yield new FormField(place, charsets, bytes, type.charset);
     }
 
     if (!fileContent) continue;
     const loan: Loan = { content: fileContent };
-    yield new FormFile(path, charsets, loan, readContentMd5(part.headers['content-md5']?.[0]));
+    yield new FormFile(place, charsets, loan, readContentMd5(part.headers['content-md5']?.[0]));
     loan.content = undefined;
   }
 }

@@ -12,7 +12,8 @@ export function readAddress(typed: string): string | undefined {
     .replace(/^['"“‘](.*)['"”’]$/, '$1')
     .replace(/^mailto:|\.$/gi, '');
   const [local = '', typedDomain = '', ...more] = bare.split('@');
-  const domain = /[\s/\\%?#:]/.test(typedDomain) ? '' : domainToASCII(typedDomain);
+  // Converting a long name takes time that grows with its square.
+  const domain = typedDomain.length > 254 || /[\s/\\%?#:]/.test(typedDomain) ? '' : domainToASCII(typedDomain);
   const address = `${local.replaceAll('’', "'")}@${domain}`;
   const fits = more.length === 0 && local.length <= 64 && address.length <= 254;
   return fits && LOCAL_PART.test(local.replaceAll('’', "'")) && DOMAIN.test(domain) ? address : undefined;
