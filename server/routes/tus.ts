@@ -6,11 +6,12 @@ import type { Sender } from '../files/sender.js';
 import { bodyOf, declaredLength } from '../http/bodies.js';
 import { headerOf, queryOf, type App, type Context } from '../http/context.js';
 import { cors } from '../http/cors.js';
-import { formRoute } from '../http/forms.js';
+import { detailsOf, formRoute } from '../http/forms.js';
 import { refusalFor } from '../http/refusals.js';
 import { within } from '../support/tasks.js';
 import { SECOND } from '../support/time.js';
 import { softNameOf } from '../transfers/soft-fields.js';
+import { withoutToken, type Wishes } from '../uploads/delivery.js';
 import { UploadClosed } from '../uploads/keeper.js';
 import { isComplete, type TusUpload } from '../uploads/tus/tus-uploads.js';
 
@@ -63,6 +64,12 @@ function urlOf(request: FastifyRequest, baseUrl: string, { row }: TusUpload): st
   return `${baseUrl}/tus/${row.id}${query.size > 0 ? `?${query.toString()}` : ''}`;
 }
 
+/** The options in the endpoint's query. Its other parameters may be meant for a gateway, and become no fields. */
+function askedIn(context: Context, request: FastifyRequest): Wishes {
+  const { fields, options } = detailsOf(context, request);
+  return { fields: withoutToken(fields).filter(([name]) => softNameOf(name) !== undefined), options };
+}
+
 /** Clients send the whole file again after any failed HEAD but a 423, so a slow or passing failure has to be that. */
 async function patiently(request: FastifyRequest, seconds: number, finishing: Promise<Transfer>): Promise<Transfer> {
   const transfer = await within(seconds * SECOND, finishing).catch((error: unknown) => {
@@ -92,6 +99,7 @@ export function tusRoutes(app: App, context: Context): void {
     const exchange = new Exchange(
       tusUploads,
       sender,
+      () => askedIn(context, request),
       { body: bodyOf(request), length: declaredLength(request) },
       found,
     );

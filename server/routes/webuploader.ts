@@ -68,7 +68,8 @@ export function webUploaderRoutes(app: App, context: Context): void {
     const query = readQuery(request.url, settings.fallbackCharset);
     // With sendAsBinary, the body's type is the file's own.
     const isForm = parseContentType(headerOf(request, 'content-type')).mediaType === 'multipart/form-data';
-    if (!isForm && isFromWebUploader(query)) return take(request, reply, { fields: query, body: bodyOf(request) });
+    if (!isForm && isFromWebUploader(query))
+      return take(request, reply, { ...detailsOf(context, request), body: bodyOf(request) });
 
     const entries = openForm(context, request);
     try {
@@ -87,9 +88,9 @@ export function webUploaderRoutes(app: App, context: Context): void {
     }
   }
 
-  async function actionFields(request: FastifyRequest): Promise<Field[]> {
-    const fields = readQuery(request.url, settings.fallbackCharset);
-    if (!isMultipart(headerOf(request, 'content-type'))) return [...fields, ...(await readSmallForm(request))];
+  async function bodyFields(request: FastifyRequest): Promise<Field[]> {
+    if (!isMultipart(headerOf(request, 'content-type'))) return [...(await readSmallForm(request))];
+    const fields: Field[] = [];
     for await (const entry of openForm(context, request)) {
       if (entry.kind === 'file') throw new Refusal('invalid_form', 'Files go to FileUploadServlet.');
       fields.push([entry.name, entry.value]);
@@ -98,7 +99,8 @@ export function webUploaderRoutes(app: App, context: Context): void {
   }
 
   async function act(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
-    const fields = await actionFields(request);
+    const inBody = await bodyFields(request);
+    const fields = [...readQuery(request.url, settings.fallbackCharset), ...inBody];
     const caller = await callerOf(request, fields);
     const [action, fileMd5] = [valueOf(fields, 'action'), fileMd5Of(fields)];
     if (action !== 'checkChunk' && action !== 'mergeChunks') {
@@ -119,9 +121,10 @@ export function webUploaderRoutes(app: App, context: Context): void {
     }
     if (!fileMd5)
       throw new Refusal('invalid_request', 'mergeChunks needs the "fileMd5" that the chunks were sent with.');
-    const more = withoutToken(fields).filter(([name]) => !ACTION_FIELDS.includes(name));
+    const { fields: inQuery, options } = detailsOf(context, request);
+    const more = withoutToken([...inQuery, ...inBody]).filter(([name]) => !ACTION_FIELDS.includes(name));
     const fileName = valueOf(fields, 'fileName');
-    return reply.send(await webUploads.merger.merge(caller, { fileMd5, fileName, fields: more }));
+    return reply.send(await webUploads.merger.merge(caller, { fileMd5, fileName, fields: more, options }));
   }
 
   const served = cors({ otherSites: 'served', credentials: true });

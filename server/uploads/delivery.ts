@@ -39,6 +39,13 @@ export function withoutToken(fields: readonly Field[]): Field[] {
   return fields.filter(([name]) => softNameOf(name) !== 'token');
 }
 
+/** Refuses wishes that cannot wait in the records for a later request. */
+export function checkStorable({ options }: Wishes): void {
+  if (options?.password === undefined) return;
+  const detail = '"password" cannot take effect: it would have to be stored readably until the last request.';
+  throw new Refusal('invalid_option', detail);
+}
+
 /** Where the chunks end, or undefined if they leave a gap or overlap. */
 export function endOf(chunks: readonly Chunk[]): number | undefined {
   let end = 0;

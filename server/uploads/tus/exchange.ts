@@ -4,6 +4,7 @@ import { DataStore, ERRORS, Server, Upload, type Locker } from '@tus/server';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
 import type { Sender } from '../../files/sender.js';
+import type { Wishes } from '../delivery.js';
 import { uploadNotFound } from '../uploads.js';
 import { beyondLength, type Piece } from './pieces.js';
 import type { TusUpload, TusUploads } from './tus-uploads.js';
@@ -31,6 +32,7 @@ export class Exchange extends DataStore {
   constructor(
     private readonly uploads: TusUploads,
     private readonly sender: () => Promise<Sender>,
+    private readonly asked: () => Wishes,
     private readonly piece: Piece,
     public upload?: TusUpload,
   ) {
@@ -58,7 +60,7 @@ export class Exchange extends DataStore {
 
   override async create(wanted: Upload): Promise<Upload> {
     const pairs = Object.entries(wanted.metadata ?? {}).map(([key, value]): Field => [key, value ?? '']);
-    this.upload = await this.uploads.create(await this.sender(), wanted.size, pairs);
+    this.upload = await this.uploads.create(await this.sender(), wanted.size, pairs, this.asked());
     return wanted;
   }
 

@@ -7,7 +7,16 @@ import type { Space } from '../../files/space.js';
 import type { Store } from '../../store/store.js';
 import { newId } from '../../support/ids.js';
 import type { Endings } from '../../transfers/endings.js';
-import { Delivery, endOf, withoutToken, type Caller, type DeliveryNotes, type DeliveryParts } from '../delivery.js';
+import {
+  checkStorable,
+  Delivery,
+  endOf,
+  withoutToken,
+  type Caller,
+  type DeliveryNotes,
+  type DeliveryParts,
+  type Wishes,
+} from '../delivery.js';
 import type { Chunk } from '../keeper.js';
 import { ifClosed, uploadNotFound } from '../uploads.js';
 import { readMetadata } from './metadata.js';
@@ -21,6 +30,8 @@ interface Parts extends DeliveryParts {
 
 interface Notes extends DeliveryNotes {
   metadata: Field[];
+  /** From the endpoint's query. */
+  asked: Wishes;
   /** Whether it was created from inside, which is what its options were checked for. */
   inside: boolean;
 }
@@ -35,6 +46,10 @@ export function isComplete({ row, offset }: TusUpload): boolean {
   return row.sizeKnown === 1 && offset === row.size;
 }
 
+function wishesOf({ metadata, asked }: Notes): Wishes {
+  return { ...asked, fields: [...asked.fields, ...readMetadata(metadata).fields] };
+}
+
 /** What tus does to an upload. Methods that take one throw `UploadClosed` if another request has just ended it. */
 export class TusUploads {
   private readonly delivery: Delivery<Notes>;
@@ -44,11 +59,12 @@ export class TusUploads {
   }
 
   /** `size` is undefined where the client defers it. */
-  async create(sender: Sender, size: number | undefined, pairs: readonly Field[]): Promise<TusUpload> {
+  async create(sender: Sender, size: number | undefined, pairs: readonly Field[], asked: Wishes): Promise<TusUpload> {
     const { maker, uploads, store } = this.parts;
     const metadata = withoutToken(pairs);
-    const { name, fields } = readMetadata(metadata);
-    maker.check(sender, { fields });
+    const notes: Notes = { metadata, asked, inside: sender.inside };
+    checkStorable(asked);
+    maker.check(sender, wishesOf(notes));
     const row = await uploads.open(sender, {
       protocol: 'tus',
       // No other upload is to be found under this name.
@@ -56,8 +72,8 @@ export class TusUploads {
       size: size ?? 0,
       sizeKnown: Number(size !== undefined),
       chunkSize: chunkSizeFor(size ?? 0, store.chunkUnit),
-      name,
-      details: JSON.stringify({ metadata, inside: sender.inside } satisfies Notes),
+      name: readMetadata(metadata).name,
+      details: JSON.stringify(notes),
     });
     return { row, metadata, number: 0, offset: 0 };
   }
@@ -116,7 +132,7 @@ export class TusUploads {
     const { delivery } = this;
     const caller = { sender: this.actingFor(sender, upload), baseUrl };
     const row = await this.merged(upload.row);
-    const transfer = await delivery.link(caller, row, { fields: readMetadata(upload.metadata).fields });
+    const transfer = await delivery.link(caller, row, wishesOf(delivery.notesOf(row)));
     if (!transfer) throw uploadNotFound();
     // HEAD gives the link for as long as that works.
     const expiresAt = Date.parse(transfer.expiresAt);

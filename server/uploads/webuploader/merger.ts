@@ -1,19 +1,18 @@
 // checkChunk and mergeChunks name a file by its `fileMd5` alone, under which there may be several.
 import { chunkCount, toRanges } from '../../../shared/chunks.js';
 import { Refusal } from '../../../shared/errors.js';
-import type { Field, Transfer } from '../../../shared/wire.js';
+import type { Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
 import { cleanPath } from '../../files/paths.js';
-import type { Caller } from '../delivery.js';
+import type { Caller, Wishes } from '../delivery.js';
 import { ifClosed } from '../uploads.js';
 import { Clashes } from './clashes.js';
 import { isEarlier, REPEAT_MS, type Ledger, type Parts } from './ledger.js';
 
-export interface MergeRequest {
+export interface MergeRequest extends Wishes {
   fileMd5: string;
   /** Where the page adds it. */
   fileName: string | undefined;
-  fields: Field[];
 }
 
 const ONE_EACH = 'A page that sends several files at once must keep a fileMd5 for each.';
@@ -58,7 +57,7 @@ export class Merger {
     const sent = new Set(fields.map((field) => JSON.stringify(field)));
     const wishes = {
       fields: [...fields, ...request.fields.filter((field) => !sent.has(JSON.stringify(field)))],
-      options,
+      options: { ...options, ...request.options },
     };
     this.parts.maker.check(caller.sender, wishes);
 

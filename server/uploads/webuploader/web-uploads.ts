@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Refusal } from '../../../shared/errors.js';
 import type { Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
 import { hasOwner, NOBODY_PREFIX, type Sender } from '../../files/sender.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import { fingerprint } from '../../support/ids.js';
-import type { Caller, Wishes } from '../delivery.js';
+import { checkStorable, type Caller, type Wishes } from '../delivery.js';
 import type { Chunk } from '../keeper.js';
 import { ifClosed } from '../uploads.js';
 import { areInFile } from './blocks.js';
@@ -42,10 +41,7 @@ export class WebUploads {
   ): Promise<Transfer | undefined> {
     const { size, chunks, chunk, fileMd5 } = file;
     this.parts.maker.check(caller.sender, wishes);
-    if (wishes.options?.password !== undefined && (chunks > 1 || fileMd5)) {
-      const detail = '"password" cannot take effect: it would have to be stored readably until the last request.';
-      throw new Refusal('invalid_option', detail);
-    }
+    if (chunks > 1 || fileMd5) checkStorable(wishes);
     if (chunks === 1 || size === undefined) return this.receiveWhole(caller, file, wishes, body);
 
     const upload = await this.writer.write(caller.sender, { ...file, size }, body);
