@@ -29,6 +29,8 @@ export class Job {
   readonly #owner: JobOwner;
   readonly #byKey = new Map<string, BatchFile>();
   readonly #reported = new WeakMap<BatchFile, BatchFile['state']>();
+  /** Transfers whose files changed while they were being made, and which the visitor never saw. */
+  readonly #outdated: Transfer[] = [];
   #submitting = false;
   #submitFault: Fault | undefined;
   #made: { transfer: Transfer; revision: number } | undefined;
@@ -173,6 +175,12 @@ export class Job {
     }
   }
 
+  /** The outdated ones go only now, since deleting them earlier would free the files that this one needs. */
+  #complete(transfer: Transfer): void {
+    for (const { deleteUrl } of this.#outdated.splice(0)) fetch(deleteUrl, { method: 'DELETE' }).catch(() => undefined);
+    this.#owner.emit('complete', transfer);
+  }
+
   #advance(): void {
     if (this.linkWanted && this.state === 'stored') void this.#submit();
     this.#owner.changed(this);
@@ -199,7 +207,8 @@ export class Job {
     this.#submitting = false;
     this.#submitFault = problem;
     if (problem) this.#owner.failed([problem]);
-    else if (this.transfer && this.#latest !== earlier) this.#owner.emit('complete', this.transfer);
+    else if (this.transfer && this.#latest !== earlier) this.#complete(this.transfer);
+    else if (this.#latest && this.#latest !== earlier) this.#outdated.push(this.#latest.transfer);
     this.#advance();
   }
 }
