@@ -83,7 +83,7 @@ describe('other sites', () => {
     const { url } = await startService({ allowedOrigins });
     const asked = await preflight(`${url}/api/v1/chunks`, origin);
     expect(asked.headers.get('access-control-allow-origin')).toBe(allowed ? origin : null);
-    expect(asked.headers.get('access-control-allow-headers')).toBe(allowed ? 'x-custom' : null);
+    expect(asked.headers.get('access-control-allow-headers')?.split(',').at(-1)).toBe(allowed ? 'x-custom' : undefined);
     expect((await new Api(url).post('checkChunk', good, { origin })).status).toBe(allowed ? 200 : 403);
   });
 

@@ -76,8 +76,7 @@ export function createBatch(peer: Peer): Batch {
 
   async function readLimits(): Promise<void> {
     const { signal } = (readingLimits = new AbortController());
-    // The hasher starts up while the request travels.
-    peer.platform.then(({ hash }) => hash([], 1)).catch(() => undefined);
+    scheduler.prepare(signal);
     try {
       ledger.limits = await channel.call<Limits>({ route: 'limits' }, signal);
       for (const entry of ledger.entries) ledger.admit(entry);

@@ -18,6 +18,8 @@ export interface Entry extends BatchFile {
   inJob?: boolean;
   uploadId?: string;
   fileId?: string;
+  /** The hash that names its upload, where that was begun ahead of its job. */
+  sample?: Promise<Digest>;
   /** The hash of the whole file, which goes on through a pause. */
   hashing?: { chunkSize: number; digest: Promise<Digest>; stop?: AbortController };
 }

@@ -28,6 +28,8 @@ export class Link {
   readonly pace: Pace;
   /** Requests with file bytes that are under way. */
   bulk = 0;
+  /** The URLs whose preflight was asked for ahead of time. */
+  readonly preflighted = new Set<string>();
   #small = 0;
   readonly #waitingBulk = new Set<() => void>();
   readonly #waitingSmall = new Set<() => void>();

@@ -4,7 +4,8 @@ import { Setback, type Channel } from './channel.js';
 import { asUploadError } from './errors.js';
 import type { Job } from './job.js';
 import type { Entry, Ledger } from './ledger.js';
-import { sendLarge } from './send-large.js';
+import { preflight } from './preflight.js';
+import { hashSample, sendLarge } from './send-large.js';
 import { packedSize, readPack, sendPack } from './send-pack.js';
 
 /** More than there are connections, so that reading and hashing overlap with sending. */
@@ -39,6 +40,21 @@ export class Scheduler {
     this.ledger.setState(entry, 'queued');
     this.#cursors = [Math.min(this.#cursors[0], entry.index), Math.min(this.#cursors[1], entry.index)];
     this.ledger.admit(entry);
+  }
+
+  /** Does for the first file what need not wait for the limits. */
+  prepare(signal: AbortSignal): void {
+    const { channel, ledger } = this;
+    const first = ledger.entries.find(({ state }) => state === 'queued');
+    const isLarge = first && !isSmall(first);
+    const hashing = isLarge
+      ? (first.sample = hashSample(first, { channel, ledger, signal }))
+      : channel.peer.platform.then(({ hash }) => hash([], 1));
+    hashing.catch(() => undefined);
+    preflight(channel.peer, [
+      ...(isLarge ? ['checkChunk', 'chunks', 'mergeChunks'] : ['checkFiles', 'files']),
+      'transfers',
+    ]);
   }
 
   /** Starts as many jobs as there is room for, once the limits are known. */

@@ -25,6 +25,8 @@ async function digestOf(entry: Entry, parts: Blob[], chunkSize: number, job: Job
   return digest;
 }
 
+export const hashSample = (entry: Entry, job: Job): Promise<Digest> => digestOf(entry, sampleOf(entry), MiB, job);
+
 /** Starts the hash of the whole file, unless that is done or under way. */
 function hashAlongside(entry: Entry, chunkSize: number, job: Job): Promise<Digest> {
   if (entry.hashing?.chunkSize !== chunkSize) {
@@ -55,7 +57,9 @@ export async function sendLarge(entry: Entry, job: Job): Promise<void> {
   const { channel, ledger, signal } = job;
   const { link } = channel.peer;
   const { size } = entry;
-  const sample = await digestOf(entry, sampleOf(entry), MiB, job);
+  // One that failed, or was interrupted, is taken again.
+  const sample = (await entry.sample?.catch(() => undefined)) ?? (await hashSample(entry, job));
+  entry.sample = undefined;
   if (size <= SAMPLE_SIZE) entry.hashing ??= { chunkSize: MiB, digest: Promise.resolve(sample) };
 
   let [refusal, restarts] = [0, 0];

@@ -6,7 +6,9 @@ import { headerOf, type App } from './context.js';
 import type { Proxies } from './proxies.js';
 
 const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
-const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE';
+const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS';
+/** Allowed unasked, so that the engine can have its preflights answered before it knows what it will send. */
+const API_HEADERS = 'authorization,content-type,idempotency-key,softdrop-chunk,softdrop-owner,softdrop-upload';
 const PREFLIGHT_SECONDS = 7200;
 const EXPOSED_HEADERS = [
   'Retry-After',
@@ -88,7 +90,10 @@ function answerPreflight(request: FastifyRequest, reply: FastifyReply): FastifyR
   return reply
     .code(204)
     .header('access-control-allow-methods', METHODS)
-    .header('access-control-allow-headers', headerOf(request, 'access-control-request-headers') ?? '')
+    .header(
+      'access-control-allow-headers',
+      [API_HEADERS, headerOf(request, 'access-control-request-headers') ?? []].flat().join(),
+    )
     .header('access-control-max-age', PREFLIGHT_SECONDS)
     .send();
 }
