@@ -8,9 +8,10 @@ import { md5, MiB } from '../../support/data.js';
 import { placeNamed, ROW_COUNTS } from './place.js';
 import { postgresProgram } from './programs.js';
 
-/** These look inside the disk's files or SQLite's. */
+/** These look inside the disk's files or SQLite's, or need a store that can be full. */
 const ABOUT_THE_DISK = [
   'chunks lie at their offsets',
+  'with {"minFreeSpace"',
   'very large ones are recorded as small blocks',
   'a search reaches a match behind thousands',
   'downloads work while no count can be written',

@@ -27,10 +27,13 @@ export function placeNamed(name, { postgres, s3 } = sharedServers()) {
       await place.s3((client) => client.createBucket({ Bucket: name }));
       return place;
     },
+    /** The keys of multipart uploads. Without a prefix MinIO lists those of all its buckets, so each is asked for again. */
     unfinished: () =>
-      place.s3(async (client) =>
-        ((await client.listMultipartUploads({ Bucket: name })).Uploads ?? []).map(({ Key }) => Key),
-      ),
+      place.s3(async (client) => {
+        const keysUnder = async (Prefix) =>
+          ((await client.listMultipartUploads({ Bucket: name, Prefix })).Uploads ?? []).map(({ Key }) => Key);
+        return (await Promise.all([...new Set(await keysUnder())].map(keysUnder))).flat();
+      }),
     /** The first thousand objects, without the mark. */
     objects: () =>
       place.s3(
