@@ -191,6 +191,13 @@ test('the links of a private transfer give nothing', async () => {
     expect(need(403, await call(address)).code).toBe('private_transfer');
 });
 
+test('a sender outside cannot lift the rule that their upload is for inside only', async () => {
+  const api = new Api((await startService({ insideNetworks: '198.51.100.0/24', outsideUploadsInsideOnly: true })).url);
+  expect(need(400, await api.order([['a', 'x']], { options: { insideOnly: false } })).detail).toContain(
+    'always inside-only',
+  );
+});
+
 test('a ticket for an inside-only link works only from inside', async () => {
   const service = await startService({ trustProxy: '127.0.0.1', insideNetworks: '198.51.100.0/24' });
   const [inside, outside] = [{ 'x-forwarded-for': '198.51.100.7' }, { 'x-forwarded-for': '198.51.100.7, 203.0.113.9' }];

@@ -54,9 +54,12 @@ function planMail(options: TransferOptions, soft: SoftOptions): MailRequest | un
 
 function planInsideOnly(settings: Settings, sender: Sender, asked: boolean | undefined, soft: SoftOptions): boolean {
   if (sender.inside) return asked ?? soft.forceInside;
-  if (asked && !settings.outsideUploadsInsideOnly)
-    refuse('insideOnly', "the upload does not come from the organisation's network");
-  return settings.outsideUploadsInsideOnly;
+  const rule = settings.outsideUploadsInsideOnly;
+  if (asked === undefined || asked === rule) return rule;
+  return refuse(
+    'insideOnly',
+    `an upload from outside the organisation's network is ${rule ? 'always' : 'never'} inside-only`,
+  );
 }
 
 function checkPrivate(sender: Sender, plan: TransferPlan): void {
