@@ -6,7 +6,7 @@ import { createReadStream, mkdirSync, readdirSync, readFileSync, rmSync } from '
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { chromium } from 'playwright';
-import { build } from 'vite';
+import { bundleUppy } from '../../e2e/support/uppy-page.js';
 import { chromiumOptions } from '../../scripts/find-browser.js';
 import { plus } from '../../test/support/api.js';
 import { startCommand } from '../../test/support/command.js';
@@ -18,11 +18,8 @@ import { md5Of } from './files.js';
 const PATIENCE_MS = 15 * 60_000;
 
 async function startSite() {
-  const lib = { entry: 'bench/speed/uppy-entry.js', formats: ['iife'], name: 'uppy' };
-  const define = { 'process.env.NODE_ENV': '"production"' };
-  const [{ output }] = await build({ configFile: false, logLevel: 'error', define, build: { write: false, lib } });
   const scripts = {
-    '/uppy.js': output[0].code,
+    '/uppy.js': await bundleUppy(),
     '/jquery.js': readFileSync('node_modules/jquery/dist/jquery.js'),
     '/webuploader.js': readFileSync('node_modules/webuploader/dist/webuploader.js'),
   };

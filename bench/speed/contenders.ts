@@ -2,7 +2,7 @@
 
 /** Uppy's defaults, without its dashboard, whose drawing would only slow it. */
 function uppy({ server }) {
-  const { Uppy, Tus } = window;
+  const { Uppy, Tus } = window.uppyParts;
   const uploader = new Uppy().use(Tus, { endpoint: `${server}/tus` });
   window.upload = async (files) => {
     uploader.addFiles(files.map((data) => ({ name: data.name, data })));

@@ -5,8 +5,8 @@ import { build } from 'vite';
 const PAGE = `<!doctype html><meta charset="utf-8"><title>Uppy</title><input type="file" multiple>
 <script src="/uppy.js"></script>`;
 
-/** Bundles Uppy, and gives a handler for `http.createServer`. */
-export async function uppySite() {
+/** A script that sets `window.uppyParts`. */
+export async function bundleUppy() {
   const entry = fileURLToPath(new URL('uppy-entry.js', import.meta.url));
   const [{ output }] = await build({
     configFile: false,
@@ -14,10 +14,16 @@ export async function uppySite() {
     define: { 'process.env.NODE_ENV': '"production"' },
     build: { write: false, lib: { entry, name: 'uppyParts', formats: ['iife'] } },
   });
+  return output[0].code;
+}
+
+/** Gives a handler for `http.createServer`. */
+export async function uppySite() {
+  const script = await bundleUppy();
   return ({ url }, response) => {
     const isScript = url === '/uppy.js';
     response.writeHead(200, { 'content-type': `text/${isScript ? 'javascript' : 'html'}; charset=utf-8` });
-    response.end(isScript ? output[0].code : PAGE);
+    response.end(isScript ? script : PAGE);
   };
 }
 
