@@ -6,6 +6,7 @@ import { totalSize } from '../../shared/sizes.js';
 import { Budget } from '../support/budget.js';
 import { collect } from '../support/bytes.js';
 import { readAhead } from '../support/read-ahead.js';
+import { forEachAtOnce } from '../support/tasks.js';
 import { BYTES_AHEAD, FILES_AHEAD, type ArchiveEntry } from './stored-zip.js';
 
 /** The sender waits for the link while the zip is written, so only a job of a second or two is done, at a fast level. */
@@ -15,6 +16,8 @@ const LEVEL = 3;
 /** Below this there is too little to save. */
 const MIN_SIZE = 4096;
 const [SAMPLE_COUNT, SAMPLE_SIZE] = [8, 16 * 1024];
+/** Each is a stream of its own, which reads and checks a whole block. */
+const SAMPLES_AT_ONCE = 2;
 const WORTHWHILE_RATIO = 0.8;
 
 /** Judges by samples at even distances through all the bytes, each compressed alone, as the entries would be. */
@@ -22,16 +25,18 @@ export async function isWorthCompressing(entries: readonly ArchiveEntry[]): Prom
   const total = totalSize(entries);
   if (total < MIN_SIZE || total > MAX_SIZE || entries.length > MAX_ENTRIES) return false;
   const step = Math.ceil(total / SAMPLE_COUNT);
-  const ratios: Promise<number>[] = [];
+  const samples: Parameters<typeof ratioOf>[] = [];
   let next = Math.floor(step / 2);
   for (const entry of entries) {
     for (; next < entry.size; next += step) {
       const start = Math.max(0, Math.min(next, entry.size - SAMPLE_SIZE));
-      ratios.push(ratioOf(entry, start, Math.min(entry.size, start + SAMPLE_SIZE)));
+      samples.push([entry, start, Math.min(entry.size, start + SAMPLE_SIZE)]);
     }
     next -= entry.size;
   }
-  return (await Promise.all(ratios)).reduce((sum, ratio) => sum + ratio, 0) / ratios.length < WORTHWHILE_RATIO;
+  const ratios: number[] = [];
+  await forEachAtOnce(samples, SAMPLES_AT_ONCE, async (sample) => ratios.push(await ratioOf(...sample)));
+  return ratios.reduce((sum, ratio) => sum + ratio, 0) / ratios.length < WORTHWHILE_RATIO;
 }
 
 async function ratioOf(entry: ArchiveEntry, start: number, end: number): Promise<number> {
