@@ -53,7 +53,7 @@ for (const [look, lang, colorScheme] of [
     await part(page, 'done').locator('[part~=dismiss]').click();
     await pick(page, large);
     await part(page, 'upload').click();
-    await expect(part(page, 'sending')).toBeVisible();
+    await expect(part(page, 'sending').and(part(page, 'card'))).toBeVisible();
     page.once('dialog', (dialog) => dialog.accept());
     await page.reload();
     await check('unfinished');
