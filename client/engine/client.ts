@@ -51,6 +51,8 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
       return (commons.platform ??= loadPlatform());
     },
   };
+  // A page's hasher starts now, to be ready for the first file.
+  if (page) void peer.platform;
   return {
     get owner() {
       return peer.owner;

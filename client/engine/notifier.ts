@@ -1,4 +1,4 @@
-const INTERVAL_MS = 100;
+const INTERVAL_MS = 200;
 const HEARTBEAT_MS = 1000;
 
 /** Gathers changes, and reports them a few times a second. */

@@ -104,7 +104,7 @@ export interface Batch {
   submit(submission?: Submission): Promise<Transfer>;
 
   /**
-   * Calls `listener` after anything changed, at most ten times a second for progress, with the files that changed
+   * Calls `listener` after anything changed, at most five times a second for progress, with the files that changed
    * since the last call. Returns a function that unsubscribes.
    */
   subscribe(listener: (changed: ReadonlySet<BatchFile>) => void): () => void;

@@ -60,6 +60,8 @@ export class SoftDropElement extends Settings {
       this.#view.announce(this.#words.say('added', { count: detail.files.length })),
     );
     this.addEventListener('softdrop:cancel', () => this.#view.announce(this.#words.say('cancelled')));
+    // Choosing a file takes a moment, in which the engine gets ready.
+    for (const type of ['focusin', 'dragenter']) this.addEventListener(type, () => clientFor(this.#field));
     // A click on the element itself, and on none of its parts, comes from its <label> or from `click()`.
     this.addEventListener('click', (event) => {
       if (event.composedPath()[0] === this) this.#view.zone.fileInput.click();

@@ -31,7 +31,9 @@ async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {
 }
 
 // Instances are reused, since a browser allows only so many.
-const spare: Sums[] = [];
+const spare = [createSums()];
+// The first job reports a failure.
+spare[0]?.catch(() => undefined);
 const running = new Map<number, AbortController>();
 const answer = (result: WorkerResult): void => postMessage(result);
 
@@ -41,7 +43,7 @@ onmessage = async ({ data: [id, inputs, chunkSize = MiB] }: MessageEvent<WorkerJ
   running.set(id, stop);
   let sums;
   try {
-    sums = spare.pop() ?? (await createSums());
+    sums = await (spare.pop() ?? createSums());
     answer([id, await digestAll(inputs, chunkSize, sums, read, stop.signal)]);
   } catch {
     answer(sums ? [id] : null);
@@ -49,5 +51,5 @@ onmessage = async ({ data: [id, inputs, chunkSize = MiB] }: MessageEvent<WorkerJ
   running.delete(id);
   sums?.takeCrc32();
   sums?.takeMd5();
-  if (sums) spare.push(sums);
+  if (sums) spare.push(Promise.resolve(sums));
 };
