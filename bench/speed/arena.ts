@@ -15,6 +15,8 @@ import { unzipAt } from '../../test/support/zip.js';
 import { CONTENDERS } from './contenders.js';
 import { md5Of } from './files.js';
 
+const TIME_TO_CHOOSE_MS = 1000;
+const TICKS_PER_SECOND = 100;
 const PATIENCE_MS = 15 * 60_000;
 
 async function startSite() {
@@ -86,22 +88,23 @@ export class Arena {
     await page.evaluate(armClock);
     // Peers leave their writes to the system, which must not still be at them.
     execFileSync('sync');
-    await page.waitForTimeout(500);
-    const picking = page
-      .locator('input[type=file]')
-      .first()
-      .setInputFiles(files.map(({ path }) => path));
+    const button = page.getByRole('button', { name: /^Choose files$/i });
+    const [dialog] = await Promise.all([page.waitForEvent('filechooser'), button.click()]);
+    await page.waitForTimeout(TIME_TO_CHOOSE_MS);
+    const cpuBefore = await this.cpuSeconds();
+    const picking = dialog.setFiles(files.map(({ path }) => path));
     const leave = async () => {
       await page.context().close();
       relay?.close();
     };
-    return { page, relay, picking, leave };
+    return { page, relay, picking, leave, cpuBefore };
   }
 
   /** One upload from the pick to its end, with the bytes that arrived checked. `meanwhile` gets the relay. */
   async run(name, files, { link, meanwhile, keep = false } = {}) {
-    const { page, relay, picking, leave } = await this.begin(name, files, link);
+    const { page, relay, picking, leave, cpuBefore } = await this.begin(name, files, link);
     const [outcome] = await Promise.all([page.evaluate(() => window.outcome), picking, meanwhile?.(relay)]);
+    const cpu = Object.entries(await this.cpuSeconds()).map(([part, seconds]) => [part, seconds - cpuBefore[part]]);
     const sent = relay?.sent;
     await leave();
     const direct = (url) => this.server.url + new URL(url).pathname;
@@ -113,7 +116,14 @@ export class Arena {
     );
     const remove = () => (url ? fetch(direct(outcome.deleteUrl), { method: 'DELETE' }) : this.clearPeers());
     if (!keep) await remove();
-    return { ms: outcome.doneAt - outcome.pickedAt, tailMs: outcome.doneAt - outcome.lastByteAt, sent, url, remove };
+    return {
+      ms: outcome.doneAt - outcome.pickedAt,
+      tailMs: outcome.doneAt - outcome.lastByteAt,
+      sent,
+      url,
+      remove,
+      cpu: Object.fromEntries(cpu),
+    };
   }
 
   async arrived(url, count) {
@@ -130,6 +140,23 @@ export class Arena {
 
   clearPeers() {
     for (const name of readdirSync(this.peerFolder)) rmSync(join(this.peerFolder, name));
+  }
+
+  /** What each part has used so far. The browser's own process reads the files, and its network process sends them. */
+  async cpuSeconds() {
+    this.devtools ??= await this.browser.newBrowserCDPSession();
+    const { processInfo } = await this.devtools.send('SystemInfo.getProcessInfo');
+    const inBrowser = (type) => processInfo.reduce((sum, info) => sum + (type.test(info.type) ? info.cpuTime : 0), 0);
+    const ofProcess = (pid) => {
+      const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(' ').slice(13, 15);
+      return (Number(user) + Number(system)) / TICKS_PER_SECOND;
+    };
+    return {
+      page: inBrowser(/renderer|GPU/),
+      browser: inBrowser(/browser/),
+      network: inBrowser(/network/),
+      server: ofProcess(this.server.pid) + ofProcess(this.peerProcess.pid),
+    };
   }
 
   /** From Linux's account of the server's process. */

@@ -52,7 +52,7 @@ function softdrop() {
 const withInput =
   (...scripts) =>
   () =>
-    `${scripts.map((path) => `<script src="${path}"></script>`).join('')}<input type="file" multiple>`;
+    `${scripts.map((path) => `<script src="${path}"></script>`).join('')}<input type="file" multiple aria-label="Choose files">`;
 
 /** `ours` says that it talks to Softdrop's server. */
 export const CONTENDERS = {

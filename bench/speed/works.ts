@@ -4,7 +4,7 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { MiB, sleep } from '../../test/support/data.js';
-import { judge, show } from './report.js';
+import { judge, median, show } from './report.js';
 
 const [KiB, GiB] = [1024, 1024 * MiB];
 const MANY_FILES_LINK = { mbit: 100, rttMs: 40 };
@@ -20,12 +20,16 @@ async function race({ arena, runs }, names, files, link) {
       results[name].push(await arena.run(name, files, { link }));
     }
   }
-  const seconds = (name) =>
-    show(
+  function seconds(name) {
+    const time = show(
       name,
       results[name].map(({ ms }) => ms / 1000),
       's',
     );
+    const used = (part) => `${part} ${median(results[name].map(({ cpu }) => cpu[part])).toFixed(1)}`;
+    console.log(`    CPU seconds: ${Object.keys(results[name][0].cpu).map(used).join(', ')}`);
+    return time;
+  }
   return Object.fromEntries(names.map((name) => [name, seconds(name)]));
 }
 
