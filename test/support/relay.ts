@@ -49,7 +49,9 @@ function createLane(from, to, { arrivalOf, shape, onArrival }) {
     cut() {
       stalled = true;
       clearTimeout(timer);
-      from.resetAndDestroy();
+      // Resetting a socket that is shutting down leaves it open, and Node then spins at its exit.
+      if (from.writableEnded) from.destroy();
+      else from.resetAndDestroy();
     },
   };
 }
