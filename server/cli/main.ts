@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
 import { likelyMeant } from '../settings/spelling.js';
 import { VERSION } from '../support/package-files.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
+import { keepMemorySmall } from './memory.js';
 
 interface Command {
   about: string;
@@ -10,13 +10,8 @@ interface Command {
   load(): Promise<(args: string[]) => Promise<void>>;
 }
 
-/**
- * A request's buffers are freed when V8's young generation fills up. Loading the service would grow that to its
- * maximum, and tens of MiB of dead buffers would then wait for each collection.
- */
 async function loadServe(): ReturnType<Command['load']> {
-  // V8's flags are no stable interface, so it is set only where it has been tried.
-  if (parseInt(process.versions.node) <= 24) setFlagsFromString('--semi-space-growth-factor=1');
+  keepMemorySmall();
   return (await import('./serve.js')).serve;
 }
 
