@@ -1,7 +1,7 @@
 // Runs in a browser's worker. scripts/build-worker.js bundles it into the string that worker-source.js exports.
 import { MiB } from '../../../shared/chunks.js';
 import type { Part } from '../platform.js';
-import { digestAll, slices, type Digest, type Sums } from './digest.js';
+import { digestAll, slices, type Digest } from './digest.js';
 import { createSums } from './wasm-sums.js';
 
 /** With no `inputs`, it stops the job that has this id. */
