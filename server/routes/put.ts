@@ -8,7 +8,6 @@ import { bodyOf, declaredLength } from '../http/bodies.js';
 import { headerOf, type App, type Context } from '../http/context.js';
 import { detailsOf, discardingOnFailure, formRoute, receiveForm, sendFormResult, wantsJson } from '../http/forms.js';
 import { wantsPage } from '../http/send-page.js';
-import { planTransfer } from '../transfers/plan.js';
 
 /** `curl -C` sends the rest of a file, which must not pass for the whole. */
 function checkWhole(request: FastifyRequest): void {
@@ -19,14 +18,13 @@ function checkWhole(request: FastifyRequest): void {
 }
 
 async function receiveRaw(context: Context, request: FastifyRequest, name: string): Promise<Transfer> {
-  const { identity, intake, mail, maker, proxies, settings } = context;
+  const { identity, intake, maker, proxies } = context;
   const sender = await identity.senderOf(request);
   const order = { ...detailsOf(context, request), baseUrl: proxies.baseUrlOf(request) };
   const md5 = readContentMd5(headerOf(request, 'content-md5'));
   checkWhole(request);
   // A pipe cannot be sent twice, so a bad option is refused before its first byte.
-  const plan = planTransfer(settings, sender, order.fields, order.options);
-  if (plan.mail) mail.check(plan.mail);
+  maker.check(sender, order);
 
   return discardingOnFailure(context, request, async (stored) => {
     const file = await intake.receive(sender, { name, body: bodyOf(request), size: declaredLength(request), md5 });
