@@ -25,7 +25,7 @@ function collectOldBuffers(): void {
 
 /** To be called before the service loads, which would grow the young generation to its maximum. */
 export function keepMemorySmall(): void {
-  // V8's flags are no stable interface, so they are set only where they have been tried.
+  // V8's flags are no stable interface, so releases of Node after 24 are left alone.
   if (parseInt(process.versions.node) > 24) return;
   setFlagsFromString('--semi-space-growth-factor=1');
   collectOldBuffers();
