@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { build } from 'vite';
 import { MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
-import { button, expect, link, md5s, original, part, pick, record, test } from './support/widget.js';
+import { button, chooserOpenedBy, expect, link, md5s, original, part, pick, record, test } from './support/widget.js';
 
 test('methods drive it, and events tell each step', async ({ page, serve, embed }) => {
   await embed((await serve()).url, { body: '<soft-drop manual></soft-drop>' });
@@ -145,7 +145,7 @@ test('form="" keeps it out of its form, click() picks, and a fields function tha
     <script>w.fields = () => { throw new Error('Pick a project first.') }</script>`;
   await embed((await serve()).url, { body });
   const errors = await record(page, 'error');
-  const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(page, 'Attach').click()]);
+  const chooser = await chooserOpenedBy(page, () => button(page, 'Attach').click());
   await chooser.setFiles(save('a.txt', 'a'));
   await expect.poll(errors).toEqual([{ code: 'page_error', message: 'Pick a project first.' }]);
   await page.locator('soft-drop').evaluate((widget) => {

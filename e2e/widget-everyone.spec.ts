@@ -2,7 +2,7 @@
 import AxeBuilder from '@axe-core/playwright';
 import { renameSync } from 'node:fs';
 import { MiB, randomData } from '../test/support/data.js';
-import { button, expect, link, part, pick, test } from './support/widget.js';
+import { button, chooserOpenedBy, expect, link, part, pick, test } from './support/widget.js';
 
 const data = randomData(10 * MiB);
 
@@ -84,7 +84,7 @@ test('the keyboard alone does the job, its place is never lost, and the steps ar
     await expect(button(page, name)).toHaveCSS('outline-style', 'solid');
   };
   await tabTo('Choose files');
-  const [chooser] = await Promise.all([page.waitForEvent('filechooser'), page.keyboard.press('Enter')]);
+  const chooser = await chooserOpenedBy(page, () => page.keyboard.press('Enter'));
   await chooser.setFiles([save('a.txt', 'a'), save('b.bin', data)]);
   await expect(spoken).toHaveText('2 files added');
 

@@ -3,7 +3,7 @@ import { SignJWT } from 'jose';
 import { renameSync } from 'node:fs';
 import { md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
-import { button, expect, link, md5s, original, part, pick, record, test } from './support/widget.js';
+import { button, chooserOpenedBy, expect, link, md5s, original, part, pick, record, test } from './support/widget.js';
 
 const data = randomData(6 * MiB);
 const handler = (_, response) => response.end('saved');
@@ -140,7 +140,7 @@ test('disabled, it takes nothing and is left out; its label opens the picker', a
 
   await page.locator('fieldset').evaluate((fieldset) => (fieldset.disabled = false));
   expect(await state()).toEqual({ valid: false, sent: true, ignored: false });
-  await Promise.all([page.waitForEvent('filechooser'), page.getByText('Attachments').click()]);
+  await chooserOpenedBy(page, () => page.getByText('Attachments').click());
 });
 
 const softForm = (url, inside, attributes = '') => `<div id="all">

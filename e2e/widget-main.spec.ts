@@ -3,15 +3,26 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
-import { button, drop, expect, link, original, part, paste, pick, record, test } from './support/widget.js';
+import {
+  button,
+  chooserOpenedBy,
+  drop,
+  expect,
+  link,
+  original,
+  part,
+  paste,
+  pick,
+  record,
+  test,
+} from './support/widget.js';
 
 const data = randomData(12 * MiB + 7);
 
 test('a pick, a drop and a paste each get a link of their own', async ({ page, serve, embed, save }) => {
   await embed((await serve()).url);
-  const chooser = page.waitForEvent('filechooser');
-  await button(page, 'Choose files').click();
-  await (await chooser).setFiles(save('report.bin', data));
+  const chooser = await chooserOpenedBy(page, () => button(page, 'Choose files').click());
+  await chooser.setFiles(save('report.bin', data));
   expect(md5(await original(await link(page)))).toBe(md5(data));
 
   await drop(page, [save('<img src=x>.txt', 'dropped'), save('empty.txt', '')]);

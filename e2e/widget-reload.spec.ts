@@ -1,7 +1,7 @@
 // Leaving the page, and coming back to what was unfinished.
 import { dirname } from 'node:path';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
-import { button, drop, expect, link, original, part, pick, record, test } from './support/widget.js';
+import { button, chooserOpenedBy, drop, expect, link, original, part, pick, record, test } from './support/widget.js';
 
 const data = randomData(24 * MiB);
 
@@ -52,9 +52,8 @@ test('a picked file is listed after a reload, and picking it again sends the res
   const sentSince = await reloadMidway(page, relay);
   await expect(part(page, 'unfinished')).toContainText('film.bin · 24 MiB');
 
-  const chooser = page.waitForEvent('filechooser');
-  await button(page, 'Choose again').click();
-  await (await chooser).setFiles(path);
+  const chooser = await chooserOpenedBy(page, () => button(page, 'Choose again').click());
+  await chooser.setFiles(path);
   const url = await link(page);
   expect(sentSince()).toBeLessThan(16 * MiB);
   expect(md5(await original(url))).toBe(md5(data));

@@ -45,6 +45,14 @@ export const pick = (scope, files) => widgetIn(scope).locator('input[type=file]'
 
 export const pickFolder = (scope, path) => widgetIn(scope).locator('input[webkitdirectory]').setInputFiles(path);
 
+/** Gives the file chooser that `act` opens. */
+export async function chooserOpenedBy(page, act) {
+  const chooser = page.waitForEvent('filechooser');
+  // Playwright asks the page to report choosers without waiting, and input takes a faster lane. This follows in order.
+  await page.evaluate(() => undefined);
+  return (await Promise.all([chooser, act()]))[0];
+}
+
 /** Drags real files or folders from the disk onto a widget, or onto any other locator. */
 export async function drop(scope, paths) {
   const target = widgetIn(scope);
