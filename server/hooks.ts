@@ -12,27 +12,27 @@ export interface Grant {
   allowedTypes?: string[] | string;
   maxKeepDays?: number;
   /** Space for all that this owner has stored. */
-  quota?: number | string;
+  ownerQuota?: number | string;
 }
 
-interface OwnedEvent {
+interface Owned {
   /** The name from `authorize` or from the token. Undefined for an anonymous sender. */
   owner: string | undefined;
 }
 
-export interface ProgressEvent extends OwnedEvent {
+export interface FileProgress extends Owned {
   name: string;
   received: number;
   /** Undefined while a file of undeclared size is arriving. */
   size: number | undefined;
 }
 
-export interface PendingTransfer extends OwnedEvent {
+export interface PendingTransfer extends Owned {
   files: { path: string; size: number; md5: string; read: () => Readable }[];
   fields: Field[];
 }
 
-export interface TransferEvent extends OwnedEvent {
+export interface CreatedTransfer extends Owned {
   transfer: Transfer;
   fields: Field[];
 }
@@ -48,11 +48,11 @@ export interface Hooks {
   /** Decides who is sending, on every way in and in place of tokens. Returning nothing answers 401, a veto 403. */
   authorize?: (request: FastifyRequest) => Awaitable<Grant | Veto | undefined | null | false>;
   /** Called every few MiB of each file, and when all of it has arrived. */
-  onProgress?: (event: ProgressEvent) => Awaitable<void>;
+  onProgress?: (progress: FileProgress) => Awaitable<void>;
   /** Sees the verified files before a link exists. A veto frees them; an error answers 500 and keeps them for a retry. */
   beforeTransfer?: (pending: PendingTransfer) => Awaitable<Veto | undefined | void>;
   /** Called once a transfer is stored, before the sender gets the answer. An error is logged and undoes nothing. */
-  onTransfer?: (event: TransferEvent) => Awaitable<void>;
+  onTransfer?: (created: CreatedTransfer) => Awaitable<void>;
 }
 
 export const HOOK_NAMES = ['authorize', 'onProgress', 'beforeTransfer', 'onTransfer'] satisfies (keyof Hooks)[];

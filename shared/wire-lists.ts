@@ -47,7 +47,7 @@ export type Ticket = Static<typeof Ticket>;
 
 export const Overview = Type.Object({
   version: Type.String(),
-  uploadsOn: Type.Boolean(),
+  uploadsEnabled: Type.Boolean(),
   transfers: Type.Integer(),
   openUploads: Type.Integer(),
   usedBytes: Type.Integer({ description: "Of senders' files, and the whole size of unfinished uploads." }),
@@ -109,7 +109,7 @@ export type FormOwners = Static<typeof FormOwners>;
 export const LoggedErrors = Type.Object({
   errors: Type.Array(
     Type.Object({
-      time: Time,
+      loggedAt: Time,
       message: Type.String(),
       cause: Type.Optional(Type.String()),
       requestId: Type.Optional(Type.String()),

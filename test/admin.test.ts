@@ -56,7 +56,7 @@ test("shows everyone's transfers without their links, finds one by its link, and
   const { service, admin, read, api } = await start();
   const first = await api.send(randomData(1000), { name: 'reported.bin' });
   await new Api(service.url).send(randomData(500), { name: 'fine.bin' });
-  expect(await read('overview')).toMatchObject({ transfers: 2, usedBytes: 1500, openUploads: 0, uploadsOn: true });
+  expect(await read('overview')).toMatchObject({ transfers: 2, usedBytes: 1500, openUploads: 0, uploadsEnabled: true });
   const all = await read('transfers');
   expect(all.transfers.map(({ label }) => label)).toEqual(['fine.bin', 'reported.bin']);
   for (const link of [first.url, first.deleteUrl]) expect(JSON.stringify(all)).not.toContain(link.split('/').at(-1));

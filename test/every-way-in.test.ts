@@ -41,7 +41,7 @@ describe.each(Object.entries(WAYS))('%s', (_name, way) => {
     );
     expect(days).toEqual([2]);
     expect(await transfersOf(await signedIn(url, 'bob'))).toEqual([]);
-    expect(await outcome(await signedIn(url, 'carl', { quota: SIZE - 1 }))).toBe('quota_exceeded');
+    expect(await outcome(await signedIn(url, 'carl', { ownerQuota: SIZE - 1 }))).toBe('quota_exceeded');
   });
 
   test("goes through the host's hooks", async () => {

@@ -81,7 +81,7 @@ const notices = listOf('notices', 'Nothing has failed.', (notice: wire.FailedNot
 });
 
 const errors = listOf('errors', 'None since the service started.', (error: wire.LoggedErrors['errors'][number]) =>
-  listRow([error.message], [timeOf(error.time), error.cause, error.requestId && `request ${error.requestId}`]),
+  listRow([error.message], [timeOf(error.loggedAt), error.cause, error.requestId && `request ${error.requestId}`]),
 );
 
 const formOwners = listOf('formOwners', 'No form has named its owner.', (form: wire.FormOwners['formOwners'][number]) =>
@@ -96,7 +96,7 @@ async function showOverview(): Promise<void> {
     ['Free space', freeBytes !== undefined && formatSize(freeBytes)],
     ['Transfers', overview.transfers.toLocaleString('en')],
     ['Unfinished uploads', overview.openUploads.toLocaleString('en')],
-    ['New uploads', overview.uploadsOn ? 'On' : 'Off'],
+    ['New uploads', overview.uploadsEnabled ? 'On' : 'Off'],
     ['Version', overview.version],
   ];
   const tiles = figures.map(

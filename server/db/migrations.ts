@@ -43,7 +43,7 @@ const first: Migration = ({ blob }) => [
     "idempotencyKey" text, "requestHash" text, "createdAt" bigint not null, "expiresAt" bigint not null,
     size bigint not null, "fileCount" integer not null, label text not null, simple integer,
     "insideOnly" integer not null, private integer not null, "passwordHash" text, "maxDownloads" bigint,
-    downloads integer not null, "formOwner" text, "forwardUrl" text, "mailReport" text, "zipFileId" text)`,
+    downloads bigint not null, "formOwner" text, "forwardUrl" text, "mailReport" text, "zipFileId" text)`,
   `create unique index transfers_by_key on transfers (owner, "idempotencyKey") where "idempotencyKey" is not null`,
   `create index transfers_by_owner on transfers (owner, "createdAt", id)`,
   `create index transfers_by_age on transfers ("createdAt", id)`,

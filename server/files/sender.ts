@@ -12,7 +12,7 @@ export interface SenderLimits {
   typeLists: readonly (readonly string[])[];
   keepDays: number;
   maxKeepDays: number;
-  quota: number | undefined;
+  ownerQuota: number | undefined;
 }
 
 /** Whom stored bytes are counted against. */

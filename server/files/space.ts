@@ -113,7 +113,7 @@ export class Space {
   }
 
   private quotaOf(sender: Sender, scope: string): number | undefined {
-    if (scope === sender.owner) return sender.limits.quota;
+    if (scope === sender.owner) return sender.limits.ownerQuota;
     return scope === TOTAL_SCOPE ? this.settings.totalQuota : (this.settings.addressQuota ?? this.settings.ownerQuota);
   }
 

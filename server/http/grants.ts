@@ -39,7 +39,7 @@ export function grantedLimits(settings: Settings, claims: Claims): SenderLimits 
   const narrow = (own: number, name: keyof Grant, kind: kinds.Kind<number>): number =>
     Math.min(own, read(claims, name, kind) ?? own);
   const maxKeepDays = narrow(settings.maxKeepDays, 'maxKeepDays', kinds.days);
-  const quota = narrow(settings.ownerQuota ?? Infinity, 'quota', kinds.size);
+  const quota = narrow(settings.ownerQuota ?? Infinity, 'ownerQuota', kinds.size);
   return {
     maxFileSize: narrow(settings.maxFileSize, 'maxFileSize', kinds.size),
     maxTransferSize: narrow(settings.maxTransferSize, 'maxTransferSize', kinds.size),
@@ -49,7 +49,7 @@ export function grantedLimits(settings: Settings, claims: Claims): SenderLimits 
     ),
     keepDays: Math.min(settings.keepDays, maxKeepDays),
     maxKeepDays,
-    quota: quota === Infinity ? undefined : quota,
+    ownerQuota: quota === Infinity ? undefined : quota,
   };
 }
 

@@ -22,9 +22,8 @@ export class RecentErrors {
   private note(details: unknown, message: string | undefined, requestId: string | undefined): void {
     const brief = (error: unknown): string => scrub(messageOf(error)).slice(0, MAX_LENGTH);
     const cause = (details as { err?: unknown } | undefined)?.err;
-    const time = new Date().toISOString();
     this.newestFirst.unshift({
-      time,
+      loggedAt: new Date().toISOString(),
       message: brief(message ?? details),
       cause: cause ? brief(cause) : undefined,
       requestId,

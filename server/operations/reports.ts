@@ -50,7 +50,7 @@ export class Reports {
     const free = await store.freeSpace();
     return {
       version: VERSION,
-      uploadsOn: settings.uploads,
+      uploadsEnabled: settings.uploads,
       transfers: Number(transfers),
       openUploads: space?.openUploads ?? 0,
       usedBytes: space?.bytes ?? 0,
