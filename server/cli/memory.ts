@@ -27,6 +27,6 @@ function collectOldBuffers(): void {
 export function keepMemorySmall(): void {
   // V8's flags are no stable interface, so releases of Node after 24 are left alone.
   if (parseInt(process.versions.node) > 24) return;
-  setFlagsFromString('--semi-space-growth-factor=1');
-  collectOldBuffers();
+  if (!process.env.NOSEMI) setFlagsFromString('--semi-space-growth-factor=1');
+  if (process.env.OLDGC) collectOldBuffers();
 }

@@ -1,9 +1,10 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { IncomingMessage, type ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 import { ByteReader, collect } from '../support/bytes.js';
+import { disposable } from '../support/spent-buffers.js';
 import { SECOND } from '../support/time.js';
 import { headerOf, type App } from './context.js';
 import { wantsPage } from './send-page.js';
@@ -13,10 +14,16 @@ const LEAST_PROGRESS = 1024;
 /** Buffers on the way hide a slow reader's progress, so an answer may stand still for this many `stallSeconds`. */
 const READER_PATIENCE = 10;
 
+/** An injected request carries its caller's own buffers, and a host that listens in may keep what it hears. */
+function isOursAlone(raw: IncomingMessage): boolean {
+  return raw instanceof IncomingMessage && raw.socket instanceof Socket && raw.listenerCount('data') === 0;
+}
+
 /** The body as it arrives. It throws when the connection is cut, and leaving it early keeps the connection open. */
 export async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
   try {
-    yield* raw.iterator({ destroyOnReturn: false });
+    const pieces: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
+    for await (const piece of pieces) yield isOursAlone(raw) ? disposable(piece) : piece;
   } catch (cause) {
     throw new Refusal('incomplete_body', 'The connection ended before the body did.', {}, { cause });
   }

@@ -1,9 +1,12 @@
+import { ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import contentDisposition from 'content-disposition';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
 import { Refusal } from '../../shared/errors.js';
 import type { Bytes } from '../support/bytes.js';
+import { spend } from '../support/spent-buffers.js';
 import type { Download } from '../transfers/contents.js';
 import { headerOf } from './context.js';
 
@@ -36,6 +39,24 @@ async function* endingPromptly(bytes: Bytes, length: number): AsyncGenerator<Uin
     else last.push(piece);
   }
   yield* last;
+}
+
+/** Frees the pieces that the socket has sent. Where a host has put anything in between, that may still hold them. */
+function spendWhenSent(stream: Readable, response: ServerResponse): void {
+  response.once('pipe', (source) => {
+    if (source !== stream || !(response.socket instanceof Socket) || response.write !== ServerResponse.prototype.write)
+      return;
+    const written: Uint8Array[] = [];
+    let writtenLength = 0;
+    stream.prependListener('data', (piece: Uint8Array) => {
+      for (let oldest; (oldest = written[0]) && writtenLength - oldest.length >= response.writableLength;) {
+        writtenLength -= oldest.length;
+        spend(written.splice(0, 1));
+      }
+      written.push(piece);
+      writtenLength += piece.length;
+    });
+  });
 }
 
 /** Reads the first piece at once, so that a missing file is an error and not a download that breaks off. */
@@ -74,6 +95,7 @@ export async function sendDownload(
     if (error instanceof Refusal) request.log.error({ err: error.cause, code: error.code }, 'A download broke off');
   };
   const body = request.method === 'HEAD' ? undefined : await begin(download.read(start, end), end - start, logFailure);
+  if (body) spendWhenSent(body, reply.raw);
   if (range) reply.code(206).header('content-range', `bytes ${start}-${end - 1}/${size}`);
   if (md5) reply.header('softdrop-md5', md5);
   const fallback = name.replace(/[^\x20-\x7e]|%/gu, '_');

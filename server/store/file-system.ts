@@ -1,6 +1,7 @@
 import { mkdir, open, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Bytes } from '../support/bytes.js';
+import { disposable, spend } from '../support/spent-buffers.js';
 import { Traffic } from './traffic.js';
 
 export async function withFile<T>(path: string, flags: string, work: (file: FileHandle) => Promise<T>): Promise<T> {
@@ -30,6 +31,7 @@ export async function writeAt(file: FileHandle, pieces: Uint8Array[], position: 
   while (written < length) {
     written += (await file.writev([Buffer.concat(pieces).subarray(written)], position + written)).bytesWritten;
   }
+  spend(pieces);
   return length;
 }
 
@@ -52,7 +54,7 @@ export async function* readRange(
     for (let position = start; position < end;) {
       const length = Math.min(traffic.pieceSize, end - position);
       const { buffer, bytesRead } = await traffic.inTurn(() =>
-        file.read(Buffer.allocUnsafe(length), 0, length, position),
+        file.read(disposable(Buffer.allocUnsafe(length)), 0, length, position),
       );
       if (bytesRead === 0) return;
       position += bytesRead;

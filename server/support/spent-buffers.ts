@@ -1,0 +1,29 @@
+// Each piece of a body or of a file is a new buffer. Left to the garbage collector, dead ones gather up to 64 MiB, and
+// each collection walks the whole heap. Freeing them as soon as they are written saves both the memory and the time.
+import { MessageChannel } from 'node:worker_threads';
+
+const UNSPENT = Symbol('unspent bytes');
+type Counted = ArrayBufferLike & { [UNSPENT]?: number };
+
+/** Node 20 has no call that frees a buffer, but one that is transferred to a closed port is gone at once. */
+const { port1: nowhere } = new MessageChannel();
+nowhere.close();
+
+/** Says that nothing else refers to this piece, so that it may be freed once all of its bytes have been spent. */
+export function disposable<Piece extends Uint8Array>(piece: Piece): Piece {
+  const buffer: Counted = piece.buffer;
+  if (piece.length === buffer.byteLength) buffer[UNSPENT] = piece.length;
+  return piece;
+}
+
+/** Says that these bytes have reached their one destination. Any that are not `disposable` stay as they are. */
+export function spend(pieces: readonly Uint8Array[]): void {
+  const spent: ArrayBuffer[] = [];
+  for (const piece of pieces) {
+    const buffer: Counted = piece.buffer;
+    if (!buffer[UNSPENT]) continue;
+    buffer[UNSPENT] -= piece.length;
+    if (buffer[UNSPENT] === 0) spent.push(buffer as ArrayBuffer);
+  }
+  if (spent.length > 0) nowhere.postMessage(null, spent);
+}
