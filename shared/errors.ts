@@ -26,6 +26,7 @@ export const ERRORS = {
   idempotency_conflict: { status: 409, title: 'The key was used for another request' },
   link_ended: { status: 410, title: 'The link has ended' },
   unsupported_version: { status: 412, title: 'The protocol version is not supported' },
+  chunk_held: { status: 412, title: 'The chunk has arrived already' },
   file_too_large: { status: 413, title: 'The file is too large' },
   transfer_too_large: { status: 413, title: 'The files are too large together' },
   too_many_files: { status: 413, title: 'There are too many files' },

@@ -7,6 +7,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { chromium } from 'playwright';
 import { bundleUppy } from '../../e2e/support/uppy-page.js';
+import { chooserOpenedBy } from '../../e2e/support/widget.js';
 import { chromiumOptions } from '../../scripts/find-browser.js';
 import { plus } from '../../test/support/api.js';
 import { startCommand } from '../../test/support/command.js';
@@ -89,7 +90,7 @@ export class Arena {
     // Peers leave their writes to the system, which must not still be at them.
     execFileSync('sync');
     const button = page.getByRole('button', { name: /^Choose files$/i });
-    const [dialog] = await Promise.all([page.waitForEvent('filechooser'), button.click()]);
+    const dialog = await chooserOpenedBy(page, () => button.click());
     await page.waitForTimeout(TIME_TO_CHOOSE_MS);
     const cpuBefore = await this.cpuSeconds();
     const picking = dialog.setFiles(files.map(({ path }) => path));

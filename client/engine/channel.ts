@@ -88,7 +88,7 @@ export class Channel {
       return json as Answer;
     }
     signal.throwIfAborted();
-    if (status === 401 && tokens.renew(token)) throw new Setback();
+    if (json?.code === 'chunk_held' || (status === 401 && tokens.renew(token))) throw new Setback();
     if (status === 413 && !isProblem(json)) {
       link.pace.refused(size);
       throw new Setback(CERTAIN, size);

@@ -13,6 +13,7 @@ export async function sendChunks(
   uploadId: string,
   layout: ChunkLayout,
   missing: number[],
+  replacing: boolean,
   { channel, ledger, signal }: Job,
 ): Promise<void> {
   const { link } = channel.peer;
@@ -50,7 +51,12 @@ export async function sendChunks(
       ledger.setSent(entry, entry.sent + sent - counted, true);
       counted = sent;
     };
-    const headers = { 'softdrop-upload': uploadId, 'softdrop-chunk': String(first) };
+    const headers = {
+      'softdrop-upload': uploadId,
+      'softdrop-chunk': String(first),
+      // After a cut a browser repeats the request by itself, with the chunks that had arrived.
+      ...(count > 1 && !replacing && { 'if-none-match': '*' }),
+    };
     const onFailure = (): void => void (troubled = true);
     const call = { route: 'chunks', bytes: [run], headers, connection, onProgress, onFailure, checkSource };
     runs.push(channel.attempt(call, signal).then(() => onProgress(run.size), fail));

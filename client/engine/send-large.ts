@@ -71,7 +71,7 @@ export async function sendLarge(entry: Entry, job: Job): Promise<void> {
     let missing = [...fromRanges(everyChunk(layout))].filter((number) => !have.has(number));
     for (let lastNeeded = Infinity; ; lastNeeded = missing.length) {
       ledger.setState(entry, 'sending');
-      await sendChunks(entry, uploadId, layout, missing, job);
+      await sendChunks(entry, uploadId, layout, missing, lastNeeded < Infinity, job);
       signal.throwIfAborted();
       ledger.setState(entry, 'verifying');
       const needed = await merge({ uploadId, ...(await unlessAborted(digest, signal)) });

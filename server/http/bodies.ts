@@ -1,6 +1,6 @@
 import { IncomingMessage, type ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 import { ByteReader, collect } from '../support/bytes.js';
@@ -39,6 +39,11 @@ export async function readSmallForm(request: FastifyRequest, limit = 64 * 1024):
   const body = await collect(new ByteReader(bodyOf(request)).upTo(limit + 1));
   if (body.length <= limit) return new URLSearchParams(body.toString());
   throw new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
+}
+
+/** Ends the connection once the answer has left, and spares the client the rest of its body. */
+export function hangUpAfter(reply: FastifyReply): void {
+  reply.header('connection', 'close').raw.once('finish', () => reply.request.raw.destroy());
 }
 
 /**

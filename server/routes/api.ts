@@ -4,7 +4,7 @@ import Type from 'typebox';
 import { MiB } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire.js';
-import { bodyOf, declaredLength } from '../http/bodies.js';
+import { bodyOf, declaredLength, hangUpAfter } from '../http/bodies.js';
 import { headerOf, type App, type Context } from '../http/context.js';
 import { cors } from '../http/cors.js';
 import { JsonBodies } from '../http/json-bodies.js';
@@ -12,6 +12,7 @@ import { acceptOnlyJson, checkerFor } from '../http/validation.js';
 import { ByteReader } from '../support/bytes.js';
 import { within } from '../support/tasks.js';
 import { SECOND } from '../support/time.js';
+import type { Run } from '../uploads/chunk-protocol.js';
 
 /** Far below any proxy's timeout. */
 const MERGE_PATIENCE_MS = 5 * SECOND;
@@ -21,13 +22,19 @@ const JSON_PER_FILE = 400;
 
 const Empty = Type.Undefined();
 
-function chunkHeadersOf(request: FastifyRequest): { uploadId: string; first: number } {
+function runOf(request: FastifyRequest): Run {
   const [uploadId = '', first = ''] = [headerOf(request, 'softdrop-upload'), headerOf(request, 'softdrop-chunk')];
-  if (/^[\w-]{1,64}$/.test(uploadId) && /^\d{1,9}$/.test(first)) return { uploadId, first: Number(first) };
-  throw new Refusal(
-    'invalid_request',
-    "Send the upload's id as Softdrop-Upload, and the number of the first chunk as Softdrop-Chunk.",
-  );
+  if (!/^[\w-]{1,64}$/.test(uploadId) || !/^\d{1,9}$/.test(first)) {
+    const detail = "Send the upload's id as Softdrop-Upload, and the number of the first chunk as Softdrop-Chunk.";
+    throw new Refusal('invalid_request', detail);
+  }
+  return {
+    uploadId,
+    first: Number(first),
+    body: new ByteReader(bodyOf(request)),
+    length: declaredLength(request),
+    onlyIfMissing: headerOf(request, 'if-none-match') === '*',
+  };
 }
 
 function parseManifest(line: string): unknown {
@@ -41,8 +48,11 @@ function parseManifest(line: string): unknown {
 function streamRoutes(app: App, { identity, chunkProtocol, batches }: Context): void {
   app.put('/chunks', async (request, reply) => {
     const { owner } = await identity.ownerOf(request);
-    const { uploadId, first } = chunkHeadersOf(request);
-    await chunkProtocol.put(owner, uploadId, first, new ByteReader(bodyOf(request)), declaredLength(request));
+    await chunkProtocol.put(owner, runOf(request)).catch((error: unknown) => {
+      // A browser reads no answer until it has sent everything, or has been cut off.
+      if (error instanceof Refusal && error.code === 'chunk_held') hangUpAfter(reply);
+      throw error;
+    });
     return reply.code(204).send();
   });
 

@@ -19,6 +19,17 @@ const MAX_SMALL_CHUNKS = 20 * MAX_CHUNKS;
 
 type Claim = Omit<MergeRequest, 'uploadId'>;
 
+/** One request's consecutive chunks. */
+export interface Run {
+  uploadId: string;
+  first: number;
+  body: ByteReader;
+  /** The body's, where the client declared it. */
+  length: number | undefined;
+  /** After a cut a browser silently repeats the whole request. This turns it away, so that only the rest is sent. */
+  onlyIfMissing: boolean;
+}
+
 function chunksNeeded(needed: ChunkRange[], detail: string): Refusal {
   return new Refusal('chunks_needed', detail, { needed });
 }
@@ -107,17 +118,12 @@ export class ChunkProtocol {
     }
   }
 
-  /** `length` is the body's, where the client declared it. */
-  async put(
-    owner: string,
-    uploadId: string,
-    first: number,
-    body: ByteReader,
-    length: number | undefined,
-  ): Promise<void> {
+  async put(owner: string, { uploadId, first, body, length, onlyIfMissing }: Run): Promise<void> {
     const upload = await this.uploads.get(owner, uploadId, 'chunks');
     checkRun(upload, first, length ?? chunkLength(upload, first));
     if (upload.fileId !== null) return;
+    if (onlyIfMissing && (await this.uploads.holds(upload, first)))
+      throw new Refusal('chunk_held', `Chunk ${first} is held. Ask checkChunk what is still missing.`);
     await this.uploads.receive(upload, chunksOf(upload, first, body), 'replace').catch(async (error: unknown) => {
       ifClosed(error);
       if ((await this.uploads.get(owner, uploadId, 'chunks')).fileId === null)

@@ -92,6 +92,10 @@ export class Uploads {
     return this.keeper.held(upload);
   }
 
+  async holds({ id }: UploadRow, number: number): Promise<boolean> {
+    return Boolean(await this.records.chunkOf(id, number));
+  }
+
   async receive(
     upload: UploadRow,
     chunks: AsyncIterable<IncomingChunk> | Iterable<IncomingChunk>,
