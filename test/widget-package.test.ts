@@ -1,6 +1,6 @@
 // The widget as it is published: its size and its types.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,11 +11,9 @@ import { buildWidget } from '../scripts/build-browser.js';
 test('the build fails one byte past its budget', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'softdrop-build-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  const { alone, inForm } = await buildWidget(folder);
-  const sizeOf = (name) => gzipSync(readFileSync(join(folder, name))).length;
-  const formCode = readdirSync(folder, { recursive: true }).find((name) => name.includes('member-'));
-  expect([alone, inForm]).toEqual([sizeOf('softdrop.js'), sizeOf('softdrop.js') + sizeOf(formCode)]);
-  await expect(buildWidget(folder, inForm - 1)).rejects.toThrow(`loads ${inForm} bytes`);
+  const size = await buildWidget(folder);
+  expect(size).toBe(gzipSync(readFileSync(join(folder, 'softdrop.js'))).length);
+  await expect(buildWidget(folder, size - 1)).rejects.toThrow(`loads ${size} bytes`);
 });
 
 test('a TypeScript page gets the types of the element and its events', () => {

@@ -1,4 +1,4 @@
-import { toHex } from './hashing/digest.js';
+import { toHex } from './hex.js';
 import type { ClientOptions } from './types.js';
 
 /** `crypto.randomUUID` is absent on plain http. */

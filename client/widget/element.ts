@@ -1,5 +1,7 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
 import type { BatchFile, Progress, Submission } from '../engine/index.js';
+// First, so that the bundle has all of the engine before all of the widget, which compresses better.
+import { clientFor, submissionOf } from './sending.js';
 import { fromFiles, fromTransfer, type Choice } from './choosing/sources.js';
 import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
@@ -8,7 +10,6 @@ import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { within } from './patience.js';
 import { Queue } from './queue.js';
-import { clientFor, submissionOf } from './sending.js';
 import { adoptEarlyProperties, Settings, warnOfBadLimit } from './settings.js';
 import type { Emit } from './types.js';
 import { Memory } from './unfinished/memory.js';
@@ -34,7 +35,6 @@ export class SoftDropElement extends Settings {
     settings: this,
     emit: this.#emit,
     inForm: () => !!this.form,
-    ready: () => this.#field.ready,
     client: () => clientFor(this.#field),
     submission: () => this.#submission(),
     report: (faults) => this.#report(faults),
@@ -172,6 +172,7 @@ export class SoftDropElement extends Settings {
 
   protected connectedCallback(): void {
     adoptEarlyProperties(this);
+    this.#field.associate();
     const { signal } = (this.#connection = new AbortController());
     const queue = this.#queue;
     const screenshot = (date: string): string => this.#words.say('screenshot', { date });
@@ -209,8 +210,8 @@ export class SoftDropElement extends Settings {
     this.#changed();
   }
 
-  protected formAssociatedCallback(form: HTMLFormElement | null): void {
-    this.#field.associate(form);
+  protected formAssociatedCallback(): void {
+    this.#field.associate();
     this.#changed();
   }
 

@@ -14,8 +14,6 @@ export interface QueueOwner {
   settings: Settings;
   emit: Emit;
   inForm(): boolean;
-  /** What must have loaded before files are taken. */
-  ready(): Promise<unknown> | undefined;
   client(): Client;
   submission: () => Promise<Submission>;
   report: (faults: Fault[]) => void;
@@ -85,7 +83,7 @@ export class Queue {
         const { sources, faults = [], handles = [], foreign } = await pending;
         const settings = foreign ? {} : this.#owner.settings;
         const candidates = await this.#prepare(settings, sources, faults);
-        const [rules] = await Promise.all([this.#rules(settings), this.#owner.ready()]);
+        const rules = await this.#rules(settings);
         return epoch === this.#epoch ? this.#enqueue(candidates, rules, faults, handles) : [];
       } finally {
         this.reading--;

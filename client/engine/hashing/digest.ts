@@ -18,10 +18,6 @@ export interface Sums {
 
 export type ReadBlocks = (part: Part) => AsyncIterable<Uint8Array>;
 
-export function toHex(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
-}
-
 export async function* slices(part: Part, length: number): AsyncGenerator<Uint8Array, void, void> {
   if (!('size' in part)) return yield part;
   for (let at = 0; at < part.size; at += length) yield new Uint8Array(await part.slice(at, at + length).arrayBuffer());

@@ -1,5 +1,6 @@
 // hash-wasm's modules, driven directly: its own wrapper would add 2 KB to every page.
-import { toHex, type Sums } from './digest.js';
+import { toHex } from '../hex.js';
+import type { Sums } from './digest.js';
 
 /** Two of `DIGITS` to a byte. scripts/build-worker.js puts them in. */
 declare const MD5_WASM: string;

@@ -23,6 +23,8 @@ type Item = DataTransferItem & { getAsFileSystemHandle?: () => Promise<FileSyste
 export const keyOf = ({ file, path }: Source): string => `${file.size}:${file.lastModified}:${path}`;
 
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
+/** With its closing slash, or empty. */
+export const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
 
 /** Browsers list a folder in the disk's order. This is a file manager's. */
 export function sortedByPath(sources: Source[]): Source[] {

@@ -1,13 +1,11 @@
-// The widget as a form control: its value and its validity. Its part in a submit loads only when it is in a form.
+// The widget as a form control: its value, its validity and its membership of a form.
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
 import type { Words } from '../words.js';
-import type { Member } from './member.js';
+import { Member } from './member.js';
 
 export class FormField {
   member: Member | undefined;
-  /** Settles when `member` is as it should be. */
-  ready: Promise<unknown> | undefined;
 
   constructor(
     readonly element: Settings,
@@ -15,13 +13,12 @@ export class FormField {
     readonly queue: Queue,
   ) {}
 
-  associate(form: HTMLFormElement | null): void {
+  /** A form that is still being built is joined once it is on the page, where its action and its root are known. */
+  associate(): void {
+    const { form } = this.internals;
+    if (form === this.member?.form) return;
     this.member?.leave();
-    this.member = undefined;
-    if (!form) return;
-    this.ready = import('./member.js').then(({ Member }) => {
-      if (this.internals.form === form) this.member ??= new Member(this.element, form, this.queue);
-    }, reportError);
+    this.member = form?.isConnected ? new Member(this.element, form, this.queue) : undefined;
   }
 
   /** `anchor` is where the browser points when the field is invalid. */
@@ -29,13 +26,9 @@ export class FormField {
     const { internals, element, queue, member } = this;
     member?.settle();
     const job = queue.openJob;
-    const chosen = job ?? queue.reading;
     internals.setFormValue(job?.transfer?.url ?? '');
     const failure = job?.batch.progress.failedFiles ? job.faults[0] : undefined;
     if (failure) internals.setValidity({ customError: true }, words.explain(failure), anchor);
-    // Nothing would hold the submit back, and the form would leave without its files.
-    else if (chosen && internals.form && !member)
-      internals.setValidity({ customError: true }, words.say('waiting'), anchor);
-    else internals.setValidity({ valueMissing: element.required && !chosen }, words.say('no_file'), anchor);
+    else internals.setValidity({ valueMissing: element.required && !job && !queue.reading }, words.say('no_file'), anchor);
   }
 }

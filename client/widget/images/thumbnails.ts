@@ -7,29 +7,33 @@ const MAX_SIZE = 50_000_000;
 /** Draws thumbnails one at a time, and only for rows that come into view. A canvas needs no `img-src` in a policy. */
 export class Thumbnails {
   #turn = Promise.resolve();
-  readonly #blobs = new WeakMap<Element, Blob>();
+  /** The frames that have not come into view yet. */
+  readonly #waiting = new Map<Element, Blob>();
   readonly #observer = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
-      if (!isIntersecting) continue;
-      this.forget(target);
+      const blob = this.#waiting.get(target);
+      if (!isIntersecting || !blob) continue;
+      this.#forget(target);
       // What cannot be decoded keeps its icon.
-      this.#turn = this.#turn.then(() => this.#draw(target)).catch(() => undefined);
+      this.#turn = this.#turn.then(() => this.#draw(target, blob)).catch(() => undefined);
     }
   });
 
   request(frame: Element, blob: Blob): void {
+    // Rows that were scrolled past have left their list.
+    for (const other of this.#waiting.keys()) if (!other.closest('ul')) this.#forget(other);
     if (blob.size > MAX_SIZE) return;
-    this.#blobs.set(frame, blob);
+    this.#waiting.set(frame, blob);
     this.#observer.observe(frame);
   }
 
-  forget(frame: Element): void {
+  #forget(frame: Element): void {
+    this.#waiting.delete(frame);
     this.#observer.unobserve(frame);
   }
 
-  async #draw(frame: Element): Promise<void> {
-    const blob = this.#blobs.get(frame);
-    if (!blob || !frame.isConnected) return;
+  async #draw(frame: Element, blob: Blob): Promise<void> {
+    if (!frame.isConnected) return;
     // The bitmap comes turned as its EXIF orientation says.
     const image = await createImageBitmap(blob);
     const canvas = Object.assign(document.createElement('canvas'), { width: SIDE, height: SIDE });

@@ -2,7 +2,7 @@
 import { canReopen, reopen } from './reopen.js';
 import type { Unfinished } from './store.js';
 import type { Choice } from '../choosing/sources.js';
-import type { Scene } from '../views/card.js';
+import type { Scene } from '../views/stage.js';
 import { button, h, icon, label, line, write } from '../views/dom.js';
 
 const NAMES_SHOWN = 3;

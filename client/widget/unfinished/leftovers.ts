@@ -1,6 +1,6 @@
 // What earlier visits left unfinished. Loaded only when there is something.
 import type { Queue } from '../queue.js';
-import type { Scene } from '../views/card.js';
+import type { Scene } from '../views/stage.js';
 import type { Zone } from '../views/zone.js';
 import { LeftoverCard } from './leftover-card.js';
 import { whenFree, withStore, type Unfinished } from './store.js';

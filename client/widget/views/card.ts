@@ -1,25 +1,11 @@
 // One job: its state, its progress, its buttons, its files, and in the end its link.
 import type { Job } from '../job.js';
-import type { Queue } from '../queue.js';
 import type { Words } from '../words.js';
 import { button, h, icon, label, line, set, show, write } from './dom.js';
 import { describeFaults } from './faults.js';
 import { FileList } from './file-list.js';
 import { Result } from './result.js';
-
-export interface Stage {
-  queue: Queue;
-  redraw: () => void;
-  announce: (text: string) => void;
-}
-
-export interface Scene {
-  words: Words;
-  disabled: boolean;
-  inForm: boolean;
-  /** The job that a form's submit is waiting for. */
-  awaitedJob: Job | undefined;
-}
+import type { Scene, Stage } from './stage.js';
 
 /** Progress is spoken at most this often. */
 const SPEAK_EVERY_MS = 10_000;
@@ -53,7 +39,7 @@ export class Card {
       cancel: button('cancel', () => job.cancel()),
       dismiss: button('small dismiss', () => queue.dismiss([job]), icon('close')),
     };
-    this.#list = new FileList(job, queue, stage.redraw);
+    this.#list = new FileList(job, stage);
     const heading = h('div', '', { class: 'words' }, this.#status, this.#details);
     const actions = h('div', 'actions', {}, ...Object.values(this.#buttons));
     const header = h('div', 'header', {}, h('span', 'badge', {}, icon('check')), heading, actions);

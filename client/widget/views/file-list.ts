@@ -2,10 +2,10 @@
 import type { BatchFile } from '../../engine/index.js';
 import type { Thumbnails } from '../images/thumbnails.js';
 import type { Job } from '../job.js';
-import type { Queue } from '../queue.js';
 import type { Words } from '../words.js';
 import { arrange, h, set, viewsFor } from './dom.js';
 import { FileRow } from './file-row.js';
+import type { Stage } from './stage.js';
 
 /** Rows beyond each edge, so that the Tab key always finds a next one. */
 const SPARE_ROWS = 3;
@@ -22,8 +22,7 @@ export class FileList {
 
   constructor(
     readonly job: Job,
-    readonly queue: Queue,
-    redraw: () => void,
+    readonly stage: Stage,
   ) {
     // Measured here and not in `update`, which would force a layout for each report of progress.
     const measure = (): void => {
@@ -31,14 +30,14 @@ export class FileList {
       if (!rowHeight) return;
       this.#first = Math.floor(this.element.scrollTop / rowHeight);
       this.#inView = Math.ceil(this.element.clientHeight / rowHeight) + 1;
-      redraw();
+      stage.redraw();
     };
     this.element.addEventListener('scroll', measure);
     new ResizeObserver(measure).observe(this.element);
   }
 
   #newRow(file: BatchFile): FileRow {
-    const row = new FileRow(file, this.job, this.queue);
+    const row = new FileRow(file, this.job, this.stage);
     if (file.blob.type.startsWith('image/')) {
       this.#thumbnails ??= import('../images/thumbnails.js').then(
         ({ Thumbnails }) => new Thumbnails(),
@@ -58,9 +57,6 @@ export class FileList {
     const start = Math.max(0, Math.min(this.#first, files.length - this.#inView) - SPARE_ROWS);
     const shown = ordered.slice(start, start + this.#inView + 2 * SPARE_ROWS);
 
-    for (const [file, row] of this.#rows) {
-      if (!shown.includes(file)) void this.#thumbnails?.then((thumbnails) => thumbnails?.forget(row.thumbnail));
-    }
     const rows = viewsFor(this.#rows, shown, (file) => this.#newRow(file));
     rows.forEach((row, index) => {
       row.update(words, disabled);

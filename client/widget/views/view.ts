@@ -4,9 +4,10 @@ import type { Job } from '../job.js';
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
 import styles from '../styles/index.css?inline';
-import { Card, type Scene, type Stage } from './card.js';
+import { Card } from './card.js';
 import { arrange, button, h, icon, label, set, viewsFor, write } from './dom.js';
 import { describeFaults } from './faults.js';
+import type { Scene, Stage } from './stage.js';
 import { Zone } from './zone.js';
 
 /** News that comes within this time is spoken as one. */
