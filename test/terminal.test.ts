@@ -1,7 +1,9 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { createServer as createTlsServer } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { describeProgress } from '../server/cli/terminal/progress-bar.js';
 import { COMMAND, startCommand } from './support/command.js';
@@ -9,6 +11,7 @@ import { eventually, md5, MiB, randomData } from './support/data.js';
 import { batchOf, expectDelivery, forThisTest, scratchFolder } from './support/engine.js';
 import { startGateway } from './support/gateway.js';
 import { startRelay } from './support/relay.js';
+import { makeCertificate } from './support/smtp.js';
 
 const data = randomData(24 * MiB + 17);
 
@@ -17,10 +20,10 @@ beforeAll(async () => void (server = await startCommand()));
 afterAll(() => server.close());
 
 /** A user with a working folder that holds `files`, and a state folder of their own. */
-function user(files = {}) {
+function user(files = {}, env = {}) {
   const [cwd, state] = [scratchFolder(files), scratchFolder()];
   function start(...args) {
-    const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { XDG_STATE_HOME: state } });
+    const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { XDG_STATE_HOME: state, ...env } });
     onTestFinished(() => void child.kill());
     const output = { stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
@@ -57,6 +60,23 @@ describe('softdrop send', () => {
     expect(await (await fetch(transfer.url)).text()).toContain('a=b');
   });
 
+  test('takes names that are not UTF-8, in a folder and from the shell', async () => {
+    const { cwd, state } = user({ 'old/é': 'UTF-8' });
+    for (const [name, text] of Object.entries({ 'caf\xe9': 'acute', 'caf\xe8': 'grave', 'old/\x80': 'euro' })) {
+      writeFileSync(Buffer.concat([Buffer.from(`${cwd}/`), Buffer.from(name, 'latin1')]), text);
+    }
+    const line = ['-c', '"$@" *', 'sh', process.execPath, COMMAND, 'send', '--json', '--server', server.url];
+    const { stdout, stderr } = spawnSync('/bin/sh', line, { cwd, env: { XDG_STATE_HOME: state }, encoding: 'utf8' });
+    expect(stderr).toContain('not UTF-8 is sent as old/€.');
+    await expectDelivery(JSON.parse(stdout), { cafè: 'grave', café: 'acute', 'old/€': 'euro', 'old/é': 'UTF-8' });
+  });
+
+  test('says what to do about a wrong address', async () => {
+    const send = (address) => user({ 'a.txt': 'a' }).run('send', '--server', address, 'a.txt');
+    expect(await send(`${server.url}/files`)).toEqual(failure(1, 'its home page in --server'));
+    expect(await send(server.url.replace('http', 'https'))).toEqual(failure(1, 'with http://'));
+  });
+
   test('resumes after Ctrl-C, and prints the link alone', async () => {
     const relay = await forThisTest(startRelay(server.port, { mbit: 200, windowBytes: 128 * 1024 }));
     const { run, interrupt, state } = user({ 'a.bin': Buffer.concat([data, data]) });
@@ -77,6 +97,7 @@ describe('softdrop send', () => {
     const send = (...args) => run('send', '--server', gateway.url, ...args);
     expect(await send()).toEqual(failure(2, 'Name the files'));
     expect(await send('--dayz', 'a.txt')).toEqual(failure(2, '--dayz'));
+    expect(await send('--keepdays', '1', 'a.txt')).toEqual(failure(2, 'Did you mean --keep-days?'));
     expect(await send('--max-downloads', '1.5', 'a.txt')).toEqual(failure(2, 'whole number'));
     expect(await send('a.txt', 'absent')).toEqual(failure(1, 'Cannot read absent: no such file'));
     expect(await send('--keep-days', '31', 'a.txt')).toEqual(failure(1, '30 days at most'));
@@ -148,6 +169,40 @@ describe('softdrop get', () => {
     expect(await run(...args)).toMatchObject({ code: 0, stderr: '' });
     expect(md5Of('a.bin')).toBe(md5(data));
     expect(gateway.seen.at(-1).headers.range).toMatch(/^bytes=[1-9]/);
+  });
+
+  test('a password and an owner follow a redirect to https on the same host, and no other', async () => {
+    const [folder, behind] = [scratchFolder(), await forThisTest(startGateway(server.port))];
+    const tls = createTlsServer(makeCertificate(folder), (socket) => {
+      const upstream = connect(behind.port, '127.0.0.1');
+      for (const side of [socket, upstream]) side.on('error', () => {});
+      socket.pipe(upstream).pipe(socket);
+    });
+    await once(tls.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void tls.close());
+    const secure = `https://127.0.0.1:${tls.address().port}`;
+    let target = secure;
+    // Tickets are made from the Host header, so they too begin with http.
+    behind.intercept = ({ headers }) => void (headers.host = `127.0.0.1:${front.port}`);
+    const redirect = ({ path }, { answer }) => answer(301, { location: target + path });
+    const front = await forThisTest(startGateway(server.port, redirect));
+    const { run, md5Of } = user({ 'a.txt': 'mine' }, { NODE_EXTRA_CA_CERTS: join(folder, 'cert.pem') });
+    const send = async (...args) => (await run('send', '--server', secure, '--simple', ...args, 'a.txt')).stdout.trim();
+    const [locked, own] = [await send('--password', 'open'), await send('--private')];
+
+    expect(await run('get', '-o', 'b', '--password', 'open', locked)).toMatchObject({ code: 0, stderr: '' });
+    expect(await run('get', '-o', 'c', own)).toMatchObject({ code: 0, stderr: '' });
+    expect([md5Of('b'), md5Of('c')]).toEqual([md5('mine'), md5('mine')]);
+
+    const elsewhere = [
+      [locked.replace('127.0.0.1', 'localhost'), secure],
+      [locked, behind.url],
+    ];
+    for (const [link, to] of elsewhere) {
+      [target, behind.seen] = [to, []];
+      expect(await run('get', '--password', 'open', link)).toEqual(failure(1, 'password'));
+      expect(behind.seen.map(({ headers }) => headers.authorization)).toEqual([undefined]);
+    }
   });
 
   test('gets a private transfer for its sender alone', async () => {

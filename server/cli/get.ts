@@ -1,5 +1,5 @@
 import { access, constants, lstat, mkdir, stat } from 'node:fs/promises';
-import { basename, dirname, sep } from 'node:path';
+import { basename, dirname, resolve, sep } from 'node:path';
 import { messageOf } from '../support/system-errors.js';
 import { LINK_PATHS } from '../transfers/view.js';
 import { askPassword } from './terminal/ask-password.js';
@@ -8,7 +8,7 @@ import { Download } from './terminal/download.js';
 import { ownTicket } from './terminal/own-ticket.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { PartialDownload, safeName, type Description } from './terminal/partial-download.js';
-import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
+import { parseAddress, parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
 
 const HELP = `Usage: softdrop get [options] URL
@@ -41,10 +41,16 @@ const SPEED_WINDOW_MS = 5000;
 /** Settles this first, so that a bad target spends no download. */
 async function chooseTarget(output: string): Promise<{ folder: string; name?: string }> {
   const isFolder = output.endsWith('/') || output.endsWith(sep) || (await stat(output).catch(() => {}))?.isDirectory();
-  if (!isFolder && (await lstat(output).catch(() => {}))) throw new Error(`${output} exists already.`);
+  if (!isFolder && (await lstat(output).catch(() => {})))
+    throw new Error(`${output} exists already. Move it away, or choose another name.`);
   const folder = isFolder ? output : dirname(output);
-  await mkdir(folder, { recursive: true });
-  await access(folder, constants.W_OK);
+  try {
+    await mkdir(folder, { recursive: true });
+    await access(folder, constants.W_OK);
+  } catch (cause) {
+    const reason = systemReason(cause) ?? messageOf(cause);
+    throw new Error(`Cannot save in ${resolve(folder)}: ${reason}. Choose another folder with -o.`, { cause });
+  }
   return { folder, name: isFolder ? undefined : basename(output) };
 }
 
@@ -107,7 +113,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
     password: values.password ?? (env.SOFTDROP_PASSWORD || undefined),
     askPassword: async () =>
       asked < 3 ? askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined,
-    askTicket: async () => ownTicket(link, await ownerSecret(link, env), values.token ?? tokenFor(link, env)),
+    askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), values.token ?? tokenFor(at, env)),
     onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
   });
 

@@ -34,6 +34,7 @@ const USAGE = [
 ].join('\n');
 
 async function run([name = '--help', ...args]: string[]): Promise<void> {
+  if (name === 'help' && args[0]) return run([args[0], '--help']);
   if (['--help', '-h', 'help'].includes(name)) return console.log(USAGE);
   if (['--version', '-v'].includes(name)) return console.log(VERSION);
   const command = await COMMANDS.get(name)?.load();

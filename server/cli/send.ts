@@ -1,5 +1,6 @@
-import { createClient, type Batch, type Submission } from '../../client/engine/index.js';
+import { createClient, UploadError, type Batch, type Submission } from '../../client/engine/index.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
+import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
 import { findFiles } from './terminal/find-files.js';
 import { ownerSecret } from './terminal/owner-secret.js';
@@ -66,6 +67,15 @@ function checkOptions({ keepDays = 0, mailTo }: TransferOptions, limits: Limits)
   if (mailTo && !limits.mail) throw new Error('This server sends no mail, so --mail-to cannot take effect.');
 }
 
+function explainFirstContact(error: unknown, server: URL): never {
+  const [code, address] = [error instanceof UploadError && error.code, '--server or SOFTDROP_SERVER'];
+  if (code === 'unreachable') throw new Error(explainConnection(messageOf(error), address, 'http'));
+  if (code === 'not_found' || code === 'unexpected_answer') {
+    throw new Error(`No Softdrop answers at ${server.href}. Give the address of its home page in ${address}.`);
+  }
+  throw error;
+}
+
 /** Stops at the first file that fails, since no link can follow. */
 function submitWithProgress(batch: Batch, submission: Submission, bar: ProgressBar): Promise<Transfer> {
   let giveUp: NodeJS.Timeout | undefined;
@@ -114,14 +124,14 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   };
 
   const bar = new ProgressBar(values.quiet ?? false);
-  const files = await findFiles(positionals, (path) => bar.notice(`Left out ${path}: it is a link or a special file.`));
+  const files = await findFiles(positionals, (text) => bar.notice(text));
   if (files.length === 0) throw new Error(`There is no file in ${positionals.join(', ')}.`);
   const owner = await ownerSecret(server, env).catch((error: unknown) => {
     bar.notice(`This upload cannot be resumed if it is stopped: ${messageOf(error)}`);
     return undefined;
   });
   const client = createClient({ server, owner, token: values.token ?? env.SOFTDROP_TOKEN });
-  checkOptions(options, await client.limits());
+  checkOptions(options, await client.limits().catch((error: unknown) => explainFirstContact(error, server)));
 
   const batch = client.batch();
   for (const { blob, path } of files) batch.add(blob, path);

@@ -9,7 +9,7 @@ import { SMTPServer } from 'smtp-server';
 
 const refusal = (responseCode) => Object.assign(new Error('Not now, or not this'), { responseCode });
 
-function makeCertificate(folder) {
+export function makeCertificate(folder) {
   const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
   const request = 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
   execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', cert], { stdio: 'pipe' });

@@ -2,7 +2,9 @@ import type { Stats } from 'node:fs';
 import { MiB } from '../../../shared/chunks.js';
 import { slices } from '../hashing/digest.js';
 
-async function readRange(path: string, opened: Stats, start: number, size: number): Promise<ArrayBuffer> {
+type Location = string | Buffer;
+
+async function readRange(path: Location, opened: Stats, start: number, size: number): Promise<ArrayBuffer> {
   const handle = await process.getBuiltinModule('node:fs/promises').open(path);
   try {
     const bytes = new Uint8Array(size);
@@ -14,7 +16,7 @@ async function readRange(path: string, opened: Stats, start: number, size: numbe
     }
     const now = await handle.stat();
     if (filled < size || now.size !== opened.size || now.mtimeMs !== opened.mtimeMs || now.ino !== opened.ino) {
-      throw new Error(`${path} has changed since it was opened.`);
+      throw new Error(`${String(path)} has changed since it was opened.`);
     }
     return bytes.buffer;
   } finally {
@@ -22,7 +24,7 @@ async function readRange(path: string, opened: Stats, start: number, size: numbe
   }
 }
 
-function rangeOf(path: string, opened: Stats, start: number, size: number): Blob {
+function rangeOf(path: Location, opened: Stats, start: number, size: number): Blob {
   const within = (at: number): number => (at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
   const blob: Blob = {
     size,
@@ -46,11 +48,12 @@ function rangeOf(path: string, opened: Stats, start: number, size: number): Blob
 }
 
 /**
- * A file on disk, for `Batch.add` in Node. Reading it fails once the file has changed.
- * Use it instead of `fs.openAsBlob`, which in Node 20 gives a wrong size from 4 GiB on.
+ * A file on disk, for `Batch.add` in Node. Reading it fails once the file has changed. Bytes name a file whose
+ * path is not UTF-8. Use it instead of `fs.openAsBlob`, which in Node 20 gives a wrong size from 4 GiB on.
  */
-export async function openFile(path: string): Promise<Blob> {
-  const opened = await process.getBuiltinModule('node:fs/promises').stat(path);
-  if (!opened.isFile()) throw new Error(`${path} is not a regular file.`);
-  return rangeOf(path, opened, 0, opened.size);
+export async function openFile(path: string | Uint8Array): Promise<Blob> {
+  const location = typeof path === 'string' ? path : Buffer.from(path);
+  const opened = await process.getBuiltinModule('node:fs/promises').stat(location);
+  if (!opened.isFile()) throw new Error(`${String(location)} is not a regular file.`);
+  return rangeOf(location, opened, 0, opened.size);
 }

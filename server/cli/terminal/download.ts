@@ -2,6 +2,7 @@ import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import contentDisposition from 'content-disposition';
 import { backoffMs, isBusy, isOutage, isProblem, parseJson, retryAfterMs } from '../../../client/engine/answers.js';
+import { explainConnection } from '../../support/connection-advice.js';
 import { messageOf } from '../../support/system-errors.js';
 import { LINK_PATHS } from '../../transfers/view.js';
 import type { Description, PartialDownload } from './partial-download.js';
@@ -13,7 +14,7 @@ export interface DownloadOptions {
   /** Called when the password is missing or wrong. Gives one to try, or undefined to give up. */
   askPassword: () => Promise<string | undefined>;
   /** Called when the transfer is private. Gives a ticket's address, or undefined when it is someone else's. */
-  askTicket: () => Promise<string | undefined>;
+  askTicket: (link: URL) => Promise<string | undefined>;
   onProgress: (done: number, total: number, waiting: boolean) => void;
 }
 
@@ -35,6 +36,12 @@ class Interruption extends Error {
 
 function interrupted(error: unknown): never {
   throw new Interruption(messageOf((error as Error).cause ?? error));
+}
+
+/** The link's own server, also after it has redirected from http to https. */
+function isHomeOf(link: URL, url: URL): boolean {
+  const isUpgrade = link.protocol === 'http:' && url.protocol === 'https:' && url.hostname === link.hostname;
+  return isUpgrade || url.origin === link.origin;
 }
 
 function describe({ headers }: Response): Description {
@@ -75,7 +82,10 @@ export class Download {
         const waitMs = error.waitMs ?? backoffMs(failures);
         const neverAnswered = !partial.notes.source && error.waitMs === undefined;
         if ((++failures >= FIRST_TRIES && neverAnswered) || Date.now() + waitMs - lastGain > GIVE_UP_MS) {
-          throw new Error(`Cannot download from ${link.origin}: ${error.message}`, { cause: error });
+          throw new Error(
+            `Cannot download from ${link.origin}: ${explainConnection(error.message, 'the link', 'http')}`,
+            { cause: error },
+          );
         }
         onProgress(held, partial.notes.description?.size ?? 0, true);
         await sleep(waitMs);
@@ -112,13 +122,13 @@ export class Download {
     }
   }
 
-  /** Follows redirects itself, to keep a ticket before using it, and to send the password to the link alone. */
+  /** Follows redirects itself, to keep a ticket before using it, and to send the password to the link's server alone. */
   private async follow(range: Record<string, string>, signal: AbortSignal): Promise<Response> {
     const { link, partial } = this.options;
     let url = new URL(partial.notes.source ?? link);
     if (!partial.notes.source) url.searchParams.set('download', 'y');
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-      const basic = this.password !== undefined && url.origin === link.origin && `:${this.password}`;
+      const basic = this.password !== undefined && isHomeOf(link, url) && `:${this.password}`;
       const authorization = basic && { authorization: `Basic ${Buffer.from(basic).toString('base64')}` };
       const headers = { ...range, ...authorization, 'accept-encoding': 'identity' };
       const response = await fetch(url, { headers, signal, redirect: 'manual' }).catch(interrupted);
@@ -155,7 +165,7 @@ export class Download {
   }
 
   /** Returns when there is something else to try. */
-  private async handleRefusal({ status, headers }: Response, text: string, wasResumed: boolean): Promise<void> {
+  private async handleRefusal({ status, headers, url }: Response, text: string, wasResumed: boolean): Promise<void> {
     const json = parseJson(text);
     const message = isProblem(json) ? json.detail : `The server answered with HTTP ${status}.`;
     const tooManyGuesses = status === 429 && !wasResumed && this.password !== undefined;
@@ -167,7 +177,9 @@ export class Download {
     if (this.options.partial.notes.source) await this.options.partial.note({ source: undefined });
     if (wasResumed && !this.ticketIsFresh) return;
     if (json?.code === 'private_transfer' && !this.ticketIsFresh) {
-      const source = await this.options.askTicket();
+      const { link } = this.options;
+      const home = new URL(isHomeOf(link, new URL(url)) ? url : link).origin;
+      const source = await this.options.askTicket(new URL(home + link.pathname + link.search));
       this.ticketIsFresh = true;
       if (source) return this.options.partial.note({ source });
     }

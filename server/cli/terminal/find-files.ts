@@ -1,7 +1,9 @@
-import { access, constants, readdir, stat } from 'node:fs/promises';
-import { basename, join, resolve } from 'node:path';
-import { getSystemErrorMap } from 'node:util';
+import { isUtf8 } from 'node:buffer';
+import { access, constants, readdir, realpath, stat } from 'node:fs/promises';
+import { basename, join, resolve, sep } from 'node:path';
 import { openFile } from '../../../client/engine/index.js';
+import { systemReason } from './problems.js';
+import { bytesOf, RAW, rawArguments, readable } from './raw-names.js';
 
 export interface Found {
   blob: Blob;
@@ -9,36 +11,43 @@ export interface Found {
   path: string;
 }
 
-function explain(error: NodeJS.ErrnoException): never {
-  const reason = getSystemErrorMap().get(error.errno ?? 0)?.[1];
-  throw reason ? new Error(`Cannot read ${error.path}: ${reason}.`) : error;
+function cannotRead(source: string): (error: unknown) => never {
+  return (error) => {
+    const reason = systemReason(error);
+    throw reason ? new Error(`Cannot read ${readable(source)}: ${reason}.`) : error;
+  };
 }
 
 /**
  * The files that the arguments name, and those in the folders that they name, under the folder's own name.
  * Links within a folder are left out, since they could lead anywhere.
  */
-export async function findFiles(paths: string[], onSkip: (path: string) => void): Promise<Found[]> {
+export async function findFiles(paths: string[], notice: (text: string) => void): Promise<Found[]> {
   const found: Found[] = [];
 
-  async function addFile(source: string, path: string): Promise<void> {
-    await access(source, constants.R_OK);
-    found.push({ blob: await openFile(source), path });
+  async function addFile(source: string, rawPath: string): Promise<void> {
+    const [location, path] = [bytesOf(source), readable(rawPath)];
+    await access(location, constants.R_OK).catch(cannotRead(source));
+    found.push({ blob: await openFile(location), path });
+    if (!isUtf8(bytesOf(rawPath))) notice(`A name that is not UTF-8 is sent as ${path}.`);
   }
 
   async function addFolder(source: string, prefix: string): Promise<void> {
-    const children = await readdir(source, { withFileTypes: true });
-    for (const child of children.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-      const [childSource, childPath] = [join(source, child.name), `${prefix}/${child.name}`];
+    const listing = readdir(bytesOf(source), { withFileTypes: true, encoding: 'buffer' });
+    const children = await listing.catch(cannotRead(source));
+    for (const child of children.sort((a, b) => a.name.compare(b.name))) {
+      const name = child.name.toString(RAW);
+      const [childSource, childPath] = [join(source, name), `${prefix}/${name}`];
       if (child.isDirectory()) await addFolder(childSource, childPath);
       else if (child.isFile()) await addFile(childSource, childPath);
-      else onSkip(childSource);
+      else notice(`Left out ${readable(childSource)}: it is a link or a special file.`);
     }
   }
 
-  for (const [absolute, typed] of new Map(paths.map((path) => [resolve(path), path]))) {
-    const add = (await stat(typed).catch(explain)).isDirectory() ? addFolder : addFile;
-    await add(typed, basename(absolute)).catch(explain);
+  const here = await realpath('.', RAW).catch(() => sep);
+  for (const [absolute, typed] of new Map((await rawArguments(paths)).map((path) => [resolve(here, path), path]))) {
+    const add = (await stat(bytesOf(typed)).catch(cannotRead(typed))).isDirectory() ? addFolder : addFile;
+    await add(typed, basename(absolute));
   }
   return found;
 }

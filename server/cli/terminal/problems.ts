@@ -1,4 +1,5 @@
-import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { getSystemErrorMap, parseArgs, type ParseArgsConfig } from 'node:util';
+import { likelyMeant } from '../../settings/spelling.js';
 import { messageOf } from '../../support/system-errors.js';
 
 /** The command line is wrong, which gives the exit code 2. */
@@ -13,8 +14,16 @@ export function parseCommandLine<Config extends ParseArgsConfig>(config: Config)
   try {
     return parseArgs(config);
   } catch (error) {
-    throw new UsageError(messageOf(error).split(/\.\s/)[0]?.replace(/\.?$/, '.'));
+    const unknown = /^Unknown option '--([^']+)'/.exec(messageOf(error))?.[1];
+    const meant = unknown && likelyMeant(unknown, Object.keys(config.options ?? {}));
+    const problem = messageOf(error).split(/\.\s/)[0]?.replace(/\.?$/, '.');
+    throw new UsageError(meant ? `${problem} Did you mean --${meant}?` : problem);
   }
+}
+
+/** Such as "permission denied", for an error of the operating system. */
+export function systemReason(error: unknown): string | undefined {
+  return getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
 }
 
 /** Reads an address as people type it: with no scheme it is https, or http on this machine. */
