@@ -10,7 +10,7 @@ import { lockDataDirectory, markIn } from './store/data-directory.js';
 import { DiskStore } from './store/disk.js';
 import { MemoryStore } from './store/memory.js';
 import type { Store } from './store/store.js';
-import { StartError } from './support/system-errors.js';
+import { codeOf, messageOf, StartError } from './support/system-errors.js';
 
 const DATABASE_FILE = 'softdrop.db';
 
@@ -89,6 +89,10 @@ export async function openBackends(settings: Settings, { guest = false } = {}): 
     return { ...backends, close };
   } catch (error) {
     await close();
-    throw error;
+    if (!/^SQLITE_(NOTADB|CORRUPT)/.test(codeOf(error) ?? '')) throw error;
+    const file = resolve(settings.dataDir, DATABASE_FILE);
+    throw new StartError(`${file} is damaged (${messageOf(error)}). Restore the folder from a backup.`, {
+      cause: error,
+    });
   }
 }

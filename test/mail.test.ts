@@ -187,7 +187,7 @@ describe('it is no open relay', () => {
   });
 
   test('an address has so many mails in an hour, under any owner and across a restart', async () => {
-    const { service, send } = await setUp({ mailsPerHour: 3, trustProxy: '127.0.0.1' });
+    const { service, send } = await setUp({ mailMaxPerHour: 3, trustProxy: '127.0.0.1' });
     expect((await send(`${ann}, ${bo}`)).mail.queued).toHaveLength(2);
     const restarted = await service.restart();
     need(201, await order(restarted, ann));

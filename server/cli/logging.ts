@@ -1,5 +1,12 @@
 // The command's log: JSON lines on stderr, or readable ones on a terminal.
-import { LogController, type FastifyReply, type FastifyRequest, type FastifyServerOptions } from 'fastify';
+import {
+  LogController,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  type FastifyServerOptions,
+} from 'fastify';
+import { refusalFor } from '../http/refusals.js';
 import type { Settings } from '../settings/declarations.js';
 import { scrub } from '../support/scrub.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
@@ -27,8 +34,15 @@ class RequestLog extends LogController {
     const [route, status] = [request.routeOptions.url, reply.statusCode];
     const isNews = status >= 400 || method === 'DELETE' || LINK_ROUTE.test(route ?? '');
     const details = { method, route, status, ms: Math.round(reply.elapsedTime), err: error ?? undefined };
-    request.log[isNews ? 'info' : 'debug'](details, `${method} ${route ?? '(no route)'} ${status}`);
+    reply.log[isNews ? 'info' : 'debug'](details, `${method} ${route ?? '(no route)'} ${status}`);
   }
+}
+
+/** Puts a refusal's `code` into the line of its request. The detail stays out, since it may name a file. */
+export function logReasons(app: FastifyInstance): void {
+  app.addHook('onError', async (request, reply, error) => {
+    reply.log = reply.log.child({ code: refusalFor(error, request).code });
+  });
 }
 
 /** Only these parts: a database driver's error also carries the values of its query. */

@@ -6,6 +6,9 @@ import { StartError } from '../support/system-errors.js';
 
 const FLAGS = new Map(SETTING_NAMES.map((name) => [flagOf(name), name]));
 const SWITCHES = [...FLAGS].filter(([, name]) => SETTINGS[name].kind.hint === '').map(([flag]) => flag);
+const VARIABLES = SETTING_NAMES.map(variableOf);
+/** Those of `send` and `get`, and those that Kubernetes adds for a service whose name begins with softdrop. */
+const OTHERS_VARIABLE = /^SOFTDROP_(SERVER|TOKEN|PASSWORD)$|_SERVICE_(HOST|PORT)|_PORT_\d+_/;
 
 export function describeSettings(): string {
   const entries = SETTING_NAMES.map((name) => {
@@ -16,11 +19,16 @@ export function describeSettings(): string {
   return ['Each flag can also be given as the variable beside it. The flag wins.', '', ...entries].join('\n');
 }
 
-/** Other variables with our prefix are let be: Kubernetes, for one, adds some for a service of this name. */
+/** Variables with our prefix that nothing here reads. They may be another program's, so they stop no start. */
+export function unknownVariables(env: NodeJS.ProcessEnv): string[] {
+  return Object.keys(env).filter(
+    (name) => name.startsWith('SOFTDROP_') && !VARIABLES.includes(name) && !OTHERS_VARIABLE.test(name),
+  );
+}
+
 function checkVariables(env: NodeJS.ProcessEnv): void {
-  const known = SETTING_NAMES.map(variableOf);
-  for (const variable of Object.keys(env).filter((name) => name.startsWith('SOFTDROP_') && !known.includes(name))) {
-    const meant = likelyMeant(variable, known);
+  for (const variable of unknownVariables(env)) {
+    const meant = likelyMeant(variable, VARIABLES);
     if (meant) throw new StartError(`There is no setting ${variable}. Did you mean ${meant}?`);
   }
 }

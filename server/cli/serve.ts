@@ -9,8 +9,9 @@ import { resolveSettings } from '../settings/resolve.js';
 import { codeOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
 import { continueOnRead } from './expect-continue.js';
-import { loggingOptions } from './logging.js';
-import { describeSettings, readSettings } from './read-settings.js';
+import { loggingOptions, logReasons } from './logging.js';
+import { describeSettings, readSettings, unknownVariables } from './read-settings.js';
+import { hintAtSetupMistakes } from './setup-hints.js';
 
 /** How long requests get to finish after a signal. Uploads and downloads that are cut then can be resumed. */
 const GRACE_MS = 5 * SECOND;
@@ -69,6 +70,9 @@ export async function serve(args: string[]): Promise<void> {
     pluginTimeout: 0,
     frameworkErrors: (error, request, reply) => void sendRefusal(error, request, reply),
   });
+  for (const name of unknownVariables(process.env)) app.log.warn(`${name} is no setting, and is ignored. See --help.`);
+  hintAtSetupMistakes(app, settings);
+  logReasons(app);
   continueOnRead(app.server);
   app.setNotFoundHandler((request, reply) => sendRefusal(nothingHere(), request, reply));
   try {

@@ -65,7 +65,9 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     if (allowed || (otherSites === 'served' && !isPreflight)) return;
     throw new Refusal(
       'origin_not_allowed',
-      `Pages at ${origin} may not use this service. Its operator can add the site to SOFTDROP_ALLOWED_ORIGINS.`,
+      origin === 'null'
+        ? 'A page that was opened as a file, or in a sandbox, may not use this service. Serve it over http, as from localhost.'
+        : `Pages at ${origin} may not use this service. Its operator can add the site to SOFTDROP_ALLOWED_ORIGINS.`,
     );
   });
 

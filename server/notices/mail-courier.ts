@@ -13,6 +13,7 @@ import { linksOf } from '../transfers/view.js';
 import type { MailNotice } from './mail-queue.js';
 import { bodyOf, MAX_LISTED_FILES } from './mail-text.js';
 import { Undeliverable } from './outbox.js';
+import { explainSmtp } from './smtp-advice.js';
 
 export type MailSettings = Pick<Settings, 'mailAttachSize'> & Record<'smtpUrl' | 'mailFrom' | 'publicUrl', string>;
 
@@ -105,7 +106,7 @@ export class MailCourier {
   private async send(message: SendMailOptions): Promise<void> {
     const transport = await (this.transport ??= openTransport(this.settings.smtpUrl));
     await transport.sendMail(message).catch((cause: NodemailerError) => {
-      throw isFinal(cause) ? new Undeliverable(cause.message, { cause }) : cause;
+      throw isFinal(cause) ? new Undeliverable(cause.message, { cause }) : new Error(explainSmtp(cause), { cause });
     });
   }
 }

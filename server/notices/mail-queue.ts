@@ -50,7 +50,7 @@ export class MailQueue implements Mail {
     if (recipients.length === 0) return none(reasons);
 
     // An anonymous sender can make up any number of owners, but not of addresses.
-    const limit = this.settings.mailsPerHour;
+    const limit = this.settings.mailMaxPerHour;
     const allowance = { key: `mail ${sender.address ?? sender.owner}`, limit, windowMs: HOUR };
     const retryAfter = await take(trx, allowance, recipients.length);
     if (retryAfter > 0) {

@@ -2,6 +2,7 @@
 import { createHmac } from 'node:crypto';
 import http from 'node:http';
 import https from 'node:https';
+import { explainConnection } from '../support/connection-advice.js';
 import { VERSION } from '../support/package-files.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
@@ -17,7 +18,11 @@ function post(url: URL, headers: http.OutgoingHttpHeaders, body: string): Promis
       .request(url, { method: 'POST', headers, signal }, (response) => resolve(response.resume().statusCode ?? 0))
       .on('error', (cause) => {
         const reason = signal.aborted ? `no answer in ${PATIENCE_SECONDS} seconds` : messageOf(cause) || codeOf(cause);
-        reject(new Error(`The receiver could not be reached: ${reason}.`));
+        reject(
+          new Error(
+            `The receiver could not be reached: ${explainConnection(String(reason), 'SOFTDROP_WEBHOOK_URL', 'http')}`,
+          ),
+        );
       })
       .end(body);
   });

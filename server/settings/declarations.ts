@@ -19,8 +19,8 @@ function optional<T>(kind: Kind<T>, about: string): Declaration<T | undefined> {
 
 export const SETTINGS = {
   port: setting(kinds.integer(0, 65_535), '3000', 'Port to listen on; 0 picks a free one.'),
-  host: setting(kinds.text('address'), '127.0.0.1', 'Address to listen on; 0.0.0.0 or :: for all.'),
-  dataDir: setting(kinds.text('folder'), './data', 'Folder for the SQLite file and the stored bytes.'),
+  host: setting(kinds.host, '127.0.0.1', 'Address to listen on; 0.0.0.0 or :: for all.'),
+  dataDir: setting(kinds.folder, './data', 'Folder for the SQLite file and the stored bytes.'),
   databaseUrl: optional(
     kinds.url('postgres', 'postgresql'),
     'PostgreSQL for the records: postgres://user:password@host/name. Default: SQLite in the data folder.',
@@ -30,11 +30,11 @@ export const SETTINGS = {
     'Where the bytes go: s3://bucket/prefix, or memory: for tests. Default: the data folder.',
   ),
   publicUrl: optional(kinds.baseUrl, 'Base of every link; may have a path. Default: taken from each request.'),
-  trustProxy: setting(kinds.networks, '', 'Addresses whose X-Forwarded-* headers count.'),
+  trustProxy: setting(kinds.networks, '', 'Addresses or CIDRs of the proxies whose X-Forwarded-* headers count.'),
   allowedOrigins: setting(kinds.origins, '', 'Sites that may embed the widget, or *. Default: loopback origins.'),
 
-  maxFileSize: setting(kinds.size, '100GiB', 'Largest file.'),
-  maxTransferSize: setting(kinds.size, '200GiB', 'Largest total behind one link.'),
+  maxFileSize: setting(kinds.sizeLimit, '100GiB', 'Largest file.'),
+  maxTransferSize: setting(kinds.sizeLimit, '200GiB', 'Largest total behind one link.'),
   maxFiles: setting(kinds.integer(1), '50000', 'Most files behind one link.'),
   allowedTypes: setting(kinds.fileTypes, '', 'Extensions and media types, such as .pdf,image/*. Default: any.'),
   keepDays: setting(kinds.days, '7', 'Days that a link lasts unless its sender chooses.'),
@@ -43,9 +43,9 @@ export const SETTINGS = {
 
   uploads: setting(kinds.onOff, 'true', 'Whether new files are taken. Downloads work either way.'),
   minFreeSpace: setting(kinds.size, '256MiB', 'Uploads stop when the disk has less room than this.'),
-  ownerQuota: optional(kinds.size, 'Space for each owner.'),
-  addressQuota: optional(kinds.size, 'Space for all anonymous senders at one address. Default: the owner quota.'),
-  totalQuota: optional(kinds.size, 'Space for everyone together.'),
+  ownerQuota: optional(kinds.sizeLimit, 'Space for each owner.'),
+  addressQuota: optional(kinds.sizeLimit, 'Space for all anonymous senders at one address. Default: the owner quota.'),
+  totalQuota: optional(kinds.sizeLimit, 'Space for everyone together.'),
   maxOpenUploads: setting(kinds.integer(1), '1000', 'Most unfinished uploads of an owner, or of an anonymous address.'),
   rateLimit: setting(
     kinds.integer(0),
@@ -70,13 +70,13 @@ export const SETTINGS = {
   mailAttachSize: setting(kinds.size, '0', 'Files under this size together are attached to the mail. 0: never.'),
   mailDomains: setting(kinds.domains, '', 'Domains, with their subdomains, that mail may go to. Default: any.'),
   mailMaxRecipients: setting(kinds.integer(1), '10', 'Most addresses that one link is mailed to.'),
-  mailsPerHour: setting(
+  mailMaxPerHour: setting(
     kinds.integer(1),
     '50',
     'Most mails in an hour for a signed-in owner, or an anonymous address.',
   ),
 
-  jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it (HS256).'),
+  jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it.'),
   webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, or ends.'),
   webhookSecret: optional(kinds.webhookKey, 'Signs the webhooks: whsec_ and a key in base64.'),
 

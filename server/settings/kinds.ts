@@ -1,4 +1,6 @@
 // The kinds of value that settings take. Each reads text as people type it, and throws what it expected instead.
+import { isIPv6 } from 'node:net';
+import { homedir } from 'node:os';
 import { domainToASCII } from 'node:url';
 import { parseSize } from '../../shared/sizes.js';
 import { findCharset } from '../forms/charsets.js';
@@ -16,6 +18,22 @@ function expected(what: string, text?: string): never {
 
 export const text = (hint: string): Kind<string> => ({ hint, parse: (value) => value });
 
+/** No shell expands the tilde in `--data-dir=~/drop` or in a file of variables. */
+export const folder: Kind<string> = {
+  hint: 'folder',
+  parse: (value) => value.replace(/^~(?=$|[/\\])/, () => homedir()),
+};
+
+export const host: Kind<string> = {
+  hint: 'address',
+  parse(value) {
+    const bare = value.replace(/^\[(.*)\]$/, '$1');
+    return isIPv6(bare) || /^[\w.-]+$/.test(bare)
+      ? bare
+      : expected('an address such as 127.0.0.1 or 0.0.0.0, with no scheme and no port', value);
+  },
+};
+
 export const onOff: Kind<boolean> = {
   hint: '',
   parse(value) {
@@ -29,28 +47,36 @@ export const size: Kind<number> = {
   parse: (value) => parseSize(value) ?? expected('a size such as 1048576, 10MB or 10 MiB', value),
 };
 
+/** Elsewhere 0 often means no limit. Here it would refuse every file. */
+export const sizeLimit: Kind<number> = {
+  hint: 'size',
+  parse: (value) => size.parse(value) || expected('a size above 0, or no value for the default', value),
+};
+
 export function integer(least: number, most = Number.MAX_SAFE_INTEGER): Kind<number> {
   const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
   return {
     hint: 'number',
-    parse: (value) =>
-      /^\d+$/.test(value) && Number(value) >= least && Number(value) <= most
-        ? Number(value)
-        : expected(`a whole number ${range}`, value),
+    parse(value) {
+      const amount = /^(\d+|\d{1,3}([,_\s]\d{3})+)$/.test(value) ? Number(value.replace(/\D/g, '')) : NaN;
+      return amount >= least && amount <= most ? amount : expected(`a whole number ${range}`, value);
+    },
   };
 }
 
-function duration(unit: string, most: number): Kind<number> {
+function duration(unit: string, suffix: RegExp, most: number): Kind<number> {
   return {
     hint: unit,
     parse(value) {
-      const amount = /^[\d.e-]+$/.test(value) ? Number(value) : NaN;
+      // `1,5` is a fraction, but `1,500` could be either.
+      const digits = value.replace(suffix, '').replace(/,(?=\d\d?$)/, '.');
+      const amount = /^[\d.e-]+$/.test(digits) ? Number(digits) : NaN;
       return amount > 0 && amount <= most ? amount : expected(`a number of ${unit} above 0 and up to ${most}`, value);
     },
   };
 }
-export const days = duration('days', 36_500);
-export const seconds = duration('seconds', 86_400);
+export const days = duration('days', /\s*d(ays?)?$/i, 36_500);
+export const seconds = duration('seconds', /\s*s(ec(ond)?s?)?$/i, 86_400);
 
 export function oneOf<const T extends string>(...choices: T[]): Kind<T> {
   return {
@@ -119,8 +145,8 @@ export const storage: Kind<string> = {
   parse(value) {
     if (/^memory:?\/*$/i.test(value)) return MEMORY_STORAGE;
     const [, bucket, path = ''] = /^s3:\/\/([\w.-]+)(\/[^?#\\\p{Cc}]*)?$/iu.exec(value) ?? [];
-    const folders = path.split('/').filter(Boolean);
-    if (bucket && !folders.some((folder) => /^\.\.?$/.test(folder))) return ['s3:/', bucket, ...folders].join('/');
+    const parts = path.split('/').filter(Boolean);
+    if (bucket && !parts.some((part) => /^\.\.?$/.test(part))) return ['s3:/', bucket, ...parts].join('/');
     return expected(
       's3://bucket/prefix or memory: (keys, the region and the address of a server go in AWS_ACCESS_KEY_ID, ' +
         'AWS_SECRET_ACCESS_KEY, AWS_REGION and AWS_ENDPOINT_URL)',
@@ -139,12 +165,12 @@ export const baseUrl: Kind<string> = {
     webAddress(value)?.href.replace(/\/+$/, '') ?? expected('an address such as https://files.example.org', value),
 };
 
-export function listOf(hint: string, parseItem: (item: string) => string): Kind<string[]> {
+function listOf(hint: string, parseItem: (item: string) => string): Kind<string[]> {
   return {
     hint,
     parse: (value) =>
       value
-        .split(/[\s,]+/)
+        .split(/[\s,;]+/)
         .filter(Boolean)
         .map(parseItem),
   };

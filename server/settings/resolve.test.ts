@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { expect, test } from 'vitest';
 import { resolveSettings } from './resolve.js';
 
@@ -23,7 +24,19 @@ test('the defaults need no configuration, and an empty value means the default',
 test.each([
   ['maxFileSize', '10 MiB', 10 * 2 ** 20],
   ['maxFileSize', 1234, 1234],
+  ['maxFileSize', '"10 MB"', 10_000_000],
+  ['maxFiles', '50,000', 50_000],
   ['port', 0, 0],
+  ['port', '""', 3000],
+  ['host', '[::1]', '::1'],
+  ['dataDir', '~/drop', `${homedir()}/drop`],
+  ['dataDir', '~drop', '~drop'],
+  ['mailFrom', "'Drop <drop@example.org>'", 'Drop <drop@example.org>'],
+  ['mailFrom', '"Drop" <drop@example.org>', '"Drop" <drop@example.org>'],
+  ['adminToken', '"0123456789abcdef"', '"0123456789abcdef"'],
+  ['keepDays', '1,5 Days', 1.5],
+  ['stallSeconds', '90s', 90],
+  ['mailDomains', 'a.example; b.example', ['a.example', 'b.example']],
   ['uploads', 'No', false],
   ['uploads', false, false],
   ['keepDays', '0.5', 0.5],
@@ -46,6 +59,11 @@ test.each([
     /SOFTDROP_PORT \(--port, option port\): expected a whole number from 0 to 65535, but got "70000"/,
   ],
   [{ maxFileSize: 'lots' }, /SOFTDROP_MAX_FILE_SIZE.*such as 1048576/],
+  [{ ownerQuota: 0 }, /SOFTDROP_OWNER_QUOTA.*above 0, or no value/],
+  [{ maxFiles: '1,5' }, /SOFTDROP_MAX_FILES.*whole number/],
+  [{ host: '127.0.0.1:3000' }, /SOFTDROP_HOST.*no port/],
+  [{ maxKeepDays: '1,500' }, /SOFTDROP_MAX_KEEP_DAYS.*number of days/],
+  [{ keepDays: '12h' }, /SOFTDROP_KEEP_DAYS.*number of days/],
   [{ keepDays: '0' }, /SOFTDROP_KEEP_DAYS.*above 0/],
   [{ keepDays: 40 }, /SOFTDROP_KEEP_DAYS.*above SOFTDROP_MAX_KEEP_DAYS/],
   [{ publicUrl: 'files.example.org' }, /SOFTDROP_PUBLIC_URL.*https:\/\//],

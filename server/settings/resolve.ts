@@ -8,13 +8,15 @@ function refuse(name: SettingName, reason: string): never {
 }
 
 /** Values go through their text form, so that an option is checked exactly as its flag is. */
-function asText(value: SettingOptions[SettingName]): string {
-  return String(value ?? '').trim();
+function textOf(name: SettingName, options: SettingOptions): string {
+  const text = String(options[name] ?? '').trim();
+  // Docker's --env-file and Windows' `set` pass quotes on. A secret keeps them, as whoever shares it may.
+  return SETTINGS[name].kind.hint === 'secret' ? text : text.replace(/^"([^"]*)"$|^'([^']*)'$/, '$1$2').trim();
 }
 
 function parse(name: SettingName, options: SettingOptions): unknown {
   const { kind, fallback } = SETTINGS[name];
-  const text = asText(options[name]) || fallback;
+  const text = textOf(name, options) || fallback;
   try {
     return text === undefined ? undefined : kind.parse(text);
   } catch (error) {
@@ -49,7 +51,7 @@ export function resolveSettings(options: SettingOptions): Settings {
   const settings: Settings = {
     ...parsed,
     // Lowering the maximum alone is enough: the default follows it down.
-    keepDays: asText(options.keepDays) ? parsed.keepDays : Math.min(parsed.keepDays, parsed.maxKeepDays),
+    keepDays: textOf('keepDays', options) ? parsed.keepDays : Math.min(parsed.keepDays, parsed.maxKeepDays),
   };
   checkTogether(settings);
   return settings;

@@ -5,6 +5,8 @@ import { codeOf, ifMissing, messageOf, StartError } from '../support/system-erro
 import { syncDirectory, withFile, writeAll } from './file-system.js';
 import type { Mark } from './store.js';
 
+const WRITTEN = ['lock', 'softdrop.db', 'softdrop.db-wal', 'softdrop.db-shm', 'files', 'chunks'];
+
 export interface DataDirectory {
   path: string;
   release(): void;
@@ -32,7 +34,9 @@ export async function lockDataDirectory(given: string): Promise<DataDirectory> {
   try {
     const first = await mkdir(path, { recursive: true, mode: 0o700 });
     for (let made = path; first && made.startsWith(first); made = dirname(made)) await syncDirectory(dirname(made));
-    await access(path, constants.R_OK | constants.W_OK);
+    // What an earlier start under sudo has made would fail only later, at an upload.
+    for (const name of ['', ...WRITTEN])
+      await access(join(path, name), constants.R_OK | constants.W_OK).catch(ifMissing);
     // The wait covers a predecessor that was killed a moment ago.
     lock = new Sqlite(join(path, 'lock'), { timeout: 1000 });
     lock.pragma('journal_mode = memory');
@@ -43,7 +47,7 @@ export async function lockDataDirectory(given: string): Promise<DataDirectory> {
     throw new StartError(
       codeOf(error) === 'SQLITE_BUSY'
         ? `Another Softdrop is using ${path}. Stop it, or give this one its own SOFTDROP_DATA_DIR.`
-        : `Cannot use ${path} for data (${messageOf(error)}). Make it writable, or set SOFTDROP_DATA_DIR to another folder.`,
+        : `Cannot use ${path} for data (${messageOf(error)}). Make it and all in it writable for this user, or set SOFTDROP_DATA_DIR to another folder.`,
       { cause: error },
     );
   }

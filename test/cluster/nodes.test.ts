@@ -19,7 +19,7 @@ const killed = [];
 
 beforeAll(async () => {
   [place, smtp] = [await newPlace(), await startSmtp()];
-  const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', MAILS_PER_HOUR: 5 };
+  const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', MAIL_MAX_PER_HOUR: 5 };
   cluster = await startCluster(place, {
     settings: { SWEEP_SECONDS: 1, OWNER_QUOTA: '1GiB', ADDRESS_QUOTA: '9GiB', ...mail },
   });
