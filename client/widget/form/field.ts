@@ -29,6 +29,7 @@ export class FormField {
     internals.setFormValue(job?.transfer?.url ?? '');
     const failure = job?.batch.progress.failedFiles ? job.faults[0] : undefined;
     if (failure) internals.setValidity({ customError: true }, words.explain(failure), anchor);
-    else internals.setValidity({ valueMissing: element.required && !job && !queue.reading }, words.say('no_file'), anchor);
+    else
+      internals.setValidity({ valueMissing: element.required && !job && !queue.reading }, words.say('no_file'), anchor);
   }
 }
