@@ -1,0 +1,82 @@
+// Has the built command write a new fixture: `node scripts/run-ts.js test/stored-data/write.ts [NAME]`.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { MIGRATIONS } from '../../server/db/migrations.js';
+import { Api, call, need } from '../support/api.js';
+import { startCommand } from '../support/command.js';
+import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
+import { DIALECTS, statementsOf } from './schema.js';
+import { bytesOf, download, tus, webUpload } from './visits.js';
+
+const CENTURY = 36_500;
+const SMALL_CHUNKS = { maxChunkSize: 16_384 };
+const owner = 'the-secret-of-the-first-owner';
+const pathOf = (url) => new URL(url).pathname;
+
+async function makeTransfer(server, api, about, contents, { fields = [], options = {} } = {}) {
+  const files = [];
+  for (const [path, bytes] of Object.entries(contents))
+    files.push({ path, fileId: await api.store(bytes, SMALL_CHUNKS) });
+  const order = { body: { files, fields, options }, key: about.replaceAll(' ', '-') };
+  const made = need(201, await api.post('transfers', order.body, { 'idempotency-key': order.key }));
+  const downloads = {};
+  for (const form of ['full=y', 'simple=y', 'file=0']) {
+    const path = `${pathOf(made.url)}?${form}${options.password ? '&download=y' : ''}`;
+    downloads[path] = await download(server, path, options.password);
+  }
+  const paths = { link: pathOf(made.url), page: pathOf(made.pageUrl), delete: pathOf(made.deleteUrl) };
+  return { about, id: made.id, order, files: made.files, paths, downloads };
+}
+
+async function beginUploads(server, api) {
+  const chunks = { size: 40_000, seed: 'chunks', asked: SMALL_CHUNKS, held: [0, 2] };
+  await (await api.open(bytesOf(chunks), chunks.asked)).putAll(chunks.held);
+
+  const byTus = { size: 3000, seed: 'tus', name: 'tus.bin', fields: [['case', '17']], offset: 1234 };
+  const metadata = [['filename', byTus.name], ...byTus.fields].map(([key, text]) => `${key} ${btoa(text)}`).join();
+  const created = await tus(server, 'POST', '/tus', { 'upload-length': byTus.size, 'upload-metadata': metadata });
+  byTus.path = pathOf(created.headers.get('location'));
+  need(204, await tus(server, 'PATCH', byTus.path, { 'upload-offset': 0 }, bytesOf(byTus).subarray(0, byTus.offset)));
+
+  const webUploader = { size: 3500, seed: 'web', said: { name: 'web.bin', chunkSize: 1000 }, held: [0, 2] };
+  await webUpload(server, webUploader).putAll(webUploader.held);
+  return { chunks, tus: byTus, webUploader };
+}
+
+async function fill(server) {
+  const api = new Api(server.url, { 'softdrop-owner': owner });
+  const make = (...what) => makeTransfer(server, api, ...what);
+  const noise = (size) => bytesOf({ size, seed: size });
+  const fields = Object.entries({ title: 'Frühjahr <2> & 春', notes: 'one\r\ntwo' });
+  const transfers = [
+    await make('with fields', { 'photos/größe.bin': noise(20_000), 'empty.txt': '' }, { fields }),
+    await make('with a password', { 'secret.bin': noise(500) }, { options: { password: 'pässword' } }),
+    await make('with a compressed zip', { 'notes.txt': 'The same line again.\n'.repeat(400) }, { fields }),
+  ];
+  const deleted = await make('deleted', { 'gone.bin': noise(10) });
+  need(204, await call(server.url + deleted.paths.delete, { method: 'DELETE' }));
+  const ticket = pathOf(need(201, await api.post(`transfers/${transfers[1].id}/tickets`, {})).url);
+  const recent = { deleted: deleted.paths.link, ticket: { path: ticket, gives: await download(server, ticket) } };
+  return { transfers, recent, uploads: await beginUploads(server, api) };
+}
+
+const format = MIGRATIONS.length;
+const folder = join('test/stored-data/fixtures', process.argv[2] ?? `format-${format}`);
+// It fails where the folder exists: a fixture is never written again.
+mkdirSync(folder);
+// The receiver refuses, so that webhooks are left waiting.
+const receiver = await startReceiver(503);
+const settings = { KEEP_DAYS: CENTURY, MAX_KEEP_DAYS: CENTURY, UNFINISHED_DAYS: CENTURY };
+const webhooks = { WEBHOOK_URL: receiver.url, WEBHOOK_SECRET };
+const server = await startCommand({ ...settings, ...webhooks, DATA_DIR: join(folder, 'data-dir') });
+try {
+  const facts = { format, settings, owner, ...(await fill(server)), writtenAt: new Date().toISOString() };
+  writeFileSync(join(folder, 'facts.json'), `${JSON.stringify(facts, null, 2)}\n`);
+} finally {
+  await server.stop('SIGTERM');
+  receiver.close();
+}
+// It only keeps 8 MiB of the disk free, and the service makes it again.
+rmSync(join(server.dataDir, 'softdrop.db.reserve'));
+for (const dialect of DIALECTS) writeFileSync(join(folder, `${dialect}.sql`), await statementsOf(dialect, format));
+console.log(`Wrote ${folder}.`);
