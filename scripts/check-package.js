@@ -1,69 +1,71 @@
-// Installs the package as users do, from its tarball and from git, and sends a file through each installation.
+// Lints the packed package, installs it as users do, from its tarball and from git, and uses each installation.
+// Each argument is another `node` to install the tarball for: `npm run test:package -- /opt/node24/bin/node`.
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { createInterface } from 'node:readline';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 const scratch = mkdtempSync(join(tmpdir(), 'softdrop-package-'));
-const run = (cwd, program, ...args) =>
-  execFileSync(program, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
+const tool = (name) => resolve('node_modules/.bin', name);
+const show = (program, args, options) =>
+  execFileSync(program, args, { stdio: ['ignore', 'inherit', 'inherit'], ...options });
+const read = (program, ...args) =>
+  execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
 
-const IMPORTS = `
-  import assert from 'node:assert/strict';
-  import softdrop from 'softdrop';
-  import { createClient } from 'softdrop/client';
-  import 'softdrop/widget';
-  assert.deepEqual([typeof softdrop, typeof createClient], ['function', 'function']);`;
-
-async function addressOf(server) {
-  for await (const line of createInterface(server.stdout)) {
-    const [address] = /http:\/\/[\d.:]+/.exec(line) ?? [];
-    if (address) return address;
-  }
-  throw new Error('The server ended before it was ready.');
+function environmentFor(node) {
+  const prefix = dirname(dirname(realpathSync(node)));
+  const hasHeaders = existsSync(join(prefix, 'include/node/node.h'));
+  return {
+    ...process.env,
+    PATH: [dirname(node), process.env.PATH].join(delimiter),
+    // With that Node's own headers, better-sqlite3 is compiled for it and nothing is downloaded.
+    ...(hasHeaders && { npm_config_nodedir: prefix, npm_config_build_from_source: 'true' }),
+    // Optimising SQLite would take most of the time of this check.
+    CFLAGS: '-O0',
+    CXXFLAGS: '-O0',
+    JOBS: 'max',
+    // `softdrop send` keeps its owner secret there.
+    XDG_STATE_HOME: join(scratch, 'state'),
+  };
 }
 
-async function tryInstalling(name, source) {
-  const folder = join(scratch, name);
-  mkdirSync(folder);
-  const allowScripts = { 'better-sqlite3': true };
-  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type: 'module', allowScripts }));
-  run(folder, 'npm', 'install', source);
-  run(folder, process.execPath, '--input-type=module', '--eval', IMPORTS);
+/** Gives the folder of a new project that has installed the package and used it. */
+function tryInstalling(name, source, node = process.execPath) {
+  const options = { cwd: mkdtempSync(join(scratch, 'project-')), env: environmentFor(node) };
+  const manifest = { private: true, type: 'module', allowScripts: { 'better-sqlite3': true } };
+  writeFileSync(join(options.cwd, 'package.json'), JSON.stringify(manifest));
+  cpSync('scripts/package', options.cwd, { recursive: true });
+  show('npm', ['install', source], options);
+  const { status, stderr } = spawnSync(node, ['use.js'], {
+    ...options,
+    stdio: ['ignore', 'inherit', 'pipe'],
+    encoding: 'utf8',
+    timeout: 300_000,
+  });
+  process.stderr.write(stderr);
+  assert.ok(status === 0 && stderr === '', `Installed from ${name}, the package failed or printed a warning.`);
+  console.log(`Installed from ${name} on Node ${read(node, '--version')}, the package works.`);
+  return options.cwd;
+}
 
-  const command = join(folder, 'node_modules/.bin/softdrop');
-  const server = spawn(command, ['serve', '--port', '0'], { cwd: folder, stdio: ['ignore', 'pipe', 'inherit'] });
-  const exited = once(server, 'exit');
-  try {
-    const address = await addressOf(server);
-    server.stdout.resume();
-    const bytes = randomBytes(12_000_000);
-    writeFileSync(join(folder, 'sent.bin'), bytes);
-    writeFileSync(
-      join(folder, 'got.zip'),
-      Buffer.from(await (await fetch(run(folder, command, 'send', '--server', address, 'sent.bin'))).arrayBuffer()),
-    );
-    run(folder, 'unzip', '-q', 'got.zip', '-d', 'got');
-    assert.ok(readFileSync(join(folder, 'got/sent.bin')).equals(bytes), 'The download differs from the upload.');
-    assert.match(await (await fetch(`${address}/softdrop.js`)).text(), /soft-drop/);
-    console.log(`Installed from ${name}: a file went up and came back whole.`);
-  } finally {
-    server.kill();
-    await exited;
-  }
+/** The project has none of the development dependencies, and the declarations are checked too. */
+function checkTypes(cwd) {
+  const common = '--noEmit --strict --target es2023'.split(' ');
+  const nodeTypes = ['--types', 'node', '--typeRoots', resolve('node_modules/@types')];
+  show(tool('tsc'), [...common, '--module', 'nodenext', '--lib', 'es2023', ...nodeTypes, 'server.ts'], { cwd });
+  show(tool('tsc'), [...common, '--module', 'preserve', '--lib', 'es2023,dom', 'page.ts'], { cwd });
+  console.log('Its types serve a server without the DOM, and a page without Node.');
 }
 
 try {
-  // `softdrop send` keeps its owner secret there.
-  process.env.XDG_STATE_HOME = process.env.XDG_CONFIG_HOME = join(scratch, 'state');
-  const tarball = run('.', 'npm', 'pack', '--silent', '--pack-destination', scratch).split('\n').at(-1);
-  await tryInstalling('tarball', join(scratch, tarball));
-  await tryInstalling('git', `git+${pathToFileURL('.').href}#${run('.', 'git', 'rev-parse', 'HEAD')}`);
+  const tarball = join(scratch, read('npm', 'pack', '--silent', '--pack-destination', scratch).split('\n').at(-1));
+  show(tool('publint'), ['run', tarball, '--strict']);
+  show(tool('attw'), [tarball, '--profile', 'esm-only', '--no-definitely-typed']);
+  checkTypes(tryInstalling('its tarball', tarball));
+  for (const node of process.argv.slice(2)) tryInstalling('its tarball', tarball, resolve(node));
+  tryInstalling('git', `git+${pathToFileURL('.').href}#${read('git', 'rev-parse', 'HEAD')}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

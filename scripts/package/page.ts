@@ -1,0 +1,10 @@
+// Compiled against the installed package, never run.
+import { createClient } from 'softdrop/client';
+import 'softdrop/widget';
+
+const widget = document.createElement('soft-drop');
+widget.addEventListener('softdrop:complete', ({ detail }) => detail.url.length);
+
+const transfer = await createClient({ server: location.origin }).batch().submit();
+// @ts-expect-error A transfer has no such property.
+console.log(transfer.link);
