@@ -40,6 +40,14 @@ for (const [name, [policy, hashesOnPage]] of Object.entries(policies)) {
   });
 }
 
+test('a fallback hasher that cannot be loaded is not blamed on the files', async ({ page, serve, embed, save }) => {
+  await page.route('**/on-page-*.js', (route) => route.abort());
+  await embed((await serve()).url, { headers: { 'content-security-policy': `worker-src 'none'` } });
+  const errors = await record(page, 'error');
+  await pick(page, [save('large.bin', contents[1]), save('small.bin', contents[2])]);
+  await expect.poll(errors).toMatchObject([{ code: 'load_failed' }, { code: 'load_failed' }]);
+});
+
 test('it works on plain http, with storage blocked', async ({ page, serve, site, save }) => {
   const { url } = await serve({ ALLOWED_ORIGINS: '*' });
   await page.addInitScript(() => {

@@ -106,7 +106,7 @@ test("the page's limits refuse files before they are sent, and say why", async (
 }) => {
   const relay = await slowly(await serve());
   await embed(relay.url, {
-    body: '<soft-drop accept="txt, *.CSV" max-files="3" max-file-size="1 KiB" max-total-size="2kB"></soft-drop>',
+    body: '<soft-drop accept="txt, *.CSV" max-files="3" max-file-size="1 KiB" max-transfer-size="2kB"></soft-drop>',
   });
   await expect(part(page, 'hint')).toHaveText('TXT, CSV · Up to 3 files · Up to 1 KiB per file · Up to 2 kB in all');
   const errors = await record(page, 'error');

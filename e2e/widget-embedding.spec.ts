@@ -73,7 +73,7 @@ test('properties set before the script ran count: token, headers, hook, fields, 
       token: async () => '${token}',
       headers: { 'x-trace': '42' },
       validate: async (file) => { if (file.name === 'c.txt') throw new Error('No c.'); return file.size > 0 || 'It is empty.' },
-      fields: () => ({ project: 'Harbour', year: 2031 }),
+      fields: () => ({ project: 'Harbour', year: 2031, unset: undefined }),
       options: { keepDays: 1 },
       strings: { chooseFiles: 'Attach' },
     });
@@ -87,6 +87,7 @@ test('properties set before the script ran count: token, headers, hook, fields, 
   const { files, readme } = await unzipAt(await link(page));
   expect(files).toEqual(md5s({ 'a.txt': 'a' }));
   expect(readme).toMatch(/project.*Harbour[^]*year.*2031/);
+  expect(readme).not.toContain('unset');
   await expect(part(page, 'refusals')).toHaveText(/b\.txt: It is empty\.\sc\.txt: No c\.\sd\.exe is not/);
   expect([...traces]).toEqual(['42']);
   expect(Date.parse((await completed())[0].expiresAt) - Date.now()).toBeLessThanOrEqual(86_400_000);
@@ -117,13 +118,15 @@ test('several on a page keep apart, each with its server, and a moved one goes o
 });
 
 test('variables, parts, slots and the colour scheme change its look', async ({ page, serve, embed }) => {
-  const head = '<style>#own { --softdrop-accent: rgb(0, 100, 0) } #own::part(zone) { border-style: solid }</style>';
+  const head =
+    '<style>#own { --softdrop-accent: rgb(0, 100, 0) } #own::part(zone) { border-style: solid } body { --accent: rgb(1, 2, 3) } b { color: var(--accent) }</style>';
   const body = `<soft-drop id="own"><b slot="prompt">Your photos</b><small slot="footer">Terms apply</small><p>No script</p></soft-drop>
     <soft-drop id="auto" theme="auto"></soft-drop><div style="color-scheme: dark"><soft-drop id="dark"></soft-drop></div>`;
   await embed((await serve()).url, { head, body });
-  await expect(part(page, 'choose')).toHaveCSS('background-color', 'rgb(0, 100, 0)');
+  await expect(part(page, 'choose-files')).toHaveCSS('background-color', 'rgb(0, 100, 0)');
   await expect(part(page, 'zone')).toHaveCSS('border-style', 'solid');
   for (const text of ['Your photos', 'Terms apply']) await expect(page.getByText(text)).toBeVisible();
+  await expect(page.getByText('Your photos')).toHaveCSS('color', 'rgb(1, 2, 3)');
   await expect(page.getByText('No script')).toBeHidden();
 
   const [light, dark] = ['rgb(255, 255, 255)', 'rgb(25, 28, 35)'];
@@ -160,6 +163,22 @@ test('a limit that cannot be read is reported to the page', async ({ page, serve
   const problem = page.waitForEvent('pageerror');
   await embed((await serve()).url, { body: '<soft-drop max-file-size="plenty"></soft-drop>' });
   expect((await problem).message).toContain('max-file-size="plenty"');
+});
+
+test('options in an attribute, where React 18 puts them, give an error and no open link', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  const problem = page.waitForEvent('pageerror');
+  await embed((await serve()).url, { body: '<soft-drop id="w" options="[object Object]"></soft-drop>' });
+  expect((await problem).message).toContain('"options" must be set as a property');
+  const errors = await record(page, 'error');
+  await pick(page, save('a.txt', 'a'));
+  await expect.poll(errors).toMatchObject([{ code: 'page_error' }]);
+  await page.evaluate(() => Object.assign(window.w, { options: { password: 'p' } }).retry());
+  expect((await fetch(`${await link(page)}?download=y`)).status).toBe(401);
 });
 
 test('importing it on a server does not throw', () => {

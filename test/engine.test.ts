@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { SignJWT } from 'jose';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createCommons } from '../client/engine/client.js';
-import { openFile } from '../client/engine/index.js';
+import { createClient, openFile } from '../client/engine/index.js';
 import { startCommand } from './support/command.js';
 import { eventually, MiB, randomData, sleep } from './support/data.js';
 import { batchOf, expectDelivery, forThisTest, scratchFolder, storedBytes } from './support/engine.js';
@@ -18,6 +18,10 @@ const many = (count, size) =>
 let server;
 beforeAll(async () => void (server = await startCommand()));
 afterAll(() => server.close());
+
+test.each(['localhost:3000', 'ftp://files.example.org'])('%s is refused as a server', (server) => {
+  expect(() => createClient({ server })).toThrow('must be an http or https address');
+});
 
 describe('sending', () => {
   test('every size around a boundary arrives, in the order of adding', async () => {

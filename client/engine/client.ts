@@ -32,6 +32,7 @@ async function loadPlatform(): Promise<Platform> {
 export function createClientWith(commons: Commons, options: ClientOptions): Client {
   const page = globalThis.location as Location | undefined;
   const { origin, pathname } = new URL(options.server, page?.href);
+  if (!/^https?:/.test(origin)) throw new TypeError(`The server must be an http or https address.`);
   const server = origin + pathname.replace(/\/+$/, '');
   // A page needs a connection to its own origin for other things.
   const link = commons.links.get(origin) ?? new Link(CONNECTIONS - Number(origin === page?.origin));

@@ -6,6 +6,7 @@ import type { ErrorCode } from '../../shared/errors.js';
  * - `proxy_limit`: a proxy refuses a request that cannot be made smaller; `limit` is that request's size.
  * - `token_unavailable`: the `token` function failed.
  * - `unexpected_answer`: something other than Softdrop answered; see `status`.
+ * - `load_failed`: a script that loads on demand did not arrive.
  * - `unreachable`: the server does not answer. A batch waits instead of failing with this.
  */
 export type UploadErrorCode =
@@ -14,6 +15,7 @@ export type UploadErrorCode =
   | 'proxy_limit'
   | 'token_unavailable'
   | 'unexpected_answer'
+  | 'load_failed'
   | 'unreachable'
   | 'cancelled';
 
@@ -40,6 +42,11 @@ export class UploadError extends Error {
   ) {
     super(message);
   }
+}
+
+/** A browser may remember that an `import()` failed for as long as the page lives. */
+export function loadFailed(params?: UploadErrorParams): UploadError {
+  return new UploadError('load_failed', 'A script could not be loaded. Reload the page.', params);
 }
 
 /** Anything else that is thrown comes of a request that could not be made, as with a malformed header. */

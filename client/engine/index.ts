@@ -1,6 +1,6 @@
 // `softdrop/client`: the upload engine, with no UI, for browsers and Node.
 export { createClient } from './client.js';
-export { UploadError, type UploadErrorCode, type UploadErrorParams } from './errors.js';
+export { UploadError, type UploadErrorCode } from './errors.js';
 export { openFile } from './node/open-file.js';
 export type { Batch, BatchFile, BatchState, Client, ClientOptions, FileState, Progress, Submission } from './types.js';
 export type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';

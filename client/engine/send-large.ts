@@ -2,6 +2,7 @@ import { everyChunk, fromRanges, MiB, MIN_CHUNK_SIZE, type ChunkRange } from '..
 import type { CheckChunkAnswer, MergeAnswer } from '../../shared/wire.js';
 import { proxyLimit, Refused } from './answers.js';
 import { CERTAIN, Setback } from './channel.js';
+import { UploadError } from './errors.js';
 import type { Digest } from './hashing/digest.js';
 import { keepsDiffering, MAX_MISMATCHES, readSource, sourceChanged, type Job } from './job.js';
 import type { Entry } from './ledger.js';
@@ -19,7 +20,10 @@ function sampleOf({ blob, size }: Entry): Blob[] {
 
 async function digestOf(entry: Entry, parts: Blob[], chunkSize: number, job: Job): Promise<Digest> {
   const { hash } = await job.channel.peer.platform;
-  const [digest] = await hash([parts], chunkSize, job.signal).catch(() => []);
+  const [digest] = await hash([parts], chunkSize, job.signal).catch((error: unknown) => {
+    if (error instanceof UploadError) throw error;
+    return [];
+  });
   job.signal.throwIfAborted();
   if (!digest) throw sourceChanged(entry);
   return digest;
@@ -37,7 +41,7 @@ function hashAlongside(entry: Entry, chunkSize: number, job: Job): Promise<Diges
       await readSource(entry, Math.max(0, entry.size - 1));
       return result;
     });
-    digest.catch(() => stop.signal.aborted || job.ledger.setState(entry, 'failed', sourceChanged(entry)));
+    digest.catch((error: UploadError) => stop.signal.aborted || job.ledger.setState(entry, 'failed', error));
     entry.hashing = { chunkSize, digest, stop };
   }
   return entry.hashing.digest;

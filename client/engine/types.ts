@@ -24,7 +24,7 @@ export interface Client {
 /** `stored` means that the server has verified the file. `removed` also follows a cancel. */
 export type FileState = 'queued' | 'sending' | 'verifying' | 'stored' | 'failed' | 'removed';
 
-/** One file of a batch. The object stays the same for the batch's life, and its properties change. */
+/** One file of a batch. The object stays the same, and its properties change. Any not named here are private. */
 export interface BatchFile {
   readonly blob: Blob;
   /** Its path in the transfer, with `/` between folders. */
@@ -98,8 +98,8 @@ export interface Batch {
   /**
    * Starts the batch if needed, waits for every file (those added meanwhile too), and makes the transfer.
    * Rejects with `error` when the state becomes `failed`: retry or remove files, then submit again. Rejects with the
-   * code `cancelled` after a cancel, and `no_file` when the batch is empty. A call while another is pending shares
-   * its result, and replaces the submission unless that has left. A call after `done` makes another transfer.
+   * code `cancelled` after a cancel, and `no_file` when the batch is empty. A call that repeats a pending one
+   * shares its result. Any other call makes another transfer from the same bytes.
    */
   submit(submission?: Submission): Promise<Transfer>;
 

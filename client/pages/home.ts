@@ -1,7 +1,7 @@
 import { count } from '../../shared/count.js';
 import { formatDays } from '../../shared/days.js';
 import type { TransferOptions } from '../../shared/wire.js';
-import type { SoftDropElement } from '../widget/index.js';
+import type { SoftDropElement, SoftDropEventMap } from '../widget/index.js';
 import { copyOnClick } from './common/copy.js';
 import { find } from './common/dom.js';
 import { senderToken } from './common/token.js';
@@ -9,6 +9,7 @@ import { senderToken } from './common/token.js';
 const widget = find<SoftDropElement>('soft-drop');
 const form = find<HTMLFormElement>('#options');
 const panel = find<HTMLDetailsElement>('details.options');
+const field = (name: keyof TransferOptions): HTMLInputElement => find(`#options [name=${name}]`);
 
 function chosenOptions(): TransferOptions {
   const data = new FormData(form);
@@ -22,9 +23,10 @@ function chosenOptions(): TransferOptions {
   };
 }
 
-function showChoices(): void {
+function applyChoices(): void {
   find<HTMLFieldSetElement>('#sharing').disabled = new FormData(form).has('private');
-  const { keepDays = 0, mailTo, password, maxDownloads, private: isPrivate } = chosenOptions();
+  // As an object, and at every change, so that the widget can keep them for an upload that is resumed.
+  const { keepDays = 0, mailTo, password, maxDownloads, private: isPrivate } = (widget.options = chosenOptions());
   const parts = [
     formatDays(keepDays),
     mailTo && 'mail',
@@ -33,6 +35,20 @@ function showChoices(): void {
     isPrivate && 'private',
   ];
   find('#chosen').textContent = parts.filter(Boolean).join(', ');
+}
+
+/** Shows what a resumed upload had. The widget lets its link have no less, whatever is chosen afterwards. */
+function restoreChoices({ detail: { options, hasPassword } }: SoftDropEventMap['softdrop:restore']): void {
+  const days = find<HTMLSelectElement>('#options select');
+  const kept = Array.from(days.options).find(({ value }) => Number(value) === options.keepDays);
+  if (kept) kept.selected = true;
+  if (options.maxDownloads) field('maxDownloads').value = String(options.maxDownloads);
+  field('private').checked ||= !!options.private;
+  if (hasPassword) {
+    field('password').placeholder = 'Enter it again';
+    panel.open = true;
+  }
+  applyChoices();
 }
 
 /** Gives a function that waits while a field is being typed in: half a password must not lock a link. */
@@ -62,23 +78,29 @@ function watchTyping(): () => Promise<void> {
 function offerOptions(): void {
   const typingEnded = watchTyping();
   let isPrivate = false;
-  widget.options = async () => {
+  // The widget waits for `fields` before it reads `options`.
+  widget.fields = async () => {
     await typingEnded();
     if (!form.checkValidity()) {
       panel.open = true;
       form.reportValidity();
       throw new Error('The download limit must be a whole number, 1 or more. Correct it, and press Retry.');
     }
-    const options = chosenOptions();
-    isPrivate = options.private ?? false;
-    return options;
+    applyChoices();
+    isPrivate = field('private').checked;
+    return [];
   };
-  widget.addEventListener('softdrop:complete', () => (find('#private-note').hidden = !isPrivate));
+  const usualPlaceholder = field('password').placeholder;
+  widget.addEventListener('softdrop:restore', restoreChoices);
+  widget.addEventListener('softdrop:complete', () => {
+    find('#private-note').hidden = !isPrivate;
+    field('password').placeholder = usualPlaceholder;
+  });
   widget.addEventListener('softdrop:error', ({ detail }) => (panel.open ||= detail.code === 'invalid_option'));
-  form.addEventListener('input', showChoices);
+  form.addEventListener('input', applyChoices);
   // A browser puts back what was entered when the visitor returns to the page.
-  addEventListener('pageshow', showChoices);
-  showChoices();
+  addEventListener('pageshow', applyChoices);
+  applyChoices();
   panel.open = matchMedia('(min-width: 48rem)').matches;
 }
 

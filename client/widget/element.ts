@@ -1,20 +1,21 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
-import type { BatchFile, Progress, Submission } from '../engine/index.js';
+import type { BatchFile, Progress, Submission, TransferOptions } from '../engine/index.js';
 // First, so that the bundle has all of the engine before all of the widget, which compresses better.
 import { clientFor, submissionOf } from './sending.js';
-import { fromFiles, fromTransfer, type Choice } from './choosing/sources.js';
+import { fromFiles, fromPaste, fromTransfer } from './choosing/sources.js';
 import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
 import type { Fault } from './fault.js';
 import { FormField } from './form/field.js';
+import type { Job } from './job.js';
 import type { Strings } from './locales/en.js';
 import { within } from './patience.js';
 import { Queue } from './queue.js';
-import { adoptEarlyProperties, Settings, warnOfBadLimit } from './settings.js';
-import type { Emit } from './types.js';
+import { adoptEarlyProperties, Settings, warnOfMistake } from './settings.js';
+import { Translator } from './translator.js';
+import type { Emit, Lazy } from './types.js';
 import { Memory } from './unfinished/memory.js';
 import { View } from './views/view.js';
-import { languageOf, loadWords, Words } from './words.js';
 
 const STORAGE_PATIENCE_MS = 300;
 
@@ -36,19 +37,16 @@ export class SoftDropElement extends Settings {
     emit: this.#emit,
     inForm: () => !!this.form,
     client: () => clientFor(this.#field),
-    submission: () => this.#submission(),
+    submission: (job) => this.#submission(job),
     report: (faults) => this.#report(faults),
     changed: () => this.#changed(),
   });
   readonly #field: FormField = new FormField(this, this.#internals, this.#queue);
-  readonly #memory = new Memory(this.#queue, () =>
-    this.noRestore ? undefined : JSON.stringify([location.pathname, this.server, this.id, this.name]),
-  );
+  readonly #memory = new Memory(this, this.#queue);
   readonly #view: View = new View(this, this.#queue, () => this.#redraw());
   readonly #warn = askBeforeLeaving.bind(this);
-  #words = new Words();
-  #wordsAsked = 0;
-  #strings: Partial<Strings> | undefined;
+  readonly #translator = new Translator(this, () => this.#changed());
+  #options: Lazy<TransferOptions | undefined>;
   #connection: AbortController | undefined;
   #drawDue = false;
 
@@ -57,9 +55,9 @@ export class SoftDropElement extends Settings {
     this.#internals.role = 'group';
     retireFallback(this, this.#view.fallback, (files) => void this.addFiles(files));
     this.addEventListener('softdrop:add', ({ detail }) =>
-      this.#view.announce(this.#words.say('added', { count: detail.files.length })),
+      this.#view.announce(this.#translator.words.say('added', { count: detail.files.length })),
     );
-    this.addEventListener('softdrop:cancel', () => this.#view.announce(this.#words.say('cancelled')));
+    this.addEventListener('softdrop:cancel', () => this.#view.announce(this.#translator.words.say('cancelled')));
     // Choosing a file takes a moment, in which the engine gets ready.
     for (const type of ['focusin', 'dragenter']) this.addEventListener(type, () => clientFor(this.#field));
     // A click on the element itself, and on none of its parts, comes from its <label> or from `click()`.
@@ -70,12 +68,22 @@ export class SoftDropElement extends Settings {
 
   /** Replaces any of the widget's texts. */
   get strings(): Partial<Strings> | undefined {
-    return this.#strings;
+    return this.#translator.strings;
   }
 
   set strings(strings: Partial<Strings> | undefined) {
-    this.#strings = strings;
-    void this.#translate();
+    this.#translator.strings = strings;
+    void this.#translator.translate();
+  }
+
+  /** Read when the transfer is made, after `fields`. */
+  get options(): Lazy<TransferOptions | undefined> {
+    return this.#options;
+  }
+
+  set options(options: Lazy<TransferOptions | undefined>) {
+    this.#options = options;
+    void this.#memory.sync();
   }
 
   /** Every file on show, oldest first. */
@@ -128,14 +136,12 @@ export class SoftDropElement extends Settings {
   }
 
   removeFile(file: BatchFile): void {
-    const job = this.#queue.jobOf(file);
-    if (job?.open || job?.state !== 'done') job?.remove([file]);
+    this.#queue.jobOf(file)?.remove([file]);
   }
 
   /** Changes the file's path in the transfer, at any time before the link is made. */
   renameFile(file: BatchFile, path: string): void {
-    const job = this.#queue.jobOf(file);
-    if (job?.open || job?.state !== 'done') this.#queue.rename(file, path);
+    this.#queue.rename(file, path);
   }
 
   /** Presses the Upload button of a `manual` widget. In a form it starts the bytes, and the submit makes the link. */
@@ -174,29 +180,15 @@ export class SoftDropElement extends Settings {
     adoptEarlyProperties(this);
     this.#field.associate();
     const { signal } = (this.#connection = new AbortController());
-    const queue = this.#queue;
-    const screenshot = (date: string): string => this.#words.say('screenshot', { date });
-    const named = (choice: Choice, now = new Date()): Promise<Choice> =>
-      import('./choosing/screenshots.js').then(
-        ({ nameScreenshots }) => nameScreenshots(choice, now, screenshot),
-        () => choice,
-      );
-    watchTargets(
-      this,
-      {
-        enabled: () => !this.matches(':disabled'),
-        dragging: (over) => (this.#view.dragging = over),
-        drop: (transfer) => void queue.add(fromTransfer(transfer)),
-        paste: (transfer) => void queue.add(fromTransfer(transfer).then(named)),
-      },
-      signal,
-    );
-    const languages = new MutationObserver(() => void this.#translate());
-    for (const root of [document, this]) languages.observe(root, { subtree: true, attributeFilter: ['lang'] });
-    signal.addEventListener('abort', () => languages.disconnect());
+    const screenshotName = (date: string): string => this.#translator.words.say('screenshot', { date });
+    watchTargets(this, signal, {
+      dragging: (over) => (this.#view.dragging = over),
+      drop: (transfer) => void this.#queue.add(fromTransfer(transfer)),
+      paste: (transfer) => void this.#queue.add(fromPaste(transfer, screenshotName)),
+    });
+    this.#translator.watch(signal);
     for (const type of ['online', 'offline']) addEventListener(type, () => this.#redraw(), { signal });
-    void this.#translate();
-    void this.#memory.load(this.#view.zone, () => this.#redraw());
+    void this.#memory.load(this.#view.zone, this.#emit, () => this.#redraw());
     this.#changed();
   }
 
@@ -206,7 +198,7 @@ export class SoftDropElement extends Settings {
   }
 
   protected attributeChangedCallback(name: string, _: string | null, value: string | null): void {
-    warnOfBadLimit(name, value);
+    warnOfMistake(name, value);
     this.#changed();
   }
 
@@ -223,29 +215,26 @@ export class SoftDropElement extends Settings {
     this.reset();
   }
 
-  async #submission(): Promise<Submission> {
+  async #submission(job: Job): Promise<Submission> {
     // A page often leaves as soon as it has the link, and must not find the upload listed as unfinished later.
     await within(STORAGE_PATIENCE_MS, this.#memory.sync());
-    return submissionOf(this.#field);
+    const submission = await submissionOf(this.#field);
+    return this.#memory.leftovers?.protect(job, submission, this.#translator.words) ?? submission;
   }
 
   #report(faults: Fault[]): void {
     for (const fault of faults) {
-      this.#emit('error', { code: fault.code, message: this.#words.explain(fault), path: fault.params.path });
+      this.#emit('error', {
+        code: fault.code,
+        message: this.#translator.words.explain(fault),
+        path: fault.params.path,
+      });
     }
-  }
-
-  async #translate(): Promise<void> {
-    const asked = ++this.#wordsAsked;
-    const words = await loadWords(languageOf(this), this.#strings);
-    if (asked !== this.#wordsAsked) return;
-    this.#words = words;
-    this.#changed();
   }
 
   /** The form's view of the widget changes at once, and the screen's before the next paint. */
   #changed(): void {
-    this.#field.update(this.#words, this.#view.zone.chooseFiles);
+    this.#field.update(this.#translator.words, this.#view.zone.chooseFiles);
     if (this.busy) addEventListener('beforeunload', this.#warn);
     else removeEventListener('beforeunload', this.#warn);
     this.#redraw();
@@ -256,7 +245,7 @@ export class SoftDropElement extends Settings {
     this.#drawDue = true;
     queueMicrotask(() => {
       this.#drawDue = false;
-      const [words, disabled] = [this.#words, this.matches(':disabled')];
+      const [words, disabled] = [this.#translator.words, this.matches(':disabled')];
       this.#internals.ariaLabel = this.#internals.labels.length ? null : words.say('label');
       void this.#memory.sync();
       const scene = { words, disabled, inForm: !!this.form, awaitedJob: this.#field.member?.awaitedJob };

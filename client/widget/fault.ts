@@ -1,4 +1,4 @@
-import type { UploadErrorParams } from '../engine/index.js';
+import type { UploadErrorParams } from '../engine/errors.js';
 import type { SoftDropErrorCode } from './types.js';
 
 /** An error before it is put into words. The engine's `UploadError` is one. */

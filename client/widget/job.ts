@@ -8,7 +8,7 @@ const PAST_A_LIMIT = ['file_too_large', 'transfer_too_large', 'too_many_files', 
 
 export interface JobOwner {
   emit: Emit;
-  submission(): Promise<Submission>;
+  submission(job: Job): Promise<Submission>;
   refused(faults: Fault[]): void;
   failed(faults: Fault[]): void;
   changed(job: Job): void;
@@ -191,7 +191,7 @@ export class Job {
     const earlier = this.#latest;
     let problem: Fault | undefined;
     try {
-      const submission = await this.#owner.submission().catch((error: unknown) => {
+      const submission = await this.#owner.submission(this).catch((error: unknown) => {
         problem = fault('page_error', {}, reasonOf(error));
       });
       const { revision } = this;

@@ -15,7 +15,7 @@ export interface QueueOwner {
   emit: Emit;
   inForm(): boolean;
   client(): Client;
-  submission: () => Promise<Submission>;
+  submission: (job: Job) => Promise<Submission>;
   report: (faults: Fault[]) => void;
   changed(): void;
 }
@@ -64,8 +64,13 @@ export class Queue {
     return { ...sum, secondsLeft: sum.bytesPerSecond ? (sum.total - sum.sent) / sum.bytesPerSecond : undefined };
   }
 
+  /** The jobs whose files can still change. */
+  get #live(): Job[] {
+    return this.jobs.filter((job) => job.open || job.state !== 'done');
+  }
+
   jobOf(file: BatchFile): Job | undefined {
-    return this.jobs.find((job) => job.keys.has(file));
+    return this.#live.find((job) => job.keys.has(file));
   }
 
   /** Resolves once everything chosen so far has been read. */
@@ -96,8 +101,9 @@ export class Queue {
   /** A name that `accept` would have refused is refused here too. */
   rename(file: BatchFile, path: string): void {
     const problem = checkType(rulesOf(this.#owner.settings), path, file.blob.type);
+    const job = this.jobOf(file);
     // A rename ends when its field loses the focus. Clearing a refusal then would move the button being pressed.
-    if (!problem) return this.jobOf(file)?.rename(file, path);
+    if (!problem || !job) return job?.rename(file, path);
     this.refusals = [];
     this.refuse([problem]);
   }
@@ -159,7 +165,7 @@ export class Queue {
 
   #enqueue(candidates: Candidate[], rules: Rules, faults: Fault[], handles: FileSystemHandle[]): BatchFile[] {
     const { settings, emit } = this.#owner;
-    const live = this.jobs.filter((job) => job.open || job.state !== 'done');
+    const live = this.#live;
     const failed = new Map(live.flatMap((job) => job.failedFiles.map((file) => [file.path, file] as const)));
 
     let target = this.openJob;

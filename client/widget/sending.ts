@@ -1,12 +1,10 @@
 // What the engine gets from a widget's settings and its form.
 import { createClient, type Client, type Submission } from '../engine/index.js';
 import type { FormField } from './form/field.js';
-import type { Lazy } from './types.js';
+import { readLazy } from './settings.js';
 
 /** In a variable, so that a bundler does not take `new URL(…, import.meta.url)` for a file to bundle. */
 const SCRIPT_URL = import.meta.url;
-
-const valueOf = async <T>(lazy: Lazy<T>): Promise<T> => (typeof lazy === 'function' ? (lazy as () => T)() : lazy);
 
 /** The server stays the same for the client's life. The token and the headers are read for each request. */
 export function clientFor(field: FormField): Client {
@@ -23,7 +21,10 @@ export function clientFor(field: FormField): Client {
 }
 
 export async function submissionOf({ element, member }: FormField): Promise<Submission> {
-  const extra = (await valueOf(element.fields)) ?? [];
+  const extra = (await readLazy(element, 'fields')) ?? [];
   const fields = [...((await member?.fields()) ?? []), ...(Symbol.iterator in extra ? extra : Object.entries(extra))];
-  return { fields: fields.map(([name, value]) => [name, String(value)]), options: await valueOf(element.options) };
+  return {
+    fields: fields.filter(([, value]) => value !== undefined).map(([name, value]) => [name, String(value)]),
+    options: await readLazy(element, 'options'),
+  };
 }

@@ -11,7 +11,7 @@ const TEXTS = [
   'capture',
   'maxFiles',
   'maxFileSize',
-  'maxTotalSize',
+  'maxTransferSize',
   'dropTarget',
   'pasteTarget',
   'downscale',
@@ -19,15 +19,17 @@ const TEXTS = [
   'theme',
 ] as const;
 const FLAGS = ['manual', 'required', 'disabled', 'noFolders', 'noRestore', 'allowPageDrop'] as const;
-const VALUES = ['token', 'headers', 'fields', 'options', 'validate'] as const;
+const VALUES = ['token', 'headers', 'fields', 'validate'] as const;
+/** React before version 19 writes an object into an attribute, as `[object Object]`. */
+const OBJECTS = ['headers', 'fields', 'options', 'strings'] as const;
 
 const attributeOf = (property: string): string => property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 /** On a server that renders pages there is no `HTMLElement`, and importing the widget must not throw. */
 const Base = (globalThis.HTMLElement as typeof HTMLElement | undefined) ?? (Object as unknown as typeof HTMLElement);
 
-export class Settings extends Base {
-  static readonly observedAttributes = [...TEXTS, ...FLAGS].map(attributeOf);
+export abstract class Settings extends Base {
+  static readonly observedAttributes = [...TEXTS, ...FLAGS, ...OBJECTS].map(attributeOf);
 
   /** The service's address. By default, where the script came from. */
   declare server: string | null;
@@ -42,7 +44,7 @@ export class Settings extends Base {
   /** Such as `10MB`, `10 MiB` or `1048576`. */
   declare maxFileSize: string | null;
   /** The most that the files behind one link may have together. */
-  declare maxTotalSize: string | null;
+  declare maxTransferSize: string | null;
   /** A selector for more elements that take drops. */
   declare dropTarget: string | null;
   /** A selector for more elements that take pastes. */
@@ -70,9 +72,9 @@ export class Settings extends Base {
   /** Added to every request. */
   declare headers: Record<string, string> | undefined;
   /** Written into the transfer, after a form's own. Read when the transfer is made. */
-  declare fields: Lazy<Field[] | Record<string, string> | undefined>;
-  /** Read when the transfer is made. */
-  declare options: Lazy<TransferOptions | undefined>;
+  declare fields: Lazy<Field[] | Record<string, string | undefined> | undefined>;
+  abstract options: Lazy<TransferOptions | undefined>;
+  abstract strings: Partial<Strings> | undefined;
   /** Sees each file before it is queued, and may refuse it. */
   declare validate: Validator | undefined;
 
@@ -97,8 +99,8 @@ export class Settings extends Base {
 }
 
 /** A property that the page set before the element was defined hides its accessor, until it is set again. */
-export function adoptEarlyProperties(element: Settings & { strings: Partial<Strings> | undefined }): void {
-  for (const property of [...TEXTS, ...FLAGS, 'strings'] as const) {
+export function adoptEarlyProperties(element: Settings): void {
+  for (const property of [...TEXTS, ...FLAGS, 'options', 'strings'] as const) {
     if (!Object.hasOwn(element, property)) continue;
     const value = element[property];
     Reflect.deleteProperty(element, property);
@@ -106,8 +108,25 @@ export function adoptEarlyProperties(element: Settings & { strings: Partial<Stri
   }
 }
 
-/** A limit that cannot be read does not apply, which the page's author needs to hear of. */
-export function warnOfBadLimit(attribute: string, value: string | null): void {
-  if (!attribute.startsWith('max-') || !value || parseSize(value) !== undefined) return;
+const notAnAttribute = (name: string): TypeError =>
+  new TypeError(`<soft-drop>: "${name}" must be set as a property, not as an attribute.`);
+
+/** What cannot be read does not apply, which the page's author needs to hear of. */
+export function warnOfMistake(attribute: string, value: string | null): void {
+  if (!value) return;
+  if (OBJECTS.some((name) => name === attribute)) reportError(notAnAttribute(attribute));
+  if (!attribute.startsWith('max-') || parseSize(value) !== undefined) return;
   reportError(new TypeError(`<soft-drop>: ${attribute}="${value}" is not a number, or a size such as 10MB.`));
 }
+
+/** Throws rather than let a link be made without what the page meant it to have, such as a password. */
+export async function readLazy<Name extends 'fields' | 'options'>(
+  settings: Settings,
+  name: Name,
+): Promise<Resolved<Settings[Name]>> {
+  const lazy: unknown = settings[name];
+  if (!lazy && settings.getAttribute(name)) throw notAnAttribute(name);
+  return (await (typeof lazy === 'function' ? (lazy as () => unknown)() : lazy)) as Resolved<Settings[Name]>;
+}
+
+type Resolved<Value> = Exclude<Value, () => unknown>;

@@ -1,4 +1,4 @@
-import type { BatchFile, Progress, Transfer, UploadErrorCode } from '../engine/index.js';
+import type { BatchFile, Progress, Transfer, TransferOptions, UploadErrorCode } from '../engine/index.js';
 
 /** A value, or a function that gives it when it is needed. */
 export type Lazy<T> = T | (() => T | Promise<T>);
@@ -18,10 +18,14 @@ export interface SoftDropError {
   path?: string;
 }
 
+/** The options that outlive a reload. */
+export type KeptOptions = Pick<TransferOptions, 'keepDays' | 'maxDownloads' | 'private' | 'insideOnly'>;
+
 /** The `detail` of each event, by its name after `softdrop:`. */
 export interface SoftDropDetails {
   add: { files: BatchFile[] };
   remove: { file: BatchFile };
+  restore: { options: KeptOptions; hasPassword: boolean };
   start: null;
   pause: null;
   resume: null;

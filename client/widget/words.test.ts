@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { formatSize } from '../../shared/sizes.js';
 import { fault } from './fault.js';
 import { en } from './locales/en.js';
-import { loadWords, Words } from './words.js';
+import { loadWords } from './translator.js';
+import { Words } from './words.js';
 
 const placeholders = (message) => [...new Set(String(message.other ?? message).match(/\{\w+\}/g))].sort();
 

@@ -4,14 +4,6 @@ import { en, type StringName, type Strings } from './locales/en.js';
 
 type Values = Record<string, string | number | undefined>;
 
-const LOCALES = new Map<string, () => Promise<{ default: Strings }>>([
-  ['ar', () => import('./locales/ar.js')],
-  ['de', () => import('./locales/de.js')],
-  ['es', () => import('./locales/es.js')],
-  ['fr', () => import('./locales/fr.js')],
-  ['ja', () => import('./locales/ja.js')],
-  ['zh', () => import('./locales/zh.js')],
-]);
 const PREFIXES = { 1000: 'kMGT', 1024: ['Ki', 'Mi', 'Gi', 'Ti'] };
 
 export class Words {
@@ -108,23 +100,5 @@ export class Words {
 
   date(iso: string): string {
     return new Date(iso).toLocaleString(this.tag, { dateStyle: 'medium', timeStyle: 'short' });
-  }
-}
-
-/** The nearest `lang`, across shadow roots. */
-export function languageOf(element: Element | undefined): string {
-  if (!element) return '';
-  return element.closest('[lang]')?.getAttribute('lang') ?? languageOf((element.getRootNode() as ShadowRoot).host);
-}
-
-/** English stands in for a language that is malformed, unknown or fails to load. */
-export async function loadWords(lang: string, replaced: Partial<Strings> | undefined): Promise<Words> {
-  try {
-    const locale = new Intl.Locale(lang.trim().replaceAll('_', '-'));
-    const pack = (await LOCALES.get(locale.language)?.())?.default;
-    const speaksIt = pack ?? replaced ?? locale.language === 'en';
-    return new Words(speaksIt ? locale.toString() : 'en', { ...(pack ?? en), ...replaced });
-  } catch {
-    return new Words('en', { ...en, ...replaced });
   }
 }

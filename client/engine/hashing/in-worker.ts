@@ -1,3 +1,4 @@
+import { loadFailed } from '../errors.js';
 import type { Digest, Hash } from './digest.js';
 import { WORKER_SOURCE } from './worker-source.js';
 import type { WorkerJob, WorkerResult } from './worker.js';
@@ -38,7 +39,10 @@ export function createBrowserHash(): Hash {
       }));
     pending.delete(id);
     signal?.removeEventListener('abort', stop);
-    if (!result) return (await import('./on-page.js')).hashOnPage(inputs, chunkSize, signal);
+    if (!result) {
+      const { hashOnPage } = await import('./on-page.js').catch(() => Promise.reject(loadFailed()));
+      return hashOnPage(inputs, chunkSize, signal);
+    }
     if (!result[1]) throw new Error('The input cannot be read.');
     return result[1];
   };

@@ -11,11 +11,11 @@ export interface Rules {
   types: string[];
   maxFiles: number;
   maxFileSize: number;
-  maxTotalSize: number;
+  maxTransferSize: number;
 }
 
 /** A limit that is absent or unreadable is `Infinity`. */
-export function rulesOf({ accept, maxFiles, maxFileSize, maxTotalSize }: Partial<Settings>): Rules {
+export function rulesOf({ accept, maxFiles, maxFileSize, maxTransferSize }: Partial<Settings>): Rules {
   const types = (accept ?? '').split(/[\s,;]+/).filter(Boolean);
   return {
     // People also write `pdf` and `*.pdf`.
@@ -24,7 +24,7 @@ export function rulesOf({ accept, maxFiles, maxFileSize, maxTotalSize }: Partial
       : types.map((type) => (type.includes('/') ? type : type.replace(/^\*?\.?/, '.'))),
     maxFiles: parseSize(maxFiles ?? '') ?? Infinity,
     maxFileSize: parseSize(maxFileSize ?? '') ?? Infinity,
-    maxTotalSize: parseSize(maxTotalSize ?? '') ?? Infinity,
+    maxTransferSize: parseSize(maxTransferSize ?? '') ?? Infinity,
   };
 }
 
@@ -34,7 +34,7 @@ export function withLimits(rules: Rules, limits: Limits | undefined): Rules {
     ...rules,
     maxFiles: Math.min(rules.maxFiles, limits.maxFiles),
     maxFileSize: Math.min(rules.maxFileSize, limits.maxFileSize),
-    maxTotalSize: Math.min(rules.maxTotalSize, limits.maxTransferSize),
+    maxTransferSize: Math.min(rules.maxTransferSize, limits.maxTransferSize),
   };
 }
 
@@ -44,14 +44,14 @@ export function checkType({ types }: Rules, path: string, mediaType: string): Fa
 
 /** `taken` is what the transfer holds without this file. */
 export function checkRoom(
-  { maxFiles, maxFileSize, maxTotalSize }: Rules,
+  { maxFiles, maxFileSize, maxTransferSize }: Rules,
   path: string,
   size: number,
   taken: { files: number; total: number },
 ): Fault | undefined {
   if (size > maxFileSize) return fault('file_too_large', { path, limit: maxFileSize });
   if (taken.files >= maxFiles) return fault('too_many_files', { path, limit: maxFiles });
-  if (taken.total + size > maxTotalSize) return fault('transfer_too_large', { path, limit: maxTotalSize });
+  if (taken.total + size > maxTransferSize) return fault('transfer_too_large', { path, limit: maxTransferSize });
   return undefined;
 }
 

@@ -1,5 +1,6 @@
 // Turns a pick, a drop or a paste into files with their paths.
-import { fault, type Fault } from '../fault.js';
+import { loadFailed } from '../../engine/errors.js';
+import type { Fault } from '../fault.js';
 
 export interface Source {
   file: File;
@@ -44,9 +45,7 @@ export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
   const found = items.map(async (item): Promise<Source[]> => {
     const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
     if (!entry?.isDirectory) return file ? [{ file, path: file.name }] : [];
-    const folders = await import('./folders.js').catch(
-      () => void faults.push(fault('source_changed', { path: entry.name })),
-    );
+    const folders = await import('./folders.js').catch(() => void faults.push(loadFailed({ path: entry.name })));
     return folders?.readFolder(entry, faults) ?? [];
   });
   // Handles are for secure pages only, and Chromium ends the process of a sandboxed page that asks for one.
@@ -57,4 +56,14 @@ export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
     handles: (await Promise.all(handles)).filter((handle) => !!handle),
     faults,
   };
+}
+
+/** As `fromTransfer`, and gives pasted screenshots a name. */
+export async function fromPaste(transfer: DataTransfer, name: (date: string) => string): Promise<Choice> {
+  const now = new Date();
+  const choice = await fromTransfer(transfer);
+  return import('./screenshots.js').then(
+    ({ nameScreenshots }) => nameScreenshots(choice, now, name),
+    () => choice,
+  );
 }

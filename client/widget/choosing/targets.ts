@@ -4,7 +4,6 @@ import type { Settings } from '../settings.js';
 const EDITABLE = 'input, textarea, [contenteditable]';
 
 export interface Receiver {
-  enabled(): boolean;
   dragging(over: boolean): void;
   drop(transfer: DataTransfer): void;
   paste(transfer: DataTransfer): void;
@@ -18,7 +17,7 @@ const within = (event: Event, selector: string | null): Element | undefined =>
     ? event.composedPath().find((node): node is Element => node instanceof Element && node.matches(selector))
     : undefined;
 
-export function watchTargets(host: Settings, receiver: Receiver, signal: AbortSignal): void {
+export function watchTargets(host: Settings, signal: AbortSignal, receiver: Receiver): void {
   let marked: Element | undefined;
   const mark = (target?: Element): void => {
     if (target === marked) return;
@@ -29,7 +28,7 @@ export function watchTargets(host: Settings, receiver: Receiver, signal: AbortSi
   };
 
   const drag = (event: DragEvent, target: Element | undefined): void => {
-    if (!target || event.defaultPrevented || !hasFiles(event.dataTransfer) || !receiver.enabled()) return;
+    if (!target || event.defaultPrevented || !hasFiles(event.dataTransfer) || host.matches(':disabled')) return;
     event.preventDefault();
     event.dataTransfer.dropEffect = 'copy';
     if (event.type === 'drop') receiver.drop(event.dataTransfer);
@@ -46,7 +45,7 @@ export function watchTargets(host: Settings, receiver: Receiver, signal: AbortSi
 
   const paste = (event: ClipboardEvent): void => {
     const transfer = event.clipboardData;
-    if (event.defaultPrevented || !hasFiles(transfer) || !receiver.enabled()) return;
+    if (event.defaultPrevented || !hasFiles(transfer) || host.matches(':disabled')) return;
     // Office programs copy text together with a picture of it. In a text field, the text is what was meant.
     if (transfer.types.includes('text/plain') && within(event, EDITABLE)) return;
     event.preventDefault();

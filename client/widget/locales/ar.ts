@@ -16,7 +16,7 @@ export default {
     other: '{count} ملف كحد أقصى',
   },
   hintFileSize: 'حتى {limit} لكل ملف',
-  hintTotalSize: 'حتى {limit} إجمالًا',
+  hintTransferSize: 'حتى {limit} إجمالًا',
   imageFiles: 'صور',
   audioFiles: 'صوت',
   videoFiles: 'فيديو',
@@ -74,6 +74,8 @@ export default {
   chooseAgain: 'الاختيار من جديد',
   resumeHint: 'سيُستأنف من حيث توقف.',
   chooseAgainHint: 'اختر الملفات نفسها من جديد. لن يُعاد إرسال ما وصل منها.',
+  passwordAgain: 'كان لهذا الرفع كلمة مرور. أدخلها من جديد ثم أعد المحاولة.',
+  checkOptions: 'بدأ هذا الرفع في وقت سابق. راجع خيارات الرابط ثم أعد المحاولة.',
 
   failure: 'فشل الرفع: {reason}',
   fileFailure: 'تعذر رفع {name}: {reason}',

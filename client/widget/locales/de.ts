@@ -10,7 +10,7 @@ export default {
   chooseFolder: 'Ordner auswählen',
   hintFiles: { one: 'Bis zu {count} Datei', other: 'Bis zu {count} Dateien' },
   hintFileSize: 'Bis zu {limit} pro Datei',
-  hintTotalSize: 'Bis zu {limit} insgesamt',
+  hintTransferSize: 'Bis zu {limit} insgesamt',
   imageFiles: 'Bilder',
   audioFiles: 'Audio',
   videoFiles: 'Video',
@@ -63,6 +63,9 @@ export default {
   resumeHint: 'Es geht dort weiter, wo er aufgehört hat.',
   chooseAgainHint:
     'Wählen Sie dieselben Dateien erneut aus. Was schon angekommen ist, wird nicht noch einmal gesendet.',
+  passwordAgain: 'Dieser Upload hatte ein Passwort. Geben Sie es erneut ein und versuchen Sie es noch einmal.',
+  checkOptions:
+    'Dieser Upload wurde früher begonnen. Prüfen Sie die Optionen des Links und versuchen Sie es noch einmal.',
 
   failure: 'Der Upload ist fehlgeschlagen: {reason}',
   fileFailure: '{name} konnte nicht hochgeladen werden: {reason}',

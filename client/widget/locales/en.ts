@@ -12,7 +12,7 @@ export const en = {
   chooseFolder: 'Choose a folder',
   hintFiles: { one: 'Up to {count} file', other: 'Up to {count} files' },
   hintFileSize: 'Up to {limit} per file',
-  hintTotalSize: 'Up to {limit} in all',
+  hintTransferSize: 'Up to {limit} in all',
   imageFiles: 'Images',
   audioFiles: 'Audio',
   videoFiles: 'Video',
@@ -65,6 +65,8 @@ export const en = {
   chooseAgain: 'Choose again',
   resumeHint: 'It goes on where it stopped.',
   chooseAgainHint: 'Choose the same files again. What already arrived is not sent twice.',
+  passwordAgain: 'This upload had a password. Enter it again, then retry.',
+  checkOptions: 'This upload was begun earlier. Check the link’s options, then retry.',
 
   failure: '{reason}',
   fileFailure: '{name}: {reason}',

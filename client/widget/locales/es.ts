@@ -10,7 +10,7 @@ export default {
   chooseFolder: 'Elegir una carpeta',
   hintFiles: { one: 'Hasta {count} archivo', other: 'Hasta {count} archivos' },
   hintFileSize: 'Hasta {limit} por archivo',
-  hintTotalSize: 'Hasta {limit} en total',
+  hintTransferSize: 'Hasta {limit} en total',
   imageFiles: 'Imágenes',
   audioFiles: 'Audio',
   videoFiles: 'Vídeo',
@@ -62,6 +62,8 @@ export default {
   chooseAgain: 'Volver a elegir',
   resumeHint: 'Continúa donde se detuvo.',
   chooseAgainHint: 'Vuelve a elegir los mismos archivos. Lo que ya llegó no se envía de nuevo.',
+  passwordAgain: 'Esta subida tenía una contraseña. Vuelve a escribirla y reinténtalo.',
+  checkOptions: 'Esta subida empezó antes. Revisa las opciones del enlace y reinténtalo.',
 
   failure: 'La subida ha fallado: {reason}',
   fileFailure: 'No se ha podido subir {name}: {reason}',

@@ -10,7 +10,7 @@ export default {
   chooseFolder: 'Choisir un dossier',
   hintFiles: { one: '{count} fichier au plus', other: '{count} fichiers au plus' },
   hintFileSize: '{limit} au plus par fichier',
-  hintTotalSize: '{limit} au plus en tout',
+  hintTransferSize: '{limit} au plus en tout',
   imageFiles: 'Images',
   audioFiles: 'Audio',
   videoFiles: 'Vidéo',
@@ -62,6 +62,8 @@ export default {
   chooseAgain: 'Choisir à nouveau',
   resumeHint: 'Il reprend là où il s’est arrêté.',
   chooseAgainHint: 'Choisissez à nouveau les mêmes fichiers. Ce qui est déjà arrivé n’est pas renvoyé.',
+  passwordAgain: 'Cet envoi avait un mot de passe. Saisissez-le à nouveau, puis réessayez.',
+  checkOptions: 'Cet envoi a commencé plus tôt. Vérifiez les options du lien, puis réessayez.',
 
   failure: 'L’envoi a échoué\u00a0: {reason}',
   fileFailure: 'L’envoi de {name} a échoué\u00a0: {reason}',

@@ -10,7 +10,7 @@ export default {
   chooseFolder: 'フォルダーを選択',
   hintFiles: '最大 {count} 件',
   hintFileSize: '1 ファイル {limit} まで',
-  hintTotalSize: '合計 {limit} まで',
+  hintTransferSize: '合計 {limit} まで',
   imageFiles: '画像',
   audioFiles: '音声',
   videoFiles: '動画',
@@ -62,6 +62,8 @@ export default {
   chooseAgain: 'もう一度選択',
   resumeHint: '中断したところから再開します。',
   chooseAgainHint: '同じファイルをもう一度選択してください。送信済みの部分は再送されません。',
+  passwordAgain: 'このアップロードにはパスワードが設定されていました。もう一度入力してから再試行してください。',
+  checkOptions: 'このアップロードは以前に開始されたものです。リンクの設定を確認してから再試行してください。',
 
   failure: 'アップロードに失敗しました：{reason}',
   fileFailure: '{name} のアップロードに失敗しました：{reason}',

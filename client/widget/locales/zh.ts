@@ -10,7 +10,7 @@ export default {
   chooseFolder: '选择文件夹',
   hintFiles: '最多 {count} 个文件',
   hintFileSize: '单个文件不超过 {limit}',
-  hintTotalSize: '总大小不超过 {limit}',
+  hintTransferSize: '总大小不超过 {limit}',
   imageFiles: '图片',
   audioFiles: '音频',
   videoFiles: '视频',
@@ -62,6 +62,8 @@ export default {
   chooseAgain: '重新选择',
   resumeHint: '将从中断处继续上传。',
   chooseAgainHint: '请重新选择相同的文件，已上传的部分不会重复发送。',
+  passwordAgain: '此上传曾设有密码。请重新输入密码后重试。',
+  checkOptions: '此上传是之前开始的。请检查链接的设置后重试。',
 
   failure: '上传失败：{reason}',
   fileFailure: '{name} 上传失败：{reason}',

@@ -1,19 +1,26 @@
 // What earlier visits left unfinished. Loaded only when there is something.
+import type { Submission } from '../../engine/index.js';
+import type { Job } from '../job.js';
 import type { Queue } from '../queue.js';
+import type { Emit } from '../types.js';
 import type { Scene } from '../views/stage.js';
 import type { Zone } from '../views/zone.js';
+import type { Words } from '../words.js';
 import { LeftoverCard } from './leftover-card.js';
-import { whenFree, withStore, type Unfinished } from './store.js';
+import { protect, strictest } from './protection.js';
+import { whenFree, withStore, type Protection, type Unfinished } from './store.js';
 
 /** The server's default life of an idle upload. */
 const MAX_AGE_MS = 3 * 24 * 3600 * 1000;
 
 export class Leftovers {
   readonly #cards = new Map<string, LeftoverCard>();
+  readonly #inherited = new WeakMap<Job, Protection>();
 
   constructor(
     readonly queue: Queue,
     readonly zone: Zone,
+    readonly emit: Emit,
     readonly redraw: () => void,
   ) {}
 
@@ -25,8 +32,8 @@ export class Leftovers {
     }
   }
 
-  /** Files that were chosen again, edited or not, are no longer left over. */
-  strike(files: Unfinished['files']): void {
+  /** Files that were chosen again, edited or not, are no longer left over, and pass their protection on to `job`. */
+  takeOver(job: Job, files: Unfinished['files']): Protection | undefined {
     const chosen = new Set(files.flatMap(([key, path]) => [key, path]));
     for (const { record } of this.#cards.values()) {
       const rest = record.files.filter(([key, path]) => !chosen.has(key) && !chosen.has(path));
@@ -34,7 +41,14 @@ export class Leftovers {
       record.files = rest;
       if (rest.length) void withStore((store) => store.put(record));
       else this.#forget(record.id);
+      this.#inherit(job, record.protections);
     }
+    return this.#inherited.get(job);
+  }
+
+  protect(job: Job, { fields, options }: Submission, words: Words): Submission {
+    const earlier = this.#inherited.get(job);
+    return { fields, options: earlier ? protect(options, earlier, words) : options };
   }
 
   draw(scene: Scene): HTMLElement[] {
@@ -42,6 +56,15 @@ export class Leftovers {
       card.update(scene);
       return card.element;
     });
+  }
+
+  #inherit(job: Job, protections: Protection[]): void {
+    const earlier = strictest([...protections, this.#inherited.get(job) ?? {}]);
+    this.#inherited.set(job, earlier);
+    const { keepDays, maxDownloads, insideOnly, hasPassword = false } = earlier;
+    const options = { keepDays, maxDownloads, insideOnly, private: earlier.private };
+    // Not in the middle of saving: the page may answer by setting `options`.
+    queueMicrotask(() => this.emit('restore', { options, hasPassword }));
   }
 
   async #offer(id: string): Promise<void> {

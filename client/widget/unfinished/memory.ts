@@ -1,32 +1,45 @@
 // Remembers a widget's unfinished jobs across a reload.
 import type { Job } from '../job.js';
 import type { Queue } from '../queue.js';
+import type { Settings } from '../settings.js';
+import type { Emit } from '../types.js';
 import type { Zone } from '../views/zone.js';
 import type { Leftovers } from './leftovers.js';
-import { whenFree, withStore, type Unfinished } from './store.js';
+import { whenFree, withStore, type Protection, type Unfinished } from './store.js';
+
+function protectionOf({ options }: Settings): Protection {
+  if (typeof options === 'function') return { unknown: true };
+  const { keepDays, maxDownloads, insideOnly, password } = options ?? {};
+  return { keepDays, maxDownloads, insideOnly, private: options?.private, hasPassword: !!password };
+}
 
 export class Memory {
   leftovers: Leftovers | undefined;
-  readonly #saved = new Map<Job, { revision?: number; release?: () => void }>();
+  readonly #saved = new Map<Job, { version?: string; release?: () => void }>();
 
-  /** `place` names the page and the widget, or gives undefined when nothing may be kept. */
   constructor(
+    readonly element: Settings,
     readonly queue: Queue,
-    readonly place: () => string | undefined,
   ) {}
 
-  async load(zone: Zone, redraw: () => void): Promise<void> {
-    const place = this.place();
+  /** Names the page and the widget, or is undefined when nothing may be kept. */
+  get #place(): string | undefined {
+    const { noRestore, server, id, name } = this.element;
+    return noRestore ? undefined : JSON.stringify([location.pathname, server, id, name]);
+  }
+
+  async load(zone: Zone, emit: Emit, redraw: () => void): Promise<void> {
+    const place = this.#place;
     if (!place) return;
     const records = await withStore((store) => store.getAll() as IDBRequest<Unfinished[]>);
     if (!records?.length) return;
     const { Leftovers } = await import('./leftovers.js');
-    (this.leftovers ??= new Leftovers(this.queue, zone, redraw)).take(records, place);
+    (this.leftovers ??= new Leftovers(this.queue, zone, emit, redraw)).take(records, place);
   }
 
   /** Brings the records in line with the widget's jobs. Resolves when those of finished jobs are gone. */
   sync(): Promise<unknown> {
-    const place = this.place();
+    const place = this.#place;
     const unfinished = this.queue.jobs.filter(({ state }) => !['idle', 'submitting', 'done'].includes(state));
     const deletions = [];
     for (const [job, { release }] of this.#saved) {
@@ -41,16 +54,19 @@ export class Memory {
   #save(job: Job, place: string): void {
     const { id, handles, revision } = job;
     const saved = this.#saved.get(job) ?? {};
-    if (saved.revision === revision) return;
+    const protection = protectionOf(this.element);
+    const version = JSON.stringify([revision, protection]);
+    if (saved.version === version) return;
     if (!saved.release) {
       // The lock tells other tabs that this upload is still running. Closing the page releases it too.
       const held = new Promise<void>((release) => (saved.release = release));
       void whenFree(id, () => held);
     }
-    saved.revision = revision;
+    saved.version = version;
     this.#saved.set(job, saved);
     const files = Array.from(job.keys, ([file, key]): Unfinished['files'][0] => [key, file.path, file.size]);
-    void withStore((store) => store.put({ id, place, savedAt: Date.now(), files, handles } satisfies Unfinished));
-    this.leftovers?.strike(files);
+    const protections = [protection, this.leftovers?.takeOver(job, files) ?? {}];
+    const record: Unfinished = { id, place, savedAt: Date.now(), files, handles, protections };
+    void withStore((store) => store.put(record));
   }
 }

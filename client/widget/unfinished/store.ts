@@ -1,4 +1,13 @@
 // The browser's record of uploads that have not reached their link. Where storage is blocked there is simply none.
+// Later versions read these records, so their form only ever grows.
+import type { KeptOptions } from '../types.js';
+
+/** How far a link was going to be restricted. A password itself is never stored. */
+export interface Protection extends KeptOptions {
+  hasPassword?: boolean;
+  /** The options were a function, which is called only at the end. */
+  unknown?: boolean;
+}
 
 export interface Unfinished {
   id: string;
@@ -8,6 +17,8 @@ export interface Unfinished {
   /** Each file's key (see `keyOf`), its path in the transfer, and its size. */
   files: [key: string, path: string, size: number][];
   handles: FileSystemHandle[];
+  /** That of the latest visit, and that of those before it. */
+  protections: Protection[];
 }
 
 const STORE = 'unfinished';
@@ -37,7 +48,7 @@ export function withStore<T>(act: (store: IDBObjectStore) => IDBRequest<T>): Pro
 /** Runs `task` once no tab is working on that upload. Without locks, as on plain http, it runs at once. */
 export async function whenFree(id: string, task: () => Promise<void>): Promise<void> {
   try {
-    await navigator.locks.request(`softdrop ${id}`, task);
+    await navigator.locks.request(`softdrop:unfinished:${id}`, task);
   } catch {
     await task();
   }

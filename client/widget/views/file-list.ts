@@ -66,8 +66,8 @@ export class FileList {
       this.#list,
       rows.map((row) => row.element),
     );
-    this.#list.style.setProperty('--above', String(start));
-    this.#list.style.setProperty('--count', String(files.length));
+    this.#list.style.setProperty('--_above', String(start));
+    this.#list.style.setProperty('--_count', String(files.length));
     set(this.element, {
       'aria-label': words.say('files', { count: files.length }),
       tabindex: files.length >= ROWS_IN_VIEW ? 0 : null,

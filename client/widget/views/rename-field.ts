@@ -5,7 +5,12 @@ import type { Words } from '../words.js';
 import { h, label } from './dom.js';
 
 export class RenameField {
-  readonly element = h('input', 'rename', { dir: 'auto', autocomplete: 'off', spellcheck: 'false', maxlength: '255' });
+  readonly element = h('input', 'rename-file', {
+    dir: 'auto',
+    autocomplete: 'off',
+    spellcheck: 'false',
+    maxlength: '255',
+  });
   #shownPath = '';
 
   constructor(

@@ -7,7 +7,7 @@ import { button, h, icon, line, set, show, write } from './dom.js';
 export class Zone {
   readonly fileInput = h('input', '', { type: 'file', hidden: '' });
   readonly folderInput = h('input', '', { type: 'file', hidden: '', webkitdirectory: '' });
-  readonly chooseFiles = button('primary choose', () => this.fileInput.click());
+  readonly chooseFiles = button('primary choose-files', () => this.fileInput.click());
   readonly #chooseFolder = button('choose-folder', () => this.folderInput.click());
   readonly #prompt = h('slot', '', { name: 'prompt' });
   readonly #hint = h('slot', '', { name: 'hint' });
@@ -43,7 +43,7 @@ export class Zone {
   }
 
   update(settings: Settings, words: Words, disabled: boolean, reading: boolean): void {
-    const { types, maxFiles, maxFileSize, maxTotalSize } = rulesOf(settings);
+    const { types, maxFiles, maxFileSize, maxTransferSize } = rulesOf(settings);
     const single = maxFiles === 1;
     set(this.fileInput, { accept: types.join() || null, capture: settings.capture, multiple: single ? null : '' });
     for (const control of [this.fileInput, this.folderInput, this.chooseFiles, this.#chooseFolder]) {
@@ -56,7 +56,7 @@ export class Zone {
       words.types(types),
       !single && maxFiles < Infinity && words.say('hintFiles', { count: maxFiles }),
       maxFileSize < Infinity && words.say('hintFileSize', { limit: words.limit(maxFileSize) }),
-      maxTotalSize < Infinity && words.say('hintTotalSize', { limit: words.limit(maxTotalSize) }),
+      maxTransferSize < Infinity && words.say('hintTransferSize', { limit: words.limit(maxTransferSize) }),
     );
     write(this.#hint, hint);
   }

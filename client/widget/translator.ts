@@ -1,0 +1,57 @@
+// Keeps a widget's words in the language of the page around it.
+import { en, type Strings } from './locales/en.js';
+import { Words } from './words.js';
+
+const LOCALES = new Map<string, () => Promise<{ default: Strings }>>([
+  ['ar', () => import('./locales/ar.js')],
+  ['de', () => import('./locales/de.js')],
+  ['es', () => import('./locales/es.js')],
+  ['fr', () => import('./locales/fr.js')],
+  ['ja', () => import('./locales/ja.js')],
+  ['zh', () => import('./locales/zh.js')],
+]);
+
+export class Translator {
+  words = new Words();
+  /** The page's own texts. */
+  strings: Partial<Strings> | undefined;
+  #asked = 0;
+
+  constructor(
+    readonly element: Element,
+    readonly changed: () => void,
+  ) {}
+
+  watch(signal: AbortSignal): void {
+    const languages = new MutationObserver(() => void this.translate());
+    for (const root of [document, this.element]) languages.observe(root, { subtree: true, attributeFilter: ['lang'] });
+    signal.addEventListener('abort', () => languages.disconnect());
+    void this.translate();
+  }
+
+  async translate(): Promise<void> {
+    const asked = ++this.#asked;
+    const words = await loadWords(languageOf(this.element), this.strings);
+    if (asked !== this.#asked) return;
+    this.words = words;
+    this.changed();
+  }
+}
+
+/** The nearest `lang`, across shadow roots. */
+function languageOf(element: Element | undefined): string {
+  if (!element) return '';
+  return element.closest('[lang]')?.getAttribute('lang') ?? languageOf((element.getRootNode() as ShadowRoot).host);
+}
+
+/** English stands in for a language that is malformed, unknown or fails to load. */
+export async function loadWords(lang: string, replaced: Partial<Strings> | undefined): Promise<Words> {
+  try {
+    const locale = new Intl.Locale(lang.trim().replaceAll('_', '-'));
+    const pack = (await LOCALES.get(locale.language)?.())?.default;
+    const speaksIt = pack ?? replaced ?? locale.language === 'en';
+    return new Words(speaksIt ? locale.toString() : 'en', { ...(pack ?? en), ...replaced });
+  } catch {
+    return new Words('en', { ...en, ...replaced });
+  }
+}
