@@ -12,6 +12,7 @@ import { registerValidation } from './http/validation.js';
 import { RecentErrors } from './operations/recent-errors.js';
 import { adminRoutes } from './routes/admin.js';
 import { apiRoutes } from './routes/api.js';
+import { deleteLinkRoutes } from './routes/delete-link.js';
 import { linkRoutes } from './routes/links.js';
 import { monitoringRoutes } from './routes/monitoring.js';
 import { openApiRoutes } from './routes/openapi.js';
@@ -50,6 +51,7 @@ function registerRoutes(app: App, context: Context, rateLimit: RateLimit): void 
   app.register(async (api: App) => adminRoutes(api, context), { prefix: '/api/v1/admin' });
   app.all('/api/v1/*', () => Promise.reject(nothingHere()));
   linkRoutes(app, context);
+  deleteLinkRoutes(app, context);
   softRoutes(app, context);
   putRoutes(app, context);
   webUploaderRoutes(app, context);

@@ -9,7 +9,6 @@ import { LooseBlobs } from './files/loose-blobs.js';
 import { userOf } from './files/sender.js';
 import { Space } from './files/space.js';
 import type { Hooks } from './hooks.js';
-import type { Mail } from './notices/mail.js';
 import { openMail } from './notices/open-mail.js';
 import { Outbox } from './notices/outbox.js';
 import { Webhooks } from './notices/webhooks.js';
@@ -24,6 +23,8 @@ import { Contents } from './transfers/contents.js';
 import { DownloadTally } from './transfers/download-tally.js';
 import { Endings } from './transfers/endings.js';
 import { Finder } from './transfers/finder.js';
+import { Host } from './transfers/host.js';
+import type { Mail } from './transfers/mail.js';
 import { TransferMaker } from './transfers/maker.js';
 import { OwnTransfers } from './transfers/own-transfers.js';
 import { Passwords } from './transfers/passwords.js';
@@ -97,12 +98,13 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const outbox = new Outbox(db, log);
   const contents = new Contents(db, files, intake);
   const mail = openMail(settings, db, outbox, contents, files);
-  const webhooks = new Webhooks(settings, outbox);
+  const events = new Webhooks(settings, outbox);
+  const host = new Host(hooks, files, log);
   const passwords = new Passwords();
-  const maker = new TransferMaker({ settings, hooks, log, db, files, space, contents, passwords, mail, webhooks });
-  const access = new Access(db, passwords, webhooks);
-  const endings = new Endings(db, files, webhooks);
-  const tally = new DownloadTally(db, webhooks, log);
+  const maker = new TransferMaker({ settings, log, db, files, space, contents, passwords, host, mail, events });
+  const access = new Access(db, passwords, events);
+  const endings = new Endings(db, files, events);
+  const tally = new DownloadTally(db, events, log);
   const forClients = { db, store, loose, space, files, intake, records, uploads, maker, endings };
 
   const steps = {

@@ -2,7 +2,7 @@ import type { Log } from './support/log.js';
 import { coalesce } from './support/tasks.js';
 
 /** Does a bounded piece of clearing up, and says whether more is waiting. */
-export type SweepStep = () => Promise<boolean | void>;
+type SweepStep = () => Promise<boolean | void>;
 
 /** Runs its steps in order at an interval, each until it is done. A step that fails does not hold up the others. */
 export class Sweeper {

@@ -48,7 +48,7 @@ export const ERRORS = {
 export type ErrorCode = keyof typeof ERRORS;
 
 /** What some refusals add, so that a program can act without reading `detail`. */
-export interface ProblemExtras {
+interface ProblemExtras {
   /** With `chunks_needed`: inclusive ranges of chunk numbers. */
   needed?: [number, number][];
   /** With `file_not_found`: the ids to upload again. */
@@ -85,4 +85,8 @@ export class Refusal extends Error {
     const { code, message: detail } = this;
     return { type: `urn:softdrop:${code}`, ...ERRORS[code], code, detail, ...this.extras };
   }
+}
+
+export function isRefusal(error: unknown, ...codes: ErrorCode[]): error is Refusal {
+  return error instanceof Refusal && codes.includes(error.code);
 }

@@ -1,15 +1,22 @@
 // README.TXT and metadata.xml: what a transfer holds, for a person and for a program.
 import { formatExactSize, totalSize } from '../../shared/sizes.js';
 import type { Field } from '../../shared/wire.js';
-import { formatTime } from '../support/time.js';
+import { mapInTurns } from '../support/slices.js';
+import { formatTime, isoTime } from '../support/time.js';
 
 export const README_NAME = 'README.TXT';
 export const METADATA_NAME = 'metadata.xml';
 
+interface DescribedFile {
+  path: string;
+  size: number;
+  md5: string;
+}
+
 /** Only what never changes, so no expiry and no label. */
-export interface Description {
+interface Description {
   createdAt: number;
-  files: readonly { path: string; size: number; md5: string }[];
+  files: readonly DescribedFile[];
   fields: readonly Field[];
 }
 
@@ -19,6 +26,10 @@ const CONTROLS = /(?!\t)\p{Cc}/gu;
 const NOT_IN_XML = /[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 const XML_ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
+function fileLines({ path, size, md5 }: DescribedFile): string {
+  return ['', path, `    Size: ${formatExactSize(size)}`, `    MD5:  ${md5}`].join('\r\n');
+}
+
 /** Later lines are indented, so that a value cannot pass for another field. */
 function fieldLines([name, value]: Field): string {
   return `${name}: ${value}`
@@ -27,7 +38,7 @@ function fieldLines([name, value]: Field): string {
     .join('\r\n    ');
 }
 
-export function readmeOf({ createdAt, files, fields }: Description): Buffer {
+export async function readmeOf({ createdAt, files, fields }: Description): Promise<Buffer> {
   const lines = [
     'These files were sent with Softdrop.',
     '',
@@ -36,7 +47,7 @@ export function readmeOf({ createdAt, files, fields }: Description): Buffer {
     `Size:  ${formatExactSize(totalSize(files))}`,
     '',
     'FILES',
-    ...files.flatMap(({ path, size, md5 }) => ['', path, `    Size: ${formatExactSize(size)}`, `    MD5:  ${md5}`]),
+    ...(await mapInTurns(files, fileLines)),
     ...(fields.length > 0 ? ['', 'FORM FIELDS', '', ...fields.map(fieldLines)] : []),
     '',
   ];
@@ -54,13 +65,17 @@ function escapeXml(text: string, special: RegExp): string {
 const inText = (text: string): string => escapeXml(text, /[&<>\r]/g);
 const inAttribute = (text: string): string => escapeXml(text, /[&<>"\t\n\r]/g);
 
+function fileElement({ path, size, md5 }: DescribedFile): string {
+  return `    <file path="${inAttribute(path)}" size="${size}" md5="${md5}"/>`;
+}
+
 /** Follows docs/metadata.xsd. */
-export function metadataOf({ createdAt, files, fields }: Description): Buffer {
+export async function metadataOf({ createdAt, files, fields }: Description): Promise<Buffer> {
   const lines = [
     '<?xml version="1.0" encoding="UTF-8"?>',
-    `<transfer version="1" created="${new Date(createdAt).toISOString()}" size="${totalSize(files)}">`,
+    `<transfer version="1" created="${isoTime(createdAt)}" size="${totalSize(files)}">`,
     '  <files>',
-    ...files.map(({ path, size, md5 }) => `    <file path="${inAttribute(path)}" size="${size}" md5="${md5}"/>`),
+    ...(await mapInTurns(files, fileElement)),
     '  </files>',
     '  <fields>',
     ...fields.map(([name, value]) => `    <field name="${inAttribute(name)}">${inText(value)}</field>`),

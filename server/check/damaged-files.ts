@@ -14,7 +14,7 @@ const FILES_AT_ONCE = 4;
 const UNREADABLE = ['EIO', 'EISDIR', 'ENOTDIR', 'EBADMSG', 'EUCLEAN'];
 
 /** A transfer that needs a file. Without a `path`, the file is its compressed zip. */
-export type Use = Pick<TransferRow, 'id' | 'label' | 'createdAt'> & { path: string | null };
+type Use = Pick<TransferRow, 'id' | 'label' | 'createdAt'> & { path: string | null };
 
 export interface DamagedFile {
   id: string;
@@ -22,7 +22,7 @@ export interface DamagedFile {
   uses: Use[];
 }
 
-export interface FileSurvey {
+interface FileSurvey {
   count: number;
   size: number;
   damaged: DamagedFile[];

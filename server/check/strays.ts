@@ -4,7 +4,7 @@ import { collect } from '../support/bytes.js';
 
 const KEYS_AT_ONCE = 500;
 
-export interface Stray {
+interface Stray {
   key: string;
   size: number;
 }

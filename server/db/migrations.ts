@@ -3,7 +3,7 @@ import { messageOf, StartError } from '../support/system-errors.js';
 import type { Database } from './database.js';
 
 /** Gives the statements that lead from the version before. `blob` is the database's type for bytes. */
-export type Migration = (types: { blob: string }) => string[];
+type Migration = (types: { blob: string }) => string[];
 
 const first: Migration = ({ blob }) => [
   `create table installation (id text primary key, storage text not null, marked integer not null)`,

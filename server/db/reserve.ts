@@ -3,7 +3,7 @@ import { appendFileSync, statSync, truncateSync } from 'node:fs';
 import { MiB } from '../../shared/chunks.js';
 import { isDiskFull } from '../support/system-errors.js';
 
-export const RESERVE_SIZE = 8 * MiB;
+const RESERVE_SIZE = 8 * MiB;
 const SLICE_SIZE = MiB / 4;
 
 /**

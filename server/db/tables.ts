@@ -100,7 +100,7 @@ export interface ManifestRow {
   metadata: Uint8Array | null;
 }
 
-export interface EntryRow {
+interface EntryRow {
   transferId: string;
   position: number;
   fileId: string;

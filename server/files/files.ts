@@ -1,8 +1,10 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { Refusal } from '../../shared/errors.js';
-import { inSlices, type Database, type Queries } from '../db/database.js';
-import type { FileRow } from '../db/tables.js';
+import type { Database, Queries } from '../db/database.js';
+import type { FileRow, TransferRow } from '../db/tables.js';
 import type { Store } from '../store/store.js';
+import { inTurns, ITEMS_PER_TURN } from '../support/slices.js';
 import { forEachAtOnce } from '../support/tasks.js';
 import { daysAfter } from '../support/time.js';
 import type { LooseBlobs } from './loose-blobs.js';
@@ -62,7 +64,7 @@ export class Files {
   async record(trx: Queries, { owner, address }: Payer, files: readonly NewFile[]): Promise<void> {
     const createdAt = Date.now();
     const shared = { owner, address, createdAt, releaseAt: daysAfter(createdAt, this.unfinishedDays) };
-    for (const slice of inSlices(files)) {
+    for await (const slice of inTurns(files)) {
       await trx
         .insertInto('files')
         .values(slice.map((file) => ({ fileMd5: null, chunkSize: null, ...file, ...shared })))
@@ -70,10 +72,10 @@ export class Files {
     }
   }
 
-  /** The owner's files by id. Refuses if any is missing. */
+  /** The owner's files by id. Other ids are left out. */
   async load(owner: string, ids: readonly string[]): Promise<Map<string, StoredFile>> {
     const found = new Map<string, StoredFile>();
-    for (const slice of inSlices([...new Set(ids)])) {
+    for await (const slice of inTurns([...new Set(ids)])) {
       const rows = await this.db.read
         .selectFrom('files')
         .select(['id', 'size', 'md5', 'crc32', 'blocks'])
@@ -82,9 +84,13 @@ export class Files {
         .execute();
       for (const row of rows) found.set(row.id, row);
     }
-    const missing = ids.filter((id) => !found.has(id));
-    if (missing.length > 0) throw filesNotFound(missing);
     return found;
+  }
+
+  async get(owner: string, id: string): Promise<StoredFile> {
+    const file = (await this.load(owner, [id])).get(id);
+    if (!file) throw filesNotFound([id]);
+    return file;
   }
 
   /** The owner's files that were sent under any of these names. */
@@ -110,18 +116,23 @@ export class Files {
     if (missing.length > 0) throw filesNotFound(missing);
   }
 
-  /** For a transfer that ends: `release` will look at its files, unless they are wanted for another. */
-  async letGo(trx: Queries, transferId: string): Promise<void> {
-    await trx
-      .updateTable('files')
-      .set({ releaseAt: sql`coalesce("releaseAt", ${Date.now()})` })
-      .where('id', 'in', trx.selectFrom('entries').select('fileId').where('transferId', '=', transferId))
-      .execute();
+  /** Takes the files out of a transfer that ends. `release` will look at them, unless they are wanted for another. */
+  async letGo(trx: Queries, { id, fileCount }: TransferRow): Promise<void> {
+    for (let first = 0; first < fileCount; first += ITEMS_PER_TURN) {
+      if (first > 0) await nextTurn();
+      const some = sql<boolean>`"transferId" = ${id} and "position" < ${first + ITEMS_PER_TURN}`;
+      await trx
+        .updateTable('files')
+        .set({ releaseAt: sql`coalesce("releaseAt", ${Date.now()})` })
+        .where('id', 'in', trx.selectFrom('entries').select('fileId').where(some))
+        .execute();
+      await trx.deleteFrom('entries').where(some).execute();
+    }
   }
 
   /** For files that will go into no transfer: `release` will look at them. */
   async giveUp(trx: Queries, owner: string, ids: readonly string[]): Promise<void> {
-    for (const slice of inSlices(ids)) {
+    for await (const slice of inTurns(ids)) {
       await trx
         .updateTable('files')
         .set({ releaseAt: Date.now() })
@@ -201,7 +212,7 @@ export class Files {
 
   private async setRelease(trx: Queries, ids: readonly string[], releaseAt: number | null): Promise<Set<string>> {
     const changed = new Set<string>();
-    for (const slice of inSlices(ids)) {
+    for await (const slice of inTurns(ids)) {
       const rows = await trx.updateTable('files').set({ releaseAt }).where('id', 'in', slice).returning('id').execute();
       for (const { id } of rows) changed.add(id);
     }

@@ -19,7 +19,7 @@ const CHECK_INTERVAL = 4 * MiB;
 /** Tells the host application how much of a file has arrived. */
 export type ReportProgress = (payer: Payer, name: string, received: number, size: number | undefined) => void;
 
-export interface IncomingFile {
+interface IncomingFile {
   name: string;
   /** Must throw, not end, when its source is cut short. */
   body: Bytes;

@@ -1,6 +1,7 @@
 import { Refusal } from '../../shared/errors.js';
-import { inSlices, type Database, type Queries } from '../db/database.js';
+import type { Database, Queries } from '../db/database.js';
 import type { Store } from '../store/store.js';
+import { inSlices } from '../support/slices.js';
 
 /** The `dueAt` of a blob that is being removed, which nothing can save any more. */
 const DOOMED = 0;

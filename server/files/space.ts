@@ -11,7 +11,7 @@ export const TOTAL_SCOPE = 'total';
 
 type ScopeRow = Tables['space_used'];
 
-export interface SpaceChange {
+interface SpaceChange {
   bytes: number;
   openUploads?: number;
 }

@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { Refusal } from '../../shared/errors.js';
+import { quote } from '../support/quote.js';
 
 export const PERCENT_ESCAPE = /%([0-9a-f]{2})/gi;
 /** Labels that say nothing: libraries put them on whatever text they send. */
@@ -39,11 +40,6 @@ export function decodeText(bytes: Buffer, declared: string | undefined, fallback
   } catch {
     throw new Refusal('invalid_form', `The text ${quote(bytes.toString())} is not valid ${charset}.`);
   }
-}
-
-/** A sender's text, short enough for a message. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
 }
 
 /** Turns each match of `escape`, whose first group is two hex digits, into that byte. One character is one byte. */

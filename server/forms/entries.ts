@@ -1,5 +1,6 @@
 import { Refusal } from '../../shared/errors.js';
-import { decodeText, quote } from './charsets.js';
+import { quote } from '../support/quote.js';
+import { decodeText } from './charsets.js';
 import { parseHeaderValue, type HeaderValue } from './header-values.js';
 import { decodeParameter, withoutLocalPath, type FormCharsets } from './names.js';
 

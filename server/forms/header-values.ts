@@ -1,6 +1,6 @@
 // Header values as Node and busboy give them: one character for each byte.
 
-export interface Parameter {
+interface Parameter {
   /** Without its quotes, and otherwise as sent. */
   text: string;
   /** Whether a backslash in it escapes the next character. */
@@ -54,7 +54,7 @@ function trimEnd(text: string): string {
   return text.slice(0, end);
 }
 
-export interface ContentType {
+interface ContentType {
   /** In lower case; empty when there is none. */
   mediaType: string;
   charset?: string;

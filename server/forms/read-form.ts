@@ -2,7 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
-import { findCharset, quote } from './charsets.js';
+import { quote } from '../support/quote.js';
+import { findCharset } from './charsets.js';
 import { readContentMd5 } from './content-md5.js';
 import { FormField, FormFile, Group, readDisposition, type FormEntry, type Loan } from './entries.js';
 import { parseContentType, type HeaderValue } from './header-values.js';
@@ -14,9 +15,9 @@ import { decodeTransfer } from './transfer-encodings.js';
 
 export type { FormEntry, FormField, FormFile };
 
-export type FormRequest = Readable & { headers: { 'content-type'?: string; 'content-length'?: string } };
+type FormRequest = Readable & { headers: { 'content-type'?: string; 'content-length'?: string } };
 
-export interface FormOptions {
+interface FormOptions {
   limits: FormLimits;
   /** For text that is not valid UTF-8 and names no other character set. */
   fallbackCharset: string;

@@ -4,7 +4,7 @@ import { Dicer } from '@fastify/busboy';
 import type { Readable } from 'node:stream';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
-import { quote } from './charsets.js';
+import { quote } from '../support/quote.js';
 
 /** A part's headers: names in lower case, lines unfolded, one character for each byte. */
 export interface PartHead {

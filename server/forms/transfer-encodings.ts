@@ -1,5 +1,6 @@
 import { Refusal } from '../../shared/errors.js';
-import { quote, unescapeBytes } from './charsets.js';
+import { quote } from '../support/quote.js';
+import { unescapeBytes } from './charsets.js';
 
 type Bytes = AsyncIterable<Buffer>;
 

@@ -25,7 +25,7 @@ const EXPOSED_HEADERS = [
  * How a route treats a site that is not in `allowedOrigins`. By default it refuses it. `served` routes take its plain
  * forms and links, though its scripts cannot read the answer. `told` refuses readably, so that the widget can say why.
  */
-export type OtherSites = 'served' | 'told';
+type OtherSites = 'served' | 'told';
 
 interface CorsConfig {
   otherSites?: OtherSites;

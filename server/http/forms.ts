@@ -11,19 +11,19 @@ import { readQuery } from '../forms/query.js';
 import { readForm, type FormEntry, type FormField, type FormFile } from '../forms/read-form.js';
 import { resultPage } from '../pages/result.js';
 import { FIELD_LIMITS } from '../transfers/plan.js';
-import { softNameOf } from '../transfers/soft-fields.js';
+import { isTokenName, softNameOf } from '../transfers/soft-fields.js';
 import { splitOptions } from '../transfers/text-options.js';
 import { headerOf, type Context } from './context.js';
 import { cors } from './cors.js';
 import { sendPage, wantsPage } from './send-page.js';
 import { checkerFor } from './validation.js';
 
-export interface Details {
+interface Details {
   fields: Field[];
   options: TransferOptions;
 }
 
-export interface FormHandling {
+interface FormHandling {
   /** From `openForm`, for a route that has looked at the first entries itself and now gives all of them. */
   entries?: AsyncIterable<FormEntry>;
   /** Replaces the file's own name when there is just one. */
@@ -101,7 +101,7 @@ export async function receiveForm(
   const { identity, intake, maker, proxies, space } = context;
   const fields: FormField[] = [];
   const received: Received[] = [];
-  const formToken = (): string | undefined => fields.findLast(({ name }) => softNameOf(name) === 'token')?.value;
+  const formToken = (): string | undefined => fields.findLast(({ name }) => isTokenName(name))?.value;
 
   // Whatever can be refused without the body is.
   let sender: Sender | undefined = identity.awaitsToken(request) ? undefined : await identity.senderOf(request);

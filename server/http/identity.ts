@@ -4,7 +4,7 @@ import { hasOwner, NOBODY_PREFIX, USER_PREFIX, type Sender, type SenderLimits } 
 import type { Hooks } from '../hooks.js';
 import type { Settings } from '../settings/declarations.js';
 import { fingerprint, newId } from '../support/ids.js';
-import { softNameOf } from '../transfers/soft-fields.js';
+import { isTokenName } from '../transfers/soft-fields.js';
 import { headerOf, queryOf } from './context.js';
 import { grantedLimits, grantedOwner, verifyToken, type Claims } from './grants.js';
 import type { Proxies } from './proxies.js';
@@ -17,7 +17,7 @@ export function bearerOf(request: FastifyRequest): string | undefined {
 }
 
 function tokenOf(request: FastifyRequest): string | undefined {
-  return bearerOf(request) ?? [...queryOf(request)].find(([name, value]) => value && softNameOf(name) === 'token')?.[1];
+  return bearerOf(request) ?? [...queryOf(request)].find(([name, value]) => value && isTokenName(name))?.[1];
 }
 
 function anonymousOwner(request: FastifyRequest): string {

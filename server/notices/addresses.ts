@@ -6,7 +6,7 @@ const DOMAIN = /^([a-z\d]([a-z\d-]{0,61}[a-z\d])?\.)+[a-z][a-z\d-]{0,61}[a-z\d]$
 const BRACKETED = /<([^<>]*)>|\[(mailto:[^[\]]*)\]/gi;
 
 /** One address with its domain in lower-case ASCII, or undefined. Takes it as it is copied from a link or a sentence. */
-export function readAddress(typed: string): string | undefined {
+function readAddress(typed: string): string | undefined {
   const bare = typed
     .trim()
     .replace(/^['"“‘](.*)['"”’]$/, '$1')

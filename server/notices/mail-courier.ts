@@ -15,7 +15,7 @@ import { bodyOf, MAX_LISTED_FILES } from './mail-text.js';
 import { Undeliverable } from './outbox.js';
 import { explainSmtp } from './smtp-advice.js';
 
-export type MailSettings = Pick<Settings, 'mailAttachSize'> & Record<'smtpUrl' | 'mailFrom' | 'publicUrl', string>;
+type MailSettings = Pick<Settings, 'mailAttachSize'> & Record<'smtpUrl' | 'mailFrom' | 'publicUrl', string>;
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/i;
 

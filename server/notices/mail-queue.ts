@@ -4,13 +4,13 @@ import { take } from '../db/counters.js';
 import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
 import type { Sender } from '../files/sender.js';
-import { quote } from '../forms/charsets.js';
 import type { Settings } from '../settings/declarations.js';
 import { isWithinDomains } from '../support/domains.js';
+import { quote } from '../support/quote.js';
 import { HOUR } from '../support/time.js';
+import type { Mail, MailRequest } from '../transfers/mail.js';
 import { readAddresses } from './addresses.js';
 import { subjectOf } from './mail-text.js';
-import type { Mail, MailRequest } from './mail.js';
 import type { Outbox } from './outbox.js';
 
 export const MAIL_NOTICE = 'mail';

@@ -16,7 +16,7 @@ const KEEP_FAILED_MS = 7 * DAY;
 const LEASE_MS = MINUTE / 4;
 
 /** Sends one notice. It may be called again for a notice that did go out, so `id` should go with it. */
-export type Courier = (payload: unknown, id: string) => Promise<void>;
+type Courier = (payload: unknown, id: string) => Promise<void>;
 
 /** Thrown by a courier when another attempt cannot help. */
 export class Undeliverable extends Error {}

@@ -2,15 +2,14 @@ import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
 import { userOf } from '../files/sender.js';
 import type { Settings } from '../settings/declarations.js';
+import type { Events, EventType } from '../transfers/events.js';
 import { factsOf } from '../transfers/view.js';
 import type { Outbox } from './outbox.js';
 
 const WEBHOOK_NOTICE = 'webhook';
 
-export type WebhookType = 'transfer.created' | 'transfer.downloaded' | 'transfer.expired' | 'transfer.deleted';
-
 /** Tells the URL in the settings what happens to transfers. Without one it does nothing. */
-export class Webhooks {
+export class Webhooks implements Events {
   private readonly outbox: Outbox | undefined;
 
   constructor({ webhookUrl, webhookSecret }: Settings, outbox: Outbox) {
@@ -22,8 +21,7 @@ export class Webhooks {
     });
   }
 
-  /** Runs in the transaction that causes the event, so that there is never one without the other. */
-  async announce(trx: Queries, type: WebhookType, row: TransferRow, more?: () => object): Promise<void> {
+  async announce(trx: Queries, type: EventType, row: TransferRow, more?: () => object): Promise<void> {
     await this.outbox?.add(trx, WEBHOOK_NOTICE, {
       type,
       timestamp: new Date().toISOString(),

@@ -1,18 +1,20 @@
 // What an operator sees of the service. None of it holds a link or anything else that gives a transfer's bytes.
 import type * as wire from '../../shared/wire-lists.js';
+import type { Database } from '../db/database.js';
 import { badCursor, cursorOf, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
 import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
 import { NOBODY_PREFIX, userOf } from '../files/sender.js';
 import { TOTAL_SCOPE } from '../files/space.js';
-import type { Service } from '../service.js';
+import type { Settings } from '../settings/declarations.js';
+import type { Store } from '../store/store.js';
 import { fingerprint } from '../support/ids.js';
 import { VERSION } from '../support/package-files.js';
 import { scrub } from '../support/scrub.js';
+import { isoTime } from '../support/time.js';
+import type { Finder } from '../transfers/finder.js';
 import { factsOf, LINK_PATHS } from '../transfers/view.js';
 
 const LINK = new RegExp(`/(?:${LINK_PATHS.download}|${LINK_PATHS.page})/([\\w-]{16,64})`);
-
-const iso = (time: number): string => new Date(time).toISOString();
 
 function ownerName(owner: string): string {
   if (userOf(owner) !== undefined) return owner;
@@ -30,10 +32,10 @@ function handleOf({ createdAt, id }: UploadRow): string {
 }
 
 export class Reports {
-  constructor(private readonly service: Pick<Service, 'db' | 'store' | 'settings' | 'finder'>) {}
+  constructor(private readonly parts: { db: Database; store: Store; settings: Settings; finder: Finder }) {}
 
   async overview(): Promise<wire.Overview> {
-    const { db, store, settings } = this.service;
+    const { db, store, settings } = this.parts;
     const space = await db.read
       .selectFrom('space_used')
       .selectAll()
@@ -68,7 +70,7 @@ export class Reports {
     const { rows, next } =
       named || token
         ? { rows: named ? [named] : [], next: undefined }
-        : await this.service.finder.find({ owner: undefined, text }, page);
+        : await this.parts.finder.find({ owner: undefined, text }, page);
     const transfers = rows.map((row) => ({
       ...factsOf(row),
       owner: ownerName(row.owner),
@@ -79,12 +81,12 @@ export class Reports {
 
   async transfer(key: string, column: 'id' | 'token' = 'id'): Promise<TransferRow | undefined> {
     if (!/^[\w-]+$/.test(key)) return undefined;
-    return this.service.db.read.selectFrom('transfers').selectAll().where(column, '=', key).executeTakeFirst();
+    return this.parts.db.read.selectFrom('transfers').selectAll().where(column, '=', key).executeTakeFirst();
   }
 
   async uploads({ after, limit }: PageRequest): Promise<wire.OpenUploads> {
     const from = after === undefined ? positionOf(after) : await this.upload(after);
-    const found = await this.service.db.read
+    const found = await this.parts.db.read
       .selectFrom('uploads')
       .selectAll()
       .select((eb) =>
@@ -110,21 +112,21 @@ export class Reports {
       protocol: row.protocol,
       size: row.sizeKnown ? row.size : undefined,
       received: Number(row.received),
-      createdAt: iso(row.createdAt),
-      expiresAt: iso(row.expiresAt),
+      createdAt: isoTime(row.createdAt),
+      expiresAt: isoTime(row.expiresAt),
     }));
     return { uploads, next };
   }
 
   async upload(handle: string): Promise<UploadRow | undefined> {
     const createdAt = Number(/^(\d{1,15})-/.exec(handle)?.[1] ?? 0);
-    const open = this.service.db.read.selectFrom('uploads').selectAll().where('fileId', 'is', null);
+    const open = this.parts.db.read.selectFrom('uploads').selectAll().where('fileId', 'is', null);
     return (await open.where('createdAt', '=', createdAt).execute()).find((row) => handleOf(row) === handle);
   }
 
   /** Mails and webhooks whose last attempt failed. */
   async notices({ after, limit }: PageRequest): Promise<wire.FailedNotices> {
-    const found = await this.service.db.read
+    const found = await this.parts.db.read
       .selectFrom('outbox')
       .selectAll()
       .where('lastError', 'is not', null)
@@ -138,10 +140,10 @@ export class Reports {
       id: row.id,
       kind: row.kind,
       about: subjectOf(row),
-      createdAt: iso(row.createdAt),
+      createdAt: isoTime(row.createdAt),
       attempts: row.attempts,
       error: scrub(row.lastError ?? ''),
-      nextAttemptAt: row.failedAt === null ? iso(row.dueAt) : undefined,
+      nextAttemptAt: row.failedAt === null ? isoTime(row.dueAt) : undefined,
     }));
     return { notices, next };
   }
@@ -149,7 +151,7 @@ export class Reports {
   /** Of the transfers that are stored now, in alphabetical order. */
   async formOwners({ after = '', limit }: PageRequest): Promise<wire.FormOwners> {
     if (after.includes('\0')) throw badCursor();
-    const found = await this.service.db.read
+    const found = await this.parts.db.read
       .selectFrom('transfers')
       .select(({ fn }) => ['formOwner', fn.countAll().as('transfers'), fn.max('createdAt').as('lastUsedAt')])
       .where('formOwner', '>', after)
@@ -162,7 +164,7 @@ export class Reports {
     const formOwners = rows.map((row) => ({
       ...row,
       transfers: Number(row.transfers),
-      lastUsedAt: iso(row.lastUsedAt),
+      lastUsedAt: isoTime(row.lastUsedAt),
     }));
     return { formOwners, next };
   }

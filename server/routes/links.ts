@@ -1,7 +1,7 @@
-// Everything that a recipient can open: the download, its page, tickets, and the delete link.
+// Everything that a recipient can open: the download, its page, and tickets.
 import { isUtf8 } from 'node:buffer';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { ERRORS, Refusal } from '../../shared/errors.js';
+import { ERRORS, isRefusal, Refusal } from '../../shared/errors.js';
 import type { TransferRow } from '../db/tables.js';
 import { readSmallForm } from '../http/bodies.js';
 import { headerOf, queryOf, type App, type Context } from '../http/context.js';
@@ -9,7 +9,6 @@ import { cors, hideFromUnnamedSites } from '../http/cors.js';
 import { isFreshDownload } from '../http/fresh-download.js';
 import { sendDownload } from '../http/send-download.js';
 import { rootOf, sendPage, wantsPage } from '../http/send-page.js';
-import { deletedPage, deletePage } from '../pages/delete.js';
 import { downloadPage, isPreviewable } from '../pages/download.js';
 import { lockedPage } from '../pages/locked.js';
 import { needsTicket } from '../transfers/access.js';
@@ -43,7 +42,7 @@ function basicPasswordOf(request: FastifyRequest): string | undefined {
   return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
 }
 
-function downloadRoutes(app: App, { db, access, contents, proxies, settings, tally }: Context): void {
+export function linkRoutes(app: App, { db, access, contents, proxies, settings, tally }: Context): void {
   const served = cors({ otherSites: 'served' });
 
   async function deliver(reply: FastifyReply, transfer: TransferRow, query: URLSearchParams): Promise<FastifyReply> {
@@ -78,7 +77,7 @@ function downloadRoutes(app: App, { db, access, contents, proxies, settings, tal
     try {
       await access.checkPassword(transfer, password, proxies.clientOf(request));
     } catch (error) {
-      if (!(error instanceof Refusal && error.code === 'password_required' && wantsPage(request))) throw error;
+      if (!(isRefusal(error, 'password_required') && wantsPage(request))) throw error;
       return showPage(reply.code(ERRORS[error.code].status), transfer, query, error.message);
     }
     if (request.method === 'HEAD') return deliver(reply, transfer, query);
@@ -135,30 +134,4 @@ function downloadRoutes(app: App, { db, access, contents, proxies, settings, tal
     handler: async (request: LinkRequest, reply) =>
       deliver(reply, await transferOf(request, reply, 'byTicket'), queryOf(request)),
   });
-}
-
-function deleteRoutes(app: App, { access, db, endings }: Context): void {
-  app.route({
-    ...cors({ otherSites: 'served' }),
-    method: ['GET', 'HEAD', 'POST', 'DELETE'],
-    url: `/${LINK_PATHS.delete}/:token`,
-    async handler({ method, params }: LinkRequest, reply) {
-      if (method === 'GET' || method === 'HEAD')
-        return sendPage(reply, deletePage(await access.byDeleteToken(params.token)));
-      try {
-        await endings.delete(await access.byDeleteToken(params.token));
-      } catch (error) {
-        // Deleting again, as after a lost answer, is no failure.
-        if (!(error instanceof Refusal && error.code === 'link_ended')) throw error;
-        // The request that ended it may still be waiting for the disk, and so must this answer.
-        await db.write(() => Promise.resolve());
-      }
-      return method === 'DELETE' ? reply.code(204).send() : sendPage(reply, deletedPage());
-    },
-  });
-}
-
-export function linkRoutes(app: App, context: Context): void {
-  downloadRoutes(app, context);
-  deleteRoutes(app, context);
 }

@@ -32,7 +32,7 @@ function healthRoutes(app: App, { db, store }: Context): void {
 export async function monitoringRoutes(app: App, context: Context): Promise<void> {
   const { metricsToken } = context.settings;
   if (metricsToken !== undefined) {
-    const metrics = new (await import('../operations/metrics.js')).Metrics();
+    const metrics = new (await import('../http/metrics.js')).Metrics();
     const reports = new Reports(context);
     const onRequest = requireToken(metricsToken, 'metrics token', context.proxies);
     metrics.watch(app);

@@ -8,6 +8,7 @@ import type { TransferRow } from '../db/tables.js';
 import { queryOf, type App, type Context } from '../http/context.js';
 import { pageRequestOf } from '../http/paging.js';
 import { acceptOnlyJson } from '../http/validation.js';
+import { isoTime } from '../support/time.js';
 import { FILES_IN_BRIEF, LINK_PATHS, ownViewOf } from '../transfers/view.js';
 
 const params = Type.Object({ id: Type.String() });
@@ -50,7 +51,7 @@ export function ownTransferRoutes(app: App, context: Context): void {
   app.post('/transfers/:id/tickets', { schema: { params, response: { 201: wire.Ticket } } }, async (request, reply) => {
     const { token, expiresAt } = await own.ticket(await ownerOf(request), request.params.id);
     const url = `${proxies.baseUrlOf(request)}/${LINK_PATHS.ticket}/${token}`;
-    return reply.code(201).send({ url, expiresAt: new Date(expiresAt).toISOString() });
+    return reply.code(201).send({ url, expiresAt: isoTime(expiresAt) });
   });
 
   app.register(async (json: App) => {

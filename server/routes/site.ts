@@ -1,6 +1,6 @@
 import fastifyStatic from '@fastify/static';
 import type { FastifyRequest } from 'fastify';
-import { Refusal } from '../../shared/errors.js';
+import { isRefusal } from '../../shared/errors.js';
 import type { App, Context } from '../http/context.js';
 import { sendPage } from '../http/send-page.js';
 import { adminPage } from '../pages/admin.js';
@@ -43,7 +43,7 @@ export function siteRoutes(app: App, { settings, hooks, identity, proxies, mail 
       const [limits, needsToken] = [await identity.limitsOf(request), recognition === 'token'];
       return homePage({ baseUrl: proxies.baseUrlOf(request), limits, mail: mail.available, needsToken });
     } catch (error) {
-      const isForVisitor = error instanceof Refusal && ['owner_required', 'forbidden'].includes(error.code);
+      const isForVisitor = isRefusal(error, 'owner_required', 'forbidden');
       if (!isForVisitor) throw error;
       return closedHomePage('You cannot send files here', error.message);
     }

@@ -10,8 +10,8 @@ import { detailsOf, formRoute } from '../http/forms.js';
 import { refusalFor } from '../http/refusals.js';
 import { within } from '../support/tasks.js';
 import { SECOND } from '../support/time.js';
-import { softNameOf } from '../transfers/soft-fields.js';
-import { withoutToken, type Wishes } from '../uploads/delivery.js';
+import { isTokenName, softNameOf, withoutToken } from '../transfers/soft-fields.js';
+import type { Wishes } from '../uploads/delivery.js';
 import { UploadClosed } from '../uploads/keeper.js';
 import { isComplete, type TusUpload } from '../uploads/tus/tus-uploads.js';
 
@@ -60,7 +60,7 @@ function protocolHeaders(request: FastifyRequest, upload: TusUpload | undefined)
 
 /** A client whose token is in the endpoint's query has no other way to send it again. */
 function urlOf(request: FastifyRequest, baseUrl: string, { row }: TusUpload): string {
-  const query = new URLSearchParams([...queryOf(request)].filter(([name]) => softNameOf(name) === 'token'));
+  const query = new URLSearchParams([...queryOf(request)].filter(([name]) => isTokenName(name)));
   return `${baseUrl}/tus/${row.id}${query.size > 0 ? `?${query.toString()}` : ''}`;
 }
 

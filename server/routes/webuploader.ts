@@ -9,8 +9,8 @@ import { bodyOf, readSmallForm } from '../http/bodies.js';
 import { headerOf, type App, type Context } from '../http/context.js';
 import { cors } from '../http/cors.js';
 import { detailsOf, formRoute, openForm, receiveForm, sendFormResult } from '../http/forms.js';
-import { softNameOf } from '../transfers/soft-fields.js';
-import { withoutToken, type Caller } from '../uploads/delivery.js';
+import { isTokenName, withoutToken } from '../transfers/soft-fields.js';
+import type { Caller } from '../uploads/delivery.js';
 import { recognised } from '../uploads/webuploader/web-uploads.js';
 import { fileMd5Of, isChunk, isFromWebUploader, readAnnouncement, valueOf } from '../uploads/webuploader/wire.js';
 
@@ -51,7 +51,7 @@ export function webUploaderRoutes(app: App, context: Context): void {
   const { identity, proxies, settings, webUploads } = context;
 
   async function callerOf(request: FastifyRequest, fields: readonly Field[]): Promise<Caller> {
-    const sender = await identity.senderOf(request, fields.findLast(([name]) => softNameOf(name) === 'token')?.[1]);
+    const sender = await identity.senderOf(request, fields.findLast(([name]) => isTokenName(name))?.[1]);
     return { sender: recognised(sender, headerOf(request, 'user-agent')), baseUrl: proxies.baseUrlOf(request) };
   }
 

@@ -7,7 +7,7 @@ import type { Mark } from './store.js';
 
 const WRITTEN = ['lock', 'softdrop.db', 'softdrop.db-wal', 'softdrop.db-shm', 'files', 'chunks'];
 
-export interface DataDirectory {
+interface DataDirectory {
   path: string;
   release(): void;
 }

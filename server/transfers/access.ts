@@ -2,10 +2,10 @@ import { Refusal } from '../../shared/errors.js';
 import { giveBack, take, type Allowance } from '../db/counters.js';
 import type { Database, Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
-import type { Webhooks } from '../notices/webhooks.js';
 import { newToken } from '../support/ids.js';
 import { HOUR, MINUTE } from '../support/time.js';
 import { isUsedUp, type EndReason } from './endings.js';
+import type { Events } from './events.js';
 import type { Passwords } from './passwords.js';
 
 export const TICKET_LIFE_MS = 12 * HOUR;
@@ -50,7 +50,7 @@ export class Access {
   constructor(
     private readonly db: Database,
     private readonly passwords: Passwords,
-    private readonly webhooks: Webhooks,
+    private readonly events: Events,
   ) {}
 
   /** The transfer behind a download link or its page. A password or a download limit is still to be dealt with. */
@@ -115,7 +115,7 @@ export class Access {
         downloads === transfer.maxDownloads ? Date.now() + TICKET_LIFE_MS : Infinity,
       );
       await trx.updateTable('transfers').set({ downloads, expiresAt }).where('id', '=', id).execute();
-      await this.webhooks.announce(trx, 'transfer.downloaded', { ...transfer, downloads, expiresAt });
+      await this.events.announce(trx, 'transfer.downloaded', { ...transfer, downloads, expiresAt });
       return this.issueTicket(trx, id);
     }, owner);
   }

@@ -12,10 +12,8 @@ import { baseName } from '../files/paths.js';
 import { mediaTypeOf, type Sender } from '../files/sender.js';
 import type { StoredFile } from '../files/verified-read.js';
 import { SharedWhileUsed } from '../support/shared-while-used.js';
+import { ITEMS_PER_TURN, mapInTurns } from '../support/slices.js';
 import { isDiskFull } from '../support/system-errors.js';
-
-/** Other requests get their turn between two reads of this many. */
-const ENTRIES_AT_ONCE = 2000;
 
 /** Compressed zips are the service's own files, so they count against no sender's quota. */
 export const ZIP_PAYER = { owner: 'service', address: null } as const;
@@ -56,7 +54,7 @@ export class Contents {
   /** The files in their order, or `count` of them from the position `first`. */
   async entriesOf({ id, fileCount }: TransferRow, first = 0, count = fileCount): Promise<Entry[]> {
     const entries: Entry[] = [];
-    for (let from = first, end = Math.min(fileCount, first + count); from < end; from += ENTRIES_AT_ONCE) {
+    for (let from = first, end = Math.min(fileCount, first + count); from < end; from += ITEMS_PER_TURN) {
       if (from > first) await nextTurn();
       const some = await this.db.read
         .selectFrom('entries')
@@ -64,7 +62,7 @@ export class Contents {
         .select(['path', 'id', 'size', 'md5', 'crc32', 'blocks'])
         .where('transferId', '=', id)
         .where('position', '>=', from)
-        .where('position', '<', Math.min(end, from + ENTRIES_AT_ONCE))
+        .where('position', '<', Math.min(end, from + ITEMS_PER_TURN))
         .orderBy('position')
         .execute();
       entries.push(...some);
@@ -87,8 +85,8 @@ export class Contents {
     createdAt: number,
   ): Promise<ZipForm> {
     const description = { createdAt, files: entries, fields };
-    const [readme, metadata] = [readmeOf(description), metadataOf(description)];
-    const archived = entries.map((entry) => this.archiveEntry(entry));
+    const [readme, metadata] = [await readmeOf(description), await metadataOf(description)];
+    const archived = await mapInTurns(entries, (entry) => this.archiveEntry(entry));
     try {
       if ((await isWorthCompressing(archived)) && (await this.intake.mayKeepCopy(sender, entries))) {
         const all = [entryOfBytes(README_NAME, readme), entryOfBytes(METADATA_NAME, metadata), ...archived];
@@ -135,7 +133,7 @@ export class Contents {
   }
 
   private async layoutOf(transfer: TransferRow, form: 'full' | 'simple'): Promise<Content> {
-    const entries = (await this.entriesOf(transfer)).map((entry) => this.archiveEntry(entry, justEnded));
+    const entries = await mapInTurns(await this.entriesOf(transfer), (entry) => this.archiveEntry(entry, justEnded));
     return storedZip(
       form === 'simple' ? entries : [...(await this.descriptionOf(transfer)), ...entries],
       transfer.createdAt,

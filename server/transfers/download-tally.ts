@@ -1,9 +1,9 @@
 import type { Database } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
-import type { Webhooks } from '../notices/webhooks.js';
 import type { Log } from '../support/log.js';
 import { coalesce } from '../support/tasks.js';
 import { MINUTE, SECOND } from '../support/time.js';
+import type { Events } from './events.js';
 
 const SAVE_AFTER_MS = SECOND / 4;
 const RETRY_AFTER_MS = MINUTE / 4;
@@ -16,7 +16,7 @@ export class DownloadTally {
 
   constructor(
     private readonly db: Database,
-    private readonly webhooks: Webhooks,
+    private readonly events: Events,
     private readonly log: Log,
   ) {}
 
@@ -67,7 +67,7 @@ export class DownloadTally {
         .where('id', '=', id)
         .returningAll()
         .executeTakeFirst();
-      if (row) await this.webhooks.announce(trx, 'transfer.downloaded', row);
+      if (row) await this.events.announce(trx, 'transfer.downloaded', row);
     }, owner);
   }
 }

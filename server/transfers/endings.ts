@@ -1,10 +1,10 @@
 import type { Database } from '../db/database.js';
 import type { Tables, TransferRow } from '../db/tables.js';
 import type { Files } from '../files/files.js';
-import type { Webhooks } from '../notices/webhooks.js';
 import { forEachAtOnce } from '../support/tasks.js';
 import { DAY } from '../support/time.js';
 import { ZIP_PAYER } from './contents.js';
+import type { Events } from './events.js';
 
 /** How long an ended link says so, before it becomes unknown. */
 const REMEMBER_MS = 30 * DAY;
@@ -22,7 +22,7 @@ export class Endings {
   constructor(
     private readonly db: Database,
     private readonly files: Files,
-    private readonly webhooks: Webhooks,
+    private readonly events: Events,
   ) {}
 
   async delete(transfer: Pick<TransferRow, 'id' | 'owner'>): Promise<void> {
@@ -72,7 +72,7 @@ export class Endings {
       const row = await trx.selectFrom('transfers').selectAll().where('id', '=', id).executeTakeFirst();
       const reason = row && reasonFor(row);
       if (!row || !reason) return undefined;
-      await this.files.letGo(trx, id);
+      await this.files.letGo(trx, row);
       if (row.zipFileId !== null) await this.files.giveUp(trx, ZIP_PAYER.owner, [row.zipFileId]);
       await trx.deleteFrom('transfers').where('id', '=', id).execute();
       const forgetAt = Math.min(Date.now(), row.expiresAt) + REMEMBER_MS;
@@ -80,7 +80,7 @@ export class Endings {
         .insertInto('ended_links')
         .values({ token: row.token, deleteToken: row.deleteToken, reason, forgetAt })
         .execute();
-      await this.webhooks.announce(trx, reason === 'deleted' ? 'transfer.deleted' : 'transfer.expired', row);
+      await this.events.announce(trx, reason === 'deleted' ? 'transfer.deleted' : 'transfer.expired', row);
       return row;
     }, owner);
   }

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql, type RawBuilder, type SelectQueryBuilder, type SqlBool } from 'kysely';
 import type { Field } from '../../shared/wire.js';
-import { inSlices, type Database, type Queries } from '../db/database.js';
+import type { Database, Queries } from '../db/database.js';
 import {
   cursorOf,
   olderThan,
@@ -13,6 +13,7 @@ import {
 } from '../db/paging.js';
 import type { Tables, TransferRow } from '../db/tables.js';
 import { fingerprint } from '../support/ids.js';
+import { inTurns } from '../support/slices.js';
 import { SECOND } from '../support/time.js';
 import { searchWordsOf } from './labels.js';
 
@@ -37,7 +38,7 @@ function keyOf(owner: string, field: Field): string {
 export async function indexFields(trx: Queries, row: TransferRow, fields: readonly Field[]): Promise<void> {
   const keys = new Set(fields.map((field) => keyOf(row.owner, field)));
   const rows = [...keys].map((key) => ({ key, createdAt: row.createdAt, transferId: row.id }));
-  for (const slice of inSlices(rows)) await trx.insertInto('field_keys').values(slice).execute();
+  for await (const slice of inTurns(rows)) await trx.insertInto('field_keys').values(slice).execute();
 }
 
 type Positions = SelectQueryBuilder<{ candidates: Position }, 'candidates', Position>;

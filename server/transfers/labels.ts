@@ -2,18 +2,22 @@ import mime from 'mime';
 import { Refusal } from '../../shared/errors.js';
 import type { Field } from '../../shared/wire.js';
 import { baseName, cleanPath, splitExtension } from '../files/paths.js';
+import { mapInTurns } from '../support/slices.js';
 
 export const MAX_SEARCH_LENGTH = 200;
 /** Normalising sorts each run of marks in quadratic time. Unicode's stream-safe format ends a run after 30. */
 const LONGEST_RUN = /[\p{M}\p{Grapheme_Extend}]{30}/gu;
 
-/** One file's name, the folder that holds all the files, or the first name and a count. */
-export function labelOf(paths: readonly string[]): string {
-  const first = cleanPath(paths[0] ?? '');
-  if (paths.length === 1) return baseName(first);
+/**
+ * One file's name, the folder that holds all the files, or the first name and a count. The name is the one that was
+ * sent, since an entry called README.TXT has made way for the zip's own.
+ */
+export function labelOf(firstAsSent: string, entries: readonly { path: string }[]): string {
+  const [name, first] = [baseName(cleanPath(firstAsSent)), entries[0]?.path ?? ''];
+  if (entries.length === 1) return name;
   const folder = first.slice(0, first.indexOf('/') + 1);
-  if (folder && paths.every((path) => cleanPath(path).startsWith(folder))) return folder.slice(0, -1);
-  return `${splitExtension(baseName(first))[0]} and ${paths.length - 1} more`;
+  if (folder && entries.every(({ path }) => path.startsWith(folder))) return folder.slice(0, -1);
+  return `${splitExtension(name)[0]} and ${entries.length - 1} more`;
 }
 
 function cleanLabel(typed: string): string {
@@ -39,7 +43,7 @@ export function zipLabel(typed: string): string {
 }
 
 /** The form in which texts are searched, and in which a search must be spelled. */
-export function searchable(text: string): string {
+function searchable(text: string): string {
   return text
     .replace(LONGEST_RUN, '$&\u034f')
     .normalize('NFKC')
@@ -54,9 +58,13 @@ export function searchWordsOf(text: string): string[] {
 }
 
 /** One line for the label, then one for each file in order, then the fields. */
-export function searchTextOf(label: string, files: readonly { path: string }[], fields: readonly Field[]): string {
+export async function searchTextOf(
+  label: string,
+  files: readonly { path: string }[],
+  fields: readonly Field[],
+): Promise<string> {
   const lines = [label, ...files.map(({ path }) => path), ...fields.map(([name, value]) => `${name}=${value}`)];
-  return lines.map(searchable).join('\n');
+  return (await mapInTurns(lines, searchable)).join('\n');
 }
 
 export function relabelled(searchText: string, label: string): string {

@@ -10,7 +10,7 @@ import { isUsedUp } from './endings.js';
 import { fileLabel, relabelled, zipLabel } from './labels.js';
 import { checkKeepDays } from './plan.js';
 
-export function transferNotFound(): Refusal {
+function transferNotFound(): Refusal {
   return new Refusal('transfer_not_found', 'This transfer is unknown, has ended, or belongs to someone else.');
 }
 

@@ -4,9 +4,9 @@ import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 import type { Field, TransferOptions } from '../../shared/wire.js';
 import { hasOwner, type Sender } from '../files/sender.js';
-import type { MailRequest } from '../notices/mail.js';
 import type { Settings } from '../settings/declarations.js';
 import { checkForwardUrl } from './forward.js';
+import type { MailRequest } from './mail.js';
 import { splitSoftFields, type SoftOptions } from './soft-fields.js';
 
 export const FIELD_LIMITS = { maxFields: 10_000, maxFieldsSize: MiB } as const;

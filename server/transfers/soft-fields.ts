@@ -22,6 +22,14 @@ export function softNameOf(fieldName: string): string | undefined {
   return SOFT_FIELD.exec(fieldName.trim())?.[1]?.toLowerCase();
 }
 
+export function isTokenName(fieldName: string): boolean {
+  return softNameOf(fieldName) === 'token';
+}
+
+export function withoutToken(fields: readonly Field[]): Field[] {
+  return fields.filter(([name]) => !isTokenName(name));
+}
+
 /** `y` and `n` in the spellings that forms and links use. */
 export function parseYesNo(text: string | undefined): boolean | undefined {
   if (/^(y|yes|1|true|on)$/i.test(text ?? '')) return true;

@@ -1,6 +1,7 @@
 import type { OwnTransfer, TransferFacts } from '../../shared/wire-lists.js';
 import type { MailReport, Transfer } from '../../shared/wire.js';
 import type { TransferRow } from '../db/tables.js';
+import { isoTime } from '../support/time.js';
 import { forwardWithLink } from './forward.js';
 
 /** Where each kind of link lives, below the service's base. */
@@ -24,7 +25,7 @@ export function viewOf(row: TransferRow, entries: Transfer['files'], baseUrl: st
   return {
     id: row.id,
     ...links,
-    expiresAt: new Date(row.expiresAt).toISOString(),
+    expiresAt: isoTime(row.expiresAt),
     size: row.size,
     files: entries.map(({ path, size, md5 }) => ({ path, size, md5 })),
     ...(row.forwardUrl !== null && { forwardUrl: forwardWithLink(row.forwardUrl, links.url) }),
@@ -37,8 +38,8 @@ export function factsOf(row: TransferRow): TransferFacts {
   const { id, label, size, fileCount, downloads } = row;
   return {
     ...{ id, label, size, fileCount, downloads },
-    createdAt: new Date(row.createdAt).toISOString(),
-    expiresAt: new Date(row.expiresAt).toISOString(),
+    createdAt: isoTime(row.createdAt),
+    expiresAt: isoTime(row.expiresAt),
     maxDownloads: row.maxDownloads ?? undefined,
     hasPassword: row.passwordHash !== null,
     private: row.private === 1,

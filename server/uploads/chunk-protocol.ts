@@ -1,4 +1,4 @@
-import { chunkCount, chunkLength, chunkSizeFor, everyChunk, MAX_CHUNKS, toRanges } from '../../shared/chunks.js';
+import { chunkCount, chunkLength, chunkSizeFor, everyChunk, MAX_SMALL_CHUNKS, toRanges } from '../../shared/chunks.js';
 import type { ChunkRange } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
@@ -13,9 +13,6 @@ import type { ByteReader } from '../support/bytes.js';
 import { SharedTasks } from '../support/tasks.js';
 import type { Chunk, IncomingChunk } from './keeper.js';
 import { ifClosed, type Uploads } from './uploads.js';
-
-/** For a proxy's sake chunks may be more than usual, as long as the merge's list of CRCs stays a few MiB. */
-const MAX_SMALL_CHUNKS = 20 * MAX_CHUNKS;
 
 type Claim = Omit<MergeRequest, 'uploadId'>;
 
@@ -178,8 +175,8 @@ export class ChunkProtocol {
   }
 
   private async answerFor(owner: string, fileId: string, claim: Claim): Promise<MergeAnswer> {
-    const file = (await this.files.load(owner, [fileId])).get(fileId);
-    if (file && matches(file, claim)) return { fileId, size: file.size, md5: file.md5 };
+    const file = await this.files.get(owner, fileId);
+    if (matches(file, claim)) return { fileId, size: file.size, md5: file.md5 };
     throw new Refusal(
       'upload_conflict',
       'This upload was merged as a file with other checksums. Begin again with checkChunk.',

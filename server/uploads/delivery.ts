@@ -6,7 +6,6 @@ import type { UploadRow } from '../db/tables.js';
 import type { Sender } from '../files/sender.js';
 import { SharedTasks } from '../support/tasks.js';
 import type { TransferMaker } from '../transfers/maker.js';
-import { softNameOf } from '../transfers/soft-fields.js';
 import type { Chunk } from './keeper.js';
 import type { UploadRecords } from './records.js';
 import { ifClosed, uploadNotFound, type Uploads } from './uploads.js';
@@ -33,10 +32,6 @@ export interface Caller {
 export interface DeliveryNotes {
   /** When its transfer was made. An upload never makes another, even after that one has ended. */
   linkedAt?: number;
-}
-
-export function withoutToken(fields: readonly Field[]): Field[] {
-  return fields.filter(([name]) => softNameOf(name) !== 'token');
 }
 
 /** Refuses wishes that cannot wait in the records for a later request. */

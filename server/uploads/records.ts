@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
-import { inSlices, type Database, type Queries } from '../db/database.js';
+import type { Database, Queries } from '../db/database.js';
 import type { ChunkRow, UploadRow } from '../db/tables.js';
+import { inSlices } from '../support/slices.js';
 import { daysAfter } from '../support/time.js';
 import { UploadClosed, type Chunk } from './keeper.js';
 

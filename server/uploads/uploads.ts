@@ -18,7 +18,7 @@ import type { UploadRecords } from './records.js';
 const CHECK_INTERVAL = 8 * MiB;
 const UPLOADS_AT_ONCE = 200;
 
-export type NewUpload = Pick<UploadRow, 'protocol' | 'fileMd5' | 'size' | 'chunkSize' | 'name'> &
+type NewUpload = Pick<UploadRow, 'protocol' | 'fileMd5' | 'size' | 'chunkSize' | 'name'> &
   Partial<Pick<UploadRow, 'sizeKnown' | 'details'>>;
 
 export function uploadNotFound(): Refusal {

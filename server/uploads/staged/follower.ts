@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../../../shared/errors.js';
+import { isRefusal } from '../../../shared/errors.js';
 import type { UploadRow } from '../../db/tables.js';
 import { writeJoined, type Segment } from '../../store/store.js';
 import type { Budget } from '../../support/budget.js';
@@ -27,7 +27,7 @@ export interface FollowerTimes {
 export class Superseded extends Error {}
 
 function ifUnavailable(error: unknown): undefined {
-  if (error instanceof Refusal && error.code === 'unavailable') return undefined;
+  if (isRefusal(error, 'unavailable')) return undefined;
   throw error;
 }
 

@@ -15,7 +15,7 @@ export interface Position {
   offset: number;
 }
 
-export interface PieceRules {
+interface PieceRules {
   chunkSize: number;
   /** Infinity while it is deferred. */
   size: number;

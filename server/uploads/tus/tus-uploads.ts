@@ -1,5 +1,5 @@
 import { chunkSizeFor } from '../../../shared/chunks.js';
-import { Refusal } from '../../../shared/errors.js';
+import { isRefusal, Refusal } from '../../../shared/errors.js';
 import type { Field, Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
 import { hasOwner, type Sender } from '../../files/sender.js';
@@ -7,11 +7,11 @@ import type { Space } from '../../files/space.js';
 import type { Store } from '../../store/store.js';
 import { newId } from '../../support/ids.js';
 import type { Endings } from '../../transfers/endings.js';
+import { withoutToken } from '../../transfers/soft-fields.js';
 import {
   checkStorable,
   Delivery,
   endOf,
-  withoutToken,
   type Caller,
   type DeliveryNotes,
   type DeliveryParts,
@@ -166,7 +166,7 @@ export class TusUploads {
   /** Unlike a full quota, this refusal is for good. */
   private async freedIfTooLarge<T>({ row }: TusUpload, work: Promise<T>): Promise<T> {
     return work.catch(async (error: unknown) => {
-      if (error instanceof Refusal && error.code === 'file_too_large') await this.parts.uploads.cancel(row);
+      if (isRefusal(error, 'file_too_large')) await this.parts.uploads.cancel(row);
       throw error;
     });
   }

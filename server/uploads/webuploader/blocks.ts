@@ -20,8 +20,7 @@ interface Parts {
 }
 
 async function blocksOf({ files }: Parts, { owner, fileId }: UploadRow): Promise<(Block & { start: number })[]> {
-  const file = fileId === null ? undefined : (await files.load(owner, [fileId])).get(fileId);
-  return file ? [...unpackBlocks(file.blocks)] : [];
+  return fileId === null ? [] : [...unpackBlocks((await files.get(owner, fileId)).blocks)];
 }
 
 /** Whether each of these chunks is part of the file that `upload` became. */

@@ -1,5 +1,5 @@
 import { chunkLength, toRanges } from '../../../shared/chunks.js';
-import { Refusal } from '../../../shared/errors.js';
+import { isRefusal, Refusal } from '../../../shared/errors.js';
 import type { UploadRow } from '../../db/tables.js';
 import { cleanPath } from '../../files/paths.js';
 import { checkFileSize, checkFileType, type Sender } from '../../files/sender.js';
@@ -101,8 +101,7 @@ export class ChunkWriter {
       await uploads.receive(upload, [{ ...place, body: exact() }], 'append');
       return await this.noteArrival(upload, file.chunk);
     } catch (error) {
-      const isOvertaken =
-        error instanceof UploadClosed || (error instanceof Refusal && error.code === 'upload_conflict');
+      const isOvertaken = error instanceof UploadClosed || isRefusal(error, 'upload_conflict');
       if (!isOvertaken && error !== otherLength) throw error;
     }
     // What to do depends on the whole chunk's length and CRC.

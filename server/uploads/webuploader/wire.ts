@@ -1,10 +1,9 @@
 // What WebUploader 0.1.8 says about a file, among the fields of each request.
-import { MAX_CHUNKS, MiB } from '../../../shared/chunks.js';
+import { MAX_SMALL_CHUNKS, MiB } from '../../../shared/chunks.js';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
-import { withoutToken } from '../delivery.js';
+import { withoutToken } from '../../transfers/soft-fields.js';
 
-const MAX_CHUNK_COUNT = 20 * MAX_CHUNKS;
 const MAX_CHUNK_SIZE = 1024 * MiB;
 
 const OWN_FIELDS = ['fileMd5', 'id', 'name', 'type', 'lastModifiedDate', 'size', 'chunks', 'chunk'];
@@ -63,9 +62,9 @@ export function readAnnouncement(fields: readonly Field[], filename = ''): Annou
   if (size === undefined && (chunks > 1 || chunk !== undefined)) {
     throw new Refusal('invalid_request', 'A chunk needs "size", the size of its whole file, before its bytes.');
   }
-  if (chunks > MAX_CHUNK_COUNT) {
-    const detail = `A file may have at most ${MAX_CHUNK_COUNT} chunks, not ${chunks}. Raise chunkSize.`;
-    throw new Refusal('invalid_chunk', detail, { limit: MAX_CHUNK_COUNT });
+  if (chunks > MAX_SMALL_CHUNKS) {
+    const detail = `A file may have at most ${MAX_SMALL_CHUNKS} chunks, not ${chunks}. Raise chunkSize.`;
+    throw new Refusal('invalid_chunk', detail, { limit: MAX_SMALL_CHUNKS });
   }
   if ((chunk ?? (chunks === 1 ? 0 : chunks)) >= chunks) {
     throw new Refusal('invalid_chunk', `"chunk" counts from 0, and must be below "chunks", which is ${chunks}.`);

@@ -1,9 +1,9 @@
 import type { Socket } from 'node:net';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Overview } from '../../shared/wire-lists.js';
-import type { App } from '../http/context.js';
-import { refusalFor } from '../http/refusals.js';
 import { SECOND } from '../support/time.js';
+import type { App } from './context.js';
+import { refusalFor } from './refusals.js';
 
 const GAUGES = {
   transfers: ['softdrop_transfers', 'Stored transfers.'],

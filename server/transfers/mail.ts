@@ -1,5 +1,4 @@
-import { Refusal } from '../../shared/errors.js';
-import type { MailReport, Transfer } from '../../shared/wire.js';
+import type { MailReport } from '../../shared/wire.js';
 import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
 import type { Sender } from '../files/sender.js';
@@ -12,26 +11,11 @@ export interface MailRequest {
   strict: boolean;
 }
 
+/** Mails the link of a new transfer. */
 export interface Mail {
   readonly available: boolean;
   /** Refuses a strict request now, if `enqueue` is sure to. */
   check(request: MailRequest): void;
   /** Runs in the transaction that makes the transfer, which a refusal ends. */
-  enqueue(
-    trx: Queries,
-    request: MailRequest,
-    about: { sender: Sender; row: TransferRow; transfer: Transfer },
-  ): Promise<MailReport>;
+  enqueue(trx: Queries, request: MailRequest, about: { sender: Sender; row: TransferRow }): Promise<MailReport>;
 }
-
-export const noMail: Mail = {
-  available: false,
-  check({ strict }) {
-    if (strict)
-      throw new Refusal('invalid_option', '"mailTo" cannot take effect: this service is not set up to send mail.');
-  },
-  async enqueue(_trx, request) {
-    noMail.check(request);
-    return { queued: [], problem: 'No mail was sent: this service is not set up to send mail.' };
-  },
-};
