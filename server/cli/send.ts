@@ -71,7 +71,7 @@ function explainFirstContact(error: unknown, server: URL): never {
   const [code, address] = [error instanceof UploadError && error.code, '--server or SOFTDROP_SERVER'];
   if (code === 'unreachable') throw new Error(explainConnection(messageOf(error), address, 'http'));
   if (code === 'not_found' || code === 'unexpected_answer') {
-    throw new Error(`No Softdrop answers at ${server.href}. Give the address of its home page in ${address}.`);
+    throw new Error(`No Softdrop answers at ${server.href}. Give the address of its home page in ${address}, as a browser shows it.`);
   }
   throw error;
 }
