@@ -16,6 +16,11 @@ test('a fast link gets every connection and long runs, which shorten toward the 
   expect([pace.connections, pace.nextSize(), pace.nextSize(60 * MiB)]).toEqual([6, 32 * MiB, 10 * MiB]);
 });
 
+test('runs that follow each other differ in length, within the largest', () => {
+  const sizes = (pace) => [0, 1, 2, 3].map((turn) => pace.nextSize(Infinity, turn) / MiB);
+  expect([sizes(new Pace(6)), sizes(fastPace())]).toEqual([[1, 2, 0.5, 1], [32, 32, 16, 32]]);
+});
+
 test('a slow link keeps one connection and requests of two seconds', () => {
   const pace = new Pace(6);
   pace.measured(1_000_000, 25_000, 1);

@@ -2,13 +2,15 @@ import { MiB } from '../../shared/chunks.js';
 
 const RUN_MS = 2000;
 const MAX_RUN = 32 * MiB;
+/** Equal runs would all end together, and leave the link idle for a round trip. */
+const STAGGER = [1, 2, 0.5];
 /** A connection is worth adding while each one still moves this many bytes a millisecond. */
 const MIN_RATE = 128;
 
 /** Finds how many connections a link can use, and how much one request should carry. */
 export class Pace {
-  /** One at first: on a slow link, several chunks at once would sit in buffers until they looked silent. */
-  connections = 1;
+  /** Two at first: one would leave the link idle until its answer, and on a slow link more would look silent. */
+  connections = 2;
   /** The largest body that has reached the server. */
   accepted = 0;
   /** Set once a proxy has refused a single chunk. */
@@ -25,8 +27,9 @@ export class Pace {
   constructor(readonly maxConnections: number) {}
 
   /** The size for the next request. Now and then one passes the ceiling, which a mere cut may have set. */
-  nextSize(remaining = Infinity): number {
-    const size = Math.min(this.#run, remaining, Math.max(this.#run / 5, remaining / this.connections));
+  nextSize(remaining = Infinity, turn = 0): number {
+    const run = Math.min(MAX_RUN, this.#run * (STAGGER[turn % STAGGER.length] ?? 1));
+    const size = Math.min(run, remaining, Math.max(this.#run / 5, remaining / this.connections));
     if (size <= this.ceiling || Date.now() < this.#retestAt) return Math.min(size, this.ceiling);
     this.#retestAt = Date.now() + this.#retestMs;
     this.#retesting = true;

@@ -41,7 +41,7 @@ export async function request(
   const { exchange } = await platform;
   const release = call.connection ?? (await link.connect(!!call.bytes, signal));
   const size = sum(body ?? [], sizeOf);
-  const began = performance.now();
+  const [began, sharing] = [performance.now(), link.bulk];
   const stop = new AbortController();
   let [sent, silent, ended] = [0, false, false];
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -81,7 +81,7 @@ export async function request(
       },
     });
     if (reply.status && reply.status < 300) {
-      if (call.bytes) link.pace.measured(size, performance.now() - began, link.bulk);
+      if (call.bytes) link.pace.measured(size, performance.now() - began, Math.min(sharing, link.bulk));
       link.pace.passed(size);
     } else call.onFailure?.();
     return { ...reply, silent };

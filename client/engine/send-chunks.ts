@@ -39,7 +39,7 @@ export async function sendChunks(
       break;
     }
     const first = missing[next] ?? 0;
-    const most = link.pace.nextSize(remaining) / chunkSize;
+    const most = link.pace.nextSize(remaining, runs.length) / chunkSize;
     let count = 1;
     while (count + 1 <= most && missing[next + count] === first + count) count++;
     next += count;
@@ -55,7 +55,7 @@ export async function sendChunks(
       'softdrop-upload': uploadId,
       'softdrop-chunk': String(first),
       // After a cut a browser repeats the request by itself, with the chunks that had arrived.
-      ...(count > 1 && !replacing && { 'if-none-match': '*' }),
+      ...(count > 1 && !replacing && { 'softdrop-if-missing': '1' }),
     };
     const onFailure = (): void => void (troubled = true);
     const call = { route: 'chunks', bytes: [run], headers, connection, onProgress, onFailure, checkSource };

@@ -9,7 +9,7 @@ const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)
 const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS';
 /** Allowed unasked, so that the engine can have its preflights answered before it knows what it will send. */
 const API_HEADERS =
-  'authorization,content-type,idempotency-key,if-none-match,softdrop-chunk,softdrop-owner,softdrop-upload';
+  'authorization,content-type,idempotency-key,softdrop-chunk,softdrop-if-missing,softdrop-owner,softdrop-upload';
 const PREFLIGHT_SECONDS = 7200;
 const EXPOSED_HEADERS = [
   'Retry-After',

@@ -61,7 +61,7 @@ export const OPERATIONS: Record<string, Operation> = {
     headers: Type.Object({
       'Softdrop-Upload': Type.String({ description: 'The `uploadId`.' }),
       'Softdrop-Chunk': Type.Integer({ minimum: 0, description: 'The number of the first chunk in the body.' }),
-      'If-None-Match': Type.Optional(Type.Literal('*', { description: 'Refuse at once if the first chunk is held.' })),
+      'Softdrop-If-Missing': Type.Optional(Type.Literal('1', { description: 'Refuse at once if the first chunk is held.' })),
     }),
     rawBody: 'One or more whole, consecutive chunks.',
     responses: { 204: { type: 'null', description: 'They are durable.' } },

@@ -33,7 +33,8 @@ function runOf(request: FastifyRequest): Run {
     first: Number(first),
     body: new ByteReader(bodyOf(request)),
     length: declaredLength(request),
-    onlyIfMissing: headerOf(request, 'if-none-match') === '*',
+    // With If-None-Match, Chromium would make a preflight for every request.
+    onlyIfMissing: headerOf(request, 'softdrop-if-missing') === '1',
   };
 }
 

@@ -31,7 +31,8 @@ async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {
 }
 
 // Instances are reused, since a browser allows only so many.
-const spare = [createSums()];
+// A rehearsal has the browser optimize the code before the first file comes.
+const spare = [createSums().then((sums) => digestAll([[new Uint8Array(MiB)]], MiB, sums, read).then(() => sums))];
 // The first job reports a failure.
 spare[0]?.catch(() => undefined);
 const running = new Map<number, AbortController>();
