@@ -31,6 +31,23 @@ test('options and fields that change between two submits take effect', async ({ 
   expect(await completed()).toHaveLength(3);
 });
 
+test('a form that a script builds off the page waits for its link', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '' });
+  await page.evaluate(() => {
+    const [form, widget, send] = ['form', 'soft-drop', 'button'].map((tag) => document.createElement(tag));
+    form.append(Object.assign(widget, { name: 'files' }), Object.assign(send, { textContent: 'Send' }));
+    document.body.append(form);
+    const note = (event) => {
+      event.preventDefault();
+      (window.sent ??= []).push(Object.fromEntries(new FormData(form)));
+    };
+    document.addEventListener('submit', note, true);
+  });
+  await pick(page, save('a.txt', 'a'));
+  await button(page, 'Send').click();
+  expect(await submitNumber(page, 1)).toEqual({ files: await link(page) });
+});
+
 test('a file that is chosen while the submit waits for another widget goes along', async ({
   page,
   serve,

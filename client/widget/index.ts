@@ -3,8 +3,8 @@ import { SoftDropElement } from './element.js';
 import type { SoftDropEventMap } from './types.js';
 
 export { SoftDropElement };
-export type { BatchFile, Field, Progress, Transfer, TransferOptions } from '../engine/index.js';
-export type { Strings } from './locales/en.js';
+export type { BatchFile, Field, FileState, Progress, Transfer, TransferOptions, UploadError } from '../engine/index.js';
+export type { Message, Strings } from './locales/en.js';
 export type { SoftDropError, SoftDropErrorCode, SoftDropEventMap, Validator } from './types.js';
 
 declare global {

@@ -22,7 +22,7 @@ export interface SoftDropError {
 export type KeptOptions = Pick<TransferOptions, 'keepDays' | 'maxDownloads' | 'private' | 'insideOnly'>;
 
 /** The `detail` of each event, by its name after `softdrop:`. */
-export interface SoftDropDetails {
+interface SoftDropDetails {
   add: { files: BatchFile[] };
   remove: { file: BatchFile };
   restore: { options: KeptOptions; hasPassword: boolean };
