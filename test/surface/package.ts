@@ -21,7 +21,7 @@ const modules = entries.filter(({ code }) => code.endsWith('.js'));
 export function loadProgram() {
   const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
   const { options, fileNames } = ts.parseJsonConfigFileContent(config, ts.sys, resolve('.'));
-  const sources = fileNames.filter((name) => /\/(client\/widget|server\/notices)\//.test(name));
+  const sources = fileNames.filter((name) => /\/(client\/widget\/|server\/transfers\/events)/.test(name));
   // The declarations come first, so that theirs are the global types which count.
   return ts.createProgram([...modules.map(({ types }) => types), ...sources], options);
 }
@@ -57,6 +57,13 @@ function exportsOf(checker, file) {
   return checker
     .getExportsOfModule(checker.getSymbolAtLocation(file))
     .map((symbol) => [symbol.name, symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol]);
+}
+
+export function declaredType(program, path, name) {
+  const [checker, file] = [program.getTypeChecker(), program.getSourceFile(resolve(path))];
+  const symbol = file && new Map(exportsOf(checker, file)).get(name);
+  if (!symbol) throw new Error(`${path} no longer exports ${name}. Say here where it went.`);
+  return checker.getDeclaredTypeOfSymbol(symbol);
 }
 
 async function describeModules(program) {

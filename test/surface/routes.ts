@@ -10,13 +10,15 @@ export const OPERATOR_TOKEN = 'the-token-of-the-operator';
 const INNER_ASSET = /^\/(softdrop|pages)\//;
 const PROSE = ['description', 'title'];
 
+const describeChoices = (choices) => (choices.length < 4 ? choices.join(' | ') : section('one of', choices));
+
 /** Whatever keyword has no notation of its own follows in brackets, so that none is lost. */
 function describeSchema({ type, properties, required = [], items, anyOf, $ref, enum: choices, ...rest }) {
   const member = ([name, schema]) => `${name}${required.includes(name) ? '' : '?'}: ${describeSchema(schema)}`;
   const shape =
     $ref?.split('/').at(-1) ??
     (anyOf && `(${anyOf.map(describeSchema).join(' | ')})`) ??
-    (choices && sorted(choices.map((choice) => JSON.stringify(choice))).join(' | ')) ??
+    (choices && describeChoices(sorted(choices.map((choice) => JSON.stringify(choice))))) ??
     (properties && braces(Object.entries(properties).map(member))) ??
     (items ? `Array<${describeSchema(items)}>` : (type ?? 'any'));
   const rules = Object.entries(rest).filter(([keyword]) => !PROSE.includes(keyword));
@@ -70,7 +72,13 @@ export async function describeRoutes() {
   const schemes = Object.entries(components.securitySchemes).map(
     ([name, { scheme, name: header }]) => `${name}: ${header ?? `Authorization, ${scheme}`}`,
   );
-  return [...routes, section('schemas', sorted(schemas)), section('credentials', sorted(schemes))].join('\n\n');
+  const { headers } = await app.inject({ url: '/api/v1/limits', headers: { origin: 'http://localhost' } });
+  return [
+    ...routes,
+    section('schemas', sorted(schemas)),
+    section('credentials', sorted(schemes)),
+    section('headers that other sites can read', sorted(headers['access-control-expose-headers'].split(', '))),
+  ].join('\n\n');
 }
 
 export function describeErrors() {

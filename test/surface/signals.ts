@@ -1,10 +1,10 @@
 // What a running service tells other programs: webhooks and metrics.
-import ts from 'typescript';
 import { onTestFinished } from 'vitest';
 import { Api, bytesAt, call, need, plus } from '../support/api.js';
 import { eventually } from '../support/data.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
 import { startService } from '../support/service.js';
+import { declaredType } from './package.js';
 import { OPERATOR_TOKEN } from './routes.js';
 import { braces, matchesOf, section, sorted } from './text.js';
 
@@ -15,11 +15,7 @@ function shapeOf(value) {
 }
 
 function declaredEvents(program) {
-  const alias = program
-    .getSourceFiles()
-    .flatMap(({ statements }) => statements)
-    .find((node) => ts.isTypeAliasDeclaration(node) && node.name.text === 'WebhookType');
-  const { types } = program.getTypeChecker().getTypeAtLocation(alias);
+  const { types } = declaredType(program, 'server/transfers/events.ts', 'EventType');
   return sorted(types.map(({ value }) => value));
 }
 

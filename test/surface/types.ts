@@ -22,6 +22,13 @@ function isOwnAndPublic(property) {
   return !hidden && !inherited && !/^(#|prototype$)/.test(property.name);
 }
 
+/** Where all members have one long type, as the widget's texts do, it is written once. */
+function withSharedType(members) {
+  const types = sorted(members.map((member) => member.slice(member.indexOf(': ') + 2)));
+  if (members.length < 2 || types.length > 1 || !types[0].includes('\n')) return members;
+  return [`(each): ${types[0]}`, ...members.map((member) => member.slice(0, member.indexOf(': ')))];
+}
+
 export class TypeWriter {
   /** `names` maps each exported type to its name. */
   constructor(checker, names) {
@@ -29,14 +36,7 @@ export class TypeWriter {
   }
 
   name(type) {
-    return this.nameOf(type) ?? this.structure(type);
-  }
-
-  /** An intersection leaves unions that differ from a named one only in how they are written. */
-  nameOf(type) {
-    if (this.names.has(type) || !type.isUnion()) return this.names.get(type);
-    const fits = (one, other) => this.checker.isTypeAssignableTo(one, other);
-    return [...this.names].find(([named]) => named.isUnion() && fits(named, type) && fits(type, named))?.[1];
+    return this.names.get(type) ?? this.structure(type);
   }
 
   structure(type) {
@@ -54,7 +54,7 @@ export class TypeWriter {
     if (isForeign(type.symbol) && isNominal(type.symbol)) return this.foreign(type, given);
     const [members, calls] = [this.members(type), type.getCallSignatures()];
     if (members.length === 0 && calls.length === 1) return `(${this.signature(calls[0], ' =>')})`;
-    return braces([...members, ...calls.map((call) => this.signature(call, ':'))]);
+    return braces([...withSharedType(members), ...calls.map((call) => this.signature(call, ':'))]);
   }
 
   generic({ name }, given) {
@@ -76,7 +76,9 @@ export class TypeWriter {
     const rest = [...union.types, ...inside].filter(
       (one) => !inside.some((named) => named !== one && covers(named, one)),
     );
-    const choices = sorted(rest.map((choice) => this.name(choice)));
+    // Intersecting a union with itself leaves members that add nothing.
+    const addsNothing = (one) => one.isIntersection() && one.types.some((part) => rest.includes(part));
+    const choices = sorted(rest.filter((one) => !addsNothing(one)).map((choice) => this.name(choice)));
     const isBoolean = choices.includes('true') && choices.includes('false');
     return sorted(choices.map((choice) => (isBoolean && /^(true|false)$/.test(choice) ? 'boolean' : choice)));
   }
@@ -86,7 +88,7 @@ export class TypeWriter {
     const type = this.checker.getTypeOfSymbol(symbol);
     if (!optional || !type.isUnion()) return `${label}${optional ? '?' : ''}: ${this.name(type)}`;
     const choices = this.choices(type).filter((choice) => choice !== 'undefined');
-    return `${label}?: ${this.nameOf(type.getNonNullableType()) ?? choices.join(' | ')}`;
+    return `${label}?: ${this.names.get(type.getNonNullableType()) ?? choices.join(' | ')}`;
   }
 
   signature(signature, arrow) {

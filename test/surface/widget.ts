@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
-import { importEntry } from './package.js';
+import { declaredType, importEntry } from './package.js';
 import { matchesOf, section, sorted } from './text.js';
 
 function readBundle() {
@@ -77,12 +77,24 @@ class WidgetSource {
   }
 }
 
+/** The element also looks for the names of properties that take objects, only to report the mistake. */
+function canBeAttribute(program, attribute) {
+  const checker = program.getTypeChecker();
+  const name = attribute.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
+  const property = declaredType(program, 'client/widget/index.ts', 'SoftDropElement').getProperty(name);
+  const type = property && checker.getTypeOfSymbol(property);
+  const { StringLike, BooleanLike, NumberLike } = ts.TypeFlags;
+  return !type || (type.types ?? [type]).some(({ flags }) => flags & (StringLike | BooleanLike | NumberLike));
+}
+
 export async function describeWidget(program) {
   const [bundle, source] = [readBundle(), new WidgetSource(program)];
   const { SoftDropElement } = await importEntry('softdrop/widget');
+  const noticed = sorted([...SoftDropElement.observedAttributes, ...source.readAttributes]);
+  const attributes = noticed.filter((name) => canBeAttribute(program, name));
   return [
     "Properties, methods, events and the names of texts are in package.txt, under import 'softdrop/widget'.",
-    section('attributes', sorted([...SoftDropElement.observedAttributes, ...source.readAttributes])),
+    section('attributes', attributes),
     section("attributes that it sets on the page's elements", matchesOf(bundle, /data-softdrop-[\w-]+/g)),
     section('slots', sorted(source.slots)),
     section('parts', sorted(source.parts)),
