@@ -31,7 +31,7 @@ async function describeCommand(name) {
 
 export async function describeCommands() {
   const { stdout } = await helpOf();
-  const names = matchesOf(stdout, /(?<=^ {2})[a-z][\w-]*(?= {2})/gm);
+  const names = matchesOf(stdout, /(?<=^ {2})[a-z][a-z\d-]*(?= *[A-Z])/gm);
   return (await Promise.all(names.map(describeCommand))).join('\n\n');
 }
 
