@@ -45,7 +45,7 @@ function row(file: ListedFile, label: string, link: string | undefined): Html {
       >${icon('file')}${image && html`<img src="${own}&amp;preview=y" alt="" loading="lazy" decoding="async" />`}</span
     >
     <span class="name">
-      <bdi><span class="quiet">${folder}</span><wbr />${name}</bdi>
+      <bdi>${folder && html`<span class="quiet">${folder}</span><wbr />`}${name}</bdi>
       <span class="quiet small size">${formatSize(file.size)}</span>
     </span>
     ${link && html`<a class="button plain" href="${own}" aria-label="Download ${file.path}">${icon('download')}</a>`}
