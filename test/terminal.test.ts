@@ -71,10 +71,12 @@ describe('softdrop send', () => {
     await expectDelivery(JSON.parse(stdout), { cafè: 'grave', café: 'acute', 'old/€': 'euro', 'old/é': 'UTF-8' });
   });
 
-  test('says what to do about a wrong address', async () => {
+  test('says what to do about a wrong address, or a missing token', async () => {
     const send = (address) => user({ 'a.txt': 'a' }).run('send', '--server', address, 'a.txt');
     expect(await send(`${server.url}/files`)).toEqual(failure(1, 'its home page in --server'));
     expect(await send(server.url.replace('http', 'https'))).toEqual(failure(1, 'with http://'));
+    const guarded = await forThisTest(startCommand({ JWT_SECRET: 'k'.repeat(32) }));
+    expect(await send(guarded.url)).toEqual(failure(1, 'give --token'));
   });
 
   test('resumes after Ctrl-C, and prints the link alone', async () => {

@@ -18,9 +18,10 @@ Downloads a link, checks what arrived, and prints where it is. Run it again to r
   -o, --output PATH  A folder to save in, or a file that does not exist yet. Default: here.
   --simple           The file itself, not a zip with notes.
   --password TEXT    For a link that has one (SOFTDROP_PASSWORD). A terminal asks for it.
-  --token JWT        For a private transfer that you sent with a token.
+  --token JWT        For a private transfer that you sent with a token (SOFTDROP_TOKEN, for
+                     links on SOFTDROP_SERVER only).
   --json             Prints the path, the size and the kind of check as JSON.
-  --quiet            Shows no progress and no notices.
+  -q, --quiet        Shows no progress and no notices.
 `;
 
 const FLAGS = {

@@ -23,7 +23,7 @@ Sends files and folders, and prints their link. Run it again to resume.
   --simple             The link gives the file itself, not a zip with notes.
   --field NAME=VALUE   Adds a form field to the transfer. May be repeated.
   --json               Prints the whole transfer as JSON.
-  --quiet              Shows no progress and no notices.
+  -q, --quiet          Shows no progress and no notices.
 `;
 
 const FLAGS = {
@@ -71,7 +71,9 @@ function explainFirstContact(error: unknown, server: URL): never {
   const [code, address] = [error instanceof UploadError && error.code, '--server or SOFTDROP_SERVER'];
   if (code === 'unreachable') throw new Error(explainConnection(messageOf(error), address, 'http'));
   if (code === 'not_found' || code === 'unexpected_answer') {
-    throw new Error(`No Softdrop answers at ${server.href}. Give the address of its home page in ${address}, as a browser shows it.`);
+    throw new Error(
+      `No Softdrop answers at ${server.href}. Give its home page in ${address}, with https:// if it has that.`,
+    );
   }
   throw error;
 }
@@ -130,12 +132,18 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
     bar.notice(`This upload cannot be resumed if it is stopped: ${messageOf(error)}`);
     return undefined;
   });
-  const client = createClient({ server, owner, token: values.token ?? env.SOFTDROP_TOKEN });
+  const token = values.token ?? env.SOFTDROP_TOKEN;
+  const client = createClient({ server, owner, token });
   checkOptions(options, await client.limits().catch((error: unknown) => explainFirstContact(error, server)));
 
   const batch = client.batch();
   for (const { blob, path } of files) batch.add(blob, path);
-  const transfer = await bar.during(() => submitWithProgress(batch, { fields, options }, bar));
+  const transfer = await bar
+    .during(() => submitWithProgress(batch, { fields, options }, bar))
+    .catch((error: unknown) => {
+      const lacksToken = !token && error instanceof UploadError && error.code === 'invalid_token';
+      throw lacksToken ? new Error('This service needs a token: give --token or SOFTDROP_TOKEN.') : error;
+    });
   if (transfer.mail?.problem) bar.notice(transfer.mail.problem);
   process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : transfer.url}\n`);
   if (process.stderr.isTTY && !values.json) {
