@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { buildBrowser } from './build-browser.js';
+import { buildTypebox } from './build-typebox.js';
 import { buildWorker } from './build-worker.js';
 import { precompress } from './precompress.js';
 
@@ -11,6 +12,7 @@ const { resolve } = createRequire(import.meta.url);
 const tsc = resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 chmodSync('dist/server/cli/main.js', 0o755);
+await buildTypebox();
 await buildWorker();
 await buildBrowser();
 precompress('dist/browser');
