@@ -20,7 +20,7 @@ async function* streamOf(bytes) {
 async function openRig() {
   vi.useFakeTimers({ toFake: ['Date'] });
   const settings = resolveSettings({ dataDir: scratchFolder() });
-  const service = await openService(settings, {}, console);
+  const service = await openService(settings, {}, { ...console, info() {} });
   onTestFinished(() => service.close());
   const sender = { owner: 'user:ann', address: null, inside: false, limits: grantedLimits(settings, {}) };
   const { db, uploads, endings, files, chunkProtocol, maker, batches } = service;
@@ -44,7 +44,12 @@ async function openRig() {
     sweepAt: (commit) => void (countdown = commit),
     swept: () => sweeping?.then(() => true).finally(() => (sweeping = undefined)),
     put: (uploadId, bytes) =>
-      chunkProtocol.put(sender.owner, uploadId, 0, new ByteReader(streamOf(bytes)), bytes.length),
+      chunkProtocol.put(sender.owner, {
+        uploadId,
+        first: 0,
+        body: new ByteReader(streamOf(bytes)),
+        length: bytes.length,
+      }),
     merge: (uploadId, bytes) => chunkProtocol.merge(sender.owner, { uploadId, md5: md5(bytes), crc32: [crc32(bytes)] }),
     cancel: (uploadId) => chunkProtocol.cancel(sender.owner, uploadId),
     checkFiles: async (bytes) => (await batches.check(sender, [announced(['a', bytes])]))[0],
