@@ -1,13 +1,18 @@
 import { defineConfig } from '@playwright/test';
-import { chromiumOptions } from './scripts/find-browser.js';
+import { testBrowserOptions } from './scripts/find-browser.js';
+
+const browser = testBrowserOptions();
+// A name that is not loopback's makes a page an insecure context.
+browser.args.push('--no-proxy-server', '--host-resolver-rules=MAP plain.test 127.0.0.1');
 
 export default defineConfig({
   testDir: 'e2e',
   timeout: 90_000,
   expect: { timeout: 20_000 },
   fullyParallel: true,
-  workers: 2,
+  // One more than two cores, since each waits part of the time.
+  workers: 3,
   forbidOnly: true,
   reporter: 'list',
-  use: { launchOptions: chromiumOptions() },
+  use: { launchOptions: browser },
 });

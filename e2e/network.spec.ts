@@ -1,5 +1,6 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { SignJWT } from 'jose';
+import { rowCounts } from '../test/support/data-directory.js';
 import { eventually, md5, MiB, randomData, sleep } from '../test/support/data.js';
 import { startGateway, startNginx } from '../test/support/gateway.js';
 import { startRelay } from '../test/support/relay.js';
@@ -8,9 +9,9 @@ import { test as base, expect, link, original, pick, record } from './support/wi
 const data = randomData(24 * MiB + 17);
 
 const test = base.extend({
-  /** `through(start, { settings, options })` embeds the widget from a new server, behind what `start` puts before it. */
+  /** `through(start, { settings, options })` embeds the widget from a server, behind what `start` puts before it. */
   async through({ serve, embed, atEnd }, use) {
-    await use(async (start, { settings = {}, options = undefined } = {}) => {
+    await use(async (start, { settings = undefined, options = undefined } = {}) => {
       const server = await serve(settings);
       const between = await start(server.port, options);
       atEnd(between.close);
@@ -19,26 +20,30 @@ const test = base.extend({
     });
   },
 
-  /** `underWay()` picks a file behind a slow relay, and returns when a third of it has passed. */
+  /** `underWay({ bytes, settings })` picks a file behind a slow relay, and returns when that holds it at 8 MiB. */
   async underWay({ page, through, save }, use) {
-    await use(async (bytes = data) => {
-      const { server, between: relay } = await through(startRelay, { options: { mbit: 80, windowBytes: 128 * 1024 } });
+    await use(async ({ bytes = data, settings = undefined } = {}) => {
+      const options = { mbit: 120, windowBytes: 128 * 1024, holdAt: 8 * MiB };
+      const { server, between: relay } = await through(startRelay, { options, settings });
       const path = save('survey.bin', bytes);
       await pick(page, path);
-      await eventually('a third', () => relay.sent > 8 * MiB);
+      await relay.held();
       return { server, relay, path };
     });
   },
 });
 
-const expectData = async (page, bytes = data) => expect(md5(await original(await link(page)))).toBe(md5(bytes));
+const expectData = async (page) => expect(md5(await original(await link(page)))).toBe(md5(data));
 const waitingNotice = (page) => page.getByText(/waiting for/i).first();
 
 test('cuts and a restart of the server need no click', async ({ page, underWay }) => {
-  const { server, relay } = await underWay();
+  const { server, relay } = await underWay({ settings: {} });
   relay.cut();
-  await eventually('more', () => relay.sent > 16 * MiB);
+  relay.release(16 * MiB);
+  await relay.held();
+  await eventually('chunks on record', () => rowCounts(server.dataDir).chunks >= 4);
   await server.stop();
+  relay.hurry();
   await expect(waitingNotice(page)).toBeVisible();
   await server.start();
   await expectData(page);
@@ -46,8 +51,11 @@ test('cuts and a restart of the server need no click', async ({ page, underWay }
 });
 
 test('it waits while the browser is offline', async ({ page, context, underWay }) => {
-  await underWay();
+  const { relay } = await underWay();
   await context.setOffline(true);
+  // Requests that are under way outlive the switch, which they would not in a real outage.
+  relay.cut();
+  relay.hurry();
   await expect(waitingNotice(page)).toBeVisible();
   await context.setOffline(false);
   await expectData(page);
@@ -55,21 +63,23 @@ test('it waits while the browser is offline', async ({ page, context, underWay }
 
 test('after a sleep, connections that died in silence are replaced', async ({ page, underWay }) => {
   await page.clock.install();
-  const { relay } = await underWay(Buffer.concat([data, data]));
+  const { relay } = await underWay();
   relay.stall();
-  relay.shape.mbit = Infinity;
+  relay.hurry();
   const stalledAt = relay.sent;
   await eventually('new connections', async () => {
     await sleep(300);
     if (relay.sent > stalledAt + MiB) return true;
     await page.clock.fastForward(20_000);
   });
-  await expectData(page, Buffer.concat([data, data]));
+  await expectData(page);
 });
 
 test('a pause stops the bytes and loses no chunk', async ({ page, underWay }) => {
   const { relay } = await underWay();
   await page.getByRole('button', { name: 'Pause' }).click();
+  await expect(page.getByRole('button', { name: 'Resume' })).toBeVisible();
+  relay.hurry();
   await relay.quiet();
   await page.getByRole('button', { name: 'Resume' }).click();
   await expectData(page);
@@ -78,9 +88,10 @@ test('a pause stops the bytes and loses no chunk', async ({ page, underWay }) =>
 
 for (const [how, change] of Object.entries({ deleted: rmSync, edited: (path) => appendFileSync(path, 'more') })) {
   test(`a source that is ${how} is an error that names it`, async ({ page, underWay }) => {
-    const { path } = await underWay(randomData(80 * MiB));
+    const { path, relay } = await underWay({ bytes: randomData(80 * MiB) });
     const errors = await record(page, 'error');
     change(path);
+    relay.hurry();
     await expect
       .poll(errors)
       .toMatchObject([{ code: 'source_changed', message: expect.stringContaining('survey.bin') }]);
@@ -91,10 +102,10 @@ test('429 and 503 are obeyed, and a 502 that the page may not read is no refusal
   const { between: gateway } = await through(startGateway);
   const readable = { 'access-control-allow-origin': '*', 'access-control-expose-headers': 'retry-after' };
   const faults = { checkChunk: 429, transfers: 503 };
-  let downUntil;
+  let refusalsLeft;
   gateway.intercept = ({ route }, { answer }) => {
-    if (route === 'chunks') downUntil ??= Date.now() + 2000;
-    if (Date.now() < downUntil) return answer(502);
+    if (route === 'chunks') refusalsLeft ??= 3;
+    if (refusalsLeft > 0 && refusalsLeft--) return answer(502);
     const status = gateway.requestsTo(route).length === 1 && faults[route];
     return status && answer(status, { ...readable, 'retry-after': '1' });
   };

@@ -1,8 +1,8 @@
 import { Api, call, need, plus } from '../test/support/api.js';
-import { startGateway } from '../test/support/gateway.js';
+import { freePort } from '../test/support/ports.js';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
 import { expect, inspect, saved, test } from './support/pages.js';
-import { drop, link, original, pick } from './support/widget.js';
+import { drop, holdLongTimers, link, original, pick } from './support/widget.js';
 
 const FILE = { name: 'notes.txt', mimeType: 'text/plain', buffer: Buffer.from('some notes') };
 const DAY = 86_400_000;
@@ -15,10 +15,8 @@ async function newest(page, url) {
 }
 
 test('sends with the options that were set, and copies the snippet', async ({ page, context, serve }) => {
-  const unused = await startGateway(0);
-  unused.close();
   const mail = {
-    SMTP_URL: `smtp://127.0.0.1:${unused.port}`,
+    SMTP_URL: `smtp://127.0.0.1:${await freePort()}`,
     MAIL_FROM: 'drop@example.org',
     PUBLIC_URL: 'https://files.example.org',
   };
@@ -39,6 +37,7 @@ test('sends with the options that were set, and copies the snippet', async ({ pa
   expect((Date.parse(transfer.expiresAt) - Date.now()) / DAY).toBeCloseTo(3, 1);
   expect((await call(plus(made, 'simple=y&download=y'), withPassword('open sesame'))).text).toBe('some notes');
 
+  await holdLongTimers(page);
   await page.getByRole('button', { name: 'Copy snippet' }).click();
   await expect(page.locator('#copy-snippet')).toHaveText('Copied');
   expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(

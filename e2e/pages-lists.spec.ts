@@ -71,7 +71,7 @@ test('My files copies, renames, extends, downloads and deletes', async ({ page, 
 });
 
 test('My files shows more on request, searches, and says when the service is away', async ({ page, serve }) => {
-  const server = await serve();
+  const server = await serve({});
   const api = await openMyFiles(page, server.url);
   const fileId = await api.store('x');
   for (let number = 0; number < 30; number++) {

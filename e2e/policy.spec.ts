@@ -1,12 +1,5 @@
-import { chromiumOptions } from '../scripts/find-browser.js';
 import { md5, MiB, randomData } from '../test/support/data.js';
 import { expect, link, pick, record, test } from './support/widget.js';
-
-// A name that is not loopback's makes the page an insecure context.
-const { args, ...launch } = chromiumOptions();
-test.use({
-  launchOptions: { ...launch, args: [...args, '--no-proxy-server', '--host-resolver-rules=MAP plain.test 127.0.0.1'] },
-});
 
 const contents = [randomData(24 * MiB + 17), randomData(3 * MiB), randomData(5000), Buffer.alloc(0)];
 

@@ -1,6 +1,7 @@
 import AxeBuilder from '@axe-core/playwright';
 import { readFileSync, truncateSync } from 'node:fs';
 import { md5, MiB, randomData, eventually } from '../test/support/data.js';
+import { freePort } from '../test/support/ports.js';
 import { startSmtp } from '../test/support/smtp.js';
 import { unzipAt } from '../test/support/zip.js';
 import { expect, test } from './support/fixtures.js';
@@ -25,9 +26,9 @@ test.describe('without JavaScript', () => {
   test('the example form gives a link, and mails it', async ({ page, site, serve, save, atEnd }) => {
     const smtp = await startSmtp();
     atEnd(smtp.close);
-    const server = await serve();
-    await server.stop();
-    await server.start({ SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PUBLIC_URL: server.url });
+    const PORT = await freePort();
+    const mailing = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PUBLIC_URL: `http://127.0.0.1:${PORT}` };
+    const server = await serve({ PORT, ...mailing });
 
     await openExample({ page, site }, server);
     await expect(page.locator('noscript p')).toBeVisible();

@@ -1,7 +1,7 @@
 import { md5At } from '../test/support/api.js';
 import { md5, MiB, randomData } from '../test/support/data.js';
 import { startGateway } from '../test/support/gateway.js';
-import { storedPaths } from '../test/support/service.js';
+import { storedPaths } from '../test/support/data-directory.js';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
 import { unzipAt } from '../test/support/zip.js';
 import { expect, test } from './support/fixtures.js';
@@ -42,7 +42,7 @@ test('Uppy resumes after a reload and a killed server, and frees what it cancels
   save,
   atEnd,
 }) => {
-  const server = await serve();
+  const server = await serve({});
   const holdThird = ({ headers }) => headers['upload-offset'] === String(2 * MiB);
   const gateway = await startGateway(server.port, holdThird);
   atEnd(gateway.close);

@@ -2,7 +2,7 @@ import { utimesSync } from 'node:fs';
 import { bytesAt, md5At, plus } from '../test/support/api.js';
 import { md5, randomData } from '../test/support/data.js';
 import { startGateway } from '../test/support/gateway.js';
-import { rowCounts } from '../test/support/service.js';
+import { rowCounts } from '../test/support/data-directory.js';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
 import { unzipAt } from '../test/support/zip.js';
 import { expect, test as base } from './support/fixtures.js';
@@ -15,8 +15,13 @@ const FILES = {
   'small.pdf': randomData(9, 3),
 };
 const DATA = FILES['年报 2026.bin'];
+const ALIKE = Object.fromEntries([1, 2, 3].map((seed) => [`${seed}.bin`, randomData(DATA.length, seed)]));
 
 const test = base.extend({
+  // WebUploader's senders are told apart by address and browser, and these tests share a server.
+  // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from this pattern.
+  userAgent: ({}, use, { testId, repeatEachIndex }) => use(`Mozilla/5.0 Chrome/120.0 (${testId} ${repeatEachIndex})`),
+
   /** `send(server, paths, how)` loads the page afresh and sends. */
   async send({ page, site }, use) {
     const url = await site(webUploaderSite);
@@ -29,7 +34,7 @@ const test = base.extend({
 });
 
 test('each way to set it up sends several files at once, with their formData', async ({ serve, send, save }) => {
-  const server = await serve();
+  const server = await serve({});
   const paths = Object.entries(FILES).map(([name, data]) => save(name, data));
   const ways = {
     unchunked: {},
@@ -109,8 +114,7 @@ test("with the tutorial's one fileMd5 for all files, a link is one whole file an
   save,
 }) => {
   const server = await serve();
-  const files = Object.fromEntries([1, 2, 3].map((seed) => [`${seed}.bin`, randomData(DATA.length, seed)]));
-  const paths = Object.entries(files).map(([name, data]) => save(name, data));
+  const paths = Object.entries(ALIKE).map(([name, data]) => save(name, data));
   const sent = Object.values(
     await send(server, paths, { hooks: 'shared', options: { ...CHUNKED, prepareNextFile: true } }),
   );
@@ -119,15 +123,19 @@ test("with the tutorial's one fileMd5 for all files, a link is one whole file an
     url,
     files: [{ path }],
   } of transfers)
-    expect(await md5At(url)).toBe(md5(files[path]));
+    expect(await md5At(url)).toBe(md5(ALIKE[path]));
   expect(sent.some(({ error }) => error)).toBe(new Set(transfers.map(({ url }) => url)).size < paths.length);
+});
 
-  const oneByOne = await send(server, paths, { hooks: 'shared', options: { ...CHUNKED, threads: 1 } });
-  for (const [name, data] of Object.entries(files)) expect(oneByOne[name].transfer.files[0].md5).toBe(md5(data));
+test("with the tutorial's one fileMd5, files that go one by one all arrive", async ({ serve, send, save }) => {
+  const paths = Object.entries(ALIKE).map(([name, data]) => save(name, data));
+  const sent = await send(await serve(), paths, { hooks: 'shared', options: { ...CHUNKED, threads: 1 } });
+  for (const [name, data] of Object.entries(ALIKE))
+    expect(sent[name].transfer?.files[0].md5, sent[name].error).toBe(md5(data));
 });
 
 test('its repetition of a chunk whose answer was lost makes no second link', async ({ serve, send, save, atEnd }) => {
-  const server = await serve();
+  const server = await serve({});
   const gateway = await startGateway(
     server.port,
     (_, { forward, response }) => gateway.seen.length === 8 && forward(() => response.destroy()),

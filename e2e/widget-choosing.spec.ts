@@ -8,6 +8,7 @@ import {
   button,
   drop,
   expect,
+  holdLongTimers,
   link,
   md5s,
   original,
@@ -137,6 +138,7 @@ test("the server's limits do the same", async ({ page, serve, slowly, embed, sav
   expect(relay.sent).toBeLessThan(50_000);
 
   const manual = page.locator('soft-drop[manual]');
+  await holdLongTimers(page);
   await pick(manual, big);
   await expect(part(manual, 'refusals')).toHaveText('big.txt is larger than the limit of 2 MiB.');
 });

@@ -100,7 +100,7 @@ test('several on a page keep apart, each with its server, and a moved one goes o
   embed,
   save,
 }) => {
-  const [first, second] = await Promise.all([serve(), serve().then(slowly)]);
+  const [first, second] = await Promise.all([serve(), serve({}).then(slowly)]);
   const body = `<script type="module" src="${second.url}/softdrop.js"></script>
     <soft-drop id="a"></soft-drop><soft-drop id="b" server="${second.url}/"></soft-drop>`;
   await embed(first.url, { body });

@@ -2,7 +2,7 @@
 import AxeBuilder from '@axe-core/playwright';
 import { renameSync } from 'node:fs';
 import { MiB, randomData } from '../test/support/data.js';
-import { button, chooserOpenedBy, expect, link, part, pick, test } from './support/widget.js';
+import { button, chooserOpenedBy, countRecords, expect, link, part, pick, test } from './support/widget.js';
 
 const data = randomData(10 * MiB);
 
@@ -21,7 +21,6 @@ for (const [look, lang, colorScheme] of [
     await page.setViewportSize({ width: 320, height: 900 });
     await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
     const relay = await slowly(await serve());
-    relay.shape.mbit = 2;
     const head = '<meta name="color-scheme" content="light dark">';
     await embed(relay.url, { lang, head, body: '<soft-drop manual accept=".txt,.bin" max-files="50"></soft-drop>' });
     const check = async (state) => {
@@ -54,6 +53,7 @@ for (const [look, lang, colorScheme] of [
     await pick(page, large);
     await part(page, 'upload').click();
     await expect(part(page, 'sending').and(part(page, 'card'))).toBeVisible();
+    await expect.poll(() => countRecords(page)).toBe(1);
     page.once('dialog', (dialog) => dialog.accept());
     await page.reload();
     await check('unfinished');

@@ -1,6 +1,5 @@
 // The main job: files in, progress and its buttons, a link out.
-import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { storedPaths } from '../test/support/data-directory.js';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
 import {
@@ -50,6 +49,8 @@ test('the link can be copied, also without the clipboard API, and has its page a
   await expect(page.getByRole('link', { name: 'Download page' })).toHaveAttribute('href', transfer.pageUrl);
   await expect(page.getByRole('link', { name: 'Delete' })).toHaveAttribute('href', transfer.deleteUrl);
 
+  // "Copied" is shown for a moment only.
+  await page.clock.setFixedTime(Date.now());
   const target = page.getByLabel('Target');
   for (const clipboardApi of [true, false]) {
     await target.fill('something else');
@@ -80,7 +81,7 @@ test('progress shows speed and time left, and a pause stops the bytes and loses 
   await button(page, 'Pause').click();
   await expect(part(page, 'status')).toHaveText(/^Paused · \d+%$/);
   relay.hurry();
-  await page.waitForTimeout(700);
+  await relay.quiet();
   const atPause = relay.sent;
   await page.waitForTimeout(400);
   expect(relay.sent).toBe(atPause);
@@ -91,21 +92,18 @@ test('progress shows speed and time left, and a pause stops the bytes and loses 
 });
 
 test('cancelling clears the widget and frees the space', async ({ page, serve, slowly, embed, save }) => {
-  const server = await serve();
-  const largeFiles = () =>
-    readdirSync(server.dataDir, { recursive: true })
-      .filter((path) => /[0-9a-f]{32}\//.test(path))
-      .filter((path) => statSync(join(server.dataDir, path), { throwIfNoEntry: false })?.isFile());
+  const server = await serve({});
+  const stored = () => storedPaths(server.dataDir);
   const relay = await slowly(server);
   await embed(relay.url);
   const errors = await record(page, 'error');
   await pick(page, save('a.bin', data));
-  await eventually('stored chunks', () => largeFiles().length);
+  await eventually('stored chunks', () => stored().length);
   await button(page, 'Cancel').click();
   relay.hurry();
   await expect(part(page, 'card')).toHaveCount(0);
   await expect(button(page, 'Choose files')).toBeFocused();
-  await expect.poll(largeFiles).toEqual([]);
+  await expect.poll(stored).toEqual([]);
   expect(await errors()).toEqual([]);
 });
 

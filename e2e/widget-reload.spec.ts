@@ -1,15 +1,29 @@
 // Leaving the page, and coming back to what was unfinished.
 import { dirname } from 'node:path';
-import { eventually, md5, MiB, randomData } from '../test/support/data.js';
-import { button, chooserOpenedBy, drop, expect, link, original, part, pick, record, test } from './support/widget.js';
+import { md5, MiB, randomData } from '../test/support/data.js';
+import {
+  button,
+  chooserOpenedBy,
+  countRecords,
+  drop,
+  expect,
+  holdLongTimers,
+  link,
+  original,
+  part,
+  pick,
+  record,
+  test,
+} from './support/widget.js';
 
 const data = randomData(24 * MiB);
 
 /** Waits until the server holds more than half, and reloads. Gives a function that tells what travels afterwards. */
 async function reloadMidway(page, relay) {
   relay.shape.mbit = 120;
-  await eventually('most of the file', () => relay.sent > 16 * MiB);
-  relay.shape.mbit = 8;
+  relay.release(16 * MiB);
+  await relay.held();
+  await expect.poll(() => countRecords(page)).toBe(1);
   page.once('dialog', (dialog) => dialog.accept());
   await page.reload();
   relay.cut();
@@ -58,7 +72,7 @@ test('a picked file is listed after a reload, and picking it again sends the res
   expect(sentSince()).toBeLessThan(16 * MiB);
   expect(md5(await original(url))).toBe(md5(data));
   await expect(part(page, 'unfinished')).toHaveCount(0);
-  await expect.poll(() => page.evaluate(countRecords)).toBe(0);
+  await expect.poll(() => countRecords(page)).toBe(0);
 });
 
 test('a dropped folder resumes with one click and no second pick', async ({ page, serve, slowly, embed, save }) => {
@@ -91,7 +105,7 @@ test("another tab's upload is unfinished only once that tab has closed", async (
   const origin = await embed(relay.url);
   await page.route('**/api/v1/chunks', () => undefined);
   await pick(page, save('film.bin', data));
-  await expect.poll(() => page.evaluate(countRecords)).toBe(1);
+  await expect.poll(() => countRecords(page)).toBe(1);
 
   const other = await context.newPage();
   await other.goto(origin);
@@ -100,15 +114,16 @@ test("another tab's upload is unfinished only once that tab has closed", async (
   await page.close();
   await button(part(other, 'unfinished'), 'Dismiss').click();
   await expect(part(other, 'unfinished')).toHaveCount(0);
-  await expect.poll(() => other.evaluate(countRecords)).toBe(0);
+  await expect.poll(() => countRecords(other)).toBe(0);
 });
 
 test('a page that leaves with the link at once has nothing unfinished', async ({ page, serve, embed, save }) => {
   const origin = await embed((await serve()).url, { handler: (_, response) => response.end('thanks') });
+  await holdLongTimers(page);
   await page.evaluate(() => addEventListener('softdrop:complete', () => location.assign('/thanks')));
   await pick(page, save('a.txt', 'a'));
   await page.waitForURL(`${origin}/thanks`);
-  expect(await page.evaluate(countRecords)).toBe(0);
+  expect(await countRecords(page)).toBe(0);
 });
 
 test('no-restore keeps nothing', async ({ page, serve, slowly, embed, save }) => {
@@ -131,11 +146,3 @@ test('it works where storage is blocked', async ({ page, serve, embed, save }) =
   expect(md5(await original(await link(page)))).toBe(md5(data));
   expect(problems).toEqual([]);
 });
-
-/** Runs in the page. */
-async function countRecords() {
-  const settled = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
-  const database = await settled(indexedDB.open('softdrop'));
-  database.onversionchange = () => database.close();
-  return settled(database.transaction('unfinished').objectStore('unfinished').count());
-}

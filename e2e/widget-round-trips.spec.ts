@@ -1,6 +1,6 @@
 // What the widget asks of the server besides sending the bytes.
 import { request } from 'node:http';
-import { md5, MiB, randomData } from '../test/support/data.js';
+import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { startGateway } from '../test/support/gateway.js';
 import { unzipAt } from '../test/support/zip.js';
 import { expect, link, pick, test } from './support/widget.js';
@@ -24,7 +24,9 @@ test('each URL costs one preflight, and all are asked before the first byte', as
         ),
       );
     // The preflights get their answers first, as they do on a link with any latency.
-    setTimeout(forward, path.endsWith('limits') ? 1000 : 0);
+    const askedAhead = () => seen.filter(({ method, preflightFor }) => method === 'OPTIONS' && !preflightFor).length;
+    if (path.endsWith('limits')) eventually('the preflights', () => askedAhead() >= 4).then(forward);
+    else forward();
   });
   await embed(proxy);
   await pick(page, save('a.bin', randomData(8 * MiB)));

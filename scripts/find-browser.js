@@ -19,3 +19,10 @@ export function chromiumOptions() {
     ],
   };
 }
+
+/** The tests prefer the headless shell, as Playwright itself does: a page costs a third of what it does in Chromium. */
+export function testBrowserOptions() {
+  const options = chromiumOptions();
+  const shell = process.env.CHROMIUM ? undefined : findProgram('chromium-headless-shell');
+  return { ...options, executablePath: shell ?? options.executablePath };
+}

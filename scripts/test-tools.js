@@ -1,7 +1,7 @@
 // The programs that `npm test` needs besides Node, each with the Debian package that has it.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { chromiumOptions, findProgram } from './find-browser.js';
+import { findProgram, testBrowserOptions } from './find-browser.js';
 
 const TOOLS = {
   'firefox-esr': () => process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox'),
@@ -17,12 +17,12 @@ const TOOLS = {
 
 async function hasChromium() {
   const { chromium } = await import('playwright');
-  return existsSync(chromiumOptions().executablePath ?? chromium.executablePath());
+  return existsSync(testBrowserOptions().executablePath ?? chromium.executablePath());
 }
 
 async function missingPackages() {
   const missing = Object.keys(TOOLS).filter((name) => !TOOLS[name]());
-  return (await hasChromium()) ? missing : ['chromium', ...missing];
+  return (await hasChromium()) ? missing : ['chromium-headless-shell', ...missing];
 }
 
 /** As root on Debian it installs them. Otherwise it has Playwright fetch Chromium, and says how to get the rest. */
@@ -32,7 +32,7 @@ export async function ensureTestTools() {
     const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
     execFileSync('apt-get', ['update', '-qq'], options);
     execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...missing], options);
-  } else if (missing.includes('chromium')) {
+  } else if (missing.includes('chromium-headless-shell')) {
     spawnSync('npx playwright install chromium', { stdio: 'inherit', shell: true });
   }
   missing = await missingPackages();

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Api, call, need, plus } from './support/api.js';
 import { eventually, MiB, randomData } from './support/data.js';
-import { startGateway } from './support/gateway.js';
+import { freePort } from './support/ports.js';
 import { startService, storedPaths } from './support/service.js';
 import { ADMIN_TOKEN, bearing } from './support/users.js';
 
@@ -109,10 +109,8 @@ test('keeps recent errors, from requests and from hooks, without their links', a
 });
 
 test('shows a mail that could not be sent', async () => {
-  const closed = await startGateway(0);
-  closed.close();
   const mail = {
-    smtpUrl: `smtp://127.0.0.1:${closed.port}`,
+    smtpUrl: `smtp://127.0.0.1:${await freePort()}`,
     mailFrom: 'drop@example.org',
     publicUrl: 'https://example.org',
   };

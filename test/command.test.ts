@@ -33,7 +33,7 @@ test('what was acknowledged survives kill -9, and the lock on the data does not'
 });
 
 test('unknown and malformed addresses get problem documents too', async () => {
-  const { url } = await startServer();
+  const { url } = await startServer({ PORT: 0 });
   expect(need(404, await call(`${url}/nothing`)).code).toBe('not_found');
   expect(need(400, await call(`${url}/d/%zz`)).code).toBe('invalid_request');
 });

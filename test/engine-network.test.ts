@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createNodePlatform } from '../client/engine/node/platform.js';
 import { startCommand } from './support/command.js';
+import { rowCounts } from './support/data-directory.js';
 import { eventually, MiB, randomData } from './support/data.js';
 import { batchOf, expectDelivery, forThisTest, statesOf } from './support/engine.js';
 import { startGateway, startNginx } from './support/gateway.js';
@@ -43,11 +44,13 @@ describe('a bad network', () => {
 
   test('a restart is waited out, and keeps the size of chunks', async () => {
     const own = await forThisTest(startCommand());
-    const relay = await forThisTest(startRelay(own.port, SLOW));
+    const relay = await forThisTest(startRelay(own.port, { ...SLOW, holdAt: 16 * MiB }));
     const batch = batchOf(relay.url, one);
     const done = batch.submit();
-    await eventually('two thirds', () => relay.sent > 16 * MiB);
+    await relay.held();
+    await eventually('chunks on record', () => rowCounts(own.dataDir).chunks >= 10);
     await own.stop();
+    relay.hurry();
     await eventually('the wait', () => batch.state === 'waiting');
     await own.start();
     batch.resume();

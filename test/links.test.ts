@@ -1,6 +1,7 @@
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Api, bytesAt, call, md5At, need, plus } from './support/api.js';
 import { eventually, md5, MiB, randomData } from './support/data.js';
+import { setClockAhead } from './support/fake-time.js';
 import { rowCounts, startService, storedPaths } from './support/service.js';
 
 const DAY = 86_400_000;
@@ -15,13 +16,6 @@ async function sent(options, settings) {
   const api = new Api(service.url);
   return { service, api, ...(await api.send(data, { name: 'salaries.bin', options })) };
 }
-
-/** Moves the clock on, and leaves it running. */
-function skip(ms) {
-  const now = Date.now;
-  vi.spyOn(Date, 'now').mockImplementation(() => now() + ms);
-}
-afterEach(() => vi.restoreAllMocks());
 
 async function ticketFor(url, headers) {
   const answer = await call(asking(url), { redirect: 'manual', headers });
@@ -38,12 +32,11 @@ describe('expiry', () => {
     await (await api.open(randomData(2 * MiB, 'idle'))).putAll([0]);
     expect(storedPaths(service.dataDir)).toHaveLength(5);
 
-    skip(4 * DAY);
+    setClockAhead(4 * DAY);
     await eventually('the unfinished ones to go', () => storedPaths(service.dataDir).length === 3);
     expect(await md5At(url)).toBe(md5(data));
 
-    vi.restoreAllMocks();
-    skip(34 * DAY);
+    setClockAhead(34 * DAY);
     await eventually(
       'only the marks to be left',
       () => Object.keys(rowCounts(service.dataDir)).join() === 'ended_links',
@@ -51,15 +44,14 @@ describe('expiry', () => {
     expect(storedPaths(service.dataDir)).toEqual([]);
     for (const address of [url, pageUrl]) expect(need(410, await call(address)).detail).toContain('expired');
 
-    vi.restoreAllMocks();
-    skip(36 * DAY);
+    setClockAhead(36 * DAY);
     need(404, await call(url));
     await eventually('the marks to go', () => Object.keys(rowCounts(service.dataDir)).length === 0);
   });
 
   test('a link ends on time even before a sweep', async () => {
     const { url } = await sent({ keepDays: 1 }, { sweepSeconds: 3600 });
-    skip(DAY);
+    setClockAhead(DAY);
     need(410, await call(url));
   });
 });
@@ -110,10 +102,9 @@ describe('a download limit', () => {
   test('the last ticket resumes for hours, and then the bytes are freed', async () => {
     const { service, url } = await sent({ maxDownloads: 1 });
     const ticket = await ticketFor(url);
-    skip(DAY / 4);
+    setClockAhead(DAY / 4);
     expect(md5((await call(ticket, { headers: { range: 'bytes=1000-' } })).bytes)).toBe(md5(data.subarray(1000)));
-    vi.restoreAllMocks();
-    skip(DAY);
+    setClockAhead(DAY);
     need(410, await call(ticket));
     await eventually('the bytes to go', () => storedPaths(service.dataDir).length === 0);
     expect(need(410, await call(url)).detail).toContain('used as often');

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Api, call, need } from './support/api.js';
 import { eventually, md5, randomData } from './support/data.js';
+import { holdIntervals } from './support/fake-time.js';
 import { postSoft } from './support/forms.js';
 import { rowCounts, startServer, startService, storedPaths } from './support/service.js';
 import { startSmtp } from './support/smtp.js';
@@ -13,6 +14,8 @@ const PUBLIC_URL = 'https://files.example.org/drop';
 async function setUp(options, smtpOptions) {
   const smtp = await startSmtp(smtpOptions);
   onTestFinished(smtp.close);
+  // Nothing is sent until the test waits for it.
+  const pass = holdIntervals();
   const service = await startService({
     smtpUrl: smtp.url,
     mailFrom: 'Drop <drop@example.org>',
@@ -21,11 +24,15 @@ async function setUp(options, smtpOptions) {
   });
   const send = async (to, more = [['f', data, 'a.bin']], headers = {}) =>
     need(200, await postSoft(service, [...more, ['_soft_mail_sendto', to]], headers));
+  const sendUntil = (what, probe) => {
+    let turns = 0;
+    return eventually(what, () => probe() || (turns++ % 10 === 0 && pass(1000)));
+  };
   const delivered = async () => {
-    await eventually('an empty outbox', () => !rowCounts(service.dataDir).outbox);
+    await sendUntil('an empty outbox', () => !rowCounts(service.dataDir).outbox);
     return smtp.mails.toSorted((a, b) => a.rcptTo[0].localeCompare(b.rcptTo[0]));
   };
-  return { smtp, service, send, delivered };
+  return { smtp, service, send, sendUntil, delivered };
 }
 
 test('each recipient gets the link, the files and the expiry, and what was typed stays text', async () => {
@@ -103,32 +110,28 @@ describe('attachments', () => {
   });
 
   test('that are damaged are never sent', async () => {
-    const { smtp, service, send, delivered } = await setUp({ mailAttachSize: '1MB' });
-    smtp.down = true;
+    const { service, send, delivered } = await setUp({ mailAttachSize: '1MB' });
     await send(ann);
     for (const path of storedPaths(service.dataDir)) writeFileSync(path, randomData(2048, 'other'));
-    smtp.down = false;
     expect(await delivered()).toMatchObject([{ attachments: [] }]);
   });
 });
 
 describe('the outbox', () => {
   test('retries a recipient who is put off, and neither one who has it nor one who is unknown', async () => {
-    const { smtp, send } = await setUp();
+    const { smtp, send, sendUntil } = await setUp();
     smtp.answers = { [bo]: 451, 'gone@example.org': 550 };
     await send(`${ann} ${bo} gone@example.org`);
-    await eventually('three attempts', () => smtp.recipients.length === 3);
+    await sendUntil('three attempts', () => smtp.recipients.length === 3);
     smtp.answers = {};
-    await eventually('the retry', () => smtp.mails.length === 2);
+    await sendUntil('the retry', () => smtp.mails.length === 2);
     expect(smtp.recipients.toSorted()).toEqual([ann, bo, bo, 'gone@example.org']);
   });
 
   test('drops the mail of a transfer that was deleted meanwhile', async () => {
-    const { smtp, service, send, delivered } = await setUp();
-    smtp.down = true;
+    const { service, send, delivered } = await setUp();
     const { deleteUrl } = await send(ann);
     need(204, await call(deleteUrl.replace(PUBLIC_URL, service.url), { method: 'DELETE' }));
-    smtp.down = false;
     expect(await delivered()).toEqual([]);
   });
 });

@@ -9,6 +9,7 @@ import { describe, expect, test } from 'vitest';
 import { softdrop } from '../server/index.js';
 import { bytesAt, call, need } from './support/api.js';
 import { eventually, md5, MiB, randomData } from './support/data.js';
+import { holdIntervals } from './support/fake-time.js';
 import { postForm, postSoft, SOFT_PATH } from './support/forms.js';
 import { listen, rowCounts, scratchFolder, startService, storedPaths } from './support/service.js';
 import { unzipAt } from './support/zip.js';
@@ -159,15 +160,18 @@ describe('a refused form', () => {
 
   test.each([
     ['disconnects', (client) => client.destroy()],
-    ['falls silent', () => {}],
+    ['falls silent', (_, pass) => pass(1000)],
   ])('leaves nothing when its sender %s in the second file', async (_, leave) => {
+    const pass = holdIntervals();
     const service = await startService({ stallSeconds: 0.5 });
     const headers = { 'content-type': 'multipart/form-data; boundary=B' };
     const client = request(service.url + SOFT_PATH, { method: 'POST', headers }).on('error', () => {});
     client.write(`--B\r\nContent-Disposition: form-data; filename="a"\r\n\r\n${'x'.repeat(5000)}\r\n`.repeat(2));
     await eventually('the first file', () => rowCounts(service.dataDir).files === 1);
-    leave(client);
-    await eventually('an empty service', () => Object.keys(rowCounts(service.dataDir)).length === 0);
+    await eventually('an empty service', () => {
+      leave(client, pass);
+      return Object.keys(rowCounts(service.dataDir)).length === 0;
+    });
     expect([storedPaths(service.dataDir), service.logged]).toEqual([[], []]);
   });
 

@@ -4,6 +4,7 @@ import { Upload } from 'tus-js-client';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { call, md5At, need } from './support/api.js';
 import { eventually, md5, MiB, randomData } from './support/data.js';
+import { setClockAhead } from './support/fake-time.js';
 import { startGateway } from './support/gateway.js';
 import { rowCounts, startService, storedPaths } from './support/service.js';
 import { JWT_SECRET, tokenFor } from './support/users.js';
@@ -257,11 +258,12 @@ describe('the protocol', () => {
   });
 
   test('an idle upload expires when it said it would, and a finished one lasts as its link does', async () => {
-    const { url: base } = await startService({ unfinishedDays: 2 / 86_400, sweepSeconds: 0.1 });
+    const { url: base } = await startService({ unfinishedDays: 1, sweepSeconds: 0.1 });
     const finished = await post(base, SMALL.length, PIECE, SMALL);
     const { headers } = await post(base, SMALL.length, PIECE, SMALL.subarray(0, 10));
     const expires = Date.parse(headers.get('upload-expires'));
-    expect(expires - Date.now()).toBeLessThanOrEqual(2000);
+    expect(expires - Date.now()).toBeLessThanOrEqual(86_400_000);
+    setClockAhead(expires - Date.now() - 500);
     await eventually('the expiry', async () => (await tus('HEAD', headers.get('location'))).status === 404);
     expect(Date.now()).toBeGreaterThanOrEqual(expires);
     expect(linkIn(await tus('HEAD', finished.headers.get('location')))).toContain(linkIn(finished));

@@ -3,6 +3,7 @@ import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
 import { bytesAt, call, md5At, need, plus } from './support/api.js';
 import { eventually, md5, MiB, randomData } from './support/data.js';
+import { setClockAhead } from './support/fake-time.js';
 import { rowCounts, startService, storedPaths } from './support/service.js';
 import { JWT_SECRET, tokenFor } from './support/users.js';
 import { CHUNK, WebUpload } from './support/webuploader.js';
@@ -254,9 +255,10 @@ describe("the service's rules", () => {
   });
 
   test('abandoned chunks and unmerged files expire', async () => {
-    const { url, dataDir } = await startService({ unfinishedDays: 0.00002, sweepSeconds: 0.1 });
+    const { url, dataDir } = await startService({ unfinishedDays: 1, sweepSeconds: 0.1 });
     await new WebUpload(url, DATA).putAll([0]);
     await new WebUpload(url, DATA, { fileMd5: 'whole', chunkSize: MiB }).putAll();
+    setClockAhead(86_400_000);
     await eventually(
       'an empty store',
       () => storedPaths(dataDir).length + Object.keys(rowCounts(dataDir)).length === 0,

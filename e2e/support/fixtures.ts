@@ -17,9 +17,23 @@ export const test = base.extend({
     for (const step of steps) await step();
   },
 
-  /** `serve(settings)` starts the real command. */
-  async serve({ atEnd }, use) {
+  sharedServer: [
+    // eslint-disable-next-line no-empty-pattern -- As above.
+    async ({}, use) => {
+      const { url, port, close } = await startCommand();
+      await use({ url, port });
+      await close();
+    },
+    { scope: 'worker' },
+  ],
+
+  /**
+   * `serve()` gives the `url` and `port` of the real command with its defaults, which the tests of a worker share.
+   * `serve(settings)`, even with `{}`, starts one for this test alone, which it may stop or look into.
+   */
+  async serve({ atEnd, sharedServer }, use) {
     await use(async (settings) => {
+      if (!settings) return sharedServer;
       const server = await startCommand(settings);
       atEnd(server.close);
       return server;

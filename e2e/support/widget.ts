@@ -1,17 +1,17 @@
 // What a visitor does with <soft-drop>, on a page of another origin than the server's.
-import { md5 } from '../../test/support/data.js';
+import { md5, MiB } from '../../test/support/data.js';
 import { startRelay } from '../../test/support/relay.js';
 import { test as base, expect } from './fixtures.js';
 
 export { expect };
 
 export const test = base.extend({
-  /** `slowly(server)` gives a relay to it that carries 8 Mbit/s, until its `hurry()` is called. */
+  /** `slowly(server)` gives a relay to it that carries 8 Mbit/s and no more than 3 MiB, until its `hurry()` is called. */
   async slowly({ atEnd }, use) {
     await use(async (server) => {
-      const relay = await startRelay(server.port, { mbit: 8, windowBytes: 64 * 1024 });
+      const relay = await startRelay(server.port, { mbit: 8, windowBytes: 64 * 1024, holdAt: 3 * MiB });
       atEnd(relay.close);
-      return Object.assign(relay, { hurry: () => (relay.shape.mbit = Infinity) });
+      return relay;
     });
   },
 
@@ -107,4 +107,25 @@ export async function record(page, name) {
     return details;
   }, name);
   return () => details.jsonValue();
+}
+
+/** The number of unfinished uploads that the widget has on record. */
+export function countRecords(page) {
+  return page.evaluate(async () => {
+    // Opening it before the widget has would make it, without its store.
+    if ((await indexedDB.databases()).length === 0) return undefined;
+    const settled = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+    const database = await settled(indexedDB.open('softdrop'));
+    return settled(database.transaction('unfinished').objectStore('unfinished').count()).finally(() =>
+      database.close(),
+    );
+  });
+}
+
+/** From now on the page's longer timers never fire: a notice stays, and nothing is given up for being slow. */
+export function holdLongTimers(page) {
+  return page.evaluate(() => {
+    const start = setTimeout;
+    window.setTimeout = (work, ms, ...rest) => start(work, ms > 250 ? 2 ** 30 : ms, ...rest);
+  });
 }

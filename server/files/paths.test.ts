@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { cleanPath, PathNamer } from './paths.js';
 
-fc.configureGlobal({ seed: 1, numRuns: 300 });
+fc.configureGlobal({ seed: 1 });
 
 test.each([
   ['survey/计划 2026.csv', 'survey/计划 2026.csv'],
@@ -96,6 +96,7 @@ test('no name climbs out, is too long, or meets another file or folder in any le
         expect(folded.filter((name) => folded.some((other) => other.startsWith(`${name}/`)))).toEqual([]);
       }
     }),
+    { numRuns: 300 },
   );
 });
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { chromium } from 'playwright';
 import { Upload as TusUpload } from 'tus-js-client';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
-import { chromiumOptions } from '../../scripts/find-browser.js';
+import { testBrowserOptions } from '../../scripts/find-browser.js';
 import { Api, call, md5At, need, plus } from '../support/api.js';
 import { eventually, md5, MiB, randomData, sleep } from '../support/data.js';
 import { forThisTest } from '../support/engine.js';
@@ -49,8 +49,8 @@ test("a browser's upload through the balancer survives the loss of two nodes, an
   const [folder, data] = [mkdtempSync(join(tmpdir(), 'softdrop-files-')), randomData(100 * MiB)];
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, 'film.bin'), data);
-  const line = await forThisTest(startRelay(cluster.port, { mbit: 150 }));
-  const page = await (await forThisTest(chromium.launch(chromiumOptions()))).newPage();
+  const line = await forThisTest(startRelay(cluster.port, { mbit: 150, holdAt: 75 * MiB }));
+  const page = await (await forThisTest(chromium.launch(testBrowserOptions()))).newPage();
   await page.goto(line.url);
   await page.locator('soft-drop input[type=file]').first().setInputFiles(join(folder, 'film.bin'));
 
@@ -59,6 +59,7 @@ test("a browser's upload through the balancer survives the loss of two nodes, an
   await eventually('more of the file', () => line.sent > 70 * MiB, 60_000);
   expect((await place.rowCounts()).files).toBeUndefined();
   await kill(cluster.nodes[1]);
+  line.hurry();
 
   const link = await page.locator('soft-drop a[part~="link"]').first().getAttribute('href', { timeout: 90_000 });
   await killed.shift().start();

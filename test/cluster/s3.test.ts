@@ -88,7 +88,7 @@ test('a read goes on where it was cut, or where it timed out under a slow reader
 });
 
 test('a silent S3 is given up after two attempts, and clearing up does not wait again', async () => {
-  const { proxy, store } = await behind(startGateway, { patienceMs: 300 });
+  const { proxy, store } = await behind(startGateway, { patienceMs: 1000 });
   proxy.intercept = () => true;
   await expect(store.write('key', [Buffer.from('x')])).rejects.toMatchObject({ code: 'unavailable' });
   await expect(store.remove(['key'])).rejects.toMatchObject({ code: 'unavailable' });

@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Api, md5At } from '../support/api.js';
 import { md5, MiB, randomData } from '../support/data.js';
+import { freePort } from '../support/ports.js';
 import { scratchFolder, startServer, startService } from '../support/service.js';
 import { newPlace, sharedServers } from './support/place.js';
 import { DATABASE_PASSWORD, query } from './support/postgres.js';
-import { freePort } from './support/programs.js';
 
 afterEach(() => vi.unstubAllEnvs());
 

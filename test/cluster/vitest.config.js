@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
-const shared = { root, testTimeout: 120_000, hookTimeout: 60_000 };
+const shared = { root, isolate: false, testTimeout: 120_000, hookTimeout: 60_000 };
 
 /** The tests in test/ that run here once more, on PostgreSQL and S3. */
 const REPEATED = [

@@ -98,18 +98,19 @@ describe.for(Object.keys(REQUESTS))('by %s', (way) => {
 });
 
 test('the command drops a silent connection and trickled headers, and sets no limit on a body that moves', async () => {
-  const { port } = await startServer({ STALL_SECONDS: 0.5 });
+  const { port } = await startServer({ STALL_SECONDS: 1.5 });
   const [silent, trickling] = [dial(port, ''), dial(port, 'GET / HTTP/1.1\r\n')];
   trickle(trickling.socket, 'A: b\r\n');
   const slow = dial(port, headOf(REQUESTS.put()));
   const answers = Promise.all([silent, trickling, slow].map(({ heard }) => heard()));
-  for (let at = 0; at < DATA.length; at += 10_000, await sleep(40)) slow.socket.write(DATA.subarray(at, at + 10_000));
+  for (let at = 0; at < DATA.length; at += 10_000, await sleep(90)) slow.socket.write(DATA.subarray(at, at + 10_000));
   expect((await answers).map((answer) => answer.slice(9, 12))).toEqual(['408', '408', '201']);
 });
 
 test('a reader that never reads loses its connection, and with it the hold on a deleted file', async () => {
-  const { url, port, dataDir } = await startService({ stallSeconds: 0.1 });
+  const { url, port, dataDir, restart } = await startService();
   const link = (await call(`${url}/put/a.bin?simple=y`, { method: 'PUT', body: randomData(30 * MiB) })).text.trim();
+  await restart({ stallSeconds: 0.1 });
   const [path] = storedPaths(dataDir);
   const isOpen = () => readdirSync('/proc/self/fd').some((fd) => targetOf(fd) === path);
   dial(port, `GET ${link.slice(url.length)} HTTP/1.1\r\nHost: localhost\r\n\r\n`).socket.pause();

@@ -5,6 +5,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { freePort } from './ports.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/server/cli/main.js', import.meta.url));
 
@@ -20,12 +21,12 @@ export async function startCommand(settings = {}, { env = {}, wrapper = [], comm
   const server = {
     dataDir,
     url: '',
-    port: 0,
+    port: settings.PORT ?? (await freePort()),
     pid: 0,
     output: '',
     /** Starts it, or starts it again on the same port and data. */
     async start(changes = {}) {
-      const all = Object.entries({ PORT: server.port, ...settings, DATA_DIR: dataDir, ...changes });
+      const all = Object.entries({ ...settings, PORT: server.port, DATA_DIR: dataDir, ...changes });
       const variables = Object.fromEntries(all.map(([name, value]) => [`SOFTDROP_${name}`, String(value)]));
       const [program, ...args] = [...wrapper, process.execPath, command, 'serve'];
       child = spawn(program, args, {

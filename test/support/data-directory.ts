@@ -1,15 +1,24 @@
 // Looks into a service's data directory from outside.
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 
+/** The service may remove a folder while this walks it, at which Node's own recursion throws. */
+function filesBelow(folder) {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) =>
+      entry.isDirectory() ? filesBelow(join(folder, entry.name)) : join(folder, entry.name),
+    );
+  } catch (error) {
+    if (error.code === 'ENOENT') return [];
+    throw error;
+  }
+}
+
 /** The paths of all files and chunks in a data directory. */
 export function storedPaths(dataDir) {
-  return ['files', 'chunks']
-    .flatMap((folder) =>
-      readdirSync(join(dataDir, folder), { recursive: true }).map((path) => join(dataDir, folder, path)),
-    )
-    .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+  const folders = readdirSync(dataDir, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  return folders.flatMap(({ name }) => filesBelow(join(dataDir, name)));
 }
 
 /** The number of rows in each table that has any. */

@@ -13,11 +13,11 @@ export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** Polls until `probe` gives something truthy, and returns that. */
 export async function eventually(what, probe, patienceMs = 30_000) {
-  const deadline = Date.now() + patienceMs;
+  const deadline = performance.now() + patienceMs;
   do {
     const result = await probe();
     if (result) return result;
     await sleep(20);
-  } while (Date.now() < deadline);
+  } while (performance.now() < deadline);
   throw new Error(`Gave up waiting for ${what}`);
 }

@@ -1,9 +1,10 @@
 // The engine in Node, against the real command.
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { createClientWith, createCommons } from '../../client/engine/client.js';
+import { storedPaths } from './data-directory.js';
 import { md5 } from './data.js';
 
 /** Closes a server, relay or gateway when the test ends. */
@@ -48,7 +49,8 @@ export async function expectDelivery(transfer, files) {
 
 /** The bytes of uploads and files in a data directory. */
 export function storedBytes(dataDir) {
-  const names = readdirSync(dataDir, { recursive: true }).filter((name) => dirname(name) !== '.');
-  const found = names.map((name) => statSync(join(dataDir, name), { throwIfNoEntry: false }));
-  return found.reduce((total, stats) => total + (stats?.isFile() ? stats.size : 0), 0);
+  return storedPaths(dataDir).reduce(
+    (total, path) => total + (statSync(path, { throwIfNoEntry: false })?.size ?? 0),
+    0,
+  );
 }

@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findProgram } from '../../scripts/find-browser.js';
 import { eventually } from './data.js';
+import { freePort } from './ports.js';
 
 /**
  * `gateway.intercept(seen, { response, answer, forward })` may deal with a request itself, and then returns something
@@ -29,7 +30,7 @@ export async function startGateway(port, intercept = undefined) {
     gateway.seen.push({ ...seen, time: Date.now() });
     return gateway.intercept?.(seen, { response, answer, forward }) || forward();
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(await freePort(), '127.0.0.1'), 'listening');
   const gateway = {
     port: server.address().port,
     url: `http://127.0.0.1:${server.address().port}`,
@@ -51,8 +52,8 @@ export function startNginx(port, directives = '') {
 export async function runNginx(serversAt) {
   const program = findProgram('nginx') ?? ['/usr/sbin/nginx'].find(existsSync);
   if (!program) throw new Error('This test needs nginx. On Debian: apt-get install nginx-light');
-  const spare = await startGateway(0);
-  spare.close();
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}`;
   const folder = mkdtempSync(join(tmpdir(), 'softdrop-nginx-'));
   // Under root, the workers run as another user.
   chmodSync(folder, 0o755);
@@ -60,7 +61,7 @@ export async function runNginx(serversAt) {
   writeFileSync(
     join(folder, 'nginx.conf'),
     `daemon off; pid nginx.pid; events {}
-    http { access_log off; ${temporary.join(' ')} ${serversAt(`127.0.0.1:${spare.port}`)} }`,
+    http { access_log off; ${temporary.join(' ')} ${serversAt(`127.0.0.1:${port}`)} }`,
   );
   const child = spawn(program, ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], { stdio: 'ignore' });
   const ended = once(child, 'close');
@@ -69,9 +70,9 @@ export async function runNginx(serversAt) {
     await ended;
     rmSync(folder, { recursive: true, force: true });
   }
-  await eventually('nginx', () => fetch(spare.url, { method: 'HEAD' }).catch(() => false)).catch(async (error) => {
+  await eventually('nginx', () => fetch(url, { method: 'HEAD' }).catch(() => false)).catch(async (error) => {
     await close();
     throw error;
   });
-  return { port: spare.port, url: spare.url, close };
+  return { port, url, close };
 }

@@ -1,10 +1,13 @@
 // A network between a client and a loopback server: it counts, slows, delays, cuts, stalls and damages.
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { sleep } from './data.js';
+import { eventually, sleep } from './data.js';
+
+/** No request without file bytes is longer. */
+const SMALL_PIECE = 4096;
 
 /** One direction of a connection: pieces arrive in order, each at its time, and the sender waits for a full window. */
-function createLane(from, to, { arrivalOf, shape, onArrival }) {
+function createLane(from, to, { arrivalOf, shape, onArrival, isHeld }) {
   const travelling = [];
   let unacknowledged = 0;
   let timer;
@@ -19,6 +22,7 @@ function createLane(from, to, { arrivalOf, shape, onArrival }) {
   function deliver() {
     timer = undefined;
     while (!stalled && travelling.length > 0) {
+      if (travelling[0].piece?.length > SMALL_PIECE && !to.destroyed && isHeld?.()) return;
       const early = travelling[0].due - performance.now();
       if (early > 0.5) return void (timer = setTimeout(deliver, early));
       const { piece } = travelling.shift();
@@ -42,6 +46,13 @@ function createLane(from, to, { arrivalOf, shape, onArrival }) {
   // A reset is followed by `close`, which the other side then sees.
   from.on('error', () => undefined);
   return {
+    isBusy: () => travelling.length > 0 && !stalled,
+    goOn: () => timer ?? deliver(),
+    hurry() {
+      for (const traveller of travelling) traveller.due = 0;
+      clearTimeout(timer);
+      deliver();
+    },
     stall() {
       stalled = true;
       flow();
@@ -59,8 +70,9 @@ function createLane(from, to, { arrivalOf, shape, onArrival }) {
 /**
  * `mbit` caps what all connections together send toward the server, and `downMbit` what comes back. `rttMs` is the
  * round trip. `windowBytes` caps what one connection has under way. They can be changed later through `shape`.
+ * Once `holdAt` bytes have reached the server, only small requests pass, so an upload cannot end before the test has acted.
  */
-export async function startRelay(port, options = {}) {
+export async function startRelay(port, { holdAt = Infinity, ...options } = {}) {
   const shape = { mbit: Infinity, downMbit: Infinity, rttMs: 0, windowBytes: 4 * 2 ** 20, ...options };
   const connections = new Set();
   const flips = { up: [], down: [] };
@@ -69,6 +81,7 @@ export async function startRelay(port, options = {}) {
   function wire(rate) {
     let busyUntil = 0;
     return (bytes) => {
+      if (shape[rate] === Infinity) busyUntil = 0;
       busyUntil = Math.max(busyUntil, performance.now()) + bytes / (shape[rate] * 125);
       return busyUntil + shape.rttMs / 2;
     };
@@ -83,7 +96,7 @@ export async function startRelay(port, options = {}) {
     }
     return piece;
   };
-  const upward = { shape, arrivalOf: wire('mbit'), onArrival: tally('sent', 'up') };
+  const upward = { shape, arrivalOf: wire('mbit'), onArrival: tally('sent', 'up'), isHeld: () => relay.sent >= holdAt };
   const downward = { shape, arrivalOf: wire('downMbit'), onArrival: tally('received', 'down') };
 
   const server = createServer({ noDelay: true }, (client) => {
@@ -117,9 +130,26 @@ export async function startRelay(port, options = {}) {
     },
     /** Every open connection stays open, and carries nothing more. New ones work. */
     stall: () => everyLane().forEach((lane) => lane.stall()),
+    /** Resolves once uploads are held. */
+    held: () => eventually(`${holdAt} bytes`, () => relay.sent >= holdAt),
+    /** Lets held uploads go on, for good or until `sent` is `nextHoldAt`. */
+    release(nextHoldAt = Infinity) {
+      holdAt = nextHoldAt;
+      everyLane().forEach((lane) => lane.goOn());
+    },
+    /** From now on nothing is held or slowed on its way to the server. */
+    hurry() {
+      [holdAt, shape.mbit] = [Infinity, Infinity];
+      everyLane().forEach((lane) => lane.hurry());
+    },
     /** Resolves once nothing has reached the server for a while: a closed socket's buffer still drains. */
     async quiet() {
-      for (let before = -1; before !== relay.sent; await sleep(300)) before = relay.sent;
+      let before;
+      do {
+        before = relay.sent;
+        // After a busy spell timers run first, and what has arrived meanwhile must be read too.
+        await sleep(300).then(() => new Promise(setImmediate));
+      } while (before !== relay.sent || everyLane().some((lane) => lane.isBusy()));
     },
     /** While it is down, every connection is reset. */
     setDown(value) {

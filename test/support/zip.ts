@@ -23,7 +23,7 @@ json.dump(result, sys.stdout)`;
 
 /** Checks every CRC. `files` maps each file's path to its MD5; `fields` and `listed` come from metadata.xml. */
 export async function unzip(bytes) {
-  const running = promisify(execFile)('python3', ['-c', SCRIPT], { maxBuffer: 2 ** 28 });
+  const running = promisify(execFile)('python3', ['-I', '-S', '-c', SCRIPT], { maxBuffer: 2 ** 28 });
   running.child.stdin.end(bytes);
   return JSON.parse((await running).stdout);
 }
@@ -32,6 +32,7 @@ export const unzipAt = async (url, init) => unzip(await bytesAt(url, init));
 
 /** Maps each entry's name to the number of bytes that Java's ZipInputStream read of it. */
 export async function readWithJava(path) {
-  const { stdout } = await promisify(execFile)('java', [fileURLToPath(new URL('ReadZip.java', import.meta.url)), path]);
+  const program = fileURLToPath(new URL('ReadZip.java', import.meta.url));
+  const { stdout } = await promisify(execFile)('java', ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', program, path]);
   return Object.fromEntries([...stdout.matchAll(/^(\d+) (.*)$/gm)].map(([, size, name]) => [name, Number(size)]));
 }

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { startCommand } from '../../support/command.js';
 import { runNginx } from '../../support/gateway.js';
+import { freePort } from '../../support/ports.js';
 import { awsVariables } from './minio.js';
-import { freePort } from './programs.js';
 
 /** The example's own configuration, with these ports in place of its three nodes. */
 function startBalancer(ports) {

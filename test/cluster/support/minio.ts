@@ -2,7 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { devNull, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { S3 } from '@aws-sdk/client-s3';
-import { freePort, minioProgram, runServer } from './programs.js';
+import { freePort } from '../../support/ports.js';
+import { minioProgram, runServer } from './programs.js';
 
 const credentials = { accessKeyId: 'softdrop', secretAccessKey: 'only-for-tests' };
 

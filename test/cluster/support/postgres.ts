@@ -3,7 +3,8 @@ import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
-import { freePort, postgresProgram, runServer } from './programs.js';
+import { freePort } from '../../support/ports.js';
+import { postgresProgram, runServer } from './programs.js';
 
 export const DATABASE_PASSWORD = 'only-for-tests';
 

@@ -1,9 +1,7 @@
 // Finds and runs the servers that the cluster tests need.
 import { spawn } from 'node:child_process';
-import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { findProgram } from '../../../scripts/find-browser.js';
 import { eventually } from '../../support/data.js';
 
@@ -25,16 +23,6 @@ export function minioProgram() {
     process.env.MINIO || findProgram('minio'),
     'minio, on PATH or named by the variable MINIO. To get it: micromamba create -p ~/minio -c conda-forge minio-server',
   );
-}
-
-/** Below the ports that the system hands out by itself, so that no connection takes it while its server is down. */
-export async function freePort() {
-  for (;;) {
-    const port = randomInt(10_000, 32_000);
-    const server = createServer().listen(port, '127.0.0.1');
-    const isFree = await once(server, 'listening').catch(() => false);
-    if (isFree) return once(server.close(), 'close').then(() => port);
-  }
 }
 
 /** Resolves once `isReady` does. Gives the process's id, and `stop(signal)`. */
