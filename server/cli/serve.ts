@@ -8,6 +8,7 @@ import type { Settings } from '../settings/declarations.js';
 import { resolveSettings } from '../settings/resolve.js';
 import { codeOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
+import { acceptFirst } from './accept-first.js';
 import { continueOnRead } from './expect-continue.js';
 import { loggingOptions, logReasons } from './logging.js';
 import { describeSettings, readSettings, unknownVariables } from './read-settings.js';
@@ -73,6 +74,7 @@ export async function serve(args: string[]): Promise<void> {
   for (const name of unknownVariables(process.env)) app.log.warn(`${name} is no setting, and is ignored. See --help.`);
   hintAtSetupMistakes(app, settings);
   logReasons(app);
+  acceptFirst(app);
   continueOnRead(app.server);
   app.setNotFoundHandler((request, reply) => sendRefusal(nothingHere(), request, reply));
   try {
