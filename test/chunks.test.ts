@@ -91,6 +91,19 @@ describe('receiving', () => {
     expect(await md5At((await api.send(data)).url)).toBe(md5(data));
   });
 
+  test('a run that asks for it is turned away when its first chunk is held, and is not read to its end', async () => {
+    const { service, api } = await setUp();
+    const upload = await api.open(data);
+    const careful = await new Api(service.url, { ...api.headers, 'softdrop-if-missing': '1' }).open(data);
+    need(204, await careful.put(1));
+    const repeat = await careful.putPartly(1, upload.chunks(1, 4), 1000);
+    expect(await repeat.status).toBe(412);
+    await repeat.closed;
+    need(204, await upload.put(1, upload.chunks(1, 2)));
+    need(204, await careful.put(0, upload.chunks(0, 4)));
+    expect(await md5At((await api.send(data)).url)).toBe(md5(data));
+  });
+
   test('a stalled request does not block its retry, and cannot write afterwards', async () => {
     const { api } = await setUp();
     const upload = await api.open(data);

@@ -33,6 +33,22 @@ describe('a bad network', () => {
     expect(relay.sent).toBeLessThan(one['a.bin'].length + connections * MiB);
   });
 
+  test('a run that a browser repeats by itself is turned away, and only its rest is sent', async () => {
+    const files = { 'a.bin': randomData(6 * MiB) };
+    let repeated;
+    function deliverFirstChunk({ headers }, { forward }) {
+      if (repeated !== undefined || !headers['softdrop-if-missing']) return false;
+      repeated = Number(headers['softdrop-chunk']);
+      const body = files['a.bin'].subarray(repeated * MiB, (repeated + 1) * MiB);
+      const own = Object.entries(headers).filter(([name]) => name.startsWith('softdrop-'));
+      return fetch(`${server.url}/api/v1/chunks`, { method: 'PUT', headers: own, body }).then(() => forward());
+    }
+    const gateway = await forThisTest(startGateway(server.port, deliverFirstChunk));
+    await expectDelivery(await batchOf(gateway.url, files).submit(), files);
+    const firsts = gateway.requestsTo('chunks').map(({ headers }) => Number(headers['softdrop-chunk']));
+    expect(firsts.filter((first) => first === repeated || first === repeated + 1)).toEqual([repeated, repeated + 1]);
+  });
+
   test('a cut at the very start does not make small files travel one by one', async () => {
     const cutFirst = ({ route }, { response }) => route === 'checkFiles' && !cut && (cut = response.destroy());
     let cut;

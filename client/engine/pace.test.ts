@@ -18,7 +18,10 @@ test('a fast link gets every connection and long runs, which shorten toward the 
 
 test('runs that follow each other differ in length, within the largest', () => {
   const sizes = (pace) => [0, 1, 2, 3].map((turn) => pace.nextSize(Infinity, turn) / MiB);
-  expect([sizes(new Pace(6)), sizes(fastPace())]).toEqual([[1, 2, 0.5, 1], [32, 32, 16, 32]]);
+  expect([sizes(new Pace(6)), sizes(fastPace())]).toEqual([
+    [1, 2, 0.5, 1],
+    [32, 32, 16, 32],
+  ]);
 });
 
 test('a slow link keeps one connection and requests of two seconds', () => {

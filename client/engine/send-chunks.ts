@@ -6,7 +6,7 @@ import { sum } from './platform.js';
 
 /**
  * Sends the chunks in `missing`, which ascend, as runs on all the connections it can get.
- * After a failure it starts no more, and throws once the rest have ended.
+ * After a failure it starts no more, and throws once the rest have ended. `replacing` says that the server may hold them.
  */
 export async function sendChunks(
   entry: Entry,

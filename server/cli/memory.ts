@@ -1,5 +1,5 @@
-// Every byte that passes is in a buffer that only the garbage collector frees, and left alone V8 lets far more dead ones
-// gather than the service itself needs. A process is tuned by its owner, so the command does this and the plugin does not.
+// Buffers that are not spent on the disk or a socket wait for the garbage collector, and V8 lets far more of them gather
+// than the service itself needs. A process is tuned by its owner, so the command does this and the plugin does not.
 import { PerformanceObserver } from 'node:perf_hooks';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
@@ -27,6 +27,6 @@ function collectOldBuffers(): void {
 export function keepMemorySmall(): void {
   // V8's flags are no stable interface, so releases of Node after 24 are left alone.
   if (parseInt(process.versions.node) > 24) return;
-  if (!process.env.NOSEMI) setFlagsFromString('--semi-space-growth-factor=1');
-  if (process.env.OLDGC) collectOldBuffers();
+  setFlagsFromString('--semi-space-growth-factor=1');
+  collectOldBuffers();
 }

@@ -13,6 +13,8 @@ import { wantsPage } from './send-page.js';
 const LEAST_PROGRESS = 1024;
 /** Buffers on the way hide a slow reader's progress, so an answer may stand still for this many `stallSeconds`. */
 const READER_PATIENCE = 10;
+/** Time for a proxy to read the answer. It would take a reset for a failure of this node. */
+const HANG_UP_MS = 30;
 
 /** An injected request carries its caller's own buffers, and a host that listens in may keep what it hears. */
 function isOursAlone(raw: IncomingMessage): boolean {
@@ -41,9 +43,9 @@ export async function readSmallForm(request: FastifyRequest, limit = 64 * 1024):
   throw new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
 }
 
-/** Ends the connection once the answer has left, and spares the client the rest of its body. */
-export function hangUpAfter(reply: FastifyReply): void {
-  reply.header('connection', 'close').raw.once('finish', () => reply.request.raw.destroy());
+/** Ends the connection soon after the answer, and so spares the client the rest of its body. */
+export function hangUpAfter({ raw: response, request: { raw } }: FastifyReply): void {
+  response.once('finish', () => setTimeout(() => raw.complete || raw.destroy(), HANG_UP_MS).unref());
 }
 
 /**

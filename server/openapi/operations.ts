@@ -61,11 +61,21 @@ export const OPERATIONS: Record<string, Operation> = {
     headers: Type.Object({
       'Softdrop-Upload': Type.String({ description: 'The `uploadId`.' }),
       'Softdrop-Chunk': Type.Integer({ minimum: 0, description: 'The number of the first chunk in the body.' }),
-      'Softdrop-If-Missing': Type.Optional(Type.Literal('1', { description: 'Refuse at once if the first chunk is held.' })),
+      'Softdrop-If-Missing': Type.Optional(
+        Type.Literal('1', { description: 'Refuse at once if the first chunk is held.' }),
+      ),
     }),
     rawBody: 'One or more whole, consecutive chunks.',
     responses: { 204: { type: 'null', description: 'They are durable.' } },
-    errors: ['invalid_request', 'invalid_chunk', 'upload_not_found', 'chunk_held', 'request_timeout', 'uploads_disabled', 'no_space'],
+    errors: [
+      'invalid_request',
+      'invalid_chunk',
+      'upload_not_found',
+      'chunk_held',
+      'request_timeout',
+      'uploads_disabled',
+      'no_space',
+    ],
   }),
   'POST /api/v1/mergeChunks': op('Sending', 'mergeChunks', 'Verify an upload, and make it a file', {
     responses: {

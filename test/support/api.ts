@@ -72,12 +72,13 @@ class Upload {
     const status = new Promise((resolve) => {
       outgoing.on('response', (response) => resolve(response.resume().statusCode)).on('error', () => resolve('cut'));
     });
+    const closed = new Promise((resolve) => outgoing.on('close', resolve));
     await new Promise((resolve) => outgoing.write(body.subarray(0, sent), resolve));
     const finish = () => {
       outgoing.end(body.subarray(sent));
       return status;
     };
-    return { status, finish, cut: () => outgoing.destroy() };
+    return { status, closed, finish, cut: () => outgoing.destroy() };
   }
 
   get claim() {
