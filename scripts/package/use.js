@@ -32,7 +32,8 @@ async function checkDependencies() {
   const scripts = readdirSync(DIST, { recursive: true }).filter((path) => /^(?!browser).*\.js$/.test(path));
   const libraries = scripts.filter((path) => !/\b(main|worker)\.js$/.test(path));
   for (const path of libraries) await import(pathToFileURL(join(DIST, path)));
-  const code = scripts.map((path) => readFileSync(join(DIST, path), 'utf8')).join('\n');
+  // The public types need TypeBox, whose code is bundled.
+  const code = [...scripts, 'shared/wire.d.ts'].map((path) => readFileSync(join(DIST, path), 'utf8')).join('\n');
   const isImported = (name) => new RegExp(`(from |import\\()'${name}['/]`).test(code);
   const { dependencies } = JSON.parse(readFileSync(join(DIST, '../package.json'), 'utf8'));
   const unused = Object.keys(dependencies).filter((name) => !isImported(name));

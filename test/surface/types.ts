@@ -77,7 +77,7 @@ export class TypeWriter {
       (one) => !inside.some((named) => named !== one && covers(named, one)),
     );
     // Intersecting a union with itself leaves members that add nothing.
-    const addsNothing = (one) => one.isIntersection() && one.types.some((part) => rest.includes(part));
+    const addsNothing = (one) => one.isIntersection() && one.types.some((part) => union.types.includes(part));
     const choices = sorted(rest.filter((one) => !addsNothing(one)).map((choice) => this.name(choice)));
     const isBoolean = choices.includes('true') && choices.includes('false');
     return sorted(choices.map((choice) => (isBoolean && /^(true|false)$/.test(choice) ? 'boolean' : choice)));
