@@ -5,6 +5,7 @@ import type { App, Context } from './http/context.js';
 import { registerCors } from './http/cors.js';
 import { Identity } from './http/identity.js';
 import { LOG_SERIALIZERS, watchRequestLogs } from './http/logs.js';
+import { requirePlainBodies } from './http/plain-bodies.js';
 import { Proxies } from './http/proxies.js';
 import { RateLimit } from './http/rate-limit.js';
 import { nothingHere, sendRefusal } from './http/refusals.js';
@@ -33,22 +34,22 @@ export type SoftdropOptions = SettingOptions & Hooks;
 const OPTION_NAMES: string[] = [...SETTING_NAMES, ...HOOK_NAMES, 'prefix', 'logSerializers'];
 
 /** A mistyped limit or hook would otherwise leave the service more open than its operator thinks. */
-function checkOptionNames(options: SoftdropOptions): void {
+function checkOptions(options: SoftdropOptions): void {
+  const wrong = HOOK_NAMES.find((name) => options[name] !== undefined && typeof options[name] !== 'function');
+  if (wrong) throw new StartError(`Softdrop's option "${wrong}" must be a function.`);
   const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
   if (unknown === undefined) return;
   const meant = likelyMeant(unknown, OPTION_NAMES);
   throw new StartError(`Softdrop has no option "${unknown}".${meant ? ` Did you mean "${meant}"?` : ''}`);
 }
 
-function registerRoutes(app: App, context: Context, rateLimit: RateLimit): void {
-  registerBodyHandling(app, context.settings.stallSeconds);
-  registerValidation(app);
-  registerCors(app, context.settings, context.proxies);
-  rateLimit.guard(app);
+function registerLimitedRoutes(app: App, context: Context): void {
+  app.addHook('onRequest', async (request) => context.rateLimit.arrive(request));
+  // By then a host application has found its user.
+  app.addHook('preValidation', (request) => context.identity.admit(request));
 
   app.register(async (api: App) => apiRoutes(api, context), { prefix: '/api/v1' });
   app.register(async (api: App) => ownTransferRoutes(api, context), { prefix: '/api/v1' });
-  app.register(async (api: App) => adminRoutes(api, context), { prefix: '/api/v1/admin' });
   app.all('/api/v1/*', () => Promise.reject(nothingHere()));
   linkRoutes(app, context);
   deleteLinkRoutes(app, context);
@@ -59,9 +60,18 @@ function registerRoutes(app: App, context: Context, rateLimit: RateLimit): void 
   siteRoutes(app, context);
 }
 
+function registerRoutes(app: App, context: Context): void {
+  registerBodyHandling(app, context.settings.stallSeconds);
+  registerValidation(app);
+  registerCors(app, context.settings, context.proxies);
+  requirePlainBodies(app);
+  adminRoutes(app, context);
+  app.register(async (limited: App) => registerLimitedRoutes(limited, context));
+}
+
 /** The whole service, in a scope of its own: the host's parsers, error handler and routes stay as they are. */
 export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options) => {
-  checkOptionNames(options);
+  checkOptions(options);
   const settings = resolveSettings(options);
   const recentErrors = new RecentErrors();
   const service = await openService(settings, options, recentErrors.watch(app.log));
@@ -70,13 +80,17 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
 
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
   const rateLimit = new RateLimit(settings.rateLimit, proxies);
-  const context = { ...service, proxies, recentErrors, identity: new Identity(settings, options, proxies, rateLimit) };
+  const identity = new Identity(settings, options, proxies, rateLimit);
+  const context = { ...service, proxies, rateLimit, recentErrors, identity };
   if (settings.adminToken !== undefined) watchRequestLogs(app, recentErrors);
-  app.setErrorHandler((error, request, reply) => void sendRefusal(error, request, reply));
+  // A request past its limit hears of that, whatever else is wrong with it.
+  app.setErrorHandler(
+    (error, request, reply) => void sendRefusal(rateLimit.refusalOf(request) ?? error, request, reply),
+  );
   openApiRoutes(app, context);
   await app.register(assetRoutes);
   await monitoringRoutes(app, context);
-  await app.register(async (scope: App) => registerRoutes(scope, context, rateLimit), {
+  await app.register(async (scope: App) => registerRoutes(scope, context), {
     logSerializers: LOG_SERIALIZERS,
   });
 };

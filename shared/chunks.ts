@@ -45,3 +45,9 @@ export function* fromRanges(ranges: Iterable<ChunkRange>): Generator<number> {
 export function everyChunk(layout: ChunkLayout): ChunkRange[] {
   return layout.size === 0 ? [] : [[0, chunkCount(layout) - 1]];
 }
+
+/** The numbers of the file's chunks that are not among `held`, in order. */
+export function missingChunks(layout: ChunkLayout, held: readonly { number: number }[]): number[] {
+  const present = new Set(held.map(({ number }) => number));
+  return Array.from({ length: chunkCount(layout) }, (_, number) => number).filter((number) => !present.has(number));
+}

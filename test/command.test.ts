@@ -32,10 +32,19 @@ test('what was acknowledged survives kill -9, and the lock on the data does not'
   expect(await md5At((await api.send(data)).url)).toBe(md5(data));
 });
 
-test('unknown and malformed addresses get problem documents too', async () => {
+test('unknown and malformed addresses get problem documents too, which a page can read', async () => {
   const { url } = await startServer({ PORT: 0 });
-  expect(need(404, await call(`${url}/nothing`)).code).toBe('not_found');
-  expect(need(400, await call(`${url}/d/%zz`)).code).toBe('invalid_request');
+  const headers = { origin: 'http://localhost:8080', 'access-control-request-method': 'PUT' };
+  for (const [path, status, code] of [
+    ['files/api/v1/limits', 404, 'not_found'],
+    ['put/100%.txt', 400, 'invalid_request'],
+  ]) {
+    const send = (method) => call(`${url}/${path}`, { method, headers });
+    const [preflight, answer] = [await send('OPTIONS'), await send('PUT')];
+    need(204, preflight);
+    expect(need(status, answer).code).toBe(code);
+    for (const one of [preflight, answer]) expect(one.headers.get('access-control-allow-origin')).toBe('*');
+  }
 });
 
 test('a flag wins over its variable, and switches need no value', () => {

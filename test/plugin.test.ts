@@ -64,6 +64,15 @@ describe('inside a host application', () => {
 
   test('a mistyped option stops the start', async () => {
     await expect(startService({ authorise: () => false })).rejects.toThrow('Did you mean "authorize"?');
+    await expect(startService({ beforeTransfer: { scan: true } })).rejects.toThrow('must be a function');
+  });
+
+  test("authorize sees the user that the host's preValidation hook has found, on every route", async () => {
+    const app = Fastify({ forceCloseConnections: true });
+    app.addHook('preValidation', async (request) => void (request.user = 'ada'));
+    await app.register(softdrop, { dataDir: scratchFolder(), authorize: ({ user }) => user && { owner: user } });
+    const api = new Api(await listen(app), {});
+    need(200, await api.request('PATCH', `transfers/${(await api.send('x')).id}`, { label: 'y' }));
   });
 });
 

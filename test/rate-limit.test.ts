@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { Api, call, need } from './support/api.js';
+import { postSoft } from './support/forms.js';
 import { startService } from './support/service.js';
-import { bearing, JWT_SECRET, signedIn } from './support/users.js';
+import { ADMIN_TOKEN, bearing, JWT_SECRET, signedIn, tokenFor } from './support/users.js';
+import { WebUpload } from './support/webuploader.js';
 
 const WAYS_IN = [
   ['POST', 'api/v1/checkChunk'],
@@ -50,6 +52,41 @@ test('signed-in owners do not share the limit of their address, and bad tokens c
   const { url } = await startService({ rateLimit: 2, jwtSecret: JWT_SECRET });
   for (const name of ['ada', 'bob']) expect(await statuses(await signedIn(url, name), 3)).toEqual([200, 200, 429]);
   expect(await statuses(bearing(url, 'forged'), 3)).toEqual([401, 401, 429]);
+});
+
+test.each([
+  ['a token', { jwtSecret: JWT_SECRET }, (url) => signedIn(url, 'ada')],
+  [
+    'authorize',
+    { authorize: ({ headers }) => headers.user && { owner: headers.user } },
+    (url) => new Api(url, { user: 'ada' }),
+  ],
+])('an address that has used its limit up still serves those who sign in with %s', async (_, options, signIn) => {
+  const { url } = await startService({ rateLimit: 2, adminToken: ADMIN_TOKEN, ...options });
+  const stranger = bearing(url, 'forged');
+  expect(await statuses(stranger, 3)).toEqual([401, 401, 429]);
+  expect(await statuses(await signIn(url), 3)).toEqual([200, 200, 429]);
+  expect(await statuses(stranger, 1)).toEqual([429]);
+  need(429, await call(`${url}/d/guess`));
+  need(200, await bearing(url, ADMIN_TOKEN).request('GET', 'admin/overview'));
+  need(200, await call(`${url}/admin`));
+});
+
+test('also when their token is a field of the form', async () => {
+  const { url } = await startService({ rateLimit: 3, jwtSecret: JWT_SECRET });
+  expect(await statuses(bearing(url, 'forged'), 4)).toEqual([401, 401, 401, 429]);
+  const post = (token) =>
+    postSoft({ url }, [
+      ['_soft_token', token],
+      ['f', 'abc', 'a'],
+    ]);
+  const _soft_token = await tokenFor('ada');
+  need(429, await post('forged'));
+  need(200, await post(_soft_token));
+  const page = new WebUpload(url, Buffer.from('abc'), { _soft_token });
+  await page.putAll();
+  need(200, await page.merge({ _soft_token }));
+  need(429, await post(_soft_token));
 });
 
 test('0 turns the limit off', async () => {

@@ -1,6 +1,7 @@
 // Every way in which two files can meet under one name.
 import fc from 'fast-check';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Uploads } from '../server/uploads/uploads.js';
 import { md5At, need } from './support/api.js';
 import { md5, randomData } from './support/data.js';
 import { startService, storedPaths } from './support/service.js';
@@ -230,6 +231,32 @@ describe('without hooks', () => {
     const { url } = await startService();
     await plain(url, A).putAll([0, 1, 3, 4]);
     await expectOnlyLastLink(await plain(url, data).putAll(), data);
+  });
+
+  test('a chunk that was planted with the CRC of the real one gives way to it', async () => {
+    const { url } = await startService();
+    const forged = Buffer.from(A);
+    // Adding the CRC's own polynomial changes the bytes and not the CRC.
+    [0x41, 0x06, 0x71, 0xdb, 0x01].forEach((byte, index) => (forged[CHUNK + index] ^= byte));
+    await plain(url, forged).putAll([0, 1, 2]);
+    await expectOnlyLastLink(await plain(url, A).putAll(), A);
+  });
+
+  test('the list of held chunks is read a few times in a further try, and not for each chunk', async () => {
+    const { url } = await startService({ storageUrl: 'memory:' });
+    const [before, after] = [A, B].map((data) => plain(url, data, { chunkSize: 45 }));
+    const lists = vi.spyOn(Uploads.prototype, 'held');
+    onTestFinished(() => lists.mockRestore());
+    const tries = {
+      'the last chunk first': () => before.putAll([99, ...before.numbers.slice(0, -2)]),
+      'other bytes': async () => expectOnlyLastLink(await after.putAll(), B),
+      'the same again': async () => expectOnlyLastLink(await after.putAll(), B),
+    };
+    for (const [name, send] of Object.entries(tries)) {
+      lists.mockClear();
+      await send();
+      expect(lists.mock.calls.length, name).toBeLessThan(12);
+    }
   });
 
   test('a last chunk that overtakes the others does not complete the earlier file', async () => {

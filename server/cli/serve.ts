@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { ServerOptions } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
-import { nothingHere, sendRefusal } from '../http/refusals.js';
+import { nothingHere, sendUnrouted } from '../http/refusals.js';
 import { softdrop } from '../plugin.js';
 import type { Settings } from '../settings/declarations.js';
 import { resolveSettings } from '../settings/resolve.js';
@@ -69,14 +69,14 @@ export async function serve(args: string[]): Promise<void> {
     http: timeLimits(settings),
     // The database and the store have time limits of their own, whose errors say what to fix.
     pluginTimeout: 0,
-    frameworkErrors: (error, request, reply) => void sendRefusal(error, request, reply),
+    frameworkErrors: sendUnrouted,
   });
   for (const name of unknownVariables(process.env)) app.log.warn(`${name} is no setting, and is ignored. See --help.`);
   hintAtSetupMistakes(app, settings);
   logReasons(app);
   acceptFirst(app);
   continueOnRead(app.server);
-  app.setNotFoundHandler((request, reply) => sendRefusal(nothingHere(), request, reply));
+  app.setNotFoundHandler((request, reply) => sendUnrouted(nothingHere(), request, reply));
   try {
     await app.register(softdrop, settings);
     const address = await listen(app, settings);

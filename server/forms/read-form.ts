@@ -4,6 +4,7 @@ import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 import { quote } from '../support/quote.js';
 import { findCharset } from './charsets.js';
+import { checkUncoded } from './content-codings.js';
 import { readContentMd5 } from './content-md5.js';
 import { FormField, FormFile, Group, readDisposition, type FormEntry, type Loan } from './entries.js';
 import { parseContentType, type HeaderValue } from './header-values.js';
@@ -78,7 +79,9 @@ async function* readLevel(
     const [disposition, place] = [readDisposition(header), { groups: parents, header }];
     const type = parseContentType(part.headers['content-type']?.[0]);
     const encoding = part.headers['content-transfer-encoding']?.[0] ?? '';
-    const content = decodeTransfer(part.content, encoding, `Part ${reading.used.parts} of the form`);
+    const label = `Part ${reading.used.parts} of the form`;
+    checkUncoded(label, 'Content-Encoding', part.headers['content-encoding']?.join());
+    const content = decodeTransfer(part.content, encoding, label);
     const isNamedFile = [...disposition.parameters.keys()].some((key) => /^filename(\*|$)/.test(key));
     let fileContent: AsyncIterable<Buffer> | undefined;
 

@@ -5,6 +5,7 @@ import type { RecentErrors } from '../operations/recent-errors.js';
 import type { Service } from '../service.js';
 import type { Identity } from './identity.js';
 import type { Proxies } from './proxies.js';
+import type { RateLimit } from './rate-limit.js';
 
 export type App = FastifyInstance<
   RawServerDefault,
@@ -18,6 +19,7 @@ export type App = FastifyInstance<
 export interface Context extends Service {
   identity: Identity;
   proxies: Proxies;
+  rateLimit: RateLimit;
   recentErrors: RecentErrors;
 }
 

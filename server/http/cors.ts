@@ -27,7 +27,7 @@ const EXPOSED_HEADERS = [
  */
 type OtherSites = 'served' | 'told';
 
-interface CorsConfig {
+export interface CorsConfig {
   otherSites?: OtherSites;
   exposedHeaders?: string[];
   /** For clients that may be set to send cookies. It holds only for sites that `allowedOrigins` names. */
@@ -55,14 +55,13 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     reply.header('vary', [reply.getHeader('vary') ?? [], 'Origin'].flat().join(', '));
     if (origin === undefined) return;
     const allowed = isAllowed(request, origin);
-    const isPreflight = request.method === 'OPTIONS' && 'access-control-request-method' in request.headers;
     if (allowed || otherSites === 'told') {
       reply.header('access-control-allow-origin', origin);
       reply.header('access-control-expose-headers', [...EXPOSED_HEADERS, ...exposedHeaders].join(', '));
       if (credentials && allowedOrigins.includes(origin)) reply.header('access-control-allow-credentials', 'true');
-      if (isPreflight) return answerPreflight(request, reply);
+      if (isPreflight(request)) return answerPreflight(request, reply);
     }
-    if (allowed || (otherSites === 'served' && !isPreflight)) return;
+    if (allowed || (otherSites === 'served' && !isPreflight(request))) return;
     throw new Refusal(
       'origin_not_allowed',
       origin === 'null'
@@ -87,6 +86,17 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
 export function hideFromUnnamedSites(reply: FastifyReply, { allowedOrigins }: Settings): void {
   const isNamed = allowedOrigins.includes(headerOf(reply.request, 'origin') ?? '');
   if (allowedOrigins.includes('*') && !isNamed) reply.removeHeader('access-control-allow-origin');
+}
+
+/** For an answer that tells nothing of anyone. Says whether the request was a preflight, which is then answered. */
+export function showToAnySite(request: FastifyRequest, reply: FastifyReply): boolean {
+  reply.header('access-control-allow-origin', '*');
+  if (isPreflight(request)) answerPreflight(request, reply);
+  return isPreflight(request);
+}
+
+function isPreflight({ method, headers }: FastifyRequest): boolean {
+  return method === 'OPTIONS' && 'access-control-request-method' in headers;
 }
 
 function answerPreflight(request: FastifyRequest, reply: FastifyReply): FastifyReply {

@@ -14,7 +14,9 @@ import { FIELD_LIMITS } from '../transfers/plan.js';
 import { isTokenName, softNameOf } from '../transfers/soft-fields.js';
 import { splitOptions } from '../transfers/text-options.js';
 import { headerOf, type Context } from './context.js';
-import { cors } from './cors.js';
+import { cors, type CorsConfig } from './cors.js';
+import { TOKEN_IN_BODY } from './identity.js';
+import { checkWhole } from './plain-bodies.js';
 import { sendPage, wantsPage } from './send-page.js';
 import { checkerFor } from './validation.js';
 
@@ -40,12 +42,12 @@ interface Received {
 
 const checkOptions = checkerFor<Pick<Details, 'options'>>(Type.Object({ options: TransferOptions }), 'The options');
 
-/** The options of a route that any site may post to, with any Content-Type. */
-export function formRoute(): RouteShorthandOptions {
+/** The options of a route that takes any Content-Type, by default from any site. */
+export function formRoute(config: CorsConfig = { otherSites: 'served' }): RouteShorthandOptions {
   // Fastify refuses a Content-Type outside HTTP's grammar before any parser runs, so it does not get to see it.
   const hidden = new WeakMap<FastifyRequest, string | undefined>();
   return {
-    ...cors({ otherSites: 'served' }),
+    config: { ...cors(config).config, ...TOKEN_IN_BODY },
     async preParsing(request) {
       hidden.set(request, request.raw.headers['content-type']);
       delete request.raw.headers['content-type'];
@@ -106,6 +108,7 @@ export async function receiveForm(
   // Whatever can be refused without the body is.
   let sender: Sender | undefined = identity.awaitsToken(request) ? undefined : await identity.senderOf(request);
   space.checkSwitch();
+  checkWhole(request);
   const [baseUrl, fromQuery] = [proxies.baseUrlOf(request), detailsOf(context, request)];
   const md5 = handling.entries ? undefined : readContentMd5(headerOf(request, 'content-md5'));
   const bodyHash = md5 ? createHash('md5') : undefined;
@@ -129,6 +132,7 @@ export async function receiveForm(
       size += file.size;
     }
     if (!sender || received.length === 0) throw noFile(fields);
+    checkWhole(request, size);
     if (md5) checkMd5(md5, bodyHash?.digest('hex'), received);
 
     const onlyName = received.length === 1 && handling.filename;

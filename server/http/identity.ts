@@ -12,6 +12,9 @@ import type { RateLimit } from './rate-limit.js';
 
 const OWNER_SECRET = /^[\x21-\x7e]{22,256}$/;
 
+/** In the `config` of a route whose forms may carry their token as a field. */
+export const TOKEN_IN_BODY = { tokenInBody: true };
+
 export function bearerOf(request: FastifyRequest): string | undefined {
   return /^Bearer +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1];
 }
@@ -39,6 +42,13 @@ export class Identity {
     private readonly rateLimit: RateLimit,
   ) {}
 
+  /** Past the rate limit of its address, a request goes on only if it is a signed-in owner's. */
+  async admit(request: FastifyRequest): Promise<void> {
+    if (!this.rateLimit.refusalOf(request)) return;
+    const isJudgedLater = 'tokenInBody' in request.routeOptions.config && this.awaitsToken(request);
+    if (!isJudgedLater) await this.senderOf(request);
+  }
+
   /** Whether the request can be judged only with a token from its body. */
   awaitsToken(request: FastifyRequest): boolean {
     return !this.hooks.authorize && this.settings.jwtSecret !== undefined && tokenOf(request) === undefined;
@@ -46,7 +56,9 @@ export class Identity {
 
   /** The sender, who may have no owner. `formToken` is a `_soft_token` from the body. */
   async senderOf(request: FastifyRequest, formToken?: string): Promise<Sender> {
-    const sender = this.known.get(request) ?? (await this.identify(request, formToken));
+    const sender =
+      this.known.get(request) ??
+      (await this.identify(request, formToken).finally(() => this.rateLimit.checkPaid(request)));
     this.known.set(request, sender);
     return sender;
   }
@@ -70,7 +82,7 @@ export class Identity {
     const { address, inside } = this.proxies.clientOf(request);
     const claims = await this.claimsOf(request, formToken);
     const user = grantedOwner(claims);
-    if (user !== undefined) this.rateLimit.signIn(address, USER_PREFIX + user);
+    if (user !== undefined) this.rateLimit.signIn(request, USER_PREFIX + user);
     const payer =
       user === undefined ? { owner: anonymousOwner(request), address } : { owner: USER_PREFIX + user, address: null };
     return { ...payer, inside, limits: grantedLimits(this.settings, claims) };
@@ -80,8 +92,10 @@ export class Identity {
     if (this.hooks.authorize) {
       const verdict = await this.hooks.authorize(request);
       if (!verdict) throw new Refusal('owner_required', 'Sign in to send files.');
-      if ('refuse' in verdict) throw new Refusal('forbidden', verdict.refuse);
-      return verdict;
+      // A host without types may return anything.
+      if (typeof verdict !== 'object') throw new Error('The authorize hook must return an object such as { owner }.');
+      if (!('refuse' in verdict)) return verdict;
+      throw new Refusal('forbidden', typeof verdict.refuse === 'string' ? verdict.refuse : 'You may not send files.');
     }
     if (this.settings.jwtSecret === undefined) return {};
     const token = tokenOf(request) ?? formToken?.trim();

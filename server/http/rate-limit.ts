@@ -1,8 +1,8 @@
 // Our own rather than @fastify/rate-limit: a request is counted on arrival, and moved to its owner once that is known.
+import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import { Buckets } from '../support/buckets.js';
 import { MINUTE } from '../support/time.js';
-import type { App } from './context.js';
 import type { Proxies } from './proxies.js';
 
 const REFILL_MINUTES = 10;
@@ -10,6 +10,8 @@ const REFILL_MINUTES = 10;
 /** Limits the requests of each address, and of each signed-in owner. Each process counts for itself. */
 export class RateLimit {
   private readonly buckets: Buckets | undefined;
+  /** Requests that their address could not pay for, and that only signing in can save. */
+  private readonly unpaid = new WeakMap<FastifyRequest, Refusal>();
 
   constructor(
     limit: number,
@@ -18,15 +20,25 @@ export class RateLimit {
     if (limit > 0) this.buckets = new Buckets(limit, REFILL_MINUTES * MINUTE);
   }
 
-  guard(app: App): void {
-    if (!this.buckets) return;
-    app.addHook('onRequest', (request, _reply, done) => done(this.charge(this.proxies.clientOf(request).address)));
+  /** Counts a request against its address. */
+  arrive(request: FastifyRequest): void {
+    const refusal = this.buckets && this.charge(this.proxies.clientOf(request).address);
+    if (refusal) this.unpaid.set(request, refusal);
   }
 
   /** Moves a request from its address to the owner, so that colleagues behind one address do not share a limit. */
-  signIn(address: string, owner: string): void {
-    this.buckets?.giveBack(address);
+  signIn(request: FastifyRequest, owner: string): void {
+    if (!this.unpaid.delete(request)) this.buckets?.giveBack(this.proxies.clientOf(request).address);
     const refusal = this.charge(owner);
+    if (refusal) throw refusal;
+  }
+
+  refusalOf(request: FastifyRequest): Refusal | undefined {
+    return this.unpaid.get(request);
+  }
+
+  checkPaid(request: FastifyRequest): void {
+    const refusal = this.refusalOf(request);
     if (refusal) throw refusal;
   }
 

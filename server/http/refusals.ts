@@ -3,6 +3,7 @@ import { Refusal } from '../../shared/errors.js';
 import { noSpace } from '../files/space.js';
 import { problemPage } from '../pages/problem.js';
 import { isDiskFull, messageOf } from '../support/system-errors.js';
+import { showToAnySite } from './cors.js';
 import { sendPage, wantsPage } from './send-page.js';
 
 /** Headers of a download that failed before its first byte. */
@@ -57,6 +58,11 @@ export function sendRefusal(error: unknown, request: FastifyRequest, reply: Fast
   if (wantsPage(request)) return sendPage(reply, problemPage(problem));
   if (problem.code === 'password_required') reply.header('www-authenticate', 'Basic realm="Softdrop", charset="UTF-8"');
   return reply.type('application/problem+json').send(JSON.stringify(problem));
+}
+
+/** For a request that met no route, and so none of the routes' hooks. A page with a wrong address can read why. */
+export function sendUnrouted(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  if (!showToAnySite(request, reply)) sendRefusal(error, request, reply);
 }
 
 export function nothingHere(): Refusal {

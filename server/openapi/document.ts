@@ -3,7 +3,7 @@ import Fastify, { type FastifySchema, type RouteOptions } from 'fastify';
 import Type from 'typebox';
 import { ERRORS, type ErrorCode } from '../../shared/errors.js';
 import { VERSION } from '../support/package-files.js';
-import { OPERATIONS, type Operation } from './operations.js';
+import { OPERATIONS, type Operation, type Security } from './operations.js';
 
 const Problem = Type.Object(
   {
@@ -20,10 +20,10 @@ const Problem = Type.Object(
   { $id: 'Problem', description: 'An RFC 9457 problem document.' },
 );
 
-const SECURITY: Record<Operation['tag'], Record<string, []>[]> = {
+const SECURITY: Record<Operation['tag'], Security> = {
   Sending: [{ owner: [] }, { token: [] }],
   'My files': [{ owner: [] }, { token: [] }],
-  Links: [{}, { password: [] }],
+  Links: [],
   Admin: [{ admin: [] }],
   Service: [],
 };
@@ -48,7 +48,7 @@ function problemsOf({ errors = [], tag }: Operation): Record<string, object> {
 
 /** The route's own schemas, with what they cannot say added. */
 function schemaOf(own: FastifySchema, operation: Operation): FastifySchema {
-  const { id, tag, summary, headers, query, rawBody, responses, open } = operation;
+  const { id, tag, summary, headers, query, rawBody, responses, security } = operation;
   const answers = Object.entries(own.response ?? {}).map(([status, schema]): [string, object] => [
     status,
     { description: 'Done.', ...(status === '204' ? { type: 'null' } : (schema as object)) },
@@ -58,7 +58,7 @@ function schemaOf(own: FastifySchema, operation: Operation): FastifySchema {
     operationId: id,
     summary,
     tags: [tag],
-    security: open ? [{}, ...SECURITY[tag]] : SECURITY[tag],
+    security: security ?? SECURITY[tag],
     ...(headers && { headers }),
     ...(query && { querystring: query }),
     ...(rawBody && {

@@ -3,6 +3,9 @@ import Type, { type TObject, type TSchema } from 'typebox';
 import type { ErrorCode } from '../../shared/errors.js';
 import { PAGE_SIZE } from '../http/paging.js';
 
+/** The ways to say who is asking. `{}` is not saying it. */
+export type Security = Record<string, []>[];
+
 export interface Operation {
   id: string;
   tag: 'Sending' | 'My files' | 'Links' | 'Admin' | 'Service';
@@ -13,8 +16,8 @@ export interface Operation {
   /** Describes a body of plain bytes. */
   rawBody?: string;
   responses?: Record<number, object>;
-  /** Whether it also answers someone who does not say who they are. */
-  open?: boolean;
+  /** Where it is not that of the tag. */
+  security?: Security;
 }
 
 const maybe = (description: string): TSchema => Type.Optional(Type.String({ description }));
@@ -53,7 +56,9 @@ const download = {
 const healthy = { responses: { 200: Type.Object({ status: Type.String() }, { description: 'It is.' }) } };
 
 export const OPERATIONS: Record<string, Operation> = {
-  'GET /api/v1/limits': op('Sending', 'getLimits', 'What this sender may send', { open: true }),
+  'GET /api/v1/limits': op('Sending', 'getLimits', 'What this sender may send', {
+    security: [{}, { owner: [] }, { token: [] }],
+  }),
   'POST /api/v1/checkChunk': op('Sending', 'checkChunk', 'Begin or resume an upload, and learn which chunks are held', {
     errors: ['invalid_request', ...FILE_LIMITS, ...ROOM, 'too_many_uploads'],
   }),
@@ -122,6 +127,7 @@ export const OPERATIONS: Record<string, Operation> = {
     'Download a transfer. With a password or a limit, a plain GET gives its page',
     {
       ...download,
+      security: [{}, { password: [] }],
       query: Type.Object({ ...form, download: maybe('`y`: spend one download of such a link for a ticket.') }),
       responses: {
         ...download.responses,

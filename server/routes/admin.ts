@@ -1,19 +1,21 @@
-// The admin API. It exists only where an admin token is set.
+// The admin page and API. They exist only where an admin token is set.
 import Type from 'typebox';
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire-lists.js';
 import { queryOf, type App, type Context } from '../http/context.js';
 import { requireToken } from '../http/operator-token.js';
 import { pageRequestOf } from '../http/paging.js';
+import { sendPage } from '../http/send-page.js';
 import { Reports } from '../operations/reports.js';
+import { adminPage } from '../pages/admin.js';
+import { PAGE_PATHS } from '../pages/layout.js';
 
 const deletion = { schema: { params: Type.Object({ id: Type.String() }), response: { 204: Type.Undefined() } } };
 
-export function adminRoutes(app: App, context: Context): void {
-  const { settings, proxies, endings, uploads, recentErrors } = context;
-  if (settings.adminToken === undefined) return;
+function adminApi(app: App, context: Context, token: string): void {
+  const { proxies, endings, uploads, recentErrors } = context;
   const reports = new Reports(context);
-  app.addHook('onRequest', requireToken(settings.adminToken, 'admin token', proxies));
+  app.addHook('onRequest', requireToken(token, 'admin token', proxies));
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
 
   app.get('/overview', { schema: { response: { 200: wire.Overview } } }, () => reports.overview());
@@ -53,4 +55,12 @@ export function adminRoutes(app: App, context: Context): void {
   app.get('/formOwners', { schema: { response: { 200: wire.FormOwners } } }, (request) =>
     reports.formOwners(pageRequestOf(queryOf(request))),
   );
+}
+
+/** These stand outside the rate limit, so that a flood cannot lock the operator out. */
+export function adminRoutes(app: App, context: Context): void {
+  const { adminToken } = context.settings;
+  if (adminToken === undefined) return;
+  app.get(`/${PAGE_PATHS.admin}`, (_request, reply) => sendPage(reply, adminPage()));
+  app.register(async (api: App) => adminApi(api, context, adminToken), { prefix: '/api/v1/admin' });
 }

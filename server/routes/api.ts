@@ -2,7 +2,7 @@
 import type { FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { MiB } from '../../shared/chunks.js';
-import { Refusal } from '../../shared/errors.js';
+import { isRefusal, Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire.js';
 import { bodyOf, declaredLength, hangUpAfter } from '../http/bodies.js';
 import { headerOf, type App, type Context } from '../http/context.js';
@@ -51,7 +51,7 @@ function streamRoutes(app: App, { identity, chunkProtocol, batches }: Context): 
     const { owner } = await identity.ownerOf(request);
     await chunkProtocol.put(owner, runOf(request)).catch((error: unknown) => {
       // A browser reads no answer until it has sent everything, or has been cut off.
-      if (error instanceof Refusal && error.code === 'chunk_held') hangUpAfter(reply);
+      if (isRefusal(error, 'chunk_held')) hangUpAfter(reply);
       throw error;
     });
     return reply.code(204).send();
@@ -68,12 +68,12 @@ function streamRoutes(app: App, { identity, chunkProtocol, batches }: Context): 
 }
 
 function jsonRoutes(app: App, { settings, identity, proxies, chunkProtocol, batches, files, maker }: Context): void {
-  acceptOnlyJson(app);
   // A stranger is refused before their body is read.
   app.addHook(
-    'preParsing',
+    'preValidation',
     async (request) => void (request.method !== 'OPTIONS' && (await identity.ownerOf(request))),
   );
+  acceptOnlyJson(app);
   const listLimit = JSON_LIMIT + settings.maxFiles * JSON_PER_FILE;
 
   app.post(

@@ -55,13 +55,13 @@ export function ownTransferRoutes(app: App, context: Context): void {
   });
 
   app.register(async (json: App) => {
+    json.addHook('preValidation', async (request) => void (await ownerOf(request)));
     acceptOnlyJson(json);
     json.patch(
       '/transfers/:id',
       {
         bodyLimit: 64 * 1024,
         schema: { params, body: wire.TransferChange, response: { 200: wire.OwnTransfer } },
-        preParsing: async (request) => void (await ownerOf(request)),
       },
       async (request) =>
         inFull(request, await own.change(await identity.ownerOf(request), request.params.id, request.body)),

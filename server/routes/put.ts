@@ -1,34 +1,27 @@
 // One request, one link: for `curl -T`, `--data-binary` and `-F`.
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Refusal } from '../../shared/errors.js';
 import type { Transfer } from '../../shared/wire.js';
 import { readContentMd5 } from '../forms/content-md5.js';
 import { isMultipart } from '../forms/read-form.js';
 import { bodyOf, declaredLength } from '../http/bodies.js';
 import { headerOf, type App, type Context } from '../http/context.js';
 import { detailsOf, discardingOnFailure, formRoute, receiveForm, sendFormResult, wantsJson } from '../http/forms.js';
+import { checkWhole } from '../http/plain-bodies.js';
 import { wantsPage } from '../http/send-page.js';
-
-/** `curl -C` sends the rest of a file, which must not pass for the whole. */
-function checkWhole(request: FastifyRequest): void {
-  const range = headerOf(request, 'content-range');
-  const [, last, size] = /^bytes 0-(\d+)\/(\d+)$/i.exec(range ?? '') ?? [];
-  if (range === undefined || (Number(last) + 1 === Number(size) && Number(size) === declaredLength(request))) return;
-  throw new Refusal('invalid_request', 'This address takes whole files, not a Content-Range. "softdrop send" resumes.');
-}
 
 async function receiveRaw(context: Context, request: FastifyRequest, name: string): Promise<Transfer> {
   const { identity, intake, maker, proxies } = context;
   const sender = await identity.senderOf(request);
   const order = { ...detailsOf(context, request), baseUrl: proxies.baseUrlOf(request) };
   const md5 = readContentMd5(headerOf(request, 'content-md5'));
-  checkWhole(request);
+  checkWhole(request, declaredLength(request));
   // A pipe cannot be sent twice, so a bad option is refused before its first byte.
   maker.check(sender, order);
 
   return discardingOnFailure(context, request, async (stored) => {
     const file = await intake.receive(sender, { name, body: bodyOf(request), size: declaredLength(request), md5 });
     stored(sender.owner, file.id);
+    checkWhole(request, file.size);
     return maker.make(sender, { ...order, files: [{ fileId: file.id, path: name }] });
   });
 }

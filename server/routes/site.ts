@@ -3,7 +3,6 @@ import type { FastifyRequest } from 'fastify';
 import { isRefusal } from '../../shared/errors.js';
 import type { App, Context } from '../http/context.js';
 import { sendPage } from '../http/send-page.js';
-import { adminPage } from '../pages/admin.js';
 import { closedHomePage, homePage } from '../pages/home.js';
 import { PAGE_PATHS, type Page } from '../pages/layout.js';
 import { myFilesPage } from '../pages/my-files.js';
@@ -43,8 +42,7 @@ export function siteRoutes(app: App, { settings, hooks, identity, proxies, mail 
       const [limits, needsToken] = [await identity.limitsOf(request), recognition === 'token'];
       return homePage({ baseUrl: proxies.baseUrlOf(request), limits, mail: mail.available, needsToken });
     } catch (error) {
-      const isForVisitor = isRefusal(error, 'owner_required', 'forbidden');
-      if (!isForVisitor) throw error;
+      if (!isRefusal(error, 'owner_required', 'forbidden')) throw error;
       return closedHomePage('You cannot send files here', error.message);
     }
   }
@@ -52,6 +50,4 @@ export function siteRoutes(app: App, { settings, hooks, identity, proxies, mail 
   const recognition = hooks.authorize ? 'host' : settings.jwtSecret === undefined ? 'browser' : 'token';
   app.get('/', async (request, reply) => sendPage(reply, await homeFor(request)));
   app.get(`/${PAGE_PATHS.myFiles}`, (_request, reply) => sendPage(reply, myFilesPage(recognition)));
-  if (settings.adminToken !== undefined)
-    app.get(`/${PAGE_PATHS.admin}`, (_request, reply) => sendPage(reply, adminPage()));
 }

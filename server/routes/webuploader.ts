@@ -7,7 +7,6 @@ import { readQuery } from '../forms/query.js';
 import { isMultipart, type FormEntry, type FormField } from '../forms/read-form.js';
 import { bodyOf, readSmallForm } from '../http/bodies.js';
 import { headerOf, type App, type Context } from '../http/context.js';
-import { cors } from '../http/cors.js';
 import { detailsOf, formRoute, openForm, receiveForm, sendFormResult } from '../http/forms.js';
 import { isTokenName, withoutToken } from '../transfers/soft-fields.js';
 import type { Caller } from '../uploads/delivery.js';
@@ -127,7 +126,7 @@ export function webUploaderRoutes(app: App, context: Context): void {
     return reply.send(await webUploads.merger.merge(caller, { fileMd5, fileName, fields: more, options }));
   }
 
-  const served = cors({ otherSites: 'served', credentials: true });
-  app.route({ ...formRoute(), ...served, method: ['POST', 'PUT'], url: '/FileUploadServlet', handler: upload });
-  app.post('/UploadActionServlet', cors({ credentials: true }), act);
+  const served = formRoute({ otherSites: 'served', credentials: true });
+  app.route({ ...served, method: ['POST', 'PUT'], url: '/FileUploadServlet', handler: upload });
+  app.post('/UploadActionServlet', formRoute({ credentials: true }), act);
 }

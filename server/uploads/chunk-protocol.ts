@@ -1,4 +1,12 @@
-import { chunkCount, chunkLength, chunkSizeFor, everyChunk, MAX_SMALL_CHUNKS, toRanges } from '../../shared/chunks.js';
+import {
+  chunkCount,
+  chunkLength,
+  chunkSizeFor,
+  everyChunk,
+  MAX_SMALL_CHUNKS,
+  missingChunks,
+  toRanges,
+} from '../../shared/chunks.js';
 import type { ChunkRange } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
@@ -40,12 +48,8 @@ function matches(file: StoredFile, { md5, crc32 }: Claim): boolean {
 }
 
 function checkChunks(upload: UploadRow, held: readonly Chunk[], { crc32 }: Claim): void {
-  const good = new Set(
-    held.filter((chunk) => !crc32 || crc32[chunk.number] === chunk.crc32).map((chunk) => chunk.number),
-  );
-  const needed = Array.from({ length: chunkCount(upload) }, (_, number) => number).filter(
-    (number) => !good.has(number),
-  );
+  const good = held.filter((chunk) => !crc32 || crc32[chunk.number] === chunk.crc32);
+  const needed = missingChunks(upload, good);
   if (needed.length === 0) return;
   throw chunksNeeded(
     toRanges(needed),

@@ -36,13 +36,13 @@ export class ChunkWriter {
 
   /** Gives the upload that holds the chunk, which another request may have merged by now. */
   async write(sender: Sender, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
-    const { records, space } = this.parts;
+    const { uploads, space } = this.parts;
     checkFileType(sender.limits, cleanPath(file.name));
     checkFileSize(sender.limits, cleanPath(file.name), file.size);
     const known = await this.ledger.withKey(sender.owner, keyOf(file.fileMd5, file.marks));
     const open = known.find(({ fileId }) => fileId === null);
     if (open && file.chunk === 0 && !file.fileMd5) await this.noteNewTry(open);
-    if (open && !(await records.chunkOf(open.id, file.chunk))) return this.add(open, file, bounded(file, body));
+    if (open && !(await uploads.holds(open, file.chunk))) return this.add(open, file, bounded(file, body));
 
     await space.checkRoom(open ? 0 : file.size);
     if (!open) await space.checkQuota(sender, file.size);
@@ -59,7 +59,7 @@ export class ChunkWriter {
       const upload = await this.open(sender, file, chunk.size);
       const spooled = (): Body => store.read(key, 0, chunk.size);
       const held = await records.chunkOf(upload.id, file.chunk);
-      if (held && held.crc32 !== chunk.crc32) await this.replace(upload, file, spooled());
+      if (held) await this.replace(upload, file, spooled(), held.crc32 !== chunk.crc32);
       const now = held ? await this.noteArrival(upload, file.chunk) : await this.add(upload, file, spooled());
       await loose.abandon([key]);
       return now;
@@ -120,20 +120,27 @@ export class ChunkWriter {
     throw sendAgain(file, 'another request brought other bytes or ended the upload');
   }
 
-  /** Two files look alike in all that WebUploader says of them. Only chunks that come from now on count. */
-  private async replace(upload: UploadRow, file: ChunkAnnouncement, body: Body): Promise<void> {
+  /** The keeper compares the bytes, since whoever shares the sender's address can make a chunk with the same CRC. */
+  private async replace(upload: UploadRow, file: ChunkAnnouncement, body: Body, differs: boolean): Promise<void> {
     const { chunk: number } = file;
     try {
-      const all = toRanges((await this.parts.uploads.held(upload)).map((chunk) => chunk.number));
-      await this.ledger.revise(upload, (notes) => ({
-        changed: true,
-        earlier: isEarlier(notes, number) ? notes.earlier : all,
-      }));
+      if (differs) await this.noteChange(upload, number);
       await this.parts.uploads.receive(upload, [{ number, start: number * upload.chunkSize, body }], 'replace');
     } catch (error) {
       ifClosed(error);
-      throw sendAgain(file, 'another request ended the upload');
+      if (differs) throw sendAgain(file, 'another request ended the upload');
     }
+  }
+
+  /** Two files look alike in all that WebUploader says of them. Only chunks that come from now on count. */
+  private async noteChange(upload: UploadRow, number: number): Promise<void> {
+    const before = await this.ledger.revise(upload, (notes) => (isEarlier(notes, number) ? { changed: true } : {}));
+    if (before && isEarlier(before, number)) return;
+    const all = toRanges((await this.parts.uploads.held(upload)).map((chunk) => chunk.number));
+    await this.ledger.revise(upload, (notes) => ({
+      changed: true,
+      earlier: isEarlier(notes, number) ? notes.earlier : all,
+    }));
   }
 
   /** A page without hooks skips nothing, and begins each try with chunk 0. */

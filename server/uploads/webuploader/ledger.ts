@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { fromRanges, toRanges, type ChunkRange } from '../../../shared/chunks.js';
+import { missingChunks, type ChunkRange } from '../../../shared/chunks.js';
 import type { Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
@@ -37,6 +37,8 @@ export interface Notes extends DeliveryNotes {
   changed?: boolean;
   /** The chunk whose answer was to carry the link. */
   endedBy?: number;
+  /** A chunk that was missing at the last look. Until it has come, there is no need to look again. */
+  awaited?: number;
 }
 
 export function isEarlier({ earlier = [] }: Notes, number: number): boolean {
@@ -44,7 +46,16 @@ export function isEarlier({ earlier = [] }: Notes, number: number): boolean {
 }
 
 export function without(ranges: ChunkRange[], number: number): ChunkRange[] {
-  return toRanges([...fromRanges(ranges)].filter((other) => other !== number));
+  return ranges
+    .flatMap(([first, last]): ChunkRange[] => [
+      [first, Math.min(last, number - 1)],
+      [Math.max(first, number + 1), last],
+    ])
+    .filter(([first, last]) => first <= last);
+}
+
+function isInDoubt({ changed = false, earlier = [] }: Notes): boolean {
+  return changed && earlier.length > 0;
 }
 
 function halfKey(value: unknown): string {
@@ -81,13 +92,22 @@ export class Ledger extends Delivery<Notes> {
     return this.notesOf(upload).linkedAt !== undefined;
   }
 
-  /** The upload's chunks, if they are all there and none is in doubt. */
+  /** The upload's chunks, if they are all there and none is in doubt. It may be asked after every chunk. */
   async wholeChunks(upload: UploadRow): Promise<Chunk[] | undefined> {
-    const held = await this.parts.uploads.held(upload).catch(ifClosed);
-    if (!held || endOf(held) !== upload.size) return undefined;
+    const { uploads } = this.parts;
+    const notes = this.notesOf(upload);
+    if (isInDoubt(notes)) return undefined;
+    if (notes.awaited !== undefined && !(await uploads.holds(upload, notes.awaited))) return undefined;
+    const held = await uploads.held(upload).catch(ifClosed);
+    if (!held) return undefined;
+    if (endOf(held) !== upload.size) {
+      // The one in the middle: whether chunks come in order or not, about half of the rest is there at the next look.
+      const missing = missingChunks(upload, held);
+      await this.revise(upload, () => ({ awaited: missing[missing.length >> 1] }));
+      return undefined;
+    }
     // Doubt is noted before a chunk is replaced, so the notes are read after the chunks.
-    const { changed, earlier = [] } = this.notesOf(await this.reload(upload));
-    return changed && earlier.length > 0 ? undefined : held;
+    return isInDoubt(this.notesOf(await this.reload(upload))) ? undefined : held;
   }
 
   override async link(caller: Caller, upload: UploadRow, wishes: Wishes): Promise<Transfer | undefined> {

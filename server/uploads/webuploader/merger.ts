@@ -1,5 +1,5 @@
 // checkChunk and mergeChunks name a file by its `fileMd5` alone, under which there may be several.
-import { chunkCount, toRanges } from '../../../shared/chunks.js';
+import { chunkCount, missingChunks, toRanges } from '../../../shared/chunks.js';
 import { Refusal } from '../../../shared/errors.js';
 import type { Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
@@ -39,7 +39,7 @@ export class Merger {
     if (!upload || another || number >= chunkCount(upload) - 1) return false;
     const notes = this.ledger.notesOf(upload);
     if (notes.unreported || isEarlier(notes, number) || (length ?? upload.chunkSize) !== upload.chunkSize) return false;
-    return (await this.parts.records.chunkOf(upload.id, number)) !== undefined;
+    return this.parts.uploads.holds(upload, number);
   }
 
   async merge(caller: Caller, request: MergeRequest): Promise<Transfer> {
@@ -122,10 +122,10 @@ export class Merger {
 
   private async chunksNeeded(upload: UploadRow): Promise<Refusal> {
     const notes = this.ledger.notesOf(upload);
-    const held = new Set((await this.parts.uploads.held(upload).catch(ifClosed))?.map(({ number }) => number));
-    const numbers = Array.from({ length: chunkCount(upload) }, (_, number) => number);
-    const needed = numbers.filter((number) => !held.has(number) || isEarlier(notes, number));
-    const detail = `${needed.length} of the ${numbers.length} chunks of "${upload.name}" are missing, or came from another file under this fileMd5. Send the file again.`;
+    const held = (await this.parts.uploads.held(upload).catch(ifClosed)) ?? [];
+    const good = held.filter(({ number }) => !isEarlier(notes, number));
+    const needed = missingChunks(upload, good);
+    const detail = `${needed.length} of the ${chunkCount(upload)} chunks of "${upload.name}" are missing, or came from another file under this fileMd5. Send the file again.`;
     return new Refusal('chunks_needed', detail, { needed: toRanges(needed) });
   }
 }

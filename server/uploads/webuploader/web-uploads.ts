@@ -108,12 +108,19 @@ export class WebUploads {
     if (linkedAt < Date.now() - REPEAT_MS || !isDeepStrictEqual(ledger.notesOf(upload).wishes ?? wishes, wishes)) {
       return undefined;
     }
-    const chunks = whole ?? (await parts.uploads.held(upload).catch(ifClosed)) ?? [];
-    const isNewTry = chunks[0]?.number === 0 && endedBy !== 0;
-    if (!whole && (isNewTry || !chunks.some(({ number }) => number === endedBy))) return undefined;
+    if (!whole && !(await this.hasOnlyEnding(upload, endedBy))) return undefined;
+    const chunks = whole ?? (await parts.uploads.held(upload).catch(ifClosed));
+    if (!chunks?.length) return undefined;
     const transfer = (await areInFile(parts, earlier, chunks)) ? await this.link(caller, earlier) : undefined;
     if (transfer) await (whole ? ledger.drop(upload) : ledger.setExpiry(upload, Date.now() + REPEAT_MS));
     return transfer;
+  }
+
+  /** Whether the chunk that ended the earlier upload has come again, and no new try has begun with chunk 0. */
+  private async hasOnlyEnding(upload: UploadRow, endedBy: number | undefined): Promise<boolean> {
+    const { uploads } = this.parts;
+    if (endedBy === undefined || !(await uploads.holds(upload, endedBy))) return false;
+    return endedBy === 0 || !(await uploads.holds(upload, 0));
   }
 
   private link(caller: Caller, upload: UploadRow): Promise<Transfer | undefined> {

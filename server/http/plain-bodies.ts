@@ -1,0 +1,35 @@
+// What a route reads must be the sender's bytes: all of them, and as they are to be stored.
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
+import { checkUncoded } from '../forms/content-codings.js';
+import { headerOf, type App } from './context.js';
+
+/** Of a Transfer-Encoding, Node undoes `chunked` alone, and passes the rest on as it came. */
+const CODING_HEADERS = ['Content-Encoding', 'Transfer-Encoding', 'Content-Transfer-Encoding'];
+
+const mayHaveBody = ({ method }: FastifyRequest): boolean => ['POST', 'PUT', 'PATCH'].includes(method);
+
+export function requirePlainBodies(app: App): void {
+  app.addHook('preValidation', async (request) => {
+    if (!mayHaveBody(request)) return;
+    for (const name of CODING_HEADERS) checkUncoded('The body', name, headerOf(request, name.toLowerCase()));
+  });
+
+  // What is left of a body of unknown length would look like all of it.
+  app.addHook('preHandler', async (request) => {
+    const { raw, body } = request;
+    if (!mayHaveBody(request) || body !== undefined || !(raw.readableDidRead || raw.readableFlowing)) return;
+    throw new Error("A hook of the host application reads the request's body. Leave Softdrop's routes out of it.");
+  });
+}
+
+/**
+ * `curl -C` and some upload widgets send a range of a file, which must not pass for the whole. `size` is that of the
+ * file in the request, once that is known.
+ */
+export function checkWhole(request: FastifyRequest, size?: number): void {
+  const range = headerOf(request, 'content-range');
+  const [, last, total] = (/^bytes 0-(\d+)\/(\d+)$/i.exec(range ?? '') ?? []).map(Number);
+  if (range === undefined || (last !== undefined && last + 1 === total && total === (size ?? total))) return;
+  throw new Refusal('invalid_request', 'This address takes whole files, not a Content-Range. "softdrop send" resumes.');
+}
