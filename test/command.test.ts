@@ -59,6 +59,11 @@ test('a flag wins over its variable, and switches need no value', () => {
   expect(readSettings(['--uploads', 'off'], {}).uploads).toBe('off');
 });
 
+test('a byte order mark or a blank line in a file of variables hides no setting', () => {
+  const env = { '\ufeffSOFTDROP_JWT_SECRET': 'key', '  \nSOFTDROP_MAX_FILES': '2' };
+  expect(readSettings([], env)).toMatchObject({ jwtSecret: 'key', maxFiles: '2' });
+});
+
 test('the address that Kubernetes puts in SOFTDROP_PORT for a service of that name is no setting', () => {
   expect(readSettings([], { SOFTDROP_PORT: 'tcp://10.96.0.7:80' }).port).toBeUndefined();
   expect(readSettings([], { SOFTDROP_PORT: '80' }).port).toBe('80');

@@ -19,9 +19,14 @@ export function describeSettings(): string {
   return ['Each flag can also be given as the variable beside it. The flag wins.', '', ...entries].join('\n');
 }
 
+/** `node --env-file` leaves a file's byte order mark, or the spaces of a blank line, in the next name. */
+function withCleanNames(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).map(([name, value]) => [name.trim(), value]));
+}
+
 /** Variables with our prefix that nothing here reads. They may be another program's, so they stop no start. */
 export function unknownVariables(env: NodeJS.ProcessEnv): string[] {
-  return Object.keys(env).filter(
+  return Object.keys(withCleanNames(env)).filter(
     (name) => name.startsWith('SOFTDROP_') && !VARIABLES.includes(name) && !OTHERS_VARIABLE.test(name),
   );
 }
@@ -44,10 +49,11 @@ function withSwitchValues(args: string[]): string[] {
 
 export function readSettings(args: string[], env: NodeJS.ProcessEnv): SettingOptions {
   checkVariables(env);
+  const variables = withCleanNames(env);
   const options = Object.fromEntries([...FLAGS.keys()].map((flag) => [flag, { type: 'string' } as const]));
   const { tokens } = parseArgs({ args: withSwitchValues(args), options, strict: false, tokens: true });
   const given: Record<string, string | undefined> = Object.fromEntries(
-    SETTING_NAMES.map((name) => [name, env[variableOf(name)]]),
+    SETTING_NAMES.map((name) => [name, env[variableOf(name)] ?? variables[variableOf(name)]]),
   );
   // Kubernetes and Docker's links set this one to the address of a service that is called softdrop.
   if (given.port?.startsWith('tcp://')) given.port = undefined;
