@@ -162,6 +162,7 @@ describe('a batch', () => {
     const batch = batchOf(server.url, {});
     await expect(batch.submit()).rejects.toMatchObject({ code: 'no_file' });
     batch.add(new Blob(['a']), 'a.txt');
+    await expect(batch.submit({ password: 'misplaced' })).rejects.toThrow('password');
     await expect(batch.submit({ options: { keepDays: 9999 } })).rejects.toMatchObject({ code: 'invalid_option' });
     expect([batch.state, batch.error.code]).toEqual(['failed', 'invalid_option']);
     await expectDelivery(await batch.submit(), { 'a.txt': 'a' });

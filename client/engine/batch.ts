@@ -196,8 +196,9 @@ export function createBatch(peer: Peer): Batch {
       await freeing;
     },
 
-    submit({ fields, options } = {}) {
-      const given = { fields, options };
+    submit({ fields, options, ...strays } = {}) {
+      // The server refuses what it does not know. Dropping a misplaced password here would make an open link.
+      const given = { fields, options, ...strays };
       // Sharing the pending transfer would cost one of the two callers its options, such as a password.
       const afterwards = (): Promise<Transfer> => batch.submit(given);
       if (pending && JSON.stringify(given) !== JSON.stringify(submission)) return pending.then(afterwards, afterwards);
