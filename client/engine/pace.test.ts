@@ -13,7 +13,7 @@ function fastPace() {
 
 test('a fast link gets every connection and long runs, which shorten toward the end', () => {
   const pace = fastPace();
-  expect([pace.connections, pace.nextSize(), pace.nextSize(60 * MiB)]).toEqual([6, 32 * MiB, 10 * MiB]);
+  expect([pace.connections, pace.nextSize(), pace.nextSize(120 * MiB)]).toEqual([6, 32 * MiB, 10 * MiB]);
 });
 
 test('runs that follow each other differ in length, within the largest', () => {

@@ -29,7 +29,8 @@ export class Pace {
   /** The size for the next request. Now and then one passes the ceiling, which a mere cut may have set. */
   nextSize(remaining = Infinity, turn = 0): number {
     const run = Math.min(MAX_RUN, this.#run * (STAGGER[turn % STAGGER.length] ?? 1));
-    const size = Math.min(run, remaining, Math.max(this.#run / 5, remaining / this.connections));
+    // The server's MD5 waits at the oldest run, so none may last until the end.
+    const size = Math.min(run, remaining, Math.max(this.#run / 5, remaining / (2 * this.connections)));
     if (size <= this.ceiling || Date.now() < this.#retestAt) return Math.min(size, this.ceiling);
     this.#retestAt = Date.now() + this.#retestMs;
     this.#retesting = true;
