@@ -19,10 +19,9 @@ const [clients, data] = [Number(values.clients), randomData(Number(values.mib) *
 const wholeCrc = crc32(data);
 
 /** Gives the status, and the CRC-32 of the body. It is leaner than `fetch`, which leaves the server more of the machine. */
-function exchange(url, options, body, onAnswer) {
+function exchange(url, options, body) {
   return new Promise((resolve, reject) => {
     const outgoing = request(url, options, (response) => {
-      onAnswer?.();
       let crc = 0;
       response.on('data', (piece) => (crc = crc32(piece, crc))).on('error', reject);
       response.on('end', () => resolve({ status: response.statusCode, crc, text: '' }));
@@ -31,10 +30,9 @@ function exchange(url, options, body, onAnswer) {
   });
 }
 
-async function upload(url, claim, onAnswer) {
+async function upload(url, claim) {
   const api = new Api(url);
   const open = await api.open(data);
-  onAnswer?.();
   for (const first of open.numbers.filter((number) => number % CHUNKS_PER_REQUEST === 0)) {
     const options = { method: 'PUT', headers: open.headers(first) };
     need(204, await exchange(`${url}/api/v1/chunks`, options, open.chunks(first, CHUNKS_PER_REQUEST)));
@@ -43,8 +41,8 @@ async function upload(url, claim, onAnswer) {
   return need(201, await api.post('transfers', { files: [{ fileId, path: 'data.bin' }] }));
 }
 
-async function download({ url }, onAnswer) {
-  const { status, crc } = await exchange(`${url}?simple=y`, {}, undefined, onAnswer);
+async function download({ url }) {
+  const { status, crc } = await exchange(`${url}?simple=y`, {});
   if (status !== 200 || crc !== wholeCrc) throw new Error(`A download answered ${status}, or gave other bytes.`);
 }
 
@@ -60,35 +58,28 @@ async function measure(server) {
   const each = (work) =>
     Promise.all(Array.from({ length: clients }, (_, n) => begin(n, work).catch((error) => errors.push(error))));
   const start = performance.now();
-  let [uploading, downloads, allServedAt] = [true, 0, 0];
-  const onFirstAnswer = () => (allServedAt = Date.now());
+  let [uploading, downloads] = [true, 0];
   await Promise.all([
-    each(() => upload(server.url, claim, onFirstAnswer)).then(() => (uploading = false)),
+    each(() => upload(server.url, claim)).then(() => (uploading = false)),
     // Each downloader starts again for as long as any upload runs.
     each(async (n) => {
-      for (let round = 0; uploading; downloads++)
-        await download(links[n % links.length], round++ ? undefined : onFirstAnswer);
+      for (; uploading; downloads++) await download(links[n % links.length]);
     }),
   ]);
   const seconds = (performance.now() - start) / 1000;
   await prober.terminate();
-  return { seconds, downloads, allServedAt, probes, errors, memory: peakMemory(server.pid) };
+  return { seconds, downloads, probes, errors, memory: peakMemory(server.pid) };
 }
 
 console.log(describeMachine());
 const server = await startCommand({ RATE_LIMIT: 0 });
-const { seconds, downloads, allServedAt, probes, errors, memory } = await measure(server).finally(server.close);
-const timesFrom = (time) => probes.filter(({ askedAt }) => askedAt >= time).map(({ ms }) => ms);
-function describe(times) {
-  const [median, p99, slowest] = [0.5, 0.99, 1].map((share) => percentile(times, share).toFixed(0));
-  return `${times.length} times, median ${median} ms, p99 ${p99} ms (goal: ${HEALTH_GOAL_MS}), slowest ${slowest} ms`;
-}
-const p99 = percentile(timesFrom(0), 0.99);
+const { seconds, downloads, probes, errors, memory } = await measure(server).finally(server.close);
+const times = probes.map(({ ms }) => ms);
+const [median, p99, slowest] = [0.5, 0.99, 1].map((share) => Math.round(percentile(times, share)));
 const failures = errors.length + probes.filter(({ ok }) => !ok).length;
 const speed = (((clients + downloads) * data.length) / MiB / seconds).toFixed(0);
 console.log(`${clients} uploads and ${downloads} downloads of ${values.mib} MiB in ${seconds.toFixed(1)} s (${speed} MiB/s)
 Errors: ${failures} ${errors[0] ?? ''}
 Peak memory: ${memory.toFixed(0)} MiB (goal: ${MEMORY_GOAL_MIB})
-/${values.probe}: ${describe(timesFrom(0))}
-/${values.probe} once every client is being served: ${describe(timesFrom(allServedAt))}`);
+/${values.probe}: ${times.length} times, median ${median} ms, p99 ${p99} ms (goal: ${HEALTH_GOAL_MS}), slowest ${slowest} ms`);
 if (failures > 0 || memory > MEMORY_GOAL_MIB || p99 > HEALTH_GOAL_MS) process.exitCode = 1;

@@ -3,8 +3,8 @@ import { get } from 'node:http';
 import { parentPort, workerData as url } from 'node:worker_threads';
 
 setInterval(() => {
-  const [start, askedAt] = [performance.now(), Date.now()];
-  const report = (ok) => parentPort.postMessage({ ok, askedAt, ms: performance.now() - start });
+  const start = performance.now();
+  const report = (ok) => parentPort.postMessage({ ok, ms: performance.now() - start });
   get(url, { agent: false }, (response) => report(response.resume().statusCode === 200)).on('error', () =>
     report(false),
   );

@@ -106,7 +106,7 @@ export class Arena {
     const { page, relay, picking, leave, cpuBefore } = await this.begin(name, files, link);
     const [outcome] = await Promise.all([page.evaluate(() => window.outcome), picking, meanwhile?.(relay)]);
     const cpu = Object.entries(await this.cpuSeconds()).map(([part, seconds]) => [part, seconds - cpuBefore[part]]);
-    const sent = relay?.sent;
+    const sent = relay?.offered;
     await leave();
     const direct = (url) => this.server.url + new URL(url).pathname;
     const url = CONTENDERS[name].ours ? direct(outcome.url) : undefined;

@@ -8,6 +8,8 @@ import { judge, median, show } from './report.js';
 
 const [KiB, GiB] = [1024, 1024 * MiB];
 const MANY_FILES_LINK = { mbit: 100, rttMs: 40 };
+/** All that is under way is lost in a cut. Six such windows hold three times what fills the link. */
+const CUT_LINK = { mbit: 100, rttMs: 20, windowBytes: 128 * KiB };
 /** What browsers open to one host. */
 const CONNECTIONS = 6;
 
@@ -131,11 +133,9 @@ export const WORKS = {
       const size = 64 * MiB;
       const meanwhile = (relay) => until(() => relay.sent > size / 2).then(relay.cut);
       const picked = files(1, size);
-      const results = await repeat(runs, () =>
-        arena.run('Softdrop', picked, { link: { mbit: 100, rttMs: 20 }, meanwhile }),
-      );
+      const results = await repeat(runs, () => arena.run('Softdrop', picked, { link: CUT_LINK, meanwhile }));
       const again = results.map(({ sent }) => (sent - size) / MiB);
-      show('arrived twice', again, 'MiB');
+      show('sent again', again, 'MiB');
       judge('chunks for each connection, at worst', Math.max(...again) / CONNECTIONS, { most: 1 });
     },
   },

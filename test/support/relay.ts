@@ -103,6 +103,7 @@ export async function startRelay(port, { holdAt = Infinity, ...options } = {}) {
     if (down) return void client.resetAndDestroy();
     const origin = connect({ host: '127.0.0.1', port, noDelay: true });
     const lanes = [createLane(client, origin, upward), createLane(origin, client, downward)];
+    client.on('data', (piece) => (relay.offered += piece.length));
     connections.add(lanes);
     relay.opened++;
     let ends = 2;
@@ -118,6 +119,8 @@ export async function startRelay(port, { holdAt = Infinity, ...options } = {}) {
     /** Bytes that reached the server, and the client. Headers count. */
     sent: 0,
     received: 0,
+    /** Bytes that left the client, also those that a cut then lost. */
+    offered: 0,
     /** Connections that were ever opened, and bytes that were damaged. */
     opened: 0,
     flipped: 0,
