@@ -24,6 +24,8 @@ export async function startGateway(port, intercept = undefined) {
       const upstream = request({ host: '127.0.0.1', port, method, path, headers, agent: false }, onReply);
       upstream.on('error', () => response.destroy());
       response.on('close', () => upstream.destroy());
+      // After an early answer the rest of the body is dropped, as a real proxy does. Otherwise its sender would hang.
+      upstream.on('close', () => incoming.unpipe(upstream).resume());
       return incoming.pipe(upstream);
     }
     if (method === 'OPTIONS') return forward();
