@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { createCommons } from '../client/engine/client.js';
 import { createNodePlatform } from '../client/engine/node/platform.js';
 import { startCommand } from './support/command.js';
 import { rowCounts } from './support/data-directory.js';
@@ -34,7 +35,7 @@ describe('a bad network', () => {
   });
 
   test('a run that a browser repeats by itself is turned away, and only its rest is sent', async () => {
-    const files = { 'a.bin': randomData(6 * MiB) };
+    const files = { 'a.bin': randomData(16 * MiB) };
     let repeated;
     function deliverFirstChunk({ headers }, { forward }) {
       if (repeated !== undefined || !headers['softdrop-if-missing']) return false;
@@ -110,6 +111,27 @@ describe('a bad network', () => {
     const done = batchOf(gateway.url, { 'a.bin': randomData(2 * MiB) }).submit();
     await expect(done).rejects.toThrow('a.bin keeps arriving with other bytes');
   });
+});
+
+test('sending waits for a hash that is slower than the link, and can be paused meanwhile', async () => {
+  const files = { 'a.bin': randomData(72 * MiB) };
+  const { exchange, hash } = createNodePlatform();
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  const heldHash = async (inputs, ...rest) => {
+    if (inputs[0]?.[0].size === 72 * MiB) await released;
+    return hash(inputs, ...rest);
+  };
+  const commons = { ...createCommons(), platform: Promise.resolve({ exchange, hash: heldHash }) };
+  const batch = batchOf(server.url, files, { commons });
+  const done = batch.submit();
+  await eventually('the lead', () => batch.progress.sent > 32 * MiB && commons.links.get(server.url).bulk === 0);
+  expect(batch.progress.sent).toBeLessThanOrEqual(64 * MiB);
+  batch.pause();
+  await eventually('the pause', () => batch.files[0].state === 'queued');
+  batch.resume();
+  release();
+  await expectDelivery(await done, files);
 });
 
 describe('every request survives', () => {

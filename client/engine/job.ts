@@ -27,3 +27,12 @@ export async function readSource(entry: Entry, start = 0): Promise<Uint8Array<Ar
   if (bytes?.byteLength !== entry.size - start) throw sourceChanged(entry);
   return new Uint8Array(bytes);
 }
+
+export function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const abort = (): void => reject(signal.reason as Error);
+    signal.addEventListener('abort', abort);
+    void promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}

@@ -2,6 +2,7 @@ import { formatSize } from '../../shared/sizes.js';
 import type { Limits } from '../../shared/wire.js';
 import { UploadError } from './errors.js';
 import type { Digest } from './hashing/digest.js';
+import type { HashProgress } from './hashing/progress.js';
 import type { BatchFile, FileState, Progress } from './types.js';
 
 export interface Entry extends BatchFile {
@@ -21,7 +22,7 @@ export interface Entry extends BatchFile {
   /** The hash that names its upload, where that was begun ahead of its job. */
   sample?: Promise<Digest>;
   /** The hash of the whole file, which goes on through a pause. */
-  hashing?: { chunkSize: number; digest: Promise<Digest>; stop?: AbortController };
+  hashing?: { chunkSize: number; digest: Promise<Digest>; stop?: AbortController; progress?: HashProgress };
 }
 
 const SPEED_WINDOW_MS = 5000;

@@ -1,8 +1,14 @@
-import { chunkLength, type ChunkLayout } from '../../shared/chunks.js';
+import { chunkLength, MiB, type ChunkLayout } from '../../shared/chunks.js';
 import { Setback } from './channel.js';
-import { readSource, type Job } from './job.js';
+import { readSource, unlessAborted, type Job } from './job.js';
 import type { Entry } from './ledger.js';
 import { sum } from './platform.js';
+
+/**
+ * How far sending may get ahead of the hash. Further ahead it would only take the processor from it, and the upload would
+ * then stand at 100 % until the hash had caught up.
+ */
+const MAX_LEAD = 32 * MiB;
 
 /**
  * Sends the chunks in `missing`, which ascend, as runs on all the connections it can get.
@@ -21,7 +27,8 @@ export async function sendChunks(
   const checkSource = async (): Promise<void> => void (await readSource(entry, Math.max(0, entry.size - 1)));
   const runs = [];
   let failure: Error | undefined;
-  let remaining = sum(missing, (number) => chunkLength(layout, number));
+  const total = sum(missing, (number) => chunkLength(layout, number));
+  let remaining = total;
   ledger.setSent(entry, entry.size - remaining);
 
   const fail = (error: Error): void => {
@@ -32,6 +39,8 @@ export async function sendChunks(
   // A run that has failed may wait long for the network. No more must start meanwhile.
   let troubled = false;
   for (let next = 0; next < missing.length;) {
+    const hashed = entry.hashing?.progress?.reach(total - remaining - MAX_LEAD);
+    if (hashed) await unlessAborted(hashed, signal).catch(fail);
     const connection = await link.connect(true, signal).catch(fail);
     if (!connection) break;
     if (troubled || failure) {

@@ -3,8 +3,9 @@ import type { CheckChunkAnswer, MergeAnswer } from '../../shared/wire.js';
 import { proxyLimit, Refused } from './answers.js';
 import { CERTAIN, Setback } from './channel.js';
 import { UploadError } from './errors.js';
-import type { Digest } from './hashing/digest.js';
-import { keepsDiffering, MAX_MISMATCHES, readSource, sourceChanged, type Job } from './job.js';
+import type { Digest, Watch } from './hashing/digest.js';
+import { HashProgress } from './hashing/progress.js';
+import { keepsDiffering, MAX_MISMATCHES, readSource, sourceChanged, unlessAborted, type Job } from './job.js';
 import type { Entry } from './ledger.js';
 import { sendChunks } from './send-chunks.js';
 
@@ -18,9 +19,9 @@ function sampleOf({ blob, size }: Entry): Blob[] {
   return [blob.slice(0, 2 * MiB), blob.slice(middle, middle + MiB), blob.slice(size - 2 * MiB)];
 }
 
-async function digestOf(entry: Entry, parts: Blob[], chunkSize: number, job: Job): Promise<Digest> {
+async function digestOf(entry: Entry, parts: Blob[], chunkSize: number, job: Job & Watch): Promise<Digest> {
   const { hash } = await job.channel.peer.platform;
-  const [digest] = await hash([parts], chunkSize, job.signal).catch((error: unknown) => {
+  const [digest] = await hash([parts], chunkSize, job).catch((error: unknown) => {
     if (error instanceof UploadError) throw error;
     return [];
   });
@@ -36,24 +37,17 @@ function hashAlongside(entry: Entry, chunkSize: number, job: Job): Promise<Diges
   if (entry.hashing?.chunkSize !== chunkSize) {
     entry.hashing?.stop?.abort();
     const stop = new AbortController();
-    const digest = digestOf(entry, [entry.blob], chunkSize, { ...job, signal: stop.signal }).then(async (result) => {
+    const progress = new HashProgress();
+    const watch = { signal: stop.signal, onProgress: progress.advance };
+    const digest = digestOf(entry, [entry.blob], chunkSize, { ...job, ...watch }).then(async (result) => {
       // A browser notices an edit only when it opens the file.
       await readSource(entry, Math.max(0, entry.size - 1));
       return result;
     });
     digest.catch((error: UploadError) => stop.signal.aborted || job.ledger.setState(entry, 'failed', error));
-    entry.hashing = { chunkSize, digest, stop };
+    entry.hashing = { chunkSize, digest, stop, progress };
   }
   return entry.hashing.digest;
-}
-
-function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const abort = (): void => reject(signal.reason as Error);
-    signal.addEventListener('abort', abort);
-    void promise.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
 }
 
 /** Takes one file through the chunk protocol, until it is stored or refused. */

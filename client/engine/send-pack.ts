@@ -30,7 +30,7 @@ export async function readPack(entries: Entry[], { channel, ledger, signal }: Jo
   }
   const { hash } = await channel.peer.platform;
   const inputs = contents.map((bytes) => (bytes ? [bytes] : []));
-  const digests = await hash(inputs, BATCH.maxFileSize, signal);
+  const digests = await hash(inputs, BATCH.maxFileSize, { signal });
   return entries.flatMap((entry, index) => {
     const [bytes, digest] = [contents[index], digests[index]];
     if (!bytes || !digest) return [];

@@ -1,3 +1,4 @@
+import { MiB } from '../../../shared/chunks.js';
 import type { Part } from '../platform.js';
 
 export interface Digest {
@@ -7,7 +8,15 @@ export interface Digest {
 }
 
 /** Gives a digest for each input, whose parts count as one run of bytes. Rejects when one cannot be read whole. */
-export type Hash = (inputs: Part[][], chunkSize: number, signal?: AbortSignal) => Promise<Digest[]>;
+export type Hash = (inputs: Part[][], chunkSize: number, watch?: Watch) => Promise<Digest[]>;
+
+export interface Watch {
+  signal?: AbortSignal;
+  /** Called every few MiB of a long part, with the bytes that are done. */
+  onProgress?: (bytes: number) => void;
+}
+
+const PROGRESS_STEP = 8 * MiB;
 
 /** An MD5 and a CRC-32 over the same bytes. Taking either result starts that one afresh. */
 export interface Sums {
@@ -28,7 +37,7 @@ export async function digestAll(
   chunkSize: number,
   sums: Sums,
   read: ReadBlocks,
-  signal?: AbortSignal,
+  { signal, onProgress }: Watch = {},
 ): Promise<Digest[]> {
   const digests = [];
   for (const parts of inputs) {
@@ -39,6 +48,7 @@ export async function digestAll(
       for await (let block of read(part)) {
         signal?.throwIfAborted();
         length += block.length;
+        if (length % PROGRESS_STEP < block.length) onProgress?.(length);
         while (block.length > 0) {
           const piece = block.subarray(0, chunkSize - filled);
           sums.update(piece);

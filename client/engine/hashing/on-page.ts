@@ -43,7 +43,7 @@ function nextTurn(): Promise<void> {
   });
 }
 
-export const hashOnPage: Hash = (inputs, chunkSize, signal) => {
+export const hashOnPage: Hash = (inputs, chunkSize, watch) => {
   let turnBegan = performance.now();
   async function* read(part: Part): AsyncGenerator<Uint8Array> {
     for await (const block of slices(part, 4 * MiB)) {
@@ -56,5 +56,5 @@ export const hashOnPage: Hash = (inputs, chunkSize, signal) => {
       }
     }
   }
-  return digestAll(inputs, chunkSize, createSums(), read, signal);
+  return digestAll(inputs, chunkSize, createSums(), read, watch);
 };

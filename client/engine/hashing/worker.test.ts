@@ -19,7 +19,8 @@ test('jobs that overlap, or follow a stopped one, get the right digests', async 
   await post('stopped');
   await stopped;
   await Promise.all(contents.map((bytes, id) => post(id, [[new Blob([bytes])]], 8 * MiB)));
-  expect(Object.fromEntries(results)).toEqual({
+  expect(results.filter((result) => 'bytes' in result).map(({ id }) => id)).toEqual([0]);
+  expect(Object.fromEntries(results.filter((result) => 'length' in result))).toEqual({
     stopped: undefined,
     0: [
       {

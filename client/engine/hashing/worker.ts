@@ -8,6 +8,7 @@ import { createSums } from './wasm-sums.js';
 export type WorkerJob = [id: number, inputs?: Part[][], chunkSize?: number];
 /** With no `digests`, the input could not be read. Null instead of a result says that WebAssembly is forbidden. */
 export type WorkerResult = [id: number, digests?: Digest[]] | null;
+export type WorkerProgress = { id: number; bytes: number };
 
 /** A stream into one reused buffer is twice as fast as slices, but slow to open, and not in every browser. */
 async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {
@@ -45,7 +46,8 @@ onmessage = async ({ data: [id, inputs, chunkSize = MiB] }: MessageEvent<WorkerJ
   let sums;
   try {
     sums = await (spare.pop() ?? createSums());
-    answer([id, await digestAll(inputs, chunkSize, sums, read, stop.signal)]);
+    const onProgress = (bytes: number): void => postMessage({ id, bytes } satisfies WorkerProgress);
+    answer([id, await digestAll(inputs, chunkSize, sums, read, { signal: stop.signal, onProgress })]);
   } catch {
     answer(sums ? [id] : null);
   }

@@ -81,5 +81,5 @@ export function createNodePlatform(): Platform {
     });
   }
 
-  return { exchange, hash: (inputs, chunkSize, signal) => digestAll(inputs, chunkSize, createSums(), read, signal) };
+  return { exchange, hash: (inputs, chunkSize, watch) => digestAll(inputs, chunkSize, createSums(), read, watch) };
 }
