@@ -25,5 +25,11 @@ test('while clients connect only health is answered, and then the others follow 
 test('clients that never stop connecting do not stop the work', async () => {
   const { connect, begun } = setUp();
   for (let count = 0; count < 600; count++) await connect(`/${count}`);
-  expect(begun).toHaveLength(600 - 511);
+  expect(begun).toHaveLength(600 - 512);
+});
+
+test('requests that come all at once, as on a pipelined connection, do not pile up', () => {
+  const { connect, begun } = setUp();
+  for (let count = 0; count < 2000; count++) void connect(`/${count}`);
+  expect(begun).toHaveLength(2000 - 512);
 });

@@ -12,7 +12,7 @@ export function acceptFirst(app: FastifyInstance): void {
   const waiting: (() => void)[] = [];
   let accepted = false;
   function endTurn(): void {
-    const next = accepted && waiting.length < MAX_WAITING ? undefined : waiting.shift();
+    const next = accepted ? undefined : waiting.shift();
     accepted = false;
     if (waiting.length > 0) setImmediate(endTurn);
     next?.();
@@ -21,5 +21,7 @@ export function acceptFirst(app: FastifyInstance): void {
   app.addHook('onRequest', ({ url }, _reply, done) => {
     if (NEVER_WAITS.has(url)) done();
     else if (waiting.push(done) === 1) setImmediate(endTurn);
+    // One connection can bring any number of requests in one turn.
+    else if (waiting.length > MAX_WAITING) waiting.shift()?.();
   });
 }
