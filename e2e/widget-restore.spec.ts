@@ -80,6 +80,66 @@ test('options that were a function stop a resumed upload once', async ({ page, s
   await link(page);
 });
 
+const LOCKED = `<soft-drop id="w"></soft-drop><script>if (location.hash) w.options = { password: 'x' }</script>`;
+
+async function leaveLockedUpload(page, origin, path) {
+  await stall(page);
+  await page.goto(`${origin}/#locked`);
+  await page.reload();
+  await pick(page, path);
+  await expect.poll(() => page.evaluate(stored)).toContain('"hasPassword":true');
+}
+
+test('a file that another tab is sending with a password gets no open link', async ({
+  page,
+  context,
+  serve,
+  embed,
+  save,
+}) => {
+  const origin = await embed((await serve()).url, { body: LOCKED });
+  const path = save('a.txt', 'a');
+  await leaveLockedUpload(page, origin, path);
+  const other = await context.newPage();
+  await other.goto(origin);
+  await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
+  await pick(other, path);
+  await expect(part(other, 'card')).toContainText('This upload had a password.');
+});
+
+test('nor does one that is stored before the list of unfinished uploads has loaded', async ({
+  page,
+  context,
+  serve,
+  embed,
+  save,
+}) => {
+  const origin = await embed((await serve()).url, { body: LOCKED });
+  const path = save('a.txt', 'a');
+  await leaveLockedUpload(page, origin, path);
+  await page.close();
+  const next = await context.newPage();
+  let hold;
+  const loading = new Promise((resolve) => (hold = resolve));
+  await next.route('**/*leftovers*', hold);
+  await next.goto(origin, { waitUntil: 'domcontentloaded' });
+  const route = await loading;
+  const fileEvents = await record(next, 'filesuccess');
+  await pick(next, path);
+  await expect.poll(fileEvents).toHaveLength(1);
+  await route.continue();
+  await expect(part(next, 'card')).toContainText('This upload had a password.');
+});
+
+test('an upload stays unfinished for as long as its options are awaited', async ({ page, serve, embed, save }) => {
+  const script = 'w.options = () => new Promise(() => (window.asked = true))';
+  await embed((await serve()).url, { body: `<soft-drop id="w"></soft-drop><script>${script}</script>` });
+  page.on('dialog', (dialog) => dialog.accept());
+  await pick(page, save('a.txt', 'a'));
+  await page.waitForFunction(() => window.asked);
+  await reloadOnceStored(page, 'a.txt');
+});
+
 // Browsers hold records of this form, so every later version must read it.
 test('a record of version 0.1 tightens the options of a page that ignores it', async ({ page, serve, embed, save }) => {
   const { url } = await serve();

@@ -1,5 +1,5 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
-import type { BatchFile, Progress, Submission, TransferOptions } from '../engine/index.js';
+import type { BatchFile, Progress, TransferOptions } from '../engine/index.js';
 // First, so that the bundle has all of the engine before all of the widget, which compresses better.
 import { clientFor, submissionOf } from './sending.js';
 import { fromFiles, fromPaste, fromTransfer } from './choosing/sources.js';
@@ -7,17 +7,13 @@ import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
 import type { Fault } from './fault.js';
 import { FormField } from './form/field.js';
-import type { Job } from './job.js';
 import type { Strings } from './locales/en.js';
-import { within } from './patience.js';
 import { Queue } from './queue.js';
 import { adoptEarlyProperties, Settings, warnOfMistake } from './settings.js';
 import { Translator } from './translator.js';
 import type { Emit, Lazy } from './types.js';
 import { Memory } from './unfinished/memory.js';
 import { View } from './views/view.js';
-
-const STORAGE_PATIENCE_MS = 300;
 
 const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
   event.preventDefault();
@@ -37,7 +33,7 @@ export class SoftDropElement extends Settings {
     emit: this.#emit,
     inForm: () => !!this.form,
     client: () => clientFor(this.#field),
-    submission: (job) => this.#submission(job),
+    submission: (job) => this.#memory.decide(job, submissionOf(this.#field), this.#translator.words),
     report: (faults) => this.#report(faults),
     changed: () => this.#changed(),
   });
@@ -213,13 +209,6 @@ export class SoftDropElement extends Settings {
 
   protected formResetCallback(): void {
     this.reset();
-  }
-
-  async #submission(job: Job): Promise<Submission> {
-    // A page often leaves as soon as it has the link, and must not find the upload listed as unfinished later.
-    await within(STORAGE_PATIENCE_MS, this.#memory.sync());
-    const submission = await submissionOf(this.#field);
-    return this.#memory.leftovers?.protect(job, submission, this.#translator.words) ?? submission;
   }
 
   #report(faults: Fault[]): void {

@@ -13,8 +13,15 @@ import { whenFree, withStore, type Protection, type Unfinished } from './store.j
 /** The server's default life of an idle upload. */
 const MAX_AGE_MS = 3 * 24 * 3600 * 1000;
 
+function chosenIn(job: Job): (file: Unfinished['files'][0]) => boolean {
+  const chosen = new Set([...job.keys].flatMap(([file, key]) => [key, file.path]));
+  return ([key, path]) => chosen.has(key) || chosen.has(path);
+}
+
 export class Leftovers {
   readonly #cards = new Map<string, LeftoverCard>();
+  /** Records that have no card yet: another tab is working on them, or they are still being read. */
+  readonly #awaited = new Map<string, Unfinished>();
   readonly #inherited = new WeakMap<Job, Protection>();
 
   constructor(
@@ -26,17 +33,21 @@ export class Leftovers {
 
   /** Lists those of `records` that belong to `place`, and drops the old ones of any place. */
   take(records: Unfinished[], place: string): void {
-    for (const { id, savedAt, ...record } of records) {
-      if (Date.now() - savedAt > MAX_AGE_MS) this.#forget(id);
-      else if (record.place === place) void whenFree(id, () => this.#offer(id));
+    for (const record of records) {
+      const { id } = record;
+      if (Date.now() - record.savedAt > MAX_AGE_MS) this.#forget(id);
+      else if (record.place === place && !this.queue.jobs.some((job) => job.id === id)) {
+        this.#awaited.set(id, record);
+        void whenFree(id, () => this.#offer(id));
+      }
     }
   }
 
   /** Files that were chosen again, edited or not, are no longer left over, and pass their protection on to `job`. */
-  takeOver(job: Job, files: Unfinished['files']): Protection | undefined {
-    const chosen = new Set(files.flatMap(([key, path]) => [key, path]));
+  takeOver(job: Job): Protection | undefined {
+    const isChosen = chosenIn(job);
     for (const { record } of this.#cards.values()) {
-      const rest = record.files.filter(([key, path]) => !chosen.has(key) && !chosen.has(path));
+      const rest = record.files.filter((file) => !isChosen(file));
       if (rest.length === record.files.length) continue;
       record.files = rest;
       if (rest.length) void withStore((store) => store.put(record));
@@ -47,7 +58,14 @@ export class Leftovers {
   }
 
   protect(job: Job, { fields, options }: Submission, words: Words): Submission {
-    const earlier = this.#inherited.get(job);
+    const isChosen = chosenIn(job);
+    for (const { id, files, protections } of this.#awaited.values()) {
+      if (!files.some(isChosen)) continue;
+      this.#awaited.delete(id);
+      this.#inherit(job, protections);
+    }
+    // A card may have come since the files were chosen.
+    const earlier = this.takeOver(job);
     return { fields, options: earlier ? protect(options, earlier, words) : options };
   }
 
@@ -70,7 +88,8 @@ export class Leftovers {
   async #offer(id: string): Promise<void> {
     // Another tab may have finished it meanwhile.
     const record = await withStore((store) => store.get(id) as IDBRequest<Unfinished | undefined>);
-    if (!record || this.queue.jobs.some((job) => job.id === id)) return;
+    this.#awaited.delete(id);
+    if (!record) return;
     const { queue, zone, redraw } = this;
     const card = new LeftoverCard(record, {
       resume: (choice) => void queue.add(choice),
