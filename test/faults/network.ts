@@ -42,9 +42,12 @@ function exchange(port, message) {
 }
 
 export class Network {
-  /** `count` tallies what happened, and `restarted` waits until a node serves. With `calm`, nothing befalls a request. */
-  constructor({ ports, count, restarted }, dice, { calm = false } = {}) {
-    Object.assign(this, { ports, restarted, dice, count, calm, stragglers: [] });
+  /**
+   * `count` tallies what happened, and `restarted` waits until a node serves, until `signal` ends the run.
+   * With `calm`, nothing befalls a request.
+   */
+  constructor({ ports, count, restarted, signal }, dice, { calm = false } = {}) {
+    Object.assign(this, { ports, restarted, signal, dice, count, calm, stragglers: [] });
   }
 
   /**
@@ -53,6 +56,7 @@ export class Network {
    */
   async attempt(message) {
     const { dice } = this;
+    this.signal.throwIfAborted();
     const port = dice.pick(this.ports);
     const mishap = !this.calm && dice.chance(MISHAP_CHANCE) ? dice.pick(MISHAPS) : undefined;
     this.count('requests');
@@ -71,7 +75,14 @@ export class Network {
 
   /** Ends the requests that were left hanging. */
   async settle() {
+    this.settled = true;
     await Promise.all(this.stragglers.splice(0).map((end) => end()));
+  }
+
+  /** After a failure, requests that were under way come here too late for `settle`. */
+  async leaveHanging(end) {
+    if (this.settled) await end();
+    else this.stragglers.push(end);
   }
 
   async judge(answer) {
@@ -105,7 +116,7 @@ export class Network {
     const { relay } = await this.partly(port, message);
     this.count('stalls');
     relay.stall();
-    this.stragglers.push(() => relay.close());
+    await this.leaveHanging(() => relay.close());
   }
 
   /** The sender gives up on the request, but the rest of it arrives after all. */
@@ -114,7 +125,7 @@ export class Network {
     const { relay, answer, sendRest } = await this.partly(port, message);
     this.count('late arrivals');
     const done = sleep(this.dice.between(1, 80)).then(() => (sendRest(), answer));
-    this.stragglers.push(() => this.hearTwin(message, done).finally(() => relay.close()));
+    await this.leaveHanging(() => this.hearTwin(message, done).finally(() => relay.close()));
   }
 
   async lostAnswer(port, message) {
@@ -130,7 +141,7 @@ export class Network {
   async repeat(port, message) {
     const twin = exchange(this.dice.pick(this.ports), message);
     this.count('repeats');
-    this.stragglers.push(() => this.hearTwin(message, twin));
+    await this.leaveHanging(() => this.hearTwin(message, twin));
     return exchange(port, message);
   }
 

@@ -17,6 +17,8 @@ class Run {
   constructor(target, { seed, ways, killChance, patienceMs }) {
     Object.assign(this, { target, ways, killChance, patienceMs, dice: new Dice(seed), counts: {} });
     this.ports = target.ports;
+    this.ending = new AbortController();
+    this.signal = this.ending.signal;
   }
 
   count = (what, amount = 1) => void (this.counts[what] = (this.counts[what] ?? 0) + amount);
@@ -103,6 +105,8 @@ export async function runFaults(target, options) {
   } catch (cause) {
     const log = target.log().slice(-3000);
     throw new Error(`Seed ${seed}, round ${round}: ${cause.message}\nThe server's log ends:\n${log}`, { cause });
+  } finally {
+    run.ending.abort();
   }
   return run.counts;
 }
