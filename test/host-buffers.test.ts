@@ -41,6 +41,7 @@ test.each([
     (kept, _response, payload) =>
       payload.pipe(new Transform({ transform: (piece, _encoding, done) => done(null, kept.push(piece) && piece) })),
   ],
+  ['a listener', (kept, _response, payload) => payload.pause().on('data', (piece) => kept.push(piece))],
   [
     'a patched write',
     (kept, response, payload) => {

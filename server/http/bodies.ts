@@ -14,7 +14,7 @@ const LEAST_PROGRESS = 1024;
 /** Buffers on the way hide a slow reader's progress, so an answer may stand still for this many `stallSeconds`. */
 const READER_PATIENCE = 10;
 /** Time for a proxy to read the answer. It would take a reset for a failure of this node. */
-const HANG_UP_MS = 30;
+const HANG_UP_MS = 15;
 
 /** An injected request carries its caller's own buffers, and a host that listens in may keep what it hears. */
 function isOursAlone(raw: IncomingMessage): boolean {

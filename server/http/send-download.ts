@@ -49,6 +49,8 @@ function spendWhenSent(stream: Readable, response: ServerResponse): void {
     const written: Uint8Array[] = [];
     let writtenLength = 0;
     stream.prependListener('data', (piece: Uint8Array) => {
+      // A third listener, besides this one and the pipe's, is the host's.
+      if (stream.listenerCount('data') > 2) return;
       for (let oldest; (oldest = written[0]) && writtenLength - oldest.length >= response.writableLength;) {
         writtenLength -= oldest.length;
         spend(written.splice(0, 1));
