@@ -10,8 +10,8 @@ export default defineConfig({
   timeout: 90_000,
   expect: { timeout: 20_000 },
   fullyParallel: true,
-  // Even two cores have room for four, since each waits part of the time.
-  workers: 4,
+  // One more than two cores, since each waits part of the time.
+  workers: 3,
   forbidOnly: true,
   reporter: 'list',
   use: { launchOptions: browser },

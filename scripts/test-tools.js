@@ -1,4 +1,4 @@
-// The programs that `npm test` needs besides Node, each with the Debian package that has it.
+// The programs that the tests need besides Node, each with the Debian package that has it.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { findProgram, testBrowserOptions } from './find-browser.js';
