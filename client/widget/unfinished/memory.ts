@@ -38,7 +38,8 @@ export class Memory {
 
   async load(zone: Zone, emit: Emit, redraw: () => void): Promise<void> {
     const place = this.#place;
-    const records = place && (await withStore((store) => store.getAll() as IDBRequest<Unfinished[]>));
+    if (!place) return;
+    const records = await withStore((store) => store.getAll() as IDBRequest<Unfinished[]>);
     if (!records?.length) return;
     const loading = import('./leftovers.js').then(({ Leftovers }) =>
       (this.leftovers ??= new Leftovers(this.queue, zone, emit, redraw)).take(records, place),
