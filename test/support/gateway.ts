@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findProgram } from '../../scripts/find-browser.js';
 import { eventually } from './data.js';
-import { freePort } from './ports.js';
+import { freePort, isListening } from './ports.js';
 
 /**
  * `gateway.intercept(seen, { response, answer, forward })` may deal with a request itself, and then returns something
@@ -72,7 +72,8 @@ export async function runNginx(serversAt) {
     await ended;
     rmSync(folder, { recursive: true, force: true });
   }
-  await eventually('nginx', () => fetch(url, { method: 'HEAD' }).catch(() => false)).catch(async (error) => {
+  // A request would be passed on, and nginx would then shun for seconds any server that has not started yet.
+  await eventually('nginx', () => isListening(port)).catch(async (error) => {
     await close();
     throw error;
   });

@@ -1,7 +1,7 @@
 // Ports for servers that restart, or whose port must be known before they start. The system's own choice would not do:
 // it may give that port to any other socket while the server is down. These lie below the range that it hands out.
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 
 const [FIRST, END, BLOCK_SIZE] = [11_000, 32_000, 100];
 
@@ -31,4 +31,12 @@ export async function freePort() {
     if (server) return once(server.close(), 'close').then(() => port);
   }
   throw new Error(`The ${BLOCK_SIZE} ports from ${start} are all in use.`);
+}
+
+export function isListening(port) {
+  const socket = connect(port, '127.0.0.1');
+  return once(socket, 'connect').then(
+    () => Boolean(socket.destroy()),
+    () => false,
+  );
 }
