@@ -4,6 +4,8 @@ import { button, drop, expect, link, part, pick, record, test } from './support/
 
 const DAY = 86_400_000;
 const option = (page, name) => page.locator('#options').getByLabel(name);
+/** The list of unfinished uploads has cards too. */
+const stoppedCard = (page) => part(page, 'card').and(part(page, 'failed'));
 const daysLeft = ({ expiresAt }) => Math.round((Date.parse(expiresAt) - Date.now()) / DAY);
 
 async function transfersOf(page, url) {
@@ -55,9 +57,9 @@ test('the home page gets its options back, and the password is asked for again',
   await reloadOnceStored(page, '"maxDownloads":2,"private":false,"hasPassword":false');
   release();
   await button(page, 'Resume').click();
-  await expect(part(page, 'card')).toContainText('This upload had a password.');
+  await expect(stoppedCard(page)).toContainText('This upload had a password.');
   await button(page, 'Retry').click();
-  await expect(part(page, 'card')).toContainText('This upload had a password.');
+  await expect(stoppedCard(page)).toContainText('This upload had a password.');
   expect(await transfersOf(page, url)).toEqual([]);
 
   await option(page, 'Password').fill('open sesame');
@@ -75,7 +77,7 @@ test('options that were a function stop a resumed upload once', async ({ page, s
   await reloadOnceStored(page, 'a.txt');
   release();
   await pick(page, path);
-  await expect(part(page, 'card')).toContainText('Check the link’s options');
+  await expect(stoppedCard(page)).toContainText('Check the link’s options');
   await button(page, 'Retry').click();
   await link(page);
 });
@@ -104,7 +106,7 @@ test('a file that another tab is sending with a password gets no open link', asy
   await other.goto(origin);
   await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
   await pick(other, path);
-  await expect(part(other, 'card')).toContainText('This upload had a password.');
+  await expect(stoppedCard(other)).toContainText('This upload had a password.');
 });
 
 test('nor does one that is stored before the list of unfinished uploads has loaded', async ({
@@ -128,7 +130,7 @@ test('nor does one that is stored before the list of unfinished uploads has load
   await pick(next, path);
   await expect.poll(fileEvents).toHaveLength(1);
   await route.continue();
-  await expect(part(next, 'card')).toContainText('This upload had a password.');
+  await expect(stoppedCard(next)).toContainText('This upload had a password.');
 });
 
 test('an upload stays unfinished for as long as its options are awaited', async ({ page, serve, embed, save }) => {
