@@ -84,12 +84,15 @@ test('options that were a function stop a resumed upload once', async ({ page, s
 
 const LOCKED = `<soft-drop id="w"></soft-drop><script>if (location.hash) w.options = { password: 'x' }</script>`;
 
-async function leaveLockedUpload(page, origin, path) {
+async function leaveLockedUpload({ page, serve, embed, save }) {
+  const origin = await embed((await serve()).url, { body: LOCKED });
+  const path = save('a.txt', 'a');
   await stall(page);
   await page.goto(`${origin}/#locked`);
   await page.reload();
   await pick(page, path);
   await expect.poll(() => page.evaluate(stored)).toContain('"hasPassword":true');
+  return { origin, path };
 }
 
 test('a file that another tab is sending with a password gets no open link', async ({
@@ -99,9 +102,7 @@ test('a file that another tab is sending with a password gets no open link', asy
   embed,
   save,
 }) => {
-  const origin = await embed((await serve()).url, { body: LOCKED });
-  const path = save('a.txt', 'a');
-  await leaveLockedUpload(page, origin, path);
+  const { origin, path } = await leaveLockedUpload({ page, serve, embed, save });
   const other = await context.newPage();
   await other.goto(origin);
   await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
@@ -116,9 +117,7 @@ test('nor does one that is stored before the list of unfinished uploads has load
   embed,
   save,
 }) => {
-  const origin = await embed((await serve()).url, { body: LOCKED });
-  const path = save('a.txt', 'a');
-  await leaveLockedUpload(page, origin, path);
+  const { origin, path } = await leaveLockedUpload({ page, serve, embed, save });
   await page.close();
   const next = await context.newPage();
   let hold;

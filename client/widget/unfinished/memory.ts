@@ -61,8 +61,8 @@ export class Memory {
   /** Brings the records in line with the widget's jobs. Resolves when those of finished jobs are gone. */
   sync(): Promise<unknown> {
     const place = this.#place;
-    const unfinished = this.queue.jobs.filter(
-      (job) => !['idle', 'done', this.#decided.has(job) && 'submitting'].includes(job.state),
+    const unfinished = this.queue.jobs.filter((job) =>
+      job.state === 'submitting' ? !this.#decided.has(job) : !['idle', 'done'].includes(job.state),
     );
     const deletions = [];
     for (const [job, { release }] of this.#saved) {
