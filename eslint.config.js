@@ -7,7 +7,7 @@ import { importDirection } from './scripts/import-direction.js';
 const TESTS = ['**/*.test.ts'];
 
 export default defineConfig(
-  globalIgnores(['client/engine/hashing/worker-source.js', 'dist', 'data', 'test-results']),
+  globalIgnores(['client/**/*worker-source.js', 'dist', 'data', 'test-results']),
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

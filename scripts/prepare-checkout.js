@@ -21,7 +21,7 @@ function isBuilt() {
   const sources = ['shared', 'server', 'client', 'scripts']
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((path) => join(folder, path)))
     .filter((path) => !path.endsWith('.test.ts'));
-  return ['package.json', ...sources].every((path) => statSync(path).mtimeMs <= builtAt);
+  return ['package.json', 'vite.config.ts', ...sources].every((path) => statSync(path).mtimeMs <= builtAt);
 }
 
 if (!isInstalled()) run('npm install --include=dev');

@@ -31,7 +31,7 @@ export async function buildTypebox() {
     const path = join('dist', name);
     const way = relative(dirname(path), FOLDER).replaceAll(sep, posix.sep);
     const script = readFileSync(path, 'utf8').replace(/ from '(typebox[^']*)';/g, (_, specifier) => {
-      if (!ENTRIES[specifier]) throw new Error(`${path} imports ${specifier}. Add that to scripts/build-typebox.js.`);
+      if (!ENTRIES[specifier]) throw new Error(`${path} imports ${specifier}. Add that to scripts/build/typebox.js.`);
       return ` from '${way}/${ENTRIES[specifier]}.js';`;
     });
     writeFileSync(path, script);

@@ -1,0 +1,107 @@
+// Builds everything that browsers load into dist/browser: the workers, the widget and the service's own pages.
+// Entries are found by their names, so a new page or worker needs no change here.
+import { readdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { defineConfig, type EnvironmentOptions, type ViteBuilder } from 'vite';
+import {
+  checkWidgetBudget,
+  precompress,
+  writeLicences,
+  writeWorkerSource,
+  type Bundle,
+} from './scripts/build/steps.ts';
+import { WASM_DEFINES } from './scripts/build/wasm-defines.js';
+
+const root = import.meta.dirname;
+
+/** Each script or stylesheet directly in client/pages becomes `pages/NAME.js` or `.css`. Subfolders hold the rest. */
+const pages = readdirSync(join(root, 'client/pages'))
+  .filter((name) => /^[^.]+\.(ts|css)$/.test(name))
+  .map((name) => join(root, 'client/pages', name));
+
+/** Each `…worker.ts` below client that has a `…worker-source.d.ts` beside it, by the name of its environment. */
+const workers = new Map(
+  readdirSync(join(root, 'client'), { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith('worker-source.d.ts'))
+    .map((path) => path.replace(/-source\.d\.ts$/, '.ts'))
+    .map((path) => [path.replace(/\W/g, '_'), join('client', path)]),
+);
+
+/** Vite leaves whitespace in a library, for the sake of bundlers. Browsers load the widget as it is. */
+const MINIFIED = { minify: true, comments: false };
+
+const widgetEnvironment: EnvironmentOptions = {
+  consumer: 'client',
+  build: {
+    emptyOutDir: true,
+    lib: { entry: join(root, 'client/widget/index.ts'), formats: ['es'] },
+    // Older targets would rewrite light-dark(), which the styles use behind their own @supports.
+    cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
+    rolldownOptions: {
+      // Lazy chunks import what they share from softdrop.js itself, so that an ordinary upload loads one file.
+      preserveEntrySignatures: 'allow-extension',
+      output: { ...MINIFIED, entryFileNames: 'softdrop.js', chunkFileNames: 'softdrop/[name]-[hash].js' },
+    },
+  },
+};
+
+const pagesEnvironment: EnvironmentOptions = {
+  build: {
+    rolldownOptions: {
+      input: pages,
+      output: {
+        entryFileNames: 'pages/[name].js',
+        chunkFileNames: 'pages/chunks/[name]-[hash].js',
+        assetFileNames: 'pages/[name][extname]',
+      },
+    },
+  },
+};
+
+function workerEnvironment(path: string): EnvironmentOptions {
+  return {
+    consumer: 'client',
+    define: WASM_DEFINES,
+    build: { write: false, rolldownOptions: { input: join(root, path), output: { ...MINIFIED, format: 'iife' } } },
+  };
+}
+
+async function buildApp(builder: ViteBuilder): Promise<void> {
+  const bundles: Bundle[] = [];
+  async function build(name: string): Promise<Bundle> {
+    const [{ output }] = [await builder.build(builder.environments[name])].flat() as { output: Bundle }[];
+    bundles.push(output);
+    return output;
+  }
+
+  // The workers come first, since the widget and the pages import them as strings.
+  for (const [name, path] of workers) writeWorkerSource(root, path, await build(name));
+  const size = checkWidgetBudget(await build('widget'));
+  await build('client');
+
+  const outDir = resolve(root, builder.config.build.outDir);
+  writeLicences(outDir, bundles);
+  await precompress(outDir);
+  console.log(`softdrop.js: an upload loads ${size} bytes gzipped`);
+}
+
+export default defineConfig({
+  root,
+  publicDir: false,
+  logLevel: 'warn',
+  // Relative addresses keep working behind a proxy's sub-path and on another origin.
+  base: './',
+  build: {
+    outDir: 'dist/browser',
+    emptyOutDir: false,
+    target: ['chrome112', 'firefox115', 'safari16.4'],
+    modulePreload: { polyfill: false },
+    reportCompressedSize: false,
+  },
+  environments: {
+    ...Object.fromEntries([...workers].map(([name, path]) => [name, workerEnvironment(path)])),
+    widget: widgetEnvironment,
+    client: pagesEnvironment,
+  },
+  builder: { buildApp },
+});
