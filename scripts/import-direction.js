@@ -10,18 +10,20 @@ const LAYERS = {
     ['cli'],
     ['index'],
     ['plugin'],
-    ['routes'],
-    ['openapi'],
+    ['ways-in', 'routes'],
+    ['openapi', 'context'],
+    ['auth'],
     ['http'],
     ['service'],
     ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads'],
-    ['pairing', 'pages'],
+    ['store-identity', 'pages'],
     ['transfers'],
     ['files', 'archive', 'hooks'],
+    ['limits'],
     ['db'],
     ['store'],
     ['settings'],
-    ['forms'],
+    ['multipart'],
     ['support'],
   ],
   client: [['pages'], ['widget'], ['engine']],
@@ -29,7 +31,9 @@ const LAYERS = {
 
 /** `softdrop send` is a client like any other. */
 const ACROSS = ['server/cli > client/engine'];
-const KNOW_FASTIFY = ['cli', 'plugin', 'routes', 'openapi', 'http', 'hooks'].map((name) => `server/${name}`);
+const KNOW_FASTIFY = ['cli', 'plugin', 'ways-in', 'routes', 'openapi', 'auth', 'http', 'hooks'].map(
+  (name) => `server/${name}`,
+);
 
 /** `shared`, or the folder or file directly below `server/` or `client/`. */
 function partOf(path) {

@@ -3,10 +3,10 @@ import { join, resolve } from 'node:path';
 import type { Database } from './db/database.js';
 import { checkVersion, migrate } from './db/migrations.js';
 import { openSqlite } from './db/sqlite.js';
-import { checkPaired, ON_DISK, pair } from './pairing.js';
 import type { Settings } from './settings/declarations.js';
 import { MEMORY_STORAGE } from './settings/kinds.js';
-import { lockDataDirectory, markIn } from './store/data-directory.js';
+import { checkStoreIdentity, ON_DISK, linkDatabaseToStore } from './store-identity.js';
+import { lockDataDirectory, identityFileIn } from './store/data-directory.js';
 import { DiskStore } from './store/disk.js';
 import { MemoryStore } from './store/memory.js';
 import type { Store } from './store/store.js';
@@ -50,7 +50,7 @@ async function openDurable(
   );
   await migrate(db);
   const s3 = storageUrl ? keep(await (await import('./store/s3-start.js')).startS3(storageUrl)) : undefined;
-  await pair(db, s3?.mark ?? markIn(path), storageUrl ?? ON_DISK);
+  await linkDatabaseToStore(db, s3?.identityFile ?? identityFileIn(path), storageUrl ?? ON_DISK);
   return { db, store: s3 ?? keep(await DiskStore.open(path)), exclusive };
 }
 
@@ -70,7 +70,7 @@ async function openAsGuest(
   );
   await checkVersion(db);
   const s3 = storageUrl ? keep(await (await import('./store/s3-start.js')).startS3(storageUrl)) : undefined;
-  await checkPaired(db, s3?.mark ?? markIn(path), storageUrl ?? ON_DISK);
+  await checkStoreIdentity(db, s3?.identityFile ?? identityFileIn(path), storageUrl ?? ON_DISK);
   return { db, store: s3 ?? keep(await DiskStore.open(path)), exclusive: false };
 }
 

@@ -2,13 +2,12 @@
 import { openBackends, type Backends } from './backends.js';
 import { dropEndedWindows } from './db/counters.js';
 import type { Database } from './db/database.js';
-import { Batches } from './files/batches.js';
+import { BlobJournal } from './files/blob-journal.js';
 import { Files } from './files/files.js';
 import { Intake, type ReportProgress } from './files/intake.js';
-import { LooseBlobs } from './files/loose-blobs.js';
-import { userOf } from './files/sender.js';
-import { Space } from './files/space.js';
 import type { Hooks } from './hooks.js';
+import { Quotas } from './limits/quotas.js';
+import { userOf } from './limits/sender.js';
 import { openMail } from './notices/open-mail.js';
 import { Outbox } from './notices/outbox.js';
 import { Webhooks } from './notices/webhooks.js';
@@ -18,23 +17,20 @@ import type { Store } from './store/store.js';
 import type { Log } from './support/log.js';
 import { SECOND } from './support/time.js';
 import { Sweeper } from './sweeper.js';
-import { Access } from './transfers/access.js';
-import { Contents } from './transfers/contents.js';
-import { DownloadTally } from './transfers/download-tally.js';
-import { Endings } from './transfers/endings.js';
-import { Finder } from './transfers/finder.js';
-import { Host } from './transfers/host.js';
+import { TransferCreator } from './transfers/create/transfer-creator.js';
+import { Access } from './transfers/download/access.js';
+import { Contents } from './transfers/download/contents.js';
+import { DownloadCounter } from './transfers/download/download-counter.js';
 import type { Mail } from './transfers/mail.js';
-import { TransferMaker } from './transfers/maker.js';
-import { OwnTransfers } from './transfers/own-transfers.js';
+import { OwnTransfers } from './transfers/manage/own-transfers.js';
+import { TransferRemoval } from './transfers/manage/transfer-removal.js';
+import { TransferSearch } from './transfers/manage/transfer-search.js';
 import { Passwords } from './transfers/passwords.js';
-import { ChunkProtocol } from './uploads/chunk-protocol.js';
-import { InPlaceKeeper } from './uploads/in-place/in-place-keeper.js';
+import { TransferHooks } from './transfers/transfer-hooks.js';
+import { InPlaceChunkStore } from './uploads/in-place/in-place-chunk-store.js';
 import { UploadRecords } from './uploads/records.js';
-import { StagedKeeper } from './uploads/staged/staged-keeper.js';
-import { TusUploads } from './uploads/tus/tus-uploads.js';
+import { StagedChunkStore } from './uploads/staged/staged-chunk-store.js';
 import { Uploads } from './uploads/uploads.js';
-import { WebUploads } from './uploads/webuploader/web-uploads.js';
 
 /** A lease outlasts this many missed renewals, which come once in each sweep interval. */
 const RENEWALS_PER_LEASE = 5;
@@ -45,21 +41,20 @@ export interface Service {
   hooks: Hooks;
   db: Database;
   store: Store;
-  space: Space;
+  quotas: Quotas;
   files: Files;
   intake: Intake;
-  batches: Batches;
+  journal: BlobJournal;
+  records: UploadRecords;
   uploads: Uploads;
-  chunkProtocol: ChunkProtocol;
-  webUploads: WebUploads;
-  tusUploads: TusUploads;
-  maker: TransferMaker;
+  reportProgress: ReportProgress | undefined;
+  creator: TransferCreator;
   contents: Contents;
   access: Access;
-  endings: Endings;
-  finder: Finder;
+  removal: TransferRemoval;
+  transferSearch: TransferSearch;
   own: OwnTransfers;
-  tally: DownloadTally;
+  downloadCounter: DownloadCounter;
   mail: Mail;
   /** Starts the work that goes on between requests. */
   start(): void;
@@ -80,61 +75,67 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const sweepMs = settings.sweepSeconds * SECOND;
   const reportProgress = progressReporter(hooks, log);
 
-  const space = new Space(db, store, settings);
-  const loose = new LooseBlobs(db, store, Math.max(SHORTEST_LEASE_MS, RENEWALS_PER_LEASE * sweepMs));
-  const files = new Files(db, store, loose, space, settings.unfinishedDays);
-  const intake = new Intake(db, store, loose, space, files, reportProgress);
-  const batches = new Batches(db, store, loose, space, files, reportProgress);
-  if (backends.exclusive) await loose.doomAll();
+  const quotas = new Quotas(db, store, settings);
+  const journal = new BlobJournal(db, store, Math.max(SHORTEST_LEASE_MS, RENEWALS_PER_LEASE * sweepMs));
+  const files = new Files(db, store, journal, quotas, settings.unfinishedDays);
+  const intake = new Intake(db, store, journal, quotas, files, reportProgress);
+  if (backends.exclusive) await journal.scheduleRemovalOfAll();
 
   const records = new UploadRecords(db, settings.unfinishedDays);
-  const keeper =
+  const chunkStore =
     store instanceof DiskStore
-      ? await InPlaceKeeper.open(db, store, records)
-      : new StagedKeeper({ db, store, loose, records, log });
-  const uploads = new Uploads(db, records, keeper, space, files, reportProgress);
-  const chunkProtocol = new ChunkProtocol(db, uploads, files, store.chunkUnit);
+      ? await InPlaceChunkStore.open(db, store, records)
+      : new StagedChunkStore({ db, store, journal, records, log });
+  const uploads = new Uploads(db, records, chunkStore, quotas, files, reportProgress);
 
   const outbox = new Outbox(db, log);
   const contents = new Contents(db, files, intake);
   const mail = openMail(settings, db, outbox, contents, files);
   const events = new Webhooks(settings, outbox);
-  const host = new Host(hooks, files, log);
+  const transferHooks = new TransferHooks(hooks, files, log);
   const passwords = new Passwords();
-  const maker = new TransferMaker({ settings, log, db, files, space, contents, passwords, host, mail, events });
+  const creator = new TransferCreator({
+    settings,
+    log,
+    db,
+    files,
+    quotas,
+    contents,
+    passwords,
+    transferHooks,
+    mail,
+    events,
+  });
   const access = new Access(db, passwords, events);
-  const endings = new Endings(db, files, events);
-  const tally = new DownloadTally(db, events, log);
-  const forClients = { db, store, loose, space, files, intake, records, uploads, maker, endings };
+  const removal = new TransferRemoval(db, files, events);
+  const downloadCounter = new DownloadCounter(db, events, log);
 
   const steps = {
     uploads: () => uploads.sweep(),
-    transfers: () => endings.sweep(),
+    transfers: () => removal.sweep(),
     files: () => files.sweep(),
-    blobs: () => loose.sweep(),
-    marks: () => endings.forgetOldMarks(),
+    blobs: () => journal.sweep(),
+    tombstones: () => removal.sweepTombstones(),
     counters: () => db.write(dropEndedWindows),
     outbox: () => outbox.sweep(),
   };
   // Leases are renewed apart from the sweep, which may take long.
   const workers = [
     new Sweeper(steps, sweepMs, log),
-    new Sweeper({ leases: () => loose.renewLeases() }, sweepMs, log),
+    new Sweeper({ leases: () => journal.renewLeases() }, sweepMs, log),
     outbox,
-    tally,
+    downloadCounter,
   ];
 
   return {
-    ...{ settings, hooks, db, store, space, files, intake, batches, uploads, chunkProtocol },
-    ...{ maker, contents, access, endings, mail, tally },
-    finder: new Finder(db),
+    ...{ settings, hooks, db, store, quotas, files, intake, journal, records, uploads, reportProgress },
+    ...{ creator, contents, access, removal, mail, downloadCounter },
+    transferSearch: new TransferSearch(db),
     own: new OwnTransfers(db, access),
-    webUploads: new WebUploads(forClients),
-    tusUploads: new TusUploads(forClients),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));
-      await keeper.close();
+      await chunkStore.close();
       await backends.close();
     },
   };

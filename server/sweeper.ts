@@ -1,5 +1,5 @@
+import { coalesce } from '../shared/tasks.js';
 import type { Log } from './support/log.js';
-import { coalesce } from './support/tasks.js';
 
 /** Does a bounded piece of clearing up, and says whether more is waiting. */
 type SweepStep = () => Promise<boolean | void>;

@@ -1,7 +1,7 @@
 // The JSON of the API. Browser code imports only the types, so TypeBox stays out of the widget.
 import Type, { type Static } from 'typebox';
-import { BATCH } from './batch.js';
 import { MIN_CHUNK_SIZE } from './chunks.js';
+import { PACK } from './packs.js';
 
 export const MAX_PATH_LENGTH = 4096;
 export const MAX_URL_LENGTH = 4096;
@@ -51,7 +51,7 @@ export type MergeAnswer = Static<typeof MergeAnswer>;
 
 /** The body of `checkFiles`, and the first line of `PUT files`. `crc32` covers the whole file. */
 export const BatchRequest = Type.Object({
-  files: Type.Array(Type.Object({ name: Path, size: Size, md5: Md5, crc32: Crc32 }), { maxItems: BATCH.maxFiles }),
+  files: Type.Array(Type.Object({ name: Path, size: Size, md5: Md5, crc32: Crc32 }), { maxItems: PACK.maxFiles }),
 });
 export type BatchRequest = Static<typeof BatchRequest>;
 

@@ -1,4 +1,4 @@
-import { BATCH } from '../../shared/batch.js';
+import { PACK } from '../../shared/packs.js';
 import { MiB } from '../../shared/chunks.js';
 import { Setback, type Channel } from './channel.js';
 import { asUploadError } from './errors.js';
@@ -19,7 +19,7 @@ const MAX_PACK_SIZE = 4 * MiB;
 const GENERAL = /token|owner_required|origin_not_allowed|uploads_disabled|unexpected_answer/;
 
 /** It leaves room for its name within the 1 MiB that nginx accepts by default. */
-const isSmall = (entry: Entry): boolean => entry.size < BATCH.maxFileSize - 16 * 1024;
+const isSmall = (entry: Entry): boolean => entry.size < PACK.maxFileSize - 16 * 1024;
 const isBusy = ({ state }: Entry): boolean => state === 'sending' || state === 'verifying';
 
 /** Turns queued files into jobs: a pack of small files, or one large file. */
@@ -100,7 +100,7 @@ export class Scheduler {
 
   #startPack(room: number, typesAreLimited: boolean): void {
     const entries: Entry[] = [];
-    for (let entry; entries.length < BATCH.maxFiles && (entry = this.#next(1));) {
+    for (let entry; entries.length < PACK.maxFiles && (entry = this.#next(1));) {
       room -= packedSize(entry);
       if (room < 0 && entries.length > 0) break;
       this.ledger.setState(entry, 'sending');

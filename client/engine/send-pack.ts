@@ -1,5 +1,5 @@
 import type { BatchAnswer, BatchRequest } from '../../shared/wire.js';
-import { BATCH } from '../../shared/batch.js';
+import { PACK } from '../../shared/packs.js';
 import { UploadError, type UploadErrorCode } from './errors.js';
 import { keepsDiffering, MAX_MISMATCHES, readSource, type Job } from './job.js';
 import type { Entry } from './ledger.js';
@@ -30,7 +30,7 @@ export async function readPack(entries: Entry[], { channel, ledger, signal }: Jo
   }
   const { hash } = await channel.peer.platform;
   const inputs = contents.map((bytes) => (bytes ? [bytes] : []));
-  const digests = await hash(inputs, BATCH.maxFileSize, { signal });
+  const digests = await hash(inputs, PACK.maxFileSize, { signal });
   return entries.flatMap((entry, index) => {
     const [bytes, digest] = [contents[index], digests[index]];
     if (!bytes || !digest) return [];

@@ -3,10 +3,10 @@ import { deflateRawSync } from 'node:zlib';
 import { ZipFile } from 'yazl';
 import { MiB } from '../../shared/chunks.js';
 import { totalSize } from '../../shared/sizes.js';
+import { forEachAtOnce } from '../../shared/tasks.js';
 import { Budget } from '../support/budget.js';
 import { collect } from '../support/bytes.js';
 import { readAhead } from '../support/read-ahead.js';
-import { forEachAtOnce } from '../support/tasks.js';
 import { BYTES_AHEAD, FILES_AHEAD, type ArchiveEntry } from './stored-zip.js';
 
 /** The sender waits for the link while the zip is written, so only a job of a second or two is done, at a fast level. */

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
+import { forEachAtOnce } from '../../shared/tasks.js';
 import type { Database } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
-import { distrust } from '../files/files.js';
+import { excludeFromInstantUploads } from '../files/files.js';
 import { isDamage, VerifiedReader, type StoredFile } from '../files/verified-read.js';
 import { MissingBlob, type Store } from '../store/store.js';
 import { collect } from '../support/bytes.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
-import { forEachAtOnce } from '../support/tasks.js';
 
 const ROWS_AT_ONCE = 200;
 const FILES_AT_ONCE = 4;
@@ -71,7 +71,7 @@ export async function surveyFiles(db: Database, store: Store, { quick = false } 
     survey.size += file.size;
     const fault = await faultOf(store, file, quick);
     // A running service may have freed it since the page was read.
-    if (fault === undefined || !(await distrust(db, file.id))) return;
+    if (fault === undefined || !(await excludeFromInstantUploads(db, file.id))) return;
     const uses = await usesOf(db, file.id);
     survey.damaged.push({ id: file.id, fault, uses });
   });

@@ -61,14 +61,17 @@ function tokenFor(link: URL, { SOFTDROP_SERVER, SOFTDROP_TOKEN }: NodeJS.Process
 }
 
 function createMeter(bar: ProgressBar): (done: number, total: number, note?: string) => void {
-  let marks: { time: number; done: number }[] = [];
+  let samples: { time: number; done: number }[] = [];
   let lastNote: string | undefined;
   return (done, total, note) => {
     const time = performance.now();
-    if (note === lastNote && time - (marks.at(-1)?.time ?? -Infinity) < DRAW_MS) return;
+    if (note === lastNote && time - (samples.at(-1)?.time ?? -Infinity) < DRAW_MS) return;
     lastNote = note;
-    marks = [...marks.filter((mark) => time - mark.time < SPEED_WINDOW_MS && mark.done <= done), { time, done }];
-    const [first = { time, done }] = marks;
+    samples = [
+      ...samples.filter((sample) => time - sample.time < SPEED_WINDOW_MS && sample.done <= done),
+      { time, done },
+    ];
+    const [first = { time, done }] = samples;
     bar.show({ done, total, note, bytesPerSecond: ((done - first.done) * 1000) / (time - first.time) || 0 });
   };
 }

@@ -1,7 +1,7 @@
 // Mistakes in the set-up that only requests reveal. Each is logged once, since any client can feign one.
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { headerOf } from '../http/context.js';
 import { Proxies } from '../http/proxies.js';
+import { headerOf } from '../http/request.js';
 import type { Settings } from '../settings/declarations.js';
 import { Networks, plainAddress } from '../support/networks.js';
 

@@ -1,8 +1,8 @@
 import type { PostgresPool, PostgresPoolClient } from 'kysely';
 import pg from 'pg';
+import { within } from '../../shared/tasks.js';
 import { Outages } from '../support/outages.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
-import { within } from '../support/tasks.js';
 import { SECOND } from '../support/time.js';
 
 const CONNECTIONS = 10;

@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
 import pg from 'pg';
+import { coalesce, within } from '../../shared/tasks.js';
 import { rootCause } from '../support/outages.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
-import { coalesce, within } from '../support/tasks.js';
 import { SECOND } from '../support/time.js';
 import type { Database } from './database.js';
 import { connectionConfig } from './postgres-pool.js';

@@ -1,15 +1,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql } from 'kysely';
 import { Refusal } from '../../shared/errors.js';
+import { forEachAtOnce } from '../../shared/tasks.js';
 import type { Database, Queries } from '../db/database.js';
 import type { FileRow, TransferRow } from '../db/tables.js';
+import type { Quotas } from '../limits/quotas.js';
+import type { Payer } from '../limits/sender.js';
 import type { Store } from '../store/store.js';
 import { inTurns, ITEMS_PER_TURN } from '../support/slices.js';
-import { forEachAtOnce } from '../support/tasks.js';
 import { daysAfter } from '../support/time.js';
-import type { LooseBlobs } from './loose-blobs.js';
-import type { Payer } from './sender.js';
-import type { Space } from './space.js';
+import type { BlobJournal } from './blob-journal.js';
 import { isDamage, VerifiedReader, type StoredFile } from './verified-read.js';
 
 const FILES_AT_ONCE = 500;
@@ -22,7 +22,7 @@ export function filesNotFound(missing: string[]): Refusal {
 }
 
 /** Keeps a damaged file from instant uploads, so that sending it again helps. Says whether it still has its record. */
-export async function distrust(db: Database, id: string): Promise<boolean> {
+export async function excludeFromInstantUploads(db: Database, id: string): Promise<boolean> {
   const { numUpdatedRows } = await db.write((trx) =>
     trx.updateTable('files').set({ fileMd5: null }).where('id', '=', id).executeTakeFirstOrThrow(),
   );
@@ -39,8 +39,8 @@ export class Files {
   constructor(
     private readonly db: Database,
     store: Store,
-    private readonly loose: LooseBlobs,
-    private readonly space: Space,
+    private readonly journal: BlobJournal,
+    private readonly quotas: Quotas,
     private readonly unfinishedDays: number,
   ) {
     this.reader = new VerifiedReader(store);
@@ -56,7 +56,7 @@ export class Files {
     try {
       yield* this.reader.read(file, start, end);
     } catch (error) {
-      throw isDamage(error) && !(await distrust(this.db, file.id)) ? gone() : error;
+      throw isDamage(error) && !(await excludeFromInstantUploads(this.db, file.id)) ? gone() : error;
     }
   }
 
@@ -105,19 +105,19 @@ export class Files {
   }
 
   /** Keeps files for a transfer that is to come, as if they had just arrived. */
-  async want(trx: Queries, ids: readonly string[]): Promise<void> {
-    await this.setRelease(trx, ids, daysAfter(Date.now(), this.unfinishedDays));
+  async keepForTransfer(trx: Queries, ids: readonly string[]): Promise<void> {
+    await this.setExpiry(trx, ids, daysAfter(Date.now(), this.unfinishedDays));
   }
 
   /** Leaves the files' life to the transfers that list them. Refuses if one was freed in the meantime. */
-  async handOver(trx: Queries, ids: readonly string[]): Promise<void> {
-    const kept = await this.setRelease(trx, ids, null);
+  async attachToTransfer(trx: Queries, ids: readonly string[]): Promise<void> {
+    const kept = await this.setExpiry(trx, ids, null);
     const missing = ids.filter((id) => !kept.has(id));
     if (missing.length > 0) throw filesNotFound(missing);
   }
 
   /** Takes the files out of a transfer that ends. `release` will look at them, unless they are wanted for another. */
-  async letGo(trx: Queries, { id, fileCount }: TransferRow): Promise<void> {
+  async detachFromTransfer(trx: Queries, { id, fileCount }: TransferRow): Promise<void> {
     for (let first = 0; first < fileCount; first += ITEMS_PER_TURN) {
       if (first > 0) await nextTurn();
       const some = sql<boolean>`"transferId" = ${id} and "position" < ${first + ITEMS_PER_TURN}`;
@@ -131,7 +131,7 @@ export class Files {
   }
 
   /** For files that will go into no transfer: `release` will look at them. */
-  async giveUp(trx: Queries, owner: string, ids: readonly string[]): Promise<void> {
+  async expire(trx: Queries, owner: string, ids: readonly string[]): Promise<void> {
     for await (const slice of inTurns(ids)) {
       await trx
         .updateTable('files')
@@ -143,17 +143,17 @@ export class Files {
   }
 
   /** Frees those of the owner's files that no transfer lists. Other ids are ignored. */
-  async discard(owner: string, ids: readonly string[]): Promise<void> {
+  async remove(owner: string, ids: readonly string[]): Promise<void> {
     if (ids.length === 0) return;
-    await this.db.write((trx) => this.giveUp(trx, owner, ids), owner);
-    await this.release(owner);
+    await this.db.write((trx) => this.expire(trx, owner, ids), owner);
+    await this.removeExpired(owner);
   }
 
   /** Frees the owner's files that are due and that nothing uses. */
-  async release(owner: string): Promise<void> {
+  async removeExpired(owner: string): Promise<void> {
     for (let more = true; more;) {
-      const { freed, seen } = await this.db.write((trx) => this.releaseSome(trx, owner), owner);
-      await this.loose.remove(freed);
+      const { freed, seen } = await this.db.write((trx) => this.removeSomeExpired(trx, owner), owner);
+      await this.journal.remove(freed);
       more = seen === FILES_AT_ONCE;
     }
   }
@@ -166,11 +166,11 @@ export class Files {
       .where('releaseAt', '<=', Date.now())
       .limit(FILES_AT_ONCE)
       .execute();
-    await forEachAtOnce(new Set(due.map(({ owner }) => owner)), 4, (owner) => this.release(owner));
+    await forEachAtOnce(new Set(due.map(({ owner }) => owner)), 4, (owner) => this.removeExpired(owner));
     return due.length === FILES_AT_ONCE;
   }
 
-  private async releaseSome(trx: Queries, owner: string): Promise<{ freed: string[]; seen: number }> {
+  private async removeSomeExpired(trx: Queries, owner: string): Promise<{ freed: string[]; seen: number }> {
     const due = await trx
       .selectFrom('files')
       .select((eb) => [
@@ -195,22 +195,22 @@ export class Files {
       .limit(FILES_AT_ONCE)
       .execute();
     const idsOf = (files: typeof due): string[] => files.map(({ id }) => id);
-    await this.setRelease(trx, idsOf(due.filter((file) => file.listed)), null);
-    await this.setRelease(
+    await this.setExpiry(trx, idsOf(due.filter((file) => file.listed)), null);
+    await this.setExpiry(
       trx,
       idsOf(due.filter((file) => !file.listed && file.awaited)),
-      Date.now() + this.loose.leaseMs,
+      Date.now() + this.journal.leaseMs,
     );
 
     const unused = due.filter((file) => !file.listed && !file.awaited);
     const freed = idsOf(unused);
     if (freed.length > 0) await trx.deleteFrom('files').where('id', 'in', freed).execute();
-    await this.loose.doom(trx, freed);
-    await this.space.free(trx, owner, unused);
+    await this.journal.scheduleRemoval(trx, freed);
+    await this.quotas.free(trx, owner, unused);
     return { freed, seen: due.length };
   }
 
-  private async setRelease(trx: Queries, ids: readonly string[], releaseAt: number | null): Promise<Set<string>> {
+  private async setExpiry(trx: Queries, ids: readonly string[], releaseAt: number | null): Promise<Set<string>> {
     const changed = new Set<string>();
     for await (const slice of inTurns(ids)) {
       const rows = await trx.updateTable('files').set({ releaseAt }).where('id', 'in', slice).returning('id').execute();

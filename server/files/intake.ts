@@ -2,15 +2,15 @@ import { MiB } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
 import { totalSize } from '../../shared/sizes.js';
 import type { Database } from '../db/database.js';
+import type { Quotas } from '../limits/quotas.js';
+import { checkFileSize, checkFileType, checkTransferSize, type Payer, type Sender } from '../limits/sender.js';
 import type { Store } from '../store/store.js';
 import type { Bytes } from '../support/bytes.js';
 import { newId } from '../support/ids.js';
+import type { BlobJournal } from './blob-journal.js';
 import { Checksummer } from './blocks.js';
 import type { Files } from './files.js';
-import type { LooseBlobs } from './loose-blobs.js';
 import { cleanPath } from './paths.js';
-import { checkFileSize, checkFileType, checkTransferSize, type Payer, type Sender } from './sender.js';
-import type { Space } from './space.js';
 import type { StoredFile } from './verified-read.js';
 
 /** How many bytes may arrive between two looks at the disk and the quotas. */
@@ -35,8 +35,8 @@ export class Intake {
   constructor(
     private readonly db: Database,
     private readonly store: Store,
-    private readonly loose: LooseBlobs,
-    private readonly space: Space,
+    private readonly journal: BlobJournal,
+    private readonly quotas: Quotas,
     private readonly files: Files,
     private readonly reportProgress?: ReportProgress,
   ) {}
@@ -51,8 +51,8 @@ export class Intake {
     };
     checkFileType(sender.limits, name);
     checkSize(size ?? 0);
-    await this.space.checkRoom(size ?? 0);
-    await this.space.checkQuota(sender, size ?? 0);
+    await this.quotas.checkRoom(size ?? 0);
+    await this.quotas.checkQuota(sender, size ?? 0);
 
     const file = await this.write(sender, this.metered(sender, name, incoming, checkSize), sender, (stored) => {
       if (size !== undefined && stored.size !== size) {
@@ -71,8 +71,8 @@ export class Intake {
 
   /** Whether there is room for a copy of these files. Under a quota, sending a file pays for one copy of it. */
   async mayKeepCopy(sender: Sender, files: readonly StoredFile[]): Promise<boolean> {
-    if (!(await this.space.hasRoom(totalSize(files)))) return false;
-    if (!this.space.hasQuota(sender)) return true;
+    if (!(await this.quotas.hasRoom(totalSize(files)))) return false;
+    if (!this.quotas.hasQuota(sender)) return true;
     const ids = files.filter(({ size }) => size > 0).map(({ id }) => id);
     const listing = this.db.read.selectFrom('entries').select('fileId').where('fileId', 'in', ids).limit(1);
     return new Set(ids).size === ids.length && !(await listing.executeTakeFirst());
@@ -94,8 +94,8 @@ export class Intake {
       checkSize((received += piece.length));
       if (received - checkedAt >= CHECK_INTERVAL) {
         checkedAt = received;
-        await this.space.checkRoom(0);
-        await this.space.checkQuota(sender, received);
+        await this.quotas.checkRoom(0);
+        await this.quotas.checkQuota(sender, received);
         this.reportProgress?.(sender, name, received, size);
       }
       yield piece;
@@ -116,15 +116,15 @@ export class Intake {
         yield piece;
       }
     }
-    return this.loose.guard([id], async () => {
+    return this.journal.track([id], async () => {
       await this.store.write(id, summed());
       const file = { id, ...checksummer.finish() };
       verify?.(file);
       await this.db.write(async (trx) => {
-        await this.loose.keep(trx, [id]);
+        await this.journal.commit(trx, [id]);
         await this.files.record(trx, payer, [file]);
-        if (limitedAs) await this.space.reserve(trx, limitedAs, { bytes: file.size });
-        else await this.space.count(trx, payer, { bytes: file.size });
+        if (limitedAs) await this.quotas.reserve(trx, limitedAs, { bytes: file.size });
+        else await this.quotas.count(trx, payer, { bytes: file.size });
       }, payer.owner);
       return file;
     });

@@ -6,7 +6,7 @@ import { formatSize } from '../../shared/sizes.js';
 import { ByteReader, collect } from '../support/bytes.js';
 import { disposable } from '../support/spent-buffers.js';
 import { SECOND } from '../support/time.js';
-import { headerOf, type App } from './context.js';
+import { headerOf, type App } from './request.js';
 import { wantsPage } from './send-page.js';
 
 /** What a body must bring in each `stallSeconds`: far less than any real connection, far more than a trickle. */

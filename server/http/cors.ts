@@ -2,8 +2,8 @@
 import type { FastifyContextConfig, FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import type { Settings } from '../settings/declarations.js';
-import { headerOf, type App } from './context.js';
 import type { Proxies } from './proxies.js';
+import { headerOf, type App } from './request.js';
 
 const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
 const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS';

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { headerOf, queryOf } from './context.js';
+import { headerOf, queryOf } from './request.js';
 
 /** Crawlers, and the programs that fetch a link to show its preview in a chat. */
 const PREVIEWER = /bot[/;)-]|bot$|crawler|spider|preview|externalhit|^WhatsApp\//i;

@@ -1,8 +1,8 @@
 // What a route reads must be the sender's bytes: all of them, and as they are to be stored.
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
-import { checkUncoded } from '../forms/content-codings.js';
-import { headerOf, type App } from './context.js';
+import { checkUncoded } from '../multipart/content-codings.js';
+import { headerOf, type App } from './request.js';
 
 /** Of a Transfer-Encoding, Node undoes `chunked` alone, and passes the rest on as it came. */
 const CODING_HEADERS = ['Content-Encoding', 'Transfer-Encoding', 'Content-Transfer-Encoding'];

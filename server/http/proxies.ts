@@ -2,8 +2,8 @@ import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import type { Settings } from '../settings/declarations.js';
 import { Networks, plainAddress, subscriberOf } from '../support/networks.js';
-import type { Reader } from '../transfers/access.js';
-import { headerOf } from './context.js';
+import type { Reader } from '../transfers/download/access.js';
+import { headerOf } from './request.js';
 
 const FORWARDING_HEADERS = [
   'x-forwarded-for',

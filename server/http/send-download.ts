@@ -7,8 +7,8 @@ import parseRange from 'range-parser';
 import { Refusal } from '../../shared/errors.js';
 import type { Bytes } from '../support/bytes.js';
 import { spend } from '../support/spent-buffers.js';
-import type { Download } from '../transfers/contents.js';
-import { headerOf } from './context.js';
+import type { Download } from '../transfers/download/contents.js';
+import { headerOf } from './request.js';
 
 /** A page could load these from a link as its own code, so they are sent as plain bytes. */
 const ACTIVE_TYPE = /html|xml$|script|css|wasm|node/;

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { renderPage, type Page } from '../pages/layout.js';
-import { headerOf } from './context.js';
+import { headerOf } from './request.js';
 
 const POLICY = [
   "default-src 'none'",

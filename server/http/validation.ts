@@ -3,8 +3,8 @@ import type { TSchema } from 'typebox';
 import { Compile } from 'typebox/compile';
 import { Refusal } from '../../shared/errors.js';
 import { bodyOf, declaredLength } from './bodies.js';
-import type { App } from './context.js';
 import { JsonBodies, jsonTooLarge } from './json-bodies.js';
+import type { App } from './request.js';
 
 type Checker<T> = (value: unknown) => T;
 

@@ -3,7 +3,7 @@ import type { MailReport } from '../../shared/wire.js';
 import { take } from '../db/counters.js';
 import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
-import type { Sender } from '../files/sender.js';
+import type { Sender } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { isWithinDomains } from '../support/domains.js';
 import { quote } from '../support/quote.js';

@@ -12,7 +12,7 @@ export const MAX_LISTED_FILES = 20;
 export function subjectOf(template: string | undefined, { label, size }: TransferRow): string {
   const filled = (template ?? '')
     .slice(0, 4 * MAX_SUBJECT_LENGTH)
-    .replace(/\[[fs]\]/g, (mark) => (mark === '[f]' ? label : formatSize(size)));
+    .replace(/\[[fs]\]/g, (placeholder) => (placeholder === '[f]' ? label : formatSize(size)));
   const letters = [...filled.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, ' ').trim()];
   if (letters.length > MAX_SUBJECT_LENGTH) letters.splice(MAX_SUBJECT_LENGTH - 1, Infinity, '…');
   return letters.join('') || DEFAULT_SUBJECT;

@@ -2,7 +2,7 @@ import { Refusal } from '../../shared/errors.js';
 import type { Database } from '../db/database.js';
 import type { Files } from '../files/files.js';
 import type { Settings } from '../settings/declarations.js';
-import type { Contents } from '../transfers/contents.js';
+import type { Contents } from '../transfers/download/contents.js';
 import type { Mail } from '../transfers/mail.js';
 import { MailCourier } from './mail-courier.js';
 import { MAIL_NOTICE, MailQueue, type MailNotice } from './mail-queue.js';

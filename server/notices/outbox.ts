@@ -1,9 +1,9 @@
+import { coalesce, forEachAtOnce } from '../../shared/tasks.js';
 import type { Database, Queries } from '../db/database.js';
 import type { OutboxRow } from '../db/tables.js';
 import { newId } from '../support/ids.js';
 import type { Log } from '../support/log.js';
 import { messageOf } from '../support/system-errors.js';
-import { coalesce, forEachAtOnce } from '../support/tasks.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../support/time.js';
 
 const POLL_MS = SECOND;

@@ -1,6 +1,6 @@
 import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
-import { userOf } from '../files/sender.js';
+import { userOf } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import type { Events, EventType } from '../transfers/events.js';
 import { factsOf } from '../transfers/view.js';

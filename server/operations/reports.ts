@@ -3,15 +3,15 @@ import type * as wire from '../../shared/wire-lists.js';
 import type { Database } from '../db/database.js';
 import { badCursor, cursorOf, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
 import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
-import { NOBODY_PREFIX, userOf } from '../files/sender.js';
-import { TOTAL_SCOPE } from '../files/space.js';
+import { TOTAL_SCOPE } from '../limits/quotas.js';
+import { NOBODY_PREFIX, userOf } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import type { Store } from '../store/store.js';
 import { fingerprint } from '../support/ids.js';
 import { VERSION } from '../support/package-files.js';
 import { scrub } from '../support/scrub.js';
 import { isoTime } from '../support/time.js';
-import type { Finder } from '../transfers/finder.js';
+import type { TransferSearch } from '../transfers/manage/transfer-search.js';
 import { factsOf, LINK_PATHS } from '../transfers/view.js';
 
 const LINK = new RegExp(`/(?:${LINK_PATHS.download}|${LINK_PATHS.page})/([\\w-]{16,64})`);
@@ -32,7 +32,9 @@ function handleOf({ createdAt, id }: UploadRow): string {
 }
 
 export class Reports {
-  constructor(private readonly parts: { db: Database; store: Store; settings: Settings; finder: Finder }) {}
+  constructor(
+    private readonly parts: { db: Database; store: Store; settings: Settings; transferSearch: TransferSearch },
+  ) {}
 
   async overview(): Promise<wire.Overview> {
     const { db, store, settings } = this.parts;
@@ -70,7 +72,7 @@ export class Reports {
     const { rows, next } =
       named || token
         ? { rows: named ? [named] : [], next: undefined }
-        : await this.parts.finder.find({ owner: undefined, text }, page);
+        : await this.parts.transferSearch.find({ owner: undefined, text }, page);
     const transfers = rows.map((row) => ({
       ...factsOf(row),
       owner: ownerName(row.owner),

@@ -3,9 +3,9 @@ import { count } from '../../shared/count.js';
 import { formatSize } from '../../shared/sizes.js';
 import type { TransferRow } from '../db/tables.js';
 import { baseName } from '../files/paths.js';
-import { mediaTypeOf } from '../files/sender.js';
+import { mediaTypeOf } from '../limits/sender.js';
+import type { ListedFile, Listing } from '../transfers/download/listing.js';
 import { MAX_SEARCH_LENGTH } from '../transfers/labels.js';
-import type { ListedFile, Listing } from '../transfers/listing.js';
 import { LINK_PATHS } from '../transfers/view.js';
 import { html, type Html } from './html.js';
 import { icon } from './icons.js';
@@ -71,7 +71,7 @@ function pager({ number, pageCount, search }: Listing): Html {
   </nav>`;
 }
 
-function finder({ search, first, files, matches }: Listing): Html {
+function searchBar({ search, first, files, matches }: Listing): Html {
   const [from, to, all] = [first + 1, first + files.length, matches].map((number) => number.toLocaleString('en'));
   return html`<form class="toolbar" role="search">
     <input
@@ -94,7 +94,7 @@ function contents({ fileCount, label }: TransferRow, listing: Listing, link: str
     return !!image && html`<img class="preview" src="${link}?file=0&amp;preview=y" alt="Preview of ${label}" />`;
   }
   const isGallery = link && files.filter((file) => hasPreview(file, MAX_PREVIEW_SIZE.inList)).length > files.length / 2;
-  return html`${fileCount >= SEARCH_FROM_FILES && finder(listing)}
+  return html`${fileCount >= SEARCH_FROM_FILES && searchBar(listing)}
     <ul class="files ${isGallery && 'gallery'}">
       ${files.map((file) => row(file, label, link))}
     </ul>

@@ -1,6 +1,6 @@
 import { dayChoices, formatDays } from '../../shared/days.js';
 import { formatSize } from '../../shared/sizes.js';
-import type { SenderLimits } from '../files/sender.js';
+import type { SenderLimits } from '../limits/sender.js';
 import { html, type Html } from './html.js';
 import { emblem } from './icons.js';
 import { PAGE_PATHS, type Page } from './layout.js';

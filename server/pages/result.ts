@@ -1,7 +1,7 @@
 import { count } from '../../shared/count.js';
 import { formatSize } from '../../shared/sizes.js';
 import type { MailReport, Transfer } from '../../shared/wire.js';
-import { FILES_PER_PAGE } from '../transfers/listing.js';
+import { FILES_PER_PAGE } from '../transfers/download/listing.js';
 import { html, type Html } from './html.js';
 import { timeTag, type Page } from './layout.js';
 

@@ -2,9 +2,10 @@
 import Type from 'typebox';
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire-lists.js';
-import { queryOf, type App, type Context } from '../http/context.js';
-import { requireToken } from '../http/operator-token.js';
+import { requireToken } from '../auth/operator-token.js';
+import type { Context } from '../context.js';
 import { pageRequestOf } from '../http/paging.js';
+import { queryOf, type App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
 import { Reports } from '../operations/reports.js';
 import { adminPage } from '../pages/admin.js';
@@ -13,7 +14,7 @@ import { PAGE_PATHS } from '../pages/layout.js';
 const deletion = { schema: { params: Type.Object({ id: Type.String() }), response: { 204: Type.Undefined() } } };
 
 function adminApi(app: App, context: Context, token: string): void {
-  const { proxies, endings, uploads, recentErrors } = context;
+  const { proxies, removal, uploads, recentErrors } = context;
   const reports = new Reports(context);
   app.addHook('onRequest', requireToken(token, 'admin token', proxies));
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
@@ -28,7 +29,7 @@ function adminApi(app: App, context: Context, token: string): void {
   app.delete('/transfers/:id', deletion, async (request, reply) => {
     const transfer = await reports.transfer(request.params.id);
     if (!transfer) throw new Refusal('transfer_not_found', 'This transfer is unknown, or has ended.');
-    await endings.delete(transfer);
+    await removal.delete(transfer);
     request.log.info({ transferId: transfer.id }, 'An operator deleted a transfer');
     return reply.code(204).send();
   });

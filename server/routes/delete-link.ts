@@ -1,13 +1,14 @@
 // The link with which a sender takes a transfer back.
 import type { FastifyRequest } from 'fastify';
 import { isRefusal } from '../../shared/errors.js';
-import type { App, Context } from '../http/context.js';
+import type { Context } from '../context.js';
 import { cors } from '../http/cors.js';
+import type { App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
 import { deletedPage, deletePage } from '../pages/delete.js';
 import { LINK_PATHS } from '../transfers/view.js';
 
-export function deleteLinkRoutes(app: App, { access, db, endings }: Context): void {
+export function deleteLinkRoutes(app: App, { access, db, removal }: Context): void {
   app.route({
     ...cors({ otherSites: 'served' }),
     method: ['GET', 'HEAD', 'POST', 'DELETE'],
@@ -16,7 +17,7 @@ export function deleteLinkRoutes(app: App, { access, db, endings }: Context): vo
       if (method === 'GET' || method === 'HEAD')
         return sendPage(reply, deletePage(await access.byDeleteToken(params.token)));
       try {
-        await endings.delete(await access.byDeleteToken(params.token));
+        await removal.delete(await access.byDeleteToken(params.token));
       } catch (error) {
         // Deleting again, as after a lost answer, is no failure.
         if (!isRefusal(error, 'link_ended')) throw error;

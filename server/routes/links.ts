@@ -2,19 +2,20 @@
 import { isUtf8 } from 'node:buffer';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ERRORS, isRefusal, Refusal } from '../../shared/errors.js';
+import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
 import { readSmallForm } from '../http/bodies.js';
-import { headerOf, queryOf, type App, type Context } from '../http/context.js';
 import { cors, hideFromUnnamedSites } from '../http/cors.js';
 import { isFreshDownload } from '../http/fresh-download.js';
+import { headerOf, queryOf, type App } from '../http/request.js';
 import { sendDownload } from '../http/send-download.js';
 import { rootOf, sendPage, wantsPage } from '../http/send-page.js';
 import { downloadPage, isPreviewable } from '../pages/download.js';
 import { lockedPage } from '../pages/locked.js';
-import { needsTicket } from '../transfers/access.js';
-import type { DownloadForm } from '../transfers/contents.js';
-import { listFiles } from '../transfers/listing.js';
-import { parseYesNo } from '../transfers/soft-fields.js';
+import { parseYesNo } from '../transfers/create/soft-fields.js';
+import { needsTicket } from '../transfers/download/access.js';
+import type { DownloadForm } from '../transfers/download/contents.js';
+import { listFiles } from '../transfers/download/listing.js';
 import { LINK_PATHS } from '../transfers/view.js';
 
 type LinkRequest = FastifyRequest<{ Params: { token: string } }>;
@@ -42,7 +43,7 @@ function basicPasswordOf(request: FastifyRequest): string | undefined {
   return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
 }
 
-export function linkRoutes(app: App, { db, access, contents, proxies, settings, tally }: Context): void {
+export function linkRoutes(app: App, { db, access, contents, proxies, settings, downloadCounter }: Context): void {
   const served = cors({ otherSites: 'served' });
 
   async function deliver(reply: FastifyReply, transfer: TransferRow, query: URLSearchParams): Promise<FastifyReply> {
@@ -109,7 +110,7 @@ export function linkRoutes(app: App, { db, access, contents, proxies, settings, 
       const [transfer, query] = [await transferOf(request, reply), queryOf(request)];
       if (!needsTicket(transfer)) {
         // This comes for a download that is cut too, whose rest will then be asked for as a range.
-        reply.raw.once('close', () => isFreshDownload(reply) && tally.add(transfer));
+        reply.raw.once('close', () => isFreshDownload(reply) && downloadCounter.add(transfer));
         return deliver(reply, transfer, query);
       }
       if (request.method === 'POST')

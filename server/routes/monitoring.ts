@@ -1,9 +1,10 @@
 // For load balancers and Prometheus.
 import { Refusal } from '../../shared/errors.js';
-import type { App, Context } from '../http/context.js';
-import { requireToken } from '../http/operator-token.js';
+import { coalesce, within } from '../../shared/tasks.js';
+import { requireToken } from '../auth/operator-token.js';
+import type { Context } from '../context.js';
+import type { App } from '../http/request.js';
 import { Reports } from '../operations/reports.js';
-import { coalesce, within } from '../support/tasks.js';
 import { SECOND } from '../support/time.js';
 
 const PATIENCE_MS = 3 * SECOND;
@@ -32,7 +33,7 @@ function healthRoutes(app: App, { db, store }: Context): void {
 export async function monitoringRoutes(app: App, context: Context): Promise<void> {
   const { metricsToken } = context.settings;
   if (metricsToken !== undefined) {
-    const metrics = new (await import('../http/metrics.js')).Metrics();
+    const metrics = new (await import('./metrics.js')).Metrics();
     const reports = new Reports(context);
     const onRequest = requireToken(metricsToken, 'metrics token', context.proxies);
     metrics.watch(app);

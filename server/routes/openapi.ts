@@ -1,5 +1,6 @@
 import type { RouteOptions } from 'fastify';
-import type { App, Context } from '../http/context.js';
+import type { Context } from '../context.js';
+import type { App } from '../http/request.js';
 
 /** Notes the routes that are added to `app` from here on, and describes them when first asked. */
 export function openApiRoutes(app: App, { proxies }: Context): void {

@@ -4,9 +4,10 @@ import Type from 'typebox';
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire-lists.js';
 import type { Field } from '../../shared/wire.js';
+import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
-import { queryOf, type App, type Context } from '../http/context.js';
 import { pageRequestOf } from '../http/paging.js';
+import { queryOf, type App } from '../http/request.js';
 import { acceptOnlyJson } from '../http/validation.js';
 import { isoTime } from '../support/time.js';
 import { FILES_IN_BRIEF, LINK_PATHS, ownViewOf } from '../transfers/view.js';
@@ -22,7 +23,7 @@ function fieldOf(query: URLSearchParams): Field | undefined {
 }
 
 export function ownTransferRoutes(app: App, context: Context): void {
-  const { identity, proxies, finder, own, contents, endings } = context;
+  const { identity, proxies, transferSearch, own, contents, removal } = context;
   const ownerOf = async (request: FastifyRequest): Promise<string> => (await identity.ownerOf(request)).owner;
   const inFull = async (request: FastifyRequest, row: TransferRow): Promise<wire.OwnTransfer> => ({
     ...ownViewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request)),
@@ -34,7 +35,7 @@ export function ownTransferRoutes(app: App, context: Context): void {
   app.get('/transfers', { schema: { response: { 200: wire.OwnTransfers } } }, async (request) => {
     const [owner, query, baseUrl] = [await ownerOf(request), queryOf(request), proxies.baseUrlOf(request)];
     const search = { owner, text: query.get('q') ?? '', field: fieldOf(query) };
-    const { rows, next } = await finder.find(search, pageRequestOf(query));
+    const { rows, next } = await transferSearch.find(search, pageRequestOf(query));
     const files = await own.filesOf(rows, FILES_IN_BRIEF);
     return { transfers: rows.map((row) => ownViewOf(row, files.get(row.id) ?? [], baseUrl)), next };
   });
@@ -44,7 +45,7 @@ export function ownTransferRoutes(app: App, context: Context): void {
   );
 
   app.delete('/transfers/:id', { schema: { params, response: { 204: Type.Undefined() } } }, async (request, reply) => {
-    await endings.delete(await own.get(await ownerOf(request), request.params.id));
+    await removal.delete(await own.get(await ownerOf(request), request.params.id));
     return reply.code(204).send();
   });
 

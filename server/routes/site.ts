@@ -1,7 +1,8 @@
 import fastifyStatic from '@fastify/static';
 import type { FastifyRequest } from 'fastify';
 import { isRefusal } from '../../shared/errors.js';
-import type { App, Context } from '../http/context.js';
+import type { Context } from '../context.js';
+import type { App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
 import { closedHomePage, homePage } from '../pages/home.js';
 import { PAGE_PATHS, type Page } from '../pages/layout.js';

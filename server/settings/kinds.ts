@@ -3,7 +3,7 @@ import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
 import { domainToASCII } from 'node:url';
 import { parseSize } from '../../shared/sizes.js';
-import { findCharset } from '../forms/charsets.js';
+import { findCharset } from '../multipart/charsets.js';
 import { Networks } from '../support/networks.js';
 
 export interface Kind<T> {

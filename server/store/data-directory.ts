@@ -3,7 +3,7 @@ import { dirname, join, resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { codeOf, ifMissing, messageOf, StartError } from '../support/system-errors.js';
 import { syncDirectory, withFile, writeAll } from './file-system.js';
-import type { Mark } from './store.js';
+import type { IdentityFile } from './store.js';
 
 const WRITTEN = ['lock', 'softdrop.db', 'softdrop.db-wal', 'softdrop.db-shm', 'files', 'chunks'];
 
@@ -12,7 +12,7 @@ interface DataDirectory {
   release(): void;
 }
 
-export function markIn(directory: string): Mark {
+export function identityFileIn(directory: string): IdentityFile {
   const path = join(directory, 'installation');
   return {
     read: () => readFile(path, 'utf8').catch(ifMissing),

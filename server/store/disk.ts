@@ -1,9 +1,9 @@
 import { mkdir, readdir, rename, stat, statfs, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MiB } from '../../shared/chunks.js';
+import { forEachAtOnce } from '../../shared/tasks.js';
 import type { Bytes } from '../support/bytes.js';
 import { codeOf, ifMissing } from '../support/system-errors.js';
-import { forEachAtOnce } from '../support/tasks.js';
 import { makeDirectory, readRange, syncDirectory, withFile, writeAll } from './file-system.js';
 import { MissingBlob, type Store } from './store.js';
 import { Traffic } from './traffic.js';

@@ -26,7 +26,7 @@ const ADVICE: [sign: RegExp, advice: string][] = [
 export async function startS3(url: string, options?: S3Options): Promise<S3Store> {
   const store = new S3Store(url, options);
   try {
-    await store.mark.read();
+    await store.identityFile.read();
     // An empty object, which a node that dies here leaves behind at no cost.
     const probe = `probe-${newId()}`;
     await store.remove([probe], { orphaned: true });

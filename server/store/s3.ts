@@ -2,13 +2,13 @@ import type { Readable } from 'node:stream';
 import { AbortMultipartUploadCommand, DeleteObjectsCommand, GetObjectCommand } from '@aws-sdk/client-s3';
 import { ListMultipartUploadsCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
 import { MiB } from '../../shared/chunks.js';
+import { forEachAtOnce } from '../../shared/tasks.js';
 import { Budget } from '../support/budget.js';
 import { collect, type Bytes } from '../support/bytes.js';
 import { inSlices } from '../support/slices.js';
-import { forEachAtOnce } from '../support/tasks.js';
 import { Bucket, faultOf, type S3Options } from './s3-bucket.js';
 import { ObjectWriter, USUAL_PART_SIZE } from './s3-writer.js';
-import { MissingBlob, type Mark, type Segment, type Store } from './store.js';
+import { MissingBlob, type IdentityFile, type Segment, type Store } from './store.js';
 
 /** For all the bodies that wait to go to S3. */
 const MEMORY_BYTES = 128 * MiB;
@@ -19,7 +19,7 @@ const MAX_MARK_SIZE = 1024;
 /** Keeps each blob as the ordinary object `<prefix>/files/<key>`. */
 export class S3Store implements Store {
   readonly chunkUnit = USUAL_PART_SIZE;
-  readonly mark: Mark;
+  readonly identityFile: IdentityFile;
   private readonly bucket: Bucket;
   private readonly prefix: string;
   private readonly budget: Budget;
@@ -32,7 +32,7 @@ export class S3Store implements Store {
     this.budget = new Budget(options.memoryBytes ?? MEMORY_BYTES);
     this.prefix = [...folders, 'files/'].join('/');
     const markKey = [...folders, 'installation'].join('/');
-    this.mark = {
+    this.identityFile = {
       read: () =>
         collect(this.readObject(markKey, 0, MAX_MARK_SIZE)).then(String, (error: unknown) => {
           if (error instanceof MissingBlob) return undefined;
@@ -93,7 +93,7 @@ export class S3Store implements Store {
   }
 
   async ping(): Promise<void> {
-    await this.mark.read();
+    await this.identityFile.read();
   }
 
   async close(): Promise<void> {

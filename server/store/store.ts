@@ -30,7 +30,7 @@ export interface Store {
 }
 
 /** A short text beside the blobs, which names the database that they belong to. */
-export interface Mark {
+export interface IdentityFile {
   read(): Promise<string | undefined>;
   write(text: string): Promise<void>;
 }

@@ -1,4 +1,4 @@
-import { SharedTasks } from './tasks.js';
+import { SharedTasks } from '../../shared/tasks.js';
 
 /** Gives all who ask under one key the same value, for as long as any of them holds on to it. */
 export class SharedWhileUsed<T extends object> {

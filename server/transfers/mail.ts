@@ -1,7 +1,7 @@
 import type { MailReport } from '../../shared/wire.js';
 import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
-import type { Sender } from '../files/sender.js';
+import type { Sender } from '../limits/sender.js';
 
 export interface MailRequest {
   /** As typed: each may hold several addresses. */

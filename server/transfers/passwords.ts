@@ -1,5 +1,5 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
-import { TaskQueue } from '../support/tasks.js';
+import { TaskQueue } from '../../shared/tasks.js';
 
 /** One of the settings that OWASP rates as equal, chosen for its 16 MiB of memory. */
 const COST = { N: 2 ** 14, r: 8, p: 5 };

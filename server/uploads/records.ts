@@ -3,7 +3,7 @@ import type { Database, Queries } from '../db/database.js';
 import type { ChunkRow, UploadRow } from '../db/tables.js';
 import { inSlices } from '../support/slices.js';
 import { daysAfter } from '../support/time.js';
-import { UploadClosed, type Chunk } from './keeper.js';
+import { UploadClosed, type Chunk } from './chunk-store.js';
 
 /** The rows of uploads and of their chunks. */
 export class UploadRecords {

@@ -1,17 +1,17 @@
-import { Refusal } from '../../shared/errors.js';
 import { MiB } from '../../shared/chunks.js';
+import { Refusal } from '../../shared/errors.js';
+import { forEachAtOnce } from '../../shared/tasks.js';
 import type { Database, Queries } from '../db/database.js';
 import type { UploadRow } from '../db/tables.js';
 import type { Files } from '../files/files.js';
 import type { ReportProgress } from '../files/intake.js';
 import { cleanPath } from '../files/paths.js';
-import { checkFileSize, checkFileType, type Sender } from '../files/sender.js';
-import type { Space } from '../files/space.js';
 import type { StoredFile } from '../files/verified-read.js';
+import type { Quotas } from '../limits/quotas.js';
+import { checkFileSize, checkFileType, type Sender } from '../limits/sender.js';
 import { newId } from '../support/ids.js';
-import { forEachAtOnce } from '../support/tasks.js';
-import { UploadClosed } from './keeper.js';
-import type { Chunk, ChunkKeeper, IncomingChunk, MergeSteps, WriteMode } from './keeper.js';
+import { UploadClosed } from './chunk-store.js';
+import type { Chunk, ChunkStore, IncomingChunk, MergeSteps, WriteMode } from './chunk-store.js';
 import type { UploadRecords } from './records.js';
 
 /** How many bytes of a request may arrive between two looks at the disk. */
@@ -39,8 +39,8 @@ export class Uploads {
   constructor(
     private readonly db: Database,
     private readonly records: UploadRecords,
-    private readonly keeper: ChunkKeeper,
-    private readonly space: Space,
+    private readonly chunkStore: ChunkStore,
+    private readonly quotas: Quotas,
     private readonly files: Files,
     private readonly reportProgress?: ReportProgress,
   ) {}
@@ -58,7 +58,7 @@ export class Uploads {
         .where((eb) => eb.and({ owner, fileMd5: wanted.fileMd5, size: wanted.size, protocol: wanted.protocol }))
         .where('fileId', 'is', null)
         .executeTakeFirst();
-    await this.space.checkRoom(mayNeedNoRoom || (await findOpen(this.db.read)) ? 0 : wanted.size);
+    await this.quotas.checkRoom(mayNeedNoRoom || (await findOpen(this.db.read)) ? 0 : wanted.size);
 
     return this.db.write(async (trx) => {
       const open = await findOpen(trx);
@@ -76,7 +76,7 @@ export class Uploads {
         ...times,
       };
       await trx.insertInto('uploads').values(upload).execute();
-      await this.space.reserve(trx, sender, { bytes: upload.size, openUploads: 1 });
+      await this.quotas.reserve(trx, sender, { bytes: upload.size, openUploads: 1 });
       return upload;
     }, owner);
   }
@@ -89,7 +89,7 @@ export class Uploads {
   }
 
   held(upload: UploadRow): Promise<Chunk[]> {
-    return this.keeper.held(upload);
+    return this.chunkStore.held(upload);
   }
 
   async holds({ id }: UploadRow, number: number): Promise<boolean> {
@@ -101,8 +101,8 @@ export class Uploads {
     chunks: AsyncIterable<IncomingChunk> | Iterable<IncomingChunk>,
     mode: WriteMode,
   ): Promise<void> {
-    await this.space.checkRoom(0);
-    await this.keeper.receive(upload, this.watched(upload, chunks), mode);
+    await this.quotas.checkRoom(0);
+    await this.chunkStore.receive(upload, this.watched(upload, chunks), mode);
     await this.progress(upload);
   }
 
@@ -116,7 +116,7 @@ export class Uploads {
         throw new Refusal('upload_conflict', `The upload's size was given as ${upload.size} bytes.`);
       const changes = { size, sizeKnown: Number(final) };
       await trx.updateTable('uploads').set(changes).where('id', '=', id).execute();
-      await this.space.reserve(trx, { ...sender, address: upload.address }, { bytes: size - upload.size });
+      await this.quotas.reserve(trx, { ...sender, address: upload.address }, { bytes: size - upload.size });
       return { ...upload, ...changes };
     }, sender.owner);
   }
@@ -124,7 +124,7 @@ export class Uploads {
   /** Turns the chunks into a file, if they pass the checks. */
   merge(upload: UploadRow, checks: Omit<MergeSteps, 'record'>): Promise<StoredFile> {
     const { fileMd5, chunkSize } = upload;
-    return this.keeper.merge(upload, {
+    return this.chunkStore.merge(upload, {
       ...checks,
       record: async (trx, file) => {
         await this.files.record(trx, upload, [upload.protocol === 'chunks' ? { ...file, fileMd5, chunkSize } : file]);
@@ -135,29 +135,29 @@ export class Uploads {
 
   /** Ends the upload with a file that its owner already has. `find` runs under the owner's lock. */
   async mergeAs(upload: UploadRow, find: (trx: Queries) => Promise<string>): Promise<void> {
-    await this.keeper.discard(upload, async (trx) => {
+    await this.chunkStore.remove(upload, async (trx) => {
       const fileId = await find(trx);
-      await this.files.want(trx, [fileId]);
+      await this.files.keepForTransfer(trx, [fileId]);
       await this.close(trx, upload, fileId, 0);
     });
   }
 
   /** Frees an open upload. */
-  async discard(upload: UploadRow): Promise<void> {
-    await this.keeper.discard(upload, (trx) => this.close(trx, upload, undefined, 0));
+  async remove(upload: UploadRow): Promise<void> {
+    await this.chunkStore.remove(upload, (trx) => this.close(trx, upload, undefined, 0));
   }
 
   /** Frees an upload, or the file that it became unless a transfer lists that. */
   async cancel(upload: UploadRow): Promise<void> {
     // A merge or an expiry that came first may have failed to end it.
-    while (await this.records.isOpen(upload.id)) await this.discard(upload).catch(ifClosed);
+    while (await this.records.isOpen(upload.id)) await this.remove(upload).catch(ifClosed);
     const fileId = (await this.records.find(upload.id))?.fileId;
-    if (fileId) await this.files.discard(upload.owner, [fileId]);
+    if (fileId) await this.files.remove(upload.owner, [fileId]);
   }
 
   /** Drops some expired uploads, and says whether there may be more. */
   async sweep(): Promise<boolean> {
-    await this.keeper.tidy();
+    await this.chunkStore.tidy();
     const now = Date.now();
     const due = await this.db.read
       .selectFrom('uploads')
@@ -172,8 +172,8 @@ export class Uploads {
   private async expire(upload: UploadRow, now: number): Promise<void> {
     const dropRow = (trx: Queries): Promise<unknown> => trx.deleteFrom('uploads').where('id', '=', upload.id).execute();
     if (upload.fileId !== null) return void (await this.db.write(dropRow, upload.owner));
-    if (this.keeper.isBusy(upload)) return void (await this.db.write((trx) => this.records.touch(trx, upload.id)));
-    await this.keeper.discard(upload, async (trx) => {
+    if (this.chunkStore.isBusy(upload)) return void (await this.db.write((trx) => this.records.touch(trx, upload.id)));
+    await this.chunkStore.remove(upload, async (trx) => {
       // Its owner came back in the meantime.
       if (((await this.records.find(upload.id, trx))?.expiresAt ?? now) > now) throw new UploadClosed();
       await this.close(trx, upload, undefined, 0);
@@ -186,7 +186,7 @@ export class Uploads {
     await this.records.forgetChunks(trx, id);
     if (fileId) await trx.updateTable('uploads').set({ fileId }).where('id', '=', id).execute();
     else await trx.deleteFrom('uploads').where('id', '=', id).execute();
-    await this.space.count(trx, upload, { bytes: keptBytes - upload.size, openUploads: -1 });
+    await this.quotas.count(trx, upload, { bytes: keptBytes - upload.size, openUploads: -1 });
   }
 
   private async *watched(
@@ -197,7 +197,7 @@ export class Uploads {
     for await (const chunk of chunks) {
       if (chunk.start - (checkedAt ??= chunk.start) >= CHECK_INTERVAL) {
         checkedAt = chunk.start;
-        await this.space.checkRoom(0);
+        await this.quotas.checkRoom(0);
         await this.progress(upload);
       }
       yield chunk;

@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished } from 'vitest';
 import { migrate } from '../../server/db/migrations.js';
 import { databaseSuite } from '../suites/database.js';
-import { stagedKeeperSuite } from '../suites/staged-keeper.js';
+import { stagedKeeperSuite } from '../suites/staged-chunk-store.js';
 import { storeSuite } from '../suites/store.js';
 import { openDatabase, openStore } from './support/open.js';
 import { newPlace } from './support/place.js';

@@ -4,17 +4,17 @@ import { defineConfig } from 'vitest/config';
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const shared = { root, isolate: false, testTimeout: 120_000, hookTimeout: 60_000 };
 
-/** The tests in test/ that run here once more, on PostgreSQL and S3. */
+/** The tests in test/server/ that run here once more, on PostgreSQL and S3. */
 const REPEATED = [
-  'admin',
-  'chunks',
-  'downloads',
-  'every-way-in',
-  'links',
-  'my-files',
-  'tus',
-  'webhooks',
-  'webuploader',
+  'routes/admin',
+  'ways-in/chunks',
+  'routes/downloads',
+  'ways-in/every-way-in',
+  'routes/links',
+  'routes/my-files',
+  'ways-in/tus',
+  'notices/webhooks',
+  'ways-in/webuploader',
 ];
 
 export default defineConfig({
@@ -28,7 +28,7 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'repeated',
-          include: REPEATED.map((name) => `test/${name}.test.ts`),
+          include: REPEATED.map((name) => `test/server/${name}.test.ts`),
           setupFiles: 'test/cluster/support/instead-of-disk.ts',
         },
       },

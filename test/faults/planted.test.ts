@@ -7,8 +7,8 @@ const PLANTED = [
   {
     fault: 'a merge that does not compare the MD5',
     changes: [
-      ['uploads/chunk-protocol.js', 'if (md5 === claim.md5)', 'if (true)'],
-      ['uploads/chunk-protocol.js', 'if (matches(file, claim))', 'if (true)'],
+      ['ways-in/chunks/chunk-protocol.js', 'if (md5 === claim.md5)', 'if (true)'],
+      ['ways-in/chunks/chunk-protocol.js', 'if (matches(file, claim))', 'if (true)'],
     ],
     caughtAs: "A link gave bytes that are not its sender's",
   },
@@ -25,7 +25,7 @@ const PLANTED = [
   },
   {
     fault: 'an idempotency key that is ignored',
-    changes: [['transfers/repeats.js', 'if (!key)', 'if (true)']],
+    changes: [['transfers/create/idempotency.js', 'if (!key)', 'if (true)']],
     caughtAs: /A repeated request made a second link|file_not_found/,
   },
   {

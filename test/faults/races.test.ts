@@ -1,10 +1,12 @@
 // The sweeper against requests that want what it is about to take. Each race is run with the sweep at every point.
 import { crc32 } from 'node:zlib';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { grantedLimits } from '../../server/http/grants.js';
+import { grantedLimits } from '../../server/auth/grants.js';
 import { openService } from '../../server/service.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
 import { ByteReader, collect } from '../../server/support/bytes.js';
+import { ChunkProtocol } from '../../server/ways-in/chunks/chunk-protocol.js';
+import { Packs } from '../../server/ways-in/chunks/packs.js';
 import { announced } from '../support/api.js';
 import { DAY_MS } from '../support/clock.js';
 import { md5, randomData, sleep } from '../support/data.js';
@@ -23,9 +25,10 @@ async function openRig() {
   const service = await openService(settings, {}, { ...console, info() {} });
   onTestFinished(() => service.close());
   const sender = { owner: 'user:ann', address: null, inside: false, limits: grantedLimits(settings, {}) };
-  const { db, uploads, endings, files, chunkProtocol, maker, batches } = service;
+  const { db, uploads, removal, files, creator } = service;
+  const [chunkProtocol, packs] = [new ChunkProtocol(service), new Packs(service)];
   const sweep = async () => {
-    for (const part of [uploads, endings, files]) await part.sweep();
+    for (const part of [uploads, removal, files]) await part.sweep();
   };
 
   const write = db.write;
@@ -52,8 +55,8 @@ async function openRig() {
       }),
     merge: (uploadId, bytes) => chunkProtocol.merge(sender.owner, { uploadId, md5: md5(bytes), crc32: [crc32(bytes)] }),
     cancel: (uploadId) => chunkProtocol.cancel(sender.owner, uploadId),
-    checkFiles: async (bytes) => (await batches.check(sender, [announced(['a', bytes])]))[0],
-    order: (fileId) => maker.make(sender, { files: [{ fileId, path: 'a' }], baseUrl: 'http://localhost' }),
+    checkFiles: async (bytes) => (await packs.check(sender, [announced(['a', bytes])]))[0],
+    order: (fileId) => creator.create(sender, { files: [{ fileId, path: 'a' }], baseUrl: 'http://localhost' }),
     async read({ url }) {
       const transfer = await service.access.byToken(url.split('/').at(-1), {});
       return collect((await service.contents.open(transfer, 0)).read(0, transfer.size));

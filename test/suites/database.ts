@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { take } from '../../server/db/counters.js';
 import { migrate, MIGRATIONS } from '../../server/db/migrations.js';
-import { Space } from '../../server/files/space.js';
+import { Quotas } from '../../server/limits/quotas.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
 import { MemoryStore } from '../../server/store/memory.js';
 
@@ -82,7 +82,7 @@ export function databaseSuite(openTwice) {
 
   test('racing owners do not stretch the total quota', async () => {
     const { db, race } = await open();
-    const space = new Space(db, new MemoryStore(), resolveSettings({ totalQuota: 1000 }));
+    const space = new Quotas(db, new MemoryStore(), resolveSettings({ totalQuota: 1000 }));
     const outcomes = await race(30, (one, n) => {
       const sender = { owner: `owner ${n}`, address: `10.0.0.${n % 3}`, limits: {} };
       return one.write((trx) => space.reserve(trx, sender, { bytes: 100 }), sender.owner);

@@ -2,8 +2,8 @@
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { expect } from 'vitest';
-import { formLimits } from '../../server/forms/limits.js';
-import { readForm } from '../../server/forms/read-form.js';
+import { formLimits } from '../../server/multipart/limits.js';
+import { readForm } from '../../server/multipart/read-form.js';
 
 export const FORM = 'multipart/form-data; boundary=B';
 const LIMITS = formLimits({ maxTransferSize: Infinity, maxFiles: 50, maxFields: 50, maxFieldsSize: 10_000 });

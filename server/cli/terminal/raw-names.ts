@@ -1,6 +1,6 @@
 // On Linux a name is any bytes, and Node turns those that are not UTF-8 into U+FFFD. Here one character is one byte.
 import { readFile } from 'node:fs/promises';
-import { decodeText } from '../../forms/charsets.js';
+import { decodeText } from '../../multipart/charsets.js';
 
 export const RAW = 'latin1';
 

@@ -2,7 +2,7 @@
 import { crc32 } from 'node:zlib';
 import { readRange, withFile, writeAll } from '../../store/file-system.js';
 import type { Bytes } from '../../support/bytes.js';
-import { measured, type Chunk, type IncomingChunk } from '../keeper.js';
+import { measured, type Chunk, type IncomingChunk } from '../chunk-store.js';
 
 export async function writeAside(path: string, incoming: IncomingChunk): Promise<Chunk> {
   const { chunk, bytes } = measured(incoming);

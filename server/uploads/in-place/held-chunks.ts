@@ -1,5 +1,5 @@
-import { coalesce } from '../../support/tasks.js';
-import type { Chunk } from '../keeper.js';
+import { coalesce } from '../../../shared/tasks.js';
+import type { Chunk } from '../chunk-store.js';
 import type { Md5Follower } from './md5-thread.js';
 
 /** A long request has its chunks made durable as it goes, so that a crash loses little of it. */

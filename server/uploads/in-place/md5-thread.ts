@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { MiB } from '../../../shared/chunks.js';
+import { coalesce } from '../../../shared/tasks.js';
 import { builtPath } from '../../support/package-files.js';
-import { coalesce } from '../../support/tasks.js';
 import type { Md5Reply, Md5Request } from './md5-worker.js';
 
 const MD5_OF_NOTHING = 'd41d8cd98f00b204e9800998ecf8427e';

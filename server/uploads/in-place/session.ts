@@ -1,6 +1,7 @@
 import { rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Refusal } from '../../../shared/errors.js';
+import { TaskQueue } from '../../../shared/tasks.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { UploadRow } from '../../db/tables.js';
 import { checksumsOf } from '../../files/blocks.js';
@@ -9,9 +10,8 @@ import type { DiskStore } from '../../store/disk.js';
 import { writeAll, writeAt } from '../../store/file-system.js';
 import { sameBytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
-import { TaskQueue } from '../../support/tasks.js';
-import { checkReplacement, measured, overtaken, UploadClosed } from '../keeper.js';
-import type { Chunk, IncomingChunk, MergeSteps, WriteMode } from '../keeper.js';
+import { checkReplacement, measured, overtaken, UploadClosed } from '../chunk-store.js';
+import type { Chunk, IncomingChunk, MergeSteps, WriteMode } from '../chunk-store.js';
 import type { UploadRecords } from '../records.js';
 import { crc32Of, readAside, writeAside } from './aside.js';
 import { HeldChunks } from './held-chunks.js';
@@ -115,7 +115,7 @@ export class Session {
     });
   }
 
-  discard(close: (trx: Queries) => Promise<void>): Promise<void> {
+  remove(close: (trx: Queries) => Promise<void>): Promise<void> {
     return this.turn(() => this.finish(() => this.parts.db.write(close, this.upload.owner)));
   }
 

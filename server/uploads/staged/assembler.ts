@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MiB } from '../../../shared/chunks.js';
 import { Refusal } from '../../../shared/errors.js';
+import { within } from '../../../shared/tasks.js';
 import type { AssemblyRow, UploadRow } from '../../db/tables.js';
 import { Budget } from '../../support/budget.js';
-import { within } from '../../support/tasks.js';
-import { UploadClosed } from '../keeper.js';
+import { UploadClosed } from '../chunk-store.js';
 import { findAssembly, isVacant, updateAssembly } from './assemblies.js';
 import { Follower, Superseded, type FollowerTimes } from './follower.js';
 import { DamagedChunk, type StagedChunk, type Staging } from './staging.js';

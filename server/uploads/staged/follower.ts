@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRefusal } from '../../../shared/errors.js';
+import { coalesce } from '../../../shared/tasks.js';
 import type { UploadRow } from '../../db/tables.js';
 import { writeJoined, type Segment } from '../../store/store.js';
 import type { Budget } from '../../support/budget.js';
 import type { Bytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
 import { readAhead } from '../../support/read-ahead.js';
-import { coalesce } from '../../support/tasks.js';
 import { claimAssembly, updateAssembly } from './assemblies.js';
 import { following, readChunk, sourcesOf, stagedChunks, type StagedChunk, type Staging } from './staging.js';
 
@@ -56,7 +56,7 @@ export class Follower {
    * since an outage of the database lets every lease run out.
    */
   async run({ afterLapse = false } = {}): Promise<void> {
-    const { db, loose } = this.staging;
+    const { db, journal } = this.staging;
     const { attempt, times } = this;
     const until = performance.now() + (afterLapse ? times.leaseMs / 2 : 0);
     while (!this.stopped && performance.now() < until) await sleep(SHORTEST_POLL_MS);
@@ -66,7 +66,7 @@ export class Follower {
     const renew = coalesce(() => this.renew());
     const renewal = setInterval(() => void renew(), times.leaseMs / RENEWALS_PER_LEASE);
     try {
-      await loose.guard([attempt.blobKey], () => this.assemble());
+      await journal.track([attempt.blobKey], () => this.assemble());
     } catch (error) {
       clearInterval(renewal);
       // Otherwise the next one waits for the lease to run out.
@@ -90,11 +90,11 @@ export class Follower {
   }
 
   private async assemble(): Promise<void> {
-    const { db, store, loose } = this.staging;
+    const { db, store, journal } = this.staging;
     await writeJoined(store, this.attempt.blobKey, this.segments(), this.size ?? undefined);
     const result = { md5: this.md5.digest('hex'), sources: sourcesOf(this.keys) };
     await db.write(async (trx) => {
-      await loose.keep(trx, [this.attempt.blobKey]);
+      await journal.commit(trx, [this.attempt.blobKey]);
       if (!(await updateAssembly(trx, this.attempt, result))) throw new Superseded();
     });
   }

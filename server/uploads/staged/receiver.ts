@@ -1,9 +1,9 @@
+import { forEachAtOnce } from '../../../shared/tasks.js';
 import type { Queries } from '../../db/database.js';
 import type { UploadRow } from '../../db/tables.js';
 import { ByteReader, sameBytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
-import { forEachAtOnce } from '../../support/tasks.js';
-import { checkReplacement, measured, overtaken, type IncomingChunk, type WriteMode } from '../keeper.js';
+import { checkReplacement, measured, overtaken, type IncomingChunk, type WriteMode } from '../chunk-store.js';
 import type { Assembler } from './assembler.js';
 import { dropAssembly } from './assemblies.js';
 import {
@@ -39,7 +39,7 @@ export class Receiver {
 
   /** Gives each chunk once its body has been read, since the next one's begins only then. */
   private async *arrivals(chunks: AsyncIterable<IncomingChunk>): AsyncGenerator<{ kept: Promise<void> }> {
-    const { store, loose } = this.staging;
+    const { store, journal } = this.staging;
     for await (const incoming of chunks) {
       const { chunk, bytes } = measured(incoming);
       const reader = new ByteReader(bytes);
@@ -51,7 +51,7 @@ export class Receiver {
         arrived();
       }
       const [blobKey, before] = [newId(), this.previous];
-      const kept = (this.previous = loose.guard([blobKey], async () => {
+      const kept = (this.previous = journal.track([blobKey], async () => {
         await store.write(blobKey, body());
         await before;
         await this.place({ ...chunk, uploadId: this.upload.id, blobKey });
@@ -63,17 +63,17 @@ export class Receiver {
   }
 
   private async place(chunk: StagedChunk, differsFrom?: string): Promise<void> {
-    const { db, loose } = this.staging;
+    const { db, journal } = this.staging;
     const outcome = await db.write((trx) => this.record(trx, chunk, differsFrom));
     if ('lookalike' in outcome) {
       // A repeat must not cost the MD5 that has been computed so far.
       const { lookalike } = outcome;
       await ((await this.isSame(lookalike, chunk))
-        ? loose.abandon([chunk.blobKey])
+        ? journal.rollBack([chunk.blobKey])
         : this.place(chunk, lookalike.blobKey));
     } else if (outcome.freed.length > 0) {
       await this.assembler.stop(chunk.uploadId);
-      await loose.remove(outcome.freed);
+      await journal.remove(outcome.freed);
     } else if (chunk.start >= this.staging.store.chunkUnit) {
       // A file of one chunk needs no assembly, and a small one is quickly done at its merge.
       await this.assembler.keepUp(this.upload);
@@ -81,7 +81,7 @@ export class Receiver {
   }
 
   private async record(trx: Queries, chunk: StagedChunk, differsFrom: string | undefined): Promise<Outcome> {
-    const { records, loose } = this.staging;
+    const { records, journal } = this.staging;
     const { uploadId, number } = chunk;
     await records.touch(trx, uploadId);
     const near = await stagedChunks(trx, uploadId, number - 1, 2);
@@ -90,7 +90,7 @@ export class Receiver {
     else if (isGapless(this.upload) && !follows(previous, chunk)) throw overtaken(chunk.start);
     if (held?.crc32 === chunk.crc32 && held.blobKey !== differsFrom) return { lookalike: held };
 
-    await loose.keep(trx, [chunk.blobKey]);
+    await journal.commit(trx, [chunk.blobKey]);
     if (!held) {
       await trx.insertInto('chunks').values(chunk).execute();
       return { freed: [] };
@@ -101,7 +101,7 @@ export class Receiver {
       .where((eb) => eb.and({ uploadId, number }))
       .execute();
     const freed = [held.blobKey, ...(await dropAssembly(trx, uploadId))];
-    await loose.doom(trx, freed);
+    await journal.scheduleRemoval(trx, freed);
     return { freed };
   }
 

@@ -1,18 +1,18 @@
-// What the parts of the staged keeper share. Locks are taken in this order: the owner's, the upload's row, the rest.
+// What the parts of the staged chunk store share. Locks are taken in this order: the owner's, the upload's row, the rest.
 import { crc32 } from 'node:zlib';
 import type { Database, Queries } from '../../db/database.js';
 import type { ChunkRow, UploadRow } from '../../db/tables.js';
-import type { LooseBlobs } from '../../files/loose-blobs.js';
+import type { BlobJournal } from '../../files/blob-journal.js';
 import { MissingBlob, type Store } from '../../store/store.js';
 import { fingerprint } from '../../support/ids.js';
 import type { Log } from '../../support/log.js';
-import { UploadClosed } from '../keeper.js';
+import { UploadClosed } from '../chunk-store.js';
 import type { UploadRecords } from '../records.js';
 
 export interface Staging {
   db: Database;
   store: Store;
-  loose: LooseBlobs;
+  journal: BlobJournal;
   records: UploadRecords;
   log: Log;
 }

@@ -1,0 +1,67 @@
+// Turns what a token or the host application grants into a sender's limits.
+import { Refusal } from '../../shared/errors.js';
+import type { Grant } from '../hooks.js';
+import type { SenderLimits } from '../limits/sender.js';
+import type { Settings } from '../settings/declarations.js';
+import * as kinds from '../settings/kinds.js';
+import { messageOf } from '../support/system-errors.js';
+
+const MAX_OWNER_LENGTH = 256;
+/** The clocks of the host application and of the service may differ by this much. */
+const CLOCK_TOLERANCE_SECONDS = 5;
+
+/** A grant whose values are not checked yet. */
+export type Claims = { [Name in keyof Grant]?: unknown };
+
+function read<T>(claims: Claims, name: keyof Grant, kind: kinds.Kind<T>): T | undefined {
+  const value = claims[name];
+  if (value === undefined || value === null) return undefined;
+  try {
+    const isPlain = typeof value === 'string' || typeof value === 'number' || Array.isArray(value);
+    return kind.parse(isPlain ? value.toString().trim() : JSON.stringify(value));
+  } catch (error) {
+    throw new Refusal('invalid_token', `The grant's "${name}" is wrong: ${messageOf(error)}.`);
+  }
+}
+
+/** Many applications number their users, so a number is taken too. */
+export function grantedOwner({ owner }: Claims): string | undefined {
+  if (owner === undefined) return undefined;
+  const name = typeof owner === 'string' || Number.isSafeInteger(owner) ? `${owner as string | number}` : '';
+  if (name.length > 0 && name.length <= MAX_OWNER_LENGTH && !/[\p{Cc}\p{Cs}]/u.test(name)) return name;
+  throw new Refusal(
+    'invalid_token',
+    `The owner ("sub" in a token) must be 1 to ${MAX_OWNER_LENGTH} printable characters.`,
+  );
+}
+
+export function grantedLimits(settings: Settings, claims: Claims): SenderLimits {
+  const narrow = (own: number, name: keyof Grant, kind: kinds.Kind<number>): number =>
+    Math.min(own, read(claims, name, kind) ?? own);
+  const maxKeepDays = narrow(settings.maxKeepDays, 'maxKeepDays', kinds.days);
+  const quota = narrow(settings.ownerQuota ?? Infinity, 'ownerQuota', kinds.size);
+  return {
+    maxFileSize: narrow(settings.maxFileSize, 'maxFileSize', kinds.size),
+    maxTransferSize: narrow(settings.maxTransferSize, 'maxTransferSize', kinds.size),
+    maxFiles: narrow(settings.maxFiles, 'maxFiles', kinds.integer(1)),
+    typeLists: [settings.allowedTypes, read(claims, 'allowedTypes', kinds.fileTypes) ?? []].filter(
+      (list) => list.length > 0,
+    ),
+    keepDays: Math.min(settings.keepDays, maxKeepDays),
+    maxKeepDays,
+    ownerQuota: quota === Infinity ? undefined : quota,
+  };
+}
+
+export async function verifyToken(token: string, secret: string): Promise<Claims> {
+  const { jwtVerify } = await import('jose/jwt/verify');
+  const options = {
+    algorithms: ['HS256', 'HS384', 'HS512'],
+    requiredClaims: ['sub'],
+    clockTolerance: CLOCK_TOLERANCE_SECONDS,
+  };
+  const { payload } = await jwtVerify(token, Buffer.from(secret), options).catch((error: unknown) => {
+    throw new Refusal('invalid_token', `The token was not accepted: ${messageOf(error)}.`);
+  });
+  return { ...payload, owner: payload.sub };
+}

@@ -1,0 +1,107 @@
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
+import type { Hooks } from '../hooks.js';
+import type { Proxies } from '../http/proxies.js';
+import { headerOf, queryOf } from '../http/request.js';
+import { hasOwner, NOBODY_PREFIX, USER_PREFIX, type Sender, type SenderLimits } from '../limits/sender.js';
+import type { Settings } from '../settings/declarations.js';
+import { fingerprint, newId } from '../support/ids.js';
+import { isTokenName } from '../transfers/create/soft-fields.js';
+import { grantedLimits, grantedOwner, verifyToken, type Claims } from './grants.js';
+import type { RateLimit } from './rate-limit.js';
+
+const OWNER_SECRET = /^[\x21-\x7e]{22,256}$/;
+
+/** In the `config` of a route whose forms may carry their token as a field. */
+export const TOKEN_IN_BODY = { tokenInBody: true };
+
+export function bearerOf(request: FastifyRequest): string | undefined {
+  return /^Bearer +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1];
+}
+
+function tokenOf(request: FastifyRequest): string | undefined {
+  return bearerOf(request) ?? [...queryOf(request)].find(([name, value]) => value && isTokenName(name))?.[1];
+}
+
+function anonymousOwner(request: FastifyRequest): string {
+  const secret = headerOf(request, 'softdrop-owner');
+  if (secret === undefined) return NOBODY_PREFIX + newId();
+  // Only its hash is stored, so a copy of the database lets nobody act as the owner.
+  if (OWNER_SECRET.test(secret)) return `secret:${fingerprint(secret)}`;
+  throw new Refusal('owner_required', 'Softdrop-Owner must be a random secret of 22 to 256 characters.');
+}
+
+/** Decides who is sending and what they may do, for every way in. */
+export class Identity {
+  private readonly known = new WeakMap<FastifyRequest, Sender>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly hooks: Hooks,
+    private readonly proxies: Proxies,
+    private readonly rateLimit: RateLimit,
+  ) {}
+
+  /** Past the rate limit of its address, a request goes on only if it is a signed-in owner's. */
+  async admit(request: FastifyRequest): Promise<void> {
+    if (!this.rateLimit.refusalOf(request)) return;
+    const isJudgedLater = 'tokenInBody' in request.routeOptions.config && this.awaitsToken(request);
+    if (!isJudgedLater) await this.senderOf(request);
+  }
+
+  /** Whether the request can be judged only with a token from its body. */
+  awaitsToken(request: FastifyRequest): boolean {
+    return !this.hooks.authorize && this.settings.jwtSecret !== undefined && tokenOf(request) === undefined;
+  }
+
+  /** The sender, who may have no owner. `formToken` is a `_soft_token` from the body. */
+  async senderOf(request: FastifyRequest, formToken?: string): Promise<Sender> {
+    const sender =
+      this.known.get(request) ??
+      (await this.identify(request, formToken).finally(() => this.rateLimit.checkPaid(request)));
+    this.known.set(request, sender);
+    return sender;
+  }
+
+  /** The sender of a request that makes sense only for someone who can be recognised again. */
+  async ownerOf(request: FastifyRequest): Promise<Sender> {
+    const sender = await this.senderOf(request);
+    if (hasOwner(sender)) return sender;
+    throw new Refusal(
+      'owner_required',
+      'Send a random secret of 22 characters or more as Softdrop-Owner, the same with each request.',
+    );
+  }
+
+  /** A visitor who has no token yet is told the service's own limits. */
+  async limitsOf(request: FastifyRequest): Promise<SenderLimits> {
+    return this.awaitsToken(request) ? grantedLimits(this.settings, {}) : (await this.senderOf(request)).limits;
+  }
+
+  private async identify(request: FastifyRequest, formToken: string | undefined): Promise<Sender> {
+    const { address, inside } = this.proxies.clientOf(request);
+    const claims = await this.claimsOf(request, formToken);
+    const user = grantedOwner(claims);
+    if (user !== undefined) this.rateLimit.signIn(request, USER_PREFIX + user);
+    const payer =
+      user === undefined ? { owner: anonymousOwner(request), address } : { owner: USER_PREFIX + user, address: null };
+    return { ...payer, inside, limits: grantedLimits(this.settings, claims) };
+  }
+
+  private async claimsOf(request: FastifyRequest, formToken: string | undefined): Promise<Claims> {
+    if (this.hooks.authorize) {
+      const verdict = await this.hooks.authorize(request);
+      if (!verdict) throw new Refusal('owner_required', 'Sign in to send files.');
+      // A host without types may return anything.
+      if (typeof verdict !== 'object') throw new Error('The authorize hook must return an object such as { owner }.');
+      if (!('refuse' in verdict)) return verdict;
+      throw new Refusal('forbidden', typeof verdict.refuse === 'string' ? verdict.refuse : 'You may not send files.');
+    }
+    if (this.settings.jwtSecret === undefined) return {};
+    const token = tokenOf(request) ?? formToken?.trim();
+    if (token) return verifyToken(token, this.settings.jwtSecret);
+    const detail =
+      'This service needs a token: as "Authorization: Bearer", or from a form as _soft_token before the first file.';
+    throw new Refusal('invalid_token', detail);
+  }
+}

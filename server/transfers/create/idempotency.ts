@@ -1,0 +1,45 @@
+// An order with an idempotency key makes one transfer, however often it comes.
+import { Refusal } from '../../../shared/errors.js';
+import type { TransferRequest } from '../../../shared/wire.js';
+import type { Queries } from '../../db/database.js';
+import type { TransferRow } from '../../db/tables.js';
+import { fingerprint } from '../../support/ids.js';
+
+/** What a repeat of an order is known by. */
+export type RequestIdentity = Pick<TransferRow, 'owner' | 'idempotencyKey' | 'requestHash'>;
+
+/** The password counts only by being there, since this hash is quick to guess against. */
+function hashOf({ files, fields = [], options = {} }: TransferRequest): string {
+  const sorted = Object.entries({ ...options, password: options.password !== undefined }).sort();
+  return fingerprint(JSON.stringify([files.map(({ fileId, path }) => [fileId, path]), fields, sorted]));
+}
+
+export function identityOf(owner: string, key: string | undefined, request: TransferRequest): RequestIdentity {
+  if (!key) return { owner, idempotencyKey: null, requestHash: null };
+  return { owner, idempotencyKey: fingerprint(key), requestHash: hashOf(request) };
+}
+
+export function keyConflict(): Refusal {
+  const detail = 'This Idempotency-Key made a transfer with other files, fields or options. Use a new key.';
+  return new Refusal('idempotency_conflict', detail);
+}
+
+export function findByKey(queries: Queries, owner: string, key: string): Promise<TransferRow | undefined> {
+  return queries
+    .selectFrom('transfers')
+    .selectAll()
+    .where('owner', '=', owner)
+    .where('idempotencyKey', '=', fingerprint(key))
+    .executeTakeFirst();
+}
+
+/** The transfer that the same order made before. Refuses if the key was used for another. */
+export async function findRepeat(
+  queries: Queries,
+  key: string | undefined,
+  { owner, requestHash }: RequestIdentity,
+): Promise<TransferRow | undefined> {
+  const earlier = key ? await findByKey(queries, owner, key) : undefined;
+  if (!earlier || earlier.requestHash === requestHash) return earlier;
+  throw keyConflict();
+}

@@ -1,0 +1,100 @@
+// Decides what a new transfer's options mean, once for every way in.
+import { MiB } from '../../../shared/chunks.js';
+import { Refusal } from '../../../shared/errors.js';
+import { formatSize } from '../../../shared/sizes.js';
+import type { Field, TransferOptions } from '../../../shared/wire.js';
+import { hasOwner, type Sender } from '../../limits/sender.js';
+import type { Settings } from '../../settings/declarations.js';
+import { checkForwardUrl } from '../forward.js';
+import type { MailRequest } from '../mail.js';
+import { splitSoftFields, type SoftOptions } from './soft-fields.js';
+
+export const FIELD_LIMITS = { maxFields: 10_000, maxFieldsSize: MiB } as const;
+const MAX_FORM_OWNER_LENGTH = 320;
+
+export interface TransferPlan {
+  /** The business data alone. */
+  fields: Field[];
+  keepDays: number;
+  simple: boolean | undefined;
+  insideOnly: boolean;
+  private: boolean;
+  password: string | undefined;
+  maxDownloads: number | undefined;
+  formOwner: string | undefined;
+  forwardUrl: string | undefined;
+  mail: MailRequest | undefined;
+}
+
+function refuse(option: keyof TransferOptions, reason: string): never {
+  throw new Refusal('invalid_option', `"${option}" cannot take effect: ${reason}.`);
+}
+
+function checkFields(fields: readonly Field[]): void {
+  const { maxFields, maxFieldsSize } = FIELD_LIMITS;
+  if (fields.length > maxFields) {
+    throw new Refusal('fields_too_large', `A transfer takes at most ${maxFields} fields.`, { limit: maxFields });
+  }
+  if (fields.flat().reduce((sum, text) => sum + Buffer.byteLength(text), 0) > maxFieldsSize) {
+    const detail = `The fields together are larger than the limit of ${formatSize(maxFieldsSize)}.`;
+    throw new Refusal('fields_too_large', detail, { limit: maxFieldsSize });
+  }
+}
+
+export function checkKeepDays({ limits }: Sender, days: number): void {
+  if (days > limits.maxKeepDays) refuse('keepDays', `a link may last at most ${limits.maxKeepDays} days`);
+}
+
+function planMail(options: TransferOptions, soft: SoftOptions): MailRequest | undefined {
+  const asked = [options.mailTo ?? []].flat().filter((text) => text.trim());
+  const to = asked.length > 0 ? asked : soft.mailTo;
+  if (to.length > 0) return { to, subject: options.mailSubject?.trim() || soft.mailSubject, strict: asked.length > 0 };
+  return options.mailSubject?.trim() ? refuse('mailSubject', 'there is no "mailTo"') : undefined;
+}
+
+function planInsideOnly(settings: Settings, sender: Sender, asked: boolean | undefined, soft: SoftOptions): boolean {
+  if (sender.inside) return asked ?? soft.forceInside;
+  const rule = settings.outsideUploadsInsideOnly;
+  if (asked === undefined || asked === rule) return rule;
+  return refuse(
+    'insideOnly',
+    `an upload from outside the organisation's network is ${rule ? 'always' : 'never'} inside-only`,
+  );
+}
+
+function checkPrivate(sender: Sender, plan: TransferPlan): void {
+  if (!hasOwner(sender)) refuse('private', 'the upload has no owner who could download it');
+  if (plan.password !== undefined) refuse('password', 'a private transfer has no link that others can use');
+  if (plan.maxDownloads !== undefined) refuse('maxDownloads', 'a private transfer has no link that others can use');
+  if (plan.mail?.strict) refuse('mailTo', 'a private transfer has no link that others can use');
+}
+
+/** An option that cannot take effect is refused, while `_soft_*` fields follow SOFT's more lenient rules. */
+export function planTransfer(
+  settings: Settings,
+  sender: Sender,
+  allFields: readonly Field[],
+  options: TransferOptions,
+): TransferPlan {
+  checkFields(allFields);
+  const { fields, soft } = splitSoftFields(allFields);
+  if (options.keepDays !== undefined) checkKeepDays(sender, options.keepDays);
+  const forwardUrl = options.forwardUrl ?? soft.forwardUrl;
+  const formOwner = (options.formOwner ?? soft.formOwner)?.replace(/\p{Cc}+/gu, ' ').trim();
+  if (formOwner && formOwner.length > MAX_FORM_OWNER_LENGTH)
+    refuse('formOwner', `it has more than ${MAX_FORM_OWNER_LENGTH} characters`);
+  const plan = {
+    fields,
+    keepDays: Math.min(options.keepDays ?? soft.keepDays ?? sender.limits.keepDays, sender.limits.maxKeepDays),
+    simple: options.simple ?? soft.simple,
+    insideOnly: planInsideOnly(settings, sender, options.insideOnly, soft),
+    private: options.private ?? false,
+    password: options.password,
+    maxDownloads: options.maxDownloads,
+    formOwner: formOwner || undefined,
+    forwardUrl: forwardUrl === undefined ? undefined : checkForwardUrl(forwardUrl, settings.forwardDomains),
+    mail: planMail(options, soft),
+  };
+  if (plan.private) checkPrivate(sender, plan);
+  return plan;
+}

@@ -1,0 +1,69 @@
+// SOFT forms carry their options as fields named `_soft_*`.
+import { Refusal } from '../../../shared/errors.js';
+import type { Field } from '../../../shared/wire.js';
+
+/** SOFT's guide printed some names with two underscores, and forms were copied from it. */
+const SOFT_FIELD = /^__?soft_(.*)$/is;
+/** Reading a number takes time that grows with the square of its length. */
+const MAX_DAYS_LENGTH = 100;
+
+export interface SoftOptions {
+  keepDays: number | undefined;
+  mailTo: string[];
+  mailSubject: string | undefined;
+  forceInside: boolean;
+  simple: boolean | undefined;
+  formOwner: string | undefined;
+  forwardUrl: string | undefined;
+}
+
+/** `token` for `_soft_token`, and undefined for a field that is business data. */
+export function softNameOf(fieldName: string): string | undefined {
+  return SOFT_FIELD.exec(fieldName.trim())?.[1]?.toLowerCase();
+}
+
+export function isTokenName(fieldName: string): boolean {
+  return softNameOf(fieldName) === 'token';
+}
+
+export function withoutToken(fields: readonly Field[]): Field[] {
+  return fields.filter(([name]) => !isTokenName(name));
+}
+
+/** `y` and `n` in the spellings that forms and links use. */
+export function parseYesNo(text: string | undefined): boolean | undefined {
+  if (/^(y|yes|1|true|on)$/i.test(text ?? '')) return true;
+  return /^(n|no|0|false|off)$/i.test(text ?? '') ? false : undefined;
+}
+
+/** Takes `7`, `0.5`, `1,5` and `3 days`, but not `1,000`, which reads two ways. */
+export function parseDays(text: string, fieldName: string): number {
+  const typed = text.trim().length > MAX_DAYS_LENGTH ? '' : text.trim().normalize('NFKC');
+  const amount = /^\+?(\d+\.?\d*|\.\d+|\d+,\d{1,2})\s*(d|days?)?$/i.exec(typed)?.[1];
+  const days = Number(amount?.replace(',', '.'));
+  if (days > 0) return days;
+  throw new Refusal(
+    'invalid_option',
+    `${fieldName} must be a number of days above 0, such as 7 or 0.5, not "${text.slice(0, 50)}".`,
+  );
+}
+
+/** Splits a form's fields into business data and SOFT's options. Of a repeated option, the last that is filled in counts. */
+export function splitSoftFields(all: readonly Field[]): { fields: Field[]; soft: SoftOptions } {
+  const filled = (name: string): string[] =>
+    all.flatMap(([fieldName, value]) => (softNameOf(fieldName) === name && value.trim() ? [value.trim()] : []));
+  const last = (name: string): string | undefined => filled(name).at(-1);
+  const days = last('keep_days');
+  return {
+    fields: all.filter(([name]) => softNameOf(name) === undefined),
+    soft: {
+      keepDays: days === undefined ? undefined : parseDays(days, '_soft_keep_days'),
+      mailTo: filled('mail_sendto'),
+      mailSubject: last('mail_subject'),
+      forceInside: Number(last('force_gov') ?? 0) !== 0,
+      simple: parseYesNo(last('simple')),
+      formOwner: last('form_owner'),
+      forwardUrl: last('forward_url'),
+    },
+  };
+}

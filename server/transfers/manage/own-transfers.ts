@@ -1,0 +1,94 @@
+import { Refusal } from '../../../shared/errors.js';
+import type { TransferChange } from '../../../shared/wire-lists.js';
+import type { Transfer } from '../../../shared/wire.js';
+import type { Database, Queries } from '../../db/database.js';
+import type { TransferRow } from '../../db/tables.js';
+import { checkFileType, type Sender } from '../../limits/sender.js';
+import { daysAfter } from '../../support/time.js';
+import { checkKeepDays } from '../create/plan.js';
+import { TICKET_LIFE_MS, type Access } from '../download/access.js';
+import { fileLabel, relabelled, zipLabel } from '../labels.js';
+import { isUsedUp } from './transfer-removal.js';
+
+function transferNotFound(): Refusal {
+  return new Refusal('transfer_not_found', 'This transfer is unknown, has ended, or belongs to someone else.');
+}
+
+/** What owners can do with their transfers once these are made. */
+export class OwnTransfers {
+  constructor(
+    private readonly db: Database,
+    private readonly access: Access,
+  ) {}
+
+  async get(owner: string, id: string, queries = this.db.read): Promise<TransferRow> {
+    const row = await queries
+      .selectFrom('transfers')
+      .selectAll()
+      .where('id', '=', /^\w+$/.test(id) ? id : '')
+      .where('owner', '=', owner)
+      .where('expiresAt', '>', Date.now())
+      .executeTakeFirst();
+    if (!row) throw transferNotFound();
+    return row;
+  }
+
+  /** The first `count` files of each transfer, by its id. */
+  async filesOf(rows: readonly TransferRow[], count: number): Promise<Map<string, Transfer['files']>> {
+    const files = new Map(rows.map(({ id }): [string, Transfer['files']] => [id, []]));
+    if (files.size === 0) return files;
+    const entries = await this.db.read
+      .selectFrom('entries')
+      .innerJoin('files', 'files.id', 'entries.fileId')
+      .select(['transferId', 'path', 'size', 'md5'])
+      .where('transferId', 'in', [...files.keys()])
+      .where('position', '<', count)
+      .orderBy('transferId')
+      .orderBy('position')
+      .execute();
+    for (const { transferId, ...file } of entries) files.get(transferId)?.push(file);
+    return files;
+  }
+
+  /** A ticket that needs no password and spends no download. */
+  ticket(owner: string, id: string): Promise<{ token: string; expiresAt: number }> {
+    return this.db.write(async (trx) => {
+      const row = await this.get(owner, id, trx);
+      const expiresAt = Math.min(row.expiresAt, Date.now() + TICKET_LIFE_MS);
+      return { token: await this.access.issueTicket(trx, id), expiresAt };
+    }, owner);
+  }
+
+  /** The owner's lock keeps the sweeper and a last download from coming between the check and the change. */
+  change(sender: Sender, id: string, { label, keepDays }: TransferChange): Promise<TransferRow> {
+    if (keepDays !== undefined) checkKeepDays(sender, keepDays);
+    return this.db.write(async (trx) => {
+      const row = await this.get(sender.owner, id, trx);
+      if (keepDays !== undefined && isUsedUp(row)) {
+        throw new Refusal('link_ended', 'This link has been used as often as it may be, so it cannot be extended.');
+      }
+      const changed = {
+        label: label === undefined ? row.label : await this.rename(trx, sender, row, label),
+        expiresAt: keepDays === undefined ? row.expiresAt : daysAfter(Date.now(), keepDays),
+      };
+      await trx.updateTable('transfers').set(changed).where('id', '=', id).execute();
+      return { ...row, ...changed };
+    }, sender.owner);
+  }
+
+  private async rename(trx: Queries, { limits }: Sender, row: TransferRow, typed: string): Promise<string> {
+    const label = row.fileCount === 1 ? fileLabel(typed, row.label) : zipLabel(typed);
+    if (row.fileCount === 1) checkFileType(limits, label);
+    const { searchText } = await trx
+      .selectFrom('manifests')
+      .select('searchText')
+      .where('transferId', '=', row.id)
+      .executeTakeFirstOrThrow();
+    await trx
+      .updateTable('manifests')
+      .set({ searchText: relabelled(searchText, label) })
+      .where('transferId', '=', row.id)
+      .execute();
+    return label;
+  }
+}

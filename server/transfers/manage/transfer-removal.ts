@@ -1,0 +1,87 @@
+import { forEachAtOnce } from '../../../shared/tasks.js';
+import type { Database } from '../../db/database.js';
+import type { Tables, TransferRow } from '../../db/tables.js';
+import type { Files } from '../../files/files.js';
+import { DAY } from '../../support/time.js';
+import { ZIP_PAYER } from '../download/contents.js';
+import type { Events } from '../events.js';
+
+/** How long an ended link says so, before it becomes unknown. */
+const REMEMBER_MS = 30 * DAY;
+const TRANSFERS_AT_ONCE = 200;
+const ROWS_AT_ONCE = 1000;
+
+export type EndReason = Tables['ended_links']['reason'];
+
+export function isUsedUp({ maxDownloads, downloads }: TransferRow): boolean {
+  return maxDownloads !== null && downloads >= maxDownloads;
+}
+
+/** Ends transfers: leaves a tombstone for the link, and frees the files that nothing else uses. */
+export class TransferRemoval {
+  constructor(
+    private readonly db: Database,
+    private readonly files: Files,
+    private readonly events: Events,
+  ) {}
+
+  async delete(transfer: Pick<TransferRow, 'id' | 'owner'>): Promise<void> {
+    const ended = await this.end(transfer, () => 'deleted');
+    await this.files.removeExpired(transfer.owner);
+    if (ended?.zipFileId) await this.files.removeExpired(ZIP_PAYER.owner);
+  }
+
+  /** Ends some expired transfers, and says whether there may be more. The files' own sweep frees their bytes. */
+  async sweep(): Promise<boolean> {
+    const now = Date.now();
+    const due = await this.db.read
+      .selectFrom('transfers')
+      .select(['id', 'owner'])
+      .where('expiresAt', '<=', now)
+      .limit(TRANSFERS_AT_ONCE)
+      .execute();
+    await forEachAtOnce(due, 8, (transfer) =>
+      this.end(transfer, (row) => {
+        // Its owner may have extended it since.
+        if (row.expiresAt > now) return undefined;
+        return isUsedUp(row) ? 'used_up' : 'expired';
+      }),
+    );
+    return due.length === TRANSFERS_AT_ONCE;
+  }
+
+  /** Drops some old tombstones and tickets, and says whether there may be more. */
+  sweepTombstones(): Promise<boolean> {
+    const now = Date.now();
+    return this.db.write(async (trx) => {
+      const tombstones = trx.selectFrom('ended_links').select('token').where('forgetAt', '<=', now).limit(ROWS_AT_ONCE);
+      const tickets = trx.selectFrom('tickets').select('token').where('expiresAt', '<=', now).limit(ROWS_AT_ONCE);
+      const dropped = [
+        await trx.deleteFrom('ended_links').where('token', 'in', tombstones).executeTakeFirstOrThrow(),
+        await trx.deleteFrom('tickets').where('token', 'in', tickets).executeTakeFirstOrThrow(),
+      ];
+      return dropped.some(({ numDeletedRows }) => Number(numDeletedRows) === ROWS_AT_ONCE);
+    });
+  }
+
+  private end(
+    { id, owner }: Pick<TransferRow, 'id' | 'owner'>,
+    reasonFor: (row: TransferRow) => EndReason | undefined,
+  ): Promise<TransferRow | undefined> {
+    return this.db.write(async (trx) => {
+      const row = await trx.selectFrom('transfers').selectAll().where('id', '=', id).executeTakeFirst();
+      const reason = row && reasonFor(row);
+      if (!row || !reason) return undefined;
+      await this.files.detachFromTransfer(trx, row);
+      if (row.zipFileId !== null) await this.files.expire(trx, ZIP_PAYER.owner, [row.zipFileId]);
+      await trx.deleteFrom('transfers').where('id', '=', id).execute();
+      const forgetAt = Math.min(Date.now(), row.expiresAt) + REMEMBER_MS;
+      await trx
+        .insertInto('ended_links')
+        .values({ token: row.token, deleteToken: row.deleteToken, reason, forgetAt })
+        .execute();
+      await this.events.announce(trx, reason === 'deleted' ? 'transfer.deleted' : 'transfer.expired', row);
+      return row;
+    }, owner);
+  }
+}

@@ -1,0 +1,55 @@
+import { Readable } from 'node:stream';
+import { Refusal } from '../../shared/errors.js';
+import type { Field, Transfer } from '../../shared/wire.js';
+import type { Files } from '../files/files.js';
+import type { Hooks, PendingTransfer } from '../hooks.js';
+import { userOf, type Sender } from '../limits/sender.js';
+import type { Log } from '../support/log.js';
+import type { Entry } from './download/contents.js';
+
+/** The host application's part in a new transfer. */
+export class TransferHooks {
+  constructor(
+    private readonly hooks: Hooks,
+    private readonly files: Files,
+    private readonly log: Log,
+  ) {}
+
+  /** Refuses, and frees the files, if `beforeTransfer` says no. */
+  async beforeTransfer({ owner }: Sender, entries: readonly Entry[], fields: Field[]): Promise<void> {
+    if (!this.hooks.beforeTransfer) return;
+    const reason = await this.vetoOf({
+      owner: userOf(owner),
+      fields: structuredClone(fields),
+      files: entries.map((entry) => {
+        const { path, size, md5 } = entry;
+        return { path, size, md5, read: () => Readable.from(this.files.read(entry), { objectMode: false }) };
+      }),
+    });
+    if (reason === undefined) return;
+    const ids = entries.map(({ id }) => id);
+    await this.files.remove(owner, ids);
+    throw new Refusal('transfer_refused', reason);
+  }
+
+  async onTransfer({ owner }: Sender, transfer: Transfer, fields: Field[]): Promise<void> {
+    try {
+      await this.hooks.onTransfer?.({ owner: userOf(owner), transfer, fields });
+    } catch (error) {
+      this.log.error({ err: error, transferId: transfer.id }, 'The onTransfer hook failed');
+    }
+  }
+
+  private async vetoOf(pending: PendingTransfer): Promise<string | undefined> {
+    let reason: unknown;
+    try {
+      reason = (await this.hooks.beforeTransfer?.(pending))?.refuse;
+    } catch (cause) {
+      // An HTTP client's error has a status, and with that its text would go to the sender as our own refusal.
+      throw cause instanceof Refusal ? cause : new Error('The beforeTransfer hook failed.', { cause });
+    }
+    if (typeof reason === 'string') return reason;
+    // A host without types may write `refuse: true`, which must not let a virus through.
+    return reason ? 'The service does not accept these files.' : undefined;
+  }
+}

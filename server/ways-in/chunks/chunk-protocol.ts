@@ -1,0 +1,192 @@
+import {
+  chunkCount,
+  chunkLength,
+  chunkSizeFor,
+  everyChunk,
+  MAX_SMALL_CHUNKS,
+  missingChunks,
+  toRanges,
+} from '../../../shared/chunks.js';
+import type { ChunkRange } from '../../../shared/chunks.js';
+import { Refusal } from '../../../shared/errors.js';
+import { formatSize } from '../../../shared/sizes.js';
+import { SharedTasks } from '../../../shared/tasks.js';
+import type { CheckChunkAnswer, CheckChunkRequest, MergeAnswer, MergeRequest } from '../../../shared/wire.js';
+import type { Queries } from '../../db/database.js';
+import type { FileRow, UploadRow } from '../../db/tables.js';
+import { unpackBlocks } from '../../files/blocks.js';
+import type { StoredFile } from '../../files/verified-read.js';
+import type { Sender } from '../../limits/sender.js';
+import type { Service } from '../../service.js';
+import type { ByteReader } from '../../support/bytes.js';
+import type { Chunk, IncomingChunk } from '../../uploads/chunk-store.js';
+import { ifClosed } from '../../uploads/uploads.js';
+
+type Claim = Omit<MergeRequest, 'uploadId'>;
+
+/** One request's consecutive chunks. */
+export interface Run {
+  uploadId: string;
+  first: number;
+  body: ByteReader;
+  /** The body's, where the client declared it. */
+  length: number | undefined;
+  /** After a cut a browser silently repeats the whole request. This turns it away, so that only the rest is sent. */
+  onlyIfMissing: boolean;
+}
+
+function chunksNeeded(needed: ChunkRange[], detail: string): Refusal {
+  return new Refusal('chunks_needed', detail, { needed });
+}
+
+function matches(file: StoredFile, { md5, crc32 }: Claim): boolean {
+  const blocks = [...unpackBlocks(file.blocks)];
+  return (
+    file.md5 === md5 &&
+    (!crc32 || (crc32.length === blocks.length && blocks.every((block, n) => block.crc32 === crc32[n])))
+  );
+}
+
+function checkChunks(upload: UploadRow, held: readonly Chunk[], { crc32 }: Claim): void {
+  const good = held.filter((chunk) => !crc32 || crc32[chunk.number] === chunk.crc32);
+  const needed = missingChunks(upload, good);
+  if (needed.length === 0) return;
+  throw chunksNeeded(
+    toRanges(needed),
+    `${needed.length} of ${chunkCount(upload)} chunks are missing or differ. Send them, and merge again.`,
+  );
+}
+
+/** Refuses a run of `length` bytes unless it is whole chunks, all within the file. */
+function checkRun(upload: UploadRow, first: number, length: number): void {
+  const end = first * upload.chunkSize + length;
+  if (first >= chunkCount(upload) || end > upload.size) {
+    throw new Refusal(
+      'invalid_chunk',
+      `The request reaches past the file, which has ${chunkCount(upload)} chunks and ${upload.size} bytes.`,
+    );
+  }
+  if (length > 0 && (end === upload.size || length % upload.chunkSize === 0)) return;
+  throw new Refusal(
+    'invalid_chunk',
+    `The body has ${length} bytes, but must be one or more whole chunks of ${upload.chunkSize}.`,
+  );
+}
+
+async function* chunksOf(upload: UploadRow, first: number, body: ByteReader): AsyncGenerator<IncomingChunk> {
+  for (let number = first; number === first || !(await body.atEnd()); number++) {
+    const length = chunkLength(upload, number);
+    checkRun(upload, number, length);
+    yield { number, start: number * upload.chunkSize, body: body.exactly(length, `chunk ${number}`) };
+  }
+}
+
+/** checkChunk, runs of numbered chunks, and the merge that verifies them. */
+export class ChunkProtocol {
+  private readonly merges = new SharedTasks<MergeAnswer>();
+
+  constructor(private readonly parts: Pick<Service, 'db' | 'store' | 'uploads' | 'files'>) {}
+
+  async check(sender: Sender, request: CheckChunkRequest): Promise<CheckChunkAnswer> {
+    const { size, name, maxChunkSize = Infinity } = request;
+    const fileMd5 = request.fileMd5.toLowerCase();
+    if (size / maxChunkSize > MAX_SMALL_CHUNKS) {
+      const detail = `A file of ${formatSize(size)} needs chunks of at least ${formatSize(Math.ceil(size / MAX_SMALL_CHUNKS))}. Raise the proxy's limit on request bodies.`;
+      throw new Refusal('file_too_large', detail, { limit: maxChunkSize * MAX_SMALL_CHUNKS });
+    }
+    const twins = await this.twinsOf(this.parts.db.read, { owner: sender.owner, fileMd5, size });
+    const twinChunkSize = twins.find((twin) => (twin.chunkSize ?? Infinity) <= maxChunkSize)?.chunkSize;
+    const chunkSize = twinChunkSize ?? Math.min(chunkSizeFor(size, this.parts.store.chunkUnit), maxChunkSize);
+
+    // It goes round again when the upload ends just now, or must start over with smaller chunks.
+    for (;;) {
+      const wanted = { protocol: 'chunks', fileMd5, size, name, chunkSize } as const;
+      const upload = await this.parts.uploads.open(sender, wanted, { mayNeedNoRoom: twins.length > 0 });
+      // Only now does the open upload keep its twins from the sweeper.
+      const kept = twins.length > 0 ? await this.twinsOf(this.parts.db.read, upload) : [];
+      const answer = { uploadId: upload.id, chunkSize: upload.chunkSize };
+      if (upload.chunkSize > maxChunkSize) await this.parts.uploads.remove(upload).catch(ifClosed);
+      else if (kept.some((twin) => twin.chunkSize === upload.chunkSize)) return { ...answer, held: everyChunk(upload) };
+      else {
+        const held = await this.parts.uploads.held(upload).catch(ifClosed);
+        if (held) return { ...answer, held: toRanges(held.map((chunk) => chunk.number)) };
+      }
+    }
+  }
+
+  async put(owner: string, { uploadId, first, body, length, onlyIfMissing }: Run): Promise<void> {
+    const upload = await this.parts.uploads.get(owner, uploadId, 'chunks');
+    checkRun(upload, first, length ?? chunkLength(upload, first));
+    if (upload.fileId !== null) return;
+    if (onlyIfMissing && (await this.parts.uploads.holds(upload, first)))
+      throw new Refusal('chunk_held', `Chunk ${first} is held. Ask checkChunk what is still missing.`);
+    await this.parts.uploads.receive(upload, chunksOf(upload, first, body), 'replace').catch(async (error: unknown) => {
+      ifClosed(error);
+      if ((await this.parts.uploads.get(owner, uploadId, 'chunks')).fileId === null)
+        throw new Refusal('unavailable', 'The chunks were not kept. Send them again.');
+    });
+  }
+
+  merge(owner: string, { uploadId, md5, crc32 }: MergeRequest): Promise<MergeAnswer> {
+    const claim = { md5: md5.toLowerCase(), crc32 };
+    return this.merges.run(JSON.stringify([owner, uploadId, claim]), async () => {
+      for (;;) {
+        const upload = await this.parts.uploads.get(owner, uploadId, 'chunks');
+        if (crc32 && crc32.length !== chunkCount(upload)) {
+          throw new Refusal(
+            'invalid_request',
+            `"crc32" has ${crc32.length} numbers, but the upload has ${chunkCount(upload)} chunks.`,
+          );
+        }
+        if (upload.fileId !== null) return this.answerFor(owner, upload.fileId, claim);
+        await this.mergeOpen(upload, claim).catch(ifClosed);
+      }
+    });
+  }
+
+  async cancel(owner: string, uploadId: string): Promise<void> {
+    await this.parts.uploads.cancel(await this.parts.uploads.get(owner, uploadId, 'chunks'));
+  }
+
+  private async mergeOpen(upload: UploadRow, claim: Claim): Promise<void> {
+    const findTwin = async (queries: Queries): Promise<FileRow | undefined> =>
+      (await this.twinsOf(queries, upload)).find((twin) => twin.chunkSize === upload.chunkSize && matches(twin, claim));
+
+    // MD5 alone does not tell two files apart, because its collisions can be made.
+    if (claim.crc32 && (await findTwin(this.parts.db.read))) {
+      return this.parts.uploads.mergeAs(upload, async (trx) => {
+        const twin = await findTwin(trx);
+        if (!twin)
+          throw chunksNeeded(everyChunk(upload), 'The stored copy of this file has just been deleted. Send it again.');
+        return twin.id;
+      });
+    }
+    await this.parts.uploads.merge(upload, {
+      checkChunks: (held) => checkChunks(upload, held, claim),
+      checkMd5(md5) {
+        if (md5 === claim.md5) return;
+        const detail = `The chunks have the MD5 ${md5}, not ${claim.md5}.`;
+        throw upload.size === 0
+          ? new Refusal('checksum_mismatch', detail)
+          : chunksNeeded(everyChunk(upload), `${detail} Send them all again.`);
+      },
+    });
+  }
+
+  private async answerFor(owner: string, fileId: string, claim: Claim): Promise<MergeAnswer> {
+    const file = await this.parts.files.get(owner, fileId);
+    if (matches(file, claim)) return { fileId, size: file.size, md5: file.md5 };
+    throw new Refusal(
+      'upload_conflict',
+      'This upload was merged as a file with other checksums. Begin again with checkChunk.',
+    );
+  }
+
+  /** The owner's stored files that this upload may turn out to be. */
+  private async twinsOf(
+    queries: Queries,
+    { owner, fileMd5, size }: Pick<UploadRow, 'owner' | 'fileMd5' | 'size'>,
+  ): Promise<FileRow[]> {
+    return (await this.parts.files.named(queries, owner, [fileMd5])).filter((file) => file.size === size);
+  }
+}

@@ -1,0 +1,41 @@
+// One request, one link: for `curl -T`, `--data-binary` and `-F`.
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Transfer } from '../../../shared/wire.js';
+import type { Context } from '../../context.js';
+import { bodyOf, declaredLength } from '../../http/bodies.js';
+import { checkWhole } from '../../http/plain-bodies.js';
+import { headerOf, type App } from '../../http/request.js';
+import { wantsPage } from '../../http/send-page.js';
+import { readContentMd5 } from '../../multipart/content-md5.js';
+import { isMultipart } from '../../multipart/read-form.js';
+import { detailsOf, discardingOnFailure, formRoute, receiveForm, sendFormResult, wantsJson } from './receive-form.js';
+
+async function receiveRaw(context: Context, request: FastifyRequest, name: string): Promise<Transfer> {
+  const { identity, intake, creator, proxies } = context;
+  const sender = await identity.senderOf(request);
+  const order = { ...detailsOf(context, request), baseUrl: proxies.baseUrlOf(request) };
+  const md5 = readContentMd5(headerOf(request, 'content-md5'));
+  checkWhole(request, declaredLength(request));
+  // A pipe cannot be sent twice, so a bad option is refused before its first byte.
+  creator.check(sender, order);
+
+  return discardingOnFailure(context, request, async (stored) => {
+    const file = await intake.receive(sender, { name, body: bodyOf(request), size: declaredLength(request), md5 });
+    stored(sender.owner, file.id);
+    checkWhole(request, file.size);
+    return creator.create(sender, { ...order, files: [{ fileId: file.id, path: name }] });
+  });
+}
+
+export function putRoutes(app: App, context: Context): void {
+  async function handler(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const { '*': name = '' } = request.params as { '*'?: string };
+    const transfer = isMultipart(headerOf(request, 'content-type'))
+      ? await receiveForm(context, request, { filename: name, optionsInBody: true })
+      : await receiveRaw(context, request, name);
+    reply.code(201).header('location', transfer.url).header('cache-control', 'no-store');
+    if (wantsPage(request) || wantsJson(request)) return sendFormResult(reply, transfer);
+    return reply.type('text/plain; charset=utf-8').send(`${transfer.url}\n`);
+  }
+  for (const url of ['/put', '/put/*']) app.route({ ...formRoute(), method: ['PUT', 'POST'], url, handler });
+}

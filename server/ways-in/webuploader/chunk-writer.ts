@@ -1,0 +1,166 @@
+import { chunkLength, toRanges } from '../../../shared/chunks.js';
+import { isRefusal, Refusal } from '../../../shared/errors.js';
+import type { UploadRow } from '../../db/tables.js';
+import { cleanPath } from '../../files/paths.js';
+import { checkFileSize, checkFileType, type Sender } from '../../limits/sender.js';
+import { ByteReader } from '../../support/bytes.js';
+import { newId } from '../../support/ids.js';
+import { measured, UploadClosed, type Chunk } from '../../uploads/chunk-store.js';
+import { ifClosed } from '../../uploads/uploads.js';
+import { sameChunk } from '../delivery.js';
+import { areInFile } from './blocks.js';
+import { isEarlier, keyOf, without, type WebUploadRecords, type Notes, type Parts } from './records.js';
+import { chunkSizeOf, longestChunk, misfit, type ChunkAnnouncement } from './wire.js';
+
+type Body = AsyncIterable<Uint8Array>;
+
+/** WebUploader repeats a request that gets a 409. */
+function sendAgain({ name, chunk }: ChunkAnnouncement, reason: string): Refusal {
+  return new Refusal('upload_conflict', `Chunk ${chunk} of "${name}" was not kept: ${reason}. Send it again.`);
+}
+
+async function* bounded(file: ChunkAnnouncement, body: Body): AsyncGenerator<Uint8Array> {
+  let left = longestChunk(file);
+  for await (const bytes of body) {
+    if ((left -= bytes.length) < 0) throw misfit(file);
+    yield bytes;
+  }
+}
+
+/** Puts each of WebUploader's chunks into the upload of its own file. */
+export class ChunkWriter {
+  constructor(
+    private readonly parts: Parts,
+    private readonly webRecords: WebUploadRecords,
+  ) {}
+
+  /** Gives the upload that holds the chunk, which another request may have merged by now. */
+  async write(sender: Sender, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
+    const { uploads, quotas } = this.parts;
+    checkFileType(sender.limits, cleanPath(file.name));
+    checkFileSize(sender.limits, cleanPath(file.name), file.size);
+    const known = await this.webRecords.withKey(sender.owner, keyOf(file.fileMd5, file.traits));
+    const open = known.find(({ fileId }) => fileId === null);
+    if (open && file.chunk === 0 && !file.fileMd5) await this.noteNewTry(open);
+    if (open && !(await uploads.holds(open, file.chunk))) return this.add(open, file, bounded(file, body));
+
+    await quotas.checkRoom(open ? 0 : file.size);
+    if (!open) await quotas.checkQuota(sender, file.size);
+    return this.throughSpool(sender, file, bounded(file, body));
+  }
+
+  /** The chunk is read first, because its place follows from its length, or because one is held in its place. */
+  private async throughSpool(sender: Sender, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
+    const { journal, store, records } = this.parts;
+    const key = newId();
+    return journal.track([key], async () => {
+      const { chunk, bytes } = measured({ number: file.chunk, start: 0, body });
+      await store.write(key, bytes);
+      const upload = await this.open(sender, file, chunk.size);
+      const spooled = (): Body => store.read(key, 0, chunk.size);
+      const held = await records.chunkOf(upload.id, file.chunk);
+      if (held) await this.replace(upload, file, spooled(), held.crc32 !== chunk.crc32);
+      const now = held ? await this.noteArrival(upload, file.chunk) : await this.add(upload, file, spooled());
+      await journal.rollBack([key]);
+      return now;
+    });
+  }
+
+  private async open(sender: Sender, file: ChunkAnnouncement, length: number): Promise<UploadRow> {
+    const { name, size, fileMd5, traits, recognisable } = file;
+    const chunkSize = chunkSizeOf(file, length);
+    const details = JSON.stringify({ unreported: !recognisable } satisfies Notes);
+    const wanted = {
+      protocol: 'webuploader',
+      fileMd5: keyOf(fileMd5, traits),
+      size,
+      name,
+      chunkSize,
+      details,
+    } as const;
+    for (;;) {
+      const upload = await this.parts.uploads.open(sender, wanted);
+      if (upload.chunkSize === chunkSize) return upload;
+      await this.giveWay(upload, file, length);
+    }
+  }
+
+  /** Ends an upload whose page has since changed its `chunkSize`. A chunk that is merely wrong costs it nothing. */
+  private async giveWay(upload: UploadRow, file: ChunkAnnouncement, length: number): Promise<void> {
+    // Lengths that differ by one come from a chunkSize with a fraction.
+    if (Math.abs(chunkSizeOf(file, length) - upload.chunkSize) <= 1) throw misfit(file);
+    await this.parts.uploads.remove(upload).catch(ifClosed);
+  }
+
+  /** Writes a chunk whose place was empty when the request began. */
+  private async add(upload: UploadRow, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
+    const { uploads } = this.parts;
+    const place = { number: file.chunk, start: file.chunk * upload.chunkSize };
+    const length = chunkLength(upload, file.chunk);
+    const { chunk, bytes } = measured({ ...place, body });
+    const reader = new ByteReader(bytes);
+    const otherLength = new Error('The chunk has another length.');
+    async function* exact(): AsyncGenerator<Uint8Array> {
+      yield* reader.upTo(length);
+      if (!(await reader.atEnd()) || chunk.size !== length) throw otherLength;
+    }
+    try {
+      await uploads.receive(upload, [{ ...place, body: exact() }], 'append');
+      return await this.noteArrival(upload, file.chunk);
+    } catch (error) {
+      const isOvertaken = error instanceof UploadClosed || isRefusal(error, 'upload_conflict');
+      if (!isOvertaken && error !== otherLength) throw error;
+    }
+    // What to do depends on the whole chunk's length and CRC.
+    for await (const unread of reader.upTo(Infinity)) void unread;
+    if (chunk.size === length) return this.afterRace(upload, file, chunk);
+    await this.giveWay(upload, file, chunk.size);
+    throw sendAgain(file, 'the chunks before it had another size');
+  }
+
+  /** Another request has delivered this chunk or ended the upload. All is well if it brought the same bytes. */
+  private async afterRace(upload: UploadRow, file: ChunkAnnouncement, chunk: Chunk): Promise<UploadRow> {
+    const held = await this.parts.uploads.held(upload).catch(ifClosed);
+    const now = await this.parts.records.find(upload.id);
+    const rival = held?.find(({ number }) => number === chunk.number);
+    if (now && (sameChunk(chunk, rival) || (await areInFile(this.parts, now, [chunk])))) return now;
+    throw sendAgain(file, 'another request brought other bytes or ended the upload');
+  }
+
+  /** The chunk store compares the bytes, since whoever shares the sender's address can make a chunk with the same CRC. */
+  private async replace(upload: UploadRow, file: ChunkAnnouncement, body: Body, differs: boolean): Promise<void> {
+    const { chunk: number } = file;
+    try {
+      if (differs) await this.noteChange(upload, number);
+      await this.parts.uploads.receive(upload, [{ number, start: number * upload.chunkSize, body }], 'replace');
+    } catch (error) {
+      ifClosed(error);
+      if (differs) throw sendAgain(file, 'another request ended the upload');
+    }
+  }
+
+  /** Two files look alike in all that WebUploader says of them. Only chunks that come from now on count. */
+  private async noteChange(upload: UploadRow, number: number): Promise<void> {
+    const before = await this.webRecords.revise(upload, (notes) => (isEarlier(notes, number) ? { changed: true } : {}));
+    if (before && isEarlier(before, number)) return;
+    const all = toRanges((await this.parts.uploads.held(upload)).map((chunk) => chunk.number));
+    await this.webRecords.revise(upload, (notes) => ({
+      changed: true,
+      earlier: isEarlier(notes, number) ? notes.earlier : all,
+    }));
+  }
+
+  /** A page without hooks skips nothing, and begins each try with chunk 0. */
+  private async noteNewTry(upload: UploadRow): Promise<void> {
+    const held = (await this.parts.uploads.held(upload).catch(ifClosed)) ?? [];
+    if (held.length > 0) await this.webRecords.revise(upload, () => ({ earlier: toRanges(held.map((c) => c.number)) }));
+  }
+
+  private async noteArrival(upload: UploadRow, number: number): Promise<UploadRow> {
+    const now = await this.webRecords.reload(upload);
+    if (isEarlier(this.webRecords.notesOf(now), number)) {
+      await this.webRecords.revise(now, ({ earlier = [] }) => ({ earlier: without(earlier, number) }));
+    }
+    return now;
+  }
+}

@@ -1,0 +1,143 @@
+import { createHash } from 'node:crypto';
+import { missingChunks, type ChunkRange } from '../../../shared/chunks.js';
+import type { Transfer } from '../../../shared/wire.js';
+import type { UploadRow } from '../../db/tables.js';
+import type { BlobJournal } from '../../files/blob-journal.js';
+import type { Files } from '../../files/files.js';
+import type { Intake } from '../../files/intake.js';
+import type { Quotas } from '../../limits/quotas.js';
+import type { Store } from '../../store/store.js';
+import { MINUTE } from '../../support/time.js';
+import type { Chunk } from '../../uploads/chunk-store.js';
+import { ifClosed } from '../../uploads/uploads.js';
+import { Delivery, endOf, type Caller, type DeliveryNotes, type DeliveryParts, type Submission } from '../delivery.js';
+import { splitLargeBlocks } from './blocks.js';
+
+/** How long a link is given again, for a page that lost the answer. Later, the same request may be someone else's. */
+export const REPEAT_MS = MINUTE;
+
+export interface Parts extends DeliveryParts {
+  store: Store;
+  journal: BlobJournal;
+  quotas: Quotas;
+  files: Files;
+  intake: Intake;
+}
+
+export interface Notes extends DeliveryNotes {
+  /** They come with the last chunk, which no page skips. So without them, nobody is about to ask for a merge. */
+  wishes?: Submission;
+  /** A merge has got as far as its file. */
+  asked?: boolean;
+  /** Its chunks are not reported, since whoever asks would probably turn out to have another file. */
+  unreported?: boolean;
+  /** Chunks of an earlier try that have not come again. */
+  earlier?: ChunkRange[];
+  /** A chunk came again with other bytes, so the `earlier` ones are not to be trusted. */
+  changed?: boolean;
+  /** The chunk whose answer was to carry the link. */
+  endedBy?: number;
+  /** A chunk that was missing at the last look. Until it has come, there is no need to look again. */
+  awaited?: number;
+}
+
+export function isEarlier({ earlier = [] }: Notes, number: number): boolean {
+  return earlier.some(([first, last]) => first <= number && number <= last);
+}
+
+export function without(ranges: ChunkRange[], number: number): ChunkRange[] {
+  return ranges
+    .flatMap(([first, last]): ChunkRange[] => [
+      [first, Math.min(last, number - 1)],
+      [Math.max(first, number + 1), last],
+    ])
+    .filter(([first, last]) => first <= last);
+}
+
+function isInDoubt({ changed = false, earlier = [] }: Notes): boolean {
+  return changed && earlier.length > 0;
+}
+
+function halfKey(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
+}
+
+/** Each file gets an upload of its own, so that two cannot mix. Those under one `fileMd5` lie side by side in the index. */
+export function keyOf(fileMd5: string, traits: unknown[]): string {
+  return halfKey(fileMd5) + halfKey(traits);
+}
+
+/** Finds WebUploader's uploads, and keeps the notes on them. */
+export class WebUploadRecords extends Delivery<Notes> {
+  constructor(protected override readonly parts: Parts) {
+    super(parts);
+  }
+
+  /** The newest first, as in the other lists. */
+  withKey(owner: string, key: string): Promise<UploadRow[]> {
+    return this.list(owner, 'fileMd5', key, key);
+  }
+
+  underName(owner: string, fileMd5: string): Promise<UploadRow[]> {
+    const half = halfKey(fileMd5);
+    return this.list(owner, 'fileMd5', half.padEnd(32, '0'), half.padEnd(32, 'f'));
+  }
+
+  /** The owner's uploads that got a chunk, or were merged, in the last minute. */
+  recent(owner: string): Promise<UploadRow[]> {
+    return this.list(owner, 'expiresAt', this.parts.records.nextExpiry() - REPEAT_MS, Number.MAX_SAFE_INTEGER);
+  }
+
+  isLinked(upload: UploadRow): boolean {
+    return this.notesOf(upload).linkedAt !== undefined;
+  }
+
+  /** The upload's chunks, if they are all there and none is in doubt. It may be asked after every chunk. */
+  async wholeChunks(upload: UploadRow): Promise<Chunk[] | undefined> {
+    const { uploads } = this.parts;
+    const notes = this.notesOf(upload);
+    if (isInDoubt(notes)) return undefined;
+    if (notes.awaited !== undefined && !(await uploads.holds(upload, notes.awaited))) return undefined;
+    const held = await uploads.held(upload).catch(ifClosed);
+    if (!held) return undefined;
+    if (endOf(held) !== upload.size) {
+      // The one in the middle: whether chunks come in order or not, about half of the rest is there at the next look.
+      const missing = missingChunks(upload, held);
+      await this.revise(upload, () => ({ awaited: missing[missing.length >> 1] }));
+      return undefined;
+    }
+    // Doubt is noted before a chunk is replaced, so the notes are read after the chunks.
+    return isInDoubt(this.notesOf(await this.reload(upload))) ? undefined : held;
+  }
+
+  override async link(caller: Caller, upload: UploadRow, wishes: Submission): Promise<Transfer | undefined> {
+    if (!this.isLinked(upload)) await splitLargeBlocks(this.parts, upload);
+    return super.link(caller, upload, wishes);
+  }
+
+  /** Frees an upload, open or merged, and forgets it. */
+  async drop(upload: UploadRow): Promise<void> {
+    const { uploads, db } = this.parts;
+    await uploads.cancel(upload);
+    await db.write(
+      (trx) => trx.deleteFrom('uploads').where('id', '=', upload.id).where('fileId', 'is not', null).execute(),
+      upload.owner,
+    );
+  }
+
+  private list(
+    owner: string,
+    column: 'fileMd5' | 'expiresAt',
+    first: string | number,
+    last: string | number,
+  ): Promise<UploadRow[]> {
+    return this.parts.db.read
+      .selectFrom('uploads')
+      .selectAll()
+      .where('owner', '=', owner)
+      .where('protocol', '=', 'webuploader')
+      .where((eb) => eb.between(column, first, last))
+      .orderBy('createdAt', 'desc')
+      .execute();
+  }
+}

@@ -1,0 +1,274 @@
+import { appendFileSync, rmSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import { SignJWT } from 'jose';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { createCommons } from '../../../client/engine/client.js';
+import { createClient, openFile } from '../../../client/engine/index.js';
+import { startCommand } from '../../support/command.js';
+import { eventually, MiB, randomData, sleep } from '../../support/data.js';
+import { batchOf, expectDelivery, forThisTest, scratchFolder, storedBytes } from '../../support/engine.js';
+import { startGateway, startNginx } from '../../support/gateway.js';
+import { startRelay } from '../../support/relay.js';
+
+const SLOW = { mbit: 200, windowBytes: 128 * 1024 };
+const large = randomData(24 * MiB + 17);
+const many = (count, size) =>
+  Object.fromEntries(Array.from({ length: count }, (_, n) => [`folder/${n}.bin`, randomData(size, n)]));
+
+let server;
+beforeAll(async () => void (server = await startCommand()));
+afterAll(() => server.close());
+
+test.each(['localhost:3000', 'ftp://files.example.org'])('%s is refused as a server', (server) => {
+  expect(() => createClient({ server })).toThrow('must be an http or https address');
+});
+
+describe('sending', () => {
+  test('every size around a boundary arrives, in the order of adding', async () => {
+    const sizes = [0, 1, MiB - 16_385, MiB - 16_384, MiB, MiB + 1, 5 * MiB, 5 * MiB + 1, 9 * MiB, 2];
+    const files = Object.fromEntries(sizes.map((size) => [`${size}.bin`, randomData(size, size)]));
+    const batch = batchOf(server.url, files);
+    await expectDelivery(await batch.submit(), files);
+    const total = sizes.reduce((a, b) => a + b);
+    expect(batch.progress).toMatchObject({ sent: total, total, files: 10, storedFiles: 10, failedFiles: 0 });
+    expect(batch.state).toBe('done');
+  });
+
+  test('small files go many to a request, and are reported in few calls', async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const files = many(2000, 300);
+    const batch = batchOf(gateway.url, files);
+    const stored = new Set();
+    let calls = 0;
+    batch.subscribe((changed) => {
+      calls++;
+      for (const file of changed) if (file.state === 'stored') stored.add(file);
+    });
+    await expectDelivery(await batch.submit(), files);
+    expect(gateway.requestsTo('files')).toHaveLength(4);
+    expect(stored.size).toBe(2000);
+    expect(calls).toBeLessThan(400);
+  });
+
+  test('what the owner has already sent does not travel again', async () => {
+    const relay = await forThisTest(startRelay(server.port));
+    const files = { 'large.bin': large, ...many(50, 20_000) };
+    const commons = createCommons();
+    await batchOf(relay.url, files, { commons }).submit();
+    const before = relay.sent;
+    await expectDelivery(await batchOf(relay.url, files, { commons }).submit(), files);
+    expect(relay.sent - before).toBeLessThan(50_000);
+  });
+
+  test('files that differ only outside the sample stay apart', async () => {
+    const twin = (at) => Buffer.from(large).fill(7, at, at + 1);
+    const files = { 'a.bin': large, 'b.bin': twin(4 * MiB), 'c.bin': twin(18 * MiB), 'd.bin': large };
+    await expectDelivery(await batchOf(server.url, files).submit(), files);
+  });
+
+  test('batches share six connections, and a small one does not wait for a large one', async () => {
+    const relay = await forThisTest(startRelay(server.port, SLOW));
+    const commons = createCommons();
+    const first = batchOf(relay.url, { 'large.bin': large }, { commons });
+    const done = first.submit();
+    await eventually('the first bytes', () => relay.sent > MiB);
+    await batchOf(relay.url, { 'small.txt': 'small' }, { commons }).submit();
+    expect(first.state).toBe('sending');
+    await done;
+    expect(relay.opened).toBeLessThanOrEqual(6);
+  });
+});
+
+describe('a batch', () => {
+  test('sends before the submit, takes more files, and can be submitted twice', async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const batch = batchOf(gateway.url, { 'a.txt': 'a' });
+    await sleep(50);
+    expect([batch.state, gateway.seen]).toEqual(['idle', []]);
+    batch.start();
+    await eventually('the file', () => batch.state === 'stored');
+    batch.add(new File(['b'], 'b.txt'));
+    batch.rename(batch.files[0], 'notes/a.txt');
+    const first = await batch.submit({ fields: [['title', 'One']] });
+    const second = await batch.submit({ options: { keepDays: 1 } });
+    await expectDelivery(first, { 'notes/a.txt': 'a', 'b.txt': 'b' });
+    expect(second.files).toEqual(first.files);
+    expect(second.url).not.toBe(first.url);
+    expect(Date.parse(second.expiresAt)).toBeLessThan(Date.now() + 86_500_000);
+    expect(gateway.requestsTo('files')).toHaveLength(2);
+  });
+
+  test('submits that overlap each get the options that they asked for', async () => {
+    const batch = batchOf(server.url, { 'a.txt': 'a' });
+    const locked = () => batch.submit({ options: { password: 'secret' } });
+    const [first, repeat, open] = await Promise.all([locked(), locked(), batch.submit()]);
+    expect((await fetch(`${first.url}?download=y`)).status).toBe(401);
+    expect(repeat).toBe(first);
+    await expectDelivery(open, { 'a.txt': 'a' });
+  });
+
+  test('is not done when a file was added while the transfer was being made', async () => {
+    const addLate = ({ route }) => void (route === 'transfers' && batch.add(new Blob(['b']), 'b.txt'));
+    const batch = batchOf((await forThisTest(startGateway(server.port, addLate))).url, { 'a.txt': 'a' });
+    await expectDelivery(await batch.submit(), { 'a.txt': 'a' });
+    await eventually('the late file', () => batch.progress.storedFiles === 2);
+    expect([batch.state, batch.transfer]).toEqual(['stored', undefined]);
+  });
+
+  test('pauses, and resumes without sending whole chunks again', async () => {
+    const relay = await forThisTest(startRelay(server.port, SLOW));
+    const batch = batchOf(relay.url, { 'a.bin': large });
+    const done = batch.submit();
+    await eventually('some speed', () => batch.progress.bytesPerSecond > 0 && batch.progress.secondsLeft > 0);
+    batch.pause();
+    await relay.quiet();
+    expect(batch.state).toBe('paused');
+    batch.resume();
+    await expectDelivery(await done, { 'a.bin': large });
+    expect(relay.sent).toBeLessThan(large.length + 6 * MiB);
+  });
+
+  test('frees the space of what is removed or cancelled, but not that of an equal file', async () => {
+    const own = await forThisTest(startCommand());
+    const relay = await forThisTest(startRelay(own.port, SLOW));
+    const batch = batchOf(relay.url, { 'a.txt': 'same', 'b.txt': 'same', 'c.txt': 'other' });
+    batch.start();
+    await eventually('the files', () => batch.state === 'stored');
+    batch.remove(batch.files[2]);
+    batch.remove(batch.files[1]);
+    await eventually('the space', () => storedBytes(own.dataDir) === 4);
+
+    batch.add(new Blob([large]));
+    const done = batch.submit().catch((error) => error);
+    await eventually('some chunks', () => relay.sent > 6 * MiB);
+    await batch.cancel();
+    expect([batch.state, (await done).code, batch.files]).toEqual(['cancelled', 'cancelled', []]);
+    await eventually('the space', () => storedBytes(own.dataDir) === 0);
+  });
+
+  test('sends a file again that the server has dropped before the submit', async () => {
+    const commons = createCommons();
+    const files = { 'a.bin': large.subarray(0, 2 * MiB), 'b.txt': 'b' };
+    const [kept, dropped] = [batchOf(server.url, files, { commons }), batchOf(server.url, files, { commons })];
+    for (const batch of [kept, dropped]) {
+      batch.start();
+      await eventually('the files', () => batch.state === 'stored');
+    }
+    await dropped.cancel();
+    await expectDelivery(await kept.submit(), files);
+  });
+
+  test('refuses an empty submit, and goes on after a refused one', async () => {
+    const batch = batchOf(server.url, {});
+    await expect(batch.submit()).rejects.toMatchObject({ code: 'no_file' });
+    batch.add(new Blob(['a']), 'a.txt');
+    await expect(batch.submit({ password: 'misplaced' })).rejects.toThrow('password');
+    await expect(batch.submit({ options: { keepDays: 9999 } })).rejects.toMatchObject({ code: 'invalid_option' });
+    expect([batch.state, batch.error.code]).toEqual(['failed', 'invalid_option']);
+    await expectDelivery(await batch.submit(), { 'a.txt': 'a' });
+  });
+});
+
+describe('refusals', () => {
+  test('limits fail a file before it is sent, and the others go on', async () => {
+    const limits = { MAX_FILE_SIZE: '2MiB', MAX_TRANSFER_SIZE: '3MiB', MAX_FILES: 3, ALLOWED_TYPES: '.bin' };
+    const relay = await forThisTest(startRelay((await forThisTest(startCommand(limits))).port));
+    const fits = large.subarray(0, 2 * MiB);
+    const files = { 'huge.bin': large, 'a.bin': fits, 'total.bin': fits, 'b.exe': 'b', 'c.bin': 'c', 'count.bin': 'd' };
+    const batch = batchOf(relay.url, files);
+    await expect(batch.submit()).rejects.toThrow('huge.bin is larger than the limit of 2 MiB.');
+    expect(batch.files.map(({ error }) => error && [error.code, error.params.limit ?? error.params.types])).toEqual([
+      ['file_too_large', 2 * MiB],
+      undefined,
+      ['transfer_too_large', 3 * MiB],
+      ['type_not_allowed', ['.bin']],
+      undefined,
+      ['too_many_files', 3],
+    ]);
+
+    batch.rename(batch.files[3], 'b.bin');
+    batch.retry(batch.files[3]);
+    for (const file of batch.files.filter(({ error }) => error)) batch.remove(file);
+    await expectDelivery(await batch.submit(), { 'a.bin': fits, 'b.bin': 'b', 'c.bin': 'c' });
+    expect(relay.sent).toBeLessThan(fits.length + 20_000);
+  });
+
+  test('a full disk is an error that can be retried, also behind nginx', async () => {
+    const own = await forThisTest(startCommand({ MIN_FREE_SPACE: '1PiB' }));
+    const nginx = await forThisTest(startNginx(own.port));
+    const files = { 'a.bin': large, ...many(8, 900_000) };
+    const batch = batchOf(nginx.url, files);
+    await expect(batch.submit()).rejects.toMatchObject({ code: 'no_space', params: { status: 507 } });
+    expect(batch.progress.failedFiles).toBe(9);
+    await own.stop();
+    await own.start({ MIN_FREE_SPACE: '1' });
+    batch.retry();
+    await expectDelivery(await batch.submit(), files);
+  });
+
+  test.each([
+    ['deleted', (path) => rmSync(path)],
+    ['extended', (path) => appendFileSync(path, 'more')],
+    ['cut short', (path) => truncateSync(path, 10)],
+  ])('a source that is %s is an error that names it', async (_, change) => {
+    const relay = await forThisTest(startRelay(server.port, { ...SLOW, mbit: 80 }));
+    const folder = scratchFolder({ 'large.bin': Buffer.concat([large, large]), 'small.txt': 'small', 'kept.txt': 'k' });
+    const batch = batchOf(relay.url, {});
+    for (const name of ['large.bin', 'small.txt', 'kept.txt']) batch.add(await openFile(join(folder, name)), name);
+    change(join(folder, 'small.txt'));
+    const done = batch.submit();
+    await eventually('the first bytes', () => relay.sent > MiB);
+    change(join(folder, 'large.bin'));
+    await expect(done).rejects.toThrow('small.txt was changed or deleted');
+    expect(batch.files.map(({ error }) => error?.code)).toEqual(['source_changed', 'source_changed', undefined]);
+    expect(batch.files[0].error.params.path).toBe('large.bin');
+  });
+
+  test('something that is not Softdrop, or nothing at all, is named as such', async () => {
+    const gateway = await forThisTest(startGateway(server.port, (_, { answer }) => answer(200, {}, '<h1>Log in</h1>')));
+    const done = batchOf(gateway.url, { 'a.txt': 'a' }).submit();
+    await expect(done).rejects.toMatchObject({ code: 'unexpected_answer' });
+    const malformed = batchOf(server.url, { 'a.txt': 'a' }, { headers: { 'no spaces': 'x' } });
+    await expect(malformed.submit()).rejects.toMatchObject({ code: 'invalid_request' });
+  });
+});
+
+describe('tokens', () => {
+  const JWT_SECRET = 'a secret of thirty-two characters or more';
+  const sign = (expiry) =>
+    new SignJWT()
+      .setProtectedHeader({ alg: 'HS256' })
+      .setSubject('ada')
+      .setExpirationTime(expiry)
+      .sign(Buffer.from(JWT_SECRET));
+  let guarded;
+  beforeAll(async () => void (guarded = await startCommand({ JWT_SECRET })));
+  afterAll(() => guarded.close());
+
+  test('one that expires mid-upload is renewed once for all connections', async () => {
+    const [first, second, expired] = await Promise.all(['1h', '2h', 1000].map(sign));
+    const gateway = await forThisTest(
+      startGateway(guarded.port, ({ headers }) => {
+        const late = gateway.requestsTo('chunks').length > 2;
+        if (late && headers.authorization?.endsWith(first)) headers.authorization = `Bearer ${expired}`;
+      }),
+    );
+    const tokens = [first, second, 'a third'];
+    const options = { token: async () => tokens.shift(), headers: { 'x-tenant': 'north' } };
+    await expectDelivery(await batchOf(gateway.url, { 'a.bin': large }, options).submit(), { 'a.bin': large });
+    expect(tokens).toEqual(['a third']);
+    expect(gateway.requestsTo('transfers')[0].headers['x-tenant']).toBe('north');
+  });
+
+  test('one that stays bad, or cannot be fetched, is an error and not a loop', async () => {
+    let next = () => sign(1000);
+    const batch = batchOf(guarded.url, many(1200, 10), { token: () => next() });
+    await expect(batch.submit()).rejects.toMatchObject({ code: 'invalid_token' });
+    next = () => Promise.reject(new Error('signed out'));
+    batch.retry();
+    await expect(batch.submit()).rejects.toMatchObject({ code: 'token_unavailable' });
+    next = () => sign('1h');
+    batch.retry();
+    expect((await batch.submit()).files).toHaveLength(1200);
+  });
+});

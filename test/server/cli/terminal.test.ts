@@ -1,0 +1,256 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { createServer as createTlsServer } from 'node:tls';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { describeProgress } from '../../../server/cli/terminal/progress-bar.js';
+import { COMMAND, startCommand } from '../../support/command.js';
+import { eventually, md5, MiB, randomData } from '../../support/data.js';
+import { batchOf, expectDelivery, forThisTest, scratchFolder } from '../../support/engine.js';
+import { startGateway } from '../../support/gateway.js';
+import { startRelay } from '../../support/relay.js';
+import { makeCertificate } from '../../support/smtp.js';
+
+const data = randomData(24 * MiB + 17);
+
+let server;
+beforeAll(async () => void (server = await startCommand()));
+afterAll(() => server.close());
+
+/** A user with a working folder that holds `files`, and a state folder of their own. */
+function user(files = {}, env = {}) {
+  const [cwd, state] = [scratchFolder(files), scratchFolder()];
+  function start(...args) {
+    const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { XDG_STATE_HOME: state, ...env } });
+    onTestFinished(() => void child.kill());
+    const output = { stdout: '', stderr: '' };
+    for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
+    return { child, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
+  }
+  return {
+    cwd,
+    state,
+    run: (...args) => start(...args).ended,
+    async interrupt(args, when) {
+      const { child, ended } = start(...args);
+      await eventually('the moment to interrupt', when);
+      child.kill('SIGINT');
+      expect(await ended).toMatchObject({ code: 130, stdout: '', stderr: expect.stringContaining('same command') });
+    },
+    listing: () => readdirSync(cwd, { recursive: true }).sort(),
+    md5Of: (name) => md5(readFileSync(join(cwd, name))),
+  };
+}
+
+const failure = (code, text) => ({ code, stdout: '', stderr: expect.stringContaining(text) });
+
+describe('softdrop send', () => {
+  test('takes files and folders with options, and says what it left out', async () => {
+    const files = { 'résumé 表.txt': 'cv', 'trip/.hidden': 'h', 'trip/day 1/a.bin': data, 'trip/empty': '' };
+    const { run, cwd } = user(files);
+    symlinkSync('..', join(cwd, 'trip/loop'));
+    const options = ['--json', '--keep-days', '0.5', '--field', 'note=a=b', '--server', `127.0.0.1:${server.port}/`];
+    const { code, stdout, stderr } = await run('send', ...options, 'résumé 表.txt', './trip/', 'trip');
+    expect([code, stderr]).toEqual([0, 'Left out trip/loop: it is a link or a special file.\n']);
+    const transfer = JSON.parse(stdout);
+    await expectDelivery(transfer, files);
+    expect(Date.parse(transfer.expiresAt) - Date.now()).toBeCloseTo(43_200_000, -5);
+    expect(await (await fetch(transfer.url)).text()).toContain('a=b');
+  });
+
+  test('takes names that are not UTF-8, in a folder and from the shell', async () => {
+    const { cwd, state } = user({ 'old/é': 'UTF-8' });
+    for (const [name, text] of Object.entries({ 'caf\xe9': 'acute', 'caf\xe8': 'grave', 'old/\x80': 'euro' })) {
+      writeFileSync(Buffer.concat([Buffer.from(`${cwd}/`), Buffer.from(name, 'latin1')]), text);
+    }
+    const line = ['-c', '"$@" *', 'sh', process.execPath, COMMAND, 'send', '--json', '--server', server.url];
+    const { stdout, stderr } = spawnSync('/bin/sh', line, { cwd, env: { XDG_STATE_HOME: state }, encoding: 'utf8' });
+    expect(stderr).toContain('not UTF-8 is sent as old/€.');
+    await expectDelivery(JSON.parse(stdout), { cafè: 'grave', café: 'acute', 'old/€': 'euro', 'old/é': 'UTF-8' });
+  });
+
+  test('says what to do about a wrong address, or a missing token', async () => {
+    const send = (address) => user({ 'a.txt': 'a' }).run('send', '--server', address, 'a.txt');
+    expect(await send(`${server.url}/files`)).toEqual(failure(1, 'its home page in --server'));
+    expect(await send(server.url.replace('http', 'https'))).toEqual(failure(1, 'with http://'));
+    const guarded = await forThisTest(startCommand({ JWT_SECRET: 'k'.repeat(32) }));
+    expect(await send(guarded.url)).toEqual(failure(1, 'give --token'));
+  });
+
+  test('resumes after Ctrl-C, and prints the link alone', async () => {
+    const relay = await forThisTest(startRelay(server.port, { mbit: 200, windowBytes: 128 * 1024 }));
+    const { run, interrupt, state } = user({ 'a.bin': Buffer.concat([data, data]) });
+    const args = ['send', '--server', relay.url, 'a.bin'];
+    await interrupt(args, () => relay.sent > 12 * MiB);
+    await relay.quiet();
+    const { code, stdout, stderr } = await run(...args);
+    expect([code, stderr]).toEqual([0, '']);
+    expect(stdout).toMatch(/^http:\S+\/d\/[\w-]+\n$/);
+    expect(relay.sent).toBeLessThan(2 * data.length + 7 * MiB);
+    const owners = join(state, 'softdrop/owners');
+    expect(readdirSync(owners).map((name) => statSync(join(owners, name)).mode & 0o777)).toEqual([0o600]);
+  });
+
+  test('names what is wrong before it sends anything', async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const { run } = user({ 'a.txt': 'a' });
+    const send = (...args) => run('send', '--server', gateway.url, ...args);
+    expect(await send()).toEqual(failure(2, 'Name the files'));
+    expect(await send('--dayz', 'a.txt')).toEqual(failure(2, '--dayz'));
+    expect(await send('--keepdays', '1', 'a.txt')).toEqual(failure(2, 'Did you mean --keep-days?'));
+    expect(await send('--max-downloads', '1.5', 'a.txt')).toEqual(failure(2, 'whole number'));
+    expect(await send('a.txt', 'absent')).toEqual(failure(1, 'Cannot read absent: no such file'));
+    expect(await send('--keep-days', '31', 'a.txt')).toEqual(failure(1, '30 days at most'));
+    expect(await send('--mail-to', 'ada@example.org', 'a.txt')).toEqual(failure(1, 'sends no mail'));
+    expect(gateway.seen.filter(({ method }) => method !== 'GET')).toEqual([]);
+    gateway.close();
+    expect(await send('a.txt')).toEqual(failure(1, 'cannot be reached (connect ECONNREFUSED'));
+  });
+});
+
+describe('softdrop get', () => {
+  const linkTo = async (files, options = {}) => batchOf(server.url, files).submit({ options });
+  const via = (between, url) => url.replace(server.url, between.url);
+
+  test('saves the zip or the file, and overwrites nothing', async () => {
+    const { url } = await linkTo({ 'résumé 表.bin': data });
+    const { run, listing, md5Of } = user({ 'résumé 表.bin': 'mine' });
+    expect(await run('get', '--simple', url)).toEqual({ code: 0, stdout: 'résumé 表 (2).bin\n', stderr: '' });
+    expect([md5Of('résumé 表.bin'), md5Of('résumé 表 (2).bin')]).toEqual([md5('mine'), md5(data)]);
+    expect(await run('get', '-o', 'résumé 表.bin', url)).toEqual(failure(1, 'exists already'));
+    const zip = JSON.parse((await run('get', '--json', '-o', 'in/all.zip', url)).stdout);
+    expect(zip).toMatchObject({ path: 'in/all.zip', checked: 'crc32' });
+    expect(listing()).toEqual(['in', 'in/all.zip', 'résumé 表 (2).bin', 'résumé 表.bin']);
+  });
+
+  test('resumes after Ctrl-C and after a cut', async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const relay = await forThisTest(startRelay(gateway.port, { downMbit: 100, windowBytes: 128 * 1024 }));
+    const args = ['get', '--simple', via(relay, (await linkTo({ 'a.bin': data })).url)];
+    const { run, interrupt, listing, md5Of, cwd } = user();
+    const saved = () =>
+      listing().reduce((sum, name) => sum + (name.endsWith('.part') && statSync(join(cwd, name)).size), 0);
+    await interrupt(args, () => saved() > MiB);
+    const kept = saved();
+    const done = run(...args);
+    await eventually('more', () => saved() > kept + MiB);
+    relay.cut();
+    expect((await done).code).toBe(0);
+    expect([listing(), md5Of('a.bin')]).toEqual([['a.bin'], md5(data)]);
+    const [first, second, third] = gateway.seen.map(({ headers }) => headers.range);
+    expect([first, second]).toEqual([undefined, `bytes=${kept}-`]);
+    expect(Number(/\d+/.exec(third))).toBeGreaterThan(kept + MiB);
+  });
+
+  test('a password and a limit of one: a wrong guess and a resume spend nothing', async () => {
+    const relay = await forThisTest(startRelay(server.port, { downMbit: 200, windowBytes: 128 * 1024 }));
+    const { pageUrl } = await linkTo({ 'a.bin': data }, { password: 'pâté: 表', maxDownloads: 1 });
+    const args = ['get', '--simple', via(relay, pageUrl)];
+    const { run, interrupt, listing, md5Of } = user();
+    expect(await run(...args)).toEqual(failure(1, 'needs a password'));
+    expect(await run(...args, '--password', 'guess')).toEqual(failure(1, 'password'));
+    args.push('--password', 'pâté: 表');
+    await interrupt(args, () => relay.received > 8 * MiB);
+    expect((await run(...args)).code).toBe(0);
+    expect([listing(), md5Of('a.bin')]).toEqual([['a.bin'], md5(data)]);
+    expect(await run(...args)).toEqual(failure(1, 'used as often'));
+  });
+
+  test("a network's sign-in page costs neither the ticket nor the bytes so far", async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const relay = await forThisTest(startRelay(gateway.port, { downMbit: 200, windowBytes: 128 * 1024 }));
+    const args = ['get', '--simple', via(relay, (await linkTo({ 'a.bin': data }, { maxDownloads: 1 })).url)];
+    const { run, interrupt, md5Of } = user();
+    await interrupt(args, () => relay.received > 8 * MiB);
+    const signIn = ({ route }, { answer }) => route === 'sign-in' && answer(200, {}, 'Welcome');
+    gateway.intercept = (seen, tools) => signIn(seen, tools) || tools.answer(302, { location: '/sign-in' });
+    expect(await run(...args)).toEqual(failure(1, 'not a Softdrop download link'));
+    gateway.intercept = signIn;
+    expect(await run(...args)).toMatchObject({ code: 0, stderr: '' });
+    expect(md5Of('a.bin')).toBe(md5(data));
+    expect(gateway.seen.at(-1).headers.range).toMatch(/^bytes=[1-9]/);
+  });
+
+  test('a password and an owner follow a redirect to https on the same host, and no other', async () => {
+    const [folder, behind] = [scratchFolder(), await forThisTest(startGateway(server.port))];
+    const tls = createTlsServer(makeCertificate(folder), (socket) => {
+      const upstream = connect(behind.port, '127.0.0.1');
+      for (const side of [socket, upstream]) side.on('error', () => {});
+      socket.pipe(upstream).pipe(socket);
+    });
+    await once(tls.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void tls.close());
+    const secure = `https://127.0.0.1:${tls.address().port}`;
+    let target = secure;
+    // Tickets are made from the Host header, so they too begin with http.
+    behind.intercept = ({ headers }) => void (headers.host = `127.0.0.1:${front.port}`);
+    const redirect = ({ path }, { answer }) => answer(301, { location: target + path });
+    const front = await forThisTest(startGateway(server.port, redirect));
+    const { run, md5Of } = user({ 'a.txt': 'mine' }, { NODE_EXTRA_CA_CERTS: join(folder, 'cert.pem') });
+    const send = async (...args) => (await run('send', '--server', secure, '--simple', ...args, 'a.txt')).stdout.trim();
+    const [locked, own] = [await send('--password', 'open'), await send('--private')];
+
+    expect(await run('get', '-o', 'b', '--password', 'open', locked)).toMatchObject({ code: 0, stderr: '' });
+    expect(await run('get', '-o', 'c', own)).toMatchObject({ code: 0, stderr: '' });
+    expect([md5Of('b'), md5Of('c')]).toEqual([md5('mine'), md5('mine')]);
+
+    const elsewhere = [
+      [locked.replace('127.0.0.1', 'localhost'), secure],
+      [locked, behind.url],
+    ];
+    for (const [link, to] of elsewhere) {
+      [target, behind.seen] = [to, []];
+      expect(await run('get', '--password', 'open', link)).toEqual(failure(1, 'password'));
+      expect(behind.seen.map(({ headers }) => headers.authorization)).toEqual([undefined]);
+    }
+  });
+
+  test('gets a private transfer for its sender alone', async () => {
+    const { run, md5Of } = user({ 'a.txt': 'mine' });
+    const url = (await run('send', '--server', server.url, '--private', '--simple', 'a.txt')).stdout.trim();
+    expect(await user().run('get', url)).toEqual(failure(1, 'Only their owner'));
+    expect((await run('get', url)).stdout).toBe('a (2).txt\n');
+    expect(md5Of('a (2).txt')).toBe(md5('mine'));
+  });
+
+  test.each([['?simple=y'], ['']])('keeps no damaged download of link%s', async (query) => {
+    const relay = await forThisTest(startRelay(server.port));
+    const url = via(relay, (await linkTo({ 'a.bin': data })).url) + query;
+    const { run, listing } = user();
+    relay.flipAt(MiB, 'down');
+    expect(await run('get', url)).toEqual(failure(1, 'The download is damaged'));
+    expect(listing().filter((name) => !name.endsWith('.json'))).toEqual([]);
+    expect((await run('get', url)).code).toBe(0);
+  });
+
+  test.each([
+    ['../../outside.txt', 'outside.txt'],
+    ['..\\\\outside.txt', 'outside.txt'],
+    ['.profile', '_.profile'],
+    ['..', 'file'],
+  ])('saves what the server calls %s as %s', async (given, saved) => {
+    const headers = { 'content-disposition': `attachment; filename="${given}"`, 'content-length': 1 };
+    const answerWithName = (_, { answer }) => answer(200, { ...headers, 'softdrop-md5': md5('x') }, 'x');
+    const gateway = await forThisTest(startGateway(server.port, answerWithName));
+    const { run, listing } = user();
+    await run('get', '-o', 'a/b/', `${gateway.url}/d/link`);
+    expect(listing()).toEqual(['a', 'a/b', `a/b/${saved}`]);
+  });
+
+  test('names a link that is none, and leaves nothing behind', async () => {
+    const { run, listing } = user();
+    const { url, deleteUrl } = await linkTo({ 'a.txt': 'a' });
+    await fetch(deleteUrl, { method: 'DELETE' });
+    expect(await run('get', url)).toEqual(failure(1, 'deleted'));
+    expect(await run('get', server.url)).toEqual(failure(1, 'not a Softdrop download link'));
+    expect(listing()).toEqual([]);
+  });
+});
+
+test('the progress line fits the terminal', () => {
+  const status = { done: 512 * MiB, total: 2048 * MiB, bytesPerSecond: 8 * MiB };
+  expect(describeProgress(status, 80)).toBe('[####--------------]  25%  512 MiB of 2 GiB  8 MiB/s, 3 min left');
+  expect(describeProgress(status, 23)).toBe(' 25%  512 MiB of 2 GiB');
+});
