@@ -1,4 +1,5 @@
 import { Refusal } from '../../shared/errors.js';
+import { readAddresses } from '../../shared/mail-addresses.js';
 import type { MailReport } from '../../shared/wire.js';
 import { take } from '../db/counters.js';
 import type { Queries } from '../db/database.js';
@@ -9,7 +10,6 @@ import { isWithinDomains } from '../support/domains.js';
 import { quote } from '../support/quote.js';
 import { HOUR } from '../support/time.js';
 import type { Mail, MailRequest } from '../transfers/mail.js';
-import { readAddresses } from './addresses.js';
 import { subjectOf } from './mail-text.js';
 import type { Outbox } from './outbox.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readAddresses } from './addresses.js';
+import { readAddresses } from './mail-addresses.js';
 
 const [ann, bo] = ['ann@example.org', 'bo@example.net'];
 

@@ -1,27 +1,37 @@
-import { domainToASCII } from 'node:url';
+// Reads mail addresses. The pages check a field with the same code that the server then applies to it.
 
-// No quotes, and neither % nor !, with which some servers pass a mail on to another domain.
+// Quotes, % and ! are left out: some mail servers use them to relay a mail to another domain.
 const LOCAL_PART = /^[\p{L}\p{M}\p{N}#$&'*+/=?^_`{|}~-]+(\.[\p{L}\p{M}\p{N}#$&'*+/=?^_`{|}~-]+)*$/u;
 const DOMAIN = /^([a-z\d]([a-z\d-]{0,61}[a-z\d])?\.)+[a-z][a-z\d-]{0,61}[a-z\d]$/;
 const BRACKETED = /<([^<>]*)>|\[(mailto:[^[\]]*)\]/gi;
 
-/** One address with its domain in lower-case ASCII, or undefined. Takes it as it is copied from a link or a sentence. */
+/** The domain in lower-case ASCII (Punycode), or an empty text if it is none. */
+function asciiDomain(typed: string): string {
+  // Punycode takes quadratic time on a long name, and the URL parser would give these characters a meaning.
+  if (typed.length > 254 || /[\s/\\%?#:]/.test(typed)) return '';
+  try {
+    return new URL(`http://${typed}`).hostname;
+  } catch {
+    return '';
+  }
+}
+
+/** One address, or undefined if it is invalid. Drops what copying brings along: quotes, `mailto:` and a full stop. */
 function readAddress(typed: string): string | undefined {
   const bare = typed
     .trim()
     .replace(/^['"“‘](.*)['"”’]$/, '$1')
     .replace(/^mailto:|\.$/gi, '');
   const [local = '', typedDomain = '', ...more] = bare.split('@');
-  // Converting a long name takes time that grows with its square.
-  const domain = typedDomain.length > 254 || /[\s/\\%?#:]/.test(typedDomain) ? '' : domainToASCII(typedDomain);
+  const domain = asciiDomain(typedDomain);
   const address = `${local.replaceAll('’', "'")}@${domain}`;
   const fits = more.length === 0 && local.length <= 64 && address.length <= 254;
   return fits && LOCAL_PART.test(local.replaceAll('’', "'")) && DOMAIN.test(domain) ? address : undefined;
 }
 
 /**
- * Reads a list as people type or paste it. A mail header's parser would not do: it takes `a@x.org b@x.org` for one
- * address with a name, and `john smith@x.org` for Smith's.
+ * Reads a list as people type or paste it. A parser for mail headers would misread it: it takes `a@x.org b@x.org`
+ * for one address with a display name, and `john smith@x.org` for `smith@x.org`.
  */
 export function readAddresses(typed: string): { valid: string[]; invalid: string[] } {
   const items = typed
