@@ -10,7 +10,6 @@ import {
   writeWorkerSource,
   type Bundle,
 } from './scripts/build/steps.ts';
-import { WASM_DEFINES } from './scripts/build/wasm-defines.js';
 
 const root = import.meta.dirname;
 
@@ -61,7 +60,6 @@ const pagesEnvironment: EnvironmentOptions = {
 function workerEnvironment(path: string): EnvironmentOptions {
   return {
     consumer: 'client',
-    define: WASM_DEFINES,
     build: { write: false, rolldownOptions: { input: join(root, path), output: { ...MINIFIED, format: 'iife' } } },
   };
 }

@@ -56,7 +56,7 @@ export async function forEachAtOnce<T>(
 
 /** The task's result, or undefined when it takes longer than `ms`. The task goes on either way. */
 export async function within<T>(ms: number, task: Promise<T>): Promise<T | undefined> {
-  let timer: NodeJS.Timeout | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
   try {
     return await Promise.race([
       task,
@@ -64,5 +64,45 @@ export async function within<T>(ms: number, task: Promise<T>): Promise<T | undef
     ]);
   } finally {
     clearTimeout(timer);
+  }
+}
+
+/** The task's result, unless `signal` aborts first, which rejects with its reason. The task goes on either way. */
+export function unlessAborted<T>(task: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason as Error);
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort);
+    void task.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
+/** Callers that wait for their turn, first come first served. */
+export class WaitingLine {
+  private readonly waiting = new Set<() => void>();
+
+  /** Resolves when `callNext` reaches this caller. An abort takes it out of the line, and rejects. */
+  join(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      const leave = (): void => {
+        this.waiting.delete(call);
+        reject(signal.reason as Error);
+      };
+      const call = (): void => {
+        this.waiting.delete(call);
+        signal.removeEventListener('abort', leave);
+        resolve();
+      };
+      this.waiting.add(call);
+      signal.addEventListener('abort', leave);
+    });
+  }
+
+  /** Says whether anyone was waiting. */
+  callNext(): boolean {
+    const [call] = this.waiting;
+    call?.();
+    return call !== undefined;
   }
 }

@@ -24,7 +24,7 @@ export function isProblem(json: Partial<Problem> | undefined): json is Problem {
   return typeof json?.code === 'string' && typeof json.detail === 'string';
 }
 
-/** A gateway's way of saying that the server is not there; the 520s are Cloudflare's. */
+/** No answer, or a gateway's answer that the server is out of reach. The 520s are Cloudflare's. */
 export const isOutage = (status: number): boolean => [0, 502, 504].includes(status) || (status >= 520 && status < 531);
 
 export const isBusy = (status: number): boolean => [202, 408, 429, 503].includes(status);
@@ -33,7 +33,7 @@ export function backoffMs(failures: number): number {
   return Math.min(8000, 200 * 2 ** failures) * (0.75 + Math.random() / 2);
 }
 
-/** The header holds seconds or a date. */
+/** `Retry-After` holds seconds or a date. A page that may not read the header finds the seconds in the body. */
 export function retryAfterMs({ retryAfter, text }: Reply): number | undefined {
   const value = retryAfter ?? String(parseJson(text)?.retryAfter);
   const ms = /^[\d.]+$/.test(value) ? Number(value) * 1000 : Date.parse(value) - Date.now();

@@ -4,26 +4,28 @@ import { Channel } from './channel.js';
 import { asUploadError, UploadError } from './errors.js';
 import { freeSpace } from './free-space.js';
 import { randomId } from './identity.js';
-import { Ledger, type Entry } from './ledger.js';
+import { BatchFiles, type Entry } from './batch-files.js';
 import { Notifier } from './notifier.js';
-import type { Peer } from './request.js';
+import type { Endpoint } from './endpoint.js';
 import { Scheduler } from './scheduler.js';
 import type { Batch, BatchFile, BatchState, Progress, Submission } from './types.js';
 
 const MAX_RESENDS = 3;
 const cancelled = (): UploadError => new UploadError('cancelled', 'The upload was cancelled.');
 
-export function createBatch(peer: Peer): Batch {
+export function createBatch(endpoint: Endpoint): Batch {
   const life = new AbortController();
-  const channel = new Channel(peer, changed);
-  const ledger = new Ledger(changed);
-  const scheduler = new Scheduler(channel, ledger, (entries) => {
+  const channel = new Channel(endpoint, changed);
+  const files = new BatchFiles(changed);
+  const scheduler = new Scheduler(channel, files, (entries) => {
     removed.push(...entries.filter(({ state }) => state === 'removed'));
     changed();
   });
   const notifier = new Notifier<BatchFile>(() => {
-    ledger.mark(state() === 'sending');
-    return state() === 'sending';
+    const isSending = state() === 'sending';
+    if (isSending) files.speedometer.sample();
+    else files.speedometer.reset();
+    return isSending;
   });
   let [started, paused, submitting, stepDue] = [false, false, false, false];
   /** Counts the caller's changes to the files, which a transfer that is being made will lack. */
@@ -43,9 +45,9 @@ export function createBatch(peer: Peer): Batch {
   function state(): BatchState {
     if (life.signal.aborted) return 'cancelled';
     if (!started) return 'idle';
-    if (ledger.open > 0 && paused) return 'paused';
-    if (ledger.open > 0 || submitting) return channel.waiting ? 'waiting' : submitting ? 'submitting' : 'sending';
-    if (ledger.failed.size > 0 || outcome instanceof UploadError) return 'failed';
+    if (files.unfinished > 0 && paused) return 'paused';
+    if (files.unfinished > 0 || submitting) return channel.waiting ? 'waiting' : submitting ? 'submitting' : 'sending';
+    if (files.failed.size > 0 || outcome instanceof UploadError) return 'failed';
     return outcome ? 'done' : pending ? 'submitting' : 'stored';
   }
 
@@ -60,14 +62,14 @@ export function createBatch(peer: Peer): Batch {
     stepDue = false;
     scheduler.prune();
     if (started && !paused && !life.signal.aborted) {
-      if (!ledger.limits && !readingLimits && ledger.open > 0) void readLimits();
+      if (!files.limits && !readingLimits && files.unfinished > 0) void readLimits();
       scheduler.fill();
     }
-    if (ledger.open === 0) {
+    if (files.unfinished === 0) {
       readingLimits?.abort();
       onSettled?.();
     }
-    if (removed.length > 0) freeing = Promise.all([freeing, freeSpace(new Channel(peer), removed, ledger.files)]);
+    if (removed.length > 0) freeing = Promise.all([freeing, freeSpace(new Channel(endpoint), removed, files.present)]);
     removed = [];
     if (lastState === state()) return;
     lastState = state();
@@ -78,8 +80,8 @@ export function createBatch(peer: Peer): Batch {
     const { signal } = (readingLimits = new AbortController());
     scheduler.prepare(signal);
     try {
-      ledger.limits = await channel.call<Limits>({ route: 'limits' }, signal);
-      for (const entry of ledger.entries) ledger.admit(entry);
+      files.limits = await channel.call<Limits>({ route: 'limits' }, signal);
+      for (const entry of files.entries) files.admit(entry);
     } catch (error) {
       if (!signal.aborted) scheduler.failQueued(error);
     }
@@ -88,7 +90,7 @@ export function createBatch(peer: Peer): Batch {
   }
 
   function own(file: BatchFile): Entry {
-    const entry = ledger.entries[(file as Entry).index];
+    const entry = files.entries[(file as Entry).index];
     if (entry !== file) throw new TypeError('The file is not in this batch.');
     revision++;
     outcome = undefined;
@@ -100,14 +102,14 @@ export function createBatch(peer: Peer): Batch {
     // Files that are added in the same turn as the call belong to it.
     await Promise.resolve();
     for (let resends = 0; ; resends++) {
-      while (ledger.open > 0) await new Promise<void>((resolve) => (onSettled = resolve));
+      while (files.unfinished > 0) await new Promise<void>((resolve) => (onSettled = resolve));
       onSettled = undefined;
       if (life.signal.aborted) throw cancelled();
-      const [failed] = ledger.failed;
+      const [failed] = files.failed;
       if (failed?.error) throw failed.error;
-      if (ledger.files.length === 0) throw new UploadError('no_file', 'There is no file to send.');
+      if (files.present.length === 0) throw new UploadError('no_file', 'There is no file to send.');
 
-      const json = { ...submission, files: ledger.files.map(({ fileId, path }) => ({ fileId, path })) };
+      const json = { ...submission, files: files.present.map(({ fileId, path }) => ({ fileId, path })) };
       const body = JSON.stringify(json);
       if (unanswered?.body !== body) unanswered = { body, key: randomId() };
       const headers = { 'idempotency-key': unanswered.key };
@@ -124,7 +126,7 @@ export function createBatch(peer: Peer): Batch {
         if (life.signal.aborted) throw cancelled();
         const missing = new Set(error instanceof Refused ? error.problem.missing : []);
         if (missing.size === 0 || resends >= MAX_RESENDS) throw (outcome = asUploadError(error));
-        for (const entry of ledger.files) if (missing.has(entry.fileId ?? '')) scheduler.queue(entry);
+        for (const entry of files.present) if (missing.has(entry.fileId ?? '')) scheduler.queue(entry);
       } finally {
         submitting = false;
       }
@@ -136,14 +138,14 @@ export function createBatch(peer: Peer): Batch {
       return state();
     },
     get files(): readonly BatchFile[] {
-      return ledger.files;
+      return files.present;
     },
     get progress(): Progress {
-      return ledger.progress(state() === 'sending');
+      return files.progress(state() === 'sending');
     },
     get error(): UploadError | undefined {
       if (state() !== 'failed') return undefined;
-      return outcome instanceof UploadError ? outcome : ledger.failed.values().next().value?.error;
+      return outcome instanceof UploadError ? outcome : files.failed.values().next().value?.error;
     },
     get transfer(): Transfer | undefined {
       return state() === 'done' ? (outcome as Transfer) : undefined;
@@ -151,14 +153,14 @@ export function createBatch(peer: Peer): Batch {
 
     add(blob, path = (blob as File).webkitRelativePath || (blob as File).name || 'file') {
       if (life.signal.aborted) throw cancelled();
-      const entry = own(ledger.add(blob, path));
-      ledger.admit(entry);
+      const entry = own(files.add(blob, path));
+      files.admit(entry);
       return entry;
     },
     remove(file) {
       const entry = own(file);
-      if (!entry.inJob && entry.state !== 'removed') removed.push(entry);
-      ledger.setState(entry, 'removed');
+      if (!entry.inTask && entry.state !== 'removed') removed.push(entry);
+      files.setState(entry, 'removed');
     },
     rename(file, path) {
       own(file).path = path;
@@ -166,8 +168,8 @@ export function createBatch(peer: Peer): Batch {
     retry(file) {
       outcome = undefined;
       // The limits may be others now, as with a new token.
-      ledger.limits = undefined;
-      for (const entry of file ? [own(file)] : [...ledger.failed]) if (entry.state === 'failed') scheduler.queue(entry);
+      files.limits = undefined;
+      for (const entry of file ? [own(file)] : [...files.failed]) if (entry.state === 'failed') scheduler.queue(entry);
       changed();
     },
 
@@ -189,7 +191,7 @@ export function createBatch(peer: Peer): Batch {
     async cancel() {
       life.abort();
       const stopped = scheduler.stop();
-      for (const entry of ledger.files) batch.remove(entry);
+      for (const entry of files.present) batch.remove(entry);
       changed();
       await Promise.allSettled([stopped, pending]);
       step();

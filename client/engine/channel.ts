@@ -1,169 +1,198 @@
+import { within } from '../../shared/tasks.js';
 import { backoffMs, errorOf, isBusy, isOutage, isProblem, parseJson, proxyLimit, retryAfterMs } from './answers.js';
+import type { Endpoint } from './endpoint.js';
 import { UploadError } from './errors.js';
-import { sizeOf, sum, type Reply } from './platform.js';
-import { request, type Call, type Peer } from './request.js';
+import type { Token } from './identity.js';
+import { request, type Call, type Outcome } from './request.js';
+import { EVIDENCE, Setback } from './setback.js';
+import { Sleeper } from './sleeper.js';
 
-/** A request failed in a way that passes, and the time to try again has come. */
-export class Setback extends Error {
-  /** `refusal` is the evidence that a proxy refuses bodies of `size`: it adds up to `CERTAIN`. */
-  constructor(
-    readonly refusal = 0,
-    readonly size = 0,
-  ) {
-    super();
-  }
-}
-
-export const CERTAIN = 6;
-const SUSPECTED = 2;
-/** No proxy has a limit below this. */
+/** No proxy limits bodies to less than this. */
 const ALWAYS_FITS = 1024;
 const MAX_FAULTS = 3;
+/** The most by which a request's patience may exceed `silenceMs`. */
+const MAX_PATIENCE_FACTOR = 8;
 
-/** One batch's requests: it tells a refusal from a passing fault, and waits the faults out. */
+/** What has gone wrong on one route since its last success. */
+interface Streak {
+  /** Of any kind. They lengthen the backoff. */
+  failures: number;
+  /** Failures that waiting is unlikely to mend, such as a 500. */
+  faults: number;
+  stalls: number;
+}
+
+/** A try that failed in a way that may pass. */
+interface Failure {
+  call: Call;
+  outcome: Outcome;
+  /** What to throw if it does not pass. */
+  error: UploadError;
+  streak: Streak;
+}
+
+/** One batch's requests. It tells a refusal from a passing failure, and waits the failures out. */
 export class Channel {
   #active = 0;
   #resting = 0;
-  readonly #alarms = new Set<() => void>();
-  readonly #history = new Map<string, { failures: number; faults: number; silences: number }>();
-  #probe: Promise<boolean> | undefined;
+  readonly #sleeper = new Sleeper();
+  readonly #streaks = new Map<string, Streak>();
+  #reachability: Promise<boolean> | undefined;
 
   constructor(
-    readonly peer: Peer,
+    readonly endpoint: Endpoint,
     readonly onChange?: () => void,
   ) {}
 
+  /** Whether nothing is under way, and something waits for the network or a busy server. */
   get waiting(): boolean {
     return this.#resting > 0 && this.#active === 0;
   }
 
-  readonly wake = (): void => this.#alarms.forEach((ring) => ring());
+  /** Has the requests that wait try again at once. */
+  wake(): void {
+    this.#sleeper.wake();
+  }
 
-  /** Repeats the call until it is answered or refused. With `tries`, gives up after that many, outage or not. */
+  /** Repeats the call until it is answered or refused. With `tries`, throws after that many, outage or not. */
   async call<Answer>(call: Call, signal: AbortSignal, tries = Infinity): Promise<Answer> {
-    for (let refusal = 0; ;) {
+    let evidence = 0;
+    for (let triesLeft = tries - 1; ; triesLeft--) {
       try {
-        return await this.attempt<Answer>(call, signal, --tries);
+        return await this.attempt<Answer>(call, signal, triesLeft);
       } catch (error) {
         if (!(error instanceof Setback)) throw error;
-        if ((refusal += error.refusal) >= CERTAIN) throw proxyLimit(error.size);
+        evidence += error.evidence;
+        if (evidence >= EVIDENCE.certain) throw proxyLimit(error.size);
       }
     }
   }
 
-  /** Makes the call once. Throws a `Setback` when the caller should plan again, and an `UploadError` when not. */
+  /** Makes the call once. Throws a `Setback` when the caller should try again, and an `UploadError` when not. */
   async attempt<Answer>(call: Call, signal: AbortSignal, triesLeft = Infinity): Promise<Answer> {
-    const { tokens, link, server, silenceMs } = this.peer;
-    const body = call.bytes ?? (call.json && [new TextEncoder().encode(JSON.stringify(call.json))]);
-    const size = sum(body ?? [], sizeOf);
-    // Requests that fail together count once, since each starts from the same history.
-    const past = { failures: 0, faults: 0, silences: 0, ...this.#history.get(call.route) };
+    const { tokens, pool, server } = this.endpoint;
+    // Requests that fail together count once, since each starts from a copy of the same streak.
+    const streak = { failures: 0, faults: 0, stalls: 0, ...this.#streaks.get(call.route) };
     const token = tokens.current();
-    let reply: Reply & { silent?: boolean } = { status: 0, text: '' };
-    let tokenError;
-    try {
-      const bearer = await within(silenceMs, token.value).catch((error: unknown) => {
-        tokens.forget(token);
-        call.onFailure?.();
-        tokenError = new UploadError('token_unavailable', `No token could be fetched: ${String(error)}`);
-      });
-      if (!tokenError) {
-        this.#count(1, 0);
-        // On a slow link, a body can sit in a buffer for long after it seems to have left.
-        const usual = call.bytes ? 1.5 * link.pace.lastMs : 0;
-        const patience = Math.min(8 * silenceMs, Math.max(usual, silenceMs * 2 ** past.silences));
-        reply = await request(this.peer, call, body, bearer || undefined, patience, signal).finally(() =>
-          this.#count(-1, 0),
-        );
-      }
-    } finally {
-      call.connection?.();
-    }
+    const { outcome, tokenError } = await this.#send(call, token, streak, signal).finally(call.connection);
 
-    const { status, silent } = reply;
-    const json = parseJson(reply.text);
+    const { status, size } = outcome;
+    const json = parseJson(outcome.text);
     if (status === 204 || (json && (status === 200 || status === 201))) {
       token.onTrial = false;
-      this.#history.delete(call.route);
+      this.#streaks.delete(call.route);
       return json as Answer;
     }
     signal.throwIfAborted();
     if (json?.code === 'chunk_held' || (status === 401 && tokens.renew(token))) throw new Setback();
     if (status === 413 && !isProblem(json)) {
-      link.pace.refused(size);
-      throw new Setback(CERTAIN, size);
+      pool.pace.refused(size);
+      throw new Setback(EVIDENCE.certain, size);
     }
-    if (status === 202 || isProblem(json)) token.onTrial &&= status === 401;
+    const tokenWasAccepted = status === 202 || (isProblem(json) && status !== 401);
+    if (tokenWasAccepted) token.onTrial = false;
 
-    const error = tokenError ?? errorOf(reply, server);
-    const fault = status === 500 || json?.code === 'incomplete_body';
-    if (!(fault || isOutage(status) || isBusy(status)) || triesLeft <= 0) throw error;
+    const error = tokenError ?? errorOf(outcome, server);
+    const mayPass = isFault(outcome, error) || isOutage(status) || isBusy(status);
+    if (!mayPass || triesLeft <= 0) throw error;
+    throw await this.#recover({ call, outcome, error, streak }, signal, triesLeft === Infinity);
+  }
+
+  async #send(
+    call: Call,
+    token: Token,
+    { stalls }: Streak,
+    signal: AbortSignal,
+  ): Promise<{ outcome: Outcome; tokenError?: UploadError }> {
+    const { tokens, pool, silenceMs } = this.endpoint;
+    let bearer;
+    try {
+      bearer = await valueOf(token, silenceMs);
+    } catch (error) {
+      tokens.forget(token);
+      call.onFailure?.();
+      const tokenError = new UploadError('token_unavailable', `No token could be fetched: ${String(error)}`);
+      return { outcome: { status: 0, text: '', size: 0, stalled: false }, tokenError };
+    }
+
+    // On a slow link, a body can sit in a buffer for long after it seems to have left.
+    const usualMs = call.bytes ? 1.5 * pool.pace.lastMs : 0;
+    const patienceMs = Math.min(MAX_PATIENCE_FACTOR * silenceMs, Math.max(usualMs, silenceMs * 2 ** stalls));
+    this.#active++;
+    this.onChange?.();
+    try {
+      return { outcome: await request(this.endpoint, call, { bearer, patienceMs, signal }) };
+    } finally {
+      this.#active--;
+      this.onChange?.();
+    }
+  }
+
+  /** Works out what a failure means, and waits until it is time to try again. Throws after too many faults. */
+  async #recover(failure: Failure, signal: AbortSignal, waitsOutOutages: boolean): Promise<Setback> {
+    const { call, outcome, error, streak } = failure;
+    const { status, size, stalled } = outcome;
+    const { pace } = this.endpoint.pool;
     await call.checkSource?.();
-    if (call.bytes && !status && (silent || past.failures > 1)) link.pace.struggling();
+    if (call.bytes && status === 0 && (stalled || streak.failures > 1)) pace.struggling();
 
     // Another origin's 413 reaches a page as a network error. It differs from an outage in that small requests pass.
-    const reachable = !isOutage(status) || triesLeft < Infinity || (await this.#reachable());
-    const suspect = reachable && !status && !silent && !tokenError && size > Math.max(ALWAYS_FITS, link.pace.accepted);
-    if (suspect) link.pace.refused(size);
-    if (fault || (tokenError && reachable)) past.faults++;
-    if (silent) past.silences++;
-    this.#history.set(call.route, { ...past, failures: suspect || status === 202 ? 0 : past.failures + 1 });
-    if (past.faults > MAX_FAULTS) {
-      this.#history.delete(call.route);
+    const reachable = !isOutage(status) || !waitsOutOutages || (await this.#isReachable());
+    const mayBeTooLarge = reachable && status === 0 && !stalled && size > Math.max(ALWAYS_FITS, pace.accepted);
+    if (mayBeTooLarge) pace.refused(size);
+
+    if (isFault(outcome, error) || (error.code === 'token_unavailable' && reachable)) streak.faults++;
+    if (stalled) streak.stalls++;
+    if (streak.faults > MAX_FAULTS) {
+      this.#streaks.delete(call.route);
       throw error;
     }
+    const failures = mayBeTooLarge || status === 202 ? 0 : streak.failures + 1;
+    this.#streaks.set(call.route, { ...streak, failures });
 
-    const resting = Number(status !== 202 && (!reachable || status > 0 || past.failures > 1));
-    this.#count(0, resting);
-    try {
-      const asked = retryAfterMs(reply);
-      await this.#sleep(asked ?? backoffMs(past.failures), signal, !asked);
-      if (!reachable) {
-        for (let round = 1; !(await this.#reachable()); round++) await this.#sleep(backoffMs(round), signal, true);
-        this.wake();
-      }
-    } finally {
-      this.#count(0, -resting);
-    }
-    throw new Setback(suspect ? SUSPECTED : 0, size);
+    await this.#rest(failure, reachable, signal);
+    return new Setback(mayBeTooLarge ? EVIDENCE.some : EVIDENCE.none, size);
   }
 
-  #reachable(): Promise<boolean> {
-    const { signal } = new AbortController();
-    return (this.#probe ??= request(this.peer, { route: 'limits' }, undefined, undefined, this.peer.silenceMs, signal)
-      .then(({ status }) => !isOutage(status))
-      .finally(() => (this.#probe = undefined)));
-  }
-
-  async #sleep(ms: number, signal: AbortSignal, wakeable: boolean): Promise<void> {
-    signal.throwIfAborted();
-    await new Promise<void>((resolve) => {
-      const ring = (): void => {
-        clearTimeout(timer);
-        this.#alarms.delete(ring);
-        signal.removeEventListener('abort', ring);
-        globalThis.removeEventListener?.('online', ring);
-        resolve();
-      };
-      const timer = setTimeout(ring, ms);
-      signal.addEventListener('abort', ring);
-      if (!wakeable) return;
-      this.#alarms.add(ring);
-      globalThis.addEventListener?.('online', ring);
-    });
-    signal.throwIfAborted();
-  }
-
-  #count(active: number, resting: number): void {
-    this.#active += active;
-    this.#resting += resting;
+  async #rest({ outcome, streak }: Failure, reachable: boolean, signal: AbortSignal): Promise<void> {
+    const { status } = outcome;
+    // A merge that is still at work, or a single cut, is not worth showing as `waiting`.
+    const isBriefCut = status === 0 && reachable && streak.failures <= 1;
+    const shown = status !== 202 && !isBriefCut;
+    if (shown) this.#resting++;
     this.onChange?.();
+    try {
+      const askedMs = retryAfterMs(outcome);
+      await this.#sleeper.sleep(askedMs ?? backoffMs(streak.failures), signal, { wakeable: !askedMs });
+      if (reachable) return;
+      for (let round = 1; !(await this.#isReachable()); round++) {
+        await this.#sleeper.sleep(backoffMs(round), signal, { wakeable: true });
+      }
+      this.wake();
+    } finally {
+      if (shown) this.#resting--;
+      this.onChange?.();
+    }
+  }
+
+  /** Requests that fail together share one probe. */
+  #isReachable(): Promise<boolean> {
+    this.#reachability ??= request(this.endpoint, { route: 'limits' })
+      .then(({ status }) => !isOutage(status))
+      .finally(() => (this.#reachability = undefined));
+    return this.#reachability;
   }
 }
 
-function within<Value>(ms: number, promise: Promise<Value>): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(reject, ms, 'it took too long');
-    void promise.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
+function isFault({ status }: Outcome, { code }: UploadError): boolean {
+  return status === 500 || code === 'incomplete_body';
+}
+
+async function valueOf(token: Token, timeoutMs: number): Promise<string | undefined> {
+  const fetched = await within(
+    timeoutMs,
+    token.value.then((value) => ({ value })),
+  );
+  if (!fetched) throw new Error('it took too long');
+  return fetched.value;
 }

@@ -1,27 +1,32 @@
 import type { Limits } from '../../shared/wire.js';
 import { createBatch } from './batch.js';
 import { Channel } from './channel.js';
+import { ConnectionPool } from './connection-pool.js';
+import type { Endpoint } from './endpoint.js';
 import { createBrowserHash } from './hashing/in-worker.js';
 import { storedOwner, Tokens } from './identity.js';
-import { Link } from './link.js';
 import type { Platform } from './platform.js';
-import type { Peer } from './request.js';
+import { neverAborted } from './request.js';
 import type { Client, ClientOptions } from './types.js';
 import { exchangeByXhr } from './xhr.js';
 
+/** What browsers open to one origin. */
 const CONNECTIONS = 6;
+const TRIES_FOR_LIMITS = 3;
 
-/** What all clients of one page or process have in common. */
+/** What all clients of one page or process share. */
 export interface Commons {
-  links: Map<string, Link>;
+  /** By origin. */
+  pools: Map<string, ConnectionPool>;
+  /** The secret of each server's anonymous owner. */
   owners: Map<string, string>;
   platform?: Promise<Platform>;
-  /** A request that shows no sign of life for this long is made again. */
+  /** A request that makes no progress for this long is made again. */
   silenceMs: number;
 }
 
 export function createCommons(silenceMs = 20_000): Commons {
-  return { links: new Map(), owners: new Map(), silenceMs };
+  return { pools: new Map(), owners: new Map(), silenceMs };
 }
 
 async function loadPlatform(): Promise<Platform> {
@@ -34,12 +39,14 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
   const { origin, pathname } = new URL(options.server, page?.href);
   if (!/^https?:/.test(origin)) throw new TypeError(`The server must be an http or https address.`);
   const server = origin + pathname.replace(/\/+$/, '');
-  // A page needs a connection to its own origin for other things.
-  const link = commons.links.get(origin) ?? new Link(CONNECTIONS - Number(origin === page?.origin));
-  commons.links.set(origin, link);
-  const peer: Peer = {
+  // A page needs one connection to its own origin for other things.
+  const connections = origin === page?.origin ? CONNECTIONS - 1 : CONNECTIONS;
+  const pool = commons.pools.get(origin) ?? new ConnectionPool(connections);
+  commons.pools.set(origin, pool);
+
+  const endpoint: Endpoint = {
     server,
-    link,
+    pool,
     tokens: new Tokens(options),
     silenceMs: commons.silenceMs,
     get owner() {
@@ -49,17 +56,19 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
       return owner;
     },
     get platform() {
-      return (commons.platform ??= loadPlatform());
+      commons.platform ??= loadPlatform();
+      return commons.platform;
     },
   };
-  // A page's hasher starts now, to be ready for the first file.
-  if (page) void peer.platform;
+  // A page's hash worker starts now, to be ready for the first file.
+  if (page) void endpoint.platform;
+
   return {
     get owner() {
-      return peer.owner;
+      return endpoint.owner;
     },
-    limits: () => new Channel(peer).call<Limits>({ route: 'limits' }, new AbortController().signal, 3),
-    batch: () => createBatch(peer),
+    limits: () => new Channel(endpoint).call<Limits>({ route: 'limits' }, neverAborted(), TRIES_FOR_LIMITS),
+    batch: () => createBatch(endpoint),
   };
 }
 

@@ -49,7 +49,7 @@ export function loadFailed(params?: UploadErrorParams): UploadError {
   return new UploadError('load_failed', 'A script could not be loaded. Reload the page.', params);
 }
 
-/** Anything else that is thrown comes of a request that could not be made, as with a malformed header. */
+/** Any other error means that the request could not be made at all, as with a malformed header. */
 export function asUploadError(error: unknown): UploadError {
   return error instanceof UploadError ? error : new UploadError('invalid_request', String(error));
 }

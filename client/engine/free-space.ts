@@ -1,5 +1,6 @@
 import type { Channel } from './channel.js';
-import type { Entry } from './ledger.js';
+import type { Entry } from './batch-files.js';
+import { neverAborted } from './request.js';
 
 const IDS_PER_REQUEST = 1000;
 const TRIES = 3;
@@ -7,7 +8,7 @@ const TRIES = 3;
 /** Tells the server that removed files are not needed. If it cannot be told, they expire there. */
 export async function freeSpace(channel: Channel, removed: Entry[], kept: readonly Entry[]): Promise<void> {
   const tell = (route: string, json: object): Promise<unknown> =>
-    channel.call({ route, json }, new AbortController().signal, TRIES).catch(() => undefined);
+    channel.call({ route, json }, neverAborted(), TRIES).catch(() => undefined);
   // Equal files share their ids.
   const unused = (kind: 'uploadId' | 'fileId'): string[] => {
     const ids = new Set(removed.map((entry) => entry[kind]));

@@ -1,9 +1,9 @@
-import { toHex } from './hex.js';
 import type { ClientOptions } from './types.js';
 
 /** `crypto.randomUUID` is absent on plain http. */
 export function randomId(): string {
-  return toHex(crypto.getRandomValues(new Uint8Array(16)));
+  const bytes = crypto.getRandomValues(new Uint8Array(16));
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
 }
 
 /** One secret for each server, so that no server learns what another accepts. */
@@ -23,7 +23,7 @@ export function storedOwner(server: string): string {
 export interface Token {
   readonly source: ClientOptions['token'];
   readonly value: Promise<string | undefined>;
-  /** It replaces one that was refused, and has not been accepted yet. */
+  /** Whether it replaces a refused token and has not been accepted yet. If it is refused too, no third is fetched. */
   onTrial: boolean;
 }
 
@@ -48,9 +48,10 @@ export class Tokens {
     if (this.#token === token) this.#token = undefined;
   }
 
-  /** After a 401: whether another token may do better. */
+  /** Forgets a token after a 401, and says whether fetching another may help. */
   renew(token: Token): boolean {
-    const worthIt = token.source !== this.options.token || (typeof token.source === 'function' && !token.onTrial);
+    const sourceHasChanged = token.source !== this.options.token;
+    const worthIt = sourceHasChanged || (typeof token.source === 'function' && !token.onTrial);
     if (this.#token === token) this.#onTrial = worthIt;
     this.forget(token);
     return worthIt;

@@ -29,7 +29,11 @@ export class Notifier<Item> {
     clearTimeout(this.#timer);
     if (this.onFlush()) this.#flushIn(HEARTBEAT_MS);
     // Each in a task of its own, so that one that throws stops neither the others nor the upload.
-    for (const listener of this.#listeners) queueMicrotask(() => this.#listeners.has(listener) && listener(changed));
+    for (const listener of this.#listeners) {
+      queueMicrotask(() => {
+        if (this.#listeners.has(listener)) listener(changed);
+      });
+    }
   }
 
   #flushIn(ms: number): void {

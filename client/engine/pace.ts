@@ -1,6 +1,7 @@
 import { MiB } from '../../shared/chunks.js';
 
 const RUN_MS = 2000;
+const MIN_RUN = MiB / 16;
 const MAX_RUN = 32 * MiB;
 /** Equal runs would all end together, and leave the link idle for a round trip. */
 const STAGGER = [1, 2, 0.5];
@@ -26,10 +27,10 @@ export class Pace {
 
   constructor(readonly maxConnections: number) {}
 
-  /** The size for the next request. Now and then one passes the ceiling, which a mere cut may have set. */
+  /** The size for the next request. Now and then it exceeds the ceiling, in case that was set by a mere cut. */
   nextSize(remaining = Infinity, turn = 0): number {
     const run = Math.min(MAX_RUN, this.#run * (STAGGER[turn % STAGGER.length] ?? 1));
-    // The server's MD5 waits at the oldest run, so none may last until the end.
+    // The server hashes in order and so waits for the oldest run. Runs shrink toward the end, to leave it little to do.
     const size = Math.min(run, remaining, Math.max(this.#run / 5, remaining / (2 * this.connections)));
     if (size <= this.ceiling || Date.now() < this.#retestAt) return Math.min(size, this.ceiling);
     this.#retestAt = Date.now() + this.#retestMs;
@@ -50,10 +51,12 @@ export class Pace {
   measured(size: number, ms: number, sharing: number): void {
     const rate = size / Math.max(ms, 1);
     // A quick request shows the latency more than the rate, so it is no reason to slow down.
-    const [leastRun, leastConnections] = ms < RUN_MS / 2 ? [this.#run, this.connections] : [MiB / 16, 0];
+    const wasQuick = ms < RUN_MS / 2;
+    const leastRun = wasQuick ? this.#run : MIN_RUN;
+    const leastConnections = wasQuick ? this.connections : 1;
     const worthwhile = Math.floor((rate * sharing) / MIN_RATE) + 1;
     this.connections = Math.min(this.maxConnections, Math.max(leastConnections, worthwhile));
-    // Connections that are added may only divide the same rate.
+    // New connections may only divide the same total rate, so each one's run is shortened to match.
     const share = Math.min(1, sharing / this.connections);
     this.#run = Math.min(MAX_RUN, Math.max(leastRun, rate * share * RUN_MS));
     this.lastMs = ms;

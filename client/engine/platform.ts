@@ -1,14 +1,14 @@
 import type { Hash } from './hashing/digest.js';
+import type { Part } from './parts.js';
 
-export type Part = Blob | Uint8Array<ArrayBuffer>;
-
+/** One HTTP request. */
 export interface Exchange {
   method: string;
   url: string;
   headers: Record<string, string>;
   body: Part[] | undefined;
   signal: AbortSignal;
-  /** Called at every sign of life, with the bytes of the body that have left. */
+  /** Called whenever bytes move in either direction, with the bytes of the body that have left. */
   onProgress: (sent: number) => void;
 }
 
@@ -24,10 +24,4 @@ export interface Platform {
   /** Rejects only when the request cannot be made at all. */
   exchange: (exchange: Exchange) => Promise<Reply>;
   hash: Hash;
-}
-
-export const sizeOf = (part: Part): number => ('size' in part ? part.size : part.length);
-
-export function sum<Item>(items: readonly Item[], amount: (item: Item) => number): number {
-  return items.reduce((total, item) => total + amount(item), 0);
 }

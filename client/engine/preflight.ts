@@ -1,15 +1,17 @@
-import type { Peer } from './request.js';
+import { urlOf, type Endpoint } from './endpoint.js';
 
 /**
- * On a page of another origin, the first request to each URL waits a round trip for its preflight. These empty requests
- * get them all answered and cached at once, and open the connections too.
+ * On a page of another origin, the first request to each URL waits a round trip for its CORS preflight. These empty
+ * requests get them all answered and cached at once, and open the connections too.
  */
-export function preflight({ server, link, tokens }: Peer, routes: string[]): void {
+export function preflight(endpoint: Endpoint, routes: string[]): void {
+  const { server, pool, tokens } = endpoint;
   const page = globalThis.location as Location | undefined;
   if (!page || new URL(server).origin === page.origin) return;
-  for (const url of routes.map((route) => `${server}/api/v1/${route}`)) {
-    if (!link.preflighted.has(url))
-      fetch(url, { method: 'OPTIONS', headers: tokens.options.headers }).catch(() => undefined);
-    link.preflighted.add(url);
+  for (const route of routes) {
+    const url = urlOf(endpoint, route);
+    if (pool.preflighted.has(url)) continue;
+    pool.preflighted.add(url);
+    fetch(url, { method: 'OPTIONS', headers: tokens.options.headers }).catch(() => undefined);
   }
 }

@@ -1,138 +1,171 @@
 import { PACK } from '../../shared/packs.js';
 import { MiB } from '../../shared/chunks.js';
-import { Setback, type Channel } from './channel.js';
-import { asUploadError } from './errors.js';
-import type { Job } from './job.js';
-import type { Entry, Ledger } from './ledger.js';
+import { TaskQueue } from '../../shared/tasks.js';
+import type { BatchFiles, Entry } from './batch-files.js';
+import type { Channel } from './channel.js';
+import { asUploadError, type UploadErrorCode } from './errors.js';
 import { preflight } from './preflight.js';
+import type { SendContext } from './send-context.js';
 import { hashSample, sendLarge } from './send-large.js';
 import { packedSize, readPack, sendPack } from './send-pack.js';
+import { Setback } from './setback.js';
 
 /** More than there are connections, so that reading and hashing overlap with sending. */
-const MAX_JOBS = 8;
+const MAX_TASKS = 8;
 /** One such file fills every connection. A second covers the time in which the first is verified. */
 const HUGE = 64 * MiB;
-const MAX_HUGE_JOBS = 2;
+const MAX_HUGE_TASKS = 2;
 /** A pack is held in memory. */
 const MAX_PACK_SIZE = 4 * MiB;
+/** Leaves room for a file's name within the 1 MiB that nginx accepts by default. */
+const MAX_SMALL_SIZE = PACK.maxFileSize - 16 * 1024;
 /** Refusals that every other file would meet too. */
-const GENERAL = /token|owner_required|origin_not_allowed|uploads_disabled|unexpected_answer/;
+const GENERAL_REFUSALS: UploadErrorCode[] = [
+  'invalid_token',
+  'token_unavailable',
+  'owner_required',
+  'origin_not_allowed',
+  'uploads_disabled',
+  'unexpected_answer',
+];
 
-/** It leaves room for its name within the 1 MiB that nginx accepts by default. */
-const isSmall = (entry: Entry): boolean => entry.size < PACK.maxFileSize - 16 * 1024;
-const isBusy = ({ state }: Entry): boolean => state === 'sending' || state === 'verifying';
+type SizeClass = 'large' | 'small';
 
-/** Turns queued files into jobs: a pack of small files, or one large file. */
+/** The sending of one large file, or of one pack of small ones. */
+interface Task {
+  entries: Entry[];
+  stop: AbortController;
+  done: Promise<void>;
+}
+
+const classOf = ({ size }: Entry): SizeClass => (size < MAX_SMALL_SIZE ? 'small' : 'large');
+const isUnderWay = ({ state }: Entry): boolean => state === 'sending' || state === 'verifying';
+
+/** Turns queued files into tasks, in the order in which they were added. */
 export class Scheduler {
-  readonly #jobs = new Map<Promise<void>, { entries: Entry[]; stop: AbortController }>();
-  /** No large file, and no small file, is queued before these indexes. */
-  #cursors: [large: number, small: number] = [0, 0];
-  #reading: Promise<unknown> = Promise.resolve();
+  readonly #tasks = new Set<Task>();
+  /** No file of each class is queued before these indexes. */
+  readonly #cursors = { large: 0, small: 0 };
+  /** One pack is read at a time, so that the first can leave early. */
+  readonly #packReads = new TaskQueue();
 
   constructor(
     readonly channel: Channel,
-    readonly ledger: Ledger,
-    readonly onJobEnd: (entries: Entry[]) => void,
+    readonly files: BatchFiles,
+    readonly onTaskEnd: (entries: Entry[]) => void,
   ) {}
 
   /** Puts a file in the queue, or back in it. */
   queue(entry: Entry): void {
-    this.ledger.setState(entry, 'queued');
-    this.#cursors = [Math.min(this.#cursors[0], entry.index), Math.min(this.#cursors[1], entry.index)];
-    this.ledger.admit(entry);
+    this.files.setState(entry, 'queued');
+    const sizeClass = classOf(entry);
+    this.#cursors[sizeClass] = Math.min(this.#cursors[sizeClass], entry.index);
+    this.files.admit(entry);
   }
 
-  /** Does for the first file what need not wait for the limits. */
+  /** While the server's limits are on their way: starts hashing the first file, and makes its preflights. */
   prepare(signal: AbortSignal): void {
-    const { channel, ledger } = this;
-    const first = ledger.entries.find(({ state }) => state === 'queued');
-    const isLarge = first && !isSmall(first);
-    const hashing = isLarge
-      ? (first.sample = hashSample(first, { channel, ledger, signal }))
-      : channel.peer.platform.then(({ hash }) => hash([], 1));
-    hashing.catch(() => undefined);
-    preflight(channel.peer, [
-      ...(isLarge ? ['checkChunk', 'chunks', 'mergeChunks'] : ['checkFiles', 'files']),
-      'transfers',
-    ]);
-  }
-
-  /** Starts as many jobs as there is room for, once the limits are known. */
-  fill(): void {
-    const { pace } = this.channel.peer.link;
-    while (this.ledger.limits && this.#jobs.size < MAX_JOBS) {
-      const huge = [...this.#jobs.values()].filter(({ entries }) => (entries[0]?.size ?? 0) > HUGE).length;
-      const [large, small] = [huge < MAX_HUGE_JOBS ? this.#next(0) : undefined, this.#next(1)];
-      const first = large && (!small || large.index < small.index) ? large : small;
-      if (!first) return;
-      const room = first === large ? 0 : Math.min(MAX_PACK_SIZE, pace.nextSize());
-      if (!room || packedSize(first) > Math.max(room, pace.ceiling)) {
-        this.ledger.setState(first, 'sending');
-        this.#run([first], (job) => sendLarge(first, job));
-      } else this.#startPack(room, this.ledger.limits.allowedTypes.length > 0);
+    const { channel, files } = this;
+    const first = files.entries.find(({ state }) => state === 'queued');
+    if (first && classOf(first) === 'large') {
+      first.sample = hashSample(first, { channel, files, signal });
+      first.sample.catch(() => undefined);
+      preflight(channel.endpoint, ['checkChunk', 'chunks', 'mergeChunks', 'transfers']);
+    } else {
+      // Hashing nothing loads the fallback hasher, on pages that need it.
+      channel.endpoint.platform.then(({ hash }) => hash([], MiB)).catch(() => undefined);
+      preflight(channel.endpoint, ['checkFiles', 'files', 'transfers']);
     }
   }
 
-  /** Interrupts the jobs whose files have all failed or been removed. */
-  prune(): void {
-    for (const { entries, stop } of this.#jobs.values()) if (!entries.some(isBusy)) stop.abort();
+  /** Starts as many tasks as there is room for, once the limits are known. */
+  fill(): void {
+    const { pace } = this.channel.endpoint.pool;
+    while (this.files.limits && this.#tasks.size < MAX_TASKS) {
+      const next = this.#nextToSend();
+      if (!next) return;
+      const room = classOf(next) === 'small' ? Math.min(MAX_PACK_SIZE, pace.nextSize()) : undefined;
+      // Even a small file goes in chunks when a proxy would refuse it whole.
+      if (room !== undefined && packedSize(next) <= Math.max(room, pace.ceiling)) this.#startPack(room);
+      else this.#startLarge(next);
+    }
   }
 
-  /** Interrupts every job. Its files go back into the queue. */
+  /** Interrupts the tasks whose files have all failed or been removed. */
+  prune(): void {
+    for (const { entries, stop } of this.#tasks) if (!entries.some(isUnderWay)) stop.abort();
+  }
+
+  /** Interrupts every task. Its files go back into the queue. */
   async stop(): Promise<void> {
-    for (const { stop } of this.#jobs.values()) stop.abort();
-    await Promise.all(this.#jobs.keys());
+    const tasks = [...this.#tasks];
+    for (const { stop } of tasks) stop.abort();
+    await Promise.all(tasks.map(({ done }) => done));
   }
 
   failQueued(error: unknown): void {
-    for (const entry of this.ledger.entries) {
-      if (entry.state === 'queued') this.ledger.setState(entry, 'failed', asUploadError(error));
+    for (const entry of this.files.entries) {
+      if (entry.state === 'queued') this.files.setState(entry, 'failed', asUploadError(error));
     }
   }
 
-  #next(lane: 0 | 1): Entry | undefined {
-    for (;;) {
-      const entry = this.ledger.entries[this.#cursors[lane]];
-      if (!entry || (entry.state === 'queued' && !entry.inJob && Number(isSmall(entry)) === lane)) return entry;
-      this.#cursors[lane]++;
+  #nextToSend(): Entry | undefined {
+    const hugeTasks = [...this.#tasks].filter(({ entries }) => (entries[0]?.size ?? 0) > HUGE);
+    const large = hugeTasks.length < MAX_HUGE_TASKS ? this.#firstQueued('large') : undefined;
+    const small = this.#firstQueued('small');
+    if (!large || !small) return large ?? small;
+    return large.index < small.index ? large : small;
+  }
+
+  #firstQueued(sizeClass: SizeClass): Entry | undefined {
+    for (; ; this.#cursors[sizeClass]++) {
+      const entry = this.files.entries[this.#cursors[sizeClass]];
+      if (!entry || (entry.state === 'queued' && !entry.inTask && classOf(entry) === sizeClass)) return entry;
     }
   }
 
-  #startPack(room: number, typesAreLimited: boolean): void {
+  #startLarge(entry: Entry): void {
+    this.files.setState(entry, 'sending');
+    this.#run([entry], (context) => sendLarge(entry, context));
+  }
+
+  #startPack(room: number): void {
     const entries: Entry[] = [];
-    for (let entry; entries.length < PACK.maxFiles && (entry = this.#next(1));) {
-      room -= packedSize(entry);
-      if (room < 0 && entries.length > 0) break;
-      this.ledger.setState(entry, 'sending');
+    let size = 0;
+    while (entries.length < PACK.maxFiles) {
+      const entry = this.#firstQueued('small');
+      if (!entry) break;
+      size += packedSize(entry);
+      if (size > room && entries.length > 0) break;
+      this.files.setState(entry, 'sending');
       entries.push(entry);
     }
-    this.#run(entries, async (job) => {
-      // One pack is read at a time, so that the first can leave early.
-      const items = this.#reading.then(() => readPack(entries, job));
-      this.#reading = items.then(Boolean, Boolean);
-      await sendPack(await items, typesAreLimited, job);
+    this.#run(entries, async (context) => {
+      const items = await this.#packReads.run(() => readPack(entries, context));
+      await sendPack(items, context);
     });
   }
 
-  #run(entries: Entry[], work: (job: Job) => Promise<void>): void {
-    const { channel, ledger } = this;
+  #run(entries: Entry[], work: (context: SendContext) => Promise<void>): void {
+    const { channel, files } = this;
     const stop = new AbortController();
-    for (const entry of entries) entry.inJob = true;
-    const done: Promise<void> = work({ channel, ledger, signal: stop.signal })
+    for (const entry of entries) entry.inTask = true;
+    const done = work({ channel, files, signal: stop.signal })
       .catch((cause: unknown) => {
         if (stop.signal.aborted || cause instanceof Setback) return;
         const error = asUploadError(cause);
-        for (const entry of entries.filter(isBusy)) ledger.setState(entry, 'failed', error);
-        if (GENERAL.test(error.code)) this.failQueued(error);
+        for (const entry of entries.filter(isUnderWay)) files.setState(entry, 'failed', error);
+        if (GENERAL_REFUSALS.includes(error.code)) this.failQueued(error);
       })
       .then(() => {
-        this.#jobs.delete(done);
+        this.#tasks.delete(task);
         for (const entry of entries) {
-          entry.inJob = false;
-          if (isBusy(entry) || entry.state === 'queued') this.queue(entry);
+          entry.inTask = false;
+          if (isUnderWay(entry) || entry.state === 'queued') this.queue(entry);
         }
-        this.onJobEnd(entries);
+        this.onTaskEnd(entries);
       });
-    this.#jobs.set(done, { entries, stop });
+    const task: Task = { entries, stop, done };
+    this.#tasks.add(task);
   }
 }

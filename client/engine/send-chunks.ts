@@ -1,8 +1,10 @@
 import { chunkLength, MiB, type ChunkLayout } from '../../shared/chunks.js';
-import { Setback } from './channel.js';
-import { readSource, unlessAborted, type Job } from './job.js';
-import type { Entry } from './ledger.js';
-import { sum } from './platform.js';
+import { unlessAborted } from '../../shared/tasks.js';
+import type { Entry } from './batch-files.js';
+import { sum } from './parts.js';
+import type { SendContext } from './send-context.js';
+import { Setback } from './setback.js';
+import { checkSource } from './source.js';
 
 /**
  * How far sending may get ahead of the hash. Further ahead it would only take the processor from it, and the upload would
@@ -20,19 +22,18 @@ export async function sendChunks(
   layout: ChunkLayout,
   missing: number[],
   replacing: boolean,
-  { channel, ledger, signal }: Job,
+  { channel, files, signal }: SendContext,
 ): Promise<void> {
-  const { link } = channel.peer;
+  const { pool } = channel.endpoint;
   const { chunkSize } = layout;
-  const checkSource = async (): Promise<void> => void (await readSource(entry, Math.max(0, entry.size - 1)));
   const runs = [];
   let failure: Error | undefined;
   const total = sum(missing, (number) => chunkLength(layout, number));
   let remaining = total;
-  ledger.setSent(entry, entry.size - remaining);
+  files.setSent(entry, entry.size - remaining);
 
   const fail = (error: Error): void => {
-    const outweighs = failure instanceof Setback && (!(error instanceof Setback) || error.refusal > failure.refusal);
+    const outweighs = failure instanceof Setback && (!(error instanceof Setback) || error.evidence > failure.evidence);
     if (!failure || outweighs) failure = error;
   };
 
@@ -41,14 +42,14 @@ export async function sendChunks(
   for (let next = 0; next < missing.length;) {
     const hashed = entry.hashing?.progress?.reach(total - remaining - MAX_LEAD);
     if (hashed) await unlessAborted(hashed, signal).catch(fail);
-    const connection = await link.connect(true, signal).catch(fail);
+    const connection = await pool.connect(true, signal).catch(fail);
     if (!connection) break;
     if (troubled || failure) {
       connection();
       break;
     }
     const first = missing[next] ?? 0;
-    const most = link.pace.nextSize(remaining, runs.length) / chunkSize;
+    const most = pool.pace.nextSize(remaining, runs.length) / chunkSize;
     let count = 1;
     while (count + 1 <= most && missing[next + count] === first + count) count++;
     next += count;
@@ -57,7 +58,7 @@ export async function sendChunks(
     remaining -= run.size;
     let counted = 0;
     const onProgress = (sent: number): void => {
-      ledger.setSent(entry, entry.sent + sent - counted, true);
+      files.setSent(entry, entry.sent + sent - counted, { travelled: true });
       counted = sent;
     };
     const headers = {
@@ -67,7 +68,15 @@ export async function sendChunks(
       ...(count > 1 && !replacing && { 'softdrop-if-missing': '1' }),
     };
     const onFailure = (): void => void (troubled = true);
-    const call = { route: 'chunks', bytes: [run], headers, connection, onProgress, onFailure, checkSource };
+    const call = {
+      route: 'chunks',
+      bytes: [run],
+      headers,
+      connection,
+      onProgress,
+      onFailure,
+      checkSource: () => checkSource(entry),
+    };
     runs.push(channel.attempt(call, signal).then(() => onProgress(run.size), fail));
   }
   await Promise.all(runs);

@@ -8,8 +8,13 @@ export function exchangeByXhr({ method, url, headers, body, signal, onProgress }
     let sent = 0;
     xhr.open(method, url);
     for (const [name, value] of Object.entries(headers)) xhr.setRequestHeader(name, value);
-    // A listener here forces a preflight.
-    if (body) xhr.upload.onprogress = ({ loaded }) => onProgress((sent = loaded));
+    // Listening to `upload` forces a CORS preflight, which a GET can do without.
+    if (body) {
+      xhr.upload.onprogress = ({ loaded }) => {
+        sent = loaded;
+        onProgress(sent);
+      };
+    }
     xhr.onprogress = () => onProgress(sent);
     xhr.onloadend = () => {
       removeEventListener('offline', abort);

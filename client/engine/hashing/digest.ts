@@ -1,5 +1,5 @@
 import { MiB } from '../../../shared/chunks.js';
-import type { Part } from '../platform.js';
+import { isBlob, type Part } from '../parts.js';
 
 export interface Digest {
   md5: string;
@@ -27,11 +27,6 @@ export interface Sums {
 
 export type ReadBlocks = (part: Part) => AsyncIterable<Uint8Array>;
 
-export async function* slices(part: Part, length: number): AsyncGenerator<Uint8Array, void, void> {
-  if (!('size' in part)) return yield part;
-  for (let at = 0; at < part.size; at += length) yield new Uint8Array(await part.slice(at, at + length).arrayBuffer());
-}
-
 export async function digestAll(
   inputs: Part[][],
   chunkSize: number,
@@ -45,10 +40,14 @@ export async function digestAll(
     let filled = 0;
     for (const part of parts) {
       let length = 0;
+      let reported = 0;
       for await (let block of read(part)) {
         signal?.throwIfAborted();
         length += block.length;
-        if (length % PROGRESS_STEP < block.length) onProgress?.(length);
+        if (length - reported >= PROGRESS_STEP) {
+          reported = length;
+          onProgress?.(length);
+        }
         while (block.length > 0) {
           const piece = block.subarray(0, chunkSize - filled);
           sums.update(piece);
@@ -57,7 +56,7 @@ export async function digestAll(
           if (filled === 0) crc32.push(sums.takeCrc32());
         }
       }
-      if ('size' in part && length !== part.size) throw new Error('The size has changed.');
+      if (isBlob(part) && length !== part.size) throw new Error('The size has changed.');
     }
     if (filled > 0) crc32.push(sums.takeCrc32());
     digests.push({ md5: sums.takeMd5(), crc32 });

@@ -1,53 +1,53 @@
 import { loadFailed } from '../errors.js';
-import type { Digest, Hash, Watch } from './digest.js';
+import { startWorker } from '../start-worker.js';
+import type { Hash, Watch } from './digest.js';
 import { WORKER_SOURCE } from './worker-source.js';
-import type { WorkerJob, WorkerProgress, WorkerResult } from './worker.js';
+import type { FromWorker, HashRequest, ToWorker } from './worker.js';
+
+type Result = Exclude<FromWorker, { type: 'progress' }>;
 
 /** Hashes in a worker, or on the page's own thread where its policy forbids workers or WebAssembly. */
 export function createBrowserHash(): Hash {
-  const pending = new Map<number, Watch & { settle: (result: WorkerResult) => void }>();
+  const pending = new Map<number, Watch & { settle: (result: Result) => void }>();
   let lastId = 0;
-  let worker: Worker | undefined;
+  let worker = startWorker(WORKER_SOURCE);
+  const post = (message: ToWorker): void => worker?.postMessage(message);
 
   function abandonWorker(): void {
     worker?.terminate();
     worker = undefined;
-    pending.forEach(({ settle }) => settle(null));
+    for (const { settle } of pending.values()) settle({ type: 'unusable' });
   }
 
-  try {
-    // A script from another origin cannot start a worker by its URL.
-    worker = new Worker(URL.createObjectURL(new Blob([WORKER_SOURCE], { type: 'text/javascript' })));
-    worker.onerror = abandonWorker;
-    worker.onmessage = ({ data }: MessageEvent<WorkerResult | WorkerProgress>) => {
-      if (!data) abandonWorker();
-      else if ('bytes' in data) pending.get(data.id)?.onProgress?.(data.bytes);
-      else pending.get(data[0])?.settle(data);
-    };
-  } catch {
-    abandonWorker();
-  }
+  worker?.addEventListener('error', abandonWorker);
+  worker?.addEventListener('message', ({ data }: MessageEvent<FromWorker>) => {
+    if (data.type === 'unusable') abandonWorker();
+    else if (data.type === 'progress') pending.get(data.id)?.onProgress?.(data.bytes);
+    else pending.get(data.id)?.settle(data);
+  });
 
-  return async (inputs, chunkSize, watch = {}): Promise<Digest[]> => {
-    const { signal } = watch;
-    signal?.throwIfAborted();
-    const id = ++lastId;
-    const post = (job: WorkerJob): void => worker?.postMessage(job);
-    const stop = (): void => post([id]);
-    signal?.addEventListener('abort', stop);
-    const result =
-      worker &&
-      (await new Promise<WorkerResult>((settle) => {
+  async function askWorker(request: HashRequest, watch: Watch): Promise<Result> {
+    if (!worker) return { type: 'unusable' };
+    const { id } = request;
+    const stop = (): void => post({ type: 'stop', id });
+    watch.signal?.addEventListener('abort', stop);
+    try {
+      return await new Promise((settle) => {
         pending.set(id, { ...watch, settle });
-        post([id, inputs, chunkSize]);
-      }));
-    pending.delete(id);
-    signal?.removeEventListener('abort', stop);
-    if (!result) {
-      const { hashOnPage } = await import('./on-page.js').catch(() => Promise.reject(loadFailed()));
-      return hashOnPage(inputs, chunkSize, watch);
+        post(request);
+      });
+    } finally {
+      pending.delete(id);
+      watch.signal?.removeEventListener('abort', stop);
     }
-    if (!result[1]) throw new Error('The input cannot be read.');
-    return result[1];
+  }
+
+  return async (inputs, chunkSize, watch = {}) => {
+    watch.signal?.throwIfAborted();
+    const result = await askWorker({ type: 'hash', id: ++lastId, inputs, chunkSize }, watch);
+    if (result.type === 'done') return result.digests;
+    if (result.type === 'failed') throw new Error('The input cannot be read.');
+    const { hashOnPage } = await import('./on-page.js').catch(() => Promise.reject(loadFailed()));
+    return hashOnPage(inputs, chunkSize, watch);
   };
 }

@@ -1,8 +1,8 @@
 // Plain JavaScript on the page's own thread, in steps short enough to keep the page alive.
 import SparkMD5 from 'spark-md5';
 import { MiB } from '../../../shared/chunks.js';
-import type { Part } from '../platform.js';
-import { digestAll, slices, type Hash, type Sums } from './digest.js';
+import { slices, type Part } from '../parts.js';
+import { digestAll, type Hash, type Sums } from './digest.js';
 
 const STEP_BYTES = 128 * 1024;
 const TURN_MS = 10;
@@ -34,7 +34,7 @@ function createSums(): Sums {
   };
 }
 
-/** A message, because a timer in a hidden tab waits for a second or more. */
+/** Yields to the event loop. It uses a message, because a timer in a hidden tab waits for a second or more. */
 function nextTurn(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {

@@ -1,26 +1,39 @@
-// Runs in a browser's worker. scripts/build-worker.js bundles it into the string that worker-source.js exports.
+// Runs in a browser's worker. vite.config.ts bundles it into the string that worker-source.js exports.
 import { MiB } from '../../../shared/chunks.js';
-import type { Part } from '../platform.js';
-import { digestAll, slices, type Digest } from './digest.js';
+import { isBlob, slices, type Part } from '../parts.js';
+import { digestAll, type Digest, type Sums } from './digest.js';
 import { createSums } from './wasm-sums.js';
 
-/** With no `inputs`, it stops the job that has this id. */
-export type WorkerJob = [id: number, inputs?: Part[][], chunkSize?: number];
-/** With no `digests`, the input could not be read. Null instead of a result says that WebAssembly is forbidden. */
-export type WorkerResult = [id: number, digests?: Digest[]] | null;
-export type WorkerProgress = { id: number; bytes: number };
+export type HashRequest = { type: 'hash'; id: number; inputs: Part[][]; chunkSize: number };
+export type ToWorker = HashRequest | { type: 'stop'; id: number };
+export type FromWorker =
+  | { type: 'progress'; id: number; bytes: number }
+  | { type: 'done'; id: number; digests: Digest[] }
+  /** The input could not be read, or the hash was stopped. */
+  | { type: 'failed'; id: number }
+  /** The page's policy forbids WebAssembly. */
+  | { type: 'unusable' };
+
+const SLICE_SIZE = 8 * MiB;
 
 /** A stream into one reused buffer is twice as fast as slices, but slow to open, and not in every browser. */
-async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {
-  let reader;
+function openStream(part: Part): ReadableStreamBYOBReader | undefined {
   try {
-    if ('size' in part && part.size > 8 * MiB) reader = part.stream().getReader({ mode: 'byob' });
+    return isBlob(part) && part.size > SLICE_SIZE ? part.stream().getReader({ mode: 'byob' }) : undefined;
   } catch {
-    // Slices work everywhere.
+    return undefined;
   }
-  if (!reader) return yield* slices(part, 8 * MiB);
+}
+
+async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {
+  const reader = openStream(part);
+  if (!reader) {
+    yield* slices(part, SLICE_SIZE);
+    return;
+  }
   try {
-    for (let buffer = new ArrayBuffer(2 * MiB); ;) {
+    let buffer = new ArrayBuffer(2 * MiB);
+    for (;;) {
       const { done, value } = await reader.read(new Uint8Array(buffer));
       if (done) return;
       yield value;
@@ -31,28 +44,44 @@ async function* read(part: Part): AsyncGenerator<Uint8Array, void, void> {
   }
 }
 
-// Instances are reused, since a browser allows only so many.
-// A rehearsal has the browser optimize the code before the first file comes.
-const spare = [createSums().then((sums) => digestAll([[new Uint8Array(MiB)]], MiB, sums, read).then(() => sums))];
-// The first job reports a failure.
-spare[0]?.catch(() => undefined);
-const running = new Map<number, AbortController>();
-const answer = (result: WorkerResult): void => postMessage(result);
+/** Hashing some zeros has the browser optimize the code before the first file comes. */
+async function warmedUp(): Promise<Sums> {
+  const sums = await createSums();
+  await digestAll([[new Uint8Array(MiB)]], MiB, sums, read);
+  return sums;
+}
 
-onmessage = async ({ data: [id, inputs, chunkSize = MiB] }: MessageEvent<WorkerJob>) => {
-  if (!inputs) return running.get(id)?.abort();
+const firstSums = warmedUp();
+// The first request reports this failure.
+firstSums.catch(() => undefined);
+/** WebAssembly instances are reused, since a browser allows only so many. */
+const idleSums = [firstSums];
+const running = new Map<number, AbortController>();
+const reply = (message: FromWorker): void => postMessage(message);
+
+async function hash({ id, inputs, chunkSize }: HashRequest): Promise<void> {
   const stop = new AbortController();
   running.set(id, stop);
-  let sums;
+  const sums = await (idleSums.pop() ?? createSums()).catch(() => undefined);
+  if (!sums) return reply({ type: 'unusable' });
   try {
-    sums = await (spare.pop() ?? createSums());
-    const onProgress = (bytes: number): void => postMessage({ id, bytes } satisfies WorkerProgress);
-    answer([id, await digestAll(inputs, chunkSize, sums, read, { signal: stop.signal, onProgress })]);
+    const onProgress = (bytes: number): void => reply({ type: 'progress', id, bytes });
+    reply({
+      type: 'done',
+      id,
+      digests: await digestAll(inputs, chunkSize, sums, read, { signal: stop.signal, onProgress }),
+    });
   } catch {
-    answer(sums ? [id] : null);
+    reply({ type: 'failed', id });
+    // Taking the results clears what the failed hash left in them.
+    sums.takeCrc32();
+    sums.takeMd5();
   }
   running.delete(id);
-  sums?.takeCrc32();
-  sums?.takeMd5();
-  if (sums) spare.push(Promise.resolve(sums));
+  idleSums.push(Promise.resolve(sums));
+}
+
+onmessage = async ({ data }: MessageEvent<ToWorker>) => {
+  if (data.type === 'hash') await hash(data);
+  else running.get(data.id)?.abort();
 };

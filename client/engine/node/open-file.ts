@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
 import { MiB } from '../../../shared/chunks.js';
-import { slices } from '../hashing/digest.js';
+import { slices } from '../parts.js';
 
 type Location = string | Buffer;
 
@@ -25,11 +25,11 @@ async function readRange(path: Location, opened: Stats, start: number, size: num
 }
 
 function rangeOf(path: Location, opened: Stats, start: number, size: number): Blob {
-  const within = (at: number): number => (at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
+  const clamp = (at: number): number => (at < 0 ? Math.max(size + at, 0) : Math.min(at, size));
   const blob: Blob = {
     size,
     type: '',
-    slice: (from = 0, to = size) => rangeOf(path, opened, start + within(from), Math.max(0, within(to) - within(from))),
+    slice: (from = 0, to = size) => rangeOf(path, opened, start + clamp(from), Math.max(0, clamp(to) - clamp(from))),
     arrayBuffer: () => readRange(path, opened, start, size),
     bytes: async () => new Uint8Array(await blob.arrayBuffer()),
     text: async () => new TextDecoder().decode(await blob.arrayBuffer()),

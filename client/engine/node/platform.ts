@@ -1,8 +1,9 @@
 // Node's modules are asked for at run time, so that a bundler for browsers finds no import that it cannot resolve.
 import type { Agent, ClientRequest } from 'node:http';
 import { MiB } from '../../../shared/chunks.js';
-import { digestAll, slices, type Sums } from '../hashing/digest.js';
-import { sizeOf, sum, type Exchange, type Part, type Platform, type Reply } from '../platform.js';
+import { digestAll, type Sums } from '../hashing/digest.js';
+import { lengthOf, slices, type Part } from '../parts.js';
+import type { Exchange, Platform, Reply } from '../platform.js';
 
 const PROGRESS_STEP = 128 * 1024;
 const read = (part: Part): AsyncIterable<Uint8Array> => slices(part, MiB);
@@ -38,7 +39,8 @@ async function writeBody(request: ClientRequest, body: Part[], onProgress: Excha
         const piece = block.subarray(at, at + PROGRESS_STEP);
         const error = await new Promise((resolve) => request.write(piece, resolve));
         if (error || request.destroyed) return;
-        onProgress((sent += piece.length));
+        sent += piece.length;
+        onProgress(sent);
       }
     }
   }
@@ -56,7 +58,7 @@ export function createNodePlatform(): Platform {
     agents.set(origin, agent);
 
     return new Promise((resolve) => {
-      const length = body && { 'content-length': sum(body, sizeOf) };
+      const length = body && { 'content-length': lengthOf(body) };
       const request = http.request(url, { method, agent, signal, headers: { ...headers, ...length } });
       let sent = 0;
       const fail = (error: NodeJS.ErrnoException): void => {
@@ -77,7 +79,11 @@ export function createNodePlatform(): Platform {
           if (!request.writableEnded) request.destroy();
         });
       });
-      writeBody(request, body ?? [], (bytes) => onProgress((sent = bytes))).catch(fail);
+      const onWritten = (bytes: number): void => {
+        sent = bytes;
+        onProgress(sent);
+      };
+      writeBody(request, body ?? [], onWritten).catch(fail);
     });
   }
 

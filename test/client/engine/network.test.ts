@@ -125,7 +125,7 @@ test('sending waits for a hash that is slower than the link, and can be paused m
   const commons = { ...createCommons(), platform: Promise.resolve({ exchange, hash: heldHash }) };
   const batch = batchOf(server.url, files, { commons });
   const done = batch.submit();
-  await eventually('the lead', () => batch.progress.sent > 32 * MiB && commons.links.get(server.url).bulk === 0);
+  await eventually('the lead', () => batch.progress.sent > 32 * MiB && commons.pools.get(server.url).bulk === 0);
   expect(batch.progress.sent).toBeLessThanOrEqual(64 * MiB);
   batch.pause();
   await eventually('the pause', () => batch.files[0].state === 'queued');

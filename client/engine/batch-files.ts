@@ -2,9 +2,11 @@ import { formatSize } from '../../shared/sizes.js';
 import type { Limits } from '../../shared/wire.js';
 import { UploadError } from './errors.js';
 import type { Digest } from './hashing/digest.js';
-import type { HashProgress } from './hashing/progress.js';
+import type { HashProgress } from './hashing/hash-progress.js';
+import { Speedometer } from './speedometer.js';
 import type { BatchFile, FileState, Progress } from './types.js';
 
+/** A file of a batch, with what only the engine may see. */
 export interface Entry extends BatchFile {
   readonly index: number;
   path: string;
@@ -15,55 +17,46 @@ export interface Entry extends BatchFile {
   admitted?: boolean;
   /** How often the server has found it different from its checksums. */
   mismatches: number;
-  /** Whether a job has it. One that was interrupted takes a moment to end. */
-  inJob?: boolean;
+  /** Whether one of the scheduler's tasks has it. A task that was interrupted takes a moment to end. */
+  inTask?: boolean;
   uploadId?: string;
   fileId?: string;
-  /** The hash that names its upload, where that was begun ahead of its job. */
+  /** The hash that names its upload, if that was begun before its task. */
   sample?: Promise<Digest>;
   /** The hash of the whole file, which goes on through a pause. */
   hashing?: { chunkSize: number; digest: Promise<Digest>; stop?: AbortController; progress?: HashProgress };
 }
 
-const SPEED_WINDOW_MS = 5000;
-
 /** A batch's files and their totals, which are kept up to date so that nothing has to walk the list. */
-export class Ledger {
+export class BatchFiles {
+  /** Every file that was ever added, at its index. */
   readonly entries: Entry[] = [];
   readonly failed = new Set<Entry>();
-  readonly #totals = { sent: 0, total: 0, files: 0, storedFiles: 0 };
-  #present: Entry[] | undefined;
-  #admittedFiles = 0;
-  #admittedSize = 0;
-  #moved = 0;
-  #marks: [time: number, moved: number][] = [];
-
+  readonly speedometer = new Speedometer();
   /** What the server accepts, once that is known. */
   limits: Limits | undefined;
 
+  readonly #totals = { sent: 0, total: 0, files: 0, storedFiles: 0 };
+  readonly #admitted = { files: 0, size: 0 };
+  #present: Entry[] | undefined;
+
   constructor(readonly onChange: (entry: Entry) => void) {}
 
-  get files(): Entry[] {
-    return (this.#present ??= this.entries.filter(({ state }) => state !== 'removed'));
+  /** The files that have not been removed. */
+  get present(): Entry[] {
+    this.#present ??= this.entries.filter(({ state }) => state !== 'removed');
+    return this.#present;
   }
 
-  /** Files that are neither stored nor failed. */
-  get open(): number {
+  /** How many files are neither stored nor failed. */
+  get unfinished(): number {
     return this.#totals.files - this.#totals.storedFiles - this.failed.size;
   }
 
   progress(moving: boolean): Progress {
-    const [since, before] = this.#marks[0] ?? [0, this.#moved];
-    const elapsed = performance.now() - since;
-    const bytesPerSecond = moving && elapsed > 300 ? ((this.#moved - before) * 1000) / elapsed : 0;
+    const bytesPerSecond = moving ? this.speedometer.bytesPerSecond : 0;
     const secondsLeft = bytesPerSecond ? (this.#totals.total - this.#totals.sent) / bytesPerSecond : undefined;
     return { ...this.#totals, failedFiles: this.failed.size, bytesPerSecond, secondsLeft };
-  }
-
-  /** Notes the bytes so far, for the speed. */
-  mark(moving: boolean): void {
-    const now = performance.now();
-    this.#marks = moving ? [...this.#marks.filter(([time]) => now - time < SPEED_WINDOW_MS), [now, this.#moved]] : [];
   }
 
   add(blob: Blob, path: string): Entry {
@@ -78,10 +71,10 @@ export class Ledger {
     return entry;
   }
 
-  /** `travelled` tells bytes on the wire from those that the server turned out to have. */
-  setSent(entry: Entry, sent: number, travelled = false): void {
+  /** Bytes that `travelled` count toward the speed. Others are those that the server turned out to have. */
+  setSent(entry: Entry, sent: number, { travelled = false } = {}): void {
     if (entry.state === 'removed' || sent === entry.sent) return;
-    if (travelled) this.#moved += Math.max(0, sent - entry.sent);
+    if (travelled) this.speedometer.count(Math.max(0, sent - entry.sent));
     this.#totals.sent += sent - entry.sent;
     entry.sent = sent;
     this.onChange(entry);
@@ -89,30 +82,33 @@ export class Ledger {
 
   setState(entry: Entry, state: FileState, error?: UploadError): void {
     if (entry.state === 'removed' || entry.state === state) return;
-    if (state === 'stored') this.setSent(entry, entry.size);
-    if (state === 'removed') {
+    if (entry.state === 'stored') this.#totals.storedFiles--;
+    this.failed.delete(entry);
+
+    if (state === 'stored') {
+      this.setSent(entry, entry.size);
+      this.#totals.storedFiles++;
+    } else if (state === 'failed') {
+      this.failed.add(entry);
+    } else if (state === 'removed') {
       this.setSent(entry, 0);
       this.#totals.files--;
       this.#totals.total -= entry.size;
       this.#present = undefined;
     }
-    const over = state === 'failed' || state === 'removed';
-    if (over) this.#setAdmitted(entry, false);
-    if (over || state === 'stored') {
+    const dropsOut = state === 'failed' || state === 'removed';
+    if (dropsOut) this.#setAdmitted(entry, false);
+    if (dropsOut || state === 'stored') {
       entry.hashing?.stop?.abort();
       entry.hashing = undefined;
       entry.mismatches = 0;
     }
-    this.#totals.storedFiles += Number(state === 'stored') - Number(entry.state === 'stored');
-    if (state === 'failed') this.failed.add(entry);
-    else this.failed.delete(entry);
     entry.state = state;
-    const types = error?.code === 'type_not_allowed' && { types: this.limits?.allowedTypes };
-    entry.error = error && new UploadError(error.code, error.message, { ...error.params, ...types, path: entry.path });
+    entry.error = error && this.#errorFor(entry, error);
     this.onChange(entry);
   }
 
-  /** Counts a queued file toward the limits, or fails it. The server judges types, since it has its own table of them. */
+  /** Counts a queued file toward the limits, or fails it. Types are left to the server, which has a table of them. */
   admit(entry: Entry): void {
     if (!this.limits || entry.admitted || entry.state !== 'queued') return;
     const { maxFileSize, maxFiles, maxTransferSize } = this.limits;
@@ -120,17 +116,25 @@ export class Ledger {
       this.setState(entry, 'failed', new UploadError(code, `${entry.path} ${why}.`, { limit }));
     if (entry.size > maxFileSize) {
       refuse('file_too_large', maxFileSize, `is larger than the limit of ${formatSize(maxFileSize)}`);
-    } else if (this.#admittedFiles >= maxFiles) {
+    } else if (this.#admitted.files >= maxFiles) {
       refuse('too_many_files', maxFiles, `is past the limit of ${maxFiles} files`);
-    } else if (this.#admittedSize + entry.size > maxTransferSize) {
+    } else if (this.#admitted.size + entry.size > maxTransferSize) {
       refuse('transfer_too_large', maxTransferSize, `takes the total past the limit of ${formatSize(maxTransferSize)}`);
-    } else this.#setAdmitted(entry, true);
+    } else {
+      this.#setAdmitted(entry, true);
+    }
   }
 
   #setAdmitted(entry: Entry, admitted: boolean): void {
-    const step = Number(admitted) - Number(!!entry.admitted);
+    if (Boolean(entry.admitted) === admitted) return;
     entry.admitted = admitted;
-    this.#admittedFiles += step;
-    this.#admittedSize += step * entry.size;
+    this.#admitted.files += admitted ? 1 : -1;
+    this.#admitted.size += admitted ? entry.size : -entry.size;
+  }
+
+  /** Several files can fail with one error. Each gets a copy that names it. */
+  #errorFor({ path }: Entry, { code, message, params }: UploadError): UploadError {
+    if (code !== 'type_not_allowed') return new UploadError(code, message, { ...params, path });
+    return new UploadError(code, message, { ...params, types: this.limits?.allowedTypes, path });
   }
 }

@@ -1,0 +1,24 @@
+/** A piece of a request's body, or of a hash's input: bytes in memory, or a blob that is read when needed. */
+export type Part = Blob | Uint8Array<ArrayBuffer>;
+
+export function isBlob(part: Part): part is Blob {
+  // Not `instanceof`: `openFile` gives an object of its own, and a blob may come from another frame.
+  return 'size' in part;
+}
+
+export function sum<Item>(items: readonly Item[], amount: (item: Item) => number): number {
+  return items.reduce((total, item) => total + amount(item), 0);
+}
+
+export function lengthOf(parts: readonly Part[]): number {
+  return sum(parts, (part) => (isBlob(part) ? part.size : part.length));
+}
+
+/** Reads a blob `length` bytes at a time. Bytes that are in memory come in one piece. */
+export async function* slices(part: Part, length: number): AsyncGenerator<Uint8Array, void, void> {
+  if (!isBlob(part)) {
+    yield part;
+    return;
+  }
+  for (let at = 0; at < part.size; at += length) yield new Uint8Array(await part.slice(at, at + length).arrayBuffer());
+}
