@@ -122,7 +122,7 @@ test('nor does one that is stored before the list of unfinished uploads has load
   const next = await context.newPage();
   let hold;
   const loading = new Promise((resolve) => (hold = resolve));
-  await next.route('**/*leftovers*', hold);
+  await next.route('**/*unfinished-list*', hold);
   await next.goto(origin, { waitUntil: 'domcontentloaded' });
   const route = await loading;
   const fileEvents = await record(next, 'filesuccess');

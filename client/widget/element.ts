@@ -1,7 +1,5 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
 import type { BatchFile, Progress, TransferOptions } from '../engine/index.js';
-// First, so that the bundle has all of the engine before all of the widget, which compresses better.
-import { clientFor, submissionOf } from './sending.js';
 import { fromFiles, fromPaste, fromTransfer } from './choosing/sources.js';
 import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
@@ -10,14 +8,15 @@ import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { Queue } from './queue.js';
 import { adoptEarlyProperties, Settings, warnOfMistake } from './settings.js';
+import { clientFor, submissionOf } from './submission.js';
 import { Translator } from './translator.js';
 import type { Emit, Lazy } from './types.js';
-import { Memory } from './unfinished/memory.js';
+import { ReloadState } from './unfinished/reload-state.js';
 import { View } from './views/view.js';
 
 const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
   event.preventDefault();
-  // Chromium before version 119 looks at this alone.
+  // Chromium before version 119 ignores preventDefault() here.
   event.returnValue = true;
 };
 
@@ -33,13 +32,14 @@ export class SoftDropElement extends Settings {
     emit: this.#emit,
     inForm: () => !!this.form,
     client: () => clientFor(this.#field),
-    submission: (job) => this.#memory.decide(job, submissionOf(this.#field), this.#translator.words),
+    submission: (pending) => this.#reloadState.finalize(pending, submissionOf(this.#field), this.#translator.words),
     report: (faults) => this.#report(faults),
     changed: () => this.#changed(),
   });
   readonly #field: FormField = new FormField(this, this.#internals, this.#queue);
-  readonly #memory = new Memory(this, this.#queue);
+  readonly #reloadState = new ReloadState(this, this.#queue);
   readonly #view: View = new View(this, this.#queue, () => this.#redraw());
+  /** Bound, so that each widget adds and removes a listener of its own. */
   readonly #warn = askBeforeLeaving.bind(this);
   readonly #translator = new Translator(this, () => this.#changed());
   #options: Lazy<TransferOptions | undefined>;
@@ -54,7 +54,7 @@ export class SoftDropElement extends Settings {
       this.#view.announce(this.#translator.words.say('added', { count: detail.files.length })),
     );
     this.addEventListener('softdrop:cancel', () => this.#view.announce(this.#translator.words.say('cancelled')));
-    // Choosing a file takes a moment, in which the engine gets ready.
+    // Creating a client starts the hashing worker, which is then ready by the time a file has been chosen.
     for (const type of ['focusin', 'dragenter']) this.addEventListener(type, () => clientFor(this.#field));
     // A click on the element itself, and on none of its parts, comes from its <label> or from `click()`.
     this.addEventListener('click', (event) => {
@@ -79,12 +79,12 @@ export class SoftDropElement extends Settings {
 
   set options(options: Lazy<TransferOptions | undefined>) {
     this.#options = options;
-    void this.#memory.sync();
+    void this.#reloadState.sync();
   }
 
   /** Every file on show, oldest first. */
   get files(): BatchFile[] {
-    return this.#queue.jobs.toReversed().flatMap((job) => job.batch.files);
+    return this.#queue.transfers.toReversed().flatMap((pending) => pending.batch.files);
   }
 
   /** Of the uploads that are running, taken together. */
@@ -99,7 +99,7 @@ export class SoftDropElement extends Settings {
 
   /** The newest link, or an empty string while its files are on their way. */
   get value(): string {
-    return this.#queue.jobs[0]?.transfer?.url ?? '';
+    return this.#queue.transfers[0]?.transfer?.url ?? '';
   }
 
   get form(): HTMLFormElement | null {
@@ -132,7 +132,7 @@ export class SoftDropElement extends Settings {
   }
 
   removeFile(file: BatchFile): void {
-    this.#queue.jobOf(file)?.remove([file]);
+    this.#queue.transferOf(file)?.remove([file]);
   }
 
   /** Changes the file's path in the transfer, at any time before the link is made. */
@@ -143,21 +143,21 @@ export class SoftDropElement extends Settings {
   /** Presses the Upload button of a `manual` widget. In a form it starts the bytes, and the submit makes the link. */
   async upload(): Promise<void> {
     await this.#queue.settled();
-    if (this.form) this.#queue.openJob?.start();
+    if (this.form) this.#queue.openTransfer?.start();
     else this.#queue.close();
   }
 
   pause(): void {
-    for (const job of this.#queue.jobs) job.pause();
+    for (const pending of this.#queue.transfers) pending.pause();
   }
 
   resume(): void {
-    for (const job of this.#queue.jobs) job.resume();
+    for (const pending of this.#queue.transfers) pending.resume();
   }
 
   /** Tries one failed file again, or everything that failed. */
   retry(file?: BatchFile): void {
-    for (const job of this.#queue.jobs) if (!file || job.keys.has(file)) job.retry(file);
+    for (const pending of this.#queue.transfers) if (!file || pending.keys.has(file)) pending.retry(file);
   }
 
   /** Ends every upload that has no link yet, and frees its space on the server. */
@@ -168,14 +168,15 @@ export class SoftDropElement extends Settings {
   /** Cancels, and clears the widget. Links that were made keep working. */
   reset(): void {
     this.#queue.cancel();
-    this.#queue.dismiss(this.#queue.jobs);
+    this.#queue.dismiss(this.#queue.transfers);
     this.#queue.dismissRefusals();
   }
 
   protected connectedCallback(): void {
     adoptEarlyProperties(this);
     this.#field.associate();
-    const { signal } = (this.#connection = new AbortController());
+    this.#connection = new AbortController();
+    const { signal } = this.#connection;
     const screenshotName = (date: string): string => this.#translator.words.say('screenshot', { date });
     watchTargets(this, signal, {
       dragging: (over) => (this.#view.dragging = over),
@@ -184,7 +185,7 @@ export class SoftDropElement extends Settings {
     });
     this.#translator.watch(signal);
     for (const type of ['online', 'offline']) addEventListener(type, () => this.#redraw(), { signal });
-    void this.#memory.load(this.#view.zone, this.#emit, () => this.#redraw());
+    void this.#reloadState.load(this.#view.zone, this.#emit, () => this.#redraw());
     this.#changed();
   }
 
@@ -221,7 +222,7 @@ export class SoftDropElement extends Settings {
     }
   }
 
-  /** The form's view of the widget changes at once, and the screen's before the next paint. */
+  /** Updates the form value and validity at once, and schedules a redraw. */
   #changed(): void {
     this.#field.update(this.#translator.words, this.#view.zone.chooseFiles);
     if (this.busy) addEventListener('beforeunload', this.#warn);
@@ -234,11 +235,12 @@ export class SoftDropElement extends Settings {
     this.#drawDue = true;
     queueMicrotask(() => {
       this.#drawDue = false;
-      const [words, disabled] = [this.#translator.words, this.matches(':disabled')];
+      const { words } = this.#translator;
+      const disabled = this.matches(':disabled');
       this.#internals.ariaLabel = this.#internals.labels.length ? null : words.say('label');
-      void this.#memory.sync();
-      const scene = { words, disabled, inForm: !!this.form, awaitedJob: this.#field.member?.awaitedJob };
-      this.#view.update(scene, this.#memory.leftovers?.draw(scene));
+      void this.#reloadState.sync();
+      const renderState = { words, disabled, inForm: !!this.form, awaited: this.#field.member?.awaited };
+      this.#view.update(renderState, this.#reloadState.unfinishedList?.draw(renderState));
     });
   }
 }

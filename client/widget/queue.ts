@@ -1,21 +1,23 @@
-// All the jobs of one widget: which job a file joins, and what they amount to together.
+// All the transfers of one widget. It decides which one a file joins, and adds up their progress.
+import { within } from '../../shared/tasks.js';
 import type { BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
 import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from './choosing/rules.js';
-import { keyOf, type Choice, type Source } from './choosing/sources.js';
+import { keyOf, type Choice, type Source } from './choosing/choice.js';
 import { fault, type Fault } from './fault.js';
-import { Job } from './job.js';
-import { takingTurns, within } from './patience.js';
+import { PendingTransfer } from './pending-transfer.js';
+import { createYielder } from './timing.js';
 import type { Settings } from './settings.js';
 import type { Emit } from './types.js';
 
-const LIMITS_PATIENCE_MS = 1500;
+const LIMITS_TIMEOUT_MS = 1500;
+const NOTHING_TAKEN = { files: 0, total: 0 };
 
 export interface QueueOwner {
   settings: Settings;
   emit: Emit;
   inForm(): boolean;
   client(): Client;
-  submission: (job: Job) => Promise<Submission>;
+  submission: (pending: PendingTransfer) => Promise<Submission>;
   report: (faults: Fault[]) => void;
   changed(): void;
 }
@@ -27,18 +29,19 @@ interface Candidate extends Source {
 
 export class Queue {
   /** Newest first. */
-  jobs: Job[] = [];
+  transfers: PendingTransfer[] = [];
   /** Why files of the latest choice were not taken. */
   refusals: Fault[] = [];
   /** How many choices are still being read. */
   reading = 0;
 
   readonly #owner: QueueOwner;
-  #turn: Promise<unknown> = Promise.resolve();
-  /** Grows with each cancel, which also discards what is still being read. */
-  #epoch = 0;
-  /** The jobs that have run since the widget was last at rest, so that overall progress does not jump back. */
-  readonly #round = new Set<Job>();
+  /** The latest choice that is being read. The next one waits for it. */
+  #lastChoice: Promise<unknown> = Promise.resolve();
+  /** Counts the cancels, so that a choice that was being read during one is discarded. */
+  #cancelCount = 0;
+  /** The transfers that have run since the widget was last idle, so that overall progress does not jump back. */
+  readonly #round = new Set<PendingTransfer>();
   #lastProgress = '';
   #limits: Promise<Limits | undefined> | undefined;
 
@@ -46,42 +49,43 @@ export class Queue {
     this.#owner = owner;
   }
 
-  get openJob(): Job | undefined {
-    return this.jobs.find((job) => job.open);
+  get openTransfer(): PendingTransfer | undefined {
+    return this.transfers.find((pending) => pending.open);
   }
 
   get busy(): boolean {
-    return this.jobs.some((job) => job.busy);
+    return this.transfers.some((pending) => pending.busy);
   }
 
   get progress(): Progress {
     const sum = { sent: 0, total: 0, bytesPerSecond: 0, files: 0, storedFiles: 0, failedFiles: 0 };
-    for (const job of this.#round.size ? this.#round : this.jobs) {
-      if (job.state === 'cancelled') continue;
-      const { progress } = job.batch;
+    for (const pending of this.#round.size ? this.#round : this.transfers) {
+      if (pending.state === 'cancelled') continue;
+      const { progress } = pending.batch;
       for (const name of Object.keys(sum) as (keyof typeof sum)[]) sum[name] += progress[name];
     }
     return { ...sum, secondsLeft: sum.bytesPerSecond ? (sum.total - sum.sent) / sum.bytesPerSecond : undefined };
   }
 
-  /** The jobs whose files can still change. */
-  get #live(): Job[] {
-    return this.jobs.filter((job) => job.open || job.state !== 'done');
+  /** The transfers whose files can still change. */
+  get #live(): PendingTransfer[] {
+    return this.transfers.filter((pending) => pending.open || pending.state !== 'done');
   }
 
-  jobOf(file: BatchFile): Job | undefined {
-    return this.#live.find((job) => job.keys.has(file));
+  transferOf(file: BatchFile): PendingTransfer | undefined {
+    return this.#live.find((pending) => pending.keys.has(file));
   }
 
   /** Resolves once everything chosen so far has been read. */
   async settled(): Promise<void> {
-    while (this.reading) await this.#turn.catch(() => undefined);
+    while (this.reading) await this.#lastChoice.catch(() => undefined);
   }
 
   /** Choices are taken in the order in which they were made, however long each takes to read. */
   add(pending: Choice | Promise<Choice>): Promise<BatchFile[]> {
-    const epoch = this.#epoch;
-    if (!this.reading++) this.refusals = [];
+    const cancelCount = this.#cancelCount;
+    if (this.reading === 0) this.refusals = [];
+    this.reading++;
     this.#owner.changed();
     const take = async (): Promise<BatchFile[]> => {
       try {
@@ -89,40 +93,43 @@ export class Queue {
         const settings = foreign ? {} : this.#owner.settings;
         const candidates = await this.#prepare(settings, sources, faults);
         const rules = await this.#rules(settings);
-        return epoch === this.#epoch ? this.#enqueue(candidates, rules, faults, handles) : [];
+        return cancelCount === this.#cancelCount ? this.#enqueue(candidates, rules, faults, handles) : [];
       } finally {
         this.reading--;
         this.#owner.changed();
       }
     };
-    return (this.#turn = this.#turn.then(take, take));
+    const added = this.#lastChoice.then(take, take);
+    this.#lastChoice = added;
+    return added;
   }
 
   /** A name that `accept` would have refused is refused here too. */
   rename(file: BatchFile, path: string): void {
     const problem = checkType(rulesOf(this.#owner.settings), path, file.blob.type);
-    const job = this.jobOf(file);
-    // A rename ends when its field loses the focus. Clearing a refusal then would move the button being pressed.
-    if (!problem || !job) return job?.rename(file, path);
+    const pending = this.transferOf(file);
+    if (!pending) return;
+    // Refusals stay after a good rename: it ends on blur, and hiding them would move the button being pressed.
+    if (!problem) return pending.rename(file, path);
     this.refusals = [];
     this.refuse([problem]);
   }
 
-  /** Gives the files that have gathered their link. */
+  /** Closes the open transfer to further files, and has its link made once they are stored. */
   close(): void {
-    const job = this.openJob;
-    job?.close();
-    job?.finish();
+    const pending = this.openTransfer;
+    pending?.close();
+    pending?.finish();
   }
 
   cancel(): void {
-    this.#epoch++;
-    for (const job of this.jobs) if (job.state !== 'done') job.cancel();
+    this.#cancelCount++;
+    for (const pending of this.transfers) if (pending.state !== 'done') pending.cancel();
   }
 
-  /** Takes finished jobs off the screen. Their links keep working. */
-  dismiss(jobs: Job[]): void {
-    this.jobs = this.jobs.filter((job) => !jobs.includes(job));
+  /** Takes finished transfers off the screen. Their links keep working. */
+  dismiss(transfers: PendingTransfer[]): void {
+    this.transfers = this.transfers.filter((pending) => !transfers.includes(pending));
     this.#owner.changed();
   }
 
@@ -141,7 +148,9 @@ export class Queue {
   async #rules(settings: Partial<Settings>): Promise<Rules> {
     const rules = rulesOf(settings);
     if (!settings.manual) return rules;
-    if (!this.openJob || !this.#limits) this.#limits = within(LIMITS_PATIENCE_MS, this.#owner.client().limits());
+    if (!this.openTransfer || !this.#limits) {
+      this.#limits = within(LIMITS_TIMEOUT_MS, this.#owner.client().limits()).catch(() => undefined);
+    }
     return withLimits(rules, await this.#limits);
   }
 
@@ -151,14 +160,18 @@ export class Queue {
     const rules = rulesOf(settings);
     const images = downscale ? await import('./images/downscale.js').catch(() => undefined) : undefined;
     const candidates: Candidate[] = [];
-    const giveWay = takingTurns();
+    const yieldToPage = createYielder();
     for (const source of sources) {
       const { file, path } = source;
       const problem = checkType(rules, path, file.type) ?? (validate && (await askHook(validate, source)));
-      if (problem) faults.push(problem);
-      else candidates.push({ ...source, key: keyOf(source), blob: (await images?.downscale(file, downscale)) ?? file });
+      if (problem) {
+        faults.push(problem);
+      } else {
+        const blob = images ? await images.downscale(file, downscale) : file;
+        candidates.push({ ...source, key: keyOf(source), blob });
+      }
       // A file's first `size` waits for the disk, which adds up to seconds for thousands.
-      await giveWay();
+      await yieldToPage();
     }
     return candidates;
   }
@@ -166,38 +179,46 @@ export class Queue {
   #enqueue(candidates: Candidate[], rules: Rules, faults: Fault[], handles: FileSystemHandle[]): BatchFile[] {
     const { settings, emit } = this.#owner;
     const live = this.#live;
-    const failed = new Map(live.flatMap((job) => job.failedFiles.map((file) => [file.path, file] as const)));
+    const failed = new Map(live.flatMap((pending) => pending.failedFiles.map((file) => [file.path, file] as const)));
 
-    let target = this.openJob;
+    let target = this.openTransfer;
     // Like a file input without `multiple`, a widget for one file swaps it for the next.
     const swapped = rules.maxFiles === 1 ? [...(target?.keys.keys() ?? [])] : [];
-    const taken = { ...(swapped.length ? undefined : target?.batch.progress) };
+    const { files, total } = target && swapped.length === 0 ? target.batch.progress : NOTHING_TAKEN;
+    const taken = { files, total };
     const added: BatchFile[] = [];
     const replaced: BatchFile[] = [];
-    const grown = new Set<Job>();
+    const grown = new Set<PendingTransfer>();
     for (const { path, renamed = path, key, blob } of candidates) {
-      // Choosing a failed file again mends its job, and makes no new link.
+      // A failed file that is chosen again replaces itself in its own transfer, and makes no new link.
       const broken = failed.get(renamed);
-      const { files = 0, total = 0 } = broken ? {} : taken;
-      const known = target?.holds(key) || live.some((job) => job.holds(key));
-      const problem = known ? fault('duplicate', { path }) : checkRoom(rules, path, blob.size, { files, total });
+      const known = target?.holds(key) || live.some((pending) => pending.holds(key));
+      const problem = known
+        ? fault('duplicate', { path })
+        : checkRoom(rules, path, blob.size, broken ? NOTHING_TAKEN : taken);
       if (problem) {
         faults.push(problem);
         continue;
       }
-      const job = (broken && this.jobOf(broken)) ?? (target ??= this.#newJob());
-      if (broken) replaced.push(broken);
-      else Object.assign(taken, { files: files + 1, total: total + blob.size });
+      let pending = broken && this.transferOf(broken);
+      if (broken && pending) {
+        replaced.push(broken);
+      } else {
+        target ??= this.#newTransfer();
+        pending = target;
+        taken.files++;
+        taken.total += blob.size;
+      }
       failed.delete(renamed);
-      grown.add(job);
-      added.push(job.add(blob, renamed, key));
+      grown.add(pending);
+      added.push(pending.add(blob, renamed, key));
     }
 
     if (faults.length) this.refuse(faults);
     if (!added.length) return added;
-    for (const job of grown) {
-      job.handles.push(...handles);
-      job.remove([...replaced, ...swapped]);
+    for (const pending of grown) {
+      pending.handles.push(...handles);
+      pending.remove([...replaced, ...swapped]);
     }
     emit('add', { files: added });
     if (!settings.manual) {
@@ -207,31 +228,31 @@ export class Queue {
     return added;
   }
 
-  #newJob(): Job {
+  #newTransfer(): PendingTransfer {
     const { emit, submission, report } = this.#owner;
-    const job = new Job(this.#owner.client().batch(), {
+    const pending = new PendingTransfer(this.#owner.client().batch(), {
       emit,
       submission,
       failed: report,
       refused: (faults) => this.refuse(faults),
-      changed: (changed) => this.#jobChanged(changed),
+      changed: (changed) => this.#transferChanged(changed),
     });
-    this.jobs = [job, ...this.jobs];
-    return job;
+    this.transfers = [pending, ...this.transfers];
+    return pending;
   }
 
-  #jobChanged(job: Job): void {
+  #transferChanged(pending: PendingTransfer): void {
     const { emit } = this.#owner;
-    if (job.state === 'cancelled') this.jobs = this.jobs.filter((other) => other !== job);
-    if (job.busy && !this.#round.has(job)) {
-      this.#round.add(job);
+    if (pending.state === 'cancelled') this.transfers = this.transfers.filter((other) => other !== pending);
+    if (pending.busy && !this.#round.has(pending)) {
+      this.#round.add(pending);
       if (this.#round.size === 1) emit('start', null);
     }
     if (this.#round.size) {
       const { progress } = this;
-      const mark = [progress.sent, progress.total, progress.storedFiles].join();
-      const moved = mark !== this.#lastProgress;
-      this.#lastProgress = mark;
+      const snapshot = [progress.sent, progress.total, progress.storedFiles].join();
+      const moved = snapshot !== this.#lastProgress;
+      this.#lastProgress = snapshot;
       if (moved && progress.files) emit('progress', progress);
     }
     if (this.#round.size && !this.busy) {

@@ -111,7 +111,7 @@ export function adoptEarlyProperties(element: Settings): void {
 const notAnAttribute = (name: string): TypeError =>
   new TypeError(`<soft-drop>: "${name}" must be set as a property, not as an attribute.`);
 
-/** What cannot be read does not apply, which the page's author needs to hear of. */
+/** An attribute whose value cannot be read has no effect, so the page's author is told in the console. */
 export function warnOfMistake(attribute: string, value: string | null): void {
   if (!value) return;
   if (OBJECTS.some((name) => name === attribute)) reportError(notAnAttribute(attribute));

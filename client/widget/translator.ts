@@ -15,7 +15,8 @@ export class Translator {
   words = new Words();
   /** The page's own texts. */
   strings: Partial<Strings> | undefined;
-  #asked = 0;
+  /** Counts the loads, so that a slow one does not overwrite a later one. */
+  #loads = 0;
 
   constructor(
     readonly element: Element,
@@ -30,9 +31,9 @@ export class Translator {
   }
 
   async translate(): Promise<void> {
-    const asked = ++this.#asked;
+    const load = ++this.#loads;
     const words = await loadWords(languageOf(this.element), this.strings);
-    if (asked !== this.#asked) return;
+    if (load !== this.#loads) return;
     this.words = words;
     this.changed();
   }

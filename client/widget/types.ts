@@ -1,4 +1,5 @@
-import type { BatchFile, Progress, Transfer, TransferOptions, UploadErrorCode } from '../engine/index.js';
+import type { BatchFile, Progress, Transfer, UploadErrorCode } from '../engine/index.js';
+import type { KeptOptions } from './restrictions.js';
 
 /** A value, or a function that gives it when it is needed. */
 export type Lazy<T> = T | (() => T | Promise<T>);
@@ -17,9 +18,6 @@ export interface SoftDropError {
   /** The file that it concerns. */
   path?: string;
 }
-
-/** The options that outlive a reload. */
-export type KeptOptions = Pick<TransferOptions, 'keepDays' | 'maxDownloads' | 'private' | 'insideOnly'>;
 
 /** The `detail` of each event, by its name after `softdrop:`. */
 interface SoftDropDetails {

@@ -1,7 +1,7 @@
 // Loaded when a folder is dropped.
 import { fault, type Fault } from '../fault.js';
-import { takingTurns } from '../patience.js';
-import { sortedByPath, type Source } from './sources.js';
+import { createYielder } from '../timing.js';
+import { sortedByPath, type Source } from './choice.js';
 
 /** Chromium handles all the answers that are due in one task, so asking for thousands at once freezes the page. */
 const AT_ONCE = 16;
@@ -30,10 +30,10 @@ export async function readFolder(folder: FileSystemEntry, faults: Fault[]): Prom
     }
   }
 
-  const giveWay = takingTurns();
+  const yieldToPage = createYielder();
   while (waiting.length) {
     await Promise.all(waiting.splice(-AT_ONCE).map(read));
-    await giveWay();
+    await yieldToPage();
   }
   if (!sources.length) faults.push(fault('empty_folder', { path: folder.name }));
   return sortedByPath(sources);

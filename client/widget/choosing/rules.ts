@@ -5,7 +5,7 @@ import type { Limits } from '../../engine/index.js';
 import { fault, reasonOf, type Fault } from '../fault.js';
 import type { Settings } from '../settings.js';
 import type { Validator } from '../types.js';
-import type { Source } from './sources.js';
+import type { Source } from './choice.js';
 
 export interface Rules {
   types: string[];

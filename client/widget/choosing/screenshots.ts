@@ -1,5 +1,5 @@
 // Loaded with the first paste.
-import type { Choice } from './sources.js';
+import type { Choice } from './choice.js';
 
 /** Browsers call every pasted bitmap `image.png`. A copied file of that name is older, and keeps it. */
 export function nameScreenshots(choice: Choice, now: Date, name: (date: string) => string): Choice {

@@ -1,37 +1,9 @@
 // Turns a pick, a drop or a paste into files with their paths.
 import { loadFailed } from '../../engine/errors.js';
 import type { Fault } from '../fault.js';
-
-export interface Source {
-  file: File;
-  path: string;
-  /** The path in the transfer, when the visitor renamed the file before a reload. */
-  renamed?: string;
-}
-
-export interface Choice {
-  sources: Source[];
-  faults?: Fault[];
-  /** What was dropped, in a form that outlives a reload. Few browsers give these. */
-  handles?: FileSystemHandle[];
-  /** Chosen in another input, to which the widget's attributes and hook do not apply. */
-  foreign?: boolean;
-}
+import { sortedByPath, type Choice, type Source } from './choice.js';
 
 type Item = DataTransferItem & { getAsFileSystemHandle?: () => Promise<FileSystemHandle | null> };
-
-/** Two sources with the same key are the same file. */
-export const keyOf = ({ file, path }: Source): string => `${file.size}:${file.lastModified}:${path}`;
-
-export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
-/** With its closing slash, or empty. */
-export const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
-
-/** Browsers list a folder in the disk's order. This is a file manager's. */
-export function sortedByPath(sources: Source[]): Source[] {
-  const order = new Intl.Collator(undefined, { numeric: true });
-  return sources.sort((a, b) => order.compare(a.path, b.path));
-}
 
 export function fromFiles(files: Iterable<File>): Choice {
   const sources = Array.from(files, (file) => ({ file, path: file.webkitRelativePath || file.name }));
@@ -43,7 +15,8 @@ export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
   const items = (Array.from(transfer.items) as Item[]).filter((item) => item.kind === 'file');
   const faults: Fault[] = [];
   const found = items.map(async (item): Promise<Source[]> => {
-    const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+    const entry = item.webkitGetAsEntry();
+    const file = item.getAsFile();
     if (!entry?.isDirectory) return file ? [{ file, path: file.name }] : [];
     const folders = await import('./folders.js').catch(() => void faults.push(loadFailed({ path: entry.name })));
     return folders?.readFolder(entry, faults) ?? [];

@@ -12,18 +12,18 @@ export interface Receiver {
 const hasFiles = (transfer: DataTransfer | null): transfer is DataTransfer => !!transfer?.types.includes('Files');
 
 /** Looked up for each event, so that a target may appear or be replaced at any time. */
-const within = (event: Event, selector: string | null): Element | undefined =>
+const matchingAncestor = (event: Event, selector: string | null): Element | undefined =>
   selector
     ? event.composedPath().find((node): node is Element => node instanceof Element && node.matches(selector))
     : undefined;
 
 export function watchTargets(host: Settings, signal: AbortSignal, receiver: Receiver): void {
-  let marked: Element | undefined;
-  const mark = (target?: Element): void => {
-    if (target === marked) return;
-    marked?.removeAttribute('data-softdrop-dragging');
+  let highlighted: Element | undefined;
+  const highlight = (target?: Element): void => {
+    if (target === highlighted) return;
+    highlighted?.removeAttribute('data-softdrop-dragging');
     if (target !== host) target?.setAttribute('data-softdrop-dragging', '');
-    marked = target;
+    highlighted = target;
     receiver.dragging(!!target);
   };
 
@@ -32,13 +32,13 @@ export function watchTargets(host: Settings, signal: AbortSignal, receiver: Rece
     event.preventDefault();
     event.dataTransfer.dropEffect = 'copy';
     if (event.type === 'drop') receiver.drop(event.dataTransfer);
-    else mark(target);
+    else highlight(target);
   };
 
-  /** A browser opens a file that nobody takes, which would end the upload and empty the form. */
+  /** A browser navigates to a dropped file that no listener takes, which would end the upload and empty the form. */
   const guard = (event: DragEvent): void => {
     if (host.allowPageDrop || event.defaultPrevented || !hasFiles(event.dataTransfer)) return;
-    if (within(event, 'input[type=file]:enabled, [contenteditable]:not([contenteditable=false])')) return;
+    if (matchingAncestor(event, 'input[type=file]:enabled, [contenteditable]:not([contenteditable=false])')) return;
     event.preventDefault();
     event.dataTransfer.dropEffect = 'none';
   };
@@ -47,7 +47,7 @@ export function watchTargets(host: Settings, signal: AbortSignal, receiver: Rece
     const transfer = event.clipboardData;
     if (event.defaultPrevented || !hasFiles(transfer) || host.matches(':disabled')) return;
     // Office programs copy text together with a picture of it. In a text field, the text is what was meant.
-    if (transfer.types.includes('text/plain') && within(event, EDITABLE)) return;
+    if (transfer.types.includes('text/plain') && matchingAncestor(event, EDITABLE)) return;
     event.preventDefault();
     receiver.paste(transfer);
   };
@@ -56,16 +56,16 @@ export function watchTargets(host: Settings, signal: AbortSignal, receiver: Rece
   const first = { signal, capture: true };
   for (const type of ['dragenter', 'dragover', 'drop'] as const) {
     host.addEventListener(type, (event) => drag(event, host), { signal });
-    page.addEventListener(type, (event) => drag(event, within(event, host.dropTarget)), { signal });
+    page.addEventListener(type, (event) => drag(event, matchingAncestor(event, host.dropTarget)), { signal });
     page.defaultView?.addEventListener(type, guard, { signal });
   }
-  // Leaving a child for its neighbour clears the mark too; the dragover that follows at once restores it.
-  for (const type of ['dragleave', 'drop']) page.addEventListener(type, () => mark(), first);
-  signal.addEventListener('abort', () => mark());
+  // Leaving a child for its neighbour clears the highlight too; the dragover that follows at once restores it.
+  for (const type of ['dragleave', 'drop']) page.addEventListener(type, () => highlight(), first);
+  signal.addEventListener('abort', () => highlight());
 
   host.addEventListener('paste', paste, { signal });
   // While a button has the focus, some browsers send the paste to the body. With no focus anywhere, the pointer decides.
   const aimedAt = (): boolean => host.matches(page.activeElement === page.body ? ':hover' : ':focus-within');
   page.addEventListener('paste', (event) => aimedAt() && paste(event), first);
-  page.addEventListener('paste', (event) => within(event, host.pasteTarget) && paste(event), { signal });
+  page.addEventListener('paste', (event) => matchingAncestor(event, host.pasteTarget) && paste(event), { signal });
 }

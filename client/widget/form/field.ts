@@ -2,10 +2,10 @@
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
 import type { Words } from '../words.js';
-import { Member } from './member.js';
+import { FormMember } from './member.js';
 
 export class FormField {
-  member: Member | undefined;
+  member: FormMember | undefined;
 
   constructor(
     readonly element: Settings,
@@ -18,18 +18,18 @@ export class FormField {
     const { form } = this.internals;
     if (form === this.member?.form) return;
     this.member?.leave();
-    this.member = form?.isConnected ? new Member(this.element, form, this.queue) : undefined;
+    this.member = form?.isConnected ? new FormMember(this.element, form, this.queue) : undefined;
   }
 
   /** `anchor` is where the browser points when the field is invalid. */
   update(words: Words, anchor: HTMLElement): void {
     const { internals, element, queue, member } = this;
     member?.settle();
-    const job = queue.openJob;
-    internals.setFormValue(job?.transfer?.url ?? '');
-    const failure = job?.batch.progress.failedFiles ? job.faults[0] : undefined;
+    const pending = queue.openTransfer;
+    internals.setFormValue(pending?.transfer?.url ?? '');
+    const failure = pending?.batch.progress.failedFiles ? pending.faults[0] : undefined;
+    const valueMissing = element.required && !pending && !queue.reading;
     if (failure) internals.setValidity({ customError: true }, words.explain(failure), anchor);
-    else
-      internals.setValidity({ valueMissing: element.required && !job && !queue.reading }, words.say('no_file'), anchor);
+    else internals.setValidity({ valueMissing }, words.say('no_file'), anchor);
   }
 }

@@ -31,7 +31,8 @@ export function tokenOf(form: HTMLFormElement): string | undefined {
 /** `chosen` is the `form-fields` attribute. */
 export function fieldsOf(form: HTMLFormElement, submitter: HTMLElement | null, chosen: string | null): Field[] {
   const soft = isSoftForm(form, submitter);
-  const [barred, visible] = [new Set<string>(), new Set<string>()];
+  const barred = new Set<string>();
+  const visible = new Set<string>();
   const hidden: Field[] = [];
   for (const control of controlsOf(form)) {
     const { type, value } = control as HTMLInputElement;

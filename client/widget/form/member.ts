@@ -1,36 +1,42 @@
 // A widget's part in its form's submit.
 import type { Field, Transfer } from '../../engine/index.js';
-import { fromFiles, keyOf } from '../choosing/sources.js';
+import { keyOf } from '../choosing/choice.js';
+import { fromFiles } from '../choosing/sources.js';
 import { fault, type Fault } from '../fault.js';
-import type { Job } from '../job.js';
+import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
 import { fieldsOf, filesOf, isSoftForm, queryOf, tokenOf } from './fields.js';
-import { Gate } from './gate.js';
+import { SubmitGate, type GateMember } from './submit-gate.js';
 
-export class Member {
+async function withQueryFields(query: string | undefined, fields: Field[]): Promise<Field[]> {
+  if (!query) return fields;
+  const { fieldsOfQuery } = await import('./query.js');
+  return [...fieldsOfQuery(query), ...fields];
+}
+
+export class FormMember implements GateMember {
   /** The form's fields as the transfer should have them, from the latest submit on. */
   fields: () => Field[] | Promise<Field[]> = () => [];
   readonly leave: () => void;
   /** The refusals that were on show at the latest submit. */
   #seen = new Set<Fault>();
-  #awaited: { job: Job; settle: (transfer?: Transfer) => void } | undefined;
+  #awaited: { pending: PendingTransfer; settle: (transfer?: Transfer) => void } | undefined;
 
   constructor(
     readonly element: Settings,
     readonly form: HTMLFormElement,
     readonly queue: Queue,
   ) {
-    this.leave = Gate.join(form, this);
+    this.leave = SubmitGate.join(form, this);
   }
 
   get hasFiles(): boolean {
-    return !this.element.matches(':disabled') && (this.queue.reading > 0 || !!this.queue.openJob);
+    return !this.element.matches(':disabled') && (this.queue.reading > 0 || !!this.queue.openTransfer);
   }
 
-  /** Whether the form's value lacks something that has been chosen. */
-  get behind(): boolean {
-    return this.queue.reading > 0 || !this.queue.openJob?.transfer;
+  get outdated(): boolean {
+    return this.queue.reading > 0 || !this.queue.openTransfer?.transfer;
   }
 
   /** Whether a file that the visitor meant to submit has been refused since. */
@@ -42,54 +48,52 @@ export class Member {
     return tokenOf(this.form);
   }
 
-  /** The job that a submit is waiting for. */
-  get awaitedJob(): Job | undefined {
-    return this.#awaited?.job;
+  /** The transfer that a submit is waiting for. */
+  get awaited(): PendingTransfer | undefined {
+    return this.#awaited?.pending;
   }
 
-  /** Makes the link. Gives undefined, having shown why, when there is none. */
-  async deliver(submitter: HTMLElement | null): Promise<Transfer | undefined> {
+  async makeLink(submitter: HTMLElement | null): Promise<Transfer | undefined> {
     const { queue, element, form } = this;
     const soft = isSoftForm(form, submitter);
     const read = (): Field[] => fieldsOf(form, submitter?.isConnected ? submitter : null, element.formFields);
-    const [atSubmit, query] = [read(), queryOf(form, submitter)];
+    const atSubmit = read();
+    const query = queryOf(form, submitter);
     this.#seen = new Set(queue.refusals);
     if (soft) {
       // The form is never posted, so what its other file inputs hold must travel here.
-      const queued = new Set(queue.openJob?.keys.values());
+      const queued = new Set(queue.openTransfer?.keys.values());
       const sources = fromFiles(filesOf(form)).sources.filter((source) => !queued.has(keyOf(source)));
       if (sources.length) void queue.add({ sources, foreign: true });
     }
     await queue.settled();
 
-    const job = queue.openJob;
-    if (!job || this.#lostFile) {
+    const pending = queue.openTransfer;
+    if (!pending || this.#lostFile) {
       if (!queue.refusals.length) queue.refuse([fault('no_file')]);
       element.focus();
       return undefined;
     }
     // An ordinary form is sent as it is when the upload ends, and the transfer should agree with it.
-    this.fields = soft
-      ? async () => (query ? [...(await import('./query.js')).fieldsOfQuery(query), ...atSubmit] : atSubmit)
-      : read;
+    this.fields = soft ? () => withQueryFields(query, atSubmit) : read;
     this.#awaited?.settle();
-    job.resume();
+    pending.resume();
     const transfer = await new Promise<Transfer | undefined>((settle) => {
-      job.finish();
-      this.#awaited = { job, settle };
+      pending.finish();
+      this.#awaited = { pending, settle };
       this.settle();
     });
-    if (transfer && soft) job.close();
+    if (transfer && soft) pending.close();
     return transfer;
   }
 
-  /** Ends the wait if the job has ended. So does a failure or a refusal: the visitor decides what the form is sent with. */
+  /** Ends the submit's wait once the link is made, or after a failure or a refusal, which the visitor must see first. */
   settle(): void {
     if (!this.#awaited) return;
-    if (!this.#lostFile && !['done', 'failed', 'cancelled'].includes(this.#awaited.job.state)) return;
-    const { job, settle } = this.#awaited;
+    if (!this.#lostFile && !['done', 'failed', 'cancelled'].includes(this.#awaited.pending.state)) return;
+    const { pending, settle } = this.#awaited;
     this.#awaited = undefined;
-    job.linkWanted = false;
-    settle(job.transfer);
+    pending.linkWanted = false;
+    settle(pending.transfer);
   }
 }

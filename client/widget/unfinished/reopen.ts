@@ -1,14 +1,14 @@
 // Opens the files of an unfinished upload again, through the handles that the browser gave for them.
-import type { Choice, Source } from '../choosing/sources.js';
+import type { Choice, Source } from '../choosing/choice.js';
 import { fault, type Fault } from '../fault.js';
-import type { Unfinished } from './store.js';
+import type { UnfinishedRecord } from './store.js';
 
 type Handle = FileSystemHandle & { requestPermission?: () => Promise<PermissionState> };
 
-/** The path that a file had when it was chosen ends its key. */
+/** The path that the file had when it was chosen, which is the last part of its key. */
 const sourcePath = (key: string): string => key.replace(/^(-?\d+:){2}/, '');
 
-export function canReopen({ files, handles }: Unfinished): boolean {
+export function canReopen({ files, handles }: UnfinishedRecord): boolean {
   const roots = new Set(handles.map((handle) => handle.name));
   return files.every(([key]) => roots.has(sourcePath(key).split('/')[0] ?? ''));
 }
@@ -22,11 +22,16 @@ async function open(root: FileSystemHandle, names: string[]): Promise<File> {
   return (handle as FileSystemFileHandle).getFile();
 }
 
+async function mayRead(handle: Handle): Promise<boolean> {
+  if (!handle.requestPermission) return true;
+  const permission = await handle.requestPermission().catch(() => 'denied');
+  return permission === 'granted';
+}
+
 /** Needs a click, since the browser may ask for permission. Gives undefined when that is not granted. */
-export async function reopen({ files, handles }: Unfinished): Promise<Choice | undefined> {
-  const ask = async (handle: Handle): Promise<boolean> =>
-    ((await handle.requestPermission?.().catch(() => 'denied')) ?? 'granted') === 'granted';
-  if (!(await Promise.all(handles.map(ask))).every(Boolean)) return undefined;
+export async function reopen({ files, handles }: UnfinishedRecord): Promise<Choice | undefined> {
+  const permissions = await Promise.all(handles.map(mayRead));
+  if (permissions.includes(false)) return undefined;
 
   const roots = new Map<string | undefined, FileSystemHandle[]>();
   for (const handle of handles) roots.set(handle.name, [...(roots.get(handle.name) ?? []), handle]);
@@ -36,7 +41,7 @@ export async function reopen({ files, handles }: Unfinished): Promise<Choice | u
     const path = sourcePath(key);
     const [root, ...names] = path.split('/');
     const opened = await Promise.all((roots.get(root) ?? []).map((handle) => open(handle, names).catch(() => null)));
-    // Only the very file that was chosen: one that has changed since is for the visitor to choose again.
+    // A file whose size or date has changed is not sent unasked: the visitor must choose it again.
     const file = opened.find((found) => found && key.startsWith(`${found.size}:${found.lastModified}:`));
     if (file) sources.push({ file, path, renamed });
     else faults.push(fault('source_changed', { path }));

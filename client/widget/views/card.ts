@@ -1,15 +1,15 @@
-// One job: its state, its progress, its buttons, its files, and in the end its link.
-import type { Job } from '../job.js';
+// One transfer: its state, its progress, its buttons, its files, and in the end its link.
+import type { PendingTransfer } from '../pending-transfer.js';
 import type { Words } from '../words.js';
 import { button, h, icon, label, line, set, show, write } from './dom.js';
 import { describeFaults } from './faults.js';
 import { FileList } from './file-list.js';
 import { Result } from './result.js';
-import type { Scene, Stage } from './stage.js';
+import type { RenderState, ViewContext } from './context.js';
 
 /** Progress is spoken at most this often. */
 const SPEAK_EVERY_MS = 10_000;
-/** States that pass too quickly to be worth interrupting for, or that an alert covers. */
+/** States that are not announced to screen readers: they pass quickly, or an alert already reports them. */
 const UNSPOKEN = ['idle', 'submitting', 'failed'];
 
 export class Card {
@@ -22,41 +22,42 @@ export class Card {
   readonly #error = h('p', 'error', { role: 'alert' });
   readonly #buttons;
   readonly #list: FileList;
-  readonly #stage: Stage;
+  readonly #context: ViewContext;
   #result: Result | undefined;
   #spoken = { state: '', at: 0 };
 
   constructor(
-    readonly job: Job,
-    stage: Stage,
+    readonly pending: PendingTransfer,
+    context: ViewContext,
   ) {
-    const { queue } = (this.#stage = stage);
+    this.#context = context;
+    const { queue } = context;
     this.#buttons = {
       upload: button('primary upload', () => queue.close()),
-      retry: button('primary retry', () => job.retry()),
-      leaveOut: button('leave-out', () => job.remove(job.failedFiles)),
-      pause: button('pause', () => (job.state === 'paused' ? job.resume() : job.pause())),
-      cancel: button('cancel', () => job.cancel()),
-      dismiss: button('small dismiss', () => queue.dismiss([job]), icon('close')),
+      retry: button('primary retry', () => pending.retry()),
+      leaveOut: button('leave-out', () => pending.remove(pending.failedFiles)),
+      pause: button('pause', () => (pending.state === 'paused' ? pending.resume() : pending.pause())),
+      cancel: button('cancel', () => pending.cancel()),
+      dismiss: button('small dismiss', () => queue.dismiss([pending]), icon('close')),
     };
-    this.#list = new FileList(job, stage);
+    this.#list = new FileList(pending, context);
     const heading = h('div', '', { class: 'words' }, this.#status, this.#details);
     const actions = h('div', 'actions', {}, ...Object.values(this.#buttons));
     const header = h('div', 'header', {}, h('span', 'badge', {}, icon('check')), heading, actions);
     this.element = h('div', 'card', {}, header, this.#bar, this.#note, this.#error, this.#list.element);
   }
 
-  update(scene: Scene): void {
-    const { job } = this;
-    const { words, disabled } = scene;
-    const { state } = job;
-    const { sent, total, files, bytesPerSecond, secondsLeft } = job.batch.progress;
+  update(renderState: RenderState): void {
+    const { pending } = this;
+    const { words, disabled } = renderState;
+    const { state } = pending;
+    const { sent, total, files, bytesPerSecond, secondsLeft } = pending.batch.progress;
     const status = words.say(state === 'waiting' && !navigator.onLine ? 'offline' : state);
     const percent = words.percent(sent, total);
     const moving = state === 'sending' && bytesPerSecond > 0 && sent < total;
     const timeLeft =
       moving && secondsLeft !== undefined && words.say('timeLeft', { time: words.duration(secondsLeft) });
-    const underWay = job.busy || state === 'failed';
+    const underWay = pending.busy || state === 'failed';
 
     set(this.element, { part: `card ${state}`, 'data-state': state });
     write(this.#status, state === 'sending' || state === 'paused' ? line(status, percent) : status);
@@ -73,28 +74,28 @@ export class Card {
     this.#bar.hidden = !underWay;
     this.#fill.style.width = `${done}%`;
     set(this.#bar, { 'aria-label': status, 'aria-valuenow': Math.floor(done) });
-    show(this.#note, scene.awaitedJob === job && words.say('formWaits'));
-    write(this.#error, describeFaults(job.faults, words));
+    show(this.#note, renderState.awaited === pending && words.say('formWaits'));
+    write(this.#error, describeFaults(pending.faults, words));
 
-    this.#updateButtons(scene);
+    this.#updateButtons(renderState);
     this.#updateResult(words);
     this.#list.update(words, disabled);
 
     const due = state === 'sending' && Date.now() - this.#spoken.at > SPEAK_EVERY_MS;
     if (state === this.#spoken.state && !due) return;
     this.#spoken = { state, at: Date.now() };
-    if (!UNSPOKEN.includes(state)) this.#stage.announce(due && sent ? line(status, percent, timeLeft) : status);
+    if (!UNSPOKEN.includes(state)) this.#context.announce(due && sent ? line(status, percent, timeLeft) : status);
   }
 
-  #updateButtons({ words, disabled, inForm }: Scene): void {
+  #updateButtons({ words, disabled, inForm }: RenderState): void {
     const { upload, retry, leaveOut, pause, cancel, dismiss } = this.#buttons;
-    const { state, batch, open } = this.job;
+    const { state, batch, open } = this.pending;
     const { files, failedFiles } = batch.progress;
     show(upload, open && !inForm && words.say('upload'));
     // In a form, a transfer that failed is tried again by the form's own button.
     show(retry, state === 'failed' && (failedFiles > 0 || !inForm) && words.say('retry'));
     show(leaveOut, state === 'failed' && failedFiles > 0 && failedFiles < files && words.say('leaveOut'));
-    show(pause, this.job.busy && state !== 'submitting' && words.say(state === 'paused' ? 'resume' : 'pause'));
+    show(pause, this.pending.busy && state !== 'submitting' && words.say(state === 'paused' ? 'resume' : 'pause'));
     show(cancel, state !== 'done' && words.say('cancel'));
     dismiss.hidden = state !== 'done';
     label(dismiss, words.say('dismiss'));
@@ -102,9 +103,9 @@ export class Card {
   }
 
   #updateResult(words: Words): void {
-    const { transfer } = this.job;
+    const { transfer } = this.pending;
     if (this.#result?.transfer !== transfer) {
-      const { announce, redraw } = this.#stage;
+      const { announce, redraw } = this.#context;
       this.#result?.element.remove();
       this.#result = transfer && new Result(transfer, () => announce(words.say('copied')), redraw);
       if (this.#result) this.#error.after(this.#result.element);

@@ -16,7 +16,7 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
-/** Leaves alone what is already right, so that screen readers and selections are not disturbed. */
+/** Sets only the attributes that differ, so that screen readers and selections are not disturbed. */
 export function set(element: Element, attributes: Record<string, string | number | null>): void {
   for (const [name, value] of Object.entries(attributes)) {
     if (value === null) element.removeAttribute(name);

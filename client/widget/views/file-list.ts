@@ -1,11 +1,11 @@
-// A job's files. Only the rows in view exist, so ten thousand files cost no more to draw than ten.
+// A transfer's files. Only the rows in view exist, so ten thousand files cost no more to draw than ten.
 import type { BatchFile } from '../../engine/index.js';
 import type { Thumbnails } from '../images/thumbnails.js';
-import type { Job } from '../job.js';
+import type { PendingTransfer } from '../pending-transfer.js';
 import type { Words } from '../words.js';
 import { arrange, h, set, viewsFor } from './dom.js';
 import { FileRow } from './file-row.js';
-import type { Stage } from './stage.js';
+import type { ViewContext } from './context.js';
 
 /** Rows beyond each edge, so that the Tab key always finds a next one. */
 const SPARE_ROWS = 3;
@@ -21,23 +21,23 @@ export class FileList {
   #inView = ROWS_IN_VIEW;
 
   constructor(
-    readonly job: Job,
-    readonly stage: Stage,
+    readonly pending: PendingTransfer,
+    readonly context: ViewContext,
   ) {
     // Measured here and not in `update`, which would force a layout for each report of progress.
     const measure = (): void => {
-      const rowHeight = this.#list.offsetHeight / job.batch.files.length;
+      const rowHeight = this.#list.offsetHeight / pending.batch.files.length;
       if (!rowHeight) return;
       this.#first = Math.floor(this.element.scrollTop / rowHeight);
       this.#inView = Math.ceil(this.element.clientHeight / rowHeight) + 1;
-      stage.redraw();
+      context.redraw();
     };
     this.element.addEventListener('scroll', measure);
     new ResizeObserver(measure).observe(this.element);
   }
 
   #newRow(file: BatchFile): FileRow {
-    const row = new FileRow(file, this.job, this.stage);
+    const row = new FileRow(file, this.pending, this.context);
     if (file.blob.type.startsWith('image/')) {
       this.#thumbnails ??= import('../images/thumbnails.js').then(
         ({ Thumbnails }) => new Thumbnails(),
@@ -49,10 +49,10 @@ export class FileList {
   }
 
   update(words: Words, disabled: boolean): void {
-    const { job } = this;
-    const { files } = job.batch;
-    const failed = files.length > ROWS_IN_VIEW ? job.failedFiles : [];
-    // In a long list, the files that need the visitor come first.
+    const { pending } = this;
+    const { files } = pending.batch;
+    const failed = files.length > ROWS_IN_VIEW ? pending.failedFiles : [];
+    // In a long list, the failed files come first, or they would never be seen.
     const ordered = failed.length ? failed.concat(files.filter((file) => file.state !== 'failed')) : files;
     const start = Math.max(0, Math.min(this.#first, files.length - this.#inView) - SPARE_ROWS);
     const shown = ordered.slice(start, start + this.#inView + 2 * SPARE_ROWS);

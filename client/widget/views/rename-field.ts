@@ -1,6 +1,6 @@
 // A file's name while it can be edited. Loaded by a `manual` widget.
 import type { BatchFile } from '../../engine/index.js';
-import { baseName, folderOf } from '../choosing/sources.js';
+import { baseName, folderOf } from '../choosing/choice.js';
 import type { Words } from '../words.js';
 import { h, label } from './dom.js';
 

@@ -1,18 +1,18 @@
 // Everything in the shadow root, drawn from the queue's state.
 import { fromFiles } from '../choosing/sources.js';
-import type { Job } from '../job.js';
+import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
 import styles from '../styles/index.css?inline';
 import { Card } from './card.js';
 import { arrange, button, h, icon, label, set, viewsFor, write } from './dom.js';
 import { describeFaults } from './faults.js';
-import type { Scene, Stage } from './stage.js';
+import type { RenderState, ViewContext } from './context.js';
 import { Zone } from './zone.js';
 
-/** News that comes within this time is spoken as one. */
+/** Announcements that come within this time are joined into one, for screen readers. */
 const GATHER_MS = 150;
-/** Most choices are read before anyone could see a notice of it. */
+/** "Reading files…" appears only after this long, so that it does not flicker for an ordinary choice. */
 const READING_NOTICE_MS = 300;
 
 export class View {
@@ -25,10 +25,10 @@ export class View {
   readonly #dismissRefusals: HTMLButtonElement;
   readonly #refusals: HTMLElement;
   readonly #stack = h('div', '', { class: 'stack' });
-  readonly #speaker = h('div', '', { class: 'spoken', role: 'status' });
-  readonly #cards = new Map<Job, Card>();
-  readonly #stage: Stage;
-  readonly #news = new Set<string>();
+  readonly #liveRegion = h('div', '', { class: 'spoken', role: 'status' });
+  readonly #cards = new Map<PendingTransfer, Card>();
+  readonly #context: ViewContext;
+  readonly #announcements = new Set<string>();
   #readingSince = 0;
 
   constructor(
@@ -36,7 +36,7 @@ export class View {
     queue: Queue,
     redraw: () => void,
   ) {
-    this.#stage = { queue, redraw, announce: (text) => this.announce(text) };
+    this.#context = { queue, redraw, announce: (text) => this.announce(text) };
     this.zone = new Zone((files) => void queue.add(fromFiles(files)));
     this.#dismissRefusals = button('small dismiss', () => queue.dismissRefusals(), icon('close'));
     this.#refusals = h('div', 'refusals', {}, this.#refusalText, this.#dismissRefusals);
@@ -49,7 +49,7 @@ export class View {
     sheet.replaceSync(styles);
     this.#root = host.attachShadow({ mode: 'open' });
     this.#root.adoptedStyleSheets = [sheet];
-    this.#root.append(this.#base, this.#speaker, this.fallback);
+    this.#root.append(this.#base, this.#liveRegion, this.fallback);
   }
 
   set dragging(over: boolean) {
@@ -57,21 +57,21 @@ export class View {
   }
 
   announce(text: string): void {
-    if (!this.#news.size) {
-      // Emptied first, so that the same news twice is spoken twice.
-      write(this.#speaker, '');
+    if (!this.#announcements.size) {
+      // Emptied first, so that a repeated announcement is spoken again.
+      write(this.#liveRegion, '');
       setTimeout(() => {
-        write(this.#speaker, [...this.#news].join('. '));
-        this.#news.clear();
+        write(this.#liveRegion, [...this.#announcements].join('. '));
+        this.#announcements.clear();
       }, GATHER_MS);
     }
-    this.#news.add(text);
-    this.#stage.redraw();
+    this.#announcements.add(text);
+    this.#context.redraw();
   }
 
-  update(scene: Scene, leftovers: HTMLElement[] = []): void {
-    const { words, disabled } = scene;
-    const { queue, redraw } = this.#stage;
+  update(renderState: RenderState, unfinishedList: HTMLElement[] = []): void {
+    const { words, disabled } = renderState;
+    const { queue, redraw } = this.#context;
     const focused = this.#root.activeElement;
     const around = [focused?.closest('.files'), focused?.closest('.card')];
     const position = focused?.closest('li')?.getAttribute('aria-posinset');
@@ -83,17 +83,17 @@ export class View {
     }
     const reading = queue.reading > 0 && Date.now() - this.#readingSince > READING_NOTICE_MS;
     this.zone.update(this.host, words, disabled, reading);
-    for (const part of [this.#base, this.#speaker])
+    for (const part of [this.#base, this.#liveRegion])
       set(part, { lang: words.tag, dir: words.rightToLeft ? 'rtl' : 'ltr' });
-    this.#base.classList.toggle('compact', queue.jobs.length > 0);
+    this.#base.classList.toggle('compact', queue.transfers.length > 0);
     write(this.#refusalText, describeFaults(queue.refusals, words));
     this.#refusals.classList.toggle('empty', !queue.refusals.length);
     this.#dismissRefusals.hidden = !queue.refusals.length;
     label(this.#dismissRefusals, words.say('dismiss'));
 
-    const cards = viewsFor(this.#cards, queue.jobs, (job) => new Card(job, this.#stage));
-    for (const card of cards) card.update(scene);
-    arrange(this.#stack, [...cards.map((card) => card.element), ...leftovers]);
+    const cards = viewsFor(this.#cards, queue.transfers, (pending) => new Card(pending, this.#context));
+    for (const card of cards) card.update(renderState);
+    arrange(this.#stack, [...cards.map((card) => card.element), ...unfinishedList]);
     if (focused && (!focused.isConnected || focused.closest('[hidden]'))) this.#refocus(around, position);
   }
 

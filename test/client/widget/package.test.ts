@@ -1,19 +1,32 @@
 // The widget as it is published: its size and its types.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { expect, onTestFinished, test } from 'vitest';
-import { buildWidget } from '../../../scripts/build-browser.js';
+import { expect, test } from 'vitest';
+import { checkWidgetBudget, WIDGET_BUDGET } from '../../../scripts/build/steps.js';
 
-test('the build fails one byte past its budget', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'softdrop-build-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  const size = await buildWidget(folder);
-  expect(size).toBe(gzipSync(readFileSync(join(folder, 'softdrop.js'))).length);
-  await expect(buildWidget(folder, size - 1)).rejects.toThrow(`loads ${size} bytes`);
+test('an ordinary upload loads one script, within the budget', () => {
+  const script = readFileSync('dist/browser/softdrop.js', 'utf8');
+  expect(script).not.toMatch(/\bimport\s*[{"*]/);
+  expect(gzipSync(script).length).toBeLessThanOrEqual(WIDGET_BUDGET);
+});
+
+test('the build counts static imports and no lazy ones, and fails one byte past its budget', () => {
+  const chunk = (fileName, more) => ({ type: 'chunk', fileName, code: fileName.repeat(9), imports: [], ...more });
+  const eager = [
+    chunk('entry', { isEntry: true, imports: ['near'] }),
+    chunk('far'),
+    chunk('near', { imports: ['far'] }),
+  ];
+  const bundle = [...eager, chunk('lazy')];
+  const size = eager.reduce((sum, { code }) => sum + gzipSync(code).length, 0);
+  expect(checkWidgetBudget(bundle, size)).toBe(size);
+  expect(() => checkWidgetBudget(bundle, size - 1)).toThrow(`loads ${size} bytes`);
+});
+
+test('the licences of bundled packages are published', () => {
+  expect(readFileSync('dist/browser/licences.txt', 'utf8')).toMatch(/^hash-wasm\/LICENSE$/m);
 });
 
 test('a TypeScript page gets the types of the element and its events', () => {

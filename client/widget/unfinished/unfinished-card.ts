@@ -1,8 +1,8 @@
 // What an earlier visit left unfinished, and the way to go on with it.
 import { canReopen, reopen } from './reopen.js';
-import type { Unfinished } from './store.js';
-import type { Choice } from '../choosing/sources.js';
-import type { Scene } from '../views/stage.js';
+import type { UnfinishedRecord } from './store.js';
+import type { Choice } from '../choosing/choice.js';
+import type { RenderState } from '../views/context.js';
 import { button, h, icon, label, line, write } from '../views/dom.js';
 
 const NAMES_SHOWN = 3;
@@ -14,7 +14,7 @@ interface Actions {
   redraw(): void;
 }
 
-export class LeftoverCard {
+export class UnfinishedCard {
   readonly element: HTMLElement;
   readonly #status = h('span', 'status');
   readonly #names = h('p', 'details');
@@ -25,7 +25,7 @@ export class LeftoverCard {
   #opening = false;
 
   constructor(
-    readonly record: Unfinished,
+    readonly record: UnfinishedRecord,
     actions: Actions,
   ) {
     this.#reopenable = canReopen(record);
@@ -34,7 +34,8 @@ export class LeftoverCard {
       if (this.#opening) return;
       this.#opening = true;
       const choice = await reopen(record);
-      this.#opening = this.#reopenable = false;
+      this.#opening = false;
+      this.#reopenable = false;
       if (choice) actions.resume(choice);
       actions.redraw();
     };
@@ -49,7 +50,7 @@ export class LeftoverCard {
     return !!this.record.files[0]?.[0].includes('/');
   }
 
-  update({ words, disabled }: Scene): void {
+  update({ words, disabled }: RenderState): void {
     const { files } = this.record;
     const names = files.slice(0, NAMES_SHOWN).map(([, path]) => words.isolate(path));
     const more = files.length > NAMES_SHOWN ? ` ${words.say('more', { count: files.length - NAMES_SHOWN })}` : '';

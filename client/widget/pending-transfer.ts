@@ -3,18 +3,18 @@ import type { Batch, BatchFile, BatchState, Submission, Transfer, UploadError } 
 import { fault, reasonOf, type Fault } from './fault.js';
 import type { Emit } from './types.js';
 
-/** Sending these again cannot help, so they are refusals and not failures. */
-const PAST_A_LIMIT = ['file_too_large', 'transfer_too_large', 'too_many_files', 'type_not_allowed'];
+/** A retry cannot help after these errors, so the file is refused and removed, not shown as failed. */
+const LIMIT_ERRORS = ['file_too_large', 'transfer_too_large', 'too_many_files', 'type_not_allowed'];
 
-export interface JobOwner {
+export interface PendingTransferOwner {
   emit: Emit;
-  submission(job: Job): Promise<Submission>;
+  submission(pending: PendingTransfer): Promise<Submission>;
   refused(faults: Fault[]): void;
   failed(faults: Fault[]): void;
-  changed(job: Job): void;
+  changed(pending: PendingTransfer): void;
 }
 
-export class Job {
+export class PendingTransfer {
   readonly id = Math.random().toString(36).slice(2);
   /** Each file's identity when it was chosen, which a rename or a downscale does not change. */
   readonly keys = new Map<BatchFile, string>();
@@ -23,10 +23,10 @@ export class Job {
   revision = 0;
   /** Whether the transfer is made as soon as every file is stored. */
   linkWanted = false;
-  /** Whether files that are chosen later join this job. */
+  /** Whether files that are chosen later join this transfer. */
   open = true;
 
-  readonly #owner: JobOwner;
+  readonly #owner: PendingTransferOwner;
   readonly #byKey = new Map<string, BatchFile>();
   readonly #reported = new WeakMap<BatchFile, BatchFile['state']>();
   /** Transfers whose files changed while they were being made, and which the visitor never saw. */
@@ -34,12 +34,12 @@ export class Job {
   #submitting = false;
   #submitFault: Fault | undefined;
   #made: { transfer: Transfer; revision: number } | undefined;
-  /** The latest transfer, and all that went into it. */
-  #latest: { transfer: Transfer; recipe: string } | undefined;
+  /** The latest transfer, with its revision, fields and options as JSON, to tell whether it can be used again. */
+  #latest: { transfer: Transfer; inputs: string } | undefined;
 
   constructor(
     readonly batch: Batch,
-    owner: JobOwner,
+    owner: PendingTransferOwner,
   ) {
     this.#owner = owner;
     batch.subscribe((changed) => {
@@ -48,7 +48,7 @@ export class Job {
     });
   }
 
-  /** The transfer, while it still holds exactly this job's files. */
+  /** The transfer, while it still holds exactly this transfer's files. */
   get transfer(): Transfer | undefined {
     return this.#made?.revision === this.revision ? this.#made.transfer : undefined;
   }
@@ -76,7 +76,7 @@ export class Job {
     return this.#submitFault ? [this.#submitFault] : this.failedFiles.map(faultOf);
   }
 
-  /** Whether this very file is here, and has not failed. */
+  /** Whether the file with this key is in the transfer, and has not failed. */
   holds(key: string): boolean {
     const file = this.#byKey.get(key);
     return !!file && this.keys.has(file) && file.state !== 'failed';
@@ -112,7 +112,10 @@ export class Job {
 
   /** Makes the transfer once the files are stored. An earlier one serves if its files, fields and options are the same. */
   finish(): void {
-    if (!this.#submitting) this.#made = this.#submitFault = undefined;
+    if (!this.#submitting) {
+      this.#made = undefined;
+      this.#submitFault = undefined;
+    }
     this.linkWanted = true;
     this.start();
   }
@@ -158,10 +161,12 @@ export class Job {
     const refused: BatchFile[] = [];
     const failed: BatchFile[] = [];
     for (const file of changed) {
-      const [before = 'queued', { state }] = [this.#reported.get(file), file];
+      const { state } = file;
+      const before = this.#reported.get(file) ?? 'queued';
       this.#reported.set(file, state);
       if (state === 'failed' && before !== state) {
-        (PAST_A_LIMIT.includes(faultOf(file).code) ? refused : failed).push(file);
+        if (LIMIT_ERRORS.includes(faultOf(file).code)) refused.push(file);
+        else failed.push(file);
       } else if (['sending', 'verifying', 'stored'].includes(state) && before !== 'stored') {
         if (before === 'queued' || before === 'failed') this.#owner.emit('filestart', { file });
         this.#owner.emit('fileprogress', { file });
@@ -175,7 +180,7 @@ export class Job {
     }
   }
 
-  /** The outdated ones go only now, since deleting them earlier would free the files that this one needs. */
+  /** Outdated transfers are deleted only now: deleting them earlier would free the files that this one needs. */
   #complete(transfer: Transfer): void {
     for (const { deleteUrl } of this.#outdated.splice(0)) fetch(deleteUrl, { method: 'DELETE' }).catch(() => undefined);
     this.#owner.emit('complete', transfer);
@@ -196,8 +201,8 @@ export class Job {
       });
       const { revision } = this;
       if (submission) {
-        const recipe = JSON.stringify([revision, submission]);
-        this.#latest = earlier?.recipe === recipe ? earlier : { transfer: await this.batch.submit(submission), recipe };
+        const inputs = JSON.stringify([revision, submission]);
+        this.#latest = earlier?.inputs === inputs ? earlier : { transfer: await this.batch.submit(submission), inputs };
         this.#made = { transfer: this.#latest.transfer, revision };
       }
     } catch (error) {

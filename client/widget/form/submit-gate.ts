@@ -1,24 +1,36 @@
 // Holds a form's submit back until its widgets have their links.
+import type { Transfer } from '../../engine/index.js';
+import { nextTask } from '../timing.js';
 import { isSoftForm } from './fields.js';
-import type { Member } from './member.js';
 import type { Swap } from './swap.js';
+
+/** What the gate needs of each widget in its form. */
+export interface GateMember {
+  readonly element: Element;
+  readonly hasFiles: boolean;
+  /** Whether the form's value lacks a file that has been chosen. */
+  readonly outdated: boolean;
+  /** Makes the link. Gives undefined, having shown why, when there is none. */
+  makeLink(submitter: HTMLElement | null): Promise<Transfer | undefined>;
+}
 
 /** The widgets of one form share a gate, so that the form is sent once, after all of them. */
 const GATE = Symbol();
-type GatedForm = HTMLFormElement & { [GATE]?: Gate };
+type GatedForm = HTMLFormElement & { [GATE]?: SubmitGate };
 
-export class Gate {
-  readonly #members = new Set<Member>();
+export class SubmitGate {
+  readonly #members = new Set<GateMember>();
   readonly #form: GatedForm;
   #swap: Swap | undefined;
   readonly #listening = new AbortController();
-  /** Those that the latest submit waits for, until it ends. */
-  #awaited: Member[] | undefined;
+  /** The widgets that the latest submit is waiting for. */
+  #awaited: GateMember[] | undefined;
+  /** True while the gate itself submits the form, which it must not hold back again. */
   #passing = false;
 
   /** Gives a function that leaves the form again. */
-  static join(form: GatedForm, member: Member): () => void {
-    const gate = (form[GATE] ??= new Gate(form));
+  static join(form: GatedForm, member: GateMember): () => void {
+    const gate = (form[GATE] ??= new SubmitGate(form));
     gate.#members.add(member);
     return () => {
       gate.#members.delete(member);
@@ -46,14 +58,19 @@ export class Gate {
     // `form.submit()` fires no event. A control named `submit` hides the method, and then no page calls it.
     const patched = typeof form.submit === 'function' && !Object.hasOwn(form, 'submit');
     const submit = (): void => HTMLFormElement.prototype.submit.call(form);
-    if (patched) form.submit = () => (this.#holds(null) ? void this.#run(null, submit) : submit());
+    if (patched) {
+      form.submit = () => {
+        if (this.#holds(null)) void this.#run(null, submit);
+        else submit();
+      };
+    }
     signal.addEventListener('abort', () => {
       delete form[GATE];
       if (patched) Reflect.deleteProperty(form, 'submit');
     });
   }
 
-  #withFiles(): Member[] {
+  #withFiles(): GateMember[] {
     return [...this.#members].filter((member) => member.hasFiles);
   }
 
@@ -73,8 +90,8 @@ export class Gate {
       });
       return;
     }
-    // A SOFT page's handlers go first: they may refuse the submit or fill in fields. The widget then takes the
-    // browser's place, wherever the event ends.
+    // A SOFT page's handlers go first: they may refuse the submit or fill in fields. So the widget cancels the
+    // browser's own submit at the last node that the event reaches.
     this.#swap?.watch();
     const path = event.composedPath();
     const last = ({ currentTarget }: Event): void => {
@@ -89,10 +106,10 @@ export class Gate {
   async #run(submitter: HTMLElement | null, send?: () => void): Promise<void> {
     const soft = isSoftForm(this.#form, submitter);
     const awaited = this.#withFiles();
-    // A SOFT form needs a file: its first widget says so.
+    // A SOFT form needs a file. With none, its first widget is asked, and shows the error.
     if (!awaited.length) awaited.push(...[...this.#members].slice(0, 1));
     this.#awaited = awaited;
-    const links = awaited.map((member) => member.deliver(submitter));
+    const links = awaited.map((member) => member.makeLink(submitter));
     if (soft) this.#swap?.watch();
     const transfers = await Promise.all(links);
     // A second press has taken over.
@@ -106,9 +123,9 @@ export class Gate {
       if (complete && forwardUrl) location.assign(forwardUrl);
     } else if (complete) {
       // A form ignores a submit that is asked for while its event is still being dispatched.
-      await new Promise((resume) => setTimeout(resume));
+      await nextTask();
       // A widget's files may have changed while another widget was still sending.
-      if (this.#withFiles().some((member) => member.behind)) return this.#run(submitter, send);
+      if (this.#withFiles().some((member) => member.outdated)) return this.#run(submitter, send);
       this.#passing = true;
       try {
         send?.();

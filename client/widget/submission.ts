@@ -21,8 +21,9 @@ export function clientFor(field: FormField): Client {
 }
 
 export async function submissionOf({ element, member }: FormField): Promise<Submission> {
-  const extra = (await readLazy(element, 'fields')) ?? [];
-  const fields = [...((await member?.fields()) ?? []), ...(Symbol.iterator in extra ? extra : Object.entries(extra))];
+  const ownFields = (await readLazy(element, 'fields')) ?? [];
+  const formFields = (await member?.fields()) ?? [];
+  const fields = [...formFields, ...(Symbol.iterator in ownFields ? ownFields : Object.entries(ownFields))];
   return {
     fields: fields.filter(([, value]) => value !== undefined).map(([name, value]) => [name, String(value)]),
     options: await readLazy(element, 'options'),

@@ -1,0 +1,19 @@
+import type { PendingTransfer } from '../pending-transfer.js';
+import type { Queue } from '../queue.js';
+import type { Words } from '../words.js';
+
+/** What every view gets when it is created. */
+export interface ViewContext {
+  queue: Queue;
+  redraw: () => void;
+  announce: (text: string) => void;
+}
+
+/** What each redraw tells the views. */
+export interface RenderState {
+  words: Words;
+  disabled: boolean;
+  inForm: boolean;
+  /** The transfer that a form's submit is waiting for. */
+  awaited: PendingTransfer | undefined;
+}
