@@ -17,11 +17,15 @@ const Facts = Type.Object({
   hasPassword: Type.Boolean(),
   private: Type.Boolean(),
   insideOnly: Type.Boolean(),
+  title: Type.Optional(Type.String()),
 });
 export type TransferFacts = Static<typeof Facts>;
 
 export const OwnTransfer = Type.Object({
   ...Facts.properties,
+  message: Type.Optional(Type.String()),
+  senderName: Type.Optional(Type.String()),
+  senderEmail: Type.Optional(Type.String()),
   url: Type.String(),
   pageUrl: Type.String(),
   deleteUrl: Type.String(),

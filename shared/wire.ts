@@ -2,9 +2,11 @@
 import Type, { type Static } from 'typebox';
 import { MIN_CHUNK_SIZE } from './chunks.js';
 import { PACK } from './packs.js';
+import { TransferOptions } from './transfer-options.js';
+
+export { TransferOptions };
 
 export const MAX_PATH_LENGTH = 4096;
-export const MAX_URL_LENGTH = 4096;
 
 const closed = { additionalProperties: false };
 const Md5 = Type.String({ pattern: '^[0-9a-fA-F]{32}$' });
@@ -70,26 +72,20 @@ export type BatchAnswer = Static<typeof BatchAnswer>;
 export const DiscardRequest = Type.Object({ fileIds: Type.Array(Id) });
 export type DiscardRequest = Static<typeof DiscardRequest>;
 
-export const TransferOptions = Type.Partial(
-  Type.Object({
-    keepDays: Type.Number({ exclusiveMinimum: 0 }),
-    mailTo: Type.Union([Type.String({ maxLength: 10_000 }), Type.Array(Type.String({ maxLength: 1000 }))]),
-    mailSubject: Type.String({ maxLength: 1000 }),
-    insideOnly: Type.Boolean(),
-    simple: Type.Boolean(),
-    formOwner: Type.String({ maxLength: 1000 }),
-    forwardUrl: Type.String({ maxLength: MAX_URL_LENGTH }),
-    password: Type.String({ minLength: 1, maxLength: 1000 }),
-    maxDownloads: Type.Integer({ minimum: 1, maximum: 1_000_000_000 }),
-    private: Type.Boolean(),
-  }),
-  closed,
-);
-export type TransferOptions = Static<typeof TransferOptions>;
-
 export const TransferRequest = Type.Object(
   {
-    files: Type.Array(Type.Object({ fileId: Id, path: Path }), { minItems: 1 }),
+    files: Type.Array(
+      Type.Object({
+        fileId: Id,
+        path: Path,
+        modifiedAt: Type.Optional(
+          Type.String({ maxLength: 64, description: 'ISO 8601. Default: when the transfer is made.' }),
+        ),
+        executable: Type.Optional(Type.Boolean()),
+      }),
+      { minItems: 1 },
+    ),
+    folders: Type.Optional(Type.Array(Path, { description: 'Empty folders, which the zip is to hold too.' })),
     fields: Type.Optional(Fields),
     options: Type.Optional(TransferOptions),
   },

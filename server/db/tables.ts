@@ -11,6 +11,8 @@ export interface UploadRow {
   /** The quota that the upload holds, which is its size unless `sizeKnown` is 0. */
   size: number;
   sizeKnown: number;
+  /** It holds no quota until a chunk arrives, because its owner seems to have the file already. */
+  deferred: number;
   chunkSize: number;
   name: string;
   /** Whatever else the protocol must remember. */
@@ -86,6 +88,19 @@ export interface TransferRow {
   mailReport: string | null;
   /** The compressed zip, where one was written. */
   zipFileId: string | null;
+  /** A compressed zip may still be written. The first download of the zip ends that. */
+  zipPending: number;
+  title: string | null;
+  message: string | null;
+  /** As the sender typed them. Neither is verified. */
+  senderName: string | null;
+  senderEmail: string | null;
+  notifySender: number;
+  /** The BCP 47 tag that the sender chose for the mails. The service may have no texts in that language. */
+  language: string | null;
+  /** The anonymous sender's address, whose quota was charged `recordBytes` for this transfer's rows. */
+  address: string | null;
+  recordBytes: number;
 }
 
 /** The bulky parts of a transfer, which lists do not need. */
@@ -95,7 +110,9 @@ export interface ManifestRow {
   searchText: string;
   /** JSON of the form's fields. */
   fields: string;
-  /** Null where the compressed zip holds them. */
+  /** JSON of the paths of the empty folders, each ending in a slash. Null where there are none. */
+  folders: string | null;
+  /** Only format 1 stored these. Where they are null, they are generated from the entries and the fields. */
   readme: Uint8Array | null;
   metadata: Uint8Array | null;
 }
@@ -105,6 +122,19 @@ interface EntryRow {
   position: number;
   fileId: string;
   path: string;
+  /** Null where the sender gave no date. */
+  modifiedAt: number | null;
+  executable: number;
+}
+
+/** Quota that is held for something that has no row of its own to be charged to, until `dueAt` at the latest. */
+export interface ReservationRow {
+  id: string;
+  owner: string;
+  address: string | null;
+  bytes: number;
+  recordBytes: number;
+  dueAt: number;
 }
 
 export interface OutboxRow {
@@ -121,21 +151,23 @@ export interface OutboxRow {
 
 export interface Tables {
   schema_version: { version: number };
-  /** One row, which ties the records to their store. `marked` says that the store has been given the id. */
+  /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
   installation: { id: string; storage: string; marked: number };
   uploads: UploadRow;
   chunks: ChunkRow;
   assemblies: AssemblyRow;
   files: FileRow;
-  /** Stored bytes that no record owns, yet or any more. */
+  /** The journal of blobs that are being written or removed, see `files/blob-journal.ts`. */
   loose_blobs: { key: string; dueAt: number };
-  space_used: { scope: string; bytes: number; openUploads: number };
+  space_used: { scope: string; bytes: number; recordBytes: number; openUploads: number };
+  reservations: ReservationRow;
   transfers: TransferRow;
   manifests: ManifestRow;
   entries: EntryRow;
   /** Finds transfers by a hash of their owner, and of the name and value of one field. */
   field_keys: { key: string; createdAt: number; transferId: string };
   tickets: { token: string; transferId: string; expiresAt: number };
+  /** Tombstones, by which an ended link can say why it ended. */
   ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up'; forgetAt: number };
   counters: { key: string; count: number; resetsAt: number };
   outbox: OutboxRow;

@@ -1,24 +1,11 @@
 import type { FastifyRequest } from 'fastify';
 import type { TSchema } from 'typebox';
-import { Compile } from 'typebox/compile';
-import { Refusal } from '../../shared/errors.js';
+import { checkerFor } from '../support/schemas.js';
 import { bodyOf, declaredLength } from './bodies.js';
 import { JsonBodies, jsonTooLarge } from './json-bodies.js';
 import type { App } from './request.js';
 
-type Checker<T> = (value: unknown) => T;
-
-/** Gives a function that returns its argument if it fits, and otherwise refuses with what is wrong and where. */
-export function checkerFor<T>(schema: TSchema, subject: string): Checker<T> {
-  const validator = Compile(schema);
-  return (value) => {
-    if (validator.Check(value)) return value as T;
-    const [{ instancePath = '', keyword = '', message = 'is malformed' } = {}] = validator.Errors(value);
-    const place = instancePath ? `"${instancePath.slice(1, 200).replaceAll('/', '.')}"` : subject;
-    const code = instancePath.startsWith('/options/') ? 'invalid_option' : 'invalid_request';
-    throw new Refusal(code, `${place} ${keyword === 'boolean' ? 'is not a name that the API knows' : message}.`);
-  };
-}
+export { checkerFor };
 
 /**
  * Fastify's own validator turns null into 0 and drops an unknown option without a word, and a host application may have

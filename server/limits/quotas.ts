@@ -79,7 +79,7 @@ export class Quotas {
   count(trx: Queries, payer: Payer, { bytes, openUploads = 0 }: SpaceChange): Promise<ScopeRow[]> {
     return this.add(
       trx,
-      scopesOf(payer).map((scope) => ({ scope, bytes, openUploads })),
+      scopesOf(payer).map((scope) => ({ scope, bytes, recordBytes: 0, openUploads })),
     );
   }
 
@@ -91,7 +91,12 @@ export class Quotas {
       for (const scope of scopesOf({ owner, address })) freed.set(scope, (freed.get(scope) ?? 0) + size);
     }
     const addresses = [...freed.keys()].filter((scope) => scope !== owner && scope !== TOTAL_SCOPE).sort();
-    const changeOf = (scope: string): ScopeRow => ({ scope, bytes: -(freed.get(scope) ?? 0), openUploads: 0 });
+    const changeOf = (scope: string): ScopeRow => ({
+      scope,
+      bytes: -(freed.get(scope) ?? 0),
+      recordBytes: 0,
+      openUploads: 0,
+    });
     await this.add(trx, [owner, ...addresses, TOTAL_SCOPE].map(changeOf));
   }
 

@@ -1,5 +1,5 @@
 import { Refusal } from '../../shared/errors.js';
-import { MAX_URL_LENGTH } from '../../shared/wire.js';
+import { MAX_URL_LENGTH } from '../../shared/transfer-options.js';
 import { isWithinDomains } from '../support/domains.js';
 
 /** Gives the address in its normal form, if it is one that visitors may be sent on to. */

@@ -1,36 +1,55 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
-import { TaskQueue } from '../../shared/tasks.js';
+import { Refusal } from '../../shared/errors.js';
+import type { Payer } from '../limits/sender.js';
+import { FairQueue } from '../support/fair-queue.js';
 
 /** One of the settings that OWASP rates as equal, chosen for its 16 MiB of memory. */
 const COST = { N: 2 ** 14, r: 8, p: 5 };
 const KEY_LENGTH = 32;
+/** Room for an office behind one address. A full queue is worked off before a proxy's usual timeout of a minute. */
+export const PASSWORD_QUEUE = { perClient: 50, inAll: 200 };
 
-/** Hashes one password at a time, so that guessing cannot take the thread pool from uploads and downloads. */
+function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    // Keyboards differ in how they compose an accented letter.
+    scrypt(password.normalize('NFC'), salt, KEY_LENGTH, cost, (error, key) => (error ? reject(error) : resolve(key)));
+  });
+}
+
+/** The stored form is `scrypt$N$r$p$salt$key`, in base64url. */
+async function hashPassword(password: string): Promise<string> {
+  const salt = randomBytes(16).toString('base64url');
+  const key = await derive(password, salt, COST);
+  return ['scrypt', COST.N, COST.r, COST.p, salt, key.toString('base64url')].join('$');
+}
+
+/** Call it from one of the queues of `Passwords`. */
+export async function verifyPassword(password: string, hash: string): Promise<boolean> {
+  const [, N, r, p, salt = '', key = ''] = hash.split('$');
+  const derived = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
+  return timingSafeEqual(derived, Buffer.from(key, 'base64url'));
+}
+
+function tooBusy(): Refusal {
+  return new Refusal('unavailable', 'The service is busy with other passwords. Try again in a moment.', {
+    retryAfter: 5,
+  });
+}
+
+/**
+ * Bounds the work of scrypt, which would otherwise take the thread pool from uploads and downloads. Senders and
+ * recipients have a queue each, so that neither holds up the other.
+ */
 export class Passwords {
-  private readonly queue = new TaskQueue();
+  readonly recipients = new FairQueue(PASSWORD_QUEUE, tooBusy);
+  private readonly senders = new FairQueue(PASSWORD_QUEUE, tooBusy);
 
-  /** The stored form is `scrypt$N$r$p$salt$key`, in base64url. */
-  async hash(password: string): Promise<string> {
-    const salt = randomBytes(16).toString('base64url');
-    const key = await this.derive(password, salt, COST);
-    return ['scrypt', COST.N, COST.r, COST.p, salt, key.toString('base64url')].join('$');
+  hash({ owner, address }: Payer, password: string): Promise<string> {
+    return this.senders.run(address ?? owner, () => hashPassword(password));
   }
 
-  async verify(password: string, hash: string): Promise<boolean> {
-    const [, N, r, p, salt = '', key = ''] = hash.split('$');
-    const derived = await this.derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
-    return timingSafeEqual(derived, Buffer.from(key, 'base64url'));
-  }
-
-  private derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
-    return this.queue.run(
-      () =>
-        new Promise((resolve, reject) => {
-          // Keyboards differ in how they compose an accented letter.
-          scrypt(password.normalize('NFC'), salt, KEY_LENGTH, cost, (error, key) =>
-            error ? reject(error) : resolve(key),
-          );
-        }),
-    );
+  /** For a sender who repeats a request. A recipient's tries are counted, see `Access`. */
+  matches({ owner, address }: Payer, password: string, hash: string): Promise<boolean> {
+    return this.senders.run(address ?? owner, () => verifyPassword(password, hash));
   }
 }

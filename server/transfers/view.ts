@@ -44,6 +44,7 @@ export function factsOf(row: TransferRow): TransferFacts {
     hasPassword: row.passwordHash !== null,
     private: row.private === 1,
     insideOnly: row.insideOnly === 1,
+    title: row.title ?? undefined,
   };
 }
 
@@ -51,5 +52,10 @@ export function factsOf(row: TransferRow): TransferFacts {
 export function ownViewOf(row: TransferRow, entries: Transfer['files'], baseUrl: string): OwnTransfer {
   const link = `${baseUrl}/${LINK_PATHS.download}/${row.token}`;
   const files = entries.map(({ path, size, md5 }, position) => ({ path, size, md5, url: `${link}?file=${position}` }));
-  return { ...factsOf(row), ...linksOf(row, baseUrl), files };
+  const note = {
+    message: row.message ?? undefined,
+    senderName: row.senderName ?? undefined,
+    senderEmail: row.senderEmail ?? undefined,
+  };
+  return { ...factsOf(row), ...note, ...linksOf(row, baseUrl), files };
 }

@@ -66,6 +66,7 @@ export class Uploads {
       const times = { createdAt: Date.now(), expiresAt: this.records.nextExpiry() };
       const upload = {
         sizeKnown: 1,
+        deferred: 0,
         details: null,
         ...wanted,
         name,

@@ -1,10 +1,11 @@
 // For protocols in which one upload becomes one transfer, and whose clients bring no checksum.
 import { Refusal } from '../../shared/errors.js';
 import { SharedTasks } from '../../shared/tasks.js';
-import type { Field, Transfer, TransferOptions } from '../../shared/wire.js';
+import type { Transfer } from '../../shared/wire.js';
 import type { Database } from '../db/database.js';
 import type { UploadRow } from '../db/tables.js';
 import type { Sender } from '../limits/sender.js';
+import { optionsInForm, type Submission } from '../transfers/create/text-options.js';
 import type { TransferCreator } from '../transfers/create/transfer-creator.js';
 import type { Chunk } from '../uploads/chunk-store.js';
 import type { UploadRecords } from '../uploads/records.js';
@@ -15,12 +16,6 @@ export interface DeliveryParts {
   records: UploadRecords;
   uploads: Uploads;
   creator: TransferCreator;
-}
-
-/** What a transfer is to carry besides its file. */
-export interface Submission {
-  fields: Field[];
-  options?: TransferOptions;
 }
 
 /** Who is asking, and what their links begin with. */
@@ -34,9 +29,9 @@ export interface DeliveryNotes {
   linkedAt?: number;
 }
 
-/** Refuses submission that cannot wait in the records for a later request. */
-export function checkStorable({ options }: Submission): void {
-  if (options?.password === undefined) return;
+/** Refuses a submission that cannot be kept in the database until a later request. */
+export function checkStorable(submission: Submission): void {
+  if (optionsInForm(submission).options.password === undefined) return;
   const detail = '"password" cannot take effect: it would have to be stored readably until the last request.';
   throw new Refusal('invalid_option', detail);
 }

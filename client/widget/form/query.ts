@@ -1,8 +1,9 @@
 // Loaded for a SOFT form whose action has a query.
-import type { Field, TransferOptions } from '../../engine/index.js';
+import type { BareOptionName } from '../../../shared/transfer-options.js';
+import type { Field } from '../../engine/index.js';
 
 /** As the server knows them in a query, where case, `-` and `_` do not count. */
-const OPTIONS: Record<Lowercase<keyof TransferOptions>, true> = {
+const OPTIONS: Record<Lowercase<BareOptionName>, true> = {
   keepdays: true,
   mailto: true,
   mailsubject: true,

@@ -13,6 +13,10 @@ type Given = Pick<
 export function newTransferRow(plan: TransferPlan, entries: readonly Entry[], given: Given): TransferRow {
   return {
     ...given,
+    ...plan.note,
+    zipPending: 0,
+    address: null,
+    recordBytes: 0,
     id: newId(),
     token: newToken(),
     deleteToken: newToken(),

@@ -7,6 +7,7 @@ import { hasOwner, type Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
 import { checkForwardUrl } from '../forward.js';
 import type { MailRequest } from '../mail.js';
+import { senderNoteOf, type SenderNote } from './sender-note.js';
 import { splitSoftFields, type SoftOptions } from './soft-fields.js';
 
 export const FIELD_LIMITS = { maxFields: 10_000, maxFieldsSize: MiB } as const;
@@ -24,6 +25,7 @@ export interface TransferPlan {
   formOwner: string | undefined;
   forwardUrl: string | undefined;
   mail: MailRequest | undefined;
+  note: SenderNote;
 }
 
 function refuse(option: keyof TransferOptions, reason: string): never {
@@ -94,6 +96,7 @@ export function planTransfer(
     formOwner: formOwner || undefined,
     forwardUrl: forwardUrl === undefined ? undefined : checkForwardUrl(forwardUrl, settings.forwardDomains),
     mail: planMail(options, soft),
+    note: senderNoteOf(options),
   };
   if (plan.private) checkPrivate(sender, plan);
   return plan;

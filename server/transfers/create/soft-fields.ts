@@ -4,6 +4,16 @@ import type { Field } from '../../../shared/wire.js';
 
 /** SOFT's guide printed some names with two underscores, and forms were copied from it. */
 const SOFT_FIELD = /^__?soft_(.*)$/is;
+const SOFTS_OWN = [
+  'keep_days',
+  'mail_sendto',
+  'mail_subject',
+  'force_gov',
+  'simple',
+  'form_owner',
+  'forward_url',
+] as const;
+type SoftName = (typeof SOFTS_OWN)[number];
 /** Reading a number takes time that grows with the square of its length. */
 const MAX_DAYS_LENGTH = 100;
 
@@ -20,6 +30,11 @@ export interface SoftOptions {
 /** `token` for `_soft_token`, and undefined for a field that is business data. */
 export function softNameOf(fieldName: string): string | undefined {
   return SOFT_FIELD.exec(fieldName.trim())?.[1]?.toLowerCase();
+}
+
+/** Whether SOFT itself has this field, which then follows SOFT's lenient rules and not those of the API's options. */
+export function isSoftsOwn(softName: string): boolean {
+  return SOFTS_OWN.some((name) => name === softName);
 }
 
 export function isTokenName(fieldName: string): boolean {
@@ -50,9 +65,9 @@ export function parseDays(text: string, fieldName: string): number {
 
 /** Splits a form's fields into business data and SOFT's options. Of a repeated option, the last that is filled in counts. */
 export function splitSoftFields(all: readonly Field[]): { fields: Field[]; soft: SoftOptions } {
-  const filled = (name: string): string[] =>
+  const filled = (name: SoftName): string[] =>
     all.flatMap(([fieldName, value]) => (softNameOf(fieldName) === name && value.trim() ? [value.trim()] : []));
-  const last = (name: string): string | undefined => filled(name).at(-1);
+  const last = (name: SoftName): string | undefined => filled(name).at(-1);
   const days = last('keep_days');
   return {
     fields: all.filter(([name]) => softNameOf(name) === undefined),

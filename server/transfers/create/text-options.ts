@@ -1,52 +1,115 @@
-// The API's options as a query or a script's fields spell them.
+// Reads a transfer's options from text: a URL's parameters, a form's fields, or flags.
+import Type from 'typebox';
 import { Refusal } from '../../../shared/errors.js';
-import { TransferOptions, type Field } from '../../../shared/wire.js';
-import { parseDays, parseYesNo } from './soft-fields.js';
+import { OPTIONS, TRANSFER_OPTIONS, TransferOptions, type OptionName } from '../../../shared/transfer-options.js';
+import type { Field } from '../../../shared/wire.js';
+import { quote } from '../../support/quote.js';
+import { checkerFor } from '../../support/schemas.js';
+import { isSoftsOwn, parseDays, parseYesNo, softNameOf } from './soft-fields.js';
 
-type OptionName = keyof TransferOptions;
-
-const OPTION_NAMES = Object.keys(TransferOptions.properties) as OptionName[];
-
-/** `max_downloads` counts too: as a mere field it would leave the link more open than its sender thinks. */
-function optionNamed(text: string): OptionName | undefined {
-  const letters = text.toLowerCase().replace(/[-_ ]/g, '');
-  return OPTION_NAMES.find((name) => name.toLowerCase() === letters);
+/** What a transfer carries besides its files. */
+export interface Submission {
+  fields: Field[];
+  options?: TransferOptions;
 }
 
-function refuse(name: OptionName, wanted: string, text: string): never {
-  throw new Refusal('invalid_option', `${name} must be ${wanted}, not "${text.slice(0, 50)}".`);
+/** Shorter names are one letter away from ordinary words: `private` from `primate`. */
+const LEAST_LENGTH_FOR_TYPOS = 8;
+const USUAL_MISSPELLINGS = new Map<string, OptionName>([
+  ['passwd', 'password'],
+  ['privat', 'private'],
+]);
+
+const checkSchema = checkerFor<{ options: TransferOptions }>(Type.Object({ options: TransferOptions }), 'The options');
+
+/** `max_downloads`, `max-downloads` and `maxDownloads` are one name. */
+function lettersOf(name: string): string {
+  return name.toLowerCase().replace(/[-_ ]/g, '');
 }
 
-function valueOf(name: OptionName, texts: string[]): unknown {
+const BY_LETTERS = new Map(OPTIONS.map(([name, declaration]) => [lettersOf(name), { name, ...declaration }]));
+
+/** Whether one letter is missing, added, changed, or swapped with its neighbour. */
+function isOneTypoAway(typed: string, meant: string): boolean {
+  if (Math.abs(typed.length - meant.length) > 1) return false;
+  let same = 0;
+  while (same < meant.length && typed[same] === meant[same]) same++;
+  const [a, b] = [typed.slice(same), meant.slice(same)];
+  const swapped = a.charAt(1) + a.charAt(0) + a.slice(2);
+  return a.slice(1) === b.slice(1) || a.slice(1) === b || a === b.slice(1) || swapped === b;
+}
+
+function restrictionCloseTo(letters: string): OptionName | undefined {
+  for (const [known, { name, restricts }] of BY_LETTERS) {
+    if (restricts && known.length >= LEAST_LENGTH_FOR_TYPOS && isOneTypoAway(letters, known)) return name;
+  }
+  return USUAL_MISSPELLINGS.get(letters);
+}
+
+/** The option that a field stands for, or undefined for business data and for the fields that follow SOFT's rules. */
+function optionNamed(fieldName: string, { bare }: { bare: boolean }): OptionName | undefined {
+  const softName = softNameOf(fieldName);
+  if (softName === undefined ? !bare : isSoftsOwn(softName)) return undefined;
+  const letters = lettersOf(softName ?? fieldName);
+  const option = BY_LETTERS.get(letters);
+  if (option) return softName !== undefined || option.bareInUrls ? option.name : undefined;
+  const meant = restrictionCloseTo(letters);
+  if (meant === undefined) return undefined;
+  const spelling = softName === undefined ? meant : `_soft_${meant.replace(/[A-Z]/g, '_$&').toLowerCase()}`;
+  throw new Refusal('invalid_option', `${quote(fieldName)} is not an option. Did you mean "${spelling}"?`);
+}
+
+/** One option's value from each text that was given for it. `spelling` is what the sender called it. */
+export function parseOption(name: OptionName, texts: readonly string[], spelling: string = name): unknown {
   const last = texts.at(-1) ?? '';
   const text = last.trim();
-  switch (name) {
-    case 'mailTo':
+  const refuse = (wanted: string): never => {
+    throw new Refusal('invalid_option', `${spelling} must be ${wanted}, not "${text.slice(0, 50)}".`);
+  };
+  switch (TRANSFER_OPTIONS[name].text) {
+    case 'list':
       return texts;
-    // An empty one is refused later: it comes from a script's unset variable, and the link would be open.
-    case 'password':
+    // The schema refuses an empty one: it comes from a script's unset variable, and the link would be open.
+    case 'secret':
       return last;
-    case 'maxDownloads':
-      return /^\d+$/.test(text) ? Number(text) : refuse(name, 'a whole number', text);
-    case 'keepDays':
-      return text ? parseDays(text, name) : undefined;
-    case 'insideOnly':
-    case 'simple':
-    case 'private':
-      return text === '' || (parseYesNo(text) ?? refuse(name, 'y or n', text));
-    default:
-      return text || undefined;
+    case 'count':
+      return /^\d+$/.test(text) && Number(text) > 0 ? Number(text) : refuse('a whole number above 0');
+    case 'days':
+      return text ? parseDays(text, spelling) : undefined;
+    case 'switch':
+      return text === '' || (parseYesNo(text) ?? refuse('y or n'));
+    case 'text':
+      // A form sends each line break as two characters, after its `maxlength` has counted one.
+      return text.replaceAll('\r\n', '\n') || undefined;
   }
 }
 
-/** Takes the options out of `all`. They still have to be checked against their schema. */
-export function splitOptions(all: readonly Field[]): { fields: Field[]; options: Record<string, unknown> } {
+function takeOptions(all: readonly Field[], how: { bare: boolean; ignoreBlank: boolean }): Required<Submission> {
+  const fields: Field[] = [];
   const texts = new Map<OptionName, string[]>();
-  const fields = all.filter(([text, value]) => {
-    const name = optionNamed(text);
-    if (name && !texts.get(name)?.push(value)) texts.set(name, [value]);
-    return !name;
-  });
-  const values = [...texts].map(([name, list]): [string, unknown] => [name, valueOf(name, list)]);
-  return { fields, options: Object.fromEntries(values.filter(([, value]) => value !== undefined)) };
+  for (const field of all) {
+    const [fieldName, value] = field;
+    const name = optionNamed(fieldName, how);
+    if (name === undefined) fields.push(field);
+    else if (how.ignoreBlank && value === '') continue;
+    else if (texts.has(name)) texts.get(name)?.push(value);
+    else texts.set(name, [value]);
+  }
+  const values = [...texts].map(([name, list]) => [name, parseOption(name, list)] as const);
+  const options = Object.fromEntries(values.filter(([, value]) => value !== undefined));
+  return { fields, ...checkSchema({ options }) };
+}
+
+/** Splits the parameters of a URL, or the fields of a script, into options and fields. */
+export function optionsInUrl(parameters: readonly Field[]): Required<Submission> {
+  return takeOptions(parameters, { bare: true, ignoreBlank: false });
+}
+
+/**
+ * Moves fields such as `_soft_password` into the options, where those do not have it already. A form's input that was
+ * left empty sets nothing, and a field that is simply called `password` is business data.
+ */
+export function optionsInForm({ fields = [], options = {} }: Partial<Submission>): Required<Submission> {
+  const inForm = takeOptions(fields, { bare: false, ignoreBlank: true });
+  return { fields: inForm.fields, options: { ...inForm.options, ...options } };
 }

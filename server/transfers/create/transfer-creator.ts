@@ -23,6 +23,7 @@ import { FILES_IN_BRIEF, ownViewOf, viewOf } from '../view.js';
 import { findByKey, findRepeat, keyConflict, identityOf, type RequestIdentity } from './idempotency.js';
 import { newTransferRow } from './new-row.js';
 import { planTransfer, type TransferPlan } from './plan.js';
+import { optionsInForm, type Submission } from './text-options.js';
 
 interface Order extends TransferRequest {
   /** Of the links in the answer. */
@@ -59,17 +60,19 @@ export class TransferCreator {
 
   constructor(private readonly parts: Parts) {}
 
-  async create(sender: Sender, order: Order): Promise<Transfer> {
+  async create(sender: Sender, given: Order): Promise<Transfer> {
+    const order = { ...given, ...optionsInForm(given) };
     const identity = identityOf(sender.owner, order.idempotencyKey, order);
     if (!order.idempotencyKey) return this.createNew(sender, order, identity);
     return this.underWay.run(JSON.stringify([identity, order.options?.password]), async () => {
       const earlier = await findRepeat(this.parts.db.read, order.idempotencyKey, identity);
-      return earlier ? this.repeat(earlier, order) : this.createNew(sender, order, identity);
+      return earlier ? this.repeat(sender, earlier, order) : this.createNew(sender, order, identity);
     });
   }
 
   /** Refuses the fields and options that `make` is sure to refuse, so that no byte is sent in vain. */
-  check(sender: Sender, { fields = [], options = {} }: Omit<TransferRequest, 'files'>): void {
+  check(sender: Sender, submission: Partial<Submission>): void {
+    const { fields, options } = optionsInForm(submission);
     const plan = planTransfer(this.parts.settings, sender, fields, options);
     if (plan.mail) this.parts.mail.check(plan.mail);
   }
@@ -93,7 +96,7 @@ export class TransferCreator {
       if (error instanceof Refusal && error.code !== 'unavailable') await dropZip();
       throw error;
     });
-    if (stored.id !== row.id) return dropZip().then(() => this.repeat(stored, order));
+    if (stored.id !== row.id) return dropZip().then(() => this.repeat(sender, stored, order));
 
     const transfer = viewOf(stored, entries, order.baseUrl);
     log.info({ transferId: row.id, fileCount: row.fileCount, size: row.size }, 'A transfer was made');
@@ -108,7 +111,7 @@ export class TransferCreator {
     const entries = await this.entriesFor(sender, order);
     await transferHooks.beforeTransfer(sender, entries, plan.fields);
 
-    const passwordHash = plan.password === undefined ? null : await passwords.hash(plan.password);
+    const passwordHash = plan.password === undefined ? null : await passwords.hash(sender, plan.password);
     const label = labelOf(order.files[0]?.path ?? '', entries);
     const searchText = await searchTextOf(label, entries, plan.fields);
     const createdAt = Date.now();
@@ -150,9 +153,16 @@ export class TransferCreator {
     const stored = { ...row, mailReport };
     await trx.insertInto('transfers').values(stored).execute();
     const { readme, metadata } = zip;
-    const manifest = { transferId, searchText, fields: JSON.stringify(plan.fields), readme, metadata };
+    const manifest = { transferId, searchText, fields: JSON.stringify(plan.fields), folders: null, readme, metadata };
     await trx.insertInto('manifests').values(manifest).execute();
-    const rows = entries.map(({ id, path }, position) => ({ transferId, position, fileId: id, path }));
+    const rows = entries.map(({ id, path }, position) => ({
+      transferId,
+      position,
+      fileId: id,
+      path,
+      modifiedAt: null,
+      executable: 0,
+    }));
     for await (const slice of inTurns(rows)) await trx.insertInto('entries').values(slice).execute();
     await indexFields(trx, row, plan.fields);
     await events.announce(trx, 'transfer.created', row, () => ({
@@ -163,9 +173,9 @@ export class TransferCreator {
   }
 
   /** The order's identity leave the password's text out, so it is compared here. */
-  private async repeat(row: TransferRow, { options, baseUrl }: Order): Promise<Transfer> {
+  private async repeat(sender: Sender, row: TransferRow, { options, baseUrl }: Order): Promise<Transfer> {
     const { passwordHash } = row;
-    if (passwordHash !== null && !(await this.parts.passwords.verify(options?.password ?? '', passwordHash)))
+    if (passwordHash !== null && !(await this.parts.passwords.matches(sender, options?.password ?? '', passwordHash)))
       throw keyConflict();
     return this.view(row, baseUrl);
   }

@@ -6,7 +6,7 @@ import { newToken } from '../../support/ids.js';
 import { HOUR, MINUTE } from '../../support/time.js';
 import type { Events } from '../events.js';
 import { isUsedUp, type EndReason } from '../manage/transfer-removal.js';
-import type { Passwords } from '../passwords.js';
+import { verifyPassword, type Passwords } from '../passwords.js';
 
 export const TICKET_LIFE_MS = 12 * HOUR;
 const TOKEN = /^[\w-]{1,64}$/;
@@ -43,6 +43,15 @@ function passwordTries({ id }: TransferRow, { address }: Reader): Allowance[] {
     { key: `password ${id} ${address}`, limit: 10, windowMs: 15 * MINUTE },
     { key: `password ${id}`, limit: 100, windowMs: HOUR },
   ];
+}
+
+async function countTry(trx: Queries, allowances: readonly Allowance[]): Promise<void> {
+  for (const allowance of allowances) {
+    const retryAfter = await take(trx, allowance);
+    if (retryAfter === 0) continue;
+    const detail = `There were too many wrong passwords. Try again in ${Math.ceil(retryAfter / 60)} minutes.`;
+    throw new Refusal('rate_limited', detail, { retryAfter, limit: allowance.limit });
+  }
 }
 
 /** Who may get at a transfer through its links. */
@@ -85,21 +94,15 @@ export class Access {
   async checkPassword(transfer: TransferRow, password: string | undefined, reader: Reader): Promise<void> {
     if (transfer.passwordHash === null) return;
     if (!password) throw new Refusal('password_required', 'Enter the password that the sender gave you.');
-    // A try is counted before it is judged, so that racing tries cannot pass the limit.
-    const allowances = passwordTries(transfer, reader);
-    await this.db.write(async (trx) => {
-      for (const allowance of allowances) {
-        const retryAfter = await take(trx, allowance);
-        if (retryAfter === 0) continue;
-        const detail = `There were too many wrong passwords. Try again in ${Math.ceil(retryAfter / 60)} minutes.`;
-        throw new Refusal('rate_limited', detail, { retryAfter, limit: allowance.limit });
-      }
-    });
-    if (!(await this.passwords.verify(password, transfer.passwordHash))) {
-      throw new Refusal('password_required', 'That password is wrong.');
-    }
-    await this.db.write(async (trx) => {
-      for (const { key } of allowances) await giveBack(trx, key);
+    const [hash, allowances] = [transfer.passwordHash, passwordTries(transfer, reader)];
+    // A try counts as wrong until it is judged, so that tries on several nodes cannot pass the limit together. It is
+    // counted only when its turn comes, or right passwords that wait would use the limit up.
+    await this.passwords.recipients.run(reader.address, async () => {
+      await this.db.write((trx) => countTry(trx, allowances));
+      if (!(await verifyPassword(password, hash))) throw new Refusal('password_required', 'That password is wrong.');
+      await this.db.write(async (trx) => {
+        for (const { key } of allowances) await giveBack(trx, key);
+      });
     });
   }
 

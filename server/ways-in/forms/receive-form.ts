@@ -1,16 +1,14 @@
 // What the routes share that take a whole form, or a whole file, in one request.
 import { createHash } from 'node:crypto';
 import type { FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastify';
-import Type from 'typebox';
 import { Refusal } from '../../../shared/errors.js';
-import { TransferOptions, type Field, type Transfer } from '../../../shared/wire.js';
+import type { Field, Transfer } from '../../../shared/wire.js';
 import { TOKEN_IN_BODY } from '../../auth/identity.js';
 import type { Context } from '../../context.js';
 import { cors, type CorsConfig } from '../../http/cors.js';
 import { checkWhole } from '../../http/plain-bodies.js';
 import { headerOf } from '../../http/request.js';
 import { sendPage, wantsPage } from '../../http/send-page.js';
-import { checkerFor } from '../../http/validation.js';
 import { unmetTypes, type Sender } from '../../limits/sender.js';
 import { readContentMd5 } from '../../multipart/content-md5.js';
 import { formLimits } from '../../multipart/limits.js';
@@ -19,12 +17,7 @@ import { readForm, type FormEntry, type FormField, type FormFile } from '../../m
 import { resultPage } from '../../pages/result.js';
 import { FIELD_LIMITS } from '../../transfers/create/plan.js';
 import { isTokenName, softNameOf } from '../../transfers/create/soft-fields.js';
-import { splitOptions } from '../../transfers/create/text-options.js';
-
-interface Details {
-  fields: Field[];
-  options: TransferOptions;
-}
+import { optionsInUrl, type Submission } from '../../transfers/create/text-options.js';
 
 interface FormHandling {
   /** From `openForm`, for a route that has looked at the first entries itself and now gives all of them. */
@@ -40,8 +33,6 @@ interface Received {
   id: string;
   md5: string;
 }
-
-const checkOptions = checkerFor<Pick<Details, 'options'>>(Type.Object({ options: TransferOptions }), 'The options');
 
 /** The options of a route that takes any Content-Type, by default from any site. */
 export function formRoute(config: CorsConfig = { otherSites: 'served' }): RouteShorthandOptions {
@@ -70,9 +61,8 @@ export function openForm(
 }
 
 /** The query's parameters, followed by `more`, as fields and options. */
-export function detailsOf({ settings }: Context, request: FastifyRequest, more: Field[] = []): Details {
-  const { fields, options } = splitOptions([...readQuery(request.url, settings.fallbackCharset), ...more]);
-  return { fields, ...checkOptions({ options }) };
+export function detailsOf({ settings }: Context, request: FastifyRequest, more: Field[] = []): Required<Submission> {
+  return optionsInUrl([...readQuery(request.url, settings.fallbackCharset), ...more]);
 }
 
 /** Runs `work`. If it fails, the files that it has reported as `stored` are freed. */

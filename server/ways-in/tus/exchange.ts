@@ -4,8 +4,8 @@ import { DataStore, ERRORS, Server, Upload, type Locker } from '@tus/server';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
 import type { Sender } from '../../limits/sender.js';
+import type { Submission } from '../../transfers/create/text-options.js';
 import { uploadNotFound } from '../../uploads/uploads.js';
-import type { Submission } from '../delivery.js';
 import { beyondLength, type Piece } from './pieces.js';
 import type { TusUpload, TusUploads } from './tus-uploads.js';
 

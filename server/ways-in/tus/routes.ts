@@ -11,8 +11,8 @@ import { headerOf, queryOf, type App } from '../../http/request.js';
 import type { Sender } from '../../limits/sender.js';
 import { SECOND } from '../../support/time.js';
 import { isTokenName, softNameOf, withoutToken } from '../../transfers/create/soft-fields.js';
+import type { Submission } from '../../transfers/create/text-options.js';
 import { UploadClosed } from '../../uploads/chunk-store.js';
-import type { Submission } from '../delivery.js';
 import { detailsOf, formRoute } from '../forms/receive-form.js';
 import { isComplete, TusUploads, type TusUpload } from './tus-uploads.js';
 

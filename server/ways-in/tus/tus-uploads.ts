@@ -7,18 +7,11 @@ import { hasOwner, type Sender } from '../../limits/sender.js';
 import type { Store } from '../../store/store.js';
 import { newId } from '../../support/ids.js';
 import { withoutToken } from '../../transfers/create/soft-fields.js';
+import type { Submission } from '../../transfers/create/text-options.js';
 import type { TransferRemoval } from '../../transfers/manage/transfer-removal.js';
 import type { Chunk } from '../../uploads/chunk-store.js';
 import { ifClosed, uploadNotFound } from '../../uploads/uploads.js';
-import {
-  checkStorable,
-  Delivery,
-  endOf,
-  type Caller,
-  type DeliveryNotes,
-  type DeliveryParts,
-  type Submission,
-} from '../delivery.js';
+import { checkStorable, Delivery, endOf, type Caller, type DeliveryNotes, type DeliveryParts } from '../delivery.js';
 import { readMetadata } from './metadata.js';
 import { beyondLength, chunksOfPiece, type Piece, type Position } from './pieces.js';
 
@@ -68,7 +61,7 @@ export class TusUploads {
     const { creator, uploads, store } = this.parts;
     const metadata = withoutToken(pairs);
     const notes: Notes = { metadata, asked, inside: sender.inside };
-    checkStorable(asked);
+    checkStorable(submissionOf(notes));
     creator.check(sender, submissionOf(notes));
     const row = await uploads.open(sender, {
       protocol: 'tus',

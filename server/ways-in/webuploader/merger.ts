@@ -4,8 +4,9 @@ import { Refusal } from '../../../shared/errors.js';
 import type { Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
 import { cleanPath } from '../../files/paths.js';
+import type { Submission } from '../../transfers/create/text-options.js';
 import { ifClosed } from '../../uploads/uploads.js';
-import type { Caller, Submission } from '../delivery.js';
+import type { Caller } from '../delivery.js';
 import { Clashes } from './clashes.js';
 import { isEarlier, REPEAT_MS, type WebUploadRecords, type Parts } from './records.js';
 

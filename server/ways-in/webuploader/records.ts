@@ -8,9 +8,10 @@ import type { Intake } from '../../files/intake.js';
 import type { Quotas } from '../../limits/quotas.js';
 import type { Store } from '../../store/store.js';
 import { MINUTE } from '../../support/time.js';
+import type { Submission } from '../../transfers/create/text-options.js';
 import type { Chunk } from '../../uploads/chunk-store.js';
 import { ifClosed } from '../../uploads/uploads.js';
-import { Delivery, endOf, type Caller, type DeliveryNotes, type DeliveryParts, type Submission } from '../delivery.js';
+import { Delivery, endOf, type Caller, type DeliveryNotes, type DeliveryParts } from '../delivery.js';
 import { splitLargeBlocks } from './blocks.js';
 
 /** How long a link is given again, for a page that lost the answer. Later, the same request may be someone else's. */

@@ -1,0 +1,27 @@
+import type { Migration } from './migration.js';
+
+export const format2: Migration = () => [
+  // What the sender tells the recipient.
+  `alter table transfers add column title text`,
+  `alter table transfers add column message text`,
+  `alter table transfers add column "senderName" text`,
+  `alter table transfers add column "senderEmail" text`,
+  `alter table transfers add column "notifySender" integer not null default 0`,
+  `alter table transfers add column language text`,
+
+  // What a zip restores besides names and bytes.
+  `alter table entries add column "modifiedAt" bigint`,
+  `alter table entries add column executable integer not null default 0`,
+  `alter table manifests add column folders text`,
+  `alter table transfers add column "zipPending" integer not null default 0`,
+
+  // Quotas. Transfers of format 1 were never charged for their records, and keep 0.
+  `alter table transfers add column address text`,
+  `alter table transfers add column "recordBytes" bigint not null default 0`,
+  `alter table space_used add column "recordBytes" bigint not null default 0`,
+  `alter table uploads add column deferred integer not null default 0`,
+  `create table reservations (
+    id text primary key, owner text not null, address text, bytes bigint not null, "recordBytes" bigint not null,
+    "dueAt" bigint not null)`,
+  `create index reservations_by_due on reservations ("dueAt")`,
+];

@@ -1,0 +1,44 @@
+// What the sender tells the recipient: a title, a message, and who they are.
+import { Refusal } from '../../../shared/errors.js';
+import type { TransferOptions } from '../../../shared/wire.js';
+import type { TransferRow } from '../../db/tables.js';
+import { quote } from '../../support/quote.js';
+
+export type SenderNote = Pick<
+  TransferRow,
+  'title' | 'message' | 'senderName' | 'senderEmail' | 'notifySender' | 'language'
+>;
+
+const LINE_BREAK = /\r\n?|[\u0085\u2028\u2029]/g;
+/** Controls, halves of surrogate pairs, and the characters that reorder the text that follows them. */
+const UNPRINTABLE = /(?![\t\n])[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
+
+function asParagraphs(text = ''): string | null {
+  return text.replace(LINE_BREAK, '\n').replace(UNPRINTABLE, '').trim() || null;
+}
+
+function asOneLine(text: string | undefined): string | null {
+  return asParagraphs(text)?.replace(/[ \t\n]+/g, ' ') ?? null;
+}
+
+/** Takes `de`, `pt-BR`, and `de_DE.UTF-8` as a shell's LANG has it. */
+function languageTagOf(text = ''): string | null {
+  const tag = text
+    .trim()
+    .replace(/[.@].*/s, '')
+    .replaceAll('_', '-');
+  if (tag === '') return null;
+  if (/^[a-z]{2,3}(-[a-z\d]{2,8})*$/i.test(tag)) return tag;
+  throw new Refusal('invalid_option', `"language" must be a language tag such as en or pt-BR, not ${quote(text)}.`);
+}
+
+export function senderNoteOf(options: TransferOptions): SenderNote {
+  return {
+    title: asOneLine(options.title),
+    message: asParagraphs(options.message),
+    senderName: asOneLine(options.senderName),
+    senderEmail: asOneLine(options.senderEmail),
+    notifySender: Number(options.notifySender ?? false),
+    language: languageTagOf(options.language),
+  };
+}
