@@ -46,9 +46,16 @@ function problemsOf({ errors = [], tag }: Operation): Record<string, object> {
   return { ...Object.fromEntries(answers), default: problem('Any other refusal or failure.') };
 }
 
+function binaryBodyOf({ rawBody, multipart }: Operation): FastifySchema {
+  if (rawBody === undefined) return {};
+  const file = { type: 'string', format: 'binary', description: rawBody };
+  if (!multipart) return { consumes: ['application/octet-stream'], body: file };
+  return { consumes: ['multipart/form-data'], body: { type: 'object', properties: { file }, required: ['file'] } };
+}
+
 /** The route's own schemas, with what they cannot say added. */
 function schemaOf(own: FastifySchema, operation: Operation): FastifySchema {
-  const { id, tag, summary, headers, query, rawBody, responses, security } = operation;
+  const { id, tag, summary, headers, query, responses, security } = operation;
   const answers = Object.entries(own.response ?? {}).map(([status, schema]): [string, object] => [
     status,
     { description: 'Done.', ...(status === '204' ? { type: 'null' } : (schema as object)) },
@@ -61,10 +68,7 @@ function schemaOf(own: FastifySchema, operation: Operation): FastifySchema {
     security: security ?? SECURITY[tag],
     ...(headers && { headers }),
     ...(query && { querystring: query }),
-    ...(rawBody && {
-      consumes: ['application/octet-stream'],
-      body: { type: 'string', format: 'binary', description: rawBody },
-    }),
+    ...binaryBodyOf(operation),
     response: { ...Object.fromEntries(answers), ...responses, ...problemsOf(operation) },
   };
 }

@@ -15,6 +15,8 @@ export interface Operation {
   query?: TObject;
   /** Describes a body of plain bytes. */
   rawBody?: string;
+  /** The `rawBody` travels as the one part of a form. */
+  multipart?: boolean;
   responses?: Record<number, object>;
   /** Where it is not that of the tag. */
   security?: Security;
@@ -55,7 +57,7 @@ const download = {
 };
 const healthy = { responses: { 200: Type.Object({ status: Type.String() }, { description: 'It is.' }) } };
 
-export const OPERATIONS: Record<string, Operation> = {
+const ROUTES: Record<string, Operation> = {
   'GET /api/v1/limits': op('Sending', 'getLimits', 'What this sender may send', {
     security: [{}, { owner: [] }, { token: [] }],
   }),
@@ -170,4 +172,18 @@ export const OPERATIONS: Record<string, Operation> = {
   'GET /api/v1/openapi.json': op('Service', 'getOpenApi', 'This document', {
     responses: { 200: Type.Object({}, { description: 'OpenAPI 3.1.', additionalProperties: true }) },
   }),
+};
+
+/** The POST that does the same as `route`, for clients behind a firewall that refuses the other methods. */
+function postAliasOf([route, operation]: [string, Operation]): [string, Operation][] {
+  const [method = '', path = ''] = route.split(' ');
+  const suffix = { PUT: '', PATCH: '/change', DELETE: '/delete' }[method];
+  if (suffix === undefined || !path.startsWith('/api/')) return [];
+  const [id, summary] = [`${operation.id}ByPost`, `${operation.summary}, where ${method} is blocked`];
+  return [[`POST ${path}${suffix}`, { ...operation, id, summary, multipart: method === 'PUT' }]];
+}
+
+export const OPERATIONS: Record<string, Operation> = {
+  ...Object.fromEntries(Object.entries(ROUTES).flatMap(postAliasOf)),
+  ...ROUTES,
 };

@@ -1,17 +1,15 @@
 // The admin page and API. They exist only where an admin token is set.
-import Type from 'typebox';
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire-lists.js';
 import { requireToken } from '../auth/operator-token.js';
 import type { Context } from '../context.js';
 import { pageRequestOf } from '../http/paging.js';
+import { deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
 import { Reports } from '../operations/reports.js';
 import { adminPage } from '../pages/admin.js';
 import { PAGE_PATHS } from '../pages/layout.js';
-
-const deletion = { schema: { params: Type.Object({ id: Type.String() }), response: { 204: Type.Undefined() } } };
 
 function adminApi(app: App, context: Context, token: string): void {
   const { proxies, removal, uploads, recentErrors } = context;
@@ -26,23 +24,21 @@ function adminApi(app: App, context: Context, token: string): void {
     return reports.transfers(query.get('q') ?? '', pageRequestOf(query));
   });
 
-  app.delete('/transfers/:id', deletion, async (request, reply) => {
-    const transfer = await reports.transfer(request.params.id);
+  deletionRoutes(app, '/transfers/:id', async (request, id) => {
+    const transfer = await reports.transfer(id);
     if (!transfer) throw new Refusal('transfer_not_found', 'This transfer is unknown, or has ended.');
     await removal.delete(transfer);
     request.log.info({ transferId: transfer.id }, 'An operator deleted a transfer');
-    return reply.code(204).send();
   });
 
   app.get('/uploads', { schema: { response: { 200: wire.OpenUploads } } }, (request) =>
     reports.uploads(pageRequestOf(queryOf(request))),
   );
 
-  app.delete('/uploads/:id', deletion, async (request, reply) => {
-    const upload = await reports.upload(request.params.id);
+  deletionRoutes(app, '/uploads/:id', async (_request, id) => {
+    const upload = await reports.upload(id);
     if (!upload) throw new Refusal('upload_not_found', 'This upload is unknown, or has ended.');
     await uploads.cancel(upload);
-    return reply.code(204).send();
   });
 
   app.get('/errors', { schema: { response: { 200: wire.LoggedErrors } } }, async () => ({

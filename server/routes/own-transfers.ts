@@ -7,6 +7,7 @@ import type { Field } from '../../shared/wire.js';
 import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
 import { pageRequestOf } from '../http/paging.js';
+import { deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { acceptOnlyJson } from '../http/validation.js';
 import { isoTime } from '../support/time.js';
@@ -44,9 +45,8 @@ export function ownTransferRoutes(app: App, context: Context): void {
     inFull(request, await own.get(await ownerOf(request), request.params.id)),
   );
 
-  app.delete('/transfers/:id', { schema: { params, response: { 204: Type.Undefined() } } }, async (request, reply) => {
-    await removal.delete(await own.get(await ownerOf(request), request.params.id));
-    return reply.code(204).send();
+  deletionRoutes(app, '/transfers/:id', async (request, id) => {
+    await removal.delete(await own.get(await ownerOf(request), id));
   });
 
   app.post('/transfers/:id/tickets', { schema: { params, response: { 201: wire.Ticket } } }, async (request, reply) => {
@@ -58,14 +58,19 @@ export function ownTransferRoutes(app: App, context: Context): void {
   app.register(async (json: App) => {
     json.addHook('preValidation', async (request) => void (await ownerOf(request)));
     acceptOnlyJson(json);
-    json.patch(
-      '/transfers/:id',
-      {
+    // The POST is for clients behind a firewall that refuses PATCH.
+    for (const [method, url] of [
+      ['PATCH', '/transfers/:id'],
+      ['POST', '/transfers/:id/change'],
+    ] as const) {
+      json.route({
+        method,
+        url,
         bodyLimit: 64 * 1024,
         schema: { params, body: wire.TransferChange, response: { 200: wire.OwnTransfer } },
-      },
-      async (request) =>
-        inFull(request, await own.change(await identity.ownerOf(request), request.params.id, request.body)),
-    );
+        handler: async (request) =>
+          inFull(request, await own.change(await identity.ownerOf(request), request.params.id, request.body)),
+      });
+    }
   });
 }

@@ -50,8 +50,30 @@ export function startNginx(port, directives = '') {
   return runNginx((address) => `server { listen ${address}; ${location} }`);
 }
 
-/** `serversAt(address)` gives what goes into the `http` block. */
-export async function runNginx(serversAt) {
+/** nginx with ModSecurity and OWASP's Core Rule Set at their defaults, as Debian packages them. */
+export function startFirewall(port) {
+  const modules = ['ndk_http_module', 'ngx_http_modsecurity_module'].map((name) => `/usr/lib/nginx/modules/${name}.so`);
+  if (!modules.every(existsSync)) {
+    throw new Error(
+      'This test needs ModSecurity. On Debian: apt-get install libnginx-mod-http-modsecurity modsecurity-crs',
+    );
+  }
+  const rules = `modsecurity on;
+    modsecurity_rules 'Include /etc/nginx/modsecurity.conf
+      SecRuleEngine On
+      SecAuditEngine Off
+      SecStatusEngine Off
+      Include /etc/modsecurity/crs/crs-setup.conf
+      Include /usr/share/modsecurity-crs/rules/*.conf';`;
+  const location = `location / { proxy_pass http://127.0.0.1:${port}; proxy_set_header Host $http_host; }`;
+  return runNginx(
+    (address) => `server { listen ${address}; client_max_body_size 0; ${rules} ${location} }`,
+    modules.map((path) => `load_module ${path};`).join(' '),
+  );
+}
+
+/** `serversAt(address)` gives what goes into the `http` block, and `main` what goes before it. */
+export async function runNginx(serversAt, main = '') {
   const program = findProgram('nginx') ?? ['/usr/sbin/nginx'].find(existsSync);
   if (!program) throw new Error('This test needs nginx. On Debian: apt-get install nginx-light');
   const port = await freePort();
@@ -62,7 +84,7 @@ export async function runNginx(serversAt) {
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${name};`);
   writeFileSync(
     join(folder, 'nginx.conf'),
-    `daemon off; pid nginx.pid; events {}
+    `${main} daemon off; pid nginx.pid; events {}
     http { access_log off; ${temporary.join(' ')} ${serversAt(`127.0.0.1:${port}`)} }`,
   );
   const child = spawn(program, ['-p', folder, '-c', 'nginx.conf', '-e', 'error.log'], { stdio: 'ignore' });

@@ -6,7 +6,7 @@ import { isRefusal, Refusal } from '../../../shared/errors.js';
 import { within } from '../../../shared/tasks.js';
 import * as wire from '../../../shared/wire.js';
 import type { Context } from '../../context.js';
-import { bodyOf, declaredLength, hangUpAfter } from '../../http/bodies.js';
+import { hangUpAfter } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
 import { JsonBodies } from '../../http/json-bodies.js';
 import { headerOf, type App } from '../../http/request.js';
@@ -15,6 +15,7 @@ import { ByteReader } from '../../support/bytes.js';
 import { SECOND } from '../../support/time.js';
 import { ChunkProtocol, type Run } from './chunk-protocol.js';
 import { Packs } from './packs.js';
+import { acceptMultipartPayloads, payloadOf } from './payload.js';
 
 /** Far below any proxy's timeout. */
 const MERGE_PATIENCE_MS = 5 * SECOND;
@@ -35,11 +36,12 @@ function runOf(request: FastifyRequest): Run {
     const detail = "Send the upload's id as Softdrop-Upload, and the number of the first chunk as Softdrop-Chunk.";
     throw new Refusal('invalid_request', detail);
   }
+  const { bytes, length } = payloadOf(request);
   return {
     uploadId,
     first: Number(first),
-    body: new ByteReader(bodyOf(request)),
-    length: declaredLength(request),
+    body: new ByteReader(bytes),
+    length,
     // With If-None-Match, Chromium would make a preflight for every request.
     onlyIfMissing: headerOf(request, 'softdrop-if-missing') === '1',
   };
@@ -53,24 +55,36 @@ function parseManifest(line: string): unknown {
   }
 }
 
-function streamRoutes(app: App, { identity, chunkProtocol, packs }: Parts): void {
-  app.put('/chunks', async (request, reply) => {
-    const { owner } = await identity.ownerOf(request);
-    await chunkProtocol.put(owner, runOf(request)).catch((error: unknown) => {
-      // A browser reads no answer until it has sent everything, or has been cut off.
-      if (isRefusal(error, 'chunk_held')) hangUpAfter(reply);
-      throw error;
-    });
-    return reply.code(204).send();
+async function streamRoutes(app: App, { identity, chunkProtocol, packs }: Parts): Promise<void> {
+  await acceptMultipartPayloads(app);
+  const method = ['PUT', 'POST'];
+
+  app.route({
+    method,
+    url: '/chunks',
+    async handler(request, reply) {
+      const { owner } = await identity.ownerOf(request);
+      await chunkProtocol.put(owner, runOf(request)).catch((error: unknown) => {
+        // A browser reads no answer until it has sent everything, or has been cut off.
+        if (isRefusal(error, 'chunk_held')) hangUpAfter(reply);
+        throw error;
+      });
+      return reply.code(204).send();
+    },
   });
 
   const checkManifest = checkerFor<wire.BatchRequest>(wire.BatchRequest, 'The first line');
   const manifests = new JsonBodies();
-  app.put('/files', { schema: { response: { 200: wire.BatchAnswer } } }, async (request, reply) => {
-    const sender = await identity.ownerOf(request);
-    const body = new ByteReader(bodyOf(request));
-    const { files } = checkManifest(parseManifest(await manifests.read(reply, body.line(), JSON_LIMIT)));
-    return { files: await packs.receive(sender, files, body) };
+  app.route({
+    method,
+    url: '/files',
+    schema: { response: { 200: wire.BatchAnswer } },
+    async handler(request, reply) {
+      const sender = await identity.ownerOf(request);
+      const body = new ByteReader(payloadOf(request).bytes);
+      const { files } = checkManifest(parseManifest(await manifests.read(reply, body.line(), JSON_LIMIT)));
+      return { files: await packs.receive(sender, files, body) };
+    },
   });
 }
 
@@ -163,6 +177,6 @@ export function apiRoutes(app: App, context: Context): void {
     },
   );
   const parts = { ...context, chunkProtocol: new ChunkProtocol(context), packs: new Packs(context) };
-  streamRoutes(app, parts);
+  app.register((scope: App) => streamRoutes(scope, parts));
   app.register(async (scope: App) => jsonRoutes(scope, parts));
 }

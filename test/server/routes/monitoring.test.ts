@@ -145,7 +145,7 @@ test('SIGTERM lets a request finish, cuts one that stalls, exits with 0, and los
 test("the OpenAPI document is valid, covers each API route, and keeps clear of a host's own", async () => {
   const app = Fastify();
   const routes = [];
-  app.addHook('onRoute', ({ method, url }) => void routes.push([method, url]));
+  app.addHook('onRoute', ({ method, url }) => void routes.push(...[method].flat().map((one) => [one, url])));
   await app.register(swagger, { openapi: {} });
   app.get('/own', () => 'own');
   for (const prefix of ['/a', '/b']) {
@@ -162,7 +162,7 @@ test("the OpenAPI document is valid, covers each API route, and keeps clear of a
     Object.keys(methods).map((method) => `${method.toUpperCase()} /b${path.replace(/{(\w+)}/, ':$1')}`),
   );
   const served = routes.filter(
-    ([method, url]) => /^(GET|POST|PUT|PATCH|DELETE)$/.test(method) && url.startsWith('/b/api/'),
+    ([method, url]) => /^(GET|POST|PUT|PATCH|DELETE)$/.test(method) && /^\/b\/api\/[^*]*$/.test(url),
   );
   expect(described.filter((route) => route.includes('/api/')).sort()).toEqual(
     served.map((route) => route.join(' ')).sort(),

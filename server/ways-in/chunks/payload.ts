@@ -1,0 +1,72 @@
+// Web application firewalls refuse PUT and raw bodies. So what a PUT carries raw, a POST may carry as the one part of a
+// multipart/form-data body.
+import fastifyMultipart, { type FastifyMultipartBaseOptions } from '@fastify/multipart';
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../../shared/errors.js';
+import { bodyOf, declaredLength } from '../../http/bodies.js';
+import { headerOf, type App } from '../../http/request.js';
+import { checkUncoded } from '../../multipart/content-codings.js';
+import { messageOf } from '../../support/system-errors.js';
+
+/** The bytes that a request to `/chunks` or `/files` carries. */
+export interface Payload {
+  bytes: AsyncIterable<Uint8Array>;
+  /** Known in advance only for a raw body with a Content-Length. */
+  length: number | undefined;
+}
+
+/** Overrides the options of a host application's own @fastify/multipart. The routes enforce their own size limits. */
+const ONE_STREAMED_PART: FastifyMultipartBaseOptions = {
+  isPartAFile: () => true,
+  limits: { parts: 1, files: 1, fileSize: Infinity },
+};
+
+/** Request properties that @fastify/multipart adds, and that a host application may use for something else. */
+const COMMON_DECORATORS = ['file', 'files', 'parts'];
+
+/** Prepares `scope` for routes that call `payloadOf`. */
+export async function acceptMultipartPayloads(scope: App): Promise<void> {
+  // Registering throws if one of its decorators exists, as they all do where the host has registered it already.
+  if (COMMON_DECORATORS.some((name) => scope.hasRequestDecorator(name))) return;
+  await scope.register(fastifyMultipart);
+  // This parser only marks a request as multipart, and a host's `attachFieldsToBody` hook would then buffer the body.
+  scope.removeContentTypeParser('multipart/form-data');
+}
+
+export function payloadOf(request: FastifyRequest): Payload {
+  if (request.method === 'PUT') return { bytes: bodyOf(request), length: declaredLength(request) };
+  if (!/^multipart\/form-data\s*;/i.test(headerOf(request, 'content-type') ?? '')) {
+    const detail = 'A POST here takes multipart/form-data with one part. Send raw bytes with PUT.';
+    throw new Refusal('unsupported_body', detail);
+  }
+  if (!request.server.hasDecorator('multipartErrors')) {
+    throw new Refusal('unsupported_body', 'This installation cannot read multipart bodies here. Use PUT.');
+  }
+  return { bytes: onlyPartOf(request), length: undefined };
+}
+
+async function* onlyPartOf(request: FastifyRequest): AsyncGenerator<Uint8Array> {
+  // The parser would wait for ever on a connection that closed before it began to listen.
+  if (request.raw.destroyed) throw connectionEnded();
+  // Marked only now that the host's hooks have run.
+  request.isMultipart = () => true;
+  let hasPart = false;
+  try {
+    for await (const { file, encoding } of request.files(ONE_STREAMED_PART)) {
+      hasPart = true;
+      checkUncoded('The part', 'Content-Transfer-Encoding', encoding);
+      yield* file;
+      if (file.truncated) throw new Refusal('request_too_large', 'The part is larger than this service reads.');
+    }
+  } catch (cause) {
+    if (cause instanceof Refusal) throw cause;
+    if (request.raw.destroyed && !request.raw.complete) throw connectionEnded(cause);
+    const detail = `The body must be multipart/form-data with exactly one part: ${messageOf(cause)}.`;
+    throw new Refusal('invalid_request', detail, {}, { cause });
+  }
+  if (!hasPart) throw new Refusal('invalid_request', 'The multipart body has no form-data part.');
+}
+
+function connectionEnded(cause?: unknown): Refusal {
+  return new Refusal('incomplete_body', 'The connection ended before the body did.', {}, { cause });
+}
