@@ -21,7 +21,7 @@ const LAYERS = {
     ['files', 'archive', 'hooks'],
     ['limits'],
     ['db'],
-    ['store'],
+    ['store', 'branding'],
     ['settings'],
     ['multipart'],
     ['support'],

@@ -10,9 +10,11 @@ import { requirePlainBodies } from './http/plain-bodies.js';
 import { Proxies } from './http/proxies.js';
 import { nothingHere, sendRefusal } from './http/refusals.js';
 import type { App } from './http/request.js';
+import { useBranding } from './http/send-page.js';
 import { registerValidation } from './http/validation.js';
 import { RecentErrors } from './operations/recent-errors.js';
 import { adminRoutes } from './routes/admin.js';
+import { brandingRoutes } from './routes/branding.js';
 import { deleteLinkRoutes } from './routes/delete-link.js';
 import { linkRoutes } from './routes/links.js';
 import { monitoringRoutes } from './routes/monitoring.js';
@@ -88,6 +90,8 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
   app.setErrorHandler(
     (error, request, reply) => void sendRefusal(rateLimit.refusalOf(request) ?? error, request, reply),
   );
+  useBranding(app, service.branding);
+  brandingRoutes(app, service.branding);
   openApiRoutes(app, context);
   await app.register(assetRoutes);
   await monitoringRoutes(app, context);

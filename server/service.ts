@@ -1,5 +1,6 @@
 // Wires the parts together. Nothing here knows of HTTP.
 import { openBackends, type Backends } from './backends.js';
+import { loadBranding, type Branding } from './branding/branding.js';
 import { dropEndedWindows } from './db/counters.js';
 import type { Database } from './db/database.js';
 import { BlobJournal } from './files/blob-journal.js';
@@ -38,6 +39,7 @@ const SHORTEST_LEASE_MS = 10 * SECOND;
 
 export interface Service {
   settings: Settings;
+  branding: Branding;
   hooks: Hooks;
   db: Database;
   store: Store;
@@ -72,6 +74,7 @@ function progressReporter({ onProgress }: Hooks, log: Log): ReportProgress | und
 
 async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Backends): Promise<Service> {
   const { db, store } = backends;
+  const branding = loadBranding(settings);
   const sweepMs = settings.sweepSeconds * SECOND;
   const reportProgress = progressReporter(hooks, log);
 
@@ -128,7 +131,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   ];
 
   return {
-    ...{ settings, hooks, db, store, quotas, files, intake, journal, records, uploads, reportProgress },
+    ...{ settings, branding, hooks, db, store, quotas, files, intake, journal, records, uploads, reportProgress },
     ...{ creator, contents, access, removal, mail, downloadCounter },
     transferSearch: new TransferSearch(db),
     own: new OwnTransfers(db, access),

@@ -17,3 +17,10 @@ function render(content: Content): string {
 export function html(strings: TemplateStringsArray, ...values: Content[]): Html {
   return new Html(strings.map((markup, index) => markup + render(values[index])).join(''));
 }
+
+/** Data for a page's script. Browsers do not run it, so the content security policy allows it. */
+export function jsonScript(id: string, data: unknown): Html {
+  const json = new Html(JSON.stringify(data).replaceAll('<', '\\u003c'));
+  // prettier-ignore
+  return html`<script type="application/json" id="${id}">${json}</script>`;
+}

@@ -1,58 +1,89 @@
-import { formatTime } from '../support/time.js';
-import { html, type Html } from './html.js';
+import type { Area, Texts } from '../../shared/locales/texts.js';
+import { BRANDING_PATHS, type Branding } from '../branding/branding.js';
+import { formatTime, isoTime } from '../support/time.js';
+import { html, jsonScript, type Html } from './html.js';
 
 /** Where the service's own pages live, below its base. */
 export const PAGE_PATHS = { home: '', myFiles: 'my-files', admin: 'admin' } as const;
 
+/** Sources of a content security policy, by directive. */
+export type Policy = Record<string, string[]>;
+
 export interface Page {
-  title: string;
+  title: string | ((t: Texts) => string);
   /** `root` leads from the page to the service's base, and ends in a slash. */
-  body: (root: string) => Html;
+  body: (root: string, t: Texts, branding: Branding) => Html;
   /** Modules to load, as paths below the base. */
   scripts?: string[];
+  /** Stylesheets to load after the site's own, as paths below the base. */
+  styles?: string[];
+  /** The areas of the catalogue that its scripts use. They get `site` and `errors` anyway. */
+  texts?: Area[];
+  /** What it may load besides what every page may, such as `{ 'media-src': ["'self'"] }`. */
+  policy?: Policy;
   /** Whether other sites may show it in a frame, as forms that post into one do. */
   framable?: boolean;
   /** The entry of the menu that this page is. */
   current?: keyof typeof PAGE_PATHS;
 }
 
-const ICON = `data:image/svg+xml,${encodeURIComponent(
-  '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path fill="#3b6fee" d="M12 1c5 6 8 9.5 8 14a8 8 0 0 1-16 0c0-4.5 3-8 8-14z"/></svg>',
-)}`;
-
 const MENU = [
-  ['home', 'Send'],
-  ['myFiles', 'My files'],
+  ['home', 'site.send'],
+  ['myFiles', 'site.myFiles'],
 ] as const;
 
 /** In UTC, until the page's script puts it in the visitor's own zone. */
-export function timeTag(time: number): Html {
-  return html`<time datetime="${new Date(time).toISOString()}">${formatTime(time)}</time>`;
+export function timeTag(time: number, t?: Texts): Html {
+  return html`<time datetime="${isoTime(time)}">${t ? t.date(time, 'UTC') : formatTime(time)}</time>`;
 }
 
-export function renderPage({ title, body, scripts = [], current }: Page, root: string): string {
+function logoOf({ logo, colours }: Branding, root: string): string {
+  if (logo) return root + BRANDING_PATHS.logo;
+  const drop = `<path fill="${colours.light.accent}" d="M12 1c5 6 8 9.5 8 14a8 8 0 0 1-16 0c0-4.5 3-8 8-14z"/>`;
+  return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">${drop}</svg>`)}`;
+}
+
+function stylesOf({ styles = [] }: Page, { hasAccent, customCss }: Branding): string[] {
+  const operators = [hasAccent && BRANDING_PATHS.theme, customCss !== undefined && BRANDING_PATHS.customCss];
+  return ['pages/site.css', ...styles, ...operators.filter((path) => path !== false)];
+}
+
+function textsForScripts({ scripts, texts = [] }: Page, t: Texts): Html {
+  const areas: Area[] = scripts ? ['site', 'errors', ...texts] : [];
+  return jsonScript('texts', Object.fromEntries(areas.map((area) => [area, t.areas[area]])));
+}
+
+export function renderPage(page: Page, root: string, t: Texts, branding: Branding): string {
+  const { title, body, scripts = [], current } = page;
   const menu = MENU.map(
-    ([page, name]) =>
-      html`<a href="${root}${PAGE_PATHS[page]}" target="_top" aria-current="${page === current ? 'page' : 'false'}"
-        >${name}</a
+    ([name, text]) =>
+      html`<a href="${root}${PAGE_PATHS[name]}" target="_top" aria-current="${name === current ? 'page' : 'false'}"
+        >${t.say(text)}</a
       >`,
   );
+  const links = branding.footerLinks.map(
+    ({ label, url }) => html`<a href="${url}" target="_top"><bdi>${label}</bdi></a> `,
+  );
   return html`<!doctype html>
-    <html lang="en">
+    <html lang="${t.language}" dir="${t.direction}">
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <title>${title} · Softdrop</title>
-        <link rel="icon" href="${ICON}" />
-        <link rel="stylesheet" href="${root}pages/site.css" />
+        <title>${typeof title === 'string' ? t.isolate(title) : title(t)} · ${branding.name}</title>
+        <link rel="icon" href="${logoOf(branding, root)}" />
+        ${stylesOf(page, branding).map((path) => html`<link rel="stylesheet" href="${root}${path}" />`)}
         ${['pages/every-page.js', ...scripts].map((path) => html`<script type="module" src="${root}${path}"></script>`)}
       </head>
       <body>
         <header>
-          <a class="brand" href="${root}" target="_top"><img src="${ICON}" alt="" width="24" height="24" />Softdrop</a>
-          <nav aria-label="Site">${menu}</nav>
+          <a class="brand" href="${root}" target="_top"
+            ><img src="${logoOf(branding, root)}" alt="" height="28" /><bdi>${branding.name}</bdi></a
+          >
+          <nav aria-label="${t.say('site.menu')}">${menu}</nav>
         </header>
-        <main>${body(root)}</main>
+        <main>${body(root, t, branding)}</main>
+        <footer>${links}</footer>
+        ${textsForScripts(page, t)}
       </body>
     </html>`.markup;
 }

@@ -9,7 +9,7 @@ import { PAGE_PATHS, type Page } from '../pages/layout.js';
 import { myFilesPage } from '../pages/my-files.js';
 import { builtPath } from '../support/package-files.js';
 
-const HASHED_NAME = /[/\\]softdrop[/\\][^/\\]+$/;
+const HASHED_NAME = /[/\\](softdrop|chunks)[/\\][^/\\]+$/;
 
 /** The widget and the pages' own files. Any site may load them: what it may then do is decided at the API. */
 export async function assetRoutes(app: App): Promise<void> {

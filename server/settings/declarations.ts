@@ -1,4 +1,5 @@
 // Every setting, once. The flags, the variables, the plugin's options and `--help` all come from this list.
+import * as brandingKinds from './branding-kinds.js';
 import * as kinds from './kinds.js';
 import type { Kind } from './kinds.js';
 
@@ -32,6 +33,22 @@ export const SETTINGS = {
   publicUrl: optional(kinds.baseUrl, 'Base of every link; may have a path. Default: taken from each request.'),
   trustProxy: setting(kinds.networks, '', 'Addresses or CIDRs of the proxies whose X-Forwarded-* headers count.'),
   allowedOrigins: setting(kinds.origins, '', 'Sites that may embed the widget, or *. Default: loopback origins.'),
+
+  siteName: setting(brandingKinds.siteName, 'Softdrop', 'Name of the site, on pages and in mails.'),
+  logo: optional(
+    brandingKinds.fileOrUrl,
+    'Logo: the path or the address of a PNG, JPEG, GIF, WebP, AVIF or SVG image.',
+  ),
+  accentColor: optional(
+    brandingKinds.colour,
+    'Colour of buttons and links, such as #0a7d55. It is adjusted for contrast.',
+  ),
+  footerLinks: setting(
+    brandingKinds.footerLinks,
+    '',
+    'Links on pages and in mails: Imprint=https://example.org/imprint, …',
+  ),
+  customCss: optional(brandingKinds.stylesheet, 'Stylesheet for every page: a path, an address, or the CSS itself.'),
 
   maxFileSize: setting(kinds.sizeLimit, '100GiB', 'Largest file.'),
   maxTransferSize: setting(kinds.sizeLimit, '200GiB', 'Largest total behind one link.'),

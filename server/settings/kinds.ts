@@ -12,7 +12,7 @@ export interface Kind<T> {
   parse(text: string): T;
 }
 
-function expected(what: string, text?: string): never {
+export function expected(what: string, text?: string): never {
   throw new Error(text === undefined ? `expected ${what}` : `expected ${what}, but got "${text}"`);
 }
 

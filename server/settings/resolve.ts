@@ -3,7 +3,7 @@ import { MEMORY_STORAGE } from './kinds.js';
 import { flagOf, SETTING_NAMES, SETTINGS, variableOf } from './declarations.js';
 import type { SettingName, SettingOptions, Settings } from './declarations.js';
 
-function refuse(name: SettingName, reason: string): never {
+export function refuseSetting(name: SettingName, reason: string): never {
   throw new StartError(`Bad setting ${variableOf(name)} (--${flagOf(name)}, option ${name}): ${reason}.`);
 }
 
@@ -20,29 +20,29 @@ function parse(name: SettingName, options: SettingOptions): unknown {
   try {
     return text === undefined ? undefined : kind.parse(text);
   } catch (error) {
-    return refuse(name, messageOf(error));
+    return refuseSetting(name, messageOf(error));
   }
 }
 
 function checkTogether(settings: Settings): void {
   // A link made from a request's Host header would let anyone have any address mailed in the service's name.
   for (const needed of ['mailFrom', 'publicUrl'] as const) {
-    if (settings.smtpUrl && !settings[needed]) refuse('smtpUrl', `mail also needs ${variableOf(needed)}`);
+    if (settings.smtpUrl && !settings[needed]) refuseSetting('smtpUrl', `mail also needs ${variableOf(needed)}`);
   }
   if (settings.webhookUrl && !settings.webhookSecret) {
-    refuse('webhookUrl', `webhooks also need ${variableOf('webhookSecret')}`);
+    refuseSetting('webhookUrl', `webhooks also need ${variableOf('webhookSecret')}`);
   }
   if (settings.keepDays > settings.maxKeepDays) {
-    refuse(
+    refuseSetting(
       'keepDays',
       `${settings.keepDays} is above ${variableOf('maxKeepDays')}, ${settings.maxKeepDays}; raise that too`,
     );
   }
   if (settings.storageUrl === MEMORY_STORAGE && settings.databaseUrl) {
-    refuse('storageUrl', `with ${variableOf('databaseUrl')}, links would outlive bytes that are kept in memory`);
+    refuseSetting('storageUrl', `with ${variableOf('databaseUrl')}, links would outlive bytes that are kept in memory`);
   }
   if (settings.outsideUploadsInsideOnly && settings.insideNetworks.length === 0) {
-    refuse('outsideUploadsInsideOnly', `it needs ${variableOf('insideNetworks')}, or nobody could download`);
+    refuseSetting('outsideUploadsInsideOnly', `it needs ${variableOf('insideNetworks')}, or nobody could download`);
   }
 }
 

@@ -1,3 +1,5 @@
+import { t } from './texts.js';
+
 /** A string is always text, never markup. */
 export type Child = Node | string | false | undefined;
 
@@ -19,11 +21,7 @@ export function find<T extends Element = HTMLElement>(selector: string): T {
 }
 
 export function timeOf(iso: string): HTMLTimeElement {
-  return make(
-    'time',
-    { dateTime: iso },
-    new Date(iso).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' }),
-  );
+  return make('time', { dateTime: iso }, t.date(iso));
 }
 
 export function messageOf(error: unknown): string {

@@ -1,0 +1,84 @@
+// The kinds of value that the site's look is set with.
+import { fileURLToPath } from 'node:url';
+import { expected, folder, type Kind } from './kinds.js';
+
+/** It goes into titles and the headers of mails, so it is one line. */
+export const siteName: Kind<string> = {
+  hint: 'name',
+  parse(value) {
+    const name = value.replace(/[\s\p{Cc}]+/gu, ' ').trim();
+    return name && name.length <= 100 ? name : expected('a name of up to 100 characters');
+  },
+};
+
+export const fileOrUrl: Kind<string> = {
+  hint: 'file|url',
+  parse(value) {
+    if (/^file:\/\//i.test(value)) return fileURLToPath(value);
+    if (!/^[a-z][\w+.-]+:/i.test(value)) return folder.parse(value);
+    const url = /^https?:\/\/[^/]/i.test(value) ? URL.parse(value) : null;
+    const usable = url && !url.username && !url.password && /^[\w.:[\]-]+$/.test(url.host);
+    return usable ? url.href : expected('the path of a file, or an http or https address with no password in it');
+  },
+};
+
+export const stylesheet: Kind<string> = {
+  hint: 'file|url|css',
+  parse: (value) => (value.includes('{') ? value : fileOrUrl.parse(value)),
+};
+
+/** Gives `#rrggbb`. The `#` is optional, since shells and files of variables take it for a comment. */
+export const colour: Kind<string> = {
+  hint: 'colour',
+  parse(value) {
+    const text = value.toLowerCase().replace(/;$/, '');
+    const [, digits] = /^(?:#|0x)?([\da-f]{3}|[\da-f]{6})$/.exec(text.replace(/^(#[\da-f]{6})ff$/, '$1')) ?? [];
+    if (digits) return `#${digits.length === 3 ? digits.replace(/./g, '$&$&') : digits}`;
+    const channels = /^(?:rgb\()?\s*(\d+)[\s,]+(\d+)[\s,]+(\d+)\s*\)?$/.exec(text)?.slice(1).map(Number);
+    if (channels?.every((channel) => channel <= 255)) return `#${Buffer.from(channels).toString('hex')}`;
+    return expected('a colour such as #0a7d55, 0a7d55 or rgb(10, 125, 85)', value);
+  },
+};
+
+export interface FooterLink {
+  label: string;
+  url: string;
+}
+
+const ADDRESS = String.raw`(?:https?:\/\/|mailto:|tel:|www\.|\/(?![/\\])|[\w.+-]+@(?=[\w-]+\.))\S*`;
+const MARKDOWN_LINK = new RegExp(String.raw`^\[(.*)\]\s*\((${ADDRESS})\)$`, 'is');
+/** `Label=address`, `Label: address`, `Label|address`, `Label <address>`, or an address alone. */
+const LABELLED_LINK = new RegExp(String.raw`^(?:(.*?)(?:\s*[=|<]\s*|:?\s+))??(${ADDRESS}?)>?$`, 'is');
+
+function readLink(text: string): FooterLink | undefined {
+  const [, label = '', address] = MARKDOWN_LINK.exec(text.trim()) ?? LABELLED_LINK.exec(text.trim()) ?? [];
+  if (!address) return undefined;
+  const url = address.replace(/^www\./i, 'https://$&').replace(/^[\w.+-]+@/, 'mailto:$&');
+  if (label.includes('://') || !URL.canParse(url, 'https://example.org')) return undefined;
+  return { label: label.trim() || address.replace(/^(https?:\/\/|mailto:|tel:)|\/$/gi, ''), url };
+}
+
+/** Takes apart an item of `footerLinks`. */
+export function splitLink(item: string): FooterLink {
+  return (
+    readLink(item) ?? expected('links such as Imprint=https://example.org/imprint, Help=help@example.org', item.trim())
+  );
+}
+
+/** Gives each link as `[label](address)`. A comma separates two links only where both sides are links. */
+export const footerLinks: Kind<string[]> = {
+  hint: 'links',
+  parse(value) {
+    const items: string[] = [];
+    let label = '';
+    for (const piece of value.split(/(?=[,;\r\n])/)) {
+      const text = label ? label + piece : piece.replace(/^[,;\s]+/, '');
+      const continuesAddress = !label && items.length > 0 && /^[,;][^\s[]+$/.test(piece) && !/=(?!\w*\)?$)/.test(piece);
+      label = '';
+      if (readLink(text)) items.push(text);
+      else if (continuesAddress) items.push(`${items.pop()}${piece}`);
+      else label = text;
+    }
+    return [...items, ...(label ? [label] : [])].map(splitLink).map((link) => `[${link.label}](${link.url})`);
+  },
+};

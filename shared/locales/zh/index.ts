@@ -1,0 +1,9 @@
+import admin from './admin.js';
+import download from './download.js';
+import errors from './errors.js';
+import home from './home.js';
+import mail from './mail.js';
+import myFiles from './my-files.js';
+import site from './site.js';
+
+export default { admin, download, errors, home, mail, myFiles, site };
