@@ -4,7 +4,7 @@ import { UploadError } from './errors.js';
 import type { Digest } from './hashing/digest.js';
 import type { HashProgress } from './hashing/hash-progress.js';
 import { Speedometer } from './speedometer.js';
-import type { BatchFile, FileState, Progress } from './types.js';
+import type { BatchFile, FileAttributes, FileState, Progress, StoredFile } from './types.js';
 
 /** A file of a batch, with what only the engine may see. */
 export interface Entry extends BatchFile {
@@ -19,6 +19,11 @@ export interface Entry extends BatchFile {
   mismatches: number;
   /** Whether one of the scheduler's tasks has it. A task that was interrupted takes a moment to end. */
   inTask?: boolean;
+  /** In ISO 8601. */
+  readonly modifiedAt?: string;
+  readonly executable?: boolean;
+  /** Whether it came through `addStored`, and so has no bytes to send. */
+  readonly storedOnly?: boolean;
   uploadId?: string;
   fileId?: string;
   /** The hash that names its upload, if that was begun before its task. */
@@ -27,11 +32,20 @@ export interface Entry extends BatchFile {
   hashing?: { chunkSize: number; digest: Promise<Digest>; stop?: AbortController; progress?: HashProgress };
 }
 
+/** File systems hold all sorts of dates. One that cannot be written with a four-digit year is left out. */
+function toIsoDate(time: FileAttributes['modifiedAt']): string | undefined {
+  const date = new Date(time ?? NaN);
+  const year = date.getUTCFullYear();
+  return year >= 1 && year <= 9999 ? date.toISOString() : undefined;
+}
+
 /** A batch's files and their totals, which are kept up to date so that nothing has to walk the list. */
 export class BatchFiles {
   /** Every file that was ever added, at its index. */
   readonly entries: Entry[] = [];
   readonly failed = new Set<Entry>();
+  /** The paths of empty folders. */
+  readonly folders = new Set<string>();
   readonly speedometer = new Speedometer();
   /** What the server accepts, once that is known. */
   limits: Limits | undefined;
@@ -59,15 +73,28 @@ export class BatchFiles {
     return { ...this.#totals, failedFiles: this.failed.size, bytesPerSecond, secondsLeft };
   }
 
-  add(blob: Blob, path: string): Entry {
-    const { size } = blob;
-    const index = this.entries.length;
-    const entry: Entry = { index, blob, path, size, sent: 0, state: 'queued', error: undefined, mismatches: 0 };
-    this.entries.push(entry);
-    this.#present?.push(entry);
-    this.#totals.files++;
-    this.#totals.total += size;
-    this.onChange(entry);
+  /** Applies the server's limits to the files that wait for them. */
+  setLimits(limits: Limits): void {
+    this.limits = limits;
+    for (const entry of this.entries) this.admit(entry);
+  }
+
+  /** The first release's limits have no `features`. */
+  serverHas(feature: string): boolean {
+    const { features } = (this.limits ?? {}) as { features?: string[] };
+    return features?.includes(feature) ?? false;
+  }
+
+  add(blob: Blob, path: string, attributes: FileAttributes): Entry {
+    const entry = this.#append({ blob, path, size: blob.size }, attributes);
+    this.admit(entry);
+    return entry;
+  }
+
+  addStored({ fileId, size, ...attributes }: StoredFile, path: string): Entry {
+    const entry = this.#append({ blob: new Blob(), path, size, fileId, storedOnly: true }, attributes);
+    this.#setAdmitted(entry, true);
+    this.setState(entry, 'stored');
     return entry;
   }
 
@@ -123,6 +150,24 @@ export class BatchFiles {
     } else {
       this.#setAdmitted(entry, true);
     }
+  }
+
+  #append(file: Pick<Entry, 'blob' | 'path' | 'size' | 'fileId' | 'storedOnly'>, attributes: FileAttributes): Entry {
+    const entry: Entry = {
+      ...file,
+      index: this.entries.length,
+      modifiedAt: toIsoDate(attributes.modifiedAt),
+      executable: attributes.executable,
+      sent: 0,
+      state: 'queued',
+      error: undefined,
+      mismatches: 0,
+    };
+    this.entries.push(entry);
+    this.#present?.push(entry);
+    this.#totals.files++;
+    this.#totals.total += entry.size;
+    return entry;
   }
 
   #setAdmitted(entry: Entry, admitted: boolean): void {

@@ -44,6 +44,10 @@ export class UploadError extends Error {
   }
 }
 
+export function cancelled(): UploadError {
+  return new UploadError('cancelled', 'The upload was cancelled.');
+}
+
 /** A browser may remember that an `import()` failed for as long as the page lives. */
 export function loadFailed(params?: UploadErrorParams): UploadError {
   return new UploadError('load_failed', 'A script could not be loaded. Reload the page.', params);

@@ -2,5 +2,16 @@
 export { createClient } from './client.js';
 export { UploadError, type UploadErrorCode } from './errors.js';
 export { openFile } from './node/open-file.js';
-export type { Batch, BatchFile, BatchState, Client, ClientOptions, FileState, Progress, Submission } from './types.js';
+export type {
+  Batch,
+  BatchFile,
+  BatchState,
+  Client,
+  ClientOptions,
+  FileAttributes,
+  FileState,
+  Progress,
+  StoredFile,
+  Submission,
+} from './types.js';
 export type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';

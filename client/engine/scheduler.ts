@@ -9,6 +9,7 @@ import type { SendContext } from './send-context.js';
 import { hashSample, sendLarge } from './send-large.js';
 import { packedSize, readPack, sendPack } from './send-pack.js';
 import { Setback } from './setback.js';
+import { sourceGone } from './source.js';
 
 /** More than there are connections, so that reading and hashing overlap with sending. */
 const MAX_TASKS = 8;
@@ -57,6 +58,7 @@ export class Scheduler {
 
   /** Puts a file in the queue, or back in it. */
   queue(entry: Entry): void {
+    if (entry.storedOnly) return this.files.setState(entry, 'failed', sourceGone(entry));
     this.files.setState(entry, 'queued');
     const sizeClass = classOf(entry);
     this.#cursors[sizeClass] = Math.min(this.#cursors[sizeClass], entry.index);

@@ -9,6 +9,10 @@ export function sourceChanged({ path }: Entry): UploadError {
   return new UploadError('source_changed', `${path} was changed or deleted, or cannot be read. Choose it again.`);
 }
 
+export function sourceGone({ path }: Entry): UploadError {
+  return new UploadError('source_changed', `${path} is no longer on the server. Choose it again.`);
+}
+
 export function keepsDiffering({ path }: Entry): UploadError {
   const message = `${path} keeps arriving with other bytes: it is being edited, or the network damages it.`;
   return new UploadError('checksum_mismatch', message);

@@ -35,6 +35,21 @@ export interface BatchFile {
   readonly state: FileState;
   /** Set while `state` is `failed`. */
   readonly error: UploadError | undefined;
+  /** The server's id for it, while `state` is `stored`. See `Batch.addStored`. */
+  readonly fileId?: string;
+}
+
+/** What a file keeps in the zip, besides its path and bytes. */
+export interface FileAttributes {
+  /** Anything that `new Date()` takes. Default: a `File`'s `lastModified`. */
+  modifiedAt?: Date | number | string;
+  executable?: boolean;
+}
+
+/** A file that this owner has on the server already. */
+export interface StoredFile extends FileAttributes {
+  fileId: string;
+  size: number;
 }
 
 /**
@@ -64,11 +79,13 @@ export interface Submission {
   options?: TransferOptions;
 }
 
-/** Files that end in one transfer. Reading a property takes constant time, except `files` after a removal. */
+/** Files that end in one transfer. Reading a property takes constant time, except `folders`, and `files` after a removal. */
 export interface Batch {
   readonly state: BatchState;
   /** In the order of adding, without the removed ones. */
   readonly files: readonly BatchFile[];
+  /** The paths of the empty folders. */
+  readonly folders: readonly string[];
   readonly progress: Progress;
   /** Set while `state` is `failed`: the error of the submit, or else of the file that failed first. */
   readonly error: UploadError | undefined;
@@ -79,13 +96,21 @@ export interface Batch {
    * Adds a file at any time before a cancel. `path` defaults to a `File`'s relative path or name.
    * A file past the server's limits fails before any of it is sent.
    */
-  add(blob: Blob, path?: string): BatchFile;
+  add(blob: Blob, path?: string, attributes?: FileAttributes): BatchFile;
+  /**
+   * Adds a file that an earlier batch stored, as before a reload. Its `blob` is empty. If the server no longer has it,
+   * the submit fails it with `source_changed`.
+   */
+  addStored(file: StoredFile, path: string): BatchFile;
   /** Leaves a file out, and frees its space on the server. */
   remove(file: BatchFile): void;
   /** Changes the path that the next submit gives it. Nothing is sent again. */
   rename(file: BatchFile, path: string): void;
   /** Queues a failed file again, or with no argument every failed one. What the server holds is not sent again. */
   retry(file?: BatchFile): void;
+  /** Adds an empty folder to the zip. A transfer still needs at least one file. */
+  addFolder(path: string): void;
+  removeFolder(path: string): void;
 
   /** Starts sending bytes. No transfer is made before `submit`. */
   start(): void;

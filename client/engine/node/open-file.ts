@@ -55,5 +55,6 @@ export async function openFile(path: string | Uint8Array): Promise<Blob> {
   const location = typeof path === 'string' ? path : Buffer.from(path);
   const opened = await process.getBuiltinModule('node:fs/promises').stat(location);
   if (!opened.isFile()) throw new Error(`${String(location)} is not a regular file.`);
-  return rangeOf(location, opened, 0, opened.size);
+  // `Batch.add` takes the date from where a `File` has it.
+  return Object.assign(rangeOf(location, opened, 0, opened.size), { lastModified: opened.mtimeMs });
 }
