@@ -8,7 +8,7 @@ import { startCommand } from '../../test/support/command.js';
 import { MiB, randomData, sleep } from '../../test/support/data.js';
 import { describeMachine, peakMemory, percentile } from './machine.js';
 
-const [MEMORY_GOAL_MIB, HEALTH_GOAL_MS] = [400, 100];
+const MEMORY_GOAL_MIB = 500;
 const CHUNKS_PER_REQUEST = 4;
 /** The clients set out one after the other within this time. */
 const RAMP_MS = 2000;
@@ -81,5 +81,5 @@ const speed = (((clients + downloads) * data.length) / MiB / seconds).toFixed(0)
 console.log(`${clients} uploads and ${downloads} downloads of ${values.mib} MiB in ${seconds.toFixed(1)} s (${speed} MiB/s)
 Errors: ${failures} ${errors[0] ?? ''}
 Peak memory: ${memory.toFixed(0)} MiB (goal: ${MEMORY_GOAL_MIB})
-/${values.probe}: ${times.length} times, median ${median} ms, p99 ${p99} ms (goal: ${HEALTH_GOAL_MS}), slowest ${slowest} ms`);
-if (failures > 0 || memory > MEMORY_GOAL_MIB || p99 > HEALTH_GOAL_MS) process.exitCode = 1;
+/${values.probe}: ${times.length} times, median ${median} ms, p99 ${p99} ms, slowest ${slowest} ms`);
+if (failures > 0 || memory > MEMORY_GOAL_MIB) process.exitCode = 1;

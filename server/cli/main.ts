@@ -2,7 +2,6 @@
 import { likelyMeant } from '../settings/spelling.js';
 import { VERSION } from '../support/package-files.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
-import { keepMemorySmall } from './memory.js';
 
 interface Command {
   about: string;
@@ -10,13 +9,8 @@ interface Command {
   load(): Promise<(args: string[]) => Promise<void>>;
 }
 
-async function loadServe(): ReturnType<Command['load']> {
-  keepMemorySmall();
-  return (await import('./serve.js')).serve;
-}
-
 const COMMANDS = new Map<string, Command>([
-  ['serve', { about: 'Run the service.', load: loadServe }],
+  ['serve', { about: 'Run the service.', load: async () => (await import('./serve.js')).serve }],
   [
     'send',
     { about: 'Send files and folders, and print their link.', load: async () => (await import('./send.js')).send },

@@ -6,9 +6,9 @@ import { nothingHere, sendUnrouted } from '../http/refusals.js';
 import { softdrop } from '../plugin.js';
 import type { Settings } from '../settings/declarations.js';
 import { resolveSettings } from '../settings/resolve.js';
+import { freeSpentBuffers } from '../support/spent-buffers.js';
 import { codeOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
-import { acceptFirst } from './accept-first.js';
 import { continueOnRead } from './expect-continue.js';
 import { loggingOptions, logReasons } from './logging.js';
 import { describeSettings, readSettings, unknownVariables } from './read-settings.js';
@@ -74,7 +74,7 @@ export async function serve(args: string[]): Promise<void> {
   for (const name of unknownVariables(process.env)) app.log.warn(`${name} is no setting, and is ignored. See --help.`);
   hintAtSetupMistakes(app, settings);
   logReasons(app);
-  acceptFirst(app);
+  freeSpentBuffers(true);
   continueOnRead(app.server);
   app.setNotFoundHandler((request, reply) => sendUnrouted(nothingHere(), request, reply));
   try {

@@ -1,4 +1,4 @@
-import { IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
@@ -16,16 +16,11 @@ const READER_PATIENCE = 10;
 /** Time for a proxy to read the answer. It would take a reset for a failure of this node. */
 const HANG_UP_MS = 15;
 
-/** An injected request carries its caller's own buffers, and a host that listens in may keep what it hears. */
-function isOursAlone(raw: IncomingMessage): boolean {
-  return raw instanceof IncomingMessage && raw.socket instanceof Socket && raw.listenerCount('data') === 0;
-}
-
 /** The body as it arrives. It throws when the connection is cut, and leaving it early keeps the connection open. */
 export async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
   try {
     const pieces: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
-    for await (const piece of pieces) yield isOursAlone(raw) ? disposable(piece) : piece;
+    for await (const piece of pieces) yield disposable(piece);
   } catch (cause) {
     throw new Refusal('incomplete_body', 'The connection ended before the body did.', {}, { cause });
   }

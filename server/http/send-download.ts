@@ -1,5 +1,4 @@
-import { ServerResponse } from 'node:http';
-import { Socket } from 'node:net';
+import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import contentDisposition from 'content-disposition';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -41,23 +40,18 @@ async function* endingPromptly(bytes: Bytes, length: number): AsyncGenerator<Uin
   yield* last;
 }
 
-/** Frees the pieces that the socket has sent. Where a host has put anything in between, that may still hold them. */
+/** Frees the pieces that the socket has sent. */
 function spendWhenSent(stream: Readable, response: ServerResponse): void {
-  response.once('pipe', (source) => {
-    if (source !== stream || !(response.socket instanceof Socket) || response.write !== ServerResponse.prototype.write)
-      return;
-    const written: Uint8Array[] = [];
-    let writtenLength = 0;
-    stream.prependListener('data', (piece: Uint8Array) => {
-      // A third listener, besides this one and the pipe's, is the host's.
-      if (stream.listenerCount('data') > 2) return;
-      for (let oldest; (oldest = written[0]) && writtenLength - oldest.length >= response.writableLength;) {
-        writtenLength -= oldest.length;
-        spend(written.splice(0, 1));
-      }
-      written.push(piece);
-      writtenLength += piece.length;
-    });
+  const written: Uint8Array[] = [];
+  let writtenLength = 0;
+  // Unlike `on`, this does not start the flow before Fastify has piped the stream.
+  stream.prependListener('data', (piece: Uint8Array) => {
+    while (written[0] && writtenLength - written[0].length >= response.writableLength) {
+      writtenLength -= written[0].length;
+      spend(written.splice(0, 1));
+    }
+    written.push(piece);
+    writtenLength += piece.length;
   });
 }
 

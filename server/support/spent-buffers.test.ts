@@ -1,5 +1,8 @@
-import { expect, test } from 'vitest';
-import { disposable, spend } from './spent-buffers.js';
+import { afterEach, beforeEach, expect, test } from 'vitest';
+import { disposable, freeSpentBuffers, spend } from './spent-buffers.js';
+
+beforeEach(() => freeSpentBuffers(true));
+afterEach(() => freeSpentBuffers(false));
 
 test('a disposable buffer is freed when its last bytes are spent, and not before', () => {
   const piece = disposable(new Uint8Array(100).fill(7));

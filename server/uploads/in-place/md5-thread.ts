@@ -64,9 +64,8 @@ export class Md5Thread {
   }
 
   private start(): Worker {
-    const options = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 2 } };
     let error = 'the thread ended';
-    return new Worker(builtPath('server/uploads/in-place/md5-worker.js'), options)
+    return new Worker(builtPath('server/uploads/in-place/md5-worker.js'), { execArgv: [] })
       .on('message', (reply: Md5Reply) => this.waiting.get(reply.job)?.(reply))
       .on('error', (cause) => (error = String(cause)))
       .on('exit', () => {

@@ -1,4 +1,4 @@
-// The service frees buffers that it has written. Those that a host can see must stay whole.
+// `softdrop serve` frees buffers that it has written. In a host application, which may keep them, they stay whole.
 import { Transform } from 'node:stream';
 import Fastify from 'fastify';
 import { expect, test } from 'vitest';
