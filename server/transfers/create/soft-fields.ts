@@ -1,4 +1,5 @@
 // SOFT forms carry their options as fields named `_soft_*`.
+import { readDays } from '../../../shared/days.js';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
 
@@ -14,8 +15,6 @@ const SOFTS_OWN = [
   'forward_url',
 ] as const;
 type SoftName = (typeof SOFTS_OWN)[number];
-/** Reading a number takes time that grows with the square of its length. */
-const MAX_DAYS_LENGTH = 100;
 
 export interface SoftOptions {
   keepDays: number | undefined;
@@ -51,12 +50,9 @@ export function parseYesNo(text: string | undefined): boolean | undefined {
   return /^(n|no|0|false|off)$/i.test(text ?? '') ? false : undefined;
 }
 
-/** Takes `7`, `0.5`, `1,5` and `3 days`, but not `1,000`, which reads two ways. */
 export function parseDays(text: string, fieldName: string): number {
-  const typed = text.trim().length > MAX_DAYS_LENGTH ? '' : text.trim().normalize('NFKC');
-  const amount = /^\+?(\d+\.?\d*|\.\d+|\d+,\d{1,2})\s*(d|days?)?$/i.exec(typed)?.[1];
-  const days = Number(amount?.replace(',', '.'));
-  if (days > 0) return days;
+  const days = readDays(text);
+  if (days !== undefined) return days;
   throw new Refusal(
     'invalid_option',
     `${fieldName} must be a number of days above 0, such as 7 or 0.5, not "${text.slice(0, 50)}".`,

@@ -1,6 +1,7 @@
 // Reads a transfer's options from text: a URL's parameters, a form's fields, or flags.
 import Type from 'typebox';
 import { Refusal } from '../../../shared/errors.js';
+import { lettersOf, nameCloseTo } from '../../../shared/option-names.js';
 import { OPTIONS, TRANSFER_OPTIONS, TransferOptions, type OptionName } from '../../../shared/transfer-options.js';
 import type { Field } from '../../../shared/wire.js';
 import { quote } from '../../support/quote.js';
@@ -13,38 +14,10 @@ export interface Submission {
   options?: TransferOptions;
 }
 
-/** Shorter names are one letter away from ordinary words: `private` from `primate`. */
-const LEAST_LENGTH_FOR_TYPOS = 8;
-const USUAL_MISSPELLINGS = new Map<string, OptionName>([
-  ['passwd', 'password'],
-  ['privat', 'private'],
-]);
-
 const checkSchema = checkerFor<{ options: TransferOptions }>(Type.Object({ options: TransferOptions }), 'The options');
 
-/** `max_downloads`, `max-downloads` and `maxDownloads` are one name. */
-function lettersOf(name: string): string {
-  return name.toLowerCase().replace(/[-_ ]/g, '');
-}
-
 const BY_LETTERS = new Map(OPTIONS.map(([name, declaration]) => [lettersOf(name), { name, ...declaration }]));
-
-/** Whether one letter is missing, added, changed, or swapped with its neighbour. */
-function isOneTypoAway(typed: string, meant: string): boolean {
-  if (Math.abs(typed.length - meant.length) > 1) return false;
-  let same = 0;
-  while (same < meant.length && typed[same] === meant[same]) same++;
-  const [a, b] = [typed.slice(same), meant.slice(same)];
-  const swapped = a.charAt(1) + a.charAt(0) + a.slice(2);
-  return a.slice(1) === b.slice(1) || a.slice(1) === b || a === b.slice(1) || swapped === b;
-}
-
-function restrictionCloseTo(letters: string): OptionName | undefined {
-  for (const [known, { name, restricts }] of BY_LETTERS) {
-    if (restricts && known.length >= LEAST_LENGTH_FOR_TYPOS && isOneTypoAway(letters, known)) return name;
-  }
-  return USUAL_MISSPELLINGS.get(letters);
-}
+const RESTRICTING = OPTIONS.filter(([, { restricts }]) => restricts).map(([name]) => name);
 
 /** The option that a field stands for, or undefined for business data and for the fields that follow SOFT's rules. */
 function optionNamed(fieldName: string, { bare }: { bare: boolean }): OptionName | undefined {
@@ -53,7 +26,7 @@ function optionNamed(fieldName: string, { bare }: { bare: boolean }): OptionName
   const letters = lettersOf(softName ?? fieldName);
   const option = BY_LETTERS.get(letters);
   if (option) return softName !== undefined || option.bareInUrls ? option.name : undefined;
-  const meant = restrictionCloseTo(letters);
+  const meant = nameCloseTo(letters, RESTRICTING);
   if (meant === undefined) return undefined;
   const spelling = softName === undefined ? meant : `_soft_${meant.replace(/[A-Z]/g, '_$&').toLowerCase()}`;
   throw new Refusal('invalid_option', `${quote(fieldName)} is not an option. Did you mean "${spelling}"?`);
