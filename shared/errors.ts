@@ -14,6 +14,7 @@ export const ERRORS = {
   origin_not_allowed: { status: 403, title: 'This site may not use the service' },
   inside_only: { status: 403, title: 'The link works from inside only' },
   private_transfer: { status: 403, title: 'The transfer is private' },
+  confirmation_required: { status: 403, title: 'The download has to be asked for' },
   uploads_disabled: { status: 403, title: 'Uploads are switched off' },
   transfer_refused: { status: 403, title: 'The files were refused' },
   not_found: { status: 404, title: 'There is nothing here' },
