@@ -42,9 +42,9 @@ export function openPool(url: string, patienceMs: number): PostgresPool {
   pool.on('connect', (client) => clients.add(client.on('error', () => undefined)));
   pool.on('remove', (client) => clients.delete(client));
 
-  function away(error: unknown): Error {
+  function asOutage(error: unknown): Error {
     if (!(error instanceof pg.DatabaseError) && /timeout/i.test(messageOf(error))) outages.noteSilence(error);
-    // The pool hangs its client, with the server's cancel key, on an error.
+    // The pool attaches its client to an error, which would put the server's cancel key into the log.
     if (error instanceof Error) Reflect.deleteProperty(error, 'client');
     return outages.refusal(error);
   }
@@ -55,7 +55,7 @@ export function openPool(url: string, patienceMs: number): PostgresPool {
       if (failure) throw failure;
       return client.query(sql, parameters.map(storable)).catch((error: unknown) => {
         const isOwnFault = error instanceof pg.DatabaseError && !SERVER_FAULT.test(codeOf(error) ?? '');
-        throw isOwnFault ? error : (failure = away(error));
+        throw isOwnFault ? error : (failure = asOutage(error));
       });
     }
     // Kysely's other form of `query` is for cursors, which the service does not use.
@@ -65,11 +65,11 @@ export function openPool(url: string, patienceMs: number): PostgresPool {
   return {
     async connect() {
       outages.check();
-      return pool.connect().then(guarded, (error: unknown) => Promise.reject(away(error)));
+      return pool.connect().then(guarded, (error: unknown) => Promise.reject(asOutage(error)));
     },
     async end() {
       await within(patienceMs, pool.end());
-      // A silent server would keep them, and so the process, alive.
+      // Connections to a server that does not answer would keep the process from ending.
       for (const client of clients) client.connection.stream.destroy();
     },
   };

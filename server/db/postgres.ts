@@ -21,8 +21,8 @@ export function lockNumber(schema: string, name: string): string {
 export class Postgres implements Database {
   readonly dialect = 'postgres';
   readonly read: Queries;
-  /** The last transaction in line for each lock. They wait here, so that one owner cannot fill the pool. */
-  private readonly lines = new Map<string, Promise<unknown>>();
+  /** The last transaction queued for each lock. They wait here without a connection, so one owner cannot fill the pool. */
+  private readonly queues = new Map<string, Promise<unknown>>();
   private schema = '';
   private readonly opening: string[];
 
@@ -32,7 +32,7 @@ export class Postgres implements Database {
     this.opening = [
       'begin isolation level read committed',
       `set local statement_timeout = ${patienceMs}`,
-      // A node that freezes in a transaction must let go of its locks before those who wait for them give up.
+      // A node that freezes in a transaction must lose its locks before those who wait for them time out.
       `set local idle_in_transaction_session_timeout = ${Math.round(0.8 * patienceMs)}`,
     ];
   }
@@ -54,13 +54,13 @@ export class Postgres implements Database {
   }
 
   write<T>(work: (trx: Queries) => Promise<T>, lock?: string): Promise<T> {
-    if (lock === undefined) return this.persevere(work, this.opening);
+    if (lock === undefined) return this.retryDeadlocks(work, this.opening);
     const opening = [...this.opening, `select pg_advisory_xact_lock(${lockNumber(this.schema, lock)})`];
-    const result = Promise.resolve(this.lines.get(lock)).then(() => this.persevere(work, opening));
+    const result = Promise.resolve(this.queues.get(lock)).then(() => this.retryDeadlocks(work, opening));
     const turn: Promise<unknown> = result
       .catch(() => undefined)
-      .then(() => this.lines.get(lock) === turn && this.lines.delete(lock));
-    this.lines.set(lock, turn);
+      .then(() => this.queues.get(lock) === turn && this.queues.delete(lock));
+    this.queues.set(lock, turn);
     return result;
   }
 
@@ -68,8 +68,8 @@ export class Postgres implements Database {
     await this.read.destroy();
   }
 
-  /** Statements over many rows can meet in opposite orders. The server then undoes one side, which is run again. */
-  private async persevere<T>(work: (trx: Queries) => Promise<T>, opening: string[]): Promise<T> {
+  /** Two statements over many rows can lock them in opposite orders. The server rolls one back, and it is run again. */
+  private async retryDeadlocks<T>(work: (trx: Queries) => Promise<T>, opening: string[]): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.transact(work, opening);

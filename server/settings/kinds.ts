@@ -124,6 +124,15 @@ export function url(...schemes: string[]): Kind<string> {
   };
 }
 
+/** A socket's URL may have a user and no host, which no URL parser takes. It is given one, which `?host=` overrides. */
+export const postgresUrl: Kind<string> = {
+  hint: 'url',
+  parse: (value) =>
+    url('postgres', 'postgresql').parse(
+      value.replace(/^(\w+:\/\/[^/?@]*@)(?=(:\d+)?(\/[^@?]*)?(\?|$))/, '$1localhost'),
+    ),
+};
+
 export const charset: Kind<string> = {
   hint: 'charset',
   parse: (value) => findCharset(value) ?? expected('a character set such as windows-1252, gbk or shift_jis', value),

@@ -19,8 +19,8 @@ export async function query(url, text, values) {
   }
 }
 
-/** PostgreSQL refuses to run as root. */
-function account() {
+/** PostgreSQL and PgBouncer refuse to run as root. */
+export function account() {
   if (process.getuid() !== 0) return {};
   const idOf = (flag) => Number(execFileSync('id', [flag, 'nobody']));
   return { uid: idOf('-u'), gid: idOf('-g') };
@@ -34,7 +34,7 @@ export async function startPostgres(settings = []) {
   if (options.uid) chownSync(folder, options.uid, options.gid);
   const port = await freePort();
   const url = `postgres://softdrop:${DATABASE_PASSWORD}@127.0.0.1:${port}/postgres`;
-  const all = ['listen_addresses=127.0.0.1', `port=${port}`, 'unix_socket_directories=', ...settings];
+  const all = ['listen_addresses=127.0.0.1', `port=${port}`, `unix_socket_directories=${folder}`, ...settings];
   let running;
   let frozen = [];
 

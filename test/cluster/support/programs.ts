@@ -18,6 +18,11 @@ export function postgresProgram(name) {
   return required(packaged ?? findProgram(name), `PostgreSQL's ${name}. On Debian: apt-get install postgresql`);
 }
 
+/** A server from the Debian package of the same name. */
+export function debianProgram(name) {
+  return required(findProgram(name) ?? `/usr/sbin/${name}`, `${name}. On Debian: apt-get install ${name}`);
+}
+
 export function minioProgram() {
   return required(
     process.env.MINIO || findProgram('minio'),
