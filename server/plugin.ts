@@ -1,4 +1,5 @@
 import type { FastifyPluginAsync } from 'fastify';
+import { warnIfAnyAudience } from './auth/grants.js';
 import { Identity } from './auth/identity.js';
 import { RateLimit } from './auth/rate-limit.js';
 import type { Context } from './context.js';
@@ -83,6 +84,7 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
 
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
   const rateLimit = new RateLimit(settings.rateLimit, proxies);
+  if (!options.authorize) warnIfAnyAudience(settings, app.log);
   const identity = new Identity(settings, options, proxies, rateLimit);
   const context = { ...service, proxies, rateLimit, recentErrors, identity };
   if (settings.adminToken !== undefined) watchRequestLogs(app, recentErrors);

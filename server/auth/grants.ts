@@ -4,6 +4,7 @@ import type { Grant } from '../hooks.js';
 import type { SenderLimits } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import * as kinds from '../settings/kinds.js';
+import type { Log } from '../support/log.js';
 import { messageOf } from '../support/system-errors.js';
 
 const MAX_OWNER_LENGTH = 256;
@@ -53,10 +54,20 @@ export function grantedLimits(settings: Settings, claims: Claims): SenderLimits 
   };
 }
 
-export async function verifyToken(token: string, secret: string): Promise<Claims> {
+/** Without an audience, a token that another application signed with the same secret is taken for one of ours. */
+export function warnIfAnyAudience({ jwtSecret, jwtAudience }: Settings, log: Log): void {
+  if (jwtSecret === undefined || jwtAudience !== undefined) return;
+  log.warn(
+    {},
+    'Every token signed with SOFTDROP_JWT_SECRET may upload. Set SOFTDROP_JWT_AUDIENCE, and put it in "aud"',
+  );
+}
+
+export async function verifyToken(token: string, secret: string, audience: string | undefined): Promise<Claims> {
   const { jwtVerify } = await import('jose/jwt/verify');
   const options = {
     algorithms: ['HS256', 'HS384', 'HS512'],
+    audience,
     requiredClaims: ['sub'],
     clockTolerance: CLOCK_TOLERANCE_SECONDS,
   };

@@ -99,7 +99,7 @@ export class Identity {
     }
     if (this.settings.jwtSecret === undefined) return {};
     const token = tokenOf(request) ?? formToken?.trim();
-    if (token) return verifyToken(token, this.settings.jwtSecret);
+    if (token) return verifyToken(token, this.settings.jwtSecret, this.settings.jwtAudience);
     const detail =
       'This service needs a token: as "Authorization: Bearer", or from a form as _soft_token before the first file.';
     throw new Refusal('invalid_token', detail);

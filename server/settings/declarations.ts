@@ -23,7 +23,7 @@ export const SETTINGS = {
   host: setting(kinds.host, '127.0.0.1', 'Address to listen on; 0.0.0.0 or :: for all.'),
   dataDir: setting(kinds.folder, './data', 'Folder for the SQLite file and the stored bytes.'),
   databaseUrl: optional(
-    kinds.url('postgres', 'postgresql'),
+    kinds.postgresUrl,
     'PostgreSQL for the records: postgres://user:password@host/name. Default: SQLite in the data folder.',
   ),
   storageUrl: optional(
@@ -94,6 +94,7 @@ export const SETTINGS = {
   ),
 
   jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it.'),
+  jwtAudience: optional(kinds.text('name'), 'When set, a token counts only if its "aud" claim has this name.'),
   webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, or ends.'),
   webhookSecret: optional(kinds.webhookKey, 'Signs the webhooks: whsec_ and a key in base64.'),
 

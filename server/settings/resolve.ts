@@ -32,6 +32,9 @@ function checkTogether(settings: Settings): void {
   if (settings.webhookUrl && !settings.webhookSecret) {
     refuseSetting('webhookUrl', `webhooks also need ${variableOf('webhookSecret')}`);
   }
+  if (settings.jwtAudience && !settings.jwtSecret) {
+    refuseSetting('jwtAudience', `no token is asked for without ${variableOf('jwtSecret')}`);
+  }
   if (settings.keepDays > settings.maxKeepDays) {
     refuseSetting(
       'keepDays',
