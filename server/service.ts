@@ -9,7 +9,7 @@ import { Intake, type ReportProgress } from './files/intake.js';
 import type { Hooks } from './hooks.js';
 import { Quotas } from './limits/quotas.js';
 import { userOf } from './limits/sender.js';
-import { openMail } from './notices/open-mail.js';
+import { openMail } from './notices/mail/open-mail.js';
 import { Outbox } from './notices/outbox.js';
 import { Webhooks } from './notices/webhooks.js';
 import type { Settings } from './settings/declarations.js';
@@ -22,6 +22,7 @@ import { TransferCreator } from './transfers/create/transfer-creator.js';
 import { Access } from './transfers/download/access.js';
 import { Contents } from './transfers/download/contents.js';
 import { DownloadCounter } from './transfers/download/download-counter.js';
+import { toAll } from './transfers/events.js';
 import type { Mail } from './transfers/mail.js';
 import { OwnTransfers } from './transfers/manage/own-transfers.js';
 import { TransferRemoval } from './transfers/manage/transfer-removal.js';
@@ -93,8 +94,8 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
 
   const outbox = new Outbox(db, log);
   const contents = new Contents(db, files, intake);
-  const mail = openMail(settings, db, outbox, contents, files);
-  const events = new Webhooks(settings, outbox);
+  const { mail, senderNotices } = await openMail({ settings, branding, log, db, outbox, contents, files });
+  const events = toAll([new Webhooks(settings, outbox), senderNotices]);
   const transferHooks = new TransferHooks(hooks, files, log);
   const passwords = new Passwords();
   const creator = new TransferCreator({
@@ -121,6 +122,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     tombstones: () => removal.sweepTombstones(),
     counters: () => db.write(dropEndedWindows),
     outbox: () => outbox.sweep(),
+    reminders: async () => senderNotices?.remind(),
   };
   // Leases are renewed apart from the sweep, which may take long.
   const workers = [

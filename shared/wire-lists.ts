@@ -1,5 +1,6 @@
 // The JSON of the owner's API and of the admin API. The pages import only the types.
 import Type, { type Static } from 'typebox';
+import { TRANSFER_OPTIONS } from './transfer-options.js';
 import { Fields, MAX_PATH_LENGTH } from './wire.js';
 
 const Time = Type.String({ description: 'ISO 8601, in UTC.' });
@@ -21,6 +22,17 @@ const Facts = Type.Object({
 });
 export type TransferFacts = Static<typeof Facts>;
 
+export const MailStatus = Type.Object({
+  to: Type.String(),
+  kind: Type.Enum(['link', 'download', 'reminder'], { description: 'The last two are notices to the sender.' }),
+  state: Type.Enum(['waiting', 'delayed', 'sent', 'rejected', 'failed', 'skipped'], {
+    description: '`sent`: the mail server took it. `delayed`: it is being retried. `skipped`: a limit stopped it.',
+  }),
+  reply: Type.Optional(Type.String({ description: "With `rejected`: the mail server's words." })),
+  updatedAt: Time,
+});
+export type MailStatus = Static<typeof MailStatus>;
+
 export const OwnTransfer = Type.Object({
   ...Facts.properties,
   message: Type.Optional(Type.String()),
@@ -31,6 +43,7 @@ export const OwnTransfer = Type.Object({
   deleteUrl: Type.String(),
   files: Type.Array(Type.Object({ path: Type.String(), size: Type.Integer(), md5: Type.String(), url: Type.String() })),
   fields: Type.Optional(Fields),
+  mails: Type.Optional(Type.Array(MailStatus)),
 });
 export type OwnTransfer = Static<typeof OwnTransfer>;
 

@@ -149,6 +149,21 @@ export interface OutboxRow {
   failedAt: number | null;
 }
 
+/** One mail about a transfer. It has the id of its notice in the outbox, and stays after that is gone. */
+export interface MailRow {
+  id: string;
+  transferId: string;
+  kind: 'link' | 'download' | 'reminder';
+  recipient: string;
+  /** The sender's own, which is used again when the link is mailed again. */
+  subject: string | null;
+  state: 'waiting' | 'delayed' | 'sent' | 'rejected' | 'failed' | 'skipped';
+  /** What the mail server said when it rejected the mail. */
+  reply: string | null;
+  createdAt: number;
+  updatedAt: number;
+}
+
 export interface Tables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
@@ -171,4 +186,5 @@ export interface Tables {
   ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up'; forgetAt: number };
   counters: { key: string; count: number; resetsAt: number };
   outbox: OutboxRow;
+  mails: MailRow;
 }

@@ -12,14 +12,48 @@ const FIRST_RETRY_MS = 2 * SECOND;
 const LONGEST_RETRY_MS = HOUR;
 const GIVE_UP_AFTER_MS = 3 * DAY;
 const KEEP_FAILED_MS = 7 * DAY;
-/** A notice is taken for this long at a time, so one whose sender was killed is soon sent by another. */
+/** A node holds a notice under a lease that it keeps renewing, so if the node is killed another soon takes over. */
 const LEASE_MS = MINUTE / 4;
 
-/** Sends one notice. It may be called again for a notice that did go out, so `id` should go with it. */
+/** Sends one notice. After a crash it may be called again for one that did go out, so it should pass `id` on. */
 type Courier = (payload: unknown, id: string) => Promise<void>;
+
+export type Outcome = { delivered: true } | { delivered: false; error: unknown; givingUp: boolean };
+
+/** Hears how an attempt ended, in the transaction that records it. */
+type Observer = (trx: Queries, id: string, outcome: Outcome) => Promise<void>;
+
+interface Channel {
+  courier: Courier;
+  observer: Observer | undefined;
+}
 
 /** Thrown by a courier when another attempt cannot help. */
 export class Undeliverable extends Error {}
+
+/** False if another attempt at the notice has begun meanwhile. */
+async function update(trx: Queries, { id, attempts }: OutboxRow, change: Partial<OutboxRow>): Promise<boolean> {
+  const { numUpdatedRows } = await trx
+    .updateTable('outbox')
+    .set(change)
+    .where('id', '=', id)
+    .where('attempts', '=', attempts)
+    .executeTakeFirstOrThrow();
+  return numUpdatedRows > 0;
+}
+
+/** Removes a delivered notice, or schedules the next attempt. False if a later attempt has the last word. */
+async function settle(trx: Queries, notice: OutboxRow, outcome: Outcome): Promise<boolean> {
+  if (outcome.delivered) {
+    await trx.deleteFrom('outbox').where('id', '=', notice.id).execute();
+    return true;
+  }
+  const { error, givingUp } = outcome;
+  const now = Date.now();
+  const wait = givingUp ? KEEP_FAILED_MS : Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (notice.attempts - 1));
+  const lastError = messageOf(error).replaceAll('\0', '');
+  return update(trx, notice, { lastError, dueAt: now + wait, failedAt: givingUp ? now : null });
+}
 
 /** Mails and webhooks wait here, written in the transaction that causes them, until they are delivered. */
 export class Outbox {
@@ -32,17 +66,24 @@ export class Outbox {
   ) {}
 
   /** Each kind is sent on its own, so that a dead mail server holds up no webhook. */
-  register(kind: string, courier: Courier): void {
+  register(kind: string, courier: Courier, observer?: Observer): void {
     this.rounds.set(
       kind,
-      coalesce(() => this.deliverDue(kind, courier)),
+      coalesce(() => this.deliverDue(kind, { courier, observer })),
     );
   }
 
-  async add(trx: Queries, kind: string, payload: unknown): Promise<void> {
+  /** Resolves to the notice's id. */
+  async add(trx: Queries, kind: string, payload: unknown): Promise<string> {
     const now = Date.now();
     const notice = { id: newId(), kind, payload: JSON.stringify(payload), createdAt: now, dueAt: now, attempts: 0 };
     await trx.insertInto('outbox').values(notice).execute();
+    return notice.id;
+  }
+
+  /** Takes back notices that wait. One that is on its way still arrives, and one that has failed stays for the admin. */
+  async withdraw(trx: Queries, ids: string[]): Promise<void> {
+    await trx.deleteFrom('outbox').where('id', 'in', ids).where('failedAt', 'is', null).execute();
   }
 
   start(): void {
@@ -74,9 +115,9 @@ export class Outbox {
     await Promise.all([...this.rounds.values()].map((round) => round()));
   }
 
-  private async deliverDue(kind: string, courier: Courier): Promise<void> {
+  private async deliverDue(kind: string, channel: Channel): Promise<void> {
     try {
-      await forEachAtOnce(this.takeDue(kind), NOTICES_AT_ONCE, (notice) => this.attempt(notice, courier));
+      await forEachAtOnce(this.takeDue(kind), NOTICES_AT_ONCE, (notice) => this.attempt(notice, channel));
     } catch (error) {
       this.log.error({ err: error }, 'The outbox could not be read');
     }
@@ -94,44 +135,30 @@ export class Outbox {
         .limit(1)
         .executeTakeFirst();
       if (!due) return;
-      // Of several nodes, one finds the row unchanged.
+      // When several nodes pick the same notice, the update succeeds for only one of them.
       const notice = { ...due, attempts: due.attempts + 1 };
-      if (await this.update(due, { attempts: notice.attempts, dueAt: Date.now() + LEASE_MS })) yield notice;
+      const lease = { attempts: notice.attempts, dueAt: Date.now() + LEASE_MS };
+      if (await this.db.write((trx) => update(trx, due, lease))) yield notice;
     }
   }
 
-  private async attempt(notice: OutboxRow, courier: Courier): Promise<void> {
-    const renew = coalesce(
-      async () => void (await this.update(notice, { dueAt: Date.now() + LEASE_MS }).catch(() => false)),
-    );
+  private async attempt(notice: OutboxRow, { courier, observer }: Channel): Promise<void> {
+    const renew = coalesce(async () => {
+      await this.db.write((trx) => update(trx, notice, { dueAt: Date.now() + LEASE_MS })).catch(() => false);
+    });
     const renewal = setInterval(() => void renew(), LEASE_MS / 3);
-    const failure = await courier(JSON.parse(notice.payload), notice.id).then(
-      () => undefined,
-      (error: unknown) => ({ error }),
+    const outcome = await courier(JSON.parse(notice.payload), notice.id).then(
+      (): Outcome => ({ delivered: true }),
+      (error: unknown): Outcome => {
+        const givingUp = error instanceof Undeliverable || Date.now() - notice.createdAt > GIVE_UP_AFTER_MS;
+        const details = { kind: notice.kind, attempts: notice.attempts, givingUp, reason: messageOf(error) };
+        this.log.warn(details, `A ${notice.kind} was not delivered`);
+        return { delivered: false, error, givingUp };
+      },
     );
     clearInterval(renewal);
-    if (!failure)
-      return void (await this.db.write((trx) => trx.deleteFrom('outbox').where('id', '=', notice.id).execute()));
-
-    const [now, lastError] = [Date.now(), messageOf(failure.error).replaceAll('\0', '')];
-    const givingUp = failure.error instanceof Undeliverable || now - notice.createdAt > GIVE_UP_AFTER_MS;
-    const wait = givingUp ? KEEP_FAILED_MS : Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (notice.attempts - 1));
-    this.log.warn(
-      { kind: notice.kind, attempts: notice.attempts, givingUp, reason: lastError },
-      `A ${notice.kind} was not delivered`,
-    );
-    await this.update(notice, { lastError, dueAt: now + wait, failedAt: givingUp ? now : null });
-  }
-
-  private async update({ id, attempts }: OutboxRow, change: Partial<OutboxRow>): Promise<boolean> {
-    const { numUpdatedRows } = await this.db.write((trx) =>
-      trx
-        .updateTable('outbox')
-        .set(change)
-        .where('id', '=', id)
-        .where('attempts', '=', attempts)
-        .executeTakeFirstOrThrow(),
-    );
-    return numUpdatedRows > 0;
+    await this.db.write(async (trx) => {
+      if (await settle(trx, notice, outcome)) await observer?.(trx, notice.id, outcome);
+    });
   }
 }

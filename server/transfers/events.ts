@@ -8,3 +8,11 @@ export interface Events {
   /** Runs in the transaction that causes the event, so that there is never one without the other. */
   announce(trx: Queries, type: EventType, row: TransferRow, more?: () => object): Promise<void>;
 }
+
+export function toAll(listeners: readonly (Events | undefined)[]): Events {
+  return {
+    async announce(...event) {
+      for (const listener of listeners) await listener?.announce(...event);
+    },
+  };
+}

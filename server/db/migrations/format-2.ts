@@ -24,4 +24,12 @@ export const format2: Migration = () => [
     id text primary key, owner text not null, address text, bytes bigint not null, "recordBytes" bigint not null,
     "dueAt" bigint not null)`,
   `create index reservations_by_due on reservations ("dueAt")`,
+
+  // What became of each mail, and the links whose senders may need a reminder.
+  `create table mails (
+    id text primary key, "transferId" text not null references transfers (id) on delete cascade, kind text not null,
+    recipient text not null, subject text, state text not null, reply text, "createdAt" bigint not null,
+    "updatedAt" bigint not null)`,
+  `create index mails_by_transfer on mails ("transferId", kind)`,
+  `create index transfers_to_remind on transfers ("expiresAt") where "notifySender" = 1 and downloads = 0`,
 ];

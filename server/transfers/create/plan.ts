@@ -6,12 +6,13 @@ import type { Field, TransferOptions } from '../../../shared/wire.js';
 import { hasOwner, type Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
 import { checkForwardUrl } from '../forward.js';
-import type { MailRequest } from '../mail.js';
+import { obstacleToNotices, type MailRequest } from '../mail.js';
 import { senderNoteOf, type SenderNote } from './sender-note.js';
 import { splitSoftFields, type SoftOptions } from './soft-fields.js';
 
 export const FIELD_LIMITS = { maxFields: 10_000, maxFieldsSize: MiB } as const;
 const MAX_FORM_OWNER_LENGTH = 320;
+const SHARING_OPTIONS = ['password', 'maxDownloads', 'mailTo', 'notifySender'] as const;
 
 export interface TransferPlan {
   /** The business data alone. */
@@ -64,11 +65,15 @@ function planInsideOnly(settings: Settings, sender: Sender, asked: boolean | und
   );
 }
 
-function checkPrivate(sender: Sender, plan: TransferPlan): void {
+/** Refuses the options that only a link for others can have, whether they come with a private transfer or later. */
+export function checkUnshared(asked: Partial<Record<(typeof SHARING_OPTIONS)[number], unknown>>): void {
+  const option = SHARING_OPTIONS.find((name) => asked[name]);
+  if (option) refuse(option, 'a private transfer has no link that others can use');
+}
+
+function checkPrivate(sender: Sender, { password, maxDownloads, mail, note }: TransferPlan): void {
   if (!hasOwner(sender)) refuse('private', 'the upload has no owner who could download it');
-  if (plan.password !== undefined) refuse('password', 'a private transfer has no link that others can use');
-  if (plan.maxDownloads !== undefined) refuse('maxDownloads', 'a private transfer has no link that others can use');
-  if (plan.mail?.strict) refuse('mailTo', 'a private transfer has no link that others can use');
+  checkUnshared({ password, maxDownloads, mailTo: mail?.strict, notifySender: note.notifySender });
 }
 
 /** An option that cannot take effect is refused, while `_soft_*` fields follow SOFT's more lenient rules. */
@@ -99,5 +104,6 @@ export function planTransfer(
     note: senderNoteOf(options),
   };
   if (plan.private) checkPrivate(sender, plan);
-  return plan;
+  const obstacle = plan.note.notifySender ? obstacleToNotices(settings, plan.note.senderEmail) : undefined;
+  return obstacle ? refuse('notifySender', obstacle) : plan;
 }

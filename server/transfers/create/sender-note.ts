@@ -3,6 +3,7 @@ import { Refusal } from '../../../shared/errors.js';
 import type { TransferOptions } from '../../../shared/wire.js';
 import type { TransferRow } from '../../db/tables.js';
 import { quote } from '../../support/quote.js';
+import { senderAddressOf } from '../mail.js';
 
 export type SenderNote = Pick<
   TransferRow,
@@ -33,11 +34,12 @@ function languageTagOf(text = ''): string | null {
 }
 
 export function senderNoteOf(options: TransferOptions): SenderNote {
+  const typedEmail = asOneLine(options.senderEmail);
   return {
     title: asOneLine(options.title),
     message: asParagraphs(options.message),
     senderName: asOneLine(options.senderName),
-    senderEmail: asOneLine(options.senderEmail),
+    senderEmail: typedEmail === null ? null : senderAddressOf(typedEmail),
     notifySender: Number(options.notifySender ?? false),
     language: languageTagOf(options.language),
   };

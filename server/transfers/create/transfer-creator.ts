@@ -149,9 +149,10 @@ export class TransferCreator {
     const { plan, entries, zip, searchText, row } = draft;
     const transferId = row.id;
     await files.attachToTransfer(trx, [...entries.map(({ id }) => id), ...(zip.zipFileId ? [zip.zipFileId] : [])]);
+    await trx.insertInto('transfers').values(row).execute();
     const mailReport = plan.mail ? JSON.stringify(await mail.enqueue(trx, plan.mail, { sender, row })) : null;
+    if (mailReport) await trx.updateTable('transfers').set({ mailReport }).where('id', '=', row.id).execute();
     const stored = { ...row, mailReport };
-    await trx.insertInto('transfers').values(stored).execute();
     const { readme, metadata } = zip;
     const manifest = { transferId, searchText, fields: JSON.stringify(plan.fields), folders: null, readme, metadata };
     await trx.insertInto('manifests').values(manifest).execute();

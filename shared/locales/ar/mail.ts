@@ -1,4 +1,77 @@
 import type English from '../en/mail.js';
 import type { Translation } from '../message.js';
 
-export default {} satisfies Translation<typeof English>;
+export default {
+  defaultSubject: 'ملف جاهز للتنزيل',
+  sentNamed: 'وصلك «{name}» من {sender}',
+  sentFiles: {
+    one: 'وصلك ملف من {sender}',
+    two: 'وصلك ملفان من {sender}',
+    few: 'وصلك {count} ملفات من {sender}',
+    many: 'وصلك {count} ملفًا من {sender}',
+    other: 'وصلك {count} ملف من {sender}',
+  },
+  filesForYou: {
+    one: 'بانتظارك ملف',
+    two: 'بانتظارك ملفان',
+    few: 'بانتظارك {count} ملفات',
+    many: 'بانتظارك {count} ملفًا',
+    other: 'بانتظارك {count} ملف',
+  },
+  ready: {
+    one: 'يمكنك تنزيل ملف واحد ({size}):',
+    two: 'يمكنك تنزيل ملفين ({size}):',
+    few: 'يمكنك تنزيل {count} ملفات ({size}):',
+    many: 'يمكنك تنزيل {count} ملفًا ({size}):',
+    other: 'يمكنك تنزيل {count} ملف ({size}):',
+  },
+  getFiles: { one: 'عرض الملف', two: 'عرض الملفين', few: 'عرض الملفات', many: 'عرض الملفات', other: 'عرض الملفات' },
+  inBrowser: 'أو افتح صفحة التنزيل:',
+  from: 'من: {sender}',
+  unverified: 'المرسل غير موثَّق.',
+  unverifiedHint: 'لم يسجّل الدخول، فلا تفتح الرابط إلا إذا كنت تنتظره.',
+  total: {
+    one: 'ملف واحد، {size}',
+    two: 'ملفان، {size}',
+    few: '{count} ملفات، {size}',
+    many: '{count} ملفًا، {size}',
+    other: '{count} ملف، {size}',
+  },
+  moreFiles: {
+    one: 'وملف آخر',
+    two: 'وملفان آخران',
+    few: 'و{count} ملفات أخرى',
+    many: 'و{count} ملفًا آخر',
+    other: 'و{count} ملف آخر',
+  },
+  until: 'يعمل الرابط حتى {date}.',
+  limit: {
+    one: 'يسمح بتنزيل واحد فقط.',
+    two: 'يسمح بتنزيلين فقط.',
+    few: 'يسمح بـ{count} تنزيلات إجمالًا.',
+    many: 'يسمح بـ{count} تنزيلًا إجمالًا.',
+    other: 'يسمح بـ{count} تنزيل إجمالًا.',
+  },
+  password: 'يتطلب كلمة مرور تحصل عليها من المرسل.',
+  insideOnly: 'يعمل من داخل شبكة المؤسسة فقط.',
+  whyLink: 'أدخل شخص ما عنوانك عند رفع هذه الملفات. إن لم تكن تنتظر شيئًا فتجاهل هذه الرسالة.',
+  noticeSubject: '{heading}: {name}',
+  downloadHeading: {
+    one: 'تم تنزيل ملفك',
+    two: 'تم تنزيل ملفيك',
+    few: 'تم تنزيل ملفاتك',
+    many: 'تم تنزيل ملفاتك',
+    other: 'تم تنزيل ملفاتك',
+  },
+  downloadOpening: 'استخدم أحدهم الرابط الذي أنشأته في {date}. تُحسب التنزيلات التالية في «ملفاتي» دون رسالة.',
+  reminderHeading: {
+    one: 'لم ينزّل أحد ملفك بعد',
+    two: 'لم ينزّل أحد ملفيك بعد',
+    few: 'لم ينزّل أحد ملفاتك بعد',
+    many: 'لم ينزّل أحد ملفاتك بعد',
+    other: 'لم ينزّل أحد ملفاتك بعد',
+  },
+  reminderOpening: 'ينتهي قريبًا الرابط الذي أنشأته في {date}. يمكنك تمديده أو إرساله مجددًا من «ملفاتي».',
+  openMyFiles: 'فتح ملفاتي',
+  whyNotice: 'أُدخل هذا العنوان لتلقي الإشعارات عند إرسال الملفات. إن لم تكن أنت المرسل فتجاهل هذه الرسالة.',
+} satisfies Translation<typeof English>;

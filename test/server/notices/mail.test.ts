@@ -59,10 +59,13 @@ test('each recipient gets the link, the files and the expiry, and what was typed
     [],
   ]);
   expect(text).toContain(`\n${transfer.url}\n\n- é $& [s]'.txt (2 KiB)\n`);
-  expect(html).toContain('<li>é $&#38; [s]&#39;.txt (2 KiB)</li>');
+  expect(text).toContain(transfer.expiresAt.slice(0, 10));
+  expect(html).toContain('>é $&#38; [s]&#39;.txt<');
+  expect(html).toContain(
+    new Date(transfer.expiresAt).toLocaleDateString('en', { dateStyle: 'medium', timeZone: 'UTC' }),
+  );
   for (const body of [text, html]) {
-    expect(body).toContain(transfer.url);
-    expect(body).toContain(transfer.expiresAt.slice(0, 10));
+    expect(body).toContain(transfer.pageUrl);
     expect(body).not.toMatch(/keeper|pills|delete/);
   }
 });

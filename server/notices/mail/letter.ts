@@ -1,0 +1,114 @@
+// What a mail says, apart from how its text part and its HTML part show it. It never holds the form's fields, the
+// password or the delete link.
+import type { Texts } from '../../../shared/locales/texts.js';
+import type { TransferRow } from '../../db/tables.js';
+import { userOf } from '../../limits/sender.js';
+import { PAGE_PATHS } from '../../pages/layout.js';
+import { linksOf } from '../../transfers/view.js';
+import type { MailNotice } from './mail-log.js';
+import { asSubject } from './subject.js';
+
+export const MAX_LISTED_FILES = 20;
+
+interface Topic {
+  row: TransferRow;
+  /** The transfer's first files. */
+  entries: readonly { path: string; size: number }[];
+  t: Texts;
+  publicUrl: string;
+}
+
+export interface Letter {
+  subject: string;
+  heading: string;
+  /** The first sentence. */
+  opening: string;
+  /** The direct download, which only a recipient's mail has. */
+  url?: string;
+  button: { label: string; url: string };
+  sender?: { name: string | null; address: string | null; verified: boolean };
+  title: string | null;
+  message: string | null;
+  /** The number and size of all the files. */
+  total: string;
+  files: Topic['entries'];
+  /** How many of the files are not listed. */
+  unlisted: number;
+  expiresAt: number;
+  /** What else holds for the link, a sentence each. */
+  terms: string[];
+  /** Why the reader gets this mail. */
+  explanation: string;
+}
+
+/** A password protects the files' names too. */
+function contentsOf({ row, entries, t }: Topic): Pick<Letter, 'title' | 'total' | 'files' | 'unlisted' | 'expiresAt'> {
+  const isOpen = row.passwordHash === null;
+  return {
+    title: row.title,
+    total: t.say('mail.total', { count: row.fileCount, size: t.size(row.size) }),
+    files: isOpen ? entries : [],
+    unlisted: isOpen ? row.fileCount - entries.length : 0,
+    expiresAt: row.expiresAt,
+  };
+}
+
+/** What to call the transfer in a subject, if it has a name that may be shown. */
+function nameOf({ title, label, fileCount, passwordHash }: TransferRow): string | undefined {
+  return title ?? (fileCount === 1 && passwordHash === null ? label : undefined);
+}
+
+function termsOf({ row, t }: Topic): string[] {
+  const terms = [
+    row.maxDownloads !== null && t.say('mail.limit', { count: row.maxDownloads }),
+    row.passwordHash !== null && t.say('mail.password'),
+    row.insideOnly === 1 && t.say('mail.insideOnly'),
+  ];
+  return terms.filter((term) => term !== false);
+}
+
+function defaultSubjectOf({ row, t }: Topic): string {
+  const [sender, name] = [row.senderName, nameOf(row)];
+  if (sender === null) return t.say('mail.defaultSubject');
+  return name ? t.say('mail.sentNamed', { sender, name }) : t.say('mail.sentFiles', { sender, count: row.fileCount });
+}
+
+function linkLetter(topic: Topic, subject: string | undefined): Letter {
+  const { row, t, publicUrl } = topic;
+  const { senderName: name, senderEmail: address, fileCount: count, title, message } = row;
+  const { url, pageUrl } = linksOf(row, publicUrl);
+  const hasOwnWords = [name, address, title, message].some((text) => text !== null);
+  return {
+    ...contentsOf(topic),
+    subject: subject ?? asSubject(defaultSubjectOf(topic)),
+    heading: name === null ? t.say('mail.filesForYou', { count }) : t.say('mail.sentFiles', { sender: name, count }),
+    opening: t.say('mail.ready', { count, size: t.size(row.size) }),
+    url,
+    button: { label: t.say('mail.getFiles', { count }), url: pageUrl },
+    sender: hasOwnWords ? { name, address, verified: userOf(row.owner) !== undefined } : undefined,
+    message,
+    terms: termsOf(topic),
+    explanation: t.say('mail.whyLink'),
+  };
+}
+
+/** It has neither the link nor the message: the address is unconfirmed, and may be mistyped or someone else's. */
+function noticeLetter(topic: Topic, kind: 'download' | 'reminder'): Letter {
+  const { row, t, publicUrl } = topic;
+  const heading = t.say(`mail.${kind}Heading`, { count: row.fileCount });
+  const name = nameOf(row);
+  return {
+    ...contentsOf(topic),
+    subject: asSubject(name ? t.say('mail.noticeSubject', { heading, name }) : heading),
+    heading,
+    opening: t.say(`mail.${kind}Opening`, { date: t.date(row.createdAt, 'UTC') }),
+    button: { label: t.say('mail.openMyFiles'), url: `${publicUrl}/${PAGE_PATHS.myFiles}` },
+    message: null,
+    terms: row.maxDownloads === null ? [] : [t.say('mail.limit', { count: row.maxDownloads })],
+    explanation: t.say('mail.whyNotice'),
+  };
+}
+
+export function letterOf({ kind = 'link', subject }: MailNotice, topic: Topic): Letter {
+  return kind === 'link' ? linkLetter(topic, subject) : noticeLetter(topic, kind);
+}

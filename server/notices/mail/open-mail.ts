@@ -1,0 +1,45 @@
+import type { Branding } from '../../branding/branding.js';
+import type { Database } from '../../db/database.js';
+import type { Files } from '../../files/files.js';
+import type { Settings } from '../../settings/declarations.js';
+import type { Log } from '../../support/log.js';
+import type { Contents } from '../../transfers/download/contents.js';
+import { NO_MAIL_SERVER, type Mail } from '../../transfers/mail.js';
+import type { Outbox } from '../outbox.js';
+import { MAIL_NOTICE, recordOutcome, type MailNotice } from './mail-log.js';
+import { MailQueue, mailToRefusal, noneQueued } from './queue.js';
+import { SenderNotices } from './sender-notices.js';
+
+export interface MailParts {
+  settings: Settings;
+  branding: Branding;
+  log: Log;
+  db: Database;
+  outbox: Outbox;
+  contents: Contents;
+  files: Files;
+}
+
+const noMail: Mail = {
+  available: false,
+  check({ strict }) {
+    if (strict) throw mailToRefusal(NO_MAIL_SERVER);
+  },
+  async enqueue(_trx, request) {
+    noMail.check(request);
+    return noneQueued(NO_MAIL_SERVER);
+  },
+};
+
+/** Without a mail server there are no notices, and the code that writes and sends mails is not loaded. */
+export async function openMail(parts: MailParts): Promise<{ mail: Mail; senderNotices?: SenderNotices }> {
+  const { settings, db, outbox } = parts;
+  const { smtpUrl, mailFrom, publicUrl } = settings;
+  if (!smtpUrl || !mailFrom || !publicUrl) return { mail: noMail };
+  const { MailCourier } = await import('./courier.js');
+  const courier = new MailCourier({ smtpUrl, mailFrom, publicUrl }, parts);
+  outbox.register(MAIL_NOTICE, (notice, id) => courier.deliver(notice as MailNotice, id), recordOutcome);
+  // The start does not wait for this: uploads work while the mail server is down.
+  void courier.warnIfUnusable();
+  return { mail: new MailQueue(settings, outbox), senderNotices: new SenderNotices(settings, db, outbox) };
+}
