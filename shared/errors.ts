@@ -58,6 +58,15 @@ interface ProblemExtras {
   limit?: number;
   /** Seconds, as in the `Retry-After` header. */
   retryAfter?: number;
+  /** Tells apart the causes that share a code. Catalogues name their texts `<code>_<reason>`. */
+  reason?: string;
+  /** The name of the file that was refused. */
+  file?: string;
+  /** With `type_not_allowed`: the types that are accepted. */
+  types?: string[];
+  /** With `invalid_option`: the option's name, and the text that was refused. */
+  option?: string;
+  value?: string;
 }
 
 /** An RFC 9457 problem document. */

@@ -1,15 +1,18 @@
-import { count } from '../../shared/count.js';
-import { formatSize } from '../../shared/sizes.js';
 import type * as wire from '../../shared/wire-lists.js';
 import { apiAs, ApiError } from './common/api.js';
 import { askToDelete } from './common/dialog.js';
-import { find, make, messageOf, rowButton, timeOf } from './common/dom.js';
+import { find, make, messageOf, rowButton, timeOf, type Child } from './common/dom.js';
 import { listRow, PagedList } from './common/paged-list.js';
+import { phrase, t } from './common/texts.js';
 import { TokenField } from './common/token.js';
 import { badgesOf, DELETING, factsOf } from './common/transfers.js';
 
 const token = new TokenField(find('#sign-in input'), 'admin');
 const call = apiAs(() => token.header);
+
+function isolated(text: string | undefined): Child {
+  return text && make('bdi', {}, text);
+}
 
 function listOf<Item>(key: string, empty: string, draw: (item: Item) => HTMLLIElement): PagedList<Item> {
   return new PagedList(find(`#${key}`), { call, route: `admin/${key}`, key, empty, draw });
@@ -22,26 +25,26 @@ function deleteButton(
   consequence: string,
 ): HTMLElement {
   const remove = async (): Promise<void> => {
-    if (!(await askToDelete(name, consequence, () => call('DELETE', `admin/${route}`)))) return;
-    list.remove(button.closest('li') ?? button, `Deleted ${name}.`);
+    if (!(await askToDelete(name, consequence, () => call('POST', `admin/${route}/delete`, {})))) return;
+    list.remove(button.closest('li') ?? button, t.say('site.deletedItem', { name }));
     await showOverview();
   };
-  const button = rowButton('Delete', name, remove, 'danger');
+  const button = rowButton(t.say('site.delete'), name, remove, 'danger');
   return button;
 }
 
 const transfers = listOf(
   'transfers',
-  'There are no transfers.',
+  t.say('admin.noTransfers'),
   (transfer: wire.AllTransfers['transfers'][number]): HTMLLIElement => {
     const { id, label, owner, formOwner, createdAt } = transfer;
     return listRow(
-      [make('bdi', {}, label), ...badgesOf(transfer)],
+      [isolated(label), ...badgesOf(transfer)],
       [
         ...factsOf(transfer),
-        ['sent ', timeOf(createdAt)],
-        owner !== 'none' && ['by ', make('bdi', {}, owner)],
-        formOwner && ['form of ', make('bdi', {}, formOwner)],
+        phrase('admin.sent', { date: timeOf(createdAt) }),
+        owner !== 'none' && phrase('admin.by', { owner }),
+        formOwner && phrase('admin.formOf', { owner: formOwner }),
       ],
       [deleteButton(transfers, `transfers/${id}`, label, DELETING)],
     );
@@ -50,57 +53,80 @@ const transfers = listOf(
 
 const uploads = listOf(
   'uploads',
-  'No upload is unfinished.',
+  t.say('admin.noUploads'),
   (upload: wire.OpenUploads['uploads'][number]): HTMLLIElement => {
     const { id, name, size, received, owner, address, protocol, createdAt } = upload;
-    const amount = size === undefined ? formatSize(received) : `${formatSize(received)} of ${formatSize(size)}`;
+    const amount =
+      size === undefined
+        ? t.isolate(t.size(received))
+        : t.say('admin.amount', { received: t.size(received), size: t.size(size) });
     return listRow(
       [
-        make('bdi', {}, name),
-        !!size && make('progress', { max: size, value: received, ariaLabel: `Received of ${name}` }),
+        isolated(name),
+        !!size && make('progress', { max: size, value: received, ariaLabel: t.say('admin.receivedOf', { name }) }),
       ],
-      [amount, protocol, ['begun ', timeOf(createdAt)], owner !== 'none' && ['by ', make('bdi', {}, owner)], address],
-      [deleteButton(uploads, `uploads/${id}`, name, 'What has arrived is dropped. Its sender can begin again.')],
+      [
+        amount,
+        protocol,
+        phrase('admin.begun', { date: timeOf(createdAt) }),
+        owner !== 'none' && phrase('admin.by', { owner }),
+        isolated(address),
+      ],
+      [deleteButton(uploads, `uploads/${id}`, name, t.say('admin.dropWarning'))],
     );
   },
 );
 
-const notices = listOf('notices', 'Nothing has failed.', (notice: wire.FailedNotices['notices'][number]) => {
+const notices = listOf('notices', t.say('admin.noNotices'), (notice: wire.FailedNotices['notices'][number]) => {
   const { kind, about, error, attempts, createdAt, nextAttemptAt } = notice;
   return listRow(
     [
-      kind === 'mail' ? `Mail to ${about}` : `Webhook ${about}`,
-      !nextAttemptAt && make('span', { className: 'badge' }, 'Given up'),
+      kind === 'mail' ? t.say('admin.mailTo', { address: about }) : t.say('admin.webhook', { event: about }),
+      !nextAttemptAt && make('span', { className: 'badge' }, t.say('admin.givenUp')),
     ],
     [
-      error,
-      [`${count(attempts, 'attempt')} since `, timeOf(createdAt)],
-      nextAttemptAt && ['next ', timeOf(nextAttemptAt)],
+      isolated(error),
+      phrase('admin.attempts', { count: attempts, date: timeOf(createdAt) }),
+      nextAttemptAt && phrase('admin.next', { date: timeOf(nextAttemptAt) }),
     ],
   );
 });
 
-const errors = listOf('errors', 'None since the service started.', (error: wire.LoggedErrors['errors'][number]) =>
-  listRow([error.message], [timeOf(error.loggedAt), error.cause, error.requestId && `request ${error.requestId}`]),
+const errors = listOf('errors', t.say('admin.noErrors'), (error: wire.LoggedErrors['errors'][number]) =>
+  listRow(
+    [isolated(error.message)],
+    [
+      timeOf(error.loggedAt),
+      isolated(error.cause),
+      error.requestId && phrase('admin.request', { id: error.requestId }),
+    ],
+  ),
 );
 
-const formOwners = listOf('formOwners', 'No form has named its owner.', (form: wire.FormOwners['formOwners'][number]) =>
-  listRow([make('bdi', {}, form.formOwner)], [count(form.transfers, 'transfer'), ['last ', timeOf(form.lastUsedAt)]]),
+const formOwners = listOf('formOwners', t.say('admin.noFormOwners'), (form: wire.FormOwners['formOwners'][number]) =>
+  listRow(
+    [isolated(form.formOwner)],
+    [t.say('admin.transferCount', { count: form.transfers }), phrase('admin.last', { date: timeOf(form.lastUsedAt) })],
+  ),
 );
 
 async function showOverview(): Promise<void> {
   const overview = await call<wire.Overview>('GET', 'admin/overview');
   const { usedBytes, totalQuota, freeBytes } = overview;
   const figures: [string, string | false][] = [
-    [totalQuota === undefined ? 'Space used' : `Used of ${formatSize(totalQuota)}`, formatSize(usedBytes)],
-    ['Free space', freeBytes !== undefined && formatSize(freeBytes)],
-    ['Transfers', overview.transfers.toLocaleString('en')],
-    ['Unfinished uploads', overview.openUploads.toLocaleString('en')],
-    ['New uploads', overview.uploadsEnabled ? 'On' : 'Off'],
-    ['Version', overview.version],
+    [
+      totalQuota === undefined ? t.say('admin.spaceUsed') : t.say('admin.usedOf', { quota: t.limit(totalQuota) }),
+      t.size(usedBytes),
+    ],
+    [t.say('admin.freeSpace'), freeBytes !== undefined && t.size(freeBytes)],
+    [t.say('admin.transfers'), t.number(overview.transfers)],
+    [t.say('admin.unfinishedUploads'), t.number(overview.openUploads)],
+    [t.say('admin.newUploads'), t.say(overview.uploadsEnabled ? 'admin.on' : 'admin.off')],
+    [t.say('admin.version'), overview.version],
   ];
   const tiles = figures.map(
-    ([name, value]) => value && make('div', { className: 'card' }, make('dt', {}, name), make('dd', {}, value)),
+    ([name, value]) =>
+      value && make('div', { className: 'card' }, make('dt', {}, name), make('dd', {}, isolated(value))),
   );
   find('#overview').replaceChildren(...tiles.filter((tile) => !!tile));
 }
@@ -115,8 +141,10 @@ async function enter(): Promise<void> {
   const isIn = !refusal || (refusal instanceof ApiError && refusal.status >= 500);
   find('#gate').hidden = isIn;
   find('#board').hidden = !isIn;
-  find('#refusal').textContent = isIn ? '' : messageOf(refusal);
-  if (!isIn) return refusal instanceof ApiError && refusal.status === 401 ? token.forget() : undefined;
+  const isWrongToken = refusal instanceof ApiError && refusal.problem?.code === 'invalid_token';
+  find('#refusal').textContent = isIn ? '' : isWrongToken ? t.say('admin.wrongToken') : messageOf(refusal);
+  if (isWrongToken) token.forget();
+  if (!isIn) return;
   token.remember();
   await Promise.all([transfers, uploads, notices, errors, formOwners].map((list) => list.load()));
 }

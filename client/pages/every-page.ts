@@ -1,5 +1,9 @@
 // Small comforts for every page. Each page works without them.
 import { make, timeOf } from './common/dom.js';
+import { enhanceLanguageSwitch } from './common/language-switch.js';
+
+const languages = document.querySelector<HTMLDetailsElement>('details.languages');
+if (languages) enhanceLanguageSwitch(languages);
 
 for (const time of Array.from(document.querySelectorAll('time'))) time.replaceWith(timeOf(time.dateTime));
 

@@ -2,7 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { ServerOptions } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
+import { loadBranding } from '../branding/branding.js';
 import { nothingHere, sendUnrouted } from '../http/refusals.js';
+import { useBranding } from '../http/send-page.js';
 import { softdrop } from '../plugin.js';
 import type { Settings } from '../settings/declarations.js';
 import { resolveSettings } from '../settings/resolve.js';
@@ -76,6 +78,7 @@ export async function serve(args: string[]): Promise<void> {
   logReasons(app);
   freeSpentBuffers(true);
   continueOnRead(app.server);
+  useBranding(app, loadBranding(settings));
   app.setNotFoundHandler((request, reply) => sendUnrouted(nothingHere(), request, reply));
   try {
     await app.register(softdrop, settings);

@@ -35,6 +35,7 @@ function cleanSegment(segment: string): string {
 export function cleanPath(path: string): string {
   if (path.length > MAX_PATH_LENGTH && [...path].length > MAX_PATH_LENGTH) {
     throw new Refusal('invalid_request', `A file's path has more than ${MAX_PATH_LENGTH} characters.`, {
+      reason: 'long_path',
       limit: MAX_PATH_LENGTH,
     });
   }
@@ -96,7 +97,10 @@ export class PathNamer {
     const known = this.folders.get(keyOf(parent, name));
     if (known) return known;
     if (this.folders.size === MAX_FOLDERS) {
-      throw new Refusal('too_many_files', `One link takes at most ${MAX_FOLDERS} folders.`, { limit: MAX_FOLDERS });
+      throw new Refusal('too_many_files', `One link takes at most ${MAX_FOLDERS} folders.`, {
+        reason: 'folders',
+        limit: MAX_FOLDERS,
+      });
     }
     const folder = { id: this.folders.size + 1, prefix: `${parent.prefix}${this.claim(parent, name)}/` };
     this.folders.set(keyOf(parent, name), folder);

@@ -48,7 +48,10 @@ export function mediaTypeOf(name: string): string {
 export function checkFileSize({ maxFileSize, maxTransferSize }: SenderLimits, name: string, size: number): void {
   const limit = Math.min(maxFileSize, maxTransferSize);
   if (size <= limit) return;
-  throw new Refusal('file_too_large', `"${name}" is larger than the limit of ${formatExactSize(limit)}.`, { limit });
+  throw new Refusal('file_too_large', `"${name}" is larger than the limit of ${formatExactSize(limit)}.`, {
+    limit,
+    file: name,
+  });
 }
 
 /** The first list of accepted types that the name does not fit. */
@@ -58,7 +61,9 @@ export function unmetTypes({ typeLists }: SenderLimits, name: string): readonly 
 
 export function checkFileType(limits: SenderLimits, name: string): void {
   const unmet = unmetTypes(limits, name);
-  if (unmet) throw new Refusal('type_not_allowed', `"${name}" is not one of the accepted types: ${unmet.join(', ')}.`);
+  if (!unmet) return;
+  const detail = `"${name}" is not one of the accepted types: ${unmet.join(', ')}.`;
+  throw new Refusal('type_not_allowed', detail, { file: name, types: [...unmet] });
 }
 
 export function checkTransferSize({ maxFiles, maxTransferSize }: SenderLimits, count: number, size: number): void {

@@ -144,14 +144,14 @@ async function collectField(
 ): Promise<Buffer> {
   if (++used.fields > limits.maxFields) {
     const detail = `The form has more fields than the limit of ${limits.maxFields}.`;
-    throw new Refusal('fields_too_large', detail, { limit: limits.maxFields });
+    throw new Refusal('fields_too_large', detail, { reason: 'count', limit: limits.maxFields });
   }
   const name = Buffer.from(parameters.get('name')?.text ?? '', 'latin1');
   const count = ({ length }: Buffer): void => {
     if ((used.fieldsSize += length) <= limits.maxFieldsSize) return;
     const limit = formatSize(limits.maxFieldsSize);
     const detail = `With ${quote(name.toString())}, the form's fields are larger than the limit of ${limit}.`;
-    throw new Refusal('fields_too_large', detail, { limit: limits.maxFieldsSize });
+    throw new Refusal('fields_too_large', detail, { reason: 'size', limit: limits.maxFieldsSize });
   };
   count(name);
   // As text, because a slice of a chunk would keep the whole chunk in memory.

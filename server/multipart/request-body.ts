@@ -50,5 +50,8 @@ export function borrowBody(
 }
 
 export function bodyTooLarge(limit: number): Refusal {
-  return new Refusal('request_too_large', `The request is larger than the limit of ${formatSize(limit)}.`, { limit });
+  return new Refusal('request_too_large', `The request is larger than the limit of ${formatSize(limit)}.`, {
+    reason: 'size',
+    limit,
+  });
 }

@@ -1,7 +1,7 @@
 import { html, type Html } from './html.js';
 import { emblem } from './icons.js';
-import type { Page } from './layout.js';
-import { searchForm } from './my-files.js';
+import { PAGE_PATHS, type Page } from './layout.js';
+import { searchForm } from './search-form.js';
 
 function section(id: string, title: string, tools?: Html): Html {
   return html`<section id="${id}" class="card" aria-labelledby="${id}-title">
@@ -10,36 +10,39 @@ function section(id: string, title: string, tools?: Html): Html {
   </section>`;
 }
 
-/** A frame that holds nothing secret: the page's script fills it from the admin API. */
+/** The page holds nothing secret: its script fills it from the admin API. */
 export function adminPage(): Page {
   return {
-    title: 'Admin',
+    title: (t) => t.say('admin.title'),
     scripts: ['pages/admin.js'],
-    body: () => html`
+    texts: ['admin'],
+    body: (root, t) => html`
       <section id="gate" class="card message">
         ${emblem('lock')}
-        <h1>Admin</h1>
-        <noscript><p>This page needs JavaScript.</p></noscript>
+        <h1>${t.say('admin.title')}</h1>
+        <noscript><p>${t.say('site.needsScript')}</p></noscript>
         <form id="sign-in" class="fields needs-script" method="post">
-          <label
-            >Admin token <input type="password" name="token" required autofocus autocomplete="current-password"
-          /></label>
+          <label>
+            ${t.say('admin.token')}
+            <input type="password" name="token" required autofocus autocomplete="current-password" />
+          </label>
           <p id="refusal" class="problem" role="alert"></p>
-          <button class="button">Sign in</button>
+          <button class="button">${t.say('admin.signIn')}</button>
         </form>
       </section>
       <div id="board" class="stack" hidden>
         <div class="heading">
-          <h1>Admin</h1>
+          <h1>${t.say('admin.title')}</h1>
           <div class="buttons">
-            <button id="refresh" class="button plain">Refresh</button>
-            <button id="sign-out" class="button plain">Sign out</button>
+            <a class="button plain" href="${root}${PAGE_PATHS.embed}">${t.say('admin.embed')}</a>
+            <button id="refresh" class="button plain">${t.say('admin.refresh')}</button>
+            <button id="sign-out" class="button plain">${t.say('admin.signOut')}</button>
           </div>
         </div>
         <dl id="overview" class="figures"></dl>
-        ${section('transfers', 'Transfers', searchForm('Search, or paste a link'))}
-        ${section('uploads', 'Uploads in progress')} ${section('notices', 'Failed mails and webhooks')}
-        ${section('errors', 'Recent errors')} ${section('formOwners', 'Form owners')}
+        ${section('transfers', t.say('admin.transfers'), searchForm(t.say('admin.search')))}
+        ${section('uploads', t.say('admin.uploads'))} ${section('notices', t.say('admin.notices'))}
+        ${section('errors', t.say('admin.errors'))} ${section('formOwners', t.say('admin.formOwners'))}
       </div>
     `,
   };

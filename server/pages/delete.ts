@@ -1,5 +1,3 @@
-import { count } from '../../shared/count.js';
-import { formatSize } from '../../shared/sizes.js';
 import type { TransferRow } from '../db/tables.js';
 import { html } from './html.js';
 import { emblem } from './icons.js';
@@ -7,14 +5,21 @@ import type { Page } from './layout.js';
 
 export function deletePage({ label, fileCount, size, passwordHash }: TransferRow): Page {
   return {
-    title: 'Delete these files?',
-    body: () => html`
+    title: (t) => t.say('site.deleteFiles'),
+    body: (_root, t) => html`
       <form class="card message" method="post">
         ${emblem('bin')}
-        <h1>Delete these files?</h1>
-        <p>${passwordHash === null && html`<bdi>${label}</bdi>: `}${count(fileCount, 'file')}, ${formatSize(size)}</p>
-        <p class="quiet">The link stops working for everyone. This cannot be undone.</p>
-        <button class="button danger">Delete</button>
+        <h1>${t.say('site.deleteFiles')}</h1>
+        <p class="note">
+          ${
+            passwordHash === null &&
+            html`<strong><bdi>${label}</bdi></strong
+              ><br />`
+          }
+          ${t.say('site.files', { count: fileCount })} · <bdi>${t.size(size)}</bdi>
+        </p>
+        <p class="quiet">${t.say('site.deleteWarning')}</p>
+        <button class="button danger">${t.say('site.delete')}</button>
       </form>
     `,
   };
@@ -22,12 +27,13 @@ export function deletePage({ label, fileCount, size, passwordHash }: TransferRow
 
 export function deletedPage(): Page {
   return {
-    title: 'Deleted',
-    body: () => html`
+    title: (t) => t.say('site.deleted'),
+    body: (root, t) => html`
       <section class="card message">
         ${emblem('tick')}
-        <h1>Deleted</h1>
-        <p>The files are gone, and their link no longer works.</p>
+        <h1>${t.say('site.deleted')}</h1>
+        <p>${t.say('site.deletedFiles')}</p>
+        <a class="button" href="${root}">${t.say('site.sendFiles')}</a>
       </section>
     `,
   };

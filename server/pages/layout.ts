@@ -2,9 +2,10 @@ import type { Area, Texts } from '../../shared/locales/texts.js';
 import { BRANDING_PATHS, type Branding } from '../branding/branding.js';
 import { formatTime, isoTime } from '../support/time.js';
 import { html, jsonScript, type Html } from './html.js';
+import { languageSwitch } from './language-switch.js';
 
 /** Where the service's own pages live, below its base. */
-export const PAGE_PATHS = { home: '', myFiles: 'my-files', admin: 'admin' } as const;
+export const PAGE_PATHS = { home: '', myFiles: 'my-files', admin: 'admin', embed: 'embed' } as const;
 
 /** Sources of a content security policy, by directive. */
 export type Policy = Record<string, string[]>;
@@ -27,22 +28,34 @@ export interface Page {
   current?: keyof typeof PAGE_PATHS;
 }
 
+/** What a page is rendered for. */
+export interface Visit {
+  root: string;
+  t: Texts;
+  branding: Branding;
+  /** The page's address below the base. The answer to a form has none, since it cannot be asked for again. */
+  address: string | undefined;
+}
+
 const MENU = [
   ['home', 'site.send'],
   ['myFiles', 'site.myFiles'],
 ] as const;
+
+const DROP = 'M12 1c5 6 8 9.5 8 14a8 8 0 0 1-16 0c0-4.5 3-8 8-14z';
 
 /** In UTC, until the page's script puts it in the visitor's own zone. */
 export function timeTag(time: number, t?: Texts): Html {
   return html`<time datetime="${isoTime(time)}">${t ? t.date(time, 'UTC') : formatTime(time)}</time>`;
 }
 
-function logoOf({ logo, colours }: Branding, root: string): string {
+function faviconOf({ root, branding: { logo, colours } }: Visit): string {
   if (logo) return root + BRANDING_PATHS.logo;
-  const drop = `<path fill="${colours.light.accent}" d="M12 1c5 6 8 9.5 8 14a8 8 0 0 1-16 0c0-4.5 3-8 8-14z"/>`;
+  const drop = `<path fill="${colours.light.accent}" d="${DROP}"/>`;
   return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24">${drop}</svg>`)}`;
 }
 
+/** The operator's come last, so that they win. */
 function stylesOf({ styles = [] }: Page, { hasAccent, customCss }: Branding): string[] {
   const operators = [hasAccent && BRANDING_PATHS.theme, customCss !== undefined && BRANDING_PATHS.customCss];
   return ['pages/site.css', ...styles, ...operators.filter((path) => path !== false)];
@@ -53,37 +66,52 @@ function textsForScripts({ scripts, texts = [] }: Page, t: Texts): Html {
   return jsonScript('texts', Object.fromEntries(areas.map((area) => [area, t.areas[area]])));
 }
 
-export function renderPage(page: Page, root: string, t: Texts, branding: Branding): string {
-  const { title, body, scripts = [], current } = page;
+function header({ current }: Page, { root, t, branding, address }: Visit): Html {
+  const logo = branding.logo
+    ? html`<img class="logo" src="${root}${BRANDING_PATHS.logo}" alt="" />`
+    : html`<svg class="logo" viewBox="0 0 24 24" aria-hidden="true"><path d="${DROP}" /></svg>`;
   const menu = MENU.map(
     ([name, text]) =>
       html`<a href="${root}${PAGE_PATHS[name]}" target="_top" aria-current="${name === current ? 'page' : 'false'}"
         >${t.say(text)}</a
       >`,
   );
+  return html`<header class="site-header">
+    <a class="brand" href="${root}" target="_top" aria-label="${branding.name}"
+      >${logo}<bdi class="site-name">${branding.name}</bdi></a
+    >
+    <nav aria-label="${t.say('site.menu')}">${menu}</nav>
+    ${address !== undefined && languageSwitch(root, t, address)}
+  </header>`;
+}
+
+function footer({ t, branding }: Visit): Html | false {
   const links = branding.footerLinks.map(
-    ({ label, url }) => html`<a href="${url}" target="_top"><bdi>${label}</bdi></a> `,
+    ({ label, url }) => html`<a href="${url}" target="_top"><bdi>${label}</bdi></a>`,
   );
+  return (
+    links.length > 0 &&
+    html`<footer class="site-footer"><nav aria-label="${t.say('site.footer')}">${links}</nav></footer>`
+  );
+}
+
+export function renderPage(page: Page, visit: Visit): string {
+  const { title, body, scripts = [] } = page;
+  const { root, t, branding } = visit;
   return html`<!doctype html>
     <html lang="${t.language}" dir="${t.direction}">
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <title>${typeof title === 'string' ? t.isolate(title) : title(t)} · ${branding.name}</title>
-        <link rel="icon" href="${logoOf(branding, root)}" />
+        <link rel="icon" href="${faviconOf(visit)}" />
         ${stylesOf(page, branding).map((path) => html`<link rel="stylesheet" href="${root}${path}" />`)}
         ${['pages/every-page.js', ...scripts].map((path) => html`<script type="module" src="${root}${path}"></script>`)}
       </head>
       <body>
-        <header>
-          <a class="brand" href="${root}" target="_top"
-            ><img src="${logoOf(branding, root)}" alt="" height="28" /><bdi>${branding.name}</bdi></a
-          >
-          <nav aria-label="${t.say('site.menu')}">${menu}</nav>
-        </header>
+        ${header(page, visit)}
         <main>${body(root, t, branding)}</main>
-        <footer>${links}</footer>
-        ${textsForScripts(page, t)}
+        ${footer(visit)} ${textsForScripts(page, t)}
       </body>
     </html>`.markup;
 }

@@ -1,7 +1,9 @@
 import type { ErrorCode, Problem } from '../../shared/errors.js';
+import { explanationOf } from '../../shared/locales/explain.js';
 import { html } from './html.js';
 import { emblem, type IconName } from './icons.js';
 import { PAGE_PATHS, type Page } from './layout.js';
+import { phrase } from './phrase.js';
 
 const EMBLEMS: Partial<Record<ErrorCode, IconName>> = {
   link_ended: 'clock',
@@ -10,18 +12,26 @@ const EMBLEMS: Partial<Record<ErrorCode, IconName>> = {
   inside_only: 'lock',
 };
 
-export function problemPage({ title, detail, status, code }: Problem): Page {
+export function problemPage(problem: Problem): Page {
+  const { status, code } = problem;
   return {
-    title,
+    title: (t) => explanationOf(t, problem).title,
     framable: true,
-    body: (root) => html`
-      <section class="card message">
-        ${emblem(EMBLEMS[code] ?? 'alert')}
-        <h1>${title}</h1>
-        <p>${detail}</p>
-        ${code === 'private_transfer' && html`<p>If they are yours, find them in <a href="${root}${PAGE_PATHS.myFiles}">My files</a>.</p>`}
-        <p class="quiet small">Error ${status}, <code>${code}</code></p>
-      </section>
-    `,
+    body(root, t) {
+      const { title, text, detail } = explanationOf(t, problem);
+      const myFiles = html`<a href="${root}${PAGE_PATHS.myFiles}">${t.say('site.myFiles')}</a>`;
+      return html`
+        <section class="card message">
+          ${emblem(EMBLEMS[code] ?? 'alert')}
+          <h1>${title}</h1>
+          <p>${text}</p>
+          ${detail && html`<p class="note small" lang="en" dir="ltr">${detail}</p>`}
+          ${code === 'private_transfer' && html`<p>${phrase(t, 'errors.findInMyFiles', { myFiles })}</p>`}
+          <p class="quiet small">
+            ${phrase(t, 'errors.status', { status, code: html`<code dir="ltr">${code}</code>` })}
+          </p>
+        </section>
+      `;
+    },
   };
 }

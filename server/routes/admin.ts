@@ -26,7 +26,8 @@ function adminApi(app: App, context: Context, token: string): void {
 
   deletionRoutes(app, '/transfers/:id', async (request, id) => {
     const transfer = await reports.transfer(id);
-    if (!transfer) throw new Refusal('transfer_not_found', 'This transfer is unknown, or has ended.');
+    if (!transfer)
+      throw new Refusal('transfer_not_found', 'This transfer is unknown, or has ended.', { reason: 'gone' });
     await removal.delete(transfer);
     request.log.info({ transferId: transfer.id }, 'An operator deleted a transfer');
   });

@@ -4,10 +4,12 @@ import { isRefusal } from '../../shared/errors.js';
 import type { Context } from '../context.js';
 import type { App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
+import { embedPage } from '../pages/embed.js';
 import { closedHomePage, homePage } from '../pages/home.js';
 import { PAGE_PATHS, type Page } from '../pages/layout.js';
 import { myFilesPage } from '../pages/my-files.js';
 import { builtPath } from '../support/package-files.js';
+import { languageRoutes } from './language.js';
 
 const HASHED_NAME = /[/\\](softdrop|chunks)[/\\][^/\\]+$/;
 
@@ -51,4 +53,6 @@ export function siteRoutes(app: App, { settings, hooks, identity, proxies, mail 
   const recognition = hooks.authorize ? 'host' : settings.jwtSecret === undefined ? 'browser' : 'token';
   app.get('/', async (request, reply) => sendPage(reply, await homeFor(request)));
   app.get(`/${PAGE_PATHS.myFiles}`, (_request, reply) => sendPage(reply, myFilesPage(recognition)));
+  app.get(`/${PAGE_PATHS.embed}`, (request, reply) => sendPage(reply, embedPage(proxies.baseUrlOf(request))));
+  languageRoutes(app);
 }

@@ -21,7 +21,8 @@ export function labelOf(firstAsSent: string, entries: readonly { path: string }[
 }
 
 function cleanLabel(typed: string): string {
-  if (/^[\s.]*$/.test(typed)) throw new Refusal('invalid_request', 'The name must not be empty.');
+  if (/^[\s.]*$/.test(typed))
+    throw new Refusal('invalid_request', 'The name must not be empty.', { reason: 'empty_name' });
   return cleanPath(typed.trim().replace(/[/\\:]/g, '_'));
 }
 

@@ -49,6 +49,14 @@ export class Formats {
     return this.duration(days * 24 * 60 * 60);
   }
 
+  /** `in 15 minutes`, rounded up. */
+  after(seconds: number): string {
+    const format = new Intl.RelativeTimeFormat(this.language);
+    return seconds < 60
+      ? format.format(Math.ceil(seconds), 'second')
+      : format.format(Math.ceil(seconds / 60), 'minute');
+  }
+
   /** A date with its time. Given a zone, it names that zone; otherwise it uses this machine's and leaves it out. */
   date(time: number | string, timeZone?: string): string {
     const fields = { year: 'numeric', month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' } as const;

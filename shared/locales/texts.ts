@@ -36,23 +36,35 @@ export class Texts extends Formats {
     return this.parts<never>(key, values, (text) => this.isolate(text)).join('');
   }
 
+  /** For a key that is only known at run time. Gives undefined if there is no such text, or it lacks a value. */
+  trySay(key: string, values: Values<never> = {}): string | undefined {
+    const pieces = this.#piecesOf(key, values);
+    const isComplete = pieces?.every((piece, position) => position % 2 === 0 || values[piece] !== undefined);
+    return isComplete ? this.parts<never>(key, values, (text) => this.isolate(text)).join('') : undefined;
+  }
+
   /** The text in pieces, for markup: strings among the values go through `isolate`, and objects stay as they are. */
   parts<Rich extends object>(
-    key: TextKey,
+    key: string,
     values: Values<Rich> | undefined,
     isolate: (text: string) => Rich | string,
   ): (Rich | string)[] {
-    const [area, name] = key.split(/\.(.*)/) as [Area, string];
-    const message = this.areas[area]?.[name];
-    if (message === undefined) throw new Error(`The text ${key} is not loaded.`);
-    const text =
-      typeof message === 'string' ? message : (message[this.#plurals.select(Number(values?.count))] ?? message.other);
-    // Splitting at a group puts the placeholders' names at the odd positions.
-    return text.split(/\{(\w+)\}/).map((piece, position) => {
+    const pieces = this.#piecesOf(key, values);
+    if (!pieces) throw new Error(`The text ${key} is not loaded.`);
+    return pieces.map((piece, position) => {
       if (position % 2 === 0) return piece;
       const value = values?.[piece] ?? '';
       if (typeof value === 'number') return this.number(value);
       return typeof value === 'string' ? isolate(value) : value;
     });
+  }
+
+  /** The literal text at the even positions, and the names of the placeholders between them. */
+  #piecesOf(key: string, values: Record<string, unknown> = {}): string[] | undefined {
+    const [area, name] = key.split(/\.(.*)/) as [Area, string];
+    const message = this.areas[area]?.[name];
+    const text =
+      typeof message === 'object' ? (message[this.#plurals.select(Number(values.count))] ?? message.other) : message;
+    return text?.split(/\{(\w+)\}/);
   }
 }

@@ -1,30 +1,44 @@
 import type { Problem } from '../../../shared/errors.js';
+import { explain } from '../../../shared/locales/explain.js';
+import { t } from './texts.js';
 
 /** The service's base, which holds behind any proxy and path. It ends in a slash. */
 export const ROOT = document.querySelector<HTMLAnchorElement>('a.brand')?.href ?? '/';
 
+/** Its message is in the page's language. */
 export class ApiError extends Error {
   constructor(
     message: string,
     readonly status: number,
+    /** Missing when the answer did not come from the service. */
+    readonly problem?: Problem,
   ) {
     super(message);
   }
 }
 
+/** Firewalls refuse PUT, PATCH and DELETE, so pages use the API's POST routes in their place. */
 export type Call = <T>(method: string, route: string, body?: object) => Promise<T>;
+
+async function errorOf(response: Response): Promise<ApiError> {
+  const { status } = response;
+  // The API never redirects. A gateway does, to its sign-in page.
+  if (response.type === 'opaqueredirect') return new ApiError(t.say('errors.signInAgain'), status);
+  const problem = (await response.json().catch(() => undefined)) as Problem | undefined;
+  return typeof problem?.code === 'string'
+    ? new ApiError(explain(t, problem), status, problem)
+    : new ApiError(t.say('errors.httpError', { status }), status);
+}
 
 /** `credentials` gives the headers that say who is asking. */
 export function apiAs(credentials: () => Record<string, string>): Call {
   return async <T>(method: string, route: string, body?: object) => {
     const headers = { ...credentials(), ...(body && { 'content-type': 'application/json' }) };
-    const response = await fetch(`${ROOT}api/v1/${route}`, { method, headers, body: JSON.stringify(body) }).catch(
-      () => {
-        throw new ApiError('The service cannot be reached. Check your connection, and try again.', 0);
-      },
-    );
-    if (response.ok) return (response.status === 204 ? undefined : await response.json()) as T;
-    const problem = (await response.json().catch(() => undefined)) as Problem | undefined;
-    throw new ApiError(problem?.detail ?? `The service answered with error ${response.status}.`, response.status);
+    const request: RequestInit = { method, headers, body: JSON.stringify(body), redirect: 'manual' };
+    const response = await fetch(`${ROOT}api/v1/${route}`, request).catch(() => {
+      throw new ApiError(t.say('errors.unreachable'), 0);
+    });
+    if (!response.ok) throw await errorOf(response);
+    return (response.status === 204 ? undefined : await response.json()) as T;
   };
 }

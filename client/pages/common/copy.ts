@@ -1,4 +1,5 @@
 import { make } from './dom.js';
+import { t } from './texts.js';
 
 const SHOWN_MS = 2000;
 
@@ -19,10 +20,10 @@ export function copyOnClick(button: HTMLElement, text: string): void {
     try {
       await navigator.clipboard.writeText(text);
     } catch {
-      if (!copyBySelecting(text)) return void prompt('Copy this:', text);
+      if (!copyBySelecting(text)) return void prompt(t.say('site.copyThis'), text);
       button.focus();
     }
-    button.textContent = 'Copied';
+    button.textContent = t.say('site.copied');
     setTimeout(() => (button.textContent = textContent), SHOWN_MS);
   };
   button.ariaLive = 'polite';

@@ -1,4 +1,5 @@
 import { make, messageOf, type Child } from './dom.js';
+import { t } from './texts.js';
 
 interface Question {
   title: string;
@@ -12,7 +13,11 @@ interface Question {
 /** Resolves, once the dialog has closed and given the focus back, to whether the action was done. */
 export function ask({ title, content, verb, danger, act }: Question): Promise<boolean> {
   const problem = make('p', { className: 'problem', role: 'alert' });
-  const cancel = make('button', { type: 'button', className: 'button plain', onclick: () => dialog.close() }, 'Cancel');
+  const cancel = make(
+    'button',
+    { type: 'button', className: 'button plain', onclick: () => dialog.close() },
+    t.say('site.cancel'),
+  );
   const confirm = make('button', { className: danger ? 'button danger' : 'button' }, verb);
   const buttons = make('div', { className: 'buttons' }, cancel, confirm);
   const form = make('form', { className: 'fields' }, make('h2', {}, title), ...content, problem, buttons);
@@ -48,5 +53,5 @@ export function askToDelete(name: string, consequence: string, act: Question['ac
     make('p', {}, make('strong', {}, make('bdi', {}, name))),
     make('p', { className: 'quiet' }, consequence),
   ];
-  return ask({ title: 'Delete this?', content, verb: 'Delete', danger: true, act });
+  return ask({ title: t.say('site.deleteThis'), content, verb: t.say('site.delete'), danger: true, act });
 }

@@ -1,5 +1,6 @@
 import type { Call } from './api.js';
 import { make, messageOf, type Child } from './dom.js';
+import { t } from './texts.js';
 
 const TYPING_MS = 200;
 const PAGE_SIZE = 25;
@@ -30,7 +31,7 @@ export function listRow(title: Child[], facts: (Child | Child[])[], buttons: Chi
 export class PagedList<Item> {
   private readonly list = make('ul', { className: 'rows' });
   private readonly status = make('p', { className: 'quiet status', role: 'status', tabIndex: -1 });
-  private readonly more = make('button', { className: 'button plain', hidden: true }, 'Show more');
+  private readonly more = make('button', { className: 'button plain', hidden: true }, t.say('site.showMore'));
   private readonly search: HTMLInputElement | null;
   private next: string | undefined;
   private turn = 0;
@@ -60,7 +61,13 @@ export class PagedList<Item> {
       this.list.append(...items.map(this.source.draw));
       this.next = next;
       this.more.hidden = next === undefined;
-      this.say(this.list.children.length > 0 ? '' : this.search?.value.trim() ? 'Nothing matches.' : this.source.empty);
+      this.say(
+        this.list.children.length > 0
+          ? ''
+          : this.search?.value.trim()
+            ? t.say('site.nothingMatches')
+            : this.source.empty,
+      );
     } catch (error) {
       if (turn === this.turn) this.say(messageOf(error), true);
     }

@@ -1,9 +1,8 @@
-import { count } from '../../../shared/count.js';
-import { formatSize } from '../../../shared/sizes.js';
 import type { TransferFacts } from '../../../shared/wire-lists.js';
 import { make, timeOf, type Child } from './dom.js';
+import { phrase, t } from './texts.js';
 
-export const DELETING = 'The link stops working for everyone. This cannot be undone.';
+export const DELETING = t.say('site.deleteWarning');
 
 export function isUsedUp({ downloads, maxDownloads = Infinity }: TransferFacts): boolean {
   return downloads >= maxDownloads;
@@ -12,19 +11,21 @@ export function isUsedUp({ downloads, maxDownloads = Infinity }: TransferFacts):
 export function badgesOf(transfer: TransferFacts): Child[] {
   const { hasPassword, insideOnly } = transfer;
   const badges = [
-    transfer.private && 'Private',
-    hasPassword && 'Password',
-    insideOnly && 'Inside only',
-    isUsedUp(transfer) && 'Used up',
+    transfer.private && t.say('site.private'),
+    hasPassword && t.say('site.password'),
+    insideOnly && t.say('site.insideOnly'),
+    isUsedUp(transfer) && t.say('site.usedUp'),
   ];
   return badges.map((text) => text && make('span', { className: 'badge' }, text));
 }
 
 export function factsOf({ fileCount, size, downloads, maxDownloads, expiresAt }: TransferFacts): (Child | Child[])[] {
   return [
-    fileCount > 1 && count(fileCount, 'file'),
-    formatSize(size),
-    maxDownloads === undefined ? count(downloads, 'download') : `${downloads} of ${count(maxDownloads, 'download')}`,
-    ['until ', timeOf(expiresAt)],
+    fileCount > 1 && t.say('site.files', { count: fileCount }),
+    make('bdi', {}, t.size(size)),
+    maxDownloads === undefined
+      ? t.say('site.downloads', { count: downloads })
+      : t.say('site.downloadsOf', { used: downloads, count: maxDownloads }),
+    phrase('site.until', { date: timeOf(expiresAt) }),
   ];
 }

@@ -56,6 +56,7 @@ export function parseDays(text: string, fieldName: string): number {
   throw new Refusal(
     'invalid_option',
     `${fieldName} must be a number of days above 0, such as 7 or 0.5, not "${text.slice(0, 50)}".`,
+    { reason: 'days', option: 'keepDays', value: text.slice(0, 50) },
   );
 }
 

@@ -29,7 +29,11 @@ function optionNamed(fieldName: string, { bare }: { bare: boolean }): OptionName
   const meant = nameCloseTo(letters, RESTRICTING);
   if (meant === undefined) return undefined;
   const spelling = softName === undefined ? meant : `_soft_${meant.replace(/[A-Z]/g, '_$&').toLowerCase()}`;
-  throw new Refusal('invalid_option', `${quote(fieldName)} is not an option. Did you mean "${spelling}"?`);
+  throw new Refusal('invalid_option', `${quote(fieldName)} is not an option. Did you mean "${spelling}"?`, {
+    reason: 'misspelt',
+    option: spelling,
+    value: fieldName.slice(0, 50),
+  });
 }
 
 /** One option's value from each text that was given for it. `spelling` is what the sender called it. */
@@ -37,7 +41,12 @@ export function parseOption(name: OptionName, texts: readonly string[], spelling
   const last = texts.at(-1) ?? '';
   const text = last.trim();
   const refuse = (wanted: string): never => {
-    throw new Refusal('invalid_option', `${spelling} must be ${wanted}, not "${text.slice(0, 50)}".`);
+    const [reason, value] = [TRANSFER_OPTIONS[name].text, text.slice(0, 50)];
+    throw new Refusal('invalid_option', `${spelling} must be ${wanted}, not "${value}".`, {
+      reason,
+      option: name,
+      value,
+    });
   };
   switch (TRANSFER_OPTIONS[name].text) {
     case 'list':

@@ -10,4 +10,26 @@ export default {
   delete: 'Delete',
   copied: 'Copied',
   files: { one: '{count} file', other: '{count} files' },
+  footer: 'About this site',
+  sendFiles: 'Send files',
+  copyThis: 'Copy this:',
+
+  // Lists of transfers
+  showMore: 'Show more',
+  nothingMatches: 'Nothing matches.',
+  private: 'Private',
+  password: 'Password',
+  insideOnly: 'Inside only',
+  usedUp: 'Used up',
+  downloads: { one: '{count} download', other: '{count} downloads' },
+  downloadsOf: { one: '{used} of {count} download', other: '{used} of {count} downloads' },
+  until: 'until {date}',
+
+  // Deleting
+  deleteThis: 'Delete this?',
+  deleteFiles: 'Delete these files?',
+  deleteWarning: 'The link stops working for everyone. This cannot be undone.',
+  deleted: 'Deleted',
+  deletedFiles: 'The files are gone, and their link no longer works.',
+  deletedItem: 'Deleted {name}.',
 } as const satisfies Messages;
