@@ -26,8 +26,8 @@ export const DEFAULT_PALETTES: Palettes = {
 const LEAST_CONTRAST = 5;
 
 const SCHEMES = {
-  light: { page: '#f5f6fa', card: '#ffffff', towards: '#000000', onAccent: '#ffffff' },
-  dark: { page: '#101218', card: '#191c23', towards: '#ffffff', onAccent: '#101218' },
+  light: { page: '#f5f6fa', card: '#ffffff', step: -0.005, onAccent: '#ffffff' },
+  dark: { page: '#101218', card: '#191c23', step: 0.005, onAccent: '#101218' },
 };
 
 const channelsOf = (hex: string): Rgb => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
@@ -39,6 +39,15 @@ function hexOf(channels: Rgb): string {
 function mix(from: string, to: string, share: number): string {
   const target = channelsOf(to);
   return hexOf(channelsOf(from).map((channel, index) => channel + ((target[index] ?? 0) - channel) * share));
+}
+
+/** Changes the L of HSL, and keeps hue and saturation. */
+function shiftLightness(hex: string, shift: number): string {
+  const channels = channelsOf(hex).map((channel) => channel / 255);
+  const from = (Math.max(...channels) + Math.min(...channels)) / 2;
+  const to = Math.min(1, Math.max(0, from + shift));
+  const scale = Math.min(to, 1 - to) / (Math.min(from, 1 - from) || 1);
+  return hexOf(channels.map((channel) => 255 * (to + (channel - from) * scale)));
 }
 
 function luminance(hex: string): number {
@@ -55,10 +64,11 @@ export function contrast(first: string, second: string): number {
 }
 
 /** Darkens or lightens the colour no further than it takes to be readable on every background. */
-function paletteFor(colour: string, { page, card, towards, onAccent }: (typeof SCHEMES)['light']): Palette {
-  for (let percent = 0; ; percent++) {
-    const accent = mix(colour, towards, percent / 100);
-    const tint = mix(card, accent, 0.1);
+function paletteFor(colour: string, { page, card, step, onAccent }: (typeof SCHEMES)['light']): Palette {
+  for (let shift = 0; ; shift += step) {
+    const accent = shiftLightness(colour, shift);
+    // The wash comes from the lighter of the two, so that a yellow that had to turn brown still washes yellow.
+    const tint = mix(card, step < 0 ? colour : accent, 0.1);
     const readable = [page, card, tint].every((background) => contrast(accent, background) >= LEAST_CONTRAST);
     if (readable) return { accent, onAccent, tint };
   }

@@ -29,23 +29,27 @@ export interface TransferPlan {
   note: SenderNote;
 }
 
-function refuse(option: keyof TransferOptions, reason: string): never {
-  throw new Refusal('invalid_option', `"${option}" cannot take effect: ${reason}.`);
+function refuse(option: keyof TransferOptions, why: string, extras: Refusal['extras'] = {}): never {
+  throw new Refusal('invalid_option', `"${option}" cannot take effect: ${why}.`, { option, ...extras });
 }
 
 function checkFields(fields: readonly Field[]): void {
   const { maxFields, maxFieldsSize } = FIELD_LIMITS;
   if (fields.length > maxFields) {
-    throw new Refusal('fields_too_large', `A transfer takes at most ${maxFields} fields.`, { limit: maxFields });
+    throw new Refusal('fields_too_large', `A transfer takes at most ${maxFields} fields.`, {
+      reason: 'count',
+      limit: maxFields,
+    });
   }
   if (fields.flat().reduce((sum, text) => sum + Buffer.byteLength(text), 0) > maxFieldsSize) {
     const detail = `The fields together are larger than the limit of ${formatSize(maxFieldsSize)}.`;
-    throw new Refusal('fields_too_large', detail, { limit: maxFieldsSize });
+    throw new Refusal('fields_too_large', detail, { reason: 'size', limit: maxFieldsSize });
   }
 }
 
 export function checkKeepDays({ limits }: Sender, days: number): void {
-  if (days > limits.maxKeepDays) refuse('keepDays', `a link may last at most ${limits.maxKeepDays} days`);
+  const limit = limits.maxKeepDays;
+  if (days > limit) refuse('keepDays', `a link may last at most ${limit} days`, { reason: 'days_limit', limit });
 }
 
 function planMail(options: TransferOptions, soft: SoftOptions): MailRequest | undefined {
@@ -68,7 +72,7 @@ function planInsideOnly(settings: Settings, sender: Sender, asked: boolean | und
 /** Refuses the options that only a link for others can have, whether they come with a private transfer or later. */
 export function checkUnshared(asked: Partial<Record<(typeof SHARING_OPTIONS)[number], unknown>>): void {
   const option = SHARING_OPTIONS.find((name) => asked[name]);
-  if (option) refuse(option, 'a private transfer has no link that others can use');
+  if (option) refuse(option, 'a private transfer has no link that others can use', { reason: 'private' });
 }
 
 function checkPrivate(sender: Sender, { password, maxDownloads, mail, note }: TransferPlan): void {
@@ -89,7 +93,10 @@ export function planTransfer(
   const forwardUrl = options.forwardUrl ?? soft.forwardUrl;
   const formOwner = (options.formOwner ?? soft.formOwner)?.replace(/\p{Cc}+/gu, ' ').trim();
   if (formOwner && formOwner.length > MAX_FORM_OWNER_LENGTH)
-    refuse('formOwner', `it has more than ${MAX_FORM_OWNER_LENGTH} characters`);
+    refuse('formOwner', `it has more than ${MAX_FORM_OWNER_LENGTH} characters`, {
+      reason: 'too_long',
+      limit: MAX_FORM_OWNER_LENGTH,
+    });
   const plan = {
     fields,
     keepDays: Math.min(options.keepDays ?? soft.keepDays ?? sender.limits.keepDays, sender.limits.maxKeepDays),
