@@ -1,68 +1,42 @@
 // A link is never more open after a reload than it was going to be.
-import { Api, need } from '../test/support/api.js';
+import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
 import { button, drop, expect, link, part, pick, record, test } from './support/widget.js';
 
 const DAY = 86_400_000;
-const option = (page, name) => page.locator('#options').getByLabel(name);
 /** The list of unfinished uploads has cards too. */
 const stoppedCard = (page) => part(page, 'card').and(part(page, 'failed'));
 const daysLeft = ({ expiresAt }) => Math.round((Date.parse(expiresAt) - Date.now()) / DAY);
 
-async function transfersOf(page, url) {
-  const owner = await page.evaluate((key) => localStorage.getItem(key), `softdrop:owner:${url}`);
-  return need(200, await new Api(url, { 'softdrop-owner': owner }).request('GET', 'transfers')).transfers;
-}
-
-/** Runs in the page: saves `record` if there is one, and gives all records as JSON. */
-async function stored(record) {
-  const settled = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
-  const opening = indexedDB.open('softdrop');
-  opening.onupgradeneeded = () => opening.result.createObjectStore('unfinished', { keyPath: 'id' });
-  const store = (await settled(opening)).transaction('unfinished', 'readwrite').objectStore('unfinished');
-  if (record) store.put(record);
-  const all = await settled(store.getAll());
-  await new Promise((resolve) => (store.transaction.oncomplete = resolve));
-  return JSON.stringify(all);
-}
-
-/** Keeps the bytes back until the function that it gives is called. */
-async function stall(page) {
-  let stalled = true;
-  page.on('dialog', (dialog) => dialog.accept());
-  await page.route('**/api/v1/files', (route) => (stalled ? undefined : route.continue()));
-  return () => (stalled = false);
-}
-
 async function reloadOnceStored(page, text) {
-  await expect.poll(() => page.evaluate(stored)).toContain(text);
+  await expect.poll(() => page.evaluate(storedRecords)).toContain(text);
   await page.reload();
   await expect(part(page, 'unfinished')).toBeVisible();
 }
 
-test('the home page gets its options back, and the password is asked for again', async ({ page, serve, save }) => {
+test('a password is asked for again, however often the page is reloaded', async ({ page, serve, embed, save }) => {
   const { url } = await serve();
-  const release = await stall(page);
-  await page.goto(url);
-  await option(page, 'Keep for').selectOption('30 days');
+  const release = await holdUploads(page);
+  await embed(url, { body: '<soft-drop id="w"></soft-drop>' });
   await drop(page, save('a.txt', 'a'));
   await button(page, 'Pause').click();
-  await option(page, 'Download limit').fill('2');
-  await option(page, 'Password').fill('open sesame');
+  await page.evaluate(`w.options = { keepDays: 30, maxDownloads: 2, password: 'open sesame' }`);
   await reloadOnceStored(page, '"hasPassword":true');
-  expect(await page.evaluate(stored)).not.toContain('sesame');
+  expect(await page.evaluate(storedRecords)).not.toContain('sesame');
 
   // The second visit is cut short too, before any password was entered.
   await button(page, 'Resume').click();
-  await expect(option(page, 'Download limit')).toHaveValue('2');
-  await reloadOnceStored(page, '"maxDownloads":2,"private":false,"hasPassword":false');
-  release();
+  await reloadOnceStored(page, '"hasPassword":false');
+  await release();
+  await page.evaluate(
+    `w.addEventListener('softdrop:commit', ({ detail }) => detail.fix({ options: window.chosen ?? {} }))`,
+  );
   await button(page, 'Resume').click();
   await expect(stoppedCard(page)).toContainText('This upload had a password.');
   await button(page, 'Retry').click();
   await expect(stoppedCard(page)).toContainText('This upload had a password.');
   expect(await transfersOf(page, url)).toEqual([]);
 
-  await option(page, 'Password').fill('open sesame');
+  await page.evaluate(`chosen = { password: 'open sesame' }`);
   await button(page, 'Retry').click();
   await link(page);
   const [transfer] = await transfersOf(page, url);
@@ -70,12 +44,12 @@ test('the home page gets its options back, and the password is asked for again',
 });
 
 test('options that were a function stop a resumed upload once', async ({ page, serve, embed, save }) => {
-  const release = await stall(page);
+  const release = await holdUploads(page);
   await embed((await serve()).url, { body: '<soft-drop id="w"></soft-drop><script>w.options = () => ({})</script>' });
   const path = save('a.txt', 'a');
   await pick(page, path);
   await reloadOnceStored(page, 'a.txt');
-  release();
+  await release();
   await pick(page, path);
   await expect(stoppedCard(page)).toContainText('Check the link’s options');
   await button(page, 'Retry').click();
@@ -87,11 +61,11 @@ const LOCKED = `<soft-drop id="w"></soft-drop><script>if (location.hash) w.optio
 async function leaveLockedUpload({ page, serve, embed, save }) {
   const origin = await embed((await serve()).url, { body: LOCKED });
   const path = save('a.txt', 'a');
-  await stall(page);
+  await holdUploads(page);
   await page.goto(`${origin}/#locked`);
   await page.reload();
   await pick(page, path);
-  await expect.poll(() => page.evaluate(stored)).toContain('"hasPassword":true');
+  await expect.poll(() => page.evaluate(storedRecords)).toContain('"hasPassword":true');
   return { origin, path };
 }
 
@@ -146,7 +120,7 @@ test('a record of version 0.1 tightens the options of a page that ignores it', a
   const { url } = await serve();
   const script = 'w.options = { keepDays: 14, private: false }';
   await embed(url, { body: `<soft-drop id="w"></soft-drop><script>${script}</script>` });
-  await page.evaluate(stored, {
+  await page.evaluate(storedRecords, {
     id: 'k3x9',
     place: '["/",null,"w",null]',
     savedAt: Date.now(),

@@ -1,5 +1,5 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
-import type { BatchFile, Progress, TransferOptions } from '../engine/index.js';
+import type { BatchFile, Progress, Transfer, TransferOptions } from '../engine/index.js';
 import { fromFiles, fromPaste, fromTransfer } from './choosing/sources.js';
 import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
@@ -7,12 +7,14 @@ import type { Fault } from './fault.js';
 import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { Queue } from './queue.js';
-import { adoptEarlyProperties, Settings, warnOfMistake } from './settings.js';
+import { adoptEarlyProperties, Settings, sharedLink, warnOfMistake, warnOfOptionMistakes } from './settings.js';
 import { clientFor, submissionOf } from './submission.js';
 import { Translator } from './translator.js';
-import type { Emit, Lazy } from './types.js';
+import type { Emit, Lazy, UploadDetails } from './types.js';
 import { ReloadState } from './unfinished/reload-state.js';
+import { copyDetails } from './upload-details.js';
 import { View } from './views/view.js';
+import { ScreenWakeLock } from './wake-lock.js';
 
 const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
   event.preventDefault();
@@ -25,23 +27,26 @@ export class SoftDropElement extends Settings {
 
   readonly #internals = this.attachInternals();
   readonly #emit: Emit = (name, detail) => {
-    this.dispatchEvent(new CustomEvent(`softdrop:${name}`, { detail, bubbles: true, composed: true }));
+    const init = { detail, bubbles: true, composed: true, cancelable: name === 'restore' };
+    return this.dispatchEvent(new CustomEvent(`softdrop:${name}`, init));
   };
   readonly #queue: Queue = new Queue({
     settings: this,
     emit: this.#emit,
     inForm: () => !!this.form,
     client: () => clientFor(this.#field),
-    submission: (pending) => this.#reloadState.finalize(pending, submissionOf(this.#field), this.#translator.words),
+    submission: (pending) =>
+      this.#reloadState.finalize(pending, submissionOf(this.#field, pending.fixed), this.#translator.words),
     report: (faults) => this.#report(faults),
     changed: () => this.#changed(),
   });
   readonly #field: FormField = new FormField(this, this.#internals, this.#queue);
-  readonly #reloadState = new ReloadState(this, this.#queue);
+  readonly #reloadState = new ReloadState(this.#field, this.#queue);
   readonly #view: View = new View(this, this.#queue, () => this.#redraw());
   /** Bound, so that each widget adds and removes a listener of its own. */
   readonly #warn = askBeforeLeaving.bind(this);
   readonly #translator = new Translator(this, () => this.#changed());
+  readonly #wakeLock = new ScreenWakeLock();
   #options: Lazy<TransferOptions | undefined>;
   #connection: AbortController | undefined;
   #drawDue = false;
@@ -87,6 +92,11 @@ export class SoftDropElement extends Settings {
     return this.#queue.transfers.toReversed().flatMap((pending) => pending.batch.files);
   }
 
+  /** The paths of the files that an earlier visit left unfinished, and that have not been chosen again. */
+  get unfinished(): string[] {
+    return this.#reloadState.unfinishedList?.paths ?? [];
+  }
+
   /** Of the uploads that are running, taken together. */
   get progress(): Progress {
     return this.#queue.progress;
@@ -99,7 +109,7 @@ export class SoftDropElement extends Settings {
 
   /** The newest link, or an empty string while its files are on their way. */
   get value(): string {
-    return this.#queue.transfers[0]?.transfer?.url ?? '';
+    return sharedLink(this, this.#queue.transfers[0]?.transfer);
   }
 
   get form(): HTMLFormElement | null {
@@ -140,11 +150,31 @@ export class SoftDropElement extends Settings {
     this.#queue.rename(file, path);
   }
 
-  /** Presses the Upload button of a `manual` widget. In a form it starts the bytes, and the submit makes the link. */
-  async upload(): Promise<void> {
-    await this.#queue.settled();
-    if (this.form) this.#queue.openTransfer?.start();
-    else this.#queue.close();
+  /** Resolves once everything that has been chosen is in `files`, or refused. Reading a large folder takes a while. */
+  settled(): Promise<void> {
+    return this.#queue.settled();
+  }
+
+  /**
+   * Presses the Upload button of a `manual` or `gather` widget. In a form it starts the bytes, and the submit makes the
+   * link. `details` fixes the fields and options of this upload.
+   */
+  async upload(details?: UploadDetails): Promise<void> {
+    // As a listener, this method is called with an event.
+    const fixed = details && Object.getPrototypeOf(details) === Object.prototype ? copyDetails(details) : undefined;
+    if (this.#queue.reading) await this.#queue.settled();
+    const pending = this.#queue.openTransfer;
+    if (pending && fixed) pending.fixed = fixed;
+    if (this.form) pending?.start();
+    else pending?.commit();
+  }
+
+  /**
+   * Takes the latest Upload of a `manual` or `gather` widget back, so that its files and options can change. Gives false
+   * when its link is being made, or has been.
+   */
+  reopen(): boolean {
+    return this.#queue.transfers[0]?.reopen() ?? false;
   }
 
   pause(): void {
@@ -174,6 +204,7 @@ export class SoftDropElement extends Settings {
 
   protected connectedCallback(): void {
     adoptEarlyProperties(this);
+    warnOfOptionMistakes(this);
     this.#field.associate();
     this.#connection = new AbortController();
     const { signal } = this.#connection;
@@ -185,6 +216,8 @@ export class SoftDropElement extends Settings {
     });
     this.#translator.watch(signal);
     for (const type of ['online', 'offline']) addEventListener(type, () => this.#redraw(), { signal });
+    // A field such as `_soft_password` may have changed.
+    this.getRootNode().addEventListener('input', () => this.form && void this.#reloadState.sync(), { signal });
     void this.#reloadState.load(this.#view.zone, this.#emit, () => this.#redraw());
     this.#changed();
   }
@@ -225,6 +258,8 @@ export class SoftDropElement extends Settings {
   /** Updates the form value and validity at once, and schedules a redraw. */
   #changed(): void {
     this.#field.update(this.#translator.words, this.#view.zone.chooseFiles);
+    this.#wakeLock.wanted =
+      this.keepAwake && this.#queue.transfers.some(({ busy, state }) => busy && state !== 'paused');
     if (this.busy) addEventListener('beforeunload', this.#warn);
     else removeEventListener('beforeunload', this.#warn);
     this.#redraw();
@@ -239,7 +274,8 @@ export class SoftDropElement extends Settings {
       const disabled = this.matches(':disabled');
       this.#internals.ariaLabel = this.#internals.labels.length ? null : words.say('label');
       void this.#reloadState.sync();
-      const renderState = { words, disabled, inForm: !!this.form, awaited: this.#field.member?.awaited };
+      const linkOf = (transfer: Transfer | undefined): string => sharedLink(this, transfer);
+      const renderState = { words, disabled, linkOf, inForm: !!this.form, awaited: this.#field.member?.awaited };
       this.#view.update(renderState, this.#reloadState.unfinishedList?.draw(renderState));
     });
   }

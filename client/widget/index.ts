@@ -5,7 +5,7 @@ import type { SoftDropEventMap } from './types.js';
 export { SoftDropElement };
 export type { BatchFile, Field, FileState, Progress, Transfer, TransferOptions, UploadError } from '../engine/index.js';
 export type { Message, Strings } from './locales/en.js';
-export type { SoftDropError, SoftDropErrorCode, SoftDropEventMap, Validator } from './types.js';
+export type { SoftDropError, SoftDropErrorCode, SoftDropEventMap, UploadDetails, Validator } from './types.js';
 
 declare global {
   interface HTMLElementTagNameMap {

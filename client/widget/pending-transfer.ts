@@ -1,10 +1,19 @@
 // The files behind one link: an engine batch, and what the widget knows beyond it.
 import type { Batch, BatchFile, BatchState, Submission, Transfer, UploadError } from '../engine/index.js';
+import { parseKey, rootOf } from './choosing/choice.js';
 import { fault, reasonOf, type Fault } from './fault.js';
-import type { Emit } from './types.js';
+import type { Emit, UploadDetails } from './types.js';
+import { copyDetails } from './upload-details.js';
 
 /** A retry cannot help after these errors, so the file is refused and removed, not shown as failed. */
 const LIMIT_ERRORS = ['file_too_large', 'transfer_too_large', 'too_many_files', 'type_not_allowed'];
+
+export interface ArrivedFile {
+  key: string;
+  path: string;
+  size: number;
+  fileId: string;
+}
 
 export interface PendingTransferOwner {
   emit: Emit;
@@ -25,6 +34,8 @@ export class PendingTransfer {
   linkWanted = false;
   /** Whether files that are chosen later join this transfer. */
   open = true;
+  /** The fields and options that the page has fixed for this transfer. */
+  fixed: UploadDetails | undefined;
 
   readonly #owner: PendingTransferOwner;
   readonly #byKey = new Map<string, BatchFile>();
@@ -83,11 +94,18 @@ export class PendingTransfer {
   }
 
   add(blob: Blob, path: string, key: string): BatchFile {
-    const file = this.batch.add(blob, path);
-    this.keys.set(file, key);
-    this.#byKey.set(key, file);
-    this.#revise();
-    return file;
+    return this.#register(this.batch.add(blob, path), key);
+  }
+
+  /** Adds a file that reached the server before a reload. */
+  addStored({ key, path, size, fileId }: ArrivedFile): BatchFile {
+    const modifiedAt = parseKey(key).lastModified;
+    return this.#register(this.batch.addStored({ fileId, size, modifiedAt }, path), key);
+  }
+
+  addEmptyFolders(paths: string[]): void {
+    for (const path of paths) this.batch.addFolder(path);
+    this.#dropOrphanedFolders();
   }
 
   rename(file: BatchFile, path: string): void {
@@ -99,6 +117,7 @@ export class PendingTransfer {
   remove(files: BatchFile[]): void {
     const removed = files.filter((file) => this.keys.delete(file));
     for (const file of removed) this.batch.remove(file);
+    this.#dropOrphanedFolders();
     this.#revise();
     for (const file of removed) this.#owner.emit('remove', { file });
     if (!this.keys.size) void this.batch.cancel();
@@ -125,6 +144,27 @@ export class PendingTransfer {
     this.#advance();
   }
 
+  /** Lets the page fix the fields and options, and makes the transfer once the files are stored. */
+  commit(): void {
+    this.close();
+    const fix = (details: UploadDetails): void => {
+      this.fixed = copyDetails(details);
+    };
+    this.#owner.emit('commit', { files: [...this.batch.files], fix });
+    this.finish();
+  }
+
+  /** Undoes `commit`. Gives false when it is too late, because the server has been asked for the link. */
+  reopen(): boolean {
+    if (this.#submitting || this.transfer) return false;
+    this.open = true;
+    this.linkWanted = false;
+    this.fixed = undefined;
+    this.#submitFault = undefined;
+    this.#advance();
+    return true;
+  }
+
   pause(): void {
     if (this.state !== 'sending' && this.state !== 'waiting') return;
     this.batch.pause();
@@ -140,6 +180,8 @@ export class PendingTransfer {
   }
 
   retry(file?: BatchFile): void {
+    // The visitor may have corrected what the page gave, such as a missing password, so the page is asked again.
+    if (this.#submitFault?.code === 'page_error' && !this.open) return this.commit();
     if (this.#submitFault) return this.finish();
     if (this.batch.progress.failedFiles) this.batch.retry(file);
     this.#advance();
@@ -150,6 +192,21 @@ export class PendingTransfer {
     void this.batch.cancel();
     this.#owner.emit('cancel', null);
     this.#advance();
+  }
+
+  #register(file: BatchFile, key: string): BatchFile {
+    this.keys.set(file, key);
+    this.#byKey.set(key, file);
+    this.#revise();
+    return file;
+  }
+
+  /** Empty folders are not listed, so they leave together with the last file of the dropped folder that holds them. */
+  #dropOrphanedFolders(): void {
+    const { folders } = this.batch;
+    if (folders.length === 0) return;
+    const roots = new Set(this.batch.files.map(({ path }) => rootOf(path)));
+    for (const folder of folders) if (!roots.has(rootOf(folder))) this.batch.removeFolder(folder);
   }
 
   #revise(): void {

@@ -4,7 +4,7 @@ import type { BatchFile, Client, Limits, Progress, Submission } from '../engine/
 import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from './choosing/rules.js';
 import { keyOf, type Choice, type Source } from './choosing/choice.js';
 import { fault, type Fault } from './fault.js';
-import { PendingTransfer } from './pending-transfer.js';
+import { PendingTransfer, type ArrivedFile } from './pending-transfer.js';
 import { createYielder } from './timing.js';
 import type { Settings } from './settings.js';
 import type { Emit } from './types.js';
@@ -26,6 +26,8 @@ interface Candidate extends Source {
   key: string;
   blob: Blob;
 }
+
+type Extras = Pick<Choice, 'handles' | 'emptyFolders'>;
 
 export class Queue {
   /** Newest first. */
@@ -82,18 +84,18 @@ export class Queue {
   }
 
   /** Choices are taken in the order in which they were made, however long each takes to read. */
-  add(pending: Choice | Promise<Choice>): Promise<BatchFile[]> {
+  add(choice: Choice | Promise<Choice>): Promise<BatchFile[]> {
     const cancelCount = this.#cancelCount;
     if (this.reading === 0) this.refusals = [];
     this.reading++;
     this.#owner.changed();
     const take = async (): Promise<BatchFile[]> => {
       try {
-        const { sources, faults = [], handles = [], foreign } = await pending;
+        const { sources, faults = [], foreign, ...extras } = await choice;
         const settings = foreign ? {} : this.#owner.settings;
         const candidates = await this.#prepare(settings, sources, faults);
         const rules = await this.#rules(settings);
-        return cancelCount === this.#cancelCount ? this.#enqueue(candidates, rules, faults, handles) : [];
+        return cancelCount === this.#cancelCount ? this.#enqueue(candidates, rules, faults, extras) : [];
       } finally {
         this.reading--;
         this.#owner.changed();
@@ -102,6 +104,16 @@ export class Queue {
     const added = this.#lastChoice.then(take, take);
     this.#lastChoice = added;
     return added;
+  }
+
+  /** Starts a transfer with the files that reached the server before a reload. */
+  restore(files: ArrivedFile[], { handles = [], emptyFolders = [] }: Extras): void {
+    const pending = this.#newTransfer();
+    const added = files.map((file) => pending.addStored(file));
+    pending.handles.push(...handles);
+    pending.addEmptyFolders(emptyFolders);
+    this.#owner.emit('add', { files: added });
+    pending.start();
   }
 
   /** A name that `accept` would have refused is refused here too. */
@@ -116,10 +128,8 @@ export class Queue {
   }
 
   /** Closes the open transfer to further files, and has its link made once they are stored. */
-  close(): void {
-    const pending = this.openTransfer;
-    pending?.close();
-    pending?.finish();
+  commit(): void {
+    this.openTransfer?.commit();
   }
 
   cancel(): void {
@@ -176,7 +186,7 @@ export class Queue {
     return candidates;
   }
 
-  #enqueue(candidates: Candidate[], rules: Rules, faults: Fault[], handles: FileSystemHandle[]): BatchFile[] {
+  #enqueue(candidates: Candidate[], rules: Rules, faults: Fault[], extras: Extras): BatchFile[] {
     const { settings, emit } = this.#owner;
     const live = this.#live;
     const failed = new Map(live.flatMap((pending) => pending.failedFiles.map((file) => [file.path, file] as const)));
@@ -217,13 +227,14 @@ export class Queue {
     if (faults.length) this.refuse(faults);
     if (!added.length) return added;
     for (const pending of grown) {
-      pending.handles.push(...handles);
+      pending.handles.push(...(extras.handles ?? []));
+      pending.addEmptyFolders(extras.emptyFolders ?? []);
       pending.remove([...replaced, ...swapped]);
     }
     emit('add', { files: added });
     if (!settings.manual) {
-      if (this.#owner.inForm()) target?.start();
-      else this.close();
+      if (settings.gather || this.#owner.inForm()) target?.start();
+      else this.commit();
     }
     return added;
   }

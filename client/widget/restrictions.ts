@@ -32,10 +32,12 @@ export function strictestRestrictions(all: KeptOptions[]): KeptOptions {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-/** Gives `options`, made at least as strict as `earlier`. */
-export function tighten(options: TransferOptions, earlier: KeptOptions): TransferOptions {
-  const tightened = { ...options, ...strictestRestrictions([options, earlier]) };
+/** The restrictions of `earlier` that are stricter than those of `current`. */
+export function stricterThan(current: KeptOptions, earlier: KeptOptions): KeptOptions {
+  const strictest = strictestRestrictions([current, earlier]);
   // The server refuses a download limit on a private transfer, so none is inherited.
-  if (tightened.private) tightened.maxDownloads = options.maxDownloads;
-  return tightened;
+  if (strictest.private) delete strictest.maxDownloads;
+  return Object.fromEntries(
+    Object.entries(strictest).filter(([name, value]) => value !== current[name as RestrictionName]),
+  );
 }

@@ -1,8 +1,9 @@
 // What a page can set on <soft-drop>: attributes with the properties that mirror them, and properties alone.
 import { parseSize } from '../../shared/sizes.js';
-import type { ClientOptions, Field, TransferOptions } from '../engine/index.js';
+import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
 import type { Strings } from './locales/en.js';
-import type { Lazy, Validator } from './types.js';
+import { attributeOf, OPTION_ATTRIBUTES, optionsInAttributes } from './text-options.js';
+import type { Fields, Lazy, Validator } from './types.js';
 
 const TEXTS = [
   'server',
@@ -17,19 +18,28 @@ const TEXTS = [
   'downscale',
   'formFields',
   'theme',
+  'share',
 ] as const;
-const FLAGS = ['manual', 'required', 'disabled', 'noFolders', 'noRestore', 'allowPageDrop'] as const;
+const FLAGS = [
+  'manual',
+  'gather',
+  'noZone',
+  'keepAwake',
+  'required',
+  'disabled',
+  'noFolders',
+  'noRestore',
+  'allowPageDrop',
+] as const;
 const VALUES = ['token', 'headers', 'fields', 'validate'] as const;
 /** React before version 19 writes an object into an attribute, as `[object Object]`. */
 const OBJECTS = ['headers', 'fields', 'options', 'strings'] as const;
-
-const attributeOf = (property: string): string => property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 /** On a server that renders pages there is no `HTMLElement`, and importing the widget must not throw. */
 const Base = (globalThis.HTMLElement as typeof HTMLElement | undefined) ?? (Object as unknown as typeof HTMLElement);
 
 export abstract class Settings extends Base {
-  static readonly observedAttributes = [...TEXTS, ...FLAGS, ...OBJECTS].map(attributeOf);
+  static readonly observedAttributes = [...[...TEXTS, ...FLAGS, ...OBJECTS].map(attributeOf), ...OPTION_ATTRIBUTES];
 
   /** The service's address. By default, where the script came from. */
   declare server: string | null;
@@ -55,9 +65,17 @@ export abstract class Settings extends Base {
   declare formFields: string | null;
   /** `auto` follows the visitor's system. By default the widget follows the page's `color-scheme`. */
   declare theme: 'light' | 'dark' | 'auto' | null;
+  /** Which link is shown, copied and given as the value: the transfer's `pageUrl`, or by default its `url`. */
+  declare share: 'page' | 'download' | null;
 
   /** Waits for the Upload button, or in a form for the submit. */
   declare manual: boolean;
+  /** Like `manual`, but the bytes travel while the files gather. */
+  declare gather: boolean;
+  /** Hides the zone, and takes no drops or pastes. Uploads go on, and `addFiles` still works. */
+  declare noZone: boolean;
+  /** Keeps the device's screen on while bytes travel. */
+  declare keepAwake: boolean;
   declare required: boolean;
   declare disabled: boolean;
   /** Hides the folder picker. */
@@ -72,7 +90,7 @@ export abstract class Settings extends Base {
   /** Added to every request. */
   declare headers: Record<string, string> | undefined;
   /** Written into the transfer, after a form's own. Read when the transfer is made. */
-  declare fields: Lazy<Field[] | Record<string, string | undefined> | undefined>;
+  declare fields: Lazy<Fields | undefined>;
   abstract options: Lazy<TransferOptions | undefined>;
   abstract strings: Partial<Strings> | undefined;
   /** Sees each file before it is queued, and may refuse it. */
@@ -98,6 +116,12 @@ export abstract class Settings extends Base {
   }
 }
 
+/** The link that the widget gives out for a transfer. */
+export function sharedLink({ share }: Settings, transfer: Transfer | undefined): string {
+  if (!transfer) return '';
+  return share === 'page' ? transfer.pageUrl : transfer.url;
+}
+
 /** A property that the page set before the element was defined hides its accessor, until it is set again. */
 export function adoptEarlyProperties(element: Settings): void {
   for (const property of [...TEXTS, ...FLAGS, 'options', 'strings'] as const) {
@@ -115,8 +139,21 @@ const notAnAttribute = (name: string): TypeError =>
 export function warnOfMistake(attribute: string, value: string | null): void {
   if (!value) return;
   if (OBJECTS.some((name) => name === attribute)) reportError(notAnAttribute(attribute));
+  if (attribute === 'share' && value !== 'page' && value !== 'download') {
+    reportError(new TypeError(`<soft-drop>: share="${value}" is neither "page" nor "download".`));
+  }
+  if (OPTION_ATTRIBUTES.includes(attribute)) return;
   if (!attribute.startsWith('max-') || parseSize(value) !== undefined) return;
   reportError(new TypeError(`<soft-drop>: ${attribute}="${value}" is not a number, or a size such as 10MB.`));
+}
+
+/** Such a mistake also stops the link. This tells the page's author before anyone uploads. */
+export function warnOfOptionMistakes(element: Settings): void {
+  try {
+    optionsInAttributes(element);
+  } catch (error) {
+    reportError(error);
+  }
 }
 
 /** Throws rather than let a link be made without what the page meant it to have, such as a password. */

@@ -1,4 +1,4 @@
-import type { BatchFile, Progress, Transfer, UploadErrorCode } from '../engine/index.js';
+import type { BatchFile, Field, Progress, Transfer, TransferOptions, UploadErrorCode } from '../engine/index.js';
 import type { KeptOptions } from './restrictions.js';
 
 /** A value, or a function that gives it when it is needed. */
@@ -9,7 +9,8 @@ export type Validator = (file: File, path: string) => Verdict | Promise<Verdict>
 type Verdict = string | boolean | undefined | void;
 
 /** The codes of the server and the engine, and the widget's own. */
-export type SoftDropErrorCode = UploadErrorCode | 'duplicate' | 'refused' | 'empty_folder' | 'page_error';
+export type SoftDropErrorCode =
+  UploadErrorCode | 'duplicate' | 'refused' | 'empty_folder' | 'unreadable_name' | 'page_error';
 
 export interface SoftDropError {
   code: SoftDropErrorCode;
@@ -19,10 +20,20 @@ export interface SoftDropError {
   path?: string;
 }
 
+/** Fields as pairs or as an object. A value that is `undefined` is left out. */
+export type Fields = Field[] | Record<string, string | undefined>;
+
+/** Fields and options for one upload, in place of the element's properties of these names. */
+export interface UploadDetails {
+  fields?: Fields;
+  options?: TransferOptions;
+}
+
 /** The `detail` of each event, by its name after `softdrop:`. */
 interface SoftDropDetails {
   add: { files: BatchFile[] };
   remove: { file: BatchFile };
+  commit: { files: BatchFile[]; fix: (details: UploadDetails) => void };
   restore: { options: KeptOptions; hasPassword: boolean };
   start: null;
   pause: null;
@@ -41,4 +52,5 @@ export type SoftDropEventMap = {
   [Name in keyof SoftDropDetails as `softdrop:${Name}`]: CustomEvent<SoftDropDetails[Name]>;
 };
 
-export type Emit = <Name extends keyof SoftDropDetails>(name: Name, detail: SoftDropDetails[Name]) => void;
+/** Gives false if a listener has cancelled the event, which only `restore` allows. */
+export type Emit = <Name extends keyof SoftDropDetails>(name: Name, detail: SoftDropDetails[Name]) => boolean;

@@ -44,9 +44,9 @@ export class Words {
     return this.#fill(name, values) ?? new Words().#fill(name, values) ?? '';
   }
 
-  explain({ code, message, params: { path: name, limit, types } }: Fault): string {
+  explain({ code, message, params: { path: name, limit, types, count = limit } }: Fault): string {
     const reason = message ?? code;
-    const values = { name, reason, count: limit, limit: limit === undefined ? limit : this.limit(limit) };
+    const values = { name, reason, count, limit: limit === undefined ? limit : this.limit(limit) };
     // A reason that the page's own hook gave is shown as it is.
     const fitting =
       code === 'refused' && message ? undefined : this.#fill(code, { ...values, types: types && this.types(types) });

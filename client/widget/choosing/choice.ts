@@ -10,6 +10,8 @@ export interface Source {
 
 export interface Choice {
   sources: Source[];
+  /** Paths of the folders that have nothing in them. Only a drop tells of these. */
+  emptyFolders?: string[];
   faults?: Fault[];
   /** What was dropped, in a form that outlives a reload. Few browsers give these. */
   handles?: FileSystemHandle[];
@@ -20,6 +22,13 @@ export interface Choice {
 /** Two sources with the same key are the same file. */
 export const keyOf = ({ file, path }: Source): string => `${file.size}:${file.lastModified}:${path}`;
 
+export function parseKey(key: string): { size: number; lastModified: number; path: string } {
+  const [size, lastModified, ...path] = key.split(':');
+  return { size: Number(size), lastModified: Number(lastModified), path: path.join(':') };
+}
+
+/** The file or folder that was chosen, of which this path is a part. */
+export const rootOf = (path: string): string => path.split('/', 1)[0] ?? '';
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 /** With its closing slash, or empty. */
 export const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);

@@ -1,7 +1,6 @@
 // Turns a pick, a drop or a paste into files with their paths.
 import { loadFailed } from '../../engine/errors.js';
-import type { Fault } from '../fault.js';
-import { sortedByPath, type Choice, type Source } from './choice.js';
+import { sortedByPath, type Choice } from './choice.js';
 
 type Item = DataTransferItem & { getAsFileSystemHandle?: () => Promise<FileSystemHandle | null> };
 
@@ -10,24 +9,29 @@ export function fromFiles(files: Iterable<File>): Choice {
   return { sources: sources[0]?.file.webkitRelativePath ? sortedByPath(sources) : sources };
 }
 
+async function fromItem(item: DataTransferItem): Promise<Choice> {
+  const entry = item.webkitGetAsEntry();
+  const file = item.getAsFile();
+  if (!entry?.isDirectory) return { sources: file ? [{ file, path: file.name }] : [] };
+  return import('./folders.js').then(
+    ({ readFolder }) => readFolder(entry),
+    () => ({ sources: [], faults: [loadFailed({ path: entry.name })] }),
+  );
+}
+
 /** Must be called during the event: its items are emptied afterwards. */
 export async function fromTransfer(transfer: DataTransfer): Promise<Choice> {
   const items = (Array.from(transfer.items) as Item[]).filter((item) => item.kind === 'file');
-  const faults: Fault[] = [];
-  const found = items.map(async (item): Promise<Source[]> => {
-    const entry = item.webkitGetAsEntry();
-    const file = item.getAsFile();
-    if (!entry?.isDirectory) return file ? [{ file, path: file.name }] : [];
-    const folders = await import('./folders.js').catch(() => void faults.push(loadFailed({ path: entry.name })));
-    return folders?.readFolder(entry, faults) ?? [];
-  });
+  const reading = items.map(fromItem);
   // Handles are for secure pages only, and Chromium ends the process of a sandboxed page that asks for one.
   const mayAsk = isSecureContext && origin !== 'null';
   const handles = mayAsk ? items.map(async (item) => item.getAsFileSystemHandle?.().catch(() => null)) : [];
+  const choices = await Promise.all(reading);
   return {
-    sources: (await Promise.all(found)).flat(),
+    sources: choices.flatMap((choice) => choice.sources),
+    emptyFolders: choices.flatMap((choice) => choice.emptyFolders ?? []),
+    faults: choices.flatMap((choice) => choice.faults ?? []),
     handles: (await Promise.all(handles)).filter((handle) => !!handle),
-    faults,
   };
 }
 

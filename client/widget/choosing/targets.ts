@@ -18,6 +18,7 @@ const matchingAncestor = (event: Event, selector: string | null): Element | unde
     : undefined;
 
 export function watchTargets(host: Settings, signal: AbortSignal, receiver: Receiver): void {
+  const takesFiles = (): boolean => !host.noZone && !host.matches(':disabled');
   let highlighted: Element | undefined;
   const highlight = (target?: Element): void => {
     if (target === highlighted) return;
@@ -28,7 +29,7 @@ export function watchTargets(host: Settings, signal: AbortSignal, receiver: Rece
   };
 
   const drag = (event: DragEvent, target: Element | undefined): void => {
-    if (!target || event.defaultPrevented || !hasFiles(event.dataTransfer) || host.matches(':disabled')) return;
+    if (!target || event.defaultPrevented || !hasFiles(event.dataTransfer) || !takesFiles()) return;
     event.preventDefault();
     event.dataTransfer.dropEffect = 'copy';
     if (event.type === 'drop') receiver.drop(event.dataTransfer);
@@ -45,7 +46,7 @@ export function watchTargets(host: Settings, signal: AbortSignal, receiver: Rece
 
   const paste = (event: ClipboardEvent): void => {
     const transfer = event.clipboardData;
-    if (event.defaultPrevented || !hasFiles(transfer) || host.matches(':disabled')) return;
+    if (event.defaultPrevented || !hasFiles(transfer) || !takesFiles()) return;
     // Office programs copy text together with a picture of it. In a text field, the text is what was meant.
     if (transfer.types.includes('text/plain') && matchingAncestor(event, EDITABLE)) return;
     event.preventDefault();

@@ -1,6 +1,6 @@
 // The widget as a form control: its value, its validity and its membership of a form.
 import type { Queue } from '../queue.js';
-import type { Settings } from '../settings.js';
+import { sharedLink, type Settings } from '../settings.js';
 import type { Words } from '../words.js';
 import { FormMember } from './member.js';
 
@@ -26,7 +26,7 @@ export class FormField {
     const { internals, element, queue, member } = this;
     member?.settle();
     const pending = queue.openTransfer;
-    internals.setFormValue(pending?.transfer?.url ?? '');
+    internals.setFormValue(sharedLink(element, pending?.transfer));
     const failure = pending?.batch.progress.failedFiles ? pending.faults[0] : undefined;
     const valueMissing = element.required && !pending && !queue.reading;
     if (failure) internals.setValidity({ customError: true }, words.explain(failure), anchor);

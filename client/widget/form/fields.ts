@@ -1,8 +1,8 @@
 // Which of a form's fields go into the transfer.
 import type { Field } from '../../engine/index.js';
+import { isSoftName } from '../text-options.js';
 
 const SOFT_ACTION = /\/perl\/soft\/ul\.pl\/?([?#]|$)/;
-const SOFT_NAME = /^__?soft_/;
 const TOKEN_NAME = /^__?soft_token$/;
 /** A password that "show password" has turned into text is still known by its `autocomplete`. */
 const SECRET = /\b(current-password|new-password|one-time-code|cc-number|cc-csc)\b/;
@@ -38,7 +38,8 @@ export function fieldsOf(form: HTMLFormElement, submitter: HTMLElement | null, c
     const { type, value } = control as HTMLInputElement;
     const name = control.getAttribute('name') ?? '';
     const secret = type === 'password' || SECRET.test(control.getAttribute('autocomplete') ?? '');
-    if (secret || control.localName === 'soft-drop' || TOKEN_NAME.test(name)) barred.add(name);
+    // `_soft_password` is the link's password. The server takes it as an option, and stores no such field.
+    if ((secret && !isSoftName(name)) || control.localName === 'soft-drop' || TOKEN_NAME.test(name)) barred.add(name);
     else if (type !== 'hidden') visible.add(name);
     else if (!control.matches(':disabled')) hidden.push([name, value]);
   }
@@ -46,7 +47,7 @@ export function fieldsOf(form: HTMLFormElement, submitter: HTMLElement | null, c
 
   const belongs = ([name, value]: Field): boolean => {
     if (barred.has(name)) return false;
-    if (SOFT_NAME.test(name)) return true;
+    if (isSoftName(name)) return true;
     if (listed) return listed.includes(name);
     if (soft) return true;
     if (!visible.has(name)) return false;
@@ -57,6 +58,13 @@ export function fieldsOf(form: HTMLFormElement, submitter: HTMLElement | null, c
   };
   const entries = Array.from(new FormData(form, submitter));
   return entries.filter((entry): entry is Field => typeof entry[1] === 'string').filter(belongs);
+}
+
+/** The form's `_soft_*` fields. Read from the controls, since a `FormData` would fire the page's `formdata` event. */
+export function softFieldsOf(form: HTMLFormElement): Field[] {
+  const submitted = ':enabled:not([type=checkbox], [type=radio]), :enabled:checked';
+  const controls = controlsOf(form).filter((control) => control.matches(submitted)) as HTMLInputElement[];
+  return controls.filter(({ name }) => isSoftName(name)).map(({ name, value }) => [name, value]);
 }
 
 /** What the visitor chose in the form's ordinary file inputs. */

@@ -83,6 +83,8 @@ export default {
   duplicate: 'الملف {name} موجود في القائمة بالفعل.',
   refused: 'الملف {name} غير مقبول.',
   empty_folder: 'المجلد {name} لا يحتوي على ملفات.',
+  unreadable_name:
+    'تم استبعاد عناصر من {name} (العدد: {count}) لأن المتصفح لا يستطيع قراءة أسمائها. غيّر أسماءها ثم أضفها من جديد.',
   file_too_large: 'حجم {name} يتجاوز الحد الأقصى وهو {limit}.',
   transfer_too_large: 'لا مكان للملف {name}: الحد الأقصى الإجمالي {limit}.',
   too_many_files: {

@@ -73,6 +73,11 @@ export default {
   duplicate: '{name} ist bereits in der Liste.',
   refused: '{name} wird nicht angenommen.',
   empty_folder: 'Der Ordner {name} enthält keine Dateien.',
+  unreadable_name: {
+    one: 'Ein Eintrag in {name} wurde ausgelassen, weil der Browser seinen Namen nicht lesen kann. Benennen Sie ihn um und fügen Sie ihn erneut hinzu.',
+    other:
+      '{count} Einträge in {name} wurden ausgelassen, weil der Browser ihre Namen nicht lesen kann. Benennen Sie sie um und fügen Sie sie erneut hinzu.',
+  },
   file_too_large: '{name} ist größer als die erlaubten {limit}.',
   transfer_too_large: '{name} passt nicht mehr: Insgesamt sind {limit} erlaubt.',
   too_many_files: {

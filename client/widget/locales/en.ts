@@ -74,6 +74,11 @@ export const en = {
   duplicate: '{name} is already in the list.',
   refused: '{name} is not accepted.',
   empty_folder: 'The folder {name} has no files.',
+  unreadable_name: {
+    one: 'An item in {name} was left out, because the browser cannot read its name. Rename it, and add it again.',
+    other:
+      '{count} items in {name} were left out, because the browser cannot read their names. Rename them, and add them again.',
+  },
   file_too_large: '{name} is larger than the limit of {limit}.',
   transfer_too_large: '{name} does not fit: the files may have {limit} in all.',
   too_many_files: {

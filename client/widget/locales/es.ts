@@ -71,6 +71,11 @@ export default {
   duplicate: '{name} ya está en la lista.',
   refused: '{name} no se admite.',
   empty_folder: 'La carpeta {name} no contiene archivos.',
+  unreadable_name: {
+    one: 'Se omitió un elemento de {name} porque el navegador no puede leer su nombre. Cambie el nombre y vuelva a añadirlo.',
+    other:
+      'Se omitieron {count} elementos de {name} porque el navegador no puede leer sus nombres. Cambie los nombres y vuelva a añadirlos.',
+  },
   file_too_large: '{name} supera el límite de {limit}.',
   transfer_too_large: '{name} no cabe: el límite es de {limit} en total.',
   too_many_files: {

@@ -71,6 +71,11 @@ export default {
   duplicate: '{name} est déjà dans la liste.',
   refused: '{name} n’est pas accepté.',
   empty_folder: 'Le dossier {name} ne contient aucun fichier.',
+  unreadable_name: {
+    one: 'Un élément de {name} a été ignoré, car le navigateur ne peut pas lire son nom. Renommez-le, puis ajoutez-le de nouveau.',
+    other:
+      '{count} éléments de {name} ont été ignorés, car le navigateur ne peut pas lire leur nom. Renommez-les, puis ajoutez-les de nouveau.',
+  },
   file_too_large: '{name} dépasse la limite de {limit}.',
   transfer_too_large: '{name} est de trop\u00a0: les fichiers sont limités à {limit} en tout.',
   too_many_files: {

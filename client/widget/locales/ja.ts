@@ -71,6 +71,8 @@ export default {
   duplicate: '{name} はすでにリストにあります。',
   refused: '{name} は受け付けられません。',
   empty_folder: 'フォルダー {name} にファイルがありません。',
+  unreadable_name:
+    '{name} 内の {count} 個の項目は、ブラウザーが名前を読み取れないため除外されました。名前を変更してから追加し直してください。',
   file_too_large: '{name} は上限の {limit} を超えています。',
   transfer_too_large: '{name} は追加できません。合計の上限は {limit} です。',
   too_many_files: '{name} は追加されませんでした。上限は {count} 件です。',

@@ -71,6 +71,7 @@ export default {
   duplicate: '{name} 已在列表中。',
   refused: '不接受 {name}。',
   empty_folder: '文件夹 {name} 中没有文件。',
+  unreadable_name: '浏览器无法读取 {name} 中 {count} 个项目的名称，已将其略过。请重命名后再添加。',
   file_too_large: '{name} 超过了 {limit} 的大小限制。',
   transfer_too_large: '无法添加 {name}：文件总大小不能超过 {limit}。',
   too_many_files: '未添加 {name}：最多只能上传 {count} 个文件。',

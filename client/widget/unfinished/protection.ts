@@ -1,6 +1,7 @@
 // A resumed upload's link is never more open than it would have been before the reload.
-import type { TransferOptions } from '../../engine/index.js';
-import { strictestRestrictions, tighten } from '../restrictions.js';
+import type { Submission } from '../../engine/index.js';
+import { stricterThan, strictestRestrictions } from '../restrictions.js';
+import { mergeOptions, optionsInFields } from '../text-options.js';
 import type { Words } from '../words.js';
 import type { Protection } from './store.js';
 
@@ -13,9 +14,11 @@ export function strictestProtection(protections: Protection[]): Protection {
 }
 
 /** Tightens the page's options. Throws, with what the visitor must do, where that is not enough. */
-export function protect(options: TransferOptions = {}, earlier: Protection, words: Words): TransferOptions {
-  const tightened = tighten(options, earlier);
-  if (tightened.password || tightened.private) return tightened;
+export function protect({ fields = [], options }: Submission, earlier: Protection, words: Words): Submission {
+  const current = mergeOptions(optionsInFields(fields), options);
+  const stricter = stricterThan(current, earlier);
+  const tightened = { fields, options: { ...options, ...stricter } };
+  if (current.password || current.private || stricter.private) return tightened;
   if (earlier.hasPassword) throw new Error(words.say('passwordAgain'));
   if (earlier.unknown) {
     // The earlier options cannot be compared, so the visitor is asked to check, and a retry goes through.

@@ -1,10 +1,11 @@
 // Remembers a widget's unfinished transfers across a reload.
 import { within } from '../../../shared/tasks.js';
 import type { Submission } from '../../engine/index.js';
+import type { FormField } from '../form/field.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import { restrictionsOf } from '../restrictions.js';
-import type { Settings } from '../settings.js';
+import { knownOptionsOf } from '../submission.js';
 import type { Emit } from '../types.js';
 import type { Zone } from '../views/zone.js';
 import type { Words } from '../words.js';
@@ -12,10 +13,33 @@ import type { UnfinishedList } from './unfinished-list.js';
 import { whenFree, withStore, type Protection, type UnfinishedRecord } from './store.js';
 
 const STORAGE_TIMEOUT_MS = 300;
+/** While files keep arriving, their ids are saved at most this often. */
+const SAVE_EVERY_MS = 1000;
 
-function protectionOf({ options }: Settings): Protection {
-  if (typeof options === 'function') return { unknown: true };
-  return { ...restrictionsOf(options ?? {}), hasPassword: !!options?.password };
+/** What was last written for a transfer. */
+interface Saved {
+  version: string;
+  storedFiles: number;
+  savedAt: number;
+  /** Releases the lock that tells other tabs that this upload is still running. */
+  release: () => void;
+}
+
+function protectionOf(field: FormField, { fixed }: PendingTransfer): Protection {
+  const options = knownOptionsOf(field, fixed);
+  const unknown = typeof (fixed?.options ?? field.element.options) === 'function';
+  return { ...restrictionsOf(options), hasPassword: !!options.password, unknown };
+}
+
+function holdLock(id: string): () => void {
+  const released = new AbortController();
+  const held = new Promise<void>((resolve) => released.signal.addEventListener('abort', () => resolve()));
+  void whenFree(id, () => held);
+  return () => released.abort();
+}
+
+function fileIdsOf({ keys }: PendingTransfer): Record<string, string> {
+  return Object.fromEntries([...keys].flatMap(([{ fileId }, key]) => (fileId ? [[key, fileId]] : [])));
 }
 
 export class ReloadState {
@@ -23,16 +47,16 @@ export class ReloadState {
   #loading: Promise<void> | undefined;
   /** Transfers whose options are final, and whose link is being made. */
   readonly #finalized = new WeakSet<PendingTransfer>();
-  readonly #saved = new Map<PendingTransfer, { version?: string; release?: () => void }>();
+  readonly #saved = new Map<PendingTransfer, Saved>();
 
   constructor(
-    readonly element: Settings,
+    readonly field: FormField,
     readonly queue: Queue,
   ) {}
 
   /** Names the page and the widget, or is undefined when nothing may be kept. */
   get #place(): string | undefined {
-    const { noRestore, server, id, name } = this.element;
+    const { noRestore, server, id, name } = this.field.element;
     return noRestore ? undefined : JSON.stringify([location.pathname, server, id, name]);
   }
 
@@ -41,9 +65,10 @@ export class ReloadState {
     if (!place) return;
     const records = await withStore((store) => store.getAll() as IDBRequest<UnfinishedRecord[]>);
     if (!records?.length) return;
-    const loading = import('./unfinished-list.js').then(({ UnfinishedList }) =>
-      (this.unfinishedList ??= new UnfinishedList(this.queue, zone, emit, redraw)).take(records, place),
-    );
+    const loading = import('./unfinished-list.js').then(({ UnfinishedList }) => {
+      this.unfinishedList ??= new UnfinishedList(this.field.element, this.queue, zone, emit, redraw);
+      this.unfinishedList.take(records, place);
+    });
     if (records.some((record) => record.place === place)) this.#loading = loading;
   }
 
@@ -75,21 +100,28 @@ export class ReloadState {
   }
 
   #save(pending: PendingTransfer, place: string): void {
-    const { id, handles, revision } = pending;
-    const saved = this.#saved.get(pending) ?? {};
-    const protection = protectionOf(this.element);
+    const { id, handles, revision, batch } = pending;
+    const { gather } = this.field.element;
+    const protection = protectionOf(this.field, pending);
     const version = JSON.stringify([revision, protection]);
-    if (saved.version === version) return;
-    if (!saved.release) {
-      // The lock tells other tabs that this upload is still running. Closing the page releases it too.
-      const held = new Promise<void>((release) => (saved.release = release));
-      void whenFree(id, () => held);
+    const storedFiles = gather ? batch.progress.storedFiles : 0;
+    const savedAt = Date.now();
+    const saved = this.#saved.get(pending);
+    if (saved?.version === version) {
+      const tooSoon = pending.state === 'sending' && savedAt - saved.savedAt < SAVE_EVERY_MS;
+      if (saved.storedFiles === storedFiles || tooSoon) return;
     }
-    saved.version = version;
-    this.#saved.set(pending, saved);
-    const files = Array.from(pending.keys, ([file, key]): UnfinishedRecord['files'][0] => [key, file.path, file.size]);
-    const protections = [protection, this.unfinishedList?.takeOver(pending) ?? {}];
-    const record: UnfinishedRecord = { id, place, savedAt: Date.now(), files, handles, protections };
+    this.#saved.set(pending, { version, storedFiles, savedAt, release: saved?.release ?? holdLock(id) });
+    const record: UnfinishedRecord = {
+      id,
+      place,
+      savedAt,
+      files: Array.from(pending.keys, ([file, key]) => [key, file.path, file.size]),
+      fileIds: gather ? fileIdsOf(pending) : undefined,
+      emptyFolders: [...batch.folders],
+      handles,
+      protections: [protection, this.unfinishedList?.takeOver(pending) ?? {}],
+    };
     void withStore((store) => store.put(record));
   }
 }

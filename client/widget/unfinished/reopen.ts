@@ -1,16 +1,13 @@
 // Opens the files of an unfinished upload again, through the handles that the browser gave for them.
-import type { Choice, Source } from '../choosing/choice.js';
+import { parseKey, rootOf, type Choice, type Source } from '../choosing/choice.js';
 import { fault, type Fault } from '../fault.js';
 import type { UnfinishedRecord } from './store.js';
 
 type Handle = FileSystemHandle & { requestPermission?: () => Promise<PermissionState> };
 
-/** The path that the file had when it was chosen, which is the last part of its key. */
-const sourcePath = (key: string): string => key.replace(/^(-?\d+:){2}/, '');
-
 export function canReopen({ files, handles }: UnfinishedRecord): boolean {
   const roots = new Set(handles.map((handle) => handle.name));
-  return files.every(([key]) => roots.has(sourcePath(key).split('/')[0] ?? ''));
+  return files.every(([key]) => roots.has(rootOf(parseKey(key).path)));
 }
 
 async function open(root: FileSystemHandle, names: string[]): Promise<File> {
@@ -29,7 +26,7 @@ async function mayRead(handle: Handle): Promise<boolean> {
 }
 
 /** Needs a click, since the browser may ask for permission. Gives undefined when that is not granted. */
-export async function reopen({ files, handles }: UnfinishedRecord): Promise<Choice | undefined> {
+export async function reopen({ files, emptyFolders, handles }: UnfinishedRecord): Promise<Choice | undefined> {
   const permissions = await Promise.all(handles.map(mayRead));
   if (permissions.includes(false)) return undefined;
 
@@ -38,13 +35,13 @@ export async function reopen({ files, handles }: UnfinishedRecord): Promise<Choi
   const sources: Source[] = [];
   const faults: Fault[] = [];
   for (const [key, renamed] of files) {
-    const path = sourcePath(key);
+    const { size, lastModified, path } = parseKey(key);
     const [root, ...names] = path.split('/');
     const opened = await Promise.all((roots.get(root) ?? []).map((handle) => open(handle, names).catch(() => null)));
     // A file whose size or date has changed is not sent unasked: the visitor must choose it again.
-    const file = opened.find((found) => found && key.startsWith(`${found.size}:${found.lastModified}:`));
+    const file = opened.find((found) => found?.size === size && found.lastModified === lastModified);
     if (file) sources.push({ file, path, renamed });
     else faults.push(fault('source_changed', { path }));
   }
-  return { sources, faults, handles };
+  return { sources, emptyFolders, faults, handles };
 }

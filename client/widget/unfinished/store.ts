@@ -16,6 +16,9 @@ export interface UnfinishedRecord {
   savedAt: number;
   /** Each file's key (see `keyOf`), its path in the transfer, and its size. */
   files: [key: string, path: string, size: number][];
+  /** The server's id for each file that has arrived whole, by key. Kept by a `gather` widget. */
+  fileIds?: Record<string, string>;
+  emptyFolders?: string[];
   handles: FileSystemHandle[];
   /** The protection of the latest visit, and the one that it inherited from earlier visits. */
   protections: Protection[];

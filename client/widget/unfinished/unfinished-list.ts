@@ -3,6 +3,7 @@ import type { Submission } from '../../engine/index.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import { restrictionsOf } from '../restrictions.js';
+import type { Settings } from '../settings.js';
 import type { Emit } from '../types.js';
 import type { RenderState } from '../views/context.js';
 import type { Zone } from '../views/zone.js';
@@ -26,11 +27,16 @@ export class UnfinishedList {
   readonly #inherited = new WeakMap<PendingTransfer, Protection>();
 
   constructor(
+    readonly settings: Settings,
     readonly queue: Queue,
     readonly zone: Zone,
     readonly emit: Emit,
     readonly redraw: () => void,
   ) {}
+
+  get paths(): string[] {
+    return [...this.#cards.values()].flatMap(({ record }) => record.files.map(([, path]) => path));
+  }
 
   /** Lists those of `records` that belong to `place`, and drops the old ones of any place. */
   take(records: UnfinishedRecord[], place: string): void {
@@ -44,7 +50,7 @@ export class UnfinishedList {
     }
   }
 
-  /** Files that were chosen again, edited or not, leave the list, and pass their protection on to `transfer`. */
+  /** Files that were chosen again, edited or not, leave the list, and pass their protection on to `pending`. */
   takeOver(pending: PendingTransfer): Protection | undefined {
     const isChosen = chosenIn(pending);
     for (const { record } of this.#cards.values()) {
@@ -58,7 +64,7 @@ export class UnfinishedList {
     return this.#inherited.get(pending);
   }
 
-  protect(pending: PendingTransfer, { fields, options }: Submission, words: Words): Submission {
+  protect(pending: PendingTransfer, submission: Submission, words: Words): Submission {
     const isChosen = chosenIn(pending);
     for (const { id, files, protections } of this.#awaited.values()) {
       if (!files.some(isChosen)) continue;
@@ -67,7 +73,7 @@ export class UnfinishedList {
     }
     // A card may have come since the files were chosen.
     const earlier = this.takeOver(pending);
-    return { fields, options: earlier ? protect(options, earlier, words) : options };
+    return earlier ? protect(submission, earlier, words) : submission;
   }
 
   draw(renderState: RenderState): HTMLElement[] {
@@ -82,7 +88,10 @@ export class UnfinishedList {
     this.#inherited.set(pending, earlier);
     const detail = { options: restrictionsOf(earlier), hasPassword: !!earlier.hasPassword };
     // Deferred, because a listener may set `options`, which would save the record again while it is being saved.
-    queueMicrotask(() => this.emit('restore', detail));
+    queueMicrotask(() => {
+      // By cancelling the event, a page says that it has shown the earlier options to the visitor, who may change them.
+      if (!this.emit('restore', detail)) this.#inherited.delete(pending);
+    });
   }
 
   async #offer(id: string): Promise<void> {
@@ -98,7 +107,22 @@ export class UnfinishedList {
       redraw,
     });
     this.#cards.set(id, card);
+    this.#restoreArrived(record);
     redraw();
+  }
+
+  /**
+   * A `gather` widget waits for Upload, so it can list the files that had arrived without being asked. Not once it is in
+   * use, though: the record may be that of another tab, which has just been closed.
+   */
+  #restoreArrived(record: UnfinishedRecord): void {
+    const { settings, queue } = this;
+    if (!settings.gather || queue.transfers.length > 0 || queue.reading > 0) return;
+    const arrived = record.files.flatMap(([key, path, size]) => {
+      const fileId = record.fileIds?.[key];
+      return fileId ? [{ key, path, size, fileId }] : [];
+    });
+    if (arrived.length > 0) queue.restore(arrived, record);
   }
 
   #forget(id: string): void {

@@ -1,6 +1,5 @@
 // One transfer: its state, its progress, its buttons, its files, and in the end its link.
 import type { PendingTransfer } from '../pending-transfer.js';
-import type { Words } from '../words.js';
 import { button, h, icon, label, line, set, show, write } from './dom.js';
 import { describeFaults } from './faults.js';
 import { FileList } from './file-list.js';
@@ -33,7 +32,7 @@ export class Card {
     this.#context = context;
     const { queue } = context;
     this.#buttons = {
-      upload: button('primary upload', () => queue.close()),
+      upload: button('primary upload', () => queue.commit()),
       retry: button('primary retry', () => pending.retry()),
       leaveOut: button('leave-out', () => pending.remove(pending.failedFiles)),
       pause: button('pause', () => (pending.state === 'paused' ? pending.resume() : pending.pause())),
@@ -78,7 +77,7 @@ export class Card {
     write(this.#error, describeFaults(pending.faults, words));
 
     this.#updateButtons(renderState);
-    this.#updateResult(words);
+    this.#updateResult(renderState);
     this.#list.update(words, disabled);
 
     const due = state === 'sending' && Date.now() - this.#spoken.at > SPEAK_EVERY_MS;
@@ -102,12 +101,13 @@ export class Card {
     for (const control of Object.values(this.#buttons)) control.disabled = disabled;
   }
 
-  #updateResult(words: Words): void {
+  #updateResult({ words, linkOf }: RenderState): void {
     const { transfer } = this.pending;
-    if (this.#result?.transfer !== transfer) {
+    const url = linkOf(transfer);
+    if (this.#result?.transfer !== transfer || (this.#result && this.#result.url !== url)) {
       const { announce, redraw } = this.#context;
       this.#result?.element.remove();
-      this.#result = transfer && new Result(transfer, () => announce(words.say('copied')), redraw);
+      this.#result = transfer && new Result(transfer, url, () => announce(words.say('copied')), redraw);
       if (this.#result) this.#error.after(this.#result.element);
     }
     this.#result?.update(words);

@@ -1,3 +1,4 @@
+import type { Transfer } from '../../engine/index.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import type { Words } from '../words.js';
@@ -14,6 +15,8 @@ export interface RenderState {
   words: Words;
   disabled: boolean;
   inForm: boolean;
+  /** The link to show for a transfer. */
+  linkOf: (transfer: Transfer | undefined) => string;
   /** The transfer that a form's submit is waiting for. */
   awaited: PendingTransfer | undefined;
 }

@@ -23,8 +23,12 @@ export class RenameField {
       if (/[^.]/.test(name)) rename(folderOf(file.path) + name);
       input.value = baseName(file.path);
     });
-    input.addEventListener('keydown', ({ key }) => {
-      if (key === 'Escape') input.value = baseName(file.path);
+    input.addEventListener('keydown', (event) => {
+      if (event.key !== 'Escape' || input.value === baseName(file.path)) return;
+      input.value = baseName(file.path);
+      // This Escape undoes the edit. It must not also close a dialog around the widget.
+      event.preventDefault();
+      event.stopPropagation();
     });
   }
 

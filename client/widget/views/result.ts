@@ -37,16 +37,17 @@ export class Result {
 
   constructor(
     readonly transfer: Transfer,
+    readonly url: string,
     copied: () => void,
     redraw: () => void,
   ) {
-    const link = anchor('link', transfer.url);
+    const link = anchor('link', url);
     link.dir = 'ltr';
-    link.append(transfer.url);
+    link.append(url);
     const copy = async (): Promise<void> => {
       // Selected, the link can still be copied by hand if the browser refuses.
       getSelection()?.selectAllChildren(link);
-      if (!(await copyText(transfer.url))) return;
+      if (!(await copyText(url))) return;
       getSelection()?.removeAllRanges();
       this.#copy.focus();
       this.#copiedUntil = Date.now() + COPIED_MS;
@@ -55,6 +56,7 @@ export class Result {
     };
     this.#copy = button('primary copy', () => void copy());
     this.#page = anchor('page-link', transfer.pageUrl);
+    this.#page.hidden = url === transfer.pageUrl;
     this.#delete = anchor('delete-link', transfer.deleteUrl);
     const share = h('div', '', { class: 'share' }, link, this.#copy);
     const about = h('p', '', { class: 'about' }, this.#expiry, this.#page, this.#delete);

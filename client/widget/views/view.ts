@@ -99,14 +99,15 @@ export class View {
 
   /** When the focused control goes away, the keyboard's place moves to the nearest one and not to the page's top. */
   #refocus([list, card]: (Element | null | undefined)[], position: string | null | undefined): void {
-    const usable = 'button:not([hidden])';
     const candidates = [
-      list?.querySelector(`[aria-posinset="${position}"] ${usable}`),
+      list?.querySelector(`[aria-posinset="${position}"] button:not([hidden])`),
       list?.matches('[tabindex]') ? list : undefined,
       card?.querySelector('.copy'),
-      card?.querySelector(usable),
+      ...Array.from(card?.querySelectorAll('button') ?? []),
       this.zone.chooseFiles,
     ];
-    (candidates.find((candidate) => candidate?.isConnected) as HTMLElement).focus({ preventScroll: true });
+    // A page's styles may have hidden any of them.
+    const shown = candidates.find((candidate) => candidate?.getClientRects().length);
+    (shown as HTMLElement | undefined)?.focus({ preventScroll: true });
   }
 }

@@ -44,6 +44,7 @@ export class Zone {
 
   update(settings: Settings, words: Words, disabled: boolean, reading: boolean): void {
     const { types, maxFiles, maxFileSize, maxTransferSize } = rulesOf(settings);
+    this.element.hidden = settings.noZone;
     const single = maxFiles === 1;
     set(this.fileInput, { accept: types.join() || null, capture: settings.capture, multiple: single ? null : '' });
     for (const control of [this.fileInput, this.folderInput, this.chooseFiles, this.#chooseFolder]) {
