@@ -106,3 +106,12 @@ export class WaitingLine {
     return call !== undefined;
   }
 }
+
+/** A controller that can be aborted by itself, and is also aborted with `parent`. */
+export function linkedTo(parent: AbortSignal): AbortController {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(parent.reason);
+  if (parent.aborted) abort();
+  parent.addEventListener('abort', abort, { signal: controller.signal });
+  return controller;
+}
