@@ -1,5 +1,6 @@
 // The kinds of value that the site's look is set with.
 import { fileURLToPath } from 'node:url';
+import colourNames from 'color-name';
 import { expected, folder, type Kind } from './kinds.js';
 
 /** It goes into titles and the headers of mails, so it is one line. */
@@ -34,9 +35,10 @@ export const colour: Kind<string> = {
     const text = value.toLowerCase().replace(/;$/, '');
     const [, digits] = /^(?:#|0x)?([\da-f]{3}|[\da-f]{6})$/.exec(text.replace(/^(#[\da-f]{6})ff$/, '$1')) ?? [];
     if (digits) return `#${digits.length === 3 ? digits.replace(/./g, '$&$&') : digits}`;
-    const channels = /^(?:rgb\()?\s*(\d+)[\s,]+(\d+)[\s,]+(\d+)\s*\)?$/.exec(text)?.slice(1).map(Number);
+    const named = Object.entries(colourNames).find(([name]) => name === text.replace(/[\s-]/g, ''))?.[1];
+    const channels = named ?? /^(?:rgb\()?\s*(\d+)[\s,]+(\d+)[\s,]+(\d+)\s*\)?$/.exec(text)?.slice(1).map(Number);
     if (channels?.every((channel) => channel <= 255)) return `#${Buffer.from(channels).toString('hex')}`;
-    return expected('a colour such as #0a7d55, 0a7d55 or rgb(10, 125, 85)', value);
+    return expected('a colour such as #0a7d55, 0a7d55, rgb(10, 125, 85) or teal', value);
   },
 };
 
