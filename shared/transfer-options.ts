@@ -3,6 +3,9 @@
 import Type, { type Static, type TObject, type TOptional, type TSchema } from 'typebox';
 
 export const MAX_URL_LENGTH = 4096;
+export const MAX_MAIL_TO_LENGTH = 10_000;
+export const MAX_PASSWORD_LENGTH = 1000;
+export const HIGHEST_DOWNLOAD_LIMIT = 1_000_000_000;
 export const NOTE_LIMITS = { title: 200, message: 5000, senderName: 200, senderEmail: 320 } as const;
 
 /** How an option's value is read from text. `secret` keeps its spaces, and `list` takes every value that is given. */
@@ -31,7 +34,7 @@ export const TRANSFER_OPTIONS = {
     flag: { value: 'N', about: 'How long the link lasts' },
   },
   mailTo: {
-    schema: Type.Union([Type.String({ maxLength: 10_000 }), Type.Array(Type.String({ maxLength: 1000 }))]),
+    schema: Type.Union([Type.String({ maxLength: MAX_MAIL_TO_LENGTH }), Type.Array(Type.String({ maxLength: 1000 }))]),
     text: 'list',
     bareInUrls: true,
     flag: { value: 'ADDRESS', about: 'Mails the link. May be repeated' },
@@ -58,14 +61,14 @@ export const TRANSFER_OPTIONS = {
   formOwner: { schema: Type.String({ maxLength: 1000 }), text: 'text', bareInUrls: true },
   forwardUrl: { schema: Type.String({ maxLength: MAX_URL_LENGTH }), text: 'text', bareInUrls: true },
   password: {
-    schema: Type.String({ minLength: 1, maxLength: 1000 }),
+    schema: Type.String({ minLength: 1, maxLength: MAX_PASSWORD_LENGTH }),
     text: 'secret',
     bareInUrls: true,
     restricts: true,
     flag: { value: 'TEXT', variable: 'SOFTDROP_PASSWORD', about: 'Needed to download' },
   },
   maxDownloads: {
-    schema: Type.Integer({ minimum: 1, maximum: 1_000_000_000 }),
+    schema: Type.Integer({ minimum: 1, maximum: HIGHEST_DOWNLOAD_LIMIT }),
     text: 'count',
     bareInUrls: true,
     restricts: true,

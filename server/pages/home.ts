@@ -32,7 +32,7 @@ function mailField(name: string): Html {
   </label>`;
 }
 
-export function tokenField(name: string): Html {
+function tokenField(name: string): Html {
   return html`<label>Access token <input type="password" name="${name}" required autocomplete="off" /></label>`;
 }
 

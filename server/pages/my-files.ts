@@ -1,7 +1,7 @@
 import { MAX_SEARCH_LENGTH } from '../transfers/labels.js';
-import { tokenField } from './home.js';
 import { html, type Html } from './html.js';
 import type { Page } from './layout.js';
+import { tokenField } from './token-field.js';
 
 export function searchForm(label: string): Html {
   return html`<form id="search" class="toolbar" role="search">
@@ -18,7 +18,7 @@ export function myFilesPage(recognition: Recognition): Page {
     title: 'My files',
     current: 'myFiles',
     scripts: ['pages/my-files.js'],
-    body: () => html`
+    body: (_root, t) => html`
       <h1>My files</h1>
       <p class="quiet lead">
         ${
@@ -31,7 +31,7 @@ export function myFilesPage(recognition: Recognition): Page {
       ${
         recognition === 'token' &&
         html`<form id="sign-in" class="card fields needs-script" method="post">
-          ${tokenField('token')}
+          ${tokenField(t, 'token')}
           <div><button class="button">Show my files</button></div>
         </form>`
       }

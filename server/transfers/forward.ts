@@ -1,6 +1,6 @@
 import { Refusal } from '../../shared/errors.js';
 import { MAX_URL_LENGTH } from '../../shared/transfer-options.js';
-import { isWithinDomains } from '../support/domains.js';
+import { isWithinDomains } from '../../shared/domains.js';
 
 const FORWARD = { option: 'forwardUrl', reason: 'forward' };
 

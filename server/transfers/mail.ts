@@ -6,7 +6,7 @@ import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
 import type { Sender } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
-import { isWithinDomains } from '../support/domains.js';
+import { isWithinDomains } from '../../shared/domains.js';
 import { quote } from '../support/quote.js';
 
 export const NO_MAIL_SERVER = 'this service is not set up to send mail';
