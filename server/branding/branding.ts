@@ -2,8 +2,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { formatSize } from '../../shared/sizes.js';
-import { splitLink, type FooterLink } from '../settings/branding-kinds.js';
 import type { SettingName, Settings } from '../settings/declarations.js';
+import { readLinks, type FooterLink } from '../settings/footer-links.js';
 import { refuseSetting } from '../settings/resolve.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
 import { DEFAULT_PALETTES, palettesFor, type Palettes } from './palette.js';
@@ -82,7 +82,7 @@ export function loadBranding({ siteName, logo, accentColor, footerLinks, customC
     logo: logo === undefined ? undefined : loadLogo(logo),
     hasAccent: accentColor !== undefined,
     colours: accentColor === undefined ? DEFAULT_PALETTES : palettesFor(accentColor),
-    footerLinks: footerLinks.map(splitLink),
+    footerLinks: footerLinks.flatMap(readLinks),
     customCss: customCss === undefined ? undefined : loadStylesheet(customCss),
   };
 }

@@ -42,45 +42,4 @@ export const colour: Kind<string> = {
   },
 };
 
-export interface FooterLink {
-  label: string;
-  url: string;
-}
-
-const ADDRESS = String.raw`(?:https?:\/\/|mailto:|tel:|www\.|\/(?![/\\])|[\w.+-]+@(?=[\w-]+\.))\S*`;
-const MARKDOWN_LINK = new RegExp(String.raw`^\[(.*)\]\s*\((${ADDRESS})\)$`, 'is');
-/** `Label=address`, `Label: address`, `Label|address`, `Label <address>`, or an address alone. */
-const LABELLED_LINK = new RegExp(String.raw`^(?:(.*?)(?:\s*[=|<]\s*|:?\s+))??(${ADDRESS}?)>?$`, 'is');
-
-function readLink(text: string): FooterLink | undefined {
-  const [, label = '', address] = MARKDOWN_LINK.exec(text.trim()) ?? LABELLED_LINK.exec(text.trim()) ?? [];
-  if (!address) return undefined;
-  const url = address.replace(/^www\./i, 'https://$&').replace(/^[\w.+-]+@/, 'mailto:$&');
-  if (label.includes('://') || !URL.canParse(url, 'https://example.org')) return undefined;
-  return { label: label.trim() || address.replace(/^(https?:\/\/|mailto:|tel:)|\/$/gi, ''), url };
-}
-
-/** Takes apart an item of `footerLinks`. */
-export function splitLink(item: string): FooterLink {
-  return (
-    readLink(item) ?? expected('links such as Imprint=https://example.org/imprint, Help=help@example.org', item.trim())
-  );
-}
-
-/** Gives each link as `[label](address)`. A comma separates two links only where both sides are links. */
-export const footerLinks: Kind<string[]> = {
-  hint: 'links',
-  parse(value) {
-    const items: string[] = [];
-    let label = '';
-    for (const piece of value.split(/(?=[,;\r\n])/)) {
-      const text = label ? label + piece : piece.replace(/^[,;\s]+/, '');
-      const continuesAddress = !label && items.length > 0 && /^[,;][^\s[]+$/.test(piece) && !/=(?!\w*\)?$)/.test(piece);
-      label = '';
-      if (readLink(text)) items.push(text);
-      else if (continuesAddress) items.push(`${items.pop()}${piece}`);
-      else label = text;
-    }
-    return [...items, ...(label ? [label] : [])].map(splitLink).map((link) => `[${link.label}](${link.url})`);
-  },
-};
+export { footerLinks } from './footer-links.js';

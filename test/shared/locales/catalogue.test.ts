@@ -1,0 +1,71 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { loadTexts } from '../../../shared/locales/catalogue.js';
+import { LANGUAGE_CODES } from '../../../shared/locales/languages.js';
+
+async function messagesOf(language) {
+  const { areas } = await loadTexts(language);
+  return new Map(
+    Object.entries(areas).flatMap(([area, messages]) =>
+      Object.entries(messages).map(([name, message]) => [`${area}.${name}`, message]),
+    ),
+  );
+}
+
+const formsOf = (message) => (typeof message === 'string' ? { other: message } : message);
+const placeholdersOf = (text) => new Set(text.match(/\{\w+\}/g));
+
+/** What is wrong with one translated message. */
+function faultsOf(language, message, english) {
+  const rules = new Intl.PluralRules(language);
+  const counts = Array.from({ length: 200 }, (_, count) => count);
+  const forms = formsOf(message);
+  const faults = [];
+  if (typeof message !== 'string') {
+    const needed = new Set(counts.slice(1).map((count) => rules.select(count)));
+    faults.push(...[...needed].filter((form) => !(form in forms)).map((form) => `lacks the form "${form}"`));
+  }
+  for (const [form, text] of Object.entries(forms)) {
+    const [has, wanted] = [placeholdersOf(text), placeholdersOf(formsOf(english).other)];
+    // Such a form may spell its number out: "one file".
+    if (['zero', 'one', 'two'].includes(form)) [has, wanted].forEach((names) => names.add('{count}'));
+    if (!rules.resolvedOptions().pluralCategories.includes(form)) faults.push(`has the unused form "${form}"`);
+    if (!text.trim()) faults.push('is empty');
+    if (/[{}]/.test(text.replace(/\{\w+\}/g, ''))) faults.push('has a stray brace');
+    faults.push(...[...wanted].filter((name) => !has.has(name)).map((name) => `lacks ${name}`));
+    faults.push(...[...has].filter((name) => !wanted.has(name)).map((name) => `has the unknown ${name}`));
+  }
+  const isSentence = (forms.other.replace(/\{\w+\}/g, '').match(/[a-z]{2,}/gi) ?? []).length >= 3;
+  if (language !== 'en' && isSentence && forms.other === formsOf(english).other) faults.push('is still English');
+  return faults;
+}
+
+test('the check of a message finds each kind of fault', () => {
+  const english = { one: '{count} file from {name}', other: '{count} files were sent by {name}' };
+  expect(faultsOf('de', { one: 'Eine Datei von {name}', other: '{count} Dateien von {name}' }, english)).toEqual([]);
+  expect(faultsOf('de', { other: '{count} Dateien von {nom}' }, english)).toEqual([
+    'lacks the form "one"',
+    'lacks {name}',
+    'has the unknown {nom}',
+  ]);
+  expect(faultsOf('ja', english, english)).toEqual(['has the unused form "one"', 'is still English']);
+  expect(faultsOf('de', '{Name', 'Name')).toEqual(['has a stray brace']);
+});
+
+test('each folder is a language, and each language has a catalogue in the widget too', () => {
+  const entries = readdirSync('shared/locales', { withFileTypes: true });
+  const folders = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
+  expect(folders.sort()).toEqual(LANGUAGE_CODES.toSorted());
+  expect(readdirSync('client/widget/locales')).toEqual(expect.arrayContaining(folders.map((code) => `${code}.ts`)));
+});
+
+describe.each(LANGUAGE_CODES)('%s', (language) => {
+  test('has the texts of English, with their placeholders and its own plural forms', async () => {
+    const [english, messages] = await Promise.all([messagesOf('en'), messagesOf(language)]);
+    expect([...messages.keys()].sort()).toEqual([...english.keys()].sort());
+    const faults = [...messages].flatMap(([key, message]) =>
+      faultsOf(language, message, english.get(key)).map((fault) => `${key} ${fault}`),
+    );
+    expect(faults).toEqual([]);
+  });
+});
