@@ -21,6 +21,7 @@ import { linkRoutes } from './routes/links.js';
 import { monitoringRoutes } from './routes/monitoring.js';
 import { openApiRoutes } from './routes/openapi.js';
 import { ownTransferRoutes } from './routes/own-transfers.js';
+import { probeRoutes } from './routes/probe.js';
 import { assetRoutes, siteRoutes } from './routes/site.js';
 import { openService } from './service.js';
 import { SETTING_NAMES, type SettingOptions } from './settings/declarations.js';
@@ -55,6 +56,7 @@ function registerLimitedRoutes(app: App, context: Context): void {
   app.register(async (api: App) => apiRoutes(api, context), { prefix: '/api/v1' });
   app.register(async (api: App) => ownTransferRoutes(api, context), { prefix: '/api/v1' });
   app.all('/api/v1/*', () => Promise.reject(nothingHere()));
+  probeRoutes(app, context);
   linkRoutes(app, context);
   deleteLinkRoutes(app, context);
   softRoutes(app, context);

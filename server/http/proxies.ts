@@ -45,6 +45,12 @@ export class Proxies {
     return { address: subscriberOf(address), inside: !hidden && this.insideNetworks.has(address) };
   }
 
+  /** Who says that they pass the request on for someone else. */
+  forwarderOf(request: FastifyRequest): 'none' | 'trusted' | 'untrusted' {
+    if (!headerOf(request, 'x-forwarded-for')) return 'none';
+    return this.trusted.has(peerOf(request)) ? 'trusted' : 'untrusted';
+  }
+
   /** What the service's links begin with. It has no slash at its end. */
   baseUrlOf(request: FastifyRequest): string {
     if (this.settings.publicUrl) return this.settings.publicUrl;

@@ -21,6 +21,8 @@ function optional<T>(kind: Kind<T>, about: string): Declaration<T | undefined> {
 export const SETTINGS = {
   port: setting(kinds.integer(0, 65_535), '3000', 'Port to listen on; 0 picks a free one.'),
   host: setting(kinds.host, '127.0.0.1', 'Address to listen on; 0.0.0.0 or :: for all.'),
+  tlsCert: optional(kinds.filePath, 'PEM file with the certificate and its chain. Turns HTTPS on.'),
+  tlsKey: optional(kinds.filePath, "PEM file with the certificate's private key."),
   dataDir: setting(kinds.folder, './data', 'Folder for the SQLite file and the stored bytes.'),
   databaseUrl: optional(
     kinds.postgresUrl,
@@ -68,6 +70,12 @@ export const SETTINGS = {
     kinds.integer(0),
     '60000',
     'Most requests in ten minutes from an address, or from a signed-in owner. 0: no limit.',
+  ),
+  maxConnections: setting(kinds.integer(0), '10000', 'Most open connections. 0: no limit.'),
+  maxConnectionsPerAddress: setting(
+    kinds.integer(0),
+    '2000',
+    'Most open connections from one address, or its running requests through a trusted proxy. 0: no limit.',
   ),
   stallSeconds: setting(kinds.seconds, '60', 'A request whose body brings under 1 KiB in this time is refused.'),
   sweepSeconds: setting(kinds.seconds, '60', 'Time between two sweeps for what has expired.'),

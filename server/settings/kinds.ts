@@ -24,6 +24,8 @@ export const folder: Kind<string> = {
   parse: (value) => value.replace(/^~(?=$|[/\\])/, () => homedir()),
 };
 
+export const filePath: Kind<string> = { ...folder, hint: 'path' };
+
 export const host: Kind<string> = {
   hint: 'address',
   parse(value) {

@@ -29,6 +29,8 @@ function checkTogether(settings: Settings): void {
   for (const needed of ['mailFrom', 'publicUrl'] as const) {
     if (settings.smtpUrl && !settings[needed]) refuseSetting('smtpUrl', `mail also needs ${variableOf(needed)}`);
   }
+  if (settings.tlsCert && !settings.tlsKey) refuseSetting('tlsCert', `TLS also needs ${variableOf('tlsKey')}`);
+  if (settings.tlsKey && !settings.tlsCert) refuseSetting('tlsKey', `TLS also needs ${variableOf('tlsCert')}`);
   if (settings.webhookUrl && !settings.webhookSecret) {
     refuseSetting('webhookUrl', `webhooks also need ${variableOf('webhookSecret')}`);
   }

@@ -40,7 +40,7 @@ export async function startCommand(settings = {}, { env = {}, wrapper = [], comm
         for (const stream of [child.stdout, child.stderr]) {
           stream.on('data', (text) => {
             server.output = (server.output + text).slice(-1_000_000);
-            const address = /listening on (http:\/\/\S+:\d+)\s/.exec(server.output.slice(0, 10_000));
+            const address = /listening on (https?:\/\/\S+:\d+)\s/.exec(server.output.slice(0, 10_000));
             if (address) resolve(address[1]);
           });
         }
