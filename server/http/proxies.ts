@@ -64,7 +64,11 @@ export class Proxies {
   }
 
   hostOf(request: FastifyRequest): string {
-    return this.forwarded(request, 'host') ?? headerOf(request, 'host') ?? headerOf(request, ':authority') ?? '';
+    const host = this.forwarded(request, 'host') ?? headerOf(request, 'host') ?? headerOf(request, ':authority') ?? '';
+    const port = this.forwarded(request, 'port') ?? '';
+    // The usual ports need no mention, and a proxy behind a TLS balancer reports 80 for https.
+    const isUnusual = /^[1-9]\d{0,4}$/.test(port) && Number(port) < 2 ** 16 && port !== '80' && port !== '443';
+    return isUnusual && !/:\d+$/.test(host) ? `${host}:${port}` : host;
   }
 
   private forwarded(request: FastifyRequest, what: string): string | undefined {

@@ -169,6 +169,14 @@ const ROUTES: Record<string, Operation> = {
 
   'GET /healthz': op('Service', 'getHealth', 'Whether the process is alive', healthy),
   'GET /readyz': op('Service', 'getReadiness', 'Whether the service is ready', { ...healthy, errors: ['unavailable'] }),
+  ...Object.fromEntries(
+    ['Post', 'Put', 'Patch', 'Delete'].map((method) => [
+      `${method.toUpperCase()} /api/v1/probe`,
+      op('Service', `probe${method}`, 'Drop up to 32 MiB of a body, and say how the request arrived', {
+        query: Type.Object({ early: maybe('`y`: answer without reading the body.') }),
+      }),
+    ]),
+  ),
   'GET /api/v1/openapi.json': op('Service', 'getOpenApi', 'This document', {
     responses: { 200: Type.Object({}, { description: 'OpenAPI 3.1.', additionalProperties: true }) },
   }),
