@@ -1,34 +1,46 @@
-import { mkdir, readdir, rename, stat, statfs, unlink } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm, stat, unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MiB } from '../../shared/chunks.js';
 import { forEachAtOnce } from '../../shared/tasks.js';
 import type { Bytes } from '../support/bytes.js';
-import { codeOf, ifMissing } from '../support/system-errors.js';
+import { codeOf, ifMissing, messageOf, StartError } from '../support/system-errors.js';
 import { makeDirectory, readRange, syncDirectory, withFile, writeAll } from './file-system.js';
 import { MissingBlob, type Store } from './store.js';
 import { Traffic } from './traffic.js';
+import { Volume } from './volume.js';
 
 /** Blobs whose keys begin with the same this many characters share a directory. */
 export const SPREAD_LENGTH = 3;
 const FILES_AT_ONCE = 8;
 
-/** Keeps each blob as `files/<abc>/<key>`, and leaves `chunks/` to uploads that are written in place. */
+const SPREAD_DIRECTORY = new RegExp(`^[0-9a-f]{${SPREAD_LENGTH}}$`);
+
+/**
+ * Keeps each blob as `files/<abc>/<key>`, and leaves `chunks/` to uploads that are written in place. Either may be a
+ * volume of its own, and may hold what other programs put there, such as `lost+found` or a NAS's `@eaDir`.
+ */
 export class DiskStore implements Store {
   readonly chunkUnit = MiB;
   readonly chunksDirectory: string;
   readonly traffic = new Traffic();
   private readonly filesDirectory: string;
+  private readonly volumes: { files: Volume; chunks: Volume };
   private readonly syncedDirectories = new Set<string>();
 
   private constructor(root: string) {
     this.chunksDirectory = join(root, 'chunks');
     this.filesDirectory = join(root, 'files');
+    this.volumes = { files: new Volume(this.filesDirectory), chunks: new Volume(this.chunksDirectory) };
   }
 
   static async open(root: string): Promise<DiskStore> {
     const store = new DiskStore(root);
-    await makeDirectory(store.chunksDirectory);
-    await makeDirectory(store.filesDirectory);
+    for (const directory of [store.chunksDirectory, store.filesDirectory]) {
+      await makeDirectory(directory).catch((cause: unknown) => {
+        const advice = 'It must be a folder, or a link to a folder on a volume that is mounted.';
+        throw new StartError(`Cannot use ${directory} (${messageOf(cause)}). ${advice}`, { cause });
+      });
+    }
     return store;
   }
 
@@ -60,29 +72,45 @@ export class DiskStore implements Store {
 
   async *list(): AsyncGenerator<{ key: string; size: number }> {
     for (const directory of await readdir(this.filesDirectory, { withFileTypes: true })) {
-      if (!directory.isDirectory()) continue;
+      if (!directory.isDirectory() || !SPREAD_DIRECTORY.test(directory.name)) continue;
       for (const key of await readdir(join(this.filesDirectory, directory.name))) {
+        if (!key.startsWith(directory.name)) continue;
         const found = await stat(join(this.filesDirectory, directory.name, key)).catch(ifMissing);
-        if (found) yield { key, size: found.size };
+        if (found?.isFile()) yield { key, size: found.size };
       }
     }
   }
 
+  /** An upload needs room on both volumes. */
   async freeSpace(): Promise<number> {
-    const { bavail, bsize } = await statfs(this.filesDirectory);
-    return bavail * bsize;
+    const { files, chunks } = this.volumes;
+    // The next upload makes `chunks/` again, if it was removed while it was empty.
+    const [forFiles, forChunks] = await Promise.all([files.freeSpace(), chunks.freeSpace().catch(ifMissing)]);
+    return Math.min(forFiles, forChunks ?? Infinity);
   }
 
-  /** Turns a synced file on this disk into a blob, without copying it. */
+  /** Turns a synced file on this disk into a blob. It is moved, or copied if it is on another volume. */
   async adopt(key: string, path: string): Promise<void> {
-    await rename(path, await this.preparePath(key));
+    try {
+      await rename(path, await this.preparePath(key));
+    } catch (error) {
+      if (codeOf(error) !== 'EXDEV') throw error;
+      await this.copyIn(key, path);
+    }
     await syncDirectory(dirname(this.pathOf(key)));
   }
 
-  /** Undoes `adopt`, if it happened. */
+  /** Undoes `adopt`, as far as it happened. */
   async handBack(key: string, path: string): Promise<void> {
-    const move = rename(this.pathOf(key), path).then(() => syncDirectory(dirname(path)));
-    await move.then(() => syncDirectory(dirname(this.pathOf(key)))).catch(ifMissing);
+    try {
+      await rename(this.pathOf(key), path);
+      await syncDirectory(dirname(path));
+      await syncDirectory(dirname(this.pathOf(key)));
+    } catch (error) {
+      // Across volumes the blob is a copy, perhaps an unfinished one, and the original is still in its place.
+      if (codeOf(error) === 'EXDEV') await this.remove([key]);
+      else ifMissing(error);
+    }
   }
 
   async ping(): Promise<void> {
@@ -102,6 +130,15 @@ export class DiskStore implements Store {
     if (!this.syncedDirectories.has(directory)) await syncDirectory(this.filesDirectory);
     this.syncedDirectories.add(directory);
     return this.pathOf(key);
+  }
+
+  private async copyIn(key: string, path: string): Promise<void> {
+    try {
+      await this.writeFile(key, readRange(path, 0, (await stat(path)).size, this.traffic));
+    } catch (error) {
+      await rm(this.pathOf(key), { force: true });
+      throw error;
+    }
   }
 
   /** Gives the directory, which the caller still has to sync. */

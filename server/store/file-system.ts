@@ -1,7 +1,8 @@
-import { mkdir, open, type FileHandle } from 'node:fs/promises';
+import { mkdir, open, rmdir, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Bytes } from '../support/bytes.js';
 import { disposable, spend } from '../support/spent-buffers.js';
+import { codeOf } from '../support/system-errors.js';
 import { Traffic } from './traffic.js';
 
 export async function withFile<T>(path: string, flags: string, work: (file: FileHandle) => Promise<T>): Promise<T> {
@@ -22,6 +23,12 @@ export async function syncDirectory(path: string): Promise<void> {
 export async function makeDirectory(path: string): Promise<void> {
   await mkdir(path, { recursive: true });
   await syncDirectory(dirname(path));
+}
+
+export async function removeIfEmpty(directory: string): Promise<void> {
+  await rmdir(directory).catch((error: unknown) => {
+    if (!['ENOTEMPTY', 'EEXIST', 'ENOENT'].includes(codeOf(error) ?? '')) throw error;
+  });
 }
 
 /** A write may be short without an error, as on a nearly full disk; writing the rest brings the error out. */

@@ -1,10 +1,11 @@
-import { mkdir, readdir, rm, rmdir } from 'node:fs/promises';
+import { mkdir, readdir, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Refusal } from '../../../shared/errors.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { UploadRow } from '../../db/tables.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import type { DiskStore } from '../../store/disk.js';
+import { removeIfEmpty } from '../../store/file-system.js';
 import { MINUTE } from '../../support/time.js';
 import type { Chunk, ChunkStore, IncomingChunk, MergeSteps, WriteMode } from '../chunk-store.js';
 import type { UploadRecords } from '../records.js';
@@ -14,7 +15,8 @@ import { Session, type SessionParts } from './session.js';
 
 /** After a longer pause the MD5 starts again, and catches up while the rest arrives. */
 const IDLE_SESSION_MS = 30 * MINUTE;
-const MD5_DIRECTORY = /^[0-9a-f]{32}$/;
+/** An MD5 or an id. Anything else in `chunks/` is another program's, such as a NAS's `@eaDir`, and is left alone. */
+const OWN_NAME = /^[0-9a-f]{32}$/;
 
 type Purpose = Parameters<Session['load']>[0];
 
@@ -23,6 +25,11 @@ interface Slot {
   loaded: Promise<void>;
   users: number;
   usedAt: number;
+}
+
+async function ownEntries(directory: string, kind: 'isFile' | 'isDirectory'): Promise<string[]> {
+  const entries = await readdir(directory, { withFileTypes: true });
+  return entries.filter((entry) => entry[kind]() && OWN_NAME.test(entry.name)).map(({ name }) => name);
 }
 
 /** Writes each chunk once, at its offset in one file, so that a merge is a rename. It needs the disk to itself. */
@@ -35,7 +42,7 @@ export class InPlaceChunkStore implements ChunkStore {
     const asideDirectory = join(store.chunksDirectory, 'aside');
     // On a full disk, a directory that was removed could not be made again.
     await mkdir(asideDirectory, { recursive: true });
-    for (const name of await readdir(asideDirectory)) await rm(join(asideDirectory, name));
+    for (const name of await ownEntries(asideDirectory, 'isFile')) await unlink(join(asideDirectory, name));
     const chunkStore = new InPlaceChunkStore({ db, store, records, asideDirectory, md5Thread: new Md5Thread() });
     await chunkStore.clearUpAfterCrash();
     return chunkStore;
@@ -112,9 +119,9 @@ export class InPlaceChunkStore implements ChunkStore {
   /** Removes the directories of uploads that have ended, and takes back files from merges that were not recorded. */
   private async clearUpAfterCrash(): Promise<void> {
     const { store, records } = this.parts;
-    for (const fileMd5 of (await readdir(store.chunksDirectory)).filter((name) => MD5_DIRECTORY.test(name))) {
-      const ids = await readdir(join(store.chunksDirectory, fileMd5));
-      if (ids.length === 0) await rmdir(join(store.chunksDirectory, fileMd5));
+    for (const fileMd5 of await ownEntries(store.chunksDirectory, 'isDirectory')) {
+      const ids = await ownEntries(join(store.chunksDirectory, fileMd5), 'isDirectory');
+      if (ids.length === 0) await removeIfEmpty(join(store.chunksDirectory, fileMd5));
       for (const id of ids) {
         const part = new PartFile(store, { id, fileMd5 });
         await ((await records.isOpen(id)) ? part.recover() : part.remove());

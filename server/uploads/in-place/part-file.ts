@@ -1,9 +1,9 @@
 import { constants } from 'node:fs';
-import { mkdir, open, readdir, rename, rm, rmdir, stat, unlink, type FileHandle } from 'node:fs/promises';
+import { mkdir, open, readdir, rename, stat, unlink, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { DiskStore } from '../../store/disk.js';
-import { readRange, syncDirectory, withFile } from '../../store/file-system.js';
-import { codeOf, ifMissing } from '../../support/system-errors.js';
+import { readRange, removeIfEmpty, syncDirectory, withFile } from '../../store/file-system.js';
+import { ifMissing } from '../../support/system-errors.js';
 
 const PATCH = /^(\d+)\.patch$/;
 
@@ -83,11 +83,12 @@ export class PartFile {
   }
 
   async remove(): Promise<void> {
-    await rm(this.directory, { recursive: true, force: true });
-    await rmdir(dirname(this.directory)).catch((error: unknown) => {
-      // Another upload has the same MD5 directory.
-      if (!['ENOTEMPTY', 'EEXIST', 'ENOENT'].includes(codeOf(error) ?? '')) throw error;
-    });
+    // Other programs may have put entries here that this user cannot remove, so only our own files go.
+    const patches = (await this.unfinishedPatches()).map((number) => this.patchPath(number));
+    for (const path of [...patches, this.path]) await unlink(path).catch(ifMissing);
+    await removeIfEmpty(this.directory);
+    // Other uploads may share the MD5 directory.
+    await removeIfEmpty(dirname(this.directory));
   }
 
   private async open(): Promise<FileHandle> {
