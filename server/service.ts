@@ -7,7 +7,7 @@ import { BlobJournal } from './files/blob-journal.js';
 import { Files } from './files/files.js';
 import { Intake, type ReportProgress } from './files/intake.js';
 import type { Hooks } from './hooks.js';
-import { Quotas } from './limits/quotas.js';
+import { Admission } from './limits/admission.js';
 import { userOf } from './limits/sender.js';
 import { openMail } from './notices/mail/open-mail.js';
 import { Outbox } from './notices/outbox.js';
@@ -29,6 +29,7 @@ import { TransferRemoval } from './transfers/manage/transfer-removal.js';
 import { TransferSearch } from './transfers/manage/transfer-search.js';
 import { Passwords } from './transfers/passwords.js';
 import { TransferHooks } from './transfers/transfer-hooks.js';
+import { ZipCompressor } from './transfers/zip-compressor.js';
 import { InPlaceChunkStore } from './uploads/in-place/in-place-chunk-store.js';
 import { UploadRecords } from './uploads/records.js';
 import { StagedChunkStore } from './uploads/staged/staged-chunk-store.js';
@@ -44,7 +45,7 @@ export interface Service {
   hooks: Hooks;
   db: Database;
   store: Store;
-  quotas: Quotas;
+  admission: Admission;
   files: Files;
   intake: Intake;
   journal: BlobJournal;
@@ -79,21 +80,26 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const sweepMs = settings.sweepSeconds * SECOND;
   const reportProgress = progressReporter(hooks, log);
 
-  const quotas = new Quotas(db, store, settings);
-  const journal = new BlobJournal(db, store, Math.max(SHORTEST_LEASE_MS, RENEWALS_PER_LEASE * sweepMs));
-  const files = new Files(db, store, journal, quotas, settings.unfinishedDays);
-  const intake = new Intake(db, store, journal, quotas, files, reportProgress);
-  if (backends.exclusive) await journal.scheduleRemovalOfAll();
+  const leaseMs = Math.max(SHORTEST_LEASE_MS, RENEWALS_PER_LEASE * sweepMs);
+  const admission = new Admission(db, store, settings, leaseMs);
+  const journal = new BlobJournal(db, store, leaseMs);
+  const files = new Files(db, store, journal, admission, settings.unfinishedDays);
+  const intake = new Intake({ db, store, journal, admission, files, reportProgress });
+  if (backends.exclusive) {
+    await journal.scheduleRemovalOfAll();
+    await admission.reservations.dropAllLeased();
+  }
 
   const records = new UploadRecords(db, settings.unfinishedDays);
   const chunkStore =
     store instanceof DiskStore
       ? await InPlaceChunkStore.open(db, store, records)
       : new StagedChunkStore({ db, store, journal, records, log });
-  const uploads = new Uploads(db, records, chunkStore, quotas, files, reportProgress);
+  const uploads = new Uploads(db, records, chunkStore, admission, files, reportProgress);
 
   const outbox = new Outbox(db, log);
-  const contents = new Contents(db, files, intake);
+  const zipCompressor = new ZipCompressor({ db, files, intake, admission, log });
+  const contents = new Contents(db, files, zipCompressor);
   const { mail, senderNotices } = await openMail({ settings, branding, log, db, outbox, contents, files });
   const events = toAll([new Webhooks(settings, outbox), senderNotices]);
   const transferHooks = new TransferHooks(hooks, files, log);
@@ -103,15 +109,16 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     log,
     db,
     files,
-    quotas,
+    admission,
     contents,
+    zipCompressor,
     passwords,
     transferHooks,
     mail,
     events,
   });
   const access = new Access(db, passwords, events);
-  const removal = new TransferRemoval(db, files, events);
+  const removal = new TransferRemoval({ db, files, admission, zipCompressor, events });
   const downloadCounter = new DownloadCounter(db, events, log);
 
   const steps = {
@@ -119,27 +126,28 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     transfers: () => removal.sweep(),
     files: () => files.sweep(),
     blobs: () => journal.sweep(),
+    reservations: () => admission.reservations.sweep(),
     tombstones: () => removal.sweepTombstones(),
     counters: () => db.write(dropEndedWindows),
     outbox: () => outbox.sweep(),
     reminders: async () => senderNotices?.remind(),
   };
+  const leases = {
+    'leases of blobs': () => journal.renewLeases(),
+    'leases of reservations': () => admission.reservations.renewLeases(),
+  };
   // Leases are renewed apart from the sweep, which may take long.
-  const workers = [
-    new Sweeper(steps, sweepMs, log),
-    new Sweeper({ leases: () => journal.renewLeases() }, sweepMs, log),
-    outbox,
-    downloadCounter,
-  ];
+  const workers = [new Sweeper(steps, sweepMs, log), new Sweeper(leases, sweepMs, log), outbox, downloadCounter];
 
   return {
-    ...{ settings, branding, hooks, db, store, quotas, files, intake, journal, records, uploads, reportProgress },
+    ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
     ...{ creator, contents, access, removal, mail, downloadCounter },
     transferSearch: new TransferSearch(db),
-    own: new OwnTransfers(db, access),
+    own: new OwnTransfers(db, access, contents, transferHooks),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));
+      await zipCompressor.stop();
       await chunkStore.close();
       await backends.close();
     },

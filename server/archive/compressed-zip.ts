@@ -1,15 +1,15 @@
-import { Readable } from 'node:stream';
-import { deflateRawSync } from 'node:zlib';
-import { ZipFile } from 'yazl';
+import { pipeline } from 'node:stream/promises';
+import { createDeflateRaw, deflateRawSync } from 'node:zlib';
 import { MiB } from '../../shared/chunks.js';
 import { totalSize } from '../../shared/sizes.js';
 import { forEachAtOnce } from '../../shared/tasks.js';
 import { Budget } from '../support/budget.js';
-import { collect } from '../support/bytes.js';
+import { collect, type Bytes } from '../support/bytes.js';
 import { readAhead } from '../support/read-ahead.js';
 import { BYTES_AHEAD, FILES_AHEAD, type ArchiveEntry } from './stored-zip.js';
+import { centralHeader, endRecords, localHeader } from './zip-records.js';
 
-/** The sender waits for the link while the zip is written, so only a job of a second or two is done, at a fast level. */
+/** An entry is compressed in memory, and the zip must be ready before its first download. So it is a job of seconds. */
 const MAX_SIZE = 64 * MiB;
 const MAX_ENTRIES = 2000;
 const LEVEL = 3;
@@ -20,11 +20,15 @@ const [SAMPLE_COUNT, SAMPLE_SIZE] = [8, 16 * 1024];
 const SAMPLES_AT_ONCE = 2;
 const WORTHWHILE_RATIO = 0.8;
 
+/** What can be told without reading the files. */
+export function mayBeWorthCompressing(files: readonly { size: number }[]): boolean {
+  const total = totalSize(files);
+  return total >= MIN_SIZE && total <= MAX_SIZE && files.length <= MAX_ENTRIES;
+}
+
 /** Judges by samples at even distances through all the bytes, each compressed alone, as the entries would be. */
 export async function isWorthCompressing(entries: readonly ArchiveEntry[]): Promise<boolean> {
-  const total = totalSize(entries);
-  if (total < MIN_SIZE || total > MAX_SIZE || entries.length > MAX_ENTRIES) return false;
-  const step = Math.ceil(total / SAMPLE_COUNT);
+  const step = Math.ceil(totalSize(entries) / SAMPLE_COUNT);
   const samples: Parameters<typeof ratioOf>[] = [];
   let next = Math.floor(step / 2);
   for (const entry of entries) {
@@ -45,26 +49,37 @@ async function ratioOf(entry: ArchiveEntry, start: number, end: number): Promise
   return deflateRawSync(sample, { level: LEVEL }).length / sample.length;
 }
 
-export async function* compressedZip(entries: readonly ArchiveEntry[], time: number): AsyncGenerator<Uint8Array> {
-  const zip = new ZipFile();
-  const output = zip.outputStream as Readable;
-  const fail = (error: Error): void => void output.destroy(error);
-  let input: Readable | undefined;
-  zip.on('error', fail);
-  const sources = entries.map((entry) => ({ size: entry.size, read: () => entry.read(0, entry.size) }));
-  // yazl asks for the entries one at a time, in order.
-  const ahead = readAhead(sources, FILES_AHEAD, new Budget(BYTES_AHEAD));
-  for (const entry of entries) {
-    const options = { mtime: new Date(time), mode: 0o100644, size: entry.size, compressionLevel: LEVEL };
-    zip.addReadStreamLazy(entry.path, options, (provide) => {
-      input = Readable.from(ahead.next().value?.[1] ?? [], { objectMode: false }).on('error', fail);
-      provide(null, input);
-    });
+async function deflate(bytes: Bytes, signal: AbortSignal): Promise<Buffer[]> {
+  const pieces: Buffer[] = [];
+  const keep = async (deflated: AsyncIterable<Buffer>): Promise<void> => {
+    for await (const piece of deflated) pieces.push(piece);
+  };
+  await pipeline(bytes, createDeflateRaw({ level: LEVEL }), keep, { signal });
+  return pieces;
+}
+
+/**
+ * Each entry is compressed before its header is written. So the header has the sizes, without which a program that
+ * reads the zip from a pipe, such as `busybox unzip`, cannot find the entry's end.
+ */
+export async function* compressedZip(
+  entries: readonly ArchiveEntry[],
+  time: number,
+  signal: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  const sources = entries.map((entry) => ({ entry, size: entry.size, read: () => entry.read(0, entry.size) }));
+  const directory: Buffer[] = [];
+  let offset = 0;
+  for (const [{ entry }, bytes] of readAhead(sources, FILES_AHEAD, new Budget(BYTES_AHEAD))) {
+    const pieces = entry.size > 0 ? await deflate(bytes, signal) : [];
+    const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    const written = { ...entry, deflatedSize: entry.size > 0 ? length : undefined };
+    const header = localHeader(written, time);
+    directory.push(centralHeader(written, time, offset));
+    offset += header.length + length;
+    yield header;
+    yield* pieces;
   }
-  zip.end();
-  try {
-    yield* output;
-  } finally {
-    input?.destroy();
-  }
+  const joined = Buffer.concat(directory);
+  yield Buffer.concat([joined, endRecords(directory.length, offset, joined.length)]);
 }

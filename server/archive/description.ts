@@ -1,4 +1,5 @@
-// README.TXT and metadata.xml: what a transfer holds, for a person and for a program.
+// README.TXT and metadata.xml: what a transfer holds, for a person and for a program. They are generated again for
+// every download, and a link must keep its bytes, so a new wording may only apply to transfers that are made after it.
 import { formatExactSize, totalSize } from '../../shared/sizes.js';
 import type { Field } from '../../shared/wire.js';
 import { mapInTurns } from '../support/slices.js';

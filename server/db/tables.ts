@@ -117,7 +117,7 @@ export interface ManifestRow {
   metadata: Uint8Array | null;
 }
 
-interface EntryRow {
+export interface EntryRow {
   transferId: string;
   position: number;
   fileId: string;

@@ -3,13 +3,13 @@ import type { Database, Queries } from '../db/database.js';
 import type { Store } from '../store/store.js';
 import { inSlices } from '../support/slices.js';
 
-/** The `dueAt` of a blob that is being removed, which nothing can save any more. */
+/** The `dueAt` of a blob that is being removed. It can no longer be committed. */
 const TO_REMOVE = 0;
 const BLOBS_AT_ONCE = 500;
-/** With this many, it is the store that fails and not a blob. */
+/** After this many failures in one sweep, the store itself is taken to be failing. */
 const FAILURES_TO_GIVE_UP = 8;
 
-/** A sweep took the blobs for a dead process's. It may have come before the write, and left no note of them. */
+/** The writer's lease ran out, and a sweep dropped its journal rows. Blobs that it wrote after that are in no journal. */
 class LeaseLost extends Refusal {
   constructor(readonly keys: readonly string[]) {
     super('unavailable', 'The service lost touch with its database while it stored the file. Send it again.');
@@ -17,20 +17,20 @@ class LeaseLost extends Refusal {
 }
 
 /**
- * Closes the gap between the store and the database. A blob is noted here before its first byte is written, and again
+ * Keeps the store and the database consistent. A blob is entered in this journal before its first byte is written, and again
  * in the transaction that drops its record, so whatever a crash leaves behind is found and removed.
  */
 export class BlobJournal {
   private readonly beingWritten = new Set<string>();
 
-  /** A note that its writer has not renewed for `leaseMs` belongs to a dead process. */
+  /** A row that its writer has not renewed for `leaseMs` belongs to a dead process. */
   constructor(
     private readonly db: Database,
     private readonly store: Store,
     readonly leaseMs: number,
   ) {}
 
-  /** Runs `work`, which writes the blobs and calls `keep` for those that it records. If it fails, the rest are removed. */
+  /** Runs `work`, which writes the blobs and calls `commit` for those that it records. If it fails, the rest are removed. */
   async track<T>(keys: readonly string[], work: () => Promise<T>): Promise<T> {
     for (const key of keys) this.beingWritten.add(key);
     try {
@@ -63,14 +63,14 @@ export class BlobJournal {
     await this.insert(trx, keys, TO_REMOVE);
   }
 
-  async remove(doomedKeys: readonly string[], how?: { orphaned: boolean }): Promise<void> {
-    for (const keys of inSlices(doomedKeys, BLOBS_AT_ONCE)) {
+  async remove(scheduled: readonly string[], how?: { orphaned: boolean }): Promise<void> {
+    for (const keys of inSlices(scheduled, BLOBS_AT_ONCE)) {
       await this.store.remove(keys, how);
       await this.db.write((trx) => trx.deleteFrom('loose_blobs').where('key', 'in', keys).execute());
     }
   }
 
-  /** Removes those of the guarded blobs that were not kept. A commit whose answer was lost has kept its own. */
+  /** Removes those of the tracked blobs that were not committed. A commit whose answer was lost keeps its blobs. */
   async rollBack(keys: readonly string[]): Promise<void> {
     for (const slice of inSlices(keys))
       await this.remove(await this.scheduleRemovalOfDue(slice, Number.MAX_SAFE_INTEGER));
@@ -100,8 +100,8 @@ export class BlobJournal {
       .limit(BLOBS_AT_ONCE)
       .execute();
     const keys = due.map(({ key }) => key).filter((key) => !this.beingWritten.has(key));
-    const doomed = keys.length > 0 ? await this.scheduleRemovalOfDue(keys, now) : [];
-    await this.remove(doomed, { orphaned: true }).catch(() => this.removeSingly(doomed));
+    const scheduled = keys.length > 0 ? await this.scheduleRemovalOfDue(keys, now) : [];
+    await this.remove(scheduled, { orphaned: true }).catch(() => this.removeSingly(scheduled));
     return keys.length === BLOBS_AT_ONCE;
   }
 
@@ -125,7 +125,7 @@ export class BlobJournal {
   }
 
   private async scheduleRemovalOfDue(keys: string[], dueBy: number): Promise<string[]> {
-    const doomed = await this.db.write((trx) =>
+    const scheduled = await this.db.write((trx) =>
       trx
         .updateTable('loose_blobs')
         .set({ dueAt: TO_REMOVE })
@@ -134,6 +134,6 @@ export class BlobJournal {
         .returning('key')
         .execute(),
     );
-    return doomed.map(({ key }) => key);
+    return scheduled.map(({ key }) => key);
   }
 }

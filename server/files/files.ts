@@ -4,7 +4,7 @@ import { Refusal } from '../../shared/errors.js';
 import { forEachAtOnce } from '../../shared/tasks.js';
 import type { Database, Queries } from '../db/database.js';
 import type { FileRow, TransferRow } from '../db/tables.js';
-import type { Quotas } from '../limits/quotas.js';
+import type { Admission } from '../limits/admission.js';
 import type { Payer } from '../limits/sender.js';
 import type { Store } from '../store/store.js';
 import { inTurns, ITEMS_PER_TURN } from '../support/slices.js';
@@ -30,8 +30,8 @@ export async function excludeFromInstantUploads(db: Database, id: string): Promi
 }
 
 /**
- * The life of verified files. One stays while a transfer lists it, while an unfinished upload may turn out to be its
- * twin, and until its `releaseAt`. Every transaction that changes any of that holds the owner's lock.
+ * Verified files. A file is kept while a transfer lists it, while an open upload may turn out to be the same file, and
+ * until it expires (`releaseAt`). Every transaction that changes any of that holds the owner's lock.
  */
 export class Files {
   private readonly reader: VerifiedReader;
@@ -40,7 +40,7 @@ export class Files {
     private readonly db: Database,
     store: Store,
     private readonly journal: BlobJournal,
-    private readonly quotas: Quotas,
+    private readonly admission: Admission,
     private readonly unfinishedDays: number,
   ) {
     this.reader = new VerifiedReader(store);
@@ -60,7 +60,7 @@ export class Files {
     }
   }
 
-  /** Records stored blobs as files that wait for a transfer. The caller counts their space. */
+  /** Records stored blobs as files that wait for a transfer. The caller commits their reservation. */
   async record(trx: Queries, { owner, address }: Payer, files: readonly NewFile[]): Promise<void> {
     const createdAt = Date.now();
     const shared = { owner, address, createdAt, releaseAt: daysAfter(createdAt, this.unfinishedDays) };
@@ -109,14 +109,14 @@ export class Files {
     await this.setExpiry(trx, ids, daysAfter(Date.now(), this.unfinishedDays));
   }
 
-  /** Leaves the files' life to the transfers that list them. Refuses if one was freed in the meantime. */
+  /** Clears the files' expiry, since a transfer keeps them now. Refuses if one was freed in the meantime. */
   async attachToTransfer(trx: Queries, ids: readonly string[]): Promise<void> {
     const kept = await this.setExpiry(trx, ids, null);
     const missing = ids.filter((id) => !kept.has(id));
     if (missing.length > 0) throw filesNotFound(missing);
   }
 
-  /** Takes the files out of a transfer that ends. `release` will look at them, unless they are wanted for another. */
+  /** Takes the files out of a transfer that ends. They expire now, unless they are being kept for a coming transfer. */
   async detachFromTransfer(trx: Queries, { id, fileCount }: TransferRow): Promise<void> {
     for (let first = 0; first < fileCount; first += ITEMS_PER_TURN) {
       if (first > 0) await nextTurn();
@@ -130,7 +130,7 @@ export class Files {
     }
   }
 
-  /** For files that will go into no transfer: `release` will look at them. */
+  /** Lets the owner's files expire now. `removeExpired` then removes those that nothing uses. */
   async expire(trx: Queries, owner: string, ids: readonly string[]): Promise<void> {
     for await (const slice of inTurns(ids)) {
       await trx
@@ -206,7 +206,9 @@ export class Files {
     const freed = idsOf(unused);
     if (freed.length > 0) await trx.deleteFrom('files').where('id', 'in', freed).execute();
     await this.journal.scheduleRemoval(trx, freed);
-    await this.quotas.free(trx, owner, unused);
+    const byAddress = new Map<string | null, number>();
+    for (const { address, size } of unused) byAddress.set(address, (byAddress.get(address) ?? 0) + size);
+    for (const [address, bytes] of byAddress) await this.admission.refund(trx, { owner, address }, { bytes });
     return { freed, seen: due.length };
   }
 

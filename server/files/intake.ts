@@ -1,9 +1,15 @@
 import { MiB } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
-import { totalSize } from '../../shared/sizes.js';
-import type { Database } from '../db/database.js';
-import type { Quotas } from '../limits/quotas.js';
-import { checkFileSize, checkFileType, checkTransferSize, type Payer, type Sender } from '../limits/sender.js';
+import type { Database, Queries } from '../db/database.js';
+import type { Admission } from '../limits/admission.js';
+import {
+  checkFile,
+  checkFileSize,
+  checkTransferSize,
+  type Account,
+  type Payer,
+  type Sender,
+} from '../limits/sender.js';
 import type { Store } from '../store/store.js';
 import type { Bytes } from '../support/bytes.js';
 import { newId } from '../support/ids.js';
@@ -13,8 +19,7 @@ import type { Files } from './files.js';
 import { cleanPath } from './paths.js';
 import type { StoredFile } from './verified-read.js';
 
-/** How many bytes may arrive between two looks at the disk and the quotas. */
-const CHECK_INTERVAL = 4 * MiB;
+const PROGRESS_INTERVAL = 4 * MiB;
 
 /** Tells the host application how much of a file has arrived. */
 export type ReportProgress = (payer: Payer, name: string, received: number, size: number | undefined) => void;
@@ -30,84 +35,64 @@ interface IncomingFile {
   earlier?: { count: number; size: number };
 }
 
+interface WriteSteps {
+  /** The size, where it is known ahead. */
+  size?: number;
+  /** Throws to refuse what was written. */
+  verify?: (file: StoredFile) => void;
+  /** Runs in the transaction that records the file. */
+  onRecord?: (trx: Queries, file: StoredFile) => Promise<void>;
+}
+
+interface Parts {
+  db: Database;
+  store: Store;
+  journal: BlobJournal;
+  admission: Admission;
+  files: Files;
+  reportProgress?: ReportProgress;
+}
+
+function checkAsDeclared(name: string, { size, md5 }: IncomingFile, stored: StoredFile): void {
+  if (size !== undefined && stored.size !== size) {
+    throw new Refusal('incomplete_body', `"${name}" was announced with ${size} bytes, but ${stored.size} arrived.`);
+  }
+  if (md5 !== undefined && stored.md5 !== md5.toLowerCase()) {
+    throw new Refusal('checksum_mismatch', `"${name}" arrived with the MD5 ${stored.md5}, not ${md5}. Send it again.`);
+  }
+}
+
 /** Stores files that arrive whole, in one stream, as from a form or `curl`. */
 export class Intake {
-  constructor(
-    private readonly db: Database,
-    private readonly store: Store,
-    private readonly journal: BlobJournal,
-    private readonly quotas: Quotas,
-    private readonly files: Files,
-    private readonly reportProgress?: ReportProgress,
-  ) {}
+  constructor(private readonly parts: Parts) {}
 
   /** Applies every limit, and leaves nothing behind when it refuses. */
   async receive(sender: Sender, incoming: IncomingFile): Promise<StoredFile> {
-    const { size, md5, earlier = { count: 0, size: 0 } } = incoming;
+    const { reportProgress } = this.parts;
+    const { size, earlier = { count: 0, size: 0 } } = incoming;
     const name = cleanPath(incoming.name);
-    const checkSize = (bytes: number): void => {
-      checkFileSize(sender.limits, name, bytes);
-      checkTransferSize(sender.limits, earlier.count + 1, earlier.size + bytes);
-    };
-    checkFileType(sender.limits, name);
-    checkSize(size ?? 0);
-    await this.quotas.checkRoom(size ?? 0);
-    await this.quotas.checkQuota(sender, size ?? 0);
+    checkFile(sender.limits, name, size ?? 0);
+    checkTransferSize(sender.limits, earlier.count + 1, earlier.size + (size ?? 0));
 
-    const file = await this.write(sender, this.metered(sender, name, incoming, checkSize), sender, (stored) => {
-      if (size !== undefined && stored.size !== size) {
-        throw new Refusal('incomplete_body', `"${name}" was announced with ${size} bytes, but ${stored.size} arrived.`);
+    async function* withinLimits(): AsyncGenerator<Uint8Array> {
+      let [received, reported] = [0, 0];
+      for await (const piece of incoming.body) {
+        received += piece.length;
+        checkFileSize(sender.limits, name, received);
+        checkTransferSize(sender.limits, earlier.count + 1, earlier.size + received);
+        if (received - reported >= PROGRESS_INTERVAL) reportProgress?.(sender, name, (reported = received), size);
+        yield piece;
       }
-      if (md5 !== undefined && stored.md5 !== md5.toLowerCase()) {
-        throw new Refusal(
-          'checksum_mismatch',
-          `"${name}" arrived with the MD5 ${stored.md5}, not ${md5}. Send it again.`,
-        );
-      }
-    });
-    this.reportProgress?.(sender, name, file.size, file.size);
+    }
+    const verify = (stored: StoredFile): void => checkAsDeclared(name, incoming, stored);
+    const file = await this.write(sender, withinLimits(), { size, verify });
+    reportProgress?.(sender, name, file.size, file.size);
     return file;
   }
 
-  /** Whether there is room for a copy of these files. Under a quota, sending a file pays for one copy of it. */
-  async mayKeepCopy(sender: Sender, files: readonly StoredFile[]): Promise<boolean> {
-    if (!(await this.quotas.hasRoom(totalSize(files)))) return false;
-    if (!this.quotas.hasQuota(sender)) return true;
-    const ids = files.filter(({ size }) => size > 0).map(({ id }) => id);
-    const listing = this.db.read.selectFrom('entries').select('fileId').where('fileId', 'in', ids).limit(1);
-    return new Set(ids).size === ids.length && !(await listing.executeTakeFirst());
-  }
-
-  /** Stores bytes that the service made itself, which count against no sender's quota. */
-  async keepOwn(payer: Payer, body: Bytes): Promise<StoredFile> {
-    return this.write(payer, body);
-  }
-
-  private async *metered(
-    sender: Sender,
-    name: string,
-    { body, size }: IncomingFile,
-    checkSize: (bytes: number) => void,
-  ): AsyncGenerator<Uint8Array> {
-    let [received, checkedAt] = [0, 0];
-    for await (const piece of body) {
-      checkSize((received += piece.length));
-      if (received - checkedAt >= CHECK_INTERVAL) {
-        checkedAt = received;
-        await this.quotas.checkRoom(0);
-        await this.quotas.checkQuota(sender, received);
-        this.reportProgress?.(sender, name, received, size);
-      }
-      yield piece;
-    }
-  }
-
-  private async write(
-    payer: Payer,
-    body: Bytes,
-    limitedAs?: Sender,
-    verify?: (file: StoredFile) => void,
-  ): Promise<StoredFile> {
+  /** Stores bytes as a file of the account. Only the limits on space apply. */
+  write(account: Account, body: Bytes, { size = 0, verify, onRecord }: WriteSteps = {}): Promise<StoredFile> {
+    const { db, store, journal, admission, files } = this.parts;
     const id = newId();
     const checksummer = new Checksummer();
     async function* summed(): AsyncGenerator<Uint8Array> {
@@ -116,17 +101,19 @@ export class Intake {
         yield piece;
       }
     }
-    return this.journal.track([id], async () => {
-      await this.store.write(id, summed());
-      const file = { id, ...checksummer.finish() };
-      verify?.(file);
-      await this.db.write(async (trx) => {
-        await this.journal.commit(trx, [id]);
-        await this.files.record(trx, payer, [file]);
-        if (limitedAs) await this.quotas.reserve(trx, limitedAs, { bytes: file.size });
-        else await this.quotas.count(trx, payer, { bytes: file.size });
-      }, payer.owner);
-      return file;
-    });
+    return admission.reserve(account, size, (reservation) =>
+      journal.track([id], async () => {
+        await store.write(id, reservation.meter(summed()));
+        const file = { id, ...checksummer.finish() };
+        verify?.(file);
+        await db.write(async (trx) => {
+          await journal.commit(trx, [id]);
+          await files.record(trx, account, [file]);
+          await onRecord?.(trx, file);
+          await reservation.commit(trx, file.size);
+        }, account.owner);
+        return file;
+      }),
+    );
   }
 }

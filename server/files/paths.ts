@@ -31,19 +31,23 @@ function cleanSegment(segment: string): string {
   return trimEnd(shorten(trimEnd(segment.replace(UNSAFE, '_')).replace(WINDOWS_DEVICE, '$1_')));
 }
 
-/** A relative path with `/` between its parts, none of them empty, `.` or `..`. */
-export function cleanPath(path: string): string {
+function cleanSegments(path: string): string[] {
   if (path.length > MAX_PATH_LENGTH && [...path].length > MAX_PATH_LENGTH) {
     throw new Refusal('invalid_request', `A file's path has more than ${MAX_PATH_LENGTH} characters.`, {
       reason: 'long_path',
       limit: MAX_PATH_LENGTH,
     });
   }
-  const segments = path
+  return path
     .replace(/^[a-z]:[/\\]/i, '')
     .split(/[/\\]/)
-    .map(cleanSegment);
-  return segments.filter(Boolean).join('/') || 'file';
+    .map(cleanSegment)
+    .filter(Boolean);
+}
+
+/** A relative path with `/` between its parts, none of them empty, `.` or `..`. */
+export function cleanPath(path: string): string {
+  return cleanSegments(path).join('/') || 'file';
 }
 
 export function baseName(path: string): string {
@@ -58,11 +62,12 @@ function keyOf(folder: Folder, name: string): string {
 interface Folder {
   id: number;
   prefix: string;
+  isEmpty: boolean;
 }
 
 /** Names the entries of one transfer, so that no two would meet when its zip is unpacked. */
 export class PathNamer {
-  private readonly root: Folder = { id: 0, prefix: '' };
+  private readonly root: Folder = { id: 0, prefix: '', isEmpty: false };
   private readonly folders = new Map<string, Folder>();
   /** For each name that is taken, the number to try next. */
   private readonly taken = new Map<string, number>();
@@ -79,7 +84,18 @@ export class PathNamer {
     return folder.prefix + this.claim(folder, name);
   }
 
+  /** Add folders after the files, so that no file has to make way for one. */
+  addFolder(path: string): void {
+    cleanSegments(path).reduce((parent, segment) => this.enter(parent, segment), this.root);
+  }
+
+  /** The folders that hold nothing, each ending in a slash. */
+  emptyFolders(): string[] {
+    return [...this.folders.values()].filter(({ isEmpty }) => isEmpty).map(({ prefix }) => prefix);
+  }
+
   private claim(folder: Folder, name: string): string {
+    folder.isEmpty = false;
     const key = keyOf(folder, name);
     let free = name;
     while (this.taken.has(keyOf(folder, free))) {
@@ -102,7 +118,7 @@ export class PathNamer {
         limit: MAX_FOLDERS,
       });
     }
-    const folder = { id: this.folders.size + 1, prefix: `${parent.prefix}${this.claim(parent, name)}/` };
+    const folder = { id: this.folders.size + 1, prefix: `${parent.prefix}${this.claim(parent, name)}/`, isEmpty: true };
     this.folders.set(keyOf(parent, name), folder);
     return folder;
   }

@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
-import { noSpace } from '../limits/quotas.js';
+import { noSpace } from '../limits/admission.js';
 import { problemPage } from '../pages/problem.js';
 import { isDiskFull, messageOf } from '../support/system-errors.js';
 import { showToAnySite } from './cors.js';

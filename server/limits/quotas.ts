@@ -1,19 +1,22 @@
 import { sql } from 'kysely';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
-import type { Database, Queries } from '../db/database.js';
+import type { Queries } from '../db/database.js';
 import type { Tables } from '../db/tables.js';
 import type { Settings } from '../settings/declarations.js';
-import type { Store } from '../store/store.js';
-import type { Payer, Sender } from './sender.js';
+import type { Account, Payer } from './sender.js';
 
 export const TOTAL_SCOPE = 'total';
+/** Records count only beyond this, so that a file of exactly the quota's size still gets its link. */
+export const FREE_RECORD_BYTES = 64 * 1024;
 
-type ScopeRow = Tables['space_used'];
+/** What one scope uses. A scope is an owner, an anonymous address, or the whole service. */
+type Usage = Tables['space_used'];
+export type UsageChange = Partial<Omit<Usage, 'scope'>>;
 
-interface SpaceChange {
-  bytes: number;
-  openUploads?: number;
+export interface Quota {
+  scope: string;
+  limit: number;
 }
 
 /** Always in this order, so that two transactions cannot wait for each other's rows. */
@@ -21,114 +24,103 @@ function scopesOf({ owner, address }: Payer): string[] {
   return address === null ? [owner, TOTAL_SCOPE] : [owner, `address:${address}`, TOTAL_SCOPE];
 }
 
-export function noSpace(cause?: unknown): Refusal {
-  const detail = 'The service has run out of disk space. What was sent so far is kept; try again later.';
-  return new Refusal('no_space', detail, {}, { cause });
+/** The bytes that count against a quota. */
+export function chargedBytes({ bytes = 0, recordBytes = 0 }: UsageChange = {}): number {
+  return bytes + Math.max(0, recordBytes - FREE_RECORD_BYTES);
 }
 
-/** Quotas, the floor of free disk space, and the switch that turns uploads off. */
+async function adviceFor(queries: Queries, { owner }: Payer, scope: string): Promise<string> {
+  if (scope === TOTAL_SCOPE) return 'Try again when other files have expired.';
+  if (await queries.selectFrom('transfers').select('id').where('owner', '=', owner).limit(1).executeTakeFirst()) {
+    return 'Delete some transfers, or wait until they expire.';
+  }
+  return scope === owner
+    ? 'It is taken by uploads that have no link yet. Cancel them, or wait until they expire.'
+    : 'It is taken by what was sent from this address before. Try again when that has expired.';
+}
+
+async function exceeded(
+  queries: Queries,
+  payer: Payer,
+  { scope, limit }: Quota,
+  change: UsageChange,
+): Promise<Refusal> {
+  const whose = scope === TOTAL_SCOPE ? "the service's total" : scope === payer.owner ? 'your' : "your address's";
+  const subject = change.recordBytes
+    ? `The names and fields of this transfer take ${formatSize(change.recordBytes)}, which`
+    : 'This';
+  const advice =
+    chargedBytes(change) > limit ? 'It is larger than the whole quota.' : await adviceFor(queries, payer, scope);
+  return new Refusal('quota_exceeded', `${subject} would pass ${whose} quota of ${formatSize(limit)}. ${advice}`, {
+    limit,
+  });
+}
+
+/** The table of what each scope uses, and the limits on it. The rest of the service goes through `Admission`. */
 export class Quotas {
-  constructor(
-    private readonly db: Database,
-    private readonly store: Store,
-    private readonly settings: Settings,
-  ) {}
+  constructor(private readonly settings: Settings) {}
 
-  checkSwitch(): void {
-    if (this.settings.uploads) return;
-    throw new Refusal('uploads_disabled', 'The service takes no new files for now. Existing links still work.');
+  /** The quotas that hold for this account. Usually there are none. */
+  of(account: Account): Quota[] {
+    return scopesOf(account).flatMap((scope) => {
+      const limit = this.limitOf(account, scope);
+      return limit === undefined ? [] : [{ scope, limit }];
+    });
   }
 
-  /** Refuses unless `bytes` more may be written now. */
-  async checkRoom(bytes: number): Promise<void> {
-    this.checkSwitch();
-    if (!(await this.hasRoom(bytes))) throw noSpace();
-  }
-
-  async hasRoom(bytes: number): Promise<boolean> {
-    return (await this.store.freeSpace()) - bytes >= Math.max(1, this.settings.minFreeSpace);
-  }
-
-  hasQuota(sender: Sender): boolean {
-    return scopesOf(sender).some((scope) => this.quotaOf(sender, scope) !== undefined);
-  }
-
-  /** An early answer for bytes that are still on their way; `reserve` has the last word. */
-  async checkQuota(sender: Sender, bytes: number): Promise<void> {
-    const scopes = scopesOf(sender).filter((scope) => this.quotaOf(sender, scope) !== undefined);
-    if (scopes.length === 0) return;
-    const rows = await this.db.read.selectFrom('space_used').selectAll().where('scope', 'in', scopes).execute();
-    for (const scope of scopes) {
-      this.enforceQuota(sender, scope, bytes + (rows.find((row) => row.scope === scope)?.bytes ?? 0));
+  /** Refuses unless `bytes` more would fit, and changes nothing. Gives the bytes that are left in the tightest quota. */
+  async check(queries: Queries, account: Account, bytes: number): Promise<number> {
+    let least = Infinity;
+    for (const quota of this.of(account)) {
+      const usage = await queries
+        .selectFrom('space_used')
+        .selectAll()
+        .where('scope', '=', quota.scope)
+        .executeTakeFirst();
+      least = Math.min(least, quota.limit - chargedBytes(usage));
+      if (bytes > 0 && bytes > least) throw await exceeded(queries, account, quota, { bytes });
     }
+    return least;
   }
 
-  /** Counts the change, and refuses, which ends the transaction, when it passes a limit. */
-  async reserve(trx: Queries, sender: Sender, change: SpaceChange): Promise<void> {
-    const limit = this.settings.maxOpenUploads;
-    for (const { scope, bytes, openUploads } of await this.count(trx, sender, change)) {
-      if (change.bytes > 0) this.enforceQuota(sender, scope, bytes);
-      if (change.openUploads && scope !== TOTAL_SCOPE && openUploads > limit) {
-        const detail = `At most ${limit} uploads may be unfinished at once. Finish or cancel some first.`;
-        throw new Refusal('too_many_uploads', detail, { limit, retryAfter: 60 });
+  /** Counts the change, and refuses if it passes a limit, which rolls the transaction back. */
+  async charge(trx: Queries, account: Account, change: UsageChange): Promise<void> {
+    const { bytes = 0, recordBytes = 0, openUploads = 0 } = change;
+    const mostOpen = this.settings.maxOpenUploads;
+    for (const usage of await this.adjust(trx, account, change)) {
+      const limit = this.limitOf(account, usage.scope) ?? Infinity;
+      const hasGrown = bytes > 0 || (recordBytes > 0 && usage.recordBytes > FREE_RECORD_BYTES);
+      if (hasGrown && chargedBytes(usage) > limit)
+        throw await exceeded(trx, account, { scope: usage.scope, limit }, change);
+      if (openUploads > 0 && usage.scope !== TOTAL_SCOPE && usage.openUploads > mostOpen) {
+        const detail = `At most ${mostOpen} uploads may be unfinished at once. Finish or cancel some first.`;
+        throw new Refusal('too_many_uploads', detail, { limit: mostOpen, retryAfter: 60 });
       }
     }
   }
 
-  /** Counts the change whatever the limits are, and gives the new totals. */
-  count(trx: Queries, payer: Payer, { bytes, openUploads = 0 }: SpaceChange): Promise<ScopeRow[]> {
-    return this.add(
-      trx,
-      scopesOf(payer).map((scope) => ({ scope, bytes, recordBytes: 0, openUploads })),
-    );
-  }
-
-  /** Gives back the space of an owner's files, which may have come from several addresses. */
-  async free(trx: Queries, owner: string, files: readonly { address: string | null; size: number }[]): Promise<void> {
-    if (files.length === 0) return;
-    const freed = new Map<string, number>();
-    for (const { address, size } of files) {
-      for (const scope of scopesOf({ owner, address })) freed.set(scope, (freed.get(scope) ?? 0) + size);
-    }
-    const addresses = [...freed.keys()].filter((scope) => scope !== owner && scope !== TOTAL_SCOPE).sort();
-    const changeOf = (scope: string): ScopeRow => ({
-      scope,
-      bytes: -(freed.get(scope) ?? 0),
-      recordBytes: 0,
-      openUploads: 0,
-    });
-    await this.add(trx, [owner, ...addresses, TOTAL_SCOPE].map(changeOf));
-  }
-
-  private async add(trx: Queries, changes: ScopeRow[]): Promise<ScopeRow[]> {
+  /** Counts the change whatever the limits are, and gives the new usage. */
+  async adjust(trx: Queries, payer: Payer, change: UsageChange): Promise<Usage[]> {
+    const { bytes = 0, recordBytes = 0, openUploads = 0 } = change;
     const totals = await trx
       .insertInto('space_used')
-      .values(changes)
+      .values(scopesOf(payer).map((scope) => ({ scope, bytes, recordBytes, openUploads })))
       .onConflict((conflict) =>
         conflict.column('scope').doUpdateSet({
           bytes: sql`space_used.bytes + excluded.bytes`,
+          recordBytes: sql`space_used."recordBytes" + excluded."recordBytes"`,
           openUploads: sql`space_used."openUploads" + excluded."openUploads"`,
         }),
       )
       .returningAll()
       .execute();
-    const empty = totals.filter((row) => row.bytes === 0 && row.openUploads === 0).map((row) => row.scope);
-    if (empty.length > 0) await trx.deleteFrom('space_used').where('scope', 'in', empty).execute();
+    const unused = totals.filter((row) => !row.bytes && !row.recordBytes && !row.openUploads).map((row) => row.scope);
+    if (unused.length > 0) await trx.deleteFrom('space_used').where('scope', 'in', unused).execute();
     return totals;
   }
 
-  private quotaOf(sender: Sender, scope: string): number | undefined {
-    if (scope === sender.owner) return sender.limits.ownerQuota;
+  private limitOf({ owner, limits }: Account, scope: string): number | undefined {
+    if (scope === owner) return limits.ownerQuota;
     return scope === TOTAL_SCOPE ? this.settings.totalQuota : (this.settings.addressQuota ?? this.settings.ownerQuota);
-  }
-
-  private enforceQuota(sender: Sender, scope: string, bytes: number): void {
-    const limit = this.quotaOf(sender, scope);
-    if (limit === undefined || bytes <= limit) return;
-    const detail =
-      scope === TOTAL_SCOPE
-        ? `This would pass the service's total quota of ${formatSize(limit)}. Try again when other files have expired.`
-        : `This would pass ${scope === sender.owner ? 'your' : "your address's"} quota of ${formatSize(limit)}. Delete some transfers, or wait until they expire.`;
-    throw new Refusal('quota_exceeded', detail, { limit });
   }
 }

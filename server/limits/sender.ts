@@ -23,6 +23,11 @@ export interface Payer {
   address: string | null;
 }
 
+/** A payer with the quota that holds for them. */
+export interface Account extends Payer {
+  limits: Pick<SenderLimits, 'ownerQuota'>;
+}
+
 export interface Sender extends Payer {
   inside: boolean;
   limits: SenderLimits;
@@ -64,6 +69,11 @@ export function checkFileType(limits: SenderLimits, name: string): void {
   if (!unmet) return;
   const detail = `"${name}" is not one of the accepted types: ${unmet.join(', ')}.`;
   throw new Refusal('type_not_allowed', detail, { file: name, types: [...unmet] });
+}
+
+export function checkFile(limits: SenderLimits, name: string, size: number): void {
+  checkFileType(limits, name);
+  checkFileSize(limits, name, size);
 }
 
 export function checkTransferSize({ maxFiles, maxTransferSize }: SenderLimits, count: number, size: number): void {

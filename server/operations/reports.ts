@@ -3,7 +3,7 @@ import type * as wire from '../../shared/wire-lists.js';
 import type { Database } from '../db/database.js';
 import { badCursor, cursorOf, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
 import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
-import { TOTAL_SCOPE } from '../limits/quotas.js';
+import { chargedBytes, TOTAL_SCOPE } from '../limits/quotas.js';
 import { NOBODY_PREFIX, userOf } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import type { Store } from '../store/store.js';
@@ -57,7 +57,7 @@ export class Reports {
       uploadsEnabled: settings.uploads,
       transfers: Number(transfers),
       openUploads: space?.openUploads ?? 0,
-      usedBytes: space?.bytes ?? 0,
+      usedBytes: chargedBytes(space),
       totalQuota: settings.totalQuota,
       freeBytes: free === Infinity ? undefined : free,
       waitingNotices: Number(notices.all) - Number(notices.failed),

@@ -7,7 +7,7 @@ import { userOf, type Sender } from '../limits/sender.js';
 import type { Log } from '../support/log.js';
 import type { Entry } from './download/contents.js';
 
-/** The host application's part in a new transfer. */
+/** Calls the host application's `beforeTransfer` and `onTransfer`. */
 export class TransferHooks {
   constructor(
     private readonly hooks: Hooks,
@@ -15,21 +15,23 @@ export class TransferHooks {
     private readonly log: Log,
   ) {}
 
-  /** Refuses, and frees the files, if `beforeTransfer` says no. */
+  /** Refuses, and frees the files, if the hook says no. */
   async beforeTransfer({ owner }: Sender, entries: readonly Entry[], fields: Field[]): Promise<void> {
     if (!this.hooks.beforeTransfer) return;
-    const reason = await this.vetoOf({
-      owner: userOf(owner),
-      fields: structuredClone(fields),
-      files: entries.map((entry) => {
-        const { path, size, md5 } = entry;
-        return { path, size, md5, read: () => Readable.from(this.files.read(entry), { objectMode: false }) };
-      }),
-    });
+    const reason = await this.vetoOf(this.pendingOf(owner, entries, fields));
     if (reason === undefined) return;
-    const ids = entries.map(({ id }) => id);
-    await this.files.remove(owner, ids);
+    await this.files.remove(
+      owner,
+      entries.map(({ id }) => id),
+    );
     throw new Refusal('transfer_refused', reason);
+  }
+
+  /** A single file downloads under its transfer's label, so the hook has to see it again under a new one. */
+  async beforeRename({ owner }: Sender, renamed: readonly Entry[], fields: Field[]): Promise<void> {
+    if (!this.hooks.beforeTransfer) return;
+    const reason = await this.vetoOf({ ...this.pendingOf(owner, renamed, fields), isRename: true });
+    if (reason !== undefined) throw new Refusal('transfer_refused', reason);
   }
 
   async onTransfer({ owner }: Sender, transfer: Transfer, fields: Field[]): Promise<void> {
@@ -38,6 +40,17 @@ export class TransferHooks {
     } catch (error) {
       this.log.error({ err: error, transferId: transfer.id }, 'The onTransfer hook failed');
     }
+  }
+
+  private pendingOf(owner: string, entries: readonly Entry[], fields: Field[]): PendingTransfer {
+    return {
+      owner: userOf(owner),
+      fields: structuredClone(fields),
+      files: entries.map((entry) => {
+        const { path, size, md5 } = entry;
+        return { path, size, md5, read: () => Readable.from(this.files.read(entry), { objectMode: false }) };
+      }),
+    };
   }
 
   private async vetoOf(pending: PendingTransfer): Promise<string | undefined> {

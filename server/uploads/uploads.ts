@@ -7,15 +7,14 @@ import type { Files } from '../files/files.js';
 import type { ReportProgress } from '../files/intake.js';
 import { cleanPath } from '../files/paths.js';
 import type { StoredFile } from '../files/verified-read.js';
-import type { Quotas } from '../limits/quotas.js';
-import { checkFileSize, checkFileType, type Sender } from '../limits/sender.js';
+import type { Admission } from '../limits/admission.js';
+import { checkFile, checkFileSize, type Account, type Sender } from '../limits/sender.js';
 import { newId } from '../support/ids.js';
 import { UploadClosed } from './chunk-store.js';
 import type { Chunk, ChunkStore, IncomingChunk, MergeSteps, WriteMode } from './chunk-store.js';
 import type { UploadRecords } from './records.js';
 
-/** How many bytes of a request may arrive between two looks at the disk. */
-const CHECK_INTERVAL = 8 * MiB;
+const PROGRESS_INTERVAL = 8 * MiB;
 const UPLOADS_AT_ONCE = 200;
 
 type NewUpload = Pick<UploadRow, 'protocol' | 'fileMd5' | 'size' | 'chunkSize' | 'name'> &
@@ -36,21 +35,26 @@ export function ifClosed(error: unknown): undefined {
 
 /** The life of an upload, whatever protocol brings its chunks. Methods that take an open one may throw `UploadClosed`. */
 export class Uploads {
+  /** The chunks that requests to this process are sending now, as `<upload id> <number>`. */
+  private readonly arriving = new Set<string>();
+
   constructor(
     private readonly db: Database,
     private readonly records: UploadRecords,
     private readonly chunkStore: ChunkStore,
-    private readonly quotas: Quotas,
+    private readonly admission: Admission,
     private readonly files: Files,
     private readonly reportProgress?: ReportProgress,
   ) {}
 
-  /** Continues the owner's open upload with this protocol, `fileMd5` and size, or else begins one. Applies every limit. */
-  async open(sender: Sender, wanted: NewUpload, { mayNeedNoRoom = false } = {}): Promise<UploadRow> {
+  /**
+   * Continues the owner's open upload with this protocol, `fileMd5` and size, or else begins one. Applies every limit.
+   * A `deferred` one takes no space until a chunk arrives, since its owner seems to have the file already.
+   */
+  async open(sender: Sender, wanted: NewUpload, { deferred = false } = {}): Promise<UploadRow> {
     const { owner, address } = sender;
     const name = cleanPath(wanted.name);
-    checkFileType(sender.limits, name);
-    checkFileSize(sender.limits, name, wanted.size);
+    checkFile(sender.limits, name, wanted.size);
     const findOpen = (queries: Queries): Promise<UploadRow | undefined> =>
       queries
         .selectFrom('uploads')
@@ -58,7 +62,7 @@ export class Uploads {
         .where((eb) => eb.and({ owner, fileMd5: wanted.fileMd5, size: wanted.size, protocol: wanted.protocol }))
         .where('fileId', 'is', null)
         .executeTakeFirst();
-    await this.quotas.checkRoom(mayNeedNoRoom || (await findOpen(this.db.read)) ? 0 : wanted.size);
+    await this.admission.checkDisk(deferred || (await findOpen(this.db.read)) ? 0 : wanted.size);
 
     return this.db.write(async (trx) => {
       const open = await findOpen(trx);
@@ -66,7 +70,7 @@ export class Uploads {
       const times = { createdAt: Date.now(), expiresAt: this.records.nextExpiry() };
       const upload = {
         sizeKnown: 1,
-        deferred: 0,
+        deferred: Number(deferred),
         details: null,
         ...wanted,
         name,
@@ -77,7 +81,7 @@ export class Uploads {
         ...times,
       };
       await trx.insertInto('uploads').values(upload).execute();
-      await this.quotas.reserve(trx, sender, { bytes: upload.size, openUploads: 1 });
+      await this.admission.charge(trx, sender, { bytes: deferred ? 0 : upload.size, openUploads: 1 });
       return upload;
     }, owner);
   }
@@ -98,12 +102,15 @@ export class Uploads {
   }
 
   async receive(
+    sender: Account,
     upload: UploadRow,
     chunks: AsyncIterable<IncomingChunk> | Iterable<IncomingChunk>,
     mode: WriteMode,
   ): Promise<void> {
-    await this.quotas.checkRoom(0);
-    await this.chunkStore.receive(upload, this.watched(upload, chunks), mode);
+    const account = { ...sender, owner: upload.owner, address: upload.address };
+    await this.admission.checkDisk(upload.deferred ? upload.size : 0);
+    if (upload.deferred) await this.chargeDeferred(account, upload);
+    await this.chunkStore.receive(upload, this.admitted(account, upload, chunks), mode);
     await this.progress(upload);
   }
 
@@ -117,7 +124,7 @@ export class Uploads {
         throw new Refusal('upload_conflict', `The upload's size was given as ${upload.size} bytes.`);
       const changes = { size, sizeKnown: Number(final) };
       await trx.updateTable('uploads').set(changes).where('id', '=', id).execute();
-      await this.quotas.reserve(trx, { ...sender, address: upload.address }, { bytes: size - upload.size });
+      await this.admission.charge(trx, { ...sender, address: upload.address }, { bytes: size - upload.size });
       return { ...upload, ...changes };
     }, sender.owner);
   }
@@ -187,21 +194,47 @@ export class Uploads {
     await this.records.forgetChunks(trx, id);
     if (fileId) await trx.updateTable('uploads').set({ fileId }).where('id', '=', id).execute();
     else await trx.deleteFrom('uploads').where('id', '=', id).execute();
-    await this.quotas.count(trx, upload, { bytes: keptBytes - upload.size, openUploads: -1 });
+    await this.admission.refund(trx, upload, {
+      bytes: (upload.deferred ? 0 : upload.size) - keptBytes,
+      openUploads: 1,
+    });
   }
 
-  private async *watched(
+  private chargeDeferred(account: Account, { id, owner }: UploadRow): Promise<void> {
+    return this.db.write(async (trx) => {
+      const { deferred, size } = await this.records.touch(trx, id);
+      if (!deferred) return;
+      await trx.updateTable('uploads').set({ deferred: 0 }).where('id', '=', id).execute();
+      await this.admission.charge(trx, account, { bytes: size });
+    }, owner);
+  }
+
+  /** The upload's charge covers one copy of each chunk. One that is held, or is arriving twice, takes scratch space. */
+  private async *admitted(
+    account: Account,
     upload: UploadRow,
     chunks: AsyncIterable<IncomingChunk> | Iterable<IncomingChunk>,
   ): AsyncGenerator<IncomingChunk> {
-    let checkedAt: number | undefined;
+    const { admission, arriving } = this;
+    const scratch = admission.scratchSpace(account);
+    let reportedAt: number | undefined;
     for await (const chunk of chunks) {
-      if (chunk.start - (checkedAt ??= chunk.start) >= CHECK_INTERVAL) {
-        checkedAt = chunk.start;
-        await this.quotas.checkRoom(0);
+      await admission.watchDisk(Math.min(upload.chunkSize, upload.sizeKnown ? upload.size : Infinity));
+      reportedAt ??= chunk.start;
+      if (chunk.start - reportedAt >= PROGRESS_INTERVAL) {
+        reportedAt = chunk.start;
         await this.progress(upload);
       }
-      yield chunk;
+      const key = `${upload.id} ${chunk.number}`;
+      const isHeld = admission.hasQuota(account) && (await this.holds(upload, chunk.number));
+      const isCopy = isHeld || arriving.has(key);
+      if (!isCopy) arriving.add(key);
+      try {
+        yield isCopy ? { ...chunk, body: scratch.meter(chunk.body) } : chunk;
+      } finally {
+        if (isCopy) scratch.release();
+        else arriving.delete(key);
+      }
     }
   }
 

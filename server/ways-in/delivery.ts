@@ -50,7 +50,8 @@ export function sameChunk(a: Omit<Chunk, 'number'>, b: Omit<Chunk, 'number'> | u
   return a.start === b?.start && a.size === b.size && a.crc32 === b.crc32;
 }
 
-function keyOf({ id }: UploadRow): string {
+/** The idempotency key of the transfer that an upload becomes. */
+export function transferKeyOf({ id }: UploadRow): string {
   return `upload:${id}`;
 }
 
@@ -102,18 +103,23 @@ export class Delivery<Notes extends DeliveryNotes> {
   }
 
   /** The transfer of a merged upload, which is made if there has been none. Undefined once it has ended. */
-  async link({ sender, baseUrl }: Caller, upload: UploadRow, submission: Submission): Promise<Transfer | undefined> {
+  async link(caller: Caller, upload: UploadRow, submission: Submission): Promise<Transfer | undefined> {
+    const { sender, baseUrl } = caller;
     const { fileId, name: path } = upload;
     if (fileId === null) throw new Refusal('unavailable', `"${path}" is not merged yet. Ask again.`);
     const earlier = await this.transferOf(upload, baseUrl);
+    if (earlier) await this.checkRepeat?.(caller, upload, submission);
     if (this.notesOf(upload).linkedAt !== undefined) return earlier;
-    const order = { ...submission, files: [{ fileId, path }], baseUrl, idempotencyKey: keyOf(upload) };
+    const order = { ...submission, files: [{ fileId, path }], baseUrl, idempotencyKey: transferKeyOf(upload) };
     const transfer = earlier ?? (await this.parts.creator.create(sender, order));
     await this.revise(upload, (notes) => ({ ...notes, linkedAt: Date.now() }));
     return transfer;
   }
 
+  /** For a protocol in which a repeated request can ask for other options: refuses such a one. */
+  checkRepeat?(caller: Caller, upload: UploadRow, submission: Submission): Promise<void>;
+
   transferOf(upload: UploadRow, baseUrl: string): Promise<Transfer | undefined> {
-    return this.parts.creator.find(upload.owner, keyOf(upload), baseUrl);
+    return this.parts.creator.find(upload.owner, transferKeyOf(upload), baseUrl);
   }
 }

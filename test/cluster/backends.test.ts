@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished } from 'vitest';
 import { migrate } from '../../server/db/migrations.js';
 import { databaseSuite } from '../suites/database.js';
-import { stagedKeeperSuite } from '../suites/staged-chunk-store.js';
+import { stagedChunkStoreSuite } from '../suites/staged-chunk-store.js';
 import { storeSuite } from '../suites/store.js';
 import { openDatabase, openStore } from './support/open.js';
 import { newPlace } from './support/place.js';
@@ -22,7 +22,7 @@ describe('PostgreSQL', () =>
   }));
 
 describe('staged chunks on PostgreSQL and S3', () =>
-  stagedKeeperSuite(async () => {
+  stagedChunkStoreSuite(async () => {
     const place = await tidyPlace();
     const db = await openDatabase(place.databaseUrl);
     await migrate(db);

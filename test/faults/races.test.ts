@@ -47,7 +47,7 @@ async function openRig() {
     sweepAt: (commit) => void (countdown = commit),
     swept: () => sweeping?.then(() => true).finally(() => (sweeping = undefined)),
     put: (uploadId, bytes) =>
-      chunkProtocol.put(sender.owner, {
+      chunkProtocol.put(sender, {
         uploadId,
         first: 0,
         body: new ByteReader(streamOf(bytes)),

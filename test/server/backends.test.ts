@@ -6,7 +6,7 @@ import { openSqlite } from '../../server/db/sqlite.js';
 import { DiskStore } from '../../server/store/disk.js';
 import { MemoryStore } from '../../server/store/memory.js';
 import { databaseSuite } from '../suites/database.js';
-import { stagedKeeperSuite } from '../suites/staged-chunk-store.js';
+import { stagedChunkStoreSuite } from '../suites/staged-chunk-store.js';
 import { storeSuite } from '../suites/store.js';
 import { scratchFolder } from '../support/service.js';
 
@@ -23,7 +23,7 @@ describe('the store in memory', () => storeSuite(() => new MemoryStore()));
 describe('SQLite', () => databaseSuite(async () => Array(2).fill(await sqlite(join(scratchFolder(), 'test.db')))));
 
 describe('staged chunks in memory', () =>
-  stagedKeeperSuite(async () => {
+  stagedChunkStoreSuite(async () => {
     const db = await sqlite();
     await migrate(db);
     return { db, store: new MemoryStore() };

@@ -82,10 +82,10 @@ export function databaseSuite(openTwice) {
 
   test('racing owners do not stretch the total quota', async () => {
     const { db, race } = await open();
-    const space = new Quotas(db, new MemoryStore(), resolveSettings({ totalQuota: 1000 }));
+    const quotas = new Quotas(resolveSettings({ totalQuota: 1000 }));
     const outcomes = await race(30, (one, n) => {
       const sender = { owner: `owner ${n}`, address: `10.0.0.${n % 3}`, limits: {} };
-      return one.write((trx) => space.reserve(trx, sender, { bytes: 100 }), sender.owner);
+      return one.write((trx) => quotas.charge(trx, sender, { bytes: 100 }), sender.owner);
     });
     expect(outcomes.filter(({ reason }) => reason).map(({ reason }) => reason.code)).toEqual(
       Array(20).fill('quota_exceeded'),

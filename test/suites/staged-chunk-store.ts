@@ -2,7 +2,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Files } from '../../server/files/files.js';
 import { BlobJournal } from '../../server/files/blob-journal.js';
-import { Quotas } from '../../server/limits/quotas.js';
+import { Admission } from '../../server/limits/admission.js';
 import { grantedLimits } from '../../server/auth/grants.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
 import { collect } from '../../server/support/bytes.js';
@@ -32,18 +32,18 @@ function nodeOn({ db: shared, store }, times) {
     write: async (...args) => (await gate, shared.write(...args)),
   };
   const log = { warn: vi.fn(), error: vi.fn() };
-  const [journal, records, space] = [
+  const [journal, records, admission] = [
     new BlobJournal(db, store, 60_000),
     new UploadRecords(db, 1),
-    new Quotas(db, store, settings),
+    new Admission(db, store, settings, 60_000),
   ];
-  const files = new Files(db, store, journal, quotas, 1);
+  const files = new Files(db, store, journal, admission, 1);
   const chunkStore = new StagedChunkStore({ db, store, journal, records, log }, times);
   const close = () => (thaw(), chunkStore.close());
   onTestFinished(close);
   const freeze = () => (gate = new Promise((resolve) => (thaw = resolve)));
   return {
-    uploads: new Uploads(db, records, chunkStore, quotas, files),
+    uploads: new Uploads(db, records, chunkStore, admission, files),
     files,
     journal,
     log,
@@ -53,7 +53,7 @@ function nodeOn({ db: shared, store }, times) {
   };
 }
 
-export function stagedKeeperSuite(open) {
+export function stagedChunkStoreSuite(open) {
   /** An upload of `chunks` times the store's unit, less a byte, in chunks of `fraction` units. */
   async function begin({ chunks = 3, fraction = 1, leaseMs = 1000, idleMs = 60_000, ...wanted } = {}) {
     const { db, store } = await open();
@@ -65,6 +65,7 @@ export function stagedKeeperSuite(open) {
     const chunk = (number, bytes = bytesOf(number)) => ({ number, start: number * chunkSize, body: [bytes] });
     const put = (node, ...list) =>
       node.uploads.receive(
+        sender,
         upload,
         list.map((one) => (one.body ? one : chunk(one))),
         wanted.protocol ? 'append' : 'replace',

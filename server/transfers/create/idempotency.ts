@@ -5,13 +5,19 @@ import type { Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
 import { fingerprint } from '../../support/ids.js';
 
-/** What a repeat of an order is known by. */
+/** The columns by which a repeat of a request is recognised. */
 export type RequestIdentity = Pick<TransferRow, 'owner' | 'idempotencyKey' | 'requestHash'>;
 
-/** The password counts only by being there, since this hash is quick to guess against. */
-function hashOf({ files, fields = [], options = {} }: TransferRequest): string {
+/**
+ * Of the password only its presence counts, since this hash is quick to guess against. Hashes are stored, so whatever
+ * a request leaves out must leave its hash as it was.
+ */
+function hashOf({ files, folders = [], fields = [], options = {} }: TransferRequest): string {
   const sorted = Object.entries({ ...options, password: options.password !== undefined }).sort();
-  return fingerprint(JSON.stringify([files.map(({ fileId, path }) => [fileId, path]), fields, sorted]));
+  const listed = files.map(({ fileId, path, modifiedAt, executable }) =>
+    modifiedAt === undefined && !executable ? [fileId, path] : [fileId, path, modifiedAt, executable],
+  );
+  return fingerprint(JSON.stringify([listed, fields, sorted, ...folders]));
 }
 
 export function identityOf(owner: string, key: string | undefined, request: TransferRequest): RequestIdentity {
@@ -21,6 +27,11 @@ export function identityOf(owner: string, key: string | undefined, request: Tran
 
 export function keyConflict(): Refusal {
   const detail = 'This Idempotency-Key made a transfer with other files, fields or options. Use a new key.';
+  return new Refusal('idempotency_conflict', detail);
+}
+
+export function otherTerms(): Refusal {
+  const detail = 'This file already has a link, with other options. Send it again to get a link with these.';
   return new Refusal('idempotency_conflict', detail);
 }
 

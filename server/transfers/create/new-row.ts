@@ -4,32 +4,47 @@ import { newId, newToken } from '../../support/ids.js';
 import { daysAfter } from '../../support/time.js';
 import type { Entry } from '../download/contents.js';
 import type { TransferPlan } from './plan.js';
+import type { SenderNote } from './sender-note.js';
 
-type Given = Pick<
-  TransferRow,
-  'owner' | 'idempotencyKey' | 'requestHash' | 'createdAt' | 'passwordHash' | 'label' | 'zipFileId'
->;
+type Given = Pick<TransferRow, 'owner' | 'address' | 'idempotencyKey' | 'requestHash' | 'passwordHash' | 'label'>;
+type Terms = SenderNote &
+  Pick<TransferRow, 'expiresAt' | 'simple' | 'insideOnly' | 'private' | 'maxDownloads' | 'formOwner' | 'forwardUrl'>;
 
-export function newTransferRow(plan: TransferPlan, entries: readonly Entry[], given: Given): TransferRow {
+/** The columns that follow from the options. */
+function termsOf(plan: TransferPlan, createdAt: number): Terms {
   return {
-    ...given,
     ...plan.note,
-    zipPending: 0,
-    address: null,
-    recordBytes: 0,
-    id: newId(),
-    token: newToken(),
-    deleteToken: newToken(),
-    expiresAt: daysAfter(Date.now(), plan.keepDays),
-    size: totalSize(entries),
-    fileCount: entries.length,
+    expiresAt: daysAfter(createdAt, plan.keepDays),
     simple: plan.simple === undefined ? null : Number(plan.simple),
     insideOnly: Number(plan.insideOnly),
     private: Number(plan.private),
     maxDownloads: plan.maxDownloads ?? null,
-    downloads: 0,
     formOwner: plan.formOwner ?? null,
     forwardUrl: plan.forwardUrl ?? null,
+  };
+}
+
+/** Whether the transfer is as this plan would have made it. The password is for the caller to compare. */
+export function hasTermsOf(row: TransferRow, plan: TransferPlan): boolean {
+  const terms = Object.entries(termsOf(plan, row.createdAt)) as [keyof Terms, unknown][];
+  return terms.every(([column, value]) => row[column] === value) && (row.mailReport !== null) === Boolean(plan.mail);
+}
+
+export function newTransferRow(plan: TransferPlan, entries: readonly Entry[], given: Given): TransferRow {
+  const createdAt = Date.now();
+  return {
+    ...given,
+    ...termsOf(plan, createdAt),
+    id: newId(),
+    token: newToken(),
+    deleteToken: newToken(),
+    createdAt,
+    size: totalSize(entries),
+    fileCount: entries.length,
+    downloads: 0,
     mailReport: null,
+    zipFileId: null,
+    zipPending: 0,
+    recordBytes: 0,
   };
 }

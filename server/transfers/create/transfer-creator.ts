@@ -1,18 +1,14 @@
-import { Refusal } from '../../../shared/errors.js';
-import { totalSize } from '../../../shared/sizes.js';
 import { SharedTasks } from '../../../shared/tasks.js';
 import type { Transfer, TransferRequest } from '../../../shared/wire.js';
-import { METADATA_NAME, README_NAME } from '../../archive/description.js';
 import type { Database, Queries } from '../../db/database.js';
-import type { TransferRow } from '../../db/tables.js';
-import { filesNotFound, type Files } from '../../files/files.js';
-import { PathNamer } from '../../files/paths.js';
-import type { Quotas } from '../../limits/quotas.js';
-import { checkFileSize, checkFileType, checkTransferSize, type Sender } from '../../limits/sender.js';
+import type { ManifestRow, TransferRow } from '../../db/tables.js';
+import type { Files } from '../../files/files.js';
+import type { Admission } from '../../limits/admission.js';
+import type { Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
 import type { Log } from '../../support/log.js';
-import { inTurns, mapInTurns } from '../../support/slices.js';
-import { ZIP_PAYER, type Contents, type Entry, type ZipForm } from '../download/contents.js';
+import { inTurns } from '../../support/slices.js';
+import type { Contents, Entry } from '../download/contents.js';
 import type { Events } from '../events.js';
 import { labelOf, searchTextOf } from '../labels.js';
 import type { Mail } from '../mail.js';
@@ -20,9 +16,12 @@ import { indexFields } from '../manage/transfer-search.js';
 import type { Passwords } from '../passwords.js';
 import type { TransferHooks } from '../transfer-hooks.js';
 import { FILES_IN_BRIEF, ownViewOf, viewOf } from '../view.js';
-import { findByKey, findRepeat, keyConflict, identityOf, type RequestIdentity } from './idempotency.js';
-import { newTransferRow } from './new-row.js';
+import type { ZipCompressor } from '../zip-compressor.js';
+import { resolveEntries } from './entries.js';
+import { findByKey, findRepeat, identityOf, keyConflict, otherTerms, type RequestIdentity } from './idempotency.js';
+import { hasTermsOf, newTransferRow } from './new-row.js';
 import { planTransfer, type TransferPlan } from './plan.js';
+import { recordSizeOf } from './record-size.js';
 import { optionsInForm, type Submission } from './text-options.js';
 
 interface Order extends TransferRequest {
@@ -37,8 +36,9 @@ interface Parts {
   log: Log;
   db: Database;
   files: Files;
-  quotas: Quotas;
+  admission: Admission;
   contents: Contents;
+  zipCompressor: ZipCompressor;
   passwords: Passwords;
   transferHooks: TransferHooks;
   mail: Mail;
@@ -49,12 +49,11 @@ interface Parts {
 interface Draft {
   plan: TransferPlan;
   entries: Entry[];
-  zip: ZipForm;
-  searchText: string;
+  manifest: ManifestRow;
   row: TransferRow;
 }
 
-/** Makes transfers: the one place where files, fields and options become a link. */
+/** The one place where files, fields and options become a link. */
 export class TransferCreator {
   private readonly underWay = new SharedTasks<Transfer>();
 
@@ -64,17 +63,23 @@ export class TransferCreator {
     const order = { ...given, ...optionsInForm(given) };
     const identity = identityOf(sender.owner, order.idempotencyKey, order);
     if (!order.idempotencyKey) return this.createNew(sender, order, identity);
-    return this.underWay.run(JSON.stringify([identity, order.options?.password]), async () => {
+    return this.underWay.run(JSON.stringify([identity, order.options.password]), async () => {
       const earlier = await findRepeat(this.parts.db.read, order.idempotencyKey, identity);
-      return earlier ? this.repeat(sender, earlier, order) : this.createNew(sender, order, identity);
+      if (!earlier) return this.createNew(sender, order, identity);
+      return this.repeat(sender, earlier, order);
     });
   }
 
-  /** Refuses the fields and options that `make` is sure to refuse, so that no byte is sent in vain. */
+  /** Refuses the fields and options that `create` is sure to refuse, so that no byte is sent in vain. */
   check(sender: Sender, submission: Partial<Submission>): void {
-    const { fields, options } = optionsInForm(submission);
-    const plan = planTransfer(this.parts.settings, sender, fields, options);
+    const plan = this.planOf(sender, submission);
     if (plan.mail) this.parts.mail.check(plan.mail);
+  }
+
+  /** The same for a form whose later fields are still to come. Those may hold what an option depends on. */
+  checkSoFar(sender: Sender, submission: Submission): void {
+    const { fields, options } = optionsInForm(submission);
+    this.check(sender, { fields, options: { ...options, mailSubject: undefined, notifySender: undefined } });
   }
 
   /** The transfer that an earlier order made under this key, while it lives. */
@@ -83,20 +88,28 @@ export class TransferCreator {
     return row && this.view(row, baseUrl);
   }
 
+  /** Refuses unless the transfer under this key has the options that are asked for now. Its fields may differ. */
+  async checkSameTerms(sender: Sender, idempotencyKey: string, submission: Submission): Promise<void> {
+    const row = await findByKey(this.parts.db.read, sender.owner, idempotencyKey);
+    const plan = this.planOf(sender, submission);
+    if (row && !(hasTermsOf(row, plan) && (await this.hasPassword(sender, row, plan.password)))) throw otherTerms();
+  }
+
+  private planOf(sender: Sender, submission: Partial<Submission>): TransferPlan {
+    const { fields, options } = optionsInForm(submission);
+    return planTransfer(this.parts.settings, sender, fields, options);
+  }
+
   private async createNew(sender: Sender, order: Order, identity: RequestIdentity): Promise<Transfer> {
-    const { db, files, transferHooks, log } = this.parts;
+    const { db, contents, zipCompressor, transferHooks, log } = this.parts;
     const draft = await this.draft(sender, order, identity);
     const { row, entries, plan } = draft;
-    const dropZip = (): Promise<void> => files.remove(ZIP_PAYER.owner, row.zipFileId ? [row.zipFileId] : []);
     const record = async (trx: Queries): Promise<TransferRow> =>
       (await findRepeat(trx, order.idempotencyKey, identity)) ?? this.insert(trx, sender, draft, order.baseUrl);
 
-    const stored = await db.write(record, sender.owner).catch(async (error: unknown) => {
-      // After any other error the commit may have happened. If it did not, the zip expires as a file in no transfer.
-      if (error instanceof Refusal && error.code !== 'unavailable') await dropZip();
-      throw error;
-    });
-    if (stored.id !== row.id) return dropZip().then(() => this.repeat(sender, stored, order));
+    const stored = await db.write(record, sender.owner);
+    if (stored.id !== row.id) return this.repeat(sender, stored, order);
+    if (stored.zipPending) zipCompressor.schedule(stored, () => contents.zipEntriesOf(stored));
 
     const transfer = viewOf(stored, entries, order.baseUrl);
     log.info({ transferId: row.id, fileCount: row.fileCount, size: row.size }, 'A transfer was made');
@@ -105,80 +118,69 @@ export class TransferCreator {
   }
 
   private async draft(sender: Sender, order: Order, identity: RequestIdentity): Promise<Draft> {
-    const { settings, quotas, transferHooks, passwords, contents } = this.parts;
-    quotas.checkSwitch();
-    const plan = planTransfer(settings, sender, order.fields ?? [], order.options ?? {});
-    const entries = await this.entriesFor(sender, order);
+    const { files, admission, transferHooks, passwords } = this.parts;
+    admission.checkSwitch();
+    const plan = this.planOf(sender, order);
+    const { entries, emptyFolders } = await resolveEntries(files, sender, order);
     await transferHooks.beforeTransfer(sender, entries, plan.fields);
 
     const passwordHash = plan.password === undefined ? null : await passwords.hash(sender, plan.password);
     const label = labelOf(order.files[0]?.path ?? '', entries);
-    const searchText = await searchTextOf(label, entries, plan.fields);
-    const createdAt = Date.now();
-    const zip = await contents.prepareZip(sender, entries, plan.fields, createdAt);
-    const row = newTransferRow(plan, entries, {
-      ...identity,
-      createdAt,
-      passwordHash,
-      label,
-      zipFileId: zip.zipFileId,
-    });
-    return { plan, entries, zip, searchText, row };
-  }
-
-  private async entriesFor({ owner, limits }: Sender, { files }: Order): Promise<Entry[]> {
-    if (files.length === 0) throw new Refusal('no_file', 'A transfer needs at least one file.');
-    checkTransferSize(limits, files.length, 0);
-    const ids = files.map(({ fileId }) => fileId);
-    const stored = await this.parts.files.load(owner, ids);
-    const namer = new PathNamer([README_NAME, METADATA_NAME]);
-    const entries = await mapInTurns(files, ({ fileId, path }) => {
-      const file = stored.get(fileId);
-      if (!file) throw filesNotFound(ids.filter((id) => !stored.has(id)));
-      const entry = { ...file, path: namer.name(path) };
-      checkFileType(limits, entry.path);
-      checkFileSize(limits, entry.path, entry.size);
-      return entry;
-    });
-    checkTransferSize(limits, entries.length, totalSize(entries));
-    return entries;
+    const row = newTransferRow(plan, entries, { ...identity, address: sender.address, passwordHash, label });
+    const manifest = {
+      transferId: row.id,
+      searchText: await searchTextOf(label, entries, plan.fields),
+      fields: JSON.stringify(plan.fields),
+      folders: emptyFolders.length > 0 ? JSON.stringify(emptyFolders) : null,
+      readme: null,
+      metadata: null,
+    };
+    const recordBytes = recordSizeOf(row, manifest, entries, plan.fields.length);
+    await admission.checkDisk(recordBytes);
+    return { plan, entries, manifest, row: { ...row, recordBytes } };
   }
 
   private async insert(trx: Queries, sender: Sender, draft: Draft, baseUrl: string): Promise<TransferRow> {
-    const { files, mail, events } = this.parts;
-    const { plan, entries, zip, searchText, row } = draft;
-    const transferId = row.id;
-    await files.attachToTransfer(trx, [...entries.map(({ id }) => id), ...(zip.zipFileId ? [zip.zipFileId] : [])]);
-    await trx.insertInto('transfers').values(row).execute();
+    const { files, admission, zipCompressor, mail, events } = this.parts;
+    const { plan, entries, manifest, row } = draft;
+    await files.attachToTransfer(
+      trx,
+      entries.map(({ id }) => id),
+    );
+    await admission.charge(trx, sender, { recordBytes: row.recordBytes });
+    const zipPending = Number(await zipCompressor.isCandidate(trx, sender, entries));
+    await trx
+      .insertInto('transfers')
+      .values({ ...row, zipPending })
+      .execute();
     const mailReport = plan.mail ? JSON.stringify(await mail.enqueue(trx, plan.mail, { sender, row })) : null;
     if (mailReport) await trx.updateTable('transfers').set({ mailReport }).where('id', '=', row.id).execute();
-    const stored = { ...row, mailReport };
-    const { readme, metadata } = zip;
-    const manifest = { transferId, searchText, fields: JSON.stringify(plan.fields), folders: null, readme, metadata };
     await trx.insertInto('manifests').values(manifest).execute();
-    const rows = entries.map(({ id, path }, position) => ({
-      transferId,
-      position,
-      fileId: id,
-      path,
-      modifiedAt: null,
-      executable: 0,
-    }));
+    const rows = entries.map(({ id: fileId, path, modifiedAt, executable }, position) => {
+      return { transferId: row.id, position, fileId, path, modifiedAt, executable };
+    });
     for await (const slice of inTurns(rows)) await trx.insertInto('entries').values(slice).execute();
     await indexFields(trx, row, plan.fields);
     await events.announce(trx, 'transfer.created', row, () => ({
       ...ownViewOf(row, entries.slice(0, FILES_IN_BRIEF), baseUrl),
       fields: plan.fields,
     }));
-    return stored;
+    return { ...row, zipPending, mailReport };
   }
 
-  /** The order's identity leave the password's text out, so it is compared here. */
+  /** The request's hash leaves the password's text out, so it is compared here. */
   private async repeat(sender: Sender, row: TransferRow, { options, baseUrl }: Order): Promise<Transfer> {
-    const { passwordHash } = row;
-    if (passwordHash !== null && !(await this.parts.passwords.matches(sender, options?.password ?? '', passwordHash)))
-      throw keyConflict();
+    if (!(await this.hasPassword(sender, row, options?.password))) throw keyConflict();
     return this.view(row, baseUrl);
+  }
+
+  private async hasPassword(
+    sender: Sender,
+    { passwordHash }: TransferRow,
+    password: string | undefined,
+  ): Promise<boolean> {
+    if (passwordHash === null || password === undefined) return passwordHash === null && password === undefined;
+    return this.parts.passwords.matches(sender, password, passwordHash);
   }
 
   private async view(row: TransferRow, baseUrl: string): Promise<Transfer> {

@@ -1,26 +1,20 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
-import { compressedZip, isWorthCompressing } from '../../archive/compressed-zip.js';
 import { METADATA_NAME, metadataOf, README_NAME, readmeOf } from '../../archive/description.js';
 import { entryOfBytes, storedZip, type ArchiveEntry, type Content } from '../../archive/stored-zip.js';
 import type { Database } from '../../db/database.js';
-import type { ManifestRow, TransferRow } from '../../db/tables.js';
+import type { EntryRow, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
-import type { Intake } from '../../files/intake.js';
 import { baseName } from '../../files/paths.js';
 import type { StoredFile } from '../../files/verified-read.js';
-import { mediaTypeOf, type Sender } from '../../limits/sender.js';
+import { mediaTypeOf } from '../../limits/sender.js';
+import { fingerprint } from '../../support/ids.js';
 import { SharedWhileUsed } from '../../support/shared-while-used.js';
 import { ITEMS_PER_TURN, mapInTurns } from '../../support/slices.js';
-import { isDiskFull } from '../../support/system-errors.js';
+import type { ZipCompressor, ZipEntries } from '../zip-compressor.js';
 
-/** Compressed zips are the service's own files, so they count against no sender's quota. */
-export const ZIP_PAYER = { owner: 'service', address: null } as const;
-
-export interface Entry extends StoredFile {
-  path: string;
-}
+export type Entry = StoredFile & Pick<EntryRow, 'path' | 'modifiedAt' | 'executable'>;
 
 /** The zip with its description, the files alone, or the file at one position. */
 export type DownloadForm = 'full' | 'simple' | number;
@@ -32,9 +26,22 @@ export interface Download extends Content {
   etag: string;
   /** Of an original file. */
   md5?: string;
+  /** Of an original file whose sender gave its date. */
+  modifiedAt?: number;
 }
 
-export type ZipForm = Pick<ManifestRow, 'readme' | 'metadata'> & Pick<TransferRow, 'zipFileId'>;
+/** A part of a transfer. */
+export interface Selection {
+  /** Of its files, ascending. */
+  positions: readonly number[];
+  emptyFolders: readonly string[];
+  /** Is cut from the start of every path. Empty, or ending in a slash. */
+  base: string;
+}
+
+function folderEntry(path: string): ArchiveEntry {
+  return entryOfBytes(path, new Uint8Array(0));
+}
 
 function justEnded(): Refusal {
   return new Refusal('link_ended', 'This link has just ended.');
@@ -48,7 +55,7 @@ export class Contents {
   constructor(
     private readonly db: Database,
     private readonly files: Files,
-    private readonly intake: Intake,
+    private readonly zipCompressor: ZipCompressor,
   ) {}
 
   /** The files in their order, or `count` of them from the position `first`. */
@@ -59,7 +66,7 @@ export class Contents {
       const some = await this.db.read
         .selectFrom('entries')
         .innerJoin('files', 'files.id', 'entries.fileId')
-        .select(['path', 'id', 'size', 'md5', 'crc32', 'blocks'])
+        .select(['path', 'id', 'size', 'md5', 'crc32', 'blocks', 'modifiedAt', 'executable'])
         .where('transferId', '=', id)
         .where('position', '>=', from)
         .where('position', '<', Math.min(end, from + ITEMS_PER_TURN))
@@ -77,27 +84,16 @@ export class Contents {
     return JSON.parse((await manifest.executeTakeFirstOrThrow(justEnded)).fields) as Field[];
   }
 
-  /** Fixes the form of a new transfer's zip, since a resumed download must meet the same bytes. */
-  async prepareZip(
-    sender: Sender,
-    entries: readonly Entry[],
-    fields: readonly Field[],
-    createdAt: number,
-  ): Promise<ZipForm> {
-    const description = { createdAt, files: entries, fields };
-    const [readme, metadata] = [await readmeOf(description), await metadataOf(description)];
-    const archived = await mapInTurns(entries, (entry) => this.archiveEntry(entry));
-    try {
-      if ((await isWorthCompressing(archived)) && (await this.intake.mayKeepCopy(sender, entries))) {
-        const all = [entryOfBytes(README_NAME, readme), entryOfBytes(METADATA_NAME, metadata), ...archived];
-        const zip = await this.intake.keepOwn(ZIP_PAYER, compressedZip(all, createdAt));
-        return { readme: null, metadata: null, zipFileId: zip.id };
-      }
-    } catch (error) {
-      // The stored form needs no room.
-      if (!isDiskFull(error)) throw error;
-    }
-    return { readme, metadata, zipFileId: null };
+  /** Each ends in a slash. */
+  async emptyFoldersOf({ id }: TransferRow): Promise<string[]> {
+    const manifest = this.db.read.selectFrom('manifests').select('folders').where('transferId', '=', id);
+    return JSON.parse((await manifest.executeTakeFirstOrThrow(justEnded)).folders ?? '[]') as string[];
+  }
+
+  async zipEntriesOf(transfer: TransferRow): Promise<ZipEntries> {
+    const entries = await this.entriesOf(transfer);
+    const sent = await this.archiveEntries(entries, await this.emptyFoldersOf(transfer));
+    return { sent, describe: () => this.descriptionOf(transfer, entries) };
   }
 
   async open(transfer: TransferRow, form: DownloadForm): Promise<Download> {
@@ -114,15 +110,46 @@ export class Contents {
     const [entry] = form < transfer.fileCount ? await this.entriesOf(transfer, form, 1) : [];
     if (!entry) throw new Refusal('not_found', `The link has ${transfer.fileCount} files, numbered from 0.`);
     const name = transfer.fileCount === 1 ? transfer.label : baseName(entry.path);
-    return { ...this.contentOf(entry, justEnded), name, mediaType: mediaTypeOf(entry.path), etag, md5: entry.md5 };
+    return {
+      ...this.contentOf(entry),
+      name,
+      mediaType: mediaTypeOf(entry.path),
+      etag,
+      md5: entry.md5,
+      modifiedAt: entry.modifiedAt ?? undefined,
+    };
+  }
+
+  /** A stored zip of some of the files, without the description. */
+  openSome(transfer: TransferRow, selection: Selection): Promise<Content> {
+    const { positions, emptyFolders, base } = selection;
+    return this.sharedLayout(`${transfer.id} ${fingerprint(JSON.stringify(selection))}`, async () => {
+      const first = positions[0] ?? 0;
+      const span = await this.entriesOf(transfer, first, (positions.at(-1) ?? -1) + 1 - first);
+      const entries = positions.flatMap((position) => span[position - first] ?? []);
+      const all = await this.archiveEntries(entries, emptyFolders);
+      const rebased = all.map((entry) => ({ ...entry, path: entry.path.slice(base.length) }));
+      return storedZip(
+        rebased.filter(({ path }) => path !== ''),
+        transfer.createdAt,
+      );
+    });
   }
 
   private async zipOf(transfer: TransferRow, form: 'full' | 'simple'): Promise<Content> {
-    if (form === 'full' && transfer.zipFileId !== null) {
-      const zip = this.db.read.selectFrom('files').selectAll().where('id', '=', transfer.zipFileId);
-      return this.contentOf(await zip.executeTakeFirstOrThrow(justEnded), justEnded);
+    const zipFileId = form === 'full' ? await this.zipCompressor.settle(transfer) : null;
+    if (zipFileId !== null) {
+      const zip = this.db.read.selectFrom('files').selectAll().where('id', '=', zipFileId);
+      return this.contentOf(await zip.executeTakeFirstOrThrow(justEnded));
     }
-    const layout = await this.layouts.get(`${transfer.id} ${form}`, () => this.layoutOf(transfer, form));
+    return this.sharedLayout(`${transfer.id} ${form}`, async () => {
+      const { sent, describe } = await this.zipEntriesOf(transfer);
+      return storedZip(form === 'simple' ? sent : [...(await describe()), ...sent], transfer.createdAt);
+    });
+  }
+
+  private async sharedLayout(key: string, make: () => Promise<Content>): Promise<Content> {
+    const layout = await this.layouts.get(key, make);
     return {
       size: layout.size,
       // As a generator, it holds on to `layout` until the download ends.
@@ -132,26 +159,28 @@ export class Contents {
     };
   }
 
-  private async layoutOf(transfer: TransferRow, form: 'full' | 'simple'): Promise<Content> {
-    const entries = await mapInTurns(await this.entriesOf(transfer), (entry) => this.archiveEntry(entry, justEnded));
-    return storedZip(
-      form === 'simple' ? entries : [...(await this.descriptionOf(transfer)), ...entries],
-      transfer.createdAt,
-    );
+  private async descriptionOf(transfer: TransferRow, files: readonly Entry[]): Promise<ArchiveEntry[]> {
+    const manifest = this.db.read.selectFrom('manifests').select(['readme', 'metadata']);
+    const stored = await manifest.where('transferId', '=', transfer.id).executeTakeFirstOrThrow(justEnded);
+    const description = { createdAt: transfer.createdAt, files, fields: await this.fieldsOf(transfer) };
+    return [
+      entryOfBytes(README_NAME, stored.readme ?? (await readmeOf(description))),
+      entryOfBytes(METADATA_NAME, stored.metadata ?? (await metadataOf(description))),
+    ];
   }
 
-  private async descriptionOf({ id }: TransferRow): Promise<ArchiveEntry[]> {
-    const manifest = this.db.read.selectFrom('manifests').select(['readme', 'metadata']).where('transferId', '=', id);
-    const { readme, metadata } = await manifest.executeTakeFirstOrThrow(justEnded);
-    if (!readme || !metadata) throw new Error(`Transfer ${id} has neither a zip nor its description.`);
-    return [entryOfBytes(README_NAME, readme), entryOfBytes(METADATA_NAME, metadata)];
+  private contentOf(file: StoredFile): Content {
+    return { size: file.size, read: (start, end) => this.files.read(file, start, end, justEnded) };
   }
 
-  private contentOf(file: StoredFile, gone?: () => Refusal): Content {
-    return { size: file.size, read: (start, end) => this.files.read(file, start, end, gone) };
-  }
-
-  private archiveEntry(entry: Entry, gone?: () => Refusal): ArchiveEntry {
-    return { path: entry.path, crc32: entry.crc32, ...this.contentOf(entry, gone) };
+  private async archiveEntries(entries: readonly Entry[], emptyFolders: readonly string[]): Promise<ArchiveEntry[]> {
+    const files = await mapInTurns(entries, (entry) => ({
+      ...this.contentOf(entry),
+      path: entry.path,
+      crc32: entry.crc32,
+      modifiedAt: entry.modifiedAt ?? undefined,
+      executable: entry.executable === 1,
+    }));
+    return [...files, ...emptyFolders.map(folderEntry)];
   }
 }

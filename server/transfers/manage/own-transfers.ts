@@ -3,11 +3,14 @@ import type { TransferChange } from '../../../shared/wire-lists.js';
 import type { Transfer } from '../../../shared/wire.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
+import { baseName } from '../../files/paths.js';
 import { checkFileType, type Sender } from '../../limits/sender.js';
 import { daysAfter } from '../../support/time.js';
 import { checkKeepDays } from '../create/plan.js';
 import { TICKET_LIFE_MS, type Access } from '../download/access.js';
+import type { Contents } from '../download/contents.js';
 import { fileLabel, relabelled, zipLabel } from '../labels.js';
+import type { TransferHooks } from '../transfer-hooks.js';
 import { isUsedUp } from './transfer-removal.js';
 
 function transferNotFound(): Refusal {
@@ -19,6 +22,8 @@ export class OwnTransfers {
   constructor(
     private readonly db: Database,
     private readonly access: Access,
+    private readonly contents: Contents,
+    private readonly transferHooks: TransferHooks,
   ) {}
 
   async get(owner: string, id: string, queries = this.db.read): Promise<TransferRow> {
@@ -60,15 +65,16 @@ export class OwnTransfers {
   }
 
   /** The owner's lock keeps the sweeper and a last download from coming between the check and the change. */
-  change(sender: Sender, id: string, { label, keepDays }: TransferChange): Promise<TransferRow> {
+  async change(sender: Sender, id: string, { label: typed, keepDays }: TransferChange): Promise<TransferRow> {
     if (keepDays !== undefined) checkKeepDays(sender, keepDays);
+    const label = typed === undefined ? undefined : await this.approvedLabel(sender, id, typed);
     return this.db.write(async (trx) => {
       const row = await this.get(sender.owner, id, trx);
       if (keepDays !== undefined && isUsedUp(row)) {
         throw new Refusal('link_ended', 'This link has been used as often as it may be, so it cannot be extended.');
       }
       const changed = {
-        label: label === undefined ? row.label : await this.rename(trx, sender, row, label),
+        label: label === undefined ? row.label : await this.rename(trx, row, label),
         expiresAt: keepDays === undefined ? row.expiresAt : daysAfter(Date.now(), keepDays),
       };
       await trx.updateTable('transfers').set(changed).where('id', '=', id).execute();
@@ -76,9 +82,22 @@ export class OwnTransfers {
     }, sender.owner);
   }
 
-  private async rename(trx: Queries, { limits }: Sender, row: TransferRow, typed: string): Promise<string> {
-    const label = row.fileCount === 1 ? fileLabel(typed, row.label) : zipLabel(typed);
-    if (row.fileCount === 1) checkFileType(limits, label);
+  /** A single file downloads under its label, which must therefore pass the rules for a file's name. */
+  private async approvedLabel(sender: Sender, id: string, typed: string): Promise<string> {
+    const row = await this.get(sender.owner, id);
+    if (row.fileCount > 1) return zipLabel(typed);
+    const label = fileLabel(typed, row.label);
+    if (label === row.label) return label;
+    checkFileType(sender.limits, label);
+    const renamed = (await this.contents.entriesOf(row)).map((entry) => {
+      const folder = entry.path.slice(0, -baseName(entry.path).length);
+      return { ...entry, path: folder + label };
+    });
+    await this.transferHooks.beforeRename(sender, renamed, await this.contents.fieldsOf(row));
+    return label;
+  }
+
+  private async rename(trx: Queries, row: TransferRow, label: string): Promise<string> {
     const { searchText } = await trx
       .selectFrom('manifests')
       .select('searchText')

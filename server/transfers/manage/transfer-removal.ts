@@ -2,14 +2,23 @@ import { forEachAtOnce } from '../../../shared/tasks.js';
 import type { Database } from '../../db/database.js';
 import type { Tables, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
+import type { Admission } from '../../limits/admission.js';
 import { DAY } from '../../support/time.js';
-import { ZIP_PAYER } from '../download/contents.js';
 import type { Events } from '../events.js';
+import { ZIP_ACCOUNT, type ZipCompressor } from '../zip-compressor.js';
 
 /** How long an ended link says so, before it becomes unknown. */
 const REMEMBER_MS = 30 * DAY;
 const TRANSFERS_AT_ONCE = 200;
 const ROWS_AT_ONCE = 1000;
+
+interface Parts {
+  db: Database;
+  files: Files;
+  admission: Admission;
+  zipCompressor: ZipCompressor;
+  events: Events;
+}
 
 export type EndReason = Tables['ended_links']['reason'];
 
@@ -19,22 +28,20 @@ export function isUsedUp({ maxDownloads, downloads }: TransferRow): boolean {
 
 /** Ends transfers: leaves a tombstone for the link, and frees the files that nothing else uses. */
 export class TransferRemoval {
-  constructor(
-    private readonly db: Database,
-    private readonly files: Files,
-    private readonly events: Events,
-  ) {}
+  constructor(private readonly parts: Parts) {}
 
   async delete(transfer: Pick<TransferRow, 'id' | 'owner'>): Promise<void> {
+    const { files } = this.parts;
     const ended = await this.end(transfer, () => 'deleted');
-    await this.files.removeExpired(transfer.owner);
-    if (ended?.zipFileId) await this.files.removeExpired(ZIP_PAYER.owner);
+    await this.parts.zipCompressor.cancel(transfer.id);
+    await files.removeExpired(transfer.owner);
+    if (ended?.zipFileId) await files.removeExpired(ZIP_ACCOUNT.owner);
   }
 
   /** Ends some expired transfers, and says whether there may be more. The files' own sweep frees their bytes. */
   async sweep(): Promise<boolean> {
     const now = Date.now();
-    const due = await this.db.read
+    const due = await this.parts.db.read
       .selectFrom('transfers')
       .select(['id', 'owner'])
       .where('expiresAt', '<=', now)
@@ -53,7 +60,7 @@ export class TransferRemoval {
   /** Drops some old tombstones and tickets, and says whether there may be more. */
   sweepTombstones(): Promise<boolean> {
     const now = Date.now();
-    return this.db.write(async (trx) => {
+    return this.parts.db.write(async (trx) => {
       const tombstones = trx.selectFrom('ended_links').select('token').where('forgetAt', '<=', now).limit(ROWS_AT_ONCE);
       const tickets = trx.selectFrom('tickets').select('token').where('expiresAt', '<=', now).limit(ROWS_AT_ONCE);
       const dropped = [
@@ -68,20 +75,23 @@ export class TransferRemoval {
     { id, owner }: Pick<TransferRow, 'id' | 'owner'>,
     reasonFor: (row: TransferRow) => EndReason | undefined,
   ): Promise<TransferRow | undefined> {
-    return this.db.write(async (trx) => {
+    return this.parts.db.write(async (trx) => {
       const row = await trx.selectFrom('transfers').selectAll().where('id', '=', id).executeTakeFirst();
       const reason = row && reasonFor(row);
       if (!row || !reason) return undefined;
-      await this.files.detachFromTransfer(trx, row);
-      if (row.zipFileId !== null) await this.files.expire(trx, ZIP_PAYER.owner, [row.zipFileId]);
-      await trx.deleteFrom('transfers').where('id', '=', id).execute();
+      await this.parts.files.detachFromTransfer(trx, row);
+      // A compressed zip may have been finished since the row was read.
+      const deletion = trx.deleteFrom('transfers').where('id', '=', id).returning('zipFileId');
+      const { zipFileId } = await deletion.executeTakeFirstOrThrow();
+      if (zipFileId !== null) await this.parts.files.expire(trx, ZIP_ACCOUNT.owner, [zipFileId]);
+      await this.parts.admission.refund(trx, row, { recordBytes: row.recordBytes });
       const forgetAt = Math.min(Date.now(), row.expiresAt) + REMEMBER_MS;
       await trx
         .insertInto('ended_links')
         .values({ token: row.token, deleteToken: row.deleteToken, reason, forgetAt })
         .execute();
-      await this.events.announce(trx, reason === 'deleted' ? 'transfer.deleted' : 'transfer.expired', row);
-      return row;
+      await this.parts.events.announce(trx, reason === 'deleted' ? 'transfer.deleted' : 'transfer.expired', row);
+      return { ...row, zipFileId };
     }, owner);
   }
 }

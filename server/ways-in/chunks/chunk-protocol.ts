@@ -101,7 +101,7 @@ export class ChunkProtocol {
     // It goes round again when the upload ends just now, or must start over with smaller chunks.
     for (;;) {
       const wanted = { protocol: 'chunks', fileMd5, size, name, chunkSize } as const;
-      const upload = await this.parts.uploads.open(sender, wanted, { mayNeedNoRoom: twins.length > 0 });
+      const upload = await this.parts.uploads.open(sender, wanted, { deferred: twins.length > 0 });
       // Only now does the open upload keep its twins from the sweeper.
       const kept = twins.length > 0 ? await this.twinsOf(this.parts.db.read, upload) : [];
       const answer = { uploadId: upload.id, chunkSize: upload.chunkSize };
@@ -114,17 +114,20 @@ export class ChunkProtocol {
     }
   }
 
-  async put(owner: string, { uploadId, first, body, length, onlyIfMissing }: Run): Promise<void> {
+  async put(sender: Sender, { uploadId, first, body, length, onlyIfMissing }: Run): Promise<void> {
+    const { owner } = sender;
     const upload = await this.parts.uploads.get(owner, uploadId, 'chunks');
     checkRun(upload, first, length ?? chunkLength(upload, first));
     if (upload.fileId !== null) return;
     if (onlyIfMissing && (await this.parts.uploads.holds(upload, first)))
       throw new Refusal('chunk_held', `Chunk ${first} is held. Ask checkChunk what is still missing.`);
-    await this.parts.uploads.receive(upload, chunksOf(upload, first, body), 'replace').catch(async (error: unknown) => {
-      ifClosed(error);
-      if ((await this.parts.uploads.get(owner, uploadId, 'chunks')).fileId === null)
-        throw new Refusal('unavailable', 'The chunks were not kept. Send them again.');
-    });
+    await this.parts.uploads
+      .receive(sender, upload, chunksOf(upload, first, body), 'replace')
+      .catch(async (error: unknown) => {
+        ifClosed(error);
+        if ((await this.parts.uploads.get(owner, uploadId, 'chunks')).fileId === null)
+          throw new Refusal('unavailable', 'The chunks were not kept. Send them again.');
+      });
   }
 
   merge(owner: string, { uploadId, md5, crc32 }: MergeRequest): Promise<MergeAnswer> {

@@ -5,7 +5,7 @@ import type { BatchAnswer, BatchRequest } from '../../../shared/wire.js';
 import { Checksummer } from '../../files/blocks.js';
 import type { NewFile } from '../../files/files.js';
 import { cleanPath } from '../../files/paths.js';
-import { checkFileSize, checkFileType, type Sender } from '../../limits/sender.js';
+import { checkFile, type Sender } from '../../limits/sender.js';
 import type { Service } from '../../service.js';
 import { SPREAD_LENGTH } from '../../store/disk.js';
 import { collect, type ByteReader } from '../../support/bytes.js';
@@ -20,8 +20,7 @@ function identityOf({ size, md5, crc32 }: Omit<Announced, 'name'>): string {
 
 function refusalOf({ limits }: Sender, file: Announced): Result | undefined {
   try {
-    checkFileType(limits, cleanPath(file.name));
-    checkFileSize(limits, cleanPath(file.name), file.size);
+    checkFile(limits, cleanPath(file.name), file.size);
     return undefined;
   } catch (error) {
     if (error instanceof Refusal) return { error: { code: error.code, detail: error.message } };
@@ -41,12 +40,12 @@ function checkPackSize(files: readonly Announced[]): void {
 /** Small files, many to a request, recorded in one transaction. */
 export class Packs {
   constructor(
-    private readonly parts: Pick<Service, 'db' | 'store' | 'journal' | 'quotas' | 'files' | 'reportProgress'>,
+    private readonly parts: Pick<Service, 'db' | 'store' | 'journal' | 'admission' | 'files' | 'reportProgress'>,
   ) {}
 
   /** Says which files the owner already has, and which would be refused. */
   async check(sender: Sender, announced: readonly Announced[]): Promise<Result[]> {
-    this.parts.quotas.checkSwitch();
+    this.parts.admission.checkSwitch();
     const stored = await this.claimStored(sender, announced);
     return announced.map((file) => refusalOf(sender, file) ?? { fileId: stored.get(identityOf(file)) });
   }
@@ -56,9 +55,9 @@ export class Packs {
     const results = await this.check(sender, announced);
     // Equal files within the batch are stored once. Ids that begin alike share a directory, and so its sync.
     const prefix = newId().slice(0, SPREAD_LENGTH);
-    const wanted = announced.filter((_, index) => !results[index]?.error && !results[index]?.fileId);
+    const lacking = announced.filter((_, index) => !results[index]?.error && !results[index]?.fileId);
+    const wanted = [...new Map(lacking.map((file) => [identityOf(file), file])).values()];
     const ids = new Map(wanted.map((file) => [identityOf(file), prefix + newId().slice(SPREAD_LENGTH)]));
-    await this.parts.quotas.checkRoom(totalSize(wanted));
 
     const arrived = new Map<string, NewFile>();
     const { chunkUnit: chunkSize } = this.parts.store;
@@ -82,15 +81,18 @@ export class Packs {
         throw new Refusal('invalid_request', 'The body has more bytes than its first line announces.');
     }
 
-    await this.parts.journal.track([...ids.values()], async () => {
-      await this.parts.store.writeMany(verified());
-      await this.parts.db.write(async (trx) => {
-        await this.parts.journal.commit(trx, [...arrived.keys()]);
-        await this.parts.files.record(trx, sender, [...arrived.values()]);
-        await this.parts.quotas.reserve(trx, sender, { bytes: totalSize([...arrived.values()]) });
-      }, sender.owner);
-      await this.parts.journal.rollBack([...ids.values()].filter((id) => !arrived.has(id)));
-    });
+    await this.parts.admission.reserve(sender, totalSize(wanted), (reservation) =>
+      this.parts.journal.track([...ids.values()], async () => {
+        await this.parts.admission.watchDisk(totalSize(wanted));
+        await this.parts.store.writeMany(verified());
+        await this.parts.db.write(async (trx) => {
+          await this.parts.journal.commit(trx, [...arrived.keys()]);
+          await this.parts.files.record(trx, sender, [...arrived.values()]);
+          await reservation.commit(trx, totalSize([...arrived.values()]));
+        }, sender.owner);
+        await this.parts.journal.rollBack([...ids.values()].filter((id) => !arrived.has(id)));
+      }),
+    );
     for (const [index, { name, size }] of announced.entries()) {
       if (results[index]?.fileId) this.parts.reportProgress?.(sender, cleanPath(name), size, size);
     }

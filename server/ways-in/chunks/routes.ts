@@ -63,8 +63,8 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs }: Parts)
     method,
     url: '/chunks',
     async handler(request, reply) {
-      const { owner } = await identity.ownerOf(request);
-      await chunkProtocol.put(owner, runOf(request)).catch((error: unknown) => {
+      const sender = await identity.ownerOf(request);
+      await chunkProtocol.put(sender, runOf(request)).catch((error: unknown) => {
         // A browser reads no answer until it has sent everything, or has been cut off.
         if (isRefusal(error, 'chunk_held')) hangUpAfter(reply);
         throw error;

@@ -1,5 +1,4 @@
 // What the routes share that take a whole form, or a whole file, in one request.
-import { createHash } from 'node:crypto';
 import type { FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastify';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field, Transfer } from '../../../shared/wire.js';
@@ -10,7 +9,6 @@ import { checkWhole } from '../../http/plain-bodies.js';
 import { headerOf } from '../../http/request.js';
 import { sendPage, wantsPage } from '../../http/send-page.js';
 import { unmetTypes, type Sender } from '../../limits/sender.js';
-import { readContentMd5 } from '../../multipart/content-md5.js';
 import { formLimits } from '../../multipart/limits.js';
 import { readQuery } from '../../multipart/query.js';
 import { readForm, type FormEntry, type FormField, type FormFile } from '../../multipart/read-form.js';
@@ -18,10 +16,11 @@ import { resultPage } from '../../pages/result.js';
 import { FIELD_LIMITS } from '../../transfers/create/plan.js';
 import { isTokenName, softNameOf } from '../../transfers/create/soft-fields.js';
 import { optionsInUrl, type Submission } from '../../transfers/create/text-options.js';
+import { ContentMd5 } from './content-md5.js';
 
 interface FormHandling {
-  /** From `openForm`, for a route that has looked at the first entries itself and now gives all of them. */
-  entries?: AsyncIterable<FormEntry>;
+  /** For a route that has opened the form to look at its first entries, and now gives all of them. */
+  begun?: { entries: AsyncIterable<FormEntry>; contentMd5: ContentMd5 };
   /** Replaces the file's own name when there is just one. */
   filename?: string;
   /** Whether a field named like an option is one. In an existing form, `password` or `private` is business data. */
@@ -91,19 +90,25 @@ export async function receiveForm(
   request: FastifyRequest,
   handling: FormHandling = {},
 ): Promise<Transfer> {
-  const { identity, intake, creator, proxies, quotas } = context;
+  const { identity, intake, creator, proxies, admission } = context;
   const fields: FormField[] = [];
   const received: Received[] = [];
   const formToken = (): string | undefined => fields.findLast(({ name }) => isTokenName(name))?.value;
 
   // Whatever can be refused without the body is.
   let sender: Sender | undefined = identity.awaitsToken(request) ? undefined : await identity.senderOf(request);
-  quotas.checkSwitch();
+  admission.checkSwitch();
   checkWhole(request);
   const [baseUrl, fromQuery] = [proxies.baseUrlOf(request), detailsOf(context, request)];
-  const md5 = handling.entries ? undefined : readContentMd5(headerOf(request, 'content-md5'));
-  const bodyHash = md5 ? createHash('md5') : undefined;
-  const entries = handling.entries ?? openForm(context, request, (chunk) => void bodyHash?.update(chunk));
+  if (sender) creator.checkSoFar(sender, fromQuery);
+  const contentMd5 = handling.begun?.contentMd5 ?? new ContentMd5(request);
+  const entries = handling.begun?.entries ?? openForm(context, request, contentMd5.onBody);
+
+  function submissionSoFar(): Submission {
+    const inBody = fields.map(({ name, value }): Field => [name, value]);
+    if (handling.optionsInBody) return detailsOf(context, request, inBody);
+    return { ...fromQuery, fields: [...fromQuery.fields, ...inBody] };
+  }
 
   return discardingOnFailure(context, request, async (stored) => {
     let size = 0;
@@ -113,6 +118,7 @@ export async function receiveForm(
         continue;
       }
       sender ??= await identity.senderOf(request, formToken());
+      if (received.length === 0) creator.checkSoFar(sender, submissionSoFar());
       // Which name the first file gets is open until the form ends. The transfer checks the final one.
       const given = received.length === 0 && handling.filename;
       const name = given && !unmetTypes(sender.limits, given) ? given : entry.filename;
@@ -124,15 +130,11 @@ export async function receiveForm(
     }
     if (!sender || received.length === 0) throw noFile(fields);
     checkWhole(request, size);
-    if (md5) checkMd5(md5, bodyHash?.digest('hex'), received);
+    contentMd5.check(received.map(({ md5 }) => md5));
 
     const onlyName = received.length === 1 && handling.filename;
     const files = received.map(({ id, file }) => ({ fileId: id, path: onlyName || file.filename }));
-    const inBody = fields.map(({ name, value }): Field => [name, value]);
-    const details = handling.optionsInBody
-      ? detailsOf(context, request, inBody)
-      : { ...fromQuery, fields: [...fromQuery.fields, ...inBody] };
-    return creator.create(sender, { files, ...details, baseUrl });
+    return creator.create(sender, { files, ...submissionSoFar(), baseUrl });
   });
 }
 
@@ -142,12 +144,6 @@ function noFile(fields: readonly FormField[]): Refusal {
     ? '_soft_filename arrived as text, not as a file. With curl, write -F _soft_filename=@FILE.'
     : 'The form holds no file. Go back, choose one, and send the form again.';
   return new Refusal('no_file', detail);
-}
-
-/** The standard means the whole body. A script can hardly know that, and gives its one file's. */
-function checkMd5(declared: string, ofBody: string | undefined, received: readonly Received[]): void {
-  if (declared === ofBody || (received.length === 1 && declared === received[0]?.md5)) return;
-  throw new Refusal('checksum_mismatch', `The form arrived with the MD5 ${ofBody}, not ${declared}. Send it again.`);
 }
 
 export function wantsJson(request: FastifyRequest): boolean {

@@ -2,7 +2,7 @@ import { chunkSizeFor } from '../../../shared/chunks.js';
 import { isRefusal, Refusal } from '../../../shared/errors.js';
 import type { Field, Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
-import type { Quotas } from '../../limits/quotas.js';
+import type { Admission } from '../../limits/admission.js';
 import { hasOwner, type Sender } from '../../limits/sender.js';
 import type { Store } from '../../store/store.js';
 import { newId } from '../../support/ids.js';
@@ -17,7 +17,7 @@ import { beyondLength, chunksOfPiece, type Piece, type Position } from './pieces
 
 interface Parts extends DeliveryParts {
   store: Store;
-  quotas: Quotas;
+  admission: Admission;
   removal: TransferRemoval;
 }
 
@@ -96,7 +96,7 @@ export class TusUploads {
   }
 
   async declareSize(sender: Sender, upload: TusUpload, size: number): Promise<TusUpload> {
-    await this.parts.quotas.checkRoom(size - upload.offset);
+    await this.parts.admission.checkDisk(size - upload.offset);
     const resizing = this.parts.uploads.resize(this.actingFor(sender, upload), upload.row, size, { final: true });
     return { ...upload, row: await this.freedIfTooLarge(upload, resizing) };
   }
@@ -120,7 +120,7 @@ export class TusUploads {
         [number, offset] = [number + 1, end];
       },
     });
-    const receiving = reserve(offset + (length ?? 0)).then(() => uploads.receive(row, chunks, 'append'));
+    const receiving = reserve(offset + (length ?? 0)).then(() => uploads.receive(sender, row, chunks, 'append'));
     await this.freedIfTooLarge(upload, receiving);
     return { ...upload, row: await this.delivery.reload(row), number, offset };
   }

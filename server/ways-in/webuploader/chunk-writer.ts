@@ -2,7 +2,7 @@ import { chunkLength, toRanges } from '../../../shared/chunks.js';
 import { isRefusal, Refusal } from '../../../shared/errors.js';
 import type { UploadRow } from '../../db/tables.js';
 import { cleanPath } from '../../files/paths.js';
-import { checkFileSize, checkFileType, type Sender } from '../../limits/sender.js';
+import { checkFile, type Sender } from '../../limits/sender.js';
 import { ByteReader } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
 import { measured, UploadClosed, type Chunk } from '../../uploads/chunk-store.js';
@@ -36,17 +36,20 @@ export class ChunkWriter {
 
   /** Gives the upload that holds the chunk, which another request may have merged by now. */
   async write(sender: Sender, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
-    const { uploads, quotas } = this.parts;
-    checkFileType(sender.limits, cleanPath(file.name));
-    checkFileSize(sender.limits, cleanPath(file.name), file.size);
+    const { uploads, admission } = this.parts;
+    checkFile(sender.limits, cleanPath(file.name), file.size);
     const known = await this.webRecords.withKey(sender.owner, keyOf(file.fileMd5, file.traits));
     const open = known.find(({ fileId }) => fileId === null);
     if (open && file.chunk === 0 && !file.fileMd5) await this.noteNewTry(open);
-    if (open && !(await uploads.holds(open, file.chunk))) return this.add(open, file, bounded(file, body));
+    if (open && !(await uploads.holds(open, file.chunk))) return this.add(sender, open, file, bounded(file, body));
 
-    await quotas.checkRoom(open ? 0 : file.size);
-    if (!open) await quotas.checkQuota(sender, file.size);
-    return this.throughSpool(sender, file, bounded(file, body));
+    await admission.check(sender, open ? 0 : file.size).catch(async (error: unknown) => {
+      // Another of the page's requests may have opened the upload just now, and so hold the quota for it.
+      const again = await this.webRecords.withKey(sender.owner, keyOf(file.fileMd5, file.traits));
+      if (open || !again.some(({ fileId }) => fileId === null)) throw error;
+    });
+    const scratch = admission.scratchSpace(sender);
+    return this.throughSpool(sender, file, scratch.meter(bounded(file, body))).finally(() => scratch.release());
   }
 
   /** The chunk is read first, because its place follows from its length, or because one is held in its place. */
@@ -59,8 +62,8 @@ export class ChunkWriter {
       const upload = await this.open(sender, file, chunk.size);
       const spooled = (): Body => store.read(key, 0, chunk.size);
       const held = await records.chunkOf(upload.id, file.chunk);
-      if (held) await this.replace(upload, file, spooled(), held.crc32 !== chunk.crc32);
-      const now = held ? await this.noteArrival(upload, file.chunk) : await this.add(upload, file, spooled());
+      if (held) await this.replace(sender, upload, file, spooled(), held.crc32 !== chunk.crc32);
+      const now = held ? await this.noteArrival(upload, file.chunk) : await this.add(sender, upload, file, spooled());
       await journal.rollBack([key]);
       return now;
     });
@@ -93,7 +96,7 @@ export class ChunkWriter {
   }
 
   /** Writes a chunk whose place was empty when the request began. */
-  private async add(upload: UploadRow, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
+  private async add(sender: Sender, upload: UploadRow, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
     const { uploads } = this.parts;
     const place = { number: file.chunk, start: file.chunk * upload.chunkSize };
     const length = chunkLength(upload, file.chunk);
@@ -105,7 +108,7 @@ export class ChunkWriter {
       if (!(await reader.atEnd()) || chunk.size !== length) throw otherLength;
     }
     try {
-      await uploads.receive(upload, [{ ...place, body: exact() }], 'append');
+      await uploads.receive(sender, upload, [{ ...place, body: exact() }], 'append');
       return await this.noteArrival(upload, file.chunk);
     } catch (error) {
       const isOvertaken = error instanceof UploadClosed || isRefusal(error, 'upload_conflict');
@@ -128,11 +131,17 @@ export class ChunkWriter {
   }
 
   /** The chunk store compares the bytes, since whoever shares the sender's address can make a chunk with the same CRC. */
-  private async replace(upload: UploadRow, file: ChunkAnnouncement, body: Body, differs: boolean): Promise<void> {
+  private async replace(
+    sender: Sender,
+    upload: UploadRow,
+    file: ChunkAnnouncement,
+    body: Body,
+    differs: boolean,
+  ): Promise<void> {
     const { chunk: number } = file;
     try {
       if (differs) await this.noteChange(upload, number);
-      await this.parts.uploads.receive(upload, [{ number, start: number * upload.chunkSize, body }], 'replace');
+      await this.parts.uploads.receive(sender, upload, [{ number, start: number * upload.chunkSize, body }], 'replace');
     } catch (error) {
       ifClosed(error);
       if (differs) throw sendAgain(file, 'another request ended the upload');

@@ -52,17 +52,12 @@ export class Merger {
     const [chosen, ...others] = pending.filter((upload) => webRecords.notesOf(upload).wishes);
     const clashes = new Clashes(this.parts.db, caller.sender.owner, request.fileMd5);
     if (!chosen && (await clashes.settleOne())) throw sharedName();
-    if (!chosen) return this.repeat(caller, all);
+    if (!chosen) return this.repeat(caller, all, request);
     const isContested = others.some(({ fileMd5 }) => fileMd5 !== chosen.fileMd5) || (await clashes.castDoubtOn(chosen));
     if (isContested) throw await this.clearUp(all, clashes);
 
-    const { fields = [], options } = webRecords.notesOf(chosen).wishes ?? {};
-    const sent = new Set(fields.map((field) => JSON.stringify(field)));
-    const wishes = {
-      fields: [...fields, ...request.fields.filter((field) => !sent.has(JSON.stringify(field)))],
-      options: { ...options, ...request.options },
-    };
-    this.parts.creator.check(caller.sender, wishes);
+    const submission = this.submissionOf(chosen, request);
+    this.parts.creator.check(caller.sender, submission);
 
     const chunks = chosen.fileId === null ? await webRecords.wholeChunks(chosen) : undefined;
     const merged = await (chunks ? webRecords.merge(chosen, chunks) : webRecords.reload(chosen));
@@ -71,12 +66,22 @@ export class Merger {
     await this.noteAsked(merged);
     // They are earlier tries of the same file.
     for (const upload of others) await webRecords.drop(upload);
-    const transfer = await webRecords.link(caller, merged, wishes);
+    const transfer = await webRecords.link(caller, merged, submission);
     if (!transfer) throw nothingToMerge();
     return transfer;
   }
 
-  /** A `fileName` that none of the sender's files has is the page's own affair. */
+  /** What came with the last chunk, and what the merge adds to it. */
+  private submissionOf(upload: UploadRow, request: MergeRequest): Submission {
+    const { fields = [], options } = this.webRecords.notesOf(upload).wishes ?? {};
+    const sent = new Set(fields.map((field) => JSON.stringify(field)));
+    return {
+      fields: [...fields, ...request.fields.filter((field) => !sent.has(JSON.stringify(field)))],
+      options: { ...options, ...request.options },
+    };
+  }
+
+  /** The uploads that have the merge's `fileName`. A name that none of the sender's files has is ignored. */
   private async narrowed({ sender }: Caller, uploads: UploadRow[], { fileName }: MergeRequest): Promise<UploadRow[]> {
     if (!fileName) return uploads;
     const isMeant = ({ name }: UploadRow): boolean => name === cleanPath(fileName);
@@ -86,12 +91,13 @@ export class Merger {
   }
 
   /** The last answer again, unless the request may be about another file. */
-  private async repeat(caller: Caller, uploads: UploadRow[]): Promise<Transfer> {
+  private async repeat(caller: Caller, uploads: UploadRow[], request: MergeRequest): Promise<Transfer> {
     const { webRecords } = this;
     const [latest] = uploads.toSorted((a, b) => b.expiresAt - a.expiresAt);
     const linkedAt = (latest && webRecords.notesOf(latest).linkedAt) ?? 0;
     if (!latest || linkedAt < Date.now() - REPEAT_MS) throw nothingToMerge();
     await this.checkRepetition(latest);
+    await webRecords.checkRepeat(caller, latest, this.submissionOf(latest, request));
     const transfer = await webRecords.transferOf(latest, caller.baseUrl);
     if (!transfer) throw nothingToMerge();
     return transfer;

@@ -5,28 +5,32 @@ import type { UploadRow } from '../../db/tables.js';
 import type { BlobJournal } from '../../files/blob-journal.js';
 import type { Files } from '../../files/files.js';
 import type { Intake } from '../../files/intake.js';
-import type { Quotas } from '../../limits/quotas.js';
+import type { Admission } from '../../limits/admission.js';
+import type { Sender } from '../../limits/sender.js';
 import type { Store } from '../../store/store.js';
 import { MINUTE } from '../../support/time.js';
 import type { Submission } from '../../transfers/create/text-options.js';
 import type { Chunk } from '../../uploads/chunk-store.js';
 import { ifClosed } from '../../uploads/uploads.js';
-import { Delivery, endOf, type Caller, type DeliveryNotes, type DeliveryParts } from '../delivery.js';
+import { Delivery, endOf, transferKeyOf, type Caller, type DeliveryNotes, type DeliveryParts } from '../delivery.js';
 import { splitLargeBlocks } from './blocks.js';
 
 /** How long a link is given again, for a page that lost the answer. Later, the same request may be someone else's. */
 export const REPEAT_MS = MINUTE;
 
+/** As much as the headers of a tus upload can make it keep. */
+const FREE_SUBMISSION_BYTES = 16 * 1024;
+
 export interface Parts extends DeliveryParts {
   store: Store;
   journal: BlobJournal;
-  quotas: Quotas;
+  admission: Admission;
   files: Files;
   intake: Intake;
 }
 
 export interface Notes extends DeliveryNotes {
-  /** They come with the last chunk, which no page skips. So without them, nobody is about to ask for a merge. */
+  /** The fields and options. They come with the last chunk, which no page skips, so without them no merge is due. */
   wishes?: Submission;
   /** A merge has got as far as its file. */
   asked?: boolean;
@@ -111,9 +115,25 @@ export class WebUploadRecords extends Delivery<Notes> {
     return isInDoubt(this.notesOf(await this.reload(upload))) ? undefined : held;
   }
 
-  override async link(caller: Caller, upload: UploadRow, wishes: Submission): Promise<Transfer | undefined> {
+  /** Keeps the fields and options for the merge. Long ones count against the quota for as long as the row may live. */
+  async keepSubmission(sender: Sender, upload: UploadRow, submission: Submission): Promise<void> {
+    const { admission, records } = this.parts;
+    const bytes = Buffer.byteLength(JSON.stringify(submission));
+    if (bytes > FREE_SUBMISSION_BYTES) {
+      await admission.checkDisk(bytes);
+      await admission.reservations.holdRecords(upload.id, sender, bytes, records.nextExpiry());
+    }
+    await this.revise(upload, () => ({ wishes: submission }));
+  }
+
+  /** Each merge brings options of its own. One that asks for a password must never get the link that has none. */
+  override checkRepeat({ sender }: Caller, upload: UploadRow, submission: Submission): Promise<void> {
+    return this.parts.creator.checkSameTerms(sender, transferKeyOf(upload), submission);
+  }
+
+  override async link(caller: Caller, upload: UploadRow, submission: Submission): Promise<Transfer | undefined> {
     if (!this.isLinked(upload)) await splitLargeBlocks(this.parts, upload);
-    return super.link(caller, upload, wishes);
+    return super.link(caller, upload, submission);
   }
 
   /** Frees an upload, open or merged, and forgets it. */

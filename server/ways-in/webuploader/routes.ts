@@ -10,6 +10,7 @@ import { readQuery } from '../../multipart/query.js';
 import { isMultipart, type FormEntry, type FormField } from '../../multipart/read-form.js';
 import { isTokenName, withoutToken } from '../../transfers/create/soft-fields.js';
 import type { Caller } from '../delivery.js';
+import { ContentMd5 } from '../forms/content-md5.js';
 import { detailsOf, formRoute, openForm, receiveForm, sendFormResult } from '../forms/receive-form.js';
 import { recognised, WebUploads } from './web-uploads.js';
 import { fileMd5Of, isChunk, isFromWebUploader, readAnnouncement, valueOf } from './wire.js';
@@ -69,20 +70,24 @@ export function webUploaderRoutes(app: App, context: Context): void {
     const query = readQuery(request.url, settings.fallbackCharset);
     // With sendAsBinary, the body's type is the file's own.
     const isForm = parseContentType(headerOf(request, 'content-type')).mediaType === 'multipart/form-data';
+    const contentMd5 = new ContentMd5(request);
     if (!isForm && isFromWebUploader(query))
-      return take(request, reply, { ...detailsOf(context, request), body: bodyOf(request) });
+      return take(request, reply, { ...detailsOf(context, request), body: contentMd5.checking(bodyOf(request)) });
 
-    const entries = openForm(context, request);
+    const entries = openForm(context, request, contentMd5.onBody);
     try {
       const first: FormEntry[] = [];
       for (let next; first.at(-1)?.kind !== 'file' && !(next = await entries.next()).done;) first.push(next.value);
       const file = first.at(-1);
       const inBody = pairsOf(first.filter((entry) => entry.kind === 'field'));
       if (file?.kind !== 'file' || !isFromWebUploader([...query, ...inBody])) {
-        return sendFormResult(reply, await receiveForm(context, request, { entries: plainForm(first, entries) }));
+        return sendFormResult(
+          reply,
+          await receiveForm(context, request, { begun: { entries: plainForm(first, entries), contentMd5 } }),
+        );
       }
       const { fields, options } = detailsOf(context, request);
-      const body = asLastPart(file.content, entries);
+      const body = contentMd5.checking(asLastPart(file.content, entries), file.md5);
       return await take(request, reply, { fields: [...fields, ...inBody], options, filename: file.filename, body });
     } finally {
       void entries.return();

@@ -37,30 +37,30 @@ export class WebUploads {
   async receive(
     caller: Caller,
     file: Announcement,
-    wishes: Submission,
+    submission: Submission,
     body: AsyncIterable<Uint8Array>,
   ): Promise<Transfer | undefined> {
     const { size, chunks, chunk, fileMd5 } = file;
-    this.parts.creator.check(caller.sender, wishes);
-    if (chunks > 1 || fileMd5) checkStorable(wishes);
-    if (chunks === 1 || size === undefined) return this.receiveWhole(caller, file, wishes, body);
+    this.parts.creator.check(caller.sender, submission);
+    if (chunks > 1 || fileMd5) checkStorable(submission);
+    if (chunks === 1 || size === undefined) return this.receiveWhole(caller, file, submission, body);
 
     const upload = await this.writer.write(caller.sender, { ...file, size }, body);
-    if (chunk === chunks - 1) await this.webRecords.revise(upload, () => ({ wishes }));
+    if (chunk === chunks - 1) await this.webRecords.keepSubmission(caller.sender, upload, submission);
     return fileMd5 ? undefined : this.endIfWhole(caller, { ...file, size }, upload);
   }
 
   private async receiveWhole(
     { sender, baseUrl }: Caller,
     file: Announcement,
-    wishes: Submission,
+    submission: Submission,
     body: AsyncIterable<Uint8Array>,
   ): Promise<Transfer | undefined> {
     const { intake, creator, files } = this.parts;
     const stored = await intake.receive(sender, { name: file.name, size: file.size, body });
     try {
-      if (file.fileMd5) return void (await this.keepForMerge(sender, file, wishes, stored));
-      return await creator.create(sender, { ...wishes, files: [{ fileId: stored.id, path: file.name }], baseUrl });
+      if (file.fileMd5) return void (await this.keepForMerge(sender, file, submission, stored));
+      return await creator.create(sender, { ...submission, files: [{ fileId: stored.id, path: file.name }], baseUrl });
     } catch (error) {
       await files.remove(sender.owner, [stored.id]);
       throw error;
@@ -70,7 +70,7 @@ export class WebUploads {
   private async keepForMerge(
     sender: Sender,
     file: Announcement,
-    wishes: Submission,
+    submission: Submission,
     stored: StoredFile,
   ): Promise<void> {
     const { uploads, files } = this.parts;
@@ -85,7 +85,7 @@ export class WebUploads {
         ifClosed(error);
         await files.remove(sender.owner, [stored.id]);
       });
-    await this.webRecords.revise(upload, () => ({ wishes }));
+    await this.webRecords.keepSubmission(sender, upload, submission);
   }
 
   private async endIfWhole(caller: Caller, file: ChunkAnnouncement, written: UploadRow): Promise<Transfer | undefined> {
@@ -110,8 +110,11 @@ export class WebUploads {
       ({ id, fileId }) => fileId !== null && id !== upload.id,
     );
     if (!earlier) return undefined;
-    const { linkedAt = Date.now(), endedBy, wishes } = webRecords.notesOf(earlier);
-    if (linkedAt < Date.now() - REPEAT_MS || !isDeepStrictEqual(webRecords.notesOf(upload).wishes ?? wishes, wishes)) {
+    const { linkedAt = Date.now(), endedBy, wishes: submission } = webRecords.notesOf(earlier);
+    if (
+      linkedAt < Date.now() - REPEAT_MS ||
+      !isDeepStrictEqual(webRecords.notesOf(upload).wishes ?? submission, submission)
+    ) {
       return undefined;
     }
     if (!whole && !(await this.hasOnlyEnding(upload, endedBy))) return undefined;

@@ -29,9 +29,15 @@ test('each pass over the files of a large transfer lets other requests have thei
   const order = { files: copies.map(({ id }) => ({ fileId: id, path: `all/${id}` })), baseUrl: '' };
   const transfer = await creator.create(sender, order);
   expect(transfer.files.map(({ path }) => path)).toEqual(order.files.map(({ path }) => path));
-  // Loading and naming; then the search text, the two descriptions, the zip, and two tables.
+  // Loading and naming; then the search text, and two tables.
   expect(beforeHook).toBeGreaterThanOrEqual(2 * TURNS);
-  expect(turns - beforeHook).toBeGreaterThanOrEqual(6 * TURNS);
+  expect(turns - beforeHook).toBeGreaterThanOrEqual(3 * TURNS);
+
+  const row = await service.own.get(sender.owner, transfer.id);
+  turns = 0;
+  await service.contents.open(row, 'full');
+  // Loading, the zip's entries, and the two descriptions.
+  expect(turns).toBeGreaterThanOrEqual(4 * TURNS);
 
   turns = 0;
   await removal.delete({ id: transfer.id, owner: sender.owner });

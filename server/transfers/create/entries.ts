@@ -1,0 +1,49 @@
+// Turns the files and folders that a request names into the entries of a transfer.
+import { Refusal } from '../../../shared/errors.js';
+import { totalSize } from '../../../shared/sizes.js';
+import type { TransferRequest } from '../../../shared/wire.js';
+import { METADATA_NAME, README_NAME } from '../../archive/description.js';
+import { filesNotFound, type Files } from '../../files/files.js';
+import { PathNamer } from '../../files/paths.js';
+import { checkFile, checkTransferSize, type Sender } from '../../limits/sender.js';
+import { quote } from '../../support/quote.js';
+import { mapInTurns } from '../../support/slices.js';
+import type { Entry } from '../download/contents.js';
+
+const ISO_TIME = /^([+-]\d{6}|\d{4})-\d\d-\d\d(?:[T ](\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
+
+/** A time without a zone is read as UTC, so that the server's own zone never matters. */
+function parseModifiedAt(text: string, path: string): number {
+  const [whole, year = '', time = '00:00', zone = 'Z'] = ISO_TIME.exec(text.trim()) ?? [];
+  const offset = zone
+    .toUpperCase()
+    .replace(/^([+-]\d\d):?(\d\d)?$/, (_, hours: string, minutes = '00') => `${hours}:${minutes}`);
+  const parsed = whole ? Date.parse(`${whole.slice(0, year.length + 6)}T${time.replace(',', '.')}${offset}`) : NaN;
+  if (Number.isFinite(parsed)) return parsed;
+  const detail = `"modifiedAt" of ${quote(path)} must be a time such as 2026-03-01T14:05:00Z, not ${quote(text)}.`;
+  throw new Refusal('invalid_request', detail);
+}
+
+/** Applies the sender's limits, and gives every file and folder a clean path of its own. */
+export async function resolveEntries(
+  storedFiles: Files,
+  { owner, limits }: Sender,
+  { files, folders = [] }: TransferRequest,
+): Promise<{ entries: Entry[]; emptyFolders: string[] }> {
+  if (files.length === 0) throw new Refusal('no_file', 'A transfer needs at least one file.');
+  checkTransferSize(limits, files.length, 0);
+  const ids = files.map(({ fileId }) => fileId);
+  const stored = await storedFiles.load(owner, ids);
+  const namer = new PathNamer([README_NAME, METADATA_NAME]);
+  const entries = await mapInTurns(files, ({ fileId, path, modifiedAt, executable = false }): Entry => {
+    const file = stored.get(fileId);
+    if (!file) throw filesNotFound(ids.filter((id) => !stored.has(id)));
+    const name = namer.name(path);
+    checkFile(limits, name, file.size);
+    const time = modifiedAt === undefined ? null : parseModifiedAt(modifiedAt, path);
+    return { ...file, path: name, modifiedAt: time, executable: Number(executable) };
+  });
+  checkTransferSize(limits, entries.length, totalSize(entries));
+  await mapInTurns(folders, (path) => namer.addFolder(path));
+  return { entries, emptyFolders: namer.emptyFolders() };
+}
