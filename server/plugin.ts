@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyPluginAsync } from 'fastify';
 import { warnIfAnyAudience } from './auth/grants.js';
 import { Identity } from './auth/identity.js';
@@ -82,11 +83,16 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
   const recentErrors = new RecentErrors();
   const service = await openService(settings, options, recentErrors.watch(app.log));
   app.addHook('onReady', async () => service.start());
+  app.addHook('onListen', async () => {
+    // Scripts take the first line that `serve` prints for its address, so warnings come after that.
+    await nextTurn();
+    if (!options.authorize) warnIfAnyAudience(settings, app.log);
+    void service.mail.warnIfUnusable();
+  });
   app.addHook('onClose', () => service.close());
 
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
   const rateLimit = new RateLimit(settings.rateLimit, proxies);
-  if (!options.authorize) warnIfAnyAudience(settings, app.log);
   const identity = new Identity(settings, options, proxies, rateLimit);
   const context = { ...service, proxies, rateLimit, recentErrors, identity };
   if (settings.adminToken !== undefined) watchRequestLogs(app, recentErrors);

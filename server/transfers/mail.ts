@@ -22,6 +22,8 @@ export interface MailRequest {
 /** Mails a transfer's link. */
 export interface Mail {
   readonly available: boolean;
+  /** Connects to the mail server and logs in, and logs what to mend if that fails. Never rejects. */
+  warnIfUnusable(): Promise<void>;
   /** Refuses a strict request now, if `enqueue` is sure to. */
   check(request: MailRequest): void;
   /** Runs in a transaction in which the transfer's row exists, and which a refusal rolls back. */

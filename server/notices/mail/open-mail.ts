@@ -22,6 +22,7 @@ export interface MailParts {
 
 const noMail: Mail = {
   available: false,
+  warnIfUnusable: async () => undefined,
   check({ strict }) {
     if (strict) throw mailToRefusal(NO_MAIL_SERVER);
   },
@@ -39,7 +40,6 @@ export async function openMail(parts: MailParts): Promise<{ mail: Mail; senderNo
   const { MailCourier } = await import('./courier.js');
   const courier = new MailCourier({ smtpUrl, mailFrom, publicUrl }, parts);
   outbox.register(MAIL_NOTICE, (notice, id) => courier.deliver(notice as MailNotice, id), recordOutcome);
-  // The start does not wait for this: uploads work while the mail server is down.
-  void courier.warnIfUnusable();
-  return { mail: new MailQueue(settings, outbox), senderNotices: new SenderNotices(settings, db, outbox) };
+  const mail = new MailQueue(settings, outbox, () => courier.warnIfUnusable());
+  return { mail, senderNotices: new SenderNotices(settings, db, outbox) };
 }

@@ -41,6 +41,7 @@ export class MailQueue implements Mail {
   constructor(
     private readonly settings: Settings,
     private readonly outbox: Outbox,
+    readonly warnIfUnusable: () => Promise<void>,
   ) {}
 
   check(request: MailRequest): void {
