@@ -11,6 +11,8 @@ import { PartialDownload, safeName, type Description } from './terminal/partial-
 import { parseAddress, parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
 
+const [CONNECTIONS, MAX_CONNECTIONS] = [6, 16];
+
 const HELP = `Usage: softdrop get [options] URL
 
 Downloads a link, checks what arrived, and prints where it is. Run it again to resume.
@@ -20,6 +22,7 @@ Downloads a link, checks what arrived, and prints where it is. Run it again to r
   --password TEXT    For a link that has one (SOFTDROP_PASSWORD). A terminal asks for it.
   --token JWT        For a private transfer that you sent with a token (SOFTDROP_TOKEN, for
                      links on SOFTDROP_SERVER only).
+  --connections N    The most ranges to fetch at once, from 1 to ${MAX_CONNECTIONS}. Default: ${CONNECTIONS}.
   --json             Prints the path, the size and the kind of check as JSON.
   -q, --quiet        Shows no progress and no notices.
 `;
@@ -29,6 +32,7 @@ const FLAGS = {
   simple: { type: 'boolean' },
   password: { type: 'string' },
   token: { type: 'string' },
+  connections: { type: 'string' },
   json: { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
   help: { type: 'boolean', short: 'h' },
@@ -53,6 +57,12 @@ async function chooseTarget(output: string): Promise<{ folder: string; name?: st
     throw new Error(`Cannot save in ${resolve(folder)}: ${reason}. Choose another folder with -o.`, { cause });
   }
   return { folder, name: isFolder ? undefined : basename(output) };
+}
+
+function parseConnections(text = String(CONNECTIONS)): number {
+  const count = Number(text);
+  if (Number.isInteger(count) && count >= 1 && count <= MAX_CONNECTIONS) return count;
+  throw new UsageError(`--connections takes a whole number from 1 to ${MAX_CONNECTIONS}, not "${text}".`);
 }
 
 /** A link may lead anywhere, and the token in the environment is meant for one server. */
@@ -100,6 +110,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
   if (!address || others.length > 0) throw new UsageError('Give one link.');
   if (values.output === '-')
     throw new UsageError('A download is checked before it is handed over, so it needs a file.');
+  const connections = parseConnections(values.connections);
   const link = parseAddress(address);
   link.hash = '';
   link.pathname = link.pathname.replace(PAGE_PATH, `/${LINK_PATHS.download}/$1`);
@@ -114,6 +125,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
   const download = new Download({
     link,
     partial,
+    connections,
     password: values.password ?? (env.SOFTDROP_PASSWORD || undefined),
     askPassword: async () =>
       asked < 3 ? askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined,

@@ -1,15 +1,18 @@
-import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import contentDisposition from 'content-disposition';
 import { backoffMs, isBusy, isOutage, isProblem, parseJson, retryAfterMs } from '../../../client/engine/answers.js';
+import { MiB } from '../../../shared/chunks.js';
+import { forEachAtOnce } from '../../../shared/tasks.js';
 import { explainConnection } from '../../support/connection-advice.js';
-import { messageOf } from '../../support/system-errors.js';
+import type { Range } from '../../support/ranges.js';
 import { LINK_PATHS } from '../../transfers/view.js';
+import { DownloadRequest, Interruption } from './download-request.js';
 import type { Description, PartialDownload } from './partial-download.js';
 
 export interface DownloadOptions {
   link: URL;
   partial: PartialDownload;
+  /** The most ranges to fetch at once. */
+  connections: number;
   password: string | undefined;
   /** Called when the password is missing or wrong. Gives one to try, or undefined to give up. */
   askPassword: () => Promise<string | undefined>;
@@ -19,24 +22,14 @@ export interface DownloadOptions {
 }
 
 const TICKET_PATH = new RegExp(`/${LINK_PATHS.ticket}/[^/]+`);
-const SILENCE_MS = 20_000;
 const MAX_REDIRECTS = 5;
 /** A server that has never answered is more likely mistyped than down. */
 const FIRST_TRIES = 3;
 const GIVE_UP_MS = 10 * 60_000;
-
-class Interruption extends Error {
-  constructor(
-    message: string,
-    readonly waitMs?: number,
-  ) {
-    super(message);
-  }
-}
-
-function interrupted(error: unknown): never {
-  throw new Interruption(messageOf((error as Error).cause ?? error));
-}
+/** The server verifies whole blocks, of up to this size. Ranges are multiples of it, so that none is read twice. */
+const RANGE_UNIT = 8 * MiB;
+/** Each range costs a round trip, so a large download has longer ones. */
+const [RANGES_WANTED, MAX_UNITS_PER_RANGE] = [64, 8];
 
 /** The link's own server, also after it has redirected from http to https. */
 function isHomeOf(link: URL, url: URL): boolean {
@@ -44,41 +37,34 @@ function isHomeOf(link: URL, url: URL): boolean {
   return isUpgrade || url.origin === link.origin;
 }
 
-function describe({ headers }: Response): Description {
-  const [disposition, length] = [headers.get('content-disposition'), headers.get('content-length')];
-  if (!disposition || length === null) throw new Error('This address is not a Softdrop download link.');
-  return {
-    name: contentDisposition.parse(disposition).parameters.filename ?? 'download',
-    size: Number(length),
-    etag: headers.get('etag') ?? undefined,
-    md5: headers.get('softdrop-md5') ?? undefined,
-    isZip: headers.get('content-type') === 'application/zip',
-  };
+function rangeHeaders([start, end]: Range, etag?: string): Record<string, string> {
+  return { range: `bytes=${start}-${end - 1}`, ...(etag && { 'if-range': etag }) };
 }
 
-/** Fetches a link into a partial download, through cuts and outages. */
+/** Fetches a link into a partial download, several ranges at once, through cuts and outages. */
 export class Download {
   private password: string | undefined;
+  private connections: number;
   /** The owner's ticket was issued in this run, so another would do no better. */
   private ticketIsFresh = false;
 
   constructor(private readonly options: DownloadOptions) {
     this.password = options.password;
+    this.connections = options.connections;
   }
 
   async run(): Promise<Description> {
     const { partial, link, onProgress } = this.options;
     for (let [failures, lastGain] = [0, Date.now()]; ;) {
-      const before = await partial.size();
+      const before = partial.heldSize;
       const { description } = partial.notes;
       if (before > 0 && before === description?.size) return description;
       try {
-        const whole = await this.attempt(before);
+        const whole = await this.attempt();
         if (whole) return whole;
       } catch (error) {
         if (!(error instanceof Interruption)) throw error;
-        const held = await partial.size();
-        if (held > before) [failures, lastGain] = [0, Date.now()];
+        if (partial.heldSize > before) [failures, lastGain] = [0, Date.now()];
         const waitMs = error.waitMs ?? backoffMs(failures);
         const neverAnswered = !partial.notes.source && error.waitMs === undefined;
         if ((++failures >= FIRST_TRIES && neverAnswered) || Date.now() + waitMs - lastGain > GIVE_UP_MS) {
@@ -87,81 +73,119 @@ export class Download {
             { cause: error },
           );
         }
-        onProgress(held, partial.notes.description?.size ?? 0, true);
+        onProgress(partial.heldSize, partial.notes.description?.size ?? 0, true);
         await sleep(waitMs);
       }
     }
   }
 
-  /** Gives the description once every byte is there, and undefined when it should be called again at once. */
-  private async attempt(held: number): Promise<Description | undefined> {
+  /**
+   * Sends one request, which deals with passwords and tickets, and then asks the address that answered it for the other
+   * ranges. Gives the description once every byte is there, and undefined when it should be called again at once.
+   */
+  private async attempt(): Promise<Description | undefined> {
     const { partial } = this.options;
-    const { source, description } = partial.notes;
-    const resumable = description?.etag && held > 0 && held < description.size;
-    const range = resumable && { range: `bytes=${held}-`, 'if-range': description.etag ?? '' };
-    const stop = new AbortController();
-    const watchdog = setTimeout(() => stop.abort(new Error('the server is silent')), SILENCE_MS);
+    const { source, description: known } = partial.notes;
+    const resumed = known?.etag && partial.heldSize > 0 ? this.missingRanges(known)[0] : undefined;
+    const first = await this.follow(resumed && rangeHeaders(resumed, known?.etag));
     try {
-      const response = await this.follow(range || {}, stop.signal);
-      if (response.status === 200) {
-        const fresh = describe(response);
-        await partial.dropBytes();
-        await partial.note({ source: response.url, description: fresh });
-        return await this.save(response, 0, fresh, watchdog);
+      const { response, part } = first;
+      if (response.status !== 200 && !part) {
+        await this.handleRefusal(response, await first.text(), source !== undefined);
+        return undefined;
       }
-      if (range && response.status === 206 && response.headers.get('content-range')?.startsWith(`bytes ${held}-`)) {
-        return await this.save(response, held, description, watchdog);
-      }
-      const text = await response.text().catch(interrupted);
-      clearTimeout(watchdog);
-      await this.handleRefusal(response, text, source !== undefined);
-      return undefined;
+      const description = first.describe();
+      const continues = resumed !== undefined && part !== undefined && description.etag === known?.etag;
+      if (!continues) await partial.dropBytes();
+      // Without an ETag, or behind a proxy that drops Range, only a whole answer is of use.
+      if (!description.etag || (resumed && !part && description.etag === known?.etag)) this.connections = 1;
+      await partial.note({ source: response.url, description });
+      await this.fetchMissing(first, description);
+      return partial.heldSize === description.size ? description : undefined;
     } finally {
-      clearTimeout(watchdog);
-      stop.abort();
+      first.close();
     }
   }
 
-  /** Follows redirects itself, to keep a ticket before using it, and to send the password to the link's server alone. */
-  private async follow(range: Record<string, string>, signal: AbortSignal): Promise<Response> {
+  /** What is not there yet, in the ranges to ask for. */
+  private missingRanges({ size }: Description): Range[] {
+    const missing = this.options.partial.missing(size);
+    if (this.connections === 1) return missing;
+    const length = RANGE_UNIT * Math.min(Math.ceil(size / RANGES_WANTED / RANGE_UNIT), MAX_UNITS_PER_RANGE);
+    const ranges: Range[] = [];
+    for (const [start, end] of missing) {
+      for (let at = start - (start % length); at < end; at += length) {
+        ranges.push([Math.max(start, at), Math.min(end, at + length)]);
+      }
+    }
+    return ranges;
+  }
+
+  /** Saves what `first` brings, and the other missing ranges beside it. */
+  private async fetchMissing(first: DownloadRequest, description: Description): Promise<void> {
+    const { partial, onProgress } = this.options;
+    const missing = this.missingRanges(description);
+    const firstRange = first.part?.range ?? missing[0] ?? [0, 0];
+    const others = missing
+      .filter(([, end]) => end > firstRange[1])
+      .map(([start, end]): Range => [Math.max(start, firstRange[1]), end]);
+    await partial.writing((write) =>
+      forEachAtOnce([firstRange, ...others], this.connections, async (range) => {
+        const request = range === firstRange ? first : await this.openRange(first.response.url, range, description);
+        try {
+          let position = range[0];
+          for await (const piece of request.read(range[1] - range[0])) {
+            await write(piece, position);
+            position += piece.length;
+            onProgress(partial.heldSize, description.size, false);
+          }
+        } finally {
+          request.close();
+        }
+      }),
+    );
+  }
+
+  private async openRange(source: string, range: Range, { etag }: Description): Promise<DownloadRequest> {
+    const request = await this.send(new URL(source), rangeHeaders(range, etag));
+    const { response, part } = request;
+    if (part?.range[0] === range[0] && response.headers.get('etag') === etag) return request;
+    request.close();
+    // A proxy may limit the connections of one client. Any other cause shows in the next attempt's first request.
+    if (response.status === 429 || response.status === 503) this.connections = Math.max(1, this.connections - 1);
+    throw new Interruption(`a range was answered with HTTP ${response.status}`);
+  }
+
+  /** The password goes to the link's own server alone. */
+  private send(url: URL, headers: Record<string, string> = {}): Promise<DownloadRequest> {
+    if (this.password === undefined || !isHomeOf(this.options.link, url)) return DownloadRequest.open(url, headers);
+    const authorization = `Basic ${Buffer.from(`:${this.password}`).toString('base64')}`;
+    return DownloadRequest.open(url, { ...headers, authorization });
+  }
+
+  /** Follows redirects itself, to keep a ticket before using it. */
+  private async follow(resuming: Record<string, string> | undefined): Promise<DownloadRequest> {
     const { link, partial } = this.options;
     let url = new URL(partial.notes.source ?? link);
     if (!partial.notes.source) url.searchParams.set('download', 'y');
+    // An open link counts a download only for a request that has no end, which is then left after its first range.
+    // A ticket has been counted, and would take a request that is left for one that failed.
+    let mayBound = this.connections > 1;
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-      const basic = this.password !== undefined && isHomeOf(link, url) && `:${this.password}`;
-      const authorization = basic && { authorization: `Basic ${Buffer.from(basic).toString('base64')}` };
-      const headers = { ...range, ...authorization, 'accept-encoding': 'identity' };
-      const response = await fetch(url, { headers, signal, redirect: 'manual' }).catch(interrupted);
-      const location = response.status >= 300 && response.status < 400 && response.headers.get('location');
-      if (!location) return response;
-      await response.body?.cancel();
+      const bounded = mayBound && !resuming && TICKET_PATH.test(url.pathname);
+      const request = await this.send(url, bounded ? rangeHeaders([0, RANGE_UNIT]) : resuming);
+      const { status, headers } = request.response;
+      const location = status >= 300 && status < 400 && headers.get('location');
+      const isEmptyFile = bounded && status === 416;
+      if (!location && !isEmptyFile) return request;
+      request.close();
+      if (isEmptyFile) mayBound = false;
+      if (!location) continue;
       url = new URL(location, url);
       // Any other redirect, as to a network's sign-in page, must not replace the ticket or outlast this try.
       if (TICKET_PATH.test(url.pathname)) await partial.note({ source: url.href });
     }
     throw new Error('The link redirects too often.');
-  }
-
-  private async save(
-    response: Response,
-    from: number,
-    whole: Description,
-    watchdog: NodeJS.Timeout,
-  ): Promise<Description> {
-    const reader = response.body?.getReader();
-    const file = await open(this.options.partial.path, 'a');
-    let done = from;
-    try {
-      for (let next; (next = await reader?.read().catch(interrupted)) && !next.done;) {
-        await file.appendFile(next.value);
-        watchdog.refresh();
-        this.options.onProgress((done += next.value.length), whole.size, false);
-      }
-    } finally {
-      await file.close();
-    }
-    if (done !== whole.size) throw new Interruption('the answer has the wrong length');
-    return whole;
   }
 
   /** Returns when there is something else to try. */

@@ -1,4 +1,5 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
@@ -12,11 +13,12 @@ import { batchOf, expectDelivery, forThisTest, scratchFolder } from '../../suppo
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
 import { makeCertificate } from '../../support/smtp.js';
+import { ADMIN_TOKEN, bearing } from '../../support/users.js';
 
 const data = randomData(24 * MiB + 17);
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await startCommand({ ADMIN_TOKEN })));
 afterAll(() => server.close());
 
 /** A user with a working folder that holds `files`, and a state folder of their own. */
@@ -125,23 +127,94 @@ describe('softdrop get', () => {
     expect(listing()).toEqual(['in', 'in/all.zip', 'résumé 表 (2).bin', 'résumé 表.bin']);
   });
 
-  test('resumes after Ctrl-C and after a cut', async () => {
+  /** The bytes that the notes of a partial download in `folder` list as saved. */
+  function savedIn(folder) {
+    const notes = readdirSync(folder).find((name) => name.endsWith('.json'));
+    return notes ? JSON.parse(readFileSync(join(folder, notes), 'utf8')).held : [];
+  }
+  const sizeOf = (ranges) => ranges.reduce((sum, [start, end]) => sum + end - start, 0);
+  const rangesSeen = (gateway) => gateway.seen.map(({ headers }) => headers.range);
+  const [SECOND_RANGE, THIRD_RANGE] = [8, 16].map((mib) => `bytes=${mib * MiB}-${(mib + 8) * MiB - 1}`);
+
+  test.each([[{}], [{ maxDownloads: 2 }]])(
+    'fetches ranges at once, as one download of a link with %o',
+    async (options) => {
+      const { url } = await linkTo({ 'a.bin': data }, options);
+      // The second range is answered only once the third has been asked for.
+      const gateway = await forThisTest(
+        startGateway(
+          server.port,
+          ({ headers }, { forward }) =>
+            headers.range === SECOND_RANGE &&
+            eventually('the third range', () => rangesSeen(gateway).includes(THIRD_RANGE)).then(() => forward()),
+        ),
+      );
+      const { run, md5Of } = user();
+      expect(await run('get', '--simple', via(gateway, url))).toMatchObject({ code: 0, stderr: '' });
+      expect(md5Of('a.bin')).toBe(md5(data));
+      expect(rangesSeen(gateway).filter((range) => range === SECOND_RANGE)).toHaveLength(1);
+      const query = `admin/transfers?q=${encodeURIComponent(url)}`;
+      const downloads = async () =>
+        (await bearing(server.url, ADMIN_TOKEN).request('GET', query)).json.transfers[0].downloads;
+      expect(await eventually('the count', downloads)).toBe(1);
+    },
+  );
+
+  test('resumes after Ctrl-C and after a cut, and keeps a second run out meanwhile', async () => {
     const gateway = await forThisTest(startGateway(server.port));
-    const relay = await forThisTest(startRelay(gateway.port, { downMbit: 100, windowBytes: 128 * 1024 }));
+    const relay = await forThisTest(startRelay(gateway.port, { downMbit: 20, windowBytes: 128 * 1024 }));
     const args = ['get', '--simple', via(relay, (await linkTo({ 'a.bin': data })).url)];
     const { run, interrupt, listing, md5Of, cwd } = user();
-    const saved = () =>
-      listing().reduce((sum, name) => sum + (name.endsWith('.part') && statSync(join(cwd, name)).size), 0);
-    await interrupt(args, () => saved() > MiB);
-    const kept = saved();
+    await interrupt(args, () => sizeOf(savedIn(cwd)) > MiB);
+    const [kept, asked] = [savedIn(cwd), gateway.seen.length];
     const done = run(...args);
-    await eventually('more', () => saved() > kept + MiB);
+    await eventually('more', () => sizeOf(savedIn(cwd)) > sizeOf(kept));
+    gateway.intercept = (_, { answer }) => answer(503);
     relay.cut();
+    expect(await run(...args)).toEqual(failure(1, 'is saving this link here already'));
+    [gateway.intercept, relay.shape.downMbit] = [undefined, Infinity];
     expect((await done).code).toBe(0);
     expect([listing(), md5Of('a.bin')]).toEqual([['a.bin'], md5(data)]);
-    const [first, second, third] = gateway.seen.map(({ headers }) => headers.range);
-    expect([first, second]).toEqual([undefined, `bytes=${kept}-`]);
-    expect(Number(/\d+/.exec(third))).toBeGreaterThan(kept + MiB);
+    for (const range of rangesSeen(gateway).slice(asked)) {
+      const [first, last] = range.match(/\d+/g).map(Number);
+      expect(kept.filter(([start, end]) => start <= last && first < end)).toEqual([]);
+    }
+  });
+
+  test('resumes a download that was written from its start, with no ranges in its notes', async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const url = via(gateway, `${(await linkTo({ 'a.bin': data })).url}?simple=y`);
+    const stem = `.softdrop-${createHash('sha256').update(url).digest('hex').slice(0, 16)}`;
+    const etag = (await fetch(url, { method: 'HEAD' })).headers.get('etag');
+    const description = { name: 'a.bin', size: data.length, etag, md5: md5(data), isZip: false };
+    const { run, md5Of } = user({
+      [`${stem}.part`]: data.subarray(0, 999),
+      [`${stem}.json`]: JSON.stringify({ source: url, description }),
+    });
+    expect((await run('get', '--connections', '1', url)).code).toBe(0);
+    expect([md5Of('a.bin'), rangesSeen(gateway).slice(1)]).toEqual([md5(data), [`bytes=999-${data.length - 1}`]]);
+  });
+
+  test.each([
+    ['drops Range', ({ headers }) => void delete headers.range],
+    [
+      'allows one connection',
+      (_, { answer, response }, open) =>
+        open.size > 0 ? answer(503) : void open.add(response.on('close', () => open.clear())),
+    ],
+  ])('gets through a proxy that %s', async (_, intercept) => {
+    const open = new Set();
+    const gateway = await forThisTest(startGateway(server.port, (seen, tools) => intercept(seen, tools, open)));
+    const { run, md5Of } = user();
+    expect((await run('get', '--simple', via(gateway, (await linkTo({ 'a.bin': data })).url))).code).toBe(0);
+    expect(md5Of('a.bin')).toBe(md5(data));
+  });
+
+  test('gets an empty file through a ticket', async () => {
+    const { run, md5Of } = user();
+    expect((await run('get', '--simple', (await linkTo({ empty: '' }, { maxDownloads: 1 })).url)).code).toBe(0);
+    expect(md5Of('empty')).toBe(md5(''));
+    expect(await run('get', '--connections', '0', server.url)).toEqual(failure(2, 'from 1 to 16'));
   });
 
   test('a password and a limit of one: a wrong guess and a resume spend nothing', async () => {
