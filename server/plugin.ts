@@ -14,6 +14,7 @@ import { nothingHere, sendRefusal } from './http/refusals.js';
 import type { App } from './http/request.js';
 import { useBranding } from './http/send-page.js';
 import { registerValidation } from './http/validation.js';
+import { warnOfUnmatchedTypes } from './limits/unmatched-types.js';
 import { RecentErrors } from './operations/recent-errors.js';
 import { adminRoutes } from './routes/admin.js';
 import { brandingRoutes } from './routes/branding.js';
@@ -86,13 +87,13 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
   app.addHook('onListen', async () => {
     // Scripts take the first line that `serve` prints for its address, so warnings come after that.
     await nextTurn();
-    if (!options.authorize) warnIfAnyAudience(settings, app.log);
     void service.mail.warnIfUnusable();
   });
   app.addHook('onClose', () => service.close());
 
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
   const rateLimit = new RateLimit(settings.rateLimit, proxies);
+  warnOfUnmatchedTypes(settings.allowedTypes, app.log);
   const identity = new Identity(settings, options, proxies, rateLimit);
   const context = { ...service, proxies, rateLimit, recentErrors, identity };
   if (settings.adminToken !== undefined) watchRequestLogs(app, recentErrors);

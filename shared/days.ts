@@ -1,15 +1,12 @@
 import { count } from './count.js';
+import { readQuantity } from './numbers.js';
 
 const USUAL_DAYS = [1 / 24, 1, 3, 7, 14, 30, 90, 365];
-/** Reading a number takes time that grows with the square of its length. */
-const MAX_DAYS_LENGTH = 100;
 
-/** Takes `7`, `0.5`, `1,5` and `3 days`, but not `1,000`, which reads two ways. Anything else gives undefined. */
+/** Takes `7`, `0.5`, `1,5` and `3 days`. Anything else, and 0, gives undefined. */
 export function readDays(text: string): number | undefined {
-  const typed = text.trim().length > MAX_DAYS_LENGTH ? '' : text.trim().normalize('NFKC');
-  const amount = /^\+?(\d+\.?\d*|\.\d+|\d+,\d{1,2})\s*(d|days?)?$/i.exec(typed)?.[1];
-  const days = Number(amount?.replace(',', '.'));
-  return days > 0 ? days : undefined;
+  const { amount = 0, unit = '' } = readQuantity(text) ?? {};
+  return amount > 0 && /^(d|days?)?$/.test(unit) ? amount : undefined;
 }
 
 /** `7 days`, `1 hour`. */

@@ -1,12 +1,15 @@
+import { readCount, readQuantity } from './numbers.js';
+
 const UNITS = ['bytes', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
 
-/** Reads `1048576`, `10MB` (decimal), `10 MiB` or `10m` (binary). Anything else gives undefined. */
+/** Reads `1048576`, `10MB` (decimal), `1,5 MiB` or `10m` (binary). Anything else gives undefined. */
 export function parseSize(text: string): number | undefined {
-  const match = /^(\d+(?:\.\d+)?|\.\d+)\s*(?:([kmgtp])(i?b|i)?|b|bytes?)?$/.exec(text.trim().toLowerCase());
-  if (!match) return undefined;
-  const [, amount, prefix, suffix] = match;
+  const { amount = readCount(text.trim().replace(/b(ytes?)?$/i, '')), unit = '' } = readQuantity(text) ?? {};
+  const match = /^(?:([kmgtp])(i?b|i)?|b|bytes?)?$/.exec(unit);
+  if (amount === undefined || !match) return undefined;
+  const [, prefix, suffix] = match;
   const power = prefix ? 'kmgtp'.indexOf(prefix) + 1 : 0;
-  const bytes = Number(amount) * (suffix === 'b' ? 1000 : 1024) ** power;
+  const bytes = amount * (suffix === 'b' ? 1000 : 1024) ** power;
   if (power === 0 && !Number.isInteger(bytes)) return undefined;
   return Number.isSafeInteger(Math.round(bytes)) ? Math.round(bytes) : undefined;
 }

@@ -1,4 +1,5 @@
 // What a page can set on <soft-drop>: attributes with the properties that mirror them, and properties alone.
+import { readCount } from '../../shared/numbers.js';
 import { parseSize } from '../../shared/sizes.js';
 import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
 import type { Strings } from './locales/en.js';
@@ -143,7 +144,8 @@ export function warnOfMistake(attribute: string, value: string | null): void {
     reportError(new TypeError(`<soft-drop>: share="${value}" is neither "page" nor "download".`));
   }
   if (OPTION_ATTRIBUTES.includes(attribute)) return;
-  if (!attribute.startsWith('max-') || parseSize(value) !== undefined) return;
+  const read = attribute === 'max-files' ? readCount : parseSize;
+  if (!attribute.startsWith('max-') || read(value) !== undefined) return;
   reportError(new TypeError(`<soft-drop>: ${attribute}="${value}" is not a number, or a size such as 10MB.`));
 }
 

@@ -1,5 +1,6 @@
 // Options that a page gives as text: in the widget's attributes, or in fields such as `_soft_password`.
 import { readDays } from '../../shared/days.js';
+import { readCount } from '../../shared/numbers.js';
 import { lettersOf, nameCloseTo } from '../../shared/option-names.js';
 import type { Field, TransferOptions } from '../engine/index.js';
 import { RESTRICTIONS } from './restrictions.js';
@@ -26,7 +27,7 @@ function valueOf(name: Name, text: string): string | number | boolean | undefine
     case 'days':
       return readDays(text);
     case 'count':
-      return /^\s*0*[1-9]\d*\s*$/.test(text) ? Number(text) : undefined;
+      return readCount(text) || undefined;
     case 'flag':
       return !/^\s*(n|no|0|false|off)\s*$/i.test(text);
     case 'text':

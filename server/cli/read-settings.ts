@@ -57,6 +57,7 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): SettingOpt
   );
   // Kubernetes and Docker's links set this one to the address of a service that is called softdrop.
   if (given.port?.startsWith('tcp://')) given.port = undefined;
+  const flags: Record<string, string | undefined> = {};
   for (const token of tokens) {
     if (token.kind === 'positional') throw new StartError(`"${token.value}" belongs to no flag. See --help.`);
     if (token.kind !== 'option') continue;
@@ -67,7 +68,8 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): SettingOpt
     if (token.value === undefined || (!token.inlineValue && token.value.startsWith('--'))) {
       throw new StartError(`${token.rawName} needs a value.`);
     }
-    given[name] = token.value;
+    const earlier = SETTINGS[name].kind.isList ? flags[name] : undefined;
+    flags[name] = earlier ? `${earlier}\n${token.value}` : token.value;
   }
-  return given;
+  return { ...given, ...flags };
 }

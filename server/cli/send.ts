@@ -1,4 +1,6 @@
 import { createClient, UploadError, type Batch, type Submission } from '../../client/engine/index.js';
+import { readDays } from '../../shared/days.js';
+import { readCount } from '../../shared/numbers.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
@@ -51,7 +53,8 @@ const NOTES: Partial<Record<Batch['state'], string>> = {
 
 function positive(flag: string, text: string | undefined, whole: boolean): number | undefined {
   if (text === undefined) return undefined;
-  if ((whole ? /^\d+$/ : /^\d*\.?\d+$/).test(text.trim()) && Number(text) > 0) return Number(text);
+  const amount = whole ? readCount(text) : readDays(text);
+  if (amount) return amount;
   throw new UsageError(`--${flag} takes a ${whole ? 'whole ' : ''}number above 0, not "${text}".`);
 }
 

@@ -2,6 +2,7 @@
 import type { FastifyContextConfig, FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import type { Settings } from '../settings/declarations.js';
+import { isNamedOrigin } from '../support/origins.js';
 import type { Proxies } from './proxies.js';
 import { headerOf, type App } from './request.js';
 
@@ -44,7 +45,7 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
   const isAllowed = (request: FastifyRequest, origin: string): boolean =>
     (allowedOrigins.length === 0
       ? LOOPBACK.test(origin)
-      : allowedOrigins.includes('*') || allowedOrigins.includes(origin)) ||
+      : allowedOrigins.includes('*') || isNamedOrigin(allowedOrigins, origin)) ||
     origin === ownOrigin ||
     headerOf(request, 'sec-fetch-site') === 'same-origin' ||
     URL.parse(origin)?.host === proxies.hostOf(request);
@@ -58,7 +59,8 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     if (allowed || otherSites === 'told') {
       reply.header('access-control-allow-origin', origin);
       reply.header('access-control-expose-headers', [...EXPOSED_HEADERS, ...exposedHeaders].join(', '));
-      if (credentials && allowedOrigins.includes(origin)) reply.header('access-control-allow-credentials', 'true');
+      if (credentials && isNamedOrigin(allowedOrigins, origin))
+        reply.header('access-control-allow-credentials', 'true');
       if (isPreflight(request)) return answerPreflight(request, reply);
     }
     if (allowed || (otherSites === 'served' && !isPreflight(request))) return;
@@ -84,7 +86,7 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
 
 /** Takes back the leave to read this answer from a site that has it through `*` alone. */
 export function hideFromUnnamedSites(reply: FastifyReply, { allowedOrigins }: Settings): void {
-  const isNamed = allowedOrigins.includes(headerOf(reply.request, 'origin') ?? '');
+  const isNamed = isNamedOrigin(allowedOrigins, headerOf(reply.request, 'origin') ?? '');
   if (allowedOrigins.includes('*') && !isNamed) reply.removeHeader('access-control-allow-origin');
 }
 

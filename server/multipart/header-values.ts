@@ -20,13 +20,15 @@ const parameterPattern = (quoted: string): RegExp =>
   );
 
 /**
- * Libraries escape a quote with a backslash. Browsers escape nothing that way, so their values may end in one.
- * Hand-written clients leave quotes bare. The first reading that fits the whole header counts.
+ * The ways in which clients quote a value. The first that fits the whole header counts. Libraries escape a quote with a
+ * backslash. Browsers do not, so their values may end in a backslash. Old browsers and hand-written clients leave quotes
+ * bare, so that a value ends at a semicolon, or else only at the quote before the next parameter.
  */
 const READINGS = [
   { pattern: parameterPattern(String.raw`(?:[^"\\]|\\[^])*`), escaped: true },
   { pattern: parameterPattern('[^"]*'), escaped: false },
   { pattern: parameterPattern('[^;]*'), escaped: false },
+  { pattern: parameterPattern(String.raw`(?:[^"]|"(?!;[ \t]*[\w*-]+=))*`), escaped: false },
 ];
 
 /** Splits `token; name=value; name="value"`. Undefined when no reading fits. */

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { decodeText, findCharset, PERCENT_ESCAPE, unescapeBytes } from './charsets.js';
 import type { HeaderValue } from './header-values.js';
 
@@ -5,6 +6,8 @@ import type { HeaderValue } from './header-values.js';
 export interface FormCharsets {
   declared?: string;
   readonly fallback: string;
+  /** Whether the client is one that percent-encodes whole file names. */
+  readonly encodesFilenames: boolean;
 }
 
 /** The only three that browsers write. They leave `%` itself alone, so any other is part of the name. */
@@ -19,9 +22,27 @@ export function decodeParameter({ parameters }: HeaderValue, key: string, charse
     return decodeText(extended.bytes, extended.charset, charsets.fallback);
   }
   if (!plain) return undefined;
+  const decoded = key === 'filename' && charsets.encodesFilenames ? percentDecoded(plain.text) : undefined;
+  if (decoded !== undefined) return decoded;
   // Backslashes count only after decoding: in Shift_JIS and GBK that byte is also half of many letters.
   const text = decodeText(unescapeBytes(plain.text, BROWSER_ESCAPE), charsets.declared, charsets.fallback);
   return decodeWords(plain.escaped ? text.replace(/\\(["\\])/g, '$1') : text, charsets.fallback);
+}
+
+/**
+ * Python's aiohttp percent-encodes file names. From any other client, `a%20b.txt` may be the file's real name, as it
+ * often is after a download.
+ */
+export function encodesFilenames(userAgent = ''): boolean {
+  return /\baiohttp\//.test(userAgent);
+}
+
+/** Undefined unless encoding the result gives `text` again, since aiohttp can also be told to send names as they are. */
+function percentDecoded(text: string): string | undefined {
+  const bytes = unescapeBytes(text, PERCENT_ESCAPE);
+  const escape = (char: string): string => `%${Buffer.from(char, 'latin1').toString('hex').toUpperCase()}`;
+  const encoded = bytes.toString('latin1').replace(/[^\w.~-]/g, escape);
+  return encoded === text && isUtf8(bytes) ? bytes.toString() : undefined;
 }
 
 /** RFC 2231: `key*=charset'language'text`, or the same in the pieces `key*0*`, `key*1*`, … */

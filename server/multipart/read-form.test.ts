@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { body, FORM, group, part, read, utf8 } from '../../test/support/multipart.js';
+import { body, FORM, group, part, read, readPieces, utf8 } from '../../test/support/multipart.js';
 
 describe('entries', () => {
   test('come in order, with repeated and unusual names', async () => {
@@ -90,6 +90,14 @@ describe('boundaries', () => {
     expect(await read(whole)).toEqual([['a', 'x']]);
   });
 
+  test('with a preamble up to the limit, however it is cut into chunks', async () => {
+    const after = (size) => `${'x'.repeat(size)}\r\n${body([part('name="a"')])}`;
+    const limits = { maxHeaderSize: 100 };
+    expect(await read(after(100), limits)).toEqual([['a', 'x']]);
+    expect(await read(after(101), limits)).toMatch(/^invalid_form: .*At most 100 bytes/);
+    expect(await readPieces([after(40_000)])).toMatch(/^invalid_form: .*At most 16 KiB/);
+  });
+
   test.each(['', '--B--\r\n'])('around nothing: %j', async (whole) => {
     expect(await read(whole)).toEqual([]);
   });
@@ -105,6 +113,9 @@ describe('text', () => {
     ['filename="%22a%22 100%25%20.txt"', '"a" 100%25%20.txt'],
     [String.raw`filename="\"a\"; b.txt"`, '"a"; b.txt'],
     ['filename="5" disk.txt"', '5" disk.txt'],
+    ['filename="disk 5" a; b.txt"', 'disk 5" a; b.txt'],
+    ['filename="disk 5"; a; "b".txt"; size="1"', 'disk 5"; a; "b".txt'],
+    ['filename="M%C3%A4rz%201.txt"', 'M%C3%A4rz%201.txt'],
     ['filename="a\\"', 'a\\'],
     ['filename="\x80 \x93a\x94 \x9f\xe9"', '€ “a” Ÿé'],
     [`filename="_"; filename*=UTF-8''%E2%82%AC%20a`, '€ a'],
@@ -116,6 +127,17 @@ describe('text', () => {
     ['filename="=?what?Q?a?="', '=?what?Q?a?='],
   ])('%s', async (parameter, filename) => {
     expect(await read(body([part(`name="f"; ${parameter}`)]))).toEqual([['f', filename, 'x']]);
+  });
+
+  test.each([
+    ['M%C3%A4rz%201%20%28100%25%29.txt', 'März 1 (100%).txt'],
+    ['a%2522b%2520.txt', 'a%22b%20.txt'],
+    ['photos%2Fa.jpg', 'photos/a.jpg'],
+    // Not what its encoder writes, so these were sent as they are.
+    ...['100%.txt', 'a%20b c.txt', '%41.txt', '%c3%a4.txt', '%FF.txt'].map((name) => [name, name]),
+  ])("aiohttp's file name %s is %s", async (sent, filename) => {
+    const options = { userAgent: 'Python/3.11 aiohttp/3.13.2' };
+    expect(await read(body([part(`name="a%20b"; filename="${sent}"`)]), options)).toEqual([['a%20b', filename, 'x']]);
   });
 
   test('_charset_ governs what came before it, also where a letter ends in a backslash', async () => {

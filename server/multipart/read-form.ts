@@ -9,14 +9,14 @@ import { readContentMd5 } from './content-md5.js';
 import { FormField, FormFile, Group, readDisposition, type FormEntry, type Loan } from './entries.js';
 import { parseContentType, type HeaderValue } from './header-values.js';
 import type { FormLimits } from './limits.js';
-import type { FormCharsets } from './names.js';
+import { encodesFilenames, type FormCharsets } from './names.js';
 import { prepend, readParts, unlessEmpty, type RawPart } from './parts.js';
 import { bodyTooLarge, borrowBody } from './request-body.js';
 import { decodeTransfer } from './transfer-encodings.js';
 
 export type { FormEntry, FormField, FormFile };
 
-type FormRequest = Readable & { headers: { 'content-type'?: string; 'content-length'?: string } };
+type FormRequest = Readable & { headers: Partial<Record<'content-type' | 'content-length' | 'user-agent', string>> };
 
 interface FormOptions {
   limits: FormLimits;
@@ -55,7 +55,10 @@ export async function* readForm(request: FormRequest, options: FormOptions): Asy
 
   // Java clients name a charset here whatever they send, so it counts only for text that is not UTF-8.
   const named = /ascii|utf/i.test(charset) ? undefined : findCharset(charset);
-  const charsets = { fallback: named ?? options.fallbackCharset };
+  const charsets = {
+    fallback: named ?? options.fallbackCharset,
+    encodesFilenames: encodesFilenames(request.headers['user-agent']),
+  };
   const used = { parts: 0, fields: 0, fieldsSize: 0, headersSize: 0 };
   const body = borrowBody(request, limits.maxBodySize, options.onChunk);
   try {

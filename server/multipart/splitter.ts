@@ -51,22 +51,21 @@ export async function* splitParts(
   const closing = `\r\n--${boundary}--`;
   // Dicer takes this for a closing boundary too.
   const strayDash = `\r\n--${boundary}-`.repeat(2);
-  const notFound = (): Refusal =>
-    malformed(`The form does not begin with the boundary that its Content-Type names, ${quote(boundary)}.`);
+  const checkPreamble = preambleChecker(boundary, maxHeaderSize);
   let recent: Buffer = Buffer.from('\r\n');
-  let preambleSize = 0;
+  let isEmpty = true;
   let epilogue: string | undefined;
 
   for await (const chunk of body) {
     if (epilogue === undefined) {
+      isEmpty &&= chunk.length === 0;
+      checkPreamble(chunk);
       await write(chunk);
       yield* takeParsed(parts);
       if (isClosed()) {
         const text = Buffer.concat([recent, chunk]).toString('latin1');
         if (text.includes(strayDash)) throw malformed(BOUNDARY_IN_CONTENT);
         epilogue = text.slice(text.indexOf(closing) + closing.length);
-      } else if (parts.length === 0 && (preambleSize += chunk.length) > maxHeaderSize + closing.length) {
-        throw notFound();
       }
       recent = Buffer.concat([recent, chunk.subarray(-strayDash.length)]).subarray(-strayDash.length);
     } else {
@@ -81,7 +80,27 @@ export async function* splitParts(
   const last = parts.at(-1);
   if (last && !last.head && BARE_LINE_FEED.test(last.raw.replace(BOUNDARY_LINE_END, ''))) throw malformed(NEEDS_CRLF);
   if (last) throw new Refusal('incomplete_body', 'The form ends before its closing boundary.');
-  if (preambleSize > 0) throw notFound();
+  if (!isEmpty) throw malformed(boundaryNotFound(boundary));
+}
+
+function boundaryNotFound(boundary: string): string {
+  return `The form does not begin with the boundary that its Content-Type names, ${quote(boundary)}.`;
+}
+
+/** Gives a function to pass each chunk to. It throws once more than `limit` bytes precede the first boundary. */
+function preambleChecker(boundary: string, limit: number): (chunk: Buffer) => void {
+  const delimiter = `\r\n--${boundary}`;
+  const window = limit + 2 + delimiter.length;
+  let start: string | undefined = '\r\n';
+  return (chunk) => {
+    if (start === undefined) return;
+    const searched = Math.max(0, start.length - delimiter.length);
+    start += chunk.toString('latin1', 0, window - start.length);
+    if (start.includes(delimiter, searched)) start = undefined;
+    else if (start.length === window) {
+      throw malformed(`${boundaryNotFound(boundary)} At most ${formatSize(limit)} may come before it.`);
+    }
+  };
 }
 
 /** Empties what Dicer has parsed so far. The last part stays in the list, since more of it may come. */

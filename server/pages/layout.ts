@@ -80,8 +80,10 @@ function header({ current }: Page, { root, t, branding, address }: Visit): Html 
     <a class="brand" href="${root}" target="_top" aria-label="${branding.name}"
       >${logo}<bdi class="site-name">${branding.name}</bdi></a
     >
-    <nav aria-label="${t.say('site.menu')}">${menu}</nav>
-    ${address !== undefined && languageSwitch(root, t, address)}
+    <div class="site-menu">
+      <nav aria-label="${t.say('site.menu')}">${menu}</nav>
+      ${address !== undefined && languageSwitch(root, t, address)}
+    </div>
   </header>`;
 }
 

@@ -54,5 +54,6 @@ export function readLinks(text: string): FooterLink[] {
 /** Gives each link as `[label](address)`. */
 export const footerLinks: Kind<string[]> = {
   hint: 'links',
+  isList: true,
   parse: (value) => readLinks(value).map(({ label, url }) => `[${label}](${url})`),
 };

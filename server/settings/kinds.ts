@@ -2,6 +2,9 @@
 import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
 import { domainToASCII } from 'node:url';
+import { readDays } from '../../shared/days.js';
+import { readTypePattern } from '../../shared/file-types.js';
+import { readCount, readQuantity } from '../../shared/numbers.js';
 import { parseSize } from '../../shared/sizes.js';
 import { findCharset } from '../multipart/charsets.js';
 import { Networks } from '../support/networks.js';
@@ -9,6 +12,8 @@ import { Networks } from '../support/networks.js';
 export interface Kind<T> {
   /** Stands for the value in `--help`. Empty for a switch. */
   hint: string;
+  /** Whether its flag may be repeated to add items. */
+  isList?: boolean;
   parse(text: string): T;
 }
 
@@ -60,25 +65,28 @@ export function integer(least: number, most = Number.MAX_SAFE_INTEGER): Kind<num
   return {
     hint: 'number',
     parse(value) {
-      const amount = /^(\d+|\d{1,3}([,_\s]\d{3})+)$/.test(value) ? Number(value.replace(/\D/g, '')) : NaN;
+      const amount = readCount(value) ?? NaN;
       return amount >= least && amount <= most ? amount : expected(`a whole number ${range}`, value);
     },
   };
 }
 
-function duration(unit: string, suffix: RegExp, most: number): Kind<number> {
+function readSeconds(text: string): number | undefined {
+  const { amount = 0, unit = '' } = readQuantity(text) ?? {};
+  return amount > 0 && /^(s|secs?|seconds?)?$/.test(unit) ? amount : undefined;
+}
+
+function duration(unit: string, read: (text: string) => number | undefined, most: number): Kind<number> {
   return {
     hint: unit,
     parse(value) {
-      // `1,5` is a fraction, but `1,500` could be either.
-      const digits = value.replace(suffix, '').replace(/,(?=\d\d?$)/, '.');
-      const amount = /^[\d.e-]+$/.test(digits) ? Number(digits) : NaN;
-      return amount > 0 && amount <= most ? amount : expected(`a number of ${unit} above 0 and up to ${most}`, value);
+      const amount = read(value) ?? Infinity;
+      return amount <= most ? amount : expected(`a number of ${unit} above 0 and up to ${most}`, value);
     },
   };
 }
-export const days = duration('days', /\s*d(ays?)?$/i, 36_500);
-export const seconds = duration('seconds', /\s*s(ec(ond)?s?)?$/i, 86_400);
+export const days = duration('days', readDays, 36_500);
+export const seconds = duration('seconds', readSeconds, 86_400);
 
 export function oneOf<const T extends string>(...choices: T[]): Kind<T> {
   return {
@@ -117,12 +125,14 @@ export function url(...schemes: string[]): Kind<string> {
   const starts = schemes.map((scheme) => `${scheme}://`);
   return {
     hint: 'url',
-    parse: (value) =>
-      URL.canParse(value) && starts.some((start) => value.toLowerCase().startsWith(start))
-        ? value
-        : expected(
-            `a URL that starts with ${starts.join(' or ')} (write @ : / # ? in a password as %40 %3A %2F %23 %3F)`,
-          ),
+    parse(value) {
+      // A path may hold another URL, as those of relays do, but not after a separator.
+      if (/^[^?]*[\s,;]\w+:\/\//.test(value)) expected('one URL, but got several');
+      if (URL.canParse(value) && starts.some((start) => value.toLowerCase().startsWith(start))) return value;
+      return expected(
+        `a URL that starts with ${starts.join(' or ')} (write @ : / # ? in a password as %40 %3A %2F %23 %3F)`,
+      );
+    },
   };
 }
 
@@ -165,23 +175,33 @@ export const storage: Kind<string> = {
   },
 };
 
+/** `URL` also takes commas and stars in a host, which no real host has. */
 function webAddress(value: string): URL | undefined {
   const parsed = /^https?:\/\//i.test(value) ? URL.parse(value) : null;
-  return parsed && !parsed.search && !parsed.hash && !parsed.username ? parsed : undefined;
+  const isPlain = parsed && !parsed.search && !parsed.hash && !parsed.username;
+  return isPlain && /^[\w.:[\]-]+$/.test(parsed.host) ? parsed : undefined;
 }
 
 export const baseUrl: Kind<string> = {
   hint: 'url',
-  parse: (value) =>
-    webAddress(value)?.href.replace(/\/+$/, '') ?? expected('an address such as https://files.example.org', value),
+  parse(value) {
+    if (/:\/\/.*:\/\/|[\s,;][\w-]+\.[a-z]/is.test(value))
+      expected('one address, which every link will begin with', value);
+    return (
+      webAddress(value)?.href.replace(/\/+$/, '') ?? expected('an address such as https://files.example.org', value)
+    );
+  },
 };
 
+/** Items are separated by commas, semicolons or spaces. They may be quoted, and stand in brackets as in JSON. */
 function listOf(hint: string, parseItem: (item: string) => string): Kind<string[]> {
   return {
     hint,
+    isList: true,
     parse: (value) =>
       value
-        .split(/[\s,;]+/)
+        .replace(/^\[\s*(["'].*["'])?\s*\]$/s, '$1')
+        .split(/[\s,;"']+/)
         .filter(Boolean)
         .map(parseItem),
   };
@@ -194,8 +214,13 @@ export const networks = listOf('cidrs', (item) => {
 
 export const origins = listOf('origins', (item) => {
   if (item === '*') return item;
-  const parsed = item.includes('*') ? undefined : webAddress(item);
-  return parsed?.pathname === '/' ? parsed.origin : expected('* or sites such as https://www.example.org', item);
+  const parsed = webAddress(item.replace('://*.', '://'));
+  const hasWildcard = item.includes('*');
+  // A wildcard directly below a top-level domain would name nearly every site.
+  if (parsed?.pathname !== '/' || (hasWildcard && !/\.[a-z]|^localhost$/.test(parsed.hostname))) {
+    return expected('* or sites such as https://www.example.org or https://*.example.org', item);
+  }
+  return hasWildcard ? parsed.origin.replace('://', '://*.') : parsed.origin;
 });
 
 export const domains = listOf('domains', (item) => {
@@ -205,8 +230,8 @@ export const domains = listOf('domains', (item) => {
 });
 
 export const fileTypes = listOf('types', (item) => {
-  const type = item.toLowerCase().replace(/^\*\./, '.');
+  const type = readTypePattern(item);
   if (/^([\w.+-]+|\*)\/([\w.+-]+|\*)$/.test(type)) return type;
-  if (/^\.?[\p{L}\p{N}_+-]+(\.[\p{L}\p{N}_+-]+)*$/u.test(type)) return type.replace(/^\.?/, '.');
+  if (/^(\.[\p{L}\p{N}_+-]+)+$/u.test(type)) return type;
   return expected('extensions and media types such as .pdf,image/*', item);
 });

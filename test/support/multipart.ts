@@ -17,8 +17,8 @@ export const body = (parts, boundary = 'B') =>
 export const group = (parts, boundary) =>
   part('name="all"', body(parts, boundary), `Content-Type: multipart/mixed; boundary=${boundary}`);
 
-export function open(stream, { type = FORM, fallbackCharset = 'windows-1252', length, ...limits } = {}) {
-  stream.headers ??= { 'content-type': type, 'content-length': length };
+export function open(stream, { type = FORM, fallbackCharset = 'windows-1252', length, userAgent, ...limits } = {}) {
+  stream.headers ??= { 'content-type': type, 'content-length': length, 'user-agent': userAgent };
   return readForm(stream, { limits: { ...LIMITS, ...limits }, fallbackCharset });
 }
 

@@ -1,5 +1,6 @@
 // What the page's attributes and hook allow. The engine applies the server's limits.
-import { matchesTypes } from '../../../shared/file-types.js';
+import { matchesTypes, readTypePattern } from '../../../shared/file-types.js';
+import { readCount } from '../../../shared/numbers.js';
 import { parseSize } from '../../../shared/sizes.js';
 import type { Limits } from '../../engine/index.js';
 import { fault, reasonOf, type Fault } from '../fault.js';
@@ -16,13 +17,13 @@ export interface Rules {
 
 /** A limit that is absent or unreadable is `Infinity`. */
 export function rulesOf({ accept, maxFiles, maxFileSize, maxTransferSize }: Partial<Settings>): Rules {
-  const types = (accept ?? '').split(/[\s,;]+/).filter(Boolean);
+  const types = (accept ?? '')
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map(readTypePattern);
   return {
-    // People also write `pdf` and `*.pdf`.
-    types: types.some((type) => type === '*' || type === '*.*')
-      ? []
-      : types.map((type) => (type.includes('/') ? type : type.replace(/^\*?\.?/, '.'))),
-    maxFiles: parseSize(maxFiles ?? '') ?? Infinity,
+    types: types.includes('*/*') ? [] : types,
+    maxFiles: readCount(maxFiles ?? '') ?? Infinity,
     maxFileSize: parseSize(maxFileSize ?? '') ?? Infinity,
     maxTransferSize: parseSize(maxTransferSize ?? '') ?? Infinity,
   };

@@ -1,4 +1,5 @@
 // The place to drop files, with the buttons and inputs that pick them.
+import { aliasExtensions } from '../../../shared/file-types.js';
 import { rulesOf } from '../choosing/rules.js';
 import type { Settings } from '../settings.js';
 import type { Words } from '../words.js';
@@ -46,7 +47,13 @@ export class Zone {
     const { types, maxFiles, maxFileSize, maxTransferSize } = rulesOf(settings);
     this.element.hidden = settings.noZone;
     const single = maxFiles === 1;
-    set(this.fileInput, { accept: types.join() || null, capture: settings.capture, multiple: single ? null : '' });
+    // A browser's picker hides the files of a type that it knows by another name. With `image/*` alone, phones offer their photos.
+    const extensions = types.flatMap((type) => (type.endsWith('/*') ? [] : aliasExtensions(type)));
+    set(this.fileInput, {
+      accept: [...new Set([...types, ...extensions])].join() || null,
+      capture: settings.capture,
+      multiple: single ? null : '',
+    });
     for (const control of [this.fileInput, this.folderInput, this.chooseFiles, this.#chooseFolder]) {
       control.disabled = disabled;
     }

@@ -1,6 +1,7 @@
 // Reads a transfer's options from text: a URL's parameters, a form's fields, or flags.
 import Type from 'typebox';
 import { Refusal } from '../../../shared/errors.js';
+import { readCount } from '../../../shared/numbers.js';
 import { lettersOf, nameCloseTo } from '../../../shared/option-names.js';
 import { OPTIONS, TRANSFER_OPTIONS, TransferOptions, type OptionName } from '../../../shared/transfer-options.js';
 import type { Field } from '../../../shared/wire.js';
@@ -55,7 +56,7 @@ export function parseOption(name: OptionName, texts: readonly string[], spelling
     case 'secret':
       return last;
     case 'count':
-      return /^\d+$/.test(text) && Number(text) > 0 ? Number(text) : refuse('a whole number above 0');
+      return readCount(text) || refuse('a whole number above 0');
     case 'days':
       return text ? parseDays(text, spelling) : undefined;
     case 'switch':

@@ -35,7 +35,7 @@ export default {
   transfer_not_found_gone: 'Diese Sendung ist unbekannt oder besteht nicht mehr.',
   upload_not_found: 'Dieser Upload ist unbekannt oder beendet.',
   file_not_found: 'Eine Datei liegt nicht mehr beim Dienst. Laden Sie sie erneut hoch.',
-  not_found: 'Unter dieser Adresse gibt es nichts.',
+  not_found: 'Diese Adresse führt zu keiner Seite. Prüfen Sie, ob sie vollständig kopiert wurde.',
   password_required: 'Geben Sie das Passwort ein, das Sie vom Absender erhalten haben.',
   password_required_wrong: 'Das Passwort ist falsch.',
   inside_only: 'Diese Dateien lassen sich nur im Netz der Organisation herunterladen.',

@@ -37,7 +37,7 @@ export default {
   transfer_not_found_gone: 'This transfer is unknown, or has ended.',
   upload_not_found: 'This upload is unknown, or has ended.',
   file_not_found: 'A file is no longer on the service. Upload it again.',
-  not_found: 'There is nothing at this address.',
+  not_found: 'This address leads nowhere. Check that all of it was copied.',
   password_required: 'Enter the password that the sender gave you.',
   password_required_wrong: 'That password is wrong.',
   inside_only: "These files can be downloaded only from inside the organisation's network.",

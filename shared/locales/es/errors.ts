@@ -35,7 +35,7 @@ export default {
   transfer_not_found_gone: 'Este envío no existe o ya ha terminado.',
   upload_not_found: 'Esta subida no existe o ya ha terminado.',
   file_not_found: 'Un archivo ya no está en el servicio. Súbelo de nuevo.',
-  not_found: 'No hay nada en esta dirección.',
+  not_found: 'Esta dirección no lleva a ninguna página. Comprueba que se haya copiado entera.',
   password_required: 'Introduce la contraseña que te dio el remitente.',
   password_required_wrong: 'La contraseña no es correcta.',
   inside_only: 'Estos archivos solo se pueden descargar desde la red de la organización.',

@@ -36,7 +36,7 @@ export default {
   transfer_not_found_gone: 'Ce transfert est inconnu ou a pris fin.',
   upload_not_found: 'Cet envoi est inconnu ou a pris fin.',
   file_not_found: 'Un fichier n’est plus sur le service. Envoyez-le à nouveau.',
-  not_found: 'Il n’y a rien à cette adresse.',
+  not_found: 'Cette adresse ne mène à aucune page. Vérifiez qu’elle a été copiée en entier.',
   password_required: 'Saisissez le mot de passe que l’expéditeur vous a donné.',
   password_required_wrong: 'Ce mot de passe est incorrect.',
   inside_only: 'Ces fichiers ne peuvent être téléchargés que depuis le réseau de l’organisation.',

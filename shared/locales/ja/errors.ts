@@ -35,7 +35,7 @@ export default {
   transfer_not_found_gone: 'この転送は見つからないか、終了しています。',
   upload_not_found: 'このアップロードは見つからないか、終了しています。',
   file_not_found: 'サービス上に残っていないファイルがあります。もう一度アップロードしてください。',
-  not_found: 'このアドレスには何もありません。',
+  not_found: 'このアドレスにページはありません。全体がコピーされているか確認してください。',
   password_required: '送信者から伝えられたパスワードを入力してください。',
   password_required_wrong: 'パスワードが違います。',
   inside_only: 'これらのファイルは組織内のネットワークからのみダウンロードできます。',

@@ -35,7 +35,7 @@ export default {
   transfer_not_found_gone: '此传输不存在或已结束。',
   upload_not_found: '此上传不存在或已结束。',
   file_not_found: '有文件已不在服务中。请重新上传。',
-  not_found: '此地址没有任何内容。',
+  not_found: '此地址没有对应的页面。请检查是否复制完整。',
   password_required: '请输入发件人提供的密码。',
   password_required_wrong: '密码不正确。',
   inside_only: '这些文件只能在组织内部网络中下载。',

@@ -100,6 +100,23 @@ describe('other sites', () => {
     expect(need(403, limits).detail).toContain('SOFTDROP_ALLOWED_ORIGINS');
   });
 
+  test('a wildcard names the subdomains with its scheme and port, and nothing that only resembles them', async () => {
+    const api = new Api((await startService({ allowedOrigins: 'https://*.example.org' })).url);
+    for (const origin of ['https://www.example.org', 'https://a.b.example.org']) {
+      expect((await api.post('checkChunk', good, { origin })).headers.get('access-control-allow-origin')).toBe(origin);
+    }
+    const others = [
+      'example.org',
+      'notexample.org',
+      'www.example.org.other.example',
+      'www.example.org:8443',
+      '*.example.org',
+    ];
+    for (const origin of [...others.map((host) => `https://${host}`), 'http://www.example.org', 'null']) {
+      expect((await api.post('checkChunk', good, { origin })).status, origin).toBe(403);
+    }
+  });
+
   test("the service's own pages always may", async () => {
     const { url } = await startService({ allowedOrigins: SITE, publicUrl: 'https://files.example.org/drop' });
     for (const origin of [url, 'https://files.example.org'])
