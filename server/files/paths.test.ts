@@ -11,7 +11,10 @@ test.each([
   ['../../etc/passwd', 'etc/passwd'],
   ['/a//b/./c', 'a/b/c'],
   ['C:\\data\\..\\a.txt', 'data/a.txt'],
-  ['.. /a', 'a'],
+  ['.. /a', '_/a'],
+  ['survey/...', 'survey/_'],
+  ['survey/ /a', 'survey/_/a'],
+  [`survey/${'.'.repeat(300)}a a`, 'survey/_'],
   ['a\r\nb\0.txt', 'a__b_.txt'],
   ['what?: "x".txt', 'what__ _x_.txt'],
   ['invoice\u202Efdp.exe', 'invoice_fdp.exe'],
@@ -41,6 +44,10 @@ test.each([
   [
     ['a', 'a/b', 'a/c'],
     ['a', 'a (2)/b', 'a (2)/c'],
+  ],
+  [
+    ['survey/...', 'survey/. .', 'survey/a.txt'],
+    ['survey/_', 'survey/_ (2)', 'survey/a.txt'],
   ],
   [
     ['a/b', 'a'],

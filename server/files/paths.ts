@@ -27,8 +27,9 @@ function trimEnd(name: string): string {
   return name.slice(0, end);
 }
 
+/** A name of only dots and spaces, such as `...`, becomes `_`. Without it, its folder would turn into a file. */
 function cleanSegment(segment: string): string {
-  return trimEnd(shorten(trimEnd(segment.replace(UNSAFE, '_')).replace(WINDOWS_DEVICE, '$1_')));
+  return trimEnd(shorten(trimEnd(segment.replace(UNSAFE, '_')).replace(WINDOWS_DEVICE, '$1_'))) || '_';
 }
 
 function cleanSegments(path: string): string[] {
@@ -41,8 +42,8 @@ function cleanSegments(path: string): string[] {
   return path
     .replace(/^[a-z]:[/\\]/i, '')
     .split(/[/\\]/)
-    .map(cleanSegment)
-    .filter(Boolean);
+    .filter((segment) => !['', '.', '..'].includes(segment))
+    .map(cleanSegment);
 }
 
 /** A relative path with `/` between its parts, none of them empty, `.` or `..`. */

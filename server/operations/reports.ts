@@ -11,7 +11,8 @@ import { fingerprint } from '../support/ids.js';
 import { VERSION } from '../support/package-files.js';
 import { scrub } from '../support/scrub.js';
 import { isoTime } from '../support/time.js';
-import type { TransferSearch } from '../transfers/manage/transfer-search.js';
+import { searchable, searchWordsOf } from '../transfers/labels.js';
+import type { SenderColumns, TransferSearch } from '../transfers/manage/transfer-search.js';
 import { factsOf, LINK_PATHS } from '../transfers/view.js';
 
 const LINK = new RegExp(`/(?:${LINK_PATHS.download}|${LINK_PATHS.page})/([\\w-]{16,64})`);
@@ -19,6 +20,18 @@ const LINK = new RegExp(`/(?:${LINK_PATHS.download}|${LINK_PATHS.page})/([\\w-]{
 function ownerName(owner: string): string {
   if (userOf(owner) !== undefined) return owner;
   return owner.startsWith(NOBODY_PREFIX) ? 'none' : `anonymous:${fingerprint(owner).slice(0, 8)}`;
+}
+
+/** Matches a part of a name or an address. An anonymous owner's id must be whole, or short words would hit it by chance. */
+function senderMatcher(text: string): ((sender: SenderColumns) => boolean) | undefined {
+  const words = searchWordsOf(text);
+  if (words.length === 0) return undefined;
+  return ({ owner, formOwner, senderName, senderEmail }) => {
+    const shown = searchable(ownerName(owner));
+    const names = searchable([userOf(owner), formOwner, senderName, senderEmail].join(' '));
+    const isOwner = (name: string): boolean => shown === name || shown === `anonymous:${name}`;
+    return isOwner(words.join(' ')) || words.every((word) => names.includes(word));
+  };
 }
 
 function subjectOf({ payload }: OutboxRow): string {
@@ -65,14 +78,14 @@ export class Reports {
     };
   }
 
-  /** `text` may also be a transfer's id, or its link, which is what a complaint comes with. */
+  /** `text` may also name an owner or a sender, or be a transfer's id or link, which is what a complaint comes with. */
   async transfers(text: string, page: PageRequest): Promise<wire.AllTransfers> {
     const token = LINK.exec(text)?.[1];
     const named = await (token ? this.transfer(token, 'token') : this.transfer(text.trim()));
     const { rows, next } =
       named || token
         ? { rows: named ? [named] : [], next: undefined }
-        : await this.parts.transferSearch.find({ owner: undefined, text }, page);
+        : await this.parts.transferSearch.find({ owner: undefined, text, orSentBy: senderMatcher(text) }, page);
     const transfers = rows.map((row) => ({
       ...factsOf(row),
       owner: ownerName(row.owner),

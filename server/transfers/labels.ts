@@ -44,7 +44,7 @@ export function zipLabel(typed: string): string {
 }
 
 /** The form in which texts are searched, and in which a search must be spelled. */
-function searchable(text: string): string {
+export function searchable(text: string): string {
   return text
     .replace(LONGEST_RUN, '$&\u034f')
     .normalize('NFKC')

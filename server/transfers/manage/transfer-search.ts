@@ -28,7 +28,13 @@ export interface SearchQuery {
   text: string;
   /** A field that one of the owner's transfers must have, exactly. */
   field?: Field;
+  /** Also finds the transfers for which this is true, whatever `text` says. */
+  orSentBy?: (sender: SenderColumns) => boolean;
 }
+
+const SENDER_COLUMNS = ['owner', 'formOwner', 'senderName', 'senderEmail'] as const;
+
+export type SenderColumns = Pick<TransferRow, (typeof SENDER_COLUMNS)[number]>;
 
 function keyOf(owner: string, field: Field): string {
   return fingerprint(JSON.stringify([owner, ...field]));
@@ -61,7 +67,7 @@ export class TransferSearch {
         .offset(stride - 1)
         .limit(1)
         .executeTakeFirst();
-      rows.push(...(await this.matching(candidates.limit(stride), search.text, limit + 1 - rows.length)));
+      rows.push(...(await this.matching(candidates.limit(stride), search, limit + 1 - rows.length)));
       if (!last || rows.length > limit) return pageOf(rows, limit, cursorOf);
       if (performance.now() >= deadline) return { rows, next: cursorOf(last) };
       from = last;
@@ -81,7 +87,21 @@ export class TransferSearch {
     return read.selectFrom(indexed.as('candidates')).select(['createdAt', 'id']).where(olderThan(from));
   }
 
-  private matching(candidates: Positions, text: string, limit: number): Promise<TransferRow[]> {
+  private async idsSentBy(candidates: Positions, test: (sender: SenderColumns) => boolean): Promise<string[]> {
+    const senders = await this.db.read
+      .selectFrom(candidates.as('found'))
+      .innerJoin('transfers', 'transfers.id', 'found.id')
+      .select(['found.id', ...SENDER_COLUMNS])
+      .execute();
+    return senders.filter(test).map(({ id }) => id);
+  }
+
+  private async matching(
+    candidates: Positions,
+    { text, orSentBy }: SearchQuery,
+    limit: number,
+  ): Promise<TransferRow[]> {
+    const ids = orSentBy ? await this.idsSentBy(candidates, orSentBy) : [];
     const holds = (word: string): RawBuilder<SqlBool> =>
       sql<SqlBool>`"searchText" like ${`%${word.replace(/[!%_]/g, '!$&')}%`} escape '!'`;
     return this.db.read
@@ -90,7 +110,9 @@ export class TransferSearch {
       .innerJoin('manifests', 'manifests.transferId', 'found.id')
       .selectAll('transfers')
       .where('expiresAt', '>', Date.now())
-      .where((eb) => eb.and(searchWordsOf(text).map(holds)))
+      .where((eb) =>
+        eb.or([eb.and(searchWordsOf(text).map(holds)), ...(ids.length > 0 ? [eb('found.id', 'in', ids)] : [])]),
+      )
       .orderBy('found.createdAt', 'desc')
       .orderBy('found.id', 'desc')
       .limit(limit)

@@ -4,7 +4,7 @@ import { Api, call, need, plus } from '../../support/api.js';
 import { eventually, MiB, randomData } from '../../support/data.js';
 import { freePort } from '../../support/ports.js';
 import { startService, storedPaths } from '../../support/service.js';
-import { ADMIN_TOKEN, bearing } from '../../support/users.js';
+import { ADMIN_TOKEN, bearing, JWT_SECRET, signedIn } from '../../support/users.js';
 
 const ROUTES = [
   ...['overview', 'transfers', 'uploads', 'errors', 'notices', 'formOwners'].map((route) => ['GET', route]),
@@ -66,6 +66,34 @@ test("shows everyone's transfers without their links, finds one by its link, and
   need(204, await admin.request('DELETE', `admin/transfers/${first.id}`));
   expect((await call(first.url)).status).toBe(410);
   expect(await read('overview')).toMatchObject({ transfers: 1, usedBytes: 500 });
+});
+
+test('finds transfers by their owner as it is shown, by their form and by their sender', async () => {
+  const { service, read, api } = await start();
+  await api.send('a', { name: 'first' });
+  await api.send('b', { name: 'second', options: { formOwner: 'Survey team', senderEmail: 'kim@example.org' } });
+  await new Api(service.url).send('c', { name: 'notes on Émile' });
+  const { url } = await service.restart({ jwtSecret: JWT_SECRET });
+  for (const user of ['Émile Roux', 'ada']) await (await signedIn(url, user)).send('d', { name: `by ${user.length}` });
+
+  const anonymous = (await read('transfers?q=first')).transfers[0].owner;
+  for (const [q, labels] of [
+    [anonymous, ['second', 'first']],
+    [anonymous.replace('anonymous:', ''), ['second', 'first']],
+    ['user:ada', ['by 3']],
+    ['user:Émile Roux', ['by 10']],
+    ['ÉMILE', ['by 10', 'notes on Émile']],
+    ['survey', ['second']],
+    ['kim@example.org', ['second']],
+    ['user:ad', []],
+    ['anon', []],
+  ]) {
+    const { transfers } = await read(`transfers?${new URLSearchParams({ q })}`);
+    expect(
+      transfers.map(({ label }) => label),
+      q,
+    ).toEqual(labels);
+  }
 });
 
 test('shows uploads in progress page by page, and ends them', async () => {
