@@ -14,9 +14,12 @@ import {
 const root = import.meta.dirname;
 
 /** Each script or stylesheet directly in client/pages becomes `pages/NAME.js` or `.css`. Subfolders hold the rest. */
-const pages = readdirSync(join(root, 'client/pages'))
-  .filter((name) => /^[^.]+\.(ts|css)$/.test(name))
-  .map((name) => join(root, 'client/pages', name));
+const pages = Object.fromEntries(
+  readdirSync(join(root, 'client/pages'))
+    .filter((name) => /^[^.]+\.(ts|css)$/.test(name))
+    // A stylesheet's entry keeps its extension, so that it may share its name with a script.
+    .map((name) => [name.replace(/\.ts$/, ''), join(root, 'client/pages', name)]),
+);
 
 /** Each `…worker.ts` below client that has a `…worker-source.d.ts` beside it, by the name of its environment. */
 const workers = new Map(

@@ -1,93 +1,233 @@
-import { Api, call, need, plus } from '../test/support/api.js';
-import { freePort } from '../test/support/ports.js';
+// Composing and sending on the home page.
+import { call, need } from '../test/support/api.js';
+import { eventually } from '../test/support/data.js';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
-import { expect, inspect, saved, test } from './support/pages.js';
-import { drop, holdLongTimers, link, original, pick } from './support/widget.js';
+import { arrived, cards, downloadOf, expect, field, fill, send, test, textFile, valuesOf } from './support/home.js';
+import { inspect, saved } from './support/pages.js';
+import { holdUploads, transfersOf, withPassword } from './support/sending.js';
+import { button, drop, holdLongTimers, pick } from './support/widget.js';
 
-const FILE = { name: 'notes.txt', mimeType: 'text/plain', buffer: Buffer.from('some notes') };
 const DAY = 86_400_000;
-const option = (page, name) => page.locator('#options').getByLabel(name);
-const withPassword = (password) => ({ headers: { authorization: `Basic ${btoa(`:${password}`)}` } });
+const NOTES = textFile('notes.txt');
+const pathsOf = ({ files }) => files.map(({ path }) => path);
 
-async function newest(page, url) {
-  const owner = await page.evaluate((key) => localStorage.getItem(key), `softdrop:owner:${url}`);
-  return need(200, await new Api(url, { 'softdrop-owner': owner }).request('GET', 'transfers')).transfers[0];
-}
-
-test('sends with the options that were set, and copies the snippet', async ({ page, context, serve }) => {
-  const mail = {
-    SMTP_URL: `smtp://127.0.0.1:${await freePort()}`,
-    MAIL_FROM: 'drop@example.org',
-    PUBLIC_URL: 'https://files.example.org',
-  };
-  const { url } = await serve(mail);
+test('files are added and removed, and Send makes one link with all that was filled in', async ({
+  page,
+  context,
+  mailing,
+}) => {
+  const { url, mails } = await mailing();
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   await page.goto(url);
+  await expect(button(page, 'Get a link')).toBeVisible();
   await inspect(page, 'home');
-  await option(page, 'Keep for').selectOption('3 days');
-  await option(page, 'Mail the link to').fill('Ada <ada@example.org>');
-  await option(page, 'Download limit').fill('2');
-  await option(page, 'Password').fill('open sesame');
-  await pick(page, FILE);
-  const made = (await link(page)).replace(mail.PUBLIC_URL, url);
+  await pick(page, [NOTES, textFile('wrong.txt')]);
+  await arrived(page);
+  await button(page, 'Remove wrong.txt').click();
+  await pick(page, textFile('forgotten.txt'));
+  const note = { title: 'Survey <b>', message: 'Two\nlines', senderName: 'Zoë', senderEmail: 'zoe@example.org' };
+  await fill(page, { ...note, mailTo: 'Ada <ada@example.org>; bob@example.org,', notifySender: true });
+  await fill(page, { keepDays: '3 days', maxDownloads: '2', password: 'open sesame' });
+  await arrived(page);
+  await inspect(page, 'home-composing');
+  expect(await transfersOf(page, url)).toEqual([]);
+  await button(page, 'Send').click();
 
-  await expect(page.getByText('being mailed to ada@example.org').first()).toBeVisible();
-  const transfer = await newest(page, url);
-  expect(transfer).toMatchObject({ maxDownloads: 2, hasPassword: true, private: false });
+  const download = await downloadOf(page);
+  expect(await valuesOf(page)).toEqual({ senderName: 'Zoë', senderEmail: 'zoe@example.org', keepDays: '7' });
+  await expect(cards(page).getByRole('heading')).toBeFocused();
+  await expect(cards(page)).toContainText('on its way to ada@example.org and bob@example.org');
+  await expect(cards(page).locator('.access li')).toHaveText(['Password needed', '2 downloads at most', /^Until /]);
+  const [transfer] = await transfersOf(page, url);
+  expect(transfer).toMatchObject({ ...note, maxDownloads: 2, hasPassword: true, private: false });
+  expect(pathsOf(transfer)).toEqual(['notes.txt', 'forgotten.txt']);
   expect((Date.parse(transfer.expiresAt) - Date.now()) / DAY).toBeCloseTo(3, 1);
-  expect((await call(plus(made, 'simple=y&download=y'), withPassword('open sesame'))).text).toBe('some notes');
+  expect((await call(`${download}&file=0`, withPassword('open sesame'))).text).toBe('text of notes.txt');
+  await eventually('two mails and the notice of the download', () => mails.length === 3);
+  expect(mails.flatMap(({ rcptTo }) => rcptTo).sort()).toEqual([
+    'ada@example.org',
+    'bob@example.org',
+    'zoe@example.org',
+  ]);
 
-  await holdLongTimers(page);
-  await page.getByRole('button', { name: 'Copy snippet' }).click();
-  await expect(page.locator('#copy-snippet')).toHaveText('Copied');
-  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(
-    '<script type="module" src="https://files.example.org/softdrop.js"></script>\n<soft-drop></soft-drop>',
+  await button(page, 'QR code').click();
+  await expect(page.getByAltText('The link as a QR code')).toHaveJSProperty('complete', true);
+  await inspect(page, 'home-result');
+  await expect(page.getByRole('link', { name: 'Share' })).toHaveAttribute(
+    'href',
+    new RegExp(`body=${encodeURIComponent(transfer.pageUrl)}$`),
   );
+  await holdLongTimers(page);
+  await cards(page).getByRole('button', { name: 'Copy link' }).click();
+  await expect(button(page, 'Copied')).toBeVisible();
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(transfer.pageUrl);
+
+  await button(page, 'Delete').click();
+  await button(page.getByRole('dialog'), 'Delete').click();
+  await expect(cards(page).getByRole('heading')).toHaveText('Deleted');
+  await expect(page.locator('a[data-link]')).toHaveCount(0);
+  need(410, await call(download));
 });
 
-test('waits for a password that is being typed, and for a limit to be corrected', async ({ page, serve }) => {
-  const { url } = await serve();
+test('a sending that is under way keeps its own files, recipient and password', async ({ page, mailing, save }) => {
+  const { url, mails } = await mailing();
+  const release = await holdUploads(page);
   await page.goto(url);
-  await expect(page.getByLabel('Mail the link to')).toHaveCount(0);
-  const held = [];
-  await page.route('**/api/v1/files', (route) => held.push(route));
-  await option(page, 'Download limit').fill('0');
-  await pick(page, FILE);
-  await expect.poll(() => held.length).toBe(1);
-  await option(page, 'Password').pressSequentially('half');
-  await held[0].continue();
-  await expect(page.getByText('Press Enter to make the link')).toBeVisible();
-  await page.keyboard.type(' and whole\n');
+  await pick(page, textFile('first.txt'));
+  await fill(page, { mailTo: 'first@example.org', password: 'secret' });
+  await page.locator('#send button[type=submit]').dblclick();
+  await expect(cards(page)).toContainText('To first@example.org');
+  await expect(page.locator('#files-mistake')).toBeEmpty();
+  await inspect(page, 'home-sending');
+  // A file that lands on the first sending's card goes to the form, like any drop on the page.
+  await drop(cards(page).locator('soft-drop'), save('second.txt', 'second'));
+  await fill(page, { mailTo: 'second@example.org' });
+  await expect(page.locator('#picker')).toContainText('second.txt');
+  await send(page);
+  await release();
+  await eventually('both mails', () => mails.length === 2);
 
-  await expect(page.getByText('must be a whole number').first()).toBeVisible();
-  await option(page, 'Download limit').fill('1');
-  await page.getByRole('button', { name: 'Retry', exact: true }).click();
-  expect((await call(plus(await link(page), 'simple=y&download=y'), withPassword('half and whole'))).text).toBe(
-    'some notes',
-  );
+  const transfers = await transfersOf(page, url);
+  const mailed = mails.map(({ rcptTo, text }) => {
+    const transfer = transfers.find(({ pageUrl }) => text.includes(pageUrl));
+    return [rcptTo[0], pathsOf(transfer), transfer.hasPassword];
+  });
+  expect(mailed.sort()).toEqual([
+    ['first@example.org', ['first.txt'], true],
+    ['second@example.org', ['second.txt'], false],
+  ]);
+});
+
+test('Send is taken back with Edit, and what the form held waits in the list', async ({ page, mailing }) => {
+  const { url, mails } = await mailing();
+  const release = await holdUploads(page);
+  await page.goto(url);
+  await pick(page, NOTES);
+  await fill(page, { mailTo: 'wrong@example.org', password: 'secret' });
+  await send(page);
+  await fill(page, { message: 'The next one' });
+  await button(page, 'Edit').click();
+  await release();
+  await arrived(page);
+  expect(await valuesOf(page)).toMatchObject({ mailTo: 'wrong@example.org', password: 'secret' });
+  await fill(page, { mailTo: 'right@example.org' });
+  await send(page);
+  await eventually('the mail', () => mails.length);
+  expect(mails.map(({ rcptTo }) => rcptTo)).toEqual([['right@example.org']]);
+  expect(await transfersOf(page, url)).toMatchObject([{ hasPassword: true }]);
+
+  await button(page, 'Continue').click();
+  expect(await valuesOf(page)).toEqual({ message: 'The next one', keepDays: '7' });
+});
+
+test('a cancelled sending keeps its message for another try', async ({ page, serve }) => {
+  await holdUploads(page);
+  await page.goto((await serve()).url);
+  await expect(field(page, 'mailTo')).toHaveCount(0);
+  await pick(page, NOTES);
+  await fill(page, { message: 'A long letter' });
+  await send(page);
+  await button(page, 'Cancel').click();
+  await expect(cards(page).getByRole('heading')).toHaveText('Not sent');
+  await button(page, 'Continue').click();
+  await expect(field(page, 'message')).toHaveValue('A long letter');
+  await button(page, 'Start over').click();
+  await expect(field(page, 'message')).toHaveValue('');
+  await expect(cards(page)).toHaveCount(0);
+});
+
+test('mistakes are marked at their fields, and Enter sends nothing', async ({ page, mailing }) => {
+  const { url } = await mailing({ MAIL_DOMAINS: 'example.org' });
+  await page.goto(url);
+  await fill(page, {
+    mailTo: 'ada@example.org, bob@example',
+    maxDownloads: '0',
+    password: 'secret ',
+    notifySender: true,
+  });
+  await send(page);
+  await expect(page.locator('#files-mistake')).toHaveText('Add at least one file.');
+  await pick(page, NOTES);
+  await arrived(page);
+  await send(page);
+  await expect(field(page, 'mailTo')).toBeFocused();
+  await expect(field(page, 'mailTo')).toHaveAccessibleDescription(/^Check bob@example\./);
+  await expect(field(page, 'senderEmail')).toHaveAccessibleDescription(/so that you can be notified/);
+  await expect(field(page, 'maxDownloads')).toHaveAccessibleDescription(/whole number/);
+  await expect(field(page, 'password')).toHaveAccessibleDescription(/with a space/);
+  await inspect(page, 'home-mistakes');
+
+  await fill(page, { maxDownloads: '', password: '', senderEmail: 'zoe@example.org', mailTo: 'bob@example.com' });
+  await page.keyboard.press('Enter');
+  await expect(field(page, 'mailTo')).toHaveAccessibleDescription(/only emails addresses at example.org/);
+  await fill(page, { mailTo: 'bob@example.org' });
+  await expect(page.locator('[aria-invalid=true]')).toHaveCount(0);
+  await page.keyboard.press('Enter');
+  await expect(field(page, 'title')).toBeFocused();
+  await expect(cards(page)).toHaveCount(0);
+  await page.keyboard.press('Control+Enter');
+  await downloadOf(page);
+});
+
+test('past the hourly limit for mails, the sender gets the link and is told why it was not mailed', async ({
+  page,
+  mailing,
+}) => {
+  await page.goto((await mailing({ MAIL_MAX_PER_HOUR: '1' })).url);
+  await pick(page, NOTES);
+  await fill(page, { mailTo: 'ada@example.org, bob@example.org' });
+  await send(page);
+  await downloadOf(page);
+  await expect(cards(page).getByRole('alert').first()).toContainText(/No mail was sent: .* in an hour/);
+  await expect(cards(page)).not.toContainText('on its way');
+});
+
+test('the screen stays on while bytes travel, and Share passes on the page', async ({ page, serve }) => {
+  // A headless browser has neither a screen nor a share sheet.
+  await page.addInitScript(() => {
+    window.locks = 0;
+    navigator.wakeLock.request = async () => (window.locks++, { release: () => window.locks-- });
+    navigator.share = async (data) => (window.shared = data);
+  });
+  const release = await holdUploads(page);
+  await page.goto((await serve()).url);
+  await pick(page, NOTES);
+  await expect.poll(() => page.evaluate('locks')).toBe(1);
+  await button(page, 'Pause').click();
+  await expect.poll(() => page.evaluate('locks')).toBe(0);
+  await button(page, 'Resume').click();
+  await send(page);
+  await expect.poll(() => page.evaluate('locks')).toBe(1);
+  await release();
+  await button(page, 'Share').click();
+  const pageUrl = await page.locator('a[data-link]').getAttribute('href');
+  expect(await page.evaluate('[locks, shared]')).toEqual([0, { title: 'notes.txt', url: pageUrl }]);
 });
 
 test('a private upload is downloaded from My files, and nowhere else', async ({ page, serve, save }) => {
-  await page.goto((await serve()).url);
-  await option(page, 'Password').fill('left over');
-  await option(page, 'Private').check();
-  await drop(page.getByRole('heading', { level: 1 }), save(FILE.name, FILE.buffer));
-  need(403, await call(await link(page)));
-  await page.locator('#private-note').getByRole('link').click();
+  const { url } = await serve();
+  await page.goto(url);
+  await fill(page, { password: 'left over', private: true });
+  await expect(field(page, 'password')).toBeDisabled();
+  await expect(button(page, 'Choose files')).toBeVisible();
+  await drop(page.getByRole('heading', { level: 1 }), save(NOTES.name, NOTES.buffer));
+  await arrived(page);
+  await button(page, 'Save to My files').click();
+  await expect(cards(page).getByRole('heading')).toHaveText('Saved');
+  need(403, await call((await transfersOf(page, url))[0].url));
+  await cards(page).getByRole('link', { name: 'My files' }).click();
   const download = await saved(page, () => page.getByRole('button', { name: 'Download notes.txt' }).click());
-  expect(download).toEqual({ name: 'notes.txt', bytes: FILE.buffer });
+  expect(download).toEqual({ name: 'notes.txt', bytes: NOTES.buffer });
 });
 
 test('asks for a token where one is needed, and keeps it for My files', async ({ page, serve }) => {
   await page.goto((await serve({ JWT_SECRET })).url);
-  await expect(page.getByRole('button', { name: 'Choose files' })).toBeDisabled();
+  await expect(button(page, 'Choose files')).toBeDisabled();
   await inspect(page, 'home-token');
-  await page
-    .locator('#sign-in')
-    .getByLabel('Access token')
-    .fill(` Bearer ${await tokenFor('ada')} `);
-  await pick(page, FILE);
-  expect(await original(await link(page))).toEqual(FILE.buffer);
+  await page.getByLabel('Access token').fill(` Bearer ${await tokenFor('ada')} `);
+  await pick(page, NOTES);
+  await send(page);
+  expect((await call(`${await downloadOf(page)}&simple=y`)).text).toBe('text of notes.txt');
   await page.getByRole('link', { name: 'My files' }).click();
   await expect(page.getByRole('link', { name: 'notes.txt' })).toBeVisible();
 });
@@ -95,24 +235,64 @@ test('asks for a token where one is needed, and keeps it for My files', async ({
 test('says so when uploads are off', async ({ page, serve }) => {
   await page.goto((await serve({ UPLOADS: 'false' })).url);
   await expect(page.getByRole('heading')).toHaveText('Uploads are switched off');
-  await expect(page.locator('soft-drop, input')).toHaveCount(0);
+  await expect(page.locator('main').locator('soft-drop, input')).toHaveCount(0);
+});
+
+test.describe('in Arabic', () => {
+  test.use({ locale: 'ar' });
+
+  test("the page, its mistakes and the mail are in the sender's language", async ({ page, mailing }) => {
+    const { url, mails } = await mailing();
+    await page.goto(url);
+    await pick(page, [NOTES, textFile('تقرير.txt')]);
+    await fill(page, { mailTo: 'ada@example', senderName: 'ليلى', maxDownloads: '٣' });
+    await arrived(page);
+    await send(page);
+    await expect(field(page, 'mailTo')).toHaveAccessibleDescription(/^تحقق من/);
+    await inspect(page, 'home-arabic');
+    await fill(page, { mailTo: 'ada@example.org' });
+    await send(page);
+    await downloadOf(page);
+    await inspect(page, 'home-arabic-result');
+    expect(await transfersOf(page, url)).toMatchObject([{ maxDownloads: 3 }]);
+    expect((await eventually('the mail', () => mails[0])).html).toContain('lang="ar"');
+  });
 });
 
 test.describe('without JavaScript', () => {
   test.use({ javaScriptEnabled: false });
 
-  test('the plain form sends, with a token and the days', async ({ page, serve }) => {
-    await page.goto((await serve({ JWT_SECRET })).url);
-    await expect(page.getByText('Link options')).toBeHidden();
-    const form = page.locator('soft-drop form');
-    await form.getByLabel('Access token').fill(await tokenFor('ada'));
-    await form.getByLabel('Keep for').selectOption('1 hour');
-    await form.getByLabel('Files').setInputFiles(FILE);
-    await form.getByRole('button', { name: 'Upload' }).click();
-    await page.getByRole('link', { name: 'Open the download page' }).click();
+  test('the same form marks mistakes, keeps what was typed, and sends', async ({ page, mailing }) => {
+    const { url, mails } = await mailing({ JWT_SECRET });
+    const chooseAndSend = async () => {
+      await page
+        .locator('#send')
+        .getByLabel('Access token')
+        .fill(await tokenFor('ada'));
+      await page.getByLabel('Files', { exact: true }).setInputFiles(NOTES);
+      await button(page, 'Send').click();
+    };
+    await page.goto(url);
+    await expect(page.locator('#sign-in')).toBeHidden();
+    await fill(page, {
+      mailTo: 'bob@example',
+      message: 'Two\nlines </textarea>',
+      keepDays: '1 hour',
+      password: 'secret',
+    });
+    await chooseAndSend();
+    await expect(page.getByText('Check bob@example.')).toBeVisible();
+    await expect(field(page, 'message')).toHaveValue('Two\nlines </textarea>');
+    await expect(page.getByText('You had set a password')).toBeVisible();
+    expect(await page.content()).not.toContain('secret');
+
+    await fill(page, { mailTo: 'bob@example.org', password: 'secret' });
+    await chooseAndSend();
+    const download = `${await downloadOf(page)}&simple=y`;
+    await expect(page.locator('.access')).toHaveText('Password needed');
     expect((Date.parse(await page.locator('time').getAttribute('datetime')) - Date.now()) / DAY).toBeCloseTo(1 / 24, 2);
-    expect((await saved(page, () => page.getByRole('link', { name: 'Download', exact: true }).click())).bytes).toEqual(
-      FILE.buffer,
-    );
+    need(401, await call(download));
+    expect((await call(download, withPassword('secret'))).text).toBe('text of notes.txt');
+    expect((await eventually('the mail', () => mails[0])).text).toContain('lines </textarea>');
   });
 });

@@ -5,6 +5,7 @@ import { freePort } from '../test/support/ports.js';
 import { startSmtp } from '../test/support/smtp.js';
 import { unzipAt } from '../test/support/zip.js';
 import { expect, test } from './support/fixtures.js';
+import { downloadOf, send } from './support/home.js';
 
 const EXAMPLE = readFileSync(new URL('../examples/soft-form.html', import.meta.url), 'utf8');
 const data = randomData(MiB);
@@ -56,8 +57,8 @@ test.describe('without JavaScript', () => {
   test('the home page takes files', async ({ page, serve, save }) => {
     await page.goto((await serve()).url);
     await page.locator('input[type=file]').setInputFiles([save('a.bin', data), save('empty.txt', '')]);
-    await upload(page);
-    expect((await unzipAt(await linkOn(page))).files).toEqual({ 'a.bin': md5(data), 'empty.txt': md5('') });
+    await send(page);
+    expect((await unzipAt(await downloadOf(page))).files).toEqual({ 'a.bin': md5(data), 'empty.txt': md5('') });
   });
 
   test('a refusal in the middle of a large post is a page', async ({ page, site, serve, save }) => {

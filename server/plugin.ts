@@ -31,6 +31,7 @@ import { resolveSettings } from './settings/resolve.js';
 import { likelyMeant } from './settings/spelling.js';
 import { StartError } from './support/system-errors.js';
 import { apiRoutes } from './ways-in/chunks/routes.js';
+import { homeRoutes } from './ways-in/forms/home-routes.js';
 import { putRoutes } from './ways-in/forms/put-routes.js';
 import { softRoutes } from './ways-in/forms/soft-routes.js';
 import { tusRoutes } from './ways-in/tus/routes.js';
@@ -65,6 +66,7 @@ function registerLimitedRoutes(app: App, context: Context): void {
   putRoutes(app, context);
   webUploaderRoutes(app, context);
   tusRoutes(app, context);
+  homeRoutes(app, context);
   siteRoutes(app, context);
 }
 

@@ -1,137 +1,213 @@
-import { dayChoices, formatDays } from '../../shared/days.js';
-import { formatSize } from '../../shared/sizes.js';
+// The page on which files are sent. Its form is posted as it is without JavaScript; client/pages/home.ts takes it over.
+import { dayChoices } from '../../shared/days.js';
+import type { TextKey, Texts } from '../../shared/locales/texts.js';
+import type { Mistakes, SendField, SendRules, SendValues } from '../../shared/send-form.js';
 import type { SenderLimits } from '../limits/sender.js';
-import { html, type Html } from './html.js';
+import { html, jsonScript, type Html } from './html.js';
 import { emblem } from './icons.js';
-import { PAGE_PATHS, type Page } from './layout.js';
+import type { Page } from './layout.js';
+import { tokenField } from './token-field.js';
 
+/** Where the form is posted without JavaScript, below the service's base. */
+export const SEND_FORM_PATH = 'send-files';
+
+/** What this visitor may send. */
 export interface Offer {
-  baseUrl: string;
   limits: SenderLimits;
+  rules: SendRules;
   mail: boolean;
   needsToken: boolean;
 }
 
-function daysField(name: string, limits: SenderLimits): Html {
-  const options = dayChoices(limits).map(
-    (days) => html`<option value="${days}" ${days === limits.keepDays && 'selected'}>${formatDays(days)}</option>`,
-  );
-  return html`<label
-    >Keep for
-    <select name="${name}">
-      ${options}
-    </select></label
-  >`;
+/** A posted form that is shown again, because it had mistakes. */
+export interface Attempt {
+  values: SendValues;
+  mistakes: Mistakes;
+}
+
+/** Draws the form's controls, each with its label, hint and mistake. */
+class Controls {
+  constructor(
+    private readonly t: Texts,
+    private readonly attempt: Attempt | undefined,
+  ) {}
+
+  /** The password is never written into a page. */
+  private valueOf(name: SendField): string {
+    return name === 'password' ? '' : (this.attempt?.values[name] ?? '');
+  }
+
+  private attributes(name: SendField): Html {
+    const invalid = this.attempt?.mistakes[name] !== undefined;
+    return html`id="${name}" name="${name}" aria-describedby="${name}-mistake ${name}-hint"
+    aria-invalid="${String(invalid)}"`;
+  }
+
+  private field(name: SendField, control: Html, hint?: string): Html {
+    return html`<div class="field" data-field="${name}">
+      <label for="${name}">${this.t.say(`home.${name}`)}</label>
+      ${control}
+      <p id="${name}-mistake" class="mistake" aria-live="polite">${this.attempt?.mistakes[name]}</p>
+      <p id="${name}-hint" class="hint">${hint}</p>
+    </div>`;
+  }
+
+  input(name: SendField, attributes: Html, hint?: string): Html {
+    return this.field(name, html`<input ${this.attributes(name)} value="${this.valueOf(name)}" ${attributes} />`, hint);
+  }
+
+  textarea(name: SendField): Html {
+    return this.field(
+      name,
+      html`<textarea ${this.attributes(name)} rows="3" dir="auto">${this.valueOf(name)}</textarea>`,
+    );
+  }
+
+  days(name: SendField, limits: SenderLimits): Html {
+    const chosen = Number(this.valueOf(name)) || limits.keepDays;
+    const options = dayChoices(limits).map(
+      (days) => html`<option value="${days}" ${days === chosen && 'selected'}>${this.t.days(days)}</option>`,
+    );
+    return this.field(
+      name,
+      html`<select ${this.attributes(name)}>
+        ${options}
+      </select>`,
+    );
+  }
+
+  checkbox(name: SendField): Html {
+    return html`<label class="check" data-field="${name}">
+      <input type="checkbox" name="${name}" ${this.valueOf(name) && 'checked'} />
+      ${this.t.say(`home.${name}`)}
+    </label>`;
+  }
 }
 
 /** Not `type="email"`: the service also reads lists and `Name <address>`, as people paste them. */
-function mailField(name: string): Html {
-  return html`<label>
-    Mail the link to
-    <input name="${name}" inputmode="email" autocapitalize="off" spellcheck="false" placeholder="name@example.org" />
-  </label>`;
+const ADDRESS = html`inputmode="email" autocapitalize="off" spellcheck="false" dir="ltr"`;
+/** Not `type="password"`: the sender must read it to pass it on, and a password manager must not fill in their own. */
+const PASSWORD = html`autocomplete="off" autocapitalize="off" autocorrect="off" spellcheck="false" dir="auto"`;
+
+function detailFields({ limits, mail }: Offer, t: Texts, attempt: Attempt | undefined): Html {
+  const controls = new Controls(t, attempt);
+  const none = t.say('home.none');
+  return html`
+    ${mail && controls.input('mailTo', html`${ADDRESS} placeholder="name@example.org"`, t.say('home.mailToHint'))}
+    ${controls.input('title', html`dir="auto"`)} ${controls.textarea('message')}
+    <div class="pair">
+      ${controls.input('senderName', html`autocomplete="name" dir="auto"`)}
+      ${mail && controls.input('senderEmail', html`${ADDRESS} autocomplete="email"`)}
+    </div>
+    ${mail && controls.checkbox('notifySender')}
+    <fieldset class="fields protection">
+      <legend class="offstage">${t.say('home.protection')}</legend>
+      <div class="limits">
+        ${controls.days('keepDays', limits)}
+        ${controls.input('maxDownloads', html`inputmode="numeric" placeholder="${none}"`)}
+        ${controls.input('password', html`${PASSWORD} placeholder="${none}"`, t.say('home.passwordHint'))}
+      </div>
+      <button id="no-password" type="button" class="button plain" hidden>${t.say('home.withoutPassword')}</button>
+      ${controls.checkbox('private')}
+    </fieldset>
+  `;
 }
 
-function tokenField(name: string): Html {
-  return html`<label>Access token <input type="password" name="${name}" required autocomplete="off" /></label>`;
+function sizeHint({ maxFileSize, maxTransferSize }: SenderLimits, t: Texts): string {
+  return t.say('home.upTo', { limit: t.limit(Math.min(maxFileSize, maxTransferSize)) });
 }
 
-/** A token must come before the file. */
-function plainForm({ limits, mail, needsToken }: Offer, root: string): Html {
-  return html`<form class="card fields" method="post" action="${root}perl/soft/ul.pl" enctype="multipart/form-data">
-    ${needsToken && tokenField('_soft_token')} ${daysField('_soft_keep_days', limits)}
-    ${mail && mailField('_soft_mail_sendto')}
-    <label>Files <input type="file" name="_soft_filename" multiple required /></label>
-    <div><button class="button">Upload</button></div>
+/** The file input comes last, so that the server can check the token and the other fields before it reads a file. */
+function plainFields({ limits, needsToken }: Offer, t: Texts): Html {
+  return html`<div id="plain-fields" class="fields">
+    ${needsToken && tokenField(t, '_soft_token')}
+    <div class="field">
+      <label for="plain-files">${t.say('home.files')}</label>
+      <input id="plain-files" type="file" name="_soft_filename" aria-describedby="plain-hint" multiple required />
+      <p id="plain-hint" class="hint">${sizeHint(limits, t)}</p>
+    </div>
+  </div>`;
+}
+
+/** Each sending gets a widget of its own, which `form=""` keeps out of the form's submit. */
+function widgetTemplate(limits: SenderLimits, t: Texts): Html {
+  const { maxFiles, maxFileSize, maxTransferSize } = limits;
+  return html`<template id="widget">
+    <soft-drop
+      form=""
+      gather
+      keep-awake
+      share="page"
+      drop-target="html"
+      paste-target="html"
+      max-files="${maxFiles}"
+      max-file-size="${maxFileSize}"
+      max-transfer-size="${maxTransferSize}"
+      ><span slot="hint">${sizeHint(limits, t)}</span></soft-drop
+    >
+  </template>`;
+}
+
+function signIn(t: Texts): Html {
+  return html`<form id="sign-in" class="card fields needs-script" method="post">
+    <p>${t.say('home.tokenNeeded')}</p>
+    ${tokenField(t, 'token')}
   </form>`;
 }
 
-function optionsPanel({ limits, mail }: Offer): Html {
-  return html`<details class="card options needs-script">
-    <summary>Link options <span id="chosen" class="quiet"></span></summary>
-    <form id="options" class="fields">
-      ${daysField('keepDays', limits)}
-      <fieldset id="sharing" class="fields">
-        ${mail && mailField('mailTo')}
-        <label>
-          Password
-          <input
-            name="password"
-            maxlength="1000"
-            autocomplete="off"
-            autocapitalize="off"
-            spellcheck="false"
-            placeholder="None"
-          />
-        </label>
-        <label
-          >Download limit <input type="number" name="maxDownloads" min="1" max="1000000000" placeholder="None"
-        /></label>
-      </fieldset>
-      <label class="check"><input type="checkbox" name="private" /> Private: only I can download</label>
-      <p id="options-hint" class="quiet small" role="status">These apply when an upload ends.</p>
-    </form>
-  </details>`;
-}
-
-function embedding(baseUrl: string): Html {
-  const snippet = `<script type="module" src="${baseUrl}/softdrop.js"></script>\n<soft-drop></soft-drop>`;
-  return html`<section class="embed">
-    <div class="heading">
-      <h2>Put it on your own page</h2>
-      <button id="copy-snippet" class="button plain needs-script">Copy snippet</button>
-    </div>
-    <pre><code id="snippet">${snippet}</code></pre>
-    <p class="quiet small">
-      The service's operator names the sites that may do so in <code>SOFTDROP_ALLOWED_ORIGINS</code>.
-    </p>
-  </section>`;
-}
-
-export function homePage(offer: Offer): Page {
-  const { maxFileSize, maxTransferSize } = offer.limits;
+export function homePage(offer: Offer, attempt?: Attempt): Page {
   return {
-    title: 'Send files',
+    title: (t) => t.say('home.heading'),
     current: 'home',
     scripts: ['softdrop.js', 'pages/home.js'],
-    body: (root) => html`
-      <h1 class="hero">Send files, get a link</h1>
-      <p class="quiet lead">
-        Up to ${formatSize(Math.min(maxFileSize, maxTransferSize))} each.
-        <span class="needs-script">If the connection drops, the upload carries on where it stopped.</span>
-      </p>
-      ${
-        offer.needsToken &&
-        html`<form id="sign-in" class="card fields needs-script" method="post">
-          <p>Sending here needs a token from the application that you signed in to.</p>
-          ${tokenField('token')}
-        </form>`
-      }
-      <div class="sending">
-        ${optionsPanel(offer)}
-        <div class="zone">
-          <soft-drop drop-target="html" paste-target="html">${plainForm(offer, root)}</soft-drop>
-          <p id="private-note" class="note" hidden>
-            This link is private, and opens for nobody. Download the files from
-            <a href="${root}${PAGE_PATHS.myFiles}">My files</a>.
-          </p>
-          ${embedding(offer.baseUrl)}
-        </div>
+    styles: ['pages/home.css'],
+    texts: ['home'],
+    body: (root, t) => html`
+      <h1 class="hero">${t.say('home.heading')}</h1>
+      <p class="quiet lead needs-script">${t.say('home.lead')}</p>
+      ${offer.needsToken && signIn(t)}
+      <div class="composer">
+        <form
+          id="send"
+          method="post"
+          action="${root}${SEND_FORM_PATH}"
+          enctype="multipart/form-data"
+          autocomplete="off"
+        >
+          <div id="files" class="needs-script">
+            <p id="restored" class="note" hidden>
+              <span role="status"></span>
+              <button type="button" class="button plain">${t.say('home.startOver')}</button>
+            </p>
+            <div id="picker"></div>
+            <p id="files-mistake" class="mistake" role="alert"></p>
+          </div>
+          <div id="details" class="card fields">
+            ${attempt && html`<p class="note problem" role="alert">${t.say('home.notSent')}</p>`}
+            ${detailFields(offer, t, attempt)} ${plainFields(offer, t)}
+            <button type="submit" class="button">${t.say('home.send')}</button>
+          </div>
+        </form>
+        <section id="sendings" aria-label="${t.say('home.sendings')}" hidden></section>
       </div>
+      ${widgetTemplate(offer.limits, t)} ${jsonScript('rules', offer.rules)}
     `,
   };
 }
 
 /** The home page of a visitor who cannot send now. */
-export function closedHomePage(title: string, reason: string): Page {
+export function closedHomePage(
+  title: Extract<TextKey, 'home.uploadsOff' | 'home.notAllowed'>,
+  reason: (t: Texts) => string,
+): Page {
   return {
-    title,
+    title: (t) => t.say(title),
     current: 'home',
-    body: () => html`
+    body: (_root, t) => html`
       <section class="card message">
         ${emblem('lock')}
-        <h1>${title}</h1>
-        <p>${reason}</p>
+        <h1>${t.say(title)}</h1>
+        <p>${reason(t)}</p>
       </section>
     `,
   };

@@ -1,42 +1,73 @@
-import { count } from '../../shared/count.js';
-import { formatSize } from '../../shared/sizes.js';
+// What the sender of a posted form sees.
+import type { Texts } from '../../shared/locales/texts.js';
+import { describeAccess, type Access } from '../../shared/send-form.js';
 import type { MailReport, Transfer } from '../../shared/wire.js';
 import { FILES_PER_PAGE } from '../transfers/download/listing.js';
 import { html, type Html } from './html.js';
-import { timeTag, type Page } from './layout.js';
+import { PAGE_PATHS, timeTag, type Page } from './layout.js';
+import { phrase } from './phrase.js';
 
-function mailNote({ queued, problem }: MailReport): Html {
-  return html`${queued.length > 0 && html`<p>A mail with the link is on its way to ${queued.join(', ')}.</p>`}
-  ${problem && html`<p class="problem" role="alert">${problem}</p>`}`;
+function mailNote(t: Texts, { queued, problem }: MailReport): Html {
+  return html`${queued.length > 0 && html`<p>${t.say('home.mailed', { addresses: t.list(queued) })}</p>`}
+  ${problem && html`<p class="problem" role="alert">${t.say('home.mailProblem', { reason: problem })}</p>`}`;
 }
 
-/** What a form's sender sees. The link is its first address, since scripts pick it out of the page. */
-export function resultPage({ url, pageUrl, deleteUrl, expiresAt, size, files, mail }: Transfer): Page {
-  const title = files.length === 1 ? 'Your file was received' : 'Your files were received';
+function contents(t: Texts, { expiresAt, size, files, mail }: Transfer): Html {
   const unlisted = files.length - FILES_PER_PAGE;
   const rows = files
     .slice(0, FILES_PER_PAGE)
-    .map(
-      (file) => html`<li><bdi class="name">${file.path}</bdi> <span class="quiet">${formatSize(file.size)}</span></li>`,
-    );
+    .map((file) => html`<li><bdi class="name">${file.path}</bdi> <bdi class="quiet">${t.size(file.size)}</bdi></li>`);
+  const facts = {
+    files: t.say('site.files', { count: files.length }),
+    size: t.size(size),
+    date: timeTag(Date.parse(expiresAt), t),
+  };
+  return html`<p class="quiet">${phrase(t, 'home.summary', facts)}</p>
+    ${mail && mailNote(t, mail)}
+    <ul class="files">
+      ${rows} ${unlisted > 0 && html`<li class="quiet">${t.say('home.moreFiles', { count: unlisted })}</li>`}
+    </ul>`;
+}
+
+/** The answer to a SOFT form. The link is its first address, since scripts pick it out of the page. */
+export function resultPage(transfer: Transfer): Page {
+  const { url, pageUrl, deleteUrl, files } = transfer;
+  const title = (t: Texts): string => t.say(files.length === 1 ? 'home.fileReceived' : 'home.filesReceived');
   return {
     title,
     framable: true,
-    body: () => html`
+    body: (_root, t) => html`
       <section class="card">
-        <h1>${title}</h1>
-        <p>Copy this link, and pass it on:</p>
-        <p><a href="${url}">${url}</a></p>
-        <p class="quiet">
-          ${count(files.length, 'file')}, ${formatSize(size)}. Available until ${timeTag(Date.parse(expiresAt))}.
-        </p>
-        ${mail && mailNote(mail)}
-        <ul class="files">
-          ${rows} ${unlisted > 0 && html`<li class="quiet">and ${count(unlisted, 'more file')}</li>`}
-        </ul>
+        <h1>${title(t)}</h1>
+        <p>${t.say('home.passItOn')}</p>
+        <p><a href="${url}" dir="ltr">${url}</a></p>
+        ${contents(t, transfer)}
         <div class="actions">
-          <a href="${pageUrl}" target="_top">Open the download page</a>
-          <a href="${deleteUrl}" target="_top">Delete…</a>
+          <a href="${pageUrl}" target="_top">${t.say('home.openPage')}</a>
+          <a href="${deleteUrl}" target="_top">${t.say('site.delete')}…</a>
+        </div>
+      </section>
+    `,
+  };
+}
+
+/** The answer to the home page's form without JavaScript. */
+export function sentPage(transfer: Transfer, access: Access): Page {
+  const { pageUrl, deleteUrl } = transfer;
+  return {
+    title: (t) => t.say('home.ready'),
+    styles: ['pages/home.css'],
+    body: (root, t) => html`
+      <section class="card sending alone">
+        <h1>${t.say('home.ready')}</h1>
+        <p class="link-row"><a data-link href="${pageUrl}" dir="ltr">${pageUrl}</a></p>
+        <ul class="access">
+          ${describeAccess(t, access).map((text) => html`<li>${text}</li>`)}
+        </ul>
+        ${contents(t, transfer)}
+        <div class="buttons">
+          <a class="button plain" href="${root}${PAGE_PATHS.home}">${t.say('home.sendMore')}</a>
+          <a class="button plain danger" href="${deleteUrl}">${t.say('site.delete')}…</a>
         </div>
       </section>
     `,

@@ -25,6 +25,8 @@ interface FormHandling {
   filename?: string;
   /** Whether a field named like an option is one. In an existing form, `password` or `private` is business data. */
   optionsInBody?: boolean;
+  /** For a form whose fields have rules of their own. It gets those before the first file, and then all of them. */
+  readFields?: (fields: Field[]) => Submission;
 }
 
 interface Received {
@@ -106,6 +108,7 @@ export async function receiveForm(
 
   function submissionSoFar(): Submission {
     const inBody = fields.map(({ name, value }): Field => [name, value]);
+    if (handling.readFields) return handling.readFields(inBody);
     if (handling.optionsInBody) return detailsOf(context, request, inBody);
     return { ...fromQuery, fields: [...fromQuery.fields, ...inBody] };
   }

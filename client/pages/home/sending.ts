@@ -1,0 +1,82 @@
+import { accessOf, optionsOf, submissionOf, type Access, type SendValues } from '../../../shared/send-form.js';
+import type { SoftDropElement, Strings } from '../../widget/index.js';
+import { find } from '../common/dom.js';
+import { t } from '../common/texts.js';
+import { newDraftId, type Draft } from './drafts.js';
+
+/** What carries over from one sending to the next, or is filled in from the start. */
+const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays'];
+
+/** Errors for which the widget has only the server's English sentence. */
+const RARE_ERRORS = [
+  'uploads_disabled',
+  'origin_not_allowed',
+  'checksum_mismatch',
+  'file_not_found',
+  'rate_limited',
+] as const;
+
+function widgetStrings(): Partial<Strings> {
+  const translated = t.language === 'en' ? [] : RARE_ERRORS.map((code) => [code, t.say(`errors.${code}`)] as const);
+  return { ...Object.fromEntries(translated), stored: t.say('home.uploaded') };
+}
+
+/** The files and the form's values behind one link. Each has a widget of its own, so that two never mix. */
+export class Sending {
+  readonly id: string;
+  readonly widget: SoftDropElement;
+  values: SendValues;
+  /** It had a password before a reload, and the sender has not said to go without one. */
+  passwordExpected: boolean;
+  /** Whether Send has been pressed. Its files and options are then fixed. */
+  sent = false;
+  /** A restored widget lists its files only after a moment. */
+  private hadFiles: boolean;
+
+  constructor({ id = newDraftId(), values = {}, hadPassword = false, hasFiles = false }: Partial<Draft>) {
+    this.id = id;
+    this.values = values;
+    this.passwordExpected = hadPassword;
+    this.hadFiles = hasFiles;
+    const { content } = find<HTMLTemplateElement>('#widget');
+    this.widget = document.importNode(content, true).firstElementChild as SoftDropElement;
+    // The widget keeps its unfinished upload under its id.
+    this.widget.id = `sending-${id}`;
+    this.widget.strings = widgetStrings();
+    // The form shows the earlier options itself, and lets the sender change them.
+    this.widget.addEventListener('softdrop:restore', (event) => event.preventDefault());
+    this.widget.addEventListener('softdrop:add', () => (this.hadFiles = false));
+  }
+
+  get hasFiles(): boolean {
+    return this.hadFiles || this.widget.files.length > 0 || this.widget.unfinished.length > 0;
+  }
+
+  get isBlank(): boolean {
+    const filled = Object.entries(this.values).some(([name, value]) => value && !DEFAULT_FIELDS.includes(name));
+    return !filled && !this.hasFiles && !this.passwordExpected;
+  }
+
+  get access(): Access {
+    const access = accessOf(optionsOf(this.values));
+    return { ...access, hasPassword: access.hasPassword || this.passwordExpected };
+  }
+
+  get draft(): Draft {
+    const hadPassword = this.passwordExpected || !!this.values.password;
+    return { id: this.id, values: this.values, hadPassword, hasFiles: this.hasFiles };
+  }
+
+  /** Fixes the files and the options. The link is made as soon as the files have arrived. */
+  send(): void {
+    this.sent = true;
+    this.passwordExpected = false;
+    void this.widget.upload(submissionOf(this.values, t.language));
+  }
+
+  /** Takes Send back. Gives false when that is too late. */
+  unsend(): boolean {
+    if (this.sent && this.widget.reopen()) this.sent = false;
+    return !this.sent;
+  }
+}

@@ -1,0 +1,137 @@
+// The home page across a reload, and in two tabs.
+import { call } from '../test/support/api.js';
+import { eventually } from '../test/support/data.js';
+import { arrived, cards, downloadOf, expect, field, fill, send, test, textFile, valuesOf } from './support/home.js';
+import { inspect } from './support/pages.js';
+import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
+import { button, part, pick } from './support/widget.js';
+
+const recorded = (page, text) => expect.poll(() => page.evaluate(storedRecords)).toContain(text);
+/** The record has the server's id for this file. */
+const recordedAsArrived = (page, name) => recorded(page, `:${name}":"`);
+
+test('a reload keeps the files that had arrived and all that was typed, and asks for the password', async ({
+  page,
+  mailing,
+}) => {
+  const { url, mails } = await mailing();
+  await page.goto(url);
+  await pick(page, textFile('a.txt'));
+  await fill(page, { mailTo: 'ada@example.org', message: 'Hello', keepDays: '3 days', maxDownloads: '2' });
+  const typed = await valuesOf(page);
+  await fill(page, { password: 'open sesame' });
+  await recordedAsArrived(page, 'a.txt');
+  for (let reloads = 0; reloads < 2; reloads++) {
+    await page.reload();
+    await arrived(page);
+    await recordedAsArrived(page, 'a.txt');
+  }
+  expect(await valuesOf(page)).toEqual(typed);
+  const kept = await page.evaluate(() => JSON.stringify([localStorage, sessionStorage]));
+  expect(kept + (await page.evaluate(storedRecords))).not.toContain('sesame');
+  await inspect(page, 'home-reloaded');
+
+  await send(page);
+  await expect(field(page, 'password')).toBeFocused();
+  await expect(field(page, 'password')).toHaveAccessibleDescription(/enter it again/);
+  await expect(cards(page)).toHaveCount(0);
+  await button(page, 'Go without a password').click();
+  await send(page);
+  expect((await call(`${await downloadOf(page)}&simple=y`)).text).toBe('text of a.txt');
+  expect(await transfersOf(page, url)).toMatchObject([{ message: 'Hello', maxDownloads: 2, hasPassword: false }]);
+  await eventually('the mail', () => mails.length);
+
+  await page.reload();
+  await expect(cards(page)).toContainText('on its way to ada@example.org');
+  expect(await valuesOf(page)).toEqual({ keepDays: '7' });
+  const [{ deleteUrl }] = await transfersOf(page, url);
+  await call(deleteUrl, { method: 'DELETE' });
+  await page.reload();
+  await expect(button(page, 'Choose files')).toBeVisible();
+  await expect(cards(page)).toHaveCount(0);
+});
+
+test('two sendings that a reload cuts short each keep their recipient and protection', async ({
+  page,
+  mailing,
+  save,
+}) => {
+  const { url, mails } = await mailing();
+  const release = await holdUploads(page);
+  const [first, second] = ['first', 'second'].map((name) => save(`${name}.txt`, name));
+  await page.goto(url);
+  await pick(page, first);
+  await fill(page, { mailTo: 'first@example.org', password: 'secret' });
+  await send(page);
+  await pick(page, second);
+  await fill(page, { mailTo: 'second@example.org', maxDownloads: '1' });
+  await send(page);
+  await recorded(page, '"maxDownloads":1');
+  await page.reload();
+  await release();
+
+  await expect(field(page, 'mailTo')).toHaveValue('second@example.org');
+  await expect(part(page, 'unfinished')).toContainText('second.txt');
+  await expect(cards(page)).toContainText(/To first@example.org.*Password needed/);
+  await inspect(page, 'home-interrupted');
+  await send(page);
+  await expect(page.locator('#files-mistake')).toContainText('Add them again');
+  await pick(page, second);
+  await arrived(page);
+  await fill(page, { maxDownloads: '5' });
+  await send(page);
+  await downloadOf(page);
+
+  await button(page, 'Continue').click();
+  await pick(page, first);
+  await arrived(page);
+  await send(page);
+  await expect(field(page, 'password')).toBeFocused();
+  await fill(page, { password: 'secret' });
+  await send(page);
+  await eventually('both mails', () => mails.length === 2);
+  const transfers = await transfersOf(page, url);
+  const recipientOf = ({ pageUrl }) => mails.find(({ text }) => text.includes(pageUrl)).rcptTo[0];
+  expect(transfers.map((one) => [one.label, recipientOf(one), one.hasPassword, one.maxDownloads])).toEqual([
+    ['first.txt', 'first@example.org', true, undefined],
+    ['second.txt', 'second@example.org', false, 5],
+  ]);
+});
+
+// Plain http has no locks, so the tabs keep apart in another way there.
+for (const host of ['127.0.0.1', 'plain.test']) {
+  test(`on ${host}, two tabs keep apart, and a closed tab's sending is offered again`, async ({
+    page,
+    context,
+    serve,
+  }) => {
+    const address = `http://${host}:${(await serve()).port}`;
+    const other = await context.newPage();
+    await other.goto(address);
+    await pick(other, textFile('a.txt'));
+    await fill(other, { title: 'Of the other tab', senderName: 'Zoë' });
+    await recordedAsArrived(other, 'a.txt');
+
+    await page.goto(address);
+    await expect(button(page, 'Choose files')).toBeVisible();
+    expect(await valuesOf(page)).toEqual({ senderName: 'Zoë', keepDays: '7' });
+    await expect(cards(page)).toHaveCount(0);
+    await fill(page, { title: 'Of this tab' });
+    await other.reload();
+    await arrived(other);
+    await expect(field(other, 'title')).toHaveValue('Of the other tab');
+    await recordedAsArrived(other, 'a.txt');
+
+    await other.goto('about:blank');
+    await other.close();
+    await page.reload();
+    await expect(cards(page)).toContainText('Of the other tab');
+    await expect(field(page, 'title')).toHaveValue('Of this tab');
+    await cards(page).filter({ hasText: 'Of the other tab' }).getByRole('button', { name: 'Continue' }).click();
+    await arrived(page);
+    await send(page);
+    await expect(cards(page).first()).toContainText('Your link is ready');
+    await button(page, 'Discard').click();
+    expect(await page.evaluate(() => Object.keys(localStorage).filter((key) => key.includes('draft')))).toEqual([]);
+  });
+}

@@ -1,0 +1,83 @@
+// The home page, and its form as a browser without JavaScript posts it.
+import type { FastifyRequest } from 'fastify';
+import { isRefusal } from '../../../shared/errors.js';
+import { loadTexts } from '../../../shared/locales/catalogue.js';
+import { explain } from '../../../shared/locales/explain.js';
+import type { Texts } from '../../../shared/locales/texts.js';
+import { accessOf, findMistakes, SEND_FIELDS, submissionOf, type SendRules } from '../../../shared/send-form.js';
+import {
+  HIGHEST_DOWNLOAD_LIMIT,
+  MAX_MAIL_TO_LENGTH,
+  MAX_PASSWORD_LENGTH,
+  NOTE_LIMITS,
+} from '../../../shared/transfer-options.js';
+import type { Field } from '../../../shared/wire.js';
+import type { Context } from '../../context.js';
+import { languageOf } from '../../http/language.js';
+import type { App } from '../../http/request.js';
+import { sendPage } from '../../http/send-page.js';
+import { closedHomePage, homePage, SEND_FORM_PATH, type Attempt } from '../../pages/home.js';
+import type { Page } from '../../pages/layout.js';
+import { sentPage } from '../../pages/result.js';
+import type { Submission } from '../../transfers/create/text-options.js';
+import { formRoute, receiveForm } from './receive-form.js';
+
+class MistakesInForm extends Error {
+  constructor(readonly attempt: Attempt) {
+    super('The form has mistakes.');
+  }
+}
+
+const isSendField = (name: string): boolean => SEND_FIELDS.some((known) => known === name);
+
+function readFields(fields: Field[], rules: SendRules, t: Texts): Required<Submission> {
+  const values = Object.fromEntries(fields.filter(([name]) => isSendField(name)));
+  const mistakes = findMistakes(values, rules, t);
+  if (Object.keys(mistakes).length > 0) {
+    // The form comes back without its password, which must not go unnoticed.
+    if (values.password && !values.private) mistakes.password ??= t.say('home.passwordAgain');
+    throw new MistakesInForm({ values, mistakes });
+  }
+  const submission = submissionOf(values, t.language);
+  return { ...submission, fields: [...fields.filter(([name]) => !isSendField(name)), ...submission.fields] };
+}
+
+export function homeRoutes(app: App, context: Context): void {
+  const { settings, hooks, identity, mail } = context;
+  const needsToken = !hooks.authorize && settings.jwtSecret !== undefined;
+  const rules: SendRules = {
+    maxRecipients: settings.mailMaxRecipients,
+    mailDomains: settings.mailDomains,
+    maxLengths: { ...NOTE_LIMITS, mailTo: MAX_MAIL_TO_LENGTH, password: MAX_PASSWORD_LENGTH },
+    highestDownloadLimit: HIGHEST_DOWNLOAD_LIMIT,
+  };
+
+  async function homeFor(request: FastifyRequest, attempt?: Attempt): Promise<Page> {
+    if (!settings.uploads) return closedHomePage('home.uploadsOff', (t) => t.say('errors.uploads_disabled'));
+    try {
+      return homePage({ limits: await identity.limitsOf(request), rules, mail: mail.available, needsToken }, attempt);
+    } catch (error) {
+      if (!isRefusal(error, 'owner_required', 'forbidden')) throw error;
+      return closedHomePage('home.notAllowed', (t) => explain(t, error.toProblem()));
+    }
+  }
+
+  app.get('/', async (request, reply) => sendPage(reply, await homeFor(request)));
+
+  // The answer to the form has this address, to which a visitor may come back.
+  app.get(`/${SEND_FORM_PATH}`, (_request, reply) => reply.redirect('./', 303));
+
+  app.post(`/${SEND_FORM_PATH}`, formRoute(), async (request, reply) => {
+    const t = await loadTexts(languageOf(request));
+    let submission: Submission | undefined;
+    try {
+      const transfer = await receiveForm(context, request, {
+        readFields: (fields) => (submission = readFields(fields, rules, t)),
+      });
+      return await sendPage(reply, sentPage(transfer, accessOf(submission?.options ?? {})));
+    } catch (error) {
+      if (!(error instanceof MistakesInForm)) throw error;
+      return sendPage(reply.code(400), await homeFor(request, error.attempt));
+    }
+  });
+}
