@@ -22,6 +22,9 @@ import { TransferCreator } from './transfers/create/transfer-creator.js';
 import { Access } from './transfers/download/access.js';
 import { Contents } from './transfers/download/contents.js';
 import { DownloadCounter } from './transfers/download/download-counter.js';
+import { Selections } from './transfers/download/selections.js';
+import { Thumbnails } from './transfers/download/thumbnails/thumbnails.js';
+import { Tickets } from './transfers/download/tickets.js';
 import { toAll } from './transfers/events.js';
 import type { Mail } from './transfers/mail.js';
 import { OwnTransfers } from './transfers/manage/own-transfers.js';
@@ -55,6 +58,9 @@ export interface Service {
   creator: TransferCreator;
   contents: Contents;
   access: Access;
+  tickets: Tickets;
+  selections: Selections;
+  thumbnails: Thumbnails;
   removal: TransferRemoval;
   transferSearch: TransferSearch;
   own: OwnTransfers;
@@ -117,7 +123,8 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     mail,
     events,
   });
-  const access = new Access(db, passwords, events);
+  const access = new Access(db, passwords);
+  const tickets = new Tickets(db, events);
   const removal = new TransferRemoval({ db, files, admission, zipCompressor, events });
   const downloadCounter = new DownloadCounter(db, events, log);
 
@@ -141,9 +148,11 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
 
   return {
     ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
-    ...{ creator, contents, access, removal, mail, downloadCounter },
+    ...{ creator, contents, access, tickets, removal, mail, downloadCounter },
+    selections: new Selections(contents),
+    thumbnails: new Thumbnails(log),
     transferSearch: new TransferSearch(db),
-    own: new OwnTransfers(db, access, contents, transferHooks),
+    own: new OwnTransfers(db, tickets, contents, transferHooks),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));

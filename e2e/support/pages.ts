@@ -44,21 +44,3 @@ export async function saved(page, act) {
   const [download] = await Promise.all([page.waitForEvent('download'), act()]);
   return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
 }
-
-/** A JPEG of a sunset in the given hue, painted by the browser. */
-export async function picture(page, hue) {
-  const base64 = await page.evaluate((hue) => {
-    const canvas = Object.assign(document.createElement('canvas'), { width: 1200, height: 800 });
-    const pen = canvas.getContext('2d');
-    for (const [shift, light, x, y, radius] of [
-      [0, 75, 0, 0, 1500],
-      [40, 88, 800, 330, 130],
-      [-20, 35, 200, 1500, 1000],
-    ]) {
-      pen.fillStyle = `hsl(${hue + shift} 70% ${light}%)`;
-      pen.fill(new Path2D(`M${x - radius} ${y}a${radius} ${radius} 0 1 0 0-.1`));
-    }
-    return canvas.toDataURL('image/jpeg').split(',')[1];
-  }, hue);
-  return Buffer.from(base64, 'base64');
-}

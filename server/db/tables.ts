@@ -137,6 +137,23 @@ export interface ReservationRow {
   dueAt: number;
 }
 
+/** Access to a transfer that has a password or a limit, or is private. */
+export interface TicketRow {
+  /** Of an `unlock`, the hash of the browser's cookie. */
+  token: string;
+  transferId: string;
+  /** A `download` gives the bytes. An `unlock` only stands in for the password. */
+  purpose: 'download' | 'unlock';
+  expiresAt: number;
+  /** A hash by which whoever spent the download is recognised. Null for the owner. */
+  recipient: string | null;
+  /** JSON of a `Progress`, and when that came to cover all the files. */
+  delivered: string | null;
+  deliveredAt: number | null;
+  /** 1 once it has been handed out for more than one start of a download. */
+  reissued: number;
+}
+
 export interface OutboxRow {
   id: string;
   kind: string;
@@ -181,7 +198,7 @@ export interface Tables {
   entries: EntryRow;
   /** Finds transfers by a hash of their owner, and of the name and value of one field. */
   field_keys: { key: string; createdAt: number; transferId: string };
-  tickets: { token: string; transferId: string; expiresAt: number };
+  tickets: TicketRow;
   /** Tombstones, by which an ended link can say why it ended. */
   ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up'; forgetAt: number };
   counters: { key: string; count: number; resetsAt: number };

@@ -44,7 +44,10 @@ const form = {
   simple: maybe('`y`: the original file, or with several a zip of the files alone.'),
   full: maybe('`y`: the zip with README.TXT and metadata.xml, whatever `simple` says.'),
   file: Type.Optional(Type.Integer({ minimum: 0, description: 'One file, by its position.' })),
-  preview: maybe('`y`: an image is shown rather than saved, and no download is counted.'),
+  folder: maybe('The path of a folder, which comes as a zip.'),
+  select: maybe('Files by position and folders as `position.depth`, with commas between. They come as a zip.'),
+  preview: maybe('`y`: an image or a PDF is shown rather than saved, and no download is counted.'),
+  thumbnail: maybe('`small` or `large`: a WebP copy of the image that `file` names.'),
 };
 const bytes = (description: string): object => ({
   description,
@@ -123,29 +126,25 @@ const ROUTES: Record<string, Operation> = {
   'DELETE /api/v1/transfers/:id': op('My files', 'deleteTransfer', 'Delete a transfer', ownedOnly),
   'POST /api/v1/transfers/:id/tickets': op('My files', 'createTicket', "A URL for the owner's own download", ownedOnly),
 
-  'GET /d/:token': op(
-    'Links',
-    'download',
-    'Download a transfer. With a password or a limit, a plain GET gives its page',
-    {
-      ...download,
-      security: [{}, { password: [] }],
-      query: Type.Object({ ...form, download: maybe('`y`: spend one download of such a link for a ticket.') }),
-      responses: {
-        ...download.responses,
-        303: { type: 'null', description: 'To a ticket.', headers: { Location: Type.String() } },
-      },
-      errors: [
-        'password_required',
-        'inside_only',
-        'private_transfer',
-        'transfer_not_found',
-        'link_ended',
-        'range_not_satisfiable',
-        'rate_limited',
-      ],
+  'GET /d/:token': op('Links', 'download', 'Download a transfer. With a password or a limit, a browser gets its page', {
+    ...download,
+    security: [{}, { password: [] }],
+    query: Type.Object({ ...form, download: maybe('`y`: spend one download of such a link for a ticket.') }),
+    responses: {
+      ...download.responses,
+      303: { type: 'null', description: 'To a ticket.', headers: { Location: Type.String() } },
     },
-  ),
+    errors: [
+      'password_required',
+      'confirmation_required',
+      'inside_only',
+      'private_transfer',
+      'transfer_not_found',
+      'link_ended',
+      'range_not_satisfiable',
+      'rate_limited',
+    ],
+  }),
   'GET /t/:token': op('Links', 'downloadByTicket', 'Download, or resume, with a ticket', {
     ...download,
     query: Type.Object(form),

@@ -1,30 +1,32 @@
 // The link with which a sender takes a transfer back.
-import type { FastifyRequest } from 'fastify';
 import { isRefusal } from '../../shared/errors.js';
 import type { Context } from '../context.js';
 import { cors } from '../http/cors.js';
+import { linkAddressOf, routesOf, type LinkRequest } from '../http/link-address.js';
 import type { App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
 import { deletedPage, deletePage } from '../pages/delete.js';
 import { LINK_PATHS } from '../transfers/view.js';
 
 export function deleteLinkRoutes(app: App, { access, db, removal }: Context): void {
-  app.route({
-    ...cors({ otherSites: 'served' }),
-    method: ['GET', 'HEAD', 'POST', 'DELETE'],
-    url: `/${LINK_PATHS.delete}/:token`,
-    async handler({ method, params }: FastifyRequest<{ Params: { token: string } }>, reply) {
-      if (method === 'GET' || method === 'HEAD')
-        return sendPage(reply, deletePage(await access.byDeleteToken(params.token)));
-      try {
-        await removal.delete(await access.byDeleteToken(params.token));
-      } catch (error) {
-        // Deleting again, as after a lost answer, is no failure.
-        if (!isRefusal(error, 'link_ended')) throw error;
-        // The request that ended it may still be waiting for the disk, and so must this answer.
-        await db.write(() => Promise.resolve());
-      }
-      return method === 'DELETE' ? reply.code(204).send() : sendPage(reply, deletedPage());
-    },
-  });
+  for (const url of routesOf(LINK_PATHS.delete))
+    app.route({
+      ...cors({ otherSites: 'served' }),
+      method: ['GET', 'HEAD', 'POST', 'DELETE'],
+      url,
+      async handler(request: LinkRequest, reply) {
+        const [{ method }, { token }] = [request, linkAddressOf(request)];
+        if (method === 'GET' || method === 'HEAD')
+          return sendPage(reply, deletePage(await access.byDeleteToken(token)));
+        try {
+          await removal.delete(await access.byDeleteToken(token));
+        } catch (error) {
+          // Deleting again, as after a lost answer, is no failure.
+          if (!isRefusal(error, 'link_ended')) throw error;
+          // The request that ended it may still be waiting for the disk, and so must this answer.
+          await db.write(() => Promise.resolve());
+        }
+        return method === 'DELETE' ? reply.code(204).send() : sendPage(reply, deletedPage());
+      },
+    });
 }

@@ -1,138 +1,141 @@
-// Everything that a recipient can open: the download, its page, and tickets.
-import { isUtf8 } from 'node:buffer';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+// Everything that a recipient can open: the download, its page, and tickets. This file decides who gets what.
+import type { FastifyReply, FastifyRequest, HTTPMethods } from 'fastify';
 import { ERRORS, isRefusal, Refusal } from '../../shared/errors.js';
 import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
 import { readSmallForm } from '../http/bodies.js';
+import { isBrowserPageLoad, isDownloadTool, isUnattended } from '../http/clients.js';
 import { cors, hideFromUnnamedSites } from '../http/cors.js';
-import { isFreshDownload } from '../http/fresh-download.js';
-import { headerOf, queryOf, type App } from '../http/request.js';
-import { sendDownload } from '../http/send-download.js';
-import { rootOf, sendPage, wantsPage } from '../http/send-page.js';
-import { downloadPage, isPreviewable } from '../pages/download.js';
-import { lockedPage } from '../pages/locked.js';
-import { parseYesNo } from '../transfers/create/soft-fields.js';
-import { needsTicket } from '../transfers/download/access.js';
-import type { DownloadForm } from '../transfers/download/contents.js';
-import { listFiles } from '../transfers/download/listing.js';
+import { linkAddressOf, routesOf, type LinkAddress, type LinkRequest } from '../http/link-address.js';
+import { headerOf, type App } from '../http/request.js';
+import { wantsPage } from '../http/send-page.js';
+import { linkEnded, needsTicket, passwordNeeded, type Reader } from '../transfers/download/access.js';
+import type { Choice } from '../transfers/download/selections.js';
+import { isUsedUp } from '../transfers/manage/transfer-removal.js';
 import { LINK_PATHS } from '../transfers/view.js';
+import { LinkDownloads } from './links/downloads.js';
+import { LinkPages } from './links/pages.js';
+import { choiceOf, isPreview, isSimpleOnPage, isYes } from './links/query.js';
+import { basicPasswordOf, recipientOf, type Visit } from './links/visitor.js';
 
-type LinkRequest = FastifyRequest<{ Params: { token: string } }>;
-
-/** Of a repeated parameter the last counts, so that one added to a link overrides the link's own. */
-function isYes(query: URLSearchParams, name: string): boolean {
-  return parseYesNo(query.getAll(name).at(-1)) ?? false;
+function confirmationNeeded(): Refusal {
+  return new Refusal(
+    'confirmation_required',
+    'This link allows a limited number of downloads, and no previews. To spend one, add "download=y" to its query ' +
+      'and follow the redirect, as in: curl -fLOJ "URL?download=y"',
+  );
 }
 
-function formOf(query: URLSearchParams): DownloadForm {
-  const file = query.getAll('file').at(-1);
-  if (file === undefined) return isYes(query, 'simple') && !isYes(query, 'full') ? 'simple' : 'full';
-  if (/^\d{1,9}$/.test(file)) return Number(file);
-  throw new Refusal('invalid_request', '"file" must be the number of a file, counted from 0.');
+/** A browser may send the Basic credentials of a proxy with every request, and those must not start a download. */
+function bringsPassword({ reply: { request }, transfer }: Visit): boolean {
+  return transfer.passwordHash !== null && basicPasswordOf(request) !== undefined && !isBrowserPageLoad(request);
 }
 
-function queryFor(form: DownloadForm): string {
-  if (typeof form === 'number') return `?file=${form}`;
-  return form === 'simple' ? '?simple=y' : '';
+function mayBeResuming(request: FastifyRequest): boolean {
+  return /^bytes=(?!0-)/i.test(headerOf(request, 'range') ?? '');
 }
 
-/** Any user name will do. Older clients send the password in Latin-1. */
-function basicPasswordOf(request: FastifyRequest): string | undefined {
-  const bytes = Buffer.from(/^Basic +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ?? '', 'base64');
-  return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
-}
+export function linkRoutes(app: App, context: Context): void {
+  const { access, tickets, proxies, settings } = context;
+  const [downloads, pages] = [new LinkDownloads(context), new LinkPages(context)];
 
-export function linkRoutes(app: App, { db, access, contents, proxies, settings, downloadCounter }: Context): void {
-  const served = cors({ otherSites: 'served' });
-
-  async function deliver(reply: FastifyReply, transfer: TransferRow, query: URLSearchParams): Promise<FastifyReply> {
-    const download = await contents.open(transfer, formOf(query));
-    return sendDownload(reply, download, { inline: isYes(query, 'preview') && isPreviewable(download.mediaType) });
-  }
-
-  async function showPage(
-    reply: FastifyReply,
-    transfer: TransferRow,
-    query: URLSearchParams,
-    problem?: string,
-  ): Promise<FastifyReply> {
-    // A single file comes as itself unless its sender or the link asks for the zip.
-    const plain =
-      query.has('simple') || query.has('full')
-        ? formOf(query) === 'simple'
-        : transfer.fileCount === 1 && transfer.simple !== 0;
-    if (transfer.passwordHash !== null) return sendPage(reply, lockedPage(transfer, plain, problem));
-    const listing = await listFiles(db.read, transfer, query.get('q') ?? '', Number(query.get('page')));
-    return sendPage(reply, downloadPage(transfer, plain, listing));
-  }
-
-  /** Spends one download for a ticket. `HEAD` gets the download's headers, and spends nothing. */
-  async function admit(
-    reply: FastifyReply,
-    transfer: TransferRow,
-    query: URLSearchParams,
-    password?: string,
-  ): Promise<FastifyReply> {
-    const { request } = reply;
-    try {
-      await access.checkPassword(transfer, password, proxies.clientOf(request));
-    } catch (error) {
-      if (!(isRefusal(error, 'password_required') && wantsPage(request))) throw error;
-      return showPage(reply.code(ERRORS[error.code].status), transfer, query, error.message);
+  function route(
+    kind: string,
+    method: HTTPMethods[],
+    answer: (reply: FastifyReply, address: LinkAddress, reader: Reader) => Promise<FastifyReply>,
+  ): void {
+    for (const url of routesOf(kind)) {
+      app.route({
+        ...cors({ otherSites: 'served' }),
+        method,
+        url,
+        handler: (request: LinkRequest, reply) => answer(reply, linkAddressOf(request), proxies.clientOf(request)),
+      });
     }
-    if (request.method === 'HEAD') return deliver(reply, transfer, query);
-    const form = formOf(query);
-    // Asking for a file that is not there must not cost the download.
-    if (typeof form === 'number') await contents.open(transfer, form);
-    const ticket = await access.spend(transfer);
-    return reply
-      .header('cache-control', 'no-store')
-      .redirect(`${rootOf(request)}${LINK_PATHS.ticket}/${ticket}${queryFor(form)}`, 303);
   }
 
-  async function transferOf(
-    request: LinkRequest,
-    reply: FastifyReply,
-    by: 'byToken' | 'byTicket' = 'byToken',
-  ): Promise<TransferRow> {
-    const transfer = await access[by](request.params.token, proxies.clientOf(request));
+  function guardInsideOnly(reply: FastifyReply, { insideOnly }: TransferRow): void {
     // Otherwise any page that an insider visits could fetch the files, and pass them out.
-    if (transfer.insideOnly) hideFromUnnamedSites(reply, settings);
-    return transfer;
+    if (insideOnly) hideFromUnnamedSites(reply, settings);
   }
 
-  app.route({
-    ...served,
-    method: ['GET', 'HEAD', 'POST'],
-    url: `/${LINK_PATHS.download}/:token`,
-    async handler(request: LinkRequest, reply) {
-      const [transfer, query] = [await transferOf(request, reply), queryOf(request)];
-      if (!needsTicket(transfer)) {
-        // This comes for a download that is cut too, whose rest will then be asked for as a range.
-        reply.raw.once('close', () => isFreshDownload(reply) && downloadCounter.add(transfer));
-        return deliver(reply, transfer, query);
-      }
-      if (request.method === 'POST')
-        return admit(reply, transfer, query, (await readSmallForm(request)).get('password') ?? undefined);
-      return isYes(query, 'download')
-        ? admit(reply, transfer, query, basicPasswordOf(request))
-        : showPage(reply, transfer, query);
-    },
+  /** A link that is used up is still open to a recipient whose download has not ended. */
+  async function visitLink(reply: FastifyReply, { token, query }: LinkAddress, reader: Reader): Promise<Visit> {
+    const transfer = await access.byToken(token, reader);
+    guardInsideOnly(reply, transfer);
+    const visit = { reply, transfer, query, reader };
+    if (!isUsedUp(transfer) || (await tickets.findBegun(transfer, recipientOf(visit), mayBeResuming(reply.request)))) {
+      return visit;
+    }
+    throw linkEnded('used_up');
+  }
+
+  /** Goes on if the password is right, or not needed. A person who fails gets the form, which then starts `choice`. */
+  async function withPassword(
+    visit: Visit,
+    { password, choice }: { password: string | undefined; choice?: Choice },
+    goOn: () => Promise<FastifyReply>,
+  ): Promise<FastifyReply> {
+    const { reply, transfer, reader } = visit;
+    try {
+      if (!(await pages.isOpenTo(visit))) await access.checkPassword(transfer, password, reader);
+    } catch (error) {
+      if (!(isRefusal(error, 'password_required') && wantsPage(reply.request))) throw error;
+      reply.code(ERRORS[error.code].status);
+      return pages.askPassword(visit, Boolean(password), choice);
+    }
+    return goOn();
+  }
+
+  /** For a request that brings neither the password nor the wish to spend a download. A tool must not save the page. */
+  function showPageOrRefuse(visit: Visit): Promise<FastifyReply> {
+    if (wantsPage(visit.reply.request)) return pages.show(visit);
+    throw visit.transfer.passwordHash === null || bringsPassword(visit) ? confirmationNeeded() : passwordNeeded();
+  }
+
+  async function download(visit: Visit, simple: boolean): Promise<FastifyReply> {
+    const { reply, transfer, query } = visit;
+    const { request } = reply;
+    if (!needsTicket(transfer)) return downloads.sendFreely(visit, choiceOf(query, simple));
+
+    const form = request.method === 'POST' ? await readSmallForm(request) : undefined;
+    for (const id of form?.getAll('select') ?? []) query.append('select', id);
+    const password = form?.get('password') ?? basicPasswordOf(request);
+    const given = { password, choice: choiceOf(query, simple) };
+    const isLimited = transfer.maxDownloads !== null;
+
+    if (isLimited && (query.has('thumbnail') || isUnattended(request))) return showPageOrRefuse(visit);
+    if (!query.has('thumbnail') && (form || isYes(query, 'download'))) {
+      return withPassword(visit, given, () => downloads.admit(visit, given.choice, 'redirect'));
+    }
+    if (isPreview(query)) {
+      if (isLimited || !(bringsPassword(visit) || (await pages.isOpenTo(visit)))) return showPageOrRefuse(visit);
+      return withPassword(visit, given, () => downloads.sendFreely(visit, given.choice));
+    }
+    // No redirect here: without -L, curl would save it as an empty file.
+    if (bringsPassword(visit)) return withPassword(visit, given, () => downloads.admit(visit, given.choice, 'send'));
+    return showPageOrRefuse(visit);
+  }
+
+  route(LINK_PATHS.download, ['GET', 'HEAD', 'POST'], async (...link) => download(await visitLink(...link), false));
+
+  route(LINK_PATHS.page, ['GET', 'HEAD', 'POST'], async (reply, address, reader) => {
+    const visit = await visitLink(reply, address, reader);
+    const { request } = reply;
+    if (request.method === 'POST') {
+      const password = (await readSmallForm(request)).get('password') ?? undefined;
+      return withPassword(visit, { password }, () => pages.unlock(visit));
+    }
+    // The page's address is the one that people are sent, so it is also the one that they give to their tools.
+    const wantsFiles =
+      isYes(visit.query, 'download') ||
+      (needsTicket(visit.transfer) && (bringsPassword(visit) || isDownloadTool(request)));
+    return wantsFiles ? download(visit, isSimpleOnPage(visit.transfer)) : pages.show(visit);
   });
 
-  app.route({
-    ...served,
-    method: ['GET', 'HEAD'],
-    url: `/${LINK_PATHS.page}/:token`,
-    handler: async (request: LinkRequest, reply) => showPage(reply, await transferOf(request, reply), queryOf(request)),
-  });
-
-  app.route({
-    ...served,
-    method: ['GET', 'HEAD'],
-    url: `/${LINK_PATHS.ticket}/:token`,
-    handler: async (request: LinkRequest, reply) =>
-      deliver(reply, await transferOf(request, reply, 'byTicket'), queryOf(request)),
+  route(LINK_PATHS.ticket, ['GET', 'HEAD'], async (reply, { token, query }, reader) => {
+    const { transfer, ticket } = await access.byTicket(token, reader);
+    guardInsideOnly(reply, transfer);
+    return downloads.sendByTicket({ reply, transfer, query, reader }, choiceOf(query), ticket);
   });
 }

@@ -11,6 +11,7 @@ const REPEATED = [
   'routes/downloads',
   'ways-in/every-way-in',
   'routes/links',
+  'routes/links/tickets',
   'routes/my-files',
   'ways-in/tus',
   'notices/webhooks',

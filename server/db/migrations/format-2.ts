@@ -15,6 +15,14 @@ export const format2: Migration = () => [
   `alter table manifests add column folders text`,
   `alter table transfers add column "zipPending" integer not null default 0`,
 
+  // A recipient keeps their ticket until the files have reached them.
+  `alter table tickets add column purpose text not null default 'download'`,
+  `alter table tickets add column recipient text`,
+  `alter table tickets add column delivered text`,
+  `alter table tickets add column "deliveredAt" bigint`,
+  `alter table tickets add column reissued integer not null default 0`,
+  `create index tickets_by_recipient on tickets ("transferId", recipient)`,
+
   // Quotas. Transfers of format 1 were never charged for their records, and keep 0.
   `alter table transfers add column address text`,
   `alter table transfers add column "recordBytes" bigint not null default 0`,

@@ -8,7 +8,7 @@ import type { Events } from '../events.js';
 const SAVE_AFTER_MS = SECOND / 4;
 const RETRY_AFTER_MS = MINUTE / 4;
 
-/** Counts the downloads of links that have no limit. No download waits for that, or fails with it on a full disk. */
+/** Counts the downloads of unrestricted links in the background, so that a slow or full disk never holds one up. */
 export class DownloadCounter {
   private readonly unsaved = new Map<string, { owner: string; count: number }>();
   private timer: NodeJS.Timeout | undefined;

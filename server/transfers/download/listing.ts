@@ -1,59 +1,95 @@
 import type { Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
+import { baseName } from '../../files/paths.js';
+import { mapInTurns } from '../../support/slices.js';
 import { searchWordsOf } from '../labels.js';
+import type { Folder, FolderTree, TreeFile } from './folder-tree.js';
+import { folderAt } from './selections.js';
 
 export const FILES_PER_PAGE = 200;
 
-export interface ListedFile {
-  position: number;
-  path: string;
-  size: number;
-}
-
-/** One page of the files of a transfer, or of those that match a search. */
-export interface Listing {
+export interface ListingRequest {
+  folder: string;
   search: string;
-  matches: number;
-  /** Of this page, counted from 1. */
-  number: number;
-  pageCount: number;
-  /** How many matches the pages before have. */
-  first: number;
-  files: ListedFile[];
+  /** A number that is out of range gives the nearest page. */
+  page: number;
 }
 
-async function positionsOf(queries: Queries, { id, fileCount }: TransferRow, words: string[]): Promise<number[]> {
-  const all = Array.from({ length: fileCount }, (_, position) => position);
-  if (words.length === 0) return all;
+interface Rows {
+  folders: Folder[];
+  files: TreeFile[];
+}
+
+/** One page of a folder, subfolders first, or of the files in the whole transfer that match a search. */
+export interface Listing extends Rows {
+  top: Folder;
+  folder: Folder;
+  search: string;
+  /** How many rows all the pages have. */
+  total: number;
+  /** Counted from 1. */
+  page: number;
+  pageCount: number;
+}
+
+const sortedRows = new WeakMap<Folder, Promise<Rows>>();
+
+/** Ignores case and accents, and puts 2 before 10. `Intl.Collator` would hold other requests up in a large folder. */
+function sortKeyOf(name: string): string {
+  return name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .replace(/\d+/g, (digits) => digits.padStart(16, '0'));
+}
+
+async function sortedByName<Row>(rows: readonly Row[], nameOf: (row: Row) => string): Promise<Row[]> {
+  const keyed = await mapInTurns(rows, (row) => ({ row, key: sortKeyOf(nameOf(row)) }));
+  return keyed.sort((a, b) => (a.key < b.key ? -1 : Number(a.key > b.key))).map(({ row }) => row);
+}
+
+function rowsOf(folder: Folder): Promise<Rows> {
+  const sort = async (): Promise<Rows> => ({
+    folders: await sortedByName([...folder.folders.values()], ({ name }) => name),
+    files: await sortedByName(folder.files, ({ path }) => baseName(path)),
+  });
+  const rows = sortedRows.get(folder) ?? sort();
+  sortedRows.set(folder, rows);
+  return rows;
+}
+
+async function matchesOf(queries: Queries, { id }: TransferRow, tree: FolderTree, words: string[]): Promise<Rows> {
   const manifest = await queries
     .selectFrom('manifests')
     .select('searchText')
     .where('transferId', '=', id)
     .executeTakeFirst();
   const [, ...paths] = manifest?.searchText.split('\n') ?? [];
-  return all.filter((position) => words.every((word) => paths[position]?.includes(word)));
+  return {
+    folders: [],
+    files: tree.files.filter(({ position }) => words.every((word) => paths[position]?.includes(word))),
+  };
 }
 
-/** A page number that is out of range gives the nearest page. */
 export async function listFiles(
   queries: Queries,
   transfer: TransferRow,
-  search: string,
-  page: number,
+  tree: FolderTree,
+  request: ListingRequest,
 ): Promise<Listing> {
-  const positions = await positionsOf(queries, transfer, searchWordsOf(search));
-  const pageCount = Math.ceil(positions.length / FILES_PER_PAGE);
-  const number = Math.max(1, Math.min(pageCount, Math.trunc(page) || 1));
-  const first = (number - 1) * FILES_PER_PAGE;
-  const listing = { search, matches: positions.length, number, pageCount, first };
-  if (pageCount === 0) return { ...listing, files: [] };
-  const files = await queries
-    .selectFrom('entries')
-    .innerJoin('files', 'files.id', 'entries.fileId')
-    .select(['position', 'path', 'size'])
-    .where('transferId', '=', transfer.id)
-    .where('position', 'in', positions.slice(first, first + FILES_PER_PAGE))
-    .orderBy('position')
-    .execute();
-  return { ...listing, files };
+  const { top } = tree;
+  const words = searchWordsOf(request.search);
+  const asked = folderAt(tree, request.folder);
+  const folder = asked === tree.root || words.length > 0 ? top : asked;
+  const { folders, files } = await (words.length > 0 ? matchesOf(queries, transfer, tree, words) : rowsOf(folder));
+  const total = folders.length + files.length;
+  const pageCount = Math.ceil(total / FILES_PER_PAGE);
+  const page = Math.max(1, Math.min(pageCount, Math.trunc(request.page) || 1));
+  const [start, end] = [(page - 1) * FILES_PER_PAGE, page * FILES_PER_PAGE];
+  return {
+    ...{ top, folder, total, page, pageCount },
+    search: words.length > 0 ? request.search : '',
+    folders: folders.slice(start, end),
+    files: files.slice(Math.max(0, start - folders.length), Math.max(0, end - folders.length)),
+  };
 }

@@ -7,7 +7,7 @@ import { baseName } from '../../files/paths.js';
 import { checkFileType, type Sender } from '../../limits/sender.js';
 import { daysAfter } from '../../support/time.js';
 import { checkKeepDays } from '../create/plan.js';
-import { TICKET_LIFE_MS, type Access } from '../download/access.js';
+import { TICKET_LIFE_MS, type Tickets } from '../download/tickets.js';
 import type { Contents } from '../download/contents.js';
 import { fileLabel, relabelled, zipLabel } from '../labels.js';
 import type { TransferHooks } from '../transfer-hooks.js';
@@ -21,7 +21,7 @@ function transferNotFound(): Refusal {
 export class OwnTransfers {
   constructor(
     private readonly db: Database,
-    private readonly access: Access,
+    private readonly tickets: Tickets,
     private readonly contents: Contents,
     private readonly transferHooks: TransferHooks,
   ) {}
@@ -60,7 +60,7 @@ export class OwnTransfers {
     return this.db.write(async (trx) => {
       const row = await this.get(owner, id, trx);
       const expiresAt = Math.min(row.expiresAt, Date.now() + TICKET_LIFE_MS);
-      return { token: await this.access.issueTicket(trx, id), expiresAt };
+      return { token: await this.tickets.issue(trx, id), expiresAt };
     }, owner);
   }
 

@@ -2,13 +2,11 @@ import { describe, expect, test } from 'vitest';
 import { Api, bytesAt, call, md5At, need, plus } from '../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
 import { setClockAhead } from '../../support/fake-time.js';
+import { AS_BROWSER, basic } from '../../support/links.js';
 import { rowCounts, startService, storedPaths } from '../../support/service.js';
 
 const DAY = 86_400_000;
 const data = randomData(MiB + 1);
-const basic = (password, encoding) => ({
-  authorization: `Basic ${Buffer.from(`:${password}`, encoding).toString('base64')}`,
-});
 const asking = (url) => plus(url, 'simple=y&download=y');
 
 async function sent(options, settings) {
@@ -79,14 +77,11 @@ describe('the delete link', () => {
 describe('a download limit', () => {
   test('is not used up by previews, HEAD, ranges or a file that is not there', async () => {
     const { url, pageUrl } = await sent({ maxDownloads: 1 });
-    for (const [address, init] of [
-      [url],
-      [pageUrl],
-      [plus(url, 'file=0&preview=y')],
-      [url, { headers: { range: 'bytes=0-99' } }],
-    ]) {
-      expect((await call(address, init)).headers.get('content-type')).toContain('text/html');
+    for (const [address, headers] of [[url], [plus(url, 'file=0&preview=y')], [url, { range: 'bytes=0-99' }]]) {
+      expect((await call(address, { headers: { ...AS_BROWSER, ...headers } })).text).toContain('1 download left');
+      expect(need(403, await call(address, { headers })).code).toBe('confirmation_required');
     }
+    need(200, await call(pageUrl));
     expect((await call(asking(url), { method: 'HEAD' })).headers.get('content-length')).toBe(`${data.length}`);
     need(404, await call(plus(url, 'download=y&file=7')));
     expect(md5(await bytesAt(asking(url)))).toBe(md5(data));
@@ -95,7 +90,8 @@ describe('a download limit', () => {
 
   test('is not stretched by racing requests', async () => {
     const { url } = await sent({ maxDownloads: 3 });
-    const answers = await Promise.all(Array.from({ length: 20 }, () => call(asking(url), { redirect: 'manual' })));
+    const ask = (_, n) => call(asking(url), { redirect: 'manual', headers: { 'user-agent': `client ${n}` } });
+    const answers = await Promise.all(Array.from({ length: 20 }, ask));
     expect(answers.map(({ status }) => status).sort()).toEqual([...Array(3).fill(303), ...Array(17).fill(410)]);
   });
 
@@ -122,9 +118,9 @@ describe('a password', () => {
   test('hides the bytes and the names, and is taken however it is typed or sent', async () => {
     const { url, pageUrl } = await sent({ password: 'pä:ss' });
     const answers = [
-      await call(url),
+      await call(url, { headers: AS_BROWSER }),
       await call(pageUrl),
-      await call(plus(url, 'file=0')),
+      await call(plus(url, 'file=0'), { headers: AS_BROWSER }),
       await call(asking(url), { headers: { accept: 'text/html' } }),
     ];
     for (const answer of answers) expect(answer.text).toMatch(/^(?![^]*salaries)[^]*type="password"/);

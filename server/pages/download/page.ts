@@ -1,0 +1,115 @@
+import type { Texts } from '../../../shared/locales/texts.js';
+import type { TransferRow } from '../../db/tables.js';
+import { userOf } from '../../limits/sender.js';
+import { html, type Html } from '../html.js';
+import { icon } from '../icons.js';
+import { timeTag, type Page } from '../layout.js';
+import { phrase } from '../phrase.js';
+import { fileList, fileRow } from './file-list.js';
+import { soleMedia, viewerDialog } from './previews.js';
+import { DOWNLOAD_FORM, downloadControl, isLimited, pageAddress, type DownloadView, type Rendering } from './view.js';
+
+export const PAGE_ASSETS = {
+  styles: ['pages/download-page.css'],
+  scripts: ['pages/download.js'],
+  texts: ['download'],
+} satisfies Partial<Page>;
+
+export function expiryOf({ expiresAt }: TransferRow, t: Texts): Html {
+  return phrase(t, 'download.until', { date: timeTag(expiresAt, t) });
+}
+
+/** Anyone can type any name, so the words of a sender who was not signed in come with a warning. */
+function sender({ t, transfer }: Rendering): Html | false {
+  const { senderName, senderEmail, title, message, owner } = transfer;
+  const name = senderName ?? senderEmail;
+  const isUnverified = userOf(owner) === undefined && (name ?? title ?? message) !== null;
+  const [initial] = name?.match(/[\p{L}\p{N}]/u) ?? ['?'];
+  return (
+    (name !== null || isUnverified) &&
+    html`<div class="sender">
+      <span class="avatar" aria-hidden="true">${initial.toUpperCase()}</span>
+      <div>
+        <p>
+          ${name === null ? t.say('download.fromNobody') : phrase(t, 'download.from', { name: html`<b><bdi>${name}</bdi></b>` })}
+          ${senderName !== null && senderEmail !== null && html`<bdi class="quiet">${senderEmail}</bdi>`}
+        </p>
+        ${
+          isUnverified &&
+          html`<p class="quiet small">
+            <span class="badge caution">${t.say('download.unverified')}</span> ${t.say('download.unverifiedWhy')}
+          </p>`
+        }
+      </div>
+    </div>`
+  );
+}
+
+/** The page's script fetches this part anew after a download. */
+function allowance(view: Rendering): Html | false {
+  const { t, transfer, hasBegun } = view;
+  const { maxDownloads, downloads } = transfer;
+  if (maxDownloads === null) return false;
+  const count = maxDownloads - downloads;
+  const hint = transfer.fileCount === 1 ? 'download.limitHintOne' : 'download.limitHint';
+  return html`<p id="allowance" class="note small" role="status" data-source="${pageAddress(view)}">
+    <b>${count > 0 ? t.say('download.left', { count }) : t.say('download.noneLeft')}</b>
+    ${t.say(hasBegun ? 'download.begun' : hint)}
+  </p>`;
+}
+
+/** Loose files get the English label "first and 2 more", for which their count stands in. */
+function headingOf({ title, label, fileCount }: TransferRow): string | undefined {
+  return title ?? (label.endsWith(` and ${fileCount - 1} more`) ? undefined : label);
+}
+
+function summary(view: Rendering): Html {
+  const { t, transfer, simple } = view;
+  const { message, fileCount, size } = transfer;
+  const [heading, files] = [headingOf(transfer), t.say('site.files', { count: fileCount })];
+  const action = html`${icon('download')}${t.say(fileCount === 1 ? 'download.download' : 'download.downloadAll')}`;
+  return html`${sender(view)}
+    <div class="heading">
+      <div>
+        <h1><bdi>${heading ?? files}</bdi></h1>
+        <p class="quiet transfer-facts">
+          <span>${fileCount > 1 && heading !== undefined && `${files} · `}<bdi>${t.size(size)}</bdi></span>
+          <span>${expiryOf(transfer, t)}</span>
+        </p>
+      </div>
+      ${downloadControl(view, simple ? { simple: 'y' } : {}, 'button', action)}
+    </div>
+    ${message !== null && html`<p class="sender-message" dir="auto">${message}</p>`} ${allowance(view)}
+    ${isLimited(view) && html`<form id="${DOWNLOAD_FORM}" method="post"></form>`}`;
+}
+
+function soleFile(view: Rendering): Html {
+  const { t, transfer, simple, soleFile: file } = view;
+  const media = file && soleMedia(view, file);
+  const row = file && (!media || transfer.title !== null) && fileRow(view, file);
+  return html`${media && html`<div class="sole-media">${media}</div>`}
+  ${
+    row &&
+    html`<ul class="entries sole-file">
+      ${row}
+    </ul>`
+  }
+  ${simple && html`<p class="small aside">${downloadControl(view, {}, 'as-link', html`${t.say('download.asZip')}`)}</p>`}`;
+}
+
+export function downloadPage(view: DownloadView): Page {
+  const { transfer } = view;
+  return {
+    ...PAGE_ASSETS,
+    title: headingOf(transfer) ?? ((t) => t.say('site.files', { count: transfer.fileCount })),
+    policy: { 'media-src': ["'self'"], 'frame-src': ["'self'"] },
+    body(root, t) {
+      const rendering = { ...view, root, t };
+      return html`<div class="stack ${view.soleFile && 'narrow'}">
+          <section class="card summary">${summary(rendering)} ${view.soleFile && soleFile(rendering)}</section>
+          ${!view.soleFile && fileList(rendering)}
+        </div>
+        ${!isLimited(view) && viewerDialog(rendering)}`;
+    },
+  };
+}

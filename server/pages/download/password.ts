@@ -1,0 +1,43 @@
+import type { TransferRow } from '../../db/tables.js';
+import { html } from '../html.js';
+import { emblem } from '../icons.js';
+import type { Page } from '../layout.js';
+import { expiryOf, PAGE_ASSETS } from './page.js';
+
+export interface PasswordForm {
+  /** A path below the service's base. */
+  action: string;
+  wasWrong: boolean;
+  /** The right password answers with a download, not with the page. */
+  startsDownload: boolean;
+}
+
+/** Gives away neither the sender nor their words, nor the files' names and sizes. */
+export function passwordPage(transfer: TransferRow, { action, wasWrong, startsDownload }: PasswordForm): Page {
+  return {
+    ...PAGE_ASSETS,
+    title: (t) => t.say('download.protected'),
+    body: (root, t) => html`
+      <section class="card message">
+        ${emblem('lock')}
+        <h1>${t.say('download.protected')}</h1>
+        <p class="quiet">${t.say('download.enterPassword')}</p>
+        <form id="unlock" class="fields" method="post" action="${root}${action}">
+          <label
+            >${t.say('download.password')}
+            <input
+              type="password"
+              name="password"
+              required
+              autofocus
+              autocomplete="off"
+              ${wasWrong && html`aria-invalid="true" aria-describedby="wrong"`}
+          /></label>
+          ${wasWrong && html`<p id="wrong" class="problem" role="alert">${t.say('download.wrongPassword')}</p>`}
+          <button class="button">${t.say(startsDownload ? 'download.download' : 'download.open')}</button>
+        </form>
+        <p class="quiet small aside">${expiryOf(transfer, t)}</p>
+      </section>
+    `,
+  };
+}

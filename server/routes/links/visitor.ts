@@ -1,0 +1,50 @@
+// Who is following a link with a password or a limit: what they give as proof, and how they are recognised again.
+import { isUtf8 } from 'node:buffer';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { TransferRow } from '../../db/tables.js';
+import { userAgentOf } from '../../http/clients.js';
+import { headerOf } from '../../http/request.js';
+import { fingerprint } from '../../support/ids.js';
+import { SECOND } from '../../support/time.js';
+import type { Reader } from '../../transfers/download/access.js';
+import { TICKET_LIFE_MS, type Recipient } from '../../transfers/download/tickets.js';
+
+/** One request at a link. */
+export interface Visit {
+  reply: FastifyReply;
+  transfer: TransferRow;
+  query: URLSearchParams;
+  reader: Reader;
+}
+
+function cookieNameOf({ id }: TransferRow): string {
+  return `softdrop-link-${id.slice(0, 12)}`;
+}
+
+/** The secret that the link's page gave this browser. After the right password it is one that unlocks the link. */
+export function cookieOf({ reply, transfer }: Visit): string | undefined {
+  const pattern = new RegExp(`(?:^|;)\\s*${cookieNameOf(transfer)}=([\\w-]{24})`);
+  return pattern.exec(headerOf(reply.request, 'cookie') ?? '')?.[1];
+}
+
+/** The path is `/` because a proxy may show the service below a path that it does not know. */
+export function setCookie({ reply, transfer }: Visit, secret: string, isSecure: boolean): void {
+  const attributes = `Max-Age=${TICKET_LIFE_MS / SECOND}; Path=/; HttpOnly; SameSite=Lax${isSecure ? '; Secure' : ''}`;
+  reply.header('set-cookie', `${cookieNameOf(transfer)}=${secret}; ${attributes}`);
+}
+
+/**
+ * A browser is recognised by its cookie, which tells colleagues behind one address apart and survives a change of
+ * network. Other programs, and a browser that came straight to the download, have only their address and their name.
+ */
+export function recipientOf(visit: Visit): Recipient {
+  const keyOf = (...facts: string[]): string => fingerprint([visit.transfer.token, ...facts].join('\n'));
+  const [cookie, byAddress] = [cookieOf(visit), keyOf(visit.reader.address, userAgentOf(visit.reply.request))];
+  return cookie === undefined ? [byAddress] : [keyOf(cookie), byAddress];
+}
+
+/** Any user name will do. Older clients send the password in Latin-1. */
+export function basicPasswordOf(request: FastifyRequest): string | undefined {
+  const bytes = Buffer.from(/^Basic +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ?? '', 'base64');
+  return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
+}

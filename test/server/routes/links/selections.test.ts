@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import { Api, call, need, plus } from '../../../support/api.js';
+import { md5 } from '../../../support/data.js';
+import { sendFiles } from '../../../support/links.js';
+import { startService } from '../../../support/service.js';
+import { unzip, unzipAt } from '../../../support/zip.js';
+
+const PATHS = ['Survey/north/a.csv', 'Survey/notes.txt', 'Survey/north & 南/b', 'Survey/north/deep/c', 'Survey/z'];
+const nameOf = ({ headers }) => /filename="(.*?)"/.exec(headers.get('content-disposition'))[1];
+const survey = () => sendFiles(PATHS.map((path) => [path, path]));
+
+test.each([
+  ['folder=Survey/north', 'north.zip', { 'north/a.csv': 0, 'north/deep/c': 3 }],
+  ['folder=/Survey/north/deep/', 'deep.zip', { 'deep/c': 3 }],
+  ['select=0.2', 'north.zip', { 'north/a.csv': 0, 'north/deep/c': 3 }],
+  ['select=4&select=3.3', 'Survey (2).zip', { 'north/deep/c': 3, z: 4 }],
+  ['select=3,0.2,0,0', 'Survey (2).zip', { 'north/a.csv': 0, 'north/deep/c': 3 }],
+  ['select=3,0', 'north (2).zip', { 'a.csv': 0, 'deep/c': 3 }],
+])('%s gives %s', async (query, name, entries) => {
+  const answer = await call(plus((await survey()).url, query));
+  const expected = Object.entries(entries).map(([path, position]) => [path, md5(PATHS[position])]);
+  expect([nameOf(answer), Object.entries((await unzip(answer.bytes)).files)]).toEqual([name, expected]);
+});
+
+test('a selection of one file is that file, and the root is all the files', async () => {
+  const { url } = await survey();
+  expect((await call(plus(url, 'select=1'))).text).toBe(PATHS[1]);
+  expect((await unzipAt(plus(url, 'folder='))).names).toEqual(PATHS);
+});
+
+test('a part keeps its bytes and ETag across a restart, and shares its ETag with no other part', async () => {
+  const { url, service } = await survey();
+  const queries = ['folder=Survey/north', 'select=0,3', 'select=0,1', 'folder=Survey', 'simple=y'];
+  const before = await Promise.all(queries.map((query) => call(plus(url, query))));
+  expect(new Set(before.map(({ headers }) => headers.get('etag'))).size).toBe(queries.length);
+  await service.restart();
+  for (const [index, { bytes, headers }] of before.entries()) {
+    const rest = await call(plus(url, queries[index]), {
+      headers: { range: 'bytes=33-', 'if-range': headers.get('etag') },
+    });
+    expect([rest.status, rest.bytes]).toEqual([206, bytes.subarray(33)]);
+  }
+});
+
+test('a folder keeps the empty folders in it, and the page lists them', async () => {
+  const api = new Api((await startService()).url);
+  const fileId = await api.store('x');
+  const files = ['top/in/a', 'top/b'].map((path) => ({ fileId, path }));
+  const { url, pageUrl } = need(201, await api.post('transfers', { files, folders: ['top/in/none', 'top/void'] }));
+  expect((await unzipAt(plus(url, 'folder=top/in'))).names.sort()).toEqual(['in/a', 'in/none/']);
+  expect((await call(pageUrl)).text).toMatch(/<bdi>void<\/bdi>\s*<span[^>]*>Empty folder/);
+});
+
+test('50,000 files come 200 to a page, in natural order, and a folder of them is a zip', async () => {
+  const api = new Api((await startService()).url);
+  const fileId = await api.store('x');
+  const files = Array.from({ length: 50_000 }, (_, n) => ({ fileId, path: `${n < 300 ? 'few/' : ''}P${49_999 - n}` }));
+  const { url, pageUrl } = need(201, await api.post('transfers', { files }));
+  const namesOn = async (query) =>
+    Array.from((await call(plus(pageUrl, query))).text.matchAll(/"caption">\s*<bdi>(\w+)/g), ([, name]) => name);
+  expect(await namesOn('')).toEqual(['few', ...Array.from({ length: 199 }, (_, n) => `P${n}`)]);
+  expect((await namesOn('page=2'))[0]).toBe('P199');
+  expect((await namesOn('page=999')).at(-1)).toBe('P49699');
+  expect(await namesOn('folder=few&page=2')).toHaveLength(100);
+  expect((await unzipAt(plus(url, 'folder=few'))).names).toHaveLength(300);
+}, 120_000);
