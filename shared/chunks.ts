@@ -1,6 +1,8 @@
 export const MiB = 2 ** 20;
 export const MAX_CHUNKS = 10_000;
-/** Where a proxy or a page chooses their size. The merge's list of CRCs then stays a few MiB. */
+/**
+ * The most chunks when a client asks for small ones, as behind a strict proxy. It keeps the list of CRCs to a few MiB.
+ */
 export const MAX_SMALL_CHUNKS = 20 * MAX_CHUNKS;
 /** The least that a client may ask for with `maxChunkSize`. */
 export const MIN_CHUNK_SIZE = 16 * 1024;

@@ -9,7 +9,10 @@ export class TaskQueue {
   }
 }
 
-/** Gives a function that resolves after a run of `task` that began after the call. Waiting callers share one run. */
+/**
+ * Wraps `task` so that each call resolves after a run that began after that call. Calls that wait together share one
+ * run.
+ */
 export function coalesce(task: () => Promise<void>): () => Promise<void> {
   const queue = new TaskQueue();
   let waiting: Promise<void> | undefined;
@@ -20,7 +23,9 @@ export function coalesce(task: () => Promise<void>): () => Promise<void> {
     }));
 }
 
-/** Lets a repeated request join the one that is still at work under the same key. */
+/**
+ * Deduplicates running tasks by key, so that a repeated request gets the result of the one that is still in progress.
+ */
 export class SharedTasks<T> {
   private readonly running = new Map<string, Promise<T>>();
 
@@ -31,7 +36,9 @@ export class SharedTasks<T> {
   }
 }
 
-/** Works on up to `width` items at once. After a failure it takes no more, and waits for those begun. */
+/**
+ * Processes up to `width` items concurrently. After a failure it starts no more, and waits for those that are running.
+ */
 export async function forEachAtOnce<T>(
   items: AsyncIterable<T> | Iterable<T>,
   width: number,

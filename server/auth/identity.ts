@@ -42,14 +42,14 @@ export class Identity {
     private readonly rateLimit: RateLimit,
   ) {}
 
-  /** Past the rate limit of its address, a request goes on only if it is a signed-in owner's. */
+  /** Refuses a request that is over its address's rate limit, unless it turns out to be from a signed-in owner. */
   async admit(request: FastifyRequest): Promise<void> {
     if (!this.rateLimit.refusalOf(request)) return;
-    const isJudgedLater = 'tokenInBody' in request.routeOptions.config && this.awaitsToken(request);
-    if (!isJudgedLater) await this.senderOf(request);
+    const isCheckedLater = 'tokenInBody' in request.routeOptions.config && this.awaitsToken(request);
+    if (!isCheckedLater) await this.senderOf(request);
   }
 
-  /** Whether the request can be judged only with a token from its body. */
+  /** Whether a token is required and is in neither the headers nor the URL, so that it can only come in the body. */
   awaitsToken(request: FastifyRequest): boolean {
     return !this.hooks.authorize && this.settings.jwtSecret !== undefined && tokenOf(request) === undefined;
   }
@@ -58,12 +58,12 @@ export class Identity {
   async senderOf(request: FastifyRequest, formToken?: string): Promise<Sender> {
     const sender =
       this.known.get(request) ??
-      (await this.identify(request, formToken).finally(() => this.rateLimit.checkPaid(request)));
+      (await this.identify(request, formToken).finally(() => this.rateLimit.throwIfOverLimit(request)));
     this.known.set(request, sender);
     return sender;
   }
 
-  /** The sender of a request that makes sense only for someone who can be recognised again. */
+  /** Like `senderOf`, but refuses a sender who has no owner id, and so could not be recognised in a later request. */
   async ownerOf(request: FastifyRequest): Promise<Sender> {
     const sender = await this.senderOf(request);
     if (hasOwner(sender)) return sender;
@@ -92,7 +92,7 @@ export class Identity {
     if (this.hooks.authorize) {
       const verdict = await this.hooks.authorize(request);
       if (!verdict) throw new Refusal('owner_required', 'Sign in to send files.');
-      // A host without types may return anything.
+      // A host application in plain JavaScript may return anything.
       if (typeof verdict !== 'object') throw new Error('The authorize hook must return an object such as { owner }.');
       if (!('refuse' in verdict)) return verdict;
       throw new Refusal('forbidden', typeof verdict.refuse === 'string' ? verdict.refuse : 'You may not send files.');

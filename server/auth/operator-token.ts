@@ -18,7 +18,7 @@ export function requireToken(
   name: string,
   proxies: Proxies,
 ): (request: FastifyRequest) => Promise<void> {
-  // Hashes have one length, so the comparison tells nothing of the token's.
+  // Comparing hashes, which have a fixed length, keeps the token's length from leaking through timing.
   const expected = Buffer.from(fingerprint(token));
   const tries = new Buckets(WRONG_TRIES, 15 * MINUTE);
   return async (request) => {

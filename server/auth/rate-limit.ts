@@ -7,11 +7,11 @@ import { MINUTE } from '../support/time.js';
 
 const REFILL_MINUTES = 10;
 
-/** Limits the requests of each address, and of each signed-in owner. Each process counts for itself. */
+/** Limits the requests of each address, and of each signed-in owner. The counts are per process, not per cluster. */
 export class RateLimit {
   private readonly buckets: Buckets | undefined;
-  /** Requests that their address could not pay for, and that only signing in can save. */
-  private readonly unpaid = new WeakMap<FastifyRequest, Refusal>();
+  /** Requests that are over their address's rate limit. They go on only if they turn out to be signed in. */
+  private readonly overLimit = new WeakMap<FastifyRequest, Refusal>();
 
   constructor(
     limit: number,
@@ -23,21 +23,21 @@ export class RateLimit {
   /** Counts a request against its address. */
   arrive(request: FastifyRequest): void {
     const refusal = this.buckets && this.charge(this.proxies.clientOf(request).address);
-    if (refusal) this.unpaid.set(request, refusal);
+    if (refusal) this.overLimit.set(request, refusal);
   }
 
   /** Moves a request from its address to the owner, so that colleagues behind one address do not share a limit. */
   signIn(request: FastifyRequest, owner: string): void {
-    if (!this.unpaid.delete(request)) this.buckets?.giveBack(this.proxies.clientOf(request).address);
+    if (!this.overLimit.delete(request)) this.buckets?.giveBack(this.proxies.clientOf(request).address);
     const refusal = this.charge(owner);
     if (refusal) throw refusal;
   }
 
   refusalOf(request: FastifyRequest): Refusal | undefined {
-    return this.unpaid.get(request);
+    return this.overLimit.get(request);
   }
 
-  checkPaid(request: FastifyRequest): void {
+  throwIfOverLimit(request: FastifyRequest): void {
     const refusal = this.refusalOf(request);
     if (refusal) throw refusal;
   }

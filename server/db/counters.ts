@@ -1,13 +1,16 @@
 import type { Queries } from './database.js';
 
-/** At most `limit` of something in each window of time. It lives in the database, so it holds across nodes. */
+/** A fixed-window rate limit. Its counter is in the database, so that it holds across nodes. */
 export interface Allowance {
   key: string;
   limit: number;
   windowMs: number;
 }
 
-/** Takes `amount` if all of it is left. Gives 0 then, and otherwise the seconds until the window ends. */
+/**
+ * Counts `amount` and returns 0 if it fits the limit. Otherwise counts nothing, and returns the seconds left in the
+ * window.
+ */
 export async function take(trx: Queries, { key, limit, windowMs }: Allowance, amount = 1): Promise<number> {
   const now = Date.now();
   await trx.deleteFrom('counters').where('key', '=', key).where('resetsAt', '<=', now).execute();

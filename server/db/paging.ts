@@ -1,4 +1,4 @@
-// Lists go newest first, and a page begins after the last row of the one before: no page costs more than the first.
+// Keyset pagination, newest first: a page begins after the previous page's last row, so every page costs the same.
 import { sql, type RawBuilder, type SqlBool } from 'kysely';
 import { Refusal } from '../../shared/errors.js';
 

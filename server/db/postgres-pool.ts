@@ -18,7 +18,7 @@ export function connectionConfig(url: string, patienceMs: number): pg.ClientConf
     connectionString: url,
     fallback_application_name: 'softdrop',
     connectionTimeoutMillis: patienceMs,
-    // Longer than the server's own limit on a statement, whose error says more.
+    // Longer than the server's statement timeout, so that its more specific error comes first.
     query_timeout: 1.5 * patienceMs,
     keepAlive: true,
     keepAliveInitialDelayMillis: 30 * SECOND,
@@ -26,13 +26,15 @@ export function connectionConfig(url: string, patienceMs: number): pg.ClientConf
   };
 }
 
-/** SQLite takes these, but PostgreSQL has no NUL in text, and no fractions in its columns of whole numbers. */
+/** Adapts values that SQLite accepts and PostgreSQL does not: NUL in text, and fractions in integer columns. */
 function storable(value: unknown): unknown {
   if (typeof value === 'string') return value.replaceAll('\0', '\uFFFD');
   return typeof value === 'number' ? Math.round(value) : value;
 }
 
-/** A pool whose calls end in time, give 503 when the server is away, and never reuse a connection that has failed. */
+/**
+ * A pool whose calls time out, give 503 while the server is unreachable, and never reuse a connection that has failed.
+ */
 export function openPool(url: string, patienceMs: number): PostgresPool {
   const outages = new Outages('database');
   const pool = new pg.Pool({ ...connectionConfig(url, patienceMs), max: CONNECTIONS, idleTimeoutMillis: 60 * SECOND });

@@ -13,7 +13,9 @@ export const PATIENCE_MS = 10 * SECOND;
 const DEADLOCK = '40P01';
 const ATTEMPTS = 4;
 
-/** Advisory locks are numbers, and hold for a whole database, in which each schema may be a service of its own. */
+/**
+ * The advisory lock's key. It includes the schema, since such locks span a database that several services may share.
+ */
 export function lockNumber(schema: string, name: string): string {
   return `'${createHash('sha256').update(`softdrop ${schema} ${name}`).digest().readBigInt64BE()}'::bigint`;
 }
@@ -21,7 +23,9 @@ export function lockNumber(schema: string, name: string): string {
 export class Postgres implements Database {
   readonly dialect = 'postgres';
   readonly read: Queries;
-  /** The last transaction queued for each lock. They wait here without a connection, so one owner cannot fill the pool. */
+  /**
+   * The last transaction queued for each lock. Waiting here takes no connection, so one owner cannot exhaust the pool.
+   */
   private readonly queues = new Map<string, Promise<unknown>>();
   private schema = '';
   private readonly opening: string[];

@@ -7,8 +7,8 @@ const RESERVE_SIZE = 8 * MiB;
 const SLICE_SIZE = MiB / 4;
 
 /**
- * Disk space that a file keeps for the database. Deleting anything begins with a commit, so without it a full disk
- * could never be emptied. The calls are synchronous, so that they fit between two tries of a transaction.
+ * A ballast file that reserves disk space for the database. Deleting a transfer begins with a commit, so without it a
+ * full disk could never be emptied. Its methods are synchronous, so that they can run between a transaction's retries.
  */
 export class Reserve {
   private size: number;
@@ -17,14 +17,14 @@ export class Reserve {
     this.size = this.measure();
   }
 
-  /** Frees a slice, more with each attempt, since other writers take what they can. False when nothing is left. */
+  /** Shrinks the file, by more on each attempt, since other writers may take the freed space. False if it was empty. */
   spend(attempt: number): boolean {
     const size = this.measure();
     if (size > 0) truncateSync(this.path, (this.size = Math.max(0, size - SLICE_SIZE * 2 ** attempt)));
     return size > 0;
   }
 
-  /** Takes whatever is free until it is whole again. The bytes are random, because some file systems compress. */
+  /** Grows the file back as far as free space allows. Its bytes are random, because some file systems compress. */
   refill(): void {
     try {
       while (this.size < RESERVE_SIZE) {

@@ -14,8 +14,9 @@ import type { Tables } from './tables.js';
 const KEPT_STATEMENTS = 200;
 
 /**
- * SQLite would sync its log on the main thread at each commit, which stalls every request while the disk is busy. So it
- * is told not to, and `write` syncs the log from the thread pool instead, once for all the commits that wait.
+ * Opens the write-ahead log so that we can fsync it. With `synchronous = full`, SQLite would do so on the main thread
+ * at each commit, which stalls every request while the disk is busy. Instead, `write` syncs it from the thread pool,
+ * once for all the commits that are waiting.
  */
 async function openLog(connection: Sqlite.Database): Promise<FileHandle> {
   connection.pragma('journal_mode = wal');
@@ -28,7 +29,9 @@ async function openLog(connection: Sqlite.Database): Promise<FileHandle> {
   return open(`${file}-wal`, 'r+');
 }
 
-/** A sync that follows a failed one reports success for pages that the system has dropped, so one failure is final. */
+/**
+ * After a failed fsync the kernel drops the dirty pages, and the next fsync succeeds. So one failure stops all writes.
+ */
 function syncerOf(log: FileHandle | undefined): { sync(): Promise<void>; check(): void } {
   let failure: Refusal | undefined;
   const check = (): void => {
@@ -44,7 +47,7 @@ function syncerOf(log: FileHandle | undefined): { sync(): Promise<void>; check()
   return { sync, check };
 }
 
-/** Kysely prepares each statement anew, which costs more than running it, and memory that only a collection frees. */
+/** An LRU cache of prepared statements. Kysely prepares each anew, which is slower than running it and holds memory. */
 function reusingStatements(connection: Sqlite.Database): SqliteDatabase {
   const statements = new Map<string, Sqlite.Statement>();
   return {
@@ -59,12 +62,12 @@ function reusingStatements(connection: Sqlite.Database): SqliteDatabase {
   };
 }
 
-/** SQLite has a code of its own for a full disk only when a write to the database or its log meets one. */
+/** Whether the error may come from a full disk. SQLite reports some such failures as plain I/O errors. */
 function mayLackRoom(error: unknown): boolean {
   return isDiskFull(error) || ['SQLITE_IOERR_SHMSIZE', 'SQLITE_IOERR_WRITE'].includes(codeOf(error) ?? '');
 }
 
-/** The second attempt may make room by itself. Each later one gets some of the reserve. */
+/** Retries `task` on a full disk. The first retry may free space itself; each later one first shrinks the reserve. */
 async function withRoom<T>(reserve: Reserve | undefined, task: (attempt: number) => Promise<T>): Promise<T> {
   for (let attempt = 0; ; attempt++) {
     try {
@@ -87,7 +90,9 @@ async function transact<T>(connection: Sqlite.Database, work: () => Promise<T>):
   }
 }
 
-/** Without a path, the records live in memory. A `guest` looks into a database that a service may have open. */
+/**
+ * Without a path, the database is in memory. `guest` opens an existing one that a running service may also have open.
+ */
 export async function openSqlite(path?: string, { guest = false } = {}): Promise<Database> {
   const connection = new Sqlite(path ?? ':memory:', { fileMustExist: guest });
   const reserve = path === undefined || guest ? undefined : new Reserve(`${path}.reserve`);

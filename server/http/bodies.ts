@@ -9,14 +9,14 @@ import { SECOND } from '../support/time.js';
 import { headerOf, type App } from './request.js';
 import { wantsPage } from './send-page.js';
 
-/** What a body must bring in each `stallSeconds`: far less than any real connection, far more than a trickle. */
-const LEAST_PROGRESS = 1024;
-/** Buffers on the way hide a slow reader's progress, so an answer may stand still for this many `stallSeconds`. */
-const READER_PATIENCE = 10;
-/** Time for a proxy to read the answer. It would take a reset for a failure of this node. */
+/** The bytes that a request body must deliver in each `stallSeconds`. It stops slowloris clients, not slow links. */
+const MIN_PROGRESS_BYTES = 1024;
+/** Socket buffers hide a slow client's progress, so a response may stall for this many times `stallSeconds`. */
+const RESPONSE_STALL_FACTOR = 10;
+/** Lets a proxy read the response before the connection is reset. Otherwise it would mark this node as failed. */
 const HANG_UP_MS = 15;
 
-/** The body as it arrives. It throws when the connection is cut, and leaving it early keeps the connection open. */
+/** Streams the request body. It throws if the connection is cut. Leaving the loop early keeps the connection open. */
 export async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
   try {
     const pieces: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
@@ -38,23 +38,24 @@ export async function readSmallForm(request: FastifyRequest, limit = 64 * 1024):
   throw new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
 }
 
-/** Ends the connection soon after the answer, and so spares the client the rest of its body. */
+/** Closes the connection shortly after the response, so that the client stops sending a body that is not needed. */
 export function hangUpAfter({ raw: response, request: { raw } }: FastifyReply): void {
   response.once('finish', () => setTimeout(() => raw.complete || raw.destroy(), HANG_UP_MS).unref());
 }
 
 /**
- * Many clients read no answer while they are still sending, so the rest of a refused body is read and dropped for
- * `patienceMs`. A browser's is read for as long as it keeps coming: Firefox shows a cut connection, not the answer.
+ * Reads and discards the rest of a refused body for up to `timeoutMs`, because many clients read the response only once
+ * they have sent everything. A browser's body is drained for as long as it keeps arriving: otherwise Firefox shows a
+ * connection error instead of our error page.
  */
-function drain(request: FastifyRequest, patienceMs: number): void {
+function drain(request: FastifyRequest, timeoutMs: number): void {
   const { raw } = request;
   let progress = 0;
   const timer = setTimeout(() => {
-    if (wantsPage(request) && progress >= LEAST_PROGRESS) timer.refresh();
+    if (wantsPage(request) && progress >= MIN_PROGRESS_BYTES) timer.refresh();
     else raw.destroy();
     progress = 0;
-  }, patienceMs).unref();
+  }, timeoutMs).unref();
   raw.unpipe().removeAllListeners('readable').removeAllListeners('data');
   raw
     .on('data', (piece: Uint8Array) => (progress += piece.length))
@@ -62,8 +63,11 @@ function drain(request: FastifyRequest, patienceMs: number): void {
     .resume();
 }
 
-/** Node destroys a connection that is not kept alive as soon as it has answered. Closing only our half lets it drain. */
-function closeGently(request: IncomingMessage, response: ServerResponse): void {
+/**
+ * Without keep-alive, Node destroys the socket right after the response, and a client that is still sending gets a
+ * reset instead of that response. This half-closes the socket, so that the body can be drained.
+ */
+function halfCloseAfterResponse(request: IncomingMessage, response: ServerResponse): void {
   if (request.complete !== false || response.shouldKeepAlive !== false || response.headersSent) return;
   const { socket } = request;
   response.shouldKeepAlive = true;
@@ -72,7 +76,7 @@ function closeGently(request: IncomingMessage, response: ServerResponse): void {
   request.once('end', () => response.writableFinished && socket.destroySoon());
 }
 
-/** Routes read their bodies themselves, as streams. No body or answer may take for ever, and no body is left unread. */
+/** Turns off Fastify's body parsers, since routes stream their bodies, and adds stall timeouts and draining. */
 export function registerBodyHandling(app: App, stallSeconds: number): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request, _body, done) => done(null));
@@ -85,27 +89,28 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
       const progress = socket.bytesRead - seen;
       seen = socket.bytesRead;
       if (raw.complete || reply.sent) return clearInterval(watch);
-      // While bytes wait to be read, it is the service that is slow.
-      if (progress >= LEAST_PROGRESS || raw.readableLength > 0) return;
+      // Unread bytes in the buffer mean that the service is the slow side, not the client.
+      if (progress >= MIN_PROGRESS_BYTES || raw.readableLength > 0) return;
       reply.raw.once('finish', () => {
         // The route will now fail to read the body, and Fastify would log that as an error.
         reply.log = reply.log.child({}, { level: 'silent' });
         raw.destroy();
       });
-      const detail = `The body brought less than ${formatSize(LEAST_PROGRESS)} in ${stallSeconds} seconds.`;
+      const detail = `The body brought less than ${formatSize(MIN_PROGRESS_BYTES)} in ${stallSeconds} seconds.`;
       void reply.header('connection', 'close').send(new Refusal('request_timeout', detail));
     }, stallSeconds * SECOND).unref();
     reply.raw.once('close', () => clearInterval(watch));
   });
 
-  // Otherwise a client that never reads would keep its buffers, and the space of a file that was deleted since.
+  // Times out a client that never reads the response. It would hold buffers, and the disk space of a deleted file.
   app.addHook('onSend', (_request, { raw }, _payload, done) => {
-    if (raw.socket instanceof Socket) raw.setTimeout(READER_PATIENCE * stallSeconds * SECOND, () => raw.destroy());
+    if (raw.socket instanceof Socket)
+      raw.setTimeout(RESPONSE_STALL_FACTOR * stallSeconds * SECOND, () => raw.destroy());
     done();
   });
 
   app.addHook('onSend', (request, reply, _payload, done) => {
-    closeGently(request.raw, reply.raw);
+    halfCloseAfterResponse(request.raw, reply.raw);
     done();
   });
 

@@ -1,4 +1,5 @@
-// JSON is read whole, and takes many times its length once parsed. So its shape is bounded, and so is its total.
+// A JSON body is buffered whole, and takes many times its length in memory once parsed. So each body's size, depth and
+// number of values are limited, and all bodies together share one memory budget.
 import { isUtf8 } from 'node:buffer';
 import type { FastifyReply } from 'fastify';
 import { MiB } from '../../shared/chunks.js';
@@ -8,19 +9,21 @@ import { collect, type Bytes } from '../support/bytes.js';
 import { SECOND } from '../support/time.js';
 
 const MAX_DEPTH = 16;
-/** Room for the CRCs of the most chunks, or for the most fields. A list of files gets more with its limit in bytes. */
+/**
+ * The limit on values. The base fits the longest list of CRCs or fields; a route with a higher byte limit gets more.
+ */
 const [BASE_VALUES, BYTES_PER_FURTHER_VALUE] = [250_000, 100];
-/** Roughly the memory that a request comes to take for each of these in its body. */
+/** Estimated bytes of memory that a request needs for each byte, value, and array or object in its body. */
 const COST = { byte: 3, value: 30, container: 1000 };
-/** What all bodies may cost together, and what one may cost without counting. */
+/** The memory budget of all bodies together, and the cost below which a body is not counted against it. */
 const [BUDGET, FREE_COST] = [96 * MiB, MiB / 4];
-/** After this long, a body that is still arriving, or whose answer is not being read, must make way for others. */
-const TENURE_MS = 10 * SECOND;
+/** When the budget is full, a request that has waited this long for its client is disconnected to make room. */
+const EVICT_AFTER_MS = 10 * SECOND;
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 
-/** Measures JSON as it passes, without parsing it. */
-class Gauge {
+/** Counts the bytes, values and depth of streaming JSON without parsing it, and refuses it past a limit. */
+class JsonMeter {
   private length = 0;
   private values = 0;
   private containers = 0;
@@ -63,25 +66,27 @@ export function jsonTooLarge(limit: number): Refusal {
   return new Refusal('request_too_large', `The JSON is larger than the limit of ${formatSize(limit)}.`, { limit });
 }
 
-/** Reads JSON texts within one budget of memory. Each counts until its request has been answered. */
+/** Reads JSON bodies within a shared memory budget. A body counts against it until its response is closed. */
 export class JsonBodies {
   private readonly large = new Map<FastifyReply, { cost: number; since: number }>();
 
   async read(reply: FastifyReply, bytes: Bytes, limit: number): Promise<string> {
-    const body = await collect(this.measured(reply, bytes, new Gauge(limit)));
+    const body = await collect(this.measured(reply, bytes, new JsonMeter(limit)));
     if (!isUtf8(body)) throw new Refusal('invalid_request', 'The JSON is not in UTF-8.');
     return body.toString();
   }
 
-  private async *measured(reply: FastifyReply, bytes: Bytes, gauge: Gauge): AsyncGenerator<Uint8Array> {
+  private async *measured(reply: FastifyReply, bytes: Bytes, meter: JsonMeter): AsyncGenerator<Uint8Array> {
     for await (const piece of bytes) {
-      gauge.add(piece);
-      if (gauge.cost > FREE_COST && !reply.raw.destroyed) this.charge(reply, gauge.cost);
+      meter.add(piece);
+      if (meter.cost > FREE_COST && !reply.raw.destroyed) this.charge(reply, meter.cost);
       yield piece;
     }
   }
 
-  /** A body that is alone always passes, so of any number at once one gets through. */
+  /**
+   * Charges a body to the budget, or refuses it with 503. A single body always fits, so one request always succeeds.
+   */
   private charge(reply: FastifyReply, cost: number): void {
     const { large } = this;
     if (!large.has(reply)) reply.raw.once('close', () => large.delete(reply));
@@ -92,7 +97,7 @@ export class JsonBodies {
     for (const [other, { since }] of large) {
       if (fits()) return;
       const waitsForClient = !other.request.raw.complete || other.sent;
-      if (other === reply || !waitsForClient || since > Date.now() - TENURE_MS) continue;
+      if (other === reply || !waitsForClient || since > Date.now() - EVICT_AFTER_MS) continue;
       large.delete(other);
       other.raw.destroy();
     }

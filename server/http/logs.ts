@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { RecentErrors } from '../operations/recent-errors.js';
 
-/** Fastify logs each request's URL, and ours are secrets. This holds in a host application's log too. */
+/** Keeps URLs, which hold secret tokens, out of Fastify's request log, also inside a host application. */
 export const LOG_SERIALIZERS = {
   req: ({ method, routeOptions, ip }: FastifyRequest) => ({ method, url: routeOptions.url, remoteAddress: ip }),
 } as unknown as Record<string, () => string>;

@@ -1,10 +1,10 @@
-// What a route reads must be the sender's bytes: all of them, and as they are to be stored.
+// Refuses request bodies that would be stored wrongly: compressed, partial, or already read by a host's hook.
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import { checkUncoded } from '../multipart/content-codings.js';
 import { headerOf, type App } from './request.js';
 
-/** Of a Transfer-Encoding, Node undoes `chunked` alone, and passes the rest on as it came. */
+/** Headers that can declare an encoded body. Node decodes only `chunked`, and passes any other coding through. */
 const CODING_HEADERS = ['Content-Encoding', 'Transfer-Encoding', 'Content-Transfer-Encoding'];
 
 const mayHaveBody = ({ method }: FastifyRequest): boolean => ['POST', 'PUT', 'PATCH'].includes(method);
@@ -15,7 +15,7 @@ export function requirePlainBodies(app: App): void {
     for (const name of CODING_HEADERS) checkUncoded('The body', name, headerOf(request, name.toLowerCase()));
   });
 
-  // What is left of a body of unknown length would look like all of it.
+  // If a host's hook has consumed part of a body without a Content-Length, the rest would pass for the whole file.
   app.addHook('preHandler', async (request) => {
     const { raw, body } = request;
     if (!mayHaveBody(request) || body !== undefined || !(raw.readableDidRead || raw.readableFlowing)) return;

@@ -32,7 +32,7 @@ export class Proxies {
     this.insideNetworks = new Networks(settings.insideNetworks);
   }
 
-  /** `address` is the one that limits count by. */
+  /** The client's address, as rate limits and quotas count it, and whether it is inside the organisation's network. */
   clientOf(request: FastifyRequest): Reader {
     const hops = headerOf(request, 'x-forwarded-for')?.split(',') ?? [];
     let address = peerOf(request);
@@ -41,11 +41,11 @@ export class Proxies {
       address = plainAddress(hops.pop() ?? '') ?? 'unknown';
       hidden = hops.length > 0;
     }
-    // A proxy that nobody vouches for may stand inside and serve anyone.
+    // A request through an untrusted proxy is never inside: the proxy may be inside, and its client anywhere.
     return { address: subscriberOf(address), inside: !hidden && this.insideNetworks.has(address) };
   }
 
-  /** Who says that they pass the request on for someone else. */
+  /** Whether the request has X-Forwarded-For, and if so whether it came from a trusted proxy. */
   forwarderOf(request: FastifyRequest): 'none' | 'trusted' | 'untrusted' {
     if (!headerOf(request, 'x-forwarded-for')) return 'none';
     return this.trusted.has(peerOf(request)) ? 'trusted' : 'untrusted';

@@ -6,7 +6,7 @@ import { isDiskFull, messageOf } from '../support/system-errors.js';
 import { showToAnySite } from './cors.js';
 import { sendPage, wantsPage } from './send-page.js';
 
-/** Headers of a download that failed before its first byte. */
+/** A download that fails before its first byte has set these already. They must not go out with the error. */
 const DOWNLOAD_HEADERS = ['content-length', 'content-disposition', 'etag', 'softdrop-md5'];
 
 function statusOf(error: unknown): number {
@@ -60,7 +60,10 @@ export function sendRefusal(error: unknown, request: FastifyRequest, reply: Fast
   return reply.type('application/problem+json').send(JSON.stringify(problem));
 }
 
-/** For a request that met no route, and so none of the routes' hooks. A page with a wrong address can read why. */
+/**
+ * Sends the error for a request that matched no route, and so skipped the CORS hook. Any origin may read it, so that a
+ * widget with a wrong server address can show the reason.
+ */
 export function sendUnrouted(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
   if (!showToAnySite(request, reply)) sendRefusal(error, request, reply);
 }

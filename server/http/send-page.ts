@@ -27,7 +27,7 @@ export function wantsPage(request: FastifyRequest): boolean {
   return /\btext\/html\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headerOf(request, 'accept') ?? '');
 }
 
-/** The way from this request's page to the service's base. Being relative, it holds behind any proxy and path. */
+/** The relative URL from this request's page to the service's base. It works behind any proxy and path prefix. */
 export function rootOf(request: FastifyRequest): string {
   const prefix = request.server.prefix.replace(/\/$/, '');
   const path = request.url.split('?')[0] ?? '';

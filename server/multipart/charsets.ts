@@ -3,7 +3,7 @@ import { Refusal } from '../../shared/errors.js';
 import { quote } from '../support/quote.js';
 
 export const PERCENT_ESCAPE = /%([0-9a-f]{2})/gi;
-/** Labels that say nothing: libraries put them on whatever text they send. */
+/** Charset labels that cannot be trusted, since libraries put them on text in any encoding. */
 const VAGUE_LABEL = /^(utf-?8|(us-)?ascii|)$/i;
 const MAX_LABEL_LENGTH = 64;
 

@@ -10,7 +10,7 @@ import { decodeParameter, withoutLocalPath, type FormCharsets } from './names.js
  */
 export type FormEntry = FormField | FormFile;
 
-/** A file's content while it is the current part. Taking it back keeps the entries of a large folder small. */
+/** A file's content, which is cleared once the reader moves on, so that the entries that are kept stay small. */
 export interface Loan {
   content: AsyncIterable<Buffer> | undefined;
 }
@@ -25,7 +25,7 @@ function parameterOf(header: string, key: string, charsets: FormCharsets): strin
   return decodeParameter(readDisposition(header), key, charsets) ?? '';
 }
 
-/** A part that holds parts. Thousands of them may ask for its name, so its header is read once for each charset. */
+/** A nested multipart. Thousands of parts inside it may ask for its name, so the decoded name is cached. */
 export class Group {
   private known: { declared: string | undefined; name: string } | undefined;
 
@@ -40,7 +40,7 @@ export class Group {
   }
 }
 
-/** Where a part stands: in which groups, outermost first, and with which Content-Disposition. */
+/** A part's enclosing multiparts, outermost first, and its Content-Disposition header. */
 interface Place {
   groups: readonly Group[];
   header: string;
@@ -58,7 +58,7 @@ abstract class NamedEntry {
     this.header = header;
   }
 
-  /** Of the form's input. */
+  /** The name of the form's input. Parts in a nested multipart take it from the outermost group that has one. */
   get name(): string {
     const { groups, header, charsets } = this;
     return groups.map((group) => group.nameIn(charsets)).find(Boolean) ?? parameterOf(header, 'name', charsets);
@@ -100,7 +100,9 @@ export class FormFile extends NamedEntry {
     return withoutLocalPath(parameterOf(this.header, 'filename', this.charsets));
   }
 
-  /** Throws rather than end early. What is left of it when the next entry is asked for is skipped. */
+  /**
+   * The file's bytes. If they are cut short, reading throws. Unread bytes are skipped when the next entry is requested.
+   */
   get content(): AsyncIterable<Buffer> {
     if (this.loan.content) return this.loan.content;
     throw new Error('A file must be read before the next entry is asked for.');

@@ -49,7 +49,7 @@ export function parseHeaderValue(header: string): HeaderValue | undefined {
   return undefined;
 }
 
-/** `String.trimEnd` would also take 0xA0, which ends many a UTF-8 letter. */
+/** `String.trimEnd` would also remove the byte 0xA0, which is the last byte of many UTF-8 characters. */
 function trimEnd(text: string): string {
   let end = text.length;
   while (text[end - 1] === ' ' || text[end - 1] === '\t') end--;

@@ -1,6 +1,6 @@
 import { MiB } from '../../shared/chunks.js';
 
-/** The bounds of one multipart body. The size of a file is the business of whoever stores it. */
+/** The limits on one multipart body. A single file's size is checked by the code that stores it. */
 export interface FormLimits {
   /** Bytes of the whole body, as sent. */
   maxBodySize: number;

@@ -10,7 +10,7 @@ export interface FormCharsets {
   readonly encodesFilenames: boolean;
 }
 
-/** The only three that browsers write. They leave `%` itself alone, so any other is part of the name. */
+/** The only percent escapes that browsers write. They do not escape `%` itself, so any other is part of the name. */
 const BROWSER_ESCAPE = /%(22|0D|0A)/g;
 const ENCODED_WORD = String.raw`=\?([\w.:-]+)(?:\*[\w-]+)?\?([bq])\?([^?]*)\?=`;
 
@@ -81,7 +81,9 @@ function decodeWords(text: string, fallback: string): string {
   });
 }
 
-/** Old browsers send where the file lay on the sender's disk. A relative path is from a folder picker, and stays. */
+/**
+ * Old browsers send the file's full path on the sender's disk. A relative path comes from a folder picker, and is kept.
+ */
 export function withoutLocalPath(filename: string): string {
   if (!/^([a-z]:)?[\\/]/i.test(filename)) return filename;
   return filename.slice(Math.max(filename.lastIndexOf('\\'), filename.lastIndexOf('/')) + 1);

@@ -5,8 +5,8 @@ export interface RawPart extends PartHead {
 }
 
 /**
- * One level of a multipart body, part by part. A part's content ends only once what follows it has proved sound,
- * so that nobody takes a cut part for a whole one. Content that is left unread is skipped.
+ * Yields the parts of one level of a multipart body. A part's content ends only after the boundary that follows it has
+ * been validated, so that a truncated part is never taken for a whole one. Unread content is skipped.
  */
 export async function* readParts(
   body: AsyncIterable<Buffer>,

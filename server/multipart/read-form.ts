@@ -95,7 +95,7 @@ async function* readLevel(
       }
       yield* readLevel(content, type.boundary, [...parents, new Group(header)], reading);
     } else if (isNamedFile || !TEXT_TYPE.test(type.mediaType)) {
-      // An input that was left untouched has neither a name nor bytes.
+      // A file input with no file chosen is sent as a part with an empty file name and no bytes.
       fileContent = hasFilename(disposition) ? content : await unlessEmpty(content);
     } else {
       const bytes = await collectField(content, disposition, reading);
@@ -157,7 +157,7 @@ async function collectField(
     throw new Refusal('fields_too_large', detail, { reason: 'size', limit: limits.maxFieldsSize });
   };
   count(name);
-  // As text, because a slice of a chunk would keep the whole chunk in memory.
+  // Collected as a string, because a Buffer slice would keep its whole network chunk in memory.
   let value = '';
   for await (const chunk of content) {
     count(chunk);

@@ -3,8 +3,8 @@ import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
 
 /**
- * Reads a request on demand. Unlike a stream's own iterator it never destroys the request, and `release` lets go
- * at once even while a read waits, so that a refusal can still be sent over the connection.
+ * Reads a request's body on demand. Unlike the stream's own iterator it never destroys the request, and `release`
+ * detaches at once even during a pending read, so that an error response can still be sent on the connection.
  */
 export function borrowBody(
   request: Readable,

@@ -12,7 +12,7 @@ export interface PartHead {
   size: number;
 }
 
-/** Dicer cuts and skips headers silently, and only these members show it. Hence the exact version in package.json. */
+/** Private members of Dicer, the only way to notice that it truncated or skipped a header. So its version is pinned. */
 interface DicerInternals {
   _finished: boolean;
   _hparser: { push(data: Buffer): number | undefined; reset(): void };
@@ -71,7 +71,7 @@ export async function* splitParts(
     } else {
       epilogue += chunk.toString('latin1');
     }
-    // Either means that what looked like the end was part of a file.
+    // A long epilogue, or a boundary inside it, means that the closing boundary was really part of a file's content.
     if (epilogue && (epilogue.length > maxHeaderSize || epilogue.includes(`\n--${boundary}`))) {
       throw malformed('The form goes on after its closing boundary. The boundary must not occur in its content.');
     }
@@ -103,7 +103,7 @@ function preambleChecker(boundary: string, limit: number): (chunk: Buffer) => vo
   };
 }
 
-/** Empties what Dicer has parsed so far. The last part stays in the list, since more of it may come. */
+/** Yields what Dicer has parsed so far. The last part stays in the list, since more of it may come. */
 function* takeParsed(parts: OpenPart[]): Generator<PartHead | Buffer> {
   for (const part of parts) {
     if (part.head instanceof Refusal) throw part.head;
@@ -120,7 +120,7 @@ function watchDicer(
   boundary: string,
   maxHeaderSize: number,
 ): { parts: OpenPart[]; write: (chunk: Buffer) => Promise<unknown>; isClosed: () => boolean } {
-  // Dicer's own limits and its back pressure are set out of reach: ours come first.
+  // Dicer's limits and back pressure are disabled, because we enforce our own.
   const config = { boundary, partHwm: 2 ** 30, maxHeaderSize: Infinity, maxHeaderPairs: Infinity };
   const dicer = new Dicer(config);
   const internals = dicer as unknown as DicerInternals;

@@ -55,7 +55,7 @@ function adminApi(app: App, context: Context, token: string): void {
   );
 }
 
-/** These stand outside the rate limit, so that a flood cannot lock the operator out. */
+/** These routes are exempt from the rate limit, so that a flood of requests cannot lock the operator out. */
 export function adminRoutes(app: App, context: Context): void {
   const { adminToken } = context.settings;
   if (adminToken === undefined) return;

@@ -17,7 +17,7 @@ function themeOf({ colours }: Branding): Asset {
 }
 
 function serveAsset(app: App, path: string, asset: Asset): void {
-  // Pages never name the other address themselves: scripts take a page's first address for the transfer's link.
+  // A redirect keeps the external URL out of the pages: scripts take the first URL in a form's result for its link.
   if ('url' in asset) return void app.get(`/${path}`, (_request, reply) => reply.redirect(asset.url));
   const etag = `"${createHash('sha256').update(asset.bytes).digest('base64url')}"`;
   app.get(`/${path}`, (request, reply) => {

@@ -42,7 +42,7 @@ export class Metrics {
 
     app.addHook('onRequest', ({ raw: { socket }, method, routeOptions }, reply, done) => {
       const start = performance.now();
-      // Unlike onResponse, this also comes for a request that is cut.
+      // Unlike the onResponse hook, `close` also fires for an aborted request.
       reply.raw.once('close', () => {
         const status = reply.raw.writableEnded ? reply.statusCode : 'cut';
         durations.observe({ method, route: routeOptions.url, status }, (performance.now() - start) / SECOND);
@@ -57,7 +57,7 @@ export class Metrics {
     app.addHook('onError', async (request, _reply, error) => refusals.inc({ code: refusalFor(error, request).code }));
   }
 
-  /** Without an overview, as while the database is down, its gauges are left out. */
+  /** `overview` is undefined while the database is down. The gauges that come from it are then left out. */
   async render(overview: Overview | undefined): Promise<string> {
     const state = new Registry();
     for (const [key, [name, help]] of Object.entries(GAUGES)) {

@@ -9,7 +9,7 @@ import { SECOND } from '../support/time.js';
 
 const PATIENCE_MS = 3 * SECOND;
 
-/** A full disk and the uploads switch leave the service ready, because downloads still work. */
+/** The service counts as ready with a full disk or with uploads switched off, because downloads still work. */
 function healthRoutes(app: App, { db, store }: Context): void {
   const probe = coalesce(async () => {
     await db.read.selectFrom('schema_version').selectAll().execute();
@@ -29,7 +29,7 @@ function healthRoutes(app: App, { db, store }: Context): void {
   });
 }
 
-/** These stand outside the rate limit, so that a flood cannot make the service look dead. */
+/** These routes are exempt from the rate limit, so that a flood of requests cannot fail the health checks. */
 export async function monitoringRoutes(app: App, context: Context): Promise<void> {
   const { metricsToken } = context.settings;
   if (metricsToken !== undefined) {

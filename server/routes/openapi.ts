@@ -2,7 +2,7 @@ import type { RouteOptions } from 'fastify';
 import type { Context } from '../context.js';
 import type { App } from '../http/request.js';
 
-/** Notes the routes that are added to `app` from here on, and describes them when first asked. */
+/** Collects the routes that are added to `app` after this call, and builds their OpenAPI document on first request. */
 export function openApiRoutes(app: App, { proxies }: Context): void {
   const routes: Pick<RouteOptions, 'method' | 'url' | 'schema'>[] = [];
   app.addHook('onRoute', (route) => {

@@ -1,4 +1,5 @@
-// The kinds of value that settings take. Each reads text as people type it, and throws what it expected instead.
+// The types of value that settings take. Each parses text as people type it, or throws an error that says what it
+// expected.
 import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
 import { domainToASCII } from 'node:url';
@@ -54,7 +55,7 @@ export const size: Kind<number> = {
   parse: (value) => parseSize(value) ?? expected('a size such as 1048576, 10MB or 10 MiB', value),
 };
 
-/** Elsewhere 0 often means no limit. Here it would refuse every file. */
+/** Refuses 0. Other programs read it as "no limit", but here it would refuse every file. */
 export const sizeLimit: Kind<number> = {
   hint: 'size',
   parse: (value) => size.parse(value) || expected('a size above 0, or no value for the default', value),
@@ -136,7 +137,7 @@ export function url(...schemes: string[]): Kind<string> {
   };
 }
 
-/** A socket's URL may have a user and no host, which no URL parser takes. It is given one, which `?host=` overrides. */
+/** A URL for a Unix socket may have a user but no host, which `URL` rejects. It gets a dummy host; `?host=` wins. */
 export const postgresUrl: Kind<string> = {
   hint: 'url',
   parse: (value) =>

@@ -10,7 +10,8 @@ export function refuseSetting(name: SettingName, reason: string): never {
 /** Values go through their text form, so that an option is checked exactly as its flag is. */
 function textOf(name: SettingName, options: SettingOptions): string {
   const text = String(options[name] ?? '').trim();
-  // Docker's --env-file and Windows' `set` pass quotes on. A secret keeps them, as whoever shares it may.
+  // Docker's --env-file and Windows' `set` keep the quotes around a value, so they are dropped here. A secret keeps
+  // them, because the other system that has the same secret may keep them too.
   return SETTINGS[name].kind.hint === 'secret' ? text : text.replace(/^"([^"]*)"$|^'([^']*)'$/, '$1$2').trim();
 }
 
@@ -25,7 +26,7 @@ function parse(name: SettingName, options: SettingOptions): unknown {
 }
 
 function checkTogether(settings: Settings): void {
-  // A link made from a request's Host header would let anyone have any address mailed in the service's name.
+  // Mail needs a fixed public URL. With links built from the Host header, anyone could mail a link to their own site.
   for (const needed of ['mailFrom', 'publicUrl'] as const) {
     if (settings.smtpUrl && !settings[needed]) refuseSetting('smtpUrl', `mail also needs ${variableOf(needed)}`);
   }

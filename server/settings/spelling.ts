@@ -11,7 +11,7 @@ function editDistance(a: string, b: string): number {
   return previous[b.length] ?? 0;
 }
 
-/** The known name that `typed` is most likely a slip for. */
+/** The known name that `typed` is most likely a typo of, for "did you mean". */
 export function likelyMeant(typed: string, known: readonly string[]): string | undefined {
   const distances = known.map((name) => editDistance(typed.toLowerCase(), name.toLowerCase()));
   const least = Math.min(...distances);

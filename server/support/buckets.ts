@@ -6,7 +6,7 @@ interface Bucket {
   at: number;
 }
 
-/** Allows each key `limit` of something at once, and gives that back evenly over `refillMs`. It lives in memory. */
+/** In-memory token buckets: each key has up to `limit` tokens, which refill evenly over `refillMs`. */
 export class Buckets {
   private recent = new Map<string, Bucket>();
   private older = new Map<string, Bucket>();
@@ -17,7 +17,7 @@ export class Buckets {
     private readonly now = () => performance.now(),
   ) {}
 
-  /** Takes one and gives 0, or gives the seconds until there is one to take. */
+  /** Takes a token and returns 0. If the bucket is empty, returns the seconds until the next token. */
   take(key: string): number {
     const bucket = this.bucketOf(key);
     if (bucket.left < 1) return Math.ceil(((1 - bucket.left) * this.refillMs) / this.limit / 1000);

@@ -1,4 +1,6 @@
-/** Memory that several tasks share. Nobody waits for it: a task that gets none takes a slower way. */
+/**
+ * A memory budget that several tasks share. Taking from it never blocks: a task that gets nothing uses a slower method.
+ */
 export class Budget {
   private used = 0;
 

@@ -70,7 +70,7 @@ export async function* inGroups(source: Bytes, size: number | (() => number)): A
   let group: Uint8Array[] = [];
   let [length, joined] = [0, 0];
   for await (const piece of source) {
-    // A piece of one byte takes a hundred times that in memory, and a client can send any number of them.
+    // Joins runs of tiny pieces. Each Buffer has about 100 bytes of overhead, and a client can send one byte at a time.
     if (group.push(piece) - joined === MAX_LOOSE_PIECES) group.push(Buffer.concat(group.splice(joined++)));
     if ((length += piece.length) < (typeof size === 'number' ? size : size())) continue;
     yield group;
@@ -85,7 +85,7 @@ async function sha256Of(bytes: Bytes): Promise<string> {
   return hash.digest('hex');
 }
 
-/** Equal CRCs are not enough: if a chunk with the same CRC could not replace a wrong one, no merge would ever succeed. */
+/** Compares by SHA-256. With CRCs, a wrong chunk that collides with the right one could never be replaced by it. */
 export async function sameBytes(a: Bytes, b: Bytes): Promise<boolean> {
   return (await sha256Of(a)) === (await sha256Of(b));
 }

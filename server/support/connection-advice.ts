@@ -5,7 +5,7 @@ const NO_TLS = /wrong version number|packet length too long|unknown protocol/i;
  * `plain` is its scheme without TLS.
  */
 export function explainConnection(reason: string, address: string, plain: 'http' | 'smtp'): string {
-  // OpenSSL's own text is a path in its source.
+  // OpenSSL's message for this case only names a file in its source code.
   if (NO_TLS.test(reason))
     return `That port does not start with TLS. Begin ${address} with ${plain}://, or change the port.`;
   const cause = reason.trim().replace(/\.?$/, '.');

@@ -11,7 +11,7 @@ export function plainAddress(text: string): string | undefined {
   return new SocketAddress({ address: bare, family: 'ipv6' }).address.replace(/^::ffff:(?=\d+\.)/, '');
 }
 
-/** What limits count by: an IPv4 address, or the /64 that an IPv6 subscriber is free to choose from. */
+/** The key for per-address limits: an IPv4 address, or an IPv6 /64, since a subscriber can use any address in it. */
 export function subscriberOf(address: string): string {
   if (isIP(address) !== 6) return address;
   const [head = [], tail = []] = address.split('::').map((half) => (half ? half.split(':') : []));

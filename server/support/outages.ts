@@ -4,13 +4,13 @@ import { SECOND } from './time.js';
 const PAUSE_MS = SECOND;
 
 /**
- * Turns the failures of a server that the service depends on into 503s. After it has kept silent, calls fail at once
- * for a moment, so that a request does not wait once more for each step of its clearing up.
+ * Turns the failures of a backend (database or store) into 503s. It is also a short circuit breaker: after a timeout,
+ * calls fail at once for a moment, so that a request's clean-up does not time out again at each step.
  */
 export class Outages {
   private silence: { cause: unknown; until: number } | undefined;
 
-  /** `name` is for the person whose request fails. */
+  /** `name` is what the error message calls the backend. */
   constructor(private readonly name: string) {}
 
   refusal(cause: unknown): Refusal {
@@ -27,7 +27,7 @@ export class Outages {
   }
 }
 
-/** What lies behind a refusal of `Outages`, or of several connection attempts. */
+/** The original error inside a refusal of `Outages`, or inside the AggregateError of several connection attempts. */
 export function rootCause(error: unknown): unknown {
   if (error instanceof AggregateError) return error.errors[0];
   return error instanceof Refusal && error.cause ? rootCause(error.cause) : error;

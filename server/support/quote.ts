@@ -1,4 +1,4 @@
-/** A sender's text, short enough for a message. */
+/** Shortens and quotes a client's text for use in an error message. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
 }

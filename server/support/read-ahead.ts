@@ -22,8 +22,8 @@ async function* bytesOf({ source, early }: Waiting<Source>): AsyncGenerator<Uint
 }
 
 /**
- * Gives each source with its bytes, in order. Meanwhile up to `width` of those that follow are read into memory, as far
- * as the budget goes, so that a distant store's round trips overlap. A failure shows when its source's turn comes.
+ * Yields each source with its bytes, in order, and prefetches up to `width` of the next ones within the memory budget,
+ * so that a remote store's round trips overlap. A failed prefetch throws only when its source is reached.
  */
 export function* readAhead<T extends Source>(
   sources: Iterable<T>,

@@ -1,4 +1,4 @@
-/** None of these crosses a quote or a backslash, so they can be applied to a line of JSON. */
+/** No pattern matches across a quote or a backslash, so replacing them keeps a line of JSON valid. */
 const SECRETS: [RegExp, string][] = [
   // Download, page, ticket and delete links, and tus uploads.
   [/\/(d|p|t|delete|tus)\/[\w%.~-]{16,}/g, '/$1/[hidden]'],
@@ -7,7 +7,9 @@ const SECRETS: [RegExp, string][] = [
   [/(?<![\w-])eyJ[\w-]+\.[\w-]+\.[\w-]*/g, '[hidden]'],
 ];
 
-/** Takes out of a text what would open a link or stand for a user: the text of an error may quote anything. */
+/**
+ * Redacts link tokens and credentials from a text before it is logged or shown. An error message may quote anything.
+ */
 export function scrub(text: string): string {
   return SECRETS.reduce((clean, [pattern, replacement]) => clean.replace(pattern, replacement), text);
 }

@@ -1,6 +1,6 @@
 import { SharedTasks } from '../../shared/tasks.js';
 
-/** Gives all who ask under one key the same value, for as long as any of them holds on to it. */
+/** A cache of weak references: callers with the same key share one value for as long as any of them references it. */
 export class SharedWhileUsed<T extends object> {
   private readonly making = new SharedTasks<T>();
   private readonly made = new Map<string, WeakRef<T>>();
