@@ -19,6 +19,10 @@ describe.concurrent.each([
     const cluster = await startCluster(place, { count: 1, settings: { SWEEP_SECONDS: 1 } });
     onTestFinished(cluster.close);
     const api = new Api(cluster.url);
+    const tus = { 'tus-resumable': '1.0.0' };
+    const created = await call(`${cluster.url}/tus`, { method: 'POST', headers: { ...tus, 'upload-length': 1 } });
+    const tusStatus = async () =>
+      (await call(created.headers.get('location'), { method: 'HEAD', headers: tus })).status;
     const link = plus((await api.send('sent before')).url, 'simple=y');
 
     for (const [fail, recover] of [
@@ -29,8 +33,11 @@ describe.concurrent.each([
       const upload = await api.open(data);
       await upload.putAll([0, 1]);
       await fail();
+      const asking = tusStatus();
       const answers = await Promise.all([upload.put(2), call(link), call(`${cluster.url}/readyz`)]);
       expect(answers.map(({ status, json }) => [status, json?.code])).toEqual(Array(3).fill([503, 'unavailable']));
+      // After any other failure, a tus client would start again from byte 0.
+      expect(await asking).toBe(name === 'postgres' ? 423 : 200);
       need(200, await call(`${cluster.url}/healthz`));
 
       await recover();

@@ -4,10 +4,9 @@ import { DataStore, ERRORS, Server, Upload, type Locker } from '@tus/server';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
 import type { Sender } from '../../limits/sender.js';
-import type { Submission } from '../../transfers/create/text-options.js';
 import { uploadNotFound } from '../../uploads/uploads.js';
 import { beyondLength, type Piece } from './pieces.js';
-import type { TusUpload, TusUploads } from './tus-uploads.js';
+import type { Creation, TusUpload, TusUploads } from './tus-uploads.js';
 
 /** A lock would hold in one process only. Of two requests at one offset, the chunk store lets one through. */
 const NO_LOCKS: Locker = { newLock: () => ({ lock: async () => undefined, unlock: async () => undefined }) };
@@ -32,7 +31,7 @@ export class Exchange extends DataStore {
   constructor(
     private readonly uploads: TusUploads,
     private readonly sender: () => Promise<Sender>,
-    private readonly asked: () => Submission,
+    private readonly creation: () => Omit<Creation, 'size' | 'pairs'>,
     private readonly piece: Piece,
     public upload?: TusUpload,
   ) {
@@ -46,7 +45,7 @@ export class Exchange extends DataStore {
       path: '/',
       datastore: this,
       locker: NO_LOCKS,
-      // Only to be announced: our own refusal names the limit.
+      // The library only announces the limit. We enforce it, with a refusal that names it.
       maxSize: method === 'OPTIONS' ? maxSize : 0,
       getFileIdFromRequest: () => this.upload?.row.id,
       onResponseError: (_request, error) => void (failure = error),
@@ -60,7 +59,7 @@ export class Exchange extends DataStore {
 
   override async create(wanted: Upload): Promise<Upload> {
     const pairs = Object.entries(wanted.metadata ?? {}).map(([key, value]): Field => [key, value ?? '']);
-    this.upload = await this.uploads.create(await this.sender(), wanted.size, pairs, this.asked());
+    this.upload = await this.uploads.create(await this.sender(), { ...this.creation(), size: wanted.size, pairs });
     return wanted;
   }
 
@@ -79,7 +78,7 @@ export class Exchange extends DataStore {
     this.upload = await this.uploads.declareSize(await this.sender(), this.current, size);
   }
 
-  /** The body goes round the library's streams, which would cost copies and hide a cut connection. */
+  /** Reads the request's body itself, since the library's streams would copy it and hide a cut connection. */
   override async write(empty: Readable): Promise<number> {
     empty.resume();
     this.upload = await this.uploads.append(await this.sender(), this.current, this.piece);

@@ -1,4 +1,11 @@
 import type { Field } from '../../../shared/wire.js';
+import { isTokenName } from '../../transfers/create/soft-fields.js';
+
+/** `Upload-Metadata` byte for byte, but for a token, which must never be stored. */
+export function headerWithoutToken(header: string): string {
+  const pairs = header.split(',');
+  return pairs.filter((pair) => !isTokenName(pair.trim().split(' ')[0] ?? '')).join(',');
+}
 
 /** The name of the file and the fields of its transfer, from the pairs of `Upload-Metadata`. */
 export function readMetadata(pairs: readonly Field[]): { name: string; fields: Field[] } {

@@ -1,12 +1,12 @@
 // tus 1.0. The service's own rules for origins, senders and errors apply, not those of @tus/server.
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Refusal } from '../../../shared/errors.js';
+import { isRefusal, Refusal } from '../../../shared/errors.js';
 import { within } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
 import type { Context } from '../../context.js';
 import { bodyOf, declaredLength } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
-import { refusalFor } from '../../http/refusals.js';
+import { refusalFor, sendRefusal } from '../../http/refusals.js';
 import { headerOf, queryOf, type App } from '../../http/request.js';
 import type { Sender } from '../../limits/sender.js';
 import { SECOND } from '../../support/time.js';
@@ -14,6 +14,7 @@ import { isTokenName, softNameOf, withoutToken } from '../../transfers/create/so
 import type { Submission } from '../../transfers/create/text-options.js';
 import { UploadClosed } from '../../uploads/chunk-store.js';
 import { detailsOf, formRoute } from '../forms/receive-form.js';
+import { refusalForHead, tryAgain } from './head-errors.js';
 import { isComplete, TusUploads, type TusUpload } from './tus-uploads.js';
 
 const VERSION = '1.0.0';
@@ -45,7 +46,7 @@ function carriesPiece(request: FastifyRequest): boolean {
   return headerOf(request, 'content-type')?.split(';')[0]?.trim().toLowerCase() === PIECE_TYPE;
 }
 
-/** The headers that @tus/server is to see, in the one spelling that it accepts. */
+/** The protocol's headers for @tus/server, without the spaces and empty items that it would refuse. */
 function protocolHeaders(request: FastifyRequest, upload: TusUpload | undefined): Record<string, string> {
   const headers: Record<string, string> = { 'tus-resumable': VERSION };
   for (const name of [...UPLOAD_HEADERS, 'Upload-Concat', 'Content-Length'].map((name) => name.toLowerCase())) {
@@ -71,20 +72,24 @@ function askedIn(context: Context, request: FastifyRequest): Submission {
   return { fields: withoutToken(fields).filter(([name]) => softNameOf(name) !== undefined), options };
 }
 
-/** Clients send the whole file again after any failed HEAD but a 423, so a slow or passing failure has to be that. */
-async function patiently(request: FastifyRequest, seconds: number, finishing: Promise<Transfer>): Promise<Transfer> {
-  const transfer = await within(seconds * SECOND, finishing).catch((error: unknown) => {
-    if (refusalFor(error, request).toProblem().status < 500) throw error;
-    request.log.error({ err: error }, 'A tus upload could not be finished');
-  });
+/** A creation needs no body. One that has a body of another type would seem to have sent bytes that were dropped. */
+async function checkCreationBody(request: FastifyRequest): Promise<void> {
+  if (carriesPiece(request)) return;
+  for await (const bytes of bodyOf(request)) {
+    if (bytes.length > 0)
+      throw new Refusal('unsupported_body', `A creation's body needs the Content-Type ${PIECE_TYPE}.`);
+  }
+}
+
+/** Answers before a proxy gives up on the HEAD. The work goes on, and the next HEAD joins it. */
+async function withinPatience(seconds: number, finishing: Promise<Transfer>): Promise<Transfer> {
+  const transfer = await within(seconds * SECOND, finishing);
   if (transfer) return transfer;
-  throw new Refusal('upload_busy', 'The whole file has arrived, but its link is not ready. Ask again.', {
-    retryAfter: 1,
-  });
+  throw tryAgain('The whole file has arrived, but its link is not ready. Ask again.');
 }
 
 export function tusRoutes(app: App, context: Context): void {
-  const { identity, proxies, settings } = context;
+  const { identity, proxies, rateLimit, settings } = context;
   const tusUploads = new TusUploads(context);
   const patience = Math.min(HEAD_PATIENCE_SECONDS, settings.stallSeconds);
 
@@ -95,13 +100,14 @@ export function tusRoutes(app: App, context: Context): void {
     const sender = (): Promise<Sender> => identity.senderOf(request);
     const baseUrl = proxies.baseUrlOf(request);
     if (method !== 'OPTIONS') checkProtocol(request, reply, method, id);
+    if (method === 'POST') await checkCreationBody(request);
 
     const claimedOffset = method === 'PATCH' ? Number(headerOf(request, 'upload-offset')) : undefined;
     const found = id && method !== 'OPTIONS' ? await tusUploads.find(await sender(), id, claimedOffset) : undefined;
     const exchange = new Exchange(
       tusUploads,
       sender,
-      () => askedIn(context, request),
+      () => ({ asked: askedIn(context, request), metadataHeader: headerOf(request, 'upload-metadata') ?? '' }),
       { body: bodyOf(request), length: declaredLength(request) },
       found,
     );
@@ -111,20 +117,31 @@ export function tusRoutes(app: App, context: Context): void {
       const { upload } = exchange;
       if (upload && isComplete(upload)) {
         const finishing = tusUploads.finish({ sender: await sender(), baseUrl }, upload);
-        const { url } = await (method === 'HEAD' ? patiently(request, patience, finishing) : finishing);
+        const { url } = await (method === 'HEAD' ? withinPatience(patience, finishing) : finishing);
         reply.header('softdrop-url', url);
       } else if (upload) reply.header('upload-expires', new Date(upload.row.expiresAt).toUTCString());
       if (upload && !found) reply.header('location', urlOf(request, baseUrl, upload));
-      // A client that sent bytes with its POST under another type learns here that none were taken.
       if (upload) reply.header('upload-offset', upload.offset);
       for (const name of ANSWER_HEADERS) if (answer.headers.has(name)) reply.header(name, answer.headers.get(name));
+      // The library spells the metadata anew, and the protocol wants it back as it came.
+      if (method === 'HEAD' && upload?.metadataHeader) reply.header('upload-metadata', upload.metadataHeader);
       return reply.code(answer.status).header('cache-control', 'no-store').send();
     } catch (error) {
       // Nobody will learn the URL of an upload whose POST failed.
       if (!found && exchange.upload) await tusUploads.terminate(exchange.upload);
+      if (!(error instanceof UploadClosed) && !isRefusal(error, 'upload_conflict')) throw error;
+      // Another request may have moved the upload on since it was read.
+      const current = await tusUploads.find(await sender(), id).catch(() => undefined);
+      if (current) reply.header('upload-offset', current.offset);
       if (!(error instanceof UploadClosed)) throw error;
       throw new Refusal('upload_conflict', 'Another request has just finished or ended this upload. Ask with HEAD.');
     }
+  }
+
+  /** It also gets the failures of the hooks that run before the handler, such as the rate limit. */
+  function errorHandler(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+    const refusal = rateLimit.refusalOf(request) ?? refusalFor(error, request);
+    void sendRefusal(methodOf(request) === 'HEAD' ? refusalForHead(refusal, request) : refusal, request, reply);
   }
 
   for (const url of ['/tus', '/tus/:id']) {
@@ -134,6 +151,7 @@ export function tusRoutes(app: App, context: Context): void {
       method: ['OPTIONS', 'POST', 'HEAD', 'PATCH', 'DELETE'],
       url,
       onSend: async (_request, reply) => void reply.header('tus-resumable', VERSION),
+      errorHandler,
       handler,
     });
   }

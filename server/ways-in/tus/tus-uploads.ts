@@ -12,7 +12,7 @@ import type { TransferRemoval } from '../../transfers/manage/transfer-removal.js
 import type { Chunk } from '../../uploads/chunk-store.js';
 import { ifClosed, uploadNotFound } from '../../uploads/uploads.js';
 import { checkStorable, Delivery, endOf, type Caller, type DeliveryNotes, type DeliveryParts } from '../delivery.js';
-import { readMetadata } from './metadata.js';
+import { headerWithoutToken, readMetadata } from './metadata.js';
 import { beyondLength, chunksOfPiece, type Piece, type Position } from './pieces.js';
 
 interface Parts extends DeliveryParts {
@@ -21,18 +21,29 @@ interface Parts extends DeliveryParts {
   removal: TransferRemoval;
 }
 
+/** What a creation request says. */
+export interface Creation {
+  /** Undefined where the client defers it. */
+  size: number | undefined;
+  /** `Upload-Metadata`, decoded and as it came. */
+  pairs: readonly Field[];
+  metadataHeader: string;
+  /** From the endpoint's query. */
+  asked: Submission;
+}
+
 interface Notes extends DeliveryNotes {
   metadata: Field[];
-  /** From the endpoint's query. */
+  /** Absent in uploads that were created in format 1. */
+  metadataHeader?: string;
   asked: Submission;
   /** Whether it was created from inside, which is what its options were checked for. */
   inside: boolean;
 }
 
 /** An upload, and how far it has come. */
-export interface TusUpload extends Position {
+export interface TusUpload extends Position, Pick<Notes, 'metadata' | 'metadataHeader'> {
   row: UploadRow;
-  metadata: Field[];
 }
 
 export function isComplete({ row, offset }: TusUpload): boolean {
@@ -51,21 +62,15 @@ export class TusUploads {
     this.delivery = new Delivery(parts);
   }
 
-  /** `size` is undefined where the client defers it. */
-  async create(
-    sender: Sender,
-    size: number | undefined,
-    pairs: readonly Field[],
-    asked: Submission,
-  ): Promise<TusUpload> {
+  async create(sender: Sender, { size, pairs, metadataHeader, asked }: Creation): Promise<TusUpload> {
     const { creator, uploads, store } = this.parts;
     const metadata = withoutToken(pairs);
-    const notes: Notes = { metadata, asked, inside: sender.inside };
+    const notes: Notes = { metadata, metadataHeader: headerWithoutToken(metadataHeader), asked, inside: sender.inside };
     checkStorable(submissionOf(notes));
     creator.check(sender, submissionOf(notes));
     const row = await uploads.open(sender, {
       protocol: 'tus',
-      // No other upload is to be found under this name.
+      // Random, so that no other upload is ever found under this name.
       fileMd5: newId(),
       size: size ?? 0,
       sizeKnown: Number(size !== undefined),
@@ -82,17 +87,18 @@ export class TusUploads {
     const row = /^[0-9a-f]{32}$/.test(id) ? await records.find(id) : undefined;
     if (row?.protocol !== 'tus' || row.expiresAt <= Date.now()) throw uploadNotFound();
     if (hasOwner(row) && row.owner !== sender.owner) throw uploadNotFound();
-    const { metadata } = this.delivery.notesOf(row);
-    if (row.fileId !== null) return { row, metadata, number: 0, offset: row.size };
+    const { metadata, metadataHeader } = this.delivery.notesOf(row);
+    const upload = { row, metadata, metadataHeader };
+    if (row.fileId !== null) return { ...upload, number: 0, offset: row.size };
 
     const last = claimedOffset ? await records.chunkOf(id, 'last') : undefined;
     if (last && last.start + last.size === claimedOffset) {
-      return { row, metadata, number: last.number + 1, offset: claimedOffset };
+      return { ...upload, number: last.number + 1, offset: claimedOffset };
     }
     const held = await uploads.held(row).catch(ifClosed);
     // A merge on another node takes the chunks away.
     if (!held || !(await records.isOpen(id))) return this.find(sender, id);
-    return { row, metadata, number: held.length, offset: await this.soundEndOf(row, held) };
+    return { ...upload, number: held.length, offset: await this.soundEndOf(row, held) };
   }
 
   async declareSize(sender: Sender, upload: TusUpload, size: number): Promise<TusUpload> {
@@ -161,7 +167,7 @@ export class TusUploads {
     throw new Refusal('upload_not_found', 'The pieces of this upload do not fit together. Send the file again.');
   }
 
-  /** Unlike a full quota, this refusal is for good. */
+  /** Frees an upload that passes the size limit. One that meets a full quota is kept, since it can go on later. */
   private async freedIfTooLarge<T>({ row }: TusUpload, work: Promise<T>): Promise<T> {
     return work.catch(async (error: unknown) => {
       if (isRefusal(error, 'file_too_large')) await this.parts.uploads.cancel(row);

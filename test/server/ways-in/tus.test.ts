@@ -164,6 +164,27 @@ describe('resuming', () => {
     expect(rowCounts(dataDir).transfers).toBe(1);
   });
 
+  test('the client goes on from its offset after a HEAD that met a failure', async () => {
+    let outages = 0;
+    const authorize = () => (outages-- > 0 ? Promise.reject(new Error('down')) : { owner: 'ada' });
+    const { url: base, dataDir, logged } = await startService({ authorize });
+    const uploadUrl = await create(base, SMALL.length, PIECE, SMALL.subarray(0, 1000));
+    outages = 1;
+    expect(await md5At(await send(base, SMALL, { uploadUrl, retryDelays: [0] }))).toBe(md5(SMALL));
+    expect([rowCounts(dataDir).uploads, logged.map(({ err }) => err.message)]).toEqual([1, ['down']]);
+  });
+
+  test('past the rate limit, a HEAD is told to wait and not that its upload is gone', async () => {
+    const url = await create((await startService({ rateLimit: 1 })).url, SMALL.length);
+    for (const { status, headers } of [
+      await tus('HEAD', url),
+      await tus('POST', url, { 'x-http-method-override': 'HEAD' }),
+    ]) {
+      expect([status, Number(headers.get('retry-after')) > 1]).toEqual([423, true]);
+    }
+    need(429, await patch(url, 0, SMALL));
+  });
+
   test('while the link takes long, HEAD says neither done nor gone', async () => {
     let release;
     const beforeTransfer = () => new Promise((resolve) => (release = resolve));
@@ -213,12 +234,28 @@ describe('the protocol', () => {
     expect(location).toMatch(/^https:\/\/files\.example\/drop\/tus\/\w+$/);
     const { headers } = await tus('HEAD', location.replace('https://files.example/drop', url));
     expect(Object.fromEntries(headers)).toMatchObject({
-      'upload-metadata': 'filename YS50eHQ=,secret',
+      'upload-metadata': 'filename YS50eHQ=, secret',
       'upload-length': '5',
       'upload-offset': '0',
       'cache-control': 'no-store',
     });
     await create(url, 5, { 'upload-metadata': '' });
+  });
+
+  test.each([
+    ['b /w==,a ,1 YQ==', 'b /w==,a ,1 YQ=='],
+    [encode({ a: 'a', _soft_token: 'secret', b: 'b' }), encode({ a: 'a', b: 'b' })],
+  ])('HEAD gives back %j byte for byte, but never a token', async (sent, echoed) => {
+    const url = await create((await startService()).url, 5, { 'upload-metadata': sent });
+    expect((await tus('HEAD', url)).headers.get('upload-metadata')).toBe(echoed);
+  });
+
+  test('a creation whose body has another type is refused, and one without a body may have any', async () => {
+    const { url, dataDir } = await startService();
+    const type = { 'content-type': 'application/octet-stream' };
+    for (const body of [SMALL, Readable.from([SMALL])]) need(415, await post(url, SMALL.length, type, body));
+    expect(rowCounts(dataDir)).toEqual({});
+    for (const body of ['', Readable.from([])]) await create(url, SMALL.length, type, body);
   });
 
   test('each mistake is named, readably from another origin, and loses nothing', async () => {
@@ -244,6 +281,7 @@ describe('the protocol', () => {
       expect(json).toMatchObject({ status, detail: expect.stringMatching(detail) });
       expect(headers.get('access-control-allow-origin')).toBe(origin);
       expect(headers.get('tus-resumable')).toBe('1.0.0');
+      expect(headers.get('upload-offset')).toBe(status === 409 ? '1000' : null);
     }
     expect(await md5At(linkIn(await patch(url, 1000, rest)))).toBe(md5(SMALL));
   });
