@@ -9,8 +9,17 @@ import { headerOf, type App } from './request.js';
 const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
 const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS';
 /** Allowed unasked, so that the engine can have its preflights answered before it knows what it will send. */
-const API_HEADERS =
-  'authorization,content-type,idempotency-key,softdrop-chunk,softdrop-if-missing,softdrop-owner,softdrop-upload';
+const API_HEADERS = [
+  'authorization',
+  'content-type',
+  'idempotency-key',
+  'softdrop-chunk',
+  'softdrop-file',
+  'softdrop-if-missing',
+  'softdrop-inflated-length',
+  'softdrop-owner',
+  'softdrop-upload',
+];
 const PREFLIGHT_SECONDS = 7200;
 const EXPOSED_HEADERS = [
   'Retry-After',
