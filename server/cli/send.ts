@@ -1,44 +1,33 @@
 import { createClient, UploadError, type Batch, type Submission } from '../../client/engine/index.js';
-import { readDays } from '../../shared/days.js';
-import { readCount } from '../../shared/numbers.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
 import { findFiles } from './terminal/find-files.js';
+import { OPTION_FLAGS, OPTION_HELP, optionsOfFlags } from './terminal/option-flags.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
+
+const FLAG_HELP: [flag: string, about: string][] = [
+  ['--server URL', 'The service (SOFTDROP_SERVER). Default: http://127.0.0.1:3000'],
+  ['--token JWT', 'For a service that asks for one (SOFTDROP_TOKEN).'],
+  ...OPTION_HELP,
+  ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
+  ['--json', 'Prints the whole transfer as JSON.'],
+  ['-q, --quiet', 'Shows no progress and no notices.'],
+];
 
 const HELP = `Usage: softdrop send [options] PATH...
 
 Sends files and folders, and prints their link. Run it again to resume.
 
-  --server URL         The service (SOFTDROP_SERVER). Default: http://127.0.0.1:3000
-  --token JWT          For a service that asks for one (SOFTDROP_TOKEN).
-  --keep-days N        How long the link lasts.
-  --mail-to ADDRESS    Mails the link. May be repeated.
-  --mail-subject TEXT  The subject of that mail.
-  --password TEXT      Needed to download (SOFTDROP_PASSWORD).
-  --max-downloads N    Ends the link after this many downloads.
-  --private            Only you can download.
-  --inside-only        Only the service's own network can download.
-  --simple             The link gives the file itself, not a zip with notes.
-  --field NAME=VALUE   Adds a form field to the transfer. May be repeated.
-  --json               Prints the whole transfer as JSON.
-  -q, --quiet          Shows no progress and no notices.
+${FLAG_HELP.map(([flag, about]) => `  ${flag.padEnd(24)}${about}`).join('\n')}
 `;
 
 const FLAGS = {
+  ...OPTION_FLAGS,
   server: { type: 'string' },
   token: { type: 'string' },
-  'keep-days': { type: 'string' },
-  'mail-to': { type: 'string', multiple: true },
-  'mail-subject': { type: 'string' },
-  password: { type: 'string' },
-  'max-downloads': { type: 'string' },
-  private: { type: 'boolean' },
-  'inside-only': { type: 'boolean' },
-  simple: { type: 'boolean' },
   field: { type: 'string', multiple: true },
   json: { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
@@ -51,13 +40,6 @@ const NOTES: Partial<Record<Batch['state'], string>> = {
   submitting: 'making the link',
 };
 
-function positive(flag: string, text: string | undefined, whole: boolean): number | undefined {
-  if (text === undefined) return undefined;
-  const amount = whole ? readCount(text) : readDays(text);
-  if (amount) return amount;
-  throw new UsageError(`--${flag} takes a ${whole ? 'whole ' : ''}number above 0, not "${text}".`);
-}
-
 function parseField(text: string): Field {
   const at = text.indexOf('=');
   if (at < 1) throw new UsageError(`--field takes NAME=VALUE, not "${text}".`);
@@ -65,9 +47,15 @@ function parseField(text: string): Field {
 }
 
 /** The server would refuse these only after the whole upload. */
-function checkOptions({ keepDays = 0, mailTo }: TransferOptions, limits: Limits): void {
+function checkAgainstLimits(
+  { keepDays = 0, mailTo, notifySender, senderEmail }: TransferOptions,
+  limits: Limits,
+): void {
   if (keepDays > limits.maxKeepDays) throw new Error(`This server keeps files for ${limits.maxKeepDays} days at most.`);
   if (mailTo && !limits.mail) throw new Error('This server sends no mail, so --mail-to cannot take effect.');
+  if (notifySender && !limits.mail)
+    throw new Error('This server sends no mail, so --notify-sender cannot take effect.');
+  if (notifySender && !senderEmail) throw new UsageError('--notify-sender needs --sender-email.');
 }
 
 function explainFirstContact(error: unknown, server: URL): never {
@@ -114,22 +102,12 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const { values, positionals } = parseCommandLine({ args, options: FLAGS, allowPositionals: true });
   if (values.help) return void process.stdout.write(HELP);
   if (positionals.length === 0) throw new UsageError('Name the files or folders to send.');
-  if (values.password === '') throw new UsageError('--password is empty.');
   const server = parseAddress(values.server ?? (env.SOFTDROP_SERVER || 'http://127.0.0.1:3000'));
   const fields = values.field?.map(parseField);
-  const options = {
-    keepDays: positive('keep-days', values['keep-days'], false),
-    mailTo: values['mail-to']?.join(', '),
-    mailSubject: values['mail-subject'],
-    password: values.password ?? (env.SOFTDROP_PASSWORD || undefined),
-    maxDownloads: positive('max-downloads', values['max-downloads'], true),
-    private: values.private,
-    insideOnly: values['inside-only'],
-    simple: values.simple,
-  };
+  const options = optionsOfFlags(values, env);
 
   const bar = new ProgressBar(values.quiet ?? false);
-  const files = await findFiles(positionals, (text) => bar.notice(text));
+  const { files, emptyFolders } = await findFiles(positionals, (text) => bar.notice(text));
   if (files.length === 0) throw new Error(`There is no file in ${positionals.join(', ')}.`);
   const owner = await ownerSecret(server, env).catch((error: unknown) => {
     bar.notice(`This upload cannot be resumed if it is stopped: ${messageOf(error)}`);
@@ -137,10 +115,11 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   });
   const token = values.token ?? env.SOFTDROP_TOKEN;
   const client = createClient({ server, owner, token });
-  checkOptions(options, await client.limits().catch((error: unknown) => explainFirstContact(error, server)));
+  checkAgainstLimits(options, await client.limits().catch((error: unknown) => explainFirstContact(error, server)));
 
   const batch = client.batch();
-  for (const { blob, path } of files) batch.add(blob, path);
+  for (const { blob, path, executable } of files) batch.add(blob, path, { executable });
+  for (const path of emptyFolders) batch.addFolder(path);
   const transfer = await bar
     .during(() => submitWithProgress(batch, { fields, options }, bar))
     .catch((error: unknown) => {

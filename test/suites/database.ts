@@ -4,7 +4,6 @@ import { take } from '../../server/db/counters.js';
 import { migrate, MIGRATIONS } from '../../server/db/migrations.js';
 import { Quotas } from '../../server/limits/quotas.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
-import { MemoryStore } from '../../server/store/memory.js';
 
 export const counter = (key, count = 0) => ({ key, count, resetsAt: 0 });
 export const insert = (trx, row) => trx.insertInto('counters').values(row).execute();

@@ -5,10 +5,16 @@ import { openFile } from '../../../client/engine/index.js';
 import { systemReason } from './problems.js';
 import { bytesOf, RAW, rawArguments, readable } from './raw-names.js';
 
-export interface Found {
+interface FoundFile {
   blob: Blob;
   /** Its path in the transfer. */
   path: string;
+  executable: boolean;
+}
+
+export interface Found {
+  files: FoundFile[];
+  emptyFolders: string[];
 }
 
 function cannotRead(source: string): (error: unknown) => never {
@@ -22,19 +28,21 @@ function cannotRead(source: string): (error: unknown) => never {
  * The files that the arguments name, and those in the folders that they name, under the folder's own name.
  * Links within a folder are left out, since they could lead anywhere.
  */
-export async function findFiles(paths: string[], notice: (text: string) => void): Promise<Found[]> {
-  const found: Found[] = [];
+export async function findFiles(paths: string[], notice: (text: string) => void): Promise<Found> {
+  const found: Found = { files: [], emptyFolders: [] };
 
   async function addFile(source: string, rawPath: string): Promise<void> {
     const [location, path] = [bytesOf(source), readable(rawPath)];
     await access(location, constants.R_OK).catch(cannotRead(source));
-    found.push({ blob: await openFile(location), path });
+    const { mode } = await stat(location).catch(cannotRead(source));
+    found.files.push({ blob: await openFile(location), path, executable: Boolean(mode & constants.S_IXUSR) });
     if (!isUtf8(bytesOf(rawPath))) notice(`A name that is not UTF-8 is sent as ${path}.`);
   }
 
   async function addFolder(source: string, prefix: string): Promise<void> {
     const listing = readdir(bytesOf(source), { withFileTypes: true, encoding: 'buffer' });
     const children = await listing.catch(cannotRead(source));
+    if (!children.some((child) => child.isDirectory() || child.isFile())) found.emptyFolders.push(readable(prefix));
     for (const child of children.sort((a, b) => a.name.compare(b.name))) {
       const name = child.name.toString(RAW);
       const [childSource, childPath] = [join(source, name), `${prefix}/${name}`];

@@ -37,6 +37,10 @@ function optionNamed(fieldName: string, { bare }: { bare: boolean }): OptionName
   });
 }
 
+export function checkOptions(options: Record<string, unknown>): TransferOptions {
+  return checkSchema({ options }).options;
+}
+
 /** One option's value from each text that was given for it. `spelling` is what the sender called it. */
 export function parseOption(name: OptionName, texts: readonly string[], spelling: string = name): unknown {
   const last = texts.at(-1) ?? '';
@@ -80,7 +84,7 @@ function takeOptions(all: readonly Field[], how: { bare: boolean; ignoreBlank: b
   }
   const values = [...texts].map(([name, list]) => [name, parseOption(name, list)] as const);
   const options = Object.fromEntries(values.filter(([, value]) => value !== undefined));
-  return { fields, ...checkSchema({ options }) };
+  return { fields, options: checkOptions(options) };
 }
 
 /** Splits the parameters of a URL, or the fields of a script, into options and fields. */
