@@ -1,6 +1,7 @@
 // The JSON of the API. Browser code imports only the types, so TypeBox stays out of the widget.
 import Type, { type Static } from 'typebox';
 import { MIN_CHUNK_SIZE } from './chunks.js';
+import type { Problem } from './errors.js';
 import { PACK } from './packs.js';
 import { TransferOptions } from './transfer-options.js';
 
@@ -28,6 +29,8 @@ export const Limits = Type.Object({
   keepDays: Type.Number(),
   maxKeepDays: Type.Number(),
   mail: Type.Boolean({ description: 'Whether `mailTo` can take effect.' }),
+  features: Type.Optional(Type.Array(Type.String(), { description: 'What it can do beyond version 0.1.' })),
+  chunkUnit: Type.Optional(Type.Integer({ description: "A new upload's chunks are a multiple of this." })),
 });
 export type Limits = Static<typeof Limits>;
 
@@ -45,13 +48,7 @@ export type CheckChunkAnswer = Static<typeof CheckChunkAnswer>;
 export const CancelRequest = Type.Object({ uploadId: Id });
 export type CancelRequest = Static<typeof CancelRequest>;
 
-export const MergeRequest = Type.Object({ uploadId: Id, md5: Md5, crc32: Type.Optional(Type.Array(Crc32)) });
-export type MergeRequest = Static<typeof MergeRequest>;
-
-export const MergeAnswer = Type.Object({ fileId: Id, size: Size, md5: Md5 });
-export type MergeAnswer = Static<typeof MergeAnswer>;
-
-/** The body of `checkFiles`, and the first line of `PUT files`. `crc32` covers the whole file. */
+/** The body of `checkFiles`. `crc32` covers the whole file. */
 export const BatchRequest = Type.Object({
   files: Type.Array(Type.Object({ name: Path, size: Size, md5: Md5, crc32: Crc32 }), { maxItems: PACK.maxFiles }),
 });
@@ -111,3 +108,56 @@ export const Transfer = Type.Object({
   mail: Type.Optional(MailReport),
 });
 export type Transfer = Static<typeof Transfer>;
+
+/**
+ * A transfer to make in the request that stores its last files, which it lists without a `fileId`. The rest is checked
+ * as a `TransferRequest` once those have their ids, so that a bad option does not cost the files.
+ */
+export const InlineOrder = Type.Object(
+  { files: Type.Array(Type.Object({ fileId: Type.Optional(Id), path: Path })) },
+  { description: "As for POST /transfers. Files with no `fileId` are this request's own, in order." },
+);
+export type InlineOrder = Static<typeof InlineOrder>;
+
+const inlineAnswer = {
+  transfer: Type.Optional(Transfer),
+  transferProblem: Type.Optional(
+    Type.Unsafe<Problem>(
+      Type.Object({ code: Type.String(), detail: Type.String() }, { description: 'Why the transfer was refused.' }),
+    ),
+  ),
+};
+export type InlineAnswer = Pick<PackAnswer, keyof typeof inlineAnswer>;
+
+export const MergeRequest = Type.Object({
+  uploadId: Id,
+  md5: Md5,
+  crc32: Type.Optional(Type.Array(Crc32)),
+  awaitChunks: Type.Optional(Type.Boolean({ description: 'Chunks are still on their way: wait a while for them.' })),
+  transfer: Type.Optional(InlineOrder),
+});
+export type MergeRequest = Static<typeof MergeRequest>;
+
+export const MergeAnswer = Type.Object({ fileId: Id, size: Size, md5: Md5, ...inlineAnswer });
+export type MergeAnswer = Static<typeof MergeAnswer>;
+
+/** The first line of `PUT files`. */
+export const PackManifest = Type.Object({ ...BatchRequest.properties, transfer: Type.Optional(InlineOrder) });
+export type PackManifest = Static<typeof PackManifest>;
+
+export const PackAnswer = Type.Object({ ...BatchAnswer.properties, ...inlineAnswer });
+export type PackAnswer = Static<typeof PackAnswer>;
+
+export const ListPartAnswer = Type.Object({ partId: Id });
+export type ListPartAnswer = Static<typeof ListPartAnswer>;
+
+/** A transfer whose `files` and `folders` were sent ahead, as JSON that is cut into parts. */
+export const ListedOrder = Type.Object(
+  {
+    partIds: Type.Array(Id, { minItems: 1, maxItems: 10_000 }),
+    fields: Type.Optional(Fields),
+    options: Type.Optional(TransferOptions),
+  },
+  closed,
+);
+export type ListedOrder = Static<typeof ListedOrder>;

@@ -25,9 +25,12 @@ export function registerValidation(app: App): void {
   });
 }
 
-/** For a scope whose routes take JSON and nothing else. Each route's `bodyLimit` holds. */
-export function acceptOnlyJson(app: App): void {
-  const [unread, bodies] = [Symbol('unread'), new JsonBodies()];
+/**
+ * For a scope whose routes take JSON and nothing else. Each route's `bodyLimit` holds. With `unwrap`, the JSON may also
+ * come inside a multipart body.
+ */
+export function acceptOnlyJson(app: App, unwrap?: (request: FastifyRequest) => AsyncIterable<Uint8Array>): void {
+  const [unread, wrapped, bodies] = [Symbol('unread'), Symbol('wrapped'), new JsonBodies()];
   const parser = app.getDefaultJsonParser('error', 'error');
   const parse = (request: FastifyRequest, text: string): Promise<unknown> =>
     new Promise(
@@ -36,10 +39,12 @@ export function acceptOnlyJson(app: App): void {
   app.removeAllContentTypeParsers();
   // When a parser refuses, Fastify closes the connection, and a client that is still sending never sees why.
   app.addContentTypeParser('application/json', (_request, _body, done) => done(null, unread));
+  if (unwrap) app.addContentTypeParser('multipart/form-data', (_request, _body, done) => done(null, wrapped));
   app.addHook('preValidation', async (request, reply) => {
-    if (request.body !== unread) return;
+    if (request.body !== unread && request.body !== wrapped) return;
     const limit = request.routeOptions.bodyLimit;
     if ((declaredLength(request) ?? 0) > limit) throw jsonTooLarge(limit);
-    request.body = await parse(request, await bodies.read(reply, bodyOf(request), limit));
+    const bytes = unwrap && request.body === wrapped ? unwrap(request) : bodyOf(request);
+    request.body = await parse(request, await bodies.read(reply, bytes, limit));
   });
 }

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import {
   chunkCount,
   chunkLength,
@@ -10,7 +11,7 @@ import {
 import type { ChunkRange } from '../../../shared/chunks.js';
 import { Refusal } from '../../../shared/errors.js';
 import { formatSize } from '../../../shared/sizes.js';
-import { SharedTasks } from '../../../shared/tasks.js';
+import { SharedTasks, within } from '../../../shared/tasks.js';
 import type { CheckChunkAnswer, CheckChunkRequest, MergeAnswer, MergeRequest } from '../../../shared/wire.js';
 import type { Queries } from '../../db/database.js';
 import type { FileRow, UploadRow } from '../../db/tables.js';
@@ -22,11 +23,20 @@ import type { ByteReader } from '../../support/bytes.js';
 import type { Chunk, IncomingChunk } from '../../uploads/chunk-store.js';
 import { ifClosed } from '../../uploads/uploads.js';
 
-type Claim = Omit<MergeRequest, 'uploadId'>;
+/** Chunks that reach another node wake nobody here, so a merge that waits for them also looks this often. */
+const POLL_MS = 100;
+
+type Claim = Pick<MergeRequest, 'md5' | 'crc32'>;
+
+/** The upload that a run begins by itself, having left before the answer to checkChunk. */
+export interface Opening {
+  file: CheckChunkRequest;
+  /** What the client has cut the run by. */
+  chunkSize: number;
+}
 
 /** One request's consecutive chunks. */
 export interface Run {
-  uploadId: string;
   first: number;
   body: ByteReader;
   /** The body's, where the client declared it. */
@@ -37,6 +47,10 @@ export interface Run {
 
 function chunksNeeded(needed: ChunkRange[], detail: string): Refusal {
   return new Refusal('chunks_needed', detail, { needed });
+}
+
+function chunkHeld(number: number): Refusal {
+  return new Refusal('chunk_held', `Chunk ${number} is held. Ask checkChunk what is still missing.`);
 }
 
 function matches(file: StoredFile, { md5, crc32 }: Claim): boolean {
@@ -84,6 +98,8 @@ async function* chunksOf(upload: UploadRow, first: number, body: ByteReader): As
 /** checkChunk, runs of numbered chunks, and the merge that verifies them. */
 export class ChunkProtocol {
   private readonly merges = new SharedTasks<MergeAnswer>();
+  /** Emits an upload's id when chunks of it have become durable. */
+  private readonly arrivals = new EventEmitter().setMaxListeners(0);
 
   constructor(private readonly parts: Pick<Service, 'db' | 'store' | 'uploads' | 'files'>) {}
 
@@ -114,13 +130,22 @@ export class ChunkProtocol {
     }
   }
 
-  async put(sender: Sender, { uploadId, first, body, length, onlyIfMissing }: Run): Promise<void> {
+  /** Does what checkChunk does, and takes the run if that is what the answer would have asked for. */
+  async openAndPut(sender: Sender, { file, chunkSize }: Opening, run: Run): Promise<void> {
+    const upload = await this.check(sender, file);
+    if (upload.chunkSize !== chunkSize) {
+      throw new Refusal('invalid_chunk', `This upload's chunks have ${upload.chunkSize} bytes, not ${chunkSize}.`);
+    }
+    if (upload.held.some(([first, last]) => first <= run.first && run.first <= last)) throw chunkHeld(run.first);
+    await this.put(sender, upload.uploadId, run);
+  }
+
+  async put(sender: Sender, uploadId: string, { first, body, length, onlyIfMissing }: Run): Promise<void> {
     const { owner } = sender;
     const upload = await this.parts.uploads.get(owner, uploadId, 'chunks');
     checkRun(upload, first, length ?? chunkLength(upload, first));
     if (upload.fileId !== null) return;
-    if (onlyIfMissing && (await this.parts.uploads.holds(upload, first)))
-      throw new Refusal('chunk_held', `Chunk ${first} is held. Ask checkChunk what is still missing.`);
+    if (onlyIfMissing && (await this.parts.uploads.holds(upload, first))) throw chunkHeld(first);
     await this.parts.uploads
       .receive(sender, upload, chunksOf(upload, first, body), 'replace')
       .catch(async (error: unknown) => {
@@ -128,6 +153,27 @@ export class ChunkProtocol {
         if ((await this.parts.uploads.get(owner, uploadId, 'chunks')).fileId === null)
           throw new Refusal('unavailable', 'The chunks were not kept. Send them again.');
       });
+    this.arrivals.emit(uploadId);
+  }
+
+  /** Waits until the upload holds every chunk, and says whether it did within `patienceMs`. */
+  async awaitChunks(owner: string, uploadId: string, patienceMs: number): Promise<boolean> {
+    const { uploads } = this.parts;
+    let wake = (): void => undefined;
+    const onArrival = (): void => wake();
+    this.arrivals.on(uploadId, onArrival);
+    try {
+      for (const deadline = performance.now() + patienceMs; performance.now() < deadline;) {
+        const arrival = new Promise<void>((resolve) => (wake = resolve));
+        const upload = await uploads.get(owner, uploadId, 'chunks');
+        const held = upload.fileId === null ? await uploads.held(upload).catch(ifClosed) : undefined;
+        if (!held || held.length === chunkCount(upload)) return true;
+        await within(POLL_MS, arrival);
+      }
+      return false;
+    } finally {
+      this.arrivals.off(uploadId, onArrival);
+    }
   }
 
   merge(owner: string, { uploadId, md5, crc32 }: MergeRequest): Promise<MergeAnswer> {

@@ -2,6 +2,7 @@ import { Refusal } from '../../../shared/errors.js';
 import { PACK } from '../../../shared/packs.js';
 import { formatSize, totalSize } from '../../../shared/sizes.js';
 import type { BatchAnswer, BatchRequest } from '../../../shared/wire.js';
+import type { Queries } from '../../db/database.js';
 import { Checksummer } from '../../files/blocks.js';
 import type { NewFile } from '../../files/files.js';
 import { cleanPath } from '../../files/paths.js';
@@ -85,12 +86,23 @@ export class Packs {
       this.parts.journal.track([...ids.values()], async () => {
         await this.parts.admission.watchDisk(totalSize(wanted));
         await this.parts.store.writeMany(verified());
-        await this.parts.db.write(async (trx) => {
-          await this.parts.journal.commit(trx, [...arrived.keys()]);
-          await this.parts.files.record(trx, sender, [...arrived.values()]);
-          await reservation.commit(trx, totalSize([...arrived.values()]));
+        const recorded = await this.parts.db.write(async (trx) => {
+          // A repeat of this request may have overtaken it. Both must give the same ids, or their transfers would differ.
+          const twins = await this.keepEqual(trx, sender, [...arrived.values()]);
+          const fresh = [...arrived.values()].filter((file) => !twins.has(identityOf(file)));
+          await this.parts.journal.commit(
+            trx,
+            fresh.map(({ id }) => id),
+          );
+          await this.parts.files.record(trx, sender, fresh);
+          await reservation.commit(trx, totalSize(fresh));
+          return { twins, ids: new Set(fresh.map(({ id }) => id)) };
         }, sender.owner);
-        await this.parts.journal.rollBack([...ids.values()].filter((id) => !arrived.has(id)));
+        for (const [index, file] of announced.entries()) {
+          const twinId = recorded.twins.get(identityOf(file));
+          if (twinId && results[index]?.fileId) results[index] = { fileId: twinId };
+        }
+        await this.parts.journal.rollBack([...ids.values()].filter((id) => !recorded.ids.has(id)));
       }),
     );
     for (const [index, { name, size }] of announced.entries()) {
@@ -99,19 +111,26 @@ export class Packs {
     return results;
   }
 
-  /** Finds the owner's equal files and keeps them for the coming transfer. */
-  private async claimStored({ owner }: Sender, announced: readonly Announced[]): Promise<Map<string, string>> {
+  /** As `keepEqual`, but takes the owner's lock only if there may be any. */
+  private async claimStored(sender: Sender, announced: readonly Announced[]): Promise<Map<string, string>> {
+    const { db, files } = this.parts;
+    const md5s = announced.map(({ md5 }) => md5.toLowerCase());
+    if ((await files.named(db.read, sender.owner, md5s)).length === 0) return new Map();
+    return db.write((trx) => this.keepEqual(trx, sender, announced), sender.owner);
+  }
+
+  /** Finds the owner's stored files that equal these, and keeps them for the coming transfer. Gives their ids by identity. */
+  private async keepEqual(
+    trx: Queries,
+    { owner }: Sender,
+    files: readonly Omit<Announced, 'name'>[],
+  ): Promise<Map<string, string>> {
     // One CRC-32 tells files apart only as far as one chunk reaches.
-    const identities = new Set(announced.filter(({ size }) => size <= PACK.maxFileSize).map(identityOf));
-    const names = announced.map(({ md5 }) => md5.toLowerCase());
-    if ((await this.parts.files.named(this.parts.db.read, owner, names)).length === 0) return new Map();
-    return this.parts.db.write(async (trx) => {
-      const equal = (await this.parts.files.named(trx, owner, names)).filter((file) =>
-        identities.has(identityOf(file)),
-      );
-      const stored = new Map(equal.map((file) => [identityOf(file), file.id]));
-      await this.parts.files.keepForTransfer(trx, [...stored.values()]);
-      return stored;
-    }, owner);
+    const identities = new Set(files.filter(({ size }) => size <= PACK.maxFileSize).map(identityOf));
+    const md5s = files.map(({ md5 }) => md5.toLowerCase());
+    const equal = (await this.parts.files.named(trx, owner, md5s)).filter((file) => identities.has(identityOf(file)));
+    const stored = new Map(equal.map((file) => [identityOf(file), file.id]));
+    await this.parts.files.keepForTransfer(trx, [...stored.values()]);
+    return stored;
   }
 }

@@ -7,11 +7,12 @@ import { bodyOf, declaredLength } from '../../http/bodies.js';
 import { headerOf, type App } from '../../http/request.js';
 import { checkUncoded } from '../../multipart/content-codings.js';
 import { messageOf } from '../../support/system-errors.js';
+import { inflated } from './inflate.js';
 
-/** The bytes that a request to `/chunks` or `/files` carries. */
+/** The bytes that a request carries, unwrapped and inflated. */
 export interface Payload {
   bytes: AsyncIterable<Uint8Array>;
-  /** Known in advance only for a raw body with a Content-Length. */
+  /** Known in advance for a compressed body, and for a raw one with a Content-Length. */
   length: number | undefined;
 }
 
@@ -33,7 +34,31 @@ export async function acceptMultipartPayloads(scope: App): Promise<void> {
   scope.removeContentTypeParser('multipart/form-data');
 }
 
+/** Whether `acceptMultipartPayloads` can do its work in `app`. */
+export function canReadMultipart(app: App): boolean {
+  return app.hasDecorator('multipartErrors') || !COMMON_DECORATORS.some((name) => app.hasRequestDecorator(name));
+}
+
+/** Compression has a header of its own, because proxies and firewalls act on Content-Encoding. */
 export function payloadOf(request: FastifyRequest): Payload {
+  const length = headerOf(request, 'softdrop-inflated-length');
+  if (length === undefined) return unwrapped(request);
+  if (!/^\d{1,15}$/.test(length)) {
+    throw new Refusal('invalid_request', 'Softdrop-Inflated-Length must be a number of bytes.');
+  }
+  return { bytes: inflated(unwrapped(request).bytes, Number(length)), length: Number(length) };
+}
+
+/**
+ * JSON may come as the one part too, since firewalls limit its length and its number of values. Any site can post a
+ * form without a CORS preflight, though. The owner's header rules that out, as the JSON type otherwise does.
+ */
+export function wrappedJsonOf(request: FastifyRequest): AsyncIterable<Uint8Array> {
+  if (headerOf(request, 'softdrop-owner') !== undefined) return unwrapped(request).bytes;
+  throw new Refusal('unsupported_body', 'Send application/json. JSON in a multipart body needs Softdrop-Owner.');
+}
+
+function unwrapped(request: FastifyRequest): Payload {
   if (request.method === 'PUT') return { bytes: bodyOf(request), length: declaredLength(request) };
   if (!/^multipart\/form-data\s*;/i.test(headerOf(request, 'content-type') ?? '')) {
     const detail = 'A POST here takes multipart/form-data with one part. Send raw bytes with PUT.';

@@ -1,21 +1,23 @@
 // The chunk protocol, packs of small files, and the making of transfers.
-import type { FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { MiB } from '../../../shared/chunks.js';
 import { isRefusal, Refusal } from '../../../shared/errors.js';
+import { FEATURES } from '../../../shared/features.js';
 import { within } from '../../../shared/tasks.js';
 import * as wire from '../../../shared/wire.js';
 import type { Context } from '../../context.js';
 import { hangUpAfter } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
 import { JsonBodies } from '../../http/json-bodies.js';
-import { headerOf, type App } from '../../http/request.js';
+import type { App } from '../../http/request.js';
 import { acceptOnlyJson, checkerFor } from '../../http/validation.js';
 import { ByteReader } from '../../support/bytes.js';
 import { SECOND } from '../../support/time.js';
-import { ChunkProtocol, type Run } from './chunk-protocol.js';
+import { ChunkProtocol } from './chunk-protocol.js';
+import { checkInlineOrder, Orders } from './orders.js';
 import { Packs } from './packs.js';
-import { acceptMultipartPayloads, payloadOf } from './payload.js';
+import { acceptMultipartPayloads, canReadMultipart, payloadOf, wrappedJsonOf } from './payload.js';
+import { openingOf, runOf, uploadIdOf } from './run-headers.js';
 
 /** Far below any proxy's timeout. */
 const MERGE_PATIENCE_MS = 5 * SECOND;
@@ -26,26 +28,12 @@ const JSON_PER_FILE = 400;
 interface Parts extends Context {
   chunkProtocol: ChunkProtocol;
   packs: Packs;
+  orders: Orders;
+  /** The longest list of files, in bytes of JSON. */
+  listLimit: number;
 }
 
 const Empty = Type.Undefined();
-
-function runOf(request: FastifyRequest): Run {
-  const [uploadId = '', first = ''] = [headerOf(request, 'softdrop-upload'), headerOf(request, 'softdrop-chunk')];
-  if (!/^[\w-]{1,64}$/.test(uploadId) || !/^\d{1,9}$/.test(first)) {
-    const detail = "Send the upload's id as Softdrop-Upload, and the number of the first chunk as Softdrop-Chunk.";
-    throw new Refusal('invalid_request', detail);
-  }
-  const { bytes, length } = payloadOf(request);
-  return {
-    uploadId,
-    first: Number(first),
-    body: new ByteReader(bytes),
-    length,
-    // With If-None-Match, Chromium would make a preflight for every request.
-    onlyIfMissing: headerOf(request, 'softdrop-if-missing') === '1',
-  };
-}
 
 function parseManifest(line: string): unknown {
   try {
@@ -55,7 +43,7 @@ function parseManifest(line: string): unknown {
   }
 }
 
-async function streamRoutes(app: App, { identity, chunkProtocol, packs }: Parts): Promise<void> {
+async function streamRoutes(app: App, { identity, chunkProtocol, packs, orders }: Parts): Promise<void> {
   await acceptMultipartPayloads(app);
   const method = ['PUT', 'POST'];
 
@@ -64,38 +52,55 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs }: Parts)
     url: '/chunks',
     async handler(request, reply) {
       const sender = await identity.ownerOf(request);
-      await chunkProtocol.put(sender, runOf(request)).catch((error: unknown) => {
-        // A browser reads no answer until it has sent everything, or has been cut off.
-        if (isRefusal(error, 'chunk_held')) hangUpAfter(reply);
+      const opening = openingOf(request);
+      try {
+        if (opening) await chunkProtocol.openAndPut(sender, opening, runOf(request));
+        else await chunkProtocol.put(sender, uploadIdOf(request), runOf(request));
+      } catch (error) {
+        // A browser sends the whole body before it reads an answer. These senders learn the rest from checkChunk.
+        if (opening || isRefusal(error, 'chunk_held')) hangUpAfter(reply);
         throw error;
-      });
+      }
       return reply.code(204).send();
     },
   });
 
-  const checkManifest = checkerFor<wire.BatchRequest>(wire.BatchRequest, 'The first line');
+  const checkManifest = checkerFor<wire.PackManifest>(wire.PackManifest, 'The first line');
   const manifests = new JsonBodies();
   app.route({
     method,
     url: '/files',
-    schema: { response: { 200: wire.BatchAnswer } },
+    schema: { response: { 200: wire.PackAnswer } },
     async handler(request, reply) {
       const sender = await identity.ownerOf(request);
       const body = new ByteReader(payloadOf(request).bytes);
-      const { files } = checkManifest(parseManifest(await manifests.read(reply, body.line(), JSON_LIMIT)));
-      return { files: await packs.receive(sender, files, body) };
+      const manifest = checkManifest(parseManifest(await manifests.read(reply, body.line(), JSON_LIMIT)));
+      checkInlineOrder(request, manifest.transfer);
+      const files = await packs.receive(sender, manifest.files, body);
+      const fileIds = files.map(({ fileId }) => fileId);
+      return { files, ...(await orders.placeInline(request, manifest.transfer, fileIds)) };
     },
+  });
+
+  app.route({
+    method,
+    url: '/listParts',
+    schema: { response: { 200: wire.ListPartAnswer } },
+    handler: async (request) => ({ partId: await orders.keepListPart(request) }),
   });
 }
 
-function jsonRoutes(app: App, { settings, identity, proxies, chunkProtocol, packs, files, creator }: Parts): void {
+async function jsonRoutes(
+  app: App,
+  { identity, chunkProtocol, packs, orders, files, listLimit }: Parts,
+): Promise<void> {
+  await acceptMultipartPayloads(app);
   // A stranger is refused before their body is read.
   app.addHook(
     'preValidation',
     async (request) => void (request.method !== 'OPTIONS' && (await identity.ownerOf(request))),
   );
-  acceptOnlyJson(app);
-  const listLimit = JSON_LIMIT + settings.maxFiles * JSON_PER_FILE;
+  acceptOnlyJson(app, wrappedJsonOf);
 
   app.post(
     '/checkChunk',
@@ -111,8 +116,12 @@ function jsonRoutes(app: App, { settings, identity, proxies, chunkProtocol, pack
     },
     async (request, reply) => {
       const { owner } = await identity.ownerOf(request);
-      const merged = await within(MERGE_PATIENCE_MS, chunkProtocol.merge(owner, request.body));
-      return merged ?? reply.code(202).header('retry-after', 1).send({});
+      const { uploadId, awaitChunks, transfer } = request.body;
+      checkInlineOrder(request, transfer);
+      const isReady = !awaitChunks || (await chunkProtocol.awaitChunks(owner, uploadId, MERGE_PATIENCE_MS));
+      const merged = isReady && (await within(MERGE_PATIENCE_MS, chunkProtocol.merge(owner, request.body)));
+      if (!merged) return reply.code(202).header('retry-after', 1).send({});
+      return { ...merged, ...(await orders.placeInline(request, transfer, [merged.fileId])) };
     },
   );
 
@@ -143,20 +152,18 @@ function jsonRoutes(app: App, { settings, identity, proxies, chunkProtocol, pack
   app.post(
     '/transfers',
     { bodyLimit: listLimit, schema: { body: wire.TransferRequest, response: { 201: wire.Transfer } } },
-    async (request, reply) => {
-      const order = { ...request.body, baseUrl: proxies.baseUrlOf(request) };
-      // The prefix keeps a client's keys apart from those that the other ways in make up.
-      const key = headerOf(request, 'idempotency-key');
-      const transfer = await creator.create(await identity.ownerOf(request), {
-        ...order,
-        idempotencyKey: key && `api ${key}`,
-      });
-      return reply.code(201).send(transfer);
-    },
+    async (request, reply) => reply.code(201).send(await orders.place(request, request.body)),
+  );
+
+  app.post(
+    '/transfersFromList',
+    { bodyLimit: JSON_LIMIT, schema: { body: wire.ListedOrder, response: { 201: wire.Transfer } } },
+    async (request, reply) => reply.code(201).send(await orders.placeListed(reply, request.body)),
   );
 }
 
 export function apiRoutes(app: App, context: Context): void {
+  const features = FEATURES.filter((feature) => feature !== 'multipart' || canReadMultipart(app));
   app.get(
     '/limits',
     { ...cors({ otherSites: 'told' }), schema: { response: { 200: wire.Limits } } },
@@ -165,6 +172,8 @@ export function apiRoutes(app: App, context: Context): void {
         await context.identity.limitsOf(request);
       const allowedTypes = [...(typeLists.at(-1) ?? [])];
       reply.header('cache-control', 'no-store');
+      // Lets a page on another origin see which version of HTTP it speaks here.
+      reply.header('timing-allow-origin', '*');
       return {
         maxFileSize,
         maxTransferSize,
@@ -173,10 +182,19 @@ export function apiRoutes(app: App, context: Context): void {
         keepDays,
         maxKeepDays,
         mail: context.mail.available,
+        features,
+        chunkUnit: context.store.chunkUnit,
       };
     },
   );
-  const parts = { ...context, chunkProtocol: new ChunkProtocol(context), packs: new Packs(context) };
+  const listLimit = JSON_LIMIT + context.settings.maxFiles * JSON_PER_FILE;
+  const parts = {
+    ...context,
+    listLimit,
+    chunkProtocol: new ChunkProtocol(context),
+    packs: new Packs(context),
+    orders: new Orders(context, listLimit),
+  };
   app.register((scope: App) => streamRoutes(scope, parts));
-  app.register(async (scope: App) => jsonRoutes(scope, parts));
+  app.register((scope: App) => jsonRoutes(scope, parts));
 }
