@@ -3,6 +3,7 @@ import puppeteer from 'puppeteer-core';
 import { findProgram } from '../scripts/find-browser.js';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
+import { storedRecords } from './support/sending.js';
 import { expect, md5s, original, test } from './support/widget.js';
 
 /** Firefox must talk to the test's servers alone. */
@@ -22,7 +23,7 @@ const QUIET = {
   'toolkit.telemetry.enabled': false,
 };
 
-test('in Firefox, files get their link, across a pause, and also in a form', async ({
+test('in Firefox, files get their link, across a pause, also in a form and on the home page', async ({
   serve,
   slowly,
   site,
@@ -65,5 +66,16 @@ test('in Firefox, files get their link, across a pause, and also in a form', asy
   const { files, readme } = await unzipAt(new URL(page.url()).searchParams.get('files'));
   expect(files).toEqual(md5s({ 'a.txt': 'a', '计划.txt': '' }));
   expect(readme).toContain('Spring count');
+
+  await page.goto(relay.url);
+  await (await find('#picker >>> input[type=file]')).uploadFile(save('kept.txt', 'kept'));
+  await page.type('#title', 'Autumn count');
+  await eventually('the record', async () => (await page.evaluate(storedRecords)).includes(':kept.txt":"'));
+  await page.reload();
+  await find('#picker >>> [part~=stored]');
+  expect(await page.$eval('#title', (input) => input.value)).toBe('Autumn count');
+  await (await find('#send [type=submit]')).click();
+  const pageUrl = await (await find('a[data-link]')).evaluate((link) => link.href);
+  expect(String(await original(pageUrl.replace('/p/', '/d/')))).toBe('kept');
   expect(problems).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { call } from '../test/support/api.js';
 import { eventually } from '../test/support/data.js';
 import { arrived, cards, downloadOf, expect, field, fill, send, test, textFile, valuesOf } from './support/home.js';
 import { inspect } from './support/pages.js';
-import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
+import { apiOf, holdUploads, storedRecords, transfersOf } from './support/sending.js';
 import { button, part, pick } from './support/widget.js';
 
 const recorded = (page, text) => expect.poll(() => page.evaluate(storedRecords)).toContain(text);
@@ -96,6 +96,50 @@ test('two sendings that a reload cuts short each keep their recipient and protec
     ['first.txt', 'first@example.org', true, undefined],
     ['second.txt', 'second@example.org', false, 5],
   ]);
+});
+
+test('a kept file that the server has lost meanwhile stops the sending, and can be added again', async ({
+  page,
+  serve,
+  save,
+}) => {
+  const { url } = await serve();
+  const path = save('a.txt', 'the bytes');
+  await page.goto(url);
+  await pick(page, path);
+  await recordedAsArrived(page, 'a.txt');
+  const [{ fileIds }] = JSON.parse(await page.evaluate(storedRecords));
+  await (await apiOf(page, url)).request('POST', 'discard', { fileIds: Object.values(fileIds) });
+  await page.reload();
+  await arrived(page);
+  await send(page);
+  await expect(cards(page)).toContainText('a.txt was changed or deleted');
+  expect(await transfersOf(page, url)).toEqual([]);
+
+  await button(page, 'Edit').click();
+  await pick(page, path);
+  await arrived(page);
+  await send(page);
+  expect((await call(`${await downloadOf(page)}&simple=y`)).text).toBe('the bytes');
+});
+
+test('where storage is blocked, the page sends all the same', async ({ page, serve }) => {
+  await page.addInitScript(() => {
+    const refuse = () => {
+      throw new DOMException('Blocked', 'SecurityError');
+    };
+    for (const name of ['localStorage', 'sessionStorage', 'indexedDB'])
+      Object.defineProperty(window, name, { get: refuse });
+  });
+  await page.goto((await serve()).url);
+  await pick(page, textFile('a.txt'));
+  const looked = page.waitForResponse(/\/api\/v1\/transfers\/[\w-]+$/);
+  await send(page);
+  // The page's question about its own link fails here, and must not take the link off the screen.
+  await (await looked).finished();
+  await button(page, 'QR code').click();
+  await expect(page.getByAltText('The link as a QR code')).toBeVisible();
+  expect((await call(`${await downloadOf(page)}&simple=y`)).text).toBe('text of a.txt');
 });
 
 // Plain http has no locks, so the tabs keep apart in another way there.

@@ -1,6 +1,7 @@
 // Composing and sending on the home page.
+import { truncateSync } from 'node:fs';
 import { call, need } from '../test/support/api.js';
-import { eventually } from '../test/support/data.js';
+import { eventually, MiB } from '../test/support/data.js';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
 import { arrived, cards, downloadOf, expect, field, fill, send, test, textFile, valuesOf } from './support/home.js';
 import { inspect, saved } from './support/pages.js';
@@ -262,14 +263,14 @@ test.describe('in Arabic', () => {
 test.describe('without JavaScript', () => {
   test.use({ javaScriptEnabled: false });
 
-  test('the same form marks mistakes, keeps what was typed, and sends', async ({ page, mailing }) => {
+  test('the same form marks mistakes, keeps what was typed, and sends', async ({ page, mailing, save }) => {
     const { url, mails } = await mailing({ JWT_SECRET });
-    const chooseAndSend = async () => {
+    const chooseAndSend = async (file) => {
       await page
         .locator('#send')
         .getByLabel('Access token')
         .fill(await tokenFor('ada'));
-      await page.getByLabel('Files', { exact: true }).setInputFiles(NOTES);
+      await page.getByLabel('Files', { exact: true }).setInputFiles(file);
       await button(page, 'Send').click();
     };
     await page.goto(url);
@@ -280,14 +281,18 @@ test.describe('without JavaScript', () => {
       keepDays: '1 hour',
       password: 'secret',
     });
-    await chooseAndSend();
+    // The answer comes while the browser is still posting.
+    const huge = save('huge.bin', '');
+    truncateSync(huge, 100 * MiB);
+    await chooseAndSend(huge);
     await expect(page.getByText('Check bob@example.')).toBeVisible();
     await expect(field(page, 'message')).toHaveValue('Two\nlines </textarea>');
     await expect(page.getByText('You had set a password')).toBeVisible();
+    await expect(field(page, 'password')).toHaveJSProperty('required', true);
     expect(await page.content()).not.toContain('secret');
 
     await fill(page, { mailTo: 'bob@example.org', password: 'secret' });
-    await chooseAndSend();
+    await chooseAndSend(NOTES);
     const download = `${await downloadOf(page)}&simple=y`;
     await expect(page.locator('.access')).toHaveText('Password needed');
     expect((Date.parse(await page.locator('time').getAttribute('datetime')) - Date.now()) / DAY).toBeCloseTo(1 / 24, 2);

@@ -3,10 +3,15 @@ import { Api, need } from '../../test/support/api.js';
 
 export const withPassword = (password) => ({ headers: { authorization: `Basic ${btoa(`:${password}`)}` } });
 
+/** The API of the server at `url`, as the owner that this browser is. */
+export async function apiOf(page, url) {
+  const owner = await page.evaluate((key) => localStorage.getItem(key), `softdrop:owner:${url}`);
+  return new Api(url, { 'softdrop-owner': owner });
+}
+
 /** The transfers that this browser has made on the server at `url`, newest first. `inFull` adds their fields. */
 export async function transfersOf(page, url, { inFull = false } = {}) {
-  const owner = await page.evaluate((key) => localStorage.getItem(key), `softdrop:owner:${url}`);
-  const api = new Api(url, { 'softdrop-owner': owner });
+  const api = await apiOf(page, url);
   const { transfers } = need(200, await api.request('GET', 'transfers'));
   if (!inFull) return transfers;
   return Promise.all(transfers.map(async ({ id }) => need(200, await api.request('GET', `transfers/${id}`))));

@@ -56,11 +56,9 @@ class Controls {
     return this.field(name, html`<input ${this.attributes(name)} value="${this.valueOf(name)}" ${attributes} />`, hint);
   }
 
-  textarea(name: SendField): Html {
-    return this.field(
-      name,
-      html`<textarea ${this.attributes(name)} rows="3" dir="auto">${this.valueOf(name)}</textarea>`,
-    );
+  textarea(name: SendField, attributes: Html, hint?: string): Html {
+    const control = html`<textarea ${this.attributes(name)} ${attributes}>${this.valueOf(name)}</textarea>`;
+    return this.field(name, control, hint);
   }
 
   days(name: SendField, limits: SenderLimits): Html {
@@ -92,9 +90,10 @@ const PASSWORD = html`autocomplete="off" autocapitalize="off" autocorrect="off" 
 function detailFields({ limits, mail }: Offer, t: Texts, attempt: Attempt | undefined): Html {
   const controls = new Controls(t, attempt);
   const none = t.say('home.none');
+  const hadPassword = attempt?.mistakes.password !== undefined;
   return html`
-    ${mail && controls.input('mailTo', html`${ADDRESS} placeholder="name@example.org"`, t.say('home.mailToHint'))}
-    ${controls.input('title', html`dir="auto"`)} ${controls.textarea('message')}
+    ${mail && controls.textarea('mailTo', html`${ADDRESS} rows="1" placeholder="name@example.org"`, t.say('home.mailToHint'))}
+    ${controls.input('title', html`dir="auto"`)} ${controls.textarea('message', html`rows="3" dir="auto"`)}
     <div class="pair">
       ${controls.input('senderName', html`autocomplete="name" dir="auto"`)}
       ${mail && controls.input('senderEmail', html`${ADDRESS} autocomplete="email"`)}
@@ -105,7 +104,7 @@ function detailFields({ limits, mail }: Offer, t: Texts, attempt: Attempt | unde
       <div class="limits">
         ${controls.days('keepDays', limits)}
         ${controls.input('maxDownloads', html`inputmode="numeric" placeholder="${none}"`)}
-        ${controls.input('password', html`${PASSWORD} placeholder="${none}"`, t.say('home.passwordHint'))}
+        ${controls.input('password', html`${PASSWORD} placeholder="${none}" ${hadPassword && 'required'}`, t.say('home.passwordHint'))}
       </div>
       <button id="no-password" type="button" class="button plain" hidden>${t.say('home.withoutPassword')}</button>
       ${controls.checkbox('private')}
@@ -113,8 +112,10 @@ function detailFields({ limits, mail }: Offer, t: Texts, attempt: Attempt | unde
   `;
 }
 
-function sizeHint({ maxFileSize, maxTransferSize }: SenderLimits, t: Texts): string {
-  return t.say('home.upTo', { limit: t.limit(Math.min(maxFileSize, maxTransferSize)) });
+function limitsHint({ maxFileSize, maxTransferSize, typeLists }: SenderLimits, t: Texts): string {
+  const size = t.say('home.upTo', { limit: t.limit(Math.min(maxFileSize, maxTransferSize)) });
+  const types = typeLists.at(-1)?.join(', ');
+  return types ? `${t.isolate(types)} · ${size}` : size;
 }
 
 /** The file input comes last, so that the server can check the token and the other fields before it reads a file. */
@@ -124,7 +125,7 @@ function plainFields({ limits, needsToken }: Offer, t: Texts): Html {
     <div class="field">
       <label for="plain-files">${t.say('home.files')}</label>
       <input id="plain-files" type="file" name="_soft_filename" aria-describedby="plain-hint" multiple required />
-      <p id="plain-hint" class="hint">${sizeHint(limits, t)}</p>
+      <p id="plain-hint" class="hint">${limitsHint(limits, t)}</p>
     </div>
   </div>`;
 }
@@ -143,7 +144,7 @@ function widgetTemplate(limits: SenderLimits, t: Texts): Html {
       max-files="${maxFiles}"
       max-file-size="${maxFileSize}"
       max-transfer-size="${maxTransferSize}"
-      ><span slot="hint">${sizeHint(limits, t)}</span></soft-drop
+      ><span slot="hint">${limitsHint(limits, t)}</span></soft-drop
     >
   </template>`;
 }

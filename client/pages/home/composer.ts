@@ -34,7 +34,7 @@ export class Composer {
   async start(): Promise<void> {
     this.listen();
     const { own, orphans } = await claimDrafts();
-    for (const result of savedResults().toReversed()) this.showResult(result, this.addCard());
+    for (const result of savedResults().toReversed()) this.showResult(result, this.addCard(), { restored: true });
     const [inForm, ...others] = own;
     for (const draft of [...others, ...orphans].toReversed()) this.showInList(this.create(draft));
 
@@ -181,10 +181,10 @@ export class Composer {
     return card;
   }
 
-  private showResult(result: Result, card: Card): void {
+  private showResult(result: Result, card: Card, origin = { restored: false }): void {
     const view = new ResultView(result, card, () => this.removeCard(card));
     view.show();
-    void view.refresh(this.call);
+    void view.refresh(this.call, origin);
   }
 
   /** Why the files cannot be sent as they are. */

@@ -95,7 +95,7 @@ export class SendForm {
     if (event.ctrlKey || event.metaKey) {
       event.preventDefault();
       this.element.requestSubmit();
-    } else if (event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement) {
+    } else if (event.target !== this.controls.get('message') && event.target !== this.submitButton) {
       event.preventDefault();
       stops[position + 1]?.focus();
     }

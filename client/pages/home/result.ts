@@ -77,12 +77,13 @@ export class ResultView {
   }
 
   /** The server may have restricted the link further, and its owner may have changed or deleted it since. */
-  async refresh(call: Call): Promise<void> {
+  async refresh(call: Call, { restored }: { restored: boolean }): Promise<void> {
     try {
       const transfer = await call<OwnTransfer>('GET', `transfers/${this.result.id}`);
       this.showFacts({ access: transfer, expiresAt: transfer.expiresAt });
     } catch (error) {
-      if (error instanceof ApiError && [404, 410].includes(error.status)) this.dismiss();
+      // A new link stays in any case: where storage is blocked, this page cannot ask as its owner.
+      if (restored && error instanceof ApiError && [404, 410].includes(error.status)) this.dismiss();
     }
   }
 
