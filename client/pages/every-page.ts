@@ -1,4 +1,4 @@
-// Small comforts for every page. Each page works without them.
+// Loaded by every page: improves the language switch, and shows times in the visitor's zone. Pages work without it.
 import { timeOf } from './common/dom.js';
 import { enhanceLanguageSwitch } from './common/language-switch.js';
 

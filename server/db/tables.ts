@@ -1,6 +1,6 @@
 // Times are milliseconds since 1970. Switches are 0 or 1, which both databases read alike.
 
-/** One file's bytes on their way. The row outlives the merge, so that a repeated merge finds its file. */
+/** An upload of one file. The row is kept after the merge, so that a repeated merge request finds the file. */
 export interface UploadRow {
   id: string;
   owner: string;
@@ -11,7 +11,7 @@ export interface UploadRow {
   /** The quota that the upload holds, which is its size unless `sizeKnown` is 0. */
   size: number;
   sizeKnown: number;
-  /** It holds no quota until a chunk arrives, because its owner seems to have the file already. */
+  /** 1 if no quota is reserved until the first chunk arrives, because the owner probably has this file already. */
   deferred: number;
   chunkSize: number;
   name: string;
@@ -35,7 +35,7 @@ export interface ChunkRow {
 /** The joining of an upload's staged chunks into one blob. */
 export interface AssemblyRow {
   uploadId: string;
-  /** Names the attempt too. The row owns the blob once `md5` is set. */
+  /** The key of the blob being written, which also identifies this attempt. The row owns the blob once `md5` is set. */
   blobKey: string;
   leaseUntil: number;
   /** Where the file ends, once that is known. */
@@ -55,11 +55,11 @@ export interface FileRow {
   crc32: number;
   /** The size and CRC-32 of each block, see `files/blocks.ts`. */
   blocks: Uint8Array;
-  /** The name and the chunk size under which an instant upload finds it. */
+  /** With the chunk size, the key by which an instant upload finds this file. */
   fileMd5: string | null;
   chunkSize: number | null;
   createdAt: number;
-  /** When to free it unless something uses it. Null while only transfers keep it. */
+  /** When to delete the file if nothing uses it by then. Null while only transfers refer to it. */
   releaseAt: number | null;
 }
 

@@ -8,7 +8,9 @@ import { headerOf, type App } from './request.js';
 
 const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
 const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS';
-/** Allowed unasked, so that the engine can have its preflights answered before it knows what it will send. */
+/**
+ * Every preflight allows these headers, so that one cached early covers all the requests that the engine sends later.
+ */
 const API_HEADERS = [
   'authorization',
   'content-type',
@@ -32,15 +34,16 @@ const EXPOSED_HEADERS = [
 ];
 
 /**
- * How a route treats a site that is not in `allowedOrigins`. By default it refuses it. `served` routes take its plain
- * forms and links, though its scripts cannot read the answer. `told` refuses readably, so that the widget can say why.
+ * How a route treats an origin that is not in `allowedOrigins`. By default the request is refused. With `served`, plain
+ * forms and links work, but get no CORS headers, so scripts cannot read the response. With `told`, the refusal has CORS
+ * headers, so that the widget can show the reason.
  */
 type OtherSites = 'served' | 'told';
 
 export interface CorsConfig {
   otherSites?: OtherSites;
   exposedHeaders?: string[];
-  /** For clients that may be set to send cookies. It holds only for sites that `allowedOrigins` names. */
+  /** Sends `Access-Control-Allow-Credentials`, but never to an origin that only `*` allows. */
   credentials?: boolean;
 }
 
@@ -93,13 +96,15 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
   });
 }
 
-/** Takes back the leave to read this answer from a site that has it through `*` alone. */
+/**
+ * Removes `Access-Control-Allow-Origin` if only `*` allows the origin, so that its scripts cannot read the response.
+ */
 export function hideFromUnnamedSites(reply: FastifyReply, { allowedOrigins }: Settings): void {
   const isNamed = isNamedOrigin(allowedOrigins, headerOf(reply.request, 'origin') ?? '');
   if (allowedOrigins.includes('*') && !isNamed) reply.removeHeader('access-control-allow-origin');
 }
 
-/** For an answer that tells nothing of anyone. Says whether the request was a preflight, which is then answered. */
+/** Lets any origin read a response that holds no private data. Answers a preflight, and returns whether it was one. */
 export function showToAnySite(request: FastifyRequest, reply: FastifyReply): boolean {
   reply.header('access-control-allow-origin', '*');
   if (isPreflight(request)) answerPreflight(request, reply);

@@ -29,14 +29,21 @@ export function chargedBytes({ bytes = 0, recordBytes = 0 }: UsageChange = {}): 
   return bytes + Math.max(0, recordBytes - FREE_RECORD_BYTES);
 }
 
-async function adviceFor(queries: Queries, { owner }: Payer, scope: string): Promise<string> {
-  if (scope === TOTAL_SCOPE) return 'Try again when other files have expired.';
+/** What to do about a full quota, by the refusal's `reason`. */
+const ADVICE = {
+  too_large: 'It is larger than the whole quota.',
+  total: 'Try again when other files have expired.',
+  transfers: 'Delete some transfers, or wait until they expire.',
+  unfinished: 'It is taken by uploads that have no link yet. Cancel them, or wait until they expire.',
+  address: 'It is taken by what was sent from this address before. Try again when that has expired.',
+};
+
+async function whyFull(queries: Queries, { owner }: Payer, scope: string): Promise<keyof typeof ADVICE> {
+  if (scope === TOTAL_SCOPE) return 'total';
   if (await queries.selectFrom('transfers').select('id').where('owner', '=', owner).limit(1).executeTakeFirst()) {
-    return 'Delete some transfers, or wait until they expire.';
+    return 'transfers';
   }
-  return scope === owner
-    ? 'It is taken by uploads that have no link yet. Cancel them, or wait until they expire.'
-    : 'It is taken by what was sent from this address before. Try again when that has expired.';
+  return scope === owner ? 'unfinished' : 'address';
 }
 
 async function exceeded(
@@ -49,11 +56,9 @@ async function exceeded(
   const subject = change.recordBytes
     ? `The names and fields of this transfer take ${formatSize(change.recordBytes)}, which`
     : 'This';
-  const advice =
-    chargedBytes(change) > limit ? 'It is larger than the whole quota.' : await adviceFor(queries, payer, scope);
-  return new Refusal('quota_exceeded', `${subject} would pass ${whose} quota of ${formatSize(limit)}. ${advice}`, {
-    limit,
-  });
+  const reason = chargedBytes(change) > limit ? 'too_large' : await whyFull(queries, payer, scope);
+  const detail = `${subject} would pass ${whose} quota of ${formatSize(limit)}. ${ADVICE[reason]}`;
+  return new Refusal('quota_exceeded', detail, { limit, reason });
 }
 
 /** The table of what each scope uses, and the limits on it. The rest of the service goes through `Admission`. */

@@ -1,6 +1,6 @@
 import type { Area, Texts } from '../../shared/locales/texts.js';
 import { BRANDING_PATHS, type Branding } from '../branding/branding.js';
-import { formatTime, isoTime } from '../support/time.js';
+import { isoTime } from '../support/time.js';
 import { html, jsonScript, type Html } from './html.js';
 import { languageSwitch } from './language-switch.js';
 
@@ -45,8 +45,8 @@ const MENU = [
 const DROP = 'M12 1c5 6 8 9.5 8 14a8 8 0 0 1-16 0c0-4.5 3-8 8-14z';
 
 /** In UTC, until the page's script puts it in the visitor's own zone. */
-export function timeTag(time: number, t?: Texts): Html {
-  return html`<time datetime="${isoTime(time)}">${t ? t.date(time, 'UTC') : formatTime(time)}</time>`;
+export function timeTag(time: number, t: Texts): Html {
+  return html`<time datetime="${isoTime(time)}">${t.date(time, 'UTC')}</time>`;
 }
 
 function faviconOf({ root, branding: { logo, colours } }: Visit): string {

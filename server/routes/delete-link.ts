@@ -21,9 +21,9 @@ export function deleteLinkRoutes(app: App, { access, db, removal }: Context): vo
         try {
           await removal.delete(await access.byDeleteToken(token));
         } catch (error) {
-          // Deleting again, as after a lost answer, is no failure.
+          // Deleting is idempotent, since a client may repeat the request after a lost response.
           if (!isRefusal(error, 'link_ended')) throw error;
-          // The request that ended it may still be waiting for the disk, and so must this answer.
+          // The first deletion may not be synced to disk yet. An empty transaction waits for that.
           await db.write(() => Promise.resolve());
         }
         return method === 'DELETE' ? reply.code(204).send() : sendPage(reply, deletedPage());

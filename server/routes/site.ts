@@ -10,7 +10,9 @@ import { languageRoutes } from './language.js';
 
 const HASHED_NAME = /[/\\](softdrop|chunks)[/\\][^/\\]+$/;
 
-/** The widget and the pages' own files. Any site may load them: what it may then do is decided at the API. */
+/**
+ * Serves the widget and the pages' scripts and styles. Any origin may load them; the API's CORS decides who may upload.
+ */
 export async function assetRoutes(app: App): Promise<void> {
   await app.register(fastifyStatic, {
     root: builtPath('browser'),

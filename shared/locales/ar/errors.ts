@@ -90,4 +90,8 @@ export default {
   option_message: 'الرسالة',
   option_senderName: 'اسمك',
   option_senderEmail: 'بريدك الإلكتروني',
+  quota_exceeded_too_large: 'الملفات أكبر من الحصة كلها البالغة {size}.',
+  quota_exceeded_total: 'استُنفدت حصة الخدمة الإجمالية البالغة {size}. حاول مرة أخرى بعد انتهاء مدة ملفات أخرى.',
+  quota_exceeded_unfinished: 'حصتك البالغة {size} مشغولة بعمليات رفع ليس لها رابط بعد. ألغِها أو انتظر انتهاء مدتها.',
+  quota_exceeded_address: 'الحصة البالغة {size} مشغولة بما أُرسل من شبكتك سابقًا. حاول مرة أخرى بعد انتهاء مدته.',
 } satisfies Translation<typeof English>;

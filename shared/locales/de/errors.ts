@@ -96,4 +96,11 @@ export default {
   option_message: 'Nachricht',
   option_senderName: 'Ihr Name',
   option_senderEmail: 'Ihre E-Mail-Adresse',
+  quota_exceeded_too_large: 'Die Dateien sind größer als das gesamte Kontingent von {size}.',
+  quota_exceeded_total:
+    'Das Gesamtkontingent des Dienstes von {size} ist aufgebraucht. Versuchen Sie es erneut, wenn andere Dateien abgelaufen sind.',
+  quota_exceeded_unfinished:
+    'Ihr Kontingent von {size} ist durch Uploads belegt, die noch keinen Link haben. Brechen Sie sie ab oder warten Sie, bis sie ablaufen.',
+  quota_exceeded_address:
+    'Das Kontingent von {size} ist durch frühere Sendungen aus Ihrem Netz belegt. Versuchen Sie es erneut, wenn diese abgelaufen sind.',
 } satisfies Translation<typeof English>;

@@ -95,4 +95,12 @@ export default {
   option_message: 'Message',
   option_senderName: 'Your name',
   option_senderEmail: 'Your email address',
+
+  // Why a quota is used up, where deleting transfers would not help.
+  quota_exceeded_too_large: 'The files are larger than the whole quota of {size}.',
+  quota_exceeded_total: "The service's total quota of {size} is used up. Try again when other files have expired.",
+  quota_exceeded_unfinished:
+    'Your quota of {size} is taken by uploads that have no link yet. Cancel them, or wait until they expire.',
+  quota_exceeded_address:
+    'The quota of {size} is taken by what was sent from your network before. Try again when that has expired.',
 } as const satisfies Messages;

@@ -94,4 +94,11 @@ export default {
   option_message: 'Mensaje',
   option_senderName: 'Tu nombre',
   option_senderEmail: 'Tu dirección de correo',
+  quota_exceeded_too_large: 'Los archivos superan toda la cuota de {size}.',
+  quota_exceeded_total:
+    'La cuota total del servicio, de {size}, está agotada. Inténtalo cuando hayan caducado otros archivos.',
+  quota_exceeded_unfinished:
+    'Tu cuota de {size} está ocupada por subidas que aún no tienen enlace. Cancélalas o espera a que caduquen.',
+  quota_exceeded_address:
+    'La cuota de {size} está ocupada por envíos anteriores desde tu red. Inténtalo cuando hayan caducado.',
 } satisfies Translation<typeof English>;

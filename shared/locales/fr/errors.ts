@@ -98,4 +98,11 @@ export default {
   option_message: 'Message',
   option_senderName: 'Votre nom',
   option_senderEmail: 'Votre adresse e-mail',
+  quota_exceeded_too_large: 'Les fichiers dépassent à eux seuls le quota de {size}.',
+  quota_exceeded_total:
+    'Le quota total du service, de {size}, est atteint. Réessayez lorsque d’autres fichiers auront expiré.',
+  quota_exceeded_unfinished:
+    'Votre quota de {size} est occupé par des envois qui n’ont pas encore de lien. Annulez-les ou attendez leur expiration.',
+  quota_exceeded_address:
+    'Le quota de {size} est occupé par des envois précédents depuis votre réseau. Réessayez lorsqu’ils auront expiré.',
 } satisfies Translation<typeof English>;

@@ -91,4 +91,10 @@ export default {
   option_message: 'メッセージ',
   option_senderName: 'お名前',
   option_senderEmail: 'あなたのメールアドレス',
+  quota_exceeded_too_large: 'ファイルが割り当て容量 {size} 全体よりも大きいです。',
+  quota_exceeded_total: 'サービス全体の容量 {size} に達しました。他のファイルの期限が切れてからお試しください。',
+  quota_exceeded_unfinished:
+    '割り当て容量 {size} は、まだリンクのないアップロードで使われています。キャンセルするか、期限が切れるまでお待ちください。',
+  quota_exceeded_address:
+    '割り当て容量 {size} は、お使いのネットワークから以前に送信されたファイルで使われています。期限が切れてからお試しください。',
 } satisfies Translation<typeof English>;

@@ -90,4 +90,8 @@ export default {
   option_message: '留言',
   option_senderName: '您的姓名',
   option_senderEmail: '您的邮箱',
+  quota_exceeded_too_large: '文件超过了 {size} 的全部配额。',
+  quota_exceeded_total: '服务 {size} 的总配额已用完。请在其他文件过期后重试。',
+  quota_exceeded_unfinished: '您 {size} 的配额已被尚未生成链接的上传占用。请取消这些上传，或等待其过期。',
+  quota_exceeded_address: '{size} 的配额已被此前从您的网络发送的文件占用。请在其过期后重试。',
 } satisfies Translation<typeof English>;

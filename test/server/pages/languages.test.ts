@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { call } from '../../support/api.js';
+import { Api, call } from '../../support/api.js';
 import { startService } from '../../support/service.js';
 
 const german = { accept: 'text/html', 'accept-language': 'de-AT,en;q=0.5' };
@@ -72,4 +72,29 @@ test("a plain form's refusals are specific in the visitor's language, while the 
   }
   const { json } = await submit({ ...german, accept: 'application/json' }, {}, [['a.txt', 'a'.repeat(2001)]]);
   expect(json).toMatchObject({ detail: expect.stringContaining('is larger than'), file: 'a.txt', limit: 2000 });
+});
+
+test('a full quota is explained by what fills it', async () => {
+  const { url } = await startService({ totalQuota: '2kB' });
+  const put = async (size) =>
+    (await call(`${url}/put/a`, { method: 'PUT', body: 'a'.repeat(size), headers: german })).text;
+  expect(await put(2001)).toContain('größer als das gesamte Kontingent von 2 kB');
+  await put(1500);
+  expect(await put(1000)).toContain('Das Gesamtkontingent des Dienstes von 2 kB ist aufgebraucht.');
+});
+
+test('a link says in the language why it has ended', async () => {
+  const { url } = await startService();
+  const api = new Api(url);
+  const [deleted, usedUp, expired] = await Promise.all(
+    [{}, { maxDownloads: 1 }, { keepDays: 1e-6 }].map((options) => api.send('x', { options })),
+  );
+  expect((await call(deleted.deleteUrl, { method: 'POST', headers: german })).text).toContain(
+    'Die Dateien sind gelöscht',
+  );
+  await call(`${usedUp.url}?download=y`);
+  const textAt = async ({ pageUrl }) => (await call(pageUrl, { headers: german })).text;
+  expect(await textAt(deleted)).toContain('Diese Dateien wurden gelöscht.');
+  await expect.poll(() => textAt(usedUp)).toContain('sind aufgebraucht');
+  await expect.poll(() => textAt(expired)).toContain('Dieser Link ist abgelaufen.');
 });

@@ -51,6 +51,12 @@ test.each(LANGUAGE_CODES)('every error code has a heading and a whole sentence i
   }
 });
 
+test('each text that is named after an error code names one that exists', () => {
+  const prefixes = [...Object.keys(ERRORS), 'option'];
+  const names = Object.keys(en.areas.errors).filter((name) => name.includes('_'));
+  expect(names.filter((name) => !prefixes.some((code) => name === code || name.startsWith(`${code}_`)))).toEqual([]);
+});
+
 test('an explanation is as specific as the problem allows', () => {
   const problem = (code, extras) => new Refusal(code, 'Ask Ada.', extras).toProblem();
   expect(explain(de, problem('file_too_large', { limit: 2048, file: 'a.iso' }))).toBe(
