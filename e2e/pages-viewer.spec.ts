@@ -127,7 +127,7 @@ test("uploaded HTML, SVG and PDF are shown, and never run on the service's origi
     '5 svg.png': svg,
   });
   // The headless shell has no PDF viewer.
-  const browser = await chromium.launch(chromiumOptions());
+  const browser = await chromium.launch({ channel: 'chromium', ...chromiumOptions() });
   atEnd(() => browser.close());
   const page = await (await browser.newContext()).newPage();
   const ran = () => page.evaluate(() => localStorage.getItem('ran'));

@@ -1,7 +1,7 @@
 // The programs that the tests need besides Node, each with the Debian package that has it.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { findProgram, testBrowserOptions } from './find-browser.js';
+import { chromiumOptions, findProgram, testBrowserOptions } from './find-browser.js';
 
 const TOOLS = {
   'firefox-esr': () => process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox'),
@@ -11,18 +11,25 @@ const TOOLS = {
   python3: () => findProgram('python3'),
   unzip: () => findProgram('unzip'),
   curl: () => findProgram('curl'),
+  wget: () => findProgram('wget'),
+  aria2: () => findProgram('aria2c'),
   openssl: () => findProgram('openssl'),
   strace: () => findProgram('strace'),
 };
 
-async function hasChromium() {
+/** Only the full browser has a PDF viewer. */
+const BROWSERS = { 'chromium-headless-shell': testBrowserOptions, chromium: chromiumOptions };
+
+async function missingBrowsers() {
   const { chromium } = await import('playwright');
-  return existsSync(testBrowserOptions().executablePath ?? chromium.executablePath());
+  return Object.keys(BROWSERS).filter(
+    (name) => !existsSync(BROWSERS[name]().executablePath ?? chromium.executablePath()),
+  );
 }
 
 async function missingPackages() {
   const missing = Object.keys(TOOLS).filter((name) => !TOOLS[name]());
-  return (await hasChromium()) ? missing : ['chromium-headless-shell', ...missing];
+  return [...(await missingBrowsers()), ...missing];
 }
 
 /** As root on Debian it installs them. Otherwise it has Playwright fetch Chromium, and says how to get the rest. */
@@ -32,7 +39,7 @@ export async function ensureTestTools() {
     const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
     execFileSync('apt-get', ['update', '-qq'], options);
     execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...missing], options);
-  } else if (missing.includes('chromium-headless-shell')) {
+  } else if (missing.some((name) => name in BROWSERS)) {
     spawnSync('npx playwright install chromium', { stdio: 'inherit', shell: true });
   }
   missing = await missingPackages();

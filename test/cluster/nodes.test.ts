@@ -141,8 +141,15 @@ test.each([2 * MiB, 5 * MiB])(
 test('a download limit and the tries of a password hold across nodes', async () => {
   const api = new Api(cluster.url);
   const limited = plus((await api.send('twice', { options: { maxDownloads: 2 } })).url, 'download=y');
-  const spent = await race(12, (node) => call(through(node, limited), { redirect: 'manual' }));
+  const spent = await race(12, (node, n) =>
+    call(through(node, limited), { redirect: 'manual', headers: { 'user-agent': `client ${n}` } }),
+  );
   expect(statusesOf(spent).map((status) => status === 410)).toEqual([false, false, ...Array(10).fill(true)]);
+
+  const once = plus((await api.send('in parts', { options: { maxDownloads: 1 } })).url, 'simple=y&download=y');
+  const parts = await race(8, (node, n) => call(through(node, once), { headers: { range: `bytes=${n}-${n}` } }));
+  expect(parts.map(({ text }) => text).join('')).toBe('in parts');
+  need(410, await call(once));
 
   const locked = plus((await api.send('secret', { options: { password: 'right' } })).url, 'download=y');
   const headers = { authorization: `Basic ${btoa(':wrong')}` };

@@ -10,7 +10,7 @@ import { soleMedia, viewerDialog } from './previews.js';
 import { DOWNLOAD_FORM, downloadControl, isLimited, pageAddress, type DownloadView, type Rendering } from './view.js';
 
 export const PAGE_ASSETS = {
-  styles: ['pages/download-page.css'],
+  styles: ['pages/download.css'],
   scripts: ['pages/download.js'],
   texts: ['download'],
 } satisfies Partial<Page>;
