@@ -152,7 +152,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     selections: new Selections(contents),
     thumbnails: new Thumbnails(log),
     transferSearch: new TransferSearch(db),
-    own: new OwnTransfers(db, tickets, contents, transferHooks),
+    own: new OwnTransfers({ db, tickets, contents, passwords, transferHooks, mail }),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));

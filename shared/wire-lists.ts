@@ -54,10 +54,27 @@ export const TransferChange = Type.Object(
   {
     label: Type.Optional(Type.String({ maxLength: MAX_PATH_LENGTH })),
     keepDays: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: 'Counted from now.' })),
+    password: Type.Optional(
+      Type.Union([TRANSFER_OPTIONS.password.schema, Type.Null()], { description: 'Null removes it.' }),
+    ),
+    maxDownloads: Type.Optional(
+      Type.Union([TRANSFER_OPTIONS.maxDownloads.schema, Type.Null()], {
+        description: 'Includes the downloads so far. Null removes it.',
+      }),
+    ),
   },
   { additionalProperties: false },
 );
 export type TransferChange = Static<typeof TransferChange>;
+
+export const MailOrder = Type.Object(
+  { mailTo: TRANSFER_OPTIONS.mailTo.schema, mailSubject: Type.Optional(TRANSFER_OPTIONS.mailSubject.schema) },
+  { additionalProperties: false },
+);
+export type MailOrder = Static<typeof MailOrder>;
+
+export const MailStatuses = Type.Object({ mails: Type.Array(MailStatus) });
+export type MailStatuses = Static<typeof MailStatuses>;
 
 export const Ticket = Type.Object({ url: Type.String(), expiresAt: Time });
 export type Ticket = Static<typeof Ticket>;

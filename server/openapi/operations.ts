@@ -120,8 +120,17 @@ const ROUTES: Record<string, Operation> = {
     errors: ['invalid_request'],
   }),
   'GET /api/v1/transfers/:id': op('My files', 'getTransfer', 'One transfer, with all its files and fields', ownedOnly),
-  'PATCH /api/v1/transfers/:id': op('My files', 'changeTransfer', 'Rename a transfer, or change when it expires', {
-    errors: ['invalid_request', 'invalid_option', 'transfer_not_found', 'link_ended', 'type_not_allowed'],
+  'PATCH /api/v1/transfers/:id': op(
+    'My files',
+    'changeTransfer',
+    "Change a transfer's name, expiry, password or limit",
+    {
+      errors: ['invalid_request', 'invalid_option', 'transfer_not_found', 'link_ended', 'type_not_allowed'],
+    },
+  ),
+  'GET /api/v1/transfers/:id/mails': op('My files', 'listMails', "What became of a transfer's mails", ownedOnly),
+  'POST /api/v1/transfers/:id/mails': op('My files', 'mailLink', 'Mail the link again, or to someone new', {
+    errors: ['invalid_request', 'invalid_option', 'transfer_not_found', 'link_ended'],
   }),
   'DELETE /api/v1/transfers/:id': op('My files', 'deleteTransfer', 'Delete a transfer', ownedOnly),
   'POST /api/v1/transfers/:id/tickets': op('My files', 'createTicket', "A URL for the owner's own download", ownedOnly),

@@ -11,8 +11,10 @@ import { deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { acceptOnlyJson } from '../http/validation.js';
 import { isoTime } from '../support/time.js';
+import { mailStatusesOf } from '../transfers/manage/mail-statuses.js';
 import { FILES_IN_BRIEF, LINK_PATHS, ownViewOf } from '../transfers/view.js';
 
+const MAX_BODY_SIZE = 64 * 1024;
 const params = Type.Object({ id: Type.String() });
 
 function fieldOf(query: URLSearchParams): Field | undefined {
@@ -24,11 +26,14 @@ function fieldOf(query: URLSearchParams): Field | undefined {
 }
 
 export function ownTransferRoutes(app: App, context: Context): void {
-  const { identity, proxies, transferSearch, own, contents, removal } = context;
+  const { db, identity, proxies, transferSearch, own, contents, removal } = context;
   const ownerOf = async (request: FastifyRequest): Promise<string> => (await identity.ownerOf(request)).owner;
+  const mailsOf = async ({ id }: TransferRow): Promise<wire.MailStatus[] | undefined> =>
+    (await mailStatusesOf(db.read, [id])).get(id);
   const inFull = async (request: FastifyRequest, row: TransferRow): Promise<wire.OwnTransfer> => ({
     ...ownViewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request)),
     fields: await contents.fieldsOf(row),
+    mails: await mailsOf(row),
   });
 
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
@@ -38,12 +43,21 @@ export function ownTransferRoutes(app: App, context: Context): void {
     const search = { owner, text: query.get('q') ?? '', field: fieldOf(query) };
     const { rows, next } = await transferSearch.find(search, pageRequestOf(query));
     const files = await own.filesOf(rows, FILES_IN_BRIEF);
-    return { transfers: rows.map((row) => ownViewOf(row, files.get(row.id) ?? [], baseUrl)), next };
+    const mails = await mailStatusesOf(db.read, [...files.keys()]);
+    const transfers = rows.map((row) => ({
+      ...ownViewOf(row, files.get(row.id) ?? [], baseUrl),
+      mails: mails.get(row.id),
+    }));
+    return { transfers, next };
   });
 
   app.get('/transfers/:id', { schema: { params, response: { 200: wire.OwnTransfer } } }, async (request) =>
     inFull(request, await own.get(await ownerOf(request), request.params.id)),
   );
+
+  app.get('/transfers/:id/mails', { schema: { params, response: { 200: wire.MailStatuses } } }, async (request) => ({
+    mails: (await mailsOf(await own.get(await ownerOf(request), request.params.id))) ?? [],
+  }));
 
   deletionRoutes(app, '/transfers/:id', async (request, id) => {
     await removal.delete(await own.get(await ownerOf(request), id));
@@ -58,6 +72,14 @@ export function ownTransferRoutes(app: App, context: Context): void {
   app.register(async (json: App) => {
     json.addHook('preValidation', async (request) => void (await ownerOf(request)));
     acceptOnlyJson(json);
+    json.post(
+      '/transfers/:id/mails',
+      { bodyLimit: MAX_BODY_SIZE, schema: { params, body: wire.MailOrder, response: { 202: wire.MailStatuses } } },
+      async (request, reply) => {
+        const row = await own.mailLink(await identity.ownerOf(request), request.params.id, request.body);
+        return reply.code(202).send({ mails: (await mailsOf(row)) ?? [] });
+      },
+    );
     // The POST is for clients behind a firewall that refuses PATCH.
     for (const [method, url] of [
       ['PATCH', '/transfers/:id'],
@@ -66,7 +88,7 @@ export function ownTransferRoutes(app: App, context: Context): void {
       json.route({
         method,
         url,
-        bodyLimit: 64 * 1024,
+        bodyLimit: MAX_BODY_SIZE,
         schema: { params, body: wire.TransferChange, response: { 200: wire.OwnTransfer } },
         handler: async (request) =>
           inFull(request, await own.change(await identity.ownerOf(request), request.params.id, request.body)),

@@ -9,7 +9,18 @@ import type { Settings } from '../settings/declarations.js';
 import { isWithinDomains } from '../../shared/domains.js';
 import { quote } from '../support/quote.js';
 
-export const NO_MAIL_SERVER = 'this service is not set up to send mail';
+const MAX_QUOTED = 3;
+
+/** Why a mail cannot be sent: in English, and as the extras of a refusal, from which pages translate it. */
+export interface Obstacle {
+  why: string;
+  extras?: Refusal['extras'];
+}
+
+export const NO_MAIL_SERVER: Obstacle = {
+  why: 'this service is not set up to send mail',
+  extras: { reason: 'no_mail' },
+};
 
 export interface MailRequest {
   /** As typed: each may hold several addresses. */
@@ -34,17 +45,33 @@ export function mayMailTo({ mailDomains }: Settings, address: string): boolean {
   return mailDomains.length === 0 || isWithinDomains(address.slice(address.indexOf('@') + 1), mailDomains);
 }
 
+export function quoteSome(texts: readonly string[]): string {
+  const more = texts.length > MAX_QUOTED ? ` and ${texts.length - MAX_QUOTED} more` : '';
+  return texts.slice(0, MAX_QUOTED).map(quote).join(', ') + more;
+}
+
+/** Undefined if `MAIL_DOMAINS` allows all the addresses. */
+export function obstacleOfDomains(settings: Settings, addresses: readonly string[]): Obstacle | undefined {
+  const elsewhere = addresses.filter((address) => !mayMailTo(settings, address));
+  if (elsewhere.length === 0) return undefined;
+  const why = `mail goes only to ${settings.mailDomains.join(', ')}, so not to ${quoteSome(elsewhere)}`;
+  return { why, extras: { reason: 'domain', value: elsewhere[0] } };
+}
+
 /** The bare address in what the sender typed as their own. */
 export function senderAddressOf(typed: string): string {
   const { valid, invalid } = readAddresses(typed);
   if (valid[0] !== undefined && valid.length === 1 && invalid.length === 0) return valid[0];
-  throw new Refusal('invalid_option', `"senderEmail" must be one mail address, not ${quote(typed)}.`);
+  throw new Refusal('invalid_option', `"senderEmail" must be one mail address, not ${quote(typed)}.`, {
+    option: 'senderEmail',
+    reason: 'address',
+    value: typed,
+  });
 }
 
 /** Why notices cannot be mailed to the sender, if they cannot. */
-export function obstacleToNotices(settings: Settings, senderEmail: string | null): string | undefined {
+export function obstacleToNotices(settings: Settings, senderEmail: string | null): Obstacle | undefined {
   if (!settings.smtpUrl) return NO_MAIL_SERVER;
-  if (senderEmail === null) return 'there is no "senderEmail"';
-  if (mayMailTo(settings, senderEmail)) return undefined;
-  return `mail goes only to ${settings.mailDomains.join(', ')}, so not to ${quote(senderEmail)}`;
+  if (senderEmail === null) return { why: 'there is no "senderEmail"' };
+  return obstacleOfDomains(settings, [senderEmail]);
 }

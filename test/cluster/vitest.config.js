@@ -13,6 +13,7 @@ const REPEATED = [
   'routes/links',
   'routes/links/tickets',
   'routes/my-files',
+  'transfers/manage/own-transfers',
   'ways-in/tus',
   'notices/webhooks',
   'ways-in/webuploader',

@@ -7,7 +7,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SMTPServer } from 'smtp-server';
 
-const refusal = (responseCode) => Object.assign(new Error('Not now, or not this'), { responseCode });
+/** `reply` is a status code, or a whole line that begins with one. */
+function refusal(reply) {
+  const text = String(reply).slice(4) || 'Not now, or not this';
+  return Object.assign(new Error(text), { responseCode: parseInt(reply, 10) });
+}
 
 export function makeCertificate(folder) {
   const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
@@ -18,9 +22,10 @@ export function makeCertificate(folder) {
 
 /**
  * `tls` is 'implicit' or 'starttls'; a client must then trust the file `certificate`. `login` is [user, password].
- * Set `down` to turn connections away, and `answers[address]` to a status code to refuse that recipient.
+ * Set `down` to turn connections away, `answers[address]` to a reply to refuse that recipient, and `afterData` to a
+ * reply to refuse every message.
  */
-export async function startSmtp({ tls, login, takesAttachments = true } = {}) {
+export async function startSmtp({ tls, login, takesAttachments = true, utf8 = true } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'softdrop-smtp-'));
   const smtp = { mails: [], logins: [], recipients: [], down: false, answers: {} };
   const server = new SMTPServer({
@@ -28,6 +33,7 @@ export async function startSmtp({ tls, login, takesAttachments = true } = {}) {
     secure: tls === 'implicit',
     authOptional: !login,
     disableReverseLookup: true,
+    hideSMTPUTF8: !utf8,
     closeTimeout: 50,
     onConnect: (_, next) => next(smtp.down ? refusal(421) : null),
     onAuth({ username, password }, _, next) {
@@ -42,6 +48,7 @@ export async function startSmtp({ tls, login, takesAttachments = true } = {}) {
       const rcptTo = envelope.rcptTo.map(({ address }) => address);
       const mail = await simpleParser(stream).catch(() => undefined);
       if (!mail || (mail.attachments.length > 0 && !takesAttachments)) return next(refusal(552));
+      if (smtp.afterData) return next(refusal(smtp.afterData));
       smtp.mails.push({ ...mail, rcptTo, secure, user });
       next();
     },

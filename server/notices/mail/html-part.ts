@@ -12,12 +12,16 @@ const DARK = { page: '#101218', card: '#191c23', text: '#eceef3', quiet: '#a5adb
 const FONT = "font-family:-apple-system,BlinkMacSystemFont,'Segoe UI',Roboto,Helvetica,Arial,sans-serif;";
 const QUIET = `color:${LIGHT.quiet};font-size:14px;`;
 const WRAP = 'word-break:break-word;overflow-wrap:anywhere;';
+const WIDTH = 560;
 /** Gmail ignores styles beyond 16 KiB. */
 const MAX_CUSTOM_CSS = 12 * 1024;
 
+/** A dot, colon or @ inside a word, but not the one in a time or a decimal number. */
+const ADDRESS_PUNCTUATION = /(?<=[\p{L}\p{M}\p{N}])[.:@](?=[\p{L}/\\]|\d+[\p{L}.-])/gu;
+
 /** Mail programs make a link of whatever looks like an address. Zero-width spaces in it keep them from that. */
 function unlinkable(text: string): string {
-  return text.replace(/(?<=[\p{L}\p{N}])[.:@](?=[\p{L}\p{N}/\\])/gu, '\u200b$&\u200b');
+  return text.replace(ADDRESS_PUNCTUATION, '\u200b$&\u200b');
 }
 
 function usersText(text: string): Html {
@@ -26,7 +30,7 @@ function usersText(text: string): Html {
 
 function table(style: string, rows: Html | (Html | false)[]): Html {
   // prettier-ignore
-  return html`<table role="presentation" cellpadding="0" cellspacing="0" border="0" style="${style}">${rows}</table>`;
+  return html`<table role="presentation" cellpadding="0" cellspacing="0" border="0" style="${FONT}${style}">${rows}</table>`;
 }
 
 function paragraph(style: string, content: Html | string, className = ''): Html {
@@ -59,7 +63,12 @@ function brandOf({ name }: Branding, logo: MailLogo | undefined, t: Texts): Html
       ${
         logo &&
         html`<td style="${gap}">
-          <img src="${logo.src}" alt="" height="${LOGO_HEIGHT}" style="display:block;height:${LOGO_HEIGHT}px;" />
+          <img
+            src="${logo.src}"
+            alt=""
+            height="${LOGO_HEIGHT}"
+            style="display:block;max-width:180px;object-fit:contain;"
+          />
         </td>`
       }
       <td class="mail-text" style="${FONT}font-size:18px;font-weight:700;color:${LIGHT.text};">${usersText(name)}</td>
@@ -131,7 +140,7 @@ function filesOf({ total, files, unlisted }: Letter, t: Texts): Html {
 function cardOf(letter: Letter, t: Texts, branding: Branding): Html {
   const { heading, opening, url, expiresAt, terms } = letter;
   const until = t.say('mail.until', { date: t.date(expiresAt, 'UTC') });
-  return html`<h1 style="margin:0 0 12px;font-size:22px;line-height:1.3;">${unlinkable(heading)}</h1>
+  return html`<h1 style="margin:0 0 16px;font-size:22px;line-height:1.3;">${unlinkable(heading)}</h1>
     ${url === undefined && paragraph('', opening)} ${senderOf(letter, t)} ${messageOf(letter, branding)}
     ${buttonOf(letter, branding)} ${filesOf(letter, t)} ${paragraph(QUIET, [until, ...terms].join(' '), 'mail-quiet')}`;
 }
@@ -146,11 +155,17 @@ function footerOf({ button, explanation }: Letter, { colours, footerLinks }: Bra
   ${links.length > 0 && paragraph(small, html`${links}`, 'mail-quiet')}`;
 }
 
+/** Outlook for Windows knows no `max-width`, and is the only program that reads these comments. */
+function withOutlookWidth(column: Html): Html {
+  // prettier-ignore
+  return html`<!--[if mso]><table role="presentation" width="${WIDTH}"><tr><td><![endif]-->${column}<!--[if mso]></td></tr></table><![endif]-->`;
+}
+
 export function htmlPartOf(letter: Letter, t: Texts, branding: Branding, logo: MailLogo | undefined): string {
   const text = `${FONT}${WRAP}font-size:16px;line-height:1.5;color:${LIGHT.text};`;
   const card = `padding:32px 32px 16px;border:1px solid ${LIGHT.line};border-radius:12px;background:${LIGHT.card};`;
   const column = table(
-    `width:100%;max-width:560px;text-align:${t.direction === 'rtl' ? 'right' : 'left'};`,
+    `width:100%;max-width:${WIDTH}px;text-align:${t.direction === 'rtl' ? 'right' : 'left'};`,
     html`<tr>
         <td>${brandOf(branding, logo, t)}</td>
       </tr>
@@ -164,7 +179,9 @@ export function htmlPartOf(letter: Letter, t: Texts, branding: Branding, logo: M
   const page = table(
     'width:100%;',
     html`<tr>
-      <td class="mail-page" align="center" style="padding:24px 12px;background:${LIGHT.page};">${column}</td>
+      <td class="mail-page" align="center" style="padding:24px 12px;background:${LIGHT.page};">
+        ${withOutlookWidth(column)}
+      </td>
     </tr>`,
   );
   // Webmail removes <html> and <body>, so the language and the direction are repeated inside them.

@@ -1,4 +1,4 @@
-import { Refusal } from '../../../shared/errors.js';
+import { Refusal, type ErrorCode } from '../../../shared/errors.js';
 import { readAddresses } from '../../../shared/mail-addresses.js';
 import type { MailReport } from '../../../shared/wire.js';
 import { take } from '../../db/counters.js';
@@ -6,32 +6,39 @@ import type { Queries } from '../../db/database.js';
 import type { MailRow, TransferRow } from '../../db/tables.js';
 import type { Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
-import { quote } from '../../support/quote.js';
-import { mayMailTo, type Mail, type MailRequest } from '../../transfers/mail.js';
+import {
+  mayMailTo,
+  obstacleOfDomains,
+  quoteSome,
+  type Mail,
+  type MailRequest,
+  type Obstacle,
+} from '../../transfers/mail.js';
 import type { Outbox } from '../outbox.js';
 import { dropMails, hourlyAllowance, queueMail } from './mail-log.js';
 import { fillSubject } from './subject.js';
 
 const MAX_TYPED_LENGTH = 10_000;
-const MAX_QUOTED = 3;
+const MAX_SHOWN_LENGTH = 100;
 
 interface Recipients {
   recipients: string[];
-  /** Why others were left out. Empty if none was. */
-  reasons: string;
+  /** Why others were left out, if any were. */
+  obstacle: Obstacle | undefined;
 }
 
-function quoteSome(texts: readonly string[]): string {
-  const more = texts.length > MAX_QUOTED ? ` and ${texts.length - MAX_QUOTED} more` : '';
-  return texts.slice(0, MAX_QUOTED).map(quote).join(', ') + more;
+export function mailToRefusal({ why, extras }: Obstacle, code: ErrorCode = 'invalid_option'): Refusal {
+  return new Refusal(code, `"mailTo" cannot take effect: ${why}.`, { option: 'mailTo', ...extras });
 }
 
-export function mailToRefusal(reason: string): Refusal {
-  return new Refusal('invalid_option', `"mailTo" cannot take effect: ${reason}.`);
+export function noneQueued({ why }: Obstacle): MailReport {
+  return { queued: [], problem: `No mail was sent: ${why}.` };
 }
 
-export function noneQueued(reason: string): MailReport {
-  return { queued: [], problem: `No mail was sent: ${reason}.` };
+function obstacleOfTyping(invalid: readonly string[]): Obstacle | undefined {
+  if (invalid.length === 0) return undefined;
+  const why = `${quoteSome(invalid)} ${invalid.length === 1 ? 'is not a valid address' : 'are not valid addresses'}`;
+  return { why, extras: { reason: 'address', value: invalid[0]?.slice(0, MAX_SHOWN_LENGTH) } };
 }
 
 /** Decides who gets a transfer's link, and queues their mails. */
@@ -50,9 +57,9 @@ export class MailQueue implements Mail {
 
   async enqueue(trx: Queries, request: MailRequest, about: { sender: Sender; row: TransferRow }): Promise<MailReport> {
     const { sender, row } = about;
-    const { recipients, reasons } = this.recipientsOf(request);
-    if (row.private) return noneQueued('a private transfer has no link that others can use');
-    if (recipients.length === 0) return noneQueued(reasons);
+    const { recipients, obstacle } = this.recipientsOf(request);
+    if (row.private) return noneQueued({ why: 'a private transfer has no link that others can use' });
+    if (obstacle && recipients.length === 0) return noneQueued(obstacle);
 
     const earlier = await trx
       .selectFrom('mails')
@@ -66,15 +73,15 @@ export class MailQueue implements Mail {
     const retryAfter = await take(trx, allowance, recipients.length);
     if (retryAfter > 0) {
       const { limit } = allowance;
-      const reason = `one sender may send at most ${limit} mails in an hour`;
-      if (!request.strict) return noneQueued(reason);
-      throw new Refusal('rate_limited', mailToRefusal(reason).message, { limit, retryAfter });
+      const why = `one sender may send at most ${limit} mails in an hour`;
+      if (!request.strict) return noneQueued({ why });
+      throw mailToRefusal({ why, extras: { reason: 'mails', limit, retryAfter } }, 'rate_limited');
     }
 
     await dropMails(trx, this.outbox, replaced);
     const subject = fillSubject(request.subject, row) ?? earlier[0]?.subject ?? undefined;
     for (const to of recipients) await queueMail(trx, this.outbox, { transferId: row.id, kind: 'link', to, subject });
-    return { queued: recipients, ...(reasons && { problem: `Not every mail was sent: ${reasons}.` }) };
+    return { queued: recipients, ...(obstacle && { problem: `Not every mail was sent: ${obstacle.why}.` }) };
   }
 
   /**
@@ -86,36 +93,34 @@ export class MailQueue implements Mail {
     const others = earlier.filter(({ recipient }) => !again.has(recipient.toLowerCase()));
     const room = this.settings.mailMaxRecipients - recipients.length;
     const kept = others.length > room ? others.filter(({ state }) => state !== 'rejected') : others;
-    if (kept.length > room) throw mailToRefusal(this.tooManyReason);
+    if (kept.length > room) throw mailToRefusal(this.tooMany);
     return earlier.filter((mail) => !kept.includes(mail)).map(({ id }) => id);
   }
 
-  private get tooManyReason(): string {
-    return `a link goes to at most ${this.settings.mailMaxRecipients} addresses`;
+  private get tooMany(): Obstacle {
+    const limit = this.settings.mailMaxRecipients;
+    return { why: `a link goes to at most ${limit} addresses`, extras: { reason: 'recipients', limit } };
   }
 
   private recipientsOf({ to, strict }: MailRequest): Recipients {
     const choice = this.choose(to.join('\n'));
-    if (strict && choice.reasons) throw mailToRefusal(choice.reasons);
+    if (strict && choice.obstacle) throw mailToRefusal(choice.obstacle);
     return choice;
   }
 
   private choose(typed: string): Recipients {
-    const { mailDomains, mailMaxRecipients } = this.settings;
     if (typed.length > MAX_TYPED_LENGTH) {
-      return { recipients: [], reasons: `the addresses are longer than ${MAX_TYPED_LENGTH} characters` };
+      const why = `the addresses are longer than ${MAX_TYPED_LENGTH} characters`;
+      return { recipients: [], obstacle: { why, extras: { reason: 'too_long', limit: MAX_TYPED_LENGTH } } };
     }
     const { valid, invalid } = readAddresses(typed);
-    if (valid.length > mailMaxRecipients) return { recipients: [], reasons: this.tooManyReason };
+    if (valid.length > this.settings.mailMaxRecipients) return { recipients: [], obstacle: this.tooMany };
     if (valid.length === 0 && invalid.length === 0) invalid.push(typed);
 
-    const isAllowed = (address: string): boolean => mayMailTo(this.settings, address);
-    const elsewhere = valid.filter((address) => !isAllowed(address));
-    const reasons = [
-      invalid.length === 1 && `${quoteSome(invalid)} is not a valid address`,
-      invalid.length > 1 && `${quoteSome(invalid)} are not valid addresses`,
-      elsewhere.length > 0 && `mail goes only to ${mailDomains.join(', ')}, so not to ${quoteSome(elsewhere)}`,
-    ];
-    return { recipients: valid.filter(isAllowed), reasons: reasons.filter(Boolean).join('; ') };
+    const obstacles = [obstacleOfTyping(invalid), obstacleOfDomains(this.settings, valid)].filter((found) => !!found);
+    return {
+      recipients: valid.filter((address) => mayMailTo(this.settings, address)),
+      obstacle: obstacles[0] && { ...obstacles[0], why: obstacles.map(({ why }) => why).join('; ') },
+    };
   }
 }

@@ -112,5 +112,5 @@ export function planTransfer(
   };
   if (plan.private) checkPrivate(sender, plan);
   const obstacle = plan.note.notifySender ? obstacleToNotices(settings, plan.note.senderEmail) : undefined;
-  return obstacle ? refuse('notifySender', obstacle) : plan;
+  return obstacle ? refuse('notifySender', obstacle.why, obstacle.extras) : plan;
 }

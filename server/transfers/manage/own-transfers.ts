@@ -1,32 +1,48 @@
 import { Refusal } from '../../../shared/errors.js';
-import type { TransferChange } from '../../../shared/wire-lists.js';
+import type { MailOrder, TransferChange } from '../../../shared/wire-lists.js';
 import type { Transfer } from '../../../shared/wire.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
 import { baseName } from '../../files/paths.js';
 import { checkFileType, type Sender } from '../../limits/sender.js';
 import { daysAfter } from '../../support/time.js';
-import { checkKeepDays } from '../create/plan.js';
+import { checkKeepDays, checkUnshared } from '../create/plan.js';
 import { TICKET_LIFE_MS, type Tickets } from '../download/tickets.js';
 import type { Contents } from '../download/contents.js';
 import { fileLabel, relabelled, zipLabel } from '../labels.js';
+import type { Mail } from '../mail.js';
+import type { Passwords } from '../passwords.js';
 import type { TransferHooks } from '../transfer-hooks.js';
+import { changeProtection } from './protection.js';
 import { isUsedUp } from './transfer-removal.js';
 
+interface Parts {
+  db: Database;
+  tickets: Tickets;
+  contents: Contents;
+  passwords: Passwords;
+  transferHooks: TransferHooks;
+  mail: Mail;
+}
+
 function transferNotFound(): Refusal {
-  return new Refusal('transfer_not_found', 'This transfer is unknown, has ended, or belongs to someone else.');
+  return new Refusal('transfer_not_found', 'This transfer is unknown, has ended, or belongs to someone else.', {
+    reason: 'gone',
+  });
+}
+
+function checkNotUsedUp(row: TransferRow, verb: string, reason = 'cannot_change'): void {
+  if (!isUsedUp(row)) return;
+  throw new Refusal('link_ended', `This link has been used as often as it may be, so it cannot be ${verb}.`, {
+    reason,
+  });
 }
 
 /** What owners can do with their transfers once these are made. */
 export class OwnTransfers {
-  constructor(
-    private readonly db: Database,
-    private readonly tickets: Tickets,
-    private readonly contents: Contents,
-    private readonly transferHooks: TransferHooks,
-  ) {}
+  constructor(private readonly parts: Parts) {}
 
-  async get(owner: string, id: string, queries = this.db.read): Promise<TransferRow> {
+  async get(owner: string, id: string, queries = this.parts.db.read): Promise<TransferRow> {
     const row = await queries
       .selectFrom('transfers')
       .selectAll()
@@ -42,7 +58,7 @@ export class OwnTransfers {
   async filesOf(rows: readonly TransferRow[], count: number): Promise<Map<string, Transfer['files']>> {
     const files = new Map(rows.map(({ id }): [string, Transfer['files']] => [id, []]));
     if (files.size === 0) return files;
-    const entries = await this.db.read
+    const entries = await this.parts.db.read
       .selectFrom('entries')
       .innerJoin('files', 'files.id', 'entries.fileId')
       .select(['transferId', 'path', 'size', 'md5'])
@@ -57,43 +73,58 @@ export class OwnTransfers {
 
   /** A ticket that needs no password and spends no download. */
   ticket(owner: string, id: string): Promise<{ token: string; expiresAt: number }> {
-    return this.db.write(async (trx) => {
+    return this.parts.db.write(async (trx) => {
       const row = await this.get(owner, id, trx);
       const expiresAt = Math.min(row.expiresAt, Date.now() + TICKET_LIFE_MS);
-      return { token: await this.tickets.issue(trx, id), expiresAt };
+      return { token: await this.parts.tickets.issue(trx, id), expiresAt };
     }, owner);
   }
 
-  /** The owner's lock keeps the sweeper and a last download from coming between the check and the change. */
-  async change(sender: Sender, id: string, { label: typed, keepDays }: TransferChange): Promise<TransferRow> {
+  /** The owner's lock keeps the sweeper and a last download from coming between the checks and the change. */
+  async change(sender: Sender, id: string, change: TransferChange): Promise<TransferRow> {
+    const { keepDays, password, maxDownloads } = change;
     if (keepDays !== undefined) checkKeepDays(sender, keepDays);
-    const label = typed === undefined ? undefined : await this.approvedLabel(sender, id, typed);
-    return this.db.write(async (trx) => {
+    // Hooks and hashing are slow, and must not hold up a transaction.
+    const before = await this.get(sender.owner, id);
+    const label = change.label === undefined ? undefined : await this.approvedLabel(sender, before, change.label);
+    const passwordHash = typeof password === 'string' ? await this.parts.passwords.hash(sender, password) : password;
+
+    return this.parts.db.write(async (trx) => {
       const row = await this.get(sender.owner, id, trx);
-      if (keepDays !== undefined && isUsedUp(row)) {
-        throw new Refusal('link_ended', 'This link has been used as often as it may be, so it cannot be extended.');
-      }
+      if (keepDays !== undefined) checkNotUsedUp(row, 'extended', 'cannot_extend');
+      if (password !== undefined || maxDownloads !== undefined) checkNotUsedUp(row, 'changed');
       const changed = {
         label: label === undefined ? row.label : await this.rename(trx, row, label),
         expiresAt: keepDays === undefined ? row.expiresAt : daysAfter(Date.now(), keepDays),
+        ...(await changeProtection(trx, row, { passwordHash, maxDownloads })),
       };
       await trx.updateTable('transfers').set(changed).where('id', '=', id).execute();
       return { ...row, ...changed };
     }, sender.owner);
   }
 
+  /** Mails the link again, or to someone new. */
+  mailLink(sender: Sender, id: string, { mailTo, mailSubject }: MailOrder): Promise<TransferRow> {
+    return this.parts.db.write(async (trx) => {
+      const row = await this.get(sender.owner, id, trx);
+      if (row.private) checkUnshared({ mailTo: true });
+      checkNotUsedUp(row, 'mailed');
+      await this.parts.mail.enqueue(trx, { to: [mailTo].flat(), subject: mailSubject, strict: true }, { sender, row });
+      return row;
+    }, sender.owner);
+  }
+
   /** A single file downloads under its label, which must therefore pass the rules for a file's name. */
-  private async approvedLabel(sender: Sender, id: string, typed: string): Promise<string> {
-    const row = await this.get(sender.owner, id);
+  private async approvedLabel(sender: Sender, row: TransferRow, typed: string): Promise<string> {
     if (row.fileCount > 1) return zipLabel(typed);
     const label = fileLabel(typed, row.label);
     if (label === row.label) return label;
     checkFileType(sender.limits, label);
-    const renamed = (await this.contents.entriesOf(row)).map((entry) => {
+    const renamed = (await this.parts.contents.entriesOf(row)).map((entry) => {
       const folder = entry.path.slice(0, -baseName(entry.path).length);
       return { ...entry, path: folder + label };
     });
-    await this.transferHooks.beforeRename(sender, renamed, await this.contents.fieldsOf(row));
+    await this.parts.transferHooks.beforeRename(sender, renamed, await this.parts.contents.fieldsOf(row));
     return label;
   }
 

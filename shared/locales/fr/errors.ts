@@ -30,6 +30,7 @@ export default {
   link_ended_deleted: 'Ces fichiers ont été supprimés. Demandez un nouveau lien à l’expéditeur.',
   link_ended_used_up: 'Ce lien a atteint son nombre maximal de téléchargements. Demandez-en un nouveau à l’expéditeur.',
   link_ended_ticket_expired: 'Ce téléchargement a expiré. Rouvrez le lien d’origine.',
+  link_ended_cannot_change: 'Ce lien a épuisé ses téléchargements et a donc pris fin.',
   link_ended_cannot_extend:
     'Ce lien a atteint son nombre maximal de téléchargements et ne peut donc pas être prolongé.',
   transfer_not_found: 'Ce lien est inconnu. Vérifiez qu’il a été copié en entier.',
@@ -81,6 +82,7 @@ export default {
   invalid_option_count: '« {option} » doit être un nombre entier supérieur à 0, et non « {value} ».',
   invalid_option_switch: '« {option} » doit valoir y ou n, et non « {value} ».',
   invalid_option_too_long: '« {option} » peut avoir au plus {count} caractères.',
+  invalid_option_too_low: 'La limite inclut les téléchargements déjà effectués et doit donc dépasser {count}.',
   invalid_option_too_high: '« {option} » ne peut pas dépasser {count}.',
   invalid_option_misspelt: '« {value} » n’est pas une option. Vouliez-vous dire « {option} » ?',
   invalid_option_private: 'Un transfert privé n’a pas de lien à partager : « {option} » doit rester vide.',

@@ -1,42 +1,17 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Api, call, need } from '../../support/api.js';
-import { eventually, md5, randomData } from '../../support/data.js';
-import { holdIntervals } from '../../support/fake-time.js';
-import { postSoft } from '../../support/forms.js';
-import { rowCounts, startServer, startService, storedPaths } from '../../support/service.js';
-import { startSmtp } from '../../support/smtp.js';
+import { Api, call, need } from '../../../support/api.js';
+import { eventually, md5, randomData } from '../../../support/data.js';
+import { postSoft } from '../../../support/forms.js';
+import { PUBLIC_URL, startMailing } from '../../../support/mailing.js';
+import { rowCounts, startServer, startService, storedPaths } from '../../../support/service.js';
+import { startSmtp } from '../../../support/smtp.js';
 
 const data = randomData(2048);
 const [ann, bo] = ['ann@example.org', 'bo@mail.example.org'];
-const PUBLIC_URL = 'https://files.example.org/drop';
-
-async function setUp(options, smtpOptions) {
-  const smtp = await startSmtp(smtpOptions);
-  onTestFinished(smtp.close);
-  // Nothing is sent until the test waits for it.
-  const pass = holdIntervals();
-  const service = await startService({
-    smtpUrl: smtp.url,
-    mailFrom: 'Drop <drop@example.org>',
-    publicUrl: PUBLIC_URL,
-    ...options,
-  });
-  const send = async (to, more = [['f', data, 'a.bin']], headers = {}) =>
-    need(200, await postSoft(service, [...more, ['_soft_mail_sendto', to]], headers));
-  const sendUntil = (what, probe) => {
-    let turns = 0;
-    return eventually(what, () => probe() || (turns++ % 10 === 0 && pass(1000)));
-  };
-  const delivered = async () => {
-    await sendUntil('an empty outbox', () => !rowCounts(service.dataDir).outbox);
-    return smtp.mails.toSorted((a, b) => a.rcptTo[0].localeCompare(b.rcptTo[0]));
-  };
-  return { smtp, service, send, sendUntil, delivered };
-}
 
 test('each recipient gets the link, the files and the expiry, and what was typed stays text', async () => {
-  const { send, delivered } = await setUp();
+  const { send, delivered } = await startMailing();
   const transfer = await send(`Ann <${ann}>; ${bo}, nobody`, [
     ['f', data, "é $& [s]'.txt"],
     ['_soft_mail_subject', '[f]: [s]\r\nBcc: eve@example.com'],
@@ -71,7 +46,7 @@ test('each recipient gets the link, the files and the expiry, and what was typed
 });
 
 test('a subject has a default, a limit, and no second reading', async () => {
-  const { send, delivered } = await setUp();
+  const { send, delivered } = await startMailing();
   const subjects = [' ', '[f] '.repeat(1000), '=?utf-8?B?w6k=?='];
   for (const [index, subject] of subjects.entries())
     await send(`${index}@example.org`, [
@@ -87,13 +62,13 @@ test('a subject has a default, a limit, and no second reading', async () => {
 
 describe('attachments', () => {
   test('are the files, byte for byte, when they are small and their link is open', async () => {
-    const { service, send, delivered } = await setUp({ mailAttachSize: 2048, insideNetworks: '127.0.0.1' });
+    const { service, send, delivered } = await startMailing({ mailAttachSize: 2048, insideNetworks: '127.0.0.1' });
     const files = [
       ['f', data.subarray(100), 'é.txt'],
       ['f', 'A: b\n\nc\r', 'mail.eml'],
     ];
     await send('0@example.org', files);
-    await send('1@example.org');
+    await send('1@example.org', [['f', data, 'a.bin']]);
     const restrictions = [{ password: 'secret-word' }, { maxDownloads: 1 }, { insideOnly: true }];
     for (const restriction of restrictions)
       await new Api(service.url).send('x', { options: { ...restriction, mailTo: ann } });
@@ -107,14 +82,14 @@ describe('attachments', () => {
   });
 
   test('that the server turns down leave the link to go alone', async () => {
-    const { send, delivered } = await setUp({ mailAttachSize: '1MB' }, { takesAttachments: false });
+    const { send, delivered } = await startMailing({ mailAttachSize: '1MB' }, { takesAttachments: false });
     const { url } = await send(ann);
     expect(await delivered()).toMatchObject([{ attachments: [], text: expect.stringContaining(url) }]);
   });
 
   test('that are damaged are never sent', async () => {
-    const { service, send, delivered } = await setUp({ mailAttachSize: '1MB' });
-    await send(ann);
+    const { service, send, delivered } = await startMailing({ mailAttachSize: '1MB' });
+    await send(ann, [['f', data, 'a.bin']]);
     for (const path of storedPaths(service.dataDir)) writeFileSync(path, randomData(2048, 'other'));
     expect(await delivered()).toMatchObject([{ attachments: [] }]);
   });
@@ -122,7 +97,7 @@ describe('attachments', () => {
 
 describe('the outbox', () => {
   test('retries a recipient who is put off, and neither one who has it nor one who is unknown', async () => {
-    const { smtp, send, sendUntil } = await setUp();
+    const { smtp, send, sendUntil } = await startMailing();
     smtp.answers = { [bo]: 451, 'gone@example.org': 550 };
     await send(`${ann} ${bo} gone@example.org`);
     await sendUntil('three attempts', () => smtp.recipients.length === 3);
@@ -132,7 +107,7 @@ describe('the outbox', () => {
   });
 
   test('drops the mail of a transfer that was deleted meanwhile', async () => {
-    const { service, send, delivered } = await setUp();
+    const { service, send, delivered } = await startMailing();
     const { deleteUrl } = await send(ann);
     need(204, await call(deleteUrl.replace(PUBLIC_URL, service.url), { method: 'DELETE' }));
     expect(await delivered()).toEqual([]);
@@ -186,14 +161,14 @@ describe('it is no open relay', () => {
     [`${ann}, ${bo}, cy@example.org`, /at most 2 addresses/],
     [`${ann},`.repeat(625) + ann, /10000 characters/],
   ])('case %#: a form gets its link and is told, the API is refused', async (to, reason) => {
-    const { service, send } = await setUp({ mailDomains: 'example.org', mailMaxRecipients: 2 });
+    const { service, send } = await startMailing({ mailDomains: 'example.org', mailMaxRecipients: 2 });
     expect((await send(to)).mail).toEqual({ queued: [], problem: expect.stringMatching(reason) });
     expect(need(400, await order(service, to)).code).toBe('invalid_option');
     expect(rowCounts(service.dataDir).outbox).toBeUndefined();
   });
 
   test('an address has so many mails in an hour, under any owner and across a restart', async () => {
-    const { service, send } = await setUp({ mailMaxPerHour: 3, trustProxy: '127.0.0.1' });
+    const { service, send } = await startMailing({ mailMaxPerHour: 3, trustProxy: '127.0.0.1' });
     expect((await send(`${ann}, ${bo}`)).mail.queued).toHaveLength(2);
     const restarted = await service.restart();
     need(201, await order(restarted, ann));

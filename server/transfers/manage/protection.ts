@@ -1,0 +1,25 @@
+// Changes the password and the download limit of a link that exists.
+import { Refusal } from '../../../shared/errors.js';
+import type { Queries } from '../../db/database.js';
+import type { TransferRow } from '../../db/tables.js';
+import { checkUnshared } from '../create/plan.js';
+
+type Protection = Pick<TransferRow, 'passwordHash' | 'maxDownloads'>;
+
+/** Undefined leaves a value as it is, and null removes it. Runs under the owner's lock, as the issuing of tickets does. */
+export async function changeProtection(
+  trx: Queries,
+  row: TransferRow,
+  wanted: Partial<Protection>,
+): Promise<Protection> {
+  const { passwordHash = row.passwordHash, maxDownloads = row.maxDownloads } = wanted;
+  if (passwordHash === row.passwordHash && maxDownloads === row.maxDownloads) return { passwordHash, maxDownloads };
+  if (row.private) checkUnshared({ password: passwordHash, maxDownloads });
+  if (maxDownloads !== null && maxDownloads <= row.downloads) {
+    const detail = `"maxDownloads" cannot take effect: it includes the downloads so far, so it must be above ${row.downloads}.`;
+    throw new Refusal('invalid_option', detail, { option: 'maxDownloads', reason: 'too_low', limit: row.downloads });
+  }
+  // A ticket was given under the old rules, and would outlast them by hours.
+  await trx.deleteFrom('tickets').where('transferId', '=', row.id).execute();
+  return { passwordHash, maxDownloads };
+}
