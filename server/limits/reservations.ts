@@ -64,7 +64,11 @@ export class Reservations {
 
   /** For the start of a service that has its database to itself: every lease belongs to a dead process. */
   async dropAllLeased(): Promise<void> {
-    const rows = await this.db.read.selectFrom('reservations').selectAll().where('recordBytes', '=', 0).execute();
+    const running = this.db.read
+      .selectFrom('reservations')
+      .selectAll()
+      .where('dueAt', '<=', Date.now() + this.leaseMs);
+    const rows = await running.where('recordBytes', '=', 0).execute();
     for (const { id, owner } of rows) await this.db.write((trx) => this.drop(trx, id), owner);
   }
 
