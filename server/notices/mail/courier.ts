@@ -12,7 +12,7 @@ import { htmlPartOf } from './html-part.js';
 import { letterOf, MAX_LISTED_FILES } from './letter.js';
 import { prepareLogo, type MailLogo } from './logo.js';
 import { dropMails, MailRejected, type MailNotice } from './mail-log.js';
-import type { MailParts } from './open-mail.js';
+import type { MailParts } from './parts.js';
 import { SmtpClient, type OutgoingMail } from './smtp-client.js';
 import { textPartOf } from './text-part.js';
 

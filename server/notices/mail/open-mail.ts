@@ -1,24 +1,8 @@
-import type { Branding } from '../../branding/branding.js';
-import type { Database } from '../../db/database.js';
-import type { Files } from '../../files/files.js';
-import type { Settings } from '../../settings/declarations.js';
-import type { Log } from '../../support/log.js';
-import type { Contents } from '../../transfers/download/contents.js';
 import { NO_MAIL_SERVER, type Mail } from '../../transfers/mail.js';
-import type { Outbox } from '../outbox.js';
 import { MAIL_NOTICE, recordOutcome, type MailNotice } from './mail-log.js';
+import type { MailParts } from './parts.js';
 import { MailQueue, mailToRefusal, noneQueued } from './queue.js';
 import { SenderNotices } from './sender-notices.js';
-
-export interface MailParts {
-  settings: Settings;
-  branding: Branding;
-  log: Log;
-  db: Database;
-  outbox: Outbox;
-  contents: Contents;
-  files: Files;
-}
 
 const noMail: Mail = {
   available: false,
