@@ -127,6 +127,19 @@ test("the page's limits refuse files before they are sent, and say why", async (
   expect(relay.sent).toBeLessThan(50_000);
 });
 
+test("`accept` takes a type's other names, in the picker too", async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '<soft-drop accept="audio/mp3, application/xml"></soft-drop>' });
+  await expect(page.locator('input[type=file]').first()).toHaveAttribute(
+    'accept',
+    'audio/mp3,application/xml,.mp3,.xml',
+  );
+  await pick(
+    page,
+    ['a.mp3', 'b.xml', 'c.wav'].map((name) => save(name, name)),
+  );
+  expect(await namesIn(page)).toEqual(['a.mp3', 'b.xml']);
+});
+
 test("the server's limits do the same", async ({ page, serve, slowly, embed, save }) => {
   const relay = await slowly(await serve({ MAX_FILE_SIZE: '2MiB', ALLOWED_TYPES: '.txt' }));
   await embed(relay.url, { body: '<soft-drop></soft-drop><soft-drop manual></soft-drop>' });
