@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Budget } from '../support/budget.js';
 import { newId } from '../support/ids.js';
+import { disposable, spend } from '../support/spent-buffers.js';
 import { writeAt } from './file-system.js';
 
 /** Pieces are copied into slabs, since one may be a single byte that keeps a whole buffer alive. */
@@ -51,6 +52,11 @@ export class Part {
       yield buffer.subarray(0, bytesRead);
     }
     if (this.filled > 0) yield this.slab.subarray(0, this.filled);
+  }
+
+  /** Says that S3 has taken the body. After a failure its memory is not freed early, since a socket may still read it. */
+  markSent(): void {
+    spend(this.slabs.map(disposable));
   }
 
   async release(): Promise<void> {

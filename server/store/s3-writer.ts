@@ -3,6 +3,7 @@ import { PutObjectCommand, UploadPartCommand, UploadPartCopyCommand, type Comple
 import { MiB } from '../../shared/chunks.js';
 import type { Budget } from '../support/budget.js';
 import type { Bytes } from '../support/bytes.js';
+import { spend } from '../support/spent-buffers.js';
 import { faultOf, type Bucket } from './s3-bucket.js';
 import { Part } from './s3-part.js';
 
@@ -67,6 +68,7 @@ export class ObjectWriter {
         await this.pending.add(fitting);
         at += fitting.length;
       }
+      spend([piece]);
     }
   }
 
@@ -75,7 +77,7 @@ export class ObjectWriter {
     if (this.pending.size >= this.leastSize()) await this.sendPending();
     if (this.pending.size > 0 || size < this.leastSize() || size > MAX_PART_SIZE) return this.addBytes(bytes);
     // Reading first tells a lost source from a failure of the store.
-    for await (const piece of bytes) void piece;
+    for await (const piece of bytes) spend([piece]);
     const CopySource = `${this.bucket.name}/${objectKey}`.split('/').map(encodeURIComponent).join('/');
     await this.beginPart(COPIES_AT_ONCE, async (part) => {
       const copy = new UploadPartCopyCommand({ ...part, CopySource });
@@ -94,6 +96,7 @@ export class ObjectWriter {
   private async put(): Promise<void> {
     const body = this.pending;
     await this.bucket.send(new PutObjectCommand({ ...this.target, ContentLength: body.size }), { body });
+    body.markSent();
   }
 
   private async sendPending(): Promise<void> {
@@ -101,7 +104,13 @@ export class ObjectWriter {
     await this.beginPart(UPLOADS_AT_ONCE, async (part) => {
       this.pending = new Part(this.budget);
       const upload = new UploadPartCommand({ ...part, ContentLength: body.size });
-      return (await this.bucket.send(upload, { body }).finally(() => body.release())).ETag;
+      try {
+        const { ETag } = await this.bucket.send(upload, { body });
+        body.markSent();
+        return ETag;
+      } finally {
+        await body.release();
+      }
     });
   }
 

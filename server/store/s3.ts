@@ -6,6 +6,7 @@ import { forEachAtOnce } from '../../shared/tasks.js';
 import { Budget } from '../support/budget.js';
 import { collect, type Bytes } from '../support/bytes.js';
 import { inSlices } from '../support/slices.js';
+import { disposable } from '../support/spent-buffers.js';
 import { Bucket, faultOf, type S3Options } from './s3-bucket.js';
 import { ObjectWriter, USUAL_PART_SIZE } from './s3-writer.js';
 import { MissingBlob, type IdentityFile, type Segment, type Store } from './store.js';
@@ -123,7 +124,7 @@ export class S3Store implements Store {
             continue;
           }
           position += piece.length;
-          yield piece;
+          yield disposable(piece);
         }
         if (last) yield last;
         return;
