@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { S3Client, type $Command, type S3ClientConfig, type S3ClientResolvedConfig } from '@aws-sdk/client-s3';
 import type { ServiceInputTypes, ServiceOutputTypes } from '@aws-sdk/client-s3';
+import { Refusal } from '../../shared/errors.js';
 import { Outages, rootCause } from '../support/outages.js';
 import { messageOf } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
@@ -13,7 +14,13 @@ const PATIENCE_MS = 10 * SECOND;
 const SLOW_FACTOR = 12;
 const ATTEMPTS = 5;
 
+/** Errors with a 4xx status that pass by themselves: throttling, damage on the way, and a credential's renewal. */
+const PASSING_FAULT =
+  /Timeout|SlowDown|Throttl|Digest|SHA256Mismatch|IncompleteBody|Aborted|ExpiredToken|NoSuchUpload/i;
+
 export interface S3Options {
+  /** Puts the bucket's name in the host, as Amazon does, and not in the path, as most lookalikes want it. */
+  virtualHosts?: boolean;
   /** Overrides what the SDK reads from the `AWS_*` variables. */
   client?: S3ClientConfig;
   patienceMs?: number;
@@ -38,13 +45,26 @@ export function faultOf(error: unknown): string | undefined {
   return cause instanceof Error ? cause.name : undefined;
 }
 
+/** Whether S3 has refused the call in a way that repeating it cannot change. */
+export function isPermanent(error: unknown): boolean {
+  const { $metadata } = (rootCause(error) ?? {}) as { $metadata?: { httpStatusCode?: number } };
+  const status = $metadata?.httpStatusCode ?? 0;
+  const isRefused = status === 501 || (status >= 400 && status < 500 && status !== 408 && status !== 429);
+  return isRefused && !PASSING_FAULT.test(faultOf(error) ?? '');
+}
+
+/** Whether requests go to another server than Amazon's. */
+export function usesLookalike({ endpoint }: S3ClientConfig = {}): boolean {
+  return Boolean(endpoint || process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
+}
+
 function newClient(config: S3ClientConfig, patienceMs: number, silenceMs: number): S3Client {
-  // The SDK reads the other variables itself, but has none for path-style addresses.
-  const { AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3, AWS_REGION, AWS_DEFAULT_REGION, AWS_PROFILE } = process.env;
-  const isLookalike = Boolean(config.endpoint || AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL);
+  const { AWS_REGION, AWS_DEFAULT_REGION, AWS_PROFILE } = process.env;
+  const isLookalike = usesLookalike(config);
   // Each download holds a connection for as long as its reader takes.
   const agent = { maxSockets: Infinity };
   return new S3Client({
+    // The SDK reads the other variables itself, but has none for path-style addresses.
     forcePathStyle: isLookalike,
     region: AWS_REGION || AWS_DEFAULT_REGION || (isLookalike && !AWS_PROFILE ? 'us-east-1' : undefined),
     maxAttempts: ATTEMPTS,
@@ -57,16 +77,22 @@ function newClient(config: S3ClientConfig, patienceMs: number, silenceMs: number
   });
 }
 
-/** Sends commands to a bucket. The SDK repeats those that were throttled or cut; what still fails becomes a 503. */
+/**
+ * Sends commands to a bucket. The SDK repeats those that were throttled or cut, and what still fails becomes a 503. A
+ * permanent refusal becomes a 500, so that clients do not wait for an outage to end.
+ */
 export class Bucket {
   readonly outages = new Outages('file storage');
+  /** Whether the store has a working UploadPartCopy. */
+  copiesParts = true;
   private readonly quick: S3Client;
   private readonly slow: S3Client;
 
   constructor(
     readonly name: string,
-    { client = {}, patienceMs = PATIENCE_MS }: S3Options,
+    { client: given = {}, virtualHosts, patienceMs = PATIENCE_MS }: S3Options,
   ) {
+    const client = virtualHosts ? { ...given, forcePathStyle: false } : given;
     this.quick = newClient(client, patienceMs, patienceMs);
     const { credentials } = this.quick.config;
     this.slow = newClient({ ...client, credentials }, patienceMs, SLOW_FACTOR * patienceMs);
@@ -106,7 +132,9 @@ export class Bucket {
       { step: 'deserialize', priority: 'high' },
     );
     return (slow ? this.slow : this.quick).send(command).catch((error: unknown) => {
-      throw this.outages.refusal(error);
+      if (!isPermanent(error)) throw this.outages.refusal(error);
+      const detail = "The service's file storage refuses a request. Its operator finds the cause in the log.";
+      throw new Refusal('internal_error', detail, {}, { cause: error });
     });
   }
 

@@ -1,10 +1,10 @@
-import { newId } from '../support/ids.js';
 import { rootCause } from '../support/outages.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
-import { faultOf, type S3Options } from './s3-bucket.js';
+import { faultOf, isPermanent, usesLookalike, type S3Options } from './s3-bucket.js';
 import { S3Store } from './s3.js';
 
 const CHECK_ADDRESS = 'Check that the server is running, and AWS_ENDPOINT_URL or AWS_REGION.';
+const CHECK_API = 'Check that AWS_ENDPOINT_URL is the address of an S3 API that has multipart uploads.';
 
 const ADVICE: [sign: RegExp, advice: string][] = [
   [/^NoSuchBucket/, 'Create the bucket, or check its name in SOFTDROP_STORAGE_URL.'],
@@ -22,22 +22,42 @@ const ADVICE: [sign: RegExp, advice: string][] = [
   [/Invalid URL|valid URI|EPROTO/, 'Check AWS_ENDPOINT_URL, which begins with http:// or https://.'],
 ];
 
-/** Tries each kind of request that could be forbidden, so that a wrong set-up shows now and says what to fix. */
-export async function startS3(url: string, options?: S3Options): Promise<S3Store> {
+function adviceFor(error: unknown): string | undefined {
+  const cause = rootCause(error);
+  const sign = `${faultOf(error)} ${codeOf(cause)} ${messageOf(cause)}`;
+  return ADVICE.find(([pattern]) => pattern.test(sign))?.[1];
+}
+
+async function openProbed(url: string, options: S3Options): Promise<S3Store> {
   const store = new S3Store(url, options);
   try {
     await store.identityFile.read();
-    // An empty object, which a node that dies here leaves behind at no cost.
-    const probe = `probe-${newId()}`;
-    await store.remove([probe], { orphaned: true });
-    await store.write(probe, []);
-    await store.remove([probe]);
+    await store.probe();
     return store;
   } catch (error) {
     await store.close();
-    const cause = rootCause(error);
-    const sign = `${faultOf(error)} ${codeOf(cause)} ${messageOf(cause)}`;
-    const advice = ADVICE.find(([pattern]) => pattern.test(sign))?.[1] ?? CHECK_ADDRESS;
-    throw new StartError(`Cannot use ${url}: ${messageOf(cause).replace(/\.$/, '')}. ${advice}`);
+    throw error;
+  }
+}
+
+/** Lookalikes are asked with the bucket in the path first. Some refuse that, each with an error of its own. */
+async function openInEitherStyle(url: string, options: S3Options): Promise<S3Store> {
+  try {
+    return await openProbed(url, options);
+  } catch (pathError) {
+    if (!usesLookalike(options.client) || !isPermanent(pathError) || adviceFor(pathError)) throw pathError;
+    return openProbed(url, { ...options, virtualHosts: true }).catch((hostError: unknown) => {
+      throw isPermanent(hostError) && adviceFor(hostError) ? hostError : pathError;
+    });
+  }
+}
+
+/** Tries each kind of request that could be refused, so that a wrong set-up shows now and says what to fix. */
+export async function startS3(url: string, options: S3Options = {}): Promise<S3Store> {
+  try {
+    return await openInEitherStyle(url, options);
+  } catch (error) {
+    const advice = adviceFor(error) ?? (isPermanent(error) ? CHECK_API : CHECK_ADDRESS);
+    throw new StartError(`Cannot use ${url}: ${messageOf(rootCause(error)).replace(/\.$/, '')}. ${advice}`);
   }
 }

@@ -12,21 +12,31 @@ const MIN_PART_SIZE = 5 * MiB;
 const MAX_PART_SIZE = 5 * 1024 * MiB;
 const MAX_PARTS = 10_000;
 
-/** Bytes up to this many go in one request. */
 export const USUAL_PART_SIZE = 8 * MiB;
 const [UPLOADS_AT_ONCE, COPIES_AT_ONCE] = [2, 8];
 
+/** For a body of unknown length. The equal parts hold 109 GiB, more than the default limit on a file. */
+const OPEN_ENDED = { partSize: 16 * MiB, equalParts: 7000, partsPerDoubling: 250 };
+
 /**
- * The least that a part must hold so that the parts do not run out. Where the total is unknown it doubles after each
- * thousand, which reaches nearly 5 TiB.
+ * Cloudflare R2 wants all parts but the last to have one size. So they grow only where a body of unknown length would
+ * otherwise run out of parts before S3's 5 TiB.
  */
-export function leastPartSize(partsSoFar: number, total: number | undefined): number {
-  if (total !== undefined) return Math.max(MIN_PART_SIZE, Math.ceil(total / MAX_PARTS));
-  return MIN_PART_SIZE * 2 ** Math.floor(partsSoFar / (MAX_PARTS / 10));
+export function openEndedPartSize(partsSoFar: number): number {
+  const { partSize, equalParts, partsPerDoubling } = OPEN_ENDED;
+  const doublings = Math.max(0, Math.ceil((partsSoFar + 1 - equalParts) / partsPerDoubling));
+  return Math.min(MAX_PART_SIZE, partSize * 2 ** doublings);
+}
+
+/** One size for the parts of `total` bytes. That of their first segment is best, since equal ones can then be copied. */
+export function partSizeFor(total: number, segmentSize = 0): number {
+  const least = Math.max(MIN_PART_SIZE, Math.ceil(total / MAX_PARTS));
+  return segmentSize >= least && segmentSize <= MAX_PART_SIZE ? segmentSize : Math.max(USUAL_PART_SIZE, least);
 }
 
 /** Writes one object: in one request while it is small, and otherwise in parts that are sent or copied. */
 export class ObjectWriter {
+  private fixedPartSize: number | undefined;
   private readonly target: { Bucket: string; Key: string };
   private pending: Part;
   private uploadId: string | undefined;
@@ -63,8 +73,8 @@ export class ObjectWriter {
     for await (const piece of bytes) {
       for (let at = 0; at < piece.length;) {
         // A full part waits for the next byte, since without one it may be the whole object.
-        if (this.pending.size >= this.fullSize()) await this.sendPending();
-        const fitting = piece.subarray(at, at + this.fullSize() - this.pending.size);
+        if (this.pending.size >= this.partSize()) await this.sendPending();
+        const fitting = piece.subarray(at, at + this.partSize() - this.pending.size);
         await this.pending.add(fitting);
         at += fitting.length;
       }
@@ -72,12 +82,20 @@ export class ObjectWriter {
     }
   }
 
-  /** Adds another object of the bucket. S3 copies it if it can be a part by itself; `bytes` are read either way. */
+  /** Adds another object of the bucket. S3 copies it if it is exactly the next part; `bytes` are read either way. */
   async addObject(objectKey: string, size: number, bytes: Bytes): Promise<void> {
-    if (this.pending.size >= this.leastSize()) await this.sendPending();
-    if (this.pending.size > 0 || size < this.leastSize() || size > MAX_PART_SIZE) return this.addBytes(bytes);
+    if (this.total !== undefined) this.fixedPartSize ??= partSizeFor(this.total, size);
+    if (this.pending.size >= this.partSize()) await this.sendPending();
+    const isLast = this.parts.length * this.partSize() + size === this.total;
+    const isPart = size === this.partSize() || (isLast && size >= MIN_PART_SIZE && size < this.partSize());
+    if (!this.bucket.copiesParts || this.pending.size > 0 || !isPart) return this.addBytes(bytes);
     // Reading first tells a lost source from a failure of the store.
     for await (const piece of bytes) spend([piece]);
+    await this.copyPart(objectKey, size);
+  }
+
+  /** Has S3 copy an object as the next part. */
+  async copyPart(objectKey: string, size: number): Promise<void> {
     const CopySource = `${this.bucket.name}/${objectKey}`.split('/').map(encodeURIComponent).join('/');
     await this.beginPart(COPIES_AT_ONCE, async (part) => {
       const copy = new UploadPartCopyCommand({ ...part, CopySource });
@@ -85,12 +103,9 @@ export class ObjectWriter {
     });
   }
 
-  private leastSize(): number {
-    return leastPartSize(this.parts.length, this.total);
-  }
-
-  private fullSize(): number {
-    return Math.max(USUAL_PART_SIZE, this.leastSize());
+  private partSize(): number {
+    if (this.total === undefined) return openEndedPartSize(this.parts.length);
+    return (this.fixedPartSize ??= partSizeFor(this.total));
   }
 
   private async put(): Promise<void> {
@@ -99,7 +114,8 @@ export class ObjectWriter {
     body.markSent();
   }
 
-  private async sendPending(): Promise<void> {
+  /** Sends the bytes that were added as the next part. */
+  async sendPending(): Promise<void> {
     const body = this.pending;
     await this.beginPart(UPLOADS_AT_ONCE, async (part) => {
       this.pending = new Part(this.budget);

@@ -1,13 +1,14 @@
 import type { Readable } from 'node:stream';
 import { AbortMultipartUploadCommand, DeleteObjectsCommand, GetObjectCommand } from '@aws-sdk/client-s3';
-import { ListMultipartUploadsCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
+import { DeleteObjectCommand, ListMultipartUploadsCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
 import { MiB } from '../../shared/chunks.js';
 import { forEachAtOnce } from '../../shared/tasks.js';
 import { Budget } from '../support/budget.js';
 import { collect, type Bytes } from '../support/bytes.js';
+import { newId } from '../support/ids.js';
 import { inSlices } from '../support/slices.js';
 import { disposable } from '../support/spent-buffers.js';
-import { Bucket, faultOf, type S3Options } from './s3-bucket.js';
+import { Bucket, faultOf, isPermanent, type S3Options } from './s3-bucket.js';
 import { ObjectWriter, USUAL_PART_SIZE } from './s3-writer.js';
 import { MissingBlob, type IdentityFile, type Segment, type Store } from './store.js';
 
@@ -16,6 +17,7 @@ const MEMORY_BYTES = 128 * MiB;
 const REQUESTS_AT_ONCE = 16;
 const KEYS_PER_DELETE = 1000;
 const MAX_MARK_SIZE = 1024;
+const PROBE_BYTES = Buffer.from('Softdrop');
 
 /** Keeps each blob as the ordinary object `<prefix>/files/<key>`. */
 export class S3Store implements Store {
@@ -26,6 +28,7 @@ export class S3Store implements Store {
   private readonly budget: Budget;
   /** Objects that this process began in parts, and did not complete. */
   private readonly unfinished = new Set<string>();
+  private deletesInBulk = true;
 
   constructor(url: string, options: S3Options & { memoryBytes?: number } = {}) {
     const [name = '', ...folders] = url.slice('s3://'.length).split('/');
@@ -67,15 +70,33 @@ export class S3Store implements Store {
     // Should this fail, the sweep asks again for orphans.
     const inParts = objectKeys.filter((objectKey) => this.unfinished.delete(objectKey) || orphaned);
     await forEachAtOnce(inParts, REQUESTS_AT_ONCE, (objectKey) => this.abortParts(objectKey));
-    for (const slice of inSlices(objectKeys, KEYS_PER_DELETE)) {
-      const Delete = { Objects: slice.map((Key) => ({ Key })), Quiet: true };
-      // The SDK sends a CRC-32, but many lookalikes insist on Content-MD5 here.
-      const { Errors = [] } = await this.bucket.send(new DeleteObjectsCommand({ Bucket: this.bucket.name, Delete }), {
-        withMd5: true,
+    for (const slice of inSlices(objectKeys, KEYS_PER_DELETE)) await this.deleteObjects(slice);
+  }
+
+  /** Tries each kind of request on tiny objects, and learns whether the store copies parts. Throws if it is unusable. */
+  async probe(): Promise<void> {
+    const [whole, sent, copied] = [`probe-${newId()}`, `probe-${newId()}`, `probe-${newId()}`];
+    const isIntact = async (key: string): Promise<boolean> =>
+      PROBE_BYTES.equals(await collect(this.read(key, 0, PROBE_BYTES.length + 1)));
+    await this.remove([whole], { orphaned: true });
+    try {
+      await this.write(whole, [PROBE_BYTES]);
+      await this.writeObject(this.prefix + sent, undefined, async (writer) => {
+        await writer.addBytes([PROBE_BYTES]);
+        await writer.sendPending();
       });
-      const failure = Errors.find(({ Code }) => Code !== 'NoSuchKey');
-      if (failure) throw this.bucket.outages.refusal(Object.assign(new Error(failure.Message), { name: failure.Code }));
+      if (!(await isIntact(sent))) throw new Error('It does not give back what was stored');
+      // Any failure counts as a no: a store that does not know the copy's header takes the request for an empty part.
+      this.bucket.copiesParts = await this.writeObject(this.prefix + copied, undefined, (writer) =>
+        writer.copyPart(this.prefix + whole, PROBE_BYTES.length),
+      )
+        .then(() => isIntact(copied))
+        .catch(() => false);
+    } catch (error) {
+      await this.remove([whole, sent, copied]).catch(() => undefined);
+      throw error;
     }
+    await this.remove([whole, sent, copied]);
   }
 
   async *list(): AsyncGenerator<{ key: string; size: number }> {
@@ -109,6 +130,30 @@ export class S3Store implements Store {
     const writer = new ObjectWriter(this.bucket, this.budget, objectKey, total, () => this.unfinished.add(objectKey));
     await writer.write(() => fill(writer));
     this.unfinished.delete(objectKey);
+  }
+
+  /** Some lookalikes have no DeleteObjects. They get a request for each key. */
+  private async deleteObjects(objectKeys: readonly string[]): Promise<void> {
+    const { bucket } = this;
+    if (this.deletesInBulk) {
+      const Delete = { Objects: objectKeys.map((Key) => ({ Key })), Quiet: true };
+      try {
+        // The SDK sends a CRC-32, but many lookalikes insist on Content-MD5 here.
+        const command = new DeleteObjectsCommand({ Bucket: bucket.name, Delete });
+        const { Errors = [] } = await bucket.send(command, { withMd5: true });
+        const failure = Errors.find(({ Code }) => Code !== 'NoSuchKey');
+        if (!failure) return;
+        throw bucket.outages.refusal(Object.assign(new Error(failure.Message), { name: failure.Code }));
+      } catch (error) {
+        if (!isPermanent(error)) throw error;
+      }
+    }
+    await forEachAtOnce(objectKeys, REQUESTS_AT_ONCE, (Key) =>
+      bucket.send(new DeleteObjectCommand({ Bucket: bucket.name, Key })).catch((error: unknown) => {
+        if (faultOf(error) !== 'NoSuchKey') throw error;
+      }),
+    );
+    this.deletesInBulk = false;
   }
 
   /** A connection that breaks, or that was closed under a slow reader, is opened again where it stopped. */

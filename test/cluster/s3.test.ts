@@ -1,7 +1,7 @@
 // What only the S3 store does, seen and disturbed through a proxy in front of MinIO.
 import { expect, test } from 'vitest';
 import { storedZip } from '../../server/archive/stored-zip.js';
-import { leastPartSize } from '../../server/store/s3-writer.js';
+import { openEndedPartSize, partSizeFor } from '../../server/store/s3-writer.js';
 import { collect } from '../../server/support/bytes.js';
 import { inPieces, md5In, segmentsOf } from '../suites/store.js';
 import { eventually, md5, MiB, randomData, sleep } from '../support/data.js';
@@ -31,11 +31,15 @@ test('large chunks are copied inside S3, and the result is one ordinary object',
 });
 
 test("part sizes keep any file within S3's 10,000 parts of 5 MiB to 5 GiB", () => {
-  const sizes = Array.from({ length: 10_000 }, (_, count) => leastPartSize(count, undefined));
-  expect([sizes[0], sizes.at(-1)]).toEqual([5 * MiB, 2560 * MiB]);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeGreaterThan(4 * 2 ** 40);
+  const sizes = Array.from({ length: 10_000 }, (_, count) => openEndedPartSize(count));
+  expect([sizes[0], sizes.at(-1)]).toEqual([16 * MiB, 5120 * MiB]);
+  expect(sizes.filter((size) => size === sizes[0]).length * sizes[0]).toBeGreaterThan(100 * 2 ** 30);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeGreaterThan(5 * 2 ** 40);
   for (const total of [1, 100 * 2 ** 30 + 1, 5 * 2 ** 40]) {
-    expect(leastPartSize(0, total)).toBeGreaterThanOrEqual(Math.max(5 * MiB, total / 10_000));
+    for (const segmentSize of [1, 8 * MiB, 6 * 2 ** 30]) {
+      expect(partSizeFor(total, segmentSize)).toBeGreaterThanOrEqual(Math.max(5 * MiB, total / 10_000));
+      expect(partSizeFor(total, segmentSize)).toBeLessThanOrEqual(5120 * MiB);
+    }
   }
 });
 
@@ -46,7 +50,7 @@ test.each([
   const { proxy, store, calls } = await behind(startGateway, { memoryBytes });
   proxy.intercept = (seen, { answer }) =>
     seen.headers['amz-sdk-request'].startsWith('attempt=1') && answer(503, {}, problem('SlowDown'));
-  const data = randomData(9 * MiB);
+  const data = randomData(17 * MiB);
   await store.write('key', inPieces(data));
   expect(await md5In(store, 'key', data.length)).toBe(md5(data));
   expect(calls('UploadPart')).toHaveLength(4);
@@ -59,7 +63,7 @@ test('a completion is repeated after an error inside a 200, and is not lost with
     if (count === 1) return answer(200, {}, problem('InternalError'));
     return count === 2 && forward((reply) => reply.resume().on('end', () => response.destroy()));
   };
-  const data = randomData(9 * MiB);
+  const data = randomData(17 * MiB);
   await store.write('key', [data]);
   expect(calls('CompleteMultipartUpload')).toHaveLength(3);
   expect(await md5In(store, 'key', data.length)).toBe(md5(data));

@@ -34,7 +34,7 @@ export function storeSuite(openStore) {
     return store;
   }
 
-  test.each([0, 1, 8 * MiB, 8 * MiB + 1, 17 * MiB])('gives back %i bytes of unannounced length', async (size) => {
+  test.each([0, 1, 16 * MiB, 16 * MiB + 1, 33 * MiB])('gives back %i bytes of unannounced length', async (size) => {
     const [store, key, data] = [await open(), newId(), randomData(size)];
     await store.write(key, inPieces(data));
     expect(await md5In(store, key, size + 1)).toBe(md5(data));

@@ -5,7 +5,7 @@ import { S3 } from '@aws-sdk/client-s3';
 import { freePort } from '../../support/ports.js';
 import { minioProgram, runServer } from './programs.js';
 
-const credentials = { accessKeyId: 'softdrop', secretAccessKey: 'only-for-tests' };
+export const credentials = { accessKeyId: 'softdrop', secretAccessKey: 'only-for-tests' };
 
 /** Everything that the SDK could look up is given, so that it asks nobody but `endpoint`. */
 export function awsVariables(endpoint) {
@@ -48,6 +48,7 @@ export async function startMinio() {
     HOME: folder,
     MINIO_ROOT_USER: credentials.accessKeyId,
     MINIO_ROOT_PASSWORD: credentials.secretAccessKey,
+    MINIO_DOMAIN: 's3.localhost',
     MINIO_UPDATE: 'off',
     MINIO_BROWSER: 'off',
     MINIO_CALLHOME_ENABLE: 'off',

@@ -30,6 +30,13 @@ export function minioProgram() {
   );
 }
 
+export function seaweedProgram() {
+  return required(
+    process.env.WEED || findProgram('weed'),
+    'weed, on PATH or named by the variable WEED. To get it: micromamba create -p ~/seaweedfs -c conda-forge seaweedfs',
+  );
+}
+
 /** Resolves once `isReady` does. Gives the process's id, and `stop(signal)`. */
 export async function runServer(program, args, options, isReady) {
   const child = spawn(program, args, { ...options, stdio: ['ignore', 'pipe', 'pipe'] });

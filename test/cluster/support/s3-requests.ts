@@ -6,5 +6,5 @@ export function operationOf({ method, path, headers }) {
   if (query.has('uploadId')) return method === 'POST' ? 'CompleteMultipartUpload' : 'AbortMultipartUpload';
   if (query.has('delete')) return 'DeleteObjects';
   if (query.has('list-type')) return 'ListObjects';
-  return { GET: 'GetObject', PUT: 'PutObject', HEAD: 'HeadObject' }[method];
+  return { GET: 'GetObject', PUT: 'PutObject', HEAD: 'HeadObject', DELETE: 'DeleteObject' }[method];
 }
