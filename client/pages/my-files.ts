@@ -1,117 +1,93 @@
-import { dayChoices, formatDays } from '../../shared/days.js';
-import type { OwnTransfer, Ticket, TransferChange } from '../../shared/wire-lists.js';
-import type { Limits } from '../../shared/wire.js';
-import { storedOwner } from '../engine/identity.js';
-import { apiAs, ROOT } from './common/api.js';
+import type { OwnTransfer, Ticket } from '../../shared/wire-lists.js';
 import { copyOnClick } from './common/copy.js';
-import { ask, askToDelete } from './common/dialog.js';
-import { find, make, messageOf, rowButton, timeOf, type Child } from './common/dom.js';
+import { askToDelete } from './common/dialog.js';
+import { find, make, messageOf, rowButton } from './common/dom.js';
 import { listRow, PagedList } from './common/paged-list.js';
-import { senderToken } from './common/token.js';
+import { t } from './common/texts.js';
 import { badgesOf, DELETING, factsOf, isUsedUp } from './common/transfers.js';
+import { extend, mailLink, protect, rename } from './my-files/dialogs.js';
+import { mailListOf } from './my-files/mail-list.js';
+import { call, fetchLimits, token } from './my-files/owner-api.js';
 
-const DAY_MS = 86_400_000;
+/** By a ticket, which needs no password and uses up no download. */
+async function download({ id, fileCount }: OwnTransfer): Promise<undefined> {
+  const { url } = await call<Ticket>('POST', `transfers/${id}/tickets`);
+  location.assign(fileCount === 1 ? `${url}?simple=y` : url);
+}
 
-const token = senderToken();
-const owner = storedOwner(ROOT.replace(/\/+$/, ''));
-const call = apiAs(() => token?.header ?? { 'softdrop-owner': owner });
+/** By the name of their button's text. Each resolves to the transfer if it has changed. */
+const ACTIONS = { mailLink, protect, extend, rename, download };
+
 const section = find('#transfers');
 const list = new PagedList(section, {
   call,
   route: 'transfers',
   key: 'transfers',
   draw,
-  empty: 'Nothing yet. What you send will be listed here.',
+  empty: t.say('myFiles.empty'),
 });
-
-/** Resolves to the transfer as it is afterwards, or to undefined if the owner thought better of it. */
-async function askToChange(
-  id: string,
-  verb: string,
-  content: Child[],
-  change: () => TransferChange,
-): Promise<OwnTransfer | undefined> {
-  let changed: OwnTransfer | undefined;
-  const act = async (): Promise<unknown> => (changed = await call<OwnTransfer>('PATCH', `transfers/${id}`, change()));
-  await ask({ title: verb, content, verb, act });
-  return changed;
-}
-
-function rename({ id, label }: OwnTransfer): Promise<OwnTransfer | undefined> {
-  const input = make('input', { value: label, required: true });
-  input.setSelectionRange(0, label.replace(/(?!^)\.\w+$/, '').length);
-  const note = make('p', { className: 'quiet small' }, 'Downloads are saved under this name. The link stays the same.');
-  return askToChange(id, 'Rename', [make('label', {}, 'Name', input), note], () => ({ label: input.value }));
-}
-
-async function extend({ id, expiresAt }: OwnTransfer): Promise<OwnTransfer | undefined> {
-  const limits = await call<Limits>('GET', 'limits');
-  const isLater = (days: number): boolean =>
-    Date.now() + days * DAY_MS > Date.parse(expiresAt) || days === limits.maxKeepDays;
-  const options = dayChoices(limits)
-    .filter(isLater)
-    .map((days) => new Option(`${formatDays(days)} from now`, String(days)));
-  const select = make('select', {}, ...options);
-  const note = make('p', { className: 'quiet small' }, 'At present the link lasts until ', timeOf(expiresAt), '.');
-  return askToChange(id, 'Extend', [make('label', {}, 'Keep for', select), note], () => ({
-    keepDays: Number(select.value),
-  }));
-}
-
-/** By ticket, which needs no password and spends no download. */
-async function download({ id, fileCount }: OwnTransfer): Promise<undefined> {
-  const { url } = await call<Ticket>('POST', `transfers/${id}/tickets`);
-  location.assign(fileCount === 1 ? `${url}?simple=y` : url);
-}
+let canMail = false;
 
 function draw(transfer: OwnTransfer): HTMLLIElement {
-  const { id, label, url, pageUrl } = transfer;
+  const { id, label, title, pageUrl } = transfer;
+  const name = title ?? label;
   const isShared = !transfer.private && !isUsedUp(transfer);
-  const name = make('bdi', {}, label);
+  const linkTo = t.say('myFiles.linkTo', { name });
 
-  const action = (
-    text: string,
-    run: (transfer: OwnTransfer) => Promise<OwnTransfer | undefined>,
-  ): HTMLButtonElement => {
-    const redraw = (changed: OwnTransfer | undefined): void => {
+  async function run(action: keyof typeof ACTIONS): Promise<void> {
+    try {
+      const changed = await ACTIONS[action](transfer);
       if (!changed) return;
-      const fresh = draw(changed);
-      row.replaceWith(fresh);
-      fresh.querySelector<HTMLElement>(`[aria-label^="${text}"]`)?.focus();
-    };
-    return rowButton(text, label, () =>
-      run(transfer).then(redraw, (error: unknown) => list.say(messageOf(error), true)),
-    );
-  };
-  const remove = async (): Promise<void> => {
-    if (await askToDelete(label, DELETING, () => call('DELETE', `transfers/${id}`)))
-      list.remove(row, `Deleted ${label}.`);
-  };
-  const copy = rowButton('Copy link', `to ${label}`, () => undefined);
-  copyOnClick(copy, url);
+      const redrawn = draw(changed);
+      row.replaceWith(redrawn);
+      redrawn.querySelector<HTMLElement>(`button[name=${action}]`)?.focus();
+      list.say(action === 'mailLink' ? t.say('myFiles.mailQueued', { name }) : '');
+    } catch (error) {
+      list.say(messageOf(error), true);
+    }
+  }
 
+  async function remove(): Promise<void> {
+    const isDeleted = await askToDelete(name, DELETING, () => call('POST', `transfers/${id}/delete`, {}));
+    if (isDeleted) list.remove(row, t.say('site.deletedItem', { name }));
+  }
+
+  const buttonFor = (action: keyof typeof ACTIONS, subject = name): HTMLButtonElement =>
+    Object.assign(
+      rowButton(t.say(`myFiles.${action}`), subject, () => run(action)),
+      { name: action },
+    );
+  const copy = rowButton(t.say('myFiles.copyLink'), linkTo, () => undefined, 'copy');
+  copyOnClick(copy, pageUrl);
+
+  const heading = make('bdi', {}, name);
   const row = listRow(
-    [isShared ? make('a', { href: pageUrl }, name) : name, ...badgesOf(transfer)],
-    factsOf(transfer),
+    [isShared ? make('a', { href: pageUrl }, heading) : heading, ...badgesOf(transfer)],
+    [title !== undefined && make('bdi', {}, label), ...factsOf(transfer)],
     [
       isShared && copy,
-      action('Download', download),
-      action('Rename', rename),
-      !isUsedUp(transfer) && action('Extend', extend),
-      rowButton('Delete', label, remove, 'danger'),
+      isShared && canMail && buttonFor('mailLink', linkTo),
+      isShared && buttonFor('protect'),
+      !isUsedUp(transfer) && buttonFor('extend'),
+      buttonFor('rename'),
+      buttonFor('download'),
+      rowButton(t.say('site.delete'), name, remove, 'danger'),
     ],
   );
+  row.querySelector('.name')?.append(mailListOf(transfer));
   return row;
 }
 
-function show(): void {
+async function show(): Promise<void> {
   token?.remember();
   section.hidden = false;
-  void list.load();
+  // If this fails, so does the list, which then says why.
+  canMail = (await fetchLimits().catch(() => undefined))?.mail ?? false;
+  await list.load();
 }
 
 document.querySelector('#sign-in')?.addEventListener('submit', (event) => {
   event.preventDefault();
-  show();
+  void show();
 });
-if (!token || token.value) show();
+if (!token || token.value) void show();

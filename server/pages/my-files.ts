@@ -1,42 +1,32 @@
-import { MAX_SEARCH_LENGTH } from '../transfers/labels.js';
-import { html, type Html } from './html.js';
+import { html } from './html.js';
 import type { Page } from './layout.js';
+import { searchForm } from './search-form.js';
 import { tokenField } from './token-field.js';
-
-export function searchForm(label: string): Html {
-  return html`<form id="search" class="toolbar" role="search">
-    <input type="search" name="q" maxlength="${MAX_SEARCH_LENGTH}" aria-label="${label}" placeholder="${label}" />
-  </form>`;
-}
 
 /** How the service knows the visitor: by a secret in the browser, by a token, or through the host application. */
 export type Recognition = 'browser' | 'token' | 'host';
 
-/** A frame for the page's script, which alone has the owner's secret or token. */
+/** The page's script fills in the list, since only the browser has the owner's secret or token. */
 export function myFilesPage(recognition: Recognition): Page {
   return {
-    title: 'My files',
+    title: (t) => t.say('site.myFiles'),
     current: 'myFiles',
     scripts: ['pages/my-files.js'],
+    styles: ['pages/my-files.css'],
+    texts: ['myFiles'],
     body: (_root, t) => html`
-      <h1>My files</h1>
-      <p class="quiet lead">
-        ${
-          recognition === 'browser'
-            ? "What you sent from this site in this browser. Clearing the browser's data empties the list, and the links keep working."
-            : 'What you sent, from any browser.'
-        }
-      </p>
-      <noscript><p class="note">This page needs JavaScript.</p></noscript>
+      <h1>${t.say('site.myFiles')}</h1>
+      <p class="quiet lead">${t.say(recognition === 'browser' ? 'myFiles.leadBrowser' : 'myFiles.leadSignedIn')}</p>
+      <noscript><p class="note">${t.say('site.needsScript')}</p></noscript>
       ${
         recognition === 'token' &&
         html`<form id="sign-in" class="card fields needs-script" method="post">
           ${tokenField(t, 'token')}
-          <div><button class="button">Show my files</button></div>
+          <div><button class="button">${t.say('myFiles.showMyFiles')}</button></div>
         </form>`
       }
-      <section id="transfers" class="card" aria-label="Transfers" hidden>
-        ${searchForm('Search names and fields')}
+      <section id="transfers" class="card" aria-label="${t.say('myFiles.transfers')}" hidden>
+        ${searchForm(t.say('myFiles.search'))}
       </section>
     `,
   };

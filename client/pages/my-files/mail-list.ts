@@ -1,0 +1,45 @@
+import type { MailStatus, MailStatuses, OwnTransfer } from '../../../shared/wire-lists.js';
+import { ApiError } from '../common/api.js';
+import { make, timeOf } from '../common/dom.js';
+import { phrase, t } from '../common/texts.js';
+import { call } from './owner-api.js';
+
+const FIRST_POLL_MS = 1000;
+const LONGEST_POLL_MS = 60_000;
+
+function itemOf({ to, kind, state, updatedAt, reply }: MailStatus): HTMLLIElement {
+  const who = kind === 'link' ? [make('bdi', {}, to)] : phrase(`myFiles.kind_${kind}`, { address: to });
+  return make(
+    'li',
+    { className: state },
+    make('span', {}, ...who),
+    make('span', { className: 'state' }, ...phrase(`myFiles.state_${state}`, { date: timeOf(updatedAt) })),
+    reply !== undefined && make('span', { className: 'reply quiet' }, make('bdi', { lang: 'en' }, reply)),
+  );
+}
+
+/** What became of a transfer's mails. While one is on its way, this keeps itself and `transfer.mails` up to date. */
+export function mailListOf(transfer: OwnTransfer): HTMLUListElement {
+  const list = make('ul', { className: 'mails small', ariaLabel: t.say('myFiles.mails') });
+
+  function show(nextPollMs: number): void {
+    const { mails = [] } = transfer;
+    list.replaceChildren(...mails.map(itemOf));
+    list.hidden = mails.length === 0;
+    const isPending = mails.some(({ state }) => state === 'waiting' || state === 'delayed');
+    if (isPending) setTimeout(() => void poll(nextPollMs), nextPollMs);
+  }
+
+  async function poll(waitedMs: number): Promise<void> {
+    if (!list.isConnected) return;
+    try {
+      transfer.mails = (await call<MailStatuses>('GET', `transfers/${transfer.id}/mails`)).mails;
+    } catch (error) {
+      if (error instanceof ApiError && error.status === 404) return;
+    }
+    show(Math.min(LONGEST_POLL_MS, 1.5 * waitedMs));
+  }
+
+  show(FIRST_POLL_MS);
+  return list;
+}
