@@ -1,5 +1,6 @@
 // Moves sendings between the form and the list below it. The form always holds one, which Send replaces with a new one.
 import { optionsOf, type SendValues } from '../../../shared/send-form.js';
+import { coalesce } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
 import { storedOwner } from '../../engine/identity.js';
 import { apiAs, ROOT } from '../common/api.js';
@@ -81,9 +82,10 @@ export class Composer {
     this.passToken(sending);
     widget.addEventListener('softdrop:complete', ({ detail }) => this.finish(sending, detail));
     widget.addEventListener('softdrop:error', () => this.errorCount++);
+    // Deferred, so that the widget's `files` are up to date, and thousands of removals at once are handled once.
+    const filesChanged = coalesce(async () => this.filesChanged(sending));
     for (const type of ['softdrop:add', 'softdrop:remove', 'softdrop:cancel']) {
-      // The widget's `files` are up to date once it has finished handling the change.
-      widget.addEventListener(type, () => queueMicrotask(() => this.filesChanged(sending)));
+      widget.addEventListener(type, () => void filesChanged());
     }
     return sending;
   }
