@@ -92,4 +92,14 @@ describe('the right password on the page', () => {
     const body = new URLSearchParams({ password: 'pw' });
     expect(md5((await call(new URL(action, link), { method: 'POST', body })).bytes)).toBe(md5(photo));
   });
+
+  test.each([[{ password: 'new' }], [{ maxDownloads: 9 }]])('is needed again after the change %j', async (change) => {
+    const { url, pageUrl, api, id } = await sendFiles(photos, { password: 'pw' });
+    const { cookie } = withCookieOf(await unlock(pageUrl, 'pw'));
+    const ticket = (await fetch(plus(url, 'download=y'), { headers: { cookie } })).url;
+    need(200, await api.request('PATCH', `transfers/${id}`, change));
+    expect((await call(pageUrl, { headers: { cookie } })).text).not.toContain('holiday');
+    for (const query of [...PREVIEWS, 'download=y']) need(401, await call(plus(url, query), { headers: { cookie } }));
+    need(410, await call(ticket));
+  });
 });
