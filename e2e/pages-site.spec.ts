@@ -3,6 +3,7 @@ import { MiB, randomData } from '../test/support/data.js';
 import { startFirewall } from '../test/support/gateway.js';
 import { ADMIN_TOKEN } from '../test/support/users.js';
 import { expect, inspect, test } from './support/pages.js';
+import { pick } from './support/widget.js';
 
 const LOGO = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40">
   <rect width="40" height="40" rx="8" fill="#123"/><path d="m8 30 9-18 6 11 3-5 6 12z" fill="#fc0"/>
@@ -91,6 +92,16 @@ test('a logo and a stylesheet load from another origin', async ({ page, serve, s
   await page.goto(`${(await serve({ LOGO: `${other}/logo`, CUSTOM_CSS: `${other}/css` })).url}/embed`);
   await expect(page.locator('h1')).toHaveCSS('color', 'rgb(1, 2, 3)');
   await expect(page.locator('img.logo')).not.toHaveJSProperty('naturalWidth', 0);
+});
+
+test("an upload that is blocked on its way says so in the page's language", async ({ page, serve, save }) => {
+  await page.goto(`${(await serve()).url}/language?to=de`);
+  await page.route('**/api/v1/**', (route) =>
+    route.request().method() === 'GET' ? route.continue() : route.fulfill({ status: 403, body: '<h1>Blocked</h1>' }),
+  );
+  await expect(page.getByRole('button', { name: 'Dateien auswählen' })).toBeVisible();
+  await pick(page, save('a.txt', 'a'));
+  await expect(page.getByText('hat den Upload blockiert').first()).toBeVisible();
 });
 
 test('the embed snippet has a page of its own', async ({ page, context, serve }) => {

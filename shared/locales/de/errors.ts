@@ -105,4 +105,6 @@ export default {
     'Ihr Kontingent von {size} ist durch Uploads belegt, die noch keinen Link haben. Brechen Sie sie ab oder warten Sie, bis sie ablaufen.',
   quota_exceeded_address:
     'Das Kontingent von {size} ist durch frühere Sendungen aus Ihrem Netz belegt. Versuchen Sie es erneut, wenn diese abgelaufen sind.',
+  loadFailed: 'Ein Skript konnte nicht geladen werden. Laden Sie die Seite neu.',
+  blocked: 'Ein Proxy oder eine Firewall auf dem Weg zum Dienst hat den Upload blockiert.',
 } satisfies Translation<typeof English>;

@@ -105,4 +105,8 @@ export default {
     'Your quota of {size} is taken by uploads that have no link yet. Cancel them, or wait until they expire.',
   quota_exceeded_address:
     'The quota of {size} is taken by what was sent from your network before. Try again when that has expired.',
+
+  // Failures that the upload engine finds itself.
+  loadFailed: 'A script could not be loaded. Reload the page.',
+  blocked: 'A proxy or firewall on the way to the service blocked the upload.',
 } as const satisfies Messages;

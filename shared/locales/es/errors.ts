@@ -103,4 +103,6 @@ export default {
     'Tu cuota de {size} está ocupada por subidas que aún no tienen enlace. Cancélalas o espera a que caduquen.',
   quota_exceeded_address:
     'La cuota de {size} está ocupada por envíos anteriores desde tu red. Inténtalo cuando hayan caducado.',
+  loadFailed: 'No se pudo cargar un script. Recarga la página.',
+  blocked: 'Un proxy o cortafuegos en el camino al servicio bloqueó la subida.',
 } satisfies Translation<typeof English>;

@@ -107,4 +107,6 @@ export default {
     'Votre quota de {size} est occupé par des envois qui n’ont pas encore de lien. Annulez-les ou attendez leur expiration.',
   quota_exceeded_address:
     'Le quota de {size} est occupé par des envois précédents depuis votre réseau. Réessayez lorsqu’ils auront expiré.',
+  loadFailed: 'Un script n’a pas pu être chargé. Rechargez la page.',
+  blocked: 'Un proxy ou un pare-feu placé devant le service a bloqué l’envoi.',
 } satisfies Translation<typeof English>;

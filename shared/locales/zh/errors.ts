@@ -96,4 +96,6 @@ export default {
   quota_exceeded_total: '服务 {size} 的总配额已用完。请在其他文件过期后重试。',
   quota_exceeded_unfinished: '您 {size} 的配额已被尚未生成链接的上传占用。请取消这些上传，或等待其过期。',
   quota_exceeded_address: '{size} 的配额已被此前从您的网络发送的文件占用。请在其过期后重试。',
+  loadFailed: '无法加载脚本。请刷新页面。',
+  blocked: '通往服务的代理或防火墙拦截了此次上传。',
 } satisfies Translation<typeof English>;
