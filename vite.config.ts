@@ -29,8 +29,11 @@ const workers = new Map(
     .map((path) => [path.replace(/\W/g, '_'), join('client', path)]),
 );
 
-/** Vite leaves whitespace in a library, for the sake of bundlers. Browsers load the widget as it is. */
-const MINIFIED = { minify: true, comments: false };
+/**
+ * Vite leaves whitespace in a library, for the sake of bundlers. Browsers load the widget as it is. The minifier can
+ * inline a `const`, but not the `var` that it would otherwise become.
+ */
+const MINIFIED = { minify: true, comments: false, topLevelVar: false };
 
 const widgetEnvironment: EnvironmentOptions = {
   consumer: 'client',

@@ -2,6 +2,3 @@ import { MiB } from './chunks.js';
 
 /** What one `PUT /api/v1/files` may carry. Its body is a line of JSON, a line feed, then the files' bytes in order. */
 export const PACK = { maxFiles: 500, maxFileSize: MiB, maxSize: 16 * MiB } as const;
-
-/** Half of what nginx accepts by default. A longer list of files goes in parts of this size. */
-export const LIST_PART_SIZE = MiB / 2;

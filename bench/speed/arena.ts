@@ -11,6 +11,8 @@ import { chooserOpenedBy } from '../../e2e/support/widget.js';
 import { chromiumOptions } from '../../scripts/find-browser.js';
 import { plus } from '../../test/support/api.js';
 import { startCommand } from '../../test/support/command.js';
+import { runNginx } from '../../test/support/gateway.js';
+import { makeCertificate } from '../../test/support/tls.js';
 import { startRelay } from '../../test/support/relay.js';
 import { unzipAt } from '../../test/support/zip.js';
 import { CONTENDERS } from './contenders.js';
@@ -35,6 +37,19 @@ async function startSite() {
   });
   await once(site.listen(0, '127.0.0.1'), 'listening');
   return site;
+}
+
+/** nginx with TLS and HTTP/2, whose windows are left at their defaults. */
+function startHttp2Front(port, { cert, key }) {
+  return runNginx(
+    (address) => `server {
+      listen ${address} ssl http2; ssl_certificate ${cert}; ssl_certificate_key ${key};
+      location / {
+        proxy_pass http://127.0.0.1:${port}; proxy_http_version 1.1; proxy_request_buffering off; client_max_body_size 0;
+        proxy_set_header Host $http_host; proxy_set_header X-Forwarded-Proto https;
+      }
+    }`,
+  );
 }
 
 /** Runs in the page: the clock starts at the pick, before any listener of the contender's. */
@@ -64,6 +79,7 @@ export class Arena {
     mkdirSync(arena.peerFolder);
     arena.peerProcess = fork('bench/speed/peer-server.js', [arena.peerFolder]);
     [arena.peers] = await once(arena.peerProcess, 'message');
+    arena.certificate = makeCertificate(folder);
     arena.site = await startSite();
     arena.browser = await chromium.launch(chromiumOptions());
     arena.server = await startCommand({ DATA_DIR: join(folder, 'data') });
@@ -80,10 +96,12 @@ export class Arena {
   async begin(name, files, link) {
     const { setUp, ours } = CONTENDERS[name];
     const port = ours ? this.server.port : this.peers.port;
-    const relay = link && (await startRelay(port, link));
-    const page = await (await this.browser.newContext()).newPage();
+    const { http2, ...shape } = link ?? {};
+    const front = http2 ? await startHttp2Front(port, this.certificate) : undefined;
+    const relay = link && (await startRelay(front?.port ?? port, shape));
+    const page = await (await this.browser.newContext({ ignoreHTTPSErrors: http2 })).newPage();
     page.setDefaultTimeout(PATIENCE_MS);
-    const server = relay?.url ?? `http://127.0.0.1:${port}`;
+    const server = `${http2 ? 'https' : 'http'}://127.0.0.1:${relay?.port ?? port}`;
     await page.goto(`http://localhost:${this.site.address().port}/?${new URLSearchParams({ name, server })}`);
     await page.evaluate(setUp, { server });
     await page.evaluate(armClock);
@@ -97,6 +115,7 @@ export class Arena {
     const leave = async () => {
       await page.context().close();
       relay?.close();
+      await front?.close();
     };
     return { page, relay, picking, leave, cpuBefore };
   }

@@ -1,7 +1,8 @@
 import { createCipheriv, createHash, randomBytes } from 'node:crypto';
-import { closeSync, fsyncSync, mkdirSync, openSync, writeSync } from 'node:fs';
+import { closeSync, fsyncSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { MiB } from '../../test/support/data.js';
+import { md5, MiB } from '../../test/support/data.js';
+import { tableData } from '../../test/support/table.js';
 
 /** Writes `count` files of bytes that do not compress, and gives their paths and MD5s. */
 export function makeFiles(folder, count, size) {
@@ -21,6 +22,14 @@ export function makeFiles(folder, count, size) {
     closeSync(file);
     return { path, md5: hash.digest('hex') };
   });
+}
+
+/** Writes one CSV. */
+export function makeTable(folder, size) {
+  const [path, bytes] = [join(folder, 'readings.csv'), tableData(size)];
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(path, bytes, { flush: true });
+  return [{ path, md5: md5(bytes) }];
 }
 
 export async function md5Of(stream) {

@@ -4,7 +4,7 @@ import { cpus, loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Arena } from './arena.js';
-import { makeFiles } from './files.js';
+import { makeFiles, makeTable } from './files.js';
 import { WORKS } from './works.js';
 
 const { values, positionals } = parseArgs({
@@ -29,7 +29,8 @@ try {
   console.log(`Medians of ${runs}, with the least and the most.`);
   for (const name of names) {
     console.log(`\n${WORKS[name].title}`);
-    await WORKS[name].run({ arena, runs, files: (count, size) => makeFiles(join(sources, `${count}`), count, size) });
+    const files = (count, size) => makeFiles(join(sources, `${count}`), count, size);
+    await WORKS[name].run({ arena, runs, files, table: (size) => makeTable(sources, size) });
     rmSync(sources, { recursive: true });
   }
 } finally {

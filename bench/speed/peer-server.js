@@ -11,7 +11,7 @@ import { Server } from '@tus/server';
 import Fastify from 'fastify';
 
 const [directory] = process.argv.slice(2);
-const tus = new Server({ path: '/tus', datastore: new FileStore({ directory }) });
+const tus = new Server({ path: '/tus', relativeLocation: true, datastore: new FileStore({ directory }) });
 
 async function put(request, response) {
   if (request.method === 'PUT') await pipeline(request, createWriteStream(join(directory, randomUUID())));

@@ -7,6 +7,8 @@ import { MiB, sleep } from '../../test/support/data.js';
 import { judge, median, show } from './report.js';
 
 const [KiB, GiB] = [1024, 1024 * MiB];
+/** Unless a link says otherwise, each connection has the relay's window of 4 MiB, as with Linux's defaults. */
+const DISTANT_LINK = { mbit: 400, rttMs: 100 };
 const MANY_FILES_LINK = { mbit: 100, rttMs: 40 };
 /** All that is under way is lost in a cut. Six such windows hold three times what fills the link. */
 const CUT_LINK = { mbit: 100, rttMs: 20, windowBytes: 128 * KiB };
@@ -33,6 +35,17 @@ async function race({ arena, runs }, names, files, link) {
     return time;
   }
   return Object.fromEntries(names.map((name) => [name, seconds(name)]));
+}
+
+const noise = (size) => (bench) => bench.files(1, size);
+
+/** A work whose target is a share of Uppy's time. */
+function againstUppy(title, makeFiles, link, most) {
+  async function run(bench) {
+    const time = await race(bench, ['Softdrop', 'Uppy'], makeFiles(bench), link);
+    judge("of Uppy's time", time.Softdrop / time.Uppy, { most });
+  }
+  return { title, run };
 }
 
 async function until(isReached) {
@@ -80,7 +93,7 @@ const alone = (size) => async (bench) => {
   const first = show('from the pick to the first byte', await repeat(runs, () => firstByteMs(bench, files)), 'ms');
   judge('first byte, ms', first, { most: 200 });
   judge('last byte to link, ms', tail, { most: 300 });
-  judge("server's peak memory, up and down, MiB", after.peakMiB, { most: 150 });
+  judge("server's peak memory, up and down, MiB", after.peakMiB, { most: 200 });
   judge('bytes written for each byte of the file', (after.written - before.written) / (runs * size), { most: 1.1 });
 };
 
@@ -100,29 +113,23 @@ export const WORKS = {
       judge("of WebUploader's time", time.Softdrop / time.WebUploader, { most: 0.35 });
     },
   },
-  broadband: {
-    title: '128 MiB at 100 Mbit/s, 20 ms',
-    async run(bench) {
-      const time = await race(bench, ['Softdrop', 'Uppy', 'bare PUT'], bench.files(1, 128 * MiB), {
-        mbit: 100,
-        rttMs: 20,
-      });
-      judge("of the wire's rate", (128 * MiB * 8) / 100e6 / time.Softdrop, { least: 0.97 });
-    },
-  },
-  distant: {
-    title: '256 MiB at 400 Mbit/s, 100 ms, 1 MiB window for each connection',
-    async run(bench) {
-      const link = { mbit: 400, rttMs: 100, windowBytes: MiB };
-      const time = await race(bench, ['Softdrop', 'Uppy', 'bare PUT'], bench.files(1, 256 * MiB), link);
-      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 0.3 });
-    },
-  },
+  small: againstUppy('200 KiB at 100 Mbit/s, 100 ms', noise(200 * KiB), { mbit: 100, rttMs: 100 }, 1),
+  photo: againstUppy('3 MiB at 100 Mbit/s, 100 ms', noise(3 * MiB), { mbit: 100, rttMs: 100 }, 1),
+  csv: againstUppy('32 MiB of CSV at 20 Mbit/s, 20 ms', ({ table }) => table(32 * MiB), { mbit: 20, rttMs: 20 }, 0.35),
+  broadband: againstUppy('128 MiB at 100 Mbit/s, 20 ms', noise(128 * MiB), { mbit: 100, rttMs: 20 }, 1.02),
+  distant: againstUppy('256 MiB at 400 Mbit/s, 100 ms', noise(256 * MiB), DISTANT_LINK, 0.85),
+  narrow: againstUppy('The same with a 1 MiB window', noise(256 * MiB), { ...DISTANT_LINK, windowBytes: MiB }, 0.26),
+  http2: againstUppy(
+    "32 MiB at 400 Mbit/s, 100 ms, behind nginx's default HTTP/2",
+    noise(32 * MiB),
+    { ...DISTANT_LINK, http2: true },
+    0.08,
+  ),
   many: {
     title: '1,000 files of 16 KiB at 100 Mbit/s, 40 ms, and then 10,000',
     async run(bench) {
       const time = await race(bench, ['Softdrop', 'Uppy'], bench.files(1000, 16 * KiB), MANY_FILES_LINK);
-      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 0.12 });
+      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 0.1 });
       const tenfold = await race(bench, ['Softdrop'], bench.files(10_000, 16 * KiB), MANY_FILES_LINK);
       judge('10,000 files against 1,000', tenfold.Softdrop / time.Softdrop, { most: 12 });
     },

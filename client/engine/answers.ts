@@ -27,6 +27,9 @@ export function isProblem(json: Partial<Problem> | undefined): json is Problem {
 /** No answer, or a gateway's answer that the server is out of reach. The 520s are Cloudflare's. */
 export const isOutage = (status: number): boolean => [0, 502, 504].includes(status) || (status >= 520 && status < 531);
 
+/** How proxies and firewalls refuse a request for its method, type, size or content. */
+export const isFilterStatus = (status: number): boolean => [400, 403, 405, 406, 411, 415, 501].includes(status);
+
 export const isBusy = (status: number): boolean => [202, 408, 429, 503].includes(status);
 
 export function backoffMs(failures: number): number {
@@ -41,9 +44,11 @@ export function retryAfterMs({ retryAfter, text }: Reply): number | undefined {
 }
 
 export function proxyLimit(size: number): UploadError {
-  const message = `A proxy in front of the server refuses a request of ${formatSize(size)}. Its limit on the size of a body (client_max_body_size in nginx) must be raised.`;
+  const message = `A proxy or firewall in front of the server refuses a request of ${formatSize(size)}. Its limit on the size of a body (client_max_body_size in nginx) must be raised, or its rules changed.`;
   return new UploadError('proxy_limit', message, { limit: size });
 }
+
+export const isProxyLimit = (error: unknown): boolean => error instanceof UploadError && error.code === 'proxy_limit';
 
 export function errorOf({ status, text }: Reply, server: string): UploadError {
   const json = parseJson(text);

@@ -79,12 +79,6 @@ export class BatchFiles {
     for (const entry of this.entries) this.admit(entry);
   }
 
-  /** The first release's limits have no `features`. */
-  serverHas(feature: string): boolean {
-    const { features } = (this.limits ?? {}) as { features?: string[] };
-    return features?.includes(feature) ?? false;
-  }
-
   add(blob: Blob, path: string, attributes: FileAttributes): Entry {
     const entry = this.#append({ blob, path, size: blob.size }, attributes);
     this.admit(entry);

@@ -1,9 +1,10 @@
-import type { Limits, Transfer } from '../../shared/wire.js';
+import type { Transfer } from '../../shared/wire.js';
 import { BatchFiles, type Entry } from './batch-files.js';
 import { Channel } from './channel.js';
 import type { Endpoint } from './endpoint.js';
 import { cancelled, UploadError } from './errors.js';
 import { freeSpace } from './free-space.js';
+import { readLimits } from './limits.js';
 import { Notifier } from './notifier.js';
 import { Scheduler } from './scheduler.js';
 import { Submitter } from './submitter.js';
@@ -14,16 +15,16 @@ export function createBatch(endpoint: Endpoint): Batch {
   const channel = new Channel(endpoint, changed);
   const files = new BatchFiles(changed);
   const notifier = new Notifier<BatchFile>(sampleSpeed);
-  const scheduler = new Scheduler(channel, files, (entries) => {
-    removed.push(...entries.filter(({ state }) => state === 'removed'));
-    changed();
-  });
   const submitter = new Submitter({
     channel,
     files,
     signal: life.signal,
     requeue: (entry) => scheduler.queue(entry),
     onEnd: step,
+  });
+  const scheduler: Scheduler = new Scheduler(channel, files, submitter, (entries) => {
+    removed.push(...entries.filter(({ state }) => state === 'removed'));
+    changed();
   });
   let started = false;
   let paused = false;
@@ -67,13 +68,11 @@ export function createBatch(endpoint: Endpoint): Batch {
     stepIsDue = false;
     scheduler.prune();
     if (started && !paused && !life.signal.aborted) {
-      if (!files.limits && !readingLimits && files.unfinished > 0) void readLimits();
+      if (!files.limits && !readingLimits && files.unfinished > 0) void loadLimits();
       scheduler.fill();
     }
-    if (files.unfinished === 0) {
-      readingLimits?.abort();
-      submitter.filesSettled();
-    }
+    if (files.unfinished === 0) readingLimits?.abort();
+    submitter.wake();
     if (removed.length > 0) {
       freeing = Promise.all([freeing, freeSpace(new Channel(endpoint), removed, files.present)]);
       removed = [];
@@ -83,12 +82,12 @@ export function createBatch(endpoint: Endpoint): Batch {
     notifier.flush();
   }
 
-  async function readLimits(): Promise<void> {
+  async function loadLimits(): Promise<void> {
     readingLimits = new AbortController();
     const { signal } = readingLimits;
     scheduler.prepare(signal);
     try {
-      files.setLimits(await channel.call<Limits>({ route: 'limits' }, signal));
+      files.setLimits(await readLimits(channel, signal));
     } catch (error) {
       if (!signal.aborted) scheduler.failQueued(error);
     }

@@ -1,15 +1,26 @@
-import { within } from '../../shared/tasks.js';
-import { backoffMs, errorOf, isBusy, isOutage, isProblem, parseJson, proxyLimit, retryAfterMs } from './answers.js';
-import type { Endpoint } from './endpoint.js';
+import { unlessAborted, within } from '../../shared/tasks.js';
+import {
+  backoffMs,
+  errorOf,
+  isBusy,
+  isFilterStatus,
+  isOutage,
+  isProblem,
+  parseJson,
+  proxyLimit,
+  Refused,
+  retryAfterMs,
+} from './answers.js';
+import { serverHas, type Endpoint } from './endpoint.js';
 import { UploadError } from './errors.js';
 import type { Token } from './identity.js';
-import { request, type Call, type Outcome } from './request.js';
+import { ALWAYS_FITS, request, type Call, type Outcome } from './request.js';
 import { EVIDENCE, Setback } from './setback.js';
 import { Sleeper } from './sleeper.js';
 
-/** No proxy limits bodies to less than this. */
-const ALWAYS_FITS = 1024;
 const MAX_FAULTS = 3;
+/** After this many 502s in a row from a server that answers other requests, they count as refusals and no longer as outages. */
+const MAX_BAD_GATEWAYS = 4;
 /** The most by which a request's patience may exceed `silenceMs`. */
 const MAX_PATIENCE_FACTOR = 8;
 
@@ -29,6 +40,7 @@ interface Failure {
   /** What to throw if it does not pass. */
   error: UploadError;
   streak: Streak;
+  bearer?: string;
 }
 
 /** One batch's requests. It tells a refusal from a passing failure, and waits the failures out. */
@@ -74,7 +86,7 @@ export class Channel {
     // Requests that fail together count once, since each starts from a copy of the same streak.
     const streak = { failures: 0, faults: 0, stalls: 0, ...this.#streaks.get(call.route) };
     const token = tokens.current();
-    const { outcome, tokenError } = await this.#send(call, token, streak, signal).finally(call.connection);
+    const { outcome, bearer, tokenError } = await this.#send(call, token, streak, signal).finally(call.connection);
 
     const { status, size } = outcome;
     const json = parseJson(outcome.text);
@@ -87,15 +99,15 @@ export class Channel {
     if (json?.code === 'chunk_held' || (status === 401 && tokens.renew(token))) throw new Setback();
     if (status === 413 && !isProblem(json)) {
       pool.pace.refused(size);
-      throw new Setback(EVIDENCE.certain, size);
+      throw new Setback(EVIDENCE.certain, outcome.plannedSize);
     }
     const tokenWasAccepted = status === 202 || (isProblem(json) && status !== 401);
     if (tokenWasAccepted) token.onTrial = false;
 
     const error = tokenError ?? errorOf(outcome, server);
-    const mayPass = isFault(outcome, error) || isOutage(status) || isBusy(status);
+    const mayPass = isFault(outcome, error) || isFiltered(outcome, error) || isOutage(status) || isBusy(status);
     if (!mayPass || triesLeft <= 0) throw error;
-    throw await this.#recover({ call, outcome, error, streak }, signal, triesLeft === Infinity);
+    throw await this.#recover({ call, outcome, error, streak, bearer }, signal, triesLeft === Infinity);
   }
 
   async #send(
@@ -103,7 +115,7 @@ export class Channel {
     token: Token,
     { stalls }: Streak,
     signal: AbortSignal,
-  ): Promise<{ outcome: Outcome; tokenError?: UploadError }> {
+  ): Promise<{ outcome: Outcome; bearer?: string; tokenError?: UploadError }> {
     const { tokens, pool, silenceMs } = this.endpoint;
     let bearer;
     try {
@@ -112,7 +124,7 @@ export class Channel {
       tokens.forget(token);
       call.onFailure?.();
       const tokenError = new UploadError('token_unavailable', `No token could be fetched: ${String(error)}`);
-      return { outcome: { status: 0, text: '', size: 0, stalled: false }, tokenError };
+      return { outcome: { status: 0, text: '', size: 0, plannedSize: 0 }, tokenError };
     }
 
     // On a slow link, a body can sit in a buffer for long after it seems to have left.
@@ -121,7 +133,7 @@ export class Channel {
     this.#active++;
     this.onChange?.();
     try {
-      return { outcome: await request(this.endpoint, call, { bearer, patienceMs, signal }) };
+      return { outcome: await request(this.endpoint, call, { bearer, patienceMs, signal }), bearer };
     } finally {
       this.#active--;
       this.onChange?.();
@@ -136,12 +148,23 @@ export class Channel {
     await call.checkSource?.();
     if (call.bytes && status === 0 && (stalled || streak.failures > 1)) pace.struggling();
 
-    // Another origin's 413 reaches a page as a network error. It differs from an outage in that small requests pass.
     const reachable = !isOutage(status) || !waitsOutOutages || (await this.#isReachable());
-    const mayBeTooLarge = reachable && status === 0 && !stalled && size > Math.max(ALWAYS_FITS, pace.accepted);
-    if (mayBeTooLarge) pace.refused(size);
+    // Some proxies answer 502 to a body that is too large, and another origin's refusal reaches a page as no answer.
+    // These differ from an outage in that other requests pass.
+    const wasStopped = reachable && size > 0 && (status === 502 || (status === 0 && !stalled));
+    const wasRefused =
+      isFiltered(outcome, error) || (wasStopped && status === 502 && streak.failures >= MAX_BAD_GATEWAYS);
+    if (wasRefused || wasStopped) {
+      const firewall = await within(this.endpoint.silenceMs, import('./firewall.js')).catch(() => undefined);
+      const stopped = { call, outcome, bearer: failure.bearer, wasRefused };
+      if (firewall && (await unlessAborted(firewall.reroute(this.endpoint, stopped), signal))) return new Setback();
+    }
+    const mayBeTooLarge = size > ALWAYS_FITS && (wasRefused || (wasStopped && size > pace.accepted));
+    // JSON is refused for other reasons too, such as its number of values, which say nothing of the size for bytes.
+    if (mayBeTooLarge && (call.bytes || outcome.wrapped || !serverHas(this.endpoint, 'multipart'))) pace.refused(size);
 
-    if (isFault(outcome, error) || (error.code === 'token_unavailable' && reachable)) streak.faults++;
+    const tokenFails = error.code === 'token_unavailable' && reachable;
+    if (isFault(outcome, error) || tokenFails || (wasRefused && !mayBeTooLarge)) streak.faults++;
     if (stalled) streak.stalls++;
     if (streak.faults > MAX_FAULTS) {
       this.#streaks.delete(call.route);
@@ -151,7 +174,7 @@ export class Channel {
     this.#streaks.set(call.route, { ...streak, failures });
 
     await this.#rest(failure, reachable, signal);
-    return new Setback(mayBeTooLarge ? EVIDENCE.some : EVIDENCE.none, size);
+    return new Setback(mayBeTooLarge ? EVIDENCE.some : EVIDENCE.none, outcome.plannedSize);
   }
 
   async #rest({ outcome, streak }: Failure, reachable: boolean, signal: AbortSignal): Promise<void> {
@@ -184,8 +207,13 @@ export class Channel {
   }
 }
 
-function isFault({ status }: Outcome, { code }: UploadError): boolean {
-  return status === 500 || code === 'incomplete_body';
+function isFault({ status, compressed }: Outcome, { code }: UploadError): boolean {
+  return status === 500 || code === 'incomplete_body' || (code === 'checksum_mismatch' && compressed === true);
+}
+
+/** Whether something other than Softdrop has refused a body. */
+function isFiltered({ status, size }: Outcome, error: UploadError): boolean {
+  return size > 0 && isFilterStatus(status) && !(error instanceof Refused);
 }
 
 async function valueOf(token: Token, timeoutMs: number): Promise<string | undefined> {

@@ -7,6 +7,7 @@ import { createBrowserHash } from './hashing/in-worker.js';
 import { storedOwner, Tokens } from './identity.js';
 import type { Platform } from './platform.js';
 import { neverAborted } from './request.js';
+import { SendHistory } from './send-history.js';
 import type { Client, ClientOptions } from './types.js';
 import { exchangeByXhr } from './xhr.js';
 
@@ -20,18 +21,23 @@ export interface Commons {
   pools: Map<string, ConnectionPool>;
   /** The secret of each server's anonymous owner. */
   owners: Map<string, string>;
+  histories: Map<string, SendHistory>;
   platform?: Promise<Platform>;
   /** A request that makes no progress for this long is made again. */
   silenceMs: number;
 }
 
 export function createCommons(silenceMs = 20_000): Commons {
-  return { pools: new Map(), owners: new Map(), silenceMs };
+  return { pools: new Map(), owners: new Map(), histories: new Map(), silenceMs };
 }
 
 async function loadPlatform(): Promise<Platform> {
   if (typeof XMLHttpRequest === 'undefined') return (await import('./node/platform.js')).createNodePlatform();
-  return { exchange: exchangeByXhr, hash: createBrowserHash() };
+  return {
+    exchange: exchangeByXhr,
+    hash: createBrowserHash(),
+    loadDeflate: async () => (await import('./compression/in-worker.js')).startDeflate(),
+  };
 }
 
 export function createClientWith(commons: Commons, options: ClientOptions): Client {
@@ -43,12 +49,16 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
   const connections = origin === page?.origin ? CONNECTIONS - 1 : CONNECTIONS;
   const pool = commons.pools.get(origin) ?? new ConnectionPool(connections);
   commons.pools.set(origin, pool);
+  const history = commons.histories.get(server) ?? new SendHistory(server);
+  commons.histories.set(server, history);
 
   const endpoint: Endpoint = {
     server,
     pool,
     tokens: new Tokens(options),
     silenceMs: commons.silenceMs,
+    features: [],
+    history: options.owner ? undefined : history,
     get owner() {
       if (options.owner) return options.owner;
       const owner = commons.owners.get(server) ?? storedOwner(server);

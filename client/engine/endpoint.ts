@@ -1,6 +1,8 @@
+import type { Feature } from '../../shared/features.js';
 import type { ConnectionPool } from './connection-pool.js';
 import type { Tokens } from './identity.js';
 import type { Platform } from './platform.js';
+import type { SendHistory } from './send-history.js';
 
 /** All that is needed to talk to one server as one owner. */
 export interface Endpoint {
@@ -12,6 +14,14 @@ export interface Endpoint {
   platform: Promise<Platform>;
   /** A request that makes no progress for this long is made again. */
   silenceMs: number;
+  /** What the server's limits said that it can do. Empty until they have been read. */
+  features: readonly string[];
+  /** Absent when the caller names the owner, whose earlier uploads are then unknown. */
+  history: SendHistory | undefined;
+}
+
+export function serverHas({ features }: Endpoint, feature: Feature): boolean {
+  return features.includes(feature);
 }
 
 export function urlOf({ server }: Endpoint, route: string): string {

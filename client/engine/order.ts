@@ -1,25 +1,32 @@
+// What a transfer is ordered with, and how an order gets past a proxy's limit on bodies.
+import type { Transfer } from '../../shared/wire.js';
+import { isProxyLimit } from './answers.js';
 import type { BatchFiles, Entry } from './batch-files.js';
+import type { Channel } from './channel.js';
+import { serverHas, type Endpoint } from './endpoint.js';
+import { loadFailed } from './errors.js';
+import type { Order, OrderedFile } from './order-shape.js';
 import type { Submission } from './types.js';
 
-export interface OrderedFile {
-  fileId?: string;
-  path: string;
-  modifiedAt?: string;
-  executable?: boolean;
-}
-
-/** The body of `POST /transfers`. */
-export interface Order extends Submission {
-  files: OrderedFile[];
-  folders?: string[];
-}
-
 /** An older server would refuse `folders`, so attributes and folders go only to one that says it takes them. */
-export function orderOf(files: BatchFiles, submission: Submission): Order {
-  const takesAttributes = files.serverHas('fileAttributes');
-  const describe = ({ fileId, path, modifiedAt, executable }: Entry): OrderedFile =>
-    takesAttributes ? { fileId, path, modifiedAt, executable: executable || undefined } : { fileId, path };
+export function orderOf(files: BatchFiles, submission: Submission, endpoint: Endpoint): Order {
+  const takesAttributes = serverHas(endpoint, 'fileAttributes');
+  function describe({ state, fileId, path, modifiedAt, executable }: Entry): OrderedFile {
+    const file = { fileId: state === 'stored' ? fileId : undefined, path };
+    return takesAttributes ? { ...file, modifiedAt, executable: executable || undefined } : file;
+  }
   const order: Order = { ...submission, files: files.present.map(describe) };
   if (takesAttributes && files.folders.size > 0) order.folders = [...files.folders];
   return order;
+}
+
+export async function placeOrder(channel: Channel, order: Order, key: string, signal: AbortSignal): Promise<Transfer> {
+  const headers = { 'idempotency-key': key };
+  try {
+    return await channel.call({ route: 'transfers', json: order, headers }, signal);
+  } catch (error) {
+    if (!isProxyLimit(error) || !serverHas(channel.endpoint, 'listParts')) throw error;
+    const { placeInParts } = await import('./list-parts.js').catch(() => Promise.reject(loadFailed()));
+    return placeInParts(channel, order, headers, signal);
+  }
 }

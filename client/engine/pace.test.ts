@@ -67,3 +67,21 @@ test('a cut that was taken for a refusal is forgotten', () => {
   for (let round = 0; round < 5; round++) pace.passed(pace.nextSize());
   expect(pace.nextSize()).toBe(32 * MiB);
 });
+
+/** Lets streams move what their windows and a link of `linkRate` allow for two seconds, and gives their number. */
+function streamsAt(linkRate, latencyMs) {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  const pace = Object.assign(new Pace(6), { multiplexed: true });
+  pace.answered(latencyMs);
+  for (let ms = 0; ms < 2000; ms += 10) {
+    vi.advanceTimersByTime(10);
+    pace.progressed(10 * Math.min(linkRate, (pace.connections * 65_536) / latencyMs));
+  }
+  vi.useRealTimers();
+  return pace.connections;
+}
+
+test('over HTTP/2, streams are added only while their windows hold the link back', () => {
+  const [distant, near, slow] = [streamsAt(50_000, 100), streamsAt(12_500, 5), streamsAt(125, 100)];
+  expect({ distant, near, slow }).toEqual({ distant: 32, near: 6, slow: 4 });
+});

@@ -1,3 +1,4 @@
+import type { Deflate } from './compression/compressor.js';
 import type { Hash } from './hashing/digest.js';
 import type { Part } from './parts.js';
 
@@ -24,4 +25,6 @@ export interface Platform {
   /** Rejects only when the request cannot be made at all. */
   exchange: (exchange: Exchange) => Promise<Reply>;
   hash: Hash;
+  /** Gives undefined where there can be no compressor. */
+  loadDeflate: () => Promise<Deflate | undefined>;
 }

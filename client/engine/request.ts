@@ -1,16 +1,27 @@
+import { bytesBody, jsonBody, type Body, type Wrap } from './body.js';
 import type { Release } from './connection-pool.js';
 import { urlOf, type Endpoint } from './endpoint.js';
 import { lengthOf, type Part } from './parts.js';
 import type { Reply } from './platform.js';
 
-/** One call of the API. With `bytes` it is a PUT, with `json` a POST, and otherwise a GET. */
+/** No proxy limits bodies to less than this. Such a body counts as a small request, whatever it holds. */
+export const ALWAYS_FITS = 1024;
+
+/** One call of the API: with a body of `bytes`, with one of `json`, or a GET. */
 export interface Call {
   route: string;
   bytes?: Part[];
   json?: object;
   headers?: Record<string, string>;
+  /** Whether to try compressing `bytes`. */
+  compress?: boolean;
+  /** It makes a transfer, so once it has begun its answer must be heard. */
+  uninterruptible?: boolean;
+  /** It changes nothing that matters, so an abort ends it at any point. */
+  expendable?: boolean;
   /** A connection that the caller has already waited for. */
   connection?: Release;
+  /** Gets how many of `bytes` have left. */
   onProgress?: (sent: number) => void;
   /** Called as soon as the request has failed, before its connection is released and before any wait. */
   onFailure?: () => void;
@@ -22,40 +33,41 @@ export interface RequestOptions {
   bearer?: string;
   /** The request is aborted after this long without progress. */
   patienceMs?: number;
+  /** By default, the one that the pool has found necessary. */
+  wrap?: Wrap;
   signal?: AbortSignal;
 }
 
 export interface Outcome extends Reply {
-  /** Of the request's body. */
+  /** Of the request's body, after compression and without a form's wrapping. */
   size: number;
+  /** The same before compression. */
+  plannedSize: number;
   /** Whether it was aborted for lack of progress. */
-  stalled: boolean;
+  stalled?: boolean;
+  compressed?: boolean;
+  wrapped?: boolean;
 }
 
 /** For requests that nobody can interrupt. */
 export const neverAborted = (): AbortSignal => new AbortController().signal;
 
-function encode({ bytes, json }: Call): { method: string; body?: Part[]; type?: string } {
-  if (bytes) return { method: 'PUT', body: bytes, type: 'application/octet-stream' };
-  if (!json) return { method: 'GET' };
-  return { method: 'POST', body: [new TextEncoder().encode(JSON.stringify(json))], type: 'application/json' };
-}
-
-/** Makes one request, and tells the pool's pace how it went. */
+/** Makes one request, and tells the pool how it went. */
 export async function request(endpoint: Endpoint, call: Call, options: RequestOptions = {}): Promise<Outcome> {
   const { bearer, patienceMs = endpoint.silenceMs, signal = neverAborted() } = options;
   const { pool } = endpoint;
   const { exchange } = await endpoint.platform;
-  const { method, body, type } = encode(call);
-  const size = lengthOf(body ?? []);
-  const headers = {
-    ...endpoint.tokens.options.headers,
-    ...(bearer && { authorization: `Bearer ${bearer}` }),
-    ...(type && { 'softdrop-owner': endpoint.owner, 'content-type': type }),
-    ...call.headers,
-  };
+  const originalSize = lengthOf(call.bytes ?? []);
+  const deflated = call.compress && call.bytes ? await pool.compression.compress(call.bytes, signal) : undefined;
+  const bytes = deflated ? [deflated] : call.bytes;
+  const plain: Body | undefined = bytes ? bytesBody(bytes) : call.json && jsonBody(call.json);
+  const size = lengthOf(plain?.parts ?? []);
+  const isBulk = originalSize > ALWAYS_FITS;
 
-  const release = call.connection ?? (await pool.connect(call.bytes !== undefined, signal));
+  const release = call.connection ?? (await pool.connect(isBulk, signal));
+  const wrap = options.wrap ?? (bytes ? pool.wrap.bytes : pool.wrap.json);
+  const body = plain && wrap ? wrap(plain) : plain;
+  const wireSize = lengthOf(body?.parts ?? []);
   const began = performance.now();
   const sharingAtStart = pool.bulk;
   const stop = new AbortController();
@@ -67,36 +79,56 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
   function restartTimer(): void {
     clearTimeout(timer);
     timer = setTimeout(() => {
+      // Streams share one connection, and a browser may send them one after the other.
+      if (isBulk && pool.pace.multiplexed && pool.idleMs < patienceMs / 2) return restartTimer();
       stalled = true;
       stop.abort();
     }, patienceMs);
   }
 
-  function onProgress(bytes: number): void {
+  function onProgress(total: number): void {
     if (ended) return;
     restartTimer();
-    sent = bytes;
-    call.onProgress?.(sent);
+    if (isBulk) pool.progressed(total - sent);
+    sent = total;
+    call.onProgress?.(Math.floor((originalSize * sent) / wireSize));
   }
 
   /** Once a body has left, its answer is worth waiting for: it says what the server now holds. */
   function interrupt(): void {
-    if (!body || (call.bytes && sent < size)) stop.abort();
+    const isLeaving = bytes !== undefined && sent < wireSize && !call.uninterruptible;
+    if (!body || isLeaving || call.expendable) stop.abort();
   }
 
   try {
     signal.throwIfAborted();
     signal.addEventListener('abort', interrupt);
     restartTimer();
-    const url = urlOf(endpoint, call.route);
-    const reply = await exchange({ method, url, headers, body, signal: stop.signal, onProgress });
+    const reply = await exchange({
+      method: body?.method ?? 'GET',
+      url: urlOf(endpoint, call.route),
+      headers: {
+        ...endpoint.tokens.options.headers,
+        ...(bearer && { authorization: `Bearer ${bearer}` }),
+        ...(body && { 'softdrop-owner': endpoint.owner, 'content-type': body.type }),
+        ...(deflated && { 'softdrop-inflated-length': String(originalSize) }),
+        ...call.headers,
+      },
+      body: body?.parts,
+      signal: stop.signal,
+      onProgress,
+    });
+    const compressed = deflated !== undefined;
     if (reply.status >= 200 && reply.status < 300) {
-      if (call.bytes) pool.pace.measured(size, performance.now() - began, Math.min(sharingAtStart, pool.bulk));
+      const ms = performance.now() - began;
+      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.bulk), { compressed });
+      else pool.pace.answered(ms);
       pool.pace.passed(size);
+      if (body?.method === 'PUT') pool.putWorks = true;
     } else {
       call.onFailure?.();
     }
-    return { ...reply, size, stalled };
+    return { ...reply, size, plannedSize: originalSize || size, stalled, compressed, wrapped: wrap !== undefined };
   } finally {
     ended = true;
     clearTimeout(timer);

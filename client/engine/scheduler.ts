@@ -4,15 +4,17 @@ import { TaskQueue } from '../../shared/tasks.js';
 import type { BatchFiles, Entry } from './batch-files.js';
 import type { Channel } from './channel.js';
 import { asUploadError, type UploadErrorCode } from './errors.js';
+import { hashSample } from './hash-file.js';
 import { preflight } from './preflight.js';
 import type { SendContext } from './send-context.js';
-import { hashSample, sendLarge } from './send-large.js';
+import { sendLarge } from './send-large.js';
 import { packedSize, readPack, sendPack } from './send-pack.js';
 import { Setback } from './setback.js';
 import { sourceGone } from './source.js';
+import type { Submitter } from './submitter.js';
 
-/** More than there are connections, so that reading and hashing overlap with sending. */
-const MAX_TASKS = 8;
+/** Tasks beyond the number of connections, so that reading and hashing overlap with sending. */
+const SPARE_TASKS = 2;
 /** One such file fills every connection. A second covers the time in which the first is verified. */
 const HUGE = 64 * MiB;
 const MAX_HUGE_TASKS = 2;
@@ -49,10 +51,12 @@ export class Scheduler {
   readonly #cursors = { large: 0, small: 0 };
   /** One pack is read at a time, so that the first can leave early. */
   readonly #packReads = new TaskQueue();
+  #hasBegun = false;
 
   constructor(
     readonly channel: Channel,
     readonly files: BatchFiles,
+    readonly submitter: Submitter,
     readonly onTaskEnd: (entries: Entry[]) => void,
   ) {}
 
@@ -65,12 +69,13 @@ export class Scheduler {
     this.files.admit(entry);
   }
 
-  /** While the server's limits are on their way: starts hashing the first file, and makes its preflights. */
+  /** While the server's limits are on their way: makes the preflights, and starts the hasher and the compressor. */
   prepare(signal: AbortSignal): void {
     const { channel, files } = this;
     const first = files.entries.find(({ state }) => state === 'queued');
+    if (first) void channel.endpoint.pool.compression.wants(first.blob, channel.endpoint.platform);
     if (first && classOf(first) === 'large') {
-      first.sample = hashSample(first, { channel, files, signal });
+      first.sample = hashSample(first, channel.endpoint, signal);
       first.sample.catch(() => undefined);
       preflight(channel.endpoint, ['checkChunk', 'chunks', 'mergeChunks', 'transfers']);
     } else {
@@ -83,7 +88,7 @@ export class Scheduler {
   /** Starts as many tasks as there is room for, once the limits are known. */
   fill(): void {
     const { pace } = this.channel.endpoint.pool;
-    while (this.files.limits && this.#tasks.size < MAX_TASKS) {
+    while (this.files.limits && this.#tasks.size < pace.maxConnections + SPARE_TASKS) {
       const next = this.#nextToSend();
       if (!next) return;
       const room = classOf(next) === 'small' ? Math.min(MAX_PACK_SIZE, pace.nextSize()) : undefined;
@@ -148,11 +153,24 @@ export class Scheduler {
     });
   }
 
+  /**
+   * A batch's first bytes would wait a round trip to hear that the server lacks them; later ones ask while others travel.
+   * They go without asking where that wait is long, and nothing suggests a resume, an instant upload or a refusal.
+   */
+  #maySendUnasked(entries: Entry[]): boolean {
+    const { history, pool } = this.channel.endpoint;
+    const isFirst = !this.#hasBegun;
+    this.#hasBegun = true;
+    const areNew = history?.add(entries.map(({ size }) => size)) ?? false;
+    return isFirst && areNew && pool.pace.isDistant && this.files.limits?.allowedTypes.length === 0;
+  }
+
   #run(entries: Entry[], work: (context: SendContext) => Promise<void>): void {
-    const { channel, files } = this;
+    const { channel, files, submitter } = this;
+    const sendsUnasked = this.#maySendUnasked(entries);
     const stop = new AbortController();
     for (const entry of entries) entry.inTask = true;
-    const done = work({ channel, files, signal: stop.signal })
+    const done = work({ channel, files, submitter, sendsUnasked, signal: stop.signal })
       .catch((cause: unknown) => {
         if (stop.signal.aborted || cause instanceof Setback) return;
         const error = asUploadError(cause);

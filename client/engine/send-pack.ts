@@ -1,9 +1,12 @@
-import type { BatchAnswer, BatchRequest } from '../../shared/wire.js';
 import { PACK } from '../../shared/packs.js';
-import { UploadError, type UploadErrorCode } from './errors.js';
+import type { BatchAnswer, BatchRequest, PackAnswer } from '../../shared/wire.js';
 import type { Entry } from './batch-files.js';
-import { sum } from './parts.js';
-import type { SendContext } from './send-context.js';
+import { utf8 } from './body.js';
+import { UploadError, type UploadErrorCode } from './errors.js';
+import type { Order } from './order-shape.js';
+import { sum, type Part } from './parts.js';
+import type { Call } from './request.js';
+import { wantsCompression, type SendContext } from './send-context.js';
 import { keepsDiffering, MAX_MISMATCHES, readSource } from './source.js';
 
 /** Below this, asking what the server has takes longer than sending it. */
@@ -20,6 +23,10 @@ interface Item {
 /** No less than the file adds to a pack's body, with its share of the first line. */
 export const packedSize = ({ size, path }: Entry): number => size + 112 + 3 * path.length;
 
+const contentSize = (items: Item[]): number => sum(items, ({ bytes }) => bytes.length);
+const stillWanted = (items: Item[]): Item[] => items.filter(({ entry }) => entry.state === 'sending');
+const describe = (items: Item[]): BatchRequest => ({ files: items.map(({ description }) => description) });
+
 /** Reads and hashes small files. The bytes that were hashed are the bytes that are sent. */
 export async function readPack(entries: Entry[], { channel, files, signal }: SendContext): Promise<Item[]> {
   const read = (entry: Entry): Promise<Item['bytes'] | void> =>
@@ -33,7 +40,8 @@ export async function readPack(entries: Entry[], { channel, files, signal }: Sen
   const inputs = contents.map((bytes) => (bytes ? [bytes] : []));
   const digests = await hash(inputs, PACK.maxFileSize, { signal });
   return entries.flatMap((entry, index) => {
-    const [bytes, digest] = [contents[index], digests[index]];
+    const bytes = contents[index];
+    const digest = digests[index];
     if (!bytes || !digest) return [];
     const description = { name: entry.path, size: entry.size, md5: digest.md5, crc32: digest.crc32[0] ?? 0 };
     return { entry, bytes, description };
@@ -41,45 +49,65 @@ export async function readPack(entries: Entry[], { channel, files, signal }: Sen
 }
 
 /** Sends small files in one request. Those that it leaves neither stored nor failed are to be queued again. */
-export async function sendPack(items: Item[], { channel, files, signal }: SendContext): Promise<void> {
-  const describe = (): BatchRequest => {
-    items = items.filter(({ entry }) => entry.state === 'sending');
-    return { files: items.map(({ description }) => description) };
-  };
-  const record = (answer: BatchAnswer): void =>
-    items.forEach(({ entry }, index) => {
-      const { fileId, error } = answer.files[index] ?? {};
-      entry.fileId = fileId;
-      if (fileId) files.setState(entry, 'stored');
-      else if (error?.code === 'checksum_mismatch') {
-        if (++entry.mismatches > MAX_MISMATCHES) files.setState(entry, 'failed', keepsDiffering(entry));
-      } else if (error) files.setState(entry, 'failed', new UploadError(error.code as UploadErrorCode, error.detail));
-    });
-
+export async function sendPack(read: Item[], context: SendContext): Promise<void> {
+  const { channel, files, submitter, signal, sendsUnasked } = context;
+  let items = stillWanted(read);
   const typesAreLimited = Boolean(files.limits?.allowedTypes.length);
-  if (typesAreLimited || sum(items, ({ bytes }) => bytes.length) > WORTH_ASKING) {
-    record(await channel.attempt({ route: 'checkFiles', json: describe() }, signal));
+  if (typesAreLimited || (!sendsUnasked && contentSize(items) > WORTH_ASKING)) {
+    record(items, await channel.attempt({ route: 'checkFiles', json: describe(items) }, signal), context);
   }
-  const firstLine = new TextEncoder().encode(`${JSON.stringify(describe())}\n`);
+  items = stillWanted(items);
   if (items.length === 0) return;
+  const content = contentOf(items);
+  const compress = await wantsCompression(content, context);
 
-  const body = new Uint8Array(firstLine.length + sum(items, ({ bytes }) => bytes.length));
-  body.set(firstLine);
-  let filled = firstLine.length;
-  for (const { bytes } of items) {
-    body.set(bytes, filled);
-    filled += bytes.length;
-  }
-  const onProgress = (sent: number): void => {
-    let rest = Math.max(0, sent - firstLine.length);
-    for (const { entry } of items) {
-      files.setSent(entry, Math.min(rest, entry.size), { travelled: true });
-      rest = Math.max(0, rest - entry.size);
-    }
+  const pack = {
+    entries: items.map(({ entry }) => entry),
+    isPack: true,
+    callWith: (transfer?: Order): Call => ({ ...callFor(items, content, transfer, context), compress }),
+    record: (answer: PackAnswer): void => record(items, answer, context),
   };
   try {
-    record(await channel.attempt({ route: 'files', bytes: [body], onProgress }, signal));
+    const wasLast = await submitter.sendAsLast(pack, signal);
+    if (!wasLast) pack.record(await channel.attempt(pack.callWith(), signal));
   } finally {
     for (const { entry } of items) if (entry.state !== 'stored') files.setSent(entry, 0);
+  }
+}
+
+/** One array, since a browser is slow to make a Blob of many. */
+function contentOf(items: Item[]): Uint8Array<ArrayBuffer> {
+  const content = new Uint8Array(contentSize(items));
+  let filled = 0;
+  for (const { bytes } of items) {
+    content.set(bytes, filled);
+    filled += bytes.length;
+  }
+  return content;
+}
+
+function callFor(items: Item[], content: Part, transfer: Order | undefined, { files }: SendContext): Call {
+  const firstLine = utf8(`${JSON.stringify({ ...describe(items), transfer })}\n`);
+  function onProgress(sent: number): void {
+    let rest = Math.max(0, sent - firstLine.length);
+    for (const { entry } of items) {
+      if (entry.state === 'sending') files.setSent(entry, Math.min(rest, entry.size), { travelled: true });
+      rest = Math.max(0, rest - entry.size);
+    }
+  }
+  return { route: 'files', bytes: [firstLine, content], onProgress };
+}
+
+function record(items: Item[], answer: BatchAnswer, { files }: SendContext): void {
+  for (const [index, { entry }] of items.entries()) {
+    const { fileId, error } = answer.files[index] ?? {};
+    entry.fileId = fileId;
+    if (fileId) {
+      files.setState(entry, 'stored');
+    } else if (error?.code === 'checksum_mismatch') {
+      if (++entry.mismatches > MAX_MISMATCHES) files.setState(entry, 'failed', keepsDiffering(entry));
+    } else if (error) {
+      files.setState(entry, 'failed', new UploadError(error.code as UploadErrorCode, error.detail));
+    }
   }
 }

@@ -1,14 +1,19 @@
-import type { Limits, Transfer } from '../../shared/wire.js';
+import { within } from '../../shared/tasks.js';
+import type { InlineAnswer, Transfer } from '../../shared/wire.js';
 import { Refused } from './answers.js';
 import type { BatchFiles, Entry } from './batch-files.js';
 import type { Channel } from './channel.js';
 import { asUploadError, cancelled, UploadError } from './errors.js';
 import { randomId } from './identity.js';
-import { orderOf } from './order.js';
+import type { StoringRequest } from './inline-order.js';
+import { readLimits } from './limits.js';
+import type { Order } from './order-shape.js';
+import { orderOf, placeOrder } from './order.js';
 import type { Submission } from './types.js';
 
 /** How often files that the server has dropped are sent again for one submit. */
 const MAX_RESENDS = 3;
+const LOAD_PATIENCE_MS = 2000;
 
 export interface SubmitterParts {
   channel: Channel;
@@ -20,21 +25,24 @@ export interface SubmitterParts {
   onEnd: () => void;
 }
 
-/** Turns a batch's files into a transfer once they are all stored. */
+/** Turns a batch's files into a transfer: in the request that stores the last of them, or else in one of its own. */
 export class Submitter {
   /** The submit that is under way. */
   pending: Promise<Transfer> | undefined;
   /** What the last submit gave, while the files are still the same. */
   outcome: Transfer | UploadError | undefined;
-  /** Whether the request for the transfer is under way. */
+  /** Whether a request that makes the transfer is under way. */
   requesting = false;
 
   #submission: Submission = {};
   /** Counts the caller's changes to the files, which a transfer that is being made will lack. */
   #revision = 0;
   /** The last order that got no transfer. It may have made one all the same, so its repeat has the same key. */
-  #unanswered: { order: string; key: string } | undefined;
-  #onFilesSettled: (() => void) | undefined;
+  #unanswered: { signature: string; key: string } | undefined;
+  /** What the server said to an inline order, and the revision that the order was of. */
+  #inline: { result: Transfer | Refused; revision: number } | undefined;
+  #inlining: Promise<typeof import('./inline-order.js') | undefined> | undefined;
+  #wake: (() => void) | undefined;
 
   constructor(private readonly parts: SubmitterParts) {}
 
@@ -44,9 +52,9 @@ export class Submitter {
     this.outcome = undefined;
   }
 
-  /** Every file is now stored or has failed. */
-  filesSettled(): void {
-    this.#onFilesSettled?.();
+  /** Has a submit that waits for the files look at them again. */
+  wake(): void {
+    this.#wake?.();
   }
 
   submit(submission: Submission): Promise<Transfer> {
@@ -64,18 +72,53 @@ export class Submitter {
     return this.pending;
   }
 
+  /** Makes the request together with the order for the transfer, if it can. Says whether it did. */
+  async sendAsLast<Answer extends InlineAnswer>(
+    request: StoringRequest<Answer>,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const inlining = await this.#inlining;
+    const isWaiting = this.pending && !this.requesting && !this.#inline;
+    const order = isWaiting && inlining?.orderFor(request, this.parts, () => this.#order());
+    if (!inlining || !order) return false;
+    const revision = this.#revision;
+    this.requesting = true;
+    try {
+      const result = await inlining.sendWithOrder(
+        request,
+        { order, key: this.#keyFor(order) },
+        this.parts.channel,
+        signal,
+      );
+      this.#inline = result && { result, revision };
+      return true;
+    } finally {
+      this.requesting = false;
+      this.wake();
+    }
+  }
+
   async #makeTransfer(): Promise<Transfer> {
-    const { files, signal, requeue } = this.parts;
+    const { channel, files, signal, requeue } = this.parts;
     // Files that are added in the same turn as the call belong to it.
     await Promise.resolve();
+    if (files.unfinished > 0) {
+      this.#inlining ??= within(LOAD_PATIENCE_MS, import('./inline-order.js')).catch(() => undefined);
+    }
     for (let resends = 0; ; resends++) {
-      while (files.unfinished > 0) await new Promise<void>((resolve) => (this.#onFilesSettled = resolve));
-      this.#checkFiles();
+      while (this.requesting || (files.unfinished > 0 && !this.#inline)) {
+        await new Promise<void>((resolve) => (this.#wake = resolve));
+      }
+      const inline = this.#inline;
+      this.#inline = undefined;
+      if (!inline) this.#checkFiles();
       this.requesting = true;
       try {
+        if (inline?.result instanceof Refused) throw inline.result;
+        if (inline) return await this.#accept(inline.result, inline.revision);
         if (files.limits) return await this.#request();
         // What an order may hold depends on the server's features. Files may be added meanwhile, so it begins again.
-        files.setLimits(await this.parts.channel.call<Limits>({ route: 'limits' }, signal));
+        files.setLimits(await readLimits(channel, signal));
       } catch (error) {
         if (signal.aborted) throw cancelled();
         const missing = new Set(error instanceof Refused ? error.problem.missing : []);
@@ -99,17 +142,31 @@ export class Submitter {
     if (files.present.length === 0) throw new UploadError('no_file', 'There is no file to send.');
   }
 
+  #order(): Order {
+    return orderOf(this.parts.files, this.#submission, this.parts.channel.endpoint);
+  }
+
+  /** An inline order lacks some ids, and must count as the same order once it has them. */
+  #keyFor(order: Order): string {
+    const { present } = this.parts.files;
+    const files = order.files.map((file, position) => ({ ...file, fileId: present[position]?.index }));
+    const signature = JSON.stringify({ ...order, files });
+    if (this.#unanswered?.signature !== signature) this.#unanswered = { signature, key: randomId() };
+    return this.#unanswered.key;
+  }
+
   async #request(): Promise<Transfer> {
-    const { channel, files, signal } = this.parts;
+    const { channel, signal } = this.parts;
     const revision = this.#revision;
-    const json = orderOf(files, this.#submission);
-    const order = JSON.stringify(json);
-    if (this.#unanswered?.order !== order) this.#unanswered = { order, key: randomId() };
-    const headers = { 'idempotency-key': this.#unanswered.key };
-    const transfer = await channel.call<Transfer>({ route: 'transfers', json, headers }, signal);
+    const order = this.#order();
+    return this.#accept(await placeOrder(channel, order, this.#keyFor(order), signal), revision);
+  }
+
+  async #accept(transfer: Transfer, revision: number): Promise<Transfer> {
     this.#unanswered = undefined;
-    if (signal.aborted) {
-      await fetch(transfer.deleteUrl, { method: 'DELETE' });
+    if (this.parts.signal.aborted) {
+      // POST, because firewalls refuse DELETE.
+      await fetch(transfer.deleteUrl, { method: 'POST' });
       throw cancelled();
     }
     if (this.#revision === revision) this.outcome = transfer;

@@ -60,6 +60,22 @@ const download = {
 };
 const healthy = { responses: { 200: Type.Object({ status: Type.String() }, { description: 'It is.' }) } };
 
+const compressible = {
+  'Softdrop-Inflated-Length': maybe('Says that the body is a zlib stream, and how many bytes it holds.'),
+};
+const keyed = { 'Idempotency-Key': maybe('A repeat with the same key gives the same transfer.') };
+const TRANSFER_ERRORS: ErrorCode[] = [
+  'invalid_request',
+  'invalid_option',
+  'file_not_found',
+  'idempotency_conflict',
+  'transfer_refused',
+  'transfer_too_large',
+  'too_many_files',
+  'fields_too_large',
+  ...FILE_LIMITS,
+];
+
 const ROUTES: Record<string, Operation> = {
   'GET /api/v1/limits': op('Sending', 'getLimits', 'What this sender may send', {
     security: [{}, { owner: [] }, { token: [] }],
@@ -69,7 +85,9 @@ const ROUTES: Record<string, Operation> = {
   }),
   'PUT /api/v1/chunks': op('Sending', 'putChunks', 'Send chunks', {
     headers: Type.Object({
-      'Softdrop-Upload': Type.String({ description: 'The `uploadId`.' }),
+      'Softdrop-Upload': maybe('The `uploadId`. Needed unless `Softdrop-File` is sent.'),
+      'Softdrop-File': maybe('Begins the upload: `fileMd5`, `size`, `name` and `chunkSize`, as a query string.'),
+      ...compressible,
       'Softdrop-Chunk': Type.Integer({ minimum: 0, description: 'The number of the first chunk in the body.' }),
       'Softdrop-If-Missing': Type.Optional(
         Type.Literal('1', { description: 'Refuse at once if the first chunk is held.' }),
@@ -88,6 +106,7 @@ const ROUTES: Record<string, Operation> = {
     ],
   }),
   'POST /api/v1/mergeChunks': op('Sending', 'mergeChunks', 'Verify an upload, and make it a file', {
+    headers: Type.Object(keyed),
     responses: {
       202: Type.Object({}, { description: 'Still verifying: ask again.', headers: { 'Retry-After': Type.Integer() } }),
     },
@@ -96,23 +115,24 @@ const ROUTES: Record<string, Operation> = {
   'POST /api/v1/cancel': op('Sending', 'cancelUpload', 'End an upload, and free its space'),
   'POST /api/v1/checkFiles': op('Sending', 'checkFiles', 'Learn which of many small files are stored already'),
   'PUT /api/v1/files': op('Sending', 'putFiles', 'Send many small files at once', {
-    rawBody: "A line of JSON as for checkFiles, a line feed, and then the files' bytes in order.",
+    headers: Type.Object({ ...compressible, ...keyed }),
+    rawBody:
+      "A line of JSON as for checkFiles (with `transfer` as for mergeChunks), a line feed, and then the files' bytes in order.",
     errors: ['invalid_request', 'request_too_large', ...ROOM],
   }),
   'POST /api/v1/discard': op('Sending', 'discardFiles', 'Give up files that will go into no transfer'),
   'POST /api/v1/transfers': op('Sending', 'createTransfer', 'Put files behind a link', {
-    headers: Type.Object({ 'Idempotency-Key': maybe('A repeat with the same key gives the same transfer.') }),
-    errors: [
-      'invalid_request',
-      'invalid_option',
-      'file_not_found',
-      'idempotency_conflict',
-      'transfer_refused',
-      'transfer_too_large',
-      'too_many_files',
-      'fields_too_large',
-      ...FILE_LIMITS,
-    ],
+    headers: Type.Object(keyed),
+    errors: TRANSFER_ERRORS,
+  }),
+  'PUT /api/v1/listParts': op('Sending', 'putListPart', 'Send a part of a list of files that is too long for a proxy', {
+    headers: Type.Object(compressible),
+    rawBody: 'Up to 1 MiB of the JSON `{ files, folders }`, cut anywhere.',
+    errors: ['request_too_large', ...ROOM],
+  }),
+  'POST /api/v1/transfersFromList': op('Sending', 'createTransferFromList', 'Put the files of a list behind a link', {
+    headers: Type.Object(keyed),
+    errors: TRANSFER_ERRORS,
   }),
 
   'GET /api/v1/transfers': op('My files', 'listTransfers', "List or search the owner's transfers, newest first", {

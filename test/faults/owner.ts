@@ -24,13 +24,18 @@ export class Owner {
     return this.network.send(this.message(route, json, more));
   }
 
-  /** Asks for the link to `files`, each `{ fileId, path, bytes }`. Some last a moment only, to keep the sweeper busy. */
-  async order(files) {
-    const brief = this.dice.chance(0.25);
+  /**
+   * Asks for the link to `files`, each `{ fileId, path, bytes }`. Some last a moment only, to keep the sweeper busy.
+   * `orderFirst(json, headers)` makes the transfer in another way, and gives any file that has no id its own.
+   */
+  async order(files, orderFirst = undefined) {
+    const brief = !orderFirst && this.dice.chance(0.25);
     const options = brief ? { keepDays: this.dice.between(20, 600) / DAY_MS } : {};
-    const json = { files: files.map(({ fileId, path }) => ({ fileId, path })), options };
+    const describe = () => ({ files: files.map(({ fileId, path }) => ({ fileId, path })), options });
     const more = { headers: { 'idempotency-key': this.dice.hex() } };
-    const link = { files: files.map(({ path, bytes }) => [path, bytes]), state: brief ? 'ending' : 'live' };
+    const transfer = await orderFirst?.(describe(), more.headers);
+    const json = describe();
+    const link = { transfer, files: files.map(({ path, bytes }) => [path, bytes]), state: brief ? 'ending' : 'live' };
     link.checkRepeat = (answer) => {
       if (link.state !== 'live') return;
       equal(pathOf(need(201, answer).url), pathOf(link.transfer.url), 'A repeated request made a second link');
@@ -40,6 +45,7 @@ export class Owner {
     const answer = await this.post('transfers', json, { ...more, onTwin: link.checkRepeat });
     // An earlier attempt made the transfer, and it has expired already.
     if (brief && ['file_not_found', 'link_ended'].includes(answer.json.code)) return;
+    if (transfer) link.checkRepeat(answer);
     await this.keep(Object.assign(link, { transfer: need(201, answer) }));
   }
 

@@ -1,6 +1,7 @@
 // Node's modules are asked for at run time, so that a bundler for browsers finds no import that it cannot resolve.
 import type { Agent, ClientRequest } from 'node:http';
 import { MiB } from '../../../shared/chunks.js';
+import type { Deflate } from '../compression/compressor.js';
 import { digestAll, type Sums } from '../hashing/digest.js';
 import { lengthOf, slices, type Part } from '../parts.js';
 import type { Exchange, Platform, Reply } from '../platform.js';
@@ -30,6 +31,15 @@ function createSums(): Sums {
     },
   };
 }
+
+/** zlib does the work in Node's thread pool. */
+const deflate: Deflate = async (parts) => {
+  const pieces: Uint8Array[] = [];
+  for (const part of parts) for await (const piece of read(part)) pieces.push(piece);
+  const { promisify } = process.getBuiltinModule('node:util');
+  const zlib = process.getBuiltinModule('node:zlib');
+  return promisify(zlib.deflate)(Buffer.concat(pieces), { level: 1, chunkSize: MiB / 4 });
+};
 
 async function writeBody(request: ClientRequest, body: Part[], onProgress: Exchange['onProgress']): Promise<void> {
   let sent = 0;
@@ -87,5 +97,9 @@ export function createNodePlatform(): Platform {
     });
   }
 
-  return { exchange, hash: (inputs, chunkSize, watch) => digestAll(inputs, chunkSize, createSums(), read, watch) };
+  return {
+    exchange,
+    hash: (inputs, chunkSize, watch) => digestAll(inputs, chunkSize, createSums(), read, watch),
+    loadDeflate: async () => deflate,
+  };
 }

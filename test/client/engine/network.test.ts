@@ -35,7 +35,7 @@ describe('a bad network', () => {
   });
 
   test('a run that a browser repeats by itself is turned away, and only its rest is sent', async () => {
-    const files = { 'a.bin': randomData(16 * MiB) };
+    const files = one;
     let repeated;
     function deliverFirstChunk({ headers }, { forward }) {
       if (repeated !== undefined || !headers['softdrop-if-missing']) return false;
@@ -210,12 +210,12 @@ describe("a proxy's limit", () => {
   });
 
   test.each([
-    ['the list of files', 50_000, Object.fromEntries(Array.from({ length: 1500 }, (_, n) => [`${n}.txt`, 'same']))],
+    ['the fields', 50_000, { 'a.txt': 'a' }, [['note', 'long '.repeat(12_000)]]],
     ['the smallest chunk', 8000, { 'a.bin': mixed['a.bin'] }],
-  ])('a refusal of %s is an error that names the limit', async (_, limit, files) => {
+  ])('a refusal of %s is an error that names the limit', async (_, limit, files, fields = []) => {
     const gateway = await forThisTest(startGateway(server.port, ({ size }, { answer }) => size > limit && answer(413)));
     const error = await batchOf(gateway.url, files)
-      .submit()
+      .submit({ fields })
       .catch((error) => error);
     expect(error.code).toBe('proxy_limit');
     expect(error.message).toMatch(/refuses a request of [\d.]+ KiB.*client_max_body_size/);

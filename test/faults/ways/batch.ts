@@ -1,5 +1,28 @@
-import { equal } from 'node:assert/strict';
+import { equal, ok } from 'node:assert/strict';
 import { announced, need } from '../../support/api.js';
+import { sendBytes } from './encodings.js';
+import { listInParts } from './orders.js';
+
+/** Sends packs until every file has its id. With `order`, the last pack makes the transfer, which is given. */
+async function store(owner, files, order, headers) {
+  for (;;) {
+    const unsent = files.filter(({ fileId }) => !fileId);
+    const transfer = order && { ...order, files: files.map(({ fileId, path }) => ({ fileId, path })) };
+    const manifest = { files: unsent.map(({ path, bytes }) => announced([path, bytes])), transfer };
+    const line = Buffer.from(`${JSON.stringify(manifest)}\n`);
+    const body = Buffer.concat([line, ...unsent.map(({ bytes }) => bytes)]);
+    let flipped = false;
+    const damage = { flipFrom: line.length, onFlip: () => (flipped = true) };
+    const answer = need(200, await sendBytes(owner, 'files', { headers, body, ...damage }));
+    for (const [index, { fileId, error }] of answer.files.entries()) {
+      if (!fileId) equal(error.code, flipped && 'checksum_mismatch');
+      unsent[index].fileId = fileId;
+    }
+    if (files.some(({ fileId }) => !fileId)) continue;
+    ok(!order || answer.transfer, `An inline transfer was refused: ${answer.transferProblem?.detail}`);
+    return answer.transfer;
+  }
+}
 
 /** Small files in one request, some of them stored already. */
 export async function sendBatch(owner) {
@@ -9,24 +32,10 @@ export async function sendBatch(owner) {
     path: `folder/${index}.bin`,
     bytes: (dice.chance(0.3) && dice.pick(earlier)?.[1]) || dice.content(30_000),
   }));
-  for (let unsent = files; unsent.length > 0; unsent = files.filter(({ fileId }) => !fileId)) {
-    const line = Buffer.from(
-      `${JSON.stringify({ files: unsent.map(({ path, bytes }) => announced([path, bytes])) })}\n`,
-    );
-    const body = Buffer.concat([line, ...unsent.map(({ bytes }) => bytes)]);
-    let flipped = false;
-    const damage = { flipFrom: line.length, onFlip: () => (flipped = true) };
-    const answer = await network.send({
-      method: 'PUT',
-      path: '/api/v1/files',
-      headers: owner.headers,
-      body,
-      ...damage,
-    });
-    for (const [index, { fileId, error }] of need(200, answer).files.entries()) {
-      if (!fileId) equal(error.code, flipped && 'checksum_mismatch');
-      unsent[index].fileId = fileId;
-    }
+  if (dice.chance(0.35)) {
+    network.count('inline transfers');
+    return owner.order(files, (order, headers) => store(owner, files, order, headers));
   }
-  await owner.order(files);
+  await store(owner, files);
+  await owner.order(files, dice.chance(0.4) ? listInParts(owner) : undefined);
 }

@@ -4,6 +4,7 @@ import { crc32 } from 'node:zlib';
 import { fromRanges } from '../../../shared/chunks.js';
 import { need } from '../../support/api.js';
 import { md5 } from '../../support/data.js';
+import { maybeInForm, sendBytes } from './encodings.js';
 
 function changed(bytes, dice) {
   const copy = Buffer.from(bytes);
@@ -35,13 +36,29 @@ class Upload {
   async check(network = this.owner.network) {
     const { bytes, fileMd5, maxChunkSize } = this.file;
     const request = { fileMd5, maxChunkSize, size: bytes.length, name: 'data.bin' };
-    const { uploadId, chunkSize, held } = need(200, await network.send(this.owner.message('checkChunk', request)));
+    const { uploadId, chunkSize, held } = need(
+      200,
+      await network.send(maybeInForm(this.owner, this.owner.message('checkChunk', request))),
+    );
     equal(uploadId, this.id ?? uploadId, 'An unfinished upload was forgotten');
     const numbers = Array.from({ length: Math.ceil(bytes.length / chunkSize) }, (_, number) => number);
     Object.assign(this, { id: uploadId, chunkSize, numbers });
     const present = new Set(fromRanges(held));
     this.checkKept(numbers.filter((number) => !present.has(number)));
     return numbers.filter((number) => !present.has(number));
+  }
+
+  /** Sends the first chunk alongside checkChunk, on the guess that the upload is new. */
+  async checkWhileSending() {
+    const { bytes, fileMd5, maxChunkSize } = this.file;
+    const file = { fileMd5, size: bytes.length, name: 'data.bin', maxChunkSize, chunkSize: maxChunkSize };
+    const headers = { 'softdrop-file': String(new URLSearchParams(file)), 'softdrop-chunk': 0 };
+    const sending = sendBytes(this.owner, 'chunks', { headers, body: bytes.subarray(0, maxChunkSize) });
+    const [answer] = await Promise.all([sending, this.check()]);
+    if (answer.status === 204) this.acknowledged.add(0);
+    else ok(['chunk_held', 'invalid_chunk'].includes(answer.json.code), `${answer.status} for ${answer.text}`);
+    this.owner.network.count('chunks that opened an upload');
+    return this.check();
   }
 
   checkKept(lacking) {
@@ -55,9 +72,9 @@ class Upload {
     const wrong = dice.chance(0.15);
     const right = this.chunks(run[0], run.length);
     if (wrong) doubt();
-    const headers = { ...this.owner.headers, 'softdrop-upload': this.id, 'softdrop-chunk': run[0] };
+    const headers = { 'softdrop-upload': this.id, 'softdrop-chunk': run[0] };
     const body = wrong ? changed(right, dice) : right;
-    need(204, await network.send({ method: 'PUT', path: '/api/v1/chunks', headers, body, onFlip: doubt }));
+    need(204, await sendBytes(this.owner, 'chunks', { headers, body, onFlip: doubt }));
     run.forEach((number) => this.acknowledged.add(number));
     network.count('chunks', run.length);
   }
@@ -72,15 +89,28 @@ class Upload {
     await Promise.all(dice.shuffled(runs).map((run) => this.put(run)));
   }
 
-  async merge() {
-    const { owner, file } = this;
+  get claim() {
+    const crcs = this.numbers.map((number) => crc32(this.chunks(number)));
+    return { uploadId: this.id, md5: md5(this.file.bytes), crc32: crcs };
+  }
+
+  /** Asks for the merge while chunks are on their way. Whatever comes of it, the ordinary merge follows. */
+  async mergeEarly() {
+    const { network } = this.owner;
+    const answer = await network.attempt(this.owner.message('mergeChunks', { ...this.claim, awaitChunks: true }));
+    ok(!answer || [200, 202, 409].includes(answer.status), `${answer?.status} for ${answer?.text}`);
+    network.count('early merges');
+  }
+
+  /** Gives the answer. With `transfer`, the merge makes that too. */
+  async merge(transfer, headers) {
+    const { owner } = this;
     for (let attempts = 0; attempts < 100; attempts++) {
       // Without CRCs, the MD5 alone stands between a wrong chunk and a link.
       const withCrcs = attempts > 0 || owner.dice.chance(0.6);
-      const claim = { uploadId: this.id, md5: md5(file.bytes) };
-      if (withCrcs) claim.crc32 = this.numbers.map((number) => crc32(this.chunks(number)));
-      const answer = await owner.post('mergeChunks', claim);
-      if (answer.json.code !== 'chunks_needed') return need(200, answer).fileId;
+      const claim = { ...this.claim, ...(!withCrcs && { crc32: undefined }), transfer };
+      const answer = await owner.network.send(maybeInForm(owner, owner.message('mergeChunks', claim, { headers })));
+      if (answer.json.code !== 'chunks_needed') return need(200, answer);
       const needed = [...fromRanges(answer.json.needed)];
       if (withCrcs) this.checkKept(needed.filter((number) => !this.doubtful.has(number)));
       owner.network.count('chunks asked for again', needed.length);
@@ -103,8 +133,9 @@ class Upload {
 export async function sendInChunks(owner) {
   const { dice } = owner;
   const upload = owner.paused ?? new Upload(owner, chooseFile(owner));
+  const sendsUnasked = !owner.paused && upload.file.bytes.length > 0 && dice.chance(0.3);
   owner.paused = undefined;
-  const lacking = await upload.check();
+  const lacking = await (sendsUnasked ? upload.checkWhileSending() : upload.check());
   if (dice.chance(0.1)) await upload.checkOutOfReach();
 
   if (lacking.length > 1 && dice.chance(0.3)) {
@@ -115,8 +146,19 @@ export async function sendInChunks(owner) {
     const { status } = await owner.post('cancel', { uploadId: upload.id });
     return ok(status === 204 || status === 404, `Cancelling answers ${status}`);
   }
-  await upload.putAll(lacking);
-  const fileId = await upload.merge();
-  owner.sentBefore.push(upload.file);
-  await owner.order([{ fileId, path: 'data.bin', bytes: upload.file.bytes }]);
+  await Promise.all([upload.putAll(lacking), dice.chance(0.3) && upload.mergeEarly()]);
+  const file = { path: 'data.bin', bytes: upload.file.bytes };
+  async function merge(order, headers) {
+    const { fileId, transfer, transferProblem } = await upload.merge(order, headers);
+    ok(!order || transfer, `An inline transfer was refused: ${transferProblem?.detail}`);
+    file.fileId = fileId;
+    owner.sentBefore.push(upload.file);
+    return transfer;
+  }
+  if (dice.chance(0.3)) {
+    owner.network.count('inline transfers');
+    return owner.order([file], merge);
+  }
+  await merge();
+  await owner.order([file]);
 }

@@ -1,0 +1,78 @@
+import { TaskQueue } from '../../../shared/tasks.js';
+import type { Pace } from '../pace.js';
+import { lengthOf, type Part } from '../parts.js';
+
+/** A body that keeps more than this share of its size is sent as it is. */
+const MAX_RATIO = 0.9;
+/** In bytes a millisecond, until this device's own rate has been measured. */
+const ASSUMED_RATE = 25_000;
+/** How long bodies may queue for the compressor before the link is tried without it. It grows with each try. */
+const FIRST_TRIAL_MS = 1000;
+
+/** Compresses the parts into one zlib stream. It is not called again before it has finished. */
+export type Deflate = (parts: Part[]) => Promise<Part>;
+
+/** Compresses bodies one at a time, and keeps track of whether that pays on one link. */
+export class Compressor {
+  readonly #queue = new TaskQueue();
+  #done = { bytes: 0, ms: 0 };
+  #queued = 0;
+  #busySince = 0;
+  #trialAfterMs = FIRST_TRIAL_MS;
+  /** While the link is tried without compression: the rate that a new measurement will replace. */
+  #trial: { rate: number | undefined } | undefined;
+  /** After bodies that did not shrink: how many to pass over now, and how many after the next such body. */
+  #skip = { now: 0, next: 1 };
+
+  constructor(
+    private readonly deflate: Deflate,
+    private readonly pace: Pace,
+  ) {}
+
+  /**
+   * Only bodies that go uncompressed show the link's own rate. So when the compressor never rests, which means that it
+   * holds the link back, some are sent without it until that rate has been measured again.
+   */
+  outrunsLink(): boolean {
+    const { rate } = this.pace;
+    if (this.#trial && this.#trial.rate === rate) return false;
+    this.#trial = undefined;
+    if (this.#queued > 0 && performance.now() - this.#busySince > this.#trialAfterMs) {
+      this.#trial = { rate };
+      this.#trialAfterMs *= 4;
+      return false;
+    }
+    const ownRate = this.#done.ms > 0 ? this.#done.bytes / this.#done.ms : ASSUMED_RATE;
+    return rate === undefined || rate < ownRate;
+  }
+
+  /** Whether the next body that looks compressible should be compressed. */
+  takesNext(): boolean {
+    if (this.#skip.now === 0) return this.outrunsLink();
+    this.#skip.now--;
+    return false;
+  }
+
+  /** Gives undefined when the body does not shrink, and after any failure, since it can still go as it is. */
+  async compress(body: Part[], signal: AbortSignal): Promise<Part | undefined> {
+    if (this.#queued === 0) this.#busySince = performance.now();
+    this.#queued++;
+    const compressed = await this.#queue
+      .run(async () => (signal.aborted ? undefined : this.#timed(body)))
+      .catch(() => undefined);
+    this.#queued--;
+    if (!compressed) return undefined;
+    const hasShrunk = lengthOf([compressed]) <= MAX_RATIO * lengthOf(body);
+    this.#skip = hasShrunk ? { now: 0, next: 1 } : { now: this.#skip.next, next: 2 * this.#skip.next };
+    return hasShrunk ? compressed : undefined;
+  }
+
+  async #timed(body: Part[]): Promise<Part> {
+    const began = performance.now();
+    const compressed = await this.deflate(body);
+    // Halving what came before lets the rate follow a device that gets busier or calmer.
+    const { bytes, ms } = this.#done;
+    this.#done = { bytes: bytes / 2 + lengthOf(body), ms: ms / 2 + performance.now() - began };
+    return compressed;
+  }
+}

@@ -1,0 +1,127 @@
+// The requests that the engine spares itself on a distant link, and what must hold all the same.
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { createCommons } from '../../../client/engine/client.js';
+import { Api, need } from '../../support/api.js';
+import { startCommand } from '../../support/command.js';
+import { eventually, MiB, randomData } from '../../support/data.js';
+import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
+import { startGateway } from '../../support/gateway.js';
+import { startRelay } from '../../support/relay.js';
+
+const photo = { 'photo.jpg': randomData(3 * MiB) };
+const note = { 'note.pdf': randomData(200_000) };
+
+let server;
+beforeAll(async () => void (server = await startCommand()));
+afterAll(() => server.close());
+
+/** A gateway that is 60 ms away. `routes()` lists the API's requests that it has seen. */
+async function distantGateway(intercept, port = server.port) {
+  const gateway = await forThisTest(startGateway(port, intercept));
+  const relay = await forThisTest(startRelay(gateway.port, { rttMs: 60 }));
+  return {
+    gateway,
+    relay,
+    url: relay.url,
+    routes: () => gateway.seen.filter(({ path }) => path.startsWith('/api/')).map(({ route }) => route),
+  };
+}
+
+const transfersOf = async (commons, url) =>
+  need(200, await new Api(server.url, { 'softdrop-owner': commons.owners.get(url) }).request('GET', 'transfers'))
+    .transfers;
+
+describe('a new upload', () => {
+  test('of a small file takes one request after the limits', async () => {
+    const { url, routes } = await distantGateway();
+    const batch = batchOf(url, note);
+    await expectDelivery(await batch.submit(), note);
+    expect([routes(), batch.state]).toEqual([['limits', 'files'], 'done']);
+  });
+
+  test('of a large file does not wait for checkChunk, and ends with the merge', async () => {
+    const holdCheck = ({ route }, { forward }) =>
+      route === 'checkChunk' &&
+      eventually('chunks', () => gateway.requestsTo('chunks').length > 0).then(() => forward());
+    const { gateway, url, routes } = await distantGateway(holdCheck);
+    await expectDelivery(await batchOf(url, photo).submit(), photo);
+    expect(gateway.requestsTo('chunks')[0].headers['softdrop-file']).toContain('name=photo.jpg');
+    expect(routes().at(-1)).toBe('mergeChunks');
+  });
+
+  test('with no submit yet asks for its merge before the chunks are answered', async () => {
+    const holdChunks = ({ route }, { forward }) =>
+      route === 'chunks' &&
+      eventually('the merge', () => gateway.requestsTo('mergeChunks').length > 0).then(() => forward());
+    const { gateway, url } = await distantGateway(holdChunks);
+    const batch = batchOf(url, photo);
+    batch.start();
+    await eventually('the file', () => batch.state === 'stored');
+    await expectDelivery(await batch.submit(), photo);
+  });
+
+  test('that is refused fails with the refusal, and few bytes travel', async () => {
+    const full = await forThisTest(startCommand({ OWNER_QUOTA: '5MiB' }));
+    const { url, relay } = await distantGateway(undefined, full.port);
+    const done = batchOf(url, { 'a.bin': randomData(40 * MiB) }).submit();
+    await expect(done).rejects.toMatchObject({ code: 'quota_exceeded' });
+    expect(relay.offered).toBeLessThan(10 * MiB);
+  });
+});
+
+describe('a file that the server has', () => {
+  test('is asked about first, when it was sent from here or the owner is given', async () => {
+    for (const options of [{ commons: createCommons() }, { owner: 'o'.repeat(22) }]) {
+      const { url, relay } = await distantGateway();
+      for (const files of [photo, note]) {
+        await batchOf(url, files, options).submit();
+        const before = relay.sent;
+        await expectDelivery(await batchOf(url, files, options).submit(), files);
+        expect(relay.sent - before).toBeLessThan(10_000);
+      }
+    }
+  });
+
+  test('is still an instant upload when it came from another device', async () => {
+    const { url, relay } = await distantGateway();
+    const files = { 'a.bin': randomData(24 * MiB) };
+    const [here, there] = [createCommons(), createCommons()];
+    await batchOf(url, files, { commons: there }).submit();
+    here.owners.set(url, there.owners.get(url));
+    const before = relay.sent;
+    await expectDelivery(await batchOf(url, files, { commons: here }).submit(), files);
+    expect(relay.sent - before).toBeLessThan(10 * MiB);
+  });
+});
+
+describe.each([
+  ['files', note],
+  ['mergeChunks', photo],
+])('a transfer that is made by %s', (last, files) => {
+  test('is made once when its answer is lost', async () => {
+    const loseFirst = ({ route }, { forward, response }) =>
+      route === last && gateway.requestsTo(last).length === 1 && forward(() => response.destroy());
+    const { gateway, url } = await distantGateway(loseFirst);
+    const commons = createCommons();
+    const transfer = await batchOf(url, files, { commons }).submit();
+    expect((await transfersOf(commons, url)).map(({ id }) => id)).toEqual([transfer.id]);
+  });
+
+  test('is deleted after a cancel that came too late for it', async () => {
+    const commons = createCommons();
+    const { gateway, url } = await distantGateway(({ route }) => void (route === last && batch.cancel()));
+    const batch = batchOf(url, files, { commons });
+    await expect(batch.submit()).rejects.toMatchObject({ code: 'cancelled' });
+    expect(gateway.seen.filter(({ path }) => path.startsWith('/delete/'))).toHaveLength(1);
+    expect(await transfersOf(commons, url)).toEqual([]);
+  });
+
+  test('can be refused without costing the file', async () => {
+    const { url, relay } = await distantGateway();
+    const batch = batchOf(url, files);
+    await expect(batch.submit({ options: { keepDays: 9999 } })).rejects.toMatchObject({ code: 'invalid_option' });
+    const before = relay.sent;
+    await expectDelivery(await batch.submit(), files);
+    expect(relay.sent - before).toBeLessThan(10_000);
+  });
+});
