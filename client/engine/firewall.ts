@@ -11,8 +11,8 @@ import { request, type Call, type Outcome } from './request.js';
 /** A valid request of bytes that stores nothing, and that no limit on sizes can refuse. */
 const EMPTY_PACK: Call = { route: 'files', bytes: [utf8('{"files":[]}\n')] };
 
-/** Which bodies of bytes get through, if they are small. */
-type Passage = 'raw' | 'forms' | 'none';
+/** Which bodies of bytes get through, if they are small. It stays `unknown` when a probe gets no answer. */
+type Passage = 'raw' | 'forms' | 'none' | 'unknown';
 
 export interface StoppedRequest {
   call: Call;
@@ -34,17 +34,19 @@ const asMultipart: Wrap = ({ parts }) => {
   return { method: 'POST', type: `multipart/form-data; boundary=${boundary}`, parts: [head, ...parts, tail] };
 };
 
+function reachedServer({ status, text }: Outcome): boolean {
+  const json = parseJson(text);
+  return isProblem(json) || (status === 200 && json !== undefined);
+}
+
 async function probe(endpoint: Endpoint, bearer: string | undefined): Promise<Passage> {
-  async function passes(wrap?: Wrap): Promise<boolean> {
-    const { status, text } = await request(endpoint, EMPTY_PACK, { bearer, wrap });
-    const json = parseJson(text);
-    return isProblem(json) || (status === 200 && json !== undefined);
-  }
-  if (await passes()) return 'raw';
-  const formsPass = serverHas(endpoint, 'multipart') && (await passes(asMultipart));
+  const send = (wrap?: Wrap): Promise<Outcome> => request(endpoint, EMPTY_PACK, { bearer, wrap });
+  if (reachedServer(await send())) return 'raw';
+  const form = serverHas(endpoint, 'multipart') ? await send(asMultipart) : undefined;
   // The first probe may have met the end of an outage.
-  if (await passes()) return 'raw';
-  return formsPass ? 'forms' : 'none';
+  if (reachedServer(await send())) return 'raw';
+  if (form && reachedServer(form)) return 'forms';
+  return form?.status === 0 ? 'unknown' : 'none';
 }
 
 /**

@@ -108,7 +108,7 @@ describe('a batch', () => {
   });
 
   test('is not done when a file was added while the transfer was being made', async () => {
-    const addLate = ({ route }) => void (route === 'transfers' && batch.add(new Blob(['b']), 'b.txt'));
+    const addLate = ({ route }) => void (route === 'files' && batch.files.length === 1 && batch.add(new Blob(['b']), 'b.txt'));
     const batch = batchOf((await forThisTest(startGateway(server.port, addLate))).url, { 'a.txt': 'a' });
     await expectDelivery(await batch.submit(), { 'a.txt': 'a' });
     await eventually('the late file', () => batch.progress.storedFiles === 2);
@@ -257,7 +257,7 @@ describe('tokens', () => {
     const options = { token: async () => tokens.shift(), headers: { 'x-tenant': 'north' } };
     await expectDelivery(await batchOf(gateway.url, { 'a.bin': large }, options).submit(), { 'a.bin': large });
     expect(tokens).toEqual(['a third']);
-    expect(gateway.requestsTo('transfers')[0].headers['x-tenant']).toBe('north');
+    expect(gateway.requestsTo('mergeChunks')[0].headers['x-tenant']).toBe('north');
   });
 
   test('one that stays bad, or cannot be fetched, is an error and not a loop', async () => {

@@ -18,7 +18,7 @@ const gatewayThat = (intercept) => forThisTest(startGateway(server.port, interce
 test('ModSecurity at its defaults lets everything through, as forms', async () => {
   const { port } = await forThisTest(startFirewall(server.port));
   const lookalike = "--\r\n-- SQL comment\r\n--boundary--\r\nDROP TABLE a; <script>alert('a')</script>\r\n";
-  const files = { 'a.bin': randomData(30 * MiB), 'select * from a.sql': lookalike, ...named(600, 10) };
+  const files = { 'a.bin': randomData(30 * MiB), "a' or 1=1 union select.sql": lookalike, ...named(600, 10) };
   const transfer = await batchOf(`http://localhost:${port}`, files).submit({ fields: [['note', lookalike]] });
   await expectDelivery(transfer, files);
 });
@@ -33,6 +33,16 @@ describe('where PUT is blocked', () => {
     await expectDelivery(await batchOf(gateway.url, mixed).submit(), mixed);
     const posted = gateway.requestsTo('chunks').filter(({ method }) => method === 'POST');
     expect(Math.min(...posted.map(({ size }) => size))).toBeGreaterThan(MiB);
+  });
+
+  test('a probe that is lost does not count as a refusal of forms', async () => {
+    const gateway = await gatewayThat(({ method, route }, { answer, response }) => {
+      if (method === 'PUT') return answer(403);
+      const isFirstForm = gateway.requestsTo('files').filter((seen) => seen.method === 'POST').length === 1;
+      return route === 'files' && isFirstForm && response.destroy();
+    });
+    const files = { 'a.txt': 'a' };
+    await expectDelivery(await batchOf(gateway.url, files).submit(), files);
   });
 
   test('and forms are too, the error says so', async () => {
