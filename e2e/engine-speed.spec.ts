@@ -27,7 +27,13 @@ test('a firewall whose refusals the page may not read is passed', async ({ page,
   expect(md5(await original(await link(page)))).toBe(md5(data));
 });
 
-test('over HTTP/2 it sends more requests at once than a browser has connections', async ({ page, serve, embed, save, atEnd }, info) => {
+test('over HTTP/2 it sends more requests at once than a browser has connections', async ({
+  page,
+  serve,
+  embed,
+  save,
+  atEnd,
+}, info) => {
   const server = await serve();
   const open = { now: 0, most: 0 };
   const gateway = await startGateway(server.port, ({ route }, { response }) => {

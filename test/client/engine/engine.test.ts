@@ -108,7 +108,8 @@ describe('a batch', () => {
   });
 
   test('is not done when a file was added while the transfer was being made', async () => {
-    const addLate = ({ route }) => void (route === 'files' && batch.files.length === 1 && batch.add(new Blob(['b']), 'b.txt'));
+    const addLate = ({ route }) =>
+      void (route === 'files' && batch.files.length === 1 && batch.add(new Blob(['b']), 'b.txt'));
     const batch = batchOf((await forThisTest(startGateway(server.port, addLate))).url, { 'a.txt': 'a' });
     await expectDelivery(await batch.submit(), { 'a.txt': 'a' });
     await eventually('the late file', () => batch.progress.storedFiles === 2);
