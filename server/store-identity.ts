@@ -1,5 +1,5 @@
 // Records without their bytes give dead links, and bytes without their records are never freed. So a database and a
-// store are paired at the first start, by an id in each, and a node that has only one of the two does not start.
+// store are linked at the first start, by an id in each, and a node that has only one of the two does not start.
 import type { Database, Queries } from './db/database.js';
 import type { Tables } from './db/tables.js';
 import type { IdentityFile } from './store/store.js';
@@ -55,14 +55,14 @@ async function decide(
   throw storeIsElsewhere(known.storage, storage);
 }
 
-/** Refuses what `pair` would refuse, and changes nothing. */
+/** Refuses what `linkDatabaseToStore` would refuse, and changes nothing. */
 export async function checkStoreIdentity(db: Database, identityFile: IdentityFile, storage: string): Promise<void> {
   await decide(db.read, db, storage, (await identityFile.read())?.trim());
 }
 
 /** `storage` is the store's URL, or `ON_DISK`. */
 export async function linkDatabaseToStore(db: Database, identityFile: IdentityFile, storage: string): Promise<void> {
-  // In this order, so that a node which starts at the same time cannot seem to have finished without leaving a identityFile.
+  // In this order, so that a node which starts at the same time cannot seem to have finished without writing the file.
   const before = await db.read.selectFrom('installation').selectAll().executeTakeFirst();
   const marked = (await identityFile.read())?.trim();
   const installation = await db.write(async (trx) => {

@@ -54,7 +54,8 @@ describe.each(fixtures)('$name', ({ folder, format, settings, owner, writtenAt, 
         expect(await download(server, path, password)).toEqual(gave);
       const [link, headers] = [`${server.url}${paths.link}?download=y`, password && basic(password)];
       const zip = await unzipAt(link, { headers });
-      expect(zip.files).toEqual(Object.fromEntries(files.map((file) => [file.path, file.md5])));
+      const folders = (order.body.folders ?? []).map((path) => [`${path}/`, md5('')]);
+      expect(zip.files).toEqual(Object.fromEntries([...files.map((file) => [file.path, file.md5]), ...folders]));
       expect(zip.fields).toEqual(fields);
       if (password) need(401, await call(link, { headers: basic('another') }));
       need(200, await call(server.url + paths.page));

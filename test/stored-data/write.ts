@@ -13,11 +13,11 @@ const SMALL_CHUNKS = { maxChunkSize: 16_384 };
 const owner = 'the-secret-of-the-first-owner';
 const pathOf = (url) => new URL(url).pathname;
 
-async function makeTransfer(server, api, about, contents, { fields = [], options = {} } = {}) {
+async function makeTransfer(server, api, about, contents, { fields = [], options = {}, attributes, folders } = {}) {
   const files = [];
   for (const [path, bytes] of Object.entries(contents))
-    files.push({ path, fileId: await api.store(bytes, SMALL_CHUNKS) });
-  const order = { body: { files, fields, options }, key: about.replaceAll(' ', '-') };
+    files.push({ path, fileId: await api.store(bytes, SMALL_CHUNKS), ...attributes });
+  const order = { body: { files, folders, fields, options }, key: about.replaceAll(' ', '-') };
   const made = need(201, await api.post('transfers', order.body, { 'idempotency-key': order.key }));
   const downloads = {};
   for (const form of ['full=y', 'simple=y', 'file=0']) {
@@ -48,10 +48,16 @@ async function fill(server) {
   const make = (...what) => makeTransfer(server, api, ...what);
   const noise = (size) => bytesOf({ size, seed: size });
   const fields = Object.entries({ title: 'Frühjahr <2> & 春', notes: 'one\r\ntwo' });
+  const everything = {
+    attributes: { modifiedAt: '2015-06-01T12:00:01Z', executable: true },
+    folders: ['tools/empty'],
+    options: { title: 'Outils', message: 'Ligne un\nسطر ثان', senderName: 'Zoë', senderEmail: 'zoe@example.org', language: 'fr' },
+  };
   const transfers = [
     await make('with fields', { 'photos/größe.bin': noise(20_000), 'empty.txt': '' }, { fields }),
     await make('with a password', { 'secret.bin': noise(500) }, { options: { password: 'pässword' } }),
     await make('with a compressed zip', { 'notes.txt': 'The same line again.\n'.repeat(400) }, { fields }),
+    await make('with dates and a note', { 'tools/run.bin': noise(300), 'tools/more.bin': noise(301) }, everything),
   ];
   const deleted = await make('deleted', { 'gone.bin': noise(10) });
   need(204, await call(server.url + deleted.paths.delete, { method: 'DELETE' }));
