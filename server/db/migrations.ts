@@ -38,7 +38,7 @@ export async function migrate(db: Database, migrations = MIGRATIONS): Promise<vo
   await db
     .write(async (trx) => {
       if (!(await hasVersionTable(db, trx)))
-        await sql`create table schema_version (version integer not null)`.execute(trx);
+        await sql`create table if not exists schema_version (version integer not null)`.execute(trx);
       const { version = 0 } = (await trx.selectFrom('schema_version').selectAll().executeTakeFirst()) ?? {};
       if (version > migrations.length) {
         throw new StartError(

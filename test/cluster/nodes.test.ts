@@ -53,6 +53,7 @@ test("a browser's upload through the balancer survives the loss of two nodes, an
   const page = await (await forThisTest(chromium.launch(testBrowserOptions()))).newPage();
   await page.goto(line.url);
   await page.locator('soft-drop input[type=file]').first().setInputFiles(join(folder, 'film.bin'));
+  await page.locator('#send button[type=submit]').click();
 
   await assemblyBegun();
   await kill(cluster.nodes[0]);
@@ -61,7 +62,7 @@ test("a browser's upload through the balancer survives the loss of two nodes, an
   await kill(cluster.nodes[1]);
   line.hurry();
 
-  const link = await page.locator('soft-drop a[part~="link"]').first().getAttribute('href', { timeout: 90_000 });
+  const link = (await page.locator('a[data-link]').getAttribute('href', { timeout: 90_000 })).replace('/p/', '/d/');
   await killed.shift().start();
   expect(await md5At(through(cluster.nodes[0], link))).toBe(md5(data));
   expect(await md5At(link)).toBe(md5(data));

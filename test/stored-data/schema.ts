@@ -16,6 +16,7 @@ export async function statementsOf(dialect, format) {
     log: ({ query }) => void statements.push(query.sql),
   });
   await migrate({ dialect, write: (work) => work(queries) }, MIGRATIONS.slice(0, format));
-  const own = statements.filter((statement) => !statement.includes('"schema_version"'));
+  // Leaves out those that only look up or note the version.
+  const own = statements.filter((statement) => !/["']schema_version["']/.test(statement));
   return own.map((statement) => `${statement.replace(/\s+/g, ' ')};\n`).join('');
 }

@@ -8,7 +8,7 @@ test("the home page follows the host application's verdict on the visitor", asyn
   const homeOf = async (cookie) => (await call(url, { headers: { cookie } })).text;
 
   const granted = await homeOf('ada');
-  expect(granted).toContain('Up to 2 MiB each');
+  expect(granted).toMatch(/Up to (<bdi>)?2 MiB(<\/bdi>)? per file/);
   expect(granted).toContain('href="./files/my-files"');
   expect(new Set(granted.match(/\d+ (hour|day)s?/g))).toEqual(new Set(['1 hour', '1 day', '2 days']));
   expect(await homeOf('bob')).toContain('Ask &#60;Ada&#62; first.');
