@@ -48,30 +48,24 @@ export class SenderNotices implements Events {
   /** Worked out from the expiry as it is now, so a reminder moves with it. */
   private dueForReminder(queries: Queries, onlyId?: string): Promise<TransferRow[]> {
     const now = Date.now();
-    return (
-      queries
-        .selectFrom('transfers')
-        .selectAll()
-        // As literals, so that the partial index applies.
-        .where('notifySender', '=', sql.lit(1))
-        .where('downloads', '=', sql.lit(0))
-        .where('expiresAt', '>', now)
-        .where('expiresAt', '<=', now + REMINDER_LEAD_MS)
-        .where(sql<number>`"createdAt" + "expiresAt"`, '<=', 2 * now)
-        .where(({ not, exists, selectFrom }) =>
-          not(
-            exists(
-              selectFrom('mails')
-                .select('mails.id')
-                .whereRef('transferId', '=', 'transfers.id')
-                .where('kind', '=', 'reminder'),
-            ),
-          ),
-        )
-        .$if(onlyId !== undefined, (query) => query.where('id', '=', onlyId ?? ''))
-        .limit(REMINDERS_AT_ONCE)
-        .execute()
-    );
+    const reminders = queries
+      .selectFrom('mails')
+      .select('mails.id')
+      .where('transferId', '=', sql.ref<string>('transfers.id'))
+      .where('kind', '=', 'reminder');
+    // The first two values are literals, since the partial index would not apply to parameters.
+    return queries
+      .selectFrom('transfers')
+      .selectAll()
+      .where('notifySender', '=', sql.lit(1))
+      .where('downloads', '=', sql.lit(0))
+      .where('expiresAt', '>', now)
+      .where('expiresAt', '<=', now + REMINDER_LEAD_MS)
+      .where(sql<number>`"createdAt" + "expiresAt"`, '<=', 2 * now)
+      .where((eb) => eb.not(eb.exists(reminders)))
+      .$if(onlyId !== undefined, (query) => query.where('id', '=', onlyId ?? ''))
+      .limit(REMINDERS_AT_ONCE)
+      .execute();
   }
 
   /** Nobody has confirmed the sender's address, so a notice is held to the same limits as a mail to anyone else. */

@@ -1,4 +1,6 @@
 import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Api, call, need } from '../../../support/api.js';
 import { eventually, md5, randomData } from '../../../support/data.js';
@@ -104,6 +106,16 @@ describe('the outbox', () => {
     smtp.answers = {};
     await sendUntil('the retry', () => smtp.mails.length === 2);
     expect(smtp.recipients.toSorted()).toEqual([ann, bo, bo, 'gone@example.org']);
+  });
+
+  test('sends a mail that was queued in format 1', async () => {
+    const { service, api, delivered } = await startMailing();
+    const { id: transferId, url } = await api.send('x');
+    const db = new Sqlite(join(service.dataDir, 'softdrop.db'));
+    const payload = JSON.stringify({ transferId, to: ann, subject: 'From before' });
+    db.prepare("insert into outbox values ('old', 'mail', ?, ?, 0, 0, null, null)").run(payload, Date.now());
+    db.close();
+    expect(await delivered()).toMatchObject([{ subject: 'From before', text: expect.stringContaining(url) }]);
   });
 
   test('drops the mail of a transfer that was deleted meanwhile', async () => {
