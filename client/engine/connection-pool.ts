@@ -16,8 +16,10 @@ export class ConnectionPool {
   wrap: { bytes?: Wrap; json?: Wrap } = {};
   /** Whether a PUT has reached the server. */
   putWorks = false;
-  /** How many requests with file bytes are under way. */
+  /** How many requests with file bytes hold a connection. */
   bulk = 0;
+  /** How many of those are on the wire, and not still being compressed. */
+  sending = 0;
   /** The URLs whose CORS preflight was made ahead of time. */
   readonly preflighted = new Set<string>();
   #small = 0;

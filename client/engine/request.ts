@@ -69,7 +69,8 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
   const body = plain && wrap ? wrap(plain) : plain;
   const wireSize = lengthOf(body?.parts ?? []);
   const began = performance.now();
-  const sharingAtStart = pool.bulk;
+  if (isBulk) pool.sending++;
+  const sharingAtStart = pool.sending;
   const stop = new AbortController();
   let sent = 0;
   let stalled = false;
@@ -121,7 +122,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
     const compressed = deflated !== undefined;
     if (reply.status >= 200 && reply.status < 300) {
       const ms = performance.now() - began;
-      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.bulk), { compressed });
+      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.sending), { compressed });
       else pool.pace.answered(ms);
       pool.pace.passed(size);
       if (body?.method === 'PUT') pool.putWorks = true;
@@ -131,6 +132,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
     return { ...reply, size, plannedSize: originalSize || size, stalled, compressed, wrapped: wrap !== undefined };
   } finally {
     ended = true;
+    if (isBulk) pool.sending--;
     clearTimeout(timer);
     signal.removeEventListener('abort', interrupt);
     release();

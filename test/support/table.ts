@@ -2,7 +2,7 @@ import { randomData } from './data.js';
 
 const STATES = ['valid', 'valid', 'valid', 'estimated'];
 
-/** A CSV of meter readings, which depends on the seed alone. It deflates to about a quarter, as such exports do. */
+/** A CSV of meter readings, which depends on the seed alone. It deflates to about a fifth, as such exports do. */
 export function tableData(size, seed = 'table') {
   const bytes = Buffer.alloc(size);
   const random = randomData(Math.ceil(size / 10) + 4, seed);

@@ -38,11 +38,11 @@ test.each([
 ])('when it never rests, the link is tried without it, and proves %s', async (_, ms, goesOn) => {
   const { pace, compressor, wants } = setUp();
   await wants();
-  for (let count = 0; count < 30; count++) void compressor.compress([text], signal);
-  await vi.advanceTimersByTimeAsync(1100);
-  expect(await wants()).toBe(false);
-  pace.measured(MiB, 500, 1, { compressed: true });
-  expect(await wants()).toBe(false);
+  for (let count = 0; count < 40; count++) void compressor.compress([text], signal);
+  await vi.advanceTimersByTimeAsync(1600);
+  expect(await compressor.compress([text], signal)).toBeUndefined();
+  pace.measured(MiB, 1, 1, { compressed: true });
+  expect(await wants()).toBe(true);
   pace.measured(MiB, ms, 1);
   expect(await wants()).toBe(goesOn);
 });

@@ -6,8 +6,8 @@ import { lengthOf, type Part } from '../parts.js';
 const MAX_RATIO = 0.9;
 /** In bytes a millisecond, until this device's own rate has been measured. */
 const ASSUMED_RATE = 25_000;
-/** How long bodies may queue for the compressor before the link is tried without it. It grows with each try. */
-const FIRST_TRIAL_MS = 1000;
+/** How long bodies may queue for the compressor before one is sent without it. It grows with each try. */
+const FIRST_TRIAL_MS = 1500;
 
 /** Compresses the parts into one zlib stream. It is not called again before it has finished. */
 export type Deflate = (parts: Part[]) => Promise<Part>;
@@ -19,8 +19,6 @@ export class Compressor {
   #queued = 0;
   #busySince = 0;
   #trialAfterMs = FIRST_TRIAL_MS;
-  /** While the link is tried without compression: the rate that a new measurement will replace. */
-  #trial: { rate: number | undefined } | undefined;
   /** After bodies that did not shrink: how many to pass over now, and how many after the next such body. */
   #skip = { now: 0, next: 1 };
 
@@ -29,19 +27,8 @@ export class Compressor {
     private readonly pace: Pace,
   ) {}
 
-  /**
-   * Only bodies that go uncompressed show the link's own rate. So when the compressor never rests, which means that it
-   * holds the link back, some are sent without it until that rate has been measured again.
-   */
   outrunsLink(): boolean {
     const { rate } = this.pace;
-    if (this.#trial && this.#trial.rate === rate) return false;
-    this.#trial = undefined;
-    if (this.#queued > 0 && performance.now() - this.#busySince > this.#trialAfterMs) {
-      this.#trial = { rate };
-      this.#trialAfterMs *= 4;
-      return false;
-    }
     const ownRate = this.#done.ms > 0 ? this.#done.bytes / this.#done.ms : ASSUMED_RATE;
     return rate === undefined || rate < ownRate;
   }
@@ -56,6 +43,11 @@ export class Compressor {
   /** Gives undefined when the body does not shrink, and after any failure, since it can still go as it is. */
   async compress(body: Part[], signal: AbortSignal): Promise<Part | undefined> {
     if (this.#queued === 0) this.#busySince = performance.now();
+    // A compressor that never rests may be holding the link back. Only an uncompressed body can show the link's rate.
+    if (performance.now() - this.#busySince > this.#trialAfterMs) {
+      this.#trialAfterMs *= 4;
+      return undefined;
+    }
     this.#queued++;
     const compressed = await this.#queue
       .run(async () => (signal.aborted ? undefined : this.#timed(body)))
