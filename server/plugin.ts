@@ -89,6 +89,7 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
   app.addHook('onListen', async () => {
     // Scripts take the first line that `serve` prints for its address, so warnings come after that.
     await nextTurn();
+    warnIfAnyAudience(settings, app.log);
     void service.mail.warnIfUnusable();
   });
   app.addHook('onClose', () => service.close());

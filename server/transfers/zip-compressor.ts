@@ -36,6 +36,8 @@ interface Job {
   stop: AbortController;
   /** Set once its turn has come. */
   running?: Promise<void>;
+  /** It is recording its result. */
+  isEnding?: true;
 }
 
 interface Parts {
@@ -80,10 +82,9 @@ export class ZipCompressor {
 
   schedule(transfer: TransferRow, readEntries: ReadZipEntries): void {
     const job: Job = { stop: new AbortController() };
-    const { signal } = job.stop;
     this.jobs.set(transfer.id, job);
     void this.queue.run(async () => {
-      if (!signal.aborted) await (job.running = this.run(transfer, readEntries, signal));
+      if (!job.stop.signal.aborted) await (job.running = this.run(job, transfer, readEntries));
       this.jobs.delete(transfer.id);
     });
   }
@@ -99,6 +100,9 @@ export class ZipCompressor {
       if (performance.now() < deadline) await sleep(POLL_MS);
       else if (await db.write((trx) => endPending(trx, transfer.id, null))) void this.cancel(transfer.id);
     }
+    // SQLite shows a commit before it is on the disk, and a power loss must not take back a zip that has been given out.
+    const job = this.jobs.get(transfer.id);
+    if (job?.isEnding) await job.running;
     return now?.zipFileId ?? null;
   }
 
@@ -114,28 +118,26 @@ export class ZipCompressor {
   }
 
   /** Never fails: the stored form needs neither room nor work. */
-  private async run(transfer: TransferRow, readEntries: ReadZipEntries, signal: AbortSignal): Promise<void> {
+  private async run(job: Job, transfer: TransferRow, readEntries: ReadZipEntries): Promise<void> {
     const { db, log } = this.parts;
-    const compressed = await this.compress(transfer, readEntries, signal).catch((error: unknown) => {
+    const compressed = await this.compress(job, transfer, readEntries).catch((error: unknown) => {
       const lacksRoom = isDiskFull(error) || isRefusal(error, 'no_space', 'quota_exceeded');
-      const isLate = signal.aborted || error instanceof TooLate || isRefusal(error, 'link_ended');
+      const isLate = job.stop.signal.aborted || error instanceof TooLate || isRefusal(error, 'link_ended');
       if (!lacksRoom && !isLate) log.warn({ err: error, transferId: transfer.id }, 'A zip could not be compressed');
       return false;
     });
+    job.isEnding = true;
     // Should this fail, the first download does it.
     if (!compressed) await db.write((trx) => endPending(trx, transfer.id, null)).catch(() => undefined);
   }
 
-  private async compress(
-    { id, createdAt }: TransferRow,
-    readEntries: ReadZipEntries,
-    signal: AbortSignal,
-  ): Promise<boolean> {
+  private async compress(job: Job, { id, createdAt }: TransferRow, readEntries: ReadZipEntries): Promise<boolean> {
     const { intake, files } = this.parts;
     const { sent, describe } = await readEntries();
     if (!(await isWorthCompressing(sent))) return false;
-    await intake.write(ZIP_ACCOUNT, compressedZip([...(await describe()), ...sent], createdAt, signal), {
+    await intake.write(ZIP_ACCOUNT, compressedZip([...(await describe()), ...sent], createdAt, job.stop.signal), {
       async onRecord(trx, zip) {
+        job.isEnding = true;
         if (!(await endPending(trx, id, zip.id))) throw new TooLate();
         await files.attachToTransfer(trx, [zip.id]);
       },

@@ -18,11 +18,15 @@ function sendChunk(name, bytes, number, body) {
   };
 }
 
+/** A zip is compressed in the background. Asking for its size waits for that, so that no two steps overlap. */
+const zipSettled = async (api, { url }) => need(200, await call(api.url + pathOf(url), { method: 'HEAD' }));
+
 function order(name, bytes) {
   return async (api, told) => {
     const files = [{ fileId: told.files[name], path: name }];
     const transfer = need(201, await api.post('transfers', { files }, { 'idempotency-key': name }));
     told.links[name] = { transfer, bytes };
+    await zipSettled(api, transfer);
   };
 }
 
@@ -52,6 +56,7 @@ const STEPS = Object.entries({
   async 'a whole file'(api, told) {
     const init = { method: 'PUT', body: raw, headers: { accept: 'application/json' } };
     told.links.raw = { transfer: need(201, await call(`${api.url}/put/raw.bin`, init)), bytes: raw };
+    await zipSettled(api, told.links.raw.transfer);
   },
   'a chunk to be cancelled': sendChunk('cancelled', cancelled, 0),
   async 'a cancellation'(api, told) {

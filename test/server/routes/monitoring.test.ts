@@ -169,7 +169,13 @@ test("the OpenAPI document is valid, covers each API route, and keeps clear of a
   );
 
   const { parameters, responses } = document.paths['/api/v1/chunks'].put;
-  expect(parameters.map(({ name }) => name)).toEqual(['Softdrop-Upload', 'Softdrop-Chunk', 'Softdrop-If-Missing']);
+  expect(parameters.map(({ name }) => name)).toEqual([
+    'Softdrop-Upload',
+    'Softdrop-File',
+    'Softdrop-Inflated-Length',
+    'Softdrop-Chunk',
+    'Softdrop-If-Missing',
+  ]);
   expect(responses[507].content['application/problem+json'].schema).toEqual({ $ref: '#/components/schemas/Problem' });
   expect(responses[429].headers).toHaveProperty('Retry-After');
   expect(document.paths['/api/v1/checkChunk'].post.requestBody.content['application/json'].schema.required).toContain(
