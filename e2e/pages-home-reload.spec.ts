@@ -179,3 +179,35 @@ for (const host of ['127.0.0.1', 'plain.test']) {
     expect(await page.evaluate(() => Object.keys(localStorage).filter((key) => key.includes('draft')))).toEqual([]);
   });
 }
+
+test('on plain http, a duplicated tab does not take the sending of the first', async ({ page, context, serve }) => {
+  await page.goto(`http://plain.test:${(await serve()).port}`);
+  await pick(page, textFile('a.txt'));
+  await fill(page, { title: 'Of the first tab' });
+  await recordedAsArrived(page, 'a.txt');
+  // A window that a page opens starts with a copy of its sessionStorage, as a duplicate does.
+  const [copy] = await Promise.all([context.waitForEvent('page'), page.evaluate(() => void open(location.href))]);
+  await expect(button(copy, 'Choose files')).toBeVisible();
+  expect(await valuesOf(copy)).toEqual({ keepDays: '7' });
+});
+
+test('a file that was picked before the script ran does not get the recipient of an earlier draft', async ({
+  page,
+  mailing,
+}) => {
+  await page.goto((await mailing()).url);
+  await pick(page, textFile('a.txt'));
+  await fill(page, { mailTo: 'ada@example.org' });
+  await recordedAsArrived(page, 'a.txt');
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  await page.route('**/pages/home.js*', (route) => released.then(() => route.continue()));
+  await page.reload({ waitUntil: 'commit' });
+  await page.locator('#plain-files').setInputFiles(textFile('b.txt'));
+  release();
+  await arrived(page);
+  await expect(page.locator('#picker')).toContainText('b.txt');
+  await expect(page.locator('#picker')).not.toContainText('a.txt');
+  await expect(field(page, 'mailTo')).toHaveValue('');
+  await expect(cards(page)).toContainText('ada@example.org');
+});

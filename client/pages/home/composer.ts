@@ -1,5 +1,5 @@
 // Moves sendings between the form and the list below it. The form always holds one, which Send replaces with a new one.
-import { optionsOf, type SendValues } from '../../../shared/send-form.js';
+import { optionsOf, type SendField, type SendValues } from '../../../shared/send-form.js';
 import { coalesce } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
 import { storedOwner } from '../../engine/identity.js';
@@ -36,14 +36,23 @@ export class Composer {
     this.listen();
     const { own, orphans } = await claimDrafts();
     for (const result of savedResults().toReversed()) this.showResult(result, this.addCard(), { restored: true });
-    const [inForm, ...others] = own;
-    for (const draft of [...others, ...orphans].toReversed()) this.showInList(this.create(draft));
 
-    // Until now the plain form was on show, and may have been used.
+    // Until now the plain form was on show, and may have been used. What it holds must not mix with an earlier draft.
     const picked = Array.from(find<HTMLInputElement>('#plain-files').files ?? []);
-    const typed = Object.fromEntries(Object.entries(this.form.values).filter(([, value]) => value));
+    const entered = Object.entries(this.form.values).filter(([, value]) => value);
+    const isNew = ([name, value]: [string, string]): boolean =>
+      name !== 'keepDays' && value !== own[0]?.values[name as SendField];
+    const inForm = picked.length > 0 || entered.some(isNew) ? undefined : own[0];
+    const others = [...own, ...orphans].filter((draft) => draft !== inForm);
+    for (const draft of others.toReversed()) this.showInList(this.create(draft));
+
+    // A form that the server gave back with a mistake has lost its password, and requires it again.
+    const passwordField = find<HTMLInputElement>('#send [name=password]');
+    const hadPassword = passwordField.required;
+    passwordField.required = false;
     find('#plain-fields').remove();
-    const sending = this.create(inForm ?? { values: { ...this.sender.read(), ...typed } });
+    const values = { ...this.sender.read(), ...Object.fromEntries(entered) };
+    const sending = this.create(inForm ?? { values, hadPassword });
     this.showInForm(sending, inForm && t.say(inForm.hasFiles ? 'home.notSentYet' : 'home.draftKept'));
     if (picked.length > 0) void sending.widget.addFiles(picked);
   }

@@ -39,9 +39,17 @@ function lock(id: string, options: LockOptions): Promise<boolean> {
   });
 }
 
-/** Plain http has no locks. There a draft counts as free if it is this tab's own, or if its tab has left. */
+function wasReloaded(): boolean {
+  const [navigation] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[];
+  return navigation?.type === 'reload';
+}
+
+/**
+ * Plain http has no locks. There a draft counts as free if its tab has left. Being among this tab's own is not
+ * enough, since a duplicated tab starts with the same list.
+ */
 function claim({ id, left }: SavedDraft, isOwn: boolean): Promise<boolean> {
-  if (!navigator.locks) return Promise.resolve(isOwn || left);
+  if (!navigator.locks) return Promise.resolve(left || (isOwn && wasReloaded()));
   return lock(id, isOwn ? { signal: AbortSignal.timeout(LOCK_TIMEOUT_MS) } : { ifAvailable: true });
 }
 
