@@ -93,7 +93,9 @@ function linkLetter(topic: Topic, subject: string | undefined): Letter {
 }
 
 /** It has neither the link nor the message: the address is unconfirmed, and may be mistyped or someone else's. */
-function noticeLetter(topic: Topic, kind: 'download' | 'reminder'): Letter {
+function noticeLetter(given: Topic, kind: 'download' | 'reminder'): Letter {
+  // A notice is in the service's own voice, so it leaves out the title of a sender who is not signed in.
+  const topic = userOf(given.row.owner) === undefined ? { ...given, row: { ...given.row, title: null } } : given;
   const { row, t, publicUrl } = topic;
   const heading = t.say(`mail.${kind}Heading`, { count: row.fileCount });
   const name = nameOf(row);

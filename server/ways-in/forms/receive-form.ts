@@ -108,9 +108,9 @@ export async function receiveForm(
 
   function submissionSoFar(): Submission {
     const inBody = fields.map(({ name, value }): Field => [name, value]);
-    if (handling.readFields) return handling.readFields(inBody);
     if (handling.optionsInBody) return detailsOf(context, request, inBody);
-    return { ...fromQuery, fields: [...fromQuery.fields, ...inBody] };
+    const own: Submission = handling.readFields?.(inBody) ?? { fields: inBody };
+    return { fields: [...fromQuery.fields, ...own.fields], options: { ...own.options, ...fromQuery.options } };
   }
 
   return discardingOnFailure(context, request, async (stored) => {

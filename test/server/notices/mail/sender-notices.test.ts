@@ -20,7 +20,10 @@ async function download({ api, local }, { id, url }) {
 test.each([{}, { maxDownloads: 3 }])('the first download of a link with %j is mailed, once', async (options) => {
   const mailing = await startMailing();
   const { api, delivered, fates } = mailing;
-  const transfer = await api.send('x', { name: 'a.pdf', options: { ...options, ...NOTIFY, message: 'my words' } });
+  const transfer = await api.send('x', {
+    name: 'a.pdf',
+    options: { ...options, ...NOTIFY, title: 'my title', message: 'my words' },
+  });
   const unwatched = await api.send('x', { options: { senderEmail: zoe } });
   need(200, await call(mailing.local(transfer.pageUrl)));
   need(200, await call(mailing.local(need(201, await api.post(`transfers/${transfer.id}/tickets`)).url)));
@@ -31,7 +34,7 @@ test.each([{}, { maxDownloads: 3 }])('the first download of a link with %j is ma
   expect(mails).toMatchObject([{ rcptTo: [zoe], subject: 'Your file was downloaded: a.pdf' }]);
   expect(await fates(transfer)).toEqual([`download ${zoe} sent`]);
   // The address may be mistyped.
-  for (const secret of [transfer.url.split('/').at(-1), 'my words']) {
+  for (const secret of [transfer.url.split('/').at(-1), 'my title', 'my words']) {
     expect(mails[0].text + mails[0].html).not.toContain(secret);
   }
 });
