@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { matchesTypes, readTypePattern } from './file-types.js';
+import { aliasExtensions } from './type-aliases.js';
 
 test.each([
   ['image/jpg', 'a.JPEG', 'image/jpeg', true],
@@ -21,5 +22,5 @@ test.each([
   ['text/*', 'a.json', 'application/json', false],
   ['.jpg', 'a.jpeg', 'image/jpeg', false],
 ])('%s for %s, which has the type %j: %s', (pattern, name, type, fits) => {
-  expect(matchesTypes([readTypePattern(pattern)], name, type)).toBe(fits);
+  expect(matchesTypes([readTypePattern(pattern)], name, type, aliasExtensions)).toBe(fits);
 });

@@ -1,40 +1,7 @@
 // Lists in the style of HTML's `accept`: `.pdf`, `image/*`, `text/csv`.
 
-/**
- * Types that have several names, or that browsers get wrong: Windows calls a CSV file an Excel sheet, and has no type
- * for HEIC. Each line has the usual name, other names, and the extensions. An `x-` before a subtype never counts.
- */
-const ALIASES = [
-  'image/jpeg image/jpg image/pjpeg .jpg .jpeg .jpe .jfif',
-  'image/svg+xml image/svg .svg',
-  'image/tiff image/tif .tif .tiff',
-  'image/bmp image/ms-bmp .bmp',
-  'image/vnd.microsoft.icon image/icon image/ico .ico',
-  'image/heic image/heif .heic .heif',
-  'audio/mpeg audio/mp3 audio/mpeg3 .mp3',
-  'audio/mp4 audio/m4a .m4a',
-  'audio/wav audio/wave audio/vnd.wave .wav',
-  'video/msvideo video/avi .avi',
-  'video/quicktime video/mov .mov',
-  'video/matroska video/mkv .mkv',
-  'video/mpeg video/mpg .mpg .mpeg',
-  'video/ms-wmv video/wmv .wmv',
-  'text/plain text/txt .txt',
-  'text/csv application/csv text/comma-separated-values .csv',
-  'text/markdown text/md .md',
-  'text/javascript application/javascript .js .mjs',
-  'text/yaml application/yaml text/yml .yaml .yml',
-  'application/xml text/xml .xml',
-  'application/json text/json .json',
-  'application/rtf text/rtf .rtf',
-  'application/zip application/zip-compressed .zip',
-  'application/vnd.rar application/rar application/rar-compressed .rar',
-  'application/7z-compressed application/7z .7z',
-  'application/gzip application/gz .gz',
-  ...['doc', 'docx', 'xls', 'xlsx', 'ppt', 'pptx'].map((extension) => `application/${extension} .${extension}`),
-].map((line) => line.split(' '));
-
-const plain = (type: string): string => type.trim().toLowerCase().replace('/x-', '/');
+/** An `x-` before a subtype never counts. */
+export const plainType = (type: string): string => type.trim().toLowerCase().replace('/x-', '/');
 
 /** One item of a list as people write it: `PDF` and `*.pdf` are `.pdf`, and `*` is every type. */
 export function readTypePattern(item: string): string {
@@ -43,25 +10,22 @@ export function readTypePattern(item: string): string {
   return pattern.includes('/') ? pattern : pattern.replace(/^\*?\.?/, '.');
 }
 
-function hasType(pattern: string, mediaType: string): boolean {
+export function hasType(pattern: string, mediaType: string): boolean {
   if (pattern.endsWith('/*')) return pattern === '*/*' || mediaType.startsWith(pattern.slice(0, -1));
   return pattern === mediaType;
 }
 
-/** The extensions that a media type stands for, whatever type a browser gives such files. */
-export function aliasExtensions(pattern: string): string[] {
-  const type = plain(pattern);
-  if (type.startsWith('.') || type === '*/*') return [];
-  const lines = ALIASES.filter((names) => names.includes(type) || hasType(type, names[0] ?? ''));
-  return lines.flat().filter((name) => name.startsWith('.'));
-}
-
-/** Whether a file fits the list. An empty list takes everything. */
-export function matchesTypes(patterns: readonly string[], name: string, mediaType: string): boolean {
+/** Whether a file fits the list. An empty list takes everything. `aliasExtensions` is that of type-aliases.ts. */
+export function matchesTypes(
+  patterns: readonly string[],
+  name: string,
+  mediaType: string,
+  aliasExtensions: (pattern: string) => string[],
+): boolean {
   const hasExtension = (extension: string): boolean => name.toLowerCase().endsWith(extension);
   const matches = (pattern: string): boolean =>
     pattern.startsWith('.')
       ? hasExtension(pattern)
-      : hasType(pattern, plain(mediaType)) || aliasExtensions(pattern).some(hasExtension);
-  return patterns.length === 0 || patterns.map(plain).some(matches);
+      : hasType(pattern, plainType(mediaType)) || aliasExtensions(pattern).some(hasExtension);
+  return patterns.length === 0 || patterns.map(plainType).some(matches);
 }

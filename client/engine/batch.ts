@@ -3,7 +3,7 @@ import { BatchFiles, type Entry } from './batch-files.js';
 import { Channel } from './channel.js';
 import type { Endpoint } from './endpoint.js';
 import { cancelled, UploadError } from './errors.js';
-import { freeSpace } from './free-space.js';
+import { reportIds } from './ids-in-use.js';
 import { readLimits } from './limits.js';
 import { Notifier } from './notifier.js';
 import { Scheduler } from './scheduler.js';
@@ -32,8 +32,9 @@ export function createBatch(endpoint: Endpoint): Batch {
   let lastState: BatchState = 'idle';
   let readingLimits: AbortController | undefined;
   /** Removed files whose space on the server has not been freed yet. */
-  let removed: Entry[] = [];
+  const removed: Entry[] = [];
   let freeing: Promise<unknown> | undefined;
+  let idReports: BroadcastChannel | undefined;
 
   function state(): BatchState {
     if (life.signal.aborted) return 'cancelled';
@@ -73,13 +74,22 @@ export function createBatch(endpoint: Endpoint): Batch {
     }
     if (files.unfinished === 0) readingLimits?.abort();
     submitter.wake();
-    if (removed.length > 0) {
-      freeing = Promise.all([freeing, freeSpace(new Channel(endpoint), removed, files.present)]);
-      removed = [];
-    }
+    if (removed.length > 0) freeing = Promise.all([freeing, free(removed.splice(0))]);
     if (lastState === state()) return;
     lastState = state();
+    // An open channel keeps the batch in memory, so it closes once the files are in a transfer or given up.
+    if (lastState === 'done' || lastState === 'cancelled') {
+      idReports?.close();
+      idReports = undefined;
+    } else if ('location' in globalThis) {
+      idReports ??= reportIds(() => files.present);
+    }
     notifier.flush();
+  }
+
+  async function free(entries: Entry[]): Promise<void> {
+    const module = await import('./free-space.js').catch(() => undefined);
+    await module?.freeSpace(new Channel(endpoint), entries, files);
   }
 
   async function loadLimits(): Promise<void> {
@@ -130,6 +140,9 @@ export function createBatch(endpoint: Endpoint): Batch {
       if (state() !== 'failed') return undefined;
       const [firstFailed] = files.failed;
       return submitter.outcome instanceof UploadError ? submitter.outcome : firstFailed?.error;
+    },
+    get waitReason(): UploadError | undefined {
+      return state() === 'waiting' ? channel.waitReason : undefined;
     },
     get transfer(): Transfer | undefined {
       return state() === 'done' ? (submitter.outcome as Transfer) : undefined;

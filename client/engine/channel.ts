@@ -14,6 +14,7 @@ import {
 import { serverHas, type Endpoint } from './endpoint.js';
 import { UploadError } from './errors.js';
 import type { Token } from './identity.js';
+import { findObstacle } from './obstacle.js';
 import { ALWAYS_FITS, request, type Call, type Outcome } from './request.js';
 import { EVIDENCE, Setback } from './setback.js';
 import { Sleeper } from './sleeper.js';
@@ -41,15 +42,19 @@ interface Failure {
   error: UploadError;
   streak: Streak;
   bearer?: string;
+  /** What keeps all requests from the server, and not just this one. */
+  obstacle: UploadError | undefined;
 }
 
 /** One batch's requests. It tells a refusal from a passing failure, and waits the failures out. */
 export class Channel {
+  /** The cause of the latest wait. */
+  waitReason: UploadError | undefined;
   #active = 0;
   #resting = 0;
   readonly #sleeper = new Sleeper();
   readonly #streaks = new Map<string, Streak>();
-  #reachability: Promise<boolean> | undefined;
+  #probe: Promise<UploadError | undefined> | undefined;
 
   constructor(
     readonly endpoint: Endpoint,
@@ -106,8 +111,11 @@ export class Channel {
 
     const error = tokenError ?? errorOf(outcome, server);
     const mayPass = isFault(outcome, error) || isFiltered(outcome, error) || isOutage(status) || isBusy(status);
-    if (!mayPass || triesLeft <= 0) throw error;
-    throw await this.#recover({ call, outcome, error, streak, bearer }, signal, triesLeft === Infinity);
+    const mayBeShutOut = isOutage(status) || error.code === 'unexpected_answer';
+    const found = mayBeShutOut && triesLeft === Infinity ? await this.#findObstacle(bearer) : undefined;
+    const obstacle = isOutage(status) || found?.code === 'signed_out' ? found : undefined;
+    if ((!mayPass && !obstacle) || triesLeft <= 0) throw error;
+    throw await this.#recover({ call, outcome, error, streak, bearer, obstacle }, signal);
   }
 
   async #send(
@@ -141,19 +149,20 @@ export class Channel {
   }
 
   /** Works out what a failure means, and waits until it is time to try again. Throws after too many faults. */
-  async #recover(failure: Failure, signal: AbortSignal, waitsOutOutages: boolean): Promise<Setback> {
-    const { call, outcome, error, streak } = failure;
+  async #recover(failure: Failure, signal: AbortSignal): Promise<Setback> {
+    const { call, outcome, error, streak, obstacle } = failure;
     const { status, size, stalled } = outcome;
     const { pace } = this.endpoint.pool;
     await call.checkSource?.();
     if (call.bytes && status === 0 && (stalled || streak.failures > 1)) pace.struggling();
 
-    const reachable = !isOutage(status) || !waitsOutOutages || (await this.#isReachable());
+    const reachable = !obstacle;
     // Some proxies answer 502 to a body that is too large, and another origin's refusal reaches a page as no answer.
     // These differ from an outage in that other requests pass.
     const wasStopped = reachable && size > 0 && (status === 502 || (status === 0 && !stalled));
     const wasRefused =
-      isFiltered(outcome, error) || (wasStopped && status === 502 && streak.failures >= MAX_BAD_GATEWAYS);
+      (reachable && isFiltered(outcome, error)) ||
+      (wasStopped && status === 502 && streak.failures >= MAX_BAD_GATEWAYS);
     if (wasRefused || wasStopped) {
       const firewall = await within(this.endpoint.silenceMs, import('./firewall.js')).catch(() => undefined);
       const stopped = { call, outcome, bearer: failure.bearer, wasRefused };
@@ -164,7 +173,7 @@ export class Channel {
     if (mayBeTooLarge && (call.bytes || outcome.wrapped || !serverHas(this.endpoint, 'multipart'))) pace.refused(size);
 
     const tokenFails = error.code === 'token_unavailable' && reachable;
-    if (isFault(outcome, error) || tokenFails || (wasRefused && !mayBeTooLarge)) streak.faults++;
+    if ((reachable && isFault(outcome, error)) || tokenFails || (wasRefused && !mayBeTooLarge)) streak.faults++;
     if (stalled) streak.stalls++;
     if (streak.faults > MAX_FAULTS) {
       this.#streaks.delete(call.route);
@@ -173,22 +182,25 @@ export class Channel {
     const failures = mayBeTooLarge || status === 202 ? 0 : streak.failures + 1;
     this.#streaks.set(call.route, { ...streak, failures });
 
-    await this.#rest(failure, reachable, signal);
+    await this.#rest(failure, signal);
     return new Setback(mayBeTooLarge ? EVIDENCE.some : EVIDENCE.none, outcome.plannedSize);
   }
 
-  async #rest({ outcome, streak }: Failure, reachable: boolean, signal: AbortSignal): Promise<void> {
+  async #rest({ outcome, error, streak, bearer, obstacle }: Failure, signal: AbortSignal): Promise<void> {
     const { status } = outcome;
     // A merge that is still at work, or a single cut, is not worth showing as `waiting`.
-    const isBriefCut = status === 0 && reachable && streak.failures <= 1;
+    const isBriefCut = status === 0 && !obstacle && streak.failures <= 1;
     const shown = status !== 202 && !isBriefCut;
     if (shown) this.#resting++;
+    this.waitReason = obstacle ?? error;
     this.onChange?.();
     try {
       const askedMs = retryAfterMs(outcome);
       await this.#sleeper.sleep(askedMs ?? backoffMs(streak.failures), signal, { wakeable: !askedMs });
-      if (reachable) return;
-      for (let round = 1; !(await this.#isReachable()); round++) {
+      if (!obstacle) return;
+      for (let round = 1; (obstacle = await this.#findObstacle(bearer)); round++) {
+        this.waitReason = obstacle;
+        this.onChange?.();
         await this.#sleeper.sleep(backoffMs(round), signal, { wakeable: true });
       }
       this.wake();
@@ -199,11 +211,9 @@ export class Channel {
   }
 
   /** Requests that fail together share one probe. */
-  #isReachable(): Promise<boolean> {
-    this.#reachability ??= request(this.endpoint, { route: 'limits' })
-      .then(({ status }) => !isOutage(status))
-      .finally(() => (this.#reachability = undefined));
-    return this.#reachability;
+  #findObstacle(bearer: string | undefined): Promise<UploadError | undefined> {
+    this.#probe ??= findObstacle(this.endpoint, bearer).finally(() => (this.#probe = undefined));
+    return this.#probe;
   }
 }
 

@@ -44,7 +44,7 @@ class Upload {
 
   constructor(
     private readonly entry: Entry,
-    private readonly fileMd5: string,
+    private fileMd5: string,
     private readonly context: SendContext,
   ) {}
 
@@ -131,12 +131,19 @@ class Upload {
       } finally {
         earlyMerge.abort();
       }
-      const needed = await this.#merge(await claim());
+      const claimed = await claim();
+      const needed = await this.#merge(claimed);
       if (!needed) return;
-      const sentBefore = missing.length;
+      const justSent = new Set(missing);
       missing = [...fromRanges(needed)];
-      if (replacing && missing.length >= sentBefore && ++entry.mismatches >= MAX_MISMATCHES)
-        throw keepsDiffering(entry);
+      if (!replacing) continue;
+      const isStuck = missing.length >= justSent.size && ++entry.mismatches >= MAX_MISMATCHES;
+      if (this.fileMd5 !== claimed.md5 && (isStuck || missing.some((number) => !justSent.has(number)))) {
+        // Another tab may be writing a different file with the same samples. The whole MD5 names this file alone.
+        this.fileMd5 = claimed.md5;
+        throw new Setback();
+      }
+      if (isStuck) throw keepsDiffering(entry);
     }
   }
 

@@ -54,7 +54,7 @@ export interface StoredFile extends FileAttributes {
 
 /**
  * - `idle`: not started.
- * - `waiting`: the server is out of reach or busy. The batch goes on by itself.
+ * - `waiting`: the server is out of reach or busy, or the visitor must sign in again. The batch goes on by itself.
  * - `stored`: every file is on the server, and `submit` has not been called.
  * - `submitting`: the transfer is being made.
  * - `failed`: nothing is left to do, and a file or the submit has failed.
@@ -89,6 +89,8 @@ export interface Batch {
   readonly progress: Progress;
   /** Set while `state` is `failed`: the error of the submit, or else of the file that failed first. */
   readonly error: UploadError | undefined;
+  /** Set while `state` is `waiting`: what it waits for, such as `unreachable`, `signed_out` or `rate_limited`. */
+  readonly waitReason?: UploadError | undefined;
   /** Set while `state` is `done`. */
   readonly transfer: Transfer | undefined;
 

@@ -14,7 +14,7 @@ import type { Emit, Lazy, UploadDetails } from './types.js';
 import { ReloadState } from './unfinished/reload-state.js';
 import { copyDetails } from './upload-details.js';
 import { View } from './views/view.js';
-import { ScreenWakeLock } from './wake-lock.js';
+import type { ScreenWakeLock } from './wake-lock.js';
 
 const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
   event.preventDefault();
@@ -46,7 +46,7 @@ export class SoftDropElement extends Settings {
   /** Bound, so that each widget adds and removes a listener of its own. */
   readonly #warn = askBeforeLeaving.bind(this);
   readonly #translator = new Translator(this, () => this.#changed());
-  readonly #wakeLock = new ScreenWakeLock();
+  #wakeLock: Promise<ScreenWakeLock> | undefined;
   #options: Lazy<TransferOptions | undefined>;
   #connection: AbortController | undefined;
   #drawDue = false;
@@ -258,8 +258,9 @@ export class SoftDropElement extends Settings {
   /** Updates the form value and validity at once, and schedules a redraw. */
   #changed(): void {
     this.#field.update(this.#translator.words, this.#view.zone.chooseFiles);
-    this.#wakeLock.wanted =
-      this.keepAwake && this.#queue.transfers.some(({ busy, state }) => busy && state !== 'paused');
+    const awake = this.keepAwake && this.#queue.transfers.some(({ busy, state }) => busy && state !== 'paused');
+    if (awake) this.#wakeLock ??= import('./wake-lock.js').then(({ ScreenWakeLock }) => new ScreenWakeLock());
+    this.#wakeLock?.then((lock) => (lock.wanted = awake)).catch(() => undefined);
     if (this.busy) addEventListener('beforeunload', this.#warn);
     else removeEventListener('beforeunload', this.#warn);
     this.#redraw();

@@ -190,6 +190,7 @@ export class PendingTransfer {
   cancel(): void {
     if (this.state === 'cancelled') return;
     void this.batch.cancel();
+    this.#deleteOutdated();
     this.#owner.emit('cancel', null);
     this.#advance();
   }
@@ -222,7 +223,8 @@ export class PendingTransfer {
       const before = this.#reported.get(file) ?? 'queued';
       this.#reported.set(file, state);
       if (state === 'failed' && before !== state) {
-        if (LIMIT_ERRORS.includes(faultOf(file).code)) refused.push(file);
+        // Once the page has fixed the transfer, only the visitor may leave a file out of it.
+        if (!this.fixed && LIMIT_ERRORS.includes(faultOf(file).code)) refused.push(file);
         else failed.push(file);
       } else if (['sending', 'verifying', 'stored'].includes(state) && before !== 'stored') {
         if (before === 'queued' || before === 'failed') this.#owner.emit('filestart', { file });
@@ -237,9 +239,14 @@ export class PendingTransfer {
     }
   }
 
-  /** Outdated transfers are deleted only now: deleting them earlier would free the files that this one needs. */
+  /** POST, because firewalls refuse DELETE. */
+  #deleteOutdated(): void {
+    for (const { deleteUrl } of this.#outdated.splice(0)) fetch(deleteUrl, { method: 'POST' }).catch(() => undefined);
+  }
+
   #complete(transfer: Transfer): void {
-    for (const { deleteUrl } of this.#outdated.splice(0)) fetch(deleteUrl, { method: 'DELETE' }).catch(() => undefined);
+    // Deleting them earlier would free the files that this one needs.
+    this.#deleteOutdated();
     this.#owner.emit('complete', transfer);
   }
 

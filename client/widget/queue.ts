@@ -1,6 +1,7 @@
 // All the transfers of one widget. It decides which one a file joins, and adds up their progress.
 import { within } from '../../shared/tasks.js';
 import type { BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
+import { loadAliases } from './choosing/aliases.js';
 import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from './choosing/rules.js';
 import { keyOf, type Choice, type Source } from './choosing/choice.js';
 import { fault, type Fault } from './fault.js';
@@ -168,6 +169,7 @@ export class Queue {
   async #prepare(settings: Partial<Settings>, sources: Source[], faults: Fault[]): Promise<Candidate[]> {
     const { validate, downscale = null } = settings;
     const rules = rulesOf(settings);
+    if (rules.types.length > 0) await loadAliases();
     const images = downscale ? await import('./images/downscale.js').catch(() => undefined) : undefined;
     const candidates: Candidate[] = [];
     const yieldToPage = createYielder();

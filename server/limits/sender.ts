@@ -2,6 +2,7 @@
 import mime from 'mime';
 import { Refusal } from '../../shared/errors.js';
 import { matchesTypes } from '../../shared/file-types.js';
+import { aliasExtensions } from '../../shared/type-aliases.js';
 import { formatExactSize } from '../../shared/sizes.js';
 
 export interface SenderLimits {
@@ -61,7 +62,7 @@ export function checkFileSize({ maxFileSize, maxTransferSize }: SenderLimits, na
 
 /** The first list of accepted types that the name does not fit. */
 export function unmetTypes({ typeLists }: SenderLimits, name: string): readonly string[] | undefined {
-  return typeLists.find((types) => !matchesTypes(types, name, mediaTypeOf(name)));
+  return typeLists.find((types) => !matchesTypes(types, name, mediaTypeOf(name), aliasExtensions));
 }
 
 export function checkFileType(limits: SenderLimits, name: string): void {

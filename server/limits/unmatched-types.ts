@@ -1,5 +1,5 @@
 import mime from 'mime';
-import { aliasExtensions } from '../../shared/file-types.js';
+import { aliasExtensions } from '../../shared/type-aliases.js';
 import type { Log } from '../support/log.js';
 
 const FAMILIES = /^(\*|application|audio|font|image|message|model|text|video)\/\*$/;

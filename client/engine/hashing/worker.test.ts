@@ -43,3 +43,14 @@ test('it says so when there is no WebAssembly', async () => {
   await post({ type: 'hash', id: 1, inputs: [], chunkSize: MiB });
   expect(results).toEqual([{ type: 'unusable' }]);
 });
+
+test('a stream that has no BYOB reader, as in WebKit, is cancelled, and the file is read in slices', async () => {
+  const bytes = randomData(9 * MiB);
+  const blob = new Blob([bytes]);
+  let cancels = 0;
+  blob.stream = () => new ReadableStream({ cancel: () => void cancels++ });
+  const { results, post } = startWorker();
+  await post({ type: 'hash', id: 1, inputs: [[blob]], chunkSize: 16 * MiB });
+  expect(cancels).toBe(1);
+  expect(results.at(-1).digests).toEqual([{ md5: md5(bytes), crc32: [crc32(bytes)] }]);
+});

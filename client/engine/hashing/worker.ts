@@ -18,9 +18,13 @@ const SLICE_SIZE = 8 * MiB;
 
 /** A stream into one reused buffer is twice as fast as slices, but slow to open, and not in every browser. */
 function openStream(part: Part): ReadableStreamBYOBReader | undefined {
+  if (!isBlob(part) || part.size <= SLICE_SIZE) return undefined;
+  const stream = part.stream();
   try {
-    return isBlob(part) && part.size > SLICE_SIZE ? part.stream().getReader({ mode: 'byob' }) : undefined;
+    return stream.getReader({ mode: 'byob' });
   } catch {
+    // WebKit has begun to read, and would take the whole file into memory.
+    stream.cancel().catch(() => undefined);
     return undefined;
   }
 }

@@ -6,6 +6,7 @@ import type { Limits } from '../../engine/index.js';
 import { fault, reasonOf, type Fault } from '../fault.js';
 import type { Settings } from '../settings.js';
 import type { Validator } from '../types.js';
+import { aliasExtensions } from './aliases.js';
 import type { Source } from './choice.js';
 
 export interface Rules {
@@ -40,7 +41,7 @@ export function withLimits(rules: Rules, limits: Limits | undefined): Rules {
 }
 
 export function checkType({ types }: Rules, path: string, mediaType: string): Fault | undefined {
-  return matchesTypes(types, path, mediaType) ? undefined : fault('type_not_allowed', { path, types });
+  return matchesTypes(types, path, mediaType, aliasExtensions) ? undefined : fault('type_not_allowed', { path, types });
 }
 
 /** `taken` is what the transfer holds without this file. */

@@ -86,6 +86,7 @@ export default {
   },
   type_not_allowed: '{name} hat keinen erlaubten Dateityp ({types}).',
   source_changed: '{name} wurde geändert oder gelöscht oder ist nicht lesbar. Wählen Sie die Datei erneut aus.',
+  signed_out: 'Sie wurden abgemeldet. Melden Sie sich in einem anderen Tab erneut an, dann geht der Upload weiter.',
   no_space: 'Auf dem Server ist kein Platz mehr. Versuchen Sie es später erneut.',
   quota_exceeded: 'Ihr Speicherplatz ist aufgebraucht.',
   owner_required: 'Melden Sie sich an, um Dateien hochzuladen.',

@@ -87,6 +87,7 @@ export const en = {
   },
   type_not_allowed: '{name} is not of an accepted type ({types}).',
   source_changed: '{name} was changed or deleted, or cannot be read. Choose it again.',
+  signed_out: 'You have been signed out. Sign in again in another tab, and the upload goes on.',
 } satisfies Record<string, Message>;
 
 export type StringName = keyof typeof en;

@@ -84,6 +84,7 @@ export default {
   },
   type_not_allowed: '{name} no es de un tipo admitido ({types}).',
   source_changed: '{name} se ha modificado o eliminado, o no se puede leer. Vuelve a elegirlo.',
+  signed_out: 'Tu sesión se ha cerrado. Inicia sesión de nuevo en otra pestaña y la subida continuará.',
   no_space: 'No queda espacio en el servidor. Inténtalo más tarde.',
   quota_exceeded: 'Has agotado tu espacio de almacenamiento.',
   owner_required: 'Inicia sesión para subir archivos.',

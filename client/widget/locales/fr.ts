@@ -84,6 +84,7 @@ export default {
   },
   type_not_allowed: '{name} n’est pas d’un type accepté ({types}).',
   source_changed: '{name} a été modifié ou supprimé, ou est illisible. Choisissez-le à nouveau.',
+  signed_out: 'Votre session a pris fin. Reconnectez-vous dans un autre onglet, et l’envoi reprendra.',
   no_space: 'Le serveur n’a plus de place. Réessayez plus tard.',
   quota_exceeded: 'Votre espace de stockage est épuisé.',
   owner_required: 'Connectez-vous pour envoyer des fichiers.',

@@ -78,6 +78,7 @@ export default {
   too_many_files: '{name} は追加されませんでした。上限は {count} 件です。',
   type_not_allowed: '{name} は対応している形式（{types}）ではありません。',
   source_changed: '{name} は変更または削除されたか、読み取れません。もう一度選択してください。',
+  signed_out: 'サインアウトされました。別のタブでサインインし直すと、アップロードが再開されます。',
   no_space: 'サーバーの空き容量がありません。しばらくしてからお試しください。',
   quota_exceeded: '保存容量の上限に達しました。',
   owner_required: 'アップロードするにはログインしてください。',

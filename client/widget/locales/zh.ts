@@ -77,6 +77,7 @@ export default {
   too_many_files: '未添加 {name}：最多只能上传 {count} 个文件。',
   type_not_allowed: '{name} 不是允许的文件类型（{types}）。',
   source_changed: '{name} 已被修改、删除或无法读取，请重新选择。',
+  signed_out: '您已退出登录。请在另一个标签页中重新登录，上传会自动继续。',
   no_space: '服务器空间不足，请稍后重试。',
   quota_exceeded: '您的存储空间已用完。',
   owner_required: '请登录后再上传文件。',

@@ -51,7 +51,9 @@ export class Card {
     const { words, disabled } = renderState;
     const { state } = pending;
     const { sent, total, files, bytesPerSecond, secondsLeft } = pending.batch.progress;
+    const { waitReason } = pending.batch;
     const status = words.say(state === 'waiting' && !navigator.onLine ? 'offline' : state);
+    const advice = waitReason && waitReason.code !== 'unreachable' && words.explain(waitReason);
     const percent = words.percent(sent, total);
     const moving = state === 'sending' && bytesPerSecond > 0 && sent < total;
     const timeLeft =
@@ -74,7 +76,7 @@ export class Card {
     this.#fill.style.width = `${done}%`;
     set(this.#bar, { 'aria-label': status, 'aria-valuenow': Math.floor(done) });
     show(this.#note, renderState.awaited === pending && words.say('formWaits'));
-    write(this.#error, describeFaults(pending.faults, words));
+    write(this.#error, advice || describeFaults(pending.faults, words));
 
     this.#updateButtons(renderState);
     this.#updateResult(renderState);

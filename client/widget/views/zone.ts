@@ -1,5 +1,5 @@
 // The place to drop files, with the buttons and inputs that pick them.
-import { aliasExtensions } from '../../../shared/file-types.js';
+import { aliasExtensions, loadAliases } from '../choosing/aliases.js';
 import { rulesOf } from '../choosing/rules.js';
 import type { Settings } from '../settings.js';
 import type { Words } from '../words.js';
@@ -27,6 +27,7 @@ export class Zone {
     this.#words,
     h('div', 'actions', {}, this.chooseFiles, this.#chooseFolder),
   );
+  #types: string[] = [];
 
   constructor(picked: (files: File[]) => void) {
     set(this.chooseFiles, { 'aria-describedby': 'words' });
@@ -47,13 +48,10 @@ export class Zone {
     const { types, maxFiles, maxFileSize, maxTransferSize } = rulesOf(settings);
     this.element.hidden = settings.noZone;
     const single = maxFiles === 1;
-    // A browser's picker hides the files of a type that it knows by another name. With `image/*` alone, phones offer their photos.
-    const extensions = types.flatMap((type) => (type.endsWith('/*') ? [] : aliasExtensions(type)));
-    set(this.fileInput, {
-      accept: [...new Set([...types, ...extensions])].join() || null,
-      capture: settings.capture,
-      multiple: single ? null : '',
-    });
+    set(this.fileInput, { capture: settings.capture, multiple: single ? null : '' });
+    this.#types = types;
+    this.#setAccept();
+    if (types.length > 0) void loadAliases().then(() => this.#setAccept());
     for (const control of [this.fileInput, this.folderInput, this.chooseFiles, this.#chooseFolder]) {
       control.disabled = disabled;
     }
@@ -67,5 +65,11 @@ export class Zone {
       maxTransferSize < Infinity && words.say('hintTransferSize', { limit: words.limit(maxTransferSize) }),
     );
     write(this.#hint, hint);
+  }
+
+  /** A browser's picker hides the files of a type that it knows by another name. With `image/*` alone, phones offer their photos. */
+  #setAccept(): void {
+    const extensions = this.#types.flatMap((type) => (type.endsWith('/*') ? [] : aliasExtensions(type)));
+    set(this.fileInput, { accept: [...new Set([...this.#types, ...extensions])].join() || null });
   }
 }

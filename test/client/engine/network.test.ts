@@ -143,7 +143,11 @@ describe('every request survives', () => {
     ['the loss of its answer', ({ forward, response }) => forward(() => response.destroy())],
   ])('%s', async (_, fault) => {
     const gateway = await failingOnce(fault);
-    await expectDelivery(await batchOf(gateway.url, mixed, { silenceMs: 500 }).submit(), mixed);
+    const batch = batchOf(gateway.url, mixed, { silenceMs: 500 });
+    // An earlier submit might ride on the last file's request, and the transfer's own would go untried.
+    batch.start();
+    await eventually('the files', () => batch.state === 'stored');
+    await expectDelivery(await batch.submit(), mixed);
     const keys = gateway.requestsTo('transfers').map(({ headers }) => headers['idempotency-key']);
     expect(keys.length).toBeGreaterThan(1);
     expect(new Set(keys).size).toBe(1);
