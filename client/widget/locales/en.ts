@@ -92,5 +92,9 @@ export const en = {
 
 export type StringName = keyof typeof en;
 
+/** Texts that version 0.1 did not have. They are optional, so that a translation written for it still compiles. */
+type AddedName = 'unreadable_name' | 'signed_out';
+
 /** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
-export type Strings = Record<StringName, Message> & Partial<Record<SoftDropErrorCode, Message>>;
+export type Strings = Record<Exclude<StringName, AddedName>, Message> &
+  Partial<Record<AddedName | SoftDropErrorCode, Message>>;
