@@ -51,7 +51,13 @@ async function fill(server) {
   const everything = {
     attributes: { modifiedAt: '2015-06-01T12:00:01Z', executable: true },
     folders: ['tools/empty'],
-    options: { title: 'Outils', message: 'Ligne un\nسطر ثان', senderName: 'Zoë', senderEmail: 'zoe@example.org', language: 'fr' },
+    options: {
+      title: 'Outils',
+      message: 'Ligne un\nسطر ثان',
+      senderName: 'Zoë',
+      senderEmail: 'zoe@example.org',
+      language: 'fr',
+    },
   };
   const transfers = [
     await make('with fields', { 'photos/größe.bin': noise(20_000), 'empty.txt': '' }, { fields }),

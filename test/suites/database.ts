@@ -80,7 +80,7 @@ export function databaseSuite(openTwice) {
   });
 
   test('racing owners do not stretch the total quota', async () => {
-    const { db, race } = await open();
+    const { race } = await open();
     const quotas = new Quotas(resolveSettings({ totalQuota: 1000 }));
     const outcomes = await race(30, (one, n) => {
       const sender = { owner: `owner ${n}`, address: `10.0.0.${n % 3}`, limits: {} };

@@ -7,7 +7,7 @@ onmessage = async ({ data: parts }: MessageEvent<Part[]>) => {
   try {
     const bytes = new Uint8Array(await new Blob(parts).arrayBuffer());
     // A Blob is handed to the network without another copy on the page's thread.
-    postMessage(new Blob([zlibSync(bytes, { level: 1 }) as Uint8Array<ArrayBuffer>]));
+    postMessage(new Blob([zlibSync(bytes, { level: 1 })]));
   } catch {
     postMessage(null);
   }

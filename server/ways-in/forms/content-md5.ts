@@ -26,7 +26,10 @@ export class ContentMd5 {
 
   /** Passes on the bytes with which the body ends, and throws after them unless they agree. `ofPart` is a part's own. */
   async *checking(bytes: AsyncIterable<Uint8Array>, ofPart?: string): AsyncGenerator<Uint8Array> {
-    if (this.declared === undefined && ofPart === undefined) return yield* bytes;
+    if (this.declared === undefined && ofPart === undefined) {
+      yield* bytes;
+      return;
+    }
     const hash = createHash('md5');
     for await (const piece of bytes) {
       hash.update(piece);
