@@ -14,7 +14,7 @@ const LAYERS = {
     ['openapi', 'context'],
     ['auth'],
     ['http'],
-    ['service'],
+    ['service', 'migrate'],
     ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads'],
     ['store-identity', 'pages'],
     ['transfers'],

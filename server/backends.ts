@@ -12,7 +12,7 @@ import { MemoryStore } from './store/memory.js';
 import type { Store } from './store/store.js';
 import { codeOf, messageOf, StartError } from './support/system-errors.js';
 
-const DATABASE_FILE = 'softdrop.db';
+export const DATABASE_FILE = 'softdrop.db';
 
 /** Where the records and the bytes are kept. */
 export interface Backends {

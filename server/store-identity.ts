@@ -3,12 +3,32 @@
 import type { Database, Queries } from './db/database.js';
 import type { Tables } from './db/tables.js';
 import type { IdentityFile } from './store/store.js';
-import { newId } from './support/ids.js';
+import { fingerprint, newId } from './support/ids.js';
 import { StartError } from './support/system-errors.js';
 
 export const ON_DISK = 'a data folder';
 
 type Installation = Tables['installation'];
+
+/**
+ * Begins the id of a copy that `softdrop migrate` makes. Such a copy is `marked` once it is whole. The first service to
+ * start on it gives it an ordinary id, after which no later run overwrites it.
+ */
+const COPY = 'copy of ';
+
+export function newCopyId(sourceId: string): string {
+  return `${COPY}${fingerprint(sourceId)} ${newId()}`;
+}
+
+export function isCopyOf(id: string, sourceId: string): boolean {
+  return id.startsWith(`${COPY}${fingerprint(sourceId)} `);
+}
+
+function copyIsUnfinished(): StartError {
+  return new StartError(
+    'This is the target of a "softdrop migrate" that has not finished. Stop the old service, and run that command again.',
+  );
+}
 
 async function isUnused(trx: Queries): Promise<boolean> {
   const file = await trx.selectFrom('files').select('id').limit(1).executeTakeFirst();
@@ -32,13 +52,18 @@ function storeIsElsewhere(known: string, storage: string): StartError {
 
 async function decide(
   trx: Queries,
-  { dialect }: Database,
+  { dialect }: Pick<Database, 'dialect'>,
   storage: string,
   marked: string | undefined,
 ): Promise<Installation> {
   const known = await trx.selectFrom('installation').selectAll().executeTakeFirst();
   // Each place gets an id of its own, so that one which the files have left no longer passes.
   const anew = { id: newId(), storage, marked: 0 };
+  if (known?.id.startsWith(COPY)) {
+    if (!known.marked) throw copyIsUnfinished();
+    if (known.id === marked && known.storage === storage) return anew;
+  }
+  if (!known && marked?.startsWith(COPY)) throw storeIsTaken(storage);
   if (known?.storage === storage && (known.id === marked || !known.marked)) {
     return { ...known, marked: Number(known.id === marked) };
   }
@@ -56,7 +81,11 @@ async function decide(
 }
 
 /** Refuses what `linkDatabaseToStore` would refuse, and changes nothing. */
-export async function checkStoreIdentity(db: Database, identityFile: IdentityFile, storage: string): Promise<void> {
+export async function checkStoreIdentity(
+  db: Pick<Database, 'dialect' | 'read'>,
+  identityFile: IdentityFile,
+  storage: string,
+): Promise<void> {
   await decide(db.read, db, storage, (await identityFile.read())?.trim());
 }
 

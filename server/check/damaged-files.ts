@@ -29,7 +29,7 @@ interface FileSurvey {
 }
 
 /** In pages, so that no query keeps a running service waiting. */
-async function* everyFile({ read }: Database): AsyncGenerator<StoredFile> {
+export async function* everyFile({ read }: Pick<Database, 'read'>): AsyncGenerator<StoredFile> {
   const files = read.selectFrom('files').select(['id', 'size', 'md5', 'crc32', 'blocks']).orderBy('id');
   for (let after: string | undefined = ''; after !== undefined;) {
     const page: StoredFile[] = await files.where('id', '>', after).limit(ROWS_AT_ONCE).execute();
@@ -38,7 +38,8 @@ async function* everyFile({ read }: Database): AsyncGenerator<StoredFile> {
   }
 }
 
-async function faultOf(store: Store, file: StoredFile, quick: boolean): Promise<string | undefined> {
+/** What is wrong with the store's copy of a file, if anything. */
+export async function faultOf(store: Store, file: StoredFile, quick: boolean): Promise<string | undefined> {
   // An empty file is never read, and bytes past a file's end are never given out.
   if (file.size === 0) return undefined;
   try {
@@ -55,7 +56,7 @@ async function faultOf(store: Store, file: StoredFile, quick: boolean): Promise<
   }
 }
 
-async function usesOf({ read }: Database, fileId: string): Promise<Use[]> {
+export async function usesOf({ read }: Pick<Database, 'read'>, fileId: string): Promise<Use[]> {
   const transfers = read.selectFrom('transfers').select(['id', 'label', 'createdAt']);
   const listing = transfers.innerJoin('entries', 'transferId', 'id').select('path').where('fileId', '=', fileId);
   const uses = await listing.execute();

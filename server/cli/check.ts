@@ -19,7 +19,7 @@ It takes the settings of "softdrop serve", and may run while the service does. I
 Exit code: 0 all is well; 1 the check could not be made; 2 files are missing or damaged;
 3 the store holds files that no record owns, and nothing worse.`;
 
-function describe({ id, fault, uses }: DamagedFile): string {
+export function describeDamage({ id, fault, uses }: DamagedFile): string {
   const lines = uses.map(({ id, label, createdAt, path }) => {
     const part = path === null ? 'its zip' : `"${path}"`;
     return `  transfer ${id} ("${label}", sent ${formatTime(createdAt)}): ${part}`;
@@ -34,7 +34,7 @@ export async function check(args: string[]): Promise<void> {
   try {
     const { db, store } = backends;
     const { damaged, ...all } = await surveyFiles(db, store, { quick: args.includes('--quick') });
-    for (const file of damaged) console.log(describe(file));
+    for (const file of damaged) console.log(describeDamage(file));
     const strays = await findStrays(db, store);
     for (const { key, size } of strays)
       console.log(`File ${key} (${formatSize(size)}) has no record, and can be removed.`);

@@ -18,6 +18,10 @@ const COMMANDS = new Map<string, Command>([
   ['get', { about: 'Download a link, and check it.', load: async () => (await import('./get.js')).get }],
   ['doctor', { about: 'Try an installation from outside.', load: async () => (await import('./doctor.js')).doctor }],
   ['check', { about: 'Verify the stored files.', load: async () => (await import('./check.js')).check }],
+  [
+    'migrate',
+    { about: 'Move to another database and store.', load: async () => (await import('./migrate.js')).migrate },
+  ],
 ]);
 
 const USAGE = [

@@ -16,7 +16,7 @@ function inByteOrder(statement: string): string {
 }
 
 /** PostgreSQL refuses even `create table if not exists` to a user without CREATE. */
-async function hasVersionTable({ dialect }: Database, trx: Queries): Promise<boolean> {
+export async function hasVersionTable({ dialect }: Pick<Database, 'dialect'>, trx: Queries): Promise<boolean> {
   const tables =
     dialect === 'sqlite'
       ? sql`select 1 from sqlite_master where name = 'schema_version'`
@@ -34,7 +34,7 @@ function explainPrivileges(cause: unknown): never {
 }
 
 /** Brings the schema up to date in one transaction, so that a crash leaves the version before. */
-export async function migrate(db: Database, migrations = MIGRATIONS): Promise<void> {
+export async function migrate(db: Pick<Database, 'dialect' | 'write'>, migrations = MIGRATIONS): Promise<void> {
   await db
     .write(async (trx) => {
       if (!(await hasVersionTable(db, trx)))

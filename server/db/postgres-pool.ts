@@ -4,6 +4,7 @@ import { within } from '../../shared/tasks.js';
 import { Outages } from '../support/outages.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
+import { storable } from './storable.js';
 
 const CONNECTIONS = 10;
 /** SQLSTATEs that say something about the server or the connection, and nothing about the statement. */
@@ -24,12 +25,6 @@ export function connectionConfig(url: string, patienceMs: number): pg.ClientConf
     keepAliveInitialDelayMillis: 30 * SECOND,
     types,
   };
-}
-
-/** Adapts values that SQLite accepts and PostgreSQL does not: NUL in text, and fractions in integer columns. */
-function storable(value: unknown): unknown {
-  if (typeof value === 'string') return value.replaceAll('\0', '\uFFFD');
-  return typeof value === 'number' ? Math.round(value) : value;
 }
 
 /**

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { access, constants, mkdir, readFile, rename } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
@@ -50,5 +51,21 @@ export async function lockDataDirectory(given: string): Promise<DataDirectory> {
         : `Cannot use ${path} for data (${messageOf(error)}). Make it and all in it writable for this user, or set SOFTDROP_DATA_DIR to another folder.`,
       { cause: error },
     );
+  }
+}
+
+/** Keeps a service from starting in the directory, by a shared lock that needs no right to write. */
+export function keepServiceOut(directory: string): { close(): void } | 'in use' {
+  const path = join(directory, 'lock');
+  // A backup has no such file, and no service.
+  if (!existsSync(path)) return { close: () => undefined };
+  const lock = new Sqlite(path, { readonly: true, timeout: 1000 });
+  try {
+    lock.exec('begin; select 1 from sqlite_master');
+    return lock;
+  } catch (error) {
+    lock.close();
+    if (codeOf(error) === 'SQLITE_BUSY') return 'in use';
+    throw error;
   }
 }

@@ -44,6 +44,11 @@ export class DiskStore implements Store {
     return store;
   }
 
+  /** Makes no folder. */
+  static forReading(root: string): DiskStore {
+    return new DiskStore(root);
+  }
+
   async write(key: string, bytes: Bytes): Promise<void> {
     await syncDirectory(await this.writeFile(key, bytes));
   }

@@ -28,11 +28,16 @@ function adviceFor(error: unknown): string | undefined {
   return ADVICE.find(([pattern]) => pattern.test(sign))?.[1];
 }
 
-async function openProbed(url: string, options: S3Options): Promise<S3Store> {
+interface StartOptions extends S3Options {
+  /** Leaves out the probe, which writes. */
+  readOnly?: boolean;
+}
+
+async function openProbed(url: string, options: StartOptions): Promise<S3Store> {
   const store = new S3Store(url, options);
   try {
     await store.identityFile.read();
-    await store.probe();
+    if (!options.readOnly) await store.probe();
     return store;
   } catch (error) {
     await store.close();
@@ -41,7 +46,7 @@ async function openProbed(url: string, options: S3Options): Promise<S3Store> {
 }
 
 /** Lookalikes are asked with the bucket in the path first. Some refuse that, each with an error of its own. */
-async function openInEitherStyle(url: string, options: S3Options): Promise<S3Store> {
+async function openInEitherStyle(url: string, options: StartOptions): Promise<S3Store> {
   try {
     return await openProbed(url, options);
   } catch (pathError) {
@@ -53,7 +58,7 @@ async function openInEitherStyle(url: string, options: S3Options): Promise<S3Sto
 }
 
 /** Tries each kind of request that could be refused, so that a wrong set-up shows now and says what to fix. */
-export async function startS3(url: string, options: S3Options = {}): Promise<S3Store> {
+export async function startS3(url: string, options: StartOptions = {}): Promise<S3Store> {
   try {
     return await openInEitherStyle(url, options);
   } catch (error) {

@@ -1,10 +1,15 @@
 // Has the built command write a new fixture: `node scripts/run-ts.js test/stored-data/write.ts [NAME]`.
+// With `--command PATH --format N` another build writes it, and with `--cluster` it is kept in PostgreSQL and S3.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { MIGRATIONS } from '../../server/db/migrations.js';
+import { recordCluster } from '../cluster/support/stored-data.js';
 import { Api, call, need } from '../support/api.js';
 import { startCommand } from '../support/command.js';
+import { freePort } from '../support/ports.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
+import { startSmtp } from '../support/smtp.js';
 import { DIALECTS, statementsOf } from './schema.js';
 import { bytesOf, download, tus, webUpload } from './visits.js';
 
@@ -43,6 +48,14 @@ async function beginUploads(server, api) {
   return { chunks, tus: byTus, webUploader };
 }
 
+/** Another owner's link, whose mail waits, and of whose two downloads one is spent. */
+async function makeMailed(server) {
+  const [to, password] = ['ann@example.org', 'for Ann'];
+  const options = { mailTo: to, password, maxDownloads: 2 };
+  const link = pathOf((await new Api(server.url).send('Twice only.', { options })).url);
+  return { to, link, password, gives: await download(server, `${link}?simple=y&download=y`, password) };
+}
+
 async function fill(server) {
   const api = new Api(server.url, { 'softdrop-owner': owner });
   const make = (...what) => makeTransfer(server, api, ...what);
@@ -63,32 +76,46 @@ async function fill(server) {
     await make('with fields', { 'photos/größe.bin': noise(20_000), 'empty.txt': '' }, { fields }),
     await make('with a password', { 'secret.bin': noise(500) }, { options: { password: 'pässword' } }),
     await make('with a compressed zip', { 'notes.txt': 'The same line again.\n'.repeat(400) }, { fields }),
-    await make('with dates and a note', { 'tools/run.bin': noise(300), 'tools/more.bin': noise(301) }, everything),
   ];
+  if (format > 1)
+    transfers.push(
+      await make('with dates and a note', { 'tools/run.bin': noise(300), 'tools/more.bin': noise(301) }, everything),
+    );
   const deleted = await make('deleted', { 'gone.bin': noise(10) });
   need(204, await call(server.url + deleted.paths.delete, { method: 'DELETE' }));
   const ticket = pathOf(need(201, await api.post(`transfers/${transfers[1].id}/tickets`, {})).url);
   const recent = { deleted: deleted.paths.link, ticket: { path: ticket, gives: await download(server, ticket) } };
+  recent.mailed = await makeMailed(server);
   return { transfers, recent, uploads: await beginUploads(server, api) };
 }
 
-const format = MIGRATIONS.length;
-const folder = join('test/stored-data/fixtures', process.argv[2] ?? `format-${format}`);
+const flags = { command: { type: 'string' }, format: { type: 'string' }, cluster: { type: 'boolean' } };
+const { values: how, positionals } = parseArgs({ options: flags, allowPositionals: true });
+const format = Number(how.format ?? MIGRATIONS.length);
+const folder = join('test/stored-data/fixtures', positionals[0] ?? `format-${format}`);
+
+async function writeTo(place, env) {
+  // Both refuse, so that webhooks and a mail are left waiting.
+  const [receiver, smtp] = [await startReceiver(503), Object.assign(await startSmtp(), { down: true })];
+  const settings = { KEEP_DAYS: CENTURY, MAX_KEEP_DAYS: CENTURY, UNFINISHED_DAYS: CENTURY };
+  const webhooks = { WEBHOOK_URL: receiver.url, WEBHOOK_SECRET };
+  const PORT = await freePort();
+  const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PORT, PUBLIC_URL: `http://127.0.0.1:${PORT}` };
+  const server = await startCommand({ ...settings, ...webhooks, ...mail, ...place }, { env, command: how.command });
+  try {
+    const facts = { format, settings, owner, ...(await fill(server)), writtenAt: new Date().toISOString() };
+    writeFileSync(join(folder, 'facts.json'), `${JSON.stringify(facts, null, 2)}\n`);
+  } finally {
+    await server.stop('SIGTERM');
+    await Promise.all([server.close(), receiver.close(), smtp.close()]);
+  }
+}
+
 // It fails where the folder exists: a fixture is never written again.
 mkdirSync(folder);
-// The receiver refuses, so that webhooks are left waiting.
-const receiver = await startReceiver(503);
-const settings = { KEEP_DAYS: CENTURY, MAX_KEEP_DAYS: CENTURY, UNFINISHED_DAYS: CENTURY };
-const webhooks = { WEBHOOK_URL: receiver.url, WEBHOOK_SECRET };
-const server = await startCommand({ ...settings, ...webhooks, DATA_DIR: join(folder, 'data-dir') });
-try {
-  const facts = { format, settings, owner, ...(await fill(server)), writtenAt: new Date().toISOString() };
-  writeFileSync(join(folder, 'facts.json'), `${JSON.stringify(facts, null, 2)}\n`);
-} finally {
-  await server.stop('SIGTERM');
-  receiver.close();
-}
+if (how.cluster) await recordCluster(folder, writeTo);
+else await writeTo({ DATA_DIR: join(folder, 'data-dir') });
 // It only keeps 8 MiB of the disk free, and the service makes it again.
-rmSync(join(server.dataDir, 'softdrop.db.reserve'));
+rmSync(join(folder, 'data-dir/softdrop.db.reserve'), { force: true });
 for (const dialect of DIALECTS) writeFileSync(join(folder, `${dialect}.sql`), await statementsOf(dialect, format));
 console.log(`Wrote ${folder}.`);

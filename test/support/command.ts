@@ -9,6 +9,22 @@ import { freePort } from './ports.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/server/cli/main.js', import.meta.url));
 
+const variablesOf = (settings) =>
+  Object.fromEntries(Object.entries(settings).map(([name, value]) => [`SOFTDROP_${name}`, String(value)]));
+
+/** Runs a command that ends by itself, and gives its exit `code` and all its `output`. The promise has the `child`. */
+export function runCommand(args, settings = {}, env = {}) {
+  const child = spawn(process.execPath, [COMMAND, ...args], {
+    env: { ...process.env, ...env, ...variablesOf(settings) },
+  });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
+  return Object.assign(
+    once(child, 'close').then(([code]) => ({ code, output })),
+    { child },
+  );
+}
+
 /**
  * `settings` are variables without their `SOFTDROP_` prefix. `wrapper` is a command that runs the server, such as strace.
  * The caller ends it with `close()`, which also removes a data directory that was made here.
@@ -26,8 +42,7 @@ export async function startCommand(settings = {}, { env = {}, wrapper = [], comm
     output: '',
     /** Starts it, or starts it again on the same port and data. */
     async start(changes = {}) {
-      const all = Object.entries({ ...settings, PORT: server.port, DATA_DIR: dataDir, ...changes });
-      const variables = Object.fromEntries(all.map(([name, value]) => [`SOFTDROP_${name}`, String(value)]));
+      const variables = variablesOf({ ...settings, PORT: server.port, DATA_DIR: dataDir, ...changes });
       const [program, ...args] = [...wrapper, process.execPath, command, 'serve'];
       child = spawn(program, args, {
         env: { ...process.env, ...env, ...variables },

@@ -58,7 +58,7 @@ export function follows(previous: ChunkRow | undefined, { number, start }: { num
 }
 
 /** A tus upload has one offset, so each of its chunks must begin where the one before ends. */
-export function isGapless({ protocol }: UploadRow): boolean {
+export function isGapless({ protocol }: Pick<UploadRow, 'protocol'>): boolean {
   return protocol === 'tus';
 }
 

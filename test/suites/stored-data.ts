@@ -1,0 +1,102 @@
+// What must hold for an installation that an earlier version wrote. No fixture is ever changed to make this pass.
+import { expect, onTestFinished, test } from 'vitest';
+import { clockOf } from '../stored-data/fixtures.js';
+import { basic, bytesOf, download, tus, webUpload } from '../stored-data/visits.js';
+import { Api, call, need } from '../support/api.js';
+import { DAY_MS } from '../support/clock.js';
+import { runCommand } from '../support/command.js';
+import { eventually, md5 } from '../support/data.js';
+import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
+import { startServer } from '../support/service.js';
+import { startSmtp } from '../support/smtp.js';
+import { unzipAt } from '../support/zip.js';
+
+const [AN_HOUR, TEN_YEARS] = [DAY_MS / 24, 3653 * DAY_MS];
+
+/** `restore` makes a new copy of the fixture's installation, and gives the settings that name it. */
+export function storedDataSuite(fixture, restore) {
+  const { owner, transfers, recent, uploads } = fixture;
+
+  async function openAfter(ms, more) {
+    const place = await restore();
+    const server = await startServer({ ...fixture.settings, ...more, ...place }, { env: clockOf(fixture, ms) });
+    return { server, place, api: new Api(server.url, { 'softdrop-owner': owner }) };
+  }
+
+  test('each link gives the same bytes, and its owner still finds it', async () => {
+    const { server, place, api } = await openAfter(TEN_YEARS);
+    expect(await runCommand(['check'], place)).toMatchObject({ code: 0 });
+    const listed = async (query) =>
+      need(200, await api.request('GET', `transfers?${query}`)).transfers.map(({ id }) => id);
+    expect((await listed('')).sort()).toEqual(transfers.map(({ id }) => id).sort());
+
+    for (const { id, order, files, paths, downloads } of transfers) {
+      const { fields, options } = order.body;
+      const { password } = options;
+      for (const [path, gave] of Object.entries(downloads))
+        expect(await download(server, path, password)).toEqual(gave);
+      const [link, headers] = [`${server.url}${paths.link}?download=y`, password && basic(password)];
+      const zip = await unzipAt(link, { headers });
+      const folders = (order.body.folders ?? []).map((path) => [`${path}/`, md5('')]);
+      expect(zip.files).toEqual(Object.fromEntries([...files.map((file) => [file.path, file.md5]), ...folders]));
+      expect(zip.fields).toEqual(fields);
+      if (password) need(401, await call(link, { headers: basic('another') }));
+      need(200, await call(server.url + paths.page));
+
+      for (const [field, value] of fields) expect(await listed(new URLSearchParams({ field, value }))).toContain(id);
+      expect(await listed(new URLSearchParams({ q: files[0].path }))).toEqual([id]);
+      expect(need(201, await api.post('transfers', order.body, { 'idempotency-key': order.key })).id).toBe(id);
+      need(204, await call(server.url + paths.delete, { method: 'DELETE' }));
+      need(410, await call(link, { headers }));
+    }
+  });
+
+  test('each upload goes on where it stopped', async () => {
+    const { server, api } = await openAfter(TEN_YEARS);
+    const lacking = ({ numbers }, held) => numbers.filter((number) => !held.includes(number));
+    const holding = (name, upload) => ({ files: { [name]: md5(bytesOf(upload)) }, fields: upload.fields ?? [] });
+
+    const chunks = await api.open(bytesOf(uploads.chunks), uploads.chunks.asked);
+    expect(chunks.held).toEqual(uploads.chunks.held);
+    await chunks.putAll(lacking(chunks, chunks.held));
+    const files = [{ path: 'chunks.bin', fileId: need(200, await chunks.merge()).fileId }];
+    const { url } = need(201, await api.post('transfers', { files }));
+    expect(await unzipAt(url)).toMatchObject(holding('chunks.bin', uploads.chunks));
+
+    const { path, offset, name } = uploads.tus;
+    expect((await tus(server, 'HEAD', path)).headers.get('upload-offset')).toBe(String(offset));
+    const last = await tus(server, 'PATCH', path, { 'upload-offset': offset }, bytesOf(uploads.tus).subarray(offset));
+    expect(await unzipAt(last.headers.get('softdrop-url'))).toMatchObject(holding(name, uploads.tus));
+
+    const { held, said } = uploads.webUploader;
+    const web = webUpload(server, uploads.webUploader);
+    expect(await web.existing()).toEqual(held);
+    await web.putAll(lacking(web, held));
+    expect(await unzipAt(need(200, await web.merge()).url)).toMatchObject(holding(said.name, uploads.webUploader));
+  });
+
+  test('a ticket, an ended link and waiting webhooks outlast the upgrade', async () => {
+    const receiver = await startReceiver();
+    onTestFinished(receiver.close);
+    const { server } = await openAfter(AN_HOUR, { WEBHOOK_URL: receiver.url, WEBHOOK_SECRET });
+    expect(await download(server, recent.ticket.path)).toEqual(recent.ticket.gives);
+    need(410, await call(server.url + recent.deleted));
+    const events = () => receiver.seen.map(({ body }) => JSON.parse(body));
+    const announced = ({ id }) => events().some(({ type, data }) => type === 'transfer.created' && data.id === id);
+    await eventually('the webhooks', () => transfers.every(announced));
+  });
+
+  // The first fixture has no such link.
+  if (!recent.mailed) return;
+  test('a waiting mail goes out, and a link has the downloads left that it had', async () => {
+    const smtp = await startSmtp();
+    onTestFinished(smtp.close);
+    const PUBLIC_URL = 'https://files.example.org';
+    const { server } = await openAfter(14 * AN_HOUR, { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PUBLIC_URL });
+    const { to, link, password, gives } = recent.mailed;
+    const mail = await eventually('the mail', () => smtp.mails[0]);
+    expect(mail).toMatchObject({ rcptTo: [to], text: expect.stringContaining(PUBLIC_URL + link) });
+    expect(await download(server, `${link}?simple=y&download=y`, password)).toEqual(gives);
+    need(410, await call(server.url + link, { headers: basic(password) }));
+  });
+}
