@@ -67,7 +67,7 @@ test.describe('without JavaScript', () => {
     truncateSync(path, 300 * MiB);
     await page.getByLabel('Files', { exact: true }).setInputFiles(path);
     await upload(page);
-    await expect(page.getByText('"huge.bin" is larger than the limit of 5 MiB')).toBeVisible();
+    await expect(page.getByText('“huge.bin” is larger than the limit of 5 MiB')).toBeVisible();
   });
 });
 
