@@ -27,7 +27,7 @@ import { probeRoutes } from './routes/probe.js';
 import { assetRoutes, siteRoutes } from './routes/site.js';
 import { openService } from './service.js';
 import { SETTING_NAMES, type SettingOptions } from './settings/declarations.js';
-import { resolveSettings } from './settings/resolve.js';
+import { hasAdmin, refuseSetting, resolveSettings, signInSettingOf } from './settings/resolve.js';
 import { likelyMeant } from './settings/spelling.js';
 import { StartError } from './support/system-errors.js';
 import { apiRoutes } from './ways-in/chunks/routes.js';
@@ -68,6 +68,9 @@ function registerLimitedRoutes(app: App, context: Context): void {
   tusRoutes(app, context);
   homeRoutes(app, context);
   siteRoutes(app, context);
+  const { signIn } = context;
+  if (!signIn) return;
+  app.register(async (scope: App) => (await import('./routes/sign-in/routes.js')).signInRoutes(scope, context, signIn));
 }
 
 function registerRoutes(app: App, context: Context): void {
@@ -83,6 +86,9 @@ function registerRoutes(app: App, context: Context): void {
 export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options) => {
   checkOptions(options);
   const settings = resolveSettings(options);
+  const signInSetting = signInSettingOf(settings);
+  if (signInSetting && options.authorize)
+    refuseSetting(signInSetting, 'the "authorize" hook already decides who is sending, so leave one of them out');
   const recentErrors = new RecentErrors();
   const service = await openService(settings, options, recentErrors.watch(app.log));
   app.addHook('onReady', async () => service.start());
@@ -97,9 +103,11 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
   const rateLimit = new RateLimit(settings.rateLimit, proxies);
   warnOfUnmatchedTypes(settings.allowedTypes, app.log);
-  const identity = new Identity(settings, options, proxies, rateLimit);
-  const context = { ...service, proxies, rateLimit, recentErrors, identity };
-  if (settings.adminToken !== undefined) watchRequestLogs(app, recentErrors);
+  const signIn =
+    signInSetting && new (await import('./auth/sign-in/sign-in.js')).SignIn(settings, proxies, service.db, app.log);
+  const identity = new Identity(settings, options, proxies, rateLimit, signIn);
+  const context = { ...service, proxies, rateLimit, recentErrors, identity, signIn };
+  if (hasAdmin(settings)) watchRequestLogs(app, recentErrors);
   // A request past its limit hears of that, whatever else is wrong with it.
   app.setErrorHandler(
     (error, request, reply) => void sendRefusal(rateLimit.refusalOf(request) ?? error, request, reply),

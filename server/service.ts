@@ -3,6 +3,7 @@ import { openBackends, type Backends } from './backends.js';
 import { loadBranding, type Branding } from './branding/branding.js';
 import { dropEndedWindows } from './db/counters.js';
 import type { Database } from './db/database.js';
+import { sweepUsers } from './db/users.js';
 import { BlobJournal } from './files/blob-journal.js';
 import { Files } from './files/files.js';
 import { Intake, type ReportProgress } from './files/intake.js';
@@ -136,6 +137,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     reservations: () => admission.reservations.sweep(),
     tombstones: () => removal.sweepTombstones(),
     counters: () => db.write(dropEndedWindows),
+    users: () => db.write(sweepUsers),
     outbox: () => outbox.sweep(),
     reminders: async () => senderNotices?.remind(),
   };
@@ -152,7 +154,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     selections: new Selections(contents),
     thumbnails: new Thumbnails(log),
     transferSearch: new TransferSearch(db),
-    own: new OwnTransfers({ db, tickets, contents, passwords, transferHooks, mail }),
+    own: new OwnTransfers({ settings, db, tickets, contents, passwords, transferHooks, mail }),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));

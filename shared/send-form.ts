@@ -36,6 +36,9 @@ export interface SendRules {
   mailDomains: readonly string[];
   maxLengths: Partial<Record<SendField, number>>;
   highestDownloadLimit: number;
+  requirePassword?: boolean;
+  /** A signed-in sender's address, for which the form has no field. */
+  ownAddress?: string;
 }
 
 const MAX_QUOTED = 3;
@@ -69,6 +72,8 @@ function mistakeIn(name: SendField, values: SendValues, rules: SendRules, t: Tex
   if (typed.length > maxLength) return t.say('home.tooLong', { length: typed.length, limit: maxLength });
   // A phone's keyboard adds a space that nobody sees, and the recipient would never guess it.
   if (name === 'password' && typed !== typed.trim()) return t.say('home.passwordSpace');
+  if (name === 'password' && !typed && rules.requirePassword && !values.private) return t.say('home.passwordNeeded');
+  if (name === 'senderEmail' && rules.ownAddress !== undefined) return undefined;
   if (!typed.trim()) return name === 'senderEmail' && values.notifySender ? t.say('home.addressNeeded') : undefined;
   switch (name) {
     case 'mailTo':

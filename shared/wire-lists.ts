@@ -3,8 +3,10 @@ import Type, { type Static } from 'typebox';
 import { TRANSFER_OPTIONS } from './transfer-options.js';
 import { Fields, MAX_PATH_LENGTH } from './wire.js';
 
-const Time = Type.String({ description: 'ISO 8601, in UTC.' });
-const Next = Type.Optional(Type.String({ description: 'Send as `after` for the next page. Absent on the last.' }));
+export const Time = Type.String({ description: 'ISO 8601, in UTC.' });
+export const Next = Type.Optional(
+  Type.String({ description: 'Send as `after` for the next page. Absent on the last.' }),
+);
 
 const Facts = Type.Object({
   id: Type.String(),
@@ -38,6 +40,11 @@ export const OwnTransfer = Type.Object({
   message: Type.Optional(Type.String()),
   senderName: Type.Optional(Type.String()),
   senderEmail: Type.Optional(Type.String()),
+  senderVerified: Type.Optional(
+    Type.Enum(['name', 'both'], {
+      description: "Whether the name, or the address too, comes from the sender's sign-in.",
+    }),
+  ),
   url: Type.String(),
   pageUrl: Type.String(),
   deleteUrl: Type.String(),
@@ -92,10 +99,15 @@ export const Overview = Type.Object({
 });
 export type Overview = Static<typeof Overview>;
 
-const Owner = Type.String({ description: '`user:<name>`, `anonymous:<short hash>` or `none`.' });
+export const ownerFields = {
+  owner: Type.String({
+    description: '`user:<name>`, `oidc:<issuer>:<subject>`, `proxy:<name>`, `anonymous:<short hash>` or `none`.',
+  }),
+  ownerName: Type.Optional(Type.String({ description: 'The name and address of an owner who signs in.' })),
+};
 
 export const AllTransfers = Type.Object({
-  transfers: Type.Array(Type.Object({ ...Facts.properties, owner: Owner, formOwner: Type.Optional(Type.String()) })),
+  transfers: Type.Array(Type.Object({ ...Facts.properties, ...ownerFields, formOwner: Type.Optional(Type.String()) })),
   next: Next,
 });
 export type AllTransfers = Static<typeof AllTransfers>;
@@ -105,7 +117,7 @@ export const OpenUploads = Type.Object({
     Type.Object({
       id: Type.String(),
       name: Type.String(),
-      owner: Owner,
+      ...ownerFields,
       address: Type.Optional(Type.String()),
       protocol: Type.String(),
       size: Type.Optional(Type.Integer()),

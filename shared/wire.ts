@@ -29,6 +29,7 @@ export const Limits = Type.Object({
   keepDays: Type.Number(),
   maxKeepDays: Type.Number(),
   mail: Type.Boolean({ description: 'Whether `mailTo` can take effect.' }),
+  requirePassword: Type.Optional(Type.Boolean({ description: 'Present if every link needs a password.' })),
   features: Type.Optional(Type.Array(Type.String(), { description: 'What it can do beyond version 0.1.' })),
   chunkUnit: Type.Optional(Type.Integer({ description: "A new upload's chunks are a multiple of this." })),
 });

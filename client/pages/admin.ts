@@ -1,14 +1,17 @@
 import type * as wire from '../../shared/wire-lists.js';
+import type { OwnersSpace, Users } from '../../shared/wire-users.js';
 import { apiAs, ApiError } from './common/api.js';
-import { askToDelete } from './common/dialog.js';
+import { ask, askToDelete } from './common/dialog.js';
 import { find, make, messageOf, rowButton, timeOf, type Child } from './common/dom.js';
 import { listRow, PagedList } from './common/paged-list.js';
 import { phrase, t } from './common/texts.js';
 import { TokenField } from './common/token.js';
 import { badgesOf, DELETING, factsOf } from './common/transfers.js';
 
-const token = new TokenField(find('#sign-in input'), 'admin');
-const call = apiAs(() => token.header);
+/** A member of the admin group needs no token, and gets no field for one. */
+const tokenInput = document.querySelector<HTMLInputElement>('#sign-in input');
+const token = tokenInput ? new TokenField(tokenInput, 'admin') : undefined;
+const call = apiAs(() => token?.header ?? {});
 
 function isolated(text: string | undefined): Child {
   return text && make('bdi', {}, text);
@@ -27,7 +30,7 @@ function deleteButton(
   const remove = async (): Promise<void> => {
     if (!(await askToDelete(name, consequence, () => call('POST', `admin/${route}/delete`, {})))) return;
     list.remove(button.closest('li') ?? button, t.say('site.deletedItem', { name }));
-    await showOverview();
+    await Promise.all([showOverview(), owners.load()]);
   };
   const button = rowButton(t.say('site.delete'), name, remove, 'danger');
   return button;
@@ -37,13 +40,13 @@ const transfers = listOf(
   'transfers',
   t.say('admin.noTransfers'),
   (transfer: wire.AllTransfers['transfers'][number]): HTMLLIElement => {
-    const { id, label, owner, formOwner, createdAt } = transfer;
+    const { id, label, owner, ownerName = owner, formOwner, createdAt } = transfer;
     return listRow(
       [isolated(label), ...badgesOf(transfer)],
       [
         ...factsOf(transfer),
         phrase('admin.sent', { date: timeOf(createdAt) }),
-        owner !== 'none' && phrase('admin.by', { owner }),
+        owner !== 'none' && phrase('admin.by', { owner: ownerName }),
         formOwner && phrase('admin.formOf', { owner: formOwner }),
       ],
       [deleteButton(transfers, `transfers/${id}`, label, DELETING)],
@@ -51,11 +54,54 @@ const transfers = listOf(
   },
 );
 
+const owners = listOf('owners', t.say('admin.noOwners'), (space: OwnersSpace['owners'][number]) => {
+  const { owner, ownerName = owner, usedBytes, transfers: count, openUploads } = space;
+  return listRow(
+    [owner === 'none' ? t.say('admin.nobody') : isolated(ownerName)],
+    [
+      isolated(t.size(usedBytes)),
+      t.say('admin.transferCount', { count }),
+      openUploads > 0 && t.say('admin.unfinishedCount', { count: openUploads }),
+    ],
+  );
+});
+
+function drawUser(user: Users['users'][number]): HTMLLIElement {
+  const { id, name, email, seenAt, sessions, apiKeys } = user;
+  async function revoke(): Promise<void> {
+    const isRevoked = await ask({
+      title: t.say('admin.revoke'),
+      content: [
+        make('p', {}, make('strong', {}, isolated(name))),
+        make('p', { className: 'quiet' }, t.say('admin.revokeWarning')),
+      ],
+      verb: t.say('admin.revoke'),
+      danger: true,
+      act: () => call('POST', `admin/credentials/${id}/delete`, {}),
+    });
+    if (!isRevoked) return;
+    users?.remove(row, t.say('admin.revoked', { name }), drawUser({ ...user, sessions: 0, apiKeys: 0 }));
+  }
+  const row = listRow(
+    [isolated(name)],
+    [
+      email !== name && isolated(email),
+      phrase('admin.last', { date: timeOf(seenAt) }),
+      sessions > 0 && t.say('admin.sessionCount', { count: sessions }),
+      apiKeys > 0 && t.say('admin.keyCount', { count: apiKeys }),
+    ],
+    [sessions + apiKeys > 0 && rowButton(t.say('admin.revoke'), name, revoke, 'danger')],
+  );
+  return row;
+}
+
+const users = document.querySelector('#users') && listOf('users', t.say('admin.noUsers'), drawUser);
+
 const uploads = listOf(
   'uploads',
   t.say('admin.noUploads'),
   (upload: wire.OpenUploads['uploads'][number]): HTMLLIElement => {
-    const { id, name, size, received, owner, address, protocol, createdAt } = upload;
+    const { id, name, size, received, owner, ownerName = owner, address, protocol, createdAt } = upload;
     const amount =
       size === undefined
         ? t.isolate(t.size(received))
@@ -69,7 +115,7 @@ const uploads = listOf(
         amount,
         protocol,
         phrase('admin.begun', { date: timeOf(createdAt) }),
-        owner !== 'none' && phrase('admin.by', { owner }),
+        owner !== 'none' && phrase('admin.by', { owner: ownerName }),
         isolated(address),
       ],
       [deleteButton(uploads, `uploads/${id}`, name, t.say('admin.dropWarning'))],
@@ -143,19 +189,19 @@ async function enter(): Promise<void> {
   find('#board').hidden = !isIn;
   const isWrongToken = refusal instanceof ApiError && refusal.problem?.code === 'invalid_token';
   find('#refusal').textContent = isIn ? '' : isWrongToken ? t.say('admin.wrongToken') : messageOf(refusal);
-  if (isWrongToken) token.forget();
+  if (isWrongToken) token?.forget();
   if (!isIn) return;
-  token.remember();
-  await Promise.all([transfers, uploads, notices, errors, formOwners].map((list) => list.load()));
+  token?.remember();
+  await Promise.all([transfers, owners, users, uploads, notices, errors, formOwners].map(async (list) => list?.load()));
 }
 
-find('#sign-in').addEventListener('submit', (event) => {
+tokenInput?.form?.addEventListener('submit', (event) => {
   event.preventDefault();
   void enter();
 });
 find('#refresh').addEventListener('click', () => void enter());
 find('#sign-out').addEventListener('click', () => {
-  token.forget();
+  token?.forget();
   location.reload();
 });
-if (token.value) void enter();
+if (token?.value || 'admin' in find('#gate').dataset) void enter();

@@ -91,3 +91,4 @@ document.querySelector('#sign-in')?.addEventListener('submit', (event) => {
   void show();
 });
 if (!token || token.value) void show();
+if (document.querySelector('#keys')) void import('./my-files/api-keys.js').then(({ showApiKeys }) => showApiKeys());

@@ -7,7 +7,7 @@ import * as kinds from '../settings/kinds.js';
 import type { Log } from '../support/log.js';
 import { messageOf } from '../support/system-errors.js';
 
-const MAX_OWNER_LENGTH = 256;
+export const MAX_OWNER_LENGTH = 256;
 /** The clocks of the host application and of the service may differ by this much. */
 const CLOCK_TOLERANCE_SECONDS = 5;
 
@@ -25,11 +25,15 @@ function read<T>(claims: Claims, name: keyof Grant, kind: kinds.Kind<T>): T | un
   }
 }
 
+export function isOwnerName(name: string): boolean {
+  return name.length > 0 && name.length <= MAX_OWNER_LENGTH && !/[\p{Cc}\p{Cs}]/u.test(name);
+}
+
 /** Many applications number their users, so a number is taken too. */
 export function grantedOwner({ owner }: Claims): string | undefined {
   if (owner === undefined) return undefined;
   const name = typeof owner === 'string' || Number.isSafeInteger(owner) ? `${owner as string | number}` : '';
-  if (name.length > 0 && name.length <= MAX_OWNER_LENGTH && !/[\p{Cc}\p{Cs}]/u.test(name)) return name;
+  if (isOwnerName(name)) return name;
   throw new Refusal(
     'invalid_token',
     `The owner ("sub" in a token) must be 1 to ${MAX_OWNER_LENGTH} printable characters.`,

@@ -3,12 +3,22 @@ import { Refusal } from '../../shared/errors.js';
 import type { Hooks } from '../hooks.js';
 import type { Proxies } from '../http/proxies.js';
 import { headerOf, queryOf } from '../http/request.js';
-import { hasOwner, NOBODY_PREFIX, USER_PREFIX, type Sender, type SenderLimits } from '../limits/sender.js';
+import {
+  hasOwner,
+  isSignedInOwner,
+  NOBODY_PREFIX,
+  SECRET_PREFIX,
+  USER_PREFIX,
+  type Sender,
+  type SenderLimits,
+} from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { fingerprint, newId } from '../support/ids.js';
 import { isTokenName } from '../transfers/create/soft-fields.js';
 import { grantedLimits, grantedOwner, verifyToken, type Claims } from './grants.js';
 import type { RateLimit } from './rate-limit.js';
+import type { SignIn } from './sign-in/sign-in.js';
+import type { User } from './sign-in/user.js';
 
 const OWNER_SECRET = /^[\x21-\x7e]{22,256}$/;
 
@@ -27,7 +37,7 @@ function anonymousOwner(request: FastifyRequest): string {
   const secret = headerOf(request, 'softdrop-owner');
   if (secret === undefined) return NOBODY_PREFIX + newId();
   // Only its hash is stored, so a copy of the database lets nobody act as the owner.
-  if (OWNER_SECRET.test(secret)) return `secret:${fingerprint(secret)}`;
+  if (OWNER_SECRET.test(secret)) return SECRET_PREFIX + fingerprint(secret);
   throw new Refusal('owner_required', 'Softdrop-Owner must be a random secret of 22 to 256 characters.');
 }
 
@@ -40,6 +50,7 @@ export class Identity {
     private readonly hooks: Hooks,
     private readonly proxies: Proxies,
     private readonly rateLimit: RateLimit,
+    private readonly signIn: SignIn | undefined,
   ) {}
 
   /** Refuses a request that is over its address's rate limit, unless it turns out to be from a signed-in owner. */
@@ -49,9 +60,10 @@ export class Identity {
     if (!isCheckedLater) await this.senderOf(request);
   }
 
-  /** Whether a token is required and is in neither the headers nor the URL, so that it can only come in the body. */
+  /** Whether a credential is required and is in neither the headers nor the URL, so that only a token in the body is left. */
   awaitsToken(request: FastifyRequest): boolean {
-    return !this.hooks.authorize && this.settings.jwtSecret !== undefined && tokenOf(request) === undefined;
+    if (this.hooks.authorize || tokenOf(request) !== undefined) return false;
+    return this.signIn ? !this.signIn.hasCredential(request) : this.settings.jwtSecret !== undefined;
   }
 
   /** The sender, who may have no owner. `formToken` is a `_soft_token` from the body. */
@@ -80,15 +92,38 @@ export class Identity {
 
   private async identify(request: FastifyRequest, formToken: string | undefined): Promise<Sender> {
     const { address, inside } = this.proxies.clientOf(request);
-    const claims = await this.claimsOf(request, formToken);
+    const token = tokenOf(request) ?? formToken?.trim();
+    const person = await this.personOf(request, token);
+    if (person) {
+      const { owner, name, email } = person;
+      this.rateLimit.signIn(request, owner);
+      return { owner, address: null, profile: { name, email }, inside, limits: grantedLimits(this.settings, {}) };
+    }
+    const claims = await this.claimsOf(request, token);
     const user = grantedOwner(claims);
+    // Hooks and webhooks could not tell such an owner from the person.
+    if (this.signIn && isSignedInOwner(user ?? ''))
+      throw new Refusal('invalid_token', 'A token\'s "sub" may not begin with "oidc:" or "proxy:".');
     if (user !== undefined) this.rateLimit.signIn(request, USER_PREFIX + user);
     const payer =
       user === undefined ? { owner: anonymousOwner(request), address } : { owner: USER_PREFIX + user, address: null };
     return { ...payer, inside, limits: grantedLimits(this.settings, claims) };
   }
 
-  private async claimsOf(request: FastifyRequest, formToken: string | undefined): Promise<Claims> {
+  /** Undefined where the service has no sign-in, or the token is for `claimsOf` to verify. */
+  private async personOf(request: FastifyRequest, token: string | undefined): Promise<User | undefined> {
+    const { signIn, settings } = this;
+    if (!signIn) return undefined;
+    if (!token) return signIn.requireUser(request, 'Sign in, or send an API key as "Authorization: Bearer".');
+    const ofKey = await signIn.userOfKey(token);
+    if (ofKey || settings.jwtSecret !== undefined) return ofKey;
+    // Some proxies pass on a token of their own, beside their header.
+    const user = await signIn.userOf(request);
+    if (user) return user;
+    throw new Refusal('invalid_token', 'This token is not an API key. Make one in My files.');
+  }
+
+  private async claimsOf(request: FastifyRequest, token: string | undefined): Promise<Claims> {
     if (this.hooks.authorize) {
       const verdict = await this.hooks.authorize(request);
       if (!verdict) throw new Refusal('owner_required', 'Sign in to send files.');
@@ -98,7 +133,6 @@ export class Identity {
       throw new Refusal('forbidden', typeof verdict.refuse === 'string' ? verdict.refuse : 'You may not send files.');
     }
     if (this.settings.jwtSecret === undefined) return {};
-    const token = tokenOf(request) ?? formToken?.trim();
     if (token) return verifyToken(token, this.settings.jwtSecret, this.settings.jwtAudience);
     const detail =
       'This service needs a token: as "Authorization: Bearer", or from a form as _soft_token before the first file.';

@@ -16,6 +16,7 @@ const COMMANDS = new Map<string, Command>([
     { about: 'Send files and folders, and print their link.', load: async () => (await import('./send.js')).send },
   ],
   ['get', { about: 'Download a link, and check it.', load: async () => (await import('./get.js')).get }],
+  ['token', { about: 'Sign a token for an owner.', load: async () => (await import('./token.js')).token }],
   ['doctor', { about: 'Try an installation from outside.', load: async () => (await import('./doctor.js')).doctor }],
   ['check', { about: 'Verify the stored files.', load: async () => (await import('./check.js')).check }],
   [

@@ -1,4 +1,5 @@
 import { createClient, UploadError, type Batch, type Submission } from '../../client/engine/index.js';
+import { API_KEY_PREFIX } from '../../shared/api-keys.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
@@ -10,7 +11,7 @@ import { ProgressBar } from './terminal/progress-bar.js';
 
 const FLAG_HELP: [flag: string, about: string][] = [
   ['--server URL', 'The service (SOFTDROP_SERVER). Default: http://127.0.0.1:3000'],
-  ['--token JWT', 'For a service that asks for one (SOFTDROP_TOKEN).'],
+  ['--token TOKEN', 'An API key or a JWT, for a service that asks for one (SOFTDROP_TOKEN).'],
   ...OPTION_HELP,
   ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
   ['--json', 'Prints the whole transfer as JSON.'],
@@ -48,14 +49,19 @@ function parseField(text: string): Field {
 
 /** The server would refuse these only after the whole upload. */
 function checkAgainstLimits(
-  { keepDays = 0, mailTo, notifySender, senderEmail }: TransferOptions,
+  { keepDays = 0, mailTo, notifySender, senderEmail, password, private: isPrivate }: TransferOptions,
   limits: Limits,
+  token: string | undefined,
 ): void {
+  if (limits.requirePassword && password === undefined && !isPrivate)
+    throw new Error('Every link on this server needs a password: give --password or SOFTDROP_PASSWORD.');
   if (keepDays > limits.maxKeepDays) throw new Error(`This server keeps files for ${limits.maxKeepDays} days at most.`);
   if (mailTo && !limits.mail) throw new Error('This server sends no mail, so --mail-to cannot take effect.');
   if (notifySender && !limits.mail)
     throw new Error('This server sends no mail, so --notify-sender cannot take effect.');
-  if (notifySender && !senderEmail) throw new UsageError('--notify-sender needs --sender-email.');
+  // An API key brings its owner's address.
+  if (notifySender && !senderEmail && !token?.startsWith(API_KEY_PREFIX))
+    throw new UsageError('--notify-sender needs --sender-email.');
 }
 
 function explainFirstContact(error: unknown, server: URL): never {
@@ -115,7 +121,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   });
   const token = values.token ?? env.SOFTDROP_TOKEN;
   const client = createClient({ server, owner, token });
-  checkAgainstLimits(options, await client.limits().catch((error: unknown) => explainFirstContact(error, server)));
+  const limits = await client.limits().catch((error: unknown) => explainFirstContact(error, server));
+  checkAgainstLimits(options, limits, token);
 
   const batch = client.batch();
   for (const { blob, path, executable } of files) batch.add(blob, path, { executable });
@@ -123,8 +130,9 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const transfer = await bar
     .during(() => submitWithProgress(batch, { fields, options }, bar))
     .catch((error: unknown) => {
-      const lacksToken = !token && error instanceof UploadError && error.code === 'invalid_token';
-      throw lacksToken ? new Error('This service needs a token: give --token or SOFTDROP_TOKEN.') : error;
+      const code = !token && error instanceof UploadError && error.code;
+      const needed = code === 'owner_required' ? 'an API key from My files' : code === 'invalid_token' && 'a token';
+      throw needed ? new Error(`This service needs ${needed}: give --token or SOFTDROP_TOKEN.`) : error;
     });
   if (transfer.mail?.problem) bar.notice(transfer.mail.problem);
   process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : transfer.url}\n`);

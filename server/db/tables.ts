@@ -92,9 +92,10 @@ export interface TransferRow {
   zipPending: number;
   title: string | null;
   message: string | null;
-  /** As the sender typed them. Neither is verified. */
   senderName: string | null;
   senderEmail: string | null;
+  /** Which of those two come from the sender's sign-in. The rest is as the sender typed it. */
+  verified: 'name' | 'both' | null;
   notifySender: number;
   /** The BCP 47 tag that the sender chose for the mails. The service may have no texts in that language. */
   language: string | null;
@@ -181,6 +182,27 @@ export interface MailRow {
   updatedAt: number;
 }
 
+/** A person as their identity provider or proxy last described them. */
+export interface UserRow {
+  id: string;
+  owner: string;
+  name: string;
+  email: string | null;
+  /** JSON of those of their groups that the settings named at the time. */
+  groups: string;
+  seenAt: number;
+}
+
+export interface ApiKeyRow {
+  id: string;
+  hash: string;
+  owner: string;
+  name: string;
+  createdAt: number;
+  expiresAt: number;
+  lastUsedAt: number | null;
+}
+
 export interface Tables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
@@ -204,4 +226,8 @@ export interface Tables {
   counters: { key: string; count: number; resetsAt: number };
   outbox: OutboxRow;
   mails: MailRow;
+  users: UserRow;
+  /** `hash` is that of the browser's cookie. */
+  sessions: { hash: string; owner: string; expiresAt: number };
+  api_keys: ApiKeyRow;
 }

@@ -45,10 +45,14 @@ export class Proxies {
     return { address: subscriberOf(address), inside: !hidden && this.insideNetworks.has(address) };
   }
 
+  isFromProxy(request: FastifyRequest): boolean {
+    return this.trusted.has(peerOf(request));
+  }
+
   /** Whether the request has X-Forwarded-For, and if so whether it came from a trusted proxy. */
   forwarderOf(request: FastifyRequest): 'none' | 'trusted' | 'untrusted' {
     if (!headerOf(request, 'x-forwarded-for')) return 'none';
-    return this.trusted.has(peerOf(request)) ? 'trusted' : 'untrusted';
+    return this.isFromProxy(request) ? 'trusted' : 'untrusted';
   }
 
   /** What the service's links begin with. It has no slash at its end. */
@@ -73,6 +77,6 @@ export class Proxies {
 
   private forwarded(request: FastifyRequest, what: string): string | undefined {
     const value = headerOf(request, `x-forwarded-${what}`)?.split(',')[0]?.trim();
-    return value && this.trusted.has(peerOf(request)) ? value : undefined;
+    return value && this.isFromProxy(request) ? value : undefined;
   }
 }

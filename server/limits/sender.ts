@@ -18,7 +18,10 @@ export interface SenderLimits {
 
 /** Whom stored bytes are counted against. */
 export interface Payer {
-  /** `user:<name>`, `secret:<hash>`, or `none:<random>` for a sender who can never come back. */
+  /**
+   * `user:<name>` from a token or the host application, `oidc:<issuer's hash>:<subject>`, `proxy:<name>`,
+   * `secret:<hash>`, or `none:<random>` for a sender who can never come back.
+   */
   owner: string;
   /** Null for a signed-in owner, whose limits do not go by address. */
   address: string | null;
@@ -29,16 +32,31 @@ export interface Account extends Payer {
   limits: Pick<SenderLimits, 'ownerQuota'>;
 }
 
+/** A person's name and address, as their sign-in vouches for them. */
+export interface Profile {
+  name: string;
+  email: string | null;
+}
+
 export interface Sender extends Payer {
+  profile?: Profile;
   inside: boolean;
   limits: SenderLimits;
 }
 
 export const USER_PREFIX = 'user:';
+export const OIDC_PREFIX = 'oidc:';
+export const PROXY_PREFIX = 'proxy:';
+export const SECRET_PREFIX = 'secret:';
 export const NOBODY_PREFIX = 'none:';
 
-/** The name that a token or the host application gave the owner. */
+export function isSignedInOwner(owner: string): boolean {
+  return owner.startsWith(OIDC_PREFIX) || owner.startsWith(PROXY_PREFIX);
+}
+
+/** What hooks and webhooks call the owner: a token's or the host's name for them, or the whole id of one who signs in. */
 export function userOf(owner: string): string | undefined {
+  if (isSignedInOwner(owner)) return owner;
   return owner.startsWith(USER_PREFIX) ? owner.slice(USER_PREFIX.length) : undefined;
 }
 

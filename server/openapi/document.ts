@@ -99,7 +99,7 @@ export async function describeApi(routes: readonly Pick<RouteOptions, 'method' |
             type: 'http',
             scheme: 'bearer',
             bearerFormat: 'JWT',
-            description: 'Signed by the host application.',
+            description: 'Signed by the host application or by `softdrop token`. An API key goes here too.',
           },
           password: { type: 'http', scheme: 'basic', description: "A link's password, with any user name." },
           admin: { type: 'http', scheme: 'bearer', description: 'The admin token.' },

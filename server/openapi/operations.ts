@@ -37,6 +37,8 @@ const paging = {
 const q = maybe('Words that must all occur in the label, the paths or the fields.');
 const paged = { query: Type.Object(paging) };
 const ownedOnly = { errors: ['transfer_not_found'] } satisfies Partial<Operation>;
+/** Only the session cookie or the proxy's header counts, and a client sets neither itself. */
+const inBrowser = { security: [] } satisfies Partial<Operation>;
 const ROOM: ErrorCode[] = ['uploads_disabled', 'quota_exceeded', 'no_space'];
 const FILE_LIMITS: ErrorCode[] = ['file_too_large', 'type_not_allowed'];
 
@@ -155,6 +157,13 @@ const ROUTES: Record<string, Operation> = {
   'DELETE /api/v1/transfers/:id': op('My files', 'deleteTransfer', 'Delete a transfer', ownedOnly),
   'POST /api/v1/transfers/:id/tickets': op('My files', 'createTicket', "A URL for the owner's own download", ownedOnly),
 
+  'GET /api/v1/keys': op('My files', 'listApiKeys', "The signed-in person's API keys", inBrowser),
+  'POST /api/v1/keys': op('My files', 'createApiKey', 'Make an API key', { ...inBrowser, errors: ['invalid_request'] }),
+  'DELETE /api/v1/keys/:id': op('My files', 'revokeApiKey', 'Revoke an API key', {
+    ...inBrowser,
+    errors: ['not_found'],
+  }),
+
   'GET /d/:token': op('Links', 'download', 'Download a transfer. With a password or a limit, a browser gets its page', {
     ...download,
     security: [{}, { password: [] }],
@@ -189,6 +198,13 @@ const ROUTES: Record<string, Operation> = {
     query: Type.Object({ q, ...paging }),
   }),
   'DELETE /api/v1/admin/transfers/:id': op('Admin', 'deleteAnyTransfer', 'Delete a transfer', ownedOnly),
+  'GET /api/v1/admin/owners': op('Admin', 'listOwners', 'The space that each owner takes, largest first', paged),
+  'GET /api/v1/admin/users': op('Admin', 'listUsers', 'The people who have signed in', {
+    query: Type.Object({ q: maybe('Words that must all occur in the name or the address.'), ...paging }),
+  }),
+  'DELETE /api/v1/admin/credentials/:id': op('Admin', 'revokeCredentials', "End a user's sessions and API keys", {
+    errors: ['not_found'],
+  }),
   'GET /api/v1/admin/uploads': op('Admin', 'listUploads', 'Unfinished uploads', paged),
   'DELETE /api/v1/admin/uploads/:id': op('Admin', 'deleteUpload', 'End an upload', { errors: ['upload_not_found'] }),
   'GET /api/v1/admin/errors': op('Admin', 'listErrors', 'The errors that this process logged last'),

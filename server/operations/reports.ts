@@ -4,7 +4,7 @@ import type { Database } from '../db/database.js';
 import { badCursor, cursorOf, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
 import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
 import { chargedBytes, TOTAL_SCOPE } from '../limits/quotas.js';
-import { NOBODY_PREFIX, userOf } from '../limits/sender.js';
+import { userOf } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import type { Store } from '../store/store.js';
 import { fingerprint } from '../support/ids.js';
@@ -14,13 +14,9 @@ import { isoTime } from '../support/time.js';
 import { searchable, searchWordsOf } from '../transfers/labels.js';
 import type { SenderColumns, TransferSearch } from '../transfers/manage/transfer-search.js';
 import { factsOf, LINK_PATHS } from '../transfers/view.js';
+import { describeOwners, ownerName } from './owners.js';
 
 const LINK = new RegExp(`/(?:${LINK_PATHS.download}|${LINK_PATHS.page})/([\\w-]{16,64})`);
-
-function ownerName(owner: string): string {
-  if (userOf(owner) !== undefined) return owner;
-  return owner.startsWith(NOBODY_PREFIX) ? 'none' : `anonymous:${fingerprint(owner).slice(0, 8)}`;
-}
 
 /** Matches a part of a name or an address. An anonymous owner's id must be whole, or short words would hit it by chance. */
 function senderMatcher(text: string): ((sender: SenderColumns) => boolean) | undefined {
@@ -86,9 +82,10 @@ export class Reports {
       named || token
         ? { rows: named ? [named] : [], next: undefined }
         : await this.parts.transferSearch.find({ owner: undefined, text, orSentBy: senderMatcher(text) }, page);
+    const describe = await describeOwners(this.parts.db.read, rows);
     const transfers = rows.map((row) => ({
       ...factsOf(row),
-      owner: ownerName(row.owner),
+      ...describe(row.owner),
       formOwner: row.formOwner ?? undefined,
     }));
     return { transfers, next };
@@ -119,10 +116,11 @@ export class Reports {
       .limit(limit + 1)
       .execute();
     const { rows, next } = pageOf(found, limit, handleOf);
+    const describe = await describeOwners(this.parts.db.read, rows);
     const uploads = rows.map((row) => ({
       id: handleOf(row),
       name: row.name,
-      owner: ownerName(row.owner),
+      ...describe(row.owner),
       address: row.address ?? undefined,
       protocol: row.protocol,
       size: row.sizeKnown ? row.size : undefined,

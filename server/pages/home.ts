@@ -1,11 +1,13 @@
 // The page on which files are sent. Its form is posted as it is without JavaScript; client/pages/home.ts takes it over.
 import { dayChoices } from '../../shared/days.js';
+import { isWithinDomains } from '../../shared/domains.js';
 import type { TextKey, Texts } from '../../shared/locales/texts.js';
 import type { Mistakes, SendField, SendRules, SendValues } from '../../shared/send-form.js';
-import type { SenderLimits } from '../limits/sender.js';
+import type { Profile, SenderLimits } from '../limits/sender.js';
 import { html, jsonScript, type Html } from './html.js';
 import { emblem } from './icons.js';
 import type { Page } from './layout.js';
+import { phrase } from './phrase.js';
 import { tokenField } from './token-field.js';
 
 /** Where the form is posted without JavaScript, below the service's base. */
@@ -17,6 +19,8 @@ export interface Offer {
   rules: SendRules;
   mail: boolean;
   needsToken: boolean;
+  /** Of a signed-in visitor. */
+  profile: Profile | undefined;
 }
 
 /** A posted form that is shown again, because it had mistakes. */
@@ -87,24 +91,41 @@ const ADDRESS = html`inputmode="email" autocapitalize="off" spellcheck="false" d
 /** Not `type="password"`: the sender must read it to pass it on, and a password manager must not fill in their own. */
 const PASSWORD = html`autocomplete="off" autocapitalize="off" autocorrect="off" spellcheck="false" dir="auto"`;
 
-function detailFields({ limits, mail }: Offer, t: Texts, attempt: Attempt | undefined): Html {
+/** A signed-in sender types no name, and an address only if their account has none. */
+function senderFields({ mail, profile, rules: { mailDomains } }: Offer, t: Texts, controls: Controls): Html {
+  const address = profile?.email;
+  const addressField = mail && !address && controls.input('senderEmail', html`${ADDRESS} autocomplete="email"`);
+  const isReachable = !address || mailDomains.length === 0 || isWithinDomains(address.split('@')[1] ?? '', mailDomains);
+  const notify = mail && isReachable && controls.checkbox('notifySender');
+  if (!profile) {
+    const nameField = controls.input('senderName', html`autocomplete="name" dir="auto"`);
+    return html`<div class="pair">${nameField} ${addressField}</div>
+      ${notify}`;
+  }
+  const name = address && address !== profile.name ? `${profile.name} <${address}>` : profile.name;
+  return html`<p id="sent-as" class="quiet small">${phrase(t, 'account.sentAs', { name })}</p>
+    ${addressField} ${notify}`;
+}
+
+function detailFields(offer: Offer, t: Texts, attempt: Attempt | undefined): Html {
+  const { limits, mail, rules } = offer;
   const controls = new Controls(t, attempt);
   const none = t.say('home.none');
   const hadPassword = attempt?.mistakes.password !== undefined;
+  // Not `required`, which without JavaScript would stop a private transfer too.
+  const passwordRule = rules.requirePassword
+    ? html`placeholder="${t.say('home.required')}" aria-required="true"`
+    : html`placeholder="${none}" ${hadPassword && 'required'}`;
   return html`
     ${mail && controls.textarea('mailTo', html`${ADDRESS} rows="1" placeholder="name@example.org"`, t.say('home.mailToHint'))}
     ${controls.input('title', html`dir="auto"`)} ${controls.textarea('message', html`rows="3" dir="auto"`)}
-    <div class="pair">
-      ${controls.input('senderName', html`autocomplete="name" dir="auto"`)}
-      ${mail && controls.input('senderEmail', html`${ADDRESS} autocomplete="email"`)}
-    </div>
-    ${mail && controls.checkbox('notifySender')}
+    ${senderFields(offer, t, controls)}
     <fieldset class="fields protection">
       <legend class="offstage">${t.say('home.protection')}</legend>
       <div class="limits">
         ${controls.days('keepDays', limits)}
         ${controls.input('maxDownloads', html`inputmode="numeric" placeholder="${none}"`)}
-        ${controls.input('password', html`${PASSWORD} placeholder="${none}" ${hadPassword && 'required'}`, t.say('home.passwordHint'))}
+        ${controls.input('password', html`${PASSWORD} ${passwordRule}`, t.say('home.passwordHint'))}
       </div>
       <button id="no-password" type="button" class="button plain" hidden>${t.say('home.withoutPassword')}</button>
       ${controls.checkbox('private')}

@@ -1,6 +1,7 @@
 import type { Area, Texts } from '../../shared/locales/texts.js';
 import { BRANDING_PATHS, type Branding } from '../branding/branding.js';
 import { isoTime } from '../support/time.js';
+import { accountMenu, type Account } from './account.js';
 import { html, jsonScript, type Html } from './html.js';
 import { languageSwitch } from './language-switch.js';
 
@@ -26,6 +27,8 @@ export interface Page {
   framable?: boolean;
   /** The entry of the menu that this page is. */
   current?: keyof typeof PAGE_PATHS;
+  /** The signed-in visitor, on a page that is for them. */
+  account?: Account;
 }
 
 /** What a page is rendered for. */
@@ -40,6 +43,7 @@ export interface Visit {
 const MENU = [
   ['home', 'site.send'],
   ['myFiles', 'site.myFiles'],
+  ['admin', 'admin.title'],
 ] as const;
 
 const DROP = 'M12 1c5 6 8 9.5 8 14a8 8 0 0 1-16 0c0-4.5 3-8 8-14z';
@@ -66,11 +70,11 @@ function textsForScripts({ scripts, texts = [] }: Page, t: Texts): Html {
   return jsonScript('texts', Object.fromEntries(areas.map((area) => [area, t.areas[area]])));
 }
 
-function header({ current }: Page, { root, t, branding, address }: Visit): Html {
+function header({ current, account }: Page, { root, t, branding, address }: Visit): Html {
   const logo = branding.logo
     ? html`<img class="logo" src="${root}${BRANDING_PATHS.logo}" alt="" />`
     : html`<svg class="logo" viewBox="0 0 24 24" aria-hidden="true"><path d="${DROP}" /></svg>`;
-  const menu = MENU.map(
+  const menu = MENU.filter(([name]) => name !== 'admin' || account?.isAdmin).map(
     ([name, text]) =>
       html`<a href="${root}${PAGE_PATHS[name]}" target="_top" aria-current="${name === current ? 'page' : 'false'}"
         >${t.say(text)}</a
@@ -82,7 +86,7 @@ function header({ current }: Page, { root, t, branding, address }: Visit): Html 
     >
     <div class="site-menu">
       <nav aria-label="${t.say('site.menu')}">${menu}</nav>
-      ${address !== undefined && languageSwitch(root, t, address)}
+      ${account && accountMenu(root, t, account)} ${address !== undefined && languageSwitch(root, t, address)}
     </div>
   </header>`;
 }

@@ -1,10 +1,22 @@
-import { html } from './html.js';
+import type { Texts } from '../../shared/locales/texts.js';
+import { html, type Html } from './html.js';
 import type { Page } from './layout.js';
 import { searchForm } from './search-form.js';
 import { tokenField } from './token-field.js';
 
-/** How the service knows the visitor: by a secret in the browser, by a token, or through the host application. */
-export type Recognition = 'browser' | 'token' | 'host';
+/** How the service knows the visitor: by a secret in the browser, by a token, through the host, or by a sign-in. */
+export type Recognition = 'browser' | 'token' | 'host' | 'sign-in';
+
+function keysSection(t: Texts): Html {
+  return html`<section id="keys" class="card needs-script" aria-labelledby="keys-title">
+    <div class="heading">
+      <h2 id="keys-title">${t.say('account.keys')}</h2>
+      <button id="add-key" class="button plain">${t.say('account.newKey')}</button>
+    </div>
+    <p class="quiet small">${t.say('account.keysLead')}</p>
+    <div id="new-key" class="note" role="status"></div>
+  </section>`;
+}
 
 /** The page's script fills in the list, since only the browser has the owner's secret or token. */
 export function myFilesPage(recognition: Recognition): Page {
@@ -13,7 +25,7 @@ export function myFilesPage(recognition: Recognition): Page {
     current: 'myFiles',
     scripts: ['pages/my-files.js'],
     styles: ['pages/my-files.css'],
-    texts: ['myFiles'],
+    texts: ['myFiles', 'account'],
     body: (_root, t) => html`
       <h1>${t.say('site.myFiles')}</h1>
       <p class="quiet lead">${t.say(recognition === 'browser' ? 'myFiles.leadBrowser' : 'myFiles.leadSignedIn')}</p>
@@ -28,6 +40,7 @@ export function myFilesPage(recognition: Recognition): Page {
       <section id="transfers" class="card" aria-label="${t.say('myFiles.transfers')}" hidden>
         ${searchForm(t.say('myFiles.search'))}
       </section>
+      ${recognition === 'sign-in' && keysSection(t)}
     `,
   };
 }

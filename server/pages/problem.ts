@@ -1,5 +1,6 @@
 import type { ErrorCode, Problem } from '../../shared/errors.js';
 import { explanationOf } from '../../shared/locales/explain.js';
+import { SIGN_IN_PATHS } from './account.js';
 import { html } from './html.js';
 import { emblem, type IconName } from './icons.js';
 import { PAGE_PATHS, type Page } from './layout.js';
@@ -13,7 +14,7 @@ const EMBLEMS: Partial<Record<ErrorCode, IconName>> = {
 };
 
 export function problemPage(problem: Problem): Page {
-  const { status, code } = problem;
+  const { status, code, reason } = problem;
   return {
     title: (t) => explanationOf(t, problem).title,
     framable: true,
@@ -27,6 +28,16 @@ export function problemPage(problem: Problem): Page {
           <p>${text}</p>
           ${detail && html`<p class="note small" lang="en" dir="ltr">${detail}</p>`}
           ${code === 'private_transfer' && html`<p>${phrase(t, 'errors.findInMyFiles', { myFiles })}</p>`}
+          ${
+            code === 'owner_required' &&
+            reason === 'sign_in' &&
+            // In another tab, so that this one can send its form again.
+            html`<p>
+              <a class="button" href="${root}${SIGN_IN_PATHS.begin}?back=done" target="_blank"
+                >${t.say('account.signIn')}</a
+              >
+            </p>`
+          }
           <p class="quiet small">
             ${phrase(t, 'errors.status', { status, code: html`<code dir="ltr">${code}</code>` })}
           </p>

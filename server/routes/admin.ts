@@ -1,23 +1,46 @@
-// The admin page and API. They exist only where an admin token is set.
+// The admin page and API. They exist only where an admin token or an admin group is set.
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire-lists.js';
-import { requireToken } from '../auth/operator-token.js';
+import { OwnersSpace, Users } from '../../shared/wire-users.js';
+import { requireAdmin } from '../auth/admin.js';
 import type { Context } from '../context.js';
+import { revokeCredentials } from '../db/users.js';
 import { pageRequestOf } from '../http/paging.js';
 import { deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
+import { listUsers, spaceByOwner } from '../operations/owners.js';
 import { Reports } from '../operations/reports.js';
 import { adminPage } from '../pages/admin.js';
 import { PAGE_PATHS } from '../pages/layout.js';
+import { signInUrl } from '../pages/sign-in.js';
+import { hasAdmin } from '../settings/resolve.js';
 
-function adminApi(app: App, context: Context, token: string): void {
-  const { proxies, removal, uploads, recentErrors } = context;
+function usersApi(app: App, { db }: Context): void {
+  app.get('/users', { schema: { response: { 200: Users } } }, (request) => {
+    const query = queryOf(request);
+    return listUsers(db.read, query.get('q') ?? '', pageRequestOf(query));
+  });
+
+  deletionRoutes(app, '/credentials/:id', async (request, id) => {
+    const owner = await db.write((trx) => revokeCredentials(trx, id));
+    if (owner === undefined) throw new Refusal('not_found', 'There is no such user.');
+    request.log.info({ owner }, "An operator ended someone's sessions and API keys");
+  });
+}
+
+function adminApi(app: App, context: Context): void {
+  const { db, removal, uploads, recentErrors } = context;
   const reports = new Reports(context);
-  app.addHook('onRequest', requireToken(token, 'admin token', proxies));
+  app.addHook('onRequest', requireAdmin(context));
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
 
   app.get('/overview', { schema: { response: { 200: wire.Overview } } }, () => reports.overview());
+
+  app.get('/owners', { schema: { response: { 200: OwnersSpace } } }, (request) =>
+    spaceByOwner(db.read, pageRequestOf(queryOf(request))),
+  );
+  if (context.signIn) usersApi(app, context);
 
   app.get('/transfers', { schema: { response: { 200: wire.AllTransfers } } }, (request) => {
     const query = queryOf(request);
@@ -57,8 +80,19 @@ function adminApi(app: App, context: Context, token: string): void {
 
 /** These routes are exempt from the rate limit, so that a flood of requests cannot lock the operator out. */
 export function adminRoutes(app: App, context: Context): void {
-  const { adminToken } = context.settings;
-  if (adminToken === undefined) return;
-  app.get(`/${PAGE_PATHS.admin}`, (_request, reply) => sendPage(reply, adminPage()));
-  app.register(async (api: App) => adminApi(api, context, adminToken), { prefix: '/api/v1/admin' });
+  const { settings, signIn, proxies } = context;
+  if (!hasAdmin(settings)) return;
+  app.get(`/${PAGE_PATHS.admin}`, async (request, reply) => {
+    // With the database down, the admin token must still lead in.
+    const account = await signIn?.accountOf(request).catch(() => undefined);
+    const offersSignIn = settings.adminGroup !== undefined && !account;
+    const page = adminPage({
+      account,
+      signInUrl: offersSignIn ? signInUrl(proxies.baseUrlOf(request), 'admin') : undefined,
+      takesToken: settings.adminToken !== undefined,
+      listsUsers: signIn !== undefined,
+    });
+    return sendPage(reply, page);
+  });
+  app.register(async (api: App) => adminApi(api, context), { prefix: '/api/v1/admin' });
 }

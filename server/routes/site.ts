@@ -1,4 +1,5 @@
 import fastifyStatic from '@fastify/static';
+import { sendStaffPage } from '../auth/staff-page.js';
 import type { Context } from '../context.js';
 import type { App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
@@ -32,9 +33,12 @@ export async function assetRoutes(app: App): Promise<void> {
   });
 }
 
-export function siteRoutes(app: App, { settings, hooks, proxies }: Context): void {
+export function siteRoutes(app: App, context: Context): void {
+  const { settings, hooks, proxies } = context;
   const recognition = hooks.authorize ? 'host' : settings.jwtSecret === undefined ? 'browser' : 'token';
-  app.get(`/${PAGE_PATHS.myFiles}`, (_request, reply) => sendPage(reply, myFilesPage(recognition)));
+  app.get(`/${PAGE_PATHS.myFiles}`, (_request, reply) =>
+    sendStaffPage(context, reply, 'myFiles', (account) => myFilesPage(account ? 'sign-in' : recognition)),
+  );
   app.get(`/${PAGE_PATHS.embed}`, (request, reply) => sendPage(reply, embedPage(proxies.baseUrlOf(request))));
   languageRoutes(app);
 }

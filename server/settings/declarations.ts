@@ -2,6 +2,7 @@
 import * as brandingKinds from './branding-kinds.js';
 import * as kinds from './kinds.js';
 import type { Kind } from './kinds.js';
+import * as signInKinds from './sign-in-kinds.js';
 
 export interface Declaration<T> {
   kind: Kind<T>;
@@ -58,6 +59,7 @@ export const SETTINGS = {
   allowedTypes: setting(kinds.fileTypes, '', 'Extensions and media types, such as .pdf,image/*. Default: any.'),
   keepDays: setting(kinds.days, '7', 'Days that a link lasts unless its sender chooses.'),
   maxKeepDays: setting(kinds.days, '30', 'Most days that a sender may choose.'),
+  requirePassword: setting(kinds.onOff, 'false', 'Refuses to make a link that has no password.'),
   unfinishedDays: setting(kinds.days, '3', 'Days that an idle upload, or a file in no transfer, is kept.'),
 
   uploads: setting(kinds.onOff, 'true', 'Whether new files are taken. Downloads work either way.'),
@@ -101,7 +103,31 @@ export const SETTINGS = {
     'Most mails in an hour for a signed-in owner, or an anonymous address.',
   ),
 
-  jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it.'),
+  oidcIssuer: optional(signInKinds.issuer, 'OpenID Connect provider. When set, senders must sign in.'),
+  oidcClientId: optional(kinds.text('id'), "The service's client ID at that provider."),
+  oidcClientSecret: optional(kinds.secret(1), 'Its client secret. A public client has none.'),
+  oidcScopes: setting(
+    signInKinds.scopes,
+    '',
+    'Scopes to ask for besides openid. Default: profile, email, and groups if it is needed and offered.',
+  ),
+  oidcGroupsClaim: setting(kinds.text('claim'), 'groups', 'Claim that lists the groups, such as realm_access.roles.'),
+  sessionDays: setting(kinds.days, '1', 'Days from an OpenID Connect sign-in to the end of its session.'),
+  authHeader: optional(
+    signInKinds.headerName,
+    'Header in which a trusted proxy names the user, such as Remote-User. When set, senders must sign in.',
+  ),
+  authNameHeader: optional(signInKinds.headerName, "Header with the user's full name."),
+  authEmailHeader: optional(
+    signInKinds.headerName,
+    "Header with the user's address. Default: the user, if an address.",
+  ),
+  authGroupsHeader: optional(signInKinds.headerName, "Header with the user's groups, separated by commas or |."),
+  signInDomains: setting(kinds.domains, '', 'Domains, with their subdomains, whose people may sign in. Default: any.'),
+  signInGroups: setting(signInKinds.groups, '', 'Groups whose members may sign in. Default: anyone.'),
+  adminGroup: optional(kinds.text('group'), 'Group whose members may use the admin page. Turns that page on.'),
+
+  jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it, or a sign-in.'),
   jwtAudience: optional(kinds.text('name'), 'When set, a token counts only if its "aud" claim has this name.'),
   webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, or ends.'),
   webhookSecret: optional(kinds.webhookKey, 'Signs the webhooks: whsec_ and a key in base64.'),

@@ -25,7 +25,35 @@ function parse(name: SettingName, options: SettingOptions): unknown {
   }
 }
 
+/** The setting that turns sign-in on, if one does. */
+export function signInSettingOf(settings: Settings): SettingName | undefined {
+  return (['oidcIssuer', 'authHeader'] as const).find((name) => settings[name] !== undefined);
+}
+
+export function hasAdmin({ adminToken, adminGroup }: Settings): boolean {
+  return adminToken !== undefined || adminGroup !== undefined;
+}
+
+/** Half a set-up must not start: it would leave the service open while its operator thinks it closed. */
+function checkSignIn(settings: Settings): void {
+  const isSet = (name: SettingName): boolean => String(settings[name] ?? '') !== '';
+  const need = (names: SettingName[], ...oneOf: SettingName[]): void => {
+    const name = names.find(isSet);
+    if (name && !oneOf.some(isSet)) refuseSetting(name, `it also needs ${oneOf.map(variableOf).join(' or ')}`);
+  };
+  if (settings.oidcIssuer && settings.authHeader) {
+    refuseSetting('authHeader', `people sign in either through a proxy or through ${variableOf('oidcIssuer')}`);
+  }
+  need(['oidcIssuer'], 'oidcClientId');
+  need(['oidcClientId', 'oidcClientSecret', 'oidcScopes'], 'oidcIssuer');
+  need(['authHeader'], 'trustProxy');
+  need(['authNameHeader', 'authEmailHeader', 'authGroupsHeader'], 'authHeader');
+  need(['signInDomains'], 'oidcIssuer', 'authHeader');
+  need(['signInGroups', 'adminGroup'], 'oidcIssuer', 'authGroupsHeader');
+}
+
 function checkTogether(settings: Settings): void {
+  checkSignIn(settings);
   // Mail needs a fixed public URL. With links built from the Host header, anyone could mail a link to their own site.
   for (const needed of ['mailFrom', 'publicUrl'] as const) {
     if (settings.smtpUrl && !settings[needed]) refuseSetting('smtpUrl', `mail also needs ${variableOf(needed)}`);

@@ -5,6 +5,8 @@ const SECRETS: [RegExp, string][] = [
   [/\?[\w%.~-]+[=&][^\s"\\]*/g, '?[hidden]'],
   [/:\/\/[^\s"\\/]+@/g, '://[hidden]@'],
   [/(?<![\w-])eyJ[\w-]+\.[\w-]+\.[\w-]*/g, '[hidden]'],
+  // API keys.
+  [/\bsoftdrop_[\w-]{24}(?![\w-])/g, '[hidden]'],
 ];
 
 /**

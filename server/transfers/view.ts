@@ -19,6 +19,11 @@ export function linksOf(row: TransferRow, baseUrl: string): Pick<Transfer, 'url'
   };
 }
 
+/** Beside a verified name, an address that was only typed would pass for verified too. */
+export function shownAddressOf({ senderEmail, verified }: TransferRow): string | null {
+  return verified === 'name' ? null : senderEmail;
+}
+
 /** The transfer as its sender sees it. */
 export function viewOf(row: TransferRow, entries: Transfer['files'], baseUrl: string): Transfer {
   const links = linksOf(row, baseUrl);
@@ -56,6 +61,7 @@ export function ownViewOf(row: TransferRow, entries: Transfer['files'], baseUrl:
     message: row.message ?? undefined,
     senderName: row.senderName ?? undefined,
     senderEmail: row.senderEmail ?? undefined,
+    senderVerified: row.verified ?? undefined,
   };
   return { ...factsOf(row), ...note, ...linksOf(row, baseUrl), files };
 }

@@ -57,7 +57,10 @@ export async function describeRoutes() {
   const app = Fastify();
   onTestFinished(() => app.close());
   app.addHook('onRoute', ({ method, url }) => void methods.set(url, sorted([methods.get(url) ?? [], method].flat())));
-  await app.register(softdrop, { storageUrl: 'memory:', adminToken: OPERATOR_TOKEN, metricsToken: OPERATOR_TOKEN });
+  const tokens = { adminToken: OPERATOR_TOKEN, metricsToken: OPERATOR_TOKEN };
+  // The provider is asked only when the server listens, which this one never does.
+  const signIn = { oidcIssuer: 'http://127.0.0.1:9', oidcClientId: 'softdrop' };
+  await app.register(softdrop, { storageUrl: 'memory:', ...tokens, ...signIn });
   const { paths, components } = (await app.inject('/api/v1/openapi.json')).json();
 
   const routes = sorted(methods.keys())

@@ -1,14 +1,5 @@
-/** Makes the switch close like a menu, and return to the address as it is now. It works without this too. */
+/** Makes the switch return to the address as it is now. It works without this too. */
 export function enhanceLanguageSwitch(details: HTMLDetailsElement): void {
-  document.addEventListener('click', (event) => {
-    if (!details.contains(event.target as Node)) details.open = false;
-  });
-  details.addEventListener('keydown', (event) => {
-    if (event.key !== 'Escape') return;
-    details.open = false;
-    details.querySelector('summary')?.focus();
-  });
-
   const form = details.querySelector('form');
   form?.addEventListener('submit', () => {
     const action = new URL(form.action);

@@ -78,10 +78,10 @@ export class PagedList<Item> {
     this.status.classList.toggle('problem', isProblem);
   }
 
-  /** Takes a row out, and keeps the keyboard's place. */
-  remove(row: HTMLElement, news: string): void {
+  /** Takes a row out, or puts `successor` in its place, and keeps the keyboard's place. */
+  remove(row: HTMLElement, news: string, successor?: HTMLElement): void {
     const neighbour = (row.nextElementSibling ?? row.previousElementSibling)?.querySelector('button');
-    row.remove();
+    row.replaceWith(...(successor ? [successor] : []));
     this.say(news);
     (neighbour ?? this.status).focus();
   }

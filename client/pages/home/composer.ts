@@ -121,7 +121,7 @@ export class Composer {
     const { senderName, senderEmail, password } = current.values;
     this.sender.write({ senderName, senderEmail });
     const passwordMissing = current.passwordExpected && !password && !current.values.private;
-    this.noPasswordButton.hidden = !passwordMissing;
+    this.noPasswordButton.hidden = !passwordMissing || !!this.form.rules.requirePassword;
     if (passwordMissing) this.form.mark('password', t.say('home.passwordAgain'));
     this.save();
   }

@@ -17,7 +17,7 @@ const isCheckbox = (control: Control): control is HTMLInputElement => control.ty
 
 export class SendForm {
   readonly element = find<HTMLFormElement>('#send');
-  private readonly rules = JSON.parse(find('#rules').textContent) as SendRules;
+  readonly rules = JSON.parse(find('#rules').textContent) as SendRules;
   private readonly submitButton = find<HTMLButtonElement>('#send [type=submit]');
   /** A service without mail has no fields for addresses. */
   private readonly controls = new Map(

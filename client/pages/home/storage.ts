@@ -3,8 +3,10 @@ import { ROOT } from '../common/api.js';
 
 type Area = 'localStorage' | 'sessionStorage';
 
-/** Services that share an origin, under different paths, keep apart. */
-const prefixOf = (kind: string): string => `softdrop:${kind}:${ROOT}`;
+const account = document.querySelector<HTMLElement>('#account')?.dataset.id;
+
+/** Services that share an origin, under different paths, keep apart. So do people who sign in on one browser. */
+const prefixOf = (kind: string): string => `softdrop:${kind}:${ROOT}${account ? `@${account}` : ''}`;
 
 /** One JSON value in the browser's storage. */
 export class Stored<Value> {

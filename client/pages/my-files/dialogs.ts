@@ -72,7 +72,8 @@ function limitIn(field: HTMLInputElement, downloads: number): number | null {
   return refuse(field, t.say('myFiles.limitTooLow', { count: downloads }));
 }
 
-export function protect(transfer: OwnTransfer): Outcome {
+export async function protect(transfer: OwnTransfer): Outcome {
+  const { requirePassword } = await fetchLimits();
   const { hasPassword, downloads, maxDownloads = null } = transfer;
   // Shown as it is typed, because the sender has to pass it on and can never see it again.
   const password = make('input', {
@@ -90,7 +91,7 @@ export function protect(transfer: OwnTransfer): Outcome {
   });
   const content = [
     make('label', {}, t.say(hasPassword ? 'myFiles.newPassword' : 'site.password'), password),
-    hasPassword && make('label', { className: 'check' }, removal, t.say('myFiles.removePassword')),
+    hasPassword && !requirePassword && make('label', { className: 'check' }, removal, t.say('myFiles.removePassword')),
     make('label', {}, t.say('myFiles.limit'), limit),
     downloads > 0 && note(t.say('myFiles.usedSoFar', { downloads: t.say('site.downloads', { count: downloads }) })),
     note(t.say('myFiles.protectNote')),

@@ -1,6 +1,7 @@
+import { signInTables } from './format-2-sign-in.js';
 import type { Migration } from './migration.js';
 
-export const format2: Migration = () => [
+export const format2: Migration = (types) => [
   // What the sender tells the recipient.
   `alter table transfers add column title text`,
   `alter table transfers add column message text`,
@@ -40,4 +41,6 @@ export const format2: Migration = () => [
     "updatedAt" bigint not null)`,
   `create index mails_by_transfer on mails ("transferId", kind)`,
   `create index transfers_to_remind on transfers ("expiresAt") where "notifySender" = 1 and downloads = 0`,
+
+  ...signInTables(types),
 ];

@@ -54,7 +54,7 @@ export class MailCourier {
     const t = await loadTexts(matchLanguage(row.language) ?? DEFAULT_LANGUAGE);
     const logo = await (this.logo ??= prepareLogo(branding, log));
     const letter = letterOf(notice, { row, entries, t, publicUrl });
-    const address = letter.sender?.address;
+    const address = letter.sender && row.senderEmail;
     return {
       from: mailFrom.includes('<') ? mailFrom : { name: branding.name, address: mailFrom },
       to: notice.to,

@@ -77,11 +77,12 @@ function brandOf({ name }: Branding, logo: MailLogo | undefined, t: Texts): Html
 }
 
 function senderOf({ sender }: Letter, t: Texts): Html | undefined {
-  if (!sender || (sender.verified && !sender.address)) return undefined;
+  if (!sender || (sender.standing === 'known' && !sender.address)) return undefined;
   const address = sender.address && html`${usersText(sender.address)}<br />`;
-  const warning =
-    !sender.verified && html`<strong>${t.say('mail.unverified')}</strong> ${t.say('mail.unverifiedHint')}`;
-  return paragraph(QUIET, html`${address}${warning}`, 'mail-quiet');
+  const { standing } = sender;
+  const verdict =
+    standing !== 'known' && html`<strong>${t.say(`mail.${standing}`)}</strong> ${t.say(`mail.${standing}Hint`)}`;
+  return paragraph(QUIET, html`${address}${verdict}`, 'mail-quiet');
 }
 
 /** Each line finds its own direction, as it did in the field where it was typed. */

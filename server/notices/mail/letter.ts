@@ -4,7 +4,7 @@ import type { Texts } from '../../../shared/locales/texts.js';
 import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
 import { PAGE_PATHS } from '../../pages/layout.js';
-import { linksOf } from '../../transfers/view.js';
+import { linksOf, shownAddressOf } from '../../transfers/view.js';
 import type { MailNotice } from './mail-log.js';
 import { asSubject } from './subject.js';
 
@@ -26,7 +26,8 @@ export interface Letter {
   /** The direct download, which only a recipient's mail has. */
   url?: string;
   button: { label: string; url: string };
-  sender?: { name: string | null; address: string | null; verified: boolean };
+  /** The sender of a token or a host application is known to the service, but their name is only typed. */
+  sender?: { name: string | null; address: string | null; standing: 'verified' | 'known' | 'unverified' };
   title: string | null;
   message: string | null;
   /** The number and size of all the files. */
@@ -75,7 +76,9 @@ function defaultSubjectOf({ row, t }: Topic): string {
 
 function linkLetter(topic: Topic, subject: string | undefined): Letter {
   const { row, t, publicUrl } = topic;
-  const { senderName: name, senderEmail: address, fileCount: count, title, message } = row;
+  const { senderName: name, fileCount: count, title, message } = row;
+  const address = shownAddressOf(row);
+  const standing = row.verified ? 'verified' : userOf(row.owner) === undefined ? 'unverified' : 'known';
   const { url, pageUrl } = linksOf(row, publicUrl);
   const hasOwnWords = [name, address, title, message].some((text) => text !== null);
   return {
@@ -85,7 +88,7 @@ function linkLetter(topic: Topic, subject: string | undefined): Letter {
     opening: t.say('mail.ready', { count, size: t.size(row.size) }),
     url,
     button: { label: t.say('mail.getFiles', { count }), url: pageUrl },
-    sender: hasOwnWords ? { name, address, verified: userOf(row.owner) !== undefined } : undefined,
+    sender: hasOwnWords ? { name, address, standing } : undefined,
     message,
     terms: termsOf(topic),
     explanation: t.say('mail.whyLink'),

@@ -4,10 +4,13 @@ import { formatTime } from '../../support/time.js';
 import type { Letter } from './letter.js';
 
 function senderLines({ sender, title, message }: Letter, t: Texts): (string | false | null | undefined)[] {
-  const who = [sender?.name, sender?.address && `<${sender.address}>`].filter(Boolean).join(' ');
+  const who = [sender?.name !== sender?.address && sender?.name, sender?.address && `<${sender.address}>`]
+    .filter(Boolean)
+    .join(' ');
   return [
     who && t.say('mail.from', { sender: who }),
-    sender?.verified === false && `${t.say('mail.unverified')} ${t.say('mail.unverifiedHint')}`,
+    sender?.standing === 'verified' && `${t.say('mail.verified')} ${t.say('mail.verifiedHint')}`,
+    sender?.standing === 'unverified' && `${t.say('mail.unverified')} ${t.say('mail.unverifiedHint')}`,
     // Quoted, so that the sender's words cannot pass for the service's.
     title && `> ${title}`,
     title && message && '>',

@@ -1,6 +1,7 @@
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
+import { shownAddressOf } from '../../transfers/view.js';
 import { html, type Html } from '../html.js';
 import { icon } from '../icons.js';
 import { timeTag, type Page } from '../layout.js';
@@ -21,7 +22,8 @@ export function expiryOf({ expiresAt }: TransferRow, t: Texts): Html {
 
 /** Anyone can type any name, so the words of a sender who was not signed in come with a warning. */
 function sender({ t, transfer }: Rendering): Html | false {
-  const { senderName, senderEmail, title, message, owner } = transfer;
+  const { senderName, title, message, owner, verified } = transfer;
+  const senderEmail = shownAddressOf(transfer);
   const name = senderName ?? senderEmail;
   const isUnverified = userOf(owner) === undefined && (name ?? title ?? message) !== null;
   const [initial] = name?.match(/[\p{L}\p{N}]/u) ?? ['?'];
@@ -32,8 +34,14 @@ function sender({ t, transfer }: Rendering): Html | false {
       <div>
         <p>
           ${name === null ? t.say('download.fromNobody') : phrase(t, 'download.from', { name: html`<b><bdi>${name}</bdi></b>` })}
-          ${senderName !== null && senderEmail !== null && html`<bdi class="quiet">${senderEmail}</bdi>`}
+          ${senderName !== null && senderEmail !== null && senderEmail !== senderName && html`<bdi class="quiet">${senderEmail}</bdi>`}
         </p>
+        ${
+          verified !== null &&
+          html`<p class="quiet small">
+            <span class="badge">${t.say('download.verified')}</span> ${t.say('download.verifiedWhy')}
+          </p>`
+        }
         ${
           isUnverified &&
           html`<p class="quiet small">

@@ -75,6 +75,16 @@ export function checkUnshared(asked: Partial<Record<(typeof SHARING_OPTIONS)[num
   if (option) refuse(option, 'a private transfer has no link that others can use', { reason: 'private' });
 }
 
+/** The rule of `requirePassword`, for a new link and for one that is changed. A private transfer has no link to protect. */
+export function checkProtected(
+  { requirePassword }: Settings,
+  link: { isPrivate: boolean; hasPassword: boolean },
+): void {
+  if (!requirePassword || link.isPrivate || link.hasPassword) return;
+  const detail = 'Every link on this service needs a password. Give the option "password".';
+  throw new Refusal('invalid_option', detail, { option: 'password', reason: 'password_needed' });
+}
+
 function checkPrivate(sender: Sender, { password, maxDownloads, mail, note }: TransferPlan): void {
   if (!hasOwner(sender)) refuse('private', 'the upload has no owner who could download it');
   checkUnshared({ password, maxDownloads, mailTo: mail?.strict, notifySender: note.notifySender });
@@ -108,7 +118,7 @@ export function planTransfer(
     formOwner: formOwner || undefined,
     forwardUrl: forwardUrl === undefined ? undefined : checkForwardUrl(forwardUrl, settings.forwardDomains),
     mail: planMail(options, soft),
-    note: senderNoteOf(options),
+    note: senderNoteOf(options, sender.profile),
   };
   if (plan.private) checkPrivate(sender, plan);
   const obstacle = plan.note.notifySender ? obstacleToNotices(settings, plan.note.senderEmail) : undefined;

@@ -2,12 +2,13 @@
 import { Refusal } from '../../../shared/errors.js';
 import type { TransferOptions } from '../../../shared/wire.js';
 import type { TransferRow } from '../../db/tables.js';
+import type { Profile } from '../../limits/sender.js';
 import { quote } from '../../support/quote.js';
 import { senderAddressOf } from '../mail.js';
 
 export type SenderNote = Pick<
   TransferRow,
-  'title' | 'message' | 'senderName' | 'senderEmail' | 'notifySender' | 'language'
+  'title' | 'message' | 'senderName' | 'senderEmail' | 'verified' | 'notifySender' | 'language'
 >;
 
 const LINE_BREAK = /\r\n?|[\u0085\u2028\u2029]/g;
@@ -18,7 +19,7 @@ function asParagraphs(text = ''): string | null {
   return text.replace(LINE_BREAK, '\n').replace(UNPRINTABLE, '').trim() || null;
 }
 
-function asOneLine(text: string | undefined): string | null {
+export function asOneLine(text: string | undefined): string | null {
   return asParagraphs(text)?.replace(/[ \t\n]+/g, ' ') ?? null;
 }
 
@@ -33,13 +34,15 @@ function languageTagOf(text = ''): string | null {
   throw new Refusal('invalid_option', `"language" must be a language tag such as en or pt-BR, not ${quote(text)}.`);
 }
 
-export function senderNoteOf(options: TransferOptions): SenderNote {
+/** A signed-in sender's own name and address take the place of any that were typed. */
+export function senderNoteOf(options: TransferOptions, profile?: Profile): SenderNote {
   const typedEmail = asOneLine(options.senderEmail);
   return {
     title: asOneLine(options.title),
     message: asParagraphs(options.message),
-    senderName: asOneLine(options.senderName),
-    senderEmail: typedEmail === null ? null : senderAddressOf(typedEmail),
+    senderName: profile?.name ?? asOneLine(options.senderName),
+    senderEmail: profile?.email ?? (typedEmail === null ? null : senderAddressOf(typedEmail)),
+    verified: profile ? (profile.email === null ? 'name' : 'both') : null,
     notifySender: Number(options.notifySender ?? false),
     language: languageTagOf(options.language),
   };

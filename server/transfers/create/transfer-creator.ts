@@ -20,7 +20,7 @@ import type { ZipCompressor } from '../zip-compressor.js';
 import { resolveEntries } from './entries.js';
 import { findByKey, findRepeat, identityOf, keyConflict, otherTerms, type RequestIdentity } from './idempotency.js';
 import { hasTermsOf, newTransferRow } from './new-row.js';
-import { planTransfer, type TransferPlan } from './plan.js';
+import { checkProtected, planTransfer, type TransferPlan } from './plan.js';
 import { recordSizeOf } from './record-size.js';
 import { optionsInForm, type Submission } from './text-options.js';
 
@@ -71,15 +71,17 @@ export class TransferCreator {
   }
 
   /** Refuses the fields and options that `create` is sure to refuse, so that no byte is sent in vain. */
-  check(sender: Sender, submission: Partial<Submission>): void {
+  check(sender: Sender, submission: Partial<Submission>, { passwordMayFollow = false } = {}): void {
     const plan = this.planOf(sender, submission);
+    if (!passwordMayFollow) this.checkProtected(plan);
     if (plan.mail) this.parts.mail.check(plan.mail);
   }
 
   /** The same for a form whose later fields are still to come. Those may hold what an option depends on. */
   checkSoFar(sender: Sender, submission: Submission): void {
     const { fields, options } = optionsInForm(submission);
-    this.check(sender, { fields, options: { ...options, mailSubject: undefined, notifySender: undefined } });
+    const soFar = { fields, options: { ...options, mailSubject: undefined, notifySender: undefined } };
+    this.check(sender, soFar, { passwordMayFollow: true });
   }
 
   /** The transfer that an earlier order made under this key, while it lives. */
@@ -98,6 +100,10 @@ export class TransferCreator {
   private planOf(sender: Sender, submission: Partial<Submission>): TransferPlan {
     const { fields, options } = optionsInForm(submission);
     return planTransfer(this.parts.settings, sender, fields, options);
+  }
+
+  private checkProtected(plan: TransferPlan): void {
+    checkProtected(this.parts.settings, { isPrivate: plan.private, hasPassword: plan.password !== undefined });
   }
 
   private async createNew(sender: Sender, order: Order, identity: RequestIdentity): Promise<Transfer> {
@@ -121,6 +127,7 @@ export class TransferCreator {
     const { files, admission, transferHooks, passwords } = this.parts;
     admission.checkSwitch();
     const plan = this.planOf(sender, order);
+    this.checkProtected(plan);
     const { entries, emptyFolders } = await resolveEntries(files, sender, order);
     await transferHooks.beforeTransfer(sender, entries, plan.fields);
 

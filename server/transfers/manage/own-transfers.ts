@@ -5,8 +5,9 @@ import type { Database, Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
 import { baseName } from '../../files/paths.js';
 import { checkFileType, type Sender } from '../../limits/sender.js';
+import type { Settings } from '../../settings/declarations.js';
 import { daysAfter } from '../../support/time.js';
-import { checkKeepDays, checkUnshared } from '../create/plan.js';
+import { checkKeepDays, checkProtected, checkUnshared } from '../create/plan.js';
 import { TICKET_LIFE_MS, type Tickets } from '../download/tickets.js';
 import type { Contents } from '../download/contents.js';
 import { fileLabel, relabelled, zipLabel } from '../labels.js';
@@ -17,6 +18,7 @@ import { changeProtection } from './protection.js';
 import { isUsedUp } from './transfer-removal.js';
 
 interface Parts {
+  settings: Settings;
   db: Database;
   tickets: Tickets;
   contents: Contents;
@@ -98,6 +100,7 @@ export class OwnTransfers {
         expiresAt: keepDays === undefined ? row.expiresAt : daysAfter(Date.now(), keepDays),
         ...(await changeProtection(trx, row, { passwordHash, maxDownloads })),
       };
+      if (keepDays !== undefined || password === null) this.checkProtected({ ...row, ...changed });
       await trx.updateTable('transfers').set(changed).where('id', '=', id).execute();
       return { ...row, ...changed };
     }, sender.owner);
@@ -109,9 +112,15 @@ export class OwnTransfers {
       const row = await this.get(sender.owner, id, trx);
       if (row.private) checkUnshared({ mailTo: true });
       checkNotUsedUp(row, 'mailed');
+      this.checkProtected(row);
       await this.parts.mail.enqueue(trx, { to: [mailTo].flat(), subject: mailSubject, strict: true }, { sender, row });
       return row;
     }, sender.owner);
+  }
+
+  /** A link from before `requirePassword` keeps working, but needs a password to be extended or mailed. */
+  private checkProtected(row: TransferRow): void {
+    checkProtected(this.parts.settings, { isPrivate: row.private === 1, hasPassword: row.passwordHash !== null });
   }
 
   /** A single file downloads under its label, which must therefore pass the rules for a file's name. */

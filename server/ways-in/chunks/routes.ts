@@ -182,6 +182,7 @@ export function apiRoutes(app: App, context: Context): void {
         keepDays,
         maxKeepDays,
         mail: context.mail.available,
+        requirePassword: context.settings.requirePassword || undefined,
         features,
         chunkUnit: context.store.chunkUnit,
       };

@@ -1,5 +1,5 @@
 // The home page, and its form as a browser without JavaScript posts it.
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isRefusal } from '../../../shared/errors.js';
 import { loadTexts } from '../../../shared/locales/catalogue.js';
 import { explain } from '../../../shared/locales/explain.js';
@@ -12,10 +12,12 @@ import {
   NOTE_LIMITS,
 } from '../../../shared/transfer-options.js';
 import type { Field } from '../../../shared/wire.js';
+import { sendStaffPage } from '../../auth/staff-page.js';
 import type { Context } from '../../context.js';
 import { languageOf } from '../../http/language.js';
 import type { App } from '../../http/request.js';
 import { sendPage } from '../../http/send-page.js';
+import type { Profile } from '../../limits/sender.js';
 import { closedHomePage, homePage, SEND_FORM_PATH, type Attempt } from '../../pages/home.js';
 import type { Page } from '../../pages/layout.js';
 import { sentPage } from '../../pages/result.js';
@@ -43,41 +45,48 @@ function readFields(fields: Field[], rules: SendRules, t: Texts): Required<Submi
 }
 
 export function homeRoutes(app: App, context: Context): void {
-  const { settings, hooks, identity, mail } = context;
-  const needsToken = !hooks.authorize && settings.jwtSecret !== undefined;
+  const { settings, hooks, identity, mail, signIn } = context;
+  const needsToken = !hooks.authorize && !signIn && settings.jwtSecret !== undefined;
   const rules: SendRules = {
     maxRecipients: settings.mailMaxRecipients,
     mailDomains: settings.mailDomains,
     maxLengths: { ...NOTE_LIMITS, mailTo: MAX_MAIL_TO_LENGTH, password: MAX_PASSWORD_LENGTH },
     highestDownloadLimit: HIGHEST_DOWNLOAD_LIMIT,
+    requirePassword: settings.requirePassword,
   };
+  const rulesFor = (profile: Profile | undefined): SendRules => ({ ...rules, ownAddress: profile?.email ?? undefined });
 
-  async function homeFor(request: FastifyRequest, attempt?: Attempt): Promise<Page> {
+  async function homeFor(request: FastifyRequest, profile: Profile | undefined, attempt?: Attempt): Promise<Page> {
     if (!settings.uploads) return closedHomePage('home.uploadsOff', (t) => t.say('errors.uploads_disabled'));
     try {
-      return homePage({ limits: await identity.limitsOf(request), rules, mail: mail.available, needsToken }, attempt);
+      const limits = await identity.limitsOf(request);
+      return homePage({ limits, rules: rulesFor(profile), mail: mail.available, needsToken, profile }, attempt);
     } catch (error) {
       if (!isRefusal(error, 'owner_required', 'forbidden')) throw error;
       return closedHomePage('home.notAllowed', (t) => explain(t, error.toProblem()));
     }
   }
 
-  app.get('/', async (request, reply) => sendPage(reply, await homeFor(request)));
+  const sendHome = (reply: FastifyReply, attempt?: Attempt): Promise<FastifyReply> =>
+    sendStaffPage(context, reply, 'home', (account) => homeFor(reply.request, account, attempt));
+
+  app.get('/', (_request, reply) => sendHome(reply));
 
   // The answer to the form has this address, to which a visitor may come back.
   app.get(`/${SEND_FORM_PATH}`, (_request, reply) => reply.redirect('./', 303));
 
   app.post(`/${SEND_FORM_PATH}`, formRoute(), async (request, reply) => {
     const t = await loadTexts(languageOf(request));
+    const account = await signIn?.accountOf(request);
     let submission: Submission | undefined;
     try {
       const transfer = await receiveForm(context, request, {
-        readFields: (fields) => (submission = readFields(fields, rules, t)),
+        readFields: (fields) => (submission = readFields(fields, rulesFor(account), t)),
       });
-      return await sendPage(reply, sentPage(transfer, accessOf(submission?.options ?? {})));
+      return await sendPage(reply, { ...sentPage(transfer, accessOf(submission?.options ?? {})), account });
     } catch (error) {
       if (!(error instanceof MistakesInForm)) throw error;
-      return sendPage(reply.code(400), await homeFor(request, error.attempt));
+      return sendHome(reply.code(400), error.attempt);
     }
   });
 }

@@ -41,7 +41,8 @@ export class WebUploads {
     body: AsyncIterable<Uint8Array>,
   ): Promise<Transfer | undefined> {
     const { size, chunks, chunk, fileMd5 } = file;
-    this.parts.creator.check(caller.sender, submission);
+    // With a `fileMd5`, mergeChunks makes the link, and may bring options of its own.
+    this.parts.creator.check(caller.sender, submission, { passwordMayFollow: Boolean(fileMd5) });
     if (chunks > 1 || fileMd5) checkStorable(submission);
     if (chunks === 1 || size === undefined) return this.receiveWhole(caller, file, submission, body);
 

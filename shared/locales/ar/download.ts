@@ -4,6 +4,8 @@ import type { Translation } from '../message.js';
 export default {
   from: 'من {name}',
   fromNobody: 'لم يذكر المرسل اسمه',
+  verified: 'موثّق',
+  verifiedWhy: 'سجّل المرسل الدخول إلى هذه الخدمة.',
   unverified: 'غير موثَّق',
   unverifiedWhy: 'لا تفتح إلا الملفات التي تتوقعها.',
   until: 'متاح حتى {date}',

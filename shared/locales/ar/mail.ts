@@ -28,6 +28,8 @@ export default {
   getFiles: { one: 'عرض الملف', two: 'عرض الملفين', few: 'عرض الملفات', many: 'عرض الملفات', other: 'عرض الملفات' },
   inBrowser: 'أو افتح صفحة التنزيل:',
   from: 'من: {sender}',
+  verified: 'مرسل موثّق.',
+  verifiedHint: 'سجّل الدخول لإرسال هذا.',
   unverified: 'المرسل غير موثَّق.',
   unverifiedHint: 'لم يسجّل الدخول، فلا تفتح الرابط إلا إذا كنت تنتظره.',
   total: {

@@ -4,6 +4,8 @@ import type { Translation } from '../message.js';
 export default {
   from: 'Von {name}',
   fromNobody: 'Ohne Absendernamen',
+  verified: 'Bestätigt',
+  verifiedWhy: 'Der Absender hat sich bei diesem Dienst angemeldet.',
   unverified: 'Nicht bestätigt',
   unverifiedWhy: 'Öffnen Sie nur Dateien, die Sie erwarten.',
   until: 'Verfügbar bis {date}',

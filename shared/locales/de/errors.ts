@@ -42,6 +42,20 @@ export default {
   inside_only: 'Diese Dateien lassen sich nur im Netz der Organisation herunterladen.',
   private_transfer: 'Nur der Eigentümer kann diese Dateien herunterladen.',
   owner_required: 'Melden Sie sich an, um Dateien zu senden.',
+  owner_required_sign_in:
+    'Sie sind nicht angemeldet, oder Ihre Sitzung ist abgelaufen. Melden Sie sich an und versuchen Sie es erneut.',
+  owner_required_other_site:
+    'Dieses Formular liegt auf einer anderen Website, für die Ihre Anmeldung nicht gilt. Senden Sie über die Seite des Dienstes.',
+  owner_required_failed: 'Die Anmeldung ist fehlgeschlagen: {value}',
+  owner_required_stale:
+    'Die Anmeldung hat zu lange gedauert, begann in einem anderen Browser, oder Cookies sind blockiert. Versuchen Sie es erneut.',
+  forbidden_domain: 'Das Konto {value} hat keine bestätigte Adresse in einer Domain, die diesen Dienst nutzen darf.',
+  forbidden_group: 'Das Konto {value} gehört zu keiner Gruppe, die diesen Dienst nutzen darf.',
+  forbidden_not_admin: 'Dieses Konto gehört nicht zur Admin-Gruppe.',
+  unavailable_provider: 'Die Anmeldung ist gerade nicht möglich: Der Identitätsanbieter ist nicht erreichbar.',
+  not_found_key: 'Dieser Schlüssel ist unbekannt oder wurde widerrufen.',
+  invalid_request_too_many_keys: 'Sie haben die Grenze von {count} Schlüsseln erreicht. Widerrufen Sie zuerst einen.',
+  invalid_option_password_needed: 'Jeder Link dieses Dienstes braucht ein Passwort. Legen Sie zuerst eines fest.',
   invalid_token: 'Das Token fehlt, ist falsch oder abgelaufen.',
   origin_not_allowed: 'Diese Website darf den Dienst nicht nutzen. Der Betreiber des Dienstes kann sie zulassen.',
   uploads_disabled: 'Der Dienst nimmt zurzeit keine neuen Dateien an. Bestehende Links funktionieren weiter.',

@@ -21,6 +21,8 @@ export default {
   passwordHint: 'Es wird nicht mit dem Link verschickt. Teilen Sie es auf anderem Weg mit.',
   private: 'Privat: Nur ich kann herunterladen',
   none: 'Ohne',
+  required: 'Erforderlich',
+  passwordNeeded: 'Hier braucht jeder Link ein Passwort.',
   token: 'Zugriffstoken',
   tokenNeeded: 'Zum Senden brauchen Sie ein Token aus der Anwendung, bei der Sie angemeldet sind.',
   send: 'Senden',

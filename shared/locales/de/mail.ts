@@ -13,6 +13,8 @@ export default {
   getFiles: { one: 'Zur Datei', other: 'Zu den Dateien' },
   inBrowser: 'Oder öffnen Sie die Downloadseite:',
   from: 'Von: {sender}',
+  verified: 'Bestätigter Absender.',
+  verifiedHint: 'Die Person hat sich zum Senden angemeldet.',
   unverified: 'Absender nicht bestätigt.',
   unverifiedHint: 'Die Person war nicht angemeldet. Öffnen Sie dies nur, wenn Sie es erwarten.',
   total: { one: '{count} Datei, {size}', other: '{count} Dateien, {size}' },

@@ -3,6 +3,8 @@ import type { Messages } from '../message.js';
 export default {
   from: 'From {name}',
   fromNobody: 'The sender gave no name',
+  verified: 'Verified',
+  verifiedWhy: 'The sender signed in to this service.',
   unverified: 'Unverified',
   unverifiedWhy: 'Open only files that you expect.',
   until: 'Available until {date}',

@@ -21,6 +21,8 @@ export default {
   passwordHint: 'It is not sent with the link. Pass it on another way.',
   private: 'Private: only I can download',
   none: 'None',
+  required: 'Required',
+  passwordNeeded: 'Every link here needs a password.',
   token: 'Access token',
   tokenNeeded: 'Sending here needs a token from the application that you signed in to.',
   send: 'Send',

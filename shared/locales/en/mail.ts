@@ -12,6 +12,8 @@ export default {
   getFiles: { one: 'Get the file', other: 'Get the files' },
   inBrowser: 'Or open the download page:',
   from: 'From: {sender}',
+  verified: 'Verified sender.',
+  verifiedHint: 'They signed in to send this.',
   unverified: 'Unverified sender.',
   unverifiedHint: 'They did not sign in, so open this only if you expect it.',
   total: { one: '{count} file, {size}', other: '{count} files, {size}' },

@@ -4,6 +4,8 @@ import type { Translation } from '../message.js';
 export default {
   from: 'De {name}',
   fromNobody: 'El remitente no indicó su nombre',
+  verified: 'Verificado',
+  verifiedWhy: 'El remitente inició sesión en este servicio.',
   unverified: 'Sin verificar',
   unverifiedWhy: 'Abre solo los archivos que esperes recibir.',
   until: 'Disponible hasta el {date}',

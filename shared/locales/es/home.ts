@@ -21,6 +21,8 @@ export default {
   passwordHint: 'No se envía con el enlace. Comunícala por otro medio.',
   private: 'Privado: solo yo puedo descargar',
   none: 'Sin definir',
+  required: 'Obligatoria',
+  passwordNeeded: 'Aquí todos los enlaces necesitan contraseña.',
   token: 'Token de acceso',
   tokenNeeded: 'Para enviar necesitas un token de la aplicación en la que iniciaste sesión.',
   send: 'Enviar',

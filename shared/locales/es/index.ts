@@ -1,3 +1,4 @@
+import account from './account.js';
 import admin from './admin.js';
 import download from './download.js';
 import errors from './errors.js';
@@ -6,4 +7,4 @@ import mail from './mail.js';
 import myFiles from './my-files.js';
 import site from './site.js';
 
-export default { admin, download, errors, home, mail, myFiles, site };
+export default { account, admin, download, errors, home, mail, myFiles, site };

@@ -13,6 +13,8 @@ export default {
   getFiles: { one: 'Ver el archivo', other: 'Ver los archivos' },
   inBrowser: 'O abre la página de descarga:',
   from: 'De: {sender}',
+  verified: 'Remitente verificado.',
+  verifiedHint: 'Inició sesión para enviar esto.',
   unverified: 'Remitente sin verificar.',
   unverifiedHint: 'No inició sesión, así que ábrelo solo si lo esperabas.',
   total: { one: '{count} archivo, {size}', other: '{count} archivos, {size}' },

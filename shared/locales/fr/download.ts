@@ -4,6 +4,8 @@ import type { Translation } from '../message.js';
 export default {
   from: 'De {name}',
   fromNobody: 'L’expéditeur n’a pas donné son nom',
+  verified: 'Vérifié',
+  verifiedWhy: 'L’expéditeur s’est connecté à ce service.',
   unverified: 'Non vérifié',
   unverifiedWhy: 'N’ouvrez que les fichiers que vous attendez.',
   until: 'Disponible jusqu’au {date}',

@@ -43,6 +43,19 @@ export default {
   inside_only: 'Ces fichiers ne peuvent être téléchargés que depuis le réseau de l’organisation.',
   private_transfer: 'Seul leur propriétaire peut télécharger ces fichiers.',
   owner_required: 'Connectez-vous pour envoyer des fichiers.',
+  owner_required_sign_in: 'Vous n’avez pas de session, ou elle a pris fin. Connectez-vous, puis réessayez.',
+  owner_required_other_site:
+    'Ce formulaire est sur un autre site, où votre connexion ne compte pas. Envoyez depuis la page du service.',
+  owner_required_failed: 'La connexion a échoué : {value}',
+  owner_required_stale:
+    'La connexion a pris trop de temps, a commencé dans un autre navigateur, ou les cookies sont bloqués. Réessayez.',
+  forbidden_domain: 'Le compte {value} n’a pas d’adresse vérifiée dans un domaine autorisé à utiliser ce service.',
+  forbidden_group: 'Le compte {value} n’appartient à aucun groupe autorisé à utiliser ce service.',
+  forbidden_not_admin: 'Ce compte n’appartient pas au groupe d’administration.',
+  unavailable_provider: 'La connexion est impossible pour le moment : le fournisseur d’identité est injoignable.',
+  not_found_key: 'Cette clé est inconnue ou a été révoquée.',
+  invalid_request_too_many_keys: 'Vous avez atteint la limite de {count} clés. Révoquez-en une d’abord.',
+  invalid_option_password_needed: 'Chaque lien de ce service exige un mot de passe. Définissez-en un d’abord.',
   invalid_token: 'Le jeton est absent, incorrect ou expiré.',
   origin_not_allowed: 'Ce site n’est pas autorisé à utiliser le service. L’exploitant du service peut l’autoriser.',
   uploads_disabled:

@@ -21,6 +21,8 @@ export default {
   passwordHint: 'Il n’est pas envoyé avec le lien. Transmettez-le autrement.',
   private: 'Privé : accessible à moi uniquement',
   none: 'Aucun',
+  required: 'Obligatoire',
+  passwordNeeded: 'Ici, chaque lien exige un mot de passe.',
   token: 'Jeton d’accès',
   tokenNeeded: 'Pour envoyer, il faut un jeton de l’application à laquelle vous êtes connecté.',
   send: 'Envoyer',

@@ -13,6 +13,8 @@ export default {
   getFiles: { one: 'Voir le fichier', other: 'Voir les fichiers' },
   inBrowser: 'Ou ouvrez la page de téléchargement :',
   from: 'De : {sender}',
+  verified: 'Expéditeur vérifié.',
+  verifiedHint: 'Cette personne s’est connectée pour faire cet envoi.',
   unverified: 'Expéditeur non vérifié.',
   unverifiedHint: 'Cette personne n’était pas connectée : n’ouvrez cet envoi que si vous l’attendez.',
   total: { one: '{count} fichier, {size}', other: '{count} fichiers, {size}' },

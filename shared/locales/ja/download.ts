@@ -4,6 +4,8 @@ import type { Translation } from '../message.js';
 export default {
   from: '差出人: {name}',
   fromNobody: '差出人の名前はありません',
+  verified: '確認済み',
+  verifiedWhy: '送信者はこのサービスにサインインしています。',
   unverified: '未確認',
   unverifiedWhy: '心当たりのあるファイルだけを開いてください。',
   until: '{date} まで有効',

@@ -42,6 +42,20 @@ export default {
   inside_only: 'これらのファイルは組織内のネットワークからのみダウンロードできます。',
   private_transfer: 'これらのファイルをダウンロードできるのは所有者のみです。',
   owner_required: 'ファイルを送信するにはサインインしてください。',
+  owner_required_sign_in:
+    'サインインしていないか、セッションが終了しています。サインインしてからもう一度お試しください。',
+  owner_required_other_site:
+    'このフォームは別のサイトにあるため、サインインは適用されません。サービスのページから送信してください。',
+  owner_required_failed: 'サインインに失敗しました: {value}',
+  owner_required_stale:
+    'サインインに時間がかかりすぎたか、別のブラウザーで開始されたか、Cookie がブロックされています。もう一度お試しください。',
+  forbidden_domain: 'アカウント {value} には、このサービスを利用できるドメインの確認済みアドレスがありません。',
+  forbidden_group: 'アカウント {value} は、このサービスを利用できるグループに属していません。',
+  forbidden_not_admin: 'このアカウントは管理者グループに属していません。',
+  unavailable_provider: 'ID プロバイダーに接続できないため、現在サインインできません。',
+  not_found_key: 'このキーは存在しないか、取り消されています。',
+  invalid_request_too_many_keys: 'キーの上限 {count} 個に達しました。先にいずれかを取り消してください。',
+  invalid_option_password_needed: 'このサービスのリンクにはパスワードが必要です。先に設定してください。',
   invalid_token: 'トークンがないか、正しくないか、期限切れです。',
   origin_not_allowed: 'このサイトはサービスを利用できません。サービスの運営者が許可できます。',
   uploads_disabled: '現在、新しいファイルは受け付けていません。既存のリンクは引き続き使えます。',

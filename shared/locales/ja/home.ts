@@ -21,6 +21,8 @@ export default {
   passwordHint: 'リンクと一緒には送られません。別の方法で伝えてください。',
   private: '非公開：自分だけがダウンロードできる',
   none: 'なし',
+  required: '必須',
+  passwordNeeded: 'ここではすべてのリンクにパスワードが必要です。',
   token: 'アクセストークン',
   tokenNeeded: '送信には、サインインしたアプリケーションのトークンが必要です。',
   send: '送信',

@@ -10,6 +10,8 @@ export default {
   getFiles: { other: 'ファイルを見る' },
   inBrowser: 'またはダウンロードページを開きます：',
   from: '送信者：{sender}',
+  verified: '確認済みの送信者です。',
+  verifiedHint: 'サインインしたうえで送信されました。',
   unverified: '送信者は未確認です。',
   unverifiedHint: 'サインインせずに送信されました。心当たりがある場合のみ開いてください。',
   total: { other: '{count} 個のファイル、{size}' },

@@ -4,6 +4,8 @@ import type { Translation } from '../message.js';
 export default {
   from: '来自 {name}',
   fromNobody: '发件人未留姓名',
+  verified: '已验证',
+  verifiedWhy: '发件人已登录本服务。',
   unverified: '未验证',
   unverifiedWhy: '请只打开您预期收到的文件。',
   until: '有效期至 {date}',

@@ -21,6 +21,8 @@ export default {
   passwordHint: '密码不会随链接发送，请通过其他方式告知对方。',
   private: '私密：仅我可以下载',
   none: '无',
+  required: '必填',
+  passwordNeeded: '此处的每个链接都需要密码。',
   token: '访问令牌',
   tokenNeeded: '发送文件需要您所登录应用提供的令牌。',
   send: '发送',

@@ -10,6 +10,8 @@ export default {
   getFiles: { other: '查看文件' },
   inBrowser: '或打开下载页面：',
   from: '发件人：{sender}',
+  verified: '发件人已验证。',
+  verifiedHint: '对方登录后发送了此内容。',
   unverified: '发件人未经验证。',
   unverifiedHint: '对方未登录，请仅在您预期收到时打开。',
   total: { other: '{count} 个文件，{size}' },

@@ -1,0 +1,67 @@
+import { isUtf8 } from 'node:buffer';
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../../shared/errors.js';
+import type { Database } from '../../db/database.js';
+import type { Proxies } from '../../http/proxies.js';
+import { headerOf } from '../../http/request.js';
+import { PROXY_PREFIX } from '../../limits/sender.js';
+import type { Settings } from '../../settings/declarations.js';
+import { isOwnerName, MAX_OWNER_LENGTH } from '../grants.js';
+import type { UserSource } from './source.js';
+import { refusalOf, userFrom, type User } from './user.js';
+import { refreshUser } from './users.js';
+
+/** Node reads headers as Latin-1, and proxies send UTF-8. */
+function decode(value: string): string {
+  const bytes = Buffer.from(value, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : value;
+}
+
+function listIn(request: FastifyRequest, name: string | undefined): string[] {
+  const value = name && headerOf(request, name);
+  return value ? decode(value).split(/\s*[,|]\s*/) : [];
+}
+
+/** A header that comes twice was added to the visitor's own, where the proxy should have replaced that. */
+function soleValue(request: FastifyRequest, name: string | undefined): string | undefined {
+  const value = name && headerOf(request, name);
+  if (!value) return undefined;
+  const copies = request.raw.rawHeaders.filter((text, index) => index % 2 === 0 && text.toLowerCase() === name);
+  if (copies.length <= 1) return decode(value);
+  throw new Refusal('invalid_request', `The header ${name} came more than once. The proxy must replace the visitor's.`);
+}
+
+/** People whom a trusted proxy has signed in, and names in a header of each request. */
+export class ProxyHeaders implements UserSource {
+  readonly ownerPrefix = PROXY_PREFIX;
+
+  constructor(
+    private readonly db: Database,
+    private readonly proxies: Proxies,
+    private readonly settings: Settings,
+  ) {}
+
+  isPresent(request: FastifyRequest): boolean {
+    return Boolean(headerOf(request, this.settings.authHeader ?? '')) && this.proxies.isFromProxy(request);
+  }
+
+  async userOf(request: FastifyRequest): Promise<User | undefined> {
+    if (!this.isPresent(request)) return undefined;
+    const { authHeader, authNameHeader, authEmailHeader, authGroupsHeader } = this.settings;
+    const login = soleValue(request, authHeader) ?? '';
+    if (!isOwnerName(login)) {
+      const detail = `The header ${authHeader} must have 1 to ${MAX_OWNER_LENGTH} printable characters.`;
+      throw new Refusal('invalid_request', detail);
+    }
+    const assertion = {
+      owner: this.ownerPrefix + login,
+      login,
+      name: soleValue(request, authNameHeader),
+      email: authEmailHeader === undefined ? login : soleValue(request, authEmailHeader),
+      groups: listIn(request, authGroupsHeader),
+    };
+    const user = userFrom(assertion, this.settings);
+    await refreshUser(this.db, user, { isRefused: refusalOf(user, this.settings) !== undefined });
+    return user;
+  }
+}

@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'تسجيل الدخول',
+  signOut: 'تسجيل الخروج',
+  signInHeading: 'سجّل الدخول لإرسال الملفات',
+  signInLead: 'استخدم حساب مؤسستك. لا تحتاج إلى حساب لفتح رابط أُرسل إليك.',
+  notSignedIn: 'لم يتم تسجيل دخولك',
+  signedIn: 'تم تسجيل دخولك',
+  closeTab: 'يمكنك إغلاق علامة التبويب هذه والمتابعة من حيث توقفت.',
+  signedInAs: 'مسجّل الدخول باسم {name}',
+  sentAs: 'سيرى المستلمون أن المرسل هو {name}.',
+  keys: 'مفاتيح API',
+  keysLead: 'يتيح المفتاح لبرنامج نصي أو للطرفية إرسال الملفات وإدارتها باسمك.',
+  noKeys: 'ليست لديك مفاتيح.',
+  newKey: 'مفتاح جديد',
+  keyName: 'الغرض منه',
+  validFor: 'مدة الصلاحية',
+  makeKey: 'إنشاء المفتاح',
+  shownOnce: 'هذا هو مفتاح {name}. انسخه الآن، فلن يُعرض مرة أخرى.',
+  copyKey: 'نسخ المفتاح',
+  made: 'أُنشئ في {date}',
+  lastUsed: 'آخر استخدام في {date}',
+  neverUsed: 'لم يُستخدم قط',
+  expired: 'منتهي الصلاحية',
+  revoke: 'إبطال',
+  revokeKey: 'هل تريد إبطال هذا المفتاح؟',
+  revokeWarning: 'سيتوقف عن العمل فورًا، ويبقى ما أُرسل به.',
+  revoked: 'تم إبطال {name}.',
+} satisfies Translation<typeof English>;

@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Anmelden',
+  signOut: 'Abmelden',
+  signInHeading: 'Anmelden, um Dateien zu senden',
+  signInLead: 'Verwenden Sie das Konto Ihrer Organisation. Um einen erhaltenen Link zu öffnen, brauchen Sie keines.',
+  notSignedIn: 'Sie sind nicht angemeldet',
+  signedIn: 'Sie sind angemeldet',
+  closeTab: 'Sie können diesen Tab schließen und dort weitermachen, wo Sie waren.',
+  signedInAs: 'Angemeldet als {name}',
+  sentAs: 'Die Empfänger sehen, dass dies von {name} kommt.',
+  keys: 'API-Schlüssel',
+  keysLead: 'Mit einem Schlüssel sendet und verwaltet ein Skript oder das Terminal Dateien in Ihrem Namen.',
+  noKeys: 'Sie haben keine Schlüssel.',
+  newKey: 'Neuer Schlüssel',
+  keyName: 'Verwendungszweck',
+  validFor: 'Gültigkeit',
+  makeKey: 'Schlüssel erstellen',
+  shownOnce: 'Dies ist der Schlüssel für {name}. Kopieren Sie ihn jetzt: Er wird nicht noch einmal angezeigt.',
+  copyKey: 'Schlüssel kopieren',
+  made: 'erstellt {date}',
+  lastUsed: 'zuletzt verwendet {date}',
+  neverUsed: 'nie verwendet',
+  expired: 'Abgelaufen',
+  revoke: 'Widerrufen',
+  revokeKey: 'Diesen Schlüssel widerrufen?',
+  revokeWarning: 'Er funktioniert ab sofort nicht mehr. Was damit gesendet wurde, bleibt erhalten.',
+  revoked: '{name} wurde widerrufen.',
+} satisfies Translation<typeof English>;

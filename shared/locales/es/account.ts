@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Iniciar sesión',
+  signOut: 'Cerrar sesión',
+  signInHeading: 'Inicia sesión para enviar archivos',
+  signInLead: 'Usa la cuenta de tu organización. Para abrir un enlace que te han enviado no hace falta.',
+  notSignedIn: 'No has iniciado sesión',
+  signedIn: 'Has iniciado sesión',
+  closeTab: 'Puedes cerrar esta pestaña y seguir donde estabas.',
+  signedInAs: 'Sesión iniciada como {name}',
+  sentAs: 'Los destinatarios verán que lo envía {name}.',
+  keys: 'Claves de API',
+  keysLead: 'Con una clave, un script o la terminal envía y gestiona archivos en tu nombre.',
+  noKeys: 'No tienes claves.',
+  newKey: 'Nueva clave',
+  keyName: 'Para qué es',
+  validFor: 'Validez',
+  makeKey: 'Crear clave',
+  shownOnce: 'Esta es la clave para {name}. Cópiala ahora: no se volverá a mostrar.',
+  copyKey: 'Copiar clave',
+  made: 'creada el {date}',
+  lastUsed: 'último uso el {date}',
+  neverUsed: 'sin usar',
+  expired: 'Caducada',
+  revoke: 'Revocar',
+  revokeKey: '¿Revocar esta clave?',
+  revokeWarning: 'Dejará de funcionar de inmediato. Lo que se envió con ella se conserva.',
+  revoked: 'Se ha revocado {name}.',
+} satisfies Translation<typeof English>;

@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Se connecter',
+  signOut: 'Se déconnecter',
+  signInHeading: 'Connectez-vous pour envoyer des fichiers',
+  signInLead: 'Utilisez le compte de votre organisation. Il n’en faut pas pour ouvrir un lien que vous avez reçu.',
+  notSignedIn: 'La connexion n’a pas abouti',
+  signedIn: 'Connexion réussie',
+  closeTab: 'Vous pouvez fermer cet onglet et reprendre où vous en étiez.',
+  signedInAs: 'Compte : {name}',
+  sentAs: 'Les destinataires verront que l’envoi vient de {name}.',
+  keys: 'Clés d’API',
+  keysLead: 'Avec une clé, un script ou le terminal envoie et gère des fichiers en votre nom.',
+  noKeys: 'Vous n’avez aucune clé.',
+  newKey: 'Nouvelle clé',
+  keyName: 'Usage',
+  validFor: 'Validité',
+  makeKey: 'Créer la clé',
+  shownOnce: 'Voici la clé pour {name}. Copiez-la maintenant : elle ne sera plus affichée.',
+  copyKey: 'Copier la clé',
+  made: 'créée le {date}',
+  lastUsed: 'dernière utilisation le {date}',
+  neverUsed: 'jamais utilisée',
+  expired: 'Expirée',
+  revoke: 'Révoquer',
+  revokeKey: 'Révoquer cette clé ?',
+  revokeWarning: 'Elle cesse aussitôt de fonctionner. Ce qui a été envoyé avec elle est conservé.',
+  revoked: 'La clé {name} a été révoquée.',
+} satisfies Translation<typeof English>;

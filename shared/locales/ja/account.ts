@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'サインイン',
+  signOut: 'サインアウト',
+  signInHeading: 'サインインしてファイルを送信',
+  signInLead: '組織のアカウントを使用してください。受け取ったリンクを開くだけなら、アカウントは不要です。',
+  notSignedIn: 'サインインしていません',
+  signedIn: 'サインインしました',
+  closeTab: 'このタブを閉じて、元の画面で続けられます。',
+  signedInAs: '{name} としてサインイン中',
+  sentAs: '受信者には {name} からの送信と表示されます。',
+  keys: 'API キー',
+  keysLead: 'キーを使うと、スクリプトやターミナルからあなたの名前でファイルを送信・管理できます。',
+  noKeys: 'キーはありません。',
+  newKey: '新しいキー',
+  keyName: '用途',
+  validFor: '有効期間',
+  makeKey: 'キーを作成',
+  shownOnce: '{name} のキーです。再表示されないため、今すぐコピーしてください。',
+  copyKey: 'キーをコピー',
+  made: '作成: {date}',
+  lastUsed: '最終使用: {date}',
+  neverUsed: '未使用',
+  expired: '期限切れ',
+  revoke: '取り消す',
+  revokeKey: 'このキーを取り消しますか？',
+  revokeWarning: 'すぐに使えなくなります。このキーで送信したファイルは残ります。',
+  revoked: '{name} を取り消しました。',
+} satisfies Translation<typeof English>;

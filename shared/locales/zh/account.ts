@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: '登录',
+  signOut: '退出登录',
+  signInHeading: '登录以发送文件',
+  signInLead: '请使用您所在组织的账号。打开收到的链接无需账号。',
+  notSignedIn: '您尚未登录',
+  signedIn: '您已登录',
+  closeTab: '您可以关闭此标签页，回到原处继续。',
+  signedInAs: '已以 {name} 的身份登录',
+  sentAs: '收件人将看到发件人为 {name}。',
+  keys: 'API 密钥',
+  keysLead: '脚本或终端可凭密钥以您的名义发送和管理文件。',
+  noKeys: '您没有密钥。',
+  newKey: '新建密钥',
+  keyName: '用途',
+  validFor: '有效期',
+  makeKey: '创建密钥',
+  shownOnce: '这是 {name} 的密钥。请立即复制，它不会再次显示。',
+  copyKey: '复制密钥',
+  made: '创建于 {date}',
+  lastUsed: '上次使用于 {date}',
+  neverUsed: '从未使用',
+  expired: '已过期',
+  revoke: '撤销',
+  revokeKey: '要撤销此密钥吗？',
+  revokeWarning: '它将立即失效。已用它发送的内容会保留。',
+  revoked: '已撤销 {name}。',
+} satisfies Translation<typeof English>;
