@@ -24,6 +24,9 @@ export function isProblem(json: Partial<Problem> | undefined): json is Problem {
   return typeof json?.code === 'string' && typeof json.detail === 'string';
 }
 
+/** Softdrop's own answer to a visitor whose session has ended. */
+export const isSignedOut = (json: Partial<Problem> | undefined): boolean => json?.reason === 'sign_in';
+
 /** No answer, or a gateway's answer that the server is out of reach. The 520s are Cloudflare's. */
 export const isOutage = (status: number): boolean => [0, 502, 504].includes(status) || (status >= 520 && status < 531);
 

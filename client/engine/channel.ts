@@ -6,6 +6,7 @@ import {
   isFilterStatus,
   isOutage,
   isProblem,
+  isSignedOut,
   parseJson,
   proxyLimit,
   Refused,
@@ -111,7 +112,7 @@ export class Channel {
 
     const error = tokenError ?? errorOf(outcome, server);
     const mayPass = isFault(outcome, error) || isFiltered(outcome, error) || isOutage(status) || isBusy(status);
-    const mayBeShutOut = isOutage(status) || error.code === 'unexpected_answer';
+    const mayBeShutOut = isOutage(status) || error.code === 'unexpected_answer' || isSignedOut(json);
     const found = mayBeShutOut && triesLeft === Infinity ? await this.#findObstacle(bearer) : undefined;
     const obstacle = isOutage(status) || found?.code === 'signed_out' ? found : undefined;
     if ((!mayPass && !obstacle) || triesLeft <= 0) throw error;
@@ -217,8 +218,14 @@ export class Channel {
   }
 }
 
-function isFault({ status, compressed }: Outcome, { code }: UploadError): boolean {
-  return status === 500 || code === 'incomplete_body' || (code === 'checksum_mismatch' && compressed === true);
+/** A request that was signed out is worth repeating: the visitor may have signed in while it was under way. */
+function isFault({ status, compressed, text }: Outcome, { code }: UploadError): boolean {
+  return (
+    status === 500 ||
+    isSignedOut(parseJson(text)) ||
+    code === 'incomplete_body' ||
+    (code === 'checksum_mismatch' && compressed === true)
+  );
 }
 
 /** Whether something other than Softdrop has refused a body. */

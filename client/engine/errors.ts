@@ -8,7 +8,7 @@ import type { ErrorCode } from '../../shared/errors.js';
  * - `unexpected_answer`: something other than Softdrop answered; see `status`.
  * - `load_failed`: a script that loads on demand did not arrive.
  * - `unreachable`: the server does not answer. A batch waits instead of failing with this.
- * - `signed_out`: a gateway asks the visitor to sign in again. A batch waits for that too.
+ * - `signed_out`: the service or a gateway asks the visitor to sign in again. A batch waits for that too.
  */
 export type UploadErrorCode =
   | ErrorCode

@@ -1,4 +1,4 @@
-import { errorOf, isOutage, isProblem, parseJson } from './answers.js';
+import { errorOf, isOutage, isProblem, isSignedOut, parseJson } from './answers.js';
 import { urlOf, type Endpoint } from './endpoint.js';
 import { UploadError } from './errors.js';
 import { request, type Outcome } from './request.js';
@@ -7,7 +7,7 @@ import { request, type Outcome } from './request.js';
 export async function findObstacle(endpoint: Endpoint, bearer: string | undefined): Promise<UploadError | undefined> {
   const outcome = await request(endpoint, { route: 'limits' }, { bearer });
   if (await asksForSignIn(endpoint, outcome, bearer)) {
-    return new UploadError('signed_out', `A gateway in front of ${endpoint.server} asks to sign in again.`);
+    return new UploadError('signed_out', `${endpoint.server} asks to sign in again.`);
   }
   return isOutage(outcome.status) ? errorOf(outcome, endpoint.server) : undefined;
 }
@@ -19,7 +19,7 @@ async function asksForSignIn(
   bearer: string | undefined,
 ): Promise<boolean> {
   const json = parseJson(text);
-  const reachedServer = isProblem(json) || (status === 200 && json !== undefined);
+  const reachedServer = (isProblem(json) && !isSignedOut(json)) || (status === 200 && json !== undefined);
   if (reachedServer || stalled || !('location' in globalThis)) return false;
   if (status === 401 && !bearer) return true;
   // XMLHttpRequest follows a redirect unasked, and one to another origin then looks like an outage.

@@ -24,7 +24,7 @@ function senderMatcher(text: string): ((sender: SenderColumns) => boolean) | und
   if (words.length === 0) return undefined;
   return ({ owner, formOwner, senderName, senderEmail }) => {
     const shown = searchable(ownerName(owner));
-    const names = searchable([userOf(owner), formOwner, senderName, senderEmail].join(' '));
+    const names = searchable([userOf(owner), formOwner, senderName, senderEmail && `<${senderEmail}>`].join(' '));
     const isOwner = (name: string): boolean => shown === name || shown === `anonymous:${name}`;
     return isOwner(words.join(' ')) || words.every((word) => names.includes(word));
   };

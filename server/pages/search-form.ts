@@ -3,7 +3,7 @@ import { html, type Html } from './html.js';
 
 /** The search box of a `PagedList`. */
 export function searchForm(label: string): Html {
-  return html`<form id="search" class="toolbar" role="search">
+  return html`<form class="toolbar" role="search" aria-label="${label}">
     <input type="search" name="q" maxlength="${MAX_SEARCH_LENGTH}" aria-label="${label}" placeholder="${label}" />
   </form>`;
 }

@@ -1,5 +1,6 @@
 import type { Problem } from '../../../shared/errors.js';
 import { explain } from '../../../shared/locales/explain.js';
+import { accountHeader, markSignedOut } from './account.js';
 import { t } from './texts.js';
 
 /** The service's base, which holds behind any proxy and path. It ends in a slash. */
@@ -33,12 +34,14 @@ async function errorOf(response: Response): Promise<ApiError> {
 /** `credentials` gives the headers that say who is asking. */
 export function apiAs(credentials: () => Record<string, string>): Call {
   return async <T>(method: string, route: string, body?: object) => {
-    const headers = { ...credentials(), ...(body && { 'content-type': 'application/json' }) };
+    const headers = { ...accountHeader, ...credentials(), ...(body && { 'content-type': 'application/json' }) };
     const request: RequestInit = { method, headers, body: JSON.stringify(body), redirect: 'manual' };
     const response = await fetch(`${ROOT}api/v1/${route}`, request).catch(() => {
       throw new ApiError(t.say('errors.unreachable'), 0);
     });
-    if (!response.ok) throw await errorOf(response);
+    const error = response.ok ? undefined : await errorOf(response);
+    markSignedOut(response.type === 'opaqueredirect' || error?.problem?.reason === 'sign_in');
+    if (error) throw error;
     return (response.status === 204 ? undefined : await response.json()) as T;
   };
 }

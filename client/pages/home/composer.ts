@@ -3,6 +3,7 @@ import { optionsOf, type SendField, type SendValues } from '../../../shared/send
 import { coalesce } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
 import { storedOwner } from '../../engine/identity.js';
+import { accountHeader, accountId } from '../common/account.js';
 import { apiAs, ROOT } from '../common/api.js';
 import { find, make } from '../common/dom.js';
 import { t } from '../common/texts.js';
@@ -12,6 +13,7 @@ import { claimDrafts, endDraft, removeDraft, saveDraft, setTabDrafts, type Draft
 import { SendForm } from './form.js';
 import { ResultView, savedResults, saveResult, type Result } from './result.js';
 import { Sending } from './sending.js';
+import { watchSession } from './session.js';
 import { Stored } from './storage.js';
 
 export class Composer {
@@ -34,6 +36,7 @@ export class Composer {
 
   async start(): Promise<void> {
     this.listen();
+    if (accountId) watchSession(this.call, () => this.unfinished);
     const { own, orphans } = await claimDrafts();
     for (const result of savedResults().toReversed()) this.showResult(result, this.addCard(), { restored: true });
 
@@ -89,6 +92,7 @@ export class Composer {
     const sending = new Sending(draft);
     const { widget } = sending;
     this.passToken(sending);
+    widget.headers = accountHeader;
     widget.addEventListener('softdrop:complete', ({ detail }) => this.finish(sending, detail));
     widget.addEventListener('softdrop:error', () => this.errorCount++);
     // Deferred, so that the widget's `files` are up to date, and thousands of removals at once are handled once.

@@ -1,12 +1,11 @@
 // What the home page keeps in the browser. Where storage is blocked, it keeps nothing and works all the same.
+import { accountId } from '../common/account.js';
 import { ROOT } from '../common/api.js';
 
 type Area = 'localStorage' | 'sessionStorage';
 
-const account = document.querySelector<HTMLElement>('#account')?.dataset.id;
-
 /** Services that share an origin, under different paths, keep apart. So do people who sign in on one browser. */
-const prefixOf = (kind: string): string => `softdrop:${kind}:${ROOT}${account ? `@${account}` : ''}`;
+const prefixOf = (kind: string): string => `softdrop:${kind}:${ROOT}${accountId ? `@${accountId}` : ''}`;
 
 /** One JSON value in the browser's storage. */
 export class Stored<Value> {

@@ -3,6 +3,7 @@ import { Refusal } from '../../../shared/errors.js';
 import type { Database } from '../../db/database.js';
 import { isCrossSite } from '../../http/cross-site.js';
 import type { Proxies } from '../../http/proxies.js';
+import { headerOf } from '../../http/request.js';
 import type { Account } from '../../pages/account.js';
 import type { Settings } from '../../settings/declarations.js';
 import { fingerprint } from '../../support/ids.js';
@@ -12,6 +13,13 @@ import { ProxyHeaders } from './proxy-headers.js';
 import { Sessions } from './sessions.js';
 import type { UserSource } from './source.js';
 import { isAdmin, refusalOf, type User } from './user.js';
+
+/** The service's own pages say in this header whom they were made for. */
+const ACCOUNT_HEADER = 'softdrop-account';
+
+function accountIdOf({ owner }: User): string {
+  return fingerprint(owner).slice(0, 12);
+}
 
 /** Finds the person behind a request. The rules on who may sign in are applied each time, so a change holds at once. */
 export class SignIn {
@@ -31,14 +39,17 @@ export class SignIn {
     this.source = this.sessions ?? new ProxyHeaders(db, proxies, settings);
   }
 
-  /** Whether the request carries a cookie or a proxy's header that counts, valid or not. */
+  /** Whether the request claims to be from a signed-in browser, rightly or not. */
   hasCredential(request: FastifyRequest): boolean {
-    return this.source.isPresent(request) && !isCrossSite(request, this.proxies);
+    return (this.source.isPresent(request) || ACCOUNT_HEADER in request.headers) && !isCrossSite(request, this.proxies);
   }
 
   /** The person whose browser this is. An API key never counts here. */
   async userOf(request: FastifyRequest): Promise<User | undefined> {
-    return this.hasCredential(request) ? this.allowed(await this.source.userOf(request)) : undefined;
+    const user = this.hasCredential(request) ? await this.source.userOf(request) : undefined;
+    const expected = headerOf(request, ACCOUNT_HEADER);
+    // A tab that was left open must not go on as whoever signs in next.
+    return user && (expected === undefined || expected === accountIdOf(user)) ? this.allowed(user) : undefined;
   }
 
   async requireUser(request: FastifyRequest, detail: string): Promise<User> {
@@ -63,8 +74,7 @@ export class SignIn {
   async accountOf(request: FastifyRequest): Promise<Account | undefined> {
     const user = await this.userOf(request);
     if (!user) return undefined;
-    const { owner, name, email } = user;
-    const id = fingerprint(owner).slice(0, 12);
+    const [id, { name, email }] = [accountIdOf(user), user];
     return { id, name, email, isAdmin: this.isAdmin(user), canSignOut: this.sessions !== undefined };
   }
 

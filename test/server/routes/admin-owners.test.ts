@@ -25,7 +25,7 @@ test('space by owner: the largest first, in pages, with all ownerless uploads as
   expect(await get(url, `owners?limit=2&after=${first.next}`)).toEqual({
     owners: [{ owner: expect.stringMatching(/^anonymous:/), usedBytes: 100, transfers: 1, openUploads: 0 }],
   });
-  expect((await get(url, 'transfers?q=ada@example')).transfers).toMatchObject([{ ownerName }]);
+  expect((await get(url, 'transfers?q=' + encodeURIComponent(ownerName))).transfers).toMatchObject([{ ownerName }]);
   expect((await get(url, 'uploads')).uploads).toMatchObject([{ ownerName }]);
   need(400, await bearing(url, ADMIN_TOKEN).request('GET', 'admin/owners?after=x'));
   need(401, await ada.request('GET', 'admin/owners'));
