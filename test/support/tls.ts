@@ -33,8 +33,8 @@ export async function certificateNameAt(port) {
 }
 
 /** The manual's code blocks in `language`, as printed. */
-export function recipes(language) {
-  const blocks = readFileSync('docs/proxies.md', 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms);
+export function recipes(language, page = 'proxies') {
+  const blocks = readFileSync(`docs/${page}.md`, 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms);
   return [...blocks].filter((block) => block[1] === language).map((block) => block[2]);
 }
 
@@ -42,7 +42,7 @@ export function recipes(language) {
 export async function startNginxRecipe(recipe, upstreamPort, { cert, key }) {
   const { port, close } = await runNginx((address) =>
     recipe
-      .replace('127.0.0.1:3000', `127.0.0.1:${upstreamPort}`)
+      .replaceAll('127.0.0.1:3000', `127.0.0.1:${upstreamPort}`)
       .replace('listen 443', `listen ${address}`)
       .replace(/\/etc\/ssl\/\S+\.pem/, cert)
       .replace(/\/etc\/ssl\/\S+\.key/, key),
