@@ -9,7 +9,7 @@ const press = (scope, name) => scope.getByRole('button', { name, exact: true }).
 /** Opens My files, and gives the API of the browser's own owner. */
 async function openMyFiles(page, url) {
   await page.goto(`${url}/my-files`);
-  await expect(page.locator('.status')).not.toBeEmpty();
+  await expect(page.locator('#transfers .status')).not.toBeEmpty();
   return new Api(url, {
     'softdrop-owner': await page.evaluate((key) => localStorage.getItem(key), `softdrop:owner:${url}`),
   });

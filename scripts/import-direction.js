@@ -17,6 +17,7 @@ const LAYERS = {
     ['service', 'migrate'],
     ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads'],
     ['store-identity', 'pages'],
+    ['requests'],
     ['transfers'],
     ['files', 'archive', 'hooks'],
     ['limits'],

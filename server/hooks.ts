@@ -15,9 +15,11 @@ export interface Grant {
   ownerQuota?: number | string;
 }
 
-interface Owned {
+export interface Owned {
   /** The name from `authorize` or from the token. Undefined for an anonymous sender. */
   owner: string | undefined;
+  /** Set when a guest sends the files in answer to this file request. `owner` is then the request's. */
+  requestId?: string;
 }
 
 export interface FileProgress extends Owned {

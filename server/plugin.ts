@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyPluginAsync } from 'fastify';
 import { warnIfAnyAudience } from './auth/grants.js';
+import { confineGuests } from './auth/guests.js';
 import { Identity } from './auth/identity.js';
 import { RateLimit } from './auth/rate-limit.js';
 import type { Context } from './context.js';
@@ -22,6 +23,7 @@ import { deleteLinkRoutes } from './routes/delete-link.js';
 import { linkRoutes } from './routes/links.js';
 import { monitoringRoutes } from './routes/monitoring.js';
 import { openApiRoutes } from './routes/openapi.js';
+import { ownRequestRoutes } from './routes/own-requests.js';
 import { ownTransferRoutes } from './routes/own-transfers.js';
 import { probeRoutes } from './routes/probe.js';
 import { assetRoutes, siteRoutes } from './routes/site.js';
@@ -33,6 +35,7 @@ import { StartError } from './support/system-errors.js';
 import { apiRoutes } from './ways-in/chunks/routes.js';
 import { homeRoutes } from './ways-in/forms/home-routes.js';
 import { putRoutes } from './ways-in/forms/put-routes.js';
+import { requestPageRoutes, unlockRoute } from './ways-in/forms/request-routes.js';
 import { softRoutes } from './ways-in/forms/soft-routes.js';
 import { tusRoutes } from './ways-in/tus/routes.js';
 import { webUploaderRoutes } from './ways-in/webuploader/routes.js';
@@ -58,6 +61,8 @@ function registerLimitedRoutes(app: App, context: Context): void {
 
   app.register(async (api: App) => apiRoutes(api, context), { prefix: '/api/v1' });
   app.register(async (api: App) => ownTransferRoutes(api, context), { prefix: '/api/v1' });
+  app.register(async (api: App) => ownRequestRoutes(api, context), { prefix: '/api/v1' });
+  app.register(async (api: App) => unlockRoute(api, context), { prefix: '/api/v1' });
   app.all('/api/v1/*', () => Promise.reject(nothingHere()));
   probeRoutes(app, context);
   linkRoutes(app, context);
@@ -67,6 +72,7 @@ function registerLimitedRoutes(app: App, context: Context): void {
   webUploaderRoutes(app, context);
   tusRoutes(app, context);
   homeRoutes(app, context);
+  requestPageRoutes(app, context);
   siteRoutes(app, context);
   const { signIn } = context;
   if (!signIn) return;
@@ -77,6 +83,7 @@ function registerRoutes(app: App, context: Context): void {
   registerBodyHandling(app, context.settings.stallSeconds);
   registerValidation(app);
   registerCors(app, context.settings, context.proxies);
+  confineGuests(app);
   requirePlainBodies(app);
   adminRoutes(app, context);
   app.register(async (limited: App) => registerLimitedRoutes(limited, context));
@@ -85,7 +92,8 @@ function registerRoutes(app: App, context: Context): void {
 /** The whole service, in a scope of its own: the host's parsers, error handler and routes stay as they are. */
 export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options) => {
   checkOptions(options);
-  const settings = resolveSettings(options);
+  // Guests do not pass `authorize`, so a host that has that hook must ask for them.
+  const settings = resolveSettings({ ...options, requests: options.requests ?? !options.authorize });
   const signInSetting = signInSettingOf(settings);
   if (signInSetting && options.authorize)
     refuseSetting(signInSetting, 'the "authorize" hook already decides who is sending, so leave one of them out');
@@ -105,7 +113,7 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
   warnOfUnmatchedTypes(settings.allowedTypes, app.log);
   const signIn =
     signInSetting && new (await import('./auth/sign-in/sign-in.js')).SignIn(settings, proxies, service.db, app.log);
-  const identity = new Identity(settings, options, proxies, rateLimit, signIn);
+  const identity = new Identity(settings, options, proxies, rateLimit, signIn, service.guests);
   const context = { ...service, proxies, rateLimit, recentErrors, identity, signIn };
   if (hasAdmin(settings)) watchRequestLogs(app, recentErrors);
   // A request past its limit hears of that, whatever else is wrong with it.

@@ -9,10 +9,13 @@ import { Files } from './files/files.js';
 import { Intake, type ReportProgress } from './files/intake.js';
 import type { Hooks } from './hooks.js';
 import { Admission } from './limits/admission.js';
-import { userOf } from './limits/sender.js';
 import { openMail } from './notices/mail/open-mail.js';
 import { Outbox } from './notices/outbox.js';
 import { Webhooks } from './notices/webhooks.js';
+import { GuestAccess } from './requests/guest-access.js';
+import { Handover } from './requests/handover.js';
+import { OwnRequests } from './requests/own-requests.js';
+import { RequestSweep } from './requests/sweep.js';
 import type { Settings } from './settings/declarations.js';
 import { DiskStore } from './store/disk.js';
 import type { Store } from './store/store.js';
@@ -32,7 +35,7 @@ import { OwnTransfers } from './transfers/manage/own-transfers.js';
 import { TransferRemoval } from './transfers/manage/transfer-removal.js';
 import { TransferSearch } from './transfers/manage/transfer-search.js';
 import { Passwords } from './transfers/passwords.js';
-import { TransferHooks } from './transfers/transfer-hooks.js';
+import { ownedBy, TransferHooks } from './transfers/transfer-hooks.js';
 import { ZipCompressor } from './transfers/zip-compressor.js';
 import { InPlaceChunkStore } from './uploads/in-place/in-place-chunk-store.js';
 import { UploadRecords } from './uploads/records.js';
@@ -65,6 +68,8 @@ export interface Service {
   removal: TransferRemoval;
   transferSearch: TransferSearch;
   own: OwnTransfers;
+  ownRequests: OwnRequests;
+  guests: GuestAccess;
   downloadCounter: DownloadCounter;
   mail: Mail;
   /** Starts the work that goes on between requests. */
@@ -75,7 +80,7 @@ export interface Service {
 function progressReporter({ onProgress }: Hooks, log: Log): ReportProgress | undefined {
   if (!onProgress) return undefined;
   return ({ owner }, name, received, size) => {
-    Promise.resolve({ owner: userOf(owner), name, received, size })
+    Promise.resolve({ ...ownedBy(owner), name, received, size })
       .then(onProgress)
       .catch((error: unknown) => log.error({ err: error }, 'The onProgress hook failed'));
   };
@@ -123,15 +128,19 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     transferHooks,
     mail,
     events,
+    answers: new Handover(settings, admission),
   });
   const access = new Access(db, passwords);
   const tickets = new Tickets(db, events);
   const removal = new TransferRemoval({ db, files, admission, zipCompressor, events });
   const downloadCounter = new DownloadCounter(db, events, log);
+  const requestSweep = new RequestSweep({ db, admission, files, uploads });
 
   const steps = {
+    'unfinished answers': () => requestSweep.freeUnfinished(),
     uploads: () => uploads.sweep(),
     transfers: () => removal.sweep(),
+    requests: () => requestSweep.forgetEnded(),
     files: () => files.sweep(),
     blobs: () => journal.sweep(),
     reservations: () => admission.reservations.sweep(),
@@ -155,6 +164,8 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     thumbnails: new Thumbnails(log),
     transferSearch: new TransferSearch(db),
     own: new OwnTransfers({ settings, db, tickets, contents, passwords, transferHooks, mail }),
+    ownRequests: new OwnRequests({ settings, db, admission, passwords, mail }),
+    guests: new GuestAccess(settings, db, access),
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));

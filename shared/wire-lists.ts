@@ -21,12 +21,15 @@ const Facts = Type.Object({
   private: Type.Boolean(),
   insideOnly: Type.Boolean(),
   title: Type.Optional(Type.String()),
+  requestId: Type.Optional(Type.String({ description: 'The file request that a guest answered with it.' })),
 });
 export type TransferFacts = Static<typeof Facts>;
 
 export const MailStatus = Type.Object({
   to: Type.String(),
-  kind: Type.Enum(['link', 'download', 'reminder'], { description: 'The last two are notices to the sender.' }),
+  kind: Type.Enum(['link', 'download', 'reminder', 'arrival'], {
+    description: 'All but `link` are notices to the owner.',
+  }),
   state: Type.Enum(['waiting', 'delayed', 'sent', 'rejected', 'failed', 'skipped'], {
     description: '`sent`: the mail server took it. `delayed`: it is being retried. `skipped`: a limit stopped it.',
   }),

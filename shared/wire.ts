@@ -110,6 +110,15 @@ export const Transfer = Type.Object({
 });
 export type Transfer = Static<typeof Transfer>;
 
+/** What the guest of a file request gets in place of a transfer. Nothing in it leads to the files. */
+export const Receipt = Type.Object({
+  id: Type.String({ description: "The id that the request's owner knows the transfer by." }),
+  receivedAt: Type.String({ description: 'ISO 8601, in UTC.' }),
+  size: Transfer.properties.size,
+  files: Transfer.properties.files,
+});
+export type Receipt = Static<typeof Receipt>;
+
 /**
  * A transfer to make in the request that stores its last files, which it lists without a `fileId`. The rest is checked
  * as a `TransferRequest` once those have their ids, so that a bad option does not cost the files.

@@ -1,4 +1,4 @@
-import type { Limits } from '../../shared/wire.js';
+import type { Limits, Receipt, Transfer } from '../../shared/wire.js';
 import { createBatch } from './batch.js';
 import { Channel } from './channel.js';
 import { ConnectionPool } from './connection-pool.js';
@@ -85,6 +85,8 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
 // A browser's connections belong to the whole page, so clients that know nothing of each other must share this.
 const pageWide = createCommons();
 
-export function createClient(options: ClientOptions): Client {
+export function createClient(options: ClientOptions & { request: string }): Client<Receipt>;
+export function createClient(options: ClientOptions): Client;
+export function createClient(options: ClientOptions): Client<Transfer | Receipt> {
   return createClientWith(pageWide, options);
 }

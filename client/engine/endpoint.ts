@@ -27,3 +27,9 @@ export function serverHas({ features }: Endpoint, feature: Feature): boolean {
 export function urlOf({ server }: Endpoint, route: string): string {
   return `${server}/api/v1/${route}`;
 }
+
+/** The headers that every request to the server has. */
+export function headersOf({ tokens }: Endpoint): Record<string, string> {
+  const { headers, request } = tokens.options;
+  return { ...headers, ...(request && { 'softdrop-request': request }) };
+}

@@ -14,4 +14,4 @@ export type {
   StoredFile,
   Submission,
 } from './types.js';
-export type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
+export type { Field, Limits, Receipt, Transfer, TransferOptions } from '../../shared/wire.js';

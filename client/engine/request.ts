@@ -1,6 +1,6 @@
 import { bytesBody, jsonBody, type Body, type Wrap } from './body.js';
 import type { Release } from './connection-pool.js';
-import { urlOf, type Endpoint } from './endpoint.js';
+import { headersOf, urlOf, type Endpoint } from './endpoint.js';
 import { lengthOf, type Part } from './parts.js';
 import type { Reply } from './platform.js';
 
@@ -109,7 +109,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
       method: body?.method ?? 'GET',
       url: urlOf(endpoint, call.route),
       headers: {
-        ...endpoint.tokens.options.headers,
+        ...headersOf(endpoint),
         ...(bearer && { authorization: `Bearer ${bearer}` }),
         ...(body && { 'softdrop-owner': endpoint.owner, 'content-type': body.type }),
         ...(deflated && { 'softdrop-inflated-length': String(originalSize) }),

@@ -165,8 +165,8 @@ export class Submitter {
   async #accept(transfer: Transfer, revision: number): Promise<Transfer> {
     this.#unanswered = undefined;
     if (this.parts.signal.aborted) {
-      // POST, because firewalls refuse DELETE.
-      await fetch(transfer.deleteUrl, { method: 'POST' });
+      // POST, because firewalls refuse DELETE. A guest's receipt has no such link: what has arrived stays.
+      if (transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
       throw cancelled();
     }
     if (this.#revision === revision) this.outcome = transfer;

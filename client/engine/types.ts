@@ -10,15 +10,17 @@ export interface ClientOptions {
   headers?: Record<string, string>;
   /** The secret that stands for a sender with no token. By default a random one, kept in `localStorage` if possible. */
   owner?: string;
+  /** The token or the URL of a file request. Batches then answer it, and give a `Receipt` in place of a `Transfer`. */
+  request?: string;
 }
 
-export interface Client {
+export interface Client<Result = Transfer> {
   /** The secret that it sends as `Softdrop-Owner`. */
   readonly owner: string;
   /** What this owner may send. */
   limits(): Promise<Limits>;
   /** An empty batch, which sends nothing until it is started. */
-  batch(): Batch;
+  batch(): Batch<Result>;
 }
 
 /** `stored` means that the server has verified the file. `removed` also follows a cancel. */
@@ -80,7 +82,7 @@ export interface Submission {
 }
 
 /** Files that end in one transfer. Reading a property takes constant time, except `folders`, and `files` after a removal. */
-export interface Batch {
+export interface Batch<Result = Transfer> {
   readonly state: BatchState;
   /** In the order of adding, without the removed ones. */
   readonly files: readonly BatchFile[];
@@ -92,7 +94,7 @@ export interface Batch {
   /** Set while `state` is `waiting`: what it waits for, such as `unreachable`, `signed_out` or `rate_limited`. */
   readonly waitReason?: UploadError | undefined;
   /** Set while `state` is `done`. */
-  readonly transfer: Transfer | undefined;
+  readonly transfer: Result | undefined;
 
   /**
    * Adds a file at any time before a cancel. `path` defaults to a `File`'s relative path or name.
@@ -128,7 +130,7 @@ export interface Batch {
    * code `cancelled` after a cancel, and `no_file` when the batch is empty. A call that repeats a pending one
    * shares its result. Any other call makes another transfer from the same bytes.
    */
-  submit(submission?: Submission): Promise<Transfer>;
+  submit(submission?: Submission): Promise<Result>;
 
   /**
    * Calls `listener` after anything changed, at most five times a second for progress, with the files that changed

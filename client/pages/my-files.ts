@@ -1,13 +1,14 @@
 import type { OwnTransfer, Ticket } from '../../shared/wire-lists.js';
 import { copyOnClick } from './common/copy.js';
 import { askToDelete } from './common/dialog.js';
-import { find, make, messageOf, rowButton } from './common/dom.js';
+import { find, make, messageOf, rowButton, timeOf, type Child } from './common/dom.js';
 import { listRow, PagedList } from './common/paged-list.js';
-import { t } from './common/texts.js';
+import { phrase, t } from './common/texts.js';
 import { badgesOf, DELETING, factsOf, isUsedUp } from './common/transfers.js';
 import { extend, mailLink, protect, rename } from './my-files/dialogs.js';
 import { mailListOf } from './my-files/mail-list.js';
 import { call, fetchLimits, token } from './my-files/owner-api.js';
+import { RequestList } from './my-files/requests.js';
 
 /** By a ticket, which needs no password and uses up no download. */
 async function download({ id, fileCount }: OwnTransfer): Promise<undefined> {
@@ -19,26 +20,42 @@ async function download({ id, fileCount }: OwnTransfer): Promise<undefined> {
 const ACTIONS = { mailLink, protect, extend, rename, download };
 
 const section = find('#transfers');
-const list = new PagedList(section, {
+const transfers: PagedList<OwnTransfer> = new PagedList<OwnTransfer>(section, {
   call,
   route: 'transfers',
   key: 'transfers',
-  draw,
+  draw: (transfer) => draw(transfer, transfers),
   empty: t.say('myFiles.empty'),
 });
+const requestsSection = document.querySelector<HTMLElement>('#requests');
+const requests = requestsSection && new RequestList(requestsSection, draw);
 let canMail = false;
 
-function draw(transfer: OwnTransfer): HTMLLIElement {
+/** An answer to a request has a row under that request, and one in the list of all transfers. */
+function twinOf(row: HTMLElement): HTMLElement | undefined {
+  const rows = document.querySelectorAll<HTMLElement>(`[data-transfer="${row.dataset.transfer}"]`);
+  return Array.from(rows).find((other) => other !== row);
+}
+
+/** Who a guest says they are. */
+function guestOf({ requestId, senderName, senderEmail }: OwnTransfer): Child[] | false {
+  const name = [senderName, senderEmail && `<${senderEmail}>`].filter(Boolean).join(' ');
+  return requestId !== undefined && name !== '' && phrase('myRequests.from', { name });
+}
+
+function draw(transfer: OwnTransfer, list: PagedList<OwnTransfer>): HTMLLIElement {
   const { id, label, title, pageUrl } = transfer;
   const name = title ?? label;
   const isShared = !transfer.private && !isUsedUp(transfer);
+  const isAnswer = transfer.requestId !== undefined;
   const linkTo = t.say('myFiles.linkTo', { name });
 
   async function run(action: keyof typeof ACTIONS): Promise<void> {
     try {
       const changed = await ACTIONS[action](transfer);
       if (!changed) return;
-      const redrawn = draw(changed);
+      const redrawn = draw(changed, list);
+      twinOf(row)?.replaceWith(draw(changed, list));
       row.replaceWith(redrawn);
       redrawn.querySelector<HTMLElement>(`button[name=${action}]`)?.focus();
       list.say(action === 'mailLink' ? t.say('myFiles.mailQueued', { name }) : '');
@@ -49,7 +66,9 @@ function draw(transfer: OwnTransfer): HTMLLIElement {
 
   async function remove(): Promise<void> {
     const isDeleted = await askToDelete(name, DELETING, () => call('POST', `transfers/${id}/delete`, {}));
-    if (isDeleted) list.remove(row, t.say('site.deletedItem', { name }));
+    if (!isDeleted) return;
+    twinOf(row)?.remove();
+    list.remove(row, t.say('site.deletedItem', { name }));
   }
 
   const buttonFor = (action: keyof typeof ACTIONS, subject = name): HTMLButtonElement =>
@@ -63,18 +82,28 @@ function draw(transfer: OwnTransfer): HTMLLIElement {
   const heading = make('bdi', {}, name);
   const row = listRow(
     [isShared ? make('a', { href: pageUrl }, heading) : heading, ...badgesOf(transfer)],
-    [title !== undefined && make('bdi', {}, label), ...factsOf(transfer)],
+    [
+      title !== undefined && make('bdi', {}, label),
+      guestOf(transfer),
+      isAnswer && timeOf(transfer.createdAt),
+      ...factsOf(transfer),
+    ],
     [
       isShared && copy,
+      isAnswer && Object.assign(buttonFor('download'), { className: 'button plain main' }),
       isShared && canMail && buttonFor('mailLink', linkTo),
       isShared && buttonFor('protect'),
       !isUsedUp(transfer) && buttonFor('extend'),
       buttonFor('rename'),
-      buttonFor('download'),
+      !isAnswer && buttonFor('download'),
       rowButton(t.say('site.delete'), name, remove, 'danger'),
     ],
   );
-  row.querySelector('.name')?.append(mailListOf(transfer));
+  const message = isAnswer && transfer.message;
+  const about = row.querySelector('.name');
+  if (message) about?.append(make('p', { className: 'guests-message small', dir: 'auto' }, message));
+  about?.append(mailListOf(transfer, `transfers/${id}/mails`));
+  row.dataset.transfer = id;
   return row;
 }
 
@@ -83,7 +112,7 @@ async function show(): Promise<void> {
   section.hidden = false;
   // If this fails, so does the list, which then says why.
   canMail = (await fetchLimits().catch(() => undefined))?.mail ?? false;
-  await list.load();
+  await Promise.all([transfers.load(), requests?.show({ canMail })]);
 }
 
 document.querySelector('#sign-in')?.addEventListener('submit', (event) => {

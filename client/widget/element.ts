@@ -276,7 +276,14 @@ export class SoftDropElement extends Settings {
       this.#internals.ariaLabel = this.#internals.labels.length ? null : words.say('label');
       void this.#reloadState.sync();
       const linkOf = (transfer: Transfer | undefined): string => sharedLink(this, transfer);
-      const renderState = { words, disabled, linkOf, inForm: !!this.form, awaited: this.#field.member?.awaited };
+      const renderState = {
+        words,
+        disabled,
+        linkOf,
+        inForm: !!this.form,
+        isGuest: !!this.request,
+        awaited: this.#field.member?.awaited,
+      };
       this.#view.update(renderState, this.#reloadState.unfinishedList?.draw(renderState));
     });
   }

@@ -3,7 +3,16 @@ import { SoftDropElement } from './element.js';
 import type { SoftDropEventMap } from './types.js';
 
 export { SoftDropElement };
-export type { BatchFile, Field, FileState, Progress, Transfer, TransferOptions, UploadError } from '../engine/index.js';
+export type {
+  BatchFile,
+  Field,
+  FileState,
+  Progress,
+  Receipt,
+  Transfer,
+  TransferOptions,
+  UploadError,
+} from '../engine/index.js';
 export type { Message, Strings } from './locales/en.js';
 export type { SoftDropError, SoftDropErrorCode, SoftDropEventMap, UploadDetails, Validator } from './types.js';
 

@@ -241,7 +241,9 @@ export class PendingTransfer {
 
   /** POST, because firewalls refuse DELETE. */
   #deleteOutdated(): void {
-    for (const { deleteUrl } of this.#outdated.splice(0)) fetch(deleteUrl, { method: 'POST' }).catch(() => undefined);
+    // A guest's receipt has no such link.
+    for (const { deleteUrl } of this.#outdated.splice(0))
+      if (deleteUrl) fetch(deleteUrl, { method: 'POST' }).catch(() => undefined);
   }
 
   #complete(transfer: Transfer): void {

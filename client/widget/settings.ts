@@ -8,6 +8,7 @@ import type { Fields, Lazy, Validator } from './types.js';
 
 const TEXTS = [
   'server',
+  'request',
   'name',
   'accept',
   'capture',
@@ -44,6 +45,8 @@ export abstract class Settings extends Base {
 
   /** The service's address. By default, where the script came from. */
   declare server: string | null;
+  /** The token or the URL of a file request. The files then go to its owner, and the visitor gets no link. */
+  declare request: string | null;
   /** The form field that gets the link. */
   declare name: string | null;
   /** Extensions and media types, as for a file input. */
@@ -117,9 +120,10 @@ export abstract class Settings extends Base {
   }
 }
 
-/** The link that the widget gives out for a transfer. */
+/** The link that the widget gives out for a transfer. The receipt of a file request has only an id. */
 export function sharedLink({ share }: Settings, transfer: Transfer | undefined): string {
   if (!transfer) return '';
+  if (!transfer.url) return transfer.id;
   return share === 'page' ? transfer.pageUrl : transfer.url;
 }
 

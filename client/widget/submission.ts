@@ -18,6 +18,9 @@ export function clientFor(field: FormField): Client {
     get token() {
       return element.token ?? (element.getAttribute('token') || field.member?.token);
     },
+    get request() {
+      return element.request ?? undefined;
+    },
     get headers() {
       return element.headers;
     },

@@ -43,6 +43,7 @@ interface SoftDropDetails {
   filestart: { file: BatchFile };
   fileprogress: { file: BatchFile };
   filesuccess: { file: BatchFile };
+  /** With the attribute `request` this is a `Receipt`, which has no links. */
   complete: Transfer;
   error: SoftDropError;
   finish: null;

@@ -12,10 +12,12 @@ import {
   type Sender,
   type SenderLimits,
 } from '../limits/sender.js';
+import type { GuestAccess } from '../requests/guest-access.js';
 import type { Settings } from '../settings/declarations.js';
 import { fingerprint, newId } from '../support/ids.js';
 import { isTokenName } from '../transfers/create/soft-fields.js';
 import { grantedLimits, grantedOwner, verifyToken, type Claims } from './grants.js';
+import { admitGuest, requestTokenOf } from './guests.js';
 import type { RateLimit } from './rate-limit.js';
 import type { SignIn } from './sign-in/sign-in.js';
 import type { User } from './sign-in/user.js';
@@ -33,12 +35,16 @@ function tokenOf(request: FastifyRequest): string | undefined {
   return bearerOf(request) ?? [...queryOf(request)].find(([name, value]) => value && isTokenName(name))?.[1];
 }
 
-function anonymousOwner(request: FastifyRequest): string {
+function ownerSecretOf(request: FastifyRequest): string | undefined {
   const secret = headerOf(request, 'softdrop-owner');
-  if (secret === undefined) return NOBODY_PREFIX + newId();
-  // Only its hash is stored, so a copy of the database lets nobody act as the owner.
-  if (OWNER_SECRET.test(secret)) return SECRET_PREFIX + fingerprint(secret);
+  if (secret === undefined || OWNER_SECRET.test(secret)) return secret;
   throw new Refusal('owner_required', 'Softdrop-Owner must be a random secret of 22 to 256 characters.');
+}
+
+function anonymousOwner(request: FastifyRequest): string {
+  const secret = ownerSecretOf(request);
+  // Only its hash is stored, so a copy of the database lets nobody act as the owner.
+  return secret === undefined ? NOBODY_PREFIX + newId() : SECRET_PREFIX + fingerprint(secret);
 }
 
 /** Decides who is sending and what they may do, for every way in. */
@@ -51,6 +57,7 @@ export class Identity {
     private readonly proxies: Proxies,
     private readonly rateLimit: RateLimit,
     private readonly signIn: SignIn | undefined,
+    private readonly guests: GuestAccess,
   ) {}
 
   /** Refuses a request that is over its address's rate limit, unless it turns out to be from a signed-in owner. */
@@ -62,7 +69,7 @@ export class Identity {
 
   /** Whether a credential is required and is in neither the headers nor the URL, so that only a token in the body is left. */
   awaitsToken(request: FastifyRequest): boolean {
-    if (this.hooks.authorize || tokenOf(request) !== undefined) return false;
+    if (this.hooks.authorize || (tokenOf(request) ?? requestTokenOf(request)) !== undefined) return false;
     return this.signIn ? !this.signIn.hasCredential(request) : this.settings.jwtSecret !== undefined;
   }
 
@@ -92,6 +99,10 @@ export class Identity {
 
   private async identify(request: FastifyRequest, formToken: string | undefined): Promise<Sender> {
     const { address, inside } = this.proxies.clientOf(request);
+    // First, so that no cookie, header or token of someone who is signed in can change what a guest's upload is.
+    if (requestTokenOf(request) !== undefined) {
+      return admitGuest(this.guests, request, { secret: ownerSecretOf(request), reader: { address, inside } });
+    }
     const token = tokenOf(request) ?? formToken?.trim();
     const person = await this.personOf(request, token);
     if (person) {

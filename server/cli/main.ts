@@ -17,6 +17,7 @@ const COMMANDS = new Map<string, Command>([
   ],
   ['get', { about: 'Download a link, and check it.', load: async () => (await import('./get.js')).get }],
   ['token', { about: 'Sign a token for an owner.', load: async () => (await import('./token.js')).token }],
+  ['request', { about: 'Ask someone for files.', load: async () => (await import('./request.js')).request }],
   ['doctor', { about: 'Try an installation from outside.', load: async () => (await import('./doctor.js')).doctor }],
   ['check', { about: 'Verify the stored files.', load: async () => (await import('./check.js')).check }],
   [
@@ -28,7 +29,7 @@ const COMMANDS = new Map<string, Command>([
 const USAGE = [
   'Usage: softdrop <command> [options]',
   '',
-  ...[...COMMANDS].map(([name, { about }]) => `  ${name.padEnd(8)}${about}`),
+  ...[...COMMANDS].map(([name, { about }]) => `  ${name.padEnd(9)}${about}`),
   '',
   'softdrop <command> --help lists the options.',
 ].join('\n');

@@ -4,6 +4,7 @@ import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire
 import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
 import { findFiles } from './terminal/find-files.js';
+import { asGuest, describeReceipt, serverOfRequest } from './terminal/guest.js';
 import { OPTION_FLAGS, OPTION_HELP, optionsOfFlags } from './terminal/option-flags.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
@@ -12,6 +13,7 @@ import { ProgressBar } from './terminal/progress-bar.js';
 const FLAG_HELP: [flag: string, about: string][] = [
   ['--server URL', 'The service (SOFTDROP_SERVER). Default: http://127.0.0.1:3000'],
   ['--token TOKEN', 'An API key or a JWT, for a service that asks for one (SOFTDROP_TOKEN).'],
+  ['--request URL', 'Answers this file request, and prints a receipt. --password is then its password.'],
   ...OPTION_HELP,
   ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
   ['--json', 'Prints the whole transfer as JSON.'],
@@ -29,6 +31,7 @@ const FLAGS = {
   ...OPTION_FLAGS,
   server: { type: 'string' },
   token: { type: 'string' },
+  request: { type: 'string' },
   field: { type: 'string', multiple: true },
   json: { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
@@ -67,6 +70,8 @@ function checkAgainstLimits(
 function explainFirstContact(error: unknown, server: URL): never {
   const [code, address] = [error instanceof UploadError && error.code, '--server or SOFTDROP_SERVER'];
   if (code === 'unreachable') throw new Error(explainConnection(messageOf(error), address, 'http'));
+  if (code === 'password_required')
+    throw new Error('This request has a password: give --password or SOFTDROP_PASSWORD.');
   if (code === 'not_found' || code === 'unexpected_answer') {
     throw new Error(
       `No Softdrop answers at ${server.href}. Give its home page in ${address}, with https:// if it has that.`,
@@ -108,9 +113,11 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const { values, positionals } = parseCommandLine({ args, options: FLAGS, allowPositionals: true });
   if (values.help) return void process.stdout.write(HELP);
   if (positionals.length === 0) throw new UsageError('Name the files or folders to send.');
-  const server = parseAddress(values.server ?? (env.SOFTDROP_SERVER || 'http://127.0.0.1:3000'));
+  const linked = values.request === undefined ? undefined : serverOfRequest(values.request);
+  const server = parseAddress(values.server ?? linked?.href ?? (env.SOFTDROP_SERVER || 'http://127.0.0.1:3000'));
   const fields = values.field?.map(parseField);
-  const options = optionsOfFlags(values, env);
+  const given = optionsOfFlags(values, env);
+  const { request, options } = values.request ? await asGuest(server, values.request, given) : { options: given };
 
   const bar = new ProgressBar(values.quiet ?? false);
   const { files, emptyFolders } = await findFiles(positionals, (text) => bar.notice(text));
@@ -119,8 +126,9 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
     bar.notice(`This upload cannot be resumed if it is stopped: ${messageOf(error)}`);
     return undefined;
   });
-  const token = values.token ?? env.SOFTDROP_TOKEN;
-  const client = createClient({ server, owner, token });
+  // A request's link may lead to any server, which must not get the token for the user's own.
+  const token = request ? undefined : (values.token ?? env.SOFTDROP_TOKEN);
+  const client = createClient({ server, owner, token, request });
   const limits = await client.limits().catch((error: unknown) => explainFirstContact(error, server));
   checkAgainstLimits(options, limits, token);
 
@@ -134,6 +142,10 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
       const needed = code === 'owner_required' ? 'an API key from My files' : code === 'invalid_token' && 'a token';
       throw needed ? new Error(`This service needs ${needed}: give --token or SOFTDROP_TOKEN.`) : error;
     });
+  if (request)
+    return void process.stdout.write(
+      `${values.json ? JSON.stringify(transfer, undefined, 2) : describeReceipt(transfer)}\n`,
+    );
   if (transfer.mail?.problem) bar.notice(transfer.mail.problem);
   process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : transfer.url}\n`);
   if (process.stderr.isTTY && !values.json) {

@@ -102,6 +102,8 @@ export interface TransferRow {
   /** The anonymous sender's address, whose quota was charged `recordBytes` for this transfer's rows. */
   address: string | null;
   recordBytes: number;
+  /** The file request that a guest answered with it. That may have been deleted since. */
+  requestId: string | null;
 }
 
 /** The bulky parts of a transfer, which lists do not need. */
@@ -171,7 +173,7 @@ export interface OutboxRow {
 export interface MailRow {
   id: string;
   transferId: string;
-  kind: 'link' | 'download' | 'reminder';
+  kind: 'link' | 'download' | 'reminder' | 'arrival';
   recipient: string;
   /** The sender's own, which is used again when the link is mailed again. */
   subject: string | null;
@@ -203,6 +205,42 @@ export interface ApiKeyRow {
   lastUsedAt: number | null;
 }
 
+/** A link through which guests send files to its owner. A limit that is null is not set. */
+export interface RequestRow {
+  id: string;
+  token: string;
+  owner: string;
+  /** Where an anonymous owner made it. What guests send counts against that address too. */
+  address: string | null;
+  /** JSON of the limits that the owner's grant had narrowed. */
+  ownerLimits: string;
+  /** As the owner's sign-in vouched for it. */
+  ownerName: string | null;
+  createdAt: number;
+  recordBytes: number;
+  title: string;
+  note: string | null;
+  passwordHash: string | null;
+  expiresAt: number | null;
+  closedAt: number | null;
+  maxUses: number | null;
+  maxFiles: number | null;
+  maxFileSize: number | null;
+  maxTransferSize: number | null;
+  maxTotalSize: number | null;
+  /** Separated by commas. */
+  allowedTypes: string | null;
+  /** How long each answer is kept. */
+  keepMs: number | null;
+  notifyEmail: string | null;
+  language: string | null;
+  /** These two count every answer, and do not fall when one is deleted. */
+  uses: number;
+  receivedBytes: number;
+  /** When the sweep next asks whether it can be dropped. Null while no end is in sight. */
+  forgetAt: number | null;
+}
+
 export interface Tables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
@@ -226,6 +264,9 @@ export interface Tables {
   counters: { key: string; count: number; resetsAt: number };
   outbox: OutboxRow;
   mails: MailRow;
+  requests: RequestRow;
+  /** The mails that carry a request's link. */
+  invitations: Omit<MailRow, 'transferId' | 'kind' | 'subject'> & { requestId: string };
   users: UserRow;
   /** `hash` is that of the browser's cookie. */
   sessions: { hash: string; owner: string; expiresAt: number };

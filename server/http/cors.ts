@@ -8,6 +8,8 @@ import { headerOf, type App } from './request.js';
 
 const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
 const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS';
+/** Carries the token of a file request. */
+export const REQUEST_HEADER = 'softdrop-request';
 /**
  * Every preflight allows these headers, so that one cached early covers all the requests that the engine sends later.
  */
@@ -36,15 +38,20 @@ const EXPOSED_HEADERS = [
 /**
  * How a route treats an origin that is not in `allowedOrigins`. By default the request is refused. With `served`, plain
  * forms and links work, but get no CORS headers, so scripts cannot read the response. With `told`, the refusal has CORS
- * headers, so that the widget can show the reason.
+ * headers, so that the widget can show the reason. With `allowed`, any site may use it.
  */
-type OtherSites = 'served' | 'told';
+type OtherSites = 'served' | 'told' | 'allowed';
 
 export interface CorsConfig {
   otherSites?: OtherSites;
   exposedHeaders?: string[];
   /** Sends `Access-Control-Allow-Credentials`, but never to an origin that only `*` allows. */
   credentials?: boolean;
+  /**
+   * Lets the guests of file requests in, from any site. `single` needs no `Softdrop-Owner`, since one request does it
+   * all. `ending` also works once the file request has ended.
+   */
+  guests?: 'uploading' | 'single' | 'ending';
 }
 
 /** Spread into a route's options. */
@@ -67,7 +74,7 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     const origin = headerOf(request, 'origin');
     reply.header('vary', [reply.getHeader('vary') ?? [], 'Origin'].flat().join(', '));
     if (origin === undefined) return;
-    const allowed = isAllowed(request, origin);
+    const allowed = otherSites === 'allowed' || isFromGuest(request) || isAllowed(request, origin);
     if (allowed || otherSites === 'told') {
       reply.header('access-control-allow-origin', origin);
       reply.header('access-control-expose-headers', [...EXPOSED_HEADERS, ...exposedHeaders].join(', '));
@@ -91,8 +98,8 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     covered.add(url);
     // Under a prefix the home page has two addresses, and it needs no preflight.
     if (isCovered || routePath.length <= 1 || [method].flat().includes('OPTIONS')) return;
-    const { otherSites, credentials } = (config ?? {}) as CorsConfig;
-    this.options(routePath, cors({ otherSites, credentials }), (_request, reply) => reply.code(204).send());
+    const { otherSites, credentials, guests } = (config ?? {}) as CorsConfig;
+    this.options(routePath, cors({ otherSites, credentials, guests }), (_request, reply) => reply.code(204).send());
   });
 }
 
@@ -109,6 +116,14 @@ export function showToAnySite(request: FastifyRequest, reply: FastifyReply): boo
   reply.header('access-control-allow-origin', '*');
   if (isPreflight(request)) answerPreflight(request, reply);
   return isPreflight(request);
+}
+
+/** Such a request acts by its token alone, never by a cookie, so it does not matter which site makes it. */
+function isFromGuest(request: FastifyRequest): boolean {
+  if ((request.routeOptions.config as CorsConfig).guests === undefined) return false;
+  if (!isPreflight(request)) return REQUEST_HEADER in request.headers;
+  const asked = headerOf(request, 'access-control-request-headers') ?? '';
+  return asked.split(',').some((name) => name.trim().toLowerCase() === REQUEST_HEADER);
 }
 
 function isPreflight({ method, headers }: FastifyRequest): boolean {

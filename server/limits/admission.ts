@@ -96,6 +96,11 @@ export class Admission {
     await this.quotas.adjust(trx, payer, { bytes: -bytes, recordBytes: -recordBytes, openUploads: -openUploads });
   }
 
+  /** For the bytes that a guest passes to the owner of a file request. */
+  handOver(trx: Queries, requestId: string, bytes: number): Promise<void> {
+    return this.quotas.handOver(trx, requestId, bytes);
+  }
+
   /** Runs `work` with `expected` bytes reserved. If more come, the reservation grows. */
   async reserve<T>(account: Account, expected: number, work: (reservation: Reservation) => Promise<T>): Promise<T> {
     const { reservations } = this;

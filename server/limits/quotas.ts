@@ -4,13 +4,14 @@ import { formatSize } from '../../shared/sizes.js';
 import type { Queries } from '../db/database.js';
 import type { Tables } from '../db/tables.js';
 import type { Settings } from '../settings/declarations.js';
+import { payerOf, REQUEST_SCOPE, requestIdOf } from './guests.js';
 import type { Account, Payer } from './sender.js';
 
 export const TOTAL_SCOPE = 'total';
 /** Records count only beyond this, so that a file of exactly the quota's size still gets its link. */
 export const FREE_RECORD_BYTES = 64 * 1024;
 
-/** What one scope uses. A scope is an owner, an anonymous address, or the whole service. */
+/** What one scope uses. A scope is an owner, an anonymous address, a file request, or the whole service. */
 type Usage = Tables['space_used'];
 export type UsageChange = Partial<Omit<Usage, 'scope'>>;
 
@@ -21,7 +22,19 @@ export interface Quota {
 
 /** Always in this order, so that two transactions cannot wait for each other's rows. */
 function scopesOf({ owner, address }: Payer): string[] {
-  return address === null ? [owner, TOTAL_SCOPE] : [owner, `address:${address}`, TOTAL_SCOPE];
+  const requestId = requestIdOf(owner);
+  const scopes = [
+    requestId && REQUEST_SCOPE + requestId,
+    payerOf(owner),
+    address !== null && `address:${address}`,
+    TOTAL_SCOPE,
+  ];
+  return scopes.filter((scope) => typeof scope === 'string');
+}
+
+/** Guests' bytes count against the request's owner. Their open uploads do not, or they could keep the owner from sending. */
+function countsUploadsOf({ owner }: Payer, scope: string): boolean {
+  return requestIdOf(owner) === undefined || scope === TOTAL_SCOPE || scope.startsWith(REQUEST_SCOPE);
 }
 
 /** The bytes that count against a quota. */
@@ -52,6 +65,11 @@ async function exceeded(
   { scope, limit }: Quota,
   change: UsageChange,
 ): Promise<Refusal> {
+  // A guest learns nothing of the owner's quota, and could follow none of the advice.
+  if (requestIdOf(payer.owner) !== undefined) {
+    const detail = 'This request has no room for these files. Tell the person who asked for them.';
+    return new Refusal('quota_exceeded', detail, { reason: 'request' });
+  }
   const whose = scope === TOTAL_SCOPE ? "the service's total" : scope === payer.owner ? 'your' : "your address's";
   const subject = change.recordBytes
     ? `The names and fields of this transfer take ${formatSize(change.recordBytes)}, which`
@@ -97,7 +115,8 @@ export class Quotas {
       const hasGrown = bytes > 0 || (recordBytes > 0 && usage.recordBytes > FREE_RECORD_BYTES);
       if (hasGrown && chargedBytes(usage) > limit)
         throw await exceeded(trx, account, { scope: usage.scope, limit }, change);
-      if (openUploads > 0 && usage.scope !== TOTAL_SCOPE && usage.openUploads > mostOpen) {
+      const isLimited = usage.scope !== TOTAL_SCOPE && countsUploadsOf(account, usage.scope);
+      if (openUploads > 0 && isLimited && usage.openUploads > mostOpen) {
         const detail = `At most ${mostOpen} uploads may be unfinished at once. Finish or cancel some first.`;
         throw new Refusal('too_many_uploads', detail, { limit: mostOpen, retryAfter: 60 });
       }
@@ -107,9 +126,21 @@ export class Quotas {
   /** Counts the change whatever the limits are, and gives the new usage. */
   async adjust(trx: Queries, payer: Payer, change: UsageChange): Promise<Usage[]> {
     const { bytes = 0, recordBytes = 0, openUploads = 0 } = change;
+    const changes = scopesOf(payer).map((scope) => {
+      return { scope, bytes, recordBytes, openUploads: countsUploadsOf(payer, scope) ? openUploads : 0 };
+    });
+    return this.add(trx, changes);
+  }
+
+  /** Takes the bytes of a finished answer out of its request's scope. They go on counting against the owner. */
+  async handOver(trx: Queries, requestId: string, bytes: number): Promise<void> {
+    await this.add(trx, [{ scope: REQUEST_SCOPE + requestId, bytes: -bytes, recordBytes: 0, openUploads: 0 }]);
+  }
+
+  private async add(trx: Queries, changes: Usage[]): Promise<Usage[]> {
     const totals = await trx
       .insertInto('space_used')
-      .values(scopesOf(payer).map((scope) => ({ scope, bytes, recordBytes, openUploads })))
+      .values(changes)
       .onConflict((conflict) =>
         conflict.column('scope').doUpdateSet({
           bytes: sql`space_used.bytes + excluded.bytes`,
@@ -125,7 +156,8 @@ export class Quotas {
   }
 
   private limitOf({ owner, limits }: Account, scope: string): number | undefined {
-    if (scope === owner) return limits.ownerQuota;
+    if (scope === payerOf(owner)) return limits.ownerQuota;
+    if (scope.startsWith(REQUEST_SCOPE)) return limits.requestQuota;
     return scope === TOTAL_SCOPE ? this.settings.totalQuota : (this.settings.addressQuota ?? this.settings.ownerQuota);
   }
 }

@@ -4,6 +4,7 @@ import { Refusal } from '../../shared/errors.js';
 import { matchesTypes } from '../../shared/file-types.js';
 import { aliasExtensions } from '../../shared/type-aliases.js';
 import { formatExactSize } from '../../shared/sizes.js';
+import type { RequestRow } from '../db/tables.js';
 
 export interface SenderLimits {
   maxFileSize: number;
@@ -14,13 +15,15 @@ export interface SenderLimits {
   keepDays: number;
   maxKeepDays: number;
   ownerQuota: number | undefined;
+  /** For a guest: the space that the unfinished answers to their file request may take together. */
+  requestQuota?: number;
 }
 
 /** Whom stored bytes are counted against. */
 export interface Payer {
   /**
    * `user:<name>` from a token or the host application, `oidc:<issuer's hash>:<subject>`, `proxy:<name>`,
-   * `secret:<hash>`, or `none:<random>` for a sender who can never come back.
+   * `secret:<hash>`, or `none:<random>` for a sender who can never come back. For guests see guests.ts.
    */
   owner: string;
   /** Null for a signed-in owner, whose limits do not go by address. */
@@ -29,7 +32,7 @@ export interface Payer {
 
 /** A payer with the quota that holds for them. */
 export interface Account extends Payer {
-  limits: Pick<SenderLimits, 'ownerQuota'>;
+  limits: Pick<SenderLimits, 'ownerQuota' | 'requestQuota'>;
 }
 
 /** A person's name and address, as their sign-in vouches for them. */
@@ -40,6 +43,8 @@ export interface Profile {
 
 export interface Sender extends Payer {
   profile?: Profile;
+  /** The file request that a guest is answering, as it was when their HTTP request arrived. */
+  request?: RequestRow;
   inside: boolean;
   limits: SenderLimits;
 }

@@ -26,7 +26,8 @@ const Problem = Type.Object(
 );
 
 const SECURITY: Record<Operation['tag'], Security> = {
-  Sending: [{ owner: [] }, { token: [] }],
+  Sending: [{ owner: [] }, { token: [] }, { owner: [], request: [] }],
+  Requests: [{ owner: [] }, { token: [] }],
   'My files': [{ owner: [] }, { token: [] }],
   Links: [],
   Admin: [{ admin: [] }],
@@ -39,7 +40,9 @@ function problem(description: string): object {
 
 function problemsOf({ errors = [], tag }: Operation): Record<string, object> {
   const codes: ErrorCode[] = [...errors];
-  if (tag === 'Sending' || tag === 'My files') codes.push('owner_required', 'invalid_token', 'rate_limited');
+  if (tag === 'Sending') codes.push('request_not_found', 'request_ended', 'password_required');
+  if (tag === 'Sending' || tag === 'My files' || tag === 'Requests')
+    codes.push('owner_required', 'invalid_token', 'rate_limited');
   if (tag === 'Admin') codes.push('invalid_token', 'rate_limited');
   const answers = [...new Set(codes.map((code) => ERRORS[code].status))].map((status): [number, object] => {
     const lines = codes
@@ -100,6 +103,12 @@ export async function describeApi(routes: readonly Pick<RouteOptions, 'method' |
             scheme: 'bearer',
             bearerFormat: 'JWT',
             description: 'Signed by the host application or by `softdrop token`. An API key goes here too.',
+          },
+          request: {
+            type: 'apiKey',
+            in: 'header',
+            name: 'Softdrop-Request',
+            description: 'The token of a file request. Its guest gets a receipt in place of a transfer.',
           },
           password: { type: 'http', scheme: 'basic', description: "A link's password, with any user name." },
           admin: { type: 'http', scheme: 'bearer', description: 'The admin token.' },

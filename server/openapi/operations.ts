@@ -8,7 +8,7 @@ export type Security = Record<string, []>[];
 
 export interface Operation {
   id: string;
-  tag: 'Sending' | 'My files' | 'Links' | 'Admin' | 'Service';
+  tag: 'Sending' | 'My files' | 'Requests' | 'Links' | 'Admin' | 'Service';
   summary: string;
   errors?: ErrorCode[];
   headers?: TObject;
@@ -80,7 +80,7 @@ const TRANSFER_ERRORS: ErrorCode[] = [
 
 const ROUTES: Record<string, Operation> = {
   'GET /api/v1/limits': op('Sending', 'getLimits', 'What this sender may send', {
-    security: [{}, { owner: [] }, { token: [] }],
+    security: [{}, { owner: [] }, { token: [] }, { request: [] }],
   }),
   'POST /api/v1/checkChunk': op('Sending', 'checkChunk', 'Begin or resume an upload, and learn which chunks are held', {
     errors: ['invalid_request', ...FILE_LIMITS, ...ROOM, 'too_many_uploads'],
@@ -138,7 +138,13 @@ const ROUTES: Record<string, Operation> = {
   }),
 
   'GET /api/v1/transfers': op('My files', 'listTransfers', "List or search the owner's transfers, newest first", {
-    query: Type.Object({ q, field: maybe('The name of a field.'), value: maybe('Its exact value.'), ...paging }),
+    query: Type.Object({
+      q,
+      field: maybe('The name of a field.'),
+      value: maybe('Its exact value.'),
+      request: maybe('The id of a file request: only its answers.'),
+      ...paging,
+    }),
     errors: ['invalid_request'],
   }),
   'GET /api/v1/transfers/:id': op('My files', 'getTransfer', 'One transfer, with all its files and fields', ownedOnly),
@@ -163,6 +169,30 @@ const ROUTES: Record<string, Operation> = {
     ...inBrowser,
     errors: ['not_found'],
   }),
+
+  'POST /api/v1/requests': op('Requests', 'createRequest', 'Ask for files', {
+    errors: ['invalid_request', 'invalid_option', 'forbidden', ...ROOM],
+  }),
+  'GET /api/v1/requests': op('Requests', 'listRequests', "The owner's file requests, newest first", paged),
+  'GET /api/v1/requests/:id': op('Requests', 'getRequest', 'One file request', { errors: ['request_not_found'] }),
+  'PATCH /api/v1/requests/:id': op('Requests', 'changeRequest', 'Change a file request, close it or open it again', {
+    errors: ['invalid_request', 'invalid_option', 'request_not_found'],
+  }),
+  'POST /api/v1/requests/:id/mails': op('Requests', 'mailRequest', "Mail a file request's link", {
+    errors: ['invalid_request', 'invalid_option', 'request_not_found', 'request_ended'],
+  }),
+  'DELETE /api/v1/requests/:id': op('Requests', 'deleteRequest', 'Delete a file request, and keep what has arrived', {
+    errors: ['request_not_found'],
+  }),
+  'POST /api/v1/unlock': op(
+    'Requests',
+    'unlockRequest',
+    "Exchange a file request's password for the token to upload with",
+    {
+      security: [],
+      errors: ['invalid_request', 'password_required', 'request_not_found', 'request_ended'],
+    },
+  ),
 
   'GET /d/:token': op('Links', 'download', 'Download a transfer. With a password or a limit, a browser gets its page', {
     ...download,

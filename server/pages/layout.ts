@@ -25,6 +25,8 @@ export interface Page {
   policy?: Policy;
   /** Whether other sites may show it in a frame, as forms that post into one do. */
   framable?: boolean;
+  /** For a visitor who is not expected to have an account. */
+  withoutMenu?: boolean;
   /** The entry of the menu that this page is. */
   current?: keyof typeof PAGE_PATHS;
   /** The signed-in visitor, on a page that is for them. */
@@ -70,7 +72,7 @@ function textsForScripts({ scripts, texts = [] }: Page, t: Texts): Html {
   return jsonScript('texts', Object.fromEntries(areas.map((area) => [area, t.areas[area]])));
 }
 
-function header({ current, account }: Page, { root, t, branding, address }: Visit): Html {
+function header({ current, account, withoutMenu }: Page, { root, t, branding, address }: Visit): Html {
   const logo = branding.logo
     ? html`<img class="logo" src="${root}${BRANDING_PATHS.logo}" alt="" />`
     : html`<svg class="logo" viewBox="0 0 24 24" aria-hidden="true"><path d="${DROP}" /></svg>`;
@@ -85,7 +87,7 @@ function header({ current, account }: Page, { root, t, branding, address }: Visi
       >${logo}<bdi class="site-name">${branding.name}</bdi></a
     >
     <div class="site-menu">
-      <nav aria-label="${t.say('site.menu')}">${menu}</nav>
+      ${!withoutMenu && html`<nav aria-label="${t.say('site.menu')}">${menu}</nav>`}
       ${account && accountMenu(root, t, account)} ${address !== undefined && languageSwitch(root, t, address)}
     </div>
   </header>`;

@@ -18,14 +18,25 @@ function keysSection(t: Texts): Html {
   </section>`;
 }
 
+/** `email` is what a new request's notices go to, unless the owner says otherwise. */
+function requestsSection(t: Texts, recognition: Recognition, email: string | null | undefined): Html {
+  return html`<section id="requests" class="card" aria-labelledby="requests-title" data-email="${email}" hidden>
+    <div class="heading">
+      <h2 id="requests-title">${t.say('myRequests.heading')}</h2>
+      <button id="new-request" class="button plain">${t.say('myRequests.create')}</button>
+    </div>
+    ${recognition === 'browser' && html`<p class="quiet small warning">${t.say('myRequests.onlyThisBrowser')}</p>`}
+  </section>`;
+}
+
 /** The page's script fills in the list, since only the browser has the owner's secret or token. */
-export function myFilesPage(recognition: Recognition): Page {
+export function myFilesPage(recognition: Recognition, requests: false | { email?: string | null }): Page {
   return {
     title: (t) => t.say('site.myFiles'),
     current: 'myFiles',
     scripts: ['pages/my-files.js'],
     styles: ['pages/my-files.css'],
-    texts: ['myFiles', 'account'],
+    texts: ['myFiles', 'myRequests', 'account'],
     body: (_root, t) => html`
       <h1>${t.say('site.myFiles')}</h1>
       <p class="quiet lead">${t.say(recognition === 'browser' ? 'myFiles.leadBrowser' : 'myFiles.leadSignedIn')}</p>
@@ -37,6 +48,7 @@ export function myFilesPage(recognition: Recognition): Page {
           <div><button class="button">${t.say('myFiles.showMyFiles')}</button></div>
         </form>`
       }
+      ${requests && requestsSection(t, recognition, requests.email)}
       <section id="transfers" class="card" aria-label="${t.say('myFiles.transfers')}" hidden>
         ${searchForm(t.say('myFiles.search'))}
       </section>

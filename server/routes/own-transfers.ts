@@ -25,6 +25,12 @@ function fieldOf(query: URLSearchParams): Field | undefined {
   return names[0] === undefined ? undefined : [names[0], values[0] ?? ''];
 }
 
+function requestIdOf(query: URLSearchParams): string | undefined {
+  const id = query.get('request') ?? undefined;
+  if (id === undefined || (/^\w+$/.test(id) && !query.has('field'))) return id;
+  throw new Refusal('invalid_request', '"request" takes the id of a file request, and does not go with "field".');
+}
+
 export function ownTransferRoutes(app: App, context: Context): void {
   const { db, identity, proxies, transferSearch, own, contents, removal } = context;
   const ownerOf = async (request: FastifyRequest): Promise<string> => (await identity.ownerOf(request)).owner;
@@ -40,7 +46,7 @@ export function ownTransferRoutes(app: App, context: Context): void {
 
   app.get('/transfers', { schema: { response: { 200: wire.OwnTransfers } } }, async (request) => {
     const [owner, query, baseUrl] = [await ownerOf(request), queryOf(request), proxies.baseUrlOf(request)];
-    const search = { owner, text: query.get('q') ?? '', field: fieldOf(query) };
+    const search = { owner, text: query.get('q') ?? '', field: fieldOf(query), requestId: requestIdOf(query) };
     const { rows, next } = await transferSearch.find(search, pageRequestOf(query));
     const files = await own.filesOf(rows, FILES_IN_BRIEF);
     const mails = await mailStatusesOf(db.read, [...files.keys()]);

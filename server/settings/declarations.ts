@@ -63,6 +63,7 @@ export const SETTINGS = {
   unfinishedDays: setting(kinds.days, '3', 'Days that an idle upload, or a file in no transfer, is kept.'),
 
   uploads: setting(kinds.onOff, 'true', 'Whether new files are taken. Downloads work either way.'),
+  requests: setting(kinds.onOff, 'true', 'Whether guests can be asked for files. Off by default beside an authorize hook.'),
   minFreeSpace: setting(kinds.size, '256MiB', 'Uploads stop when the disk has less room than this.'),
   ownerQuota: optional(kinds.sizeLimit, 'Space for each owner.'),
   addressQuota: optional(kinds.sizeLimit, 'Space for all anonymous senders at one address. Default: the owner quota.'),

@@ -3,7 +3,7 @@ import { Refusal } from '../../shared/errors.js';
 import { readAddresses } from '../../shared/mail-addresses.js';
 import type { MailReport } from '../../shared/wire.js';
 import type { Queries } from '../db/database.js';
-import type { TransferRow } from '../db/tables.js';
+import type { RequestRow, TransferRow } from '../db/tables.js';
 import type { Sender } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { isWithinDomains } from '../../shared/domains.js';
@@ -39,6 +39,8 @@ export interface Mail {
   check(request: MailRequest): void;
   /** Runs in a transaction in which the transfer's row exists, and which a refusal rolls back. */
   enqueue(trx: Queries, request: MailRequest, about: { sender: Sender; row: TransferRow }): Promise<MailReport>;
+  /** The same for the link of a file request. It mails everyone in `to`, or refuses. */
+  invite(trx: Queries, to: string[], about: { sender: Sender; request: RequestRow }): Promise<void>;
 }
 
 export function mayMailTo({ mailDomains }: Settings, address: string): boolean {
@@ -59,11 +61,11 @@ export function obstacleOfDomains(settings: Settings, addresses: readonly string
 }
 
 /** The bare address in what the sender typed as their own. */
-export function senderAddressOf(typed: string): string {
+export function senderAddressOf(typed: string, option = 'senderEmail'): string {
   const { valid, invalid } = readAddresses(typed);
   if (valid[0] !== undefined && valid.length === 1 && invalid.length === 0) return valid[0];
-  throw new Refusal('invalid_option', `"senderEmail" must be one mail address, not ${quote(typed)}.`, {
-    option: 'senderEmail',
+  throw new Refusal('invalid_option', `"${option}" must be one mail address, not ${quote(typed)}.`, {
+    option,
     reason: 'address',
     value: typed,
   });

@@ -2,10 +2,17 @@ import { Readable } from 'node:stream';
 import { Refusal } from '../../shared/errors.js';
 import type { Field, Transfer } from '../../shared/wire.js';
 import type { Files } from '../files/files.js';
-import type { Hooks, PendingTransfer } from '../hooks.js';
+import type { Hooks, Owned, PendingTransfer } from '../hooks.js';
+import { payerOf, requestIdOf } from '../limits/guests.js';
 import { userOf, type Sender } from '../limits/sender.js';
 import type { Log } from '../support/log.js';
 import type { Entry } from './download/contents.js';
+
+/** How hooks are told whose files these are. */
+export function ownedBy(owner: string): Owned {
+  const requestId = requestIdOf(owner);
+  return { owner: userOf(payerOf(owner)), ...(requestId !== undefined && { requestId }) };
+}
 
 /** Calls the host application's `beforeTransfer` and `onTransfer`. */
 export class TransferHooks {
@@ -36,7 +43,7 @@ export class TransferHooks {
 
   async onTransfer({ owner }: Sender, transfer: Transfer, fields: Field[]): Promise<void> {
     try {
-      await this.hooks.onTransfer?.({ owner: userOf(owner), transfer, fields });
+      await this.hooks.onTransfer?.({ ...ownedBy(owner), transfer, fields });
     } catch (error) {
       this.log.error({ err: error, transferId: transfer.id }, 'The onTransfer hook failed');
     }
@@ -44,7 +51,7 @@ export class TransferHooks {
 
   private pendingOf(owner: string, entries: readonly Entry[], fields: Field[]): PendingTransfer {
     return {
-      owner: userOf(owner),
+      ...ownedBy(owner),
       fields: structuredClone(fields),
       files: entries.map((entry) => {
         const { path, size, md5 } = entry;

@@ -50,6 +50,7 @@ export function factsOf(row: TransferRow): TransferFacts {
     private: row.private === 1,
     insideOnly: row.insideOnly === 1,
     title: row.title ?? undefined,
+    requestId: row.requestId ?? undefined,
   };
 }
 

@@ -50,6 +50,11 @@ export class Network {
     Object.assign(this, { ports, restarted, signal, dice, count, calm, stragglers: [] });
   }
 
+  /** Another network to the same nodes, whose stragglers are its own. */
+  fork(dice, how) {
+    return new Network(this, dice, how);
+  }
+
   /**
    * One attempt, whose answer may be missing or broken off. Only a message with `onFlip` gets damaged, and it is told
    * so: without a checksum no server could notice. `onTwin` hears the answer to a copy that was repeated or held up.

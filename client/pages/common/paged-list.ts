@@ -8,6 +8,9 @@ const PAGE_SIZE = 25;
 export interface Source<Item> {
   call: Call;
   route: string;
+  pageSize?: number;
+  /** Narrows the list. */
+  query?: Record<string, string>;
   /** The name of the list in the API's answer. */
   key: string;
   draw: (item: Item) => HTMLLIElement;
@@ -89,7 +92,12 @@ export class PagedList<Item> {
   /** A long search answers with empty pages until it finds something. */
   private async fetchPage(turn: number, after = ''): Promise<{ items: Item[]; next: string | undefined }> {
     const { call, route, key } = this.source;
-    const query = new URLSearchParams({ q: this.search?.value ?? '', limit: String(PAGE_SIZE), after });
+    const query = new URLSearchParams({
+      ...this.source.query,
+      q: this.search?.value ?? '',
+      limit: String(this.source.pageSize ?? PAGE_SIZE),
+      after,
+    });
     const page = await call<Record<string, Item[]> & { next?: string }>('GET', `${route}?${query.toString()}`);
     const { [key]: items = [], next } = page;
     return items.length === 0 && next && turn === this.turn ? this.fetchPage(turn, next) : { items, next };

@@ -11,7 +11,7 @@ export function isUsedUp({ downloads, maxDownloads = Infinity }: TransferFacts):
 export function badgesOf(transfer: TransferFacts): Child[] {
   const { hasPassword, insideOnly } = transfer;
   const badges = [
-    transfer.private && t.say('site.private'),
+    transfer.private && t.say(transfer.requestId === undefined ? 'site.private' : 'site.received'),
     hasPassword && t.say('site.password'),
     insideOnly && t.say('site.insideOnly'),
     isUsedUp(transfer) && t.say('site.usedUp'),

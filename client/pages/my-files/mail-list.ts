@@ -1,4 +1,4 @@
-import type { MailStatus, MailStatuses, OwnTransfer } from '../../../shared/wire-lists.js';
+import type { MailStatus, MailStatuses } from '../../../shared/wire-lists.js';
 import { ApiError } from '../common/api.js';
 import { make, timeOf } from '../common/dom.js';
 import { phrase, t } from '../common/texts.js';
@@ -18,12 +18,12 @@ function itemOf({ to, kind, state, updatedAt, reply }: MailStatus): HTMLLIElemen
   );
 }
 
-/** What became of a transfer's mails. While one is on its way, this keeps itself and `transfer.mails` up to date. */
-export function mailListOf(transfer: OwnTransfer): HTMLUListElement {
+/** What became of the mails of a transfer or a request. While one is on its way, this asks `route` for news. */
+export function mailListOf(subject: Partial<MailStatuses>, route: string): HTMLUListElement {
   const list = make('ul', { className: 'mails small', ariaLabel: t.say('myFiles.mails') });
 
   function show(nextPollMs: number): void {
-    const { mails = [] } = transfer;
+    const { mails = [] } = subject;
     list.replaceChildren(...mails.map(itemOf));
     list.hidden = mails.length === 0;
     const isPending = mails.some(({ state }) => state === 'waiting' || state === 'delayed');
@@ -33,7 +33,7 @@ export function mailListOf(transfer: OwnTransfer): HTMLUListElement {
   async function poll(waitedMs: number): Promise<void> {
     if (!list.isConnected) return;
     try {
-      transfer.mails = (await call<MailStatuses>('GET', `transfers/${transfer.id}/mails`)).mails;
+      subject.mails = (await call<MailStatuses>('GET', route)).mails;
     } catch (error) {
       if (error instanceof ApiError && error.status === 404) return;
     }

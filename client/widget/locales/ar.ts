@@ -79,6 +79,8 @@ export default {
 
   failure: 'فشل الرفع: {reason}',
   fileFailure: 'تعذر رفع {name}: {reason}',
+  request_not_found: 'هذا الطلب غير معروف أو حُذف. تأكد من نسخ الرابط كاملًا.',
+  request_ended: 'لم يعد هذا الطلب يقبل ملفات. تواصل مع من أنشأه.',
   no_file: 'اختر ملفًا أولًا.',
   duplicate: 'الملف {name} موجود في القائمة بالفعل.',
   refused: 'الملف {name} غير مقبول.',
@@ -101,5 +103,7 @@ export default {
   quota_exceeded: 'نفدت مساحة التخزين المخصصة لك.',
   owner_required: 'سجّل الدخول لرفع الملفات.',
   invalid_token: 'لم تعد جلستك صالحة. سجّل الدخول من جديد.',
+  delivering: 'جارٍ الإرسال…',
+  delivered: 'وصلت ملفاتك',
   cancelled: 'أُلغي الرفع',
 } satisfies Strings;

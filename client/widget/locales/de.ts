@@ -69,6 +69,8 @@ export default {
 
   failure: 'Der Upload ist fehlgeschlagen: {reason}',
   fileFailure: '{name} konnte nicht hochgeladen werden: {reason}',
+  request_not_found: 'Diese Anfrage ist unbekannt oder wurde gelöscht. Prüfen Sie, ob der ganze Link kopiert wurde.',
+  request_ended: 'Diese Anfrage nimmt keine Dateien mehr an. Wenden Sie sich an die Person, die sie erstellt hat.',
   no_file: 'Wählen Sie zuerst eine Datei aus.',
   duplicate: '{name} ist bereits in der Liste.',
   refused: '{name} wird nicht angenommen.',
@@ -91,5 +93,7 @@ export default {
   quota_exceeded: 'Ihr Speicherplatz ist aufgebraucht.',
   owner_required: 'Melden Sie sich an, um Dateien hochzuladen.',
   invalid_token: 'Ihre Anmeldung ist nicht mehr gültig. Melden Sie sich erneut an.',
+  delivering: 'Wird gesendet…',
+  delivered: 'Ihre Dateien sind angekommen',
   cancelled: 'Upload abgebrochen',
 } satisfies Strings;

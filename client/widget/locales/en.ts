@@ -39,6 +39,8 @@ export const en = {
   submitting: 'Making the link…',
   done: 'Your link is ready',
   failed: 'Upload stopped',
+  delivering: 'Sending…',
+  delivered: 'Your files have arrived',
   cancelled: 'Upload cancelled',
   formWaits: 'The form will be sent when the upload ends.',
 

@@ -67,6 +67,8 @@ export default {
 
   failure: 'La subida ha fallado: {reason}',
   fileFailure: 'No se ha podido subir {name}: {reason}',
+  request_not_found: 'Esta solicitud no existe o se eliminó. Comprueba que copiaste el enlace entero.',
+  request_ended: 'Esta solicitud ya no admite archivos. Habla con quien la creó.',
   no_file: 'Elige primero un archivo.',
   duplicate: '{name} ya está en la lista.',
   refused: '{name} no se admite.',
@@ -89,5 +91,7 @@ export default {
   quota_exceeded: 'Has agotado tu espacio de almacenamiento.',
   owner_required: 'Inicia sesión para subir archivos.',
   invalid_token: 'Tu sesión ya no es válida. Vuelve a iniciarla.',
+  delivering: 'Enviando…',
+  delivered: 'Tus archivos han llegado',
   cancelled: 'Subida cancelada',
 } satisfies Strings;

@@ -67,6 +67,8 @@ export default {
 
   failure: 'L’envoi a échoué\u00a0: {reason}',
   fileFailure: 'L’envoi de {name} a échoué\u00a0: {reason}',
+  request_not_found: 'Cette demande est inconnue ou a été supprimée. Vérifiez que le lien a été copié en entier.',
+  request_ended: 'Cette demande n’accepte plus de fichiers. Adressez-vous à la personne qui l’a créée.',
   no_file: 'Choisissez d’abord un fichier.',
   duplicate: '{name} est déjà dans la liste.',
   refused: '{name} n’est pas accepté.',
@@ -89,5 +91,7 @@ export default {
   quota_exceeded: 'Votre espace de stockage est épuisé.',
   owner_required: 'Connectez-vous pour envoyer des fichiers.',
   invalid_token: 'Votre session n’est plus valide. Reconnectez-vous.',
+  delivering: 'Envoi…',
+  delivered: 'Vos fichiers sont arrivés',
   cancelled: 'Envoi annulé',
 } satisfies Strings;

@@ -67,6 +67,8 @@ export default {
 
   failure: 'アップロードに失敗しました：{reason}',
   fileFailure: '{name} のアップロードに失敗しました：{reason}',
+  request_not_found: 'このリクエストは存在しないか、削除されました。リンク全体がコピーされているか確認してください。',
+  request_ended: 'このリクエストは受付を終了しました。作成者にお問い合わせください。',
   no_file: '先にファイルを選択してください。',
   duplicate: '{name} はすでにリストにあります。',
   refused: '{name} は受け付けられません。',
@@ -83,5 +85,7 @@ export default {
   quota_exceeded: '保存容量の上限に達しました。',
   owner_required: 'アップロードするにはログインしてください。',
   invalid_token: 'ログインが無効になりました。もう一度ログインしてください。',
+  delivering: '送信中…',
+  delivered: 'ファイルが届きました',
   cancelled: 'アップロードをキャンセルしました',
 } satisfies Strings;

@@ -67,6 +67,8 @@ export default {
 
   failure: '上传失败：{reason}',
   fileFailure: '{name} 上传失败：{reason}',
+  request_not_found: '此文件收集不存在或已被删除。请检查链接是否复制完整。',
+  request_ended: '此文件收集已不再接收文件。请联系发起人。',
   no_file: '请先选择文件。',
   duplicate: '{name} 已在列表中。',
   refused: '不接受 {name}。',
@@ -82,5 +84,7 @@ export default {
   quota_exceeded: '您的存储空间已用完。',
   owner_required: '请登录后再上传文件。',
   invalid_token: '登录已失效，请重新登录。',
+  delivering: '正在发送…',
+  delivered: '您的文件已送达',
   cancelled: '上传已取消',
 } satisfies Strings;

@@ -1,4 +1,6 @@
 // One transfer: its state, its progress, its buttons, its files, and in the end its link.
+import type { BatchState } from '../../engine/index.js';
+import type { StringName } from '../locales/en.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import { button, h, icon, label, line, set, show, write } from './dom.js';
 import { describeFaults } from './faults.js';
@@ -10,6 +12,8 @@ import type { RenderState, ViewContext } from './context.js';
 const SPEAK_EVERY_MS = 10_000;
 /** States that are not announced to screen readers: they pass quickly, or an alert already reports them. */
 const UNSPOKEN = ['idle', 'submitting', 'failed'];
+/** A guest is told of no link. */
+const GUEST_STATES: Partial<Record<BatchState, StringName>> = { submitting: 'delivering', done: 'delivered' };
 
 export class Card {
   readonly element: HTMLElement;
@@ -52,7 +56,8 @@ export class Card {
     const { state } = pending;
     const { sent, total, files, bytesPerSecond, secondsLeft } = pending.batch.progress;
     const { waitReason } = pending.batch;
-    const status = words.say(state === 'waiting' && !navigator.onLine ? 'offline' : state);
+    const forGuest = renderState.isGuest ? GUEST_STATES[state] : undefined;
+    const status = words.say(forGuest ?? (state === 'waiting' && !navigator.onLine ? 'offline' : state));
     const advice = waitReason && waitReason.code !== 'unreachable' && words.explain(waitReason);
     const percent = words.percent(sent, total);
     const moving = state === 'sending' && bytesPerSecond > 0 && sent < total;
@@ -104,7 +109,7 @@ export class Card {
   }
 
   #updateResult({ words, linkOf }: RenderState): void {
-    const { transfer } = this.pending;
+    const transfer = this.pending.transfer?.url ? this.pending.transfer : undefined;
     const url = linkOf(transfer);
     if (this.#result?.transfer !== transfer || (this.#result && this.#result.url !== url)) {
       const { announce, redraw } = this.#context;

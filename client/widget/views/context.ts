@@ -15,6 +15,8 @@ export interface RenderState {
   words: Words;
   disabled: boolean;
   inForm: boolean;
+  /** Whether the files answer a file request, and so get no link. */
+  isGuest: boolean;
   /** The link to show for a transfer. */
   linkOf: (transfer: Transfer | undefined) => string;
   /** The transfer that a form's submit is waiting for. */

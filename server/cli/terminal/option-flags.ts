@@ -1,6 +1,6 @@
 // The flags that set a transfer's options. They come from the table of options.
 import type { ParseArgsConfig } from 'node:util';
-import { OPTIONS, type OptionName, type TransferOptions } from '../../../shared/transfer-options.js';
+import { OPTIONS, type TransferOptions } from '../../../shared/transfer-options.js';
 import { messageOf } from '../../support/system-errors.js';
 import { checkOptions, parseOption } from '../../transfers/create/text-options.js';
 import { UsageError } from './problems.js';
@@ -11,7 +11,7 @@ const WITH_FLAGS = OPTIONS.flatMap(([name, { flag, text, restricts }]) =>
   flag ? [{ name, text, restricts, ...flag }] : [],
 );
 
-function flagOf(name: OptionName): string {
+export function flagOf(name: string): string {
   return name.replace(/[A-Z]/g, '-$&').toLowerCase();
 }
 

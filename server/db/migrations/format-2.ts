@@ -1,3 +1,4 @@
+import { fileRequests } from './format-2-requests.js';
 import { signInTables } from './format-2-sign-in.js';
 import type { Migration } from './migration.js';
 
@@ -43,4 +44,5 @@ export const format2: Migration = (types) => [
   `create index transfers_to_remind on transfers ("expiresAt") where "notifySender" = 1 and downloads = 0`,
 
   ...signInTables(types),
+  ...fileRequests,
 ];

@@ -2,19 +2,29 @@ import { Readable } from 'node:stream';
 import type { Attachment } from 'nodemailer';
 import { loadTexts } from '../../../shared/locales/catalogue.js';
 import { DEFAULT_LANGUAGE, matchLanguage } from '../../../shared/locales/languages.js';
-import type { TransferRow } from '../../db/tables.js';
+import type { Texts } from '../../../shared/locales/texts.js';
+import type { RequestRow, TransferRow } from '../../db/tables.js';
 import { baseName } from '../../files/paths.js';
 import { mediaTypeOf } from '../../limits/sender.js';
+import { stateOf } from '../../requests/state.js';
 import { messageOf } from '../../support/system-errors.js';
 import { needsTicket } from '../../transfers/download/access.js';
 import type { Entry } from '../../transfers/download/contents.js';
 import { htmlPartOf } from './html-part.js';
-import { letterOf, MAX_LISTED_FILES } from './letter.js';
+import { letterOf, MAX_LISTED_FILES, type Letter } from './letter.js';
 import { prepareLogo, type MailLogo } from './logo.js';
-import { dropMails, MailRejected, type MailNotice } from './mail-log.js';
+import { dropMails, MailRejected, type InvitationNotice, type MailNotice } from './mail-log.js';
 import type { MailParts } from './parts.js';
+import { arrivalLetter, invitationLetter } from './request-letters.js';
 import { SmtpClient, type OutgoingMail } from './smtp-client.js';
 import { textPartOf } from './text-part.js';
+
+interface Envelope {
+  to: string;
+  /** Of the notice. */
+  id: string;
+  language: string | null;
+}
 
 /** Writes the outbox's mails from their transfers as these are now, and hands them to the mail server. */
 export class MailCourier {
@@ -34,7 +44,8 @@ export class MailCourier {
     });
   }
 
-  async deliver(notice: MailNotice, id: string): Promise<void> {
+  async deliver(notice: MailNotice | InvitationNotice, id: string): Promise<void> {
+    if ('requestId' in notice) return this.deliverInvitation(notice, id);
     const { db, outbox, contents } = this.parts;
     const { transferId, kind = 'link' } = notice;
     const row = await db.read.selectFrom('transfers').selectAll().where('id', '=', transferId).executeTakeFirst();
@@ -43,22 +54,39 @@ export class MailCourier {
     if (kind === 'reminder' && row.downloads > 0) return db.write((trx) => dropMails(trx, outbox, [id]));
 
     const entries = await contents.entriesOf(row, 0, MAX_LISTED_FILES);
-    const mail = await this.write(notice, id, row, entries);
+    const request = kind === 'arrival' ? await this.findRequest(row.requestId ?? '') : undefined;
+    const mail = await this.write({ to: notice.to, id, language: row.language }, (t) => {
+      const topic = { row, entries, t, publicUrl: this.setUp.publicUrl };
+      return kind === 'arrival' ? arrivalLetter(topic, request) : letterOf(kind, notice.subject, topic);
+    });
     const isSent = kind === 'link' && this.mayAttach(row) && (await this.sendWithFiles(mail, entries));
     if (!isSent) await this.smtp.send(mail);
   }
 
-  private async write(notice: MailNotice, id: string, row: TransferRow, entries: Entry[]): Promise<OutgoingMail> {
+  /** So closing a request in time also takes its mails back. */
+  private async deliverInvitation({ requestId, to }: InvitationNotice, id: string): Promise<void> {
+    const { db, outbox } = this.parts;
+    const request = await this.findRequest(requestId);
+    if (!request || stateOf(request) !== 'open') return db.write((trx) => dropMails(trx, outbox, [id], 'invitations'));
+    const envelope = { to, id, language: request.language };
+    await this.smtp.send(await this.write(envelope, (t) => invitationLetter(request, t, this.setUp.publicUrl)));
+  }
+
+  private findRequest(id: string): Promise<RequestRow | undefined> {
+    return this.parts.db.read.selectFrom('requests').selectAll().where('id', '=', id).executeTakeFirst();
+  }
+
+  private async write({ to, id, language }: Envelope, compose: (t: Texts) => Letter): Promise<OutgoingMail> {
     const { mailFrom, publicUrl } = this.setUp;
     const { branding, log } = this.parts;
-    const t = await loadTexts(matchLanguage(row.language) ?? DEFAULT_LANGUAGE);
+    const t = await loadTexts(matchLanguage(language) ?? DEFAULT_LANGUAGE);
     const logo = await (this.logo ??= prepareLogo(branding, log));
-    const letter = letterOf(notice, { row, entries, t, publicUrl });
-    const address = letter.sender && row.senderEmail;
+    const letter = compose(t);
+    const { replyTo } = letter;
     return {
       from: mailFrom.includes('<') ? mailFrom : { name: branding.name, address: mailFrom },
-      to: notice.to,
-      replyTo: address ? { name: row.senderName ?? '', address } : undefined,
+      to,
+      replyTo: replyTo ? { name: letter.sender?.name ?? '', address: replyTo } : undefined,
       subject: letter.subject,
       // The same on every attempt, so that a mailbox can drop a second copy.
       messageId: `<${id}@${new URL(publicUrl).hostname}>`,

@@ -119,7 +119,8 @@ function buttonOf({ button }: Letter, { colours: { light } }: Branding): Html {
   );
 }
 
-function filesOf({ total, files, unlisted }: Letter, t: Texts): Html {
+function filesOf({ total, files, unlisted }: Letter, t: Texts): Html | undefined {
+  if (total === undefined) return undefined;
   const cell = `padding:8px 0;border-top:1px solid ${LIGHT.line};font-size:14px;`;
   const [start, end] = t.direction === 'rtl' ? ['right', 'left'] : ['left', 'right'];
   const row = (name: Html | string, size: string): Html =>
@@ -140,10 +141,11 @@ function filesOf({ total, files, unlisted }: Letter, t: Texts): Html {
 
 function cardOf(letter: Letter, t: Texts, branding: Branding): Html {
   const { heading, opening, url, expiresAt, terms } = letter;
-  const until = t.say('mail.until', { date: t.date(expiresAt, 'UTC') });
+  const until = expiresAt === undefined ? [] : [t.say('mail.until', { date: t.date(expiresAt, 'UTC') })];
   return html`<h1 style="margin:0 0 16px;font-size:22px;line-height:1.3;">${unlinkable(heading)}</h1>
-    ${url === undefined && paragraph('', opening)} ${senderOf(letter, t)} ${messageOf(letter, branding)}
-    ${buttonOf(letter, branding)} ${filesOf(letter, t)} ${paragraph(QUIET, [until, ...terms].join(' '), 'mail-quiet')}`;
+    ${url === undefined && paragraph('', html`${unlinkable(opening)}`)} ${senderOf(letter, t)}
+    ${messageOf(letter, branding)} ${buttonOf(letter, branding)} ${filesOf(letter, t)}
+    ${paragraph(QUIET, [...until, ...terms].join(' '), 'mail-quiet')}`;
 }
 
 /** The button's address is spelled out, so that a careful reader can see where it leads. */

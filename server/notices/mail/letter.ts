@@ -5,12 +5,11 @@ import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
 import { PAGE_PATHS } from '../../pages/layout.js';
 import { linksOf, shownAddressOf } from '../../transfers/view.js';
-import type { MailNotice } from './mail-log.js';
 import { asSubject } from './subject.js';
 
 export const MAX_LISTED_FILES = 20;
 
-interface Topic {
+export interface Topic {
   row: TransferRow;
   /** The transfer's first files. */
   entries: readonly { path: string; size: number }[];
@@ -28,14 +27,17 @@ export interface Letter {
   button: { label: string; url: string };
   /** The sender of a token or a host application is known to the service, but their name is only typed. */
   sender?: { name: string | null; address: string | null; standing: 'verified' | 'known' | 'unverified' };
+  /** The sender's address, also where it is not shown. */
+  replyTo?: string | null;
   title: string | null;
   message: string | null;
-  /** The number and size of all the files. */
-  total: string;
+  /** The number and size of all the files. Absent where the mail is not about files. */
+  total?: string;
   files: Topic['entries'];
   /** How many of the files are not listed. */
   unlisted: number;
-  expiresAt: number;
+  /** When the link ends, if it does. */
+  expiresAt?: number;
   /** What else holds for the link, a sentence each. */
   terms: string[];
   /** Why the reader gets this mail. */
@@ -43,7 +45,11 @@ export interface Letter {
 }
 
 /** A password protects the files' names too. */
-function contentsOf({ row, entries, t }: Topic): Pick<Letter, 'title' | 'total' | 'files' | 'unlisted' | 'expiresAt'> {
+export function contentsOf({
+  row,
+  entries,
+  t,
+}: Topic): Pick<Letter, 'title' | 'total' | 'files' | 'unlisted' | 'expiresAt'> {
   const isOpen = row.passwordHash === null;
   return {
     title: row.title,
@@ -74,11 +80,16 @@ function defaultSubjectOf({ row, t }: Topic): string {
   return name ? t.say('mail.sentNamed', { sender, name }) : t.say('mail.sentFiles', { sender, count: row.fileCount });
 }
 
+/** Of a sender whose name no sign-in has verified. */
+export function standingOf(owner: string): 'known' | 'unverified' {
+  return userOf(owner) === undefined ? 'unverified' : 'known';
+}
+
 function linkLetter(topic: Topic, subject: string | undefined): Letter {
   const { row, t, publicUrl } = topic;
   const { senderName: name, fileCount: count, title, message } = row;
   const address = shownAddressOf(row);
-  const standing = row.verified ? 'verified' : userOf(row.owner) === undefined ? 'unverified' : 'known';
+  const standing = row.verified ? 'verified' : standingOf(row.owner);
   const { url, pageUrl } = linksOf(row, publicUrl);
   const hasOwnWords = [name, address, title, message].some((text) => text !== null);
   return {
@@ -89,6 +100,7 @@ function linkLetter(topic: Topic, subject: string | undefined): Letter {
     url,
     button: { label: t.say('mail.getFiles', { count }), url: pageUrl },
     sender: hasOwnWords ? { name, address, standing } : undefined,
+    replyTo: row.senderEmail,
     message,
     terms: termsOf(topic),
     explanation: t.say('mail.whyLink'),
@@ -114,6 +126,6 @@ function noticeLetter(given: Topic, kind: 'download' | 'reminder'): Letter {
   };
 }
 
-export function letterOf({ kind = 'link', subject }: MailNotice, topic: Topic): Letter {
+export function letterOf(kind: 'link' | 'download' | 'reminder', subject: string | undefined, topic: Topic): Letter {
   return kind === 'link' ? linkLetter(topic, subject) : noticeLetter(topic, kind);
 }

@@ -10,6 +10,9 @@ import { Undeliverable, type Outbox, type Outcome } from '../outbox.js';
 
 export const MAIL_NOTICE = 'mail';
 const MAX_REPLY_LENGTH = 300;
+const MAIL_TABLES = ['mails', 'invitations'] as const;
+
+type MailTable = (typeof MAIL_TABLES)[number];
 
 /** One mail to one person: each is retried on its own, and nobody learns who else got the link. */
 export interface MailNotice {
@@ -19,6 +22,12 @@ export interface MailNotice {
   subject?: string;
   /** Absent in mails that were queued in format 1, all of which are links. */
   kind?: MailRow['kind'];
+}
+
+/** One mail with the link of a file request. */
+export interface InvitationNotice {
+  requestId: string;
+  to: string;
 }
 
 /** The mail server will never take this mail. The message is its reply, which the sender may be shown. */
@@ -49,16 +58,30 @@ export async function queueMail(trx: Queries, outbox: Outbox, notice: MailNotice
   await insert(trx, await outbox.add(trx, MAIL_NOTICE, notice), notice, 'waiting');
 }
 
+export async function queueInvitation(trx: Queries, outbox: Outbox, notice: InvitationNotice): Promise<void> {
+  const [id, now] = [await outbox.add(trx, MAIL_NOTICE, notice), Date.now()];
+  const { requestId, to: recipient } = notice;
+  await trx
+    .insertInto('invitations')
+    .values({ id, requestId, recipient, state: 'waiting', reply: null, createdAt: now, updatedAt: now })
+    .execute();
+}
+
 /** Records a mail that a limit keeps from being sent. */
 export function skipMail(trx: Queries, notice: MailNotice): Promise<void> {
   return insert(trx, newId(), notice, 'skipped');
 }
 
 /** Forgets mails, and takes back those that still wait. */
-export async function dropMails(trx: Queries, outbox: Outbox, ids: string[]): Promise<void> {
+export async function dropMails(
+  trx: Queries,
+  outbox: Outbox,
+  ids: string[],
+  table: MailTable = 'mails',
+): Promise<void> {
   if (ids.length === 0) return;
   await outbox.withdraw(trx, ids);
-  await trx.deleteFrom('mails').where('id', 'in', ids).execute();
+  await trx.deleteFrom(table).where('id', 'in', ids).execute();
 }
 
 function stateAfter(outcome: Outcome): Pick<MailRow, 'state' | 'reply'> {
@@ -70,9 +93,6 @@ function stateAfter(outcome: Outcome): Pick<MailRow, 'state' | 'reply'> {
 }
 
 export async function recordOutcome(trx: Queries, id: string, outcome: Outcome): Promise<void> {
-  await trx
-    .updateTable('mails')
-    .set({ ...stateAfter(outcome), updatedAt: Date.now() })
-    .where('id', '=', id)
-    .execute();
+  const change = { ...stateAfter(outcome), updatedAt: Date.now() };
+  for (const table of MAIL_TABLES) await trx.updateTable(table).set(change).where('id', '=', id).execute();
 }

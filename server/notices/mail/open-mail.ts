@@ -1,5 +1,5 @@
 import { NO_MAIL_SERVER, type Mail } from '../../transfers/mail.js';
-import { MAIL_NOTICE, recordOutcome, type MailNotice } from './mail-log.js';
+import { MAIL_NOTICE, recordOutcome, type InvitationNotice, type MailNotice } from './mail-log.js';
 import type { MailParts } from './parts.js';
 import { MailQueue, mailToRefusal, noneQueued } from './queue.js';
 import { SenderNotices } from './sender-notices.js';
@@ -14,6 +14,7 @@ const noMail: Mail = {
     noMail.check(request);
     return noneQueued(NO_MAIL_SERVER);
   },
+  invite: () => Promise.reject(mailToRefusal(NO_MAIL_SERVER)),
 };
 
 /** Without a mail server there are no notices, and the code that writes and sends mails is not loaded. */
@@ -23,7 +24,11 @@ export async function openMail(parts: MailParts): Promise<{ mail: Mail; senderNo
   if (!smtpUrl || !mailFrom || !publicUrl) return { mail: noMail };
   const { MailCourier } = await import('./courier.js');
   const courier = new MailCourier({ smtpUrl, mailFrom, publicUrl }, parts);
-  outbox.register(MAIL_NOTICE, (notice, id) => courier.deliver(notice as MailNotice, id), recordOutcome);
+  outbox.register(
+    MAIL_NOTICE,
+    (notice, id) => courier.deliver(notice as MailNotice | InvitationNotice, id),
+    recordOutcome,
+  );
   const mail = new MailQueue(settings, outbox, () => courier.warnIfUnusable());
   return { mail, senderNotices: new SenderNotices(settings, db, outbox) };
 }

@@ -3,7 +3,7 @@ import { readAddresses } from '../../../shared/mail-addresses.js';
 import type { MailReport } from '../../../shared/wire.js';
 import { take } from '../../db/counters.js';
 import type { Queries } from '../../db/database.js';
-import type { MailRow, TransferRow } from '../../db/tables.js';
+import type { MailRow, RequestRow, TransferRow } from '../../db/tables.js';
 import type { Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
 import {
@@ -15,7 +15,7 @@ import {
   type Obstacle,
 } from '../../transfers/mail.js';
 import type { Outbox } from '../outbox.js';
-import { dropMails, hourlyAllowance, queueMail } from './mail-log.js';
+import { dropMails, hourlyAllowance, queueInvitation, queueMail } from './mail-log.js';
 import { fillSubject } from './subject.js';
 
 const MAX_TYPED_LENGTH = 10_000;
@@ -69,14 +69,9 @@ export class MailQueue implements Mail {
       .execute();
     const replaced = this.replacedBy(recipients, earlier);
 
-    const allowance = hourlyAllowance(this.settings, sender);
-    const retryAfter = await take(trx, allowance, recipients.length);
-    if (retryAfter > 0) {
-      const { limit } = allowance;
-      const why = `one sender may send at most ${limit} mails in an hour`;
-      if (!request.strict) return noneQueued({ why });
-      throw mailToRefusal({ why, extras: { reason: 'mails', limit, retryAfter } }, 'rate_limited');
-    }
+    const overLimit = await this.count(trx, sender, recipients);
+    if (overLimit && request.strict) throw mailToRefusal(overLimit, 'rate_limited');
+    if (overLimit) return noneQueued(overLimit);
 
     await dropMails(trx, this.outbox, replaced);
     const subject = fillSubject(request.subject, row) ?? earlier[0]?.subject ?? undefined;
@@ -84,11 +79,34 @@ export class MailQueue implements Mail {
     return { queued: recipients, ...(obstacle && { problem: `Not every mail was sent: ${obstacle.why}.` }) };
   }
 
+  async invite(trx: Queries, to: string[], about: { sender: Sender; request: RequestRow }): Promise<void> {
+    const requestId = about.request.id;
+    const { recipients } = this.recipientsOf({ to, subject: undefined, strict: true });
+    const earlier = await trx.selectFrom('invitations').selectAll().where('requestId', '=', requestId).execute();
+    const replaced = this.replacedBy(recipients, earlier);
+    const overLimit = await this.count(trx, about.sender, recipients);
+    if (overLimit) throw mailToRefusal(overLimit, 'rate_limited');
+    await dropMails(trx, this.outbox, replaced, 'invitations');
+    for (const address of recipients) await queueInvitation(trx, this.outbox, { requestId, to: address });
+  }
+
+  /** Counts the mails against the sender's hourly limit, unless they would pass it. */
+  private async count(trx: Queries, sender: Sender, recipients: readonly string[]): Promise<Obstacle | undefined> {
+    const allowance = hourlyAllowance(this.settings, sender);
+    const [{ limit }, retryAfter] = [allowance, await take(trx, allowance, recipients.length)];
+    if (retryAfter === 0) return undefined;
+    const why = `one sender may send at most ${limit} mails in an hour`;
+    return { why, extras: { reason: 'mails', limit, retryAfter } };
+  }
+
   /**
    * The ids of the earlier mails that make way: those to the same people and, if the link would otherwise have too many
    * recipients, those that were rejected. So a mistyped address can always be corrected.
    */
-  private replacedBy(recipients: readonly string[], earlier: readonly MailRow[]): string[] {
+  private replacedBy(
+    recipients: readonly string[],
+    earlier: readonly Pick<MailRow, 'id' | 'recipient' | 'state'>[],
+  ): string[] {
     const again = new Set(recipients.map((address) => address.toLowerCase()));
     const others = earlier.filter(({ recipient }) => !again.has(recipient.toLowerCase()));
     const room = this.settings.mailMaxRecipients - recipients.length;

@@ -1,9 +1,9 @@
-// The two mails that `notifySender` asks for. A notice's row in `mails`, written under the owner's lock, keeps it from
-// being sent a second time by any node.
+// The two mails that `notifySender` asks for, and the one about an answer to a file request. A notice's row in `mails`,
+// written under the owner's lock, keeps it from being sent a second time by any node.
 import { sql } from 'kysely';
 import { take } from '../../db/counters.js';
 import type { Database, Queries } from '../../db/database.js';
-import type { TransferRow } from '../../db/tables.js';
+import type { MailRow, TransferRow } from '../../db/tables.js';
 import type { Settings } from '../../settings/declarations.js';
 import { DAY } from '../../support/time.js';
 import type { Events, EventType } from '../../transfers/events.js';
@@ -23,6 +23,7 @@ export class SenderNotices implements Events {
   ) {}
 
   async announce(trx: Queries, type: EventType, row: TransferRow): Promise<void> {
+    if (type === 'transfer.created' && row.requestId !== null) return this.announceAnswer(trx, row, row.requestId);
     if (type !== 'transfer.downloaded' || !row.notifySender) return;
     const earlier = await trx
       .selectFrom('mails')
@@ -68,11 +69,24 @@ export class SenderNotices implements Events {
       .execute();
   }
 
-  /** Nobody has confirmed the sender's address, so a notice is held to the same limits as a mail to anyone else. */
-  private async notify(trx: Queries, kind: 'download' | 'reminder', row: TransferRow): Promise<void> {
-    const notice = { transferId: row.id, kind, to: row.senderEmail ?? '' };
-    const isAllowed =
-      mayMailTo(this.settings, notice.to) && (await take(trx, hourlyAllowance(this.settings, row))) === 0;
+  private async announceAnswer(trx: Queries, row: TransferRow, requestId: string): Promise<void> {
+    const request = trx.selectFrom('requests').select('notifyEmail').where('id', '=', requestId);
+    const { notifyEmail } = await request.executeTakeFirstOrThrow();
+    if (notifyEmail !== null) await this.notify(trx, 'arrival', row, notifyEmail);
+  }
+
+  /** Nobody has confirmed the address, so a notice is held to the same limits as a mail to anyone else. */
+  private async notify(
+    trx: Queries,
+    kind: MailRow['kind'],
+    row: TransferRow,
+    to = row.senderEmail ?? '',
+  ): Promise<void> {
+    const notice = { transferId: row.id, kind, to };
+    const own = hourlyAllowance(this.settings, row);
+    // Counted apart, or guests could use up the mails that the owner may send.
+    const allowance = kind === 'arrival' ? { ...own, key: `arrival ${own.key}` } : own;
+    const isAllowed = mayMailTo(this.settings, to) && (await take(trx, allowance)) === 0;
     await (isAllowed ? queueMail(trx, this.outbox, notice) : skipMail(trx, notice));
   }
 }

@@ -21,6 +21,7 @@ function senderLines({ sender, title, message }: Letter, t: Texts): (string | fa
 /** Scripts read this part. So the direct link is its first URL, alone on the third line, and the files follow it. */
 export function textPartOf(letter: Letter, t: Texts, { name, footerLinks }: Branding): string {
   const { opening, url, files, unlisted, button, expiresAt, terms, explanation } = letter;
+  const until = expiresAt === undefined ? [] : [t.say('mail.until', { date: formatTime(expiresAt) })];
   const paragraphs = [
     [opening],
     [url],
@@ -30,7 +31,7 @@ export function textPartOf(letter: Letter, t: Texts, { name, footerLinks }: Bran
     ],
     senderLines(letter, t),
     [url ? t.say('mail.inBrowser') : button.label, button.url],
-    [[t.say('mail.until', { date: formatTime(expiresAt) }), ...terms].join(' ')],
+    [[...until, ...terms].join(' ')],
     [explanation],
     ['-- ', name, ...footerLinks.map((link) => `${link.label}: ${link.url}`)],
   ];

@@ -8,18 +8,12 @@ import { PathNamer } from '../../files/paths.js';
 import { checkFile, checkTransferSize, type Sender } from '../../limits/sender.js';
 import { quote } from '../../support/quote.js';
 import { mapInTurns } from '../../support/slices.js';
+import { parseIsoTime } from '../../support/time.js';
 import type { Entry } from '../download/contents.js';
 
-const ISO_TIME = /^([+-]\d{6}|\d{4})-\d\d-\d\d(?:[T ](\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
-
-/** A time without a zone is read as UTC, so that the server's own zone never matters. */
 function parseModifiedAt(text: string, path: string): number {
-  const [whole, year = '', time = '00:00', zone = 'Z'] = ISO_TIME.exec(text.trim()) ?? [];
-  const offset = zone
-    .toUpperCase()
-    .replace(/^([+-]\d\d):?(\d\d)?$/, (_, hours: string, minutes = '00') => `${hours}:${minutes}`);
-  const parsed = whole ? Date.parse(`${whole.slice(0, year.length + 6)}T${time.replace(',', '.')}${offset}`) : NaN;
-  if (Number.isFinite(parsed)) return parsed;
+  const time = parseIsoTime(text);
+  if (time !== undefined) return time;
   const detail = `"modifiedAt" of ${quote(path)} must be a time such as 2026-03-01T14:05:00Z, not ${quote(text)}.`;
   throw new Refusal('invalid_request', detail);
 }

@@ -6,7 +6,10 @@ import type { Entry } from '../download/contents.js';
 import type { TransferPlan } from './plan.js';
 import type { SenderNote } from './sender-note.js';
 
-type Given = Pick<TransferRow, 'owner' | 'address' | 'idempotencyKey' | 'requestHash' | 'passwordHash' | 'label'>;
+type Given = Pick<
+  TransferRow,
+  'owner' | 'address' | 'idempotencyKey' | 'requestHash' | 'passwordHash' | 'label' | 'requestId'
+>;
 type Terms = SenderNote &
   Pick<TransferRow, 'expiresAt' | 'simple' | 'insideOnly' | 'private' | 'maxDownloads' | 'formOwner' | 'forwardUrl'>;
 

@@ -1,7 +1,7 @@
-import type { ManifestRow, TransferRow } from '../../db/tables.js';
+import type { ManifestRow, RequestRow, TransferRow } from '../../db/tables.js';
 
 /** What a row takes besides its text, with its indexes. An entry also keeps its file's row alive. */
-const OVERHEAD = { transfer: 1024, entry: 512, field: 256 };
+const OVERHEAD = { transfer: 1024, entry: 512, field: 256, request: 512 };
 
 function textBytesOf(row: object): number {
   return Object.values(row).reduce(
@@ -19,4 +19,9 @@ export function recordSizeOf(
 ): number {
   const ofEntries = entries.reduce((sum, { path }) => sum + OVERHEAD.entry + Buffer.byteLength(path), 0);
   return OVERHEAD.transfer + textBytesOf(row) + textBytesOf(manifest) + ofEntries + fieldCount * OVERHEAD.field;
+}
+
+/** The same for a file request. */
+export function requestSizeOf(row: RequestRow): number {
+  return OVERHEAD.request + textBytesOf(row);
 }

@@ -15,7 +15,7 @@ const LINE_BREAK = /\r\n?|[\u0085\u2028\u2029]/g;
 /** Controls, halves of surrogate pairs, and the characters that reorder the text that follows them. */
 const UNPRINTABLE = /(?![\t\n])[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
 
-function asParagraphs(text = ''): string | null {
+export function asParagraphs(text = ''): string | null {
   return text.replace(LINE_BREAK, '\n').replace(UNPRINTABLE, '').trim() || null;
 }
 
@@ -24,7 +24,7 @@ export function asOneLine(text: string | undefined): string | null {
 }
 
 /** Takes `de`, `pt-BR`, and `de_DE.UTF-8` as a shell's LANG has it. */
-function languageTagOf(text = ''): string | null {
+export function languageTagOf(text = ''): string | null {
   const tag = text
     .trim()
     .replace(/[.@].*/s, '')

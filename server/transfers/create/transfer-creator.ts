@@ -1,13 +1,15 @@
 import { SharedTasks } from '../../../shared/tasks.js';
-import type { Transfer, TransferRequest } from '../../../shared/wire.js';
+import type { Receipt, Transfer, TransferRequest } from '../../../shared/wire.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { ManifestRow, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
 import type { Admission } from '../../limits/admission.js';
+import { payerOf } from '../../limits/guests.js';
 import type { Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
 import type { Log } from '../../support/log.js';
 import { inTurns } from '../../support/slices.js';
+import { isoTime } from '../../support/time.js';
 import type { Contents, Entry } from '../download/contents.js';
 import type { Events } from '../events.js';
 import { labelOf, searchTextOf } from '../labels.js';
@@ -18,6 +20,7 @@ import type { TransferHooks } from '../transfer-hooks.js';
 import { FILES_IN_BRIEF, ownViewOf, viewOf } from '../view.js';
 import type { ZipCompressor } from '../zip-compressor.js';
 import { resolveEntries } from './entries.js';
+import { optionsOfAnswer, type Answers } from './guest-order.js';
 import { findByKey, findRepeat, identityOf, keyConflict, otherTerms, type RequestIdentity } from './idempotency.js';
 import { hasTermsOf, newTransferRow } from './new-row.js';
 import { checkProtected, planTransfer, type TransferPlan } from './plan.js';
@@ -43,6 +46,7 @@ interface Parts {
   transferHooks: TransferHooks;
   mail: Mail;
   events: Events;
+  answers: Answers;
 }
 
 /** All that can be worked out ahead of the transaction, for which others wait. */
@@ -53,21 +57,46 @@ interface Draft {
   row: TransferRow;
 }
 
+/** A guest's key is stored among those of the request's owner, and must equal none of theirs or of another guest's. */
+function keyOf(owner: string, idempotencyKey: string): string {
+  return owner === payerOf(owner) ? idempotencyKey : `${owner} ${idempotencyKey}`;
+}
+
 /** The one place where files, fields and options become a link. */
 export class TransferCreator {
   private readonly underWay = new SharedTasks<Transfer>();
 
   constructor(private readonly parts: Parts) {}
 
+  /** A guest's transfer belongs to the request's owner. The guest must be shown no more than its `receiptOf`. */
   async create(sender: Sender, given: Order): Promise<Transfer> {
-    const order = { ...given, ...optionsInForm(given) };
-    const identity = identityOf(sender.owner, order.idempotencyKey, order);
+    const idempotencyKey = given.idempotencyKey && keyOf(sender.owner, given.idempotencyKey);
+    const order = { ...given, ...optionsInForm(given), idempotencyKey };
+    const identity = identityOf(payerOf(sender.owner), order.idempotencyKey, order);
     if (!order.idempotencyKey) return this.createNew(sender, order, identity);
     return this.underWay.run(JSON.stringify([identity, order.options.password]), async () => {
-      const earlier = await findRepeat(this.parts.db.read, order.idempotencyKey, identity);
-      if (!earlier) return this.createNew(sender, order, identity);
-      return this.repeat(sender, earlier, order);
+      const findEarlier = (): Promise<TransferRow | undefined> =>
+        findRepeat(this.parts.db.read, order.idempotencyKey, identity);
+      const earlier = await findEarlier();
+      if (earlier) return this.repeat(sender, earlier, order);
+      return this.createNew(sender, order, identity).catch(async (error: unknown) => {
+        // The same order on another node may have just taken a guest's files away from them.
+        const overtaking = sender.request && (await findEarlier());
+        if (overtaking) return this.repeat(sender, overtaking, order);
+        throw error;
+      });
     });
+  }
+
+  /** All that the guest of a file request sees of the transfer that they have made. */
+  async receiptOf({ id, size, files }: Transfer): Promise<Receipt> {
+    const row = await this.parts.db.read
+      .selectFrom('transfers')
+      .select('createdAt')
+      .where('id', '=', id)
+      .executeTakeFirst();
+    // Its owner may have deleted it already.
+    return { id, receivedAt: isoTime(row?.createdAt ?? Date.now()), size, files };
   }
 
   /** Refuses the fields and options that `create` is sure to refuse, so that no byte is sent in vain. */
@@ -86,7 +115,7 @@ export class TransferCreator {
 
   /** The transfer that an earlier order made under this key, while it lives. */
   async find(owner: string, idempotencyKey: string, baseUrl: string): Promise<Transfer | undefined> {
-    const row = await findByKey(this.parts.db.read, owner, idempotencyKey);
+    const row = await findByKey(this.parts.db.read, payerOf(owner), keyOf(owner, idempotencyKey));
     return row && this.view(row, baseUrl);
   }
 
@@ -99,7 +128,10 @@ export class TransferCreator {
 
   private planOf(sender: Sender, submission: Partial<Submission>): TransferPlan {
     const { fields, options } = optionsInForm(submission);
-    return planTransfer(this.parts.settings, sender, fields, options);
+    const { request } = sender;
+    if (request) this.parts.answers.checkOpen(request);
+    const allowed = request ? optionsOfAnswer(request, { fields, options }) : options;
+    return planTransfer(this.parts.settings, sender, fields, allowed);
   }
 
   private checkProtected(plan: TransferPlan): void {
@@ -133,7 +165,8 @@ export class TransferCreator {
 
     const passwordHash = plan.password === undefined ? null : await passwords.hash(sender, plan.password);
     const label = labelOf(order.files[0]?.path ?? '', entries);
-    const row = newTransferRow(plan, entries, { ...identity, address: sender.address, passwordHash, label });
+    const origin = { address: sender.address, requestId: sender.request?.id ?? null };
+    const row = newTransferRow(plan, entries, { ...identity, ...origin, passwordHash, label });
     const manifest = {
       transferId: row.id,
       searchText: await searchTextOf(label, entries, plan.fields),
@@ -154,7 +187,8 @@ export class TransferCreator {
       trx,
       entries.map(({ id }) => id),
     );
-    await admission.charge(trx, sender, { recordBytes: row.recordBytes });
+    if (sender.request) await this.parts.answers.accept(trx, sender.request, entries);
+    await admission.charge(trx, { ...sender, owner: row.owner }, { recordBytes: row.recordBytes });
     const zipPending = Number(await zipCompressor.isCandidate(trx, sender, entries));
     await trx
       .insertInto('transfers')

@@ -20,6 +20,9 @@ export interface Reader {
   inside: boolean;
 }
 
+/** A transfer, or a file request. */
+type Protected = Pick<TransferRow, 'id' | 'passwordHash'>;
+
 export function linkEnded(reason: EndReason): Refusal {
   return new Refusal('link_ended', ENDINGS[reason], { reason });
 }
@@ -40,7 +43,7 @@ function checkNetwork(transfer: TransferRow, { inside }: Reader): void {
 }
 
 /** The first limit stops one guesser without locking the recipient out. The second stops guessing from many addresses. */
-function passwordTries({ id }: TransferRow, { address }: Reader): Allowance[] {
+function passwordTries({ id }: Protected, { address }: Reader): Allowance[] {
   return [
     { key: `password ${id} ${address}`, limit: 10, windowMs: 15 * MINUTE },
     { key: `password ${id}`, limit: 100, windowMs: HOUR },
@@ -101,10 +104,10 @@ export class Access {
     return { transfer, ticket };
   }
 
-  async checkPassword(transfer: TransferRow, password: string | undefined, reader: Reader): Promise<void> {
-    if (transfer.passwordHash === null) return;
+  async checkPassword(link: Protected, password: string | undefined, reader: Reader): Promise<void> {
+    if (link.passwordHash === null) return;
     if (!password) throw passwordNeeded();
-    const [hash, allowances] = [transfer.passwordHash, passwordTries(transfer, reader)];
+    const [hash, allowances] = [link.passwordHash, passwordTries(link, reader)];
     // A try counts as wrong until it is judged, so that tries on several nodes cannot pass the limit together. It is
     // counted only when its turn comes, or right passwords that wait would use the limit up.
     await this.passwords.recipients.run(reader.address, async () => {

@@ -28,6 +28,8 @@ export interface SearchQuery {
   text: string;
   /** A field that one of the owner's transfers must have, exactly. */
   field?: Field;
+  /** The file request that they must answer. Not with `field`. */
+  requestId?: string;
   /** Also finds the transfers for which this is true, whatever `text` says. */
   orSentBy?: (sender: SenderColumns) => boolean;
 }
@@ -75,7 +77,7 @@ export class TransferSearch {
   }
 
   /** What an index alone can tell. */
-  private candidates({ owner, field }: SearchQuery, from: Position): Positions {
+  private candidates({ owner, field, requestId }: SearchQuery, from: Position): Positions {
     const { read } = this.db;
     const indexed: SelectQueryBuilder<Tables, never, Position> =
       owner !== undefined && field
@@ -83,7 +85,8 @@ export class TransferSearch {
         : read
             .selectFrom('transfers')
             .select(['createdAt', 'id'])
-            .$if(owner !== undefined, (all) => all.where('owner', '=', owner ?? ''));
+            .$if(owner !== undefined, (all) => all.where('owner', '=', owner ?? ''))
+            .$if(requestId !== undefined, (all) => all.where('requestId', '=', requestId ?? ''));
     return read.selectFrom(indexed.as('candidates')).select(['createdAt', 'id']).where(olderThan(from));
   }
 

@@ -8,8 +8,10 @@ import {
   type InlineAnswer,
   type InlineOrder,
   type ListedOrder,
+  type Receipt,
   type Transfer,
 } from '../../../shared/wire.js';
+import { requestTokenOf } from '../../auth/guests.js';
 import type { Context } from '../../context.js';
 import { filesNotFound } from '../../files/files.js';
 import { JsonBodies } from '../../http/json-bodies.js';
@@ -32,8 +34,18 @@ function parseList(text: string): { files?: unknown; folders?: unknown } {
 
 /** An inline transfer is repeated with every repeat of its upload, so it must have a key. */
 export function checkInlineOrder(request: FastifyRequest, order: InlineOrder | undefined): void {
+  // A guest's files change hands with the transfer, so the upload that carried it could not be repeated.
+  if (order && requestTokenOf(request) !== undefined) {
+    throw new Refusal('invalid_request', 'An answer to a file request takes no "transfer". Send POST /transfers.');
+  }
   if (!order || headerOf(request, 'idempotency-key')) return;
   throw new Refusal('invalid_request', 'A request with a "transfer" needs an Idempotency-Key.');
+}
+
+/** The prefix keeps a client's keys apart from those that the other ways in make up. */
+function keyOf(request: FastifyRequest): string | undefined {
+  const key = headerOf(request, 'idempotency-key');
+  return key && `api ${key}`;
 }
 
 export class Orders {
@@ -45,15 +57,10 @@ export class Orders {
     private readonly listLimit: number,
   ) {}
 
-  async place(request: FastifyRequest, order: TransferRequest): Promise<Transfer> {
-    const { identity, proxies, creator } = this.parts;
-    const key = headerOf(request, 'idempotency-key');
-    return creator.create(await identity.ownerOf(request), {
-      ...order,
-      baseUrl: proxies.baseUrlOf(request),
-      // The prefix keeps a client's keys apart from those that the other ways in make up.
-      idempotencyKey: key && `api ${key}`,
-    });
+  /** A guest gets a receipt. */
+  async place(request: FastifyRequest, order: TransferRequest): Promise<Transfer | Receipt> {
+    const transfer = await this.create(request, order);
+    return (await this.parts.identity.ownerOf(request)).request ? this.parts.creator.receiptOf(transfer) : transfer;
   }
 
   /**
@@ -72,7 +79,7 @@ export class Orders {
       if (unused.length > 0) {
         throw new Refusal('invalid_request', `"transfer" must list each of this request's files, without a "fileId".`);
       }
-      return { transfer: await this.place(request, checkOrder({ ...order, files })) };
+      return { transfer: await this.create(request, checkOrder({ ...order, files })) };
     } catch (error) {
       if (error instanceof Refusal) return { transferProblem: error.toProblem() };
       throw error;
@@ -94,8 +101,12 @@ export class Orders {
   }
 
   /** Frees the parts, unless the client is told to repeat this very request. */
-  async placeListed(reply: FastifyReply, { partIds, ...submission }: ListedOrder): Promise<Transfer> {
+  async placeListed(reply: FastifyReply, { partIds, ...submission }: ListedOrder): Promise<Transfer | Receipt> {
     const sender = await this.parts.identity.ownerOf(reply.request);
+    // A guest whose answer used the request up could not send the parts again.
+    const key = keyOf(reply.request);
+    const earlier = sender.request && key && (await this.parts.creator.find(sender.owner, key, ''));
+    if (earlier) return this.parts.creator.receiptOf(earlier);
     const freeParts = (): Promise<void> => this.parts.files.remove(sender.owner, partIds);
     try {
       const list = parseList(await this.lists.read(reply, this.readParts(sender, partIds), this.listLimit));
@@ -106,6 +117,12 @@ export class Orders {
       if (error instanceof Refusal && !isRefusal(error, 'unavailable', 'rate_limited')) await freeParts();
       throw error;
     }
+  }
+
+  private async create(request: FastifyRequest, order: TransferRequest): Promise<Transfer> {
+    const { identity, proxies, creator } = this.parts;
+    const [baseUrl, idempotencyKey] = [proxies.baseUrlOf(request), keyOf(request)];
+    return creator.create(await identity.ownerOf(request), { ...order, baseUrl, idempotencyKey });
   }
 
   private async *readParts({ owner }: Sender, partIds: string[]): AsyncGenerator<Uint8Array> {

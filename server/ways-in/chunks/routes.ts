@@ -5,6 +5,7 @@ import { isRefusal, Refusal } from '../../../shared/errors.js';
 import { FEATURES } from '../../../shared/features.js';
 import { within } from '../../../shared/tasks.js';
 import * as wire from '../../../shared/wire.js';
+import { requestTokenOf } from '../../auth/guests.js';
 import type { Context } from '../../context.js';
 import { hangUpAfter } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
@@ -34,6 +35,8 @@ interface Parts extends Context {
 }
 
 const Empty = Type.Undefined();
+const Made = Type.Union([wire.Transfer, wire.Receipt]);
+const [UPLOADING, ENDING] = [cors({ guests: 'uploading' }), cors({ guests: 'ending' })];
 
 function parseManifest(line: string): unknown {
   try {
@@ -48,6 +51,7 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs, orders }
   const method = ['PUT', 'POST'];
 
   app.route({
+    ...UPLOADING,
     method,
     url: '/chunks',
     async handler(request, reply) {
@@ -68,6 +72,7 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs, orders }
   const checkManifest = checkerFor<wire.PackManifest>(wire.PackManifest, 'The first line');
   const manifests = new JsonBodies();
   app.route({
+    ...UPLOADING,
     method,
     url: '/files',
     schema: { response: { 200: wire.PackAnswer } },
@@ -83,6 +88,7 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs, orders }
   });
 
   app.route({
+    ...UPLOADING,
     method,
     url: '/listParts',
     schema: { response: { 200: wire.ListPartAnswer } },
@@ -104,13 +110,18 @@ async function jsonRoutes(
 
   app.post(
     '/checkChunk',
-    { bodyLimit: 64 * 1024, schema: { body: wire.CheckChunkRequest, response: { 200: wire.CheckChunkAnswer } } },
+    {
+      ...UPLOADING,
+      bodyLimit: 64 * 1024,
+      schema: { body: wire.CheckChunkRequest, response: { 200: wire.CheckChunkAnswer } },
+    },
     async (request) => chunkProtocol.check(await identity.ownerOf(request), request.body),
   );
 
   app.post(
     '/mergeChunks',
     {
+      ...UPLOADING,
       bodyLimit: JSON_LIMIT,
       schema: { body: wire.MergeRequest, response: { 200: wire.MergeAnswer, 202: Type.Object({}) } },
     },
@@ -127,7 +138,7 @@ async function jsonRoutes(
 
   app.post(
     '/cancel',
-    { bodyLimit: 1024, schema: { body: wire.CancelRequest, response: { 204: Empty } } },
+    { ...ENDING, bodyLimit: 1024, schema: { body: wire.CancelRequest, response: { 204: Empty } } },
     async (request, reply) => {
       await chunkProtocol.cancel((await identity.ownerOf(request)).owner, request.body.uploadId);
       return reply.code(204).send();
@@ -136,13 +147,13 @@ async function jsonRoutes(
 
   app.post(
     '/checkFiles',
-    { bodyLimit: JSON_LIMIT, schema: { body: wire.BatchRequest, response: { 200: wire.BatchAnswer } } },
+    { ...UPLOADING, bodyLimit: JSON_LIMIT, schema: { body: wire.BatchRequest, response: { 200: wire.BatchAnswer } } },
     async (request) => ({ files: await packs.check(await identity.ownerOf(request), request.body.files) }),
   );
 
   app.post(
     '/discard',
-    { bodyLimit: listLimit, schema: { body: wire.DiscardRequest, response: { 204: Empty } } },
+    { ...ENDING, bodyLimit: listLimit, schema: { body: wire.DiscardRequest, response: { 204: Empty } } },
     async (request, reply) => {
       await files.remove((await identity.ownerOf(request)).owner, request.body.fileIds);
       return reply.code(204).send();
@@ -151,13 +162,13 @@ async function jsonRoutes(
 
   app.post(
     '/transfers',
-    { bodyLimit: listLimit, schema: { body: wire.TransferRequest, response: { 201: wire.Transfer } } },
+    { ...ENDING, bodyLimit: listLimit, schema: { body: wire.TransferRequest, response: { 201: Made } } },
     async (request, reply) => reply.code(201).send(await orders.place(request, request.body)),
   );
 
   app.post(
     '/transfersFromList',
-    { bodyLimit: JSON_LIMIT, schema: { body: wire.ListedOrder, response: { 201: wire.Transfer } } },
+    { ...ENDING, bodyLimit: JSON_LIMIT, schema: { body: wire.ListedOrder, response: { 201: Made } } },
     async (request, reply) => reply.code(201).send(await orders.placeListed(reply, request.body)),
   );
 }
@@ -166,10 +177,11 @@ export function apiRoutes(app: App, context: Context): void {
   const features = FEATURES.filter((feature) => feature !== 'multipart' || canReadMultipart(app));
   app.get(
     '/limits',
-    { ...cors({ otherSites: 'told' }), schema: { response: { 200: wire.Limits } } },
+    { ...cors({ otherSites: 'told', guests: 'single' }), schema: { response: { 200: wire.Limits } } },
     async (request, reply) => {
       const { maxFileSize, maxTransferSize, maxFiles, typeLists, keepDays, maxKeepDays } =
         await context.identity.limitsOf(request);
+      const isGuest = requestTokenOf(request) !== undefined;
       const allowedTypes = [...(typeLists.at(-1) ?? [])];
       reply.header('cache-control', 'no-store');
       // Lets a page on another origin see which version of HTTP it speaks here.
@@ -181,9 +193,9 @@ export function apiRoutes(app: App, context: Context): void {
         allowedTypes,
         keepDays,
         maxKeepDays,
-        mail: context.mail.available,
-        requirePassword: context.settings.requirePassword || undefined,
-        features,
+        mail: context.mail.available && !isGuest,
+        requirePassword: (context.settings.requirePassword && !isGuest) || undefined,
+        features: features.filter((feature) => !(isGuest && feature === 'inlineTransfer')),
         chunkUnit: context.store.chunkUnit,
       };
     },

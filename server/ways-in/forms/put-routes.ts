@@ -1,6 +1,7 @@
 // One request, one link: for `curl -T`, `--data-binary` and `-F`.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Transfer } from '../../../shared/wire.js';
+import { requestTokenOf } from '../../auth/guests.js';
 import type { Context } from '../../context.js';
 import { bodyOf, declaredLength } from '../../http/bodies.js';
 import { checkWhole } from '../../http/plain-bodies.js';
@@ -33,9 +34,12 @@ export function putRoutes(app: App, context: Context): void {
     const transfer = isMultipart(headerOf(request, 'content-type'))
       ? await receiveForm(context, request, { filename: name, optionsInBody: true })
       : await receiveRaw(context, request, name);
-    reply.code(201).header('location', transfer.url).header('cache-control', 'no-store');
+    reply.code(201).header('cache-control', 'no-store');
+    if (requestTokenOf(request) !== undefined) return reply.send(await context.creator.receiptOf(transfer));
+    reply.header('location', transfer.url);
     if (wantsPage(request) || wantsJson(request)) return sendFormResult(reply, transfer);
     return reply.type('text/plain; charset=utf-8').send(`${transfer.url}\n`);
   }
-  for (const url of ['/put', '/put/*']) app.route({ ...formRoute(), method: ['PUT', 'POST'], url, handler });
+  const options = formRoute({ otherSites: 'served', guests: 'single' });
+  for (const url of ['/put', '/put/*']) app.route({ ...options, method: ['PUT', 'POST'], url, handler });
 }

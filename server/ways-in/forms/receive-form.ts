@@ -27,6 +27,8 @@ interface FormHandling {
   optionsInBody?: boolean;
   /** For a form whose fields have rules of their own. It gets those before the first file, and then all of them. */
   readFields?: (fields: Field[]) => Submission;
+  /** For a route that finds the sender itself, from the `_soft_token` that comes before the first file. */
+  senderOf?: (formToken: string | undefined) => Promise<Sender>;
 }
 
 interface Received {
@@ -98,7 +100,8 @@ export async function receiveForm(
   const formToken = (): string | undefined => fields.findLast(({ name }) => isTokenName(name))?.value;
 
   // Whatever can be refused without the body is.
-  let sender: Sender | undefined = identity.awaitsToken(request) ? undefined : await identity.senderOf(request);
+  const { senderOf = (token): Promise<Sender> => identity.senderOf(request, token) } = handling;
+  let sender = handling.senderOf || identity.awaitsToken(request) ? undefined : await senderOf(undefined);
   admission.checkSwitch();
   checkWhole(request);
   const [baseUrl, fromQuery] = [proxies.baseUrlOf(request), detailsOf(context, request)];
@@ -120,7 +123,7 @@ export async function receiveForm(
         fields.push(entry);
         continue;
       }
-      sender ??= await identity.senderOf(request, formToken());
+      sender ??= await senderOf(formToken());
       if (received.length === 0) creator.checkSoFar(sender, submissionSoFar());
       // Which name the first file gets is open until the form ends. The transfer checks the final one.
       const given = received.length === 0 && handling.filename;

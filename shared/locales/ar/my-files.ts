@@ -39,6 +39,7 @@ export default {
   mails: 'الرسائل',
   kind_download: 'إشعار التنزيل إلى {address}',
   kind_reminder: 'تذكير إلى {address}',
+  kind_arrival: 'إشعار إلى {address}',
   state_waiting: 'جارٍ الإرسال…',
   state_delayed: 'متأخرة، والمحاولة مستمرة',
   state_sent: 'أُرسلت في {date}',

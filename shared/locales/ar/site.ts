@@ -25,6 +25,7 @@ export default {
   nothingMatches: 'لا توجد نتائج مطابقة.',
   private: 'خاص',
   password: 'كلمة مرور',
+  received: 'وارد',
   insideOnly: 'داخلي فقط',
   usedUp: 'مستنفد',
   downloads: {

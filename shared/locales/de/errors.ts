@@ -32,6 +32,17 @@ export default {
   link_ended_ticket_expired: 'Dieser Download ist abgelaufen. Öffnen Sie den ursprünglichen Link erneut.',
   link_ended_cannot_change: 'Alle Downloads dieses Links sind aufgebraucht, daher ist er beendet.',
   link_ended_cannot_extend: 'Alle Downloads dieses Links sind aufgebraucht, daher lässt er sich nicht verlängern.',
+  request_not_found: 'Diese Anfrage ist unbekannt oder wurde gelöscht. Prüfen Sie, ob der ganze Link kopiert wurde.',
+  request_ended: 'Diese Anfrage nimmt keine Dateien mehr an. Wenden Sie sich an die Person, die sie erstellt hat.',
+  request_ended_expired: 'Diese Anfrage ist abgelaufen. Wenden Sie sich an die Person, die sie erstellt hat.',
+  request_ended_used_up:
+    'Diese Anfrage hat alle vorgesehenen Antworten erhalten. Wenden Sie sich an die Person, die sie erstellt hat.',
+  password_required_request: 'Geben Sie das Passwort ein, das Sie für diese Anfrage erhalten haben.',
+  quota_exceeded_request:
+    'Diese Anfrage hat keinen Platz für diese Dateien. Sagen Sie es der Person, die sie erstellt hat.',
+  invalid_option_past: 'Dieser Zeitpunkt ist vorbei.',
+  invalid_option_blank: '„{option}“ darf nicht leer sein.',
+  invalid_option_types: 'Schreiben Sie Dateitypen so: .pdf, .docx, image/*',
   transfer_not_found: 'Dieser Link ist unbekannt. Prüfen Sie, ob er vollständig kopiert wurde.',
   transfer_not_found_gone: 'Diese Sendung ist unbekannt oder besteht nicht mehr.',
   upload_not_found: 'Dieser Upload ist unbekannt oder beendet.',

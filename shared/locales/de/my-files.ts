@@ -40,6 +40,7 @@ export default {
   mails: 'E-Mails',
   kind_download: 'Download-Hinweis an {address}',
   kind_reminder: 'Erinnerung an {address}',
+  kind_arrival: 'Benachrichtigung an {address}',
   state_waiting: 'Wird gesendet…',
   state_delayed: 'Verzögert, wird weiter versucht',
   state_sent: 'Gesendet am {date}',

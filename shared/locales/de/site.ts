@@ -18,6 +18,7 @@ export default {
   nothingMatches: 'Keine Treffer.',
   private: 'Privat',
   password: 'Passwort',
+  received: 'Empfangen',
   insideOnly: 'Nur intern',
   usedUp: 'Aufgebraucht',
   downloads: { one: '{count} Download', other: '{count} Downloads' },

@@ -39,6 +39,7 @@ export default {
   mails: 'Mails',
   kind_download: 'Download notice to {address}',
   kind_reminder: 'Reminder to {address}',
+  kind_arrival: 'Notice to {address}',
   state_waiting: 'Sending…',
   state_delayed: 'Delayed, still trying',
   state_sent: 'Sent {date}',

@@ -19,6 +19,7 @@ export default {
   nothingMatches: 'Nothing matches.',
   private: 'Private',
   password: 'Password',
+  received: 'Received',
   insideOnly: 'Inside only',
   usedUp: 'Used up',
   downloads: { one: '{count} download', other: '{count} downloads' },

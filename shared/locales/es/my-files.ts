@@ -40,6 +40,7 @@ export default {
   mails: 'Correos',
   kind_download: 'Aviso de descarga a {address}',
   kind_reminder: 'Recordatorio a {address}',
+  kind_arrival: 'Aviso a {address}',
   state_waiting: 'Enviando…',
   state_delayed: 'Con retraso, se sigue intentando',
   state_sent: 'Enviado el {date}',

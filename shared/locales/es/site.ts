@@ -18,6 +18,7 @@ export default {
   nothingMatches: 'No hay resultados.',
   private: 'Privado',
   password: 'Contraseña',
+  received: 'Recibido',
   insideOnly: 'Solo interno',
   usedUp: 'Agotado',
   downloads: { one: '{count} descarga', other: '{count} descargas' },

@@ -40,6 +40,7 @@ export default {
   mails: 'Messages',
   kind_download: 'Avis de téléchargement à {address}',
   kind_reminder: 'Rappel à {address}',
+  kind_arrival: 'Notification à {address}',
   state_waiting: 'Envoi…',
   state_delayed: 'Retardé, nouvel essai prévu',
   state_sent: 'Envoyé le {date}',

@@ -18,6 +18,7 @@ export default {
   nothingMatches: 'Aucun résultat.',
   private: 'Privé',
   password: 'Mot de passe',
+  received: 'Reçu',
   insideOnly: 'Interne uniquement',
   usedUp: 'Épuisé',
   downloads: { one: '{count} téléchargement', other: '{count} téléchargements' },

@@ -40,6 +40,7 @@ export default {
   mails: 'メール',
   kind_download: '{address} へのダウンロード通知',
   kind_reminder: '{address} へのリマインダー',
+  kind_arrival: '{address} への通知',
   state_waiting: '送信中…',
   state_delayed: '遅延中（再試行しています）',
   state_sent: '{date} に送信済み',

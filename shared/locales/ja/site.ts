@@ -18,6 +18,7 @@ export default {
   nothingMatches: '一致するものはありません。',
   private: '非公開',
   password: 'パスワード',
+  received: '受信',
   insideOnly: '組織内のみ',
   usedUp: '上限に到達',
   downloads: 'ダウンロード {count} 回',

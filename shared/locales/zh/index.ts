@@ -5,6 +5,8 @@ import errors from './errors.js';
 import home from './home.js';
 import mail from './mail.js';
 import myFiles from './my-files.js';
+import myRequests from './my-requests.js';
+import request from './request.js';
 import site from './site.js';
 
-export default { account, admin, download, errors, home, mail, myFiles, site };
+export default { account, admin, download, errors, home, mail, myFiles, myRequests, request, site };

@@ -39,6 +39,7 @@ export default {
   mails: '邮件',
   kind_download: '发给 {address} 的下载通知',
   kind_reminder: '发给 {address} 的提醒',
+  kind_arrival: '发给 {address} 的通知',
   state_waiting: '正在发送…',
   state_delayed: '已延迟，仍在重试',
   state_sent: '已于 {date} 发送',

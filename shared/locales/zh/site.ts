@@ -18,6 +18,7 @@ export default {
   nothingMatches: '没有匹配的结果。',
   private: '私密',
   password: '密码',
+  received: '已收到',
   insideOnly: '仅限内部',
   usedUp: '已用完',
   downloads: '{count} 次下载',

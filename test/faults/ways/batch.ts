@@ -4,7 +4,7 @@ import { sendBytes } from './encodings.js';
 import { listInParts } from './orders.js';
 
 /** Sends packs until every file has its id. With `order`, the last pack makes the transfer, which is given. */
-async function store(owner, files, order, headers) {
+export async function storePacks(owner, files, order, headers) {
   for (;;) {
     const unsent = files.filter(({ fileId }) => !fileId);
     const transfer = order && { ...order, files: files.map(({ fileId, path }) => ({ fileId, path })) };
@@ -34,8 +34,8 @@ export async function sendBatch(owner) {
   }));
   if (dice.chance(0.35)) {
     network.count('inline transfers');
-    return owner.order(files, (order, headers) => store(owner, files, order, headers));
+    return owner.order(files, (order, headers) => storePacks(owner, files, order, headers));
   }
-  await store(owner, files);
+  await storePacks(owner, files);
   await owner.order(files, dice.chance(0.4) ? listInParts(owner) : undefined);
 }

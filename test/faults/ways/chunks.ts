@@ -130,6 +130,17 @@ class Upload {
   }
 }
 
+/** Gives the id of the stored file. */
+export async function storeInChunks(owner, bytes) {
+  const upload = new Upload(owner, {
+    bytes,
+    maxChunkSize: bytes.length > 200_000 ? 600_000 : 50_000,
+    fileMd5: md5('0'),
+  });
+  await upload.putAll(await upload.check());
+  return (await upload.merge()).fileId;
+}
+
 export async function sendInChunks(owner) {
   const { dice } = owner;
   const upload = owner.paused ?? new Upload(owner, chooseFile(owner));

@@ -1,5 +1,6 @@
 import { sendBatch } from './batch.js';
 import { sendInChunks } from './chunks.js';
+import { sendAsGuests } from './guests.js';
 import { sendByTus } from './tus.js';
 import { sendByWebUploader } from './webuploader.js';
 import { sendForm, sendRaw } from './whole.js';
@@ -12,4 +13,5 @@ export const WAYS = {
   put: sendRaw,
   tus: sendByTus,
   webuploader: sendByWebUploader,
+  guests: sendAsGuests,
 };

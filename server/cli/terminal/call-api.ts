@@ -1,0 +1,26 @@
+import type { Problem } from '../../../shared/errors.js';
+import { explainConnection } from '../../support/connection-advice.js';
+import { messageOf } from '../../support/system-errors.js';
+
+const PATIENCE_MS = 60_000;
+
+/** One POST of JSON, or without a body a GET, with no retry. A refusal is thrown with the server's own sentence. */
+export async function callApi<Answer>(server: URL, route: string, body?: object, headers = {}): Promise<Answer> {
+  const response = await fetch(`${server.origin}${server.pathname.replace(/\/+$/, '')}/api/v1/${route}`, {
+    method: body ? 'POST' : 'GET',
+    headers: { ...headers, ...(body && { 'content-type': 'application/json' }) },
+    body: JSON.stringify(body),
+    // A redirect could take a password elsewhere.
+    redirect: 'manual',
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  }).catch((error: unknown) => {
+    const cause = messageOf((error as Error).cause ?? error);
+    throw new Error(
+      explainConnection(`${server.href} cannot be reached (${cause}).`, '--server or SOFTDROP_SERVER', 'http'),
+    );
+  });
+  const answer = (await response.json().catch(() => undefined)) as Partial<Problem> | undefined;
+  if (response.ok && (answer || response.status === 204)) return answer as Answer;
+  if (answer?.detail && answer.code !== 'not_found') throw new Error(answer.detail);
+  throw new Error(`No Softdrop that has file requests answers at ${server.href} (HTTP ${response.status}).`);
+}

@@ -1,0 +1,35 @@
+// `softdrop request --list`
+import { formatSize } from '../../../shared/sizes.js';
+import type { OwnTransfer } from '../../../shared/wire-lists.js';
+import type { FileRequest } from '../../../shared/wire-requests.js';
+import { printable } from './problems.js';
+
+type Get = (route: string) => Promise<unknown>;
+
+async function allOf<Item>(get: Get, list: 'requests' | 'transfers', query = {}): Promise<Item[]> {
+  const items: Item[] = [];
+  for (let after: string | undefined = ''; after !== undefined;) {
+    const route: string = `${list}?${new URLSearchParams({ ...query, after }).toString()}`;
+    const page = (await get(route)) as Record<typeof list, Item[]> & { next?: string };
+    items.push(...page[list]);
+    after = page.next;
+  }
+  return items;
+}
+
+function describe({ title, state, url, transfers }: FileRequest & { transfers: OwnTransfer[] }): string[] {
+  const arrivals = transfers.map(({ label, size, senderName, url: link }) => {
+    return `  ${link}  ${label}, ${formatSize(size)}${senderName === undefined ? '' : `, from ${senderName}`}`;
+  });
+  return [`${url}  ${title} (${state.replace('_', ' ')})`, ...arrivals];
+}
+
+export async function listRequests(get: Get, asJson = false): Promise<void> {
+  const listed = [];
+  for (const request of await allOf<FileRequest>(get, 'requests')) {
+    const transfers = request.uses > 0 ? await allOf<OwnTransfer>(get, 'transfers', { request: request.id }) : [];
+    listed.push({ ...request, transfers });
+  }
+  const lines = asJson ? [JSON.stringify(listed, undefined, 2)] : listed.flatMap(describe).map(printable);
+  process.stdout.write(lines.map((line) => `${line}\n`).join(''));
+}

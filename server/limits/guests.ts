@@ -1,0 +1,27 @@
+// A guest of a file request uploads as an owner of their own, so that they learn nothing of what others have sent. Their
+// id names the request and its owner, so whatever frees their bytes knows whom to refund, even once the request is gone.
+import { createHash } from 'node:crypto';
+
+const GUEST = /^guest:([\da-f]+):[\da-f]+:(.+)$/s;
+
+/** Begins the scope in `space_used` that counts a request's unfinished answers. */
+export const REQUEST_SCOPE = 'request:';
+
+/** Begins the id of each guest of this request. Only hex digits follow, up to the next colon. */
+export function guestPrefixOf(requestId: string): string {
+  return `guest:${requestId}:`;
+}
+
+export function guestIdOf(request: { id: string; owner: string }, secret: string): string {
+  return `${guestPrefixOf(request.id)}${createHash('sha256').update(secret).digest('hex')}:${request.owner}`;
+}
+
+/** The request that this owner is a guest of, if any. */
+export function requestIdOf(owner: string): string | undefined {
+  return GUEST.exec(owner)?.[1];
+}
+
+/** Whose quota this owner's bytes count against, and who gets their transfers. */
+export function payerOf(owner: string): string {
+  return GUEST.exec(owner)?.[2] ?? owner;
+}

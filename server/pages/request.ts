@@ -1,0 +1,166 @@
+// What the guest of a file request sees. The form is posted as it is without JavaScript; client/pages/request.ts takes it over.
+import type { Texts } from '../../shared/locales/texts.js';
+import { NOTE_LIMITS } from '../../shared/transfer-options.js';
+import type { Receipt } from '../../shared/wire.js';
+import type { RequestRow } from '../db/tables.js';
+import type { SenderLimits } from '../limits/sender.js';
+import { REQUEST_PATH } from '../requests/view.js';
+import { FILES_PER_PAGE } from '../transfers/download/listing.js';
+import { html, type Html } from './html.js';
+import { emblem } from './icons.js';
+import { timeTag, type Page } from './layout.js';
+import { phrase } from './phrase.js';
+
+const LOOK = { styles: ['pages/request.css'], withoutMenu: true } satisfies Partial<Page>;
+
+function addressOf({ token }: RequestRow, root: string): string {
+  return `${root}${REQUEST_PATH}/${token}`;
+}
+
+function limitsHint(
+  { maxFileSize, maxTransferSize, maxFiles, typeLists }: SenderLimits,
+  request: RequestRow,
+  t: Texts,
+): string {
+  const types = typeLists.at(-1)?.join(', ');
+  const hints = [
+    types && t.isolate(types),
+    request.maxFiles !== null && t.say('request.upToFiles', { count: maxFiles }),
+    maxFileSize < maxTransferSize && t.say('home.upTo', { limit: t.limit(maxFileSize) }),
+    t.say('request.upToTotal', { limit: t.limit(maxTransferSize) }),
+  ];
+  return hints.filter(Boolean).join(' · ');
+}
+
+function introduction({ title, note, expiresAt, ownerName }: RequestRow, t: Texts): Html {
+  return html`<p class="quiet kind">
+      ${ownerName === null ? t.say('request.kind') : phrase(t, 'request.askedBy', { name: ownerName })}
+    </p>
+    <h1 dir="auto">${title}</h1>
+    ${note?.split('\n').map((line) => html`<p class="owners-note" dir="auto">${line}</p>`)}
+    <p class="quiet small terms">
+      ${t.say('request.onlyOwner')}
+      ${expiresAt !== null && phrase(t, 'request.openUntil', { date: timeTag(expiresAt, t) })}
+    </p>`;
+}
+
+/** Without `receipt` it is hidden, and the page's script fills it in. */
+function receiptCard(request: RequestRow, root: string, t: Texts, receipt?: Receipt): Html {
+  const { files = [] } = receipt ?? {};
+  const unlisted = files.length - FILES_PER_PAGE;
+  const rows = files
+    .slice(0, FILES_PER_PAGE)
+    .map((file) => html`<li><bdi class="name">${file.path}</bdi> <bdi class="quiet">${t.size(file.size)}</bdi></li>`);
+  const summary =
+    receipt &&
+    phrase(t, 'request.summary', {
+      files: t.say('site.files', { count: files.length }),
+      size: t.size(receipt.size),
+      date: timeTag(Date.parse(receipt.receivedAt), t),
+    });
+  const isLast = request.uses + 1 >= (request.maxUses ?? Infinity);
+  return html`<section id="receipt" class="card" ${!receipt && 'hidden'}>
+    ${emblem('tick')}
+    <h1 tabindex="-1">${t.say('request.received')}</h1>
+    <p><bdi>${request.title}</bdi></p>
+    <p id="summary" class="quiet">${summary}</p>
+    <ul class="files">
+      ${rows} ${unlisted > 0 && html`<li class="quiet">${t.say('home.moreFiles', { count: unlisted })}</li>`}
+    </ul>
+    <p class="quiet small">${t.say('request.receiptId')} <code id="receipt-id" dir="ltr">${receipt?.id}</code></p>
+    ${!isLast && html`<a class="button plain" href="${addressOf(request, root)}">${t.say('home.sendMore')}</a>`}
+  </section>`;
+}
+
+/** `token` is the one to upload with. The file input comes last, so that the server can check it before it reads a file. */
+export function guestPage(request: RequestRow, limits: SenderLimits, token: string): Page {
+  const accept = limits.typeLists.at(-1)?.join() ?? '';
+  return {
+    ...LOOK,
+    title: request.title,
+    scripts: ['softdrop.js', 'pages/request.js'],
+    texts: ['home', 'request'],
+    body: (root, t) => html`
+      <section id="request" class="card">
+        ${introduction(request, t)}
+        <form
+          id="answer"
+          class="fields"
+          method="post"
+          action="${addressOf(request, root)}"
+          enctype="multipart/form-data"
+        >
+          <input type="hidden" name="_soft_token" value="${token}" />
+          <soft-drop
+            class="needs-script"
+            form=""
+            request="${token}"
+            gather
+            keep-awake
+            drop-target="html"
+            paste-target="html"
+            accept="${accept}"
+            max-files="${limits.maxFiles}"
+            max-file-size="${limits.maxFileSize}"
+            max-transfer-size="${limits.maxTransferSize}"
+            ><span slot="hint">${limitsHint(limits, request, t)}</span></soft-drop
+          >
+          <label
+            >${t.say('home.senderName')}
+            <input name="_soft_sender_name" maxlength="${NOTE_LIMITS.senderName}" autocomplete="name" dir="auto"
+          /></label>
+          <label
+            >${t.say('home.message')}
+            <textarea name="_soft_message" maxlength="${NOTE_LIMITS.message}" rows="3" dir="auto"></textarea>
+          </label>
+          <label id="plain-files"
+            >${t.say('home.files')}
+            <input type="file" name="_soft_filename" accept="${accept}" multiple required />
+            <span class="quiet small">${limitsHint(limits, request, t)}</span>
+          </label>
+          <p id="mistake" class="problem" role="alert"></p>
+          <button type="submit" class="button">${t.say('home.send')}</button>
+        </form>
+      </section>
+      ${receiptCard(request, root, t)}
+    `,
+  };
+}
+
+export function receiptPage(request: RequestRow, receipt: Receipt): Page {
+  return {
+    ...LOOK,
+    title: (t) => t.say('request.received'),
+    framable: true,
+    body: (root, t) => receiptCard(request, root, t, receipt),
+  };
+}
+
+/** Gives away neither the title nor the note. */
+export function lockedRequestPage(request: RequestRow, { wasWrong }: { wasWrong: boolean }): Page {
+  return {
+    ...LOOK,
+    title: (t) => t.say('request.kind'),
+    body: (root, t) => html`
+      <section class="card message">
+        ${emblem('lock')}
+        <h1>${t.say('request.kind')}</h1>
+        <p class="quiet">${t.say('errors.password_required_request')}</p>
+        <form id="unlock" class="fields" method="post" action="${addressOf(request, root)}">
+          <label
+            >${t.say('site.password')}
+            <input
+              type="password"
+              name="password"
+              required
+              autofocus
+              autocomplete="off"
+              ${wasWrong && html`aria-invalid="true" aria-describedby="wrong"`}
+          /></label>
+          ${wasWrong && html`<p id="wrong" class="problem" role="alert">${t.say('errors.password_required_wrong')}</p>`}
+          <button class="button">${t.say('home.continue')}</button>
+        </form>
+      </section>
+    `,
+  };
+}

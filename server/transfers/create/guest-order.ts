@@ -1,0 +1,31 @@
+// How the order of a guest, who answers a file request, differs from anyone else's.
+import { Refusal } from '../../../shared/errors.js';
+import type { OptionName } from '../../../shared/transfer-options.js';
+import type { TransferOptions } from '../../../shared/wire.js';
+import type { Queries } from '../../db/database.js';
+import type { RequestRow } from '../../db/tables.js';
+import { quote } from '../../support/quote.js';
+import type { Entry } from '../download/contents.js';
+import { isSoftsOwn, softNameOf } from './soft-fields.js';
+import type { Submission } from './text-options.js';
+
+/** All that a guest may say. Any other option would let them decide who gets the files, or for how long. */
+export const GUEST_OPTIONS: readonly string[] = ['senderName', 'senderEmail', 'message'] satisfies OptionName[];
+
+/** What making a transfer needs from file requests. The implementation is in requests/. */
+export interface Answers {
+  checkOpen(request: RequestRow): void;
+  /** Runs in the transaction that makes the transfer, under the guest's lock. Checks the request again as it is now. */
+  accept(trx: Queries, request: RequestRow, entries: readonly Entry[]): Promise<void>;
+}
+
+/** The options that an answer gets. Refuses whatever a guest may not choose. */
+export function optionsOfAnswer(request: RequestRow, { fields, options = {} }: Submission): TransferOptions {
+  const chosen =
+    Object.entries<unknown>(options).find(([name, value]) => value !== undefined && !GUEST_OPTIONS.includes(name)) ??
+    fields.find(([name, value]) => value.trim() && isSoftsOwn(softNameOf(name) ?? ''));
+  if (!chosen) return { ...options, private: true, language: request.language ?? undefined };
+  const [option] = chosen;
+  const detail = `${quote(option)} cannot take effect: an answer to a request takes only ${GUEST_OPTIONS.join(', ')}.`;
+  throw new Refusal('invalid_option', detail, { option, reason: 'guest' });
+}

@@ -1,0 +1,80 @@
+// The page of a file request, its password, and its form as a browser without JavaScript posts it.
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ERRORS, isRefusal } from '../../../shared/errors.js';
+import { Unlocked, Unlocking } from '../../../shared/wire-requests.js';
+import type { Context } from '../../context.js';
+import { readSmallForm } from '../../http/bodies.js';
+import { cors } from '../../http/cors.js';
+import { headerOf, type App } from '../../http/request.js';
+import { sendPage, wantsPage } from '../../http/send-page.js';
+import { acceptOnlyJson } from '../../http/validation.js';
+import type { Sender } from '../../limits/sender.js';
+import { isMultipart } from '../../multipart/read-form.js';
+import { guestPage, lockedRequestPage, receiptPage } from '../../pages/request.js';
+import { guestLimitsOf } from '../../requests/limits.js';
+import { checkOpen, requestNotFound } from '../../requests/state.js';
+import { REQUEST_PATH } from '../../requests/view.js';
+import { newId } from '../../support/ids.js';
+import { formRoute, receiveForm } from './receive-form.js';
+
+function tokenInPath({ params }: FastifyRequest): string {
+  return (params as { token: string }).token;
+}
+
+export function requestPageRoutes(app: App, context: Context): void {
+  const { settings, guests, proxies, admission, rateLimit } = context;
+
+  /** Nothing remembers the password: the page that follows it holds the token to upload with. */
+  async function showPage(reply: FastifyReply, password?: string): Promise<FastifyReply> {
+    const request = await guests.find(tokenInPath(reply.request));
+    admission.checkSwitch();
+    try {
+      const token = await guests.unlock(request, password, proxies.clientOf(reply.request));
+      return await sendPage(reply, guestPage(request, guestLimitsOf(settings, request), token));
+    } catch (error) {
+      if (!isRefusal(error, 'password_required')) throw error;
+      if (password) reply.code(ERRORS[error.code].status);
+      return sendPage(reply, lockedRequestPage(request, { wasWrong: Boolean(password) }));
+    }
+  }
+
+  async function receive(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const fileRequest = await guests.find(tokenInPath(request));
+    checkOpen(fileRequest);
+    async function senderOf(formToken: string | undefined): Promise<Sender> {
+      const guest = await guests.admit(formToken ?? tokenInPath(request), newId(), proxies.clientOf(request));
+      if (guest.request?.id !== fileRequest.id) throw requestNotFound();
+      return guest;
+    }
+    const receipt = await context.creator.receiptOf(await receiveForm(context, request, { senderOf }));
+    reply.code(201).header('cache-control', 'no-store');
+    return wantsPage(request) ? sendPage(reply, receiptPage(fileRequest, receipt)) : reply.send(receipt);
+  }
+
+  const url = `/${REQUEST_PATH}/:token`;
+  app.get(url, cors({ otherSites: 'served' }), (_request, reply) => showPage(reply));
+  app.post(url, formRoute(), async (request, reply) => {
+    // Signing in saves no request here from its address's rate limit.
+    rateLimit.throwIfOverLimit(request);
+    if (isMultipart(headerOf(request, 'content-type'))) return receive(request, reply);
+    return showPage(reply, (await readSmallForm(request)).get('password') ?? undefined);
+  });
+}
+
+/** Exchanges a request's password for a token, since checking it for each chunk would be too slow. */
+export function unlockRoute(app: App, { guests, proxies }: Context): void {
+  acceptOnlyJson(app);
+  app.post(
+    '/unlock',
+    {
+      ...cors({ otherSites: 'allowed' }),
+      bodyLimit: 16 * 1024,
+      schema: { body: Unlocking, response: { 200: Unlocked } },
+    },
+    async (request, reply) => {
+      const fileRequest = await guests.find(request.body.request);
+      const token = await guests.unlock(fileRequest, request.body.password, proxies.clientOf(request));
+      return reply.header('cache-control', 'no-store').send({ token });
+    },
+  );
+}

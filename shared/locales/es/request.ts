@@ -1,0 +1,23 @@
+import type English from '../en/request.js';
+import type { Translation } from '../message.js';
+
+export default {
+  kind: 'Solicitud de archivos',
+  askedBy: '{name} te pide archivos',
+  onlyOwner: 'Tus archivos llegan solo a quien creó esta solicitud.',
+  openUntil: 'Está abierta hasta el {date}.',
+  upToFiles: { one: 'Hasta {count} archivo', other: 'Hasta {count} archivos' },
+  upToTotal: 'Hasta {limit} en total',
+  received: 'Tus archivos han llegado',
+  summary: '{files}, {size}. Recibido el {date}.',
+  receiptId: 'Número de recibo:',
+  mailHeading: 'Te piden archivos',
+  mailOpening: 'Puedes subirlos desde el navegador, sin cuenta.',
+  mailWhy: 'Alguien indicó tu dirección para pedir archivos. Si no esperabas nada, ignora este correo.',
+  arrived: 'Han llegado archivos',
+  answered: 'Alguien ha respondido a tu solicitud de archivos.',
+  arrivedFor: 'Alguien ha respondido a tu solicitud «{title}».',
+  keptUntil: 'Los archivos se guardan hasta el {date}.',
+  arrivedWhy:
+    'Esta dirección se indicó para recibir avisos al crear la solicitud. Si no fuiste tú, ignora este correo.',
+} satisfies Translation<typeof English>;
