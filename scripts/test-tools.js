@@ -15,6 +15,7 @@ const TOOLS = {
   curl: () => findProgram('curl'),
   wget: () => findProgram('wget'),
   aria2: () => findProgram('aria2c'),
+  age: () => findProgram('age'),
   openssl: () => findProgram('openssl'),
   strace: () => findProgram('strace'),
 };

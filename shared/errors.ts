@@ -16,6 +16,7 @@ export const ERRORS = {
   private_transfer: { status: 403, title: 'The transfer is private' },
   confirmation_required: { status: 403, title: 'The download has to be asked for' },
   uploads_disabled: { status: 403, title: 'Uploads are switched off' },
+  encryption_forbidden: { status: 403, title: 'Encrypted files are not accepted' },
   transfer_refused: { status: 403, title: 'The files were refused' },
   not_found: { status: 404, title: 'There is nothing here' },
   upload_not_found: { status: 404, title: 'There is no such upload' },

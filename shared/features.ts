@@ -14,6 +14,8 @@ export const FEATURES = [
   'multipart',
   /** A transfer's list of files may be sent in parts. */
   'listParts',
+  /** This sender may make transfers with the option `encrypted`. */
+  'encryption',
 ] as const;
 
 export type Feature = (typeof FEATURES)[number];

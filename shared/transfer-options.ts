@@ -81,6 +81,8 @@ export const TRANSFER_OPTIONS = {
     restricts: true,
     flag: { about: 'Only you can download' },
   },
+  // It says that the client has encrypted the files, and encrypts nothing itself.
+  encrypted: { schema: Type.Boolean(), text: 'switch' },
   title: {
     schema: Type.String({ maxLength: NOTE_LIMITS.title }),
     text: 'text',

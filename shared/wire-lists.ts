@@ -20,6 +20,7 @@ const Facts = Type.Object({
   hasPassword: Type.Boolean(),
   private: Type.Boolean(),
   insideOnly: Type.Boolean(),
+  encrypted: Type.Optional(Type.Boolean({ description: 'Sizes and counts then include the manifest.' })),
   title: Type.Optional(Type.String()),
   requestId: Type.Optional(Type.String({ description: 'The file request that a guest answered with it.' })),
 });

@@ -3,11 +3,10 @@ import Type, { type Static } from 'typebox';
 import { MIN_CHUNK_SIZE } from './chunks.js';
 import type { Problem } from './errors.js';
 import { PACK } from './packs.js';
+import { MAX_PATH_LENGTH } from './paths.js';
 import { TransferOptions } from './transfer-options.js';
 
-export { TransferOptions };
-
-export const MAX_PATH_LENGTH = 4096;
+export { MAX_PATH_LENGTH, TransferOptions };
 
 const closed = { additionalProperties: false };
 const Md5 = Type.String({ pattern: '^[0-9a-fA-F]{32}$' });
@@ -107,6 +106,7 @@ export const Transfer = Type.Object({
   files: Type.Array(Type.Object({ path: Type.String(), size: Size, md5: Md5 })),
   forwardUrl: Type.Optional(Type.String({ description: 'Where to send the visitor, with `soft_url` added.' })),
   mail: Type.Optional(MailReport),
+  encrypted: Type.Optional(Type.Boolean({ description: 'The link to share is `pageUrl`, with the key after a `#`.' })),
 });
 export type Transfer = Static<typeof Transfer>;
 

@@ -33,7 +33,7 @@ export interface Entry extends BatchFile {
 }
 
 /** File systems hold all sorts of dates. One that cannot be written with a four-digit year is left out. */
-function toIsoDate(time: FileAttributes['modifiedAt']): string | undefined {
+export function toIsoDate(time: FileAttributes['modifiedAt']): string | undefined {
   const date = new Date(time ?? NaN);
   const year = date.getUTCFullYear();
   return year >= 1 && year <= 9999 ? date.toISOString() : undefined;

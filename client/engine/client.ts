@@ -3,6 +3,7 @@ import { createBatch } from './batch.js';
 import { Channel } from './channel.js';
 import { ConnectionPool } from './connection-pool.js';
 import type { Endpoint } from './endpoint.js';
+import { loadFailed } from './errors.js';
 import { createBrowserHash } from './hashing/in-worker.js';
 import { storedOwner, Tokens } from './identity.js';
 import type { Platform } from './platform.js';
@@ -79,6 +80,10 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
     },
     limits: () => new Channel(endpoint).call<Limits>({ route: 'limits' }, neverAborted(), TRIES_FOR_LIMITS),
     batch: () => createBatch(endpoint),
+    async encryptedBatch(encryption) {
+      const { createEncryptedBatch } = await import('./encryption/index.js').catch(() => Promise.reject(loadFailed()));
+      return createEncryptedBatch(endpoint, encryption);
+    },
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Feature } from '../../shared/features.js';
+import type { Limits } from '../../shared/wire.js';
 import type { ConnectionPool } from './connection-pool.js';
 import type { Tokens } from './identity.js';
 import type { Platform } from './platform.js';
@@ -18,6 +19,10 @@ export interface Endpoint {
   features: readonly string[];
   /** Absent when the caller names the owner, whose earlier uploads are then unknown. */
   history: SendHistory | undefined;
+  /** The most bytes to put in one request, where the link's pace is not the only limit. */
+  maxRun?: number;
+  /** Throws if nothing may be sent under these limits. */
+  checkLimits?: (limits: Limits) => void;
 }
 
 export function serverHas({ features }: Endpoint, feature: Feature): boolean {

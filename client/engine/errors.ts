@@ -7,6 +7,8 @@ import type { ErrorCode } from '../../shared/errors.js';
  * - `token_unavailable`: the `token` function failed.
  * - `unexpected_answer`: something other than Softdrop answered; see `status`.
  * - `load_failed`: a script that loads on demand did not arrive.
+ * - `encryption_unavailable`: the page cannot encrypt, as on plain http.
+ * - `invalid_key`: the key to encrypt to is not an age public key.
  * - `unreachable`: the server does not answer. A batch waits instead of failing with this.
  * - `signed_out`: the service or a gateway asks the visitor to sign in again. A batch waits for that too.
  */
@@ -17,6 +19,8 @@ export type UploadErrorCode =
   | 'token_unavailable'
   | 'unexpected_answer'
   | 'load_failed'
+  | 'encryption_unavailable'
+  | 'invalid_key'
   | 'unreachable'
   | 'signed_out'
   | 'cancelled';

@@ -8,10 +8,13 @@ export type {
   BatchState,
   Client,
   ClientOptions,
+  EncryptionOptions,
   FileAttributes,
   FileState,
+  JournalStore,
   Progress,
   StoredFile,
+  StoredJournal,
   Submission,
 } from './types.js';
 export type { Field, Limits, Receipt, Transfer, TransferOptions } from '../../shared/wire.js';

@@ -16,6 +16,7 @@ export async function readLimits(channel: Channel, signal: AbortSignal): Promise
   observer?.observe({ type: 'resource' });
   try {
     const limits = await channel.call<Limits>({ route: 'limits' }, signal);
+    endpoint.checkLimits?.(limits);
     endpoint.features = limits.features ?? [];
     note(observer?.takeRecords() ?? []);
     return limits;

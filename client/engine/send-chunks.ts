@@ -40,7 +40,7 @@ export async function sendChunks(entry: Entry, round: Round, context: SendContex
   const { layout, missing } = round;
   const { chunkSize } = layout;
   const { channel, files, signal } = context;
-  const { pool } = channel.endpoint;
+  const { pool, maxRun = Infinity } = channel.endpoint;
   const total = sum(missing, (number) => chunkLength(layout, number));
   const runs: Promise<void>[] = [];
   let remaining = total;
@@ -96,7 +96,7 @@ export async function sendChunks(entry: Entry, round: Round, context: SendContex
         connection();
         break;
       }
-      const size = Math.min(pool.pace.nextSize(remaining, runs.length), compress ? COMPRESSED_RUN : Infinity);
+      const size = Math.min(pool.pace.nextSize(remaining, runs.length), compress ? COMPRESSED_RUN : maxRun);
       let count = 1;
       while ((count + 1) * chunkSize <= size && missing[next + count] === first + count) count++;
       next += count;

@@ -21,6 +21,37 @@ export interface Client<Result = Transfer> {
   limits(): Promise<Limits>;
   /** An empty batch, which sends nothing until it is started. */
   batch(): Batch<Result>;
+  /**
+   * The same, encrypted from end to end. Its transfer's `pageUrl` has the key after a `#`. Rejects where encryption
+   * cannot run.
+   */
+  encryptedBatch(options?: EncryptionOptions): Promise<Batch<Result>>;
+}
+
+export interface EncryptionOptions {
+  /** An age public key, `age1…`. Only its owner can read the files, and the link carries no key. Default: a new key. */
+  to?: string;
+  /**
+   * Where the keys are kept until the link is made, so that the upload can resume after a reload. Default: IndexedDB
+   * where there is one. With `false` they stay in memory.
+   */
+  journals?: JournalStore | false;
+}
+
+/** Storage for the journals of unfinished encrypted uploads. They are text, and hold secret keys. */
+export interface JournalStore {
+  /** Their ids. */
+  list(): Promise<string[]>;
+  /** Takes a journal, which may be new, for this caller alone. Gives undefined while anyone else has it open. */
+  open(id: string): Promise<StoredJournal | undefined>;
+}
+
+export interface StoredJournal {
+  read(): Promise<string>;
+  /** Must resolve only once the text would survive a power loss. */
+  append(text: string): Promise<void>;
+  erase(): Promise<void>;
+  close(): Promise<void>;
 }
 
 /** `stored` means that the server has verified the file. `removed` also follows a cancel. */

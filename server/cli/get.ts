@@ -22,6 +22,7 @@ Downloads a link, checks what arrived, and prints where it is. Run it again to r
   --password TEXT    For a link that has one (SOFTDROP_PASSWORD). A terminal asks for it.
   --token JWT        For a private transfer that you sent with a token (SOFTDROP_TOKEN, for
                      links on SOFTDROP_SERVER only).
+  --identity FILE    The age key for encrypted files whose link has none after its #.
   --connections N    The most ranges to fetch at once, from 1 to ${MAX_CONNECTIONS}. Default: ${CONNECTIONS}.
   --json             Prints the path, the size and the kind of check as JSON.
   -q, --quiet        Shows no progress and no notices.
@@ -32,6 +33,7 @@ const FLAGS = {
   simple: { type: 'boolean' },
   password: { type: 'string' },
   token: { type: 'string' },
+  identity: { type: 'string' },
   connections: { type: 'string' },
   json: { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
@@ -40,6 +42,7 @@ const FLAGS = {
 
 /** A link's page has the same token as its download. */
 const PAGE_PATH = new RegExp(`/${LINK_PATHS.page}/([\\w-]+)$`);
+const KEY_FRAGMENT = /^#AGE-/i;
 const DRAW_MS = 100;
 const SPEED_WINDOW_MS = 5000;
 
@@ -112,29 +115,42 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
     throw new UsageError('A download is checked before it is handed over, so it needs a file.');
   const connections = parseConnections(values.connections);
   const link = parseAddress(address);
+  const hasKey = values.identity !== undefined || KEY_FRAGMENT.test(link.hash);
+  const decrypting = hasKey ? await import('./terminal/decrypt-download.js') : undefined;
+  const identities = (await decrypting?.readIdentities(link.hash, values.identity)) ?? [];
   link.hash = '';
   link.pathname = link.pathname.replace(PAGE_PATH, `/${LINK_PATHS.download}/$1`);
   if (values.simple) link.searchParams.set('simple', 'y');
 
   const { folder, name } = await chooseTarget(values.output || '.');
-  const partial = new PartialDownload(folder, link);
-  await partial.load();
   const bar = new ProgressBar(values.quiet ?? false);
   const meter = createMeter(bar);
+  let password = values.password ?? (env.SOFTDROP_PASSWORD || undefined);
   let asked = 0;
-  const download = new Download({
-    link,
-    partial,
-    connections,
-    password: values.password ?? (env.SOFTDROP_PASSWORD || undefined),
-    askPassword: async () =>
-      asked < 3 ? askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined,
-    askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), values.token ?? tokenFor(at, env)),
-    onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
-  });
+
+  async function download(from: URL): Promise<{ partial: PartialDownload; description: Description }> {
+    const partial = new PartialDownload(folder, from);
+    await partial.load();
+    const description = await new Download({
+      link: from,
+      partial,
+      connections,
+      hasKey,
+      password,
+      askPassword: async () =>
+        (password = asked < 3 ? await askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined),
+      askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), values.token ?? tokenFor(at, env)),
+      onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
+    }).run();
+    return { partial, description };
+  }
 
   const result = await bar.during(async () => {
-    const description = await download.run();
+    if (decrypting) {
+      const onProgress = (done: number, total: number): void => meter(done, total, 'decrypting');
+      return decrypting.getEncrypted({ link, identities, name, download, onProgress });
+    }
+    const { partial, description } = await download(link);
     const { size } = description;
     let read = 0;
     const checked = await check(partial, description, (count) =>

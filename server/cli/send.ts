@@ -5,6 +5,7 @@ import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
 import { findFiles } from './terminal/find-files.js';
 import { asGuest, describeReceipt, serverOfRequest } from './terminal/guest.js';
+import { journalFolder } from './terminal/journal-folder.js';
 import { OPTION_FLAGS, OPTION_HELP, optionsOfFlags } from './terminal/option-flags.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
@@ -14,6 +15,8 @@ const FLAG_HELP: [flag: string, about: string][] = [
   ['--server URL', 'The service (SOFTDROP_SERVER). Default: http://127.0.0.1:3000'],
   ['--token TOKEN', 'An API key or a JWT, for a service that asks for one (SOFTDROP_TOKEN).'],
   ['--request URL', 'Answers this file request, and prints a receipt. --password is then its password.'],
+  ['--encrypt', 'Encrypts from end to end. The key is the part of the link after its #.'],
+  ['--encrypt-to KEY', "The same, to someone's age public key. The link then has no key."],
   ...OPTION_HELP,
   ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
   ['--json', 'Prints the whole transfer as JSON.'],
@@ -32,6 +35,8 @@ const FLAGS = {
   server: { type: 'string' },
   token: { type: 'string' },
   request: { type: 'string' },
+  encrypt: { type: 'boolean' },
+  'encrypt-to': { type: 'string' },
   field: { type: 'string', multiple: true },
   json: { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
@@ -132,7 +137,9 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const limits = await client.limits().catch((error: unknown) => explainFirstContact(error, server));
   checkAgainstLimits(options, limits, token);
 
-  const batch = client.batch();
+  const to = values['encrypt-to'];
+  const encrypts = values.encrypt || to !== undefined;
+  const batch = encrypts ? await client.encryptedBatch({ to, journals: journalFolder(env) }) : client.batch();
   for (const { blob, path, executable } of files) batch.add(blob, path, { executable });
   for (const path of emptyFolders) batch.addFolder(path);
   const transfer = await bar
@@ -147,7 +154,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
       `${values.json ? JSON.stringify(transfer, undefined, 2) : describeReceipt(transfer)}\n`,
     );
   if (transfer.mail?.problem) bar.notice(transfer.mail.problem);
-  process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : transfer.url}\n`);
+  const link = encrypts ? transfer.pageUrl : transfer.url;
+  process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : link}\n`);
   if (process.stderr.isTTY && !values.json) {
     bar.notice(`It lasts until ${new Date(transfer.expiresAt).toLocaleString()}. To delete it: ${transfer.deleteUrl}`);
   }

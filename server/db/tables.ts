@@ -90,6 +90,8 @@ export interface TransferRow {
   zipFileId: string | null;
   /** A compressed zip may still be written. The first download of the zip ends that. */
   zipPending: number;
+  /** Its entries are age files: see shared/encrypted.ts. */
+  encrypted: number;
   title: string | null;
   message: string | null;
   senderName: string | null;

@@ -1,5 +1,6 @@
 // Everything that a recipient can open: the download, its page, and tickets. This file decides who gets what.
 import type { FastifyReply, FastifyRequest, HTTPMethods } from 'fastify';
+import { ENCRYPTED_HEADER, MANIFEST_POSITION } from '../../shared/encrypted.js';
 import { ERRORS, isRefusal, Refusal } from '../../shared/errors.js';
 import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
@@ -31,6 +32,11 @@ function bringsPassword({ reply: { request }, transfer }: Visit): boolean {
   return transfer.passwordHash !== null && basicPasswordOf(request) !== undefined && !isBrowserPageLoad(request);
 }
 
+/** An encrypted transfer's list of names. Like the page of any other transfer, it spends no download. */
+function isManifest({ transfer, query }: Visit, choice: Choice): boolean {
+  return transfer.encrypted === 1 && isYes(query, 'preview') && 'form' in choice && choice.form === MANIFEST_POSITION;
+}
+
 function mayBeResuming(request: FastifyRequest): boolean {
   return /^bytes=(?!0-)/i.test(headerOf(request, 'range') ?? '');
 }
@@ -54,7 +60,8 @@ export function linkRoutes(app: App, context: Context): void {
     }
   }
 
-  function guardInsideOnly(reply: FastifyReply, { insideOnly }: TransferRow): void {
+  function setLinkHeaders(reply: FastifyReply, { insideOnly, encrypted }: TransferRow): void {
+    if (encrypted) reply.header(ENCRYPTED_HEADER, 'age');
     // Otherwise any page that an insider visits could fetch the files, and pass them out.
     if (insideOnly) hideFromUnnamedSites(reply, settings);
   }
@@ -62,7 +69,7 @@ export function linkRoutes(app: App, context: Context): void {
   /** A link that is used up is still open to a recipient whose download has not ended. */
   async function visitLink(reply: FastifyReply, { token, query }: LinkAddress, reader: Reader): Promise<Visit> {
     const transfer = await access.byToken(token, reader);
-    guardInsideOnly(reply, transfer);
+    setLinkHeaders(reply, transfer);
     const visit = { reply, transfer, query, reader };
     if (!isUsedUp(transfer) || (await tickets.findBegun(transfer, recipientOf(visit), mayBeResuming(reply.request)))) {
       return visit;
@@ -104,6 +111,8 @@ export function linkRoutes(app: App, context: Context): void {
     const given = { password, choice: choiceOf(query, simple) };
     const isLimited = transfer.maxDownloads !== null;
 
+    if (isManifest(visit, given.choice))
+      return withPassword(visit, given, () => downloads.sendFreely(visit, given.choice));
     if (isLimited && (query.has('thumbnail') || isUnattended(request))) return showPageOrRefuse(visit);
     if (!query.has('thumbnail') && (form || isYes(query, 'download'))) {
       return withPassword(visit, given, () => downloads.admit(visit, given.choice, 'redirect'));
@@ -135,7 +144,7 @@ export function linkRoutes(app: App, context: Context): void {
 
   route(LINK_PATHS.ticket, ['GET', 'HEAD'], async (reply, { token, query }, reader) => {
     const { transfer, ticket } = await access.byTicket(token, reader);
-    guardInsideOnly(reply, transfer);
+    setLinkHeaders(reply, transfer);
     return downloads.sendByTicket({ reply, transfer, query, reader }, choiceOf(query), ticket);
   });
 }

@@ -57,6 +57,10 @@ export const SETTINGS = {
   maxTransferSize: setting(kinds.sizeLimit, '200GiB', 'Largest total behind one link.'),
   maxFiles: setting(kinds.integer(1), '50000', 'Most files behind one link.'),
   allowedTypes: setting(kinds.fileTypes, '', 'Extensions and media types, such as .pdf,image/*. Default: any.'),
+  encryption: optional(
+    kinds.onOff,
+    'Whether senders may encrypt from end to end. Default: yes, unless types are restricted or files are scanned.',
+  ),
   keepDays: setting(kinds.days, '7', 'Days that a link lasts unless its sender chooses.'),
   maxKeepDays: setting(kinds.days, '30', 'Most days that a sender may choose.'),
   requirePassword: setting(kinds.onOff, 'false', 'Refuses to make a link that has no password.'),

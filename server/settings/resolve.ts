@@ -66,6 +66,13 @@ function checkTogether(settings: Settings): void {
   if (settings.jwtAudience && !settings.jwtSecret) {
     refuseSetting('jwtAudience', `no token is asked for without ${variableOf('jwtSecret')}`);
   }
+  const { encryption, allowedTypes } = settings;
+  if (encryption && allowedTypes.length > 0 && !allowedTypes.includes('.age')) {
+    refuseSetting(
+      'encryption',
+      `add .age to ${variableOf('allowedTypes')}, since an encrypted file can be of any type`,
+    );
+  }
   if (settings.keepDays > settings.maxKeepDays) {
     refuseSetting(
       'keepDays',

@@ -1,24 +1,12 @@
 import mime from 'mime';
 import { Refusal } from '../../shared/errors.js';
 import type { Field } from '../../shared/wire.js';
-import { baseName, cleanPath, splitExtension } from '../files/paths.js';
+import { cleanPath, splitExtension } from '../files/paths.js';
 import { mapInTurns } from '../support/slices.js';
 
 export const MAX_SEARCH_LENGTH = 200;
 /** Normalising sorts each run of marks in quadratic time. Unicode's stream-safe format ends a run after 30. */
 const LONGEST_RUN = /[\p{M}\p{Grapheme_Extend}]{30}/gu;
-
-/**
- * One file's name, the folder that holds all the files, or the first name and a count. The name is the one that was
- * sent, since an entry called README.TXT has made way for the zip's own.
- */
-export function labelOf(firstAsSent: string, entries: readonly { path: string }[]): string {
-  const [name, first] = [baseName(cleanPath(firstAsSent)), entries[0]?.path ?? ''];
-  if (entries.length === 1) return name;
-  const folder = first.slice(0, first.indexOf('/') + 1);
-  if (folder && entries.every(({ path }) => path.startsWith(folder))) return folder.slice(0, -1);
-  return `${splitExtension(name)[0]} and ${entries.length - 1} more`;
-}
 
 function cleanLabel(typed: string): string {
   if (/^[\s.]*$/.test(typed))

@@ -33,6 +33,7 @@ export function viewOf(row: TransferRow, entries: Transfer['files'], baseUrl: st
     expiresAt: isoTime(row.expiresAt),
     size: row.size,
     files: entries.map(({ path, size, md5 }) => ({ path, size, md5 })),
+    ...(row.encrypted === 1 && { encrypted: true }),
     ...(row.forwardUrl !== null && { forwardUrl: forwardWithLink(row.forwardUrl, links.url) }),
     ...(row.mailReport !== null && { mail: JSON.parse(row.mailReport) as MailReport }),
   };
@@ -49,6 +50,7 @@ export function factsOf(row: TransferRow): TransferFacts {
     hasPassword: row.passwordHash !== null,
     private: row.private === 1,
     insideOnly: row.insideOnly === 1,
+    encrypted: row.encrypted === 1 || undefined,
     title: row.title ?? undefined,
     requestId: row.requestId ?? undefined,
   };

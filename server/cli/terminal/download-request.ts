@@ -1,5 +1,6 @@
 // One request of a download, and what its answer says.
 import contentDisposition from 'content-disposition';
+import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
 import type { Range } from '../../support/ranges.js';
 import { messageOf } from '../../support/system-errors.js';
 import type { Description } from './partial-download.js';
@@ -62,6 +63,7 @@ export class DownloadRequest {
       etag: headers.get('etag') ?? undefined,
       md5: headers.get('softdrop-md5') ?? undefined,
       isZip: headers.get('content-type') === 'application/zip',
+      isEncrypted: headers.has(ENCRYPTED_HEADER),
     };
   }
 

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { backoffMs, isBusy, isOutage, isProblem, parseJson, retryAfterMs } from '../../../client/engine/answers.js';
 import { MiB } from '../../../shared/chunks.js';
+import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
 import { forEachAtOnce } from '../../../shared/tasks.js';
 import { explainConnection } from '../../support/connection-advice.js';
 import type { Range } from '../../support/ranges.js';
@@ -13,6 +14,8 @@ export interface DownloadOptions {
   partial: PartialDownload;
   /** The most ranges to fetch at once. */
   connections: number;
+  /** Without a key, an encrypted transfer is refused. */
+  hasKey?: boolean;
   password: string | undefined;
   /** Called when the password is missing or wrong. Gives one to try, or undefined to give up. */
   askPassword: () => Promise<string | undefined>;
@@ -22,6 +25,8 @@ export interface DownloadOptions {
 }
 
 const TICKET_PATH = new RegExp(`/${LINK_PATHS.ticket}/[^/]+`);
+const KEY_MISSING =
+  'These files are encrypted. Give the whole link in quotes, with the key after its #, or a key file with --identity.';
 const MAX_REDIRECTS = 5;
 /** A server that has never answered is more likely mistyped than down. */
 const FIRST_TRIES = 3;
@@ -175,6 +180,10 @@ export class Download {
       const bounded = mayBound && !resuming && TICKET_PATH.test(url.pathname);
       const request = await this.send(url, bounded ? rangeHeaders([0, RANGE_UNIT]) : resuming);
       const { status, headers } = request.response;
+      if (headers.has(ENCRYPTED_HEADER) && !this.options.hasKey) {
+        request.close();
+        throw new Error(KEY_MISSING);
+      }
       const location = status >= 300 && status < 400 && headers.get('location');
       const isEmptyFile = bounded && status === 416;
       if (!location && !isEmptyFile) return request;

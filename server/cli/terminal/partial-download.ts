@@ -17,6 +17,7 @@ export interface Description {
   etag?: string;
   md5?: string;
   isZip: boolean;
+  isEncrypted?: boolean;
 }
 
 export interface Notes {
@@ -97,8 +98,13 @@ export class PartialDownload {
     await rm(this.path, { force: true });
   }
 
+  async discard(): Promise<void> {
+    await this.dropBytes();
+    await rm(this.notesPath, { force: true });
+  }
+
   /** Moves the bytes to `name`, or to `name (2)` and so on when it is taken, and gives the path. */
-  async finish(name: string): Promise<string> {
+  async finish(name: string, source = this.path): Promise<string> {
     const [stem, extension] = splitExtension(name);
     for (let number = 1; ; number++) {
       const target = join(this.folder, number === 1 ? name : `${stem} (${number})${extension}`);
@@ -108,7 +114,7 @@ export class PartialDownload {
         if ((error as NodeJS.ErrnoException).code === 'EEXIST') continue;
         throw error;
       }
-      await rename(this.path, target);
+      await rename(source, target);
       await rm(this.notesPath, { force: true });
       return target;
     }

@@ -11,6 +11,9 @@ export const format2: Migration = (types) => [
   `alter table transfers add column "notifySender" integer not null default 0`,
   `alter table transfers add column language text`,
 
+  // The server holds only ciphertext.
+  `alter table transfers add column encrypted integer not null default 0`,
+
   // What a zip restores besides names and bytes.
   `alter table entries add column "modifiedAt" bigint`,
   `alter table entries add column executable integer not null default 0`,

@@ -1,4 +1,5 @@
 // Turns the files and folders that a request names into the entries of a transfer.
+import { countOfFiles } from '../../../shared/encrypted.js';
 import { Refusal } from '../../../shared/errors.js';
 import { totalSize } from '../../../shared/sizes.js';
 import type { TransferRequest } from '../../../shared/wire.js';
@@ -10,6 +11,7 @@ import { quote } from '../../support/quote.js';
 import { mapInTurns } from '../../support/slices.js';
 import { parseIsoTime } from '../../support/time.js';
 import type { Entry } from '../download/contents.js';
+import { checkEncryptedEntries } from '../encryption.js';
 
 function parseModifiedAt(text: string, path: string): number {
   const time = parseIsoTime(text);
@@ -22,10 +24,12 @@ function parseModifiedAt(text: string, path: string): number {
 export async function resolveEntries(
   storedFiles: Files,
   { owner, limits }: Sender,
-  { files, folders = [] }: TransferRequest,
+  { files, folders = [], options }: TransferRequest,
 ): Promise<{ entries: Entry[]; emptyFolders: string[] }> {
   if (files.length === 0) throw new Refusal('no_file', 'A transfer needs at least one file.');
-  checkTransferSize(limits, files.length, 0);
+  if (options?.encrypted) checkEncryptedEntries(files, folders);
+  const count = countOfFiles(files.length, options?.encrypted);
+  checkTransferSize(limits, count, 0);
   const ids = files.map(({ fileId }) => fileId);
   const stored = await storedFiles.load(owner, ids);
   const namer = new PathNamer([README_NAME, METADATA_NAME]);
@@ -37,7 +41,7 @@ export async function resolveEntries(
     const time = modifiedAt === undefined ? null : parseModifiedAt(modifiedAt, path);
     return { ...file, path: name, modifiedAt: time, executable: Number(executable) };
   });
-  checkTransferSize(limits, entries.length, totalSize(entries));
+  checkTransferSize(limits, count, totalSize(entries));
   await mapInTurns(folders, (path) => namer.addFolder(path));
   return { entries, emptyFolders: namer.emptyFolders() };
 }

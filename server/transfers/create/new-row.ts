@@ -11,6 +11,7 @@ type Given = Pick<
   'owner' | 'address' | 'idempotencyKey' | 'requestHash' | 'passwordHash' | 'label' | 'requestId'
 >;
 type Terms = SenderNote &
+  Pick<TransferRow, 'encrypted'> &
   Pick<TransferRow, 'expiresAt' | 'simple' | 'insideOnly' | 'private' | 'maxDownloads' | 'formOwner' | 'forwardUrl'>;
 
 /** The columns that follow from the options. */
@@ -21,6 +22,7 @@ function termsOf(plan: TransferPlan, createdAt: number): Terms {
     simple: plan.simple === undefined ? null : Number(plan.simple),
     insideOnly: Number(plan.insideOnly),
     private: Number(plan.private),
+    encrypted: Number(plan.encrypted),
     maxDownloads: plan.maxDownloads ?? null,
     formOwner: plan.formOwner ?? null,
     forwardUrl: plan.forwardUrl ?? null,

@@ -5,6 +5,7 @@ import { formatSize } from '../../../shared/sizes.js';
 import type { Field, TransferOptions } from '../../../shared/wire.js';
 import { hasOwner, type Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
+import { checkEncryptedPlan } from '../encryption.js';
 import { checkForwardUrl } from '../forward.js';
 import { obstacleToNotices, type MailRequest } from '../mail.js';
 import { senderNoteOf, type SenderNote } from './sender-note.js';
@@ -21,6 +22,7 @@ export interface TransferPlan {
   simple: boolean | undefined;
   insideOnly: boolean;
   private: boolean;
+  encrypted: boolean;
   password: string | undefined;
   maxDownloads: number | undefined;
   formOwner: string | undefined;
@@ -113,6 +115,7 @@ export function planTransfer(
     simple: options.simple ?? soft.simple,
     insideOnly: planInsideOnly(settings, sender, options.insideOnly, soft),
     private: options.private ?? false,
+    encrypted: options.encrypted ?? false,
     password: options.password,
     maxDownloads: options.maxDownloads,
     formOwner: formOwner || undefined,
@@ -121,6 +124,7 @@ export function planTransfer(
     note: senderNoteOf(options, sender.profile),
   };
   if (plan.private) checkPrivate(sender, plan);
+  if (plan.encrypted) checkEncryptedPlan(settings, sender.limits, plan);
   const obstacle = plan.note.notifySender ? obstacleToNotices(settings, plan.note.senderEmail) : undefined;
   return obstacle ? refuse('notifySender', obstacle.why, obstacle.extras) : plan;
 }

@@ -1,3 +1,4 @@
+import { labelOf } from '../../../shared/paths.js';
 import { SharedTasks } from '../../../shared/tasks.js';
 import type { Receipt, Transfer, TransferRequest } from '../../../shared/wire.js';
 import type { Database, Queries } from '../../db/database.js';
@@ -11,8 +12,9 @@ import type { Log } from '../../support/log.js';
 import { inTurns } from '../../support/slices.js';
 import { isoTime } from '../../support/time.js';
 import type { Contents, Entry } from '../download/contents.js';
+import { ENCRYPTED_LABEL } from '../encryption.js';
 import type { Events } from '../events.js';
-import { labelOf, searchTextOf } from '../labels.js';
+import { searchTextOf } from '../labels.js';
 import type { Mail } from '../mail.js';
 import { indexFields } from '../manage/transfer-search.js';
 import type { Passwords } from '../passwords.js';
@@ -164,7 +166,7 @@ export class TransferCreator {
     await transferHooks.beforeTransfer(sender, entries, plan.fields);
 
     const passwordHash = plan.password === undefined ? null : await passwords.hash(sender, plan.password);
-    const label = labelOf(order.files[0]?.path ?? '', entries);
+    const label = plan.encrypted ? ENCRYPTED_LABEL : labelOf(order.files[0]?.path ?? '', entries);
     const origin = { address: sender.address, requestId: sender.request?.id ?? null };
     const row = newTransferRow(plan, entries, { ...identity, ...origin, passwordHash, label });
     const manifest = {
@@ -189,7 +191,7 @@ export class TransferCreator {
     );
     if (sender.request) await this.parts.answers.accept(trx, sender.request, entries);
     await admission.charge(trx, { ...sender, owner: row.owner }, { recordBytes: row.recordBytes });
-    const zipPending = Number(await zipCompressor.isCandidate(trx, sender, entries));
+    const zipPending = Number(!plan.encrypted && (await zipCompressor.isCandidate(trx, sender, entries)));
     await trx
       .insertInto('transfers')
       .values({ ...row, zipPending })

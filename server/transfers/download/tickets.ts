@@ -20,9 +20,14 @@ function progressOf({ delivered }: TicketRow): Progress {
   return delivered === null ? NO_PROGRESS : (JSON.parse(delivered) as Progress);
 }
 
+/** The positions of the sender's files. The manifest of an encrypted transfer comes before them, and needs no ticket. */
+function positionsOf({ encrypted, fileCount }: TransferRow): Range {
+  return [encrypted ? 1 : 0, fileCount];
+}
+
 /** Whether sending `range` would give a second whole copy through a ticket that may be in two people's hands. */
 export function isExtraCopy(ticket: TicketRow, transfer: TransferRow, item: Item, [start, end]: Range): boolean {
-  const isWholeCopy = start === 0 && end === item.size && covers(item.files, [[0, transfer.fileCount]]);
+  const isWholeCopy = start === 0 && end === item.size && covers(item.files, [positionsOf(transfer)]);
   return isWholeCopy && ticket.reissued === 1 && ticket.deliveredAt !== null;
 }
 
@@ -146,7 +151,7 @@ export class Tickets {
   }
 
   private updateProgress(
-    { owner, fileCount }: TransferRow,
+    transfer: TransferRow,
     token: string,
     change: (ticket: TicketRow, trx: Queries) => Promise<Progress>,
   ): Promise<void> {
@@ -154,12 +159,12 @@ export class Tickets {
       const ticket = await trx.selectFrom('tickets').selectAll().where('token', '=', token).executeTakeFirst();
       if (!ticket) return;
       const progress = await change(ticket, trx);
-      const deliveredAt = covers(progress.files, [[0, fileCount]]) ? (ticket.deliveredAt ?? Date.now()) : null;
+      const deliveredAt = covers(progress.files, [positionsOf(transfer)]) ? (ticket.deliveredAt ?? Date.now()) : null;
       await trx
         .updateTable('tickets')
         .set({ delivered: JSON.stringify(progress), deliveredAt })
         .where('token', '=', token)
         .execute();
-    }, owner);
+    }, transfer.owner);
   }
 }

@@ -10,6 +10,7 @@ import { daysAfter } from '../../support/time.js';
 import { checkKeepDays, checkProtected, checkUnshared } from '../create/plan.js';
 import { TICKET_LIFE_MS, type Tickets } from '../download/tickets.js';
 import type { Contents } from '../download/contents.js';
+import { cannotRelay } from '../encryption.js';
 import { fileLabel, relabelled, zipLabel } from '../labels.js';
 import type { Mail } from '../mail.js';
 import type { Passwords } from '../passwords.js';
@@ -111,6 +112,7 @@ export class OwnTransfers {
     return this.parts.db.write(async (trx) => {
       const row = await this.get(sender.owner, id, trx);
       if (row.private) checkUnshared({ mailTo: true });
+      if (row.encrypted) throw cannotRelay('mailTo');
       checkNotUsedUp(row, 'mailed');
       this.checkProtected(row);
       await this.parts.mail.enqueue(trx, { to: [mailTo].flat(), subject: mailSubject, strict: true }, { sender, row });

@@ -12,6 +12,7 @@ import { cors } from '../../http/cors.js';
 import { JsonBodies } from '../../http/json-bodies.js';
 import type { App } from '../../http/request.js';
 import { acceptOnlyJson, checkerFor } from '../../http/validation.js';
+import { mayEncrypt } from '../../transfers/encryption.js';
 import { ByteReader } from '../../support/bytes.js';
 import { SECOND } from '../../support/time.js';
 import { ChunkProtocol } from './chunk-protocol.js';
@@ -179,8 +180,8 @@ export function apiRoutes(app: App, context: Context): void {
     '/limits',
     { ...cors({ otherSites: 'told', guests: 'single' }), schema: { response: { 200: wire.Limits } } },
     async (request, reply) => {
-      const { maxFileSize, maxTransferSize, maxFiles, typeLists, keepDays, maxKeepDays } =
-        await context.identity.limitsOf(request);
+      const limits = await context.identity.limitsOf(request);
+      const { maxFileSize, maxTransferSize, maxFiles, typeLists, keepDays, maxKeepDays } = limits;
       const isGuest = requestTokenOf(request) !== undefined;
       const allowedTypes = [...(typeLists.at(-1) ?? [])];
       reply.header('cache-control', 'no-store');
@@ -195,7 +196,9 @@ export function apiRoutes(app: App, context: Context): void {
         maxKeepDays,
         mail: context.mail.available && !isGuest,
         requirePassword: (context.settings.requirePassword && !isGuest) || undefined,
-        features: features.filter((feature) => !(isGuest && feature === 'inlineTransfer')),
+        features: features
+          .filter((feature) => feature !== 'inlineTransfer' || !isGuest)
+          .filter((feature) => feature !== 'encryption' || mayEncrypt(context.settings, limits)),
         chunkUnit: context.store.chunkUnit,
       };
     },

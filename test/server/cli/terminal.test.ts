@@ -13,6 +13,7 @@ import { batchOf, expectDelivery, forThisTest, scratchFolder } from '../../suppo
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
 import { makeCertificate } from '../../support/smtp.js';
+import { failure, user } from '../../support/terminal.js';
 import { ADMIN_TOKEN, bearing } from '../../support/users.js';
 
 const data = randomData(24 * MiB + 17);
@@ -20,33 +21,6 @@ const data = randomData(24 * MiB + 17);
 let server;
 beforeAll(async () => void (server = await startCommand({ ADMIN_TOKEN })));
 afterAll(() => server.close());
-
-/** A user with a working folder that holds `files`, and a state folder of their own. */
-function user(files = {}, env = {}) {
-  const [cwd, state] = [scratchFolder(files), scratchFolder()];
-  function start(...args) {
-    const child = spawn(process.execPath, [COMMAND, ...args], { cwd, env: { XDG_STATE_HOME: state, ...env } });
-    onTestFinished(() => void child.kill());
-    const output = { stdout: '', stderr: '' };
-    for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
-    return { child, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
-  }
-  return {
-    cwd,
-    state,
-    run: (...args) => start(...args).ended,
-    async interrupt(args, when) {
-      const { child, ended } = start(...args);
-      await eventually('the moment to interrupt', when);
-      child.kill('SIGINT');
-      expect(await ended).toMatchObject({ code: 130, stdout: '', stderr: expect.stringContaining('same command') });
-    },
-    listing: () => readdirSync(cwd, { recursive: true }).sort(),
-    md5Of: (name) => md5(readFileSync(join(cwd, name))),
-  };
-}
-
-const failure = (code, text) => ({ code, stdout: '', stderr: expect.stringContaining(text) });
 
 describe('softdrop send', () => {
   test('takes files and folders with options, and says what it left out', async () => {

@@ -1,0 +1,23 @@
+// Loaded on demand, by `Client.encryptedBatch`.
+import type { Endpoint } from '../endpoint.js';
+import { UploadError } from '../errors.js';
+import type { Batch, EncryptionOptions } from '../types.js';
+import { isRecipient } from './age/keys.js';
+import { browserJournals } from './sending/browser-journals.js';
+import { EncryptedBatch } from './sending/encrypted-batch.js';
+import { sealerFor } from './sending/sealer.js';
+
+export async function createEncryptedBatch(endpoint: Endpoint, options: EncryptionOptions = {}): Promise<Batch> {
+  const { to, journals = 'indexedDB' in globalThis && browserJournals } = options;
+  // Browsers have it only in a secure context. Elsewhere anyone on the way could replace this script.
+  if (!('subtle' in crypto)) {
+    throw new UploadError('encryption_unavailable', 'Nothing was sent: encryption needs a page with an https address.');
+  }
+  if (to !== undefined && !isRecipient(to)) {
+    throw new UploadError(
+      'invalid_key',
+      'Nothing was sent: the key to encrypt to is incomplete, or not an age public key.',
+    );
+  }
+  return new EncryptedBatch(endpoint, await sealerFor(endpoint.platform), { to, journals });
+}

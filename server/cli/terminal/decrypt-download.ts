@@ -1,0 +1,90 @@
+// Loaded on demand, for a link with a key. The ciphertext is downloaded like any zip, and decrypted from the disk.
+import { createReadStream, createWriteStream, rmSync } from 'node:fs';
+import { readFile, utimes } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { identitiesIn } from '../../../client/engine/encryption/age/keys.js';
+import { DecryptionError } from '../../../client/engine/encryption/errors.js';
+import type { Note } from '../../../client/engine/encryption/manifest.js';
+import { EncryptedContents } from '../../../client/engine/encryption/receiving/contents.js';
+import { MiB } from '../../../shared/chunks.js';
+import { MANIFEST_POSITION } from '../../../shared/encrypted.js';
+import type { Field } from '../../../shared/wire.js';
+import { messageOf } from '../../support/system-errors.js';
+import { safeName, type Description, type PartialDownload } from './partial-download.js';
+import { systemReason, UsageError } from './problems.js';
+
+export interface EncryptedLink {
+  link: URL;
+  identities: string[];
+  /** What to save it as. Default: the name in the manifest. */
+  name: string | undefined;
+  download: (link: URL) => Promise<{ partial: PartialDownload; description: Description }>;
+  onProgress: (done: number, total: number) => void;
+}
+
+export interface Decrypted extends Note {
+  path: string;
+  size: number;
+  checked: 'age';
+  fields: Field[];
+}
+
+export async function readIdentities(fragment: string, keyFile: string | undefined): Promise<string[]> {
+  const unreadable = (error: unknown): never => {
+    throw new UsageError(`Cannot read ${keyFile}: ${systemReason(error) ?? messageOf(error)}.`);
+  };
+  const identities = await identitiesIn(
+    keyFile === undefined ? fragment : await readFile(keyFile, 'utf8').catch(unreadable),
+  );
+  if (identities.length > 0) return identities;
+  if (keyFile !== undefined) throw new UsageError(`${keyFile} holds no key of the form AGE-SECRET-KEY-1….`);
+  throw new Error('The key after the # is incomplete or mistyped. Check that all of the link was copied.');
+}
+
+function withQuery(link: URL, query: Record<string, string>): URL {
+  return new URL(`?${new URLSearchParams(query).toString()}`, link);
+}
+
+const chunksAt = (path: string): AsyncIterable<Uint8Array> => createReadStream(path, { highWaterMark: MiB });
+
+/** The manifest comes first and by itself, so that a wrong key spends no download. */
+async function openManifest({ link, identities, download }: EncryptedLink): Promise<EncryptedContents> {
+  const { partial, description } = await download(withQuery(link, { file: String(MANIFEST_POSITION), preview: 'y' }));
+  try {
+    if (!description.isEncrypted)
+      throw new Error('The link has a key, but its files are not encrypted. Nothing was saved.');
+    return await EncryptedContents.open(chunksAt(partial.path), identities);
+  } finally {
+    await partial.discard();
+  }
+}
+
+export async function getEncrypted(request: EncryptedLink): Promise<Decrypted> {
+  const contents = await openManifest(request);
+  const { partial } = await request.download(withQuery(request.link, { simple: 'y' }));
+  const { name, size, chunks } = contents.all(chunksAt(partial.path));
+  async function* counted(): AsyncGenerator<Uint8Array> {
+    let done = 0;
+    for await (const chunk of chunks) {
+      request.onProgress((done += chunk.length), size);
+      yield chunk;
+    }
+  }
+
+  const plain = `${partial.path}.plain`;
+  // On every way out, Ctrl-C included.
+  process.once('exit', () => rmSync(plain, { force: true }));
+  try {
+    await pipeline(counted, createWriteStream(plain));
+    const { modifiedAt } = contents.soleFile ?? {};
+    if (modifiedAt) await utimes(plain, new Date(), new Date(modifiedAt));
+    const path = await partial.finish(request.name ?? safeName(name), plain);
+    await partial.discard();
+    const { title, message, senderName, senderEmail, fields } = contents.manifest;
+    return { path, size, checked: 'age', title, message, senderName, senderEmail, fields };
+  } catch (error) {
+    // After any other error, such as a full disk, the ciphertext is still good.
+    if (error instanceof DecryptionError) await partial.dropBytes();
+    throw error;
+  }
+}

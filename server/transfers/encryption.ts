@@ -1,0 +1,52 @@
+// The server's part in end-to-end encryption: who may use it, and what such a transfer must not tell the server.
+import { entryNameAt, NOTE_OPTIONS } from '../../shared/encrypted.js';
+import { Refusal } from '../../shared/errors.js';
+import type { Field, TransferRequest } from '../../shared/wire.js';
+import { unmetTypes, type SenderLimits } from '../limits/sender.js';
+import type { Settings } from '../settings/declarations.js';
+import type { SenderNote } from './create/sender-note.js';
+import type { MailRequest } from './mail.js';
+
+export const ENCRYPTED_LABEL = 'encrypted';
+
+/** A rule about types cannot see inside, so it turns encryption off unless the operator says otherwise. */
+export function mayEncrypt(settings: Settings, limits: SenderLimits): boolean {
+  const isOn = settings.encryption ?? settings.allowedTypes.length === 0;
+  return isOn && unmetTypes(limits, entryNameAt(1)) === undefined;
+}
+
+export function cannotRelay(option: string): Refusal {
+  const detail = `"${option}" cannot take effect: the service does not have the key of an encrypted link.`;
+  return new Refusal('invalid_option', detail, { option, reason: 'encrypted' });
+}
+
+function belongsInManifest(what: string): Refusal {
+  return new Refusal('invalid_request', `An encrypted transfer has ${what} in its manifest, and not in the request.`);
+}
+
+export function checkEncryptedPlan(
+  settings: Settings,
+  limits: SenderLimits,
+  plan: { fields: Field[]; note: SenderNote; mail: MailRequest | undefined; forwardUrl: string | undefined },
+): void {
+  if (!mayEncrypt(settings, limits)) {
+    throw new Refusal('encryption_forbidden', 'This service does not take encrypted files.');
+  }
+  if (plan.mail) throw cannotRelay('mailTo');
+  if (plan.forwardUrl !== undefined) throw cannotRelay('forwardUrl');
+  if (plan.fields.length > 0) throw belongsInManifest('its fields');
+  const option = NOTE_OPTIONS.find((name) => plan.note[name] !== null);
+  if (option) throw belongsInManifest(`"${option}"`);
+}
+
+/** This also stops a client that set the option in the belief that the server would encrypt. */
+export function checkEncryptedEntries(files: TransferRequest['files'], folders: readonly string[]): void {
+  if (files.length < 2 || files.some(({ path }, position) => path !== entryNameAt(position))) {
+    const detail =
+      '"encrypted" is for files that the client has encrypted, named manifest.age, 1.age, 2.age and so on. ' +
+      'Use <soft-drop encrypt>, encryptedBatch() or softdrop send --encrypt.';
+    throw new Refusal('invalid_option', detail, { option: 'encrypted' });
+  }
+  const hasAttributes = files.some(({ modifiedAt, executable }) => modifiedAt !== undefined || executable);
+  if (hasAttributes || folders.length > 0) throw belongsInManifest('dates, modes and folders');
+}

@@ -1,0 +1,21 @@
+// What the server sees of an encrypted transfer: the manifest at position 0, then the files under their numbers.
+
+export const MANIFEST_POSITION = 0;
+
+export function entryNameAt(position: number): string {
+  return position === MANIFEST_POSITION ? 'manifest.age' : `${position}.age`;
+}
+
+/** On every answer at the link of an encrypted transfer. */
+export const ENCRYPTED_HEADER = 'softdrop-encrypted';
+
+/** The sender's words, which go into the manifest and never to the server. */
+export const NOTE_OPTIONS = ['title', 'message', 'senderName'] as const;
+
+/** With these the server would pass the link on, and its copy has no key. */
+export const RELAYING_OPTIONS = ['mailTo', 'mailSubject', 'forwardUrl'] as const;
+
+/** How many of a transfer's entries are the sender's own files. */
+export function countOfFiles(entries: number, encrypted: boolean | number | undefined): number {
+  return encrypted ? entries - 1 : entries;
+}

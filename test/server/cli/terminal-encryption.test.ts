@@ -1,0 +1,101 @@
+import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { ageKeygen, openWithAge } from '../../support/age.js';
+import { startCommand } from '../../support/command.js';
+import { md5, MiB, randomData } from '../../support/data.js';
+import { forThisTest } from '../../support/engine.js';
+import { startRelay } from '../../support/relay.js';
+import { failure, user } from '../../support/terminal.js';
+import { unzip } from '../../support/zip.js';
+
+let server;
+beforeAll(async () => void (server = await startCommand()));
+afterAll(() => server.close());
+
+async function sent(sender, ...args) {
+  const { stdout, stderr } = await sender.run('send', '--server', server.url, ...args);
+  expect(stderr).toBe('');
+  return stdout.trim();
+}
+
+test('a folder comes back as a zip, and a missing or wrong key spends no download', async () => {
+  const files = { 'trip/表.txt': 'text', 'trip/empty': '', 'trip/day 1/a.bin': randomData(200_000) };
+  const options = ['--max-downloads', '1', '--password', 'p', '--message', 'Hello', '--field', 'a=b'];
+  const link = await sent(user(files), '--encrypt', ...options, 'trip');
+  expect(link).toMatch(/\/p\/[\w-]+#AGE-SECRET-KEY-1\w{58}$/);
+  const [page] = link.split('#');
+  const { run, listing, cwd } = user({}, { SOFTDROP_PASSWORD: 'p' });
+  expect(await run('get', `${page}#${ageKeygen().identity}`)).toEqual(failure(1, 'key does not fit'));
+  expect(await run('get', link.slice(0, -1))).toEqual(failure(1, 'incomplete or mistyped'));
+  expect(await run('get', page)).toEqual(failure(1, 'These files are encrypted'));
+  expect(listing()).toEqual([]);
+
+  const result = JSON.parse((await run('get', '--json', link)).stdout);
+  expect(result).toMatchObject({ path: 'trip.zip', checked: 'age', message: 'Hello', fields: [['a', 'b']] });
+  expect(listing()).toEqual(['trip.zip']);
+  const zip = readFileSync(join(cwd, 'trip.zip'));
+  expect(zip.length).toBe(result.size);
+  expect((await unzip(zip)).files).toEqual(
+    Object.fromEntries(Object.entries(files).map(([path, bytes]) => [path, md5(bytes)])),
+  );
+  expect(await run('get', link)).toEqual(failure(1, 'as often as it may be'));
+});
+
+test('both directions resume after Ctrl-C, and the journal is private and then gone', async () => {
+  const data = randomData(20 * MiB);
+  const { run, interrupt, state, cwd, md5Of, listing } = user({ 'a.bin': data });
+  utimesSync(join(cwd, 'a.bin'), 1e9, 1e9);
+  const relay = await forThisTest(startRelay(server.port, { holdAt: 12 * MiB }));
+  const args = ['send', '--encrypt', '--server', relay.url, 'a.bin'];
+  await interrupt(args, () => relay.sent >= 12 * MiB);
+  const journals = join(state, 'softdrop/encrypting');
+  expect(readdirSync(journals).map((name) => statSync(join(journals, name)).mode & 0o777)).toEqual([0o600]);
+  relay.cut();
+  relay.release();
+  const before = relay.sent;
+  const link = (await run(...args)).stdout.trim();
+  expect(relay.sent - before).toBeLessThan(18 * MiB);
+  expect(readdirSync(journals)).toEqual([]);
+  expect(md5((await openWithAge(link)).files['a.bin'])).toBe(md5(data));
+
+  const start = relay.received;
+  relay.shape.downMbit = 40;
+  await interrupt(['get', link], () => relay.received > start + 6 * MiB);
+  relay.shape.downMbit = Infinity;
+  expect((await run('get', link)).stdout).toBe('a (2).bin\n');
+  expect([md5Of('a (2).bin'), statSync(join(cwd, 'a (2).bin')).mtimeMs]).toEqual([md5(data), 1e12]);
+  expect(listing()).toEqual(['a (2).bin', 'a.bin']);
+});
+
+test("a private transfer to one's own key opens with the key file", async () => {
+  const key = ageKeygen();
+  const me = user({ 'a.txt': 'text', 'key.txt': key.file });
+  const link = await sent(me, '--encrypt-to', key.recipient, '--private', 'a.txt');
+  expect(await me.run('get', '--identity', 'a.txt', link)).toEqual(failure(2, 'holds no key'));
+  await me.run('get', '--identity', 'key.txt', '-o', 'b.txt', link);
+  expect(me.md5Of('b.txt')).toBe(md5('text'));
+});
+
+test('a key on a link to plain files, and damage on the way, save nothing', async () => {
+  const sender = user({ 'a.bin': randomData(MiB) });
+  const { run, listing } = user();
+  const plain = await sent(sender, 'a.bin');
+  expect(await run('get', `${plain}#${ageKeygen().identity}`)).toEqual(failure(1, 'not encrypted'));
+
+  const relay = await forThisTest(startRelay(server.port));
+  const link = (await sent(sender, '--encrypt', 'a.bin')).replace(server.url, relay.url);
+  relay.flipAt(MiB / 2, 'down');
+  expect(await run('get', link)).toEqual(failure(1, 'damaged'));
+  expect(listing().filter((name) => !name.endsWith('.json'))).toEqual([]);
+  expect((await run('get', link)).stdout).toBe('a.bin\n');
+});
+
+test('the link is not mailed', async () => {
+  const { run } = user({ a: 'a' });
+  const mailing = await forThisTest(
+    startCommand({ SMTP_URL: 'smtp://127.0.0.1:1', MAIL_FROM: 'a@example.org', PUBLIC_URL: 'http://127.0.0.1' }),
+  );
+  const args = ['--encrypt', '--mail-to', 'b@example.org', '--server', mailing.url, 'a'];
+  expect(await run('send', ...args)).toEqual(failure(1, 'does not have the key'));
+});
