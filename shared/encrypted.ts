@@ -19,3 +19,13 @@ export const RELAYING_OPTIONS = ['mailTo', 'mailSubject', 'forwardUrl'] as const
 export function countOfFiles(entries: number, encrypted: boolean | number | undefined): number {
   return encrypted ? entries - 1 : entries;
 }
+
+/** What the server tells the script of the recipient's page. */
+export interface EncryptedPageData {
+  /** The address of the download, relative to the page. */
+  source: string;
+  entries: number;
+  hasPreviews: boolean;
+  /** Whether the sender was signed in. */
+  isSenderKnown: boolean;
+}

@@ -7,6 +7,7 @@ import type { Field, TransferOptions } from './wire.js';
 
 /** The form's controls, in the order of the page. Each has the name of the option that it sets. */
 export const SEND_FIELDS = [
+  'encrypt',
   'mailTo',
   'title',
   'message',
@@ -28,6 +29,11 @@ export type Mistakes = Partial<Record<SendField, string>>;
 
 /** These concern other people's access, which a private transfer does not give. */
 export const SHARING_FIELDS: readonly SendField[] = ['mailTo', 'notifySender', 'maxDownloads', 'password'];
+
+/** Whether a field has no effect, given the others. The service cannot mail a link whose key it does not have. */
+export function isMoot(name: SendField, values: SendValues): boolean {
+  return Boolean((values.private && SHARING_FIELDS.includes(name)) || (values.encrypt && name === 'mailTo'));
+}
 
 /** What the server would refuse. */
 export interface SendRules {
@@ -95,7 +101,7 @@ function mistakeIn(name: SendField, values: SendValues, rules: SendRules, t: Tex
 }
 
 function valuesInEffect(values: SendValues): SendValues {
-  const names = SEND_FIELDS.filter((name) => !values.private || !SHARING_FIELDS.includes(name));
+  const names = SEND_FIELDS.filter((name) => !isMoot(name, values));
   // A posted form has two characters for each line break.
   return Object.fromEntries(names.map((name) => [name, values[name]?.replaceAll('\r\n', '\n')]));
 }
@@ -123,6 +129,8 @@ export function optionsOf(typed: SendValues): TransferOptions & { mailTo?: strin
     maxDownloads: readWholeNumber(values.maxDownloads ?? ''),
     password: text('password'),
     private: values.private ? true : undefined,
+    // With this the server refuses files that are not encrypted.
+    encrypted: values.encrypt ? true : undefined,
   };
 }
 
@@ -141,19 +149,22 @@ export interface Access {
   maxDownloads?: number;
   private?: boolean;
   insideOnly?: boolean;
+  encrypted?: boolean;
 }
 
 export function accessOf(options: TransferOptions): Access {
-  return { hasPassword: !!options.password, maxDownloads: options.maxDownloads, private: options.private };
+  const { password, maxDownloads, encrypted } = options;
+  return { hasPassword: !!password, maxDownloads, private: options.private, encrypted };
 }
 
 /** A short text for each thing that protects a link, or one that says that nothing does. */
 export function describeAccess(t: Texts, access: Access): string[] {
-  if (access.private) return [t.say('home.onlyYou')];
+  const encrypted = access.encrypted ? [t.say('site.encrypted')] : [];
+  if (access.private) return [...encrypted, t.say('home.onlyYou')];
   const texts = [];
   if (access.hasPassword) texts.push(t.say('home.needsPassword'));
   if (access.insideOnly) texts.push(t.say('home.insideOnly'));
   if (texts.length === 0) texts.push(t.say('home.anyone'));
   if (access.maxDownloads) texts.push(t.say('home.limitedTo', { count: access.maxDownloads }));
-  return texts;
+  return [...encrypted, ...texts];
 }

@@ -15,5 +15,11 @@ if (dialog) new Viewer(dialog, Array.from(document.querySelectorAll('a[data-prev
 
 watchThumbnails();
 
+// The key of an encrypted link is in its fragment, which is not sent, and which browsers carry across the redirect.
+document.querySelector<HTMLFormElement>('#unlock')?.addEventListener('submit', ({ currentTarget }) => {
+  const form = currentTarget as HTMLFormElement;
+  form.action = new URL(location.hash, form.action).href;
+});
+
 // Where the right password starts a download, the page stays, and must not go on saying that it was wrong.
 document.querySelector('#unlock')?.addEventListener('submit', () => document.querySelector('#wrong')?.remove());

@@ -2,18 +2,22 @@ import type { OwnTransfer, Ticket } from '../../shared/wire-lists.js';
 import { copyOnClick } from './common/copy.js';
 import { askToDelete } from './common/dialog.js';
 import { find, make, messageOf, rowButton, timeOf, type Child } from './common/dom.js';
+import { linkKey } from './common/link-keys.js';
 import { listRow, PagedList } from './common/paged-list.js';
 import { phrase, t } from './common/texts.js';
 import { badgesOf, DELETING, factsOf, isUsedUp } from './common/transfers.js';
 import { extend, mailLink, protect, rename } from './my-files/dialogs.js';
+import { ownMailButton, sealedView } from './my-files/encrypted.js';
 import { mailListOf } from './my-files/mail-list.js';
 import { call, fetchLimits, token } from './my-files/owner-api.js';
 import { RequestList } from './my-files/requests.js';
 
 /** By a ticket, which needs no password and uses up no download. */
-async function download({ id, fileCount }: OwnTransfer): Promise<undefined> {
+async function download(transfer: OwnTransfer): Promise<undefined> {
+  const { id, fileCount, encrypted } = transfer;
   const { url } = await call<Ticket>('POST', `transfers/${id}/tickets`);
-  location.assign(fileCount === 1 ? `${url}?simple=y` : url);
+  if (encrypted) location.assign(`${url}?view=y${sealedView(transfer).fragment}`);
+  else location.assign(fileCount === 1 ? `${url}?simple=y` : url);
 }
 
 /** By the name of their button's text. Each resolves to the transfer if it has changed. */
@@ -44,8 +48,11 @@ function guestOf({ requestId, senderName, senderEmail }: OwnTransfer): Child[] |
 }
 
 function draw(transfer: OwnTransfer, list: PagedList<OwnTransfer>): HTMLLIElement {
-  const { id, label, title, pageUrl } = transfer;
-  const name = title ?? label;
+  const { id, label, title } = transfer;
+  const sealed = transfer.encrypted ? sealedView(transfer) : undefined;
+  const pageUrl = transfer.pageUrl + (sealed?.fragment ?? '');
+  const lacksKey = sealed?.fragment === '';
+  const name = title ?? sealed?.name ?? label;
   const isShared = !transfer.private && !isUsedUp(transfer);
   const isAnswer = transfer.requestId !== undefined;
   const linkTo = t.say('myFiles.linkTo', { name });
@@ -68,6 +75,7 @@ function draw(transfer: OwnTransfer, list: PagedList<OwnTransfer>): HTMLLIElemen
     const isDeleted = await askToDelete(name, DELETING, () => call('POST', `transfers/${id}/delete`, {}));
     if (!isDeleted) return;
     twinOf(row)?.remove();
+    linkKey(id).remove();
     list.remove(row, t.say('site.deletedItem', { name }));
   }
 
@@ -81,20 +89,22 @@ function draw(transfer: OwnTransfer, list: PagedList<OwnTransfer>): HTMLLIElemen
 
   const heading = make('bdi', {}, name);
   const row = listRow(
-    [isShared ? make('a', { href: pageUrl }, heading) : heading, ...badgesOf(transfer)],
+    [isShared && !lacksKey ? make('a', { href: pageUrl }, heading) : heading, ...badgesOf(transfer)],
     [
-      title !== undefined && make('bdi', {}, label),
+      title !== undefined && !sealed && make('bdi', {}, label),
       guestOf(transfer),
       isAnswer && timeOf(transfer.createdAt),
       ...factsOf(transfer),
+      lacksKey && t.say('encryption.keyElsewhere'),
     ],
     [
-      isShared && copy,
+      isShared && !lacksKey && copy,
       isAnswer && Object.assign(buttonFor('download'), { className: 'button plain main' }),
-      isShared && canMail && buttonFor('mailLink', linkTo),
+      isShared && (sealed ? !lacksKey && ownMailButton(name, pageUrl) : canMail && buttonFor('mailLink', linkTo)),
       isShared && buttonFor('protect'),
       !isUsedUp(transfer) && buttonFor('extend'),
-      buttonFor('rename'),
+      // The service would learn the name.
+      !sealed && buttonFor('rename'),
       !isAnswer && buttonFor('download'),
       rowButton(t.say('site.delete'), name, remove, 'danger'),
     ],

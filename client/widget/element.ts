@@ -7,7 +7,14 @@ import type { Fault } from './fault.js';
 import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { Queue } from './queue.js';
-import { adoptEarlyProperties, Settings, sharedLink, warnOfMistake, warnOfOptionMistakes } from './settings.js';
+import {
+  adoptEarlyProperties,
+  isEncryptionAttribute,
+  Settings,
+  sharedLink,
+  warnOfMistake,
+  warnOfOptionMistakes,
+} from './settings.js';
 import { clientFor, submissionOf } from './submission.js';
 import { Translator } from './translator.js';
 import type { Emit, Lazy, UploadDetails } from './types.js';
@@ -227,7 +234,8 @@ export class SoftDropElement extends Settings {
     this.#connection?.abort();
   }
 
-  protected attributeChangedCallback(name: string, _: string | null, value: string | null): void {
+  protected attributeChangedCallback(name: string, before: string | null, value: string | null): void {
+    if (isEncryptionAttribute(name) && value !== before) this.#queue.startOver();
     warnOfMistake(name, value);
     this.#changed();
   }

@@ -1,13 +1,13 @@
 // All the transfers of one widget. It decides which one a file joins, and adds up their progress.
 import { within } from '../../shared/tasks.js';
-import type { BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
+import type { Batch, BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
 import { loadAliases } from './choosing/aliases.js';
 import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from './choosing/rules.js';
 import { keyOf, type Choice, type Source } from './choosing/choice.js';
 import { fault, type Fault } from './fault.js';
 import { PendingTransfer, type ArrivedFile } from './pending-transfer.js';
 import { createYielder } from './timing.js';
-import type { Settings } from './settings.js';
+import { encrypts, type Settings } from './settings.js';
 import type { Emit } from './types.js';
 
 const LIMITS_TIMEOUT_MS = 1500;
@@ -96,7 +96,10 @@ export class Queue {
         const settings = foreign ? {} : this.#owner.settings;
         const candidates = await this.#prepare(settings, sources, faults);
         const rules = await this.#rules(settings);
-        return cancelCount === this.#cancelCount ? this.#enqueue(candidates, rules, faults, extras) : [];
+        const batch = await this.#newBatch();
+        return batch && cancelCount === this.#cancelCount
+          ? this.#enqueue(candidates, rules, faults, extras, batch)
+          : [];
       } finally {
         this.reading--;
         this.#owner.changed();
@@ -108,8 +111,11 @@ export class Queue {
   }
 
   /** Starts a transfer with the files that reached the server before a reload. */
-  restore(files: ArrivedFile[], { handles = [], emptyFolders = [] }: Extras): void {
-    const pending = this.#newTransfer();
+  async restore(files: ArrivedFile[], { handles = [], emptyFolders = [] }: Extras): Promise<void> {
+    const cancelCount = this.#cancelCount;
+    const batch = await this.#newBatch();
+    if (!batch || cancelCount !== this.#cancelCount || this.openTransfer) return;
+    const pending = this.#newTransfer(batch);
     const added = files.map((file) => pending.addStored(file));
     pending.handles.push(...handles);
     pending.addEmptyFolders(emptyFolders);
@@ -136,6 +142,15 @@ export class Queue {
   cancel(): void {
     this.#cancelCount++;
     for (const pending of this.transfers) if (pending.state !== 'done') pending.cancel();
+  }
+
+  /** After a change of encryption. No file that was chosen before it may end in a link. */
+  startOver(): void {
+    const hadFiles = this.reading > 0 || this.#live.length > 0;
+    this.cancel();
+    this.dismiss(this.#live);
+    this.refusals = [];
+    if (hadFiles) this.refuse([fault('encryption_changed')]);
   }
 
   /** Takes finished transfers off the screen. Their links keep working. */
@@ -188,7 +203,7 @@ export class Queue {
     return candidates;
   }
 
-  #enqueue(candidates: Candidate[], rules: Rules, faults: Fault[], extras: Extras): BatchFile[] {
+  #enqueue(candidates: Candidate[], rules: Rules, faults: Fault[], extras: Extras, batch: Batch): BatchFile[] {
     const { settings, emit } = this.#owner;
     const live = this.#live;
     const failed = new Map(live.flatMap((pending) => pending.failedFiles.map((file) => [file.path, file] as const)));
@@ -216,7 +231,7 @@ export class Queue {
       if (broken && pending) {
         replaced.push(broken);
       } else {
-        target ??= this.#newTransfer();
+        target ??= this.#newTransfer(batch);
         pending = target;
         taken.files++;
         taken.total += blob.size;
@@ -241,9 +256,18 @@ export class Queue {
     return added;
   }
 
-  #newTransfer(): PendingTransfer {
+  /** Where encryption is wanted and cannot run, it tells the visitor why, and gives undefined. */
+  async #newBatch(): Promise<Batch | void> {
+    const { settings } = this.#owner;
+    const client = this.#owner.client();
+    if (!encrypts(settings)) return client.batch();
+    const options = { to: settings.encryptTo ?? undefined, journals: settings.noRestore ? false : undefined } as const;
+    return client.encryptedBatch(options).catch((error: Fault) => this.refuse([error]));
+  }
+
+  #newTransfer(batch: Batch): PendingTransfer {
     const { emit, submission, report } = this.#owner;
-    const pending = new PendingTransfer(this.#owner.client().batch(), {
+    const pending = new PendingTransfer(batch, {
       emit,
       submission,
       failed: report,

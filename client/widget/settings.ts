@@ -21,10 +21,12 @@ const TEXTS = [
   'formFields',
   'theme',
   'share',
+  'encryptTo',
 ] as const;
 const FLAGS = [
   'manual',
   'gather',
+  'encrypt',
   'noZone',
   'keepAwake',
   'required',
@@ -72,6 +74,11 @@ export abstract class Settings extends Base {
   /** Which link is shown, copied and given as the value: the transfer's `pageUrl`, or by default its `url`. */
   declare share: 'page' | 'download' | null;
 
+  /** Encrypts to this age public key, `age1…`, so that only its owner can read the files. */
+  declare encryptTo: string | null;
+
+  /** Encrypts from end to end. The link is then the transfer's `pageUrl`, with the key after a `#`. */
+  declare encrypt: boolean;
   /** Waits for the Upload button, or in a form for the submit. */
   declare manual: boolean;
   /** Like `manual`, but the bytes travel while the files gather. */
@@ -124,8 +131,15 @@ export abstract class Settings extends Base {
 export function sharedLink({ share }: Settings, transfer: Transfer | undefined): string {
   if (!transfer) return '';
   if (!transfer.url) return transfer.id;
-  return share === 'page' ? transfer.pageUrl : transfer.url;
+  return share === 'page' || transfer.encrypted ? transfer.pageUrl : transfer.url;
 }
+
+/** A slip such as `encrypted` counts too, since ignoring it would send the files as they are. */
+export function encrypts(settings: Settings): boolean {
+  return settings.getAttributeNames().some(isEncryptionAttribute);
+}
+
+export const isEncryptionAttribute = (name: string): boolean => name.startsWith('encrypt');
 
 /** A property that the page set before the element was defined hides its accessor, until it is set again. */
 export function adoptEarlyProperties(element: Settings): void {

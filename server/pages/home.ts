@@ -19,6 +19,7 @@ export interface Offer {
   rules: SendRules;
   mail: boolean;
   needsToken: boolean;
+  mayEncrypt: boolean;
   /** Of a signed-in visitor. */
   profile: Profile | undefined;
 }
@@ -170,6 +171,17 @@ function widgetTemplate(limits: SenderLimits, t: Texts): Html {
   </template>`;
 }
 
+/** The script enables it. Without that, the form would post the files as they are. */
+function encryptionSwitch(t: Texts): Html {
+  return html`<div id="encryption" hidden>
+    <label class="check">
+      <input type="checkbox" name="encrypt" role="switch" aria-describedby="encrypt-hint" disabled />
+      ${t.say('home.encrypt')}
+    </label>
+    <p id="encrypt-hint" class="hint">${t.say('encryption.switchHint')}</p>
+  </div>`;
+}
+
 function signIn(t: Texts): Html {
   return html`<form id="sign-in" class="card fields needs-script" method="post">
     <p>${t.say('home.tokenNeeded')}</p>
@@ -183,7 +195,7 @@ export function homePage(offer: Offer, attempt?: Attempt): Page {
     current: 'home',
     scripts: ['softdrop.js', 'pages/home.js'],
     styles: ['pages/home.css'],
-    texts: ['home'],
+    texts: ['encryption', 'home'],
     body: (root, t) => html`
       <h1 class="hero">${t.say('home.heading')}</h1>
       <p class="quiet lead needs-script">${t.say('home.lead')}</p>
@@ -201,6 +213,7 @@ export function homePage(offer: Offer, attempt?: Attempt): Page {
               <span role="status"></span>
               <button type="button" class="button plain">${t.say('home.startOver')}</button>
             </p>
+            ${offer.mayEncrypt && encryptionSwitch(t)}
             <div id="picker"></div>
             <p id="files-mistake" class="mistake" role="alert"></p>
           </div>

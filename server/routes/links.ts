@@ -145,6 +145,8 @@ export function linkRoutes(app: App, context: Context): void {
   route(LINK_PATHS.ticket, ['GET', 'HEAD'], async (reply, { token, query }, reader) => {
     const { transfer, ticket } = await access.byTicket(token, reader);
     setLinkHeaders(reply, transfer);
+    const showsPage = transfer.encrypted && ticket.recipient === null && isYes(query, 'view');
+    if (showsPage) return pages.showByTicket({ reply, transfer }, token);
     return downloads.sendByTicket({ reply, transfer, query, reader }, choiceOf(query), ticket);
   });
 }

@@ -1,10 +1,9 @@
 // The server's part in end-to-end encryption: who may use it, and what such a transfer must not tell the server.
 import { entryNameAt, NOTE_OPTIONS } from '../../shared/encrypted.js';
 import { Refusal } from '../../shared/errors.js';
-import type { Field, TransferRequest } from '../../shared/wire.js';
+import type { Field, TransferOptions, TransferRequest } from '../../shared/wire.js';
 import { unmetTypes, type SenderLimits } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
-import type { SenderNote } from './create/sender-note.js';
 import type { MailRequest } from './mail.js';
 
 export const ENCRYPTED_LABEL = 'encrypted';
@@ -27,7 +26,8 @@ function belongsInManifest(what: string): Refusal {
 export function checkEncryptedPlan(
   settings: Settings,
   limits: SenderLimits,
-  plan: { fields: Field[]; note: SenderNote; mail: MailRequest | undefined; forwardUrl: string | undefined },
+  plan: { fields: Field[]; mail: MailRequest | undefined; forwardUrl: string | undefined },
+  options: TransferOptions,
 ): void {
   if (!mayEncrypt(settings, limits)) {
     throw new Refusal('encryption_forbidden', 'This service does not take encrypted files.');
@@ -35,7 +35,7 @@ export function checkEncryptedPlan(
   if (plan.mail) throw cannotRelay('mailTo');
   if (plan.forwardUrl !== undefined) throw cannotRelay('forwardUrl');
   if (plan.fields.length > 0) throw belongsInManifest('its fields');
-  const option = NOTE_OPTIONS.find((name) => plan.note[name] !== null);
+  const option = NOTE_OPTIONS.find((name) => options[name]);
   if (option) throw belongsInManifest(`"${option}"`);
 }
 

@@ -21,7 +21,7 @@ export class ApiError extends Error {
 /** Firewalls refuse PUT, PATCH and DELETE, so pages use the API's POST routes in their place. */
 export type Call = <T>(method: string, route: string, body?: object) => Promise<T>;
 
-async function errorOf(response: Response): Promise<ApiError> {
+export async function errorOf(response: Response): Promise<ApiError> {
   const { status } = response;
   // The API never redirects. A gateway does, to its sign-in page.
   if (response.type === 'opaqueredirect') return new ApiError(t.say('errors.signInAgain'), status);

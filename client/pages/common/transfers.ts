@@ -1,3 +1,4 @@
+import { countOfFiles } from '../../../shared/encrypted.js';
 import type { TransferFacts } from '../../../shared/wire-lists.js';
 import { make, timeOf, type Child } from './dom.js';
 import { phrase, t } from './texts.js';
@@ -11,6 +12,7 @@ export function isUsedUp({ downloads, maxDownloads = Infinity }: TransferFacts):
 export function badgesOf(transfer: TransferFacts): Child[] {
   const { hasPassword, insideOnly } = transfer;
   const badges = [
+    transfer.encrypted && t.say('site.encrypted'),
     transfer.private && t.say(transfer.requestId === undefined ? 'site.private' : 'site.received'),
     hasPassword && t.say('site.password'),
     insideOnly && t.say('site.insideOnly'),
@@ -19,7 +21,9 @@ export function badgesOf(transfer: TransferFacts): Child[] {
   return badges.map((text) => text && make('span', { className: 'badge' }, text));
 }
 
-export function factsOf({ fileCount, size, downloads, maxDownloads, expiresAt }: TransferFacts): (Child | Child[])[] {
+export function factsOf(transfer: TransferFacts): (Child | Child[])[] {
+  const { size, downloads, maxDownloads, expiresAt } = transfer;
+  const fileCount = countOfFiles(transfer.fileCount, transfer.encrypted);
   return [
     fileCount > 1 && t.say('site.files', { count: fileCount }),
     make('bdi', {}, t.size(size)),

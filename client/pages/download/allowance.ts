@@ -7,7 +7,7 @@ const FIRST_REFRESH_MS = 500;
 const SLOWEST_REFRESH_MS = 60_000;
 
 /** Keeps the count of a limited link true. A download leaves the page as it is, so the page has to ask. */
-export function watchAllowance(allowance: HTMLElement): void {
+export function watchAllowance(allowance: HTMLElement): () => void {
   let timer: number | undefined;
   let lastPress: { button: HTMLElement | null; time: number } | undefined;
 
@@ -43,4 +43,6 @@ export function watchAllowance(allowance: HTMLElement): void {
     refreshFromNow();
   });
   addEventListener('focus', () => void refresh().catch(() => undefined));
+  // For downloads that no form starts.
+  return () => refreshFromNow();
 }

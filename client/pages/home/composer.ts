@@ -54,6 +54,7 @@ export class Composer {
     const hadPassword = passwordField.required;
     passwordField.required = false;
     find('#plain-fields').remove();
+    document.querySelector('#encryption')?.removeAttribute('hidden');
     const values = { ...this.sender.read(), ...Object.fromEntries(entered) };
     const sending = this.create(inForm ?? { values, hadPassword });
     this.showInForm(sending, inForm && t.say(inForm.hasFiles ? 'home.notSentYet' : 'home.draftKept'));
@@ -122,6 +123,7 @@ export class Composer {
     const { current } = this;
     if (!current) return;
     current.values = this.form.values;
+    current.widget.encrypt = !!current.values.encrypt;
     const { senderName, senderEmail, password } = current.values;
     this.sender.write({ senderName, senderEmail });
     const passwordMissing = current.passwordExpected && !password && !current.values.private;
@@ -156,8 +158,9 @@ export class Composer {
   }
 
   private showBlankForm(): void {
-    const { senderName, senderEmail } = this.form.values;
-    this.showInForm(this.create({ values: { senderName, senderEmail } }));
+    // The switch stays too: the next file leaves as soon as it is dropped.
+    const { senderName, senderEmail, encrypt } = this.form.values;
+    this.showInForm(this.create({ values: { senderName, senderEmail, encrypt } }));
   }
 
   private addCard(): Card {

@@ -1,6 +1,7 @@
 // The form's controls: what they hold, and the mistakes that are marked at them.
 import {
   findMistakes,
+  isMoot,
   SEND_FIELDS,
   SHARING_FIELDS,
   type Mistakes,
@@ -19,6 +20,7 @@ export class SendForm {
   readonly element = find<HTMLFormElement>('#send');
   readonly rules = JSON.parse(find('#rules').textContent) as SendRules;
   private readonly submitButton = find<HTMLButtonElement>('#send [type=submit]');
+  private readonly mailHint = document.querySelector('#mailTo-hint');
   /** A service without mail has no fields for addresses. */
   private readonly controls = new Map(
     SEND_FIELDS.flatMap((name) => {
@@ -29,6 +31,7 @@ export class SendForm {
 
   constructor() {
     this.element.noValidate = true;
+    this.controls.get('encrypt')?.removeAttribute('disabled');
     this.element.addEventListener('input', () => this.update());
     this.element.addEventListener('keydown', (event) => this.onKey(event));
     // The second click of a double click would meet the cleared form.
@@ -79,8 +82,9 @@ export class SendForm {
 
   private update(): void {
     const { values } = this;
-    for (const name of SHARING_FIELDS) this.controls.get(name)?.toggleAttribute('disabled', !!values.private);
-    const mails = values.mailTo?.trim() && !values.private;
+    for (const name of SHARING_FIELDS) this.controls.get(name)?.toggleAttribute('disabled', isMoot(name, values));
+    if (this.mailHint) this.mailHint.textContent = t.say(values.encrypt ? 'encryption.notMailed' : 'home.mailToHint');
+    const mails = values.mailTo?.trim() && !isMoot('mailTo', values);
     this.submitButton.textContent = t.say(mails ? 'home.send' : values.private ? 'home.save' : 'home.getLink');
     // A mark goes as soon as its mistake does. A new one waits until the sender leaves the field.
     const mistakes = this.findMistakes();

@@ -7,6 +7,8 @@ import { ApiError, ROOT, type Call } from '../common/api.js';
 import { copyOnClick } from '../common/copy.js';
 import { askToDelete } from '../common/dialog.js';
 import { make, timeOf, type Child } from '../common/dom.js';
+import { linkKey } from '../common/link-keys.js';
+import { mailtoOf } from '../common/mailto.js';
 import { phrase, t } from '../common/texts.js';
 import { accessList, describeFiles, plainButton, type Card } from './cards.js';
 import type { Sending } from './sending.js';
@@ -32,6 +34,8 @@ export function saveResult(sending: Sending, transfer: Transfer): Result {
   const { id, pageUrl, deleteUrl, expiresAt, size, files, mail } = transfer;
   const name = sending.values.title?.trim() || describeFiles(files.map(({ path }) => path));
   const result = { id, pageUrl, deleteUrl, expiresAt, size, name, mail, access: sending.access };
+  const identity = pageUrl.split('#')[1];
+  if (identity) linkKey(id).write({ identity, name, expiresAt });
   saved.write([result, ...savedResults()]);
   return result;
 }
@@ -56,7 +60,7 @@ export class ResultView {
     const { name, size, mail, access } = this.result;
     const recipients = mail?.queued ?? [];
     const qrCode = make('div', { className: 'qr-code', hidden: true });
-    const sharing = access.private ? [] : [this.shareButton(), this.qrButton(qrCode)];
+    const sharing = access.private ? [] : [...this.shareButtons(), this.qrButton(qrCode)];
     const deleteButton = plainButton(t.say('site.delete'), () => this.delete(), 'danger');
     this.showFacts(this.result);
     this.card.show({
@@ -66,6 +70,7 @@ export class ResultView {
       corner: [this.dismissButton()],
       body: [
         access.private ? privateNote() : this.linkRow(),
+        access.encrypted && !access.private && make('p', { className: 'quiet small' }, t.say('encryption.keepLink')),
         recipients.length > 0 && make('p', {}, t.say('home.mailed', { addresses: t.list(recipients) })),
         mail?.problem &&
           make('p', { className: 'problem', role: 'alert' }, t.say('home.mailProblem', { reason: mail.problem })),
@@ -101,17 +106,17 @@ export class ResultView {
     return make('div', { className: 'link-row' }, link, copy);
   }
 
-  /** The device's share sheet, or where there is none, the sender's mail program. */
-  private shareButton(): Child {
-    const { pageUrl, name } = this.result;
-    if (typeof navigator.share === 'function') {
-      // It also rejects when the sender closes the sheet.
-      return plainButton(t.say('home.share'), () =>
-        navigator.share({ title: name, url: pageUrl }).catch(() => undefined),
-      );
-    }
-    const query = `subject=${encodeURIComponent(name.replace(/\p{Cs}/gu, ''))}&body=${encodeURIComponent(pageUrl)}`;
-    return make('a', { className: 'button plain', href: `mailto:?${query}`, target: '_blank' }, t.say('home.share'));
+  /** The device's share sheet. The sender's mail program stands in for that, and for mail that the service cannot send. */
+  private shareButtons(): Child[] {
+    const { pageUrl, name, access } = this.result;
+    const canShare = typeof navigator.share === 'function';
+    // It also rejects when the sender closes the sheet.
+    const share = (): unknown => navigator.share({ title: name, url: pageUrl }).catch(() => undefined);
+    const mail = { className: 'button plain', href: mailtoOf(name, pageUrl), target: '_blank' };
+    return [
+      canShare && plainButton(t.say('home.share'), share),
+      (!canShare || access.encrypted) && make('a', mail, t.say(access.encrypted ? 'encryption.ownMail' : 'home.share')),
+    ];
   }
 
   private qrButton(frame: HTMLElement): HTMLElement {
@@ -145,6 +150,7 @@ export class ResultView {
     const { id, name, deleteUrl } = this.result;
     if (!(await askToDelete(name, t.say('site.deleteWarning'), () => deleteByLink(deleteUrl)))) return;
     forget(id);
+    linkKey(id).remove();
     this.card.show({
       state: 'deleted',
       heading: t.say('site.deleted'),

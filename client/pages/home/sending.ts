@@ -6,7 +6,7 @@ import { widgetStrings } from '../common/widget-strings.js';
 import { newDraftId, type Draft } from './drafts.js';
 
 /** What carries over from one sending to the next, or is filled in from the start. */
-const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays'];
+const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays', 'encrypt'];
 
 /** The files and the form's values behind one link. Each has a widget of its own, so that two never mix. */
 export class Sending {
@@ -29,6 +29,7 @@ export class Sending {
     this.widget = document.importNode(content, true).firstElementChild as SoftDropElement;
     // The widget keeps its unfinished upload under its id.
     this.widget.id = `sending-${id}`;
+    this.widget.encrypt = !!values.encrypt;
     this.widget.strings = widgetStrings();
     // The form shows the earlier options itself, and lets the sender change them.
     this.widget.addEventListener('softdrop:restore', (event) => event.preventDefault());

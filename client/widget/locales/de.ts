@@ -72,6 +72,11 @@ export default {
   request_not_found: 'Diese Anfrage ist unbekannt oder wurde gelöscht. Prüfen Sie, ob der ganze Link kopiert wurde.',
   request_ended: 'Diese Anfrage nimmt keine Dateien mehr an. Wenden Sie sich an die Person, die sie erstellt hat.',
   no_file: 'Wählen Sie zuerst eine Datei aus.',
+  encryption_changed:
+    'Die Verschlüsselung wurde umgeschaltet, daher wurde das Gesendete verworfen. Wählen Sie die Dateien erneut.',
+  encryption_unavailable: 'Nichts wurde gesendet: Verschlüsselung braucht eine Seite mit https-Adresse.',
+  invalid_key: 'Nichts wurde gesendet: Der Schlüssel des Empfängers fehlt oder ist unvollständig.',
+  encryption_forbidden: 'Dieser Dienst nimmt keine verschlüsselten Dateien an.',
   duplicate: '{name} ist bereits in der Liste.',
   refused: '{name} wird nicht angenommen.',
   empty_folder: 'Der Ordner {name} enthält keine Dateien.',

@@ -73,6 +73,7 @@ export const en = {
   failure: '{reason}',
   fileFailure: '{name}: {reason}',
   no_file: 'Choose a file first.',
+  encryption_changed: 'Encryption was switched, so what was sent has been discarded. Choose the files again.',
   duplicate: '{name} is already in the list.',
   refused: '{name} is not accepted.',
   empty_folder: 'The folder {name} has no files.',

@@ -70,6 +70,11 @@ export default {
   request_not_found: 'Cette demande est inconnue ou a été supprimée. Vérifiez que le lien a été copié en entier.',
   request_ended: 'Cette demande n’accepte plus de fichiers. Adressez-vous à la personne qui l’a créée.',
   no_file: 'Choisissez d’abord un fichier.',
+  encryption_changed:
+    'Le chiffrement a été modifié : ce qui avait été envoyé a été supprimé. Choisissez à nouveau les fichiers.',
+  encryption_unavailable: 'Rien n’a été envoyé : le chiffrement exige une page en https.',
+  invalid_key: 'Rien n’a été envoyé : la clé du destinataire est absente ou incomplète.',
+  encryption_forbidden: 'Ce service n’accepte pas les fichiers chiffrés.',
   duplicate: '{name} est déjà dans la liste.',
   refused: '{name} n’est pas accepté.',
   empty_folder: 'Le dossier {name} ne contient aucun fichier.',

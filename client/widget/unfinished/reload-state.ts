@@ -5,6 +5,7 @@ import type { FormField } from '../form/field.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import { restrictionsOf } from '../restrictions.js';
+import { encrypts } from '../settings.js';
 import { knownOptionsOf } from '../submission.js';
 import type { Emit } from '../types.js';
 import type { Zone } from '../views/zone.js';
@@ -56,8 +57,12 @@ export class ReloadState {
 
   /** Names the page and the widget, or is undefined when nothing may be kept. */
   get #place(): string | undefined {
-    const { noRestore, server, id, name } = this.field.element;
-    return noRestore ? undefined : JSON.stringify([location.pathname, server, id, name]);
+    const { element } = this.field;
+    const { noRestore, server, id, name } = element;
+    // An upload that was encrypted is not offered to a widget that would send the rest as it is.
+    return noRestore
+      ? undefined
+      : JSON.stringify([location.pathname, server, id, name]) + (encrypts(element) ? ' encrypted' : '');
   }
 
   async load(zone: Zone, emit: Emit, redraw: () => void): Promise<void> {

@@ -122,7 +122,7 @@ export class UnfinishedList {
       const fileId = record.fileIds?.[key];
       return fileId ? [{ key, path, size, fileId }] : [];
     });
-    if (arrived.length > 0) queue.restore(arrived, record);
+    if (arrived.length > 0) void queue.restore(arrived, record);
   }
 
   #forget(id: string): void {

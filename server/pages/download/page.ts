@@ -21,7 +21,7 @@ export function expiryOf({ expiresAt }: TransferRow, t: Texts): Html {
 }
 
 /** Anyone can type any name, so the words of a sender who was not signed in come with a warning. */
-function sender({ t, transfer }: Rendering): Html | false {
+export function sender({ t, transfer }: Pick<Rendering, 't' | 'transfer'>): Html | false {
   const { senderName, title, message, owner, verified } = transfer;
   const senderEmail = shownAddressOf(transfer);
   const name = senderName ?? senderEmail;
@@ -54,7 +54,7 @@ function sender({ t, transfer }: Rendering): Html | false {
 }
 
 /** The page's script fetches this part anew after a download. */
-function allowance(view: Rendering): Html | false {
+export function allowance(view: Pick<Rendering, 'root' | 't' | 'transfer' | 'hasBegun'>): Html | false {
   const { t, transfer, hasBegun } = view;
   const { maxDownloads, downloads } = transfer;
   if (maxDownloads === null) return false;

@@ -24,17 +24,19 @@ export interface Rendering extends DownloadView {
   t: Texts;
 }
 
+type Place = Pick<Rendering, 'root' | 'transfer'>;
+
 export type Query = Record<string, string | number>;
 
 /** The form that a limited link's buttons submit. */
 export const DOWNLOAD_FORM = 'download';
 
-function addressOf({ root, transfer }: Rendering, kind: string, query: Query): string {
+function addressOf({ root, transfer }: Place, kind: string, query: Query): string {
   const search = new URLSearchParams(Object.entries(query).map(([name, value]) => [name, String(value)])).toString();
   return `${root}${kind}/${transfer.token}${search && `?${search}`}`;
 }
 
-export function pageAddress(view: Rendering, query: Query = {}): string {
+export function pageAddress(view: Place, query: Query = {}): string {
   return addressOf(view, LINK_PATHS.page, query);
 }
 

@@ -2,6 +2,7 @@ import type { FastifyReply } from 'fastify';
 import type { Context } from '../../context.js';
 import { rootOf, sendPage } from '../../http/send-page.js';
 import { mediaTypeOf } from '../../limits/sender.js';
+import { encryptedPage } from '../../pages/download/encrypted.js';
 import { downloadPage } from '../../pages/download/page.js';
 import { passwordPage } from '../../pages/download/password.js';
 import { newToken } from '../../support/ids.js';
@@ -55,6 +56,11 @@ export class LinkPages {
     return reply.header('cache-control', 'no-store').redirect(rootOf(reply.request) + pagePathOf(visit), 303);
   }
 
+  /** An encrypted transfer is of no use as a plain download, so its owner's ticket leads to a page too. */
+  showByTicket({ reply, transfer }: Pick<Visit, 'reply' | 'transfer'>, ticket: string): FastifyReply {
+    return sendPage(reply, encryptedPage({ transfer, ticket, hasBegun: false }));
+  }
+
   private remember(visit: Visit, secret: string): void {
     setCookie(visit, secret, this.context.proxies.baseUrlOf(visit.reply.request).startsWith('https:'));
   }
@@ -62,13 +68,15 @@ export class LinkPages {
   private async showFiles(visit: Visit): Promise<FastifyReply> {
     const { reply, transfer, query } = visit;
     const { db, selections, thumbnails, tickets } = this.context;
+    const isLimited = transfer.maxDownloads !== null;
+    const hasBegun = isLimited && (await tickets.findBegun(transfer, recipientOf(visit), false)) !== undefined;
+    if (transfer.encrypted) return sendPage(reply, encryptedPage({ transfer, hasBegun }));
     const tree = await selections.treeOf(transfer);
     const listing = await listFiles(db.read, transfer, tree, {
       folder: lastOf(query, 'folder') ?? '',
       search: lastOf(query, 'q') ?? '',
       page: Number(lastOf(query, 'page')),
     });
-    const isLimited = transfer.maxDownloads !== null;
     const soleFile = transfer.fileCount === 1 ? tree.files[0] : undefined;
     const hasImages = (soleFile ? [soleFile] : listing.files).some(({ path, size }) =>
       canHaveThumbnail(mediaTypeOf(path), size),
@@ -79,7 +87,7 @@ export class LinkPages {
       soleFile,
       simple: isSimple(query, isSimpleOnPage(transfer)),
       hasThumbnails: !isLimited && hasImages && (await thumbnails.available()),
-      hasBegun: isLimited && (await tickets.findBegun(transfer, recipientOf(visit), false)) !== undefined,
+      hasBegun,
     };
     return sendPage(reply, downloadPage(view));
   }

@@ -124,7 +124,7 @@ export function planTransfer(
     note: senderNoteOf(options, sender.profile),
   };
   if (plan.private) checkPrivate(sender, plan);
-  if (plan.encrypted) checkEncryptedPlan(settings, sender.limits, plan);
+  if (plan.encrypted) checkEncryptedPlan(settings, sender.limits, plan, options);
   const obstacle = plan.note.notifySender ? obstacleToNotices(settings, plan.note.senderEmail) : undefined;
   return obstacle ? refuse('notifySender', obstacle.why, obstacle.extras) : plan;
 }

@@ -22,6 +22,7 @@ import { closedHomePage, homePage, SEND_FORM_PATH, type Attempt } from '../../pa
 import type { Page } from '../../pages/layout.js';
 import { sentPage } from '../../pages/result.js';
 import type { Submission } from '../../transfers/create/text-options.js';
+import { mayEncrypt } from '../../transfers/encryption.js';
 import { formRoute, receiveForm } from './receive-form.js';
 
 class MistakesInForm extends Error {
@@ -60,7 +61,8 @@ export function homeRoutes(app: App, context: Context): void {
     if (!settings.uploads) return closedHomePage('home.uploadsOff', (t) => t.say('errors.uploads_disabled'));
     try {
       const limits = await identity.limitsOf(request);
-      return homePage({ limits, rules: rulesFor(profile), mail: mail.available, needsToken, profile }, attempt);
+      const offer = { limits, rules: rulesFor(profile), mail: mail.available, needsToken, profile };
+      return homePage({ ...offer, mayEncrypt: mayEncrypt(settings, limits) }, attempt);
     } catch (error) {
       if (!isRefusal(error, 'owner_required', 'forbidden')) throw error;
       return closedHomePage('home.notAllowed', (t) => explain(t, error.toProblem()));

@@ -100,6 +100,8 @@ export default {
   invalid_option_too_high: 'أقصى قيمة في «{option}» هي {count}.',
   invalid_option_misspelt: 'لا يوجد خيار باسم «{value}». هل تقصد «{option}»؟',
   invalid_option_private: 'الإرسال الخاص ليس له رابط للآخرين، لذا يجب ترك «{option}» فارغًا.',
+  encryption_forbidden: 'لا تقبل هذه الخدمة الملفات المشفّرة.',
+  invalid_option_encrypted: 'لا تستطيع هذه الخدمة تمرير رابط مشفّر لأنها لا تملك المفتاح.',
   invalid_option_no_mail: 'هذه الخدمة غير مهيأة لإرسال البريد.',
   invalid_option_address: '«{value}» ليس عنوان بريد إلكتروني.',
   invalid_option_domain: 'لا يُسمح لهذه الخدمة بإرسال البريد إلى {value}.',

@@ -23,6 +23,7 @@ export default {
   copyThis: 'انسخ هذا:',
   showMore: 'عرض المزيد',
   nothingMatches: 'لا توجد نتائج مطابقة.',
+  encrypted: 'مشفّر',
   private: 'خاص',
   password: 'كلمة مرور',
   received: 'وارد',

@@ -109,6 +109,9 @@ export default {
   invalid_option_too_high: '„{option}“ darf höchstens {count} sein.',
   invalid_option_misspelt: '„{value}“ ist keine Option. Meinten Sie „{option}“?',
   invalid_option_private: 'Eine private Sendung hat keinen Link für andere, daher muss „{option}“ leer bleiben.',
+  encryption_forbidden: 'Dieser Dienst nimmt keine verschlüsselten Dateien an.',
+  invalid_option_encrypted:
+    'Dieser Dienst kann einen verschlüsselten Link nicht weitergeben, da er den Schlüssel nicht hat.',
   invalid_option_no_mail: 'Dieser Dienst ist nicht für den Versand von E-Mails eingerichtet.',
   invalid_option_address: '„{value}“ ist keine E-Mail-Adresse.',
   invalid_option_domain: 'Dieser Dienst darf keine E-Mails an {value} senden.',

@@ -9,6 +9,7 @@ export default {
   uploaded: 'Bereit zum Senden',
   mailTo: 'E-Mail an',
   mailToHint: 'Adressen mit Kommas trennen. Leer lassen, um nur einen Link zu erhalten.',
+  encrypt: 'Ende-zu-Ende verschlüsseln',
   title: 'Titel',
   message: 'Nachricht',
   senderName: 'Ihr Name',

@@ -16,6 +16,7 @@ export default {
   copyThis: 'Kopieren Sie dies:',
   showMore: 'Mehr anzeigen',
   nothingMatches: 'Keine Treffer.',
+  encrypted: 'Verschlüsselt',
   private: 'Privat',
   password: 'Passwort',
   received: 'Empfangen',

@@ -102,6 +102,8 @@ export default {
   invalid_option_too_high: '“{option}” may be at most {count}.',
   invalid_option_misspelt: '“{value}” is not an option. Did you mean “{option}”?',
   invalid_option_private: 'A private transfer has no link that others can use, so “{option}” must stay empty.',
+  encryption_forbidden: 'This service does not take encrypted files.',
+  invalid_option_encrypted: 'This service cannot pass an encrypted link on, since it does not have the key.',
   invalid_option_no_mail: 'This service is not set up to send mail.',
   invalid_option_address: '“{value}” is not an email address.',
   invalid_option_domain: 'This service may not send mail to {value}.',

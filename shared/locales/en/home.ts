@@ -9,6 +9,7 @@ export default {
   uploaded: 'Ready to send',
   mailTo: 'Email to',
   mailToHint: 'Separate addresses with commas. Leave empty for just a link.',
+  encrypt: 'Encrypt from end to end',
   title: 'Title',
   message: 'Message',
   senderName: 'Your name',

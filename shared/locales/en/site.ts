@@ -17,6 +17,7 @@ export default {
   // Lists of transfers
   showMore: 'Show more',
   nothingMatches: 'Nothing matches.',
+  encrypted: 'Encrypted',
   private: 'Private',
   password: 'Password',
   received: 'Received',

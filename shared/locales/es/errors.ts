@@ -104,6 +104,8 @@ export default {
   invalid_option_too_high: '«{option}» puede ser como máximo {count}.',
   invalid_option_misspelt: '«{value}» no es una opción. ¿Querías decir «{option}»?',
   invalid_option_private: 'Un envío privado no tiene enlace para otras personas, así que «{option}» debe quedar vacío.',
+  encryption_forbidden: 'Este servicio no acepta archivos cifrados.',
+  invalid_option_encrypted: 'Este servicio no puede transmitir un enlace cifrado, porque no tiene la clave.',
   invalid_option_no_mail: 'Este servicio no está configurado para enviar correo.',
   invalid_option_address: '«{value}» no es una dirección de correo.',
   invalid_option_domain: 'Este servicio no puede enviar correo a {value}.',

@@ -9,6 +9,7 @@ export default {
   uploaded: 'Listo para enviar',
   mailTo: 'Enviar por correo a',
   mailToHint: 'Separa las direcciones con comas, o déjalo vacío para obtener un enlace.',
+  encrypt: 'Cifrar de extremo a extremo',
   title: 'Título',
   message: 'Mensaje',
   senderName: 'Tu nombre',

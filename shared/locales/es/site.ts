@@ -16,6 +16,7 @@ export default {
   copyThis: 'Copia esto:',
   showMore: 'Mostrar más',
   nothingMatches: 'No hay resultados.',
+  encrypted: 'Cifrado',
   private: 'Privado',
   password: 'Contraseña',
   received: 'Recibido',

@@ -108,6 +108,8 @@ export default {
   invalid_option_too_high: '« {option} » ne peut pas dépasser {count}.',
   invalid_option_misspelt: '« {value} » n’est pas une option. Vouliez-vous dire « {option} » ?',
   invalid_option_private: 'Un transfert privé n’a pas de lien à partager : « {option} » doit rester vide.',
+  encryption_forbidden: 'Ce service n’accepte pas les fichiers chiffrés.',
+  invalid_option_encrypted: 'Ce service ne peut pas transmettre un lien chiffré, car il n’en a pas la clé.',
   invalid_option_no_mail: 'Ce service n’est pas configuré pour envoyer des e-mails.',
   invalid_option_address: '« {value} » n’est pas une adresse e-mail.',
   invalid_option_domain: 'Ce service ne peut pas envoyer d’e-mail à {value}.',

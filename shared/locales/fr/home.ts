@@ -9,6 +9,7 @@ export default {
   uploaded: 'Prêt à être envoyé',
   mailTo: 'Envoyer par e-mail à',
   mailToHint: 'Séparez les adresses par des virgules, ou laissez vide pour obtenir un lien.',
+  encrypt: 'Chiffrer de bout en bout',
   title: 'Titre',
   message: 'Message',
   senderName: 'Votre nom',

@@ -16,6 +16,7 @@ export default {
   copyThis: 'Copiez ceci :',
   showMore: 'Afficher plus',
   nothingMatches: 'Aucun résultat.',
+  encrypted: 'Chiffré',
   private: 'Privé',
   password: 'Mot de passe',
   received: 'Reçu',

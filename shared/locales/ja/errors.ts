@@ -103,6 +103,8 @@ export default {
   invalid_option_too_high: '「{option}」の上限は {count} です。',
   invalid_option_misspelt: '「{value}」というオプションはありません。「{option}」のことですか？',
   invalid_option_private: '非公開の転送には共有リンクがないため、「{option}」は空欄にしてください。',
+  encryption_forbidden: 'このサービスは暗号化されたファイルを受け付けません。',
+  invalid_option_encrypted: 'このサービスは鍵を持っていないため、暗号化されたリンクを転送できません。',
   invalid_option_no_mail: 'このサービスはメールを送信するよう設定されていません。',
   invalid_option_address: '「{value}」はメールアドレスではありません。',
   invalid_option_domain: 'このサービスは {value} にメールを送信できません。',

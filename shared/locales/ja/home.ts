@@ -9,6 +9,7 @@ export default {
   uploaded: '送信できます',
   mailTo: '宛先メールアドレス',
   mailToHint: '複数の場合はカンマで区切ります。空欄ならリンクのみ作成します。',
+  encrypt: 'エンドツーエンドで暗号化する',
   title: '件名',
   message: 'メッセージ',
   senderName: 'あなたの名前',

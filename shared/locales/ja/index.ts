@@ -1,6 +1,7 @@
 import account from './account.js';
 import admin from './admin.js';
 import download from './download.js';
+import encryption from './encryption.js';
 import errors from './errors.js';
 import home from './home.js';
 import mail from './mail.js';
@@ -9,4 +10,4 @@ import myRequests from './my-requests.js';
 import request from './request.js';
 import site from './site.js';
 
-export default { account, admin, download, errors, home, mail, myFiles, myRequests, request, site };
+export default { account, admin, download, encryption, errors, home, mail, myFiles, myRequests, request, site };

@@ -16,6 +16,7 @@ export default {
   copyThis: 'これをコピーしてください：',
   showMore: 'さらに表示',
   nothingMatches: '一致するものはありません。',
+  encrypted: '暗号化',
   private: '非公開',
   password: 'パスワード',
   received: '受信',

@@ -99,6 +99,8 @@ export default {
   invalid_option_too_high: '“{option}”不能超过 {count}。',
   invalid_option_misspelt: '没有“{value}”这个选项。您是指“{option}”吗？',
   invalid_option_private: '私密传输没有可供他人使用的链接，因此“{option}”必须留空。',
+  encryption_forbidden: '本服务不接受加密文件。',
+  invalid_option_encrypted: '本服务没有密钥，因此无法转发加密链接。',
   invalid_option_no_mail: '此服务未配置邮件发送功能。',
   invalid_option_address: '“{value}”不是有效的电子邮件地址。',
   invalid_option_domain: '此服务不能向 {value} 发送邮件。',

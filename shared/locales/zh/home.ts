@@ -9,6 +9,7 @@ export default {
   uploaded: '可以发送',
   mailTo: '收件人邮箱',
   mailToHint: '多个地址用逗号分隔；留空则只生成链接。',
+  encrypt: '端到端加密',
   title: '标题',
   message: '留言',
   senderName: '您的姓名',

@@ -16,6 +16,7 @@ export default {
   copyThis: '请复制：',
   showMore: '显示更多',
   nothingMatches: '没有匹配的结果。',
+  encrypted: '已加密',
   private: '私密',
   password: '密码',
   received: '已收到',

@@ -80,6 +80,11 @@ export class EncryptedContents {
     return files.length === 1 && folders.length === 0 ? files[0] : undefined;
   }
 
+  /** Among the transfer's entries, of which the manifest is the first. */
+  positionOf(file: ManifestFile): number {
+    return this.manifest.files.indexOf(file) + 1;
+  }
+
   file(file: ManifestFile, sealed: Chunks): Plaintext {
     return { name: baseName(file.path), size: file.size, chunks: this.decryptFile(file, sealed) };
   }
