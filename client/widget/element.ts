@@ -6,22 +6,18 @@ import { retireFallback } from './fallback.js';
 import type { Fault } from './fault.js';
 import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
+import { loadTextOptions, mayHoldOptions } from './options/reader.js';
 import { Queue } from './queue.js';
-import {
-  adoptEarlyProperties,
-  isEncryptionAttribute,
-  Settings,
-  sharedLink,
-  warnOfMistake,
-  warnOfOptionMistakes,
-} from './settings.js';
-import { clientFor, submissionOf } from './submission.js';
+import { adoptEarlyProperties, isEncryptionAttribute, Settings, sharedLink } from './settings.js';
+import { clientFor, loadReaders, submissionOf } from './submission.js';
 import { Translator } from './translator.js';
 import type { Emit, Lazy, UploadDetails } from './types.js';
 import { ReloadState } from './unfinished/reload-state.js';
 import { copyDetails } from './upload-details.js';
 import { View } from './views/view.js';
 import type { ScreenWakeLock } from './wake-lock.js';
+
+const CHECKED_ATTRIBUTE = /^(max-.*|share|headers|fields|options|strings)$/;
 
 const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
   event.preventDefault();
@@ -41,7 +37,11 @@ export class SoftDropElement extends Settings {
     settings: this,
     emit: this.#emit,
     inForm: () => !!this.form,
-    client: () => clientFor(this.#field),
+    client: async () => {
+      // The record of an unfinished upload must have the link's options from the first byte on.
+      await loadReaders(this.#field);
+      return clientFor(this.#field);
+    },
     submission: (pending) =>
       this.#reloadState.finalize(pending, submissionOf(this.#field, pending.fixed), this.#translator.words),
     report: (faults) => this.#report(faults),
@@ -211,7 +211,11 @@ export class SoftDropElement extends Settings {
 
   protected connectedCallback(): void {
     adoptEarlyProperties(this);
-    warnOfOptionMistakes(this);
+    // A mistake in an option stops the link. This tells the page's author before anyone uploads.
+    if (mayHoldOptions(this))
+      loadTextOptions()
+        .then((text) => text.optionsInAttributes(this))
+        .catch(reportError);
     this.#field.associate();
     this.#connection = new AbortController();
     const { signal } = this.#connection;
@@ -236,7 +240,8 @@ export class SoftDropElement extends Settings {
 
   protected attributeChangedCallback(name: string, before: string | null, value: string | null): void {
     if (isEncryptionAttribute(name) && value !== before) this.#queue.startOver();
-    warnOfMistake(name, value);
+    if (value && CHECKED_ATTRIBUTE.test(name))
+      void import('./mistakes.js').then(({ warnOfMistake }) => warnOfMistake(name, value));
     this.#changed();
   }
 

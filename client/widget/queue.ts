@@ -1,6 +1,14 @@
 // All the transfers of one widget. It decides which one a file joins, and adds up their progress.
 import { within } from '../../shared/tasks.js';
-import type { Batch, BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
+import {
+  UploadError,
+  type Batch,
+  type BatchFile,
+  type Client,
+  type Limits,
+  type Progress,
+  type Submission,
+} from '../engine/index.js';
 import { loadAliases } from './choosing/aliases.js';
 import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from './choosing/rules.js';
 import { keyOf, type Choice, type Source } from './choosing/choice.js';
@@ -17,7 +25,7 @@ export interface QueueOwner {
   settings: Settings;
   emit: Emit;
   inForm(): boolean;
-  client(): Client;
+  client(): Promise<Client>;
   submission: (pending: PendingTransfer) => Promise<Submission>;
   report: (faults: Fault[]) => void;
   changed(): void;
@@ -175,7 +183,8 @@ export class Queue {
     const rules = rulesOf(settings);
     if (!settings.manual) return rules;
     if (!this.openTransfer || !this.#limits) {
-      this.#limits = within(LIMITS_TIMEOUT_MS, this.#owner.client().limits()).catch(() => undefined);
+      const limits = this.#owner.client().then((client) => client.limits());
+      this.#limits = within(LIMITS_TIMEOUT_MS, limits).catch(() => undefined);
     }
     return withLimits(rules, await this.#limits);
   }
@@ -256,13 +265,21 @@ export class Queue {
     return added;
   }
 
-  /** Where encryption is wanted and cannot run, it tells the visitor why, and gives undefined. */
-  async #newBatch(): Promise<Batch | void> {
+  /** Where something that it needs cannot run, such as encryption, it tells the visitor why, and gives undefined. */
+  #newBatch(): Promise<Batch | void> {
     const { settings } = this.#owner;
-    const client = this.#owner.client();
-    if (!encrypts(settings)) return client.batch();
-    const options = { to: settings.encryptTo ?? undefined, journals: settings.noRestore ? false : undefined } as const;
-    return client.encryptedBatch(options).catch((error: Fault) => this.refuse([error]));
+    const create = (client: Client): Batch | Promise<Batch> => {
+      if (!encrypts(settings)) return client.batch();
+      const journals = settings.noRestore ? false : undefined;
+      return client.encryptedBatch({ to: settings.encryptTo ?? undefined, journals });
+    };
+    return this.#owner
+      .client()
+      .then(create)
+      .catch((error: unknown) => {
+        if (!(error instanceof UploadError)) throw error;
+        this.refuse([error]);
+      });
   }
 
   #newTransfer(batch: Batch): PendingTransfer {

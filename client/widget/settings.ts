@@ -1,9 +1,7 @@
 // What a page can set on <soft-drop>: attributes with the properties that mirror them, and properties alone.
-import { readCount } from '../../shared/numbers.js';
-import { parseSize } from '../../shared/sizes.js';
 import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
 import type { Strings } from './locales/en.js';
-import { attributeOf, OPTION_ATTRIBUTES, optionsInAttributes } from './text-options.js';
+import { OPTION_NAMES } from './options/names.js';
 import type { Fields, Lazy, Validator } from './types.js';
 
 const TEXTS = [
@@ -37,13 +35,19 @@ const FLAGS = [
 ] as const;
 const VALUES = ['token', 'headers', 'fields', 'validate'] as const;
 /** React before version 19 writes an object into an attribute, as `[object Object]`. */
-const OBJECTS = ['headers', 'fields', 'options', 'strings'] as const;
+export const OBJECTS = ['headers', 'fields', 'options', 'strings'] as const;
+
+export const attributeOf = (property: string): string =>
+  property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** The widget's attributes that are no options of a transfer. */
+export const PLAIN_ATTRIBUTES = [...TEXTS, ...FLAGS, ...OBJECTS].map(attributeOf);
 
 /** On a server that renders pages there is no `HTMLElement`, and importing the widget must not throw. */
 const Base = (globalThis.HTMLElement as typeof HTMLElement | undefined) ?? (Object as unknown as typeof HTMLElement);
 
 export abstract class Settings extends Base {
-  static readonly observedAttributes = [...[...TEXTS, ...FLAGS, ...OBJECTS].map(attributeOf), ...OPTION_ATTRIBUTES];
+  static readonly observedAttributes = [...PLAIN_ATTRIBUTES, ...OPTION_NAMES.map(attributeOf)];
 
   /** The service's address. By default, where the script came from. */
   declare server: string | null;
@@ -151,30 +155,8 @@ export function adoptEarlyProperties(element: Settings): void {
   }
 }
 
-const notAnAttribute = (name: string): TypeError =>
+export const notAnAttribute = (name: string): TypeError =>
   new TypeError(`<soft-drop>: "${name}" must be set as a property, not as an attribute.`);
-
-/** An attribute whose value cannot be read has no effect, so the page's author is told in the console. */
-export function warnOfMistake(attribute: string, value: string | null): void {
-  if (!value) return;
-  if (OBJECTS.some((name) => name === attribute)) reportError(notAnAttribute(attribute));
-  if (attribute === 'share' && value !== 'page' && value !== 'download') {
-    reportError(new TypeError(`<soft-drop>: share="${value}" is neither "page" nor "download".`));
-  }
-  if (OPTION_ATTRIBUTES.includes(attribute)) return;
-  const read = attribute === 'max-files' ? readCount : parseSize;
-  if (!attribute.startsWith('max-') || read(value) !== undefined) return;
-  reportError(new TypeError(`<soft-drop>: ${attribute}="${value}" is not a number, or a size such as 10MB.`));
-}
-
-/** Such a mistake also stops the link. This tells the page's author before anyone uploads. */
-export function warnOfOptionMistakes(element: Settings): void {
-  try {
-    optionsInAttributes(element);
-  } catch (error) {
-    reportError(error);
-  }
-}
 
 /** Throws rather than let a link be made without what the page meant it to have, such as a password. */
 export async function readLazy<Name extends 'fields' | 'options'>(

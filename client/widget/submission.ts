@@ -1,9 +1,9 @@
 // What the engine gets from a widget's settings and its form.
 import { createClient, type Client, type Submission, type TransferOptions } from '../engine/index.js';
 import type { FormField } from './form/field.js';
-import { softFieldsOf } from './form/fields.js';
+import { mergeOptions } from './options/merge.js';
+import { loadTextOptions, mayHoldOptions, textOptions } from './options/reader.js';
 import { readLazy } from './settings.js';
-import { mergeOptions, optionsInAttributes, optionsInFields } from './text-options.js';
 import type { UploadDetails } from './types.js';
 import { pairsOf } from './upload-details.js';
 
@@ -32,29 +32,36 @@ export async function submissionOf({ element, member }: FormField, fixed: Upload
   const ownFields = fixed.fields ?? (await readLazy(element, 'fields')) ?? [];
   const formFields = (await member?.fields()) ?? [];
   const options = fixed.options ?? (await readLazy(element, 'options'));
+  const inAttributes = mayHoldOptions(element) ? (await loadTextOptions()).optionsInAttributes(element) : {};
   return {
     fields: [...formFields, ...pairsOf(ownFields)],
-    options: mergeOptions(optionsInAttributes(element), options),
+    options: mergeOptions(inAttributes, options),
   };
 }
 
-/** A mistake in the attributes is reported when the link is to be made. */
-function usableOptionsInAttributes(element: Element): TransferOptions {
-  try {
-    return optionsInAttributes(element);
-  } catch {
-    return {};
-  }
+const mayHaveTextOptions = ({ element, gate }: FormField, fixed: UploadDetails = {}): boolean =>
+  !!(gate ?? fixed.fields ?? element.fields) || mayHoldOptions(element);
+
+/** Loads what `knownOptionsOf` and a form's token need. A bare widget needs nothing. */
+export function loadReaders(field: FormField, fixed?: UploadDetails): Promise<unknown> {
+  return Promise.all([field.gate?.loading, mayHaveTextOptions(field, fixed) && loadTextOptions()]);
 }
 
-/** The options that the link would get now, as far as can be told without calling the page's functions. */
-export function knownOptionsOf({ element, member }: FormField, fixed: UploadDetails = {}): TransferOptions {
+/**
+ * The options that the link would get now, as far as can be told without calling the page's functions. Undefined until
+ * `loadReaders` has done its work.
+ */
+export function knownOptionsOf(field: FormField, fixed: UploadDetails = {}): TransferOptions | undefined {
+  const { element, gate, member } = field;
+  if ((gate && !member) || (!textOptions && mayHaveTextOptions(field, fixed))) return undefined;
   const fields = fixed.fields ?? element.fields ?? [];
   const options = fixed.options ?? element.options;
-  const formFields = member ? softFieldsOf(member.form) : [];
   return mergeOptions(
-    optionsInFields([...formFields, ...(typeof fields === 'object' ? pairsOf(fields) : [])]),
-    usableOptionsInAttributes(element),
+    textOptions?.optionsInFields([
+      ...(member?.softFields ?? []),
+      ...(typeof fields === 'object' ? pairsOf(fields) : []),
+    ]),
+    textOptions?.usableOptionsInAttributes(element),
     typeof options === 'function' ? undefined : options,
   );
 }

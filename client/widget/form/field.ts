@@ -2,10 +2,11 @@
 import type { Queue } from '../queue.js';
 import { sharedLink, type Settings } from '../settings.js';
 import type { Words } from '../words.js';
-import { FormMember } from './member.js';
+import type { FormMember } from './member.js';
+import { SubmitGate } from './submit-gate.js';
 
 export class FormField {
-  member: FormMember | undefined;
+  gate: SubmitGate | undefined;
 
   constructor(
     readonly element: Settings,
@@ -13,12 +14,23 @@ export class FormField {
     readonly queue: Queue,
   ) {}
 
+  /** Undefined outside a form, and until the form's code has loaded. */
+  get member(): FormMember | undefined {
+    return this.gate?.sender?.memberFor(this);
+  }
+
+  get hasFiles(): boolean {
+    return !this.element.matches(':disabled') && (this.queue.reading > 0 || !!this.queue.openTransfer);
+  }
+
   /** A form that is still being built is joined once it is on the page, where its action and its root are known. */
   associate(): void {
     const { form } = this.internals;
-    if (form === this.member?.form) return;
-    this.member?.leave();
-    this.member = form?.isConnected ? new FormMember(this.element, form, this.queue) : undefined;
+    if (form === this.gate?.form) return;
+    this.gate?.leave(this);
+    this.gate = form?.isConnected ? SubmitGate.join(form, this) : undefined;
+    // A failure is shown when a file is chosen, or the form is submitted.
+    this.gate?.loading.catch(() => undefined);
   }
 
   /** `anchor` is where the browser points when the field is invalid. */

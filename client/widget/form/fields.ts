@@ -1,40 +1,27 @@
 // Which of a form's fields go into the transfer.
 import type { Field } from '../../engine/index.js';
-import { isSoftName } from '../text-options.js';
+import { isSoftName } from '../options/text-options.js';
+import { actionOf, controlsOf, type FormContent } from './submit.js';
 
-const SOFT_ACTION = /\/perl\/soft\/ul\.pl\/?([?#]|$)/;
 const TOKEN_NAME = /^__?soft_token$/;
 /** A password that "show password" has turned into text is still known by its `autocomplete`. */
 const SECRET = /\b(current-password|new-password|one-time-code|cc-number|cc-csc)\b/;
 
-// A control named `action` or `elements` hides the form's property of that name, so neither is read directly.
-const actionOf = (form: HTMLFormElement, submitter?: HTMLElement | null): string =>
-  (submitter?.getAttribute('formaction') ?? form.getAttribute('action') ?? '').trim();
-const controlsOf = (form: HTMLFormElement): Element[] =>
-  Array.from(Reflect.get(HTMLFormElement.prototype, 'elements', form));
-
-export function isSoftForm(form: HTMLFormElement, submitter?: HTMLElement | null): boolean {
-  return SOFT_ACTION.test(actionOf(form, submitter));
-}
-
-export function queryOf(form: HTMLFormElement, submitter?: HTMLElement | null): string | undefined {
-  return /\?([^#]*)/.exec(actionOf(form, submitter))?.[1];
-}
+export const queryOf = (action: string): string | undefined => /\?([^#]*)/.exec(action)?.[1];
 
 /** `_soft_token`, from a field or from the action's query. */
 export function tokenOf(form: HTMLFormElement): string | undefined {
   const field = controlsOf(form).find((control) => TOKEN_NAME.test(control.getAttribute('name') ?? ''));
-  const query = new URLSearchParams(queryOf(form));
+  const query = new URLSearchParams(queryOf(actionOf(form)));
   return (field as HTMLInputElement | undefined)?.value || query.get('_soft_token') || undefined;
 }
 
 /** `chosen` is the `form-fields` attribute. */
-export function fieldsOf(form: HTMLFormElement, submitter: HTMLElement | null, chosen: string | null): Field[] {
-  const soft = isSoftForm(form, submitter);
+export function fieldsOf({ controls, data }: FormContent, soft: boolean, chosen: string | null): Field[] {
   const barred = new Set<string>();
   const visible = new Set<string>();
   const hidden: Field[] = [];
-  for (const control of controlsOf(form)) {
+  for (const control of controls) {
     const { type, value } = control as HTMLInputElement;
     const name = control.getAttribute('name') ?? '';
     const secret = type === 'password' || SECRET.test(control.getAttribute('autocomplete') ?? '');
@@ -56,7 +43,7 @@ export function fieldsOf(form: HTMLFormElement, submitter: HTMLElement | null, c
     if (twin >= 0) hidden.splice(twin, 1);
     return twin < 0;
   };
-  const entries = Array.from(new FormData(form, submitter));
+  const entries = Array.from(data);
   return entries.filter((entry): entry is Field => typeof entry[1] === 'string').filter(belongs);
 }
 
@@ -68,8 +55,6 @@ export function softFieldsOf(form: HTMLFormElement): Field[] {
 }
 
 /** What the visitor chose in the form's ordinary file inputs. */
-export function filesOf(form: HTMLFormElement): File[] {
-  return Array.from(new FormData(form).values()).filter(
-    (value): value is File => value instanceof File && !!value.name,
-  );
+export function filesOf({ data }: FormContent): File[] {
+  return Array.from(data.values()).filter((value): value is File => value instanceof File && !!value.name);
 }

@@ -6,8 +6,8 @@ import { fault, type Fault } from '../fault.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import type { Settings } from '../settings.js';
-import { fieldsOf, filesOf, isSoftForm, queryOf, tokenOf } from './fields.js';
-import { SubmitGate, type GateMember } from './submit-gate.js';
+import { fieldsOf, filesOf, queryOf, softFieldsOf, tokenOf } from './fields.js';
+import { contentOf, type HeldSubmit } from './submit.js';
 
 async function withQueryFields(query: string | undefined, fields: Field[]): Promise<Field[]> {
   if (!query) return fields;
@@ -15,10 +15,9 @@ async function withQueryFields(query: string | undefined, fields: Field[]): Prom
   return [...fieldsOfQuery(query), ...fields];
 }
 
-export class FormMember implements GateMember {
+export class FormMember {
   /** The form's fields as the transfer should have them, from the latest submit on. */
   fields: () => Field[] | Promise<Field[]> = () => [];
-  readonly leave: () => void;
   /** The refusals that were on show at the latest submit. */
   #seen = new Set<Fault>();
   #awaited: { pending: PendingTransfer; settle: (transfer?: Transfer) => void } | undefined;
@@ -27,14 +26,9 @@ export class FormMember implements GateMember {
     readonly element: Settings,
     readonly form: HTMLFormElement,
     readonly queue: Queue,
-  ) {
-    this.leave = SubmitGate.join(form, this);
-  }
+  ) {}
 
-  get hasFiles(): boolean {
-    return !this.element.matches(':disabled') && (this.queue.reading > 0 || !!this.queue.openTransfer);
-  }
-
+  /** Whether the form's value lacks a file that has been chosen. */
   get outdated(): boolean {
     return this.queue.reading > 0 || !this.queue.openTransfer?.transfer;
   }
@@ -48,22 +42,23 @@ export class FormMember implements GateMember {
     return tokenOf(this.form);
   }
 
+  get softFields(): Field[] {
+    return softFieldsOf(this.form);
+  }
+
   /** The transfer that a submit is waiting for. */
   get awaited(): PendingTransfer | undefined {
     return this.#awaited?.pending;
   }
 
-  async makeLink(submitter: HTMLElement | null): Promise<Transfer | undefined> {
+  /** Gives undefined, having shown why, when there is no link. */
+  async makeLink({ submitter, action, softContent, seen }: HeldSubmit): Promise<Transfer | undefined> {
     const { queue, element, form } = this;
-    const soft = isSoftForm(form, submitter);
-    const read = (): Field[] => fieldsOf(form, submitter?.isConnected ? submitter : null, element.formFields);
-    const atSubmit = read();
-    const query = queryOf(form, submitter);
-    this.#seen = new Set(queue.refusals);
-    if (soft) {
+    this.#seen = seen;
+    if (softContent) {
       // The form is never posted, so what its other file inputs hold must travel here.
       const queued = new Set(queue.openTransfer?.keys.values());
-      const sources = fromFiles(filesOf(form)).sources.filter((source) => !queued.has(keyOf(source)));
+      const sources = fromFiles(filesOf(softContent)).sources.filter((source) => !queued.has(keyOf(source)));
       if (sources.length) void queue.add({ sources, foreign: true });
     }
     await queue.settled();
@@ -75,7 +70,9 @@ export class FormMember implements GateMember {
       return undefined;
     }
     // An ordinary form is sent as it is when the upload ends, and the transfer should agree with it.
-    this.fields = soft ? () => withQueryFields(query, atSubmit) : read;
+    this.fields = softContent
+      ? () => withQueryFields(queryOf(action), fieldsOf(softContent, true, element.formFields))
+      : () => fieldsOf(contentOf(form, submitter), false, element.formFields);
     this.#awaited?.settle();
     pending.resume();
     const transfer = await new Promise<Transfer | undefined>((settle) => {
@@ -83,7 +80,7 @@ export class FormMember implements GateMember {
       this.#awaited = { pending, settle };
       this.settle();
     });
-    if (transfer && soft) pending.close();
+    if (transfer && softContent) pending.close();
     return transfer;
   }
 

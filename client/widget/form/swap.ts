@@ -1,5 +1,5 @@
 // SOFT pages swap their form for an "Uploading…" message on submit, and count on the answer replacing the page. The
-// widget gives its answer in place, so it takes that swap back. Loaded for SOFT forms only.
+// widget gives its answer in place, so it takes that swap back.
 
 /** Long enough for a page that swaps in a timer. */
 const WATCH_MS = 2000;

@@ -1,7 +1,8 @@
 // A resumed upload's link is never more open than it would have been before the reload.
 import type { Submission } from '../../engine/index.js';
+import { mergeOptions } from '../options/merge.js';
+import { optionsInFields } from '../options/text-options.js';
 import { RESTRICTION_NAMES, RESTRICTIONS, type KeptOptions, type RestrictionName } from '../restrictions.js';
-import { mergeOptions, optionsInFields } from '../text-options.js';
 import type { Words } from '../words.js';
 import type { Protection } from './store.js';
 

@@ -6,7 +6,7 @@ import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import { restrictionsOf } from '../restrictions.js';
 import { encrypts } from '../settings.js';
-import { knownOptionsOf } from '../submission.js';
+import { knownOptionsOf, loadReaders } from '../submission.js';
 import type { Emit } from '../types.js';
 import type { Zone } from '../views/zone.js';
 import type { Words } from '../words.js';
@@ -26,8 +26,9 @@ interface Saved {
   release: () => void;
 }
 
-function protectionOf(field: FormField, { fixed }: PendingTransfer): Protection {
+function protectionOf(field: FormField, { fixed }: PendingTransfer): Protection | undefined {
   const options = knownOptionsOf(field, fixed);
+  if (!options) return undefined;
   const unknown = typeof (fixed?.options ?? field.element.options) === 'function';
   return { ...restrictionsOf(options), hasPassword: !!options.password, unknown };
 }
@@ -108,6 +109,7 @@ export class ReloadState {
     const { id, handles, revision, batch } = pending;
     const { gather } = this.field.element;
     const protection = protectionOf(this.field, pending);
+    if (!protection) loadReaders(this.field, pending.fixed).then(() => this.sync(), reportError);
     const version = JSON.stringify([revision, protection]);
     const storedFiles = gather ? batch.progress.storedFiles : 0;
     const savedAt = Date.now();
@@ -125,7 +127,7 @@ export class ReloadState {
       fileIds: gather ? fileIdsOf(pending) : undefined,
       emptyFolders: [...batch.folders],
       handles,
-      protections: [protection, this.unfinishedList?.takeOver(pending) ?? {}],
+      protections: [protection ?? { unknown: true }, this.unfinishedList?.takeOver(pending) ?? {}],
     };
     void withStore((store) => store.put(record));
   }

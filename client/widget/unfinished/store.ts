@@ -5,7 +5,7 @@ import type { KeptOptions } from '../restrictions.js';
 /** How far a link was going to be restricted. A password itself is never stored. */
 export interface Protection extends KeptOptions {
   hasPassword?: boolean;
-  /** The options were a function, which is called only at the end. */
+  /** The options were a function, which is called only at the end, or what reads them had not loaded yet. */
   unknown?: boolean;
 }
 

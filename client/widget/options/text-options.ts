@@ -1,29 +1,21 @@
 // Options that a page gives as text: in the widget's attributes, or in fields such as `_soft_password`.
-import { readDays } from '../../shared/days.js';
-import { readCount } from '../../shared/numbers.js';
-import { lettersOf, nameCloseTo } from '../../shared/option-names.js';
-import type { Field, TransferOptions } from '../engine/index.js';
-import { RESTRICTIONS } from './restrictions.js';
-
-const KINDS = { ...RESTRICTIONS, password: 'text', mailTo: 'text' } as const;
-type Name = keyof typeof KINDS;
-const NAMES = Object.keys(KINDS) as Name[];
+import { readDays } from '../../../shared/days.js';
+import { readCount } from '../../../shared/numbers.js';
+import { lettersOf, nameCloseTo } from '../../../shared/option-names.js';
+import type { Field, TransferOptions } from '../../engine/index.js';
+import { attributeOf } from '../settings.js';
+import { OPTION_KINDS, OPTION_NAMES, type OptionName } from './names.js';
 
 const SOFT_PREFIX = /^__?soft_/i;
 
-const optionNamed = (spelling: string): Name | undefined =>
-  NAMES.find((name) => lettersOf(name) === lettersOf(spelling));
-
-export const attributeOf = (property: string): string =>
-  property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-
-export const OPTION_ATTRIBUTES = NAMES.map(attributeOf);
+const optionNamed = (spelling: string): OptionName | undefined =>
+  OPTION_NAMES.find((name) => lettersOf(name) === lettersOf(spelling));
 
 export const isSoftName = (name: string): boolean => SOFT_PREFIX.test(name);
 
 /** Gives undefined for a text that is no value of this option. */
-function valueOf(name: Name, text: string): string | number | boolean | undefined {
-  switch (KINDS[name]) {
+function valueOf(name: OptionName, text: string): string | number | boolean | undefined {
+  switch (OPTION_KINDS[name]) {
     case 'days':
       return readDays(text);
     case 'count':
@@ -46,13 +38,22 @@ export function optionsInAttributes(element: Element): TransferOptions {
       if (options[name] === undefined) throw new TypeError(`<soft-drop>: ${attribute} has no usable value.`);
       continue;
     }
-    const meant = nameCloseTo(attribute, NAMES);
+    const meant = nameCloseTo(attribute, OPTION_NAMES);
     if (meant)
       throw new TypeError(`<soft-drop>: ${attribute} is not an attribute. Did you mean ${attributeOf(meant)}?`);
   }
-  const misplaced = NAMES.find((name) => Reflect.get(element, name) !== undefined);
+  const misplaced = OPTION_NAMES.find((name) => Reflect.get(element, name) !== undefined);
   if (misplaced) throw new TypeError(`<soft-drop>: ${misplaced} is not a property. Set it in "options".`);
   return options;
+}
+
+/** A mistake in the attributes is reported when the link is to be made. */
+export function usableOptionsInAttributes(element: Element): TransferOptions {
+  try {
+    return optionsInAttributes(element);
+  } catch {
+    return {};
+  }
 }
 
 /** What the server will read from these fields. `_soft_keep_days` is left out: the server caps it, but refuses such an option. */
@@ -60,13 +61,7 @@ export function optionsInFields(fields: Field[]): TransferOptions {
   const options: Record<string, unknown> = {};
   for (const [fieldName, text] of fields) {
     const name = isSoftName(fieldName) ? optionNamed(fieldName.replace(SOFT_PREFIX, '')) : undefined;
-    if (name && text && KINDS[name] !== 'days') options[name] = valueOf(name, text);
+    if (name && text && OPTION_KINDS[name] !== 'days') options[name] = valueOf(name, text);
   }
   return options;
-}
-
-/** Of the values that several sources give for an option, the last one counts. */
-export function mergeOptions(...sources: (TransferOptions | undefined)[]): TransferOptions {
-  const entries = sources.flatMap((options) => Object.entries(options ?? {}));
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }

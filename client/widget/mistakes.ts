@@ -1,0 +1,19 @@
+// Tells a page's author, in the console, of attributes that cannot be read. Loaded by a widget that has such attributes.
+import { readCount } from '../../shared/numbers.js';
+import { parseSize } from '../../shared/sizes.js';
+import { notAnAttribute, OBJECTS } from './settings.js';
+
+const CHOICES: Record<string, string[] | undefined> = { share: ['page', 'download'] };
+
+/** An attribute whose value cannot be read has no effect. */
+export function warnOfMistake(attribute: string, value: string): void {
+  const warn = (problem: string): void =>
+    reportError(new TypeError(`<soft-drop>: ${attribute}="${value}" ${problem}.`));
+  if (OBJECTS.some((name) => name === attribute)) reportError(notAnAttribute(attribute));
+  const choices = CHOICES[attribute];
+  if (choices && !choices.includes(value)) warn(`is neither "${choices.join('" nor "')}"`);
+  const read = attribute === 'max-files' ? readCount : parseSize;
+  if (/^max-(files|.*-size)$/.test(attribute) && read(value) === undefined) {
+    warn('is not a number, or a size such as 10MB');
+  }
+}

@@ -1,0 +1,2 @@
+// What reader.ts loads.
+export { optionsInAttributes, optionsInFields, usableOptionsInAttributes } from './text-options.js';

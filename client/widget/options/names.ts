@@ -1,0 +1,6 @@
+// The options that a page may give as text: in the widget's attributes, or in fields such as `_soft_password`.
+import { RESTRICTIONS } from '../restrictions.js';
+
+export const OPTION_KINDS = { ...RESTRICTIONS, password: 'text', mailTo: 'text' } as const;
+export type OptionName = keyof typeof OPTION_KINDS;
+export const OPTION_NAMES = Object.keys(OPTION_KINDS) as OptionName[];
