@@ -47,12 +47,7 @@ async function openRig() {
     sweepAt: (commit) => void (countdown = commit),
     swept: () => sweeping?.then(() => true).finally(() => (sweeping = undefined)),
     put: (uploadId, bytes) =>
-      chunkProtocol.put(sender, {
-        uploadId,
-        first: 0,
-        body: new ByteReader(streamOf(bytes)),
-        length: bytes.length,
-      }),
+      chunkProtocol.put(sender, uploadId, { first: 0, body: new ByteReader(streamOf(bytes)), length: bytes.length }),
     merge: (uploadId, bytes) => chunkProtocol.merge(sender.owner, { uploadId, md5: md5(bytes), crc32: [crc32(bytes)] }),
     cancel: (uploadId) => chunkProtocol.cancel(sender.owner, uploadId),
     checkFiles: async (bytes) => (await packs.check(sender, [announced(['a', bytes])]))[0],

@@ -18,7 +18,9 @@ export const startWithCpuCeiling = (command) =>
   startServer({ FORWARD_DOMAINS: 'example.org' }, { wrapper: ['prlimit', `--cpu=${CPU_SECONDS}`], command });
 
 const refusing = (name, reason, values) => async (server) => {
-  for (const value of values) expect(need(400, await postSoft(server, [file, [name, value]])).detail).toMatch(reason);
+  const answers = [];
+  for (const value of values) answers.push(await postSoft(server, [file, [name, value]]));
+  for (const answer of answers) expect(need(400, answer).detail).toMatch(reason);
 };
 
 /** `withoutGuard` is a change for `plant`, with which test/faults shows that each of these can fail. */
@@ -32,7 +34,8 @@ export const LONG_TEXTS = [
     about: 'a long forward URL is refused',
     withoutGuard: ['transfers/forward.js', 'text.length > MAX_URL_LENGTH', 'false'],
     send: refusing('_soft_forward_url', /4096 characters/, [
-      `https://${letters}/`,
+      // A fast machine parses one of these within the ceiling.
+      ...Array(10).fill(`https://${letters}/`),
       `https://example.org/${'a'.repeat(4096)}`,
     ]),
   },
