@@ -10,7 +10,14 @@ type Verdict = string | boolean | undefined | void;
 
 /** The codes of the server and the engine, and the widget's own. */
 export type SoftDropErrorCode =
-  UploadErrorCode | 'duplicate' | 'refused' | 'empty_folder' | 'unreadable_name' | 'page_error' | 'encryption_changed';
+  | UploadErrorCode
+  | 'duplicate'
+  | 'refused'
+  | 'empty_folder'
+  | 'unreadable_name'
+  | 'unreadable_image'
+  | 'page_error'
+  | 'encryption_changed';
 
 export interface SoftDropError {
   code: SoftDropErrorCode;

@@ -77,6 +77,18 @@ export default {
   passwordAgain: 'كان لهذا الرفع كلمة مرور. أدخلها من جديد ثم أعد المحاولة.',
   checkOptions: 'بدأ هذا الرفع في وقت سابق. راجع خيارات الرابط ثم أعد المحاولة.',
 
+  choosePhoto: 'اختيار صورة',
+  takePhoto: 'التقاط صورة',
+  replacePhoto: 'استبدال',
+  removePhoto: 'إزالة',
+  photo: 'الصورة الحالية',
+  cropTitle: 'قصّ الصورة',
+  cropHint: 'اسحب الصورة، أو حرّكها بمفاتيح الأسهم.',
+  zoom: 'التكبير',
+  usePhoto: 'استخدام الصورة',
+  earlierFile: 'أُرسل سابقًا',
+  goneFile: 'لم يعد متاحًا',
+
   failure: 'فشل الرفع: {reason}',
   fileFailure: 'تعذر رفع {name}: {reason}',
   request_not_found: 'هذا الطلب غير معروف أو حُذف. تأكد من نسخ الرابط كاملًا.',
@@ -91,6 +103,7 @@ export default {
   empty_folder: 'المجلد {name} لا يحتوي على ملفات.',
   unreadable_name:
     'تم استبعاد عناصر من {name} (العدد: {count}) لأن المتصفح لا يستطيع قراءة أسمائها. غيّر أسماءها ثم أضفها من جديد.',
+  unreadable_image: 'تتعذّر قراءة {name} كصورة.',
   file_too_large: 'حجم {name} يتجاوز الحد الأقصى وهو {limit}.',
   transfer_too_large: 'لا مكان للملف {name}: الحد الأقصى الإجمالي {limit}.',
   too_many_files: {

@@ -67,6 +67,18 @@ export default {
   checkOptions:
     'Dieser Upload wurde früher begonnen. Prüfen Sie die Optionen des Links und versuchen Sie es noch einmal.',
 
+  choosePhoto: 'Foto auswählen',
+  takePhoto: 'Foto aufnehmen',
+  replacePhoto: 'Ersetzen',
+  removePhoto: 'Entfernen',
+  photo: 'Aktuelles Foto',
+  cropTitle: 'Foto zuschneiden',
+  cropHint: 'Ziehen Sie das Foto, oder verschieben Sie es mit den Pfeiltasten.',
+  zoom: 'Zoom',
+  usePhoto: 'Foto verwenden',
+  earlierFile: 'Früher gesendet',
+  goneFile: 'Nicht mehr verfügbar',
+
   failure: 'Der Upload ist fehlgeschlagen: {reason}',
   fileFailure: '{name} konnte nicht hochgeladen werden: {reason}',
   request_not_found: 'Diese Anfrage ist unbekannt oder wurde gelöscht. Prüfen Sie, ob der ganze Link kopiert wurde.',
@@ -85,6 +97,7 @@ export default {
     other:
       '{count} Einträge in {name} wurden ausgelassen, weil der Browser ihre Namen nicht lesen kann. Benennen Sie sie um und fügen Sie sie erneut hinzu.',
   },
+  unreadable_image: '{name} lässt sich nicht als Bild lesen.',
   file_too_large: '{name} ist größer als die erlaubten {limit}.',
   transfer_too_large: '{name} passt nicht mehr: Insgesamt sind {limit} erlaubt.',
   too_many_files: {

@@ -70,6 +70,18 @@ export const en = {
   passwordAgain: 'This upload had a password. Enter it again, then retry.',
   checkOptions: 'This upload was begun earlier. Check the link’s options, then retry.',
 
+  choosePhoto: 'Choose a photo',
+  takePhoto: 'Take a photo',
+  replacePhoto: 'Replace',
+  removePhoto: 'Remove',
+  photo: 'Current photo',
+  cropTitle: 'Crop the photo',
+  cropHint: 'Drag the photo, or move it with the arrow keys.',
+  zoom: 'Zoom',
+  usePhoto: 'Use photo',
+  earlierFile: 'Sent earlier',
+  goneFile: 'No longer available',
+
   failure: '{reason}',
   fileFailure: '{name}: {reason}',
   no_file: 'Choose a file first.',
@@ -82,6 +94,7 @@ export const en = {
     other:
       '{count} items in {name} were left out, because the browser cannot read their names. Rename them, and add them again.',
   },
+  unreadable_image: '{name} cannot be read as an image.',
   file_too_large: '{name} is larger than the limit of {limit}.',
   transfer_too_large: '{name} does not fit: the files may have {limit} in all.',
   too_many_files: {
@@ -96,7 +109,21 @@ export const en = {
 export type StringName = keyof typeof en;
 
 /** Texts that version 0.1 did not have. They are optional, so that a translation written for it still compiles. */
-type AddedName = 'unreadable_name' | 'signed_out';
+type AddedName =
+  | 'choosePhoto'
+  | 'takePhoto'
+  | 'replacePhoto'
+  | 'removePhoto'
+  | 'photo'
+  | 'cropTitle'
+  | 'cropHint'
+  | 'zoom'
+  | 'usePhoto'
+  | 'earlierFile'
+  | 'goneFile'
+  | 'unreadable_image'
+  | 'unreadable_name'
+  | 'signed_out';
 
 /** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
 export type Strings = Record<Exclude<StringName, AddedName>, Message> &

@@ -65,6 +65,18 @@ export default {
   passwordAgain: 'Esta subida tenía una contraseña. Vuelve a escribirla y reinténtalo.',
   checkOptions: 'Esta subida empezó antes. Revisa las opciones del enlace y reinténtalo.',
 
+  choosePhoto: 'Elegir una foto',
+  takePhoto: 'Hacer una foto',
+  replacePhoto: 'Cambiar',
+  removePhoto: 'Quitar',
+  photo: 'Foto actual',
+  cropTitle: 'Recortar la foto',
+  cropHint: 'Arrastra la foto o muévela con las teclas de flecha.',
+  zoom: 'Zoom',
+  usePhoto: 'Usar la foto',
+  earlierFile: 'Enviado antes',
+  goneFile: 'Ya no está disponible',
+
   failure: 'La subida ha fallado: {reason}',
   fileFailure: 'No se ha podido subir {name}: {reason}',
   request_not_found: 'Esta solicitud no existe o se eliminó. Comprueba que copiaste el enlace entero.',
@@ -82,6 +94,7 @@ export default {
     other:
       'Se omitieron {count} elementos de {name} porque el navegador no puede leer sus nombres. Cambie los nombres y vuelva a añadirlos.',
   },
+  unreadable_image: '{name} no se puede leer como imagen.',
   file_too_large: '{name} supera el límite de {limit}.',
   transfer_too_large: '{name} no cabe: el límite es de {limit} en total.',
   too_many_files: {

@@ -65,6 +65,18 @@ export default {
   passwordAgain: 'Cet envoi avait un mot de passe. Saisissez-le à nouveau, puis réessayez.',
   checkOptions: 'Cet envoi a commencé plus tôt. Vérifiez les options du lien, puis réessayez.',
 
+  choosePhoto: 'Choisir une photo',
+  takePhoto: 'Prendre une photo',
+  replacePhoto: 'Remplacer',
+  removePhoto: 'Retirer',
+  photo: 'Photo actuelle',
+  cropTitle: 'Recadrer la photo',
+  cropHint: 'Faites glisser la photo, ou déplacez-la avec les touches fléchées.',
+  zoom: 'Zoom',
+  usePhoto: 'Utiliser la photo',
+  earlierFile: 'Envoyé précédemment',
+  goneFile: 'N’est plus disponible',
+
   failure: 'L’envoi a échoué\u00a0: {reason}',
   fileFailure: 'L’envoi de {name} a échoué\u00a0: {reason}',
   request_not_found: 'Cette demande est inconnue ou a été supprimée. Vérifiez que le lien a été copié en entier.',
@@ -83,6 +95,7 @@ export default {
     other:
       '{count} éléments de {name} ont été ignorés, car le navigateur ne peut pas lire leur nom. Renommez-les, puis ajoutez-les de nouveau.',
   },
+  unreadable_image: '{name} ne peut pas être lu comme une image.',
   file_too_large: '{name} dépasse la limite de {limit}.',
   transfer_too_large: '{name} est de trop\u00a0: les fichiers sont limités à {limit} en tout.',
   too_many_files: {

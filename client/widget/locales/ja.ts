@@ -65,6 +65,18 @@ export default {
   passwordAgain: 'このアップロードにはパスワードが設定されていました。もう一度入力してから再試行してください。',
   checkOptions: 'このアップロードは以前に開始されたものです。リンクの設定を確認してから再試行してください。',
 
+  choosePhoto: '写真を選択',
+  takePhoto: '写真を撮る',
+  replacePhoto: '変更',
+  removePhoto: '削除',
+  photo: '現在の写真',
+  cropTitle: '写真を切り抜く',
+  cropHint: '写真をドラッグするか、矢印キーで動かしてください。',
+  zoom: 'ズーム',
+  usePhoto: 'この写真を使う',
+  earlierFile: '送信済み',
+  goneFile: '利用できなくなりました',
+
   failure: 'アップロードに失敗しました：{reason}',
   fileFailure: '{name} のアップロードに失敗しました：{reason}',
   request_not_found: 'このリクエストは存在しないか、削除されました。リンク全体がコピーされているか確認してください。',
@@ -79,6 +91,7 @@ export default {
   empty_folder: 'フォルダー {name} にファイルがありません。',
   unreadable_name:
     '{name} 内の {count} 個の項目は、ブラウザーが名前を読み取れないため除外されました。名前を変更してから追加し直してください。',
+  unreadable_image: '{name} を画像として読み込めません。',
   file_too_large: '{name} は上限の {limit} を超えています。',
   transfer_too_large: '{name} は追加できません。合計の上限は {limit} です。',
   too_many_files: '{name} は追加されませんでした。上限は {count} 件です。',
