@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
 import type { Field, Transfer } from '../shared/wire.js';
 
-/** What a sender may do, as `authorize` returns it or a token's claims say it. Limits only narrow the service's own. */
+/** What a sender may do, as `authorize` returns it or a token's claims say it. Its limits only narrow the service's own. */
 export interface Grant {
   /** Any name that is the same for one user everywhere. Without it the sender counts as anonymous. */
   owner?: string;
@@ -11,6 +11,10 @@ export interface Grant {
   maxFiles?: number;
   allowedTypes?: string[] | string;
   maxKeepDays?: number;
+  /** Links never expire, unless the sender gives `keepDays`. */
+  permanentLinks?: boolean;
+  /** Browsers and proxies may keep the files of an unrestricted link this long, even once it is deleted. */
+  cacheSeconds?: number;
   /** Space for all that this owner has stored. */
   ownerQuota?: number | string;
 }

@@ -1,7 +1,7 @@
 // The JSON of the owner's API and of the admin API. The pages import only the types.
 import Type, { type Static } from 'typebox';
 import { TRANSFER_OPTIONS } from './transfer-options.js';
-import { Fields, MAX_PATH_LENGTH } from './wire.js';
+import { Fields, MAX_PATH_LENGTH, Transfer } from './wire.js';
 
 export const Time = Type.String({ description: 'ISO 8601, in UTC.' });
 export const Next = Type.Optional(
@@ -13,6 +13,7 @@ const Facts = Type.Object({
   label: Type.String({ description: 'What lists show, and what the download is saved as.' }),
   createdAt: Time,
   expiresAt: Time,
+  permanent: Transfer.properties.permanent,
   size: Type.Integer(),
   fileCount: Type.Integer(),
   downloads: Type.Integer(),
@@ -64,7 +65,11 @@ export type OwnTransfers = Static<typeof OwnTransfers>;
 export const TransferChange = Type.Object(
   {
     label: Type.Optional(Type.String({ maxLength: MAX_PATH_LENGTH })),
-    keepDays: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: 'Counted from now.' })),
+    keepDays: Type.Optional(
+      Type.Union([TRANSFER_OPTIONS.keepDays.schema, Type.Null()], {
+        description: 'Counted from now. Null, for a sender who is granted `permanentLinks`: it never expires.',
+      }),
+    ),
     password: Type.Optional(
       Type.Union([TRANSFER_OPTIONS.password.schema, Type.Null()], { description: 'Null removes it.' }),
     ),

@@ -27,6 +27,7 @@ export const Limits = Type.Object({
   allowedTypes: Type.Array(Type.String(), { description: 'Extensions and media types. Empty: any.' }),
   keepDays: Type.Number(),
   maxKeepDays: Type.Number(),
+  permanentLinks: Type.Optional(Type.Boolean({ description: 'Present if a link without `keepDays` never expires.' })),
   mail: Type.Boolean({ description: 'Whether `mailTo` can take effect.' }),
   requirePassword: Type.Optional(Type.Boolean({ description: 'Present if every link needs a password.' })),
   features: Type.Optional(Type.Array(Type.String(), { description: 'What it can do beyond version 0.1.' })),
@@ -96,14 +97,19 @@ export const MailReport = Type.Object({
 });
 export type MailReport = Static<typeof MailReport>;
 
+const SentFile = Type.Object({ path: Type.String(), size: Size, md5: Md5 });
+
 export const Transfer = Type.Object({
   id: Id,
   url: Type.String(),
   pageUrl: Type.String(),
   deleteUrl: Type.String(),
   expiresAt: Type.String({ description: 'ISO 8601, in UTC.' }),
+  permanent: Type.Optional(Type.Boolean({ description: 'The link never expires. `expiresAt` is then in 9999.' })),
   size: Type.Integer({ description: 'Of all files together, before zipping.' }),
-  files: Type.Array(Type.Object({ path: Type.String(), size: Size, md5: Md5 })),
+  files: Type.Array(
+    Type.Object({ ...SentFile.properties, url: Type.String({ description: 'Gives this file itself.' }) }),
+  ),
   forwardUrl: Type.Optional(Type.String({ description: 'Where to send the visitor, with `soft_url` added.' })),
   mail: Type.Optional(MailReport),
   encrypted: Type.Optional(Type.Boolean({ description: 'The link to share is `pageUrl`, with the key after a `#`.' })),
@@ -115,7 +121,7 @@ export const Receipt = Type.Object({
   id: Type.String({ description: "The id that the request's owner knows the transfer by." }),
   receivedAt: Type.String({ description: 'ISO 8601, in UTC.' }),
   size: Transfer.properties.size,
-  files: Transfer.properties.files,
+  files: Type.Array(SentFile),
 });
 export type Receipt = Static<typeof Receipt>;
 

@@ -102,7 +102,7 @@ function draw(transfer: OwnTransfer, list: PagedList<OwnTransfer>): HTMLLIElemen
       isAnswer && Object.assign(buttonFor('download'), { className: 'button plain main' }),
       isShared && (sealed ? !lacksKey && ownMailButton(name, pageUrl) : canMail && buttonFor('mailLink', linkTo)),
       isShared && buttonFor('protect'),
-      !isUsedUp(transfer) && buttonFor('extend'),
+      !isUsedUp(transfer) && !transfer.permanent && buttonFor('extend'),
       // The service would learn the name.
       !sealed && buttonFor('rename'),
       !isAnswer && buttonFor('download'),

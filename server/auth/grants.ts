@@ -11,6 +11,9 @@ export const MAX_OWNER_LENGTH = 256;
 /** The clocks of the host application and of the service may differ by this much. */
 const CLOCK_TOLERANCE_SECONDS = 5;
 
+/** Up to a year. */
+export const cacheSeconds = kinds.integer(0, 365 * 24 * 3600);
+
 /** A grant whose values are not checked yet. */
 export type Claims = { [Name in keyof Grant]?: unknown };
 
@@ -40,6 +43,12 @@ export function grantedOwner({ owner }: Claims): string | undefined {
   );
 }
 
+function grantsPermanence(claims: Claims): boolean {
+  if (!read(claims, 'permanentLinks', kinds.onOff)) return false;
+  if (read(claims, 'maxKeepDays', kinds.days) === undefined) return true;
+  throw new Refusal('invalid_token', 'A grant cannot have both "permanentLinks" and "maxKeepDays".');
+}
+
 export function grantedLimits(settings: Settings, claims: Claims): SenderLimits {
   const narrow = (own: number, name: keyof Grant, kind: kinds.Kind<number>): number =>
     Math.min(own, read(claims, name, kind) ?? own);
@@ -54,6 +63,8 @@ export function grantedLimits(settings: Settings, claims: Claims): SenderLimits 
     ),
     keepDays: Math.min(settings.keepDays, maxKeepDays),
     maxKeepDays,
+    permanentLinks: grantsPermanence(claims),
+    cacheSeconds: read(claims, 'cacheSeconds', cacheSeconds),
     ownerQuota: quota === Infinity ? undefined : quota,
   };
 }

@@ -157,7 +157,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const link = encrypts ? transfer.pageUrl : transfer.url;
   process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : link}\n`);
   if (process.stderr.isTTY && !values.json) {
-    bar.notice(`It lasts until ${new Date(transfer.expiresAt).toLocaleString()}. To delete it: ${transfer.deleteUrl}`);
+    const life = transfer.permanent ? 'never expires' : `lasts until ${new Date(transfer.expiresAt).toLocaleString()}`;
+    bar.notice(`It ${life}. To delete it: ${transfer.deleteUrl}`);
   }
 }
 

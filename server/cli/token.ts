@@ -1,5 +1,5 @@
 import { SignJWT } from 'jose/jwt/sign';
-import { isOwnerName, MAX_OWNER_LENGTH } from '../auth/grants.js';
+import { cacheSeconds, isOwnerName, MAX_OWNER_LENGTH } from '../auth/grants.js';
 import { isSignedInOwner } from '../limits/sender.js';
 import * as kinds from '../settings/kinds.js';
 import { resolveSettings } from '../settings/resolve.js';
@@ -9,7 +9,7 @@ import { parseCommandLine, reportProblems, UsageError } from './terminal/problem
 
 const USUAL_DAYS = 1;
 
-/** The claims that narrow the service's limits, by their flags. */
+/** The claims that take a value, by their flags. */
 const LIMITS = {
   'max-file-size': ['maxFileSize', kinds.sizeLimit, 'Largest file.'],
   'max-transfer-size': ['maxTransferSize', kinds.sizeLimit, 'Largest total behind one link.'],
@@ -17,6 +17,7 @@ const LIMITS = {
   'allowed-types': ['allowedTypes', kinds.fileTypes, 'Extensions and media types, such as .pdf,image/*.'],
   'max-keep-days': ['maxKeepDays', kinds.days, 'Most days that a link may last.'],
   'owner-quota': ['ownerQuota', kinds.sizeLimit, 'Space for this owner.'],
+  'cache-seconds': ['cacheSeconds', cacheSeconds, 'How long browsers and proxies may keep the files.'],
 } as const;
 
 const FLAG_HELP = [
@@ -24,6 +25,7 @@ const FLAG_HELP = [
   ['--jwt-secret SECRET', "The service's secret (SOFTDROP_JWT_SECRET)."],
   ['--jwt-audience NAME', "The service's audience, if it has one (SOFTDROP_JWT_AUDIENCE)."],
   ...Object.entries(LIMITS).map(([flag, [, { hint }, about]]) => [`--${flag} ${hint.toUpperCase()}`, about]),
+  ['--permanent-links', 'Links never expire, unless the sender chooses a number of days.'],
 ];
 
 const HELP = `Usage: softdrop token [options] OWNER
@@ -37,6 +39,7 @@ const TEXT = { type: 'string' } as const;
 const FLAGS = {
   ...(Object.fromEntries(Object.keys(LIMITS).map((flag) => [flag, TEXT])) as Record<keyof typeof LIMITS, typeof TEXT>),
   days: TEXT,
+  'permanent-links': { type: 'boolean' },
   'jwt-secret': TEXT,
   'jwt-audience': TEXT,
   help: { type: 'boolean', short: 'h' },
@@ -73,7 +76,10 @@ async function printToken(args: string[], env: NodeJS.ProcessEnv): Promise<void>
     return text === undefined ? [] : [[claim, parseFlag<unknown>(flag, kind, text)]];
   });
   const days = values.days === undefined ? USUAL_DAYS : parseFlag('days', kinds.days, values.days);
-  const jwt = new SignJWT({ sub, aud, ...Object.fromEntries(limits) })
+  const permanentLinks = values['permanent-links'];
+  if (permanentLinks && values['max-keep-days'])
+    throw new UsageError('Give --permanent-links or --max-keep-days, not both.');
+  const jwt = new SignJWT({ sub, aud, permanentLinks, ...Object.fromEntries(limits) })
     .setProtectedHeader({ alg: 'HS256' })
     .setIssuedAt()
     .setExpirationTime(Math.ceil(daysAfter(Date.now(), days) / SECOND));

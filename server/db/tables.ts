@@ -71,7 +71,10 @@ export interface TransferRow {
   idempotencyKey: string | null;
   requestHash: string | null;
   createdAt: number;
+  /** `NEVER` for a permanent link. */
   expiresAt: number;
+  /** As its sender's grant allowed. It has no effect while the link is restricted. */
+  cacheSeconds: number;
   size: number;
   fileCount: number;
   /** What lists show and downloads are saved under. */

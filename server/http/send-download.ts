@@ -75,14 +75,25 @@ async function begin(bytes: Bytes, length: number, onError: (error: unknown) => 
   return stream.once('close', () => void source.return().catch(onError));
 }
 
-/** Answers with a download, or a range of it. `inline` has the browser show it rather than save it. */
-export async function sendDownload(reply: FastifyReply, download: Download, inline: boolean): Promise<FastifyReply> {
+interface Presentation {
+  /** The browser shows it rather than saving it. */
+  inline: boolean;
+  /** How long any cache may give it out without asking again. */
+  cacheSeconds: number;
+}
+
+/** Answers with a download, or a range of it. */
+export async function sendDownload(
+  reply: FastifyReply,
+  download: Download,
+  { inline, cacheSeconds }: Presentation,
+): Promise<FastifyReply> {
   const { request } = reply;
   const { name, mediaType, etag, md5, size } = download;
   reply.headers({
     etag,
     'accept-ranges': 'bytes',
-    'cache-control': 'private, no-cache, no-transform',
+    'cache-control': `${cacheSeconds > 0 ? `public, max-age=${cacheSeconds}` : 'private, no-cache'}, no-transform`,
     'content-security-policy': "default-src 'none'; sandbox",
     'x-content-type-options': 'nosniff',
     'x-robots-tag': 'noindex',

@@ -14,6 +14,10 @@ export interface SenderLimits {
   typeLists: readonly (readonly string[])[];
   keepDays: number;
   maxKeepDays: number;
+  /** A link never expires, unless its sender chooses a number of days. Only a grant gives this and `cacheSeconds`. */
+  permanentLinks?: boolean;
+  /** How long browsers and proxies may keep what an unrestricted link gives. */
+  cacheSeconds?: number;
   ownerQuota: number | undefined;
   /** For a guest: the space that the unfinished answers to their file request may take together. */
   requestQuota?: number;

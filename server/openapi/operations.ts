@@ -1,7 +1,9 @@
 // What the routes' schemas do not say. It is loaded only when the OpenAPI document is asked for.
 import Type, { type TObject, type TSchema } from 'typebox';
 import type { ErrorCode } from '../../shared/errors.js';
+import { FileList } from '../../shared/wire-links.js';
 import { PAGE_SIZE } from '../http/paging.js';
+import { IMAGE_SIZES } from '../transfers/download/thumbnails/render.js';
 
 /** The ways to say who is asking. `{}` is not saying it. */
 export type Security = Record<string, []>[];
@@ -50,15 +52,21 @@ const form = {
   select: maybe('Files by position and folders as `position.depth`, with commas between. They come as a zip.'),
   preview: maybe('`y`: an image or a PDF is shown rather than saved, and no download is counted.'),
   thumbnail: maybe('`small` or `large`: a WebP copy of the image that `file` names.'),
+  size: maybe(`A WebP copy of that image, within so many pixels: ${IMAGE_SIZES.join(', ')}.`),
+  list: maybe('`y`: the list of the files as JSON, or of the one that `file` names.'),
+  page: maybe('Of that list, counted from 1.'),
 };
-const bytes = (description: string): object => ({
+const bytes = (description: string, otherContent = {}): object => ({
   description,
   headers: { ETag: Type.String(), 'Content-Disposition': Type.String(), 'Softdrop-Md5': maybe('Of an original file.') },
-  content: { '*/*': { schema: { type: 'string', format: 'binary' } } },
+  content: { '*/*': { schema: { type: 'string', format: 'binary' } }, ...otherContent },
 });
 const download = {
   headers: Type.Object({ Range: maybe('One range of bytes.'), 'If-Range': maybe('The `ETag` of the first part.') }),
-  responses: { 200: bytes('The whole download.'), 206: bytes('The range.') },
+  responses: {
+    200: bytes('The whole download, or the list.', { 'application/json': { schema: FileList } }),
+    206: bytes('The range.'),
+  },
 };
 const healthy = { responses: { 200: Type.Object({ status: Type.String() }, { description: 'It is.' }) } };
 

@@ -12,7 +12,7 @@ function mailNote(t: Texts, { queued, problem }: MailReport): Html {
   ${problem && html`<p class="problem" role="alert">${t.say('home.mailProblem', { reason: problem })}</p>`}`;
 }
 
-function contents(t: Texts, { expiresAt, size, files, mail }: Transfer): Html {
+function contents(t: Texts, { expiresAt, permanent, size, files, mail }: Transfer): Html {
   const unlisted = files.length - FILES_PER_PAGE;
   const rows = files
     .slice(0, FILES_PER_PAGE)
@@ -22,7 +22,10 @@ function contents(t: Texts, { expiresAt, size, files, mail }: Transfer): Html {
     size: t.size(size),
     date: timeTag(Date.parse(expiresAt), t),
   };
-  return html`<p class="quiet">${phrase(t, 'home.summary', facts)}</p>
+  const summary = permanent
+    ? html`${facts.files} · <bdi>${facts.size}</bdi> · ${t.say('site.permanent')}`
+    : phrase(t, 'home.summary', facts);
+  return html`<p class="quiet">${summary}</p>
     ${mail && mailNote(t, mail)}
     <ul class="files">
       ${rows} ${unlisted > 0 && html`<li class="quiet">${t.say('home.moreFiles', { count: unlisted })}</li>`}

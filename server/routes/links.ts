@@ -15,8 +15,9 @@ import type { Choice } from '../transfers/download/selections.js';
 import { isUsedUp } from '../transfers/manage/transfer-removal.js';
 import { LINK_PATHS } from '../transfers/view.js';
 import { LinkDownloads } from './links/downloads.js';
+import { sendFileList } from './links/file-list.js';
 import { LinkPages } from './links/pages.js';
-import { choiceOf, isPreview, isSimpleOnPage, isYes } from './links/query.js';
+import { choiceOf, isPreview, isResized, isSimpleOnPage, isYes } from './links/query.js';
 import { basicPasswordOf, recipientOf, type Visit } from './links/visitor.js';
 
 function confirmationNeeded(): Refusal {
@@ -100,9 +101,17 @@ export function linkRoutes(app: App, context: Context): void {
     throw visit.transfer.passwordHash === null || bringsPassword(visit) ? confirmationNeeded() : passwordNeeded();
   }
 
+  /** It tells no more than the page does, and like the page it spends no download. */
+  function list(visit: Visit): Promise<FastifyReply> {
+    const password = basicPasswordOf(visit.reply.request);
+    const path = `${LINK_PATHS.download}/${visit.transfer.token}`;
+    return withPassword(visit, { password }, () => sendFileList(context, visit, path));
+  }
+
   async function download(visit: Visit, simple: boolean): Promise<FastifyReply> {
     const { reply, transfer, query } = visit;
     const { request } = reply;
+    if (isYes(query, 'list')) return list(visit);
     if (!needsTicket(transfer)) return downloads.sendFreely(visit, choiceOf(query, simple));
 
     const form = request.method === 'POST' ? await readSmallForm(request) : undefined;
@@ -113,8 +122,8 @@ export function linkRoutes(app: App, context: Context): void {
 
     if (isManifest(visit, given.choice))
       return withPassword(visit, given, () => downloads.sendFreely(visit, given.choice));
-    if (isLimited && (query.has('thumbnail') || isUnattended(request))) return showPageOrRefuse(visit);
-    if (!query.has('thumbnail') && (form || isYes(query, 'download'))) {
+    if (isLimited && (isResized(query) || isUnattended(request))) return showPageOrRefuse(visit);
+    if (!isResized(query) && (form || isYes(query, 'download'))) {
       return withPassword(visit, given, () => downloads.admit(visit, given.choice, 'redirect'));
     }
     if (isPreview(query)) {
@@ -135,6 +144,7 @@ export function linkRoutes(app: App, context: Context): void {
       const password = (await readSmallForm(request)).get('password') ?? undefined;
       return withPassword(visit, { password }, () => pages.unlock(visit));
     }
+    if (isYes(visit.query, 'list')) return list(visit);
     // The page's address is the one that people are sent, so it is also the one that they give to their tools.
     const wantsFiles =
       isYes(visit.query, 'download') ||
@@ -145,8 +155,10 @@ export function linkRoutes(app: App, context: Context): void {
   route(LINK_PATHS.ticket, ['GET', 'HEAD'], async (reply, { token, query }, reader) => {
     const { transfer, ticket } = await access.byTicket(token, reader);
     setLinkHeaders(reply, transfer);
+    const visit = { reply, transfer, query, reader };
+    if (isYes(query, 'list')) return sendFileList(context, visit, `${LINK_PATHS.ticket}/${token}`);
     const showsPage = transfer.encrypted && ticket.recipient === null && isYes(query, 'view');
-    if (showsPage) return pages.showByTicket({ reply, transfer }, token);
-    return downloads.sendByTicket({ reply, transfer, query, reader }, choiceOf(query), ticket);
+    if (showsPage) return pages.showByTicket(visit, token);
+    return downloads.sendByTicket(visit, choiceOf(query), ticket);
   });
 }

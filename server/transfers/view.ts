@@ -1,5 +1,6 @@
+import { NEVER } from '../../shared/expiry.js';
 import type { OwnTransfer, TransferFacts } from '../../shared/wire-lists.js';
-import type { MailReport, Transfer } from '../../shared/wire.js';
+import type { MailReport, Receipt, Transfer } from '../../shared/wire.js';
 import type { TransferRow } from '../db/tables.js';
 import { isoTime } from '../support/time.js';
 import { forwardWithLink } from './forward.js';
@@ -10,13 +11,26 @@ export const LINK_PATHS = { download: 'd', page: 'p', ticket: 't', delete: 'dele
 /** How many of a transfer's files a list or a webhook names. */
 export const FILES_IN_BRIEF = 100;
 
+function downloadLinkOf({ token }: TransferRow, baseUrl: string): string {
+  return `${baseUrl}/${LINK_PATHS.download}/${token}`;
+}
+
 export function linksOf(row: TransferRow, baseUrl: string): Pick<Transfer, 'url' | 'pageUrl' | 'deleteUrl'> {
   const query = row.simple === null ? '' : `?simple=${row.simple ? 'y' : 'n'}`;
   return {
-    url: `${baseUrl}/${LINK_PATHS.download}/${row.token}${query}`,
+    url: downloadLinkOf(row, baseUrl) + query,
     pageUrl: `${baseUrl}/${LINK_PATHS.page}/${row.token}`,
     deleteUrl: `${baseUrl}/${LINK_PATHS.delete}/${row.deleteToken}`,
   };
+}
+
+export function expiryOf({ expiresAt }: TransferRow): Pick<Transfer, 'expiresAt' | 'permanent'> {
+  return { expiresAt: isoTime(expiresAt), ...(expiresAt === NEVER && { permanent: true }) };
+}
+
+/** `link` has no query, and `entries` begin at the position `first`. */
+export function withUrls(entries: Receipt['files'], link: string, first = 0): Transfer['files'] {
+  return entries.map(({ path, size, md5 }, index) => ({ path, size, md5, url: `${link}?file=${first + index}` }));
 }
 
 /** Beside a verified name, an address that was only typed would pass for verified too. */
@@ -25,14 +39,14 @@ export function shownAddressOf({ senderEmail, verified }: TransferRow): string |
 }
 
 /** The transfer as its sender sees it. */
-export function viewOf(row: TransferRow, entries: Transfer['files'], baseUrl: string): Transfer {
+export function viewOf(row: TransferRow, entries: Receipt['files'], baseUrl: string): Transfer {
   const links = linksOf(row, baseUrl);
   return {
     id: row.id,
     ...links,
-    expiresAt: isoTime(row.expiresAt),
+    ...expiryOf(row),
     size: row.size,
-    files: entries.map(({ path, size, md5 }) => ({ path, size, md5 })),
+    files: withUrls(entries, downloadLinkOf(row, baseUrl)),
     ...(row.encrypted === 1 && { encrypted: true }),
     ...(row.forwardUrl !== null && { forwardUrl: forwardWithLink(row.forwardUrl, links.url) }),
     ...(row.mailReport !== null && { mail: JSON.parse(row.mailReport) as MailReport }),
@@ -45,7 +59,7 @@ export function factsOf(row: TransferRow): TransferFacts {
   return {
     ...{ id, label, size, fileCount, downloads },
     createdAt: isoTime(row.createdAt),
-    expiresAt: isoTime(row.expiresAt),
+    ...expiryOf(row),
     maxDownloads: row.maxDownloads ?? undefined,
     hasPassword: row.passwordHash !== null,
     private: row.private === 1,
@@ -57,9 +71,8 @@ export function factsOf(row: TransferRow): TransferFacts {
 }
 
 /** The transfer as its owner finds it later. `entries` begin with its first file. */
-export function ownViewOf(row: TransferRow, entries: Transfer['files'], baseUrl: string): OwnTransfer {
-  const link = `${baseUrl}/${LINK_PATHS.download}/${row.token}`;
-  const files = entries.map(({ path, size, md5 }, position) => ({ path, size, md5, url: `${link}?file=${position}` }));
+export function ownViewOf(row: TransferRow, entries: Receipt['files'], baseUrl: string): OwnTransfer {
+  const files = withUrls(entries, downloadLinkOf(row, baseUrl));
   const note = {
     message: row.message ?? undefined,
     senderName: row.senderName ?? undefined,

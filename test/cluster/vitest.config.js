@@ -13,6 +13,7 @@ const REPEATED = [
   'routes/downloads',
   'ways-in/every-way-in',
   'routes/links',
+  'routes/links/applications',
   'routes/links/tickets',
   'routes/my-files',
   'transfers/manage/own-transfers',

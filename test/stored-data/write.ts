@@ -10,6 +10,7 @@ import { startCommand } from '../support/command.js';
 import { freePort } from '../support/ports.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
 import { startSmtp } from '../support/smtp.js';
+import { JWT_SECRET, signedIn } from '../support/users.js';
 import { DIALECTS, statementsOf } from './schema.js';
 import { bytesOf, download, tus, webUpload } from './visits.js';
 
@@ -54,6 +55,19 @@ async function makeMailed(server) {
   const options = { mailTo: to, password, maxDownloads: 2 };
   const link = pathOf((await new Api(server.url).send('Twice only.', { options })).url);
   return { to, link, password, gives: await download(server, `${link}?simple=y&download=y`, password) };
+}
+
+/** The service of the other transfers takes no tokens, so this one is made by a start of its own. */
+async function makePermanent(place, env) {
+  const server = await startCommand({ ...place, JWT_SECRET }, { env, command: how.command });
+  try {
+    const api = await signedIn(server.url, 'an-application', { permanentLinks: true, cacheSeconds: 3600 });
+    const path = `${pathOf((await api.send('For good.')).url)}?file=0`;
+    return { path, gives: await download(server, path) };
+  } finally {
+    await server.stop('SIGTERM');
+    await server.close();
+  }
 }
 
 async function fill(server) {
@@ -101,9 +115,10 @@ async function writeTo(place, env) {
   const webhooks = { WEBHOOK_URL: receiver.url, WEBHOOK_SECRET };
   const PORT = await freePort();
   const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PORT, PUBLIC_URL: `http://127.0.0.1:${PORT}` };
+  const permanent = format > 1 ? await makePermanent(place, env) : undefined;
   const server = await startCommand({ ...settings, ...webhooks, ...mail, ...place }, { env, command: how.command });
   try {
-    const facts = { format, settings, owner, ...(await fill(server)), writtenAt: new Date().toISOString() };
+    const facts = { format, settings, owner, permanent, ...(await fill(server)), writtenAt: new Date().toISOString() };
     writeFileSync(join(folder, 'facts.json'), `${JSON.stringify(facts, null, 2)}\n`);
   } finally {
     await server.stop('SIGTERM');

@@ -15,7 +15,7 @@ const [AN_HOUR, TEN_YEARS] = [DAY_MS / 24, 3653 * DAY_MS];
 
 /** `restore` makes a new copy of the fixture's installation, and gives the settings that name it. */
 export function storedDataSuite(fixture, restore) {
-  const { owner, transfers, recent, uploads } = fixture;
+  const { owner, transfers, recent, uploads, permanent } = fixture;
 
   async function openAfter(ms, more) {
     const place = await restore();
@@ -29,6 +29,12 @@ export function storedDataSuite(fixture, restore) {
     const listed = async (query) =>
       need(200, await api.request('GET', `transfers?${query}`)).transfers.map(({ id }) => id);
     expect((await listed('')).sort()).toEqual(transfers.map(({ id }) => id).sort());
+
+    if (permanent) {
+      expect(await download(server, permanent.path)).toEqual(permanent.gives);
+      expect((await call(server.url + permanent.path)).headers.get('cache-control')).toContain('max-age=3600');
+      expect(need(200, await call(`${server.url}${permanent.path}&list=y`)).permanent).toBe(true);
+    }
 
     for (const { id, order, files, paths, downloads } of transfers) {
       const { fields, options } = order.body;

@@ -41,7 +41,8 @@ export function statesOf(batch) {
 /** The server's own MD5s are right, and a single file downloads as it was sent. */
 export async function expectDelivery(transfer, files) {
   const expected = Object.entries(files).map(([path, bytes]) => ({ path, size: bytes.length, md5: md5(bytes) }));
-  expect(transfer.files).toEqual(expected);
+  const urlAt = (position) => new URL(`?file=${position}`, transfer.url).href;
+  expect(transfer.files).toEqual(expected.map((file, position) => ({ ...file, url: urlAt(position) })));
   if (expected.length > 1) return;
   const response = await fetch(`${transfer.url}?simple=y`);
   expect(md5(Buffer.from(await response.arrayBuffer()))).toBe(expected[0].md5);

@@ -30,6 +30,6 @@ export function factsOf(transfer: TransferFacts): (Child | Child[])[] {
     maxDownloads === undefined
       ? t.say('site.downloads', { count: downloads })
       : t.say('site.downloadsOf', { used: downloads, count: maxDownloads }),
-    phrase('site.until', { date: timeOf(expiresAt) }),
+    transfer.permanent ? t.say('site.permanent') : phrase('site.until', { date: timeOf(expiresAt) }),
   ];
 }

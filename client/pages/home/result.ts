@@ -14,7 +14,7 @@ import { accessList, describeFiles, plainButton, type Card } from './cards.js';
 import type { Sending } from './sending.js';
 import { Stored } from './storage.js';
 
-export interface Result extends Pick<Transfer, 'id' | 'pageUrl' | 'deleteUrl' | 'expiresAt' | 'size'> {
+export interface Result extends Pick<Transfer, 'id' | 'pageUrl' | 'deleteUrl' | 'expiresAt' | 'permanent' | 'size'> {
   /** The title, or else the files' names. */
   name: string;
   mail?: MailReport;
@@ -31,9 +31,9 @@ function forget(id: string): void {
 }
 
 export function saveResult(sending: Sending, transfer: Transfer): Result {
-  const { id, pageUrl, deleteUrl, expiresAt, size, files, mail } = transfer;
+  const { id, pageUrl, deleteUrl, expiresAt, permanent, size, files, mail } = transfer;
   const name = sending.values.title?.trim() || describeFiles(files.map(({ path }) => path));
-  const result = { id, pageUrl, deleteUrl, expiresAt, size, name, mail, access: sending.access };
+  const result = { id, pageUrl, deleteUrl, expiresAt, permanent, size, name, mail, access: sending.access };
   const identity = pageUrl.split('#')[1];
   if (identity) linkKey(id).write({ identity, name, expiresAt });
   saved.write([result, ...savedResults()]);
@@ -85,15 +85,16 @@ export class ResultView {
   async refresh(call: Call, { restored }: { restored: boolean }): Promise<void> {
     try {
       const transfer = await call<OwnTransfer>('GET', `transfers/${this.result.id}`);
-      this.showFacts({ access: transfer, expiresAt: transfer.expiresAt });
+      this.showFacts({ ...transfer, access: transfer });
     } catch (error) {
       // A new link stays in any case: where storage is blocked, this page cannot ask as its owner.
       if (restored && error instanceof ApiError && [404, 410].includes(error.status)) this.dismiss();
     }
   }
 
-  private showFacts({ access, expiresAt }: Pick<Result, 'access' | 'expiresAt'>): void {
-    this.facts.replaceChildren(accessList(access, phrase('home.until', { date: timeOf(expiresAt) })));
+  private showFacts({ access, expiresAt, permanent }: Pick<Result, 'access' | 'expiresAt' | 'permanent'>): void {
+    const life = permanent ? [t.say('site.permanent')] : phrase('home.until', { date: timeOf(expiresAt) });
+    this.facts.replaceChildren(accessList(access, life));
   }
 
   private linkRow(): HTMLElement {

@@ -64,9 +64,9 @@ export class Result {
   }
 
   update(words: Words): void {
-    const { expiresAt, mail } = this.transfer;
+    const { expiresAt, permanent, mail } = this.transfer;
     write(this.#copy, words.say(Date.now() < this.#copiedUntil ? 'copied' : 'copy'));
-    write(this.#expiry, words.say('expires', { date: words.date(expiresAt) }));
+    show(this.#expiry, permanent ? '' : words.say('expires', { date: words.date(expiresAt) }));
     write(this.#page, words.say('pageLink'));
     write(this.#delete, words.say('deleteLink'));
     const mailed = mail?.queued.length && words.say('mailed', { names: mail.queued.join(', ') });

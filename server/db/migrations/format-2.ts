@@ -14,6 +14,9 @@ export const format2: Migration = (types) => [
   // The server holds only ciphertext.
   `alter table transfers add column encrypted integer not null default 0`,
 
+  // How long browsers and proxies may keep a link's files.
+  `alter table transfers add column "cacheSeconds" integer not null default 0`,
+
   // What a zip restores besides names and bytes.
   `alter table entries add column "modifiedAt" bigint`,
   `alter table entries add column executable integer not null default 0`,

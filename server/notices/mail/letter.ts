@@ -1,5 +1,6 @@
 // What a mail says, apart from how its text part and its HTML part show it. It never holds the form's fields, the
 // password or the delete link.
+import { NEVER } from '../../../shared/expiry.js';
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
@@ -56,7 +57,7 @@ export function contentsOf({
     total: t.say('mail.total', { count: row.fileCount, size: t.size(row.size) }),
     files: isOpen ? entries : [],
     unlisted: isOpen ? row.fileCount - entries.length : 0,
-    expiresAt: row.expiresAt,
+    expiresAt: row.expiresAt === NEVER ? undefined : row.expiresAt,
   };
 }
 

@@ -1,4 +1,5 @@
 // What the two mails about a file request say.
+import { NEVER } from '../../../shared/expiry.js';
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { RequestRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
@@ -40,7 +41,7 @@ export function arrivalLetter(topic: Topic, request: RequestRow | undefined): Le
     replyTo: address,
     message,
     expiresAt: undefined,
-    terms: [t.say('request.keptUntil', { date: t.date(row.expiresAt, 'UTC') })],
+    terms: row.expiresAt === NEVER ? [] : [t.say('request.keptUntil', { date: t.date(row.expiresAt, 'UTC') })],
     explanation: t.say('request.arrivedWhy'),
   };
 }

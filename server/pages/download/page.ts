@@ -1,3 +1,4 @@
+import { NEVER } from '../../../shared/expiry.js';
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
@@ -17,6 +18,7 @@ export const PAGE_ASSETS = {
 } satisfies Partial<Page>;
 
 export function expiryOf({ expiresAt }: TransferRow, t: Texts): Html {
+  if (expiresAt === NEVER) return html`${t.say('site.permanent')}`;
   return phrase(t, 'download.until', { date: timeTag(expiresAt, t) });
 }
 

@@ -6,15 +6,16 @@ import { beginsDownload } from '../../http/clients.js';
 import { onResponseLost } from '../../http/lost-response.js';
 import { isCached, rangeOf, sendDownload } from '../../http/send-download.js';
 import { rootOf } from '../../http/send-page.js';
-import { linkEnded } from '../../transfers/download/access.js';
+import { cacheSecondsOf, linkEnded } from '../../transfers/download/access.js';
 import type { Download } from '../../transfers/download/contents.js';
 import type { Item } from '../../transfers/download/progress.js';
 import type { Choice } from '../../transfers/download/selections.js';
+import type { ThumbnailSize } from '../../transfers/download/thumbnails/render.js';
 import { isExtraCopy } from '../../transfers/download/tickets.js';
-import { mayOpenInline } from '../../transfers/download/viewable.js';
+import { isBrowserImage, mayOpenInline } from '../../transfers/download/viewable.js';
 import { isUsedUp } from '../../transfers/manage/transfer-removal.js';
 import { LINK_PATHS } from '../../transfers/view.js';
-import { isPreview, isYes, searchFor, thumbnailSizeOf } from './query.js';
+import { isPreview, searchFor, thumbnailSizeOf } from './query.js';
 import { recipientOf, type Visit } from './visitor.js';
 
 /** The answers that carry a transfer's bytes. The caller has checked the password. */
@@ -31,7 +32,7 @@ export class LinkDownloads {
         if (reply.raw.headersSent && reply.statusCode < 300) this.context.downloadCounter.add(transfer);
       });
     }
-    return this.send(visit, download);
+    return this.send(visit, download, cacheSecondsOf(transfer));
   }
 
   /** Gets the recipient a ticket, and redirects to it or sends the bytes. A request that gets no bytes spends nothing. */
@@ -49,14 +50,23 @@ export class LinkDownloads {
 
   async sendByTicket(visit: Visit, choice: Choice, ticket: TicketRow): Promise<FastifyReply> {
     const download = await this.context.selections.open(visit.transfer, choice);
-    const isRecorded = ticket.recipient !== null && !visit.query.has('thumbnail');
+    const isRecorded = ticket.recipient !== null && !(await this.sizeToMake(visit, download));
     return this.send(visit, isRecorded ? this.recorded(visit, ticket, download) : download);
   }
 
-  private async send({ reply, query, reader }: Visit, original: Download): Promise<FastifyReply> {
+  /** Without sharp, `size` gives the image as it is, so that an application's pictures still show. */
+  private async sizeToMake({ query }: Visit, original: Download): Promise<ThumbnailSize | undefined> {
     const size = thumbnailSizeOf(query);
-    if (size) return sendDownload(reply, await this.context.thumbnails.of(original, size, reader.address), true);
-    return sendDownload(reply, original, isYes(query, 'preview') && mayOpenInline(original.mediaType));
+    const canStandIn = typeof size === 'number' && isBrowserImage(original.mediaType);
+    return canStandIn && !(await this.context.thumbnails.available()) ? undefined : size;
+  }
+
+  private async send(visit: Visit, original: Download, cacheSeconds = 0): Promise<FastifyReply> {
+    const { reply, query, reader } = visit;
+    const size = await this.sizeToMake(visit, original);
+    const download = size ? await this.context.thumbnails.of(original, size, reader.address) : original;
+    const inline = isPreview(query) && mayOpenInline(download.mediaType);
+    return sendDownload(reply, download, { inline, cacheSeconds });
   }
 
   /** The same download, which records in the ticket how much of it is sent. */

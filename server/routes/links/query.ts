@@ -3,7 +3,7 @@ import { Refusal } from '../../../shared/errors.js';
 import type { TransferRow } from '../../db/tables.js';
 import { parseYesNo } from '../../transfers/create/soft-fields.js';
 import type { Choice } from '../../transfers/download/selections.js';
-import { THUMBNAIL_SIZES, type ThumbnailSize } from '../../transfers/download/thumbnails/render.js';
+import { IMAGE_SIZES, THUMBNAIL_SIZES, type ThumbnailSize } from '../../transfers/download/thumbnails/render.js';
 
 export function lastOf(query: URLSearchParams, name: string): string | undefined {
   return query.getAll(name).at(-1);
@@ -22,7 +22,7 @@ export function choiceOf(query: URLSearchParams, simple = false): Choice {
   }
   if (query.has('select')) return { select: query.getAll('select').flatMap((ids) => ids.match(/[^,\s]+/g) ?? []) };
   if (folder !== undefined) return { folder };
-  return { form: isSimple(query, simple) ? 'simple' : 'full' };
+  return { form: isSimple(query, simple || query.has('size')) ? 'simple' : 'full' };
 }
 
 export function isSimple(query: URLSearchParams, otherwise: boolean): boolean {
@@ -42,7 +42,19 @@ export function searchFor(choice: Choice): string {
   return choice.form === 'simple' ? '?simple=y' : '';
 }
 
+function imageSizeOf(text: string): ThumbnailSize {
+  const size = IMAGE_SIZES.find((known) => String(known) === text);
+  if (size) return size;
+  throw new Refusal('invalid_request', `"size" must be one of ${IMAGE_SIZES.join(', ')}.`);
+}
+
+export function isResized(query: URLSearchParams): boolean {
+  return query.has('thumbnail') || query.has('size');
+}
+
 export function thumbnailSizeOf(query: URLSearchParams): ThumbnailSize | undefined {
+  const pixels = lastOf(query, 'size');
+  if (pixels !== undefined) return imageSizeOf(pixels);
   const size = lastOf(query, 'thumbnail');
   if (size === undefined || Object.hasOwn(THUMBNAIL_SIZES, size)) return size as ThumbnailSize | undefined;
   throw new Refusal('invalid_request', '"thumbnail" must be small or large.');
@@ -50,5 +62,5 @@ export function thumbnailSizeOf(query: URLSearchParams): ThumbnailSize | undefin
 
 /** A preview or a thumbnail fills a page, and never counts as a download. */
 export function isPreview(query: URLSearchParams): boolean {
-  return isYes(query, 'preview') || query.has('thumbnail');
+  return isYes(query, 'preview') || isResized(query);
 }

@@ -1,3 +1,4 @@
+import { NEVER } from '../../../shared/expiry.js';
 import { totalSize } from '../../../shared/sizes.js';
 import type { TransferRow } from '../../db/tables.js';
 import { newId, newToken } from '../../support/ids.js';
@@ -14,11 +15,15 @@ type Terms = SenderNote &
   Pick<TransferRow, 'encrypted'> &
   Pick<TransferRow, 'expiresAt' | 'simple' | 'insideOnly' | 'private' | 'maxDownloads' | 'formOwner' | 'forwardUrl'>;
 
+export function expiryAfter(time: number, keepDays: number): number {
+  return keepDays === Infinity ? NEVER : daysAfter(time, keepDays);
+}
+
 /** The columns that follow from the options. */
 function termsOf(plan: TransferPlan, createdAt: number): Terms {
   return {
     ...plan.note,
-    expiresAt: daysAfter(createdAt, plan.keepDays),
+    expiresAt: expiryAfter(createdAt, plan.keepDays),
     simple: plan.simple === undefined ? null : Number(plan.simple),
     insideOnly: Number(plan.insideOnly),
     private: Number(plan.private),
@@ -47,6 +52,7 @@ export function newTransferRow(plan: TransferPlan, entries: readonly Entry[], gi
     size: totalSize(entries),
     fileCount: entries.length,
     downloads: 0,
+    cacheSeconds: plan.cacheSeconds,
     mailReport: null,
     zipFileId: null,
     zipPending: 0,

@@ -18,7 +18,9 @@ const SHARING_OPTIONS = ['password', 'maxDownloads', 'mailTo', 'notifySender'] a
 export interface TransferPlan {
   /** The business data alone. */
   fields: Field[];
+  /** Infinity for a link that never expires. */
   keepDays: number;
+  cacheSeconds: number;
   simple: boolean | undefined;
   insideOnly: boolean;
   private: boolean;
@@ -50,8 +52,14 @@ function checkFields(fields: readonly Field[]): void {
 }
 
 export function checkKeepDays({ limits }: Sender, days: number): void {
+  if (days === Infinity && limits.permanentLinks) return;
   const limit = limits.maxKeepDays;
   if (days > limit) refuse('keepDays', `a link may last at most ${limit} days`, { reason: 'days_limit', limit });
+}
+
+function planKeepDays({ limits }: Sender, asked: number | undefined): number {
+  if (asked === undefined && limits.permanentLinks) return Infinity;
+  return Math.min(asked ?? limits.keepDays, limits.maxKeepDays);
 }
 
 function planMail(options: TransferOptions, soft: SoftOptions): MailRequest | undefined {
@@ -111,7 +119,8 @@ export function planTransfer(
     });
   const plan = {
     fields,
-    keepDays: Math.min(options.keepDays ?? soft.keepDays ?? sender.limits.keepDays, sender.limits.maxKeepDays),
+    keepDays: planKeepDays(sender, options.keepDays ?? soft.keepDays),
+    cacheSeconds: sender.limits.cacheSeconds ?? 0,
     simple: options.simple ?? soft.simple,
     insideOnly: planInsideOnly(settings, sender, options.insideOnly, soft),
     private: options.private ?? false,

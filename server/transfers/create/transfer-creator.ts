@@ -97,8 +97,9 @@ export class TransferCreator {
       .select('createdAt')
       .where('id', '=', id)
       .executeTakeFirst();
+    const withoutUrls = files.map(({ path, size, md5 }) => ({ path, size, md5 }));
     // Its owner may have deleted it already.
-    return { id, receivedAt: isoTime(row?.createdAt ?? Date.now()), size, files };
+    return { id, receivedAt: isoTime(row?.createdAt ?? Date.now()), size, files: withoutUrls };
   }
 
   /** Refuses the fields and options that `create` is sure to refuse, so that no byte is sent in vain. */

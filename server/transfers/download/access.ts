@@ -2,7 +2,7 @@ import { Refusal } from '../../../shared/errors.js';
 import { giveBack, take, type Allowance } from '../../db/counters.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TicketRow, TransferRow } from '../../db/tables.js';
-import { HOUR, MINUTE } from '../../support/time.js';
+import { HOUR, MINUTE, SECOND } from '../../support/time.js';
 import { isUsedUp, type EndReason } from '../manage/transfer-removal.js';
 import { verifyPassword, type Passwords } from '../passwords.js';
 
@@ -35,6 +35,12 @@ export function passwordNeeded(): Refusal {
 /** Whether the link has a password or a limit, so that each download needs a ticket. */
 export function needsTicket({ passwordHash, maxDownloads }: TransferRow): boolean {
   return passwordHash !== null || maxDownloads !== null;
+}
+
+/** A cache would give the files to anyone, so a link with any restriction gets 0. No copy outlasts the link's expiry. */
+export function cacheSecondsOf(transfer: TransferRow): number {
+  if (needsTicket(transfer) || transfer.private || transfer.insideOnly || transfer.encrypted) return 0;
+  return Math.min(transfer.cacheSeconds, Math.floor((transfer.expiresAt - Date.now()) / SECOND));
 }
 
 function checkNetwork(transfer: TransferRow, { inside }: Reader): void {

@@ -39,6 +39,11 @@ export interface Selection {
   base: string;
 }
 
+/** A transfer's only file takes its label, which the owner can change. */
+export function savedNameOf({ fileCount, label }: TransferRow, path: string): string {
+  return fileCount === 1 ? label : baseName(path);
+}
+
 function folderEntry(path: string): ArchiveEntry {
   return entryOfBytes(path, new Uint8Array(0));
 }
@@ -79,6 +84,12 @@ export class Contents {
     return entries;
   }
 
+  async entryAt(transfer: TransferRow, position: number): Promise<Entry> {
+    const [entry] = await this.entriesOf(transfer, position, 1);
+    if (entry) return entry;
+    throw new Refusal('not_found', `The link has ${transfer.fileCount} files, numbered from 0.`);
+  }
+
   async fieldsOf({ id }: TransferRow): Promise<Field[]> {
     const manifest = this.db.read.selectFrom('manifests').select('fields').where('transferId', '=', id);
     return JSON.parse((await manifest.executeTakeFirstOrThrow(justEnded)).fields) as Field[];
@@ -107,12 +118,10 @@ export class Contents {
         etag,
       };
     }
-    const [entry] = form < transfer.fileCount ? await this.entriesOf(transfer, form, 1) : [];
-    if (!entry) throw new Refusal('not_found', `The link has ${transfer.fileCount} files, numbered from 0.`);
-    const name = transfer.fileCount === 1 ? transfer.label : baseName(entry.path);
+    const entry = await this.entryAt(transfer, form);
     return {
       ...this.contentOf(entry),
-      name,
+      name: savedNameOf(transfer, entry.path),
       mediaType: mediaTypeOf(entry.path),
       etag,
       md5: entry.md5,

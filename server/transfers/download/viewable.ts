@@ -22,7 +22,11 @@ export function viewKindOf(path: string): ViewKind | undefined {
   return TEXT_NAME.test(path) ? 'text' : KINDS.find(([, pattern]) => pattern.test(mediaType))?.[0];
 }
 
+export function isBrowserImage(mediaType: string): boolean {
+  return BROWSER_IMAGE.test(mediaType);
+}
+
 /** Whether a browser may open it in a tab or a frame. These hold no script, or run it in the PDF viewer's own sandbox. */
 export function mayOpenInline(mediaType: string): boolean {
-  return BROWSER_IMAGE.test(mediaType) || mediaType === 'application/pdf';
+  return isBrowserImage(mediaType) || mediaType === 'application/pdf';
 }

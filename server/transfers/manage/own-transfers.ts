@@ -1,12 +1,12 @@
 import { Refusal } from '../../../shared/errors.js';
 import type { MailOrder, TransferChange } from '../../../shared/wire-lists.js';
-import type { Transfer } from '../../../shared/wire.js';
+import type { Receipt } from '../../../shared/wire.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
 import { baseName } from '../../files/paths.js';
 import { checkFileType, type Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
-import { daysAfter } from '../../support/time.js';
+import { expiryAfter } from '../create/new-row.js';
 import { checkKeepDays, checkProtected, checkUnshared } from '../create/plan.js';
 import { TICKET_LIFE_MS, type Tickets } from '../download/tickets.js';
 import type { Contents } from '../download/contents.js';
@@ -58,8 +58,8 @@ export class OwnTransfers {
   }
 
   /** The first `count` files of each transfer, by its id. */
-  async filesOf(rows: readonly TransferRow[], count: number): Promise<Map<string, Transfer['files']>> {
-    const files = new Map(rows.map(({ id }): [string, Transfer['files']] => [id, []]));
+  async filesOf(rows: readonly TransferRow[], count: number): Promise<Map<string, Receipt['files']>> {
+    const files = new Map(rows.map(({ id }): [string, Receipt['files']] => [id, []]));
     if (files.size === 0) return files;
     const entries = await this.parts.db.read
       .selectFrom('entries')
@@ -85,7 +85,8 @@ export class OwnTransfers {
 
   /** The owner's lock keeps the sweeper and a last download from coming between the checks and the change. */
   async change(sender: Sender, id: string, change: TransferChange): Promise<TransferRow> {
-    const { keepDays, password, maxDownloads } = change;
+    const { password, maxDownloads } = change;
+    const keepDays = change.keepDays === null ? Infinity : change.keepDays;
     if (keepDays !== undefined) checkKeepDays(sender, keepDays);
     // Hooks and hashing are slow, and must not hold up a transaction.
     const before = await this.get(sender.owner, id);
@@ -98,7 +99,7 @@ export class OwnTransfers {
       if (password !== undefined || maxDownloads !== undefined) checkNotUsedUp(row, 'changed');
       const changed = {
         label: label === undefined ? row.label : await this.rename(trx, row, label),
-        expiresAt: keepDays === undefined ? row.expiresAt : daysAfter(Date.now(), keepDays),
+        expiresAt: keepDays === undefined ? row.expiresAt : expiryAfter(Date.now(), keepDays),
         ...(await changeProtection(trx, row, { passwordHash, maxDownloads })),
       };
       if (keepDays !== undefined || password === null) this.checkProtected({ ...row, ...changed });

@@ -194,6 +194,7 @@ export function apiRoutes(app: App, context: Context): void {
         allowedTypes,
         keepDays,
         maxKeepDays,
+        permanentLinks: limits.permanentLinks || undefined,
         mail: context.mail.available && !isGuest,
         requirePassword: (context.settings.requirePassword && !isGuest) || undefined,
         features: features

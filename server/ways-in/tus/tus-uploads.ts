@@ -138,9 +138,9 @@ export class TusUploads {
     const row = await this.merged(upload.row);
     const transfer = await delivery.link(caller, row, submissionOf(delivery.notesOf(row)));
     if (!transfer) throw uploadNotFound();
-    // HEAD gives the link for as long as that works.
+    // HEAD gives the link for as long as that works. A permanent link must not leave this row behind for ever.
     const expiresAt = Date.parse(transfer.expiresAt);
-    if (row.expiresAt !== expiresAt) await delivery.setExpiry(row, expiresAt);
+    if (!transfer.permanent && row.expiresAt !== expiresAt) await delivery.setExpiry(row, expiresAt);
     return transfer;
   }
 

@@ -39,6 +39,7 @@ export default {
   },
   downloadsOf: 'التنزيلات: {used} من {count}',
   until: 'حتى {date}',
+  permanent: 'بلا تاريخ انتهاء',
   deleteThis: 'هل تريد الحذف؟',
   deleteFiles: 'هل تريد حذف هذه الملفات؟',
   deleteWarning: 'سيتوقف الرابط عن العمل للجميع. لا يمكن التراجع عن ذلك.',

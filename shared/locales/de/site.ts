@@ -25,6 +25,7 @@ export default {
   downloads: { one: '{count} Download', other: '{count} Downloads' },
   downloadsOf: { one: '{used} von {count} Download', other: '{used} von {count} Downloads' },
   until: 'bis {date}',
+  permanent: 'Kein Ablaufdatum',
   deleteThis: 'Wirklich löschen?',
   deleteFiles: 'Diese Dateien löschen?',
   deleteWarning: 'Der Link funktioniert dann für niemanden mehr. Das lässt sich nicht rückgängig machen.',

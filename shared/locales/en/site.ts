@@ -26,6 +26,7 @@ export default {
   downloads: { one: '{count} download', other: '{count} downloads' },
   downloadsOf: { one: '{used} of {count} download', other: '{used} of {count} downloads' },
   until: 'until {date}',
+  permanent: 'No expiry date',
 
   // Deleting
   deleteThis: 'Delete this?',

@@ -25,6 +25,7 @@ export default {
   downloads: { one: '{count} descarga', other: '{count} descargas' },
   downloadsOf: { one: '{used} de {count} descarga', other: '{used} de {count} descargas' },
   until: 'hasta el {date}',
+  permanent: 'Sin fecha de caducidad',
   deleteThis: '¿Eliminar esto?',
   deleteFiles: '¿Eliminar estos archivos?',
   deleteWarning: 'El enlace dejará de funcionar para todos. No se puede deshacer.',

@@ -25,6 +25,7 @@ export default {
   downloads: { one: '{count} téléchargement', other: '{count} téléchargements' },
   downloadsOf: { one: '{used} sur {count} téléchargement', other: '{used} sur {count} téléchargements' },
   until: 'jusqu’au {date}',
+  permanent: 'Sans date d’expiration',
   deleteThis: 'Supprimer cet élément ?',
   deleteFiles: 'Supprimer ces fichiers ?',
   deleteWarning: 'Le lien ne fonctionnera plus pour personne. Cette action est irréversible.',

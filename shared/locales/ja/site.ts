@@ -25,6 +25,7 @@ export default {
   downloads: 'ダウンロード {count} 回',
   downloadsOf: 'ダウンロード {used}/{count} 回',
   until: '{date} まで',
+  permanent: '有効期限なし',
   deleteThis: '削除しますか？',
   deleteFiles: 'これらのファイルを削除しますか？',
   deleteWarning: 'リンクは誰も使えなくなります。この操作は元に戻せません。',

@@ -25,6 +25,7 @@ export default {
   downloads: '{count} 次下载',
   downloadsOf: '已下载 {used}/{count} 次',
   until: '有效期至 {date}',
+  permanent: '永久有效',
   deleteThis: '要删除吗？',
   deleteFiles: '要删除这些文件吗？',
   deleteWarning: '链接将对所有人失效。此操作无法撤销。',

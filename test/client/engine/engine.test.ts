@@ -92,7 +92,9 @@ describe('a batch', () => {
     const first = await batch.submit({ fields: [['title', 'One']] });
     const second = await batch.submit({ options: { keepDays: 1 } });
     await expectDelivery(first, { 'notes/a.txt': 'a', 'b.txt': 'b' });
-    expect(second.files).toEqual(first.files);
+    expect(second.files).toEqual(
+      first.files.map((file) => ({ ...file, url: file.url.replace(first.url, second.url) })),
+    );
     expect(second.url).not.toBe(first.url);
     expect(Date.parse(second.expiresAt)).toBeLessThan(Date.now() + 86_500_000);
     expect(gateway.requestsTo('files')).toHaveLength(2);

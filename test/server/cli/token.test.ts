@@ -19,16 +19,28 @@ function softdrop(args, env = {}) {
 test('softdrop token signs what the service takes, with its limits and its expiry', async () => {
   const { url } = await startService({ jwtSecret: JWT_SECRET, jwtAudience: 'drop' });
   const env = { SOFTDROP_JWT_SECRET: JWT_SECRET, SOFTDROP_JWT_AUDIENCE: 'drop' };
-  const flags = ['--days', '2', '--max-file-size', '1 MB', '--allowed-types', 'pdf,image/*'];
+  const flags = [
+    '--days',
+    '2',
+    '--max-file-size',
+    '1 MB',
+    '--allowed-types',
+    'pdf,image/*',
+    '--permanent-links',
+    '--cache-seconds',
+    '60',
+  ];
   const { stdout: token } = await softdrop(['token', 'job', ...flags], env);
   const limits = need(200, await bearing(url, token).request('GET', 'limits'));
-  expect(limits).toMatchObject({ maxFileSize: 1e6, allowedTypes: ['.pdf', 'image/*'] });
+  expect(limits).toMatchObject({ maxFileSize: 1e6, allowedTypes: ['.pdf', 'image/*'], permanentLinks: true });
+  expect(decodeJwt(token).cacheSeconds).toBe(60);
   const { sub, iat, exp } = decodeJwt(token);
   expect([sub, Math.round((exp - iat) / 3600)]).toEqual(['job', 48]);
 
   for (const [args, variables, message] of [
     [['job'], {}, /SOFTDROP_JWT_SECRET/],
     [['job', '--max-files', 'many'], env, /--max-files: expected a whole number/],
+    [['job', '--permanent-links', '--max-keep-days', '3'], env, /not both/],
     [['proxy:ada'], env, /API key/],
   ]) {
     const outcome = await softdrop(['token', ...args], variables);

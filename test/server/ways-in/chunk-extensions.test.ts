@@ -170,7 +170,7 @@ describe('a list in parts', () => {
     const partIds = await sendList(api, JSON.stringify({ files: [{ fileId, path: 'üüüüüü.txt' }] }));
     expect((await new Api(api.url).post('transfersFromList', { partIds })).json.missing).toEqual(partIds);
     const transfer = need(201, await api.post('transfersFromList', { partIds, options: { password: 'secret' } }));
-    expect(transfer.files).toEqual([{ path: 'üüüüüü.txt', size: 1, md5: md5('a') }]);
+    expect(transfer.files).toEqual([{ path: 'üüüüüü.txt', size: 1, md5: md5('a'), url: `${transfer.url}?file=0` }]);
     expect((await call(`${transfer.url}?download=y`)).status).toBe(401);
     expect(rowCounts(api.dataDir).files).toBe(1);
   });

@@ -27,7 +27,9 @@ describe('receiving', () => {
   test.each([0, 1, MiB - 1, MiB, MiB + 1, 2 * MiB])('a file of %i bytes comes back whole', async (size) => {
     const { api } = await setUp();
     const transfer = await api.send(data.subarray(0, size));
-    expect(transfer.files).toEqual([{ path: 'data.bin', size, md5: md5(data.subarray(0, size)) }]);
+    expect(transfer.files).toEqual([
+      { path: 'data.bin', size, md5: md5(data.subarray(0, size)), url: `${transfer.url}?file=0` },
+    ]);
     expect(await md5At(transfer.url)).toBe(transfer.files[0].md5);
   });
 

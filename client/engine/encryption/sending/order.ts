@@ -62,7 +62,7 @@ export class EncryptedOrder {
     return new Blob([preamble, await this.sealer.seal({ payloadKey, first: 0, plain, endsFile: true })]);
   }
 
-  /** The MD5s stay those of the ciphertext. */
+  /** The files' MD5s and URLs stay those of the ciphertext. */
   #asSenderSees(transfer: Transfer): Transfer {
     const { identity } = this.key;
     const { files } = this.draft.manifest;
@@ -70,7 +70,10 @@ export class EncryptedOrder {
       ...transfer,
       ...(identity && transfer.pageUrl && { pageUrl: `${transfer.pageUrl}#${identity}` }),
       size: totalSize(files),
-      files: files.map(({ path, size }, index) => ({ path, size, md5: transfer.files[index + 1]?.md5 ?? '' })),
+      files: transfer.files.slice(1).map((sealed, index) => {
+        const { path, size } = files[index] ?? sealed;
+        return { ...sealed, path, size };
+      }),
     };
   }
 }

@@ -8,7 +8,10 @@ export const THUMBNAIL_SIZES = {
   large: { width: 1920, height: 1920, fit: 'inside', quality: 80 },
 } as const;
 
-export type ThumbnailSize = keyof typeof THUMBNAIL_SIZES;
+/** The longest side of a resized image. They are few, so that a link cannot be made to render without end. */
+export const IMAGE_SIZES = [32, 64, 128, 256, 512, 1024, 2048] as const;
+
+export type ThumbnailSize = keyof typeof THUMBNAIL_SIZES | (typeof IMAGE_SIZES)[number];
 
 /** Rejects if the bytes are no image, or pass a limit. */
 export type Render = (image: Buffer, size: ThumbnailSize) => Promise<Buffer>;
@@ -23,7 +26,8 @@ const RASTER_SIGNATURE = /^(\xff\xd8\xff|\x89PNG|GIF8|RIFF.{4}WEBP|II\*\0|MM\0\*
 function renderWith(sharp: typeof Sharp): Render {
   return async (image, size) => {
     if (!RASTER_SIGNATURE.test(image.toString('latin1', 0, 12))) throw new Error('The file is no raster image.');
-    const { quality, ...box } = THUMBNAIL_SIZES[size];
+    const { quality, ...box } =
+      typeof size === 'number' ? { ...THUMBNAIL_SIZES.large, width: size, height: size } : THUMBNAIL_SIZES[size];
     return sharp(image, { limitInputPixels: MAX_PIXELS, failOn: 'error', autoOrient: true })
       .timeout({ seconds: TIMEOUT_SECONDS })
       .resize({ ...box, withoutEnlargement: true })

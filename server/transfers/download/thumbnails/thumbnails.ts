@@ -48,7 +48,7 @@ export class Thumbnails {
   /** The caller has checked that the reader at `address` may see `original`. */
   async of(original: Download, size: ThumbnailSize, address: string): Promise<Download> {
     const image = await this.imageOf(original, size, address);
-    if (image === FAILED) throw new Refusal('not_found', 'There is no thumbnail of this file.');
+    if (image === FAILED) throw new Refusal('not_found', 'This file is no image that the service can resize.');
     return {
       name: `${original.name}.webp`,
       mediaType: 'image/webp',
@@ -60,7 +60,10 @@ export class Thumbnails {
 
   private loadOnce(): Promise<Render | undefined> {
     return (this.renderer ??= this.load().catch((error: unknown) => {
-      this.log.info({ err: error }, 'Pages show icons instead of thumbnails, because the package sharp did not load');
+      this.log.info(
+        { err: error },
+        'Images are not resized and pages show icons, because the package sharp did not load',
+      );
       return undefined;
     }));
   }

@@ -12,7 +12,13 @@ const photos = [
   ['holiday.jpg', photo],
   ['other.jpg', photo],
 ];
-const PREVIEWS = ['file=0&preview=y', 'file=0&thumbnail=small', 'file=0&thumbnail=large&download=y', 'preview=y'];
+const PREVIEWS = [
+  'file=0&preview=y',
+  'file=0&thumbnail=small',
+  'file=0&thumbnail=large&download=y',
+  'preview=y',
+  'file=0&size=64&download=y',
+];
 const unlock = (pageUrl, password, headers = AS_BROWSER) =>
   call(pageUrl, { method: 'POST', headers, body: new URLSearchParams({ password }), redirect: 'manual' });
 

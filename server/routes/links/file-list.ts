@@ -1,0 +1,46 @@
+// `?list=y`: a transfer's files as JSON, for scripts.
+import type { FastifyReply } from 'fastify';
+import { Refusal } from '../../../shared/errors.js';
+import type { FileList } from '../../../shared/wire-links.js';
+import type { Context } from '../../context.js';
+import { mediaTypeOf } from '../../limits/sender.js';
+import { savedNameOf } from '../../transfers/download/contents.js';
+import { expiryOf, withUrls } from '../../transfers/view.js';
+import { choiceOf, lastOf } from './query.js';
+import type { Visit } from './visitor.js';
+
+const FILES_PER_LIST = 1000;
+
+function pageOf(query: URLSearchParams): number {
+  const page = lastOf(query, 'page') ?? '1';
+  if (/^[1-9]\d{0,5}$/.test(page)) return Number(page);
+  throw new Refusal('invalid_request', '"page" must be a number, counted from 1.');
+}
+
+/** The caller has checked the password. `path` is the link or the ticket that was asked, below the service's base. */
+export async function sendFileList({ contents, proxies }: Context, visit: Visit, path: string): Promise<FastifyReply> {
+  const { reply, transfer, query } = visit;
+  const link = `${proxies.baseUrlOf(reply.request)}/${path}`;
+  const [choice, page] = [choiceOf(query), pageOf(query)];
+  if (!('form' in choice)) throw new Refusal('invalid_request', '"list" takes "file", but not "folder" or "select".');
+  const isOne = typeof choice.form === 'number';
+  const first = isOne ? Number(choice.form) : (page - 1) * FILES_PER_LIST;
+  const entries = isOne
+    ? [await contents.entryAt(transfer, first)]
+    : await contents.entriesOf(transfer, first, FILES_PER_LIST);
+  const list: FileList = {
+    ...expiryOf(transfer),
+    size: transfer.size,
+    fileCount: transfer.fileCount,
+    ...(transfer.encrypted === 1 && { encrypted: true }),
+    files: withUrls(entries, link, first).map((file) => ({
+      ...file,
+      name: savedNameOf(transfer, file.path),
+      type: mediaTypeOf(file.path),
+    })),
+    ...(!isOne && first + FILES_PER_LIST < transfer.fileCount && { next: `${link}?list=y&page=${page + 1}` }),
+  };
+  return reply
+    .headers({ 'cache-control': 'no-store', 'x-content-type-options': 'nosniff', 'x-robots-tag': 'noindex' })
+    .send(list);
+}

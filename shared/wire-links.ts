@@ -1,0 +1,22 @@
+// The JSON that a link gives to whoever holds it.
+import Type, { type Static } from 'typebox';
+import { Transfer } from './wire.js';
+
+const { expiresAt, permanent, size, files } = Transfer.properties;
+
+export const FileList = Type.Object({
+  expiresAt,
+  permanent,
+  size,
+  fileCount: Type.Integer(),
+  encrypted: Type.Optional(Type.Boolean({ description: 'The files are then the age files that the service holds.' })),
+  files: Type.Array(
+    Type.Object({
+      ...files.items.properties,
+      name: Type.String({ description: 'What the file is saved as.' }),
+      type: Type.String({ description: 'The media type that its extension stands for.' }),
+    }),
+  ),
+  next: Type.Optional(Type.String({ description: 'The URL of the next page. Absent on the last.' })),
+});
+export type FileList = Static<typeof FileList>;
