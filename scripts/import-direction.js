@@ -15,7 +15,7 @@ const LAYERS = {
     ['auth'],
     ['http'],
     ['service', 'migrate'],
-    ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads'],
+    ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads', 'scanning'],
     ['store-identity', 'pages'],
     ['requests'],
     ['transfers'],

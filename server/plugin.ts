@@ -74,7 +74,12 @@ function registerLimitedRoutes(app: App, context: Context): void {
   homeRoutes(app, context);
   requestPageRoutes(app, context);
   siteRoutes(app, context);
-  const { signIn } = context;
+  const { signIn, scanner } = context;
+  if (scanner) {
+    app.register(async (scope: App) =>
+      (await import('./ways-in/forms/pending-routes.js')).pendingRoutes(scope, context),
+    );
+  }
   if (!signIn) return;
   app.register(async (scope: App) => (await import('./routes/sign-in/routes.js')).signInRoutes(scope, context, signIn));
 }
@@ -105,6 +110,7 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
     await nextTurn();
     warnIfAnyAudience(settings, app.log);
     void service.mail.warnIfUnusable();
+    void service.scanner?.warnIfUnusable();
   });
   app.addHook('onClose', () => service.close());
 

@@ -3,6 +3,7 @@ import { openBackends, type Backends } from './backends.js';
 import { loadBranding, type Branding } from './branding/branding.js';
 import { dropEndedWindows } from './db/counters.js';
 import type { Database } from './db/database.js';
+import { sweepScans } from './db/sweep-scans.js';
 import { sweepUsers } from './db/users.js';
 import { BlobJournal } from './files/blob-journal.js';
 import { Files } from './files/files.js';
@@ -16,6 +17,7 @@ import { GuestAccess } from './requests/guest-access.js';
 import { Handover } from './requests/handover.js';
 import { OwnRequests } from './requests/own-requests.js';
 import { RequestSweep } from './requests/sweep.js';
+import type { VirusScanner } from './scanning/virus-scanner.js';
 import type { Settings } from './settings/declarations.js';
 import { DiskStore } from './store/disk.js';
 import type { Store } from './store/store.js';
@@ -72,6 +74,7 @@ export interface Service {
   guests: GuestAccess;
   downloadCounter: DownloadCounter;
   mail: Mail;
+  scanner: VirusScanner | undefined;
   /** Starts the work that goes on between requests. */
   start(): void;
   close(): Promise<void>;
@@ -116,6 +119,9 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const events = toAll([new Webhooks(settings, outbox), senderNotices]);
   const transferHooks = new TransferHooks(hooks, files, log);
   const passwords = new Passwords();
+  const scanner = settings.clamavUrl
+    ? new (await import('./scanning/virus-scanner.js')).VirusScanner(settings.clamavUrl, { settings, db, files, log })
+    : undefined;
   const creator = new TransferCreator({
     settings,
     log,
@@ -126,6 +132,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     zipCompressor,
     passwords,
     transferHooks,
+    scanner,
     mail,
     events,
     answers: new Handover(settings, admission),
@@ -147,6 +154,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     tombstones: () => removal.sweepTombstones(),
     counters: () => db.write(dropEndedWindows),
     users: () => db.write(sweepUsers),
+    scans: () => db.write(sweepScans),
     outbox: () => outbox.sweep(),
     reminders: async () => senderNotices?.remind(),
   };
@@ -159,7 +167,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
 
   return {
     ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
-    ...{ creator, contents, access, tickets, removal, mail, downloadCounter },
+    ...{ creator, contents, access, tickets, removal, mail, scanner, downloadCounter },
     selections: new Selections(contents),
     thumbnails: new Thumbnails(log),
     transferSearch: new TransferSearch(db),
@@ -169,6 +177,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));
+      await scanner?.stop();
       await zipCompressor.stop();
       await chunkStore.close();
       await backends.close();

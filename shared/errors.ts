@@ -18,6 +18,8 @@ export const ERRORS = {
   uploads_disabled: { status: 403, title: 'Uploads are switched off' },
   encryption_forbidden: { status: 403, title: 'Encrypted files are not accepted' },
   transfer_refused: { status: 403, title: 'The files were refused' },
+  virus_found: { status: 403, title: 'A file has a virus' },
+  not_scannable: { status: 403, title: 'A file is too large for the virus scan' },
   not_found: { status: 404, title: 'There is nothing here' },
   upload_not_found: { status: 404, title: 'There is no such upload' },
   file_not_found: { status: 404, title: 'There is no such file' },
@@ -42,6 +44,8 @@ export const ERRORS = {
   upload_busy: { status: 423, title: 'The upload is still being finished' },
   rate_limited: { status: 429, title: 'There were too many requests' },
   too_many_uploads: { status: 429, title: 'Too many uploads are unfinished' },
+  scan_pending: { status: 429, title: 'The virus scan has not ended yet' },
+  scanner_unavailable: { status: 429, title: 'The virus scanner does not answer' },
   internal_error: { status: 500, title: 'The service failed' },
   file_damaged: { status: 500, title: 'A stored file is missing or damaged' },
   unavailable: { status: 503, title: 'The service is not available just now' },
@@ -65,11 +69,15 @@ interface ProblemExtras {
   reason?: string;
   /** The name of the file that was refused. */
   file?: string;
+  /** With `virus_found` and `not_scannable`: the id that this file had. */
+  fileId?: string;
   /** With `type_not_allowed`: the types that are accepted. */
   types?: string[];
   /** With `invalid_option`: the option's name, and the text that was refused. */
   option?: string;
   value?: string;
+  /** With `scan_pending` and `scanner_unavailable`, for a request that carried its files: where to ask for its answer. */
+  pendingUrl?: string;
 }
 
 /** An RFC 9457 problem document. */

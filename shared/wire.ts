@@ -60,7 +60,9 @@ export const BatchAnswer = Type.Object({
   files: Type.Array(
     Type.Object({
       fileId: Type.Optional(Id),
-      error: Type.Optional(Type.Object({ code: Type.String(), detail: Type.String() })),
+      error: Type.Optional(
+        Type.Object({ code: Type.String(), detail: Type.String(), limit: Type.Optional(Type.Number()) }),
+      ),
     }),
   ),
 });

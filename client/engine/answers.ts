@@ -7,7 +7,7 @@ import type { Reply } from './platform.js';
 /** A problem document from the server, with what the engine itself needs of it. */
 export class Refused extends UploadError {
   constructor(readonly problem: Problem) {
-    super(problem.code, problem.detail, { status: problem.status, limit: problem.limit });
+    super(problem.code, problem.detail, { status: problem.status, limit: problem.limit, path: problem.file });
   }
 }
 

@@ -121,9 +121,13 @@ export class Submitter {
         files.setLimits(await readLimits(channel, signal));
       } catch (error) {
         if (signal.aborted) throw cancelled();
-        const missing = new Set(error instanceof Refused ? error.problem.missing : []);
+        const problem = error instanceof Refused ? error.problem : undefined;
+        const missing = new Set(problem?.missing);
         if (missing.size === 0 || resends >= MAX_RESENDS) {
           this.outcome = asUploadError(error);
+          // The file that the virus scan refused fails, so that it can be left out.
+          for (const entry of files.present)
+            if (problem?.fileId && entry.fileId === problem.fileId) files.setState(entry, 'failed', this.outcome);
           throw this.outcome;
         }
         for (const entry of files.present) if (missing.has(entry.fileId ?? '')) requeue(entry);

@@ -1,4 +1,5 @@
 import type * as wire from '../../shared/wire-lists.js';
+import type { Findings } from '../../shared/wire-scanning.js';
 import type { OwnersSpace, Users } from '../../shared/wire-users.js';
 import { apiAs, ApiError } from './common/api.js';
 import { ask, askToDelete } from './common/dialog.js';
@@ -97,6 +98,23 @@ function drawUser(user: Users['users'][number]): HTMLLIElement {
 
 const users = document.querySelector('#users') && listOf('users', t.say('admin.noUsers'), drawUser);
 
+function drawFinding(finding: Findings['findings'][number]): HTMLLIElement {
+  const { path, verdict, signature, size, md5, owner, ownerName = owner, requestId, address, createdAt } = finding;
+  return listRow(
+    [isolated(path), verdict === 'oversize' && make('span', { className: 'badge' }, t.say('admin.notScannable'))],
+    [
+      isolated(signature),
+      isolated(t.size(size)),
+      isolated(`MD5 ${md5}`),
+      phrase('admin.sent', { date: timeOf(createdAt) }),
+      owner !== 'none' && phrase(requestId ? 'admin.byGuestOf' : 'admin.by', { owner: ownerName }),
+      isolated(address),
+    ],
+  );
+}
+
+const findings = document.querySelector('#findings') && listOf('findings', t.say('admin.noFindings'), drawFinding);
+
 const uploads = listOf(
   'uploads',
   t.say('admin.noUploads'),
@@ -192,7 +210,8 @@ async function enter(): Promise<void> {
   if (isWrongToken) token?.forget();
   if (!isIn) return;
   token?.remember();
-  await Promise.all([transfers, owners, users, uploads, notices, errors, formOwners].map(async (list) => list?.load()));
+  const lists = [transfers, findings, owners, users, uploads, notices, errors, formOwners];
+  await Promise.all(lists.map(async (list) => list?.load()));
 }
 
 tokenInput?.form?.addEventListener('submit', (event) => {

@@ -44,6 +44,10 @@ const FLAGS = {
 } as const;
 
 const GIVE_UP_MS = 10 * 60_000;
+const SCAN_NOTES: Partial<Record<UploadError['code'], string>> = {
+  scan_pending: 'scanning for viruses',
+  scanner_unavailable: 'waiting for the virus scanner',
+};
 const NOTES: Partial<Record<Batch['state'], string>> = {
   waiting: 'waiting for the server',
   submitting: 'making the link',
@@ -88,12 +92,18 @@ function explainFirstContact(error: unknown, server: URL): never {
 /** Stops at the first file that fails, since no link can follow. */
 function submitWithProgress(batch: Batch, submission: Submission, bar: ProgressBar): Promise<Transfer> {
   let giveUp: NodeJS.Timeout | undefined;
+  let scanNote: string | undefined;
   let unsubscribe: (() => void) | undefined;
   return new Promise<Transfer>((resolve, reject) => {
     unsubscribe = batch.subscribe((changed) => {
       for (const { error } of changed) if (error) reject(error);
       const { sent, total, bytesPerSecond } = batch.progress;
-      const note = NOTES[batch.state] ?? (sent === total ? 'verifying' : undefined);
+      const { waitReason } = batch;
+      const newScanNote = waitReason && SCAN_NOTES[waitReason.code];
+      // A script's log has no bar, and the wait may be long.
+      if (newScanNote && newScanNote !== scanNote) bar.notice(waitReason.message);
+      if (waitReason) scanNote = newScanNote;
+      const note = scanNote ?? NOTES[batch.state] ?? (sent === total ? 'verifying' : undefined);
       bar.show({ done: sent, total, bytesPerSecond, note });
       if (batch.state === 'waiting') {
         giveUp ??= setTimeout(

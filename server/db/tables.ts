@@ -1,4 +1,5 @@
 // Times are milliseconds since 1970. Switches are 0 or 1, which both databases read alike.
+import type { ScanningTables } from './scanning-tables.js';
 
 /** An upload of one file. The row is kept after the merge, so that a repeated merge request finds the file. */
 export interface UploadRow {
@@ -246,7 +247,7 @@ export interface RequestRow {
   forgetAt: number | null;
 }
 
-export interface Tables {
+export interface Tables extends ScanningTables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
   installation: { id: string; storage: string; marked: number };

@@ -80,6 +80,10 @@ const TRANSFER_ERRORS: ErrorCode[] = [
   'file_not_found',
   'idempotency_conflict',
   'transfer_refused',
+  'virus_found',
+  'not_scannable',
+  'scan_pending',
+  'scanner_unavailable',
   'transfer_too_large',
   'too_many_files',
   'fields_too_large',
@@ -247,6 +251,7 @@ const ROUTES: Record<string, Operation> = {
   'DELETE /api/v1/admin/uploads/:id': op('Admin', 'deleteUpload', 'End an upload', { errors: ['upload_not_found'] }),
   'GET /api/v1/admin/errors': op('Admin', 'listErrors', 'The errors that this process logged last'),
   'GET /api/v1/admin/notices': op('Admin', 'listNotices', 'Mails and webhooks whose last attempt failed', paged),
+  'GET /api/v1/admin/findings': op('Admin', 'listFindings', 'The files that the virus scan has refused', paged),
   'GET /api/v1/admin/formOwners': op('Admin', 'listFormOwners', 'The maintainers of the forms in use', paged),
 
   'GET /healthz': op('Service', 'getHealth', 'Whether the process is alive', healthy),

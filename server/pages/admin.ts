@@ -12,6 +12,7 @@ interface Entrance {
   signInUrl: string | undefined;
   takesToken: boolean;
   listsUsers: boolean;
+  listsFindings: boolean;
 }
 
 function tokenForm({ signInUrl }: Entrance, t: Texts): Html {
@@ -34,7 +35,7 @@ function section(id: string, title: string, tools?: Html): Html {
 
 /** The page holds nothing secret: its script fills it from the admin API. */
 export function adminPage(entrance: Entrance): Page {
-  const { account, signInUrl, takesToken, listsUsers } = entrance;
+  const { account, signInUrl, takesToken, listsUsers, listsFindings } = entrance;
   const isAdmin = account?.isAdmin ?? false;
   return {
     account,
@@ -62,7 +63,7 @@ export function adminPage(entrance: Entrance): Page {
         </div>
         <dl id="overview" class="figures"></dl>
         ${section('transfers', t.say('admin.transfers'), searchForm(t.say('admin.search')))}
-        ${section('owners', t.say('admin.owners'))}
+        ${listsFindings && section('findings', t.say('admin.findings'))} ${section('owners', t.say('admin.owners'))}
         ${listsUsers && section('users', t.say('admin.users'), searchForm(t.say('admin.searchUsers')))}
         ${section('uploads', t.say('admin.uploads'))} ${section('notices', t.say('admin.notices'))}
         ${section('errors', t.say('admin.errors'))} ${section('formOwners', t.say('admin.formOwners'))}

@@ -1,6 +1,7 @@
 // The admin page and API. They exist only where an admin token or an admin group is set.
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire-lists.js';
+import { Findings } from '../../shared/wire-scanning.js';
 import { OwnersSpace, Users } from '../../shared/wire-users.js';
 import { requireAdmin } from '../auth/admin.js';
 import type { Context } from '../context.js';
@@ -9,6 +10,7 @@ import { pageRequestOf } from '../http/paging.js';
 import { deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
+import { listFindings } from '../operations/findings.js';
 import { listUsers, spaceByOwner } from '../operations/owners.js';
 import { Reports } from '../operations/reports.js';
 import { adminPage } from '../pages/admin.js';
@@ -73,6 +75,12 @@ function adminApi(app: App, context: Context): void {
     reports.notices(pageRequestOf(queryOf(request))),
   );
 
+  if (context.scanner) {
+    app.get('/findings', { schema: { response: { 200: Findings } } }, (request) =>
+      listFindings(db.read, pageRequestOf(queryOf(request))),
+    );
+  }
+
   app.get('/formOwners', { schema: { response: { 200: wire.FormOwners } } }, (request) =>
     reports.formOwners(pageRequestOf(queryOf(request))),
   );
@@ -91,6 +99,7 @@ export function adminRoutes(app: App, context: Context): void {
       signInUrl: offersSignIn ? signInUrl(proxies.baseUrlOf(request), 'admin') : undefined,
       takesToken: settings.adminToken !== undefined,
       listsUsers: signIn !== undefined,
+      listsFindings: context.scanner !== undefined,
     });
     return sendPage(reply, page);
   });

@@ -1,5 +1,6 @@
 // Every setting, once. The flags, the variables, the plugin's options and `--help` all come from this list.
 import * as brandingKinds from './branding-kinds.js';
+import { clamdUrl } from './clamd-address.js';
 import * as kinds from './kinds.js';
 import type { Kind } from './kinds.js';
 import * as signInKinds from './sign-in-kinds.js';
@@ -66,8 +67,16 @@ export const SETTINGS = {
   requirePassword: setting(kinds.onOff, 'false', 'Refuses to make a link that has no password.'),
   unfinishedDays: setting(kinds.days, '3', 'Days that an idle upload, or a file in no transfer, is kept.'),
 
+  clamavUrl: optional(clamdUrl, 'clamd, which then scans every file: unix:///path/to/socket or tcp://host:3310.'),
+  clamavMaxSize: setting(kinds.sizeLimit, '25MiB', "Largest file that is scanned. Keep it within clamd's limits."),
+  clamavOversize: setting(kinds.oneOf('refuse', 'accept'), 'refuse', 'What happens to a file too large to scan.'),
+
   uploads: setting(kinds.onOff, 'true', 'Whether new files are taken. Downloads work either way.'),
-  requests: setting(kinds.onOff, 'true', 'Whether guests can be asked for files. Off by default beside an authorize hook.'),
+  requests: setting(
+    kinds.onOff,
+    'true',
+    'Whether guests can be asked for files. Off by default beside an authorize hook.',
+  ),
   minFreeSpace: setting(kinds.size, '256MiB', 'Uploads stop when the disk has less room than this.'),
   ownerQuota: optional(kinds.sizeLimit, 'Space for each owner.'),
   addressQuota: optional(kinds.sizeLimit, 'Space for all anonymous senders at one address. Default: the owner quota.'),

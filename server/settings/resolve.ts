@@ -66,6 +66,10 @@ function checkTogether(settings: Settings): void {
   if (settings.jwtAudience && !settings.jwtSecret) {
     refuseSetting('jwtAudience', `no token is asked for without ${variableOf('jwtSecret')}`);
   }
+  for (const name of ['clamavMaxSize', 'clamavOversize'] as const) {
+    if (settings.clamavUrl || settings[name] === parse(name, {})) continue;
+    refuseSetting(name, `nothing is scanned without ${variableOf('clamavUrl')}`);
+  }
   const { encryption, allowedTypes } = settings;
   if (encryption && allowedTypes.length > 0 && !allowedTypes.includes('.age')) {
     refuseSetting(
@@ -89,8 +93,11 @@ function checkTogether(settings: Settings): void {
 
 export function resolveSettings(options: SettingOptions): Settings {
   const parsed = Object.fromEntries(SETTING_NAMES.map((name) => [name, parse(name, options)])) as Settings;
+  const mustBeScanned = parsed.clamavUrl !== undefined && parsed.clamavOversize === 'refuse';
   const settings: Settings = {
     ...parsed,
+    // Senders then hear of the scanner's limit before they upload.
+    maxFileSize: mustBeScanned ? Math.min(parsed.maxFileSize, parsed.clamavMaxSize) : parsed.maxFileSize,
     // Lowering the maximum alone is enough: the default follows it down.
     keepDays: textOf('keepDays', options) ? parsed.keepDays : Math.min(parsed.keepDays, parsed.maxKeepDays),
   };

@@ -8,9 +8,9 @@ import type { MailRequest } from './mail.js';
 
 export const ENCRYPTED_LABEL = 'encrypted';
 
-/** A rule about types cannot see inside, so it turns encryption off unless the operator says otherwise. */
+/** Neither a rule about types nor a virus scan sees inside, so each turns encryption off unless the operator says otherwise. */
 export function mayEncrypt(settings: Settings, limits: SenderLimits): boolean {
-  const isOn = settings.encryption ?? settings.allowedTypes.length === 0;
+  const isOn = settings.encryption ?? (settings.allowedTypes.length === 0 && !settings.clamavUrl);
   return isOn && unmetTypes(limits, entryNameAt(1)) === undefined;
 }
 

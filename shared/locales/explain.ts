@@ -25,6 +25,8 @@ const GROUPS_BY_CODE: Partial<Record<string, Group>> = {
   checksum_mismatch: INTERRUPTED,
   uploads_disabled: REFUSED,
   transfer_refused: REFUSED,
+  virus_found: REFUSED,
+  not_scannable: REFUSED,
   type_not_allowed: REFUSED,
 } satisfies Partial<Record<ErrorCode, Group>>;
 

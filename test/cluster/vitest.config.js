@@ -16,6 +16,7 @@ const REPEATED = [
   'routes/links/applications',
   'routes/links/tickets',
   'routes/my-files',
+  'scanning/scanning',
   'transfers/manage/own-transfers',
   'ways-in/tus',
   'notices/webhooks',

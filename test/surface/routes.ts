@@ -58,9 +58,9 @@ export async function describeRoutes() {
   onTestFinished(() => app.close());
   app.addHook('onRoute', ({ method, url }) => void methods.set(url, sorted([methods.get(url) ?? [], method].flat())));
   const tokens = { adminToken: OPERATOR_TOKEN, metricsToken: OPERATOR_TOKEN };
-  // The provider is asked only when the server listens, which this one never does.
+  // The provider and clamd are asked only when the server listens, which this one never does.
   const signIn = { oidcIssuer: 'http://127.0.0.1:9', oidcClientId: 'softdrop' };
-  await app.register(softdrop, { storageUrl: 'memory:', ...tokens, ...signIn });
+  await app.register(softdrop, { storageUrl: 'memory:', clamavUrl: '/no/clamd', ...tokens, ...signIn });
   const { paths, components } = (await app.inject('/api/v1/openapi.json')).json();
 
   const routes = sorted(methods.keys())

@@ -1,4 +1,5 @@
 import { fileRequests } from './format-2-requests.js';
+import { scanning } from './format-2-scanning.js';
 import { signInTables } from './format-2-sign-in.js';
 import type { Migration } from './migration.js';
 
@@ -51,4 +52,5 @@ export const format2: Migration = (types) => [
 
   ...signInTables(types),
   ...fileRequests,
+  ...scanning(types),
 ];

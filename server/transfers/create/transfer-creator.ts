@@ -18,6 +18,7 @@ import { searchTextOf } from '../labels.js';
 import type { Mail } from '../mail.js';
 import { indexFields } from '../manage/transfer-search.js';
 import type { Passwords } from '../passwords.js';
+import type { Scanner } from '../scanner.js';
 import type { TransferHooks } from '../transfer-hooks.js';
 import { FILES_IN_BRIEF, ownViewOf, viewOf } from '../view.js';
 import type { ZipCompressor } from '../zip-compressor.js';
@@ -29,11 +30,13 @@ import { checkProtected, planTransfer, type TransferPlan } from './plan.js';
 import { recordSizeOf } from './record-size.js';
 import { optionsInForm, type Submission } from './text-options.js';
 
-interface Order extends TransferRequest {
+export interface Order extends TransferRequest {
   /** Of the links in the answer. */
   baseUrl: string;
   /** A repeat with the same key gives the same transfer. */
   idempotencyKey?: string;
+  /** How long to wait for the virus scan, where that is less than usual. */
+  scanPatienceMs?: number;
 }
 
 interface Parts {
@@ -46,6 +49,7 @@ interface Parts {
   zipCompressor: ZipCompressor;
   passwords: Passwords;
   transferHooks: TransferHooks;
+  scanner: Scanner | undefined;
   mail: Mail;
   events: Events;
   answers: Answers;
@@ -159,11 +163,13 @@ export class TransferCreator {
   }
 
   private async draft(sender: Sender, order: Order, identity: RequestIdentity): Promise<Draft> {
-    const { files, admission, transferHooks, passwords } = this.parts;
+    const { files, admission, scanner, transferHooks, passwords } = this.parts;
     admission.checkSwitch();
     const plan = this.planOf(sender, order);
     this.checkProtected(plan);
     const { entries, emptyFolders } = await resolveEntries(files, sender, order);
+    // First, so that the host's hook is not called again for each repeat of an order that waits.
+    await scanner?.check(sender, entries, order.scanPatienceMs);
     await transferHooks.beforeTransfer(sender, entries, plan.fields);
 
     const passwordHash = plan.password === undefined ? null : await passwords.hash(sender, plan.password);

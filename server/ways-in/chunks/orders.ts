@@ -19,7 +19,12 @@ import { headerOf } from '../../http/request.js';
 import type { Sender } from '../../limits/sender.js';
 import { ByteReader, collect } from '../../support/bytes.js';
 import { checkerFor } from '../../support/schemas.js';
+import { SECOND } from '../../support/time.js';
+import { awaitsScan } from '../../transfers/scanner.js';
 import { payloadOf } from './payload.js';
+
+/** This protocol's clients repeat an order by themselves, and can say meanwhile what they wait for. */
+const SCAN_PATIENCE_MS = 5 * SECOND;
 
 const checkOrder = checkerFor<TransferRequest>(TransferRequest, 'The transfer');
 
@@ -114,7 +119,8 @@ export class Orders {
       await freeParts();
       return transfer;
     } catch (error) {
-      if (error instanceof Refusal && !isRefusal(error, 'unavailable', 'rate_limited')) await freeParts();
+      const isToBeRepeated = awaitsScan(error) || isRefusal(error, 'unavailable', 'rate_limited');
+      if (error instanceof Refusal && !isToBeRepeated) await freeParts();
       throw error;
     }
   }
@@ -122,7 +128,12 @@ export class Orders {
   private async create(request: FastifyRequest, order: TransferRequest): Promise<Transfer> {
     const { identity, proxies, creator } = this.parts;
     const [baseUrl, idempotencyKey] = [proxies.baseUrlOf(request), keyOf(request)];
-    return creator.create(await identity.ownerOf(request), { ...order, baseUrl, idempotencyKey });
+    return creator.create(await identity.ownerOf(request), {
+      ...order,
+      baseUrl,
+      idempotencyKey,
+      scanPatienceMs: SCAN_PATIENCE_MS,
+    });
   }
 
   private async *readParts({ owner }: Sender, partIds: string[]): AsyncGenerator<Uint8Array> {

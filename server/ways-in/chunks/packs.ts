@@ -24,7 +24,8 @@ function refusalOf({ limits }: Sender, file: Announced): Result | undefined {
     checkFile(limits, cleanPath(file.name), file.size);
     return undefined;
   } catch (error) {
-    if (error instanceof Refusal) return { error: { code: error.code, detail: error.message } };
+    if (error instanceof Refusal)
+      return { error: { code: error.code, detail: error.message, limit: error.extras.limit } };
     throw error;
   }
 }

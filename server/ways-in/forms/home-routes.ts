@@ -83,6 +83,7 @@ export function homeRoutes(app: App, context: Context): void {
     let submission: Submission | undefined;
     try {
       const transfer = await receiveForm(context, request, {
+        style: 'home',
         readFields: (fields) => (submission = readFields(fields, rulesFor(account), t)),
       });
       return await sendPage(reply, { ...sentPage(transfer, accessOf(submission?.options ?? {})), account });

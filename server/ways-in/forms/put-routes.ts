@@ -9,6 +9,7 @@ import { headerOf, type App } from '../../http/request.js';
 import { wantsPage } from '../../http/send-page.js';
 import { readContentMd5 } from '../../multipart/content-md5.js';
 import { isMultipart } from '../../multipart/read-form.js';
+import { createOrKeep } from './pending-orders.js';
 import { detailsOf, discardingOnFailure, formRoute, receiveForm, sendFormResult, wantsJson } from './receive-form.js';
 
 async function receiveRaw(context: Context, request: FastifyRequest, name: string): Promise<Transfer> {
@@ -24,21 +25,26 @@ async function receiveRaw(context: Context, request: FastifyRequest, name: strin
     const file = await intake.receive(sender, { name, body: bodyOf(request), size: declaredLength(request), md5 });
     stored(sender.owner, file.id);
     checkWhole(request, file.size);
-    return creator.create(sender, { ...order, files: [{ fileId: file.id, path: name }] });
+    const files = [{ fileId: file.id, path: name }];
+    return createOrKeep(context, { sender, order: { ...order, files }, style: 'link' });
   });
+}
+
+/** Answers with the bare link, unless a page or JSON is asked for. */
+export function sendLink(reply: FastifyReply, transfer: Transfer): FastifyReply {
+  if (wantsPage(reply.request) || wantsJson(reply.request)) return sendFormResult(reply, transfer);
+  return reply.type('text/plain; charset=utf-8').send(`${transfer.url}\n`);
 }
 
 export function putRoutes(app: App, context: Context): void {
   async function handler(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     const { '*': name = '' } = request.params as { '*'?: string };
     const transfer = isMultipart(headerOf(request, 'content-type'))
-      ? await receiveForm(context, request, { filename: name, optionsInBody: true })
+      ? await receiveForm(context, request, { filename: name, optionsInBody: true, style: 'link' })
       : await receiveRaw(context, request, name);
     reply.code(201).header('cache-control', 'no-store');
     if (requestTokenOf(request) !== undefined) return reply.send(await context.creator.receiptOf(transfer));
-    reply.header('location', transfer.url);
-    if (wantsPage(request) || wantsJson(request)) return sendFormResult(reply, transfer);
-    return reply.type('text/plain; charset=utf-8').send(`${transfer.url}\n`);
+    return sendLink(reply.header('location', transfer.url), transfer);
   }
   const options = formRoute({ otherSites: 'served', guests: 'single' });
   for (const url of ['/put', '/put/*']) app.route({ ...options, method: ['PUT', 'POST'], url, handler });

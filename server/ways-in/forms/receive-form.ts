@@ -16,7 +16,9 @@ import { resultPage } from '../../pages/result.js';
 import { FIELD_LIMITS } from '../../transfers/create/plan.js';
 import { isTokenName, softNameOf } from '../../transfers/create/soft-fields.js';
 import { optionsInUrl, type Submission } from '../../transfers/create/text-options.js';
+import { awaitsScan } from '../../transfers/scanner.js';
 import { ContentMd5 } from './content-md5.js';
+import { createOrKeep, type AnswerStyle } from './pending-orders.js';
 
 interface FormHandling {
   /** For a route that has opened the form to look at its first entries, and now gives all of them. */
@@ -29,6 +31,8 @@ interface FormHandling {
   readFields?: (fields: Field[]) => Submission;
   /** For a route that finds the sender itself, from the `_soft_token` that comes before the first file. */
   senderOf?: (formToken: string | undefined) => Promise<Sender>;
+  /** How the route answers, for when the virus scan puts that off. Default: `form`. */
+  style?: AnswerStyle;
 }
 
 interface Received {
@@ -68,7 +72,7 @@ export function detailsOf({ settings }: Context, request: FastifyRequest, more: 
   return optionsInUrl([...readQuery(request.url, settings.fallbackCharset), ...more]);
 }
 
-/** Runs `work`. If it fails, the files that it has reported as `stored` are freed. */
+/** Runs `work`. If it fails, the files that it has reported as `stored` are freed, unless they wait for the virus scan. */
 export async function discardingOnFailure<T>(
   { files }: Context,
   request: FastifyRequest,
@@ -82,6 +86,7 @@ export async function discardingOnFailure<T>(
       ids.push(id);
     });
   } catch (error) {
+    if (awaitsScan(error)) throw error;
     // They would expire anyway, and the first failure is the one to report.
     await files.remove(owner, ids).catch((err: unknown) => request.log.error({ err }, 'Refused files were not freed'));
     throw error;
@@ -140,7 +145,8 @@ export async function receiveForm(
 
     const onlyName = received.length === 1 && handling.filename;
     const files = received.map(({ id, file }) => ({ fileId: id, path: onlyName || file.filename }));
-    return creator.create(sender, { files, ...submissionSoFar(), baseUrl });
+    const order = { files, ...submissionSoFar(), baseUrl };
+    return createOrKeep(context, { sender, order, style: handling.style ?? 'form' });
   });
 }
 

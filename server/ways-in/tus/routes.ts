@@ -12,6 +12,7 @@ import type { Sender } from '../../limits/sender.js';
 import { SECOND } from '../../support/time.js';
 import { isTokenName, softNameOf, withoutToken } from '../../transfers/create/soft-fields.js';
 import type { Submission } from '../../transfers/create/text-options.js';
+import { awaitsScan } from '../../transfers/scanner.js';
 import { UploadClosed } from '../../uploads/chunk-store.js';
 import { detailsOf, formRoute } from '../forms/receive-form.js';
 import { refusalForHead, tryAgain } from './head-errors.js';
@@ -127,6 +128,11 @@ export function tusRoutes(app: App, context: Context): void {
       if (method === 'HEAD' && upload?.metadataHeader) reply.header('upload-metadata', upload.metadataHeader);
       return reply.code(answer.status).header('cache-control', 'no-store').send();
     } catch (error) {
+      if (awaitsScan(error) && exchange.upload) {
+        if (!found) reply.header('location', urlOf(request, baseUrl, exchange.upload));
+        // tus clients give up on a 429.
+        throw tryAgain(error.message, error.extras.retryAfter);
+      }
       // Nobody will learn the URL of an upload whose POST failed.
       if (!found && exchange.upload) await tusUploads.terminate(exchange.upload);
       if (!(error instanceof UploadClosed) && !isRefusal(error, 'upload_conflict')) throw error;

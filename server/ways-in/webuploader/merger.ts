@@ -106,8 +106,10 @@ export class Merger {
   /** A page with one variable for all its files asks twice for the second, and never for the first. */
   private async checkRepetition({ owner, fileMd5 }: UploadRow): Promise<void> {
     const isPassedOver = (other: UploadRow): boolean => {
-      const { wishes, asked, linkedAt } = this.webRecords.notesOf(other);
-      return other.fileMd5 !== fileMd5 && wishes !== undefined && !asked && linkedAt === undefined;
+      const { wishes, asked, linkedAt, endedBy } = this.webRecords.notesOf(other);
+      // One that its last chunk has ended needs no merge, though its link may still wait for the virus scan.
+      const awaitsMerge = wishes !== undefined && !asked && linkedAt === undefined && endedBy === undefined;
+      return other.fileMd5 !== fileMd5 && awaitsMerge;
     };
     if ((await this.webRecords.recent(owner)).some(isPassedOver)) throw sharedName();
   }

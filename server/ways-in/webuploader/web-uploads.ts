@@ -5,9 +5,11 @@ import type { StoredFile } from '../../files/verified-read.js';
 import { hasOwner, NOBODY_PREFIX, type Sender } from '../../limits/sender.js';
 import { fingerprint } from '../../support/ids.js';
 import type { Submission } from '../../transfers/create/text-options.js';
+import { awaitsScan } from '../../transfers/scanner.js';
 import type { Chunk } from '../../uploads/chunk-store.js';
 import { ifClosed } from '../../uploads/uploads.js';
 import { checkStorable, type Caller } from '../delivery.js';
+import { createOrKeep } from '../forms/pending-orders.js';
 import { areInFile } from './blocks.js';
 import { ChunkWriter } from './chunk-writer.js';
 import { Merger } from './merger.js';
@@ -57,13 +59,14 @@ export class WebUploads {
     submission: Submission,
     body: AsyncIterable<Uint8Array>,
   ): Promise<Transfer | undefined> {
-    const { intake, creator, files } = this.parts;
+    const { intake, files } = this.parts;
     const stored = await intake.receive(sender, { name: file.name, size: file.size, body });
     try {
       if (file.fileMd5) return void (await this.keepForMerge(sender, file, submission, stored));
-      return await creator.create(sender, { ...submission, files: [{ fileId: stored.id, path: file.name }], baseUrl });
+      const order = { ...submission, files: [{ fileId: stored.id, path: file.name }], baseUrl };
+      return await createOrKeep(this.parts, { sender, order, style: 'form' });
     } catch (error) {
-      await files.remove(sender.owner, [stored.id]);
+      if (!awaitsScan(error)) await files.remove(sender.owner, [stored.id]);
       throw error;
     }
   }

@@ -24,6 +24,9 @@ export default {
   findInMyFiles: 'Wenn es Ihre sind, finden Sie sie unter {myFiles}.',
   unreachable: 'Der Dienst ist nicht erreichbar. Prüfen Sie Ihre Verbindung und versuchen Sie es erneut.',
   httpError: 'Der Dienst hat mit Fehler {status} geantwortet.',
+  keepPageOpen:
+    'Lassen Sie diese Seite geöffnet. Sie zeigt das Ergebnis von selbst, und die Dateien müssen nicht erneut gesendet werden.',
+  lookAgain: 'Erneut nachsehen',
   signInAgain: 'Ihre Sitzung ist abgelaufen. Laden Sie die Seite neu, um sich erneut anzumelden.',
   link_ended: 'Dieser Link ist nicht mehr gültig. Bitten Sie den Absender um einen neuen.',
   link_ended_expired: 'Dieser Link ist abgelaufen. Bitten Sie den Absender um einen neuen.',
@@ -87,6 +90,10 @@ export default {
   request_too_large_size: 'Die Anfrage ist größer als die erlaubten {size}.',
   type_not_allowed_exact: '„{file}“ gehört nicht zu den erlaubten Dateitypen: {types}.',
   type_not_allowed: 'Dieser Dateityp wird nicht angenommen.',
+  virus_found: 'Der Virenscanner hat „{file}“ abgelehnt.',
+  not_scannable: '„{file}“ oder der darin gepackte Inhalt ist zu groß für den Virenscanner.',
+  scan_pending: 'Die Dateien sind angekommen und werden auf Viren geprüft.',
+  scanner_unavailable: 'Die Dateien sind angekommen und warten, bis der Virenscanner wieder erreichbar ist.',
   quota_exceeded:
     'Die Dateien passen nicht in das Kontingent von {size}. Löschen Sie frühere Sendungen oder warten Sie, bis sie ablaufen.',
   no_space: 'Der Dienst hat gerade keinen Platz für diese Dateien. Versuchen Sie es später erneut.',

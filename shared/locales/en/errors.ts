@@ -24,6 +24,8 @@ export default {
   findInMyFiles: 'If they are yours, find them in {myFiles}.',
   unreachable: 'The service cannot be reached. Check your connection, and try again.',
   httpError: 'The service answered with error {status}.',
+  keepPageOpen: 'Keep this page open. It shows the result by itself, and the files need not be sent again.',
+  lookAgain: 'Look again',
   signInAgain: 'Your session has ended. Reload the page to sign in again.',
 
   // Named after an error's code, or its code and reason.
@@ -82,6 +84,10 @@ export default {
   request_too_large_size: 'The request is larger than the limit of {size}.',
   type_not_allowed_exact: '“{file}” is not one of the accepted types: {types}.',
   type_not_allowed: 'This type of file is not accepted.',
+  virus_found: 'The virus scanner refused “{file}”.',
+  not_scannable: '“{file}”, or what is packed in it, is too large for the virus scanner.',
+  scan_pending: 'The files have arrived, and are being scanned for viruses.',
+  scanner_unavailable: 'The files have arrived, and wait for the virus scanner to be back.',
   quota_exceeded: 'The files do not fit in the quota of {size}. Delete earlier transfers, or wait until they expire.',
   no_space: 'The service has no room for these files just now. Try again later.',
   too_many_uploads: 'Too many uploads are unfinished: the limit is {count}. Finish or cancel some.',

@@ -24,6 +24,9 @@ export default {
   findInMyFiles: 'S’ils sont à vous, retrouvez-les dans {myFiles}.',
   unreachable: 'Le service est injoignable. Vérifiez votre connexion, puis réessayez.',
   httpError: 'Le service a répondu par l’erreur {status}.',
+  keepPageOpen:
+    'Gardez cette page ouverte. Elle affichera le résultat d’elle-même, et il est inutile de renvoyer les fichiers.',
+  lookAgain: 'Vérifier à nouveau',
   signInAgain: 'Votre session a expiré. Rechargez la page pour vous reconnecter.',
   link_ended: 'Ce lien n’est plus valable. Demandez-en un nouveau à l’expéditeur.',
   link_ended_expired: 'Ce lien a expiré. Demandez-en un nouveau à l’expéditeur.',
@@ -86,6 +89,10 @@ export default {
   request_too_large_size: 'La demande dépasse la limite de {size}.',
   type_not_allowed_exact: '« {file} » n’est pas d’un type accepté : {types}.',
   type_not_allowed: 'Ce type de fichier n’est pas accepté.',
+  virus_found: 'L’antivirus a refusé « {file} ».',
+  not_scannable: '« {file} », ou ce qu’il contient, est trop volumineux pour l’antivirus.',
+  scan_pending: 'Les fichiers sont arrivés, et l’analyse antivirus est en cours.',
+  scanner_unavailable: 'Les fichiers sont arrivés, et attendent le retour de l’antivirus.',
   quota_exceeded:
     'Les fichiers dépassent le quota de {size}. Supprimez d’anciens transferts ou attendez leur expiration.',
   no_space: 'Le service n’a pas de place pour ces fichiers actuellement. Réessayez plus tard.',

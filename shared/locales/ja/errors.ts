@@ -24,6 +24,9 @@ export default {
   findInMyFiles: 'ご自身のファイルであれば {myFiles} にあります。',
   unreachable: 'サービスに接続できません。接続を確認して、もう一度お試しください。',
   httpError: 'サービスからエラー {status} が返されました。',
+  keepPageOpen:
+    'このページを開いたままにしてください。結果は自動的に表示されます。ファイルを送り直す必要はありません。',
+  lookAgain: 'もう一度確認',
   signInAgain: 'セッションが終了しました。ページを再読み込みして、もう一度サインインしてください。',
   link_ended: 'このリンクは無効です。送信者に新しいリンクを依頼してください。',
   link_ended_expired: 'このリンクは有効期限が切れました。送信者に新しいリンクを依頼してください。',
@@ -82,6 +85,10 @@ export default {
   request_too_large_size: 'リクエストが上限の {size} を超えています。',
   type_not_allowed_exact: '「{file}」は受け付けている形式（{types}）ではありません。',
   type_not_allowed: 'この形式のファイルは受け付けていません。',
+  virus_found: 'ウイルススキャナーが「{file}」を拒否しました。',
+  not_scannable: '「{file}」またはその中身が大きすぎるため、ウイルススキャンができません。',
+  scan_pending: 'ファイルは届きました。ウイルススキャンを実行しています。',
+  scanner_unavailable: 'ファイルは届きました。ウイルススキャナーの復旧を待っています。',
   quota_exceeded:
     'ファイルが割り当て容量 {size} に収まりません。以前の転送を削除するか、期限が切れるまでお待ちください。',
   no_space: '現在、これらのファイルを保存する空きがありません。後でもう一度お試しください。',

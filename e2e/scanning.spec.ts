@@ -1,0 +1,65 @@
+import { md5At } from '../test/support/api.js';
+import { infected, SIGNATURE, startClamd } from '../test/support/clamd.js';
+import { md5 } from '../test/support/data.js';
+import { ADMIN_TOKEN } from '../test/support/users.js';
+import { downloadOf, expect, send, test as base, textFile } from './support/home.js';
+import { inspect } from './support/pages.js';
+
+const BAD_NAME = '<img src=x onerror=alert(1)>.exe';
+
+const test = base.extend({
+  async scanning({ serve, atEnd }, use) {
+    const clamd = await startClamd();
+    atEnd(clamd.close);
+    await use({ clamd, ...(await serve({ CLAMAV_URL: clamd.url, STALL_SECONDS: 2, ADMIN_TOKEN })) });
+  },
+});
+
+test('the home page waits for the scanner, names a refused file, and sends the rest', async ({ page, scanning }) => {
+  const { url, clamd } = scanning;
+  await clamd.stop();
+  await page.goto(url);
+  const bad = { name: BAD_NAME, mimeType: 'application/octet-stream', buffer: infected() };
+  await page
+    .locator('soft-drop input[type=file]')
+    .first()
+    .setInputFiles([textFile('good.txt'), bad]);
+  await send(page);
+  await expect(page.getByText('virus scanner').first()).toBeVisible();
+  await inspect(page, 'scan-waiting');
+  await clamd.start();
+  await expect(page.getByText(SIGNATURE).first()).toContainText('onerror');
+  await inspect(page, 'scan-refused');
+
+  await page.getByRole('button', { name: 'Leave out and go on' }).click();
+  expect(await md5At(await downloadOf(page))).toBe(md5('text of good.txt'));
+
+  await page.goto(`${url}/admin`);
+  await page.getByLabel('Admin token').fill(ADMIN_TOKEN);
+  await page.getByRole('button', { name: 'Sign in', exact: true }).click();
+  await expect(page.locator('#findings li')).toContainText(SIGNATURE);
+  await inspect(page, 'scan-admin');
+});
+
+test('a plain form gets a page that waits for its link', async ({ browser, page, scanning }) => {
+  const { url, clamd } = scanning;
+  const plain = await (await browser.newContext({ javaScriptEnabled: false, locale: 'ar' })).newPage();
+  clamd.freeze();
+  await plain.goto(url);
+  await plain.locator('#plain-files').setInputFiles(textFile('plain.txt'));
+  await send(plain);
+  await expect(plain).toHaveURL(/\/pending\//);
+
+  // axe-core needs scripts, and a page that does not reload under it.
+  await page.route('**/pending/*', async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, headers: { ...response.headers(), refresh: '3600' } });
+  });
+  await page.goto(plain.url());
+  await expect(page.getByText('being scanned for viruses')).toBeVisible();
+  await inspect(page, 'scan-pending');
+
+  clamd.thaw();
+  expect(await md5At(await downloadOf(plain))).toBe(md5('text of plain.txt'));
+  await plain.context().close();
+});
