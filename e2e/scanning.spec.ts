@@ -27,6 +27,9 @@ test('the home page waits for the scanner, names a refused file, and sends the r
   await send(page);
   await expect(page.getByText('virus scanner').first()).toBeVisible();
   await inspect(page, 'scan-waiting');
+  // The reason stays on show while the order is repeated.
+  await page.waitForRequest('**/api/v1/transfers');
+  expect(await page.locator('soft-drop [data-state=waiting]').textContent()).toContain('virus scanner');
   await clamd.start();
   await expect(page.getByText(SIGNATURE).first()).toContainText('onerror');
   await inspect(page, 'scan-refused');

@@ -1,5 +1,6 @@
 import { unlessAborted, within } from '../../shared/tasks.js';
 import {
+  awaitsScan,
   backoffMs,
   errorOf,
   isBusy,
@@ -53,6 +54,8 @@ export class Channel {
   waitReason: UploadError | undefined;
   #active = 0;
   #resting = 0;
+  /** The server holds each repeat of such an order for a while, which is still the same wait. */
+  #awaitsScan = false;
   readonly #sleeper = new Sleeper();
   readonly #streaks = new Map<string, Streak>();
   #probe: Promise<UploadError | undefined> | undefined;
@@ -62,9 +65,9 @@ export class Channel {
     readonly onChange?: () => void,
   ) {}
 
-  /** Whether nothing is under way, and something waits for the network or a busy server. */
+  /** Whether nothing is under way, and something waits for the network or a busy server, or the virus scan. */
   get waiting(): boolean {
-    return this.#resting > 0 && this.#active === 0;
+    return this.#awaitsScan || (this.#resting > 0 && this.#active === 0);
   }
 
   /** Has the requests that wait try again at once. */
@@ -96,6 +99,7 @@ export class Channel {
 
     const { status, size } = outcome;
     const json = parseJson(outcome.text);
+    this.#awaitsScan = awaitsScan(json?.code);
     if (status === 204 || (json && (status === 200 || status === 201))) {
       token.onTrial = false;
       this.#streaks.delete(call.route);

@@ -102,14 +102,15 @@ function submitWithProgress(batch: Batch, submission: Submission, bar: ProgressB
       const newScanNote = waitReason && SCAN_NOTES[waitReason.code];
       // A script's log has no bar, and the wait may be long.
       if (newScanNote && newScanNote !== scanNote) bar.notice(waitReason.message);
-      if (waitReason) scanNote = newScanNote;
+      scanNote = newScanNote;
       const note = scanNote ?? NOTES[batch.state] ?? (sent === total ? 'verifying' : undefined);
       bar.show({ done: sent, total, bytesPerSecond, note });
-      if (batch.state === 'waiting') {
+      if (batch.state === 'waiting' && waitReason?.code !== 'scan_pending') {
+        const absent = scanNote ? 'virus scanner' : 'server';
         giveUp ??= setTimeout(
           reject,
           GIVE_UP_MS,
-          new Error('The server stays out of reach. Run this again to resume.'),
+          new Error(`The ${absent} stays out of reach. Run this again to resume.`),
         );
       } else {
         clearTimeout(giveUp);
