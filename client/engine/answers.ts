@@ -28,7 +28,8 @@ export function isProblem(json: Partial<Problem> | undefined): json is Problem {
 export const isSignedOut = (json: Partial<Problem> | undefined): boolean => json?.reason === 'sign_in';
 
 /** The files have arrived, and their link waits for the virus scan. */
-export const awaitsScan = (code: string | undefined): boolean => code === 'scan_pending' || code === 'scanner_unavailable';
+export const awaitsScan = (code: string | undefined): boolean =>
+  code === 'scan_pending' || code === 'scanner_unavailable';
 
 /** No answer, or a gateway's answer that the server is out of reach. The 520s are Cloudflare's. */
 export const isOutage = (status: number): boolean => [0, 502, 504].includes(status) || (status >= 520 && status < 531);
