@@ -7,8 +7,8 @@ import { md5, MiB, randomData } from '../test/support/data.js';
 import { startRelay } from '../test/support/relay.js';
 import { unzip } from '../test/support/zip.js';
 import { arrived, cards, field, fill, send, test as onHome, textFile } from './support/home.js';
-import { inspect, saved } from './support/pages.js';
-import { button, expect, link, part, pick, test as withWidget } from './support/widget.js';
+import { inspect, saved, watchRequests } from './support/pages.js';
+import { button, expect, link, part, pick, storedIds, test as withWidget } from './support/widget.js';
 
 /** One red pixel. */
 const PNG = Buffer.from(
@@ -22,17 +22,6 @@ async function encrypted(server, files, submission) {
   const batch = await createClient({ server }).encryptedBatch();
   for (const [path, bytes] of Object.entries(files)) batch.add(new Blob([bytes]), path);
   return (await batch.submit(submission)).pageUrl;
-}
-
-/** Every request of the page from now on, as text. */
-function watchRequests(page) {
-  const seen = [];
-  page.on('request', (request) =>
-    seen.push(
-      [request.method(), request.url().split('#')[0], JSON.stringify(request.headers()), request.postData()].join(' '),
-    ),
-  );
-  return seen;
 }
 
 const uploads = (seen) => seen.filter((request) => /^(PUT|POST) /.test(request));
@@ -49,8 +38,7 @@ withWidget.describe('<soft-drop encrypt>', () => {
       const path = save('plans.bin', data);
       utimesSync(path, 1e9, 1e9);
       await embed(relay.url, ENCRYPTING);
-      const opened = new Set();
-      page.on('request', (request) => request.url().endsWith('checkChunk') && opened.add(request.postData()));
+      const seen = await watchRequests(page);
       await pick(page, path);
       await relay.held();
       page.on('dialog', (dialog) => dialog.accept());
@@ -64,7 +52,7 @@ withWidget.describe('<soft-drop encrypt>', () => {
       const { files } = await openWithAge(await link(page));
       expect(md5(files['plans.bin'])).toBe(md5(data));
       // `checkChunk` names an upload by the MD5 of its ciphertext.
-      const names = new Set([...opened].map((body) => JSON.parse(body)?.fileMd5).filter(Boolean));
+      const names = new Set(seen.flatMap((request) => /"fileMd5":"\w+"/.exec(request) ?? []));
       expect(names.size).toBe(isEdited ? 2 : 1);
     });
   }
@@ -82,7 +70,7 @@ withWidget.describe('<soft-drop encrypt>', () => {
         <soft-drop name="files" encrypt-to="${key.recipient}"></soft-drop><button>Send</button></form>`,
       handler: (_, response) => response.end('done'),
     });
-    const seen = watchRequests(page);
+    const seen = await watchRequests(page);
     const buffer = large.subarray(0, 6 * MiB);
     await pick(page, { name: 'scan.dcm', mimeType: 'application/dicom', buffer });
     await button(page, 'Send').click();
@@ -94,7 +82,7 @@ withWidget.describe('<soft-drop encrypt>', () => {
 
   test('nothing is sent where encryption cannot run', async ({ page, serve, embed }) => {
     const [{ url }, forbidding] = await Promise.all([serve(), serve({ ENCRYPTION: 'false' })]);
-    const seen = watchRequests(page);
+    const seen = await watchRequests(page);
     async function expectRefusal(text) {
       await pick(page, textFile('a.txt'));
       await expect(page.locator('soft-drop').getByText(text).first()).toBeVisible();
@@ -134,7 +122,7 @@ onHome.describe('the pages', () => {
     await expect(page.locator('#picker')).toContainText('what was sent has been discarded');
     await expect(field(page, 'mailTo')).toBeDisabled();
 
-    const seen = watchRequests(page);
+    const seen = await watchRequests(page);
     const files = [textFile('<b>notes.txt'), { name: 'dot.png', mimeType: 'image/png', buffer: PNG }];
     await pick(page, files);
     await arrived(page);
@@ -225,9 +213,11 @@ onHome.describe('the pages', () => {
     expect(await broken.failure()).not.toBeNull();
 
     const start = relay.received;
-    relay.shape.downMbit = 40;
+    relay.shape.downMbit = 8;
     const [download] = await Promise.all([page.waitForEvent('download'), button(page, 'Download').click()]);
-    await expect.poll(() => relay.received).toBeGreaterThan(start + 4 * MiB);
+    await expect.poll(() => relay.received).toBeGreaterThan(start + MiB);
+    // So that it cannot end before the cut.
+    relay.shape.downMbit = 0.1;
     await inspect(page, 'encryption-saving');
     const resumed = page.waitForRequest((request) => request.headers().range !== undefined);
     relay.cut();
@@ -271,12 +261,3 @@ onHome.describe('the pages', () => {
     expect(await digests()).toEqual({ 'a.bin': [...createHash('sha1').update(large).digest()] });
   });
 });
-
-/** Runs in the page: how many files the widget has on record as arrived. */
-async function storedIds() {
-  const settled = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
-  const database = await settled(indexedDB.open('softdrop'));
-  const records = await settled(database.transaction('unfinished').objectStore('unfinished').getAll());
-  database.close();
-  return records.flatMap(({ fileIds = {} }) => Object.keys(fileIds)).length;
-}

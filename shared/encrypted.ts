@@ -6,6 +6,12 @@ export function entryNameAt(position: number): string {
   return position === MANIFEST_POSITION ? 'manifest.age' : `${position}.age`;
 }
 
+export const isEntryName = (name: string): boolean => /^(manifest|[1-9]\d*)\.age$/.test(name);
+
+/** What follows the `#` in the link of an encrypted file request: its owner's public key, or what is left of it. */
+export const keyInRequest = (link: string | null | undefined): string | undefined =>
+  /#(age1\w*)/i.exec(link ?? '')?.[1]?.toLowerCase();
+
 /** On every answer at the link of an encrypted transfer. */
 export const ENCRYPTED_HEADER = 'softdrop-encrypted';
 
@@ -28,4 +34,6 @@ export interface EncryptedPageData {
   hasPreviews: boolean;
   /** Whether the sender was signed in. */
   isSenderKnown: boolean;
+  /** Whether it answers a file request, whose owner has the key. */
+  isAnswer: boolean;
 }

@@ -17,6 +17,7 @@ export const ERRORS = {
   confirmation_required: { status: 403, title: 'The download has to be asked for' },
   uploads_disabled: { status: 403, title: 'Uploads are switched off' },
   encryption_forbidden: { status: 403, title: 'Encrypted files are not accepted' },
+  encryption_required: { status: 403, title: 'Only encrypted files are accepted' },
   transfer_refused: { status: 403, title: 'The files were refused' },
   virus_found: { status: 403, title: 'A file has a virus' },
   not_scannable: { status: 403, title: 'A file is too large for the virus scan' },

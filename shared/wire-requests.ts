@@ -39,7 +39,15 @@ const removable = Object.fromEntries(
   Object.entries(GIVEN).map(([name, schema]) => [name, Type.Optional(Type.Union([schema, Type.Null()]))]),
 ) as Removable<typeof GIVEN>;
 
-export const NewFileRequest = Type.Object({ title: Title, ...removable }, closed);
+const keyDigest = Type.Optional(
+  Type.String({
+    pattern: '^[0-9a-f]{64}$',
+    description:
+      "The SHA-256 of an age public key. Answers must be encrypted to that key, which follows the link's `#`.",
+  }),
+);
+
+export const NewFileRequest = Type.Object({ title: Title, ...removable, keyDigest }, closed);
 export type NewFileRequest = Static<typeof NewFileRequest>;
 
 export const FileRequestChange = Type.Object(
@@ -58,6 +66,7 @@ export const FileRequest = Type.Object({
   url: Type.String({ description: "The guests' page." }),
   title: Title,
   ...Type.Partial(Type.Object(TERMS)).properties,
+  keyDigest,
   hasPassword: Type.Boolean(),
   state: Type.Enum(['open', 'closed', 'expired', 'used_up', 'full']),
   createdAt: Time,

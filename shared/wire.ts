@@ -30,6 +30,9 @@ export const Limits = Type.Object({
   permanentLinks: Type.Optional(Type.Boolean({ description: 'Present if a link without `keepDays` never expires.' })),
   mail: Type.Boolean({ description: 'Whether `mailTo` can take effect.' }),
   requirePassword: Type.Optional(Type.Boolean({ description: 'Present if every link needs a password.' })),
+  keyDigest: Type.Optional(
+    Type.String({ description: 'For a guest who must encrypt: the `keyDigest` of the request.' }),
+  ),
   features: Type.Optional(Type.Array(Type.String(), { description: 'What it can do beyond version 0.1.' })),
   chunkUnit: Type.Optional(Type.Integer({ description: "A new upload's chunks are a multiple of this." })),
 });

@@ -21,8 +21,8 @@ export interface Endpoint {
   history: SendHistory | undefined;
   /** The most bytes to put in one request, where the link's pace is not the only limit. */
   maxRun?: number;
-  /** Throws if nothing may be sent under these limits. */
-  checkLimits?: (limits: Limits) => void;
+  /** Only where files are encrypted. Rejects if nothing may be sent under these limits. */
+  checkEncryption?: (limits: Limits) => Promise<void>;
 }
 
 export function serverHas({ features }: Endpoint, feature: Feature): boolean {
@@ -36,5 +36,5 @@ export function urlOf({ server }: Endpoint, route: string): string {
 /** The headers that every request to the server has. */
 export function headersOf({ tokens }: Endpoint): Record<string, string> {
   const { headers, request } = tokens.options;
-  return { ...headers, ...(request && { 'softdrop-request': request }) };
+  return { ...headers, ...(request && { 'softdrop-request': request.split('#')[0] }) };
 }

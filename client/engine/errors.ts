@@ -8,7 +8,7 @@ import type { ErrorCode } from '../../shared/errors.js';
  * - `unexpected_answer`: something other than Softdrop answered; see `status`.
  * - `load_failed`: a script that loads on demand did not arrive.
  * - `encryption_unavailable`: the page cannot encrypt, as on plain http.
- * - `invalid_key`: the key to encrypt to is not an age public key.
+ * - `invalid_key`: the key to encrypt to is not an age public key, or not that of the file request.
  * - `unreachable`: the server does not answer. A batch waits instead of failing with this.
  * - `signed_out`: the service or a gateway asks the visitor to sign in again. A batch waits for that too.
  */

@@ -1,6 +1,8 @@
+import { keyInRequest } from '../../shared/encrypted.js';
 import type { Limits } from '../../shared/wire.js';
 import type { Channel } from './channel.js';
 import { urlOf } from './endpoint.js';
+import { UploadError } from './errors.js';
 
 /** Reads what the owner may send, and learns on the way what the server can do and which HTTP it speaks. */
 export async function readLimits(channel: Channel, signal: AbortSignal): Promise<Limits> {
@@ -16,7 +18,11 @@ export async function readLimits(channel: Channel, signal: AbortSignal): Promise
   observer?.observe({ type: 'resource' });
   try {
     const limits = await channel.call<Limits>({ route: 'limits' }, signal);
-    endpoint.checkLimits?.(limits);
+    if (endpoint.checkEncryption) await endpoint.checkEncryption(limits);
+    // A key in the link counts whatever the server says, since whoever can change its records could clear the mark.
+    else if (limits.keyDigest || keyInRequest(endpoint.tokens.options.request)) {
+      throw new UploadError('encryption_required', 'Nothing was sent: this request takes only encrypted files.');
+    }
     endpoint.features = limits.features ?? [];
     note(observer?.takeRecords() ?? []);
     return limits;

@@ -29,7 +29,10 @@ export interface Client<Result = Transfer> {
 }
 
 export interface EncryptionOptions {
-  /** An age public key, `age1…`. Only its owner can read the files, and the link carries no key. Default: a new key. */
+  /**
+   * An age public key, `age1…`. Only its owner can read the files, and the link carries no key. Default: the key in the
+   * URL of a file request, or else a new one.
+   */
   to?: string;
   /**
    * Where the keys are kept until the link is made, so that the upload can resume after a reload. Default: IndexedDB

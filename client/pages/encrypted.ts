@@ -4,6 +4,7 @@ import { identitiesIn } from '../engine/encryption/age/keys.js';
 import { DecryptionError } from '../engine/encryption/errors.js';
 import { EncryptedContents } from '../engine/encryption/receiving/contents.js';
 import { find } from './common/dom.js';
+import { allRequestIdentities } from './common/request-keys.js';
 import { t } from './common/texts.js';
 import { showContents } from './encrypted/contents-view.js';
 import { describeFailure } from './encrypted/failures.js';
@@ -22,17 +23,20 @@ function refuse(problem: string, { asksForKey }: { asksForKey: boolean }): void 
 
 async function open(key: string): Promise<void> {
   if (!isSecureContext) return refuse(t.say('encryption.insecure'), { asksForKey: false });
-  const identities = await identitiesIn(key);
-  if (identities.length === 0) {
-    return refuse(t.say(key.length > 1 ? 'encryption.keyIncomplete' : 'encryption.keyMissing'), { asksForKey: true });
-  }
+  const isGiven = key.length > 1;
+  // A request's key opens all its answers, so it stays out of the address and the browser's history.
+  const usesKept = data.isAnswer && !isGiven;
+  const identities = usesKept ? allRequestIdentities() : await identitiesIn(key);
+  const noKey = t.say(usesKept ? 'encryption.requestKeyMissing' : 'encryption.keyMissing');
+  if (identities.length === 0) return refuse(isGiven ? t.say('encryption.keyIncomplete') : noKey, { asksForKey: true });
   form.hidden = true;
   try {
     const contents = await EncryptedContents.open(source.preview(MANIFEST_POSITION), identities);
     if (contents.manifest.files.length + 1 !== data.entries) throw new DecryptionError('damaged');
     showContents(contents, source, data);
   } catch (error) {
-    refuse(describeFailure(error), { asksForKey: error instanceof DecryptionError && error.code === 'wrong_key' });
+    const isWrongKey = error instanceof DecryptionError && error.code === 'wrong_key';
+    refuse(isWrongKey && usesKept ? noKey : describeFailure(error), { asksForKey: isWrongKey });
   }
 }
 

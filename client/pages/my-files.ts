@@ -95,7 +95,7 @@ function draw(transfer: OwnTransfer, list: PagedList<OwnTransfer>): HTMLLIElemen
       guestOf(transfer),
       isAnswer && timeOf(transfer.createdAt),
       ...factsOf(transfer),
-      lacksKey && t.say('encryption.keyElsewhere'),
+      lacksKey && !isAnswer && t.say('encryption.keyElsewhere'),
     ],
     [
       isShared && !lacksKey && copy,

@@ -1,5 +1,7 @@
 // The guest's page of a file request: the files travel while the guest writes, and Send delivers them.
+import { keyInRequest } from '../../shared/encrypted.js';
 import type { Receipt } from '../../shared/wire.js';
+import { digestOfKey } from '../engine/encryption/bytes.js';
 import type { SoftDropElement } from '../widget/index.js';
 import { find, make, timeOf } from './common/dom.js';
 import { phrase, t } from './common/texts.js';
@@ -13,11 +15,12 @@ const sendButton = find<HTMLButtonElement>('#answer [type=submit]');
 const mistake = find('#mistake');
 const nameField = find<HTMLInputElement>('[name=_soft_sender_name]');
 const messageField = find<HTMLTextAreaElement>('[name=_soft_message]');
+const key = keyInRequest(location.hash);
 let errorCount = 0;
 
 /** Keeps what the guest has typed across a reload, as the widget keeps their files. Gives a function that forgets it. */
 function keepDraft(): () => void {
-  const key = `softdrop:answer:${location.pathname}`;
+  const prefix = `softdrop:answer:${location.pathname}`;
   const withStorage = (use: (storage: Storage) => void): void => {
     try {
       use(sessionStorage);
@@ -26,10 +29,10 @@ function keepDraft(): () => void {
     }
   };
   for (const field of [nameField, messageField]) {
-    withStorage((storage) => (field.value ||= storage.getItem(key + field.name) ?? ''));
-    field.addEventListener('input', () => withStorage((storage) => storage.setItem(key + field.name, field.value)));
+    withStorage((storage) => (field.value ||= storage.getItem(prefix + field.name) ?? ''));
+    field.addEventListener('input', () => withStorage((storage) => storage.setItem(prefix + field.name, field.value)));
   }
-  return () => withStorage((storage) => storage.removeItem(key + messageField.name));
+  return () => withStorage((storage) => storage.removeItem(prefix + messageField.name));
 }
 
 /** From Send until the receipt, or until something needs the guest. */
@@ -77,10 +80,37 @@ function showReceipt({ id, receivedAt, size, files }: Receipt): void {
   find('#receipt h1').focus();
 }
 
-/** Until the widget has loaded, and if it never does, the form works as it does without JavaScript. */
+/** Says why an encrypted answer cannot be sent, if it cannot. */
+async function findKeyProblem(): Promise<string | undefined> {
+  if (!isSecureContext) return t.say('request.insecure');
+  if (key === undefined) return t.say('request.keyMissing');
+  return (await digestOfKey(key)) === form.dataset.keyDigest ? undefined : t.say('request.keyWrong');
+}
+
+/** A key in the link counts whatever the server says, since whoever can change its records could clear the mark. */
+async function prepareEncryption(): Promise<void> {
+  form.hidden = true;
+  widget.setAttribute('encrypt-to', key ?? '');
+  // Pasting the whole link over one that lacks its key loads no new page, and neither does a link to this very address.
+  addEventListener('hashchange', () => location.reload());
+  document.querySelector('#again')?.addEventListener('click', (event) => {
+    event.preventDefault();
+    location.reload();
+  });
+  addEventListener('load', () => {
+    if (!customElements.get('soft-drop')) find('#key-problem').textContent = t.say('errors.loadFailed');
+  });
+  const problem = await findKeyProblem();
+  if (problem) return void (find('#key-problem').textContent = problem);
+  await customElements.whenDefined('soft-drop');
+  takeOver();
+}
+
+/** Until the widget has loaded, and if it never does, a plain request's form works as it does without JavaScript. */
 function takeOver(): void {
   const forgetDraft = keepDraft();
-  find('#plain-files').remove();
+  document.querySelector('#plain-files')?.remove();
+  form.hidden = false;
   widget.strings = { ...widgetStrings(), quota_exceeded: t.say('errors.quota_exceeded_request') };
   form.addEventListener('submit', (event) => {
     event.preventDefault();
@@ -104,4 +134,5 @@ function takeOver(): void {
 
 // After the password this page is the answer to a POST, which a reload would ask to repeat.
 history.replaceState(null, '');
-void customElements.whenDefined('soft-drop').then(takeOver);
+if (key !== undefined || form.dataset.keyDigest) void prepareEncryption();
+else void customElements.whenDefined('soft-drop').then(takeOver);

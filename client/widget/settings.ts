@@ -1,4 +1,5 @@
 // What a page can set on <soft-drop>: attributes with the properties that mirror them, and properties alone.
+import { keyInRequest } from '../../shared/encrypted.js';
 import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
 import type { Strings } from './locales/en.js';
 import { OPTION_NAMES } from './options/names.js';
@@ -140,7 +141,7 @@ export function sharedLink({ share }: Settings, transfer: Transfer | undefined):
 
 /** A slip such as `encrypted` counts too, since ignoring it would send the files as they are. */
 export function encrypts(settings: Settings): boolean {
-  return settings.getAttributeNames().some(isEncryptionAttribute);
+  return settings.getAttributeNames().some(isEncryptionAttribute) || keyInRequest(settings.request) !== undefined;
 }
 
 export const isEncryptionAttribute = (name: string): boolean => name.startsWith('encrypt');

@@ -44,3 +44,26 @@ export async function saved(page, act) {
   const [download] = await Promise.all([page.waitForEvent('download'), act()]);
   return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
 }
+
+/** Runs in the page. Playwright does not see a body that is a blob, as the engine's are. */
+function reportBlobBodies() {
+  const { send } = XMLHttpRequest.prototype;
+  XMLHttpRequest.prototype.send = function (body) {
+    if (body instanceof Blob) void body.slice(0, 16_384).text().then(window.noteBody);
+    send.call(this, body);
+  };
+}
+
+/** Every request of the page from now on, as text. The start of a blob's body is an item of its own. */
+export async function watchRequests(page) {
+  const seen = [];
+  await page.exposeFunction('noteBody', (text) => void seen.push(`POST ${text}`));
+  await page.addInitScript(reportBlobBodies);
+  await page.evaluate(reportBlobBodies);
+  page.on('request', (request) =>
+    seen.push(
+      [request.method(), request.url().split('#')[0], JSON.stringify(request.headers()), request.postData()].join(' '),
+    ),
+  );
+  return seen;
+}

@@ -129,3 +129,12 @@ export function holdLongTimers(page) {
     window.setTimeout = (work, ms, ...rest) => start(work, ms > 250 ? 2 ** 30 : ms, ...rest);
   });
 }
+
+/** Runs in the page: how many files the widget has on record as arrived. */
+export async function storedIds() {
+  const settled = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+  const database = await settled(indexedDB.open('softdrop'));
+  const records = await settled(database.transaction('unfinished').objectStore('unfinished').getAll());
+  database.close();
+  return records.flatMap(({ fileIds = {} }) => Object.keys(fileIds)).length;
+}

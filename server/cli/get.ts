@@ -4,12 +4,18 @@ import { messageOf } from '../support/system-errors.js';
 import { LINK_PATHS } from '../transfers/view.js';
 import { askPassword } from './terminal/ask-password.js';
 import { checkMd5, checkZip } from './terminal/check-download.js';
-import { Download } from './terminal/download.js';
+import { Download, KeyMissing } from './terminal/download.js';
 import { ownTicket } from './terminal/own-ticket.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { PartialDownload, safeName, type Description } from './terminal/partial-download.js';
 import { parseAddress, parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
+
+interface Saved {
+  path: string;
+  size: number;
+  checked: string;
+}
 
 const [CONNECTIONS, MAX_CONNECTIONS] = [6, 16];
 
@@ -45,6 +51,9 @@ const PAGE_PATH = new RegExp(`/${LINK_PATHS.page}/([\\w-]+)$`);
 const KEY_FRAGMENT = /^#AGE-/i;
 const DRAW_MS = 100;
 const SPEED_WINDOW_MS = 5000;
+
+const loadDecrypting = (): Promise<typeof import('./terminal/decrypt-download.js')> =>
+  import('./terminal/decrypt-download.js');
 
 /** Settles this first, so that a bad target spends no download. */
 async function chooseTarget(output: string): Promise<{ folder: string; name?: string }> {
@@ -116,8 +125,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
   const connections = parseConnections(values.connections);
   const link = parseAddress(address);
   const hasKey = values.identity !== undefined || KEY_FRAGMENT.test(link.hash);
-  const decrypting = hasKey ? await import('./terminal/decrypt-download.js') : undefined;
-  const identities = (await decrypting?.readIdentities(link.hash, values.identity)) ?? [];
+  const identities = hasKey ? await (await loadDecrypting()).readIdentities(link.hash, values.identity) : [];
   link.hash = '';
   link.pathname = link.pathname.replace(PAGE_PATH, `/${LINK_PATHS.download}/$1`);
   if (values.simple) link.searchParams.set('simple', 'y');
@@ -128,14 +136,17 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
   let password = values.password ?? (env.SOFTDROP_PASSWORD || undefined);
   let asked = 0;
 
-  async function download(from: URL): Promise<{ partial: PartialDownload; description: Description }> {
+  async function download(
+    from: URL,
+    decrypts: boolean,
+  ): Promise<{ partial: PartialDownload; description: Description }> {
     const partial = new PartialDownload(folder, from);
     await partial.load();
     const description = await new Download({
       link: from,
       partial,
       connections,
-      hasKey,
+      hasKey: decrypts,
       password,
       askPassword: async () =>
         (password = asked < 3 ? await askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined),
@@ -145,18 +156,32 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
     return { partial, description };
   }
 
-  const result = await bar.during(async () => {
-    if (decrypting) {
-      const onProgress = (done: number, total: number): void => meter(done, total, 'decrypting');
-      return decrypting.getEncrypted({ link, identities, name, download, onProgress });
-    }
-    const { partial, description } = await download(link);
+  async function getEncrypted(): Promise<Saved> {
+    const decrypting = await loadDecrypting();
+    const onProgress = (done: number, total: number): void => meter(done, total, 'decrypting');
+    const request = { link, identities, name, onProgress, download: (from: URL) => download(from, true) };
+    const decrypted = await decrypting.getEncrypted(request, env);
+    if (!values.json) for (const line of decrypting.linesOfNote(decrypted)) bar.notice(line);
+    return decrypted;
+  }
+
+  async function getPlain(): Promise<Saved> {
+    const { partial, description } = await download(link, false);
     const { size } = description;
     let read = 0;
     const checked = await check(partial, description, (count) =>
       meter(Math.min((read += count), size), size, 'checking'),
     );
     return { path: await partial.finish(name ?? safeName(description.name)), size, checked };
+  }
+
+  const result = await bar.during(async () => {
+    if (hasKey) return getEncrypted();
+    // The answer to an encrypted file request has no key in its link.
+    return getPlain().catch((error: unknown) => {
+      if (error instanceof KeyMissing) return getEncrypted();
+      throw error;
+    });
   });
   process.stdout.write(`${values.json ? JSON.stringify(result, undefined, 2) : result.path}\n`);
 }

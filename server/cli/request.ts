@@ -7,6 +7,7 @@ import { callApi } from './terminal/call-api.js';
 import { listRequests } from './terminal/list-requests.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
+import { chooseRequestKey } from './terminal/request-keys.js';
 
 const MAX_DAYS = 36_500;
 
@@ -38,6 +39,8 @@ const FLAG_HELP: [flag: string, about: string][] = [
   ['--server URL', 'The service (SOFTDROP_SERVER). Default: http://127.0.0.1:3000'],
   ['--token TOKEN', 'An API key or a JWT, for a service that asks for one (SOFTDROP_TOKEN).'],
   ...TERMS.map(([flag, , kind, about]): [string, string] => [`--${flag} ${kind}`, about]),
+  ['--encrypt', 'Guests encrypt from end to end, to a key that is kept on this machine.'],
+  ['--encrypt-to KEY', 'The same, to your own age public key.'],
   ['--mail-to ADDRESS', 'Mails the link. May be repeated.'],
   ['--list', 'Lists your requests, and what has arrived with its link for softdrop get.'],
   ['--json', 'Prints JSON.'],
@@ -55,6 +58,8 @@ const FLAGS = {
   ...Object.fromEntries(TERMS.map(([flag]) => [flag, { type: 'string' } as const])),
   server: { type: 'string' },
   token: { type: 'string' },
+  encrypt: { type: 'boolean' },
+  'encrypt-to': { type: 'string' },
   'mail-to': { type: 'string', multiple: true },
   list: { type: 'boolean' },
   json: { type: 'boolean' },
@@ -86,10 +91,17 @@ async function makeRequest(args: string[], env: NodeJS.ProcessEnv): Promise<void
     'softdrop-owner': await ownerSecret(server, env),
     ...(token && { authorization: `Bearer ${token}` }),
   };
-  if (values.list) return listRequests((route) => callApi(server, route, undefined, headers), values.json);
+  if (values.list) return listRequests((route) => callApi(server, route, undefined, headers), env, values.json);
 
-  let made = await callApi<FileRequest>(server, 'requests', { title: positionals.join(' '), ...terms }, headers);
-  const mailTo = values['mail-to'];
+  const { 'mail-to': mailTo, 'encrypt-to': to } = values;
+  const encrypts = values.encrypt || to !== undefined;
+  if (encrypts && mailTo)
+    throw new UsageError('The service cannot mail an encrypted request. Pass the link on yourself.');
+  const key = encrypts ? await chooseRequestKey(to, env) : undefined;
+  const wanted = { title: positionals.join(' '), ...terms, keyDigest: key?.digest };
+  let made = await callApi<FileRequest>(server, 'requests', wanted, headers);
+  if (key) made.url += `#${key.recipient}`;
+  if (key?.identity) process.stderr.write(`Only the key in ${key.path} opens the answers. Keep a copy of it.\n`);
   if (mailTo) {
     const path = `requests/${made.id}`;
     made = await callApi<FileRequest>(server, `${path}/mails`, { mailTo }, headers).catch(async (error: unknown) => {

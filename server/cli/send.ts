@@ -1,5 +1,6 @@
 import { createClient, UploadError, type Batch, type Submission } from '../../client/engine/index.js';
 import { API_KEY_PREFIX } from '../../shared/api-keys.js';
+import { keyInRequest } from '../../shared/encrypted.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
@@ -148,7 +149,12 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const limits = await client.limits().catch((error: unknown) => explainFirstContact(error, server));
   checkAgainstLimits(options, limits, token);
 
-  const to = values['encrypt-to'];
+  const to = values['encrypt-to'] ?? keyInRequest(values.request);
+  if (limits.keyDigest && to === undefined) {
+    throw new Error(
+      'This request takes only encrypted files. Give its whole link in quotes, with the key after its #.',
+    );
+  }
   const encrypts = values.encrypt || to !== undefined;
   const batch = encrypts ? await client.encryptedBatch({ to, journals: journalFolder(env) }) : client.batch();
   for (const { blob, path, executable } of files) batch.add(blob, path, { executable });

@@ -240,6 +240,8 @@ export interface RequestRow {
   keepMs: number | null;
   notifyEmail: string | null;
   language: string | null;
+  /** The SHA-256 of the public key that answers are encrypted to. The service never has the key itself. */
+  keyDigest: string | null;
   /** These two count every answer, and do not fall when one is deleted. */
   uses: number;
   receivedBytes: number;

@@ -1,5 +1,6 @@
 // Who is sending, and the limits that hold for them on every way in.
 import mime from 'mime';
+import { isEntryName } from '../../shared/encrypted.js';
 import { Refusal } from '../../shared/errors.js';
 import { matchesTypes } from '../../shared/file-types.js';
 import { aliasExtensions } from '../../shared/type-aliases.js';
@@ -21,6 +22,8 @@ export interface SenderLimits {
   ownerQuota: number | undefined;
   /** For a guest: the space that the unfinished answers to their file request may take together. */
   requestQuota?: number;
+  /** For a guest: names the key that they must encrypt to. With null they must not encrypt. */
+  keyDigest?: string | null;
 }
 
 /** Whom stored bytes are counted against. */
@@ -92,7 +95,15 @@ export function unmetTypes({ typeLists }: SenderLimits, name: string): readonly 
   return typeLists.find((types) => !matchesTypes(types, name, mediaTypeOf(name), aliasExtensions));
 }
 
+export function encryptionRequired(): Refusal {
+  const detail =
+    'This request takes only encrypted files. Open its whole link, with the part after the #, in a browser ' +
+    'with JavaScript, or give it to softdrop send --request.';
+  return new Refusal('encryption_required', detail);
+}
+
 export function checkFileType(limits: SenderLimits, name: string): void {
+  if (limits.keyDigest && !isEntryName(name)) throw encryptionRequired();
   const unmet = unmetTypes(limits, name);
   if (!unmet) return;
   const detail = `"${name}" is not one of the accepted types: ${unmet.join(', ')}.`;

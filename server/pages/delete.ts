@@ -1,9 +1,10 @@
+import { countOfFiles } from '../../shared/encrypted.js';
 import type { TransferRow } from '../db/tables.js';
 import { html } from './html.js';
 import { emblem } from './icons.js';
 import type { Page } from './layout.js';
 
-export function deletePage({ label, fileCount, size, passwordHash }: TransferRow): Page {
+export function deletePage({ label, fileCount, size, passwordHash, encrypted }: TransferRow): Page {
   return {
     title: (t) => t.say('site.deleteFiles'),
     body: (_root, t) => html`
@@ -16,7 +17,7 @@ export function deletePage({ label, fileCount, size, passwordHash }: TransferRow
             html`<strong><bdi>${label}</bdi></strong
               ><br />`
           }
-          ${t.say('site.files', { count: fileCount })} · <bdi>${t.size(size)}</bdi>
+          ${t.say('site.files', { count: countOfFiles(fileCount, encrypted) })} · <bdi>${t.size(size)}</bdi>
         </p>
         <p class="quiet">${t.say('site.deleteWarning')}</p>
         <button class="button danger">${t.say('site.delete')}</button>

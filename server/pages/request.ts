@@ -7,7 +7,7 @@ import type { SenderLimits } from '../limits/sender.js';
 import { REQUEST_PATH } from '../requests/view.js';
 import { FILES_PER_PAGE } from '../transfers/download/listing.js';
 import { html, type Html } from './html.js';
-import { emblem } from './icons.js';
+import { emblem, icon } from './icons.js';
 import { timeTag, type Page } from './layout.js';
 import { phrase } from './phrase.js';
 
@@ -32,7 +32,7 @@ function limitsHint(
   return hints.filter(Boolean).join(' · ');
 }
 
-function introduction({ title, note, expiresAt, ownerName }: RequestRow, t: Texts): Html {
+function introduction({ title, note, expiresAt, ownerName, keyDigest }: RequestRow, t: Texts): Html {
   return html`<p class="quiet kind">
       ${ownerName === null ? t.say('request.kind') : phrase(t, 'request.askedBy', { name: ownerName })}
     </p>
@@ -41,7 +41,8 @@ function introduction({ title, note, expiresAt, ownerName }: RequestRow, t: Text
     <p class="quiet small terms">
       ${t.say('request.onlyOwner')}
       ${expiresAt !== null && phrase(t, 'request.openUntil', { date: timeTag(expiresAt, t) })}
-    </p>`;
+    </p>
+    ${keyDigest !== null && html`<p class="small sealed">${icon('lock')}${t.say('request.encrypted')}</p>`}`;
 }
 
 /** Without `receipt` it is hidden, and the page's script fills it in. */
@@ -68,33 +69,42 @@ function receiptCard(request: RequestRow, root: string, t: Texts, receipt?: Rece
       ${rows} ${unlisted > 0 && html`<li class="quiet">${t.say('home.moreFiles', { count: unlisted })}</li>`}
     </ul>
     <p class="quiet small">${t.say('request.receiptId')} <code id="receipt-id" dir="ltr">${receipt?.id}</code></p>
-    ${!isLast && html`<a class="button plain" href="${addressOf(request, root)}">${t.say('home.sendMore')}</a>`}
+    ${!isLast && html`<a id="again" class="button plain" href="${addressOf(request, root)}">${t.say('home.sendMore')}</a>`}
   </section>`;
 }
 
-/** `token` is the one to upload with. The file input comes last, so that the server can check it before it reads a file. */
+/**
+ * `token` is the one to upload with. The file input comes last, so that the server can check it before it reads a file.
+ * An encrypted request has no such input, and its form stays hidden until the script has given the widget the key.
+ */
 export function guestPage(request: RequestRow, limits: SenderLimits, token: string): Page {
   const accept = limits.typeLists.at(-1)?.join() ?? '';
+  const isEncrypted = request.keyDigest !== null;
   return {
     ...LOOK,
     title: request.title,
-    scripts: ['softdrop.js', 'pages/request.js'],
+    // In this order, so that the widget has its key when it restores an unfinished answer.
+    scripts: ['pages/request.js', 'softdrop.js'],
     texts: ['home', 'request'],
     body: (root, t) => html`
       <section id="request" class="card">
         ${introduction(request, t)}
+        ${isEncrypted && html`<noscript><p class="note">${t.say('request.needsScript')}</p></noscript>`}
+        <p id="key-problem" class="problem" role="alert"></p>
         <form
           id="answer"
           class="fields"
           method="post"
           action="${addressOf(request, root)}"
           enctype="multipart/form-data"
+          ${isEncrypted && html`hidden data-key-digest="${request.keyDigest}"`}
         >
           <input type="hidden" name="_soft_token" value="${token}" />
           <soft-drop
             class="needs-script"
             form=""
             request="${token}"
+            ${isEncrypted && html`encrypt-to=""`}
             gather
             keep-awake
             drop-target="html"
@@ -113,11 +123,14 @@ export function guestPage(request: RequestRow, limits: SenderLimits, token: stri
             >${t.say('home.message')}
             <textarea name="_soft_message" maxlength="${NOTE_LIMITS.message}" rows="3" dir="auto"></textarea>
           </label>
-          <label id="plain-files"
-            >${t.say('home.files')}
-            <input type="file" name="_soft_filename" accept="${accept}" multiple required />
-            <span class="quiet small">${limitsHint(limits, request, t)}</span>
-          </label>
+          ${
+            !isEncrypted &&
+            html`<label id="plain-files"
+              >${t.say('home.files')}
+              <input type="file" name="_soft_filename" accept="${accept}" multiple required />
+              <span class="quiet small">${limitsHint(limits, request, t)}</span>
+            </label>`
+          }
           <p id="mistake" class="problem" role="alert"></p>
           <button type="submit" class="button">${t.say('home.send')}</button>
         </form>
@@ -136,17 +149,17 @@ export function receiptPage(request: RequestRow, receipt: Receipt): Page {
   };
 }
 
-/** Gives away neither the title nor the note. */
-export function lockedRequestPage(request: RequestRow, { wasWrong }: { wasWrong: boolean }): Page {
+/** Gives away neither the title nor the note. The form has no `action`, so that a key after the `#` outlasts it. */
+export function lockedRequestPage({ wasWrong }: { wasWrong: boolean }): Page {
   return {
     ...LOOK,
     title: (t) => t.say('request.kind'),
-    body: (root, t) => html`
+    body: (_root, t) => html`
       <section class="card message">
         ${emblem('lock')}
         <h1>${t.say('request.kind')}</h1>
         <p class="quiet">${t.say('errors.password_required_request')}</p>
-        <form id="unlock" class="fields" method="post" action="${addressOf(request, root)}">
+        <form id="unlock" class="fields" method="post">
           <label
             >${t.say('site.password')}
             <input

@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { countOfFiles } from '../../shared/encrypted.js';
 import { totalSize } from '../../shared/sizes.js';
 import type { Queries } from '../db/database.js';
 import type { RequestRow } from '../db/tables.js';
@@ -33,7 +34,7 @@ export class Handover implements Answers {
     checkOpen(request);
     if (request.passwordHash !== null && request.passwordHash !== seen.passwordHash) throw passwordNeeded();
     const [limits, size] = [guestLimitsOf(this.settings, request), totalSize(entries)];
-    checkTransferSize(limits, entries.length, size);
+    checkTransferSize(limits, countOfFiles(entries.length, request.keyDigest !== null), size);
     await mapInTurns(entries, (entry) => checkFile(limits, entry.path, entry.size));
 
     const counts = { uses: request.uses + 1, receivedBytes: request.receivedBytes + size };

@@ -44,5 +44,6 @@ export function guestLimitsOf(settings: Settings, request: RequestRow): SenderLi
     maxKeepDays,
     ownerQuota: unlessEndless(strictest('ownerQuota')),
     requestQuota: unlessEndless(least(bytesLeft, ATTEMPTS_PER_USE * usesLeft * perAnswer)),
+    keyDigest: request.keyDigest,
   };
 }

@@ -9,12 +9,13 @@ import type { Sender } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { newId, newToken } from '../support/ids.js';
 import { requestSizeOf } from '../transfers/create/record-size.js';
+import { cannotRelay, checkMayEncrypt } from '../transfers/encryption.js';
 import { obstacleToNotices, type Mail } from '../transfers/mail.js';
 import { statusesBy } from '../transfers/manage/mail-statuses.js';
 import type { Passwords } from '../transfers/passwords.js';
 import { ownerLimitsOf } from './limits.js';
 import { checkOpen, forgetAtOf, requestNotFound } from './state.js';
-import { NO_TERMS, termsOf, type Terms } from './terms.js';
+import { checkConsistent, NO_TERMS, termsOf, type Terms } from './terms.js';
 
 interface Parts {
   settings: Settings;
@@ -40,14 +41,17 @@ export class OwnRequests {
       throw new Refusal('forbidden', 'File requests are switched off. SOFTDROP_REQUESTS turns them on.');
     }
     const { owner, address, limits } = sender;
+    if (wanted.keyDigest !== undefined) checkMayEncrypt(settings, limits);
     const draft: RequestRow = {
       ...{ id: newId(), token: newToken(), owner, address, createdAt: Date.now(), title: wanted.title },
       ...{ closedAt: null, forgetAt: null, uses: 0, receivedBytes: 0, recordBytes: 0, ...NO_TERMS },
       ownerLimits: ownerLimitsOf(settings, limits),
       ownerName: sender.profile?.name ?? null,
+      keyDigest: wanted.keyDigest ?? null,
       notifyEmail: this.verifiedAddressOf(sender),
       ...(await this.termsOf(sender, wanted)),
     };
+    checkConsistent(draft);
     const row = { ...draft, forgetAt: forgetAtOf(draft), recordBytes: requestSizeOf(draft) };
     await admission.checkDisk(row.recordBytes);
     await db.write(async (trx) => {
@@ -105,6 +109,7 @@ export class OwnRequests {
         .returningAll()
         .executeTakeFirst();
       if (!row) throw requestNotFound();
+      checkConsistent(row);
       const derived = { forgetAt: forgetAtOf(row), recordBytes: requestSizeOf(row) };
       await request.set(derived).execute();
       const account = { ...sender, address: row.address };
@@ -118,6 +123,7 @@ export class OwnRequests {
     return this.parts.db.write(async (trx) => {
       const request = await this.get(sender.owner, id, trx);
       checkOpen(request);
+      if (request.keyDigest !== null) throw cannotRelay('mailTo');
       await this.parts.mail.invite(trx, [mailTo].flat(), { sender, request });
       return request;
     }, sender.owner);

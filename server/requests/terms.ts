@@ -62,6 +62,12 @@ function keepMsOf(sender: Sender, days: number): number {
   return daysAfter(0, days);
 }
 
+/** Refuses a request, as it would be stored, whose terms do not go together. */
+export function checkConsistent({ keyDigest, allowedTypes }: RequestRow): void {
+  if (keyDigest === null || allowedTypes === null) return;
+  refuse('allowedTypes', 'the service cannot see the types of encrypted files');
+}
+
 /** Undefined, which leaves a column alone, and null, which clears it, pass as they are. */
 function ifGiven<Given, Read>(value: Given | null | undefined, read: (given: Given) => Read): Read | null | undefined {
   return value === null || value === undefined ? (value as null | undefined) : read(value);

@@ -18,6 +18,7 @@ export function viewOfRequest(row: RequestRow, mails: MailStatus[], baseUrl: str
     ...{ id, token, url: urlOfRequest(row, baseUrl), title, state: stateOf(row), uses, receivedBytes, mails },
     createdAt: isoTime(row.createdAt),
     hasPassword: row.passwordHash !== null,
+    keyDigest: row.keyDigest ?? undefined,
     note: row.note ?? undefined,
     expiresAt: row.expiresAt === null ? undefined : isoTime(row.expiresAt),
     maxUses: row.maxUses ?? undefined,

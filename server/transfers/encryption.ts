@@ -11,7 +11,13 @@ export const ENCRYPTED_LABEL = 'encrypted';
 /** Neither a rule about types nor a virus scan sees inside, so each turns encryption off unless the operator says otherwise. */
 export function mayEncrypt(settings: Settings, limits: SenderLimits): boolean {
   const isOn = settings.encryption ?? (settings.allowedTypes.length === 0 && !settings.clamavUrl);
-  return isOn && unmetTypes(limits, entryNameAt(1)) === undefined;
+  return isOn && limits.keyDigest !== null && unmetTypes(limits, entryNameAt(1)) === undefined;
+}
+
+export function checkMayEncrypt(settings: Settings, limits: SenderLimits): void {
+  if (mayEncrypt(settings, limits)) return;
+  const taker = limits.keyDigest === null ? 'request' : 'service';
+  throw new Refusal('encryption_forbidden', `This ${taker} does not take encrypted files.`);
 }
 
 export function cannotRelay(option: string): Refusal {
@@ -29,9 +35,7 @@ export function checkEncryptedPlan(
   plan: { fields: Field[]; mail: MailRequest | undefined; forwardUrl: string | undefined },
   options: TransferOptions,
 ): void {
-  if (!mayEncrypt(settings, limits)) {
-    throw new Refusal('encryption_forbidden', 'This service does not take encrypted files.');
-  }
+  checkMayEncrypt(settings, limits);
   if (plan.mail) throw cannotRelay('mailTo');
   if (plan.forwardUrl !== undefined) throw cannotRelay('forwardUrl');
   if (plan.fields.length > 0) throw belongsInManifest('its fields');

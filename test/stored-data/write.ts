@@ -1,10 +1,13 @@
 // Has the built command write a new fixture: `node scripts/run-ts.js test/stored-data/write.ts [NAME]`.
 // With `--command PATH --format N` another build writes it, and with `--cluster` it is kept in PostgreSQL and S3.
+import { createHash } from 'node:crypto';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { createClient } from '../../client/engine/index.js';
 import { MIGRATIONS } from '../../server/db/migrations.js';
 import { recordCluster } from '../cluster/support/stored-data.js';
+import { ageKeygen } from '../support/age.js';
 import { Api, call, need } from '../support/api.js';
 import { startCommand } from '../support/command.js';
 import { freePort } from '../support/ports.js';
@@ -70,6 +73,25 @@ async function makePermanent(place, env) {
   }
 }
 
+/** A third owner's encrypted link, and their encrypted request with one answer. The keys protect nothing else. */
+async function makeEncrypted({ url }) {
+  const owner = 'the-secret-of-the-third-owner';
+  const file = { path: 'plans/größe.bin', size: 70_000, seed: 'sealed' };
+  const note = { senderName: 'Zoë', message: 'Ligne un\nسطر ثان' };
+  async function send(client) {
+    const batch = await createClient({ server: url, ...client }).encryptedBatch();
+    batch.add(new Blob([bytesOf(file)]), file.path);
+    return batch.submit({ options: note });
+  }
+  const { pathname, hash } = new URL((await send({ owner })).pageUrl);
+  const { identity, recipient } = ageKeygen();
+  const terms = { title: 'Plans', keyDigest: createHash('sha256').update(recipient).digest('hex') };
+  const made = need(201, await new Api(url, { 'softdrop-owner': owner }).post('requests', terms));
+  const request = `${pathOf(made.url)}#${recipient}`;
+  const answerId = (await send({ request: url + request })).id;
+  return { owner, file, note, link: pathname + hash, request, identity, answerId };
+}
+
 async function fill(server) {
   const api = new Api(server.url, { 'softdrop-owner': owner });
   const make = (...what) => makeTransfer(server, api, ...what);
@@ -100,7 +122,8 @@ async function fill(server) {
   const ticket = pathOf(need(201, await api.post(`transfers/${transfers[1].id}/tickets`, {})).url);
   const recent = { deleted: deleted.paths.link, ticket: { path: ticket, gives: await download(server, ticket) } };
   recent.mailed = await makeMailed(server);
-  return { transfers, recent, uploads: await beginUploads(server, api) };
+  const encrypted = format > 1 ? await makeEncrypted(server) : undefined;
+  return { transfers, recent, encrypted, uploads: await beginUploads(server, api) };
 }
 
 const flags = { command: { type: 'string' }, format: { type: 'string' }, cluster: { type: 'boolean' } };

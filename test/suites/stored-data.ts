@@ -1,5 +1,8 @@
 // What must hold for an installation that an earlier version wrote. No fixture is ever changed to make this pass.
+import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
+import { createClient } from '../../client/engine/index.js';
+import { EncryptedContents } from '../../client/engine/encryption/receiving/contents.js';
 import { clockOf } from '../stored-data/fixtures.js';
 import { basic, bytesOf, download, tus, webUpload } from '../stored-data/visits.js';
 import { Api, call, need } from '../support/api.js';
@@ -91,6 +94,27 @@ export function storedDataSuite(fixture, restore) {
     const announced = ({ id }) => events().some(({ type, data }) => type === 'transfer.created' && data.id === id);
     await eventually('the webhooks', () => transfers.every(announced));
   });
+
+  // Format 1 has no encryption.
+  if (fixture.format > 1)
+    test('an encrypted link and an encrypted answer open with their keys, and the request takes more', async () => {
+      const { server } = await openAfter(TEN_YEARS);
+      const { owner, file, note, link, request, identity, answerId } = fixture.encrypted;
+      const api = new Api(server.url, { 'softdrop-owner': owner });
+      async function expectSealed(url, key) {
+        const entry = async (position) => (await fetch(`${url}?file=${position}`)).body;
+        const contents = await EncryptedContents.open(await entry(0), [key]);
+        expect(contents.manifest).toMatchObject({ ...note, files: [{ path: file.path }] });
+        expect(md5(await buffer(contents.file(contents.soleFile, await entry(1)).chunks))).toBe(md5(bytesOf(file)));
+      }
+      const ticketOf = async (id) => need(201, await api.post(`transfers/${id}/tickets`, {})).url;
+      await expectSealed(...(server.url + link.replace('/p/', '/d/')).split('#'));
+      await expectSealed(await ticketOf(answerId), identity);
+
+      const batch = await createClient({ server: server.url, request: server.url + request }).encryptedBatch();
+      batch.add(new Blob([bytesOf(file)]), file.path);
+      await expectSealed(await ticketOf((await batch.submit({ options: note })).id), identity);
+    });
 
   // The first fixture has no such link.
   if (!recent.mailed) return;

@@ -12,6 +12,11 @@ export async function sha256(bytes: Bytes): Promise<string> {
   return toHex(new Uint8Array(await crypto.subtle.digest('SHA-256', bytes)));
 }
 
+/** The `keyDigest` of a file request that is encrypted to this public key. */
+export function digestOfKey(recipient: string): Promise<string> {
+  return sha256(new TextEncoder().encode(recipient));
+}
+
 export function concat(parts: readonly Uint8Array[]): Bytes {
   const whole = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
   let filled = 0;

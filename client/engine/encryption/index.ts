@@ -1,4 +1,5 @@
 // Loaded on demand, by `Client.encryptedBatch`.
+import { keyInRequest } from '../../../shared/encrypted.js';
 import type { Endpoint } from '../endpoint.js';
 import { UploadError } from '../errors.js';
 import type { Batch, EncryptionOptions } from '../types.js';
@@ -8,7 +9,8 @@ import { EncryptedBatch } from './sending/encrypted-batch.js';
 import { sealerFor } from './sending/sealer.js';
 
 export async function createEncryptedBatch(endpoint: Endpoint, options: EncryptionOptions = {}): Promise<Batch> {
-  const { to, journals = 'indexedDB' in globalThis && browserJournals } = options;
+  const { journals = 'indexedDB' in globalThis && browserJournals } = options;
+  const to = options.to?.trim() ?? keyInRequest(endpoint.tokens.options.request);
   // Browsers have it only in a secure context. Elsewhere anyone on the way could replace this script.
   if (!('subtle' in crypto)) {
     throw new UploadError('encryption_unavailable', 'Nothing was sent: encryption needs a page with an https address.');

@@ -4,8 +4,9 @@ import { ROOT } from '../common/api.js';
 
 type Area = 'localStorage' | 'sessionStorage';
 
+const commonPrefixOf = (kind: string): string => `softdrop:${kind}:${ROOT}`;
 /** Services that share an origin, under different paths, keep apart. So do people who sign in on one browser. */
-const prefixOf = (kind: string): string => `softdrop:${kind}:${ROOT}${accountId ? `@${accountId}` : ''}`;
+const prefixOf = (kind: string): string => commonPrefixOf(kind) + (accountId ? `@${accountId}` : '');
 
 /** One JSON value in the browser's storage. */
 export class Stored<Value> {
@@ -24,6 +25,17 @@ export class Stored<Value> {
     const prefix = `${prefixOf(kind)}#`;
     try {
       return Object.keys(window[area]).flatMap((key) => (key.startsWith(prefix) ? [key.slice(prefix.length)] : []));
+    } catch {
+      return [];
+    }
+  }
+
+  /** The values of this kind, whoever was signed in when they were stored. */
+  static ofAllAccounts<Value>(area: Area, kind: string): Value[] {
+    try {
+      return Object.entries<string>(window[area]).flatMap(([key, json]) =>
+        key.startsWith(commonPrefixOf(kind)) ? [JSON.parse(json) as Value] : [],
+      );
     } catch {
       return [];
     }

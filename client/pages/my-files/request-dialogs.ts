@@ -6,7 +6,7 @@ import type { FileRequest, FileRequestChange } from '../../../shared/wire-reques
 import { ApiError } from '../common/api.js';
 import { make } from '../common/dom.js';
 import { t } from '../common/texts.js';
-import { askAndSave, askForRecipients, latinDigits, refuse } from './form-dialog.js';
+import { askAndSave, askForRecipients, latinDigits, note, refuse } from './form-dialog.js';
 import { call, fetchLimits } from './owner-api.js';
 
 type Name = Exclude<keyof FileRequestChange, 'closed' | 'language'>;
@@ -54,6 +54,29 @@ function valueOf(name: Name, control: Control): unknown {
   }
 }
 
+export function loadRequestKeys(): Promise<typeof import('./request-keys.js')> {
+  return import('./request-keys.js').catch(() => Promise.reject(new Error(t.say('errors.loadFailed'))));
+}
+
+/** The switch for a new request, and below it a field for the owner's own key. It disables `types`. */
+function encryptionFields(types: HTMLInputElement): {
+  content: HTMLElement[];
+  keyDigest: () => Promise<string | undefined>;
+} {
+  const ownKey = make('input', { ...UNEDITED, dir: 'ltr', placeholder: 'age1…' });
+  const label = make('label', {}, t.say('myRequests.ownKey'), ownKey);
+  const details = make('div', { className: 'own-key', hidden: true }, note(t.say('myRequests.encryptNote')), label);
+  const toggle = make('input', { type: 'checkbox' });
+  toggle.addEventListener('change', () => {
+    details.hidden = !toggle.checked;
+    types.disabled = toggle.checked;
+  });
+  return {
+    content: [make('label', { className: 'check' }, toggle, t.say('myRequests.encrypt')), details],
+    keyDigest: async () => (toggle.checked ? (await loadRequestKeys()).chooseKey(ownKey) : undefined),
+  };
+}
+
 /** Makes a request, or changes `request`. */
 export async function editRequest(request?: FileRequest): Outcome {
   const limits = await fetchLimits();
@@ -80,6 +103,9 @@ export async function editRequest(request?: FileRequest): Outcome {
   });
   const removal = make('input', { type: 'checkbox', onchange: () => (password.disabled = removal.checked) });
   const lastDay = input(request?.expiresAt && dayOf(request.expiresAt), { type: 'date', max: '2099-12-31' });
+  const types = input(request?.allowedTypes?.join(', '), { ...UNEDITED, dir: 'ltr', placeholder: '.pdf, image/*' });
+  const mayEncrypt = !request && isSecureContext && limits.features?.includes('encryption');
+  const encryption = mayEncrypt ? encryptionFields(types) : undefined;
   const more = make(
     'details',
     { className: 'more', open: request !== undefined },
@@ -92,13 +118,7 @@ export async function editRequest(request?: FileRequest): Outcome {
       hasPassword && make('label', { className: 'check wide' }, removal, t.say('myFiles.removePassword')),
       ...[count('maxUses'), count('maxFiles'), size('maxFileSize'), size('maxTransferSize'), size('maxTotalSize')],
       field('keepDays', make('select', {}, ...days)),
-      Object.assign(
-        field(
-          'allowedTypes',
-          input(request?.allowedTypes?.join(', '), { ...UNEDITED, dir: 'ltr', placeholder: '.pdf, image/*' }),
-        ),
-        { className: 'wide' },
-      ),
+      !request?.keyDigest && Object.assign(field('allowedTypes', types), { className: 'wide' }),
     ),
   );
   // A field that is folded away cannot take the focus to show its mistake.
@@ -108,6 +128,7 @@ export async function editRequest(request?: FileRequest): Outcome {
     field('title', input(request?.title, { required: true, maxLength: 200, dir: 'auto' })),
     field('note', make('textarea', { value: request?.note ?? '', rows: 3, maxLength: 5000, dir: 'auto' })),
     limits.mail && field('notifyEmail', input(ownAddress, { ...UNEDITED, inputMode: 'email', dir: 'ltr' })),
+    ...(encryption?.content ?? []),
     more,
   ];
 
@@ -116,6 +137,8 @@ export async function editRequest(request?: FileRequest): Outcome {
     const edited = [...controls].filter(([, { control, before }]) => !request || control.value !== before);
     const terms = Object.fromEntries(edited.map(([name, { control }]) => [name, valueOf(name, control)]));
     if (removal.checked) terms.password = null;
+    const keyDigest = await encryption?.keyDigest();
+    if (keyDigest) Object.assign(terms, { keyDigest, allowedTypes: null });
     try {
       if (request) return await call('POST', `requests/${request.id}/change`, terms);
       return await call('POST', 'requests', { ...terms, language: t.language });

@@ -5,10 +5,12 @@ import { copyOnClick } from '../common/copy.js';
 import { askToDelete } from '../common/dialog.js';
 import { find, make, messageOf, rowButton, timeOf } from '../common/dom.js';
 import { listRow, PagedList } from '../common/paged-list.js';
+import { requestKey } from '../common/request-keys.js';
 import { phrase, t } from '../common/texts.js';
+import { ownMailButton } from './encrypted.js';
 import { mailListOf } from './mail-list.js';
 import { call } from './owner-api.js';
-import { editRequest, mailRequest } from './request-dialogs.js';
+import { editRequest, loadRequestKeys, mailRequest } from './request-dialogs.js';
 
 /** Few, since the list of transfers follows. */
 const PAGE_SIZE = 5;
@@ -19,17 +21,23 @@ type DrawTransfer = (transfer: OwnTransfer, list: PagedList<OwnTransfer>) => HTM
 const setClosed = (closed: boolean) => (request: FileRequest) =>
   call<FileRequest>('POST', `requests/${request.id}/change`, { closed });
 
+const withKeys = (action: 'saveKey' | 'addKey') => async (request: FileRequest) =>
+  (await loadRequestKeys())[action](request);
+
 const ACTIONS = {
   mail: { text: 'myFiles.mailLink', run: mailRequest },
   change: { text: 'myRequests.change', run: editRequest },
   close: { text: 'myRequests.close', run: setClosed(true) },
   reopen: { text: 'myRequests.reopen', run: setClosed(false) },
+  saveKey: { text: 'myRequests.saveKey', run: withKeys('saveKey') },
+  addKey: { text: 'myRequests.addKey', run: withKeys('addKey') },
 } as const;
 
 const badge = (text: string): HTMLElement => make('span', { className: 'badge' }, text);
 
 export class RequestList {
   private readonly list: PagedList<FileRequest>;
+  private readonly shown = new WeakMap<Element, FileRequest>();
   private canMail = false;
 
   constructor(
@@ -72,11 +80,20 @@ export class RequestList {
       if (!changed) return;
       const redrawn = this.draw(changed);
       row.replaceWith(redrawn);
+      if (action === 'saveKey' || action === 'addKey') this.redrawWithKeyOf(changed, redrawn);
       const sameButton = action === 'close' || action === 'reopen' ? '[name=close], [name=reopen]' : `[name=${action}]`;
       (redrawn.querySelector<HTMLElement>(sameButton) ?? redrawn.querySelector('button'))?.focus();
       this.list.say(action === 'mail' ? t.say('myFiles.mailQueued', { name: request.title }) : '');
     } catch (error) {
       this.list.say(messageOf(error), true);
+    }
+  }
+
+  /** Requests share a key, so what has become of it shows on each of them. */
+  private redrawWithKeyOf({ keyDigest }: FileRequest, except: HTMLElement): void {
+    for (const row of this.section.querySelectorAll('li')) {
+      const request = this.shown.get(row);
+      if (request && request.keyDigest === keyDigest && row !== except) row.replaceWith(this.draw(request));
     }
   }
 
@@ -88,8 +105,13 @@ export class RequestList {
   }
 
   private draw(request: FileRequest): HTMLLIElement {
-    const { id, title, url, state, uses: used, maxUses: limit, expiresAt, receivedBytes } = request;
+    const { id, title, state, uses: used, maxUses: limit, expiresAt, receivedBytes, keyDigest } = request;
     const isOpen = state === 'open';
+    const isEncrypted = keyDigest !== undefined;
+    const key = isEncrypted ? requestKey(keyDigest).read() : undefined;
+    const url = key ? `${request.url}#${key.recipient}` : request.url;
+    const hasLink = isOpen && (!isEncrypted || key !== undefined);
+    const hasIdentity = key?.identity !== undefined;
     const linkTo = t.say('myFiles.linkTo', { name: title });
     const buttonFor = (action: keyof typeof ACTIONS, subject = title): HTMLButtonElement =>
       Object.assign(
@@ -102,25 +124,31 @@ export class RequestList {
     const heading = make('bdi', {}, title);
     const row = listRow(
       [
-        isOpen ? make('a', { href: url }, heading) : heading,
+        hasLink ? make('a', { href: url }, heading) : heading,
         !isOpen && badge(t.say(`myRequests.state_${state}`)),
+        isEncrypted && badge(t.say('site.encrypted')),
         request.hasPassword && badge(t.say('site.password')),
       ],
       [
         limit === undefined ? t.say('myRequests.uses', { used }) : t.say('myRequests.usesOf', { used, limit }),
         used > 0 && make('bdi', {}, t.size(receivedBytes)),
         expiresAt !== undefined && phrase('site.until', { date: timeOf(expiresAt) }),
+        isEncrypted && !hasIdentity && t.say('encryption.keyElsewhere'),
       ],
       [
-        isOpen && copy,
-        isOpen && this.canMail && buttonFor('mail', linkTo),
+        hasLink && copy,
+        hasLink && (isEncrypted ? ownMailButton(title, url) : this.canMail && buttonFor('mail', linkTo)),
+        isEncrypted && buttonFor(hasIdentity ? 'saveKey' : 'addKey'),
         buttonFor('change'),
         isOpen && buttonFor('close'),
         state === 'closed' && buttonFor('reopen'),
         rowButton(t.say('site.delete'), title, () => this.remove(request, row), 'danger'),
       ],
     );
-    row.querySelector('.name')?.append(mailListOf(request, `requests/${id}`));
+    const about = row.querySelector('.name');
+    if (key?.isUnsaved) about?.append(make('p', { className: 'note small unsaved' }, t.say('myRequests.keyUnsaved')));
+    about?.append(mailListOf(request, `requests/${id}`));
+    this.shown.set(row, request);
     if (used > 0) row.append(this.arrivalsOf(request));
     return row;
   }

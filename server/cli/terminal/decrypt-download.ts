@@ -10,11 +10,14 @@ import { MiB } from '../../../shared/chunks.js';
 import { MANIFEST_POSITION } from '../../../shared/encrypted.js';
 import type { Field } from '../../../shared/wire.js';
 import { messageOf } from '../../support/system-errors.js';
+import { KeyMissing } from './download.js';
 import { safeName, type Description, type PartialDownload } from './partial-download.js';
 import { systemReason, UsageError } from './problems.js';
+import { requestKeys } from './request-keys.js';
 
 export interface EncryptedLink {
   link: URL;
+  /** Without any, the keys of the user's file requests are tried. */
   identities: string[];
   /** What to save it as. Default: the name in the manifest. */
   name: string | undefined;
@@ -59,7 +62,7 @@ async function openManifest({ link, identities, download }: EncryptedLink): Prom
   }
 }
 
-export async function getEncrypted(request: EncryptedLink): Promise<Decrypted> {
+async function getWith(request: EncryptedLink): Promise<Decrypted> {
   const contents = await openManifest(request);
   const { partial } = await request.download(withQuery(request.link, { simple: 'y' }));
   const { name, size, chunks } = contents.all(chunksAt(partial.path));
@@ -87,4 +90,19 @@ export async function getEncrypted(request: EncryptedLink): Promise<Decrypted> {
     if (error instanceof DecryptionError) await partial.dropBytes();
     throw error;
   }
+}
+
+export async function getEncrypted(request: EncryptedLink, env: NodeJS.ProcessEnv): Promise<Decrypted> {
+  if (request.identities.length > 0) return getWith(request);
+  const identities = (await requestKeys(env)).flatMap(({ identity }) => identity ?? []);
+  if (identities.length === 0) throw new KeyMissing();
+  return getWith({ ...request, identities }).catch((error: unknown) => {
+    throw error instanceof DecryptionError && error.code === 'wrong_key' ? new KeyMissing() : error;
+  });
+}
+
+/** The sender's words, a line each, since no page or list shows them to someone at a terminal. */
+export function linesOfNote({ title, senderName, senderEmail, message }: Note): string[] {
+  const sender = [senderName, senderEmail && `<${senderEmail}>`].filter(Boolean).join(' ');
+  return [title, sender && `From ${sender}`, ...(message?.split('\n') ?? [])].flatMap((line) => line || []);
 }

@@ -25,8 +25,6 @@ export interface DownloadOptions {
 }
 
 const TICKET_PATH = new RegExp(`/${LINK_PATHS.ticket}/[^/]+`);
-const KEY_MISSING =
-  'These files are encrypted. Give the whole link in quotes, with the key after its #, or a key file with --identity.';
 const MAX_REDIRECTS = 5;
 /** A server that has never answered is more likely mistyped than down. */
 const FIRST_TRIES = 3;
@@ -44,6 +42,11 @@ function isHomeOf(link: URL, url: URL): boolean {
 
 function rangeHeaders([start, end]: Range, etag?: string): Record<string, string> {
   return { range: `bytes=${start}-${end - 1}`, ...(etag && { 'if-range': etag }) };
+}
+
+export class KeyMissing extends Error {
+  override readonly message =
+    'These files are encrypted. Give the whole link in quotes, with the key after its #, or a key file with --identity.';
 }
 
 /** Fetches a link into a partial download, several ranges at once, through cuts and outages. */
@@ -182,7 +185,7 @@ export class Download {
       const { status, headers } = request.response;
       if (headers.has(ENCRYPTED_HEADER) && !this.options.hasKey) {
         request.close();
-        throw new Error(KEY_MISSING);
+        throw new KeyMissing();
       }
       const location = status >= 300 && status < 400 && headers.get('location');
       const isEmptyFile = bounded && status === 416;

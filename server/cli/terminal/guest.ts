@@ -26,8 +26,9 @@ export async function asGuest(
 ): Promise<{ request?: string; options: TransferOptions }> {
   const refused = Object.keys(options).find((name) => !GUEST_OPTIONS.includes(name));
   if (refused) throw new UsageError(`--${flagOf(refused)} does not go with --request: its owner decides that.`);
-  if (password === undefined) return { request: link.trim(), options };
-  return { request: (await callApi<Unlocked>(server, 'unlock', { request: link, password })).token, options };
+  const [request = ''] = link.trim().split('#');
+  if (password === undefined) return { request, options };
+  return { request: (await callApi<Unlocked>(server, 'unlock', { request, password })).token, options };
 }
 
 export function describeReceipt({ id, size, files }: Pick<Receipt, 'id' | 'size' | 'files'>): string {

@@ -5,7 +5,8 @@ export const fileRequests = [
     "ownerName" text, "createdAt" bigint not null, "recordBytes" bigint not null, title text not null, note text,
     "passwordHash" text, "expiresAt" bigint, "closedAt" bigint, "maxUses" bigint, "maxFiles" bigint,
     "maxFileSize" bigint, "maxTransferSize" bigint, "maxTotalSize" bigint, "allowedTypes" text, "keepMs" bigint,
-    "notifyEmail" text, language text, uses bigint not null, "receivedBytes" bigint not null, "forgetAt" bigint)`,
+    "notifyEmail" text, language text, uses bigint not null, "receivedBytes" bigint not null, "forgetAt" bigint,
+    "keyDigest" text)`,
   `create index requests_by_owner on requests (owner, "createdAt", id)`,
   `create index requests_to_forget on requests ("forgetAt") where "forgetAt" is not null`,
 

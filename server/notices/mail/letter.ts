@@ -1,5 +1,6 @@
 // What a mail says, apart from how its text part and its HTML part show it. It never holds the form's fields, the
 // password or the delete link.
+import { countOfFiles } from '../../../shared/encrypted.js';
 import { NEVER } from '../../../shared/expiry.js';
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { TransferRow } from '../../db/tables.js';
@@ -45,16 +46,16 @@ export interface Letter {
   explanation: string;
 }
 
-/** A password protects the files' names too. */
+/** A password protects the files' names too, and the entries of an encrypted transfer have only numbers. */
 export function contentsOf({
   row,
   entries,
   t,
 }: Topic): Pick<Letter, 'title' | 'total' | 'files' | 'unlisted' | 'expiresAt'> {
-  const isOpen = row.passwordHash === null;
+  const isOpen = row.passwordHash === null && !row.encrypted;
   return {
     title: row.title,
-    total: t.say('mail.total', { count: row.fileCount, size: t.size(row.size) }),
+    total: t.say('mail.total', { count: countOfFiles(row.fileCount, row.encrypted), size: t.size(row.size) }),
     files: isOpen ? entries : [],
     unlisted: isOpen ? row.fileCount - entries.length : 0,
     expiresAt: row.expiresAt === NEVER ? undefined : row.expiresAt,
@@ -113,7 +114,7 @@ function noticeLetter(given: Topic, kind: 'download' | 'reminder'): Letter {
   // A notice is in the service's own voice, so it leaves out the title of a sender who is not signed in.
   const topic = userOf(given.row.owner) === undefined ? { ...given, row: { ...given.row, title: null } } : given;
   const { row, t, publicUrl } = topic;
-  const heading = t.say(`mail.${kind}Heading`, { count: row.fileCount });
+  const heading = t.say(`mail.${kind}Heading`, { count: countOfFiles(row.fileCount, row.encrypted) });
   const name = nameOf(row);
   return {
     ...contentsOf(topic),

@@ -16,11 +16,13 @@ export interface EncryptedView {
 }
 
 function dataOf({ transfer, ticket }: EncryptedView, root: string): EncryptedPageData {
+  const isAnswer = transfer.requestId !== null;
   return {
     source: root + (ticket ? `${LINK_PATHS.ticket}/${ticket}` : `${LINK_PATHS.download}/${transfer.token}`),
     entries: transfer.fileCount,
     hasPreviews: ticket !== undefined || transfer.maxDownloads === null,
-    isSenderKnown: userOf(transfer.owner) !== undefined,
+    isSenderKnown: !isAnswer && userOf(transfer.owner) !== undefined,
+    isAnswer,
   };
 }
 

@@ -4,6 +4,7 @@ import type { OptionName } from '../../../shared/transfer-options.js';
 import type { TransferOptions } from '../../../shared/wire.js';
 import type { Queries } from '../../db/database.js';
 import type { RequestRow } from '../../db/tables.js';
+import { encryptionRequired } from '../../limits/sender.js';
 import { quote } from '../../support/quote.js';
 import type { Entry } from '../download/contents.js';
 import { isSoftsOwn, softNameOf } from './soft-fields.js';
@@ -20,11 +21,13 @@ export interface Answers {
 }
 
 /** The options that an answer gets. Refuses whatever a guest may not choose. */
-export function optionsOfAnswer(request: RequestRow, { fields, options = {} }: Submission): TransferOptions {
+export function optionsOfAnswer(request: RequestRow, submission: Submission): TransferOptions {
+  const { fields, options: { encrypted, ...options } = {} } = submission;
+  if (request.keyDigest !== null && !encrypted) throw encryptionRequired();
   const chosen =
     Object.entries<unknown>(options).find(([name, value]) => value !== undefined && !GUEST_OPTIONS.includes(name)) ??
     fields.find(([name, value]) => value.trim() && isSoftsOwn(softNameOf(name) ?? ''));
-  if (!chosen) return { ...options, private: true, language: request.language ?? undefined };
+  if (!chosen) return { ...options, encrypted, private: true, language: request.language ?? undefined };
   const [option] = chosen;
   const detail = `${quote(option)} cannot take effect: an answer to a request takes only ${GUEST_OPTIONS.join(', ')}.`;
   throw new Refusal('invalid_option', detail, { option, reason: 'guest' });

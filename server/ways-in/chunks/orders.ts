@@ -100,7 +100,13 @@ export class Orders {
       throw new Refusal('request_too_large', `A part of a list may have ${formatSize(limit)} at most.`, { limit });
     }
     // The limits on a sender's files do not concern it. A transfer applies them again, so it is no way around them.
-    const limits = { ...sender.limits, typeLists: [], maxFileSize: limit, maxTransferSize: limit };
+    const limits = {
+      ...sender.limits,
+      typeLists: [],
+      keyDigest: undefined,
+      maxFileSize: limit,
+      maxTransferSize: limit,
+    };
     const incoming = { name: 'list of files', body: [part], size: part.length };
     return (await this.parts.intake.receive({ ...sender, limits }, incoming)).id;
   }

@@ -197,6 +197,7 @@ export function apiRoutes(app: App, context: Context): void {
         permanentLinks: limits.permanentLinks || undefined,
         mail: context.mail.available && !isGuest,
         requirePassword: (context.settings.requirePassword && !isGuest) || undefined,
+        keyDigest: limits.keyDigest ?? undefined,
         features: features
           .filter((feature) => feature !== 'inlineTransfer' || !isGuest)
           .filter((feature) => feature !== 'encryption' || mayEncrypt(context.settings, limits)),

@@ -15,6 +15,7 @@ import { guestLimitsOf } from '../../requests/limits.js';
 import { checkOpen, requestNotFound } from '../../requests/state.js';
 import { REQUEST_PATH } from '../../requests/view.js';
 import { newId } from '../../support/ids.js';
+import { checkMayEncrypt } from '../../transfers/encryption.js';
 import { formRoute, receiveForm } from './receive-form.js';
 
 function tokenInPath({ params }: FastifyRequest): string {
@@ -30,11 +31,13 @@ export function requestPageRoutes(app: App, context: Context): void {
     admission.checkSwitch();
     try {
       const token = await guests.unlock(request, password, proxies.clientOf(reply.request));
-      return await sendPage(reply, guestPage(request, guestLimitsOf(settings, request), token));
+      const limits = guestLimitsOf(settings, request);
+      if (limits.keyDigest) checkMayEncrypt(settings, limits);
+      return await sendPage(reply, guestPage(request, limits, token));
     } catch (error) {
       if (!isRefusal(error, 'password_required')) throw error;
       if (password) reply.code(ERRORS[error.code].status);
-      return sendPage(reply, lockedRequestPage(request, { wasWrong: Boolean(password) }));
+      return sendPage(reply, lockedRequestPage({ wasWrong: Boolean(password) }));
     }
   }
 

@@ -26,4 +26,5 @@ export default {
   keepLink: 'المفتاح موجود في هذا الرابط وهذا المتصفح فقط. لا يستطيع أحد فتح الملفات من دونه.',
   ownMail: 'فتح في برنامج بريدي',
   keyElsewhere: 'المفتاح غير موجود في هذا المتصفح',
+  requestKeyMissing: 'لا يملك هذا المتصفح مفتاح الطلب. الصقه هنا، أو أضفه في «ملفاتي».',
 } satisfies Translation<typeof English>;

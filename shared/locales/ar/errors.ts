@@ -127,4 +127,5 @@ export default {
   quota_exceeded_address: 'الحصة البالغة {size} مشغولة بما أُرسل من شبكتك سابقًا. حاول مرة أخرى بعد انتهاء مدته.',
   loadFailed: 'تعذّر تحميل أحد النصوص البرمجية. أعد تحميل الصفحة.',
   blocked: 'منع خادم وكيل أو جدار حماية في الطريق إلى الخدمة عملية الرفع.',
+  encryption_required: 'لا يقبل هذا الطلب إلا الملفات المشفّرة. افتح رابطه كاملًا في متصفح يعمل فيه JavaScript.',
 } satisfies Translation<typeof English>;

@@ -32,4 +32,6 @@ export default {
     'Der Schlüssel steckt in diesem Link und in diesem Browser, sonst nirgends. Ohne ihn kann niemand die Dateien öffnen.',
   ownMail: 'In meinem Mailprogramm öffnen',
   keyElsewhere: 'Der Schlüssel ist nicht in diesem Browser',
+  requestKeyMissing:
+    'Dieser Browser hat den Schlüssel der Anfrage nicht. Fügen Sie ihn hier ein oder unter „Meine Dateien“ hinzu.',
 } satisfies Translation<typeof English>;

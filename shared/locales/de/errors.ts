@@ -142,4 +142,6 @@ export default {
     'Das Kontingent von {size} ist durch frühere Sendungen aus Ihrem Netz belegt. Versuchen Sie es erneut, wenn diese abgelaufen sind.',
   loadFailed: 'Ein Skript konnte nicht geladen werden. Laden Sie die Seite neu.',
   blocked: 'Ein Proxy oder eine Firewall auf dem Weg zum Dienst hat den Upload blockiert.',
+  encryption_required:
+    'Diese Anfrage nimmt nur verschlüsselte Dateien an. Öffnen Sie den ganzen Link in einem Browser mit JavaScript.',
 } satisfies Translation<typeof English>;

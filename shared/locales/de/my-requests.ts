@@ -36,4 +36,19 @@ export default {
   allowedTypes: 'Dateitypen',
   keepDays: 'Dateien aufbewahren für',
   badSize: 'Geben Sie eine Größe wie 500 MB oder 2 GB ein, oder lassen Sie das Feld leer.',
+  encrypt: 'Ende-zu-Ende verschlüsseln',
+  encryptNote:
+    'Nur Ihr Schlüssel öffnet die Antworten. Dieser Browser erzeugt und verwahrt einen, wenn Sie keinen eigenen angeben.',
+  ownKey: 'Eigener age-Schlüssel (optional)',
+  saveKey: 'Schlüssel speichern',
+  addKey: 'Schlüssel hinzufügen',
+  keyUnsaved:
+    'Speichern Sie den Schlüssel. Er ist nur in diesem Browser, und ohne ihn kann niemand die Antworten öffnen.',
+  keyFile: 'Schlüsseldatei',
+  keyText: 'Oder den Schlüssel einfügen',
+  keyStays: 'Der Schlüssel bleibt in diesem Browser. Er wird nicht an den Dienst gesendet.',
+  badKey: 'Das ist kein vollständiger age-Schlüssel. Er beginnt mit age1 oder AGE-SECRET-KEY-1.',
+  otherKey: 'Das ist nicht der Schlüssel dieser Anfrage.',
+  keyNotKept:
+    'Dieser Browser kann den Schlüssel nicht ablegen. Erlauben Sie dieser Website, Daten zu speichern, und versuchen Sie es erneut.',
 } satisfies Translation<typeof English>;

@@ -21,4 +21,11 @@ export default {
   keptUntil: 'Die Dateien werden bis {date} aufbewahrt.',
   arrivedWhy:
     'Diese Adresse wurde beim Erstellen der Anfrage für Benachrichtigungen angegeben. Wenn das nicht Sie waren, ignorieren Sie diese E-Mail.',
+  encrypted:
+    'Ihre Dateien, Ihr Name und Ihre Nachricht werden in diesem Browser verschlüsselt. Nur diese Person kann sie lesen.',
+  needsScript: 'Ihr Browser verschlüsselt die Dateien, daher braucht diese Seite JavaScript.',
+  insecure: 'Ein Browser verschlüsselt nur auf einer Seite mit https-Adresse.',
+  keyMissing: 'Diesem Link fehlt der Schlüssel, also der Teil nach dem Zeichen #. Bitten Sie um den ganzen Link.',
+  keyWrong:
+    'Der Schlüssel nach dem Zeichen # ist unvollständig oder gehört zu einer anderen Anfrage. Bitten Sie erneut um den Link.',
 } satisfies Translation<typeof English>;

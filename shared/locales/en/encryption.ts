@@ -26,4 +26,5 @@ export default {
   keepLink: 'The key is in this link and in this browser, and nowhere else. Without it nobody can open the files.',
   ownMail: 'Open in my mail program',
   keyElsewhere: 'The key is not in this browser',
+  requestKeyMissing: 'This browser does not have the key of the request. Paste it here, or add it in My files.',
 } as const satisfies Messages;

@@ -138,4 +138,5 @@ export default {
   // Failures that the upload engine finds itself.
   loadFailed: 'A script could not be loaded. Reload the page.',
   blocked: 'A proxy or firewall on the way to the service blocked the upload.',
+  encryption_required: 'This request takes only encrypted files. Open its whole link in a browser with JavaScript.',
 } as const satisfies Messages;

@@ -18,4 +18,9 @@ export default {
   arrivedFor: 'Someone has answered your request “{title}”.',
   keptUntil: 'The files are kept until {date}.',
   arrivedWhy: 'This address was given for notices when the request was made. If that was not you, ignore this mail.',
+  encrypted: 'Your files, name and message are encrypted in this browser. Only that person can read them.',
+  needsScript: 'Your browser encrypts the files, so this page needs JavaScript.',
+  insecure: 'A browser encrypts only on a page with an https address.',
+  keyMissing: 'This link lacks its key, which is the part after the # sign. Ask for the whole link.',
+  keyWrong: 'The key after the # sign is incomplete, or belongs to another request. Ask for the link again.',
 } as const satisfies Messages;

@@ -31,4 +31,5 @@ export default {
     'La clave está en este enlace y en este navegador, y en ningún otro sitio. Sin ella nadie puede abrir los archivos.',
   ownMail: 'Abrir en mi programa de correo',
   keyElsewhere: 'La clave no está en este navegador',
+  requestKeyMissing: 'Este navegador no tiene la clave de la solicitud. Péguela aquí o añádala en Mis archivos.',
 } satisfies Translation<typeof English>;

@@ -136,4 +136,6 @@ export default {
     'La cuota de {size} está ocupada por envíos anteriores desde tu red. Inténtalo cuando hayan caducado.',
   loadFailed: 'No se pudo cargar un script. Recarga la página.',
   blocked: 'Un proxy o cortafuegos en el camino al servicio bloqueó la subida.',
+  encryption_required:
+    'Esta solicitud solo acepta archivos cifrados. Abra el enlace completo en un navegador con JavaScript.',
 } satisfies Translation<typeof English>;

@@ -20,4 +20,9 @@ export default {
   keptUntil: 'Los archivos se guardan hasta el {date}.',
   arrivedWhy:
     'Esta dirección se indicó para recibir avisos al crear la solicitud. Si no fuiste tú, ignora este correo.',
+  encrypted: 'Sus archivos, su nombre y su mensaje se cifran en este navegador. Solo esa persona puede leerlos.',
+  needsScript: 'Su navegador cifra los archivos, por lo que esta página necesita JavaScript.',
+  insecure: 'Un navegador solo cifra en una página con dirección https.',
+  keyMissing: 'A este enlace le falta la clave, que es la parte que sigue al signo #. Pida el enlace completo.',
+  keyWrong: 'La clave que sigue al signo # está incompleta o es de otra solicitud. Vuelva a pedir el enlace.',
 } satisfies Translation<typeof English>;

@@ -31,4 +31,5 @@ export default {
     'La clé est dans ce lien et dans ce navigateur, et nulle part ailleurs. Sans elle, personne ne peut ouvrir les fichiers.',
   ownMail: 'Ouvrir dans ma messagerie',
   keyElsewhere: 'La clé n’est pas dans ce navigateur',
+  requestKeyMissing: 'Ce navigateur n’a pas la clé de la demande. Collez-la ici, ou ajoutez-la dans Mes fichiers.',
 } satisfies Translation<typeof English>;

@@ -140,4 +140,6 @@ export default {
     'Le quota de {size} est occupé par des envois précédents depuis votre réseau. Réessayez lorsqu’ils auront expiré.',
   loadFailed: 'Un script n’a pas pu être chargé. Rechargez la page.',
   blocked: 'Un proxy ou un pare-feu placé devant le service a bloqué l’envoi.',
+  encryption_required:
+    'Cette demande n’accepte que des fichiers chiffrés. Ouvrez son lien entier dans un navigateur avec JavaScript.',
 } satisfies Translation<typeof English>;

@@ -35,4 +35,18 @@ export default {
   allowedTypes: 'Types de fichiers',
   keepDays: 'Conserver les fichiers',
   badSize: 'Saisissez une taille comme 500 MB ou 2 GB, ou laissez vide.',
+  encrypt: 'Chiffrer de bout en bout',
+  encryptNote:
+    'Seule votre clé ouvre les réponses. Ce navigateur en crée une et la garde, sauf si vous donnez la vôtre.',
+  ownKey: 'Votre propre clé age (facultatif)',
+  saveKey: 'Enregistrer la clé',
+  addKey: 'Ajouter la clé',
+  keyUnsaved:
+    'Enregistrez la clé. Elle n’est que dans ce navigateur, et sans elle personne ne peut ouvrir les réponses.',
+  keyFile: 'Fichier de la clé',
+  keyText: 'Ou collez la clé',
+  keyStays: 'La clé reste dans ce navigateur. Elle n’est pas envoyée au service.',
+  badKey: 'Ce n’est pas une clé age entière. Elle commence par age1 ou AGE-SECRET-KEY-1.',
+  otherKey: 'Ce n’est pas la clé de cette demande.',
+  keyNotKept: 'Ce navigateur ne peut pas conserver la clé. Autorisez ce site à stocker des données, puis réessayez.',
 } satisfies Translation<typeof English>;

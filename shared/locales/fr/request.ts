@@ -20,4 +20,10 @@ export default {
   keptUntil: 'Les fichiers sont conservés jusqu’au {date}.',
   arrivedWhy:
     'Cette adresse a été indiquée pour les notifications à la création de la demande. Si ce n’était pas vous, ignorez ce message.',
+  encrypted:
+    'Vos fichiers, votre nom et votre message sont chiffrés dans ce navigateur. Seule cette personne peut les lire.',
+  needsScript: 'Votre navigateur chiffre les fichiers : cette page a donc besoin de JavaScript.',
+  insecure: 'Un navigateur ne chiffre que sur une page dont l’adresse est en https.',
+  keyMissing: 'Il manque à ce lien sa clé, la partie qui suit le signe #. Demandez le lien entier.',
+  keyWrong: 'La clé qui suit le signe # est incomplète ou appartient à une autre demande. Redemandez le lien.',
 } satisfies Translation<typeof English>;

@@ -27,4 +27,6 @@ export default {
   keepLink: '鍵はこのリンクとこのブラウザーにしかありません。鍵がなければ誰もファイルを開けません。',
   ownMail: 'メールソフトで開く',
   keyElsewhere: '鍵はこのブラウザーにありません',
+  requestKeyMissing:
+    'このブラウザーにはリクエストの鍵がありません。ここに貼り付けるか、マイファイルで追加してください。',
 } satisfies Translation<typeof English>;

@@ -26,4 +26,5 @@ export default {
   keepLink: '密钥只存在于此链接和此浏览器中。没有它，任何人都无法打开这些文件。',
   ownMail: '在我的邮件程序中打开',
   keyElsewhere: '密钥不在此浏览器中',
+  requestKeyMissing: '此浏览器没有该收集的密钥。请粘贴到此处，或在“我的文件”中添加。',
 } satisfies Translation<typeof English>;

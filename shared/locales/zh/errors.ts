@@ -126,4 +126,5 @@ export default {
   quota_exceeded_address: '{size} 的配额已被此前从您的网络发送的文件占用。请在其过期后重试。',
   loadFailed: '无法加载脚本。请刷新页面。',
   blocked: '通往服务的代理或防火墙拦截了此次上传。',
+  encryption_required: '此收集只接受加密文件。请在启用 JavaScript 的浏览器中打开完整链接。',
 } satisfies Translation<typeof English>;

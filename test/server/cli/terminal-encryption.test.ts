@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { ageKeygen, openWithAge } from '../../support/age.js';
+import { ageDecrypt, ageEncrypt, ageKeygen, openWithAge } from '../../support/age.js';
 import { startCommand } from '../../support/command.js';
 import { md5, MiB, randomData } from '../../support/data.js';
 import { forThisTest } from '../../support/engine.js';
@@ -98,4 +98,34 @@ test('the link is not mailed', async () => {
   );
   const args = ['--encrypt', '--mail-to', 'b@example.org', '--server', mailing.url, 'a'];
   expect(await run('send', ...args)).toEqual(failure(1, 'does not have the key'));
+});
+
+test.each(['a kept key', "one's own key"])('a request is encrypted to %s, answered and read', async (which) => {
+  const { url } = server;
+  const own = which === 'a kept key' ? undefined : ageKeygen();
+  const [ann, gus] = [
+    user({ 'key.txt': own?.file ?? '' }, { SOFTDROP_SERVER: url }),
+    user({ 'scan.txt': 'Diagnosis' }),
+  ];
+  const flags = own ? ['--encrypt-to', own.recipient] : ['--encrypt'];
+  const made = await ann.run('request', 'Scans', '--password', 'sesame', ...flags);
+  const link = made.stdout.trim();
+  const send = (to) =>
+    gus.run('send', '--request', to, '--password', 'sesame', '--sender-name', 'Gus', '--message', 'Hello', 'scan.txt');
+  expect(await send(link.split('#')[0])).toEqual(failure(1, 'whole link in quotes'));
+  expect(await send(link)).toMatchObject({ code: 0, stdout: expect.stringContaining('Delivered 1 file, 9 bytes') });
+
+  const [listed, arrived] = (await ann.run('request', '--list')).stdout.split('\n');
+  expect(listed).toBe(`${link}  Scans (open, encrypted)`);
+  const [answer] = arrived.trim().split(' ');
+  if (own) {
+    expect(await ann.run('get', answer)).toEqual(failure(1, '--identity'));
+  } else {
+    const keyFile = /key in (.*) opens/.exec(made.stderr)[1];
+    expect(statSync(keyFile).mode & 0o777).toBe(0o600);
+    expect(String(ageDecrypt(ageEncrypt('x', link.split('#')[1]), readFileSync(keyFile)))).toBe('x');
+  }
+  const got = await ann.run('get', answer, ...(own ? ['--identity', 'key.txt'] : []));
+  expect(got).toMatchObject({ code: 0, stderr: 'From Gus\nHello\n' });
+  expect([ann.listing(), ann.md5Of('scan.txt')]).toEqual([['key.txt', 'scan.txt'], md5('Diagnosis')]);
 });

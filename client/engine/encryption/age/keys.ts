@@ -24,6 +24,24 @@ export async function identitiesIn(text: string): Promise<string[]> {
   return pairs.flatMap((pair) => pair?.identity ?? []);
 }
 
+/** The key of a file request, as its owner has it. The identity is absent if it is kept elsewhere. */
+export interface RequestKey {
+  recipient: string;
+  identity?: string;
+}
+
+/** The keys in a file from `age-keygen`, or in a text that has public keys alone. */
+export async function keysIn(text: string): Promise<RequestKey[]> {
+  // A key file names its public key too, which must not hide that the secret one is damaged.
+  if (/AGE-SECRET-KEY/i.test(text)) return Promise.all((await identitiesIn(text)).map(keyPairOf));
+  return (text.match(/\bage1\w+/g) ?? []).filter(isRecipient).map((recipient) => ({ recipient }));
+}
+
+/** As `age-keygen` writes it. */
+export function keyFileOf({ recipient, identity }: RequestKey): string {
+  return `# public key: ${recipient}\n${identity === undefined ? '' : `${identity}\n`}`;
+}
+
 /** Other kinds of recipient have longer headers, and the size of a header must be known ahead. */
 export function isRecipient(text: string): boolean {
   try {

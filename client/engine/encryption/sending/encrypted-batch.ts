@@ -59,7 +59,7 @@ export class EncryptedBatch implements Batch {
     private readonly sealer: Sealer,
     private readonly options: EncryptionOptions,
   ) {
-    this.#channel = new Channel(sealingEndpoint(endpoint, sealer), () => this.#notifier.note());
+    this.#channel = new Channel(sealingEndpoint(endpoint, sealer, options.to), () => this.#notifier.note());
     this.#carriers = createBatch(this.#channel.endpoint);
     this.#carriers.subscribe((carriers) => {
       for (const carrier of carriers) this.#carrierChanged(carrier);

@@ -5,6 +5,7 @@ import type { Endpoint } from '../../endpoint.js';
 import { UploadError } from '../../errors.js';
 import type { Part } from '../../parts.js';
 import type { Platform } from '../../platform.js';
+import { digestOfKey } from '../bytes.js';
 import { SealedRange, type Reader } from './sealed-file.js';
 import type { Sealer } from './sealer.js';
 
@@ -31,18 +32,24 @@ function sealingPlatform({ exchange, hash }: Platform, sealer: Sealer): Platform
   };
 }
 
-/** The server would refuse the transfer too, but only after the whole upload. */
-export function checkAllowed({ features }: Limits): void {
-  if (features?.includes('encryption')) return;
-  throw new UploadError('encryption_forbidden', 'This service does not take encrypted files.');
+/** The server would refuse a forbidden transfer only after the whole upload, and cannot tell a wrong key at all. */
+async function checkAllowed({ features, keyDigest }: Limits, to: string | undefined, isGuest: boolean): Promise<void> {
+  if (!features?.includes('encryption')) {
+    const taker = isGuest && !keyDigest ? 'request' : 'service';
+    throw new UploadError('encryption_forbidden', `This ${taker} does not take encrypted files.`);
+  }
+  if (isGuest && (to === undefined || (await digestOfKey(to)) !== keyDigest)) {
+    const message = "Nothing was sent: the key is missing, or is not this request's. It follows the # in its link.";
+    throw new UploadError('invalid_key', message);
+  }
 }
 
-export function sealingEndpoint(endpoint: Endpoint, sealer: Sealer): Endpoint {
+export function sealingEndpoint(endpoint: Endpoint, sealer: Sealer, to: string | undefined): Endpoint {
   let features: readonly string[] = [];
   const changes: Partial<Endpoint> = {
     platform: endpoint.platform.then((platform) => sealingPlatform(platform, sealer)),
     maxRun: MAX_RUN,
-    checkLimits: checkAllowed,
+    checkEncryption: (limits) => checkAllowed(limits, to, Boolean(endpoint.tokens.options.request)),
     get features() {
       return features;
     },

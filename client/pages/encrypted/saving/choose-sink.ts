@@ -1,6 +1,6 @@
 // Browsers have three ways to save what a script has made. Only two of them work in constant memory.
 import { MiB } from '../../../../shared/chunks.js';
-import { make } from '../../common/dom.js';
+import { saveBlob } from '../../common/save-blob.js';
 import { t } from '../../common/texts.js';
 import { openDownload } from './download-sink.js';
 import type { Sink, Target } from './sink.js';
@@ -9,8 +9,6 @@ import type { Sink, Target } from './sink.js';
 const SMALL = 16 * MiB;
 /** Phones end a page that takes much more. */
 const MAX_IN_MEMORY = 500 * MiB;
-/** A browser gives no sign when it has read a blob that it saves. */
-const BLOB_LIFE_MS = 60_000;
 
 type Handle = FileSystemFileHandle & { remove?: () => Promise<void> };
 type Picker = (options: { suggestedName: string }) => Promise<Handle>;
@@ -19,12 +17,7 @@ function inMemory({ name }: Target): Sink {
   const parts: Blob[] = [];
   return {
     write: async (bytes) => void parts.push(new Blob([bytes])),
-    async close() {
-      // With any other type, the browser might show the file as a page of this origin.
-      const href = URL.createObjectURL(new Blob(parts, { type: 'application/octet-stream' }));
-      make('a', { href, download: name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), BLOB_LIFE_MS);
-    },
+    close: async () => saveBlob(parts, name),
     abort: async () => undefined,
   };
 }
