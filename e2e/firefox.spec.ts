@@ -3,25 +3,9 @@ import puppeteer from 'puppeteer-core';
 import { findProgram } from '../scripts/find-browser.js';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
+import { QUIET_FIREFOX } from './support/firefox.js';
 import { storedRecords } from './support/sending.js';
 import { expect, md5s, original, test } from './support/widget.js';
-
-/** Firefox must talk to the test's servers alone. */
-const QUIET = {
-  'app.update.enabled': false,
-  'app.normandy.enabled': false,
-  'browser.region.network.url': '',
-  'browser.safebrowsing.downloads.enabled': false,
-  'datareporting.healthreport.uploadEnabled': false,
-  'datareporting.policy.dataSubmissionEnabled': false,
-  'extensions.systemAddon.update.enabled': false,
-  'extensions.update.enabled': false,
-  'media.gmp-manager.updateEnabled': false,
-  'network.captive-portal-service.enabled': false,
-  'network.connectivity-service.enabled': false,
-  'network.dns.disabled': true,
-  'toolkit.telemetry.enabled': false,
-};
 
 test('in Firefox, files get their link, across a pause, also in a form and on the home page', async ({
   serve,
@@ -40,7 +24,7 @@ test('in Firefox, files get their link, across a pause, also in a form and on th
     <soft-drop id="alone"></soft-drop>
     <form action="/save"><input name="title" value="Spring count"><soft-drop name="files" required></soft-drop><button id="send">Send</button></form>`;
   const origin = await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html));
-  const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox: QUIET });
+  const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox: QUIET_FIREFOX });
   atEnd(() => browser.close());
   const page = await browser.newPage();
   const problems = [];

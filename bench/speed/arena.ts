@@ -1,10 +1,11 @@
 // The browser, the site and the servers of a benchmark, and one timed upload among them.
 import assert from 'node:assert/strict';
-import { execFileSync, fork } from 'node:child_process';
+import { execFileSync, fork, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createReadStream, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { createReadStream, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { chromium } from 'playwright';
 import { bundleUppy } from '../../e2e/support/uppy-page.js';
 import { chooserOpenedBy } from '../../e2e/support/widget.js';
@@ -17,6 +18,7 @@ import { startRelay } from '../../test/support/relay.js';
 import { unzipAt } from '../../test/support/zip.js';
 import { CONTENDERS } from './contenders.js';
 import { md5Of } from './files.js';
+import { pagePeakMiB } from './memory.js';
 
 const TIME_TO_CHOOSE_MS = 1000;
 const TICKS_PER_SECOND = 100;
@@ -64,6 +66,7 @@ function armClock() {
           doneAt: Date.now(),
           lastByteAt: window.lastByteAt,
           url: result?.url,
+          key: result?.pageUrl?.split('#')[1],
           deleteUrl: result?.deleteUrl,
         });
       }, reject);
@@ -76,6 +79,7 @@ export class Arena {
   static async open(folder) {
     const arena = new Arena();
     arena.peerFolder = join(folder, 'peers');
+    arena.keyFile = join(folder, 'key.txt');
     mkdirSync(arena.peerFolder);
     arena.peerProcess = fork('bench/speed/peer-server.js', [arena.peerFolder]);
     [arena.peers] = await once(arena.peerProcess, 'message');
@@ -125,12 +129,12 @@ export class Arena {
     const { page, relay, picking, leave, cpuBefore } = await this.begin(name, files, link);
     const [outcome] = await Promise.all([page.evaluate(() => window.outcome), picking, meanwhile?.(relay)]);
     const cpu = Object.entries(await this.cpuSeconds()).map(([part, seconds]) => [part, seconds - cpuBefore[part]]);
-    const sent = relay?.offered;
+    const [sent, pageMiB] = [relay?.offered, pagePeakMiB()];
     await leave();
     const direct = (url) => this.server.url + new URL(url).pathname;
     const url = CONTENDERS[name].ours ? direct(outcome.url) : undefined;
     assert.deepEqual(
-      (await this.arrived(url, files.length)).sort(),
+      (outcome.key ? [await this.decrypted(url, outcome.key)] : await this.arrived(url, files.length)).sort(),
       files.map(({ md5 }) => md5).sort(),
       `${name} delivered other bytes`,
     );
@@ -140,6 +144,7 @@ export class Arena {
       ms: outcome.doneAt - outcome.pickedAt,
       tailMs: outcome.doneAt - outcome.lastByteAt,
       sent,
+      pageMiB,
       url,
       remove,
       cpu: Object.fromEntries(cpu),
@@ -156,6 +161,14 @@ export class Arena {
       md5s.push(await md5Of(createReadStream(join(this.peerFolder, name))));
     }
     return md5s;
+  }
+
+  /** The MD5 of an encrypted transfer's first file, as `age` opens it. */
+  async decrypted(url, key) {
+    writeFileSync(this.keyFile, key);
+    const age = spawn('age', ['-d', '-i', this.keyFile], { stdio: ['pipe', 'pipe', 'inherit'] });
+    const [md5] = await Promise.all([md5Of(age.stdout), pipeline((await fetch(plus(url, 'file=1'))).body, age.stdin)]);
+    return md5;
   }
 
   clearPeers() {

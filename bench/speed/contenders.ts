@@ -44,7 +44,7 @@ function softdrop() {
   const widget = document.querySelector('soft-drop');
   window.upload = () =>
     new Promise((resolve, reject) => {
-      widget.addEventListener('softdrop:complete', ({ detail: { url, deleteUrl } }) => resolve({ url, deleteUrl }));
+      widget.addEventListener('softdrop:complete', ({ detail }) => resolve(detail));
       widget.addEventListener('softdrop:error', ({ detail }) => reject(new Error(detail.message)));
     });
 }
@@ -60,6 +60,11 @@ export const CONTENDERS = {
     setUp: softdrop,
     ours: true,
     body: (server) => `<script type="module" src="${server}/softdrop.js"></script><soft-drop></soft-drop>`,
+  },
+  'Softdrop, encrypted': {
+    setUp: softdrop,
+    ours: true,
+    body: (server) => `<script type="module" src="${server}/softdrop.js"></script><soft-drop encrypt></soft-drop>`,
   },
   Uppy: { setUp: uppy, body: withInput('/uppy.js') },
   WebUploader: { setUp: webUploader, ours: true, body: withInput('/jquery.js', '/webuploader.js') },

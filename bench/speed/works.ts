@@ -32,6 +32,9 @@ async function race({ arena, runs }, names, files, link) {
     );
     const used = (part) => `${part} ${median(results[name].map(({ cpu }) => cpu[part])).toFixed(1)}`;
     console.log(`    CPU seconds: ${Object.keys(results[name][0].cpu).map(used).join(', ')}`);
+    console.log(
+      `    the page's peak memory: ${Math.max(...results[name].map(({ pageMiB }) => pageMiB)).toFixed(0)} MiB`,
+    );
     return time;
   }
   return Object.fromEntries(names.map((name) => [name, seconds(name)]));
@@ -132,6 +135,17 @@ export const WORKS = {
       judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 0.1 });
       const tenfold = await race(bench, ['Softdrop'], bench.files(10_000, 16 * KiB), MANY_FILES_LINK);
       judge('10,000 files against 1,000', tenfold.Softdrop / time.Softdrop, { most: 12 });
+    },
+  },
+  encrypted: {
+    title: '128 MiB at 100 Mbit/s, 20 ms, encrypted and plain; then 1 GiB encrypted on loopback',
+    async run(bench) {
+      const [name, link] = ['Softdrop, encrypted', { mbit: 100, rttMs: 20 }];
+      const time = await race(bench, [name, 'Softdrop'], bench.files(1, 128 * MiB), link);
+      judge('of the plain time', time[name] / time.Softdrop, { most: 1.05 });
+      const { ms, pageMiB } = await bench.arena.run(name, bench.files(1, GiB));
+      show('1 GiB on loopback', [ms / 1000], 's');
+      judge("the page's peak memory for 1 GiB, MiB", pageMiB, { most: 300 });
     },
   },
   cut: {
