@@ -152,7 +152,13 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
         (password = asked < 3 ? await askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined),
       askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), values.token ?? tokenFor(at, env)),
       onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
-    }).run();
+    })
+      .run()
+      .catch(async (error: unknown) => {
+        // It may have noted a ticket, and nothing will resume under this address.
+        if (error instanceof KeyMissing) await partial.discard();
+        throw error;
+      });
     return { partial, description };
   }
 
