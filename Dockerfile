@@ -4,7 +4,9 @@
 FROM node:22-bookworm AS build
 WORKDIR /app
 COPY . .
-RUN npm ci && npm prune --omit=dev --ignore-scripts
+RUN npm ci --omit=dev
+# The workspace holds the build's tools, which the service does not need.
+RUN npm pkg delete workspaces && npm prune --omit=dev --ignore-scripts
 
 FROM node:22-bookworm-slim
 ENV NODE_ENV=production SOFTDROP_HOST=0.0.0.0 SOFTDROP_PORT=3000 SOFTDROP_DATA_DIR=/data

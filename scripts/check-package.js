@@ -2,7 +2,7 @@
 // Each argument is another `node` to install the tarball for: `npm run test:package -- /opt/node24/bin/node`.
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -59,10 +59,29 @@ function checkTypes(cwd) {
   console.log('Its types serve a server without the DOM, and a page without Node.');
 }
 
+/** What `npm start` installs must be enough for the whole build, and declare that it runs on this Node. */
+function checkFreshClone() {
+  const cwd = join(scratch, 'clone');
+  show('git', ['clone', '--quiet', '.', cwd]);
+  // Without scripts, SQLite is not compiled once more.
+  const env = { ...process.env, npm_config_ignore_scripts: 'true' };
+  const prepare = (flags, more) =>
+    show(process.execPath, ['scripts/prepare-checkout.js', ...flags], { cwd, env: { ...env, ...more } });
+  prepare(['--to-serve'], { npm_config_engine_strict: 'true' });
+  for (const name of ['playwright', 'eslint', '@uppy/core'])
+    assert.ok(!existsSync(join(cwd, 'node_modules', name)), `npm start has installed ${name}.`);
+  renameSync(join(cwd, 'dist'), join(scratch, 'dist'));
+  prepare([]);
+  assert.ok(existsSync(join(cwd, 'node_modules/playwright')), 'npm test has not installed the rest.');
+  show('diff', ['-rq', join(scratch, 'dist'), join(cwd, 'dist')]);
+  console.log('A fresh clone builds the same without the development dependencies.');
+}
+
 try {
   const tarball = join(scratch, read('npm', 'pack', '--silent', '--pack-destination', scratch).split('\n').at(-1));
   show(tool('publint'), ['run', tarball, '--strict']);
   show(tool('attw'), [tarball, '--profile', 'esm-only', '--no-definitely-typed']);
+  checkFreshClone();
   checkTypes(tryInstalling('its tarball', tarball));
   for (const node of process.argv.slice(2)) tryInstalling('its tarball', tarball, resolve(node));
   tryInstalling('git', `git+${pathToFileURL('.').href}#${read('git', 'rev-parse', 'HEAD')}`);

@@ -1,4 +1,5 @@
 // Lets `npm start` and `npm test` work on a fresh clone: installs and builds what is missing or out of date.
+// With `--to-serve` it leaves out the development dependencies, unless they are there already.
 // It runs before any package is installed, so it imports none.
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
@@ -8,12 +9,13 @@ import { ensureTestTools } from './test-tools.js';
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 const run = (command) => execSync(command, { stdio: 'inherit' });
 
-function isInstalled() {
-  const { packages } = readJson('package-lock.json');
-  return Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies }).every((name) => {
-    const manifest = join('node_modules', name, 'package.json');
-    return existsSync(manifest) && readJson(manifest).version === packages[`node_modules/${name}`].version;
-  });
+const { packages } = readJson('package-lock.json');
+const forServing = Object.keys({ ...packages[''].dependencies, ...packages['scripts/build'].dependencies });
+const forDeveloping = Object.keys(packages[''].devDependencies);
+
+function isInstalled(name) {
+  const manifest = join('node_modules', name, 'package.json');
+  return existsSync(manifest) && readJson(manifest).version === packages[`node_modules/${name}`].version;
 }
 
 function isBuilt() {
@@ -24,6 +26,9 @@ function isBuilt() {
   return ['package.json', 'vite.config.ts', ...sources].every((path) => statSync(path).mtimeMs <= builtAt);
 }
 
-if (!isInstalled()) run('npm install --include=dev');
+// npm removes what it is told to omit, so a developer's checkout stays a full one.
+const isFull = !process.argv.includes('--to-serve') || existsSync('node_modules/vitest');
+const needed = isFull ? [...forServing, ...forDeveloping] : forServing;
+if (!needed.every(isInstalled)) run(`npm install ${isFull ? '--include' : '--omit'}=dev`);
 if (!isBuilt()) run('npm run build');
 if (process.argv.includes('--test-tools')) await ensureTestTools();
