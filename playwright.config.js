@@ -14,5 +14,11 @@ export default defineConfig({
   workers: 3,
   forbidOnly: true,
   reporter: 'list',
+  projects: [
+    { name: 'main', testIgnore: ['**/e2e/webkit/**', '**/e2e/released/**'] },
+    // One screen at a time: two that start together can take the same number.
+    { name: 'webkit', testDir: 'e2e/webkit', workers: 1 },
+    { name: 'released', testDir: 'e2e/released' },
+  ],
   use: { launchOptions: browser },
 });
