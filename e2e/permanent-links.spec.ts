@@ -2,7 +2,7 @@
 import sharp from 'sharp';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
 import { inspect } from './support/pages.js';
-import { expect, link, part, pick, record, test } from './support/widget.js';
+import { button, expect, link, part, pick, record, test } from './support/widget.js';
 
 test('another site shows and lists the picture that it was sent, and no page gives it a date', async ({
   page,
@@ -29,8 +29,9 @@ test('another site shows and lists the picture that it was sent, and no page giv
   }, files[0].url);
   expect(seen).toMatchObject({ width: 64, files: [{ ...files[0], name: 'me.png', type: 'image/png' }] });
 
-  await page.setExtraHTTPHeaders({ authorization: `Bearer ${token}` });
   await page.goto(`${url}/my-files`);
+  await page.getByLabel('Access token').fill(token);
+  await button(page, 'Show my files').click();
   await expect(page.locator('#transfers li')).toContainText('No expiry date');
   await expect(page.locator('#transfers')).not.toContainText('Extend');
   await inspect(page, 'my-files-permanent');
