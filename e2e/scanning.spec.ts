@@ -1,9 +1,11 @@
-import { md5At } from '../test/support/api.js';
+import { Api, md5At } from '../test/support/api.js';
 import { infected, SIGNATURE, startClamd } from '../test/support/clamd.js';
 import { md5 } from '../test/support/data.js';
+import { arrivalsOf, ask } from '../test/support/requests.js';
 import { ADMIN_TOKEN } from '../test/support/users.js';
 import { downloadOf, expect, send, test as base, textFile } from './support/home.js';
 import { inspect } from './support/pages.js';
+import { part, pick } from './support/widget.js';
 
 const BAD_NAME = '<img src=x onerror=alert(1)>.exe';
 
@@ -42,6 +44,25 @@ test('the home page waits for the scanner, names a refused file, and sends the r
   await page.getByRole('button', { name: 'Sign in', exact: true }).click();
   await expect(page.locator('#findings li')).toContainText(SIGNATURE);
   await inspect(page, 'scan-admin');
+});
+
+test('a guest is told of the wait and of a refused file in their language', async ({ browser, scanning, atEnd }) => {
+  const { url, clamd } = scanning;
+  const owner = new Api(url);
+  const request = await ask(owner);
+  const guest = await browser.newPage({ locale: 'de' });
+  atEnd(() => guest.close());
+  clamd.freeze();
+  await guest.goto(request.url);
+  const bad = { name: 'bad.exe', mimeType: 'application/octet-stream', buffer: infected() };
+  await pick(guest, [textFile('good.txt'), bad]);
+  await guest.getByRole('button', { name: 'Senden', exact: true }).click();
+  await expect(guest.getByText('werden auf Viren geprüft')).toBeVisible();
+  clamd.thaw();
+  await expect(guest.getByText('Der Virenscanner hat bad.exe abgelehnt.')).toBeVisible();
+  await part(guest, 'leave-out').click();
+  await expect(guest.locator('#receipt .files')).toContainText('good.txt');
+  expect(await arrivalsOf(owner, request)).toMatchObject([{ fileCount: 1 }]);
 });
 
 test('a plain form gets a page that waits for its link', async ({ browser, page, scanning }) => {

@@ -96,6 +96,20 @@ test.describe('over TLS', () => {
     await page.getByRole('link', { name: 'Admin', exact: true }).click();
     await expect(page.locator('#owners li')).toContainText(/<ada@example.org>.*13 bytes.*1 transfer/);
     await inspect(page, 'admin-signed-in');
+
+    await page.getByRole('link', { name: 'My files' }).click();
+    await button(page, 'Request files').click();
+    await page.getByRole('dialog').getByLabel('Title').fill('Papers');
+    const made = page.waitForResponse((answer) => answer.url().endsWith('/requests') && answer.status() === 201);
+    await button(page, 'Make the link').click();
+    await recipient.goto((await (await made).json()).url);
+    await recipient.locator('soft-drop input[type=file]').first().setInputFiles(textFile('answer.txt'));
+    await button(recipient, 'Send').click();
+    await expect(recipient.getByRole('heading', { name: 'Your files have arrived' })).toBeVisible();
+    await page.reload();
+    await page.getByText('What has arrived').click();
+    await expect(page.locator('.arrivals')).toContainText('answer.txt');
+
     await page.goto(`${url}/language?to=fr&back=admin`);
     await expect(page.locator('#users li')).toBeVisible();
     await inspect(page, 'admin-french');

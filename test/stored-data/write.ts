@@ -2,7 +2,7 @@
 // With `--command PATH --format N` another build writes it, and with `--cluster` it is kept in PostgreSQL and S3.
 import { createHash } from 'node:crypto';
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { createClient } from '../../client/engine/index.js';
 import { MIGRATIONS } from '../../server/db/migrations.js';
@@ -12,6 +12,7 @@ import { Api, call, need } from '../support/api.js';
 import { startCommand } from '../support/command.js';
 import { freePort } from '../support/ports.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
+import { ask, guestOf } from '../support/requests.js';
 import { startSmtp } from '../support/smtp.js';
 import { JWT_SECRET, signedIn } from '../support/users.js';
 import { DIALECTS, statementsOf } from './schema.js';
@@ -92,6 +93,28 @@ async function makeEncrypted({ url }) {
   return { owner, file, note, link: pathname + hash, request, identity, answerId };
 }
 
+/** A signed-in owner's key and file request, and a PUT that waits for a scanner that is not there. */
+async function makeOrganisation(place, env) {
+  const settings = { AUTH_HEADER: 'Remote-User', TRUST_PROXY: '127.0.0.1' };
+  const server = await startCommand({ ...place, ...settings }, { env, command: how.command });
+  try {
+    const staff = new Api(server.url, { 'remote-user': 'ada@example.org' });
+    const { key } = need(201, await staff.post('keys', { name: 'a job' }));
+    const { id, token } = await ask(staff, { password: 'for guests', maxUses: 2 });
+    const unlocked = need(200, await new Api(server.url).post('unlock', { request: token, password: 'for guests' }));
+    await guestOf(server.url, unlocked).send('The first answer.');
+
+    await server.stop('SIGTERM');
+    await server.start({ CLAMAV_URL: resolve(server.dataDir, 'no-clamd'), STALL_SECONDS: 1 });
+    const put = { method: 'PUT', headers: staff.headers, body: 'Not scanned yet.' };
+    const pending = pathOf(need(429, await call(`${server.url}/put/late.txt`, put)).pendingUrl);
+    return { settings, key, request: { id, token: unlocked.token }, pending };
+  } finally {
+    await server.stop('SIGTERM');
+    await server.close();
+  }
+}
+
 async function fill(server) {
   const api = new Api(server.url, { 'softdrop-owner': owner });
   const make = (...what) => makeTransfer(server, api, ...what);
@@ -139,9 +162,18 @@ async function writeTo(place, env) {
   const PORT = await freePort();
   const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PORT, PUBLIC_URL: `http://127.0.0.1:${PORT}` };
   const permanent = format > 1 ? await makePermanent(place, env) : undefined;
+  const organisation = format > 1 ? await makeOrganisation(place, env) : undefined;
   const server = await startCommand({ ...settings, ...webhooks, ...mail, ...place }, { env, command: how.command });
   try {
-    const facts = { format, settings, owner, permanent, ...(await fill(server)), writtenAt: new Date().toISOString() };
+    const facts = {
+      format,
+      settings,
+      owner,
+      permanent,
+      organisation,
+      ...(await fill(server)),
+      writtenAt: new Date().toISOString(),
+    };
     writeFileSync(join(folder, 'facts.json'), `${JSON.stringify(facts, null, 2)}\n`);
   } finally {
     await server.stop('SIGTERM');

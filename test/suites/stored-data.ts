@@ -6,10 +6,12 @@ import { EncryptedContents } from '../../client/engine/encryption/receiving/cont
 import { clockOf } from '../stored-data/fixtures.js';
 import { basic, bytesOf, download, tus, webUpload } from '../stored-data/visits.js';
 import { Api, call, need } from '../support/api.js';
+import { startClamd } from '../support/clamd.js';
 import { DAY_MS } from '../support/clock.js';
 import { runCommand } from '../support/command.js';
 import { eventually, md5 } from '../support/data.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
+import { arrivalsOf, fetchOwn, guestOf } from '../support/requests.js';
 import { startServer } from '../support/service.js';
 import { startSmtp } from '../support/smtp.js';
 import { unzipAt } from '../support/zip.js';
@@ -115,6 +117,22 @@ export function storedDataSuite(fixture, restore) {
       batch.add(new Blob([bytesOf(file)]), file.path);
       await expectSealed(await ticketOf((await batch.submit({ options: note })).id), identity);
     });
+
+  if (fixture.organisation) {
+    test('a key, a file request and an order that waits for its scan go on working', async () => {
+      const { settings, key, request, pending } = fixture.organisation;
+      const clamd = await startClamd();
+      onTestFinished(clamd.close);
+      const { server } = await openAfter(AN_HOUR, { ...settings, CLAMAV_URL: clamd.url });
+      const staff = new Api(server.url, { authorization: `Bearer ${key}` });
+      await guestOf(server.url, request).send('The second answer.');
+      need(410, await guestOf(server.url, request).check(Buffer.from('A third.')));
+      const answers = await Promise.all((await arrivalsOf(staff, request)).map((one) => fetchOwn(staff, one)));
+      expect(answers.map(String)).toEqual(['The second answer.', 'The first answer.']);
+      const waited = need(200, await call(server.url + pending, { headers: { accept: 'application/json' } }));
+      expect(String(await fetchOwn(staff, waited))).toBe('Not scanned yet.');
+    });
+  }
 
   // The first fixture has no such link.
   if (!recent.mailed) return;

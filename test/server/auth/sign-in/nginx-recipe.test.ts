@@ -12,7 +12,7 @@ import { makeCertificate, recipes, startNginxRecipe } from '../../../support/tls
 const BINARY = { encoding: 'buffer', maxBuffer: 4 * MiB };
 const ADA = { 'remote-user': 'ada', 'remote-name': 'Ada', 'remote-email': 'ada@example.org', 'remote-groups': 'a,b' };
 
-test("the manual's nginx recipe signs in, lets recipients and keys through, and replaces a visitor's headers", async () => {
+test("the manual's nginx recipe signs in, lets recipients, guests and keys through, and replaces a visitor's headers", async () => {
   const gateway = createServer(({ headers }, response) =>
     (headers.cookie === 'gateway=ada' ? response.writeHead(200, ADA) : response.writeHead(401)).end(),
   );
@@ -42,4 +42,7 @@ test("the manual's nginx recipe signs in, lets recipients and keys through, and 
   }
   const { transfers } = JSON.parse(await curl(...asAda, '-H', 'Remote-User: bo', `${url}/api/v1/transfers`));
   expect(transfers.map(({ senderEmail }) => senderEmail)).toEqual(['ada@example.org', 'ada@example.org']);
+
+  const request = JSON.parse(await curl(...asAda, '--json', '{"title":"Notes"}', `${url}/api/v1/requests`));
+  expect(await outcome('-F', `file=@${file}`, request.url)).toBe('201');
 });
