@@ -23,3 +23,15 @@ export function readQuantity(text: string): { amount: number; unit: string } | u
   const [, digits, unit = ''] = /^\+?((?:\d+\.?\d*|\.\d+)(?:e-\d+)?|\d+,\d\d?)\s*([a-z]*)$/.exec(typed) ?? [];
   return digits === undefined ? undefined : { amount: Number(digits.replace(',', '.')), unit };
 }
+
+/** Reads `1048576`, `10MB` (decimal), `1,5 MiB` or `10m` (binary). Anything else gives undefined. */
+export function parseSize(text: string): number | undefined {
+  const { amount = readCount(text.trim().replace(/b(ytes?)?$/i, '')), unit = '' } = readQuantity(text) ?? {};
+  const match = /^(?:([kmgtp])(i?b|i)?|b|bytes?)?$/.exec(unit);
+  if (amount === undefined || !match) return undefined;
+  const [, prefix, suffix] = match;
+  const power = prefix ? 'kmgtp'.indexOf(prefix) + 1 : 0;
+  const bytes = amount * (suffix === 'b' ? 1000 : 1024) ** power;
+  if (power === 0 && !Number.isInteger(bytes)) return undefined;
+  return Number.isSafeInteger(Math.round(bytes)) ? Math.round(bytes) : undefined;
+}

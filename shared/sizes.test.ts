@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { formatSize, parseSize } from './sizes.js';
+import { parseSize } from './numbers.js';
+import { formatSize } from './sizes.js';
 
 test.each([
   ['1048576', 1048576],

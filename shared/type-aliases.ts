@@ -1,4 +1,3 @@
-// Apart from file-types.ts, since only a widget with `accept` needs to load it.
 import { hasType, plainType } from './file-types.js';
 
 /**

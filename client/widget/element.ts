@@ -1,5 +1,8 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
 import type { BatchFile, Progress, Transfer, TransferOptions } from '../engine/index.js';
+import { loadFailed } from '../engine/errors.js';
+import type { Choice } from './choosing/choice.js';
+import { loadRules } from './choosing/load-rules.js';
 import { fromFiles, fromPaste, fromTransfer } from './choosing/sources.js';
 import { watchTargets } from './choosing/targets.js';
 import { retireFallback } from './fallback.js';
@@ -14,10 +17,11 @@ import { Translator } from './translator.js';
 import type { Emit, Lazy, UploadDetails } from './types.js';
 import { ReloadState } from './unfinished/reload-state.js';
 import { copyDetails } from './upload-details.js';
+import { FieldValue } from './value.js';
 import { View } from './views/view.js';
 import type { ScreenWakeLock } from './wake-lock.js';
 
-const CHECKED_ATTRIBUTE = /^(max-.*|share|headers|fields|options|strings)$/;
+const CHECKED_ATTRIBUTE = /^(max-.*|share|layout|crop|headers|fields|options|strings)$/;
 
 const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
   event.preventDefault();
@@ -37,23 +41,23 @@ export class SoftDropElement extends Settings {
     settings: this,
     emit: this.#emit,
     inForm: () => !!this.form,
-    client: async () => {
-      // The record of an unfinished upload must have the link's options from the first byte on.
-      await loadReaders(this.#field);
-      return clientFor(this.#field);
-    },
+    divide: (choice) => this.#divide(choice),
+    taken: () => this.#value.attachments?.taken,
+    client: () => clientFor(this.#field),
     submission: (pending) =>
       this.#reloadState.finalize(pending, submissionOf(this.#field, pending.fixed), this.#translator.words),
     report: (faults) => this.#report(faults),
     changed: () => this.#changed(),
   });
-  readonly #field: FormField = new FormField(this, this.#internals, this.#queue);
+  readonly #value: FieldValue = new FieldValue(this, this.#queue);
+  readonly #field: FormField = new FormField(this, this.#internals, this.#queue, this.#value);
   readonly #reloadState = new ReloadState(this.#field, this.#queue);
   readonly #view: View = new View(this, this.#queue, () => this.#redraw());
   /** Bound, so that each widget adds and removes a listener of its own. */
   readonly #warn = askBeforeLeaving.bind(this);
   readonly #translator = new Translator(this, () => this.#changed());
   #wakeLock: Promise<ScreenWakeLock> | undefined;
+  #loadingAttachments: Promise<void> | undefined;
   #options: Lazy<TransferOptions | undefined>;
   #connection: AbortController | undefined;
   #drawDue = false;
@@ -114,9 +118,17 @@ export class SoftDropElement extends Settings {
     return this.#queue.busy;
   }
 
-  /** The newest link, or an empty string while its files are on their way. */
+  /**
+   * The newest link, or an empty string while its files are on their way. In a layout, the link of each file. Links
+   * that were set come first, and spaces separate them.
+   */
   get value(): string {
-    return sharedLink(this, this.#queue.transfers[0]?.transfer);
+    return this.#value.text;
+  }
+
+  /** Another value than the present one clears the widget, and shows its links as files that were sent before. */
+  set value(links: string | readonly string[] | null | undefined) {
+    this.#value.text = [links].flat().join(' ');
   }
 
   get form(): HTMLFormElement | null {
@@ -202,11 +214,9 @@ export class SoftDropElement extends Settings {
     this.#queue.cancel();
   }
 
-  /** Cancels, and clears the widget. Links that were made keep working. */
+  /** Cancels, and goes back to the attribute `value`. Links that were made keep working. */
   reset(): void {
-    this.#queue.cancel();
-    this.#queue.dismiss(this.#queue.transfers);
-    this.#queue.dismissRefusals();
+    this.#value.replace(this.getAttribute('value') ?? '');
   }
 
   protected connectedCallback(): void {
@@ -236,10 +246,14 @@ export class SoftDropElement extends Settings {
   /** Uploads go on: an element is also disconnected when it is moved. */
   protected disconnectedCallback(): void {
     this.#connection?.abort();
+    this.#redraw();
   }
 
   protected attributeChangedCallback(name: string, before: string | null, value: string | null): void {
     if (isEncryptionAttribute(name) && value !== before) this.#queue.startOver();
+    // A failure is shown when a file is chosen.
+    loadRules(this)?.then(() => this.#changed(), reportError);
+    if (name === 'value') this.value = value;
     if (value && CHECKED_ATTRIBUTE.test(name))
       void import('./mistakes.js').then(({ warnOfMistake }) => warnOfMistake(name, value));
     this.#changed();
@@ -258,6 +272,25 @@ export class SoftDropElement extends Settings {
     this.reset();
   }
 
+  async #divide(choice: Choice): Promise<Choice[]> {
+    try {
+      // The record of an unfinished upload must have the link's options from the first byte on.
+      await Promise.all([loadReaders(this.#field), loadRules(this), this.#loadingAttachments]);
+    } catch {
+      this.#queue.refuse([loadFailed()]);
+      return [];
+    }
+    return this.#value.attachments?.divide(choice) ?? [choice];
+  }
+
+  #loadAttachments(): void {
+    this.#loadingAttachments = import('./attachments/index.js').then(({ Attachments }) => {
+      this.#value.attachments = new Attachments(this.#field, this.#view);
+      this.#changed();
+    });
+    this.#loadingAttachments.catch(() => this.#queue.refuse([loadFailed()]));
+  }
+
   #report(faults: Fault[]): void {
     for (const fault of faults) {
       this.#emit('error', {
@@ -270,6 +303,8 @@ export class SoftDropElement extends Settings {
 
   /** Updates the form value and validity at once, and schedules a redraw. */
   #changed(): void {
+    if (this.#value.needsAttachments && !this.#loadingAttachments) this.#loadAttachments();
+    this.#value.attachments?.settle();
     this.#field.update(this.#translator.words, this.#view.zone.chooseFiles);
     const awake = this.keepAwake && this.#queue.transfers.some(({ busy, state }) => busy && state !== 'paused');
     if (awake) this.#wakeLock ??= import('./wake-lock.js').then(({ ScreenWakeLock }) => new ScreenWakeLock());
@@ -277,6 +312,8 @@ export class SoftDropElement extends Settings {
     if (this.busy) addEventListener('beforeunload', this.#warn);
     else removeEventListener('beforeunload', this.#warn);
     this.#redraw();
+    // A submit withdraws the links while it checks them, and mostly ends with the same ones.
+    if (!this.#field.member?.waiting) this.#value.report();
   }
 
   #redraw(): void {
@@ -295,9 +332,10 @@ export class SoftDropElement extends Settings {
         linkOf,
         inForm: !!this.form,
         isGuest: !!this.request,
-        awaited: this.#field.member?.awaited,
+        formWaits: !!this.#field.member?.waiting,
       };
-      this.#view.update(renderState, this.#reloadState.unfinishedList?.draw(renderState));
+      const lists = [this.#value.attachments, this.#reloadState.unfinishedList];
+      this.#view.update(renderState, lists.flatMap((list) => list?.draw(renderState) ?? []));
     });
   }
 }

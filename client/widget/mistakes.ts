@@ -1,9 +1,9 @@
 // Tells a page's author, in the console, of attributes that cannot be read. Loaded by a widget that has such attributes.
-import { readCount } from '../../shared/numbers.js';
-import { parseSize } from '../../shared/sizes.js';
+import { parseSize, readCount } from '../../shared/numbers.js';
+import { readRatio } from './attachments/ratio.js';
 import { notAnAttribute, OBJECTS } from './settings.js';
 
-const CHOICES: Record<string, string[] | undefined> = { share: ['page', 'download'] };
+const CHOICES: Record<string, string[] | undefined> = { share: ['page', 'download'], layout: ['compact', 'image'] };
 
 /** An attribute whose value cannot be read has no effect. */
 export function warnOfMistake(attribute: string, value: string): void {
@@ -12,6 +12,7 @@ export function warnOfMistake(attribute: string, value: string): void {
   if (OBJECTS.some((name) => name === attribute)) reportError(notAnAttribute(attribute));
   const choices = CHOICES[attribute];
   if (choices && !choices.includes(value)) warn(`is neither "${choices.join('" nor "')}"`);
+  if (attribute === 'crop' && !readRatio(value)) warn('is not a ratio such as 1:1, 16:9 or 1.5');
   const read = attribute === 'max-files' ? readCount : parseSize;
   if (/^max-(files|.*-size)$/.test(attribute) && read(value) === undefined) {
     warn('is not a number, or a size such as 10MB');

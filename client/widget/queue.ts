@@ -1,16 +1,8 @@
 // All the transfers of one widget. It decides which one a file joins, and adds up their progress.
 import { within } from '../../shared/tasks.js';
-import {
-  UploadError,
-  type Batch,
-  type BatchFile,
-  type Client,
-  type Limits,
-  type Progress,
-  type Submission,
-} from '../engine/index.js';
-import { loadAliases } from './choosing/aliases.js';
-import { askHook, checkRoom, checkType, rulesOf, withLimits, type Rules } from './choosing/rules.js';
+import type { Batch, BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
+import { rulesOf } from './choosing/load-rules.js';
+import type { Rules, Taken } from './choosing/rules.js';
 import { keyOf, type Choice, type Source } from './choosing/choice.js';
 import { fault, type Fault } from './fault.js';
 import { PendingTransfer, type ArrivedFile } from './pending-transfer.js';
@@ -25,7 +17,11 @@ export interface QueueOwner {
   settings: Settings;
   emit: Emit;
   inForm(): boolean;
-  client(): Promise<Client>;
+  /** Turns a choice into those to queue, once all that they need has loaded. */
+  divide(choice: Choice): Promise<Choice[]>;
+  /** What counts toward the limits, where that is more than the open transfer. */
+  taken(): Taken | undefined;
+  client(): Client;
   submission: (pending: PendingTransfer) => Promise<Submission>;
   report: (faults: Fault[]) => void;
   changed(): void;
@@ -36,7 +32,7 @@ interface Candidate extends Source {
   blob: Blob;
 }
 
-type Extras = Pick<Choice, 'handles' | 'emptyFolders'>;
+type Extras = Pick<Choice, 'handles' | 'emptyFolders' | 'alone'>;
 
 export class Queue {
   /** Newest first. */
@@ -45,12 +41,12 @@ export class Queue {
   refusals: Fault[] = [];
   /** How many choices are still being read. */
   reading = 0;
+  /** Counts the cancels, so that a choice that was being read during one is discarded. */
+  cancelCount = 0;
 
   readonly #owner: QueueOwner;
   /** The latest choice that is being read. The next one waits for it. */
   #lastChoice: Promise<unknown> = Promise.resolve();
-  /** Counts the cancels, so that a choice that was being read during one is discarded. */
-  #cancelCount = 0;
   /** The transfers that have run since the widget was last idle, so that overall progress does not jump back. */
   readonly #round = new Set<PendingTransfer>();
   #lastProgress = '';
@@ -94,20 +90,23 @@ export class Queue {
 
   /** Choices are taken in the order in which they were made, however long each takes to read. */
   add(choice: Choice | Promise<Choice>): Promise<BatchFile[]> {
-    const cancelCount = this.#cancelCount;
+    const cancelCount = this.cancelCount;
     if (this.reading === 0) this.refusals = [];
     this.reading++;
     this.#owner.changed();
     const take = async (): Promise<BatchFile[]> => {
       try {
-        const { sources, faults = [], foreign, ...extras } = await choice;
-        const settings = foreign ? {} : this.#owner.settings;
-        const candidates = await this.#prepare(settings, sources, faults);
-        const rules = await this.#rules(settings);
-        const batch = await this.#newBatch();
-        return batch && cancelCount === this.#cancelCount
-          ? this.#enqueue(candidates, rules, faults, extras, batch)
-          : [];
+        const added = [];
+        for (const { sources, faults = [], foreign, ...extras } of await this.#owner.divide(await choice)) {
+          const rules = foreign ? undefined : rulesOf(this.#owner.settings);
+          const candidates = await this.#prepare(rules, sources, faults);
+          // The engine applies the server's limits when it starts. In a `manual` widget that is too late to choose again.
+          if (rules?.settings.manual) rules.narrowTo(await this.#serverLimits());
+          const batch = await this.#newBatch();
+          if (!batch || cancelCount !== this.cancelCount) break;
+          added.push(this.#enqueue(candidates, rules, faults, extras, batch));
+        }
+        return added.flat();
       } finally {
         this.reading--;
         this.#owner.changed();
@@ -120,9 +119,9 @@ export class Queue {
 
   /** Starts a transfer with the files that reached the server before a reload. */
   async restore(files: ArrivedFile[], { handles = [], emptyFolders = [] }: Extras): Promise<void> {
-    const cancelCount = this.#cancelCount;
+    const cancelCount = this.cancelCount;
     const batch = await this.#newBatch();
-    if (!batch || cancelCount !== this.#cancelCount || this.openTransfer) return;
+    if (!batch || cancelCount !== this.cancelCount || this.openTransfer) return;
     const pending = this.#newTransfer(batch);
     const added = files.map((file) => pending.addStored(file));
     pending.handles.push(...handles);
@@ -133,7 +132,7 @@ export class Queue {
 
   /** A name that `accept` would have refused is refused here too. */
   rename(file: BatchFile, path: string): void {
-    const problem = checkType(rulesOf(this.#owner.settings), path, file.blob.type);
+    const problem = rulesOf(this.#owner.settings)?.checkType(path, file.blob.type);
     const pending = this.transferOf(file);
     if (!pending) return;
     // Refusals stay after a good rename: it ends on blur, and hiding them would move the button being pressed.
@@ -148,8 +147,20 @@ export class Queue {
   }
 
   cancel(): void {
-    this.#cancelCount++;
+    this.cancelCount++;
     for (const pending of this.transfers) if (pending.state !== 'done') pending.cancel();
+    this.#owner.changed();
+  }
+
+  /** Has the widget look at its state again. */
+  changed(): void {
+    this.#owner.changed();
+  }
+
+  clear(): void {
+    this.cancel();
+    this.dismiss(this.transfers);
+    this.dismissRefusals();
   }
 
   /** After a change of encryption. No file that was chosen before it may end in a link. */
@@ -178,49 +189,36 @@ export class Queue {
     this.#owner.changed();
   }
 
-  /** The engine applies the server's limits when it starts. In a `manual` widget that is too late to choose again. */
-  async #rules(settings: Partial<Settings>): Promise<Rules> {
-    const rules = rulesOf(settings);
-    if (!settings.manual) return rules;
+  #serverLimits(): Promise<Limits | undefined> {
     if (!this.openTransfer || !this.#limits) {
-      const limits = this.#owner.client().then((client) => client.limits());
-      this.#limits = within(LIMITS_TIMEOUT_MS, limits).catch(() => undefined);
+      this.#limits = within(LIMITS_TIMEOUT_MS, this.#owner.client().limits()).catch(() => undefined);
     }
-    return withLimits(rules, await this.#limits);
+    return this.#limits;
   }
 
-  /** The checks and changes that may take time. */
-  async #prepare(settings: Partial<Settings>, sources: Source[], faults: Fault[]): Promise<Candidate[]> {
-    const { validate, downscale = null } = settings;
-    const rules = rulesOf(settings);
-    if (rules.types.length > 0) await loadAliases();
-    const images = downscale ? await import('./images/downscale.js').catch(() => undefined) : undefined;
+  async #prepare(rules: Rules | undefined, sources: Source[], faults: Fault[]): Promise<Candidate[]> {
     const candidates: Candidate[] = [];
     const yieldToPage = createYielder();
     for (const source of sources) {
-      const { file, path } = source;
-      const problem = checkType(rules, path, file.type) ?? (validate && (await askHook(validate, source)));
-      if (problem) {
-        faults.push(problem);
-      } else {
-        const blob = images ? await images.downscale(file, downscale) : file;
-        candidates.push({ ...source, key: keyOf(source), blob });
-      }
+      const admitted = rules ? await rules.admit(source) : source.file;
+      if ('size' in admitted) candidates.push({ ...source, key: keyOf(source), blob: admitted });
+      else faults.push(admitted);
       // A file's first `size` waits for the disk, which adds up to seconds for thousands.
       await yieldToPage();
     }
     return candidates;
   }
 
-  #enqueue(candidates: Candidate[], rules: Rules, faults: Fault[], extras: Extras, batch: Batch): BatchFile[] {
+  #enqueue(candidates: Candidate[], rules: Rules | undefined, faults: Fault[], extras: Extras, batch: Batch): BatchFile[] {
     const { settings, emit } = this.#owner;
     const live = this.#live;
     const failed = new Map(live.flatMap((pending) => pending.failedFiles.map((file) => [file.path, file] as const)));
 
-    let target = this.openTransfer;
+    let target = extras.alone ? undefined : this.openTransfer;
     // Like a file input without `multiple`, a widget for one file swaps it for the next.
-    const swapped = rules.maxFiles === 1 ? [...(target?.keys.keys() ?? [])] : [];
-    const { files, total } = target && swapped.length === 0 ? target.batch.progress : NOTHING_TAKEN;
+    const single = rules?.maxFiles === 1;
+    const swapped = single ? [...(target?.keys.keys() ?? [])] : [];
+    const { files, total } = single ? NOTHING_TAKEN : (this.#owner.taken() ?? target?.batch.progress ?? NOTHING_TAKEN);
     const taken = { files, total };
     const added: BatchFile[] = [];
     const replaced: BatchFile[] = [];
@@ -231,7 +229,7 @@ export class Queue {
       const known = target?.holds(key) || live.some((pending) => pending.holds(key));
       const problem = known
         ? fault('duplicate', { path })
-        : checkRoom(rules, path, blob.size, broken ? NOTHING_TAKEN : taken);
+        : rules?.checkRoom(path, blob.size, broken ? NOTHING_TAKEN : taken);
       if (problem) {
         faults.push(problem);
         continue;
@@ -265,21 +263,13 @@ export class Queue {
     return added;
   }
 
-  /** Where something that it needs cannot run, such as encryption, it tells the visitor why, and gives undefined. */
-  #newBatch(): Promise<Batch | void> {
+  /** Where encryption is wanted and cannot run, it tells the visitor why, and gives undefined. */
+  async #newBatch(): Promise<Batch | void> {
     const { settings } = this.#owner;
-    const create = (client: Client): Batch | Promise<Batch> => {
-      if (!encrypts(settings)) return client.batch();
-      const journals = settings.noRestore ? false : undefined;
-      return client.encryptedBatch({ to: settings.encryptTo ?? undefined, journals });
-    };
-    return this.#owner
-      .client()
-      .then(create)
-      .catch((error: unknown) => {
-        if (!(error instanceof UploadError)) throw error;
-        this.refuse([error]);
-      });
+    const client = this.#owner.client();
+    if (!encrypts(settings)) return client.batch();
+    const options = { to: settings.encryptTo ?? undefined, journals: settings.noRestore ? false : undefined } as const;
+    return client.encryptedBatch(options).catch((error: Fault) => this.refuse([error]));
   }
 
   #newTransfer(batch: Batch): PendingTransfer {

@@ -21,6 +21,8 @@ const TEXTS = [
   'theme',
   'share',
   'encryptTo',
+  'layout',
+  'crop',
 ] as const;
 const FLAGS = [
   'manual',
@@ -42,7 +44,7 @@ export const attributeOf = (property: string): string =>
   property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 /** The widget's attributes that are no options of a transfer. */
-export const PLAIN_ATTRIBUTES = [...TEXTS, ...FLAGS, ...OBJECTS].map(attributeOf);
+export const PLAIN_ATTRIBUTES = [...TEXTS, ...FLAGS, ...OBJECTS, 'value'].map(attributeOf);
 
 /** On a server that renders pages there is no `HTMLElement`, and importing the widget must not throw. */
 const Base = (globalThis.HTMLElement as typeof HTMLElement | undefined) ?? (Object as unknown as typeof HTMLElement);
@@ -79,6 +81,11 @@ export abstract class Settings extends Base {
   /** Which link is shown, copied and given as the value: the transfer's `pageUrl`, or by default its `url`. */
   declare share: 'page' | 'download' | null;
 
+  /** `compact` is a field for attachments, and `image` one for a picture. */
+  declare layout: 'compact' | 'image' | null;
+  /** In the image layout, the ratio that a picture is cropped to: `1:1`, `16:9` or `1.5`. */
+  declare crop: string | null;
+
   /** Encrypts to this age public key, `age1…`, so that only its owner can read the files. */
   declare encryptTo: string | null;
 
@@ -107,6 +114,7 @@ export abstract class Settings extends Base {
   declare headers: Record<string, string> | undefined;
   /** Written into the transfer, after a form's own. Read when the transfer is made. */
   declare fields: Lazy<Fields | undefined>;
+  abstract value: string;
   abstract options: Lazy<TransferOptions | undefined>;
   abstract strings: Partial<Strings> | undefined;
   /** Sees each file before it is queued, and may refuse it. */
@@ -139,6 +147,8 @@ export function sharedLink({ share }: Settings, transfer: Transfer | undefined):
   return share === 'page' || transfer.encrypted ? transfer.pageUrl : transfer.url;
 }
 
+export const hasLayout = ({ layout }: Settings): boolean => layout === 'compact' || layout === 'image';
+
 /** A slip such as `encrypted` counts too, since ignoring it would send the files as they are. */
 export function encrypts(settings: Settings): boolean {
   return settings.getAttributeNames().some(isEncryptionAttribute) || keyInRequest(settings.request) !== undefined;
@@ -148,7 +158,7 @@ export const isEncryptionAttribute = (name: string): boolean => name.startsWith(
 
 /** A property that the page set before the element was defined hides its accessor, until it is set again. */
 export function adoptEarlyProperties(element: Settings): void {
-  for (const property of [...TEXTS, ...FLAGS, 'options', 'strings'] as const) {
+  for (const property of [...TEXTS, ...FLAGS, 'options', 'strings', 'value'] as const) {
     if (!Object.hasOwn(element, property)) continue;
     const value = element[property];
     Reflect.deleteProperty(element, property);

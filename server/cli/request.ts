@@ -1,6 +1,5 @@
 import { readDays } from '../../shared/days.js';
-import { readCount } from '../../shared/numbers.js';
-import { parseSize } from '../../shared/sizes.js';
+import { parseSize, readCount } from '../../shared/numbers.js';
 import type { FileRequest, NewFileRequest } from '../../shared/wire-requests.js';
 import { daysAfter, isoTime } from '../support/time.js';
 import { callApi } from './terminal/call-api.js';

@@ -5,8 +5,7 @@ import { homedir } from 'node:os';
 import { domainToASCII } from 'node:url';
 import { readDays } from '../../shared/days.js';
 import { readTypePattern } from '../../shared/file-types.js';
-import { readCount, readQuantity } from '../../shared/numbers.js';
-import { parseSize } from '../../shared/sizes.js';
+import { parseSize, readCount, readQuantity } from '../../shared/numbers.js';
 import { findCharset } from '../multipart/charsets.js';
 import { Networks } from '../support/networks.js';
 

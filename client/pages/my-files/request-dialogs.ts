@@ -1,7 +1,6 @@
 // The dialogs of file requests. Each resolves to the request as it is afterwards, or to undefined if it was cancelled.
 import { dayChoices } from '../../../shared/days.js';
-import { readCount } from '../../../shared/numbers.js';
-import { parseSize } from '../../../shared/sizes.js';
+import { parseSize, readCount } from '../../../shared/numbers.js';
 import type { FileRequest, FileRequestChange } from '../../../shared/wire-requests.js';
 import { ApiError } from '../common/api.js';
 import { make } from '../common/dom.js';

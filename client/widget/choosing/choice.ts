@@ -17,6 +17,8 @@ export interface Choice {
   handles?: FileSystemHandle[];
   /** Chosen in another input, to which the widget's attributes and hook do not apply. */
   foreign?: boolean;
+  /** Gets a link of its own, and does not join the open transfer. */
+  alone?: boolean;
 }
 
 /** Two sources with the same key are the same file. */

@@ -1,6 +1,7 @@
 // The widget as a form control: its value, its validity and its membership of a form.
 import type { Queue } from '../queue.js';
-import { sharedLink, type Settings } from '../settings.js';
+import type { FieldValue } from '../value.js';
+import type { Settings } from '../settings.js';
 import type { Words } from '../words.js';
 import type { FormMember } from './member.js';
 import { SubmitGate } from './submit-gate.js';
@@ -12,6 +13,7 @@ export class FormField {
     readonly element: Settings,
     readonly internals: ElementInternals,
     readonly queue: Queue,
+    readonly value: FieldValue,
   ) {}
 
   /** Undefined outside a form, and until the form's code has loaded. */
@@ -38,9 +40,13 @@ export class FormField {
     const { internals, element, queue, member } = this;
     member?.settle();
     const pending = queue.openTransfer;
-    internals.setFormValue(sharedLink(element, pending?.transfer));
-    const failure = pending?.batch.progress.failedFiles ? pending.faults[0] : undefined;
-    const valueMissing = element.required && !pending && !queue.reading;
+    const links = this.value.linksWith(pending);
+    const entries = new FormData();
+    const { name } = element;
+    if (name) for (const link of links) entries.append(name, link);
+    internals.setFormValue(links.length > 0 ? entries : '');
+    const failure = queue.transfers.find(({ open, batch }) => open && batch.progress.failedFiles)?.faults[0];
+    const valueMissing = element.required && !pending && !queue.reading && !links.length;
     if (failure) internals.setValidity({ customError: true }, words.explain(failure), anchor);
     else internals.setValidity({ valueMissing }, words.say('no_file'), anchor);
   }

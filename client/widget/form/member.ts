@@ -5,7 +5,7 @@ import { fromFiles } from '../choosing/sources.js';
 import { fault, type Fault } from '../fault.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
-import type { Settings } from '../settings.js';
+import { hasLayout, type Settings } from '../settings.js';
 import { fieldsOf, filesOf, queryOf, softFieldsOf, tokenOf } from './fields.js';
 import { contentOf, type HeldSubmit } from './submit.js';
 
@@ -20,7 +20,9 @@ export class FormMember {
   fields: () => Field[] | Promise<Field[]> = () => [];
   /** The refusals that were on show at the latest submit. */
   #seen = new Set<Fault>();
-  #awaited: { pending: PendingTransfer; settle: (transfer?: Transfer) => void } | undefined;
+  /** While a submit sets its transfers going, they still have the states that an earlier one left. */
+  #starting = false;
+  #awaited: { all: PendingTransfer[]; settle: (transfer?: Transfer) => void } | undefined;
 
   constructor(
     readonly element: Settings,
@@ -30,7 +32,12 @@ export class FormMember {
 
   /** Whether the form's value lacks a file that has been chosen. */
   get outdated(): boolean {
-    return this.queue.reading > 0 || !this.queue.openTransfer?.transfer;
+    return this.queue.reading > 0 || this.#open.some((pending) => !pending.transfer);
+  }
+
+  /** Only a layout has more than one. */
+  get #open(): PendingTransfer[] {
+    return this.queue.transfers.filter((pending) => pending.open);
   }
 
   /** Whether a file that the visitor meant to submit has been refused since. */
@@ -46,9 +53,9 @@ export class FormMember {
     return softFieldsOf(this.form);
   }
 
-  /** The transfer that a submit is waiting for. */
-  get awaited(): PendingTransfer | undefined {
-    return this.#awaited?.pending;
+  /** Whether a submit is waiting for links. */
+  get waiting(): boolean {
+    return !!this.#awaited;
   }
 
   /** Gives undefined, having shown why, when there is no link. */
@@ -63,34 +70,43 @@ export class FormMember {
     }
     await queue.settled();
 
-    const pending = queue.openTransfer;
-    if (!pending || this.#lostFile) {
+    const all = this.#open;
+    if (all.length === 0 || this.#lostFile) {
       if (!queue.refusals.length) queue.refuse([fault('no_file')]);
       element.focus();
       return undefined;
     }
+    // An application shows a layout's links to other people, who must not find the form's fields behind them.
+    const chosen = element.formFields ?? (hasLayout(element) ? '' : null);
     // An ordinary form is sent as it is when the upload ends, and the transfer should agree with it.
     this.fields = softContent
       ? () => withQueryFields(queryOf(action), fieldsOf(softContent, true, element.formFields))
-      : () => fieldsOf(contentOf(form, submitter), false, element.formFields);
+      : () => fieldsOf(contentOf(form, submitter), false, chosen);
     this.#awaited?.settle();
-    pending.resume();
     const transfer = await new Promise<Transfer | undefined>((settle) => {
-      pending.finish();
-      this.#awaited = { pending, settle };
-      this.settle();
+      this.#awaited = { all, settle };
+      this.#starting = true;
+      for (const pending of all) {
+        pending.resume();
+        pending.finish();
+      }
+      this.#starting = false;
+      queue.changed();
     });
-    if (transfer && softContent) pending.close();
+    if (transfer && softContent) for (const pending of all) pending.close();
     return transfer;
   }
 
   /** Ends the submit's wait once the link is made, or after a failure or a refusal, which the visitor must see first. */
   settle(): void {
-    if (!this.#awaited) return;
-    if (!this.#lostFile && !['done', 'failed', 'cancelled'].includes(this.#awaited.pending.state)) return;
-    const { pending, settle } = this.#awaited;
+    if (!this.#awaited || this.#starting) return;
+    const { all, settle } = this.#awaited;
+    // The visitor may take one of several files out, and the form still goes with the others.
+    const left = all.filter((pending) => pending.state !== 'cancelled');
+    const complete = left.every((pending) => pending.state === 'done');
+    if (!complete && !this.#lostFile && !left.some((pending) => pending.state === 'failed')) return;
     this.#awaited = undefined;
-    pending.linkWanted = false;
-    settle(pending.transfer);
+    for (const pending of all) pending.linkWanted = false;
+    settle(complete ? left[0]?.transfer : undefined);
   }
 }

@@ -5,7 +5,7 @@ import type { FormField } from '../form/field.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import { restrictionsOf } from '../restrictions.js';
-import { encrypts } from '../settings.js';
+import { encrypts, hasLayout } from '../settings.js';
 import { knownOptionsOf, loadReaders } from '../submission.js';
 import type { Emit } from '../types.js';
 import type { Zone } from '../views/zone.js';
@@ -61,7 +61,7 @@ export class ReloadState {
     const { element } = this.field;
     const { noRestore, server, id, name } = element;
     // An upload that was encrypted is not offered to a widget that would send the rest as it is.
-    return noRestore
+    return noRestore || hasLayout(element)
       ? undefined
       : JSON.stringify([location.pathname, server, id, name]) + (encrypts(element) ? ' encrypted' : '');
   }

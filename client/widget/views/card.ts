@@ -80,7 +80,7 @@ export class Card {
     this.#bar.hidden = !underWay;
     this.#fill.style.width = `${done}%`;
     set(this.#bar, { 'aria-label': status, 'aria-valuenow': Math.floor(done) });
-    show(this.#note, renderState.awaited === pending && words.say('formWaits'));
+    show(this.#note, renderState.formWaits && pending.open && words.say('formWaits'));
     write(this.#error, advice || describeFaults(pending.faults, words));
 
     this.#updateButtons(renderState);

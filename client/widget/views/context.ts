@@ -1,5 +1,4 @@
 import type { Transfer } from '../../engine/index.js';
-import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import type { Words } from '../words.js';
 
@@ -19,6 +18,6 @@ export interface RenderState {
   isGuest: boolean;
   /** The link to show for a transfer. */
   linkOf: (transfer: Transfer | undefined) => string;
-  /** The transfer that a form's submit is waiting for. */
-  awaited: PendingTransfer | undefined;
+  /** Whether a form's submit is waiting for the open transfers. */
+  formWaits: boolean;
 }

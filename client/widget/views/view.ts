@@ -2,7 +2,7 @@
 import { fromFiles } from '../choosing/sources.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
-import type { Settings } from '../settings.js';
+import { hasLayout, type Settings } from '../settings.js';
 import styles from '../styles/index.css?inline';
 import { Card } from './card.js';
 import { arrange, button, h, icon, label, set, viewsFor, write } from './dom.js';
@@ -19,7 +19,7 @@ export class View {
   readonly zone: Zone;
   /** Holds the light DOM that is meant for browsers without JavaScript. */
   readonly fallback = h('slot', '', { hidden: '' });
-  readonly #root: ShadowRoot;
+  readonly root: ShadowRoot;
   readonly #base: HTMLElement;
   readonly #refusalText = h('p', 'error', { role: 'alert' });
   readonly #dismissRefusals: HTMLButtonElement;
@@ -27,7 +27,7 @@ export class View {
   readonly #stack = h('div', '', { class: 'stack' });
   readonly #liveRegion = h('div', '', { class: 'spoken', role: 'status' });
   readonly #cards = new Map<PendingTransfer, Card>();
-  readonly #context: ViewContext;
+  readonly context: ViewContext;
   readonly #announcements = new Set<string>();
   #readingSince = 0;
 
@@ -36,7 +36,7 @@ export class View {
     queue: Queue,
     redraw: () => void,
   ) {
-    this.#context = { queue, redraw, announce: (text) => this.announce(text) };
+    this.context = { queue, redraw, announce: (text) => this.announce(text) };
     this.zone = new Zone((files) => void queue.add(fromFiles(files)));
     this.#dismissRefusals = button('small dismiss', () => queue.dismissRefusals(), icon('close'));
     this.#refusals = h('div', 'refusals', {}, this.#refusalText, this.#dismissRefusals);
@@ -47,9 +47,9 @@ export class View {
     // A constructed stylesheet needs no `style-src` in the page's policy.
     const sheet = new CSSStyleSheet();
     sheet.replaceSync(styles);
-    this.#root = host.attachShadow({ mode: 'open' });
-    this.#root.adoptedStyleSheets = [sheet];
-    this.#root.append(this.#base, this.#liveRegion, this.fallback);
+    this.root = host.attachShadow({ mode: 'open' });
+    this.root.adoptedStyleSheets = [sheet];
+    this.root.append(this.#base, this.#liveRegion, this.fallback);
   }
 
   set dragging(over: boolean) {
@@ -66,13 +66,13 @@ export class View {
       }, GATHER_MS);
     }
     this.#announcements.add(text);
-    this.#context.redraw();
+    this.context.redraw();
   }
 
-  update(renderState: RenderState, unfinishedList: HTMLElement[] = []): void {
+  update(renderState: RenderState, otherCards: HTMLElement[]): void {
     const { words, disabled } = renderState;
-    const { queue, redraw } = this.#context;
-    const focused = this.#root.activeElement;
+    const { queue, redraw } = this.context;
+    const focused = this.root.activeElement;
     const around = [focused?.closest('.files'), focused?.closest('.card')];
     const position = focused?.closest('li')?.getAttribute('aria-posinset');
 
@@ -85,15 +85,17 @@ export class View {
     this.zone.update(this.host, words, disabled, reading);
     for (const part of [this.#base, this.#liveRegion])
       set(part, { lang: words.tag, dir: words.rightToLeft ? 'rtl' : 'ltr' });
-    this.#base.classList.toggle('compact', queue.transfers.length > 0);
+    // A layout draws its transfers itself.
+    const transfers = hasLayout(this.host) ? [] : queue.transfers;
+    this.#base.classList.toggle('in-use', transfers.length > 0);
     write(this.#refusalText, describeFaults(queue.refusals, words));
     this.#refusals.classList.toggle('empty', !queue.refusals.length);
     this.#dismissRefusals.hidden = !queue.refusals.length;
     label(this.#dismissRefusals, words.say('dismiss'));
 
-    const cards = viewsFor(this.#cards, queue.transfers, (pending) => new Card(pending, this.#context));
+    const cards = viewsFor(this.#cards, transfers, (pending) => new Card(pending, this.context));
     for (const card of cards) card.update(renderState);
-    arrange(this.#stack, [...cards.map((card) => card.element), ...unfinishedList]);
+    arrange(this.#stack, [...cards.map((card) => card.element), ...otherCards]);
     if (focused && (!focused.isConnected || focused.closest('[hidden]'))) this.#refocus(around, position);
   }
 

@@ -1,9 +1,9 @@
 // The place to drop files, with the buttons and inputs that pick them.
-import { aliasExtensions, loadAliases } from '../choosing/aliases.js';
-import { rulesOf } from '../choosing/rules.js';
+import { hasLimits, rulesOf } from '../choosing/load-rules.js';
+import type { StringName } from '../locales/en.js';
 import type { Settings } from '../settings.js';
 import type { Words } from '../words.js';
-import { button, h, icon, line, set, show, write } from './dom.js';
+import { button, h, icon, set, show, write } from './dom.js';
 
 export class Zone {
   readonly fileInput = h('input', '', { type: 'file', hidden: '' });
@@ -27,7 +27,8 @@ export class Zone {
     this.#words,
     h('div', 'actions', {}, this.chooseFiles, this.#chooseFolder),
   );
-  #types: string[] = [];
+  /** What a layout says in place of the usual texts. */
+  texts: { prompt?: StringName; choose?: StringName } = {};
 
   constructor(picked: (files: File[]) => void) {
     set(this.chooseFiles, { 'aria-describedby': 'words' });
@@ -45,31 +46,22 @@ export class Zone {
   }
 
   update(settings: Settings, words: Words, disabled: boolean, reading: boolean): void {
-    const { types, maxFiles, maxFileSize, maxTransferSize } = rulesOf(settings);
+    const rules = rulesOf(settings);
     this.element.hidden = settings.noZone;
-    const single = maxFiles === 1;
-    set(this.fileInput, { capture: settings.capture, multiple: single ? null : '' });
-    this.#types = types;
-    this.#setAccept();
-    if (types.length > 0) void loadAliases().then(() => this.#setAccept());
+    const single = (rules?.maxFiles ?? Number(settings.maxFiles)) === 1;
+    set(this.fileInput, {
+      accept: (rules?.pickerTypes ?? settings.accept) || null,
+      // The image layout has another button for the camera.
+      capture: settings.layout === 'image' ? null : settings.capture,
+      multiple: single ? null : '',
+    });
     for (const control of [this.fileInput, this.folderInput, this.chooseFiles, this.#chooseFolder]) {
       control.disabled = disabled;
     }
-    write(this.#prompt, words.say(reading ? 'reading' : single ? 'promptOne' : 'prompt'));
-    write(this.chooseFiles, words.say(single ? 'chooseFile' : 'chooseFiles'));
+    write(this.#prompt, words.say(this.texts.prompt ?? (reading ? 'reading' : single ? 'promptOne' : 'prompt')));
+    write(this.chooseFiles, words.say(this.texts.choose ?? (single ? 'chooseFile' : 'chooseFiles')));
     show(this.#chooseFolder, !single && !settings.noFolders && words.say('chooseFolder'));
-    const hint = line(
-      words.types(types),
-      !single && maxFiles < Infinity && words.say('hintFiles', { count: maxFiles }),
-      maxFileSize < Infinity && words.say('hintFileSize', { limit: words.limit(maxFileSize) }),
-      maxTransferSize < Infinity && words.say('hintTransferSize', { limit: words.limit(maxTransferSize) }),
-    );
-    write(this.#hint, hint);
-  }
-
-  /** A browser's picker hides the files of a type that it knows by another name. With `image/*` alone, phones offer their photos. */
-  #setAccept(): void {
-    const extensions = this.#types.flatMap((type) => (type.endsWith('/*') ? [] : aliasExtensions(type)));
-    set(this.fileInput, { accept: [...new Set([...this.#types, ...extensions])].join() || null });
+    // While the rules load, a space keeps their line.
+    write(this.#hint, rules?.describe(words) ?? (hasLimits(settings) ? '\u00a0' : ''));
   }
 }
