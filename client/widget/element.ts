@@ -335,7 +335,10 @@ export class SoftDropElement extends Settings {
         formWaits: !!this.#field.member?.waiting,
       };
       const lists = [this.#value.attachments, this.#reloadState.unfinishedList];
-      this.#view.update(renderState, lists.flatMap((list) => list?.draw(renderState) ?? []));
+      this.#view.update(
+        renderState,
+        lists.flatMap((list) => list?.draw(renderState) ?? []),
+      );
     });
   }
 }

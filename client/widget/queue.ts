@@ -209,7 +209,13 @@ export class Queue {
     return candidates;
   }
 
-  #enqueue(candidates: Candidate[], rules: Rules | undefined, faults: Fault[], extras: Extras, batch: Batch): BatchFile[] {
+  #enqueue(
+    candidates: Candidate[],
+    rules: Rules | undefined,
+    faults: Fault[],
+    extras: Extras,
+    batch: Batch,
+  ): BatchFile[] {
     const { settings, emit } = this.#owner;
     const live = this.#live;
     const failed = new Map(live.flatMap((pending) => pending.failedFiles.map((file) => [file.path, file] as const)));

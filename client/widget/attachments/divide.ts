@@ -21,7 +21,12 @@ export function divide({ sources, emptyFolders = [], faults = [] }: Choice, fiel
   for (const [path, group] of byRoot(sources)) {
     if (group.every(isKnown)) refused.push(fault('duplicate', { path }));
     else if (shown + parts.length >= limit) refused.push(fault('too_many_files', { path, limit }));
-    else parts.push({ sources: group, emptyFolders: emptyFolders.filter((folder) => rootOf(folder) === path), alone: true });
+    else
+      parts.push({
+        sources: group,
+        emptyFolders: emptyFolders.filter((folder) => rootOf(folder) === path),
+        alone: true,
+      });
   }
   if (apart) return [{ sources: [], faults: refused }, ...parts];
   return [{ sources: parts.flatMap((part) => part.sources), emptyFolders, faults: refused }];

@@ -112,13 +112,12 @@ export class Attachments {
   }
 
   #earlierItems(): EarlierItem[] {
-    const { element, queue, value } = this.field;
+    const { queue, value } = this.field;
     const remove = (link: string): void => {
       value.earlier = value.earlier.filter((other) => other !== link);
       queue.changed();
     };
-    const create = (link: string): EarlierItem =>
-      new EarlierItem(link, element, () => remove(link), this.view.context.redraw);
+    const create = (link: string): EarlierItem => new EarlierItem(link, () => remove(link), this.view.context.redraw);
     return viewsFor(this.#earlier, [...new Set(value.earlier)], create);
   }
 

@@ -37,7 +37,10 @@ export class Rules {
   constructor(readonly settings: Settings) {
     const isImage = settings.layout === 'image';
     const accept = settings.accept ?? (isImage ? 'image/*' : '');
-    const types = accept.split(/[\s,;]+/).filter(Boolean).map(readTypePattern);
+    const types = accept
+      .split(/[\s,;]+/)
+      .filter(Boolean)
+      .map(readTypePattern);
     this.types = types.includes('*/*') ? [] : types;
     this.maxFiles = isImage ? 1 : (readCount(settings.maxFiles ?? '') ?? Infinity);
     this.maxFileSize = parseSize(settings.maxFileSize ?? '') ?? Infinity;
@@ -79,7 +82,9 @@ export class Rules {
 
   checkType(path: string, mediaType: string): Fault | undefined {
     const { types } = this;
-    return matchesTypes(types, path, mediaType, aliasExtensions) ? undefined : fault('type_not_allowed', { path, types });
+    return matchesTypes(types, path, mediaType, aliasExtensions)
+      ? undefined
+      : fault('type_not_allowed', { path, types });
   }
 
   /** `taken` does not count this file. */
