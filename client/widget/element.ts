@@ -334,11 +334,7 @@ export class SoftDropElement extends Settings {
         isGuest: !!this.request,
         formWaits: !!this.#field.member?.waiting,
       };
-      const lists = [this.#value.attachments, this.#reloadState.unfinishedList];
-      this.#view.update(
-        renderState,
-        lists.flatMap((list) => list?.draw(renderState) ?? []),
-      );
+      this.#view.update(renderState, [this.#value.attachments, this.#reloadState.unfinishedList]);
     });
   }
 }

@@ -6,7 +6,7 @@ import { fromFiles } from '../choosing/sources.js';
 import { fault } from '../fault.js';
 import type { Settings } from '../settings.js';
 import type { RenderState } from '../views/context.js';
-import { button, h, icon, set, show, write } from '../views/dom.js';
+import { button, h, icon, label, set, show, write } from '../views/dom.js';
 import type { View } from '../views/view.js';
 import { Words } from '../words.js';
 import type { Item } from './item.js';
@@ -22,7 +22,7 @@ export class ImageField {
   readonly #camera = h('input', '', { type: 'file', hidden: '', accept: 'image/*' });
   readonly #take = button('take-photo', () => this.#camera.click());
   readonly #retry = button('retry', () => this.#item?.retry?.());
-  readonly #remove = button('remove-photo', () => this.#item?.remove());
+  readonly #remove = button('small remove-photo', () => this.#item?.remove(), icon('close'));
   #item: Item | undefined;
   #words = new Words();
   /** Ends the crop dialog that is open, if there is no longer a reason for it. */
@@ -93,20 +93,21 @@ export class ImageField {
     write(this.#take, words.say('takePhoto'));
     show(this.#retry, state === 'failed' && words.say('retry'));
     const isSettled = state === 'earlier' || state === 'gone' || state === 'stored';
-    show(this.#remove, removable && words.say(isSettled ? 'removePhoto' : 'cancel'));
+    this.#remove.hidden = !removable;
+    label(this.#remove, words.say(isSettled ? 'removePhoto' : 'cancel'));
     for (const control of [this.#camera, this.#take, this.#retry, this.#remove]) control.disabled = disabled;
   }
 
   #mount(active: boolean): void {
     const { element, chooseFiles } = this.view.zone;
     if (active === element.contains(this.#frame)) return;
-    const controls = [this.#take, this.#retry, this.#remove, this.#camera];
+    const controls = [this.#take, this.#retry, this.#camera];
     if (active) {
-      element.prepend(this.#frame);
-      element.append(this.#status);
+      element.prepend(this.#frame, this.#status);
+      element.append(this.#remove);
       chooseFiles.after(...controls);
     } else {
-      for (const part of [this.#frame, this.#status, ...controls]) part.remove();
+      for (const part of [this.#frame, this.#status, this.#remove, ...controls]) part.remove();
     }
   }
 }

@@ -15,6 +15,11 @@ const GATHER_MS = 150;
 /** "Reading files…" appears only after this long, so that it does not flicker for an ordinary choice. */
 const READING_NOTICE_MS = 300;
 
+/** What is loaded on demand, and shown below the cards. */
+interface List {
+  draw(renderState: RenderState): HTMLElement[];
+}
+
 export class View {
   readonly zone: Zone;
   /** Holds the light DOM that is meant for browsers without JavaScript. */
@@ -69,7 +74,7 @@ export class View {
     this.context.redraw();
   }
 
-  update(renderState: RenderState, otherCards: HTMLElement[]): void {
+  update(renderState: RenderState, lists: (List | undefined)[]): void {
     const { words, disabled } = renderState;
     const { queue, redraw } = this.context;
     const focused = this.root.activeElement;
@@ -82,6 +87,7 @@ export class View {
       setTimeout(redraw, READING_NOTICE_MS + 50);
     }
     const reading = queue.reading > 0 && Date.now() - this.#readingSince > READING_NOTICE_MS;
+    const listed = lists.flatMap((list) => list?.draw(renderState) ?? []);
     this.zone.update(this.host, words, disabled, reading);
     for (const part of [this.#base, this.#liveRegion])
       set(part, { lang: words.tag, dir: words.rightToLeft ? 'rtl' : 'ltr' });
@@ -95,7 +101,7 @@ export class View {
 
     const cards = viewsFor(this.#cards, transfers, (pending) => new Card(pending, this.context));
     for (const card of cards) card.update(renderState);
-    arrange(this.#stack, [...cards.map((card) => card.element), ...otherCards]);
+    arrange(this.#stack, [...cards.map((card) => card.element), ...listed]);
     if (focused && (!focused.isConnected || focused.closest('[hidden]'))) this.#refocus(around, position);
   }
 
