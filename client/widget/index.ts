@@ -13,6 +13,7 @@ export type {
   TransferOptions,
   UploadError,
 } from '../engine/index.js';
+export type { SoftDropProps } from './frameworks/props.js';
 export type { Message, Strings } from './locales/en.js';
 export type { SoftDropError, SoftDropErrorCode, SoftDropEventMap, UploadDetails, Validator } from './types.js';
 

@@ -23,6 +23,7 @@ export class ImageField {
   readonly #take = button('take-photo', () => this.#camera.click());
   readonly #retry = button('retry', () => this.#item?.retry?.());
   readonly #remove = button('small remove-photo', () => this.#item?.remove(), icon('close'));
+  readonly #holder = h('div', '', { class: 'holder' }, this.#frame, this.#remove);
   #item: Item | undefined;
   #words = new Words();
   /** Ends the crop dialog that is open, if there is no longer a reason for it. */
@@ -88,6 +89,7 @@ export class ImageField {
     this.#picture.show(item?.picture(512));
     this.#bar.update({ name, progress });
     const isNews = state === 'sending' || state === 'failed' || state === 'gone';
+    set(this.#status, { 'data-state': state ?? null });
     show(this.#status, formWaits ? words.say('formWaits') : isNews && details);
     set(this.#camera, { capture: this.settings.capture || 'user' });
     write(this.#take, words.say('takePhoto'));
@@ -103,11 +105,10 @@ export class ImageField {
     if (active === element.contains(this.#frame)) return;
     const controls = [this.#take, this.#retry, this.#camera];
     if (active) {
-      element.prepend(this.#frame, this.#status);
-      element.append(this.#remove);
+      element.prepend(this.#holder, this.#status);
       chooseFiles.after(...controls);
     } else {
-      for (const part of [this.#frame, this.#status, this.#remove, ...controls]) part.remove();
+      for (const part of [this.#holder, this.#status, ...controls]) part.remove();
     }
   }
 }

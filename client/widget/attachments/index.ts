@@ -106,6 +106,7 @@ export class Attachments {
     const isReplacing = this.#isSingle && this.field.queue.transfers.length > 0;
     const items = isReplacing ? all.slice(-1).filter((item) => item instanceof NewItem) : all;
     this.view.zone.texts = hasLayout(element) && renderState.formWaits ? { prompt: 'formWaits' } : {};
+    this.view.zone.element.classList.toggle('waits', renderState.formWaits);
     this.#image.update(isImage, items.at(-1), renderState);
     this.#list.update(items, { ...renderState, hasRows: !isImage, hasUpload: hasLayout(element) });
     return [this.#list.element];

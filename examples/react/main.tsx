@@ -1,14 +1,16 @@
 // React 19 passes objects and functions to a custom element as properties, and `on…` props as event listeners.
 import { StrictMode, useState } from 'react';
 import { createRoot } from 'react-dom/client';
-import 'softdrop/widget';
+import type { Transfer } from 'softdrop/widget';
+import 'softdrop/widget/react';
 
 // A bundled widget cannot tell where its server is.
 const SERVER = import.meta.env.VITE_SOFTDROP_URL ?? 'http://127.0.0.1:3000';
 
 function App() {
   const [project, setProject] = useState('');
-  const [transfers, setTransfers] = useState([]);
+  const [transfers, setTransfers] = useState<Transfer[]>([]);
+  const [photo, setPhoto] = useState('');
   return (
     <>
       <h1>Softdrop in React</h1>
@@ -31,11 +33,14 @@ function App() {
           </li>
         ))}
       </ul>
+      <h2>Photo</h2>
+      <soft-drop server={SERVER} layout="image" crop="1:1" value={photo} onChange={(event) => setPhoto(event.target.value)} />
+      {photo && <img src={`${photo}&size=64`} alt="Your photo, small" />}
     </>
   );
 }
 
-createRoot(document.querySelector('#app')).render(
+createRoot(document.querySelector('#app')!).render(
   <StrictMode>
     <App />
   </StrictMode>,
