@@ -1,9 +1,6 @@
 // What the widget offers the page around it.
 import { SignJWT } from 'jose';
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { build } from 'vite';
 import { MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
 import { button, chooserOpenedBy, expect, link, md5s, original, part, pick, record, test } from './support/widget.js';
@@ -186,44 +183,4 @@ test('importing it on a server does not throw', () => {
   expect(execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' })).toBe(
     'function\n',
   );
-});
-
-test('the plain HTML example works', async ({ page, serve, site, save }) => {
-  const html = readFileSync('examples/html/index.html', 'utf8').replaceAll(
-    'http://127.0.0.1:3000',
-    (await serve()).url,
-  );
-  await page.goto(await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html)));
-  await button(page, 'Choose files').first().waitFor();
-  await pick(page, save('a.txt', 'plain'));
-  await expect(page.locator('#log')).toContainText(await link(page));
-
-  await page.getByLabel('Title').fill('Spring count');
-  await pick(page.locator('form soft-drop'), save('b.csv', 'in a form'));
-  await button(page, 'Send').click();
-  await page.waitForURL(/attachments=http/);
-  expect((await unzipAt(new URL(page.url()).searchParams.get('attachments'))).readme).toContain('Spring count');
-});
-
-test('the React example works', async ({ page, serve, site, save }, testInfo) => {
-  const outDir = testInfo.outputPath();
-  const define = { 'import.meta.env.VITE_SOFTDROP_URL': JSON.stringify((await serve()).url) };
-  await build({
-    root: 'examples/react',
-    configFile: false,
-    logLevel: 'error',
-    define,
-    build: { outDir, minify: false },
-  });
-  const origin = await site(({ url }, response) => {
-    if (!/^\/(assets\/[\w.-]+)?$/.test(url)) return response.writeHead(404).end();
-    response.writeHead(200, { 'content-type': url === '/' ? 'text/html' : 'text/javascript' });
-    response.end(readFileSync(join(outDir, url === '/' ? 'index.html' : url)));
-  });
-  await page.goto(origin);
-  await page.getByLabel('Project').fill('Harbour');
-  await pick(page, save('a.txt', 'from React'));
-  const { files, readme } = await unzipAt(await page.getByRole('link', { name: 'a.txt' }).getAttribute('href'));
-  expect(files).toEqual(md5s({ 'a.txt': 'from React' }));
-  expect(readme).toContain('Harbour');
 });

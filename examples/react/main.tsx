@@ -34,7 +34,13 @@ function App() {
         ))}
       </ul>
       <h2>Photo</h2>
-      <soft-drop server={SERVER} layout="image" crop="1:1" value={photo} onChange={(event) => setPhoto(event.target.value)} />
+      <soft-drop
+        server={SERVER}
+        layout="image"
+        crop="1:1"
+        value={photo}
+        onChange={(event) => setPhoto(event.target.value)}
+      />
       {photo && <img src={`${photo}&size=64`} alt="Your photo, small" />}
     </>
   );

@@ -1,0 +1,162 @@
+// What is in examples/, and the guide to embedding, run as they are written.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { build } from 'vite';
+import { unzipAt } from '../test/support/zip.js';
+import { twoColourJpeg } from './support/images.js';
+import { linksOf, names, textsAt } from './support/layouts.js';
+import { holdUploads } from './support/sending.js';
+import { button, expect, link, md5s, part, pick, test as base } from './support/widget.js';
+
+const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' };
+
+const test = base.extend({
+  /** `open(name)` builds that example, and opens it. A warning of the compiler or an error on the page fails the test. */
+  async open({ page, serve, site }, use, testInfo) {
+    const problems = [];
+    page.on('pageerror', (error) => problems.push(error.message));
+    await use(async (name) => {
+      const outDir = testInfo.outputPath();
+      const note = (message) => problems.push(message);
+      await build({
+        root: `examples/${name}`,
+        customLogger: { info() {}, warn: note, warnOnce: note, error: note },
+        define: { 'import.meta.env.VITE_SOFTDROP_URL': JSON.stringify((await serve()).url) },
+        build: { outDir, emptyOutDir: false, minify: false, chunkSizeWarningLimit: 1000 },
+      });
+      const origin = await site(({ url }, response) => {
+        if (!/^\/(assets\/[\w.-]+)?$/.test(url)) return response.writeHead(404).end();
+        const path = join(outDir, url === '/' ? 'index.html' : url);
+        response.writeHead(200, { 'content-type': TYPES[extname(path)] }).end(readFileSync(path));
+      });
+      await page.goto(origin);
+    });
+    expect(problems).toEqual([]);
+  },
+});
+
+async function cropPhoto(page, widget) {
+  await pick(widget, { name: 'me.jpg', mimeType: 'image/jpeg', buffer: await twoColourJpeg(page, 600, 400) });
+  await button(page, 'Use photo').click();
+}
+
+const hrefsOf = (links) => links.evaluateAll((all) => all.map(({ href }) => href));
+
+test('the plain HTML example works', async ({ page, serve, site, save }) => {
+  const html = readFileSync('examples/html/index.html', 'utf8').replaceAll(
+    'http://127.0.0.1:3000',
+    (await serve()).url,
+  );
+  await page.goto(await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html)));
+  await button(page, 'Choose files').first().waitFor();
+  await pick(page, save('a.txt', 'plain'));
+  await expect(page.locator('#log')).toContainText(await link(page));
+
+  await page.getByLabel('Title').fill('Spring count');
+  await pick(page.locator('form soft-drop'), save('b.csv', 'in a form'));
+  await button(page, 'Send').click();
+  await page.waitForURL(/attachments=http/);
+  expect((await unzipAt(new URL(page.url()).searchParams.get('attachments'))).readme).toContain('Spring count');
+});
+
+test('the React example works', async ({ page, open, save }) => {
+  await open('react');
+  await page.getByLabel('Project').fill('Harbour');
+  await pick(page, save('a.txt', 'from React'));
+  const { files, readme } = await unzipAt(await page.getByRole('link', { name: 'a.txt' }).getAttribute('href'));
+  expect(files).toEqual(md5s({ 'a.txt': 'from React' }));
+  expect(readme).toContain('Harbour');
+
+  await cropPhoto(page, page.locator('[layout=image]'));
+  await expect(page.getByAltText('Your photo, small')).toHaveJSProperty('naturalWidth', 64);
+  await button(page, 'Remove').click();
+  await expect(page.getByAltText('Your photo, small')).toHaveCount(0);
+});
+
+test('the Vue example works', async ({ page, open, save }) => {
+  await open('vue');
+  const saved = page.getByRole('link', { name: /^File/ });
+  const release = await holdUploads(page);
+  await pick(page, [save('a.txt', 'a'), save('b.txt', 'b')]);
+  // Each key has Vue write its model to the widget.
+  await page.getByLabel('Title').pressSequentially('Note');
+  await button(page, 'Save').click();
+  await release();
+  await expect(saved).toHaveCount(2);
+  await expect(names(page)).toHaveCount(0);
+
+  await button(page, 'Edit').click();
+  await button(page, 'Remove a.txt').click();
+  await pick(page, save('c.txt', 'c'));
+  await button(page, 'Save').click();
+  await expect(saved).toHaveCount(2);
+  expect(await textsAt(await hrefsOf(saved))).toEqual(['b', 'c']);
+});
+
+test('the Svelte example works', async ({ page, open, save }) => {
+  await open('svelte');
+  await pick(page, [save('a.txt', 'a'), save('empty.txt', ''), save('b.txt', 'b')]);
+  await expect(page.locator('code')).toHaveText(await linksOf(page, 2));
+  await expect(part(page, 'refusals')).toHaveText('empty.txt: The file is empty.');
+  await button(page, 'Clear').click();
+  await expect(names(page)).toHaveCount(0);
+});
+
+test('the application keeps what is saved, and deletes what is removed', async ({ page, atEnd, save }) => {
+  const options = { env: { ...process.env, PORT: '0' }, stdio: ['ignore', 'pipe', 'inherit'] };
+  const application = spawn(process.execPath, ['examples/application/server.js'], options);
+  atEnd(() => application.kill());
+  const origin = String(await once(application.stdout, 'data')).trim();
+  const [picture, attachments] = [page.locator('#picture'), page.locator('#attachments')];
+  const saveForm = () => Promise.all([page.waitForURL(origin), button(page, 'Save').click()]);
+
+  await page.goto(`${origin}/edit`);
+  await cropPhoto(page, picture);
+  await pick(attachments, [save('<b>a.txt', 'a'), save('b.txt', 'b')]);
+  await saveForm();
+  await expect(page.getByAltText('Profile picture')).toHaveJSProperty('naturalHeight', 256);
+  await expect(page.locator('li')).toHaveText([/a\.txt/, 'b.txt']);
+  const [a, b] = await hrefsOf(page.locator('li a'));
+  expect(await (await fetch(`${a}&list=y`)).json()).toMatchObject({ permanent: true });
+
+  await page.goto(`${origin}/edit`);
+  await expect(part(picture, 'picture').locator('img')).toBeVisible();
+  await button(page, 'Remove b.txt').click();
+  await pick(attachments, save('c.txt', 'c'));
+  await saveForm();
+  await expect(page.getByAltText('Profile picture')).toHaveJSProperty('naturalHeight', 256);
+  expect(await textsAt(await hrefsOf(page.locator('li a')))).toEqual(['a', 'c']);
+  expect((await fetch(b)).status).toBe(410);
+
+  const forged = await fetch(`${origin}/edit`, { method: 'POST', body: new URLSearchParams({ picture: b }) });
+  expect(forged.status).toBe(400);
+});
+
+test('the guide to embedding works as written', async ({ page, serve, site, save }) => {
+  const guide = readFileSync('docs/guide-embed.md', 'utf8').replaceAll('http://127.0.0.1:3000', (await serve()).url);
+  const [first, form, script] = Array.from(guide.matchAll(/```html\n([^]*?)```/g), ([, code]) => code);
+  let html = first;
+  await page.goto(await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html)));
+  await pick(page, save('a.txt', 'a'));
+  expect((await unzipAt(await link(page))).files).toEqual(md5s({ 'a.txt': 'a' }));
+
+  const attachments = page.locator('[name=attachments]');
+  async function saveForm() {
+    await Promise.all([page.waitForEvent('load'), button(page, 'Save').click()]);
+    return textsAt(new URL(page.url()).searchParams.getAll('attachments'));
+  }
+  html = first.replace('<soft-drop></soft-drop>', form);
+  await page.reload();
+  await cropPhoto(page, page);
+  await pick(attachments, [save('b.txt', 'b'), save('c.txt', 'c')]);
+  expect(await saveForm()).toEqual(['b', 'c']);
+
+  html = first.replace('<soft-drop></soft-drop>', form + script);
+  await page.reload();
+  await expect(part(page, 'picture').locator('img')).toBeVisible();
+  await button(page, 'Remove b.txt').click();
+  await pick(attachments, save('d.txt', 'd'));
+  expect(await saveForm()).toEqual(['c', 'd']);
+});
