@@ -21,6 +21,7 @@ const test = base.extend({
       const outDir = testInfo.outputPath();
       const note = (message) => problems.push(message);
       await build({
+        logLevel: 'warn',
         root: `examples/${name}`,
         customLogger: { info() {}, warn: note, warnOnce: note, error: note },
         define: { 'import.meta.env.VITE_SOFTDROP_URL': JSON.stringify((await serve()).url) },

@@ -117,6 +117,41 @@ test('a failed file holds the form back, and the others stay', async ({ page, se
   expect(await page.evaluate(() => window.sent.length)).toBe(1);
 });
 
+test('a file that the server refuses holds the form back until it is retried', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: noteForm(compact('name="files"')) });
+  const headers = { 'access-control-allow-origin': '*' };
+  await page.route('**/api/v1/files*', (route) =>
+    route.fulfill({ status: 507, headers, json: { code: 'no_space', detail: 'The disk is full.' } }),
+  );
+  await pick(page, save('a.txt', 'a'));
+  await expect(part(page, 'attachments')).toContainText('a.txt: The disk is full.');
+  await page.unrouteAll();
+  await pick(page, save('b.txt', 'b'));
+  await expect(part(page, 'stored')).toHaveCount(1);
+  expect(await page.evaluate(() => window.w.validationMessage)).toBe('a.txt: The disk is full.');
+  await button(page, 'Retry a.txt').click();
+  expect(await textsAt(await submit(page))).toEqual(['a', 'b']);
+});
+
+test('an encrypted file keeps its key in the value, and the key is never sent', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  await embed((await serve()).url, { body: compact('encrypt') });
+  await pick(page, [save('a.txt', 'a'), save('b.txt', 'b')]);
+  const links = await linksOf(page, 2);
+  expect(new Set(links.map((link) => /#(AGE-SECRET-KEY-1\w+)$/.exec(link)[1])).size).toBe(2);
+  await button(page, 'Remove a.txt').click();
+  expect(await valueOf(page)).toBe(links[1]);
+  const listing = page.waitForResponse(/list=y/);
+  await page.evaluate((link) => (window.w.value = link), links[0]);
+  const response = await listing;
+  expect([response.status(), response.url().includes('AGE')]).toEqual([200, false]);
+  await expect(rows(page)).toHaveText(['Sent earlier']);
+});
+
 test("every file's link gets the form's password", async ({ page, serve, embed, save }) => {
   const body = noteForm(`<input name="_soft_password">${compact('name="files"')}`);
   await embed((await serve()).url, { body });

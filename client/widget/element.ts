@@ -253,7 +253,7 @@ export class SoftDropElement extends Settings {
     if (isEncryptionAttribute(name) && value !== before) this.#queue.startOver();
     // A failure is shown when a file is chosen.
     loadRules(this)?.then(() => this.#changed(), reportError);
-    if (name === 'value') this.value = value;
+    if (name === 'value') this.#value.text = value ?? '';
     if (value && CHECKED_ATTRIBUTE.test(name))
       void import('./mistakes.js').then(({ warnOfMistake }) => warnOfMistake(name, value));
     this.#changed();

@@ -135,8 +135,18 @@ export abstract class Settings extends Base {
     };
     for (const property of TEXTS) mirror(property, 'getAttribute');
     for (const property of FLAGS) mirror(property, 'hasAttribute');
-    // React sets a property only if the element has it, and otherwise an attribute.
-    for (const property of VALUES) Object.defineProperty(this.prototype, property, { writable: true });
+    // React sets a property only if the element has it, and Svelte only if it has a setter. Otherwise they write an attribute.
+    for (const property of VALUES) {
+      const values = new WeakMap<Element, unknown>();
+      Object.defineProperty(this.prototype, property, {
+        get(this: Element) {
+          return values.get(this);
+        },
+        set(this: Element, value: unknown) {
+          values.set(this, value);
+        },
+      });
+    }
   }
 }
 

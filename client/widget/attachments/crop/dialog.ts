@@ -24,10 +24,10 @@ export function askForSelection(image: ImageBitmap, ratio: number, place: Place)
   const selection = new Selection(image, ratio);
   const preview = shrink(image, PREVIEW_PIXELS);
   const frame = h('div', 'crop-frame');
-  const window = h('div', '', { class: 'crop-window' }, preview, frame);
-  window.style.setProperty('--_ratio', String(ratio));
+  const view = h('div', '', { class: 'crop-window' }, preview, frame);
+  view.style.setProperty('--_ratio', String(ratio));
   // As an application, it gets the arrow keys that a screen reader would keep for itself.
-  const stage = h('div', 'crop-stage', { role: 'application', tabindex: '0', autofocus: '', dir: 'ltr' }, window);
+  const stage = h('div', 'crop-stage', { role: 'application', tabindex: '0', autofocus: '', dir: 'ltr' }, view);
   set(stage, { 'aria-labelledby': 'crop-hint' });
   // The slider's scale is logarithmic, so that each step looks as large as the last.
   const slider = h('input', 'crop-zoom', { type: 'range', min: '0', max: String(Math.log2(MAX_ZOOM)), step: '0.05' });
@@ -41,7 +41,7 @@ export function askForSelection(image: ImageBitmap, ratio: number, place: Place)
     slider.valueAsNumber = Math.log2(zoom);
     set(slider, { 'aria-valuetext': words.percent(zoom, 1) });
   }
-  watchGestures(stage, window, selection, draw);
+  watchGestures(stage, view, selection, draw);
   slider.addEventListener('input', () => {
     selection.zoomTo(2 ** slider.valueAsNumber);
     draw();
