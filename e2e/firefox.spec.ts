@@ -4,6 +4,7 @@ import { findProgram } from '../scripts/find-browser.js';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
 import { QUIET_FIREFOX } from './support/firefox.js';
+import { describePicture, twoColourJpeg } from './support/images.js';
 import { storedRecords } from './support/sending.js';
 import { expect, md5s, original, test } from './support/widget.js';
 
@@ -22,6 +23,7 @@ test('in Firefox, files get their link, across a pause, also in a form and on th
   const relay = await slowly(await serve());
   const html = `<!doctype html><html lang="en"><script type="module" src="${relay.url}/softdrop.js"></script>
     <soft-drop id="alone"></soft-drop>
+    <soft-drop id="photo" layout="image" crop="4:3"></soft-drop>
     <form action="/save"><input name="title" value="Spring count"><soft-drop name="files" required></soft-drop><button id="send">Send</button></form>`;
   const origin = await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html));
   const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox: QUIET_FIREFOX });
@@ -42,6 +44,13 @@ test('in Firefox, files get their link, across a pause, also in a form and on th
   await (await find('#alone >>> [part~=pause]')).click();
   const url = await (await find('#alone >>> a[part~=link]')).evaluate((link) => link.href);
   expect(md5(await original(url))).toBe(md5(data));
+
+  await (await find('#photo >>> input[type=file]')).uploadFile(save('me.jpg', await twoColourJpeg(page, 800, 400, 6)));
+  await find('#photo >>> [part~=crop]');
+  await page.keyboard.press('Enter');
+  const cropped = await original(await eventually('the photo', () => page.$eval('#photo', (widget) => widget.value)));
+  const picture = await page.evaluate(describePicture, [...cropped]);
+  expect(picture).toEqual({ width: 400, height: 300, corners: ['red', 'red', 'blue'] });
 
   await (await find('form >>> input[type=file]')).uploadFile(save('a.txt', 'a'), save('计划.txt', ''));
   await find('form >>> [part~=card]');
