@@ -63,7 +63,10 @@ test('brackets, commas and quotes in a text are text', async () => {
 
 test('of many long bodies at once, some are read and the rest are told to wait', async () => {
   const body = Buffer.from(JSON.stringify({ fileIds: ['a'], padding: 'é€'.repeat(4 * MiB) }));
-  const answers = await times(40, () => postJson('discard', body));
+  const startedAt = Date.now();
+  // On a slow machine, a body that has held its share of memory for 10 s is disconnected to make room.
+  const ifEvicted = (error) => void expect(Date.now() - startedAt, error.message).toBeGreaterThan(10_000);
+  const answers = (await times(40, () => postJson('discard', body).catch(ifEvicted))).filter(Boolean);
   expect(new Set(answers.map(outcomeOf))).toEqual(new Set(['204', '503 unavailable']));
   expect(answers.find(({ status }) => status === 503).headers.get('retry-after')).toBe('2');
   need(204, await postJson('discard', body));

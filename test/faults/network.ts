@@ -63,7 +63,9 @@ export class Network {
     const { dice } = this;
     this.signal.throwIfAborted();
     const port = dice.pick(this.ports);
-    const mishap = !this.calm && dice.chance(MISHAP_CHANCE) ? dice.pick(MISHAPS) : undefined;
+    // Few requests can be flipped, so those are flipped more often.
+    const mishaps = message.onFlip ? [...MISHAPS, 'flip', 'flip', 'flip'] : MISHAPS;
+    const mishap = !this.calm && dice.chance(MISHAP_CHANCE) ? dice.pick(mishaps) : undefined;
     this.count('requests');
     const answer = await (mishap ? this[mishap](port, message) : exchange(port, message));
     return this.judge(answer);
