@@ -1,5 +1,5 @@
 // `softdrop/widget/svelte`: the widget, with its types for Svelte's templates.
-import type { HTMLAttributes } from 'svelte/elements';
+import type * as Elements from 'svelte/elements';
 import type { SoftDropElement, SoftDropEventMap, SoftDropProps } from '../index.js';
 
 export * from '../index.js';
@@ -10,6 +10,6 @@ type Listeners = {
 
 declare module 'svelte/elements' {
   interface SvelteHTMLElements {
-    'soft-drop': HTMLAttributes<SoftDropElement> & SoftDropProps & Listeners;
+    'soft-drop': Elements.HTMLAttributes<SoftDropElement> & SoftDropProps & Listeners;
   }
 }
