@@ -1,4 +1,3 @@
-import { count } from './count.js';
 import { readQuantity } from './numbers.js';
 
 const USUAL_DAYS = [1 / 24, 1, 3, 7, 14, 30, 90, 365];
@@ -7,13 +6,6 @@ const USUAL_DAYS = [1 / 24, 1, 3, 7, 14, 30, 90, 365];
 export function readDays(text: string): number | undefined {
   const { amount = 0, unit = '' } = readQuantity(text) ?? {};
   return amount > 0 && /^(d|days?)?$/.test(unit) ? amount : undefined;
-}
-
-/** `7 days`, `1 hour`. */
-export function formatDays(days: number): string {
-  if (days >= 1) return count(Number(days.toFixed(1)), 'day');
-  const minutes = Math.max(1, Math.round(days * 24 * 60));
-  return minutes % 60 === 0 ? count(minutes / 60, 'hour') : count(minutes, 'minute');
 }
 
 /** What a page offers as the life of a link, shortest first. */

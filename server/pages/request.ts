@@ -9,6 +9,7 @@ import { FILES_PER_PAGE } from '../transfers/download/listing.js';
 import { html, type Html } from './html.js';
 import { emblem, icon } from './icons.js';
 import { timeTag, type Page } from './layout.js';
+import { passwordField } from './password-field.js';
 import { phrase } from './phrase.js';
 
 const LOOK = { styles: ['pages/request.css'], withoutMenu: true } satisfies Partial<Page>;
@@ -160,17 +161,7 @@ export function lockedRequestPage({ wasWrong }: { wasWrong: boolean }): Page {
         <h1>${t.say('request.kind')}</h1>
         <p class="quiet">${t.say('errors.password_required_request')}</p>
         <form id="unlock" class="fields" method="post">
-          <label
-            >${t.say('site.password')}
-            <input
-              type="password"
-              name="password"
-              required
-              autofocus
-              autocomplete="off"
-              ${wasWrong && html`aria-invalid="true" aria-describedby="wrong"`}
-          /></label>
-          ${wasWrong && html`<p id="wrong" class="problem" role="alert">${t.say('errors.password_required_wrong')}</p>`}
+          ${passwordField(t.say('site.password'), wasWrong && t.say('errors.password_required_wrong'))}
           <button class="button">${t.say('home.continue')}</button>
         </form>
       </section>

@@ -2,6 +2,7 @@ import type { TransferRow } from '../../db/tables.js';
 import { html } from '../html.js';
 import { emblem } from '../icons.js';
 import type { Page } from '../layout.js';
+import { passwordField } from '../password-field.js';
 import { expiryOf, PAGE_ASSETS } from './page.js';
 
 export interface PasswordForm {
@@ -23,17 +24,7 @@ export function passwordPage(transfer: TransferRow, { action, wasWrong, startsDo
         <h1>${t.say('download.protected')}</h1>
         <p class="quiet">${t.say('download.enterPassword')}</p>
         <form id="unlock" class="fields" method="post" action="${root}${action}">
-          <label
-            >${t.say('download.password')}
-            <input
-              type="password"
-              name="password"
-              required
-              autofocus
-              autocomplete="off"
-              ${wasWrong && html`aria-invalid="true" aria-describedby="wrong"`}
-          /></label>
-          ${wasWrong && html`<p id="wrong" class="problem" role="alert">${t.say('download.wrongPassword')}</p>`}
+          ${passwordField(t.say('download.password'), wasWrong && t.say('download.wrongPassword'))}
           <button class="button">${t.say(startsDownload ? 'download.download' : 'download.open')}</button>
         </form>
         <p class="quiet small aside">${expiryOf(transfer, t)}</p>
