@@ -124,7 +124,9 @@ test('it speaks the language of `lang`, and follows a change', async ({ page, se
     'zh-Hans-CN': ['复制链接', /^2 个文件/],
     ja: ['リンクをコピー', /^2 件のファイル/],
     'ar-EG': ['نسخ الرابط', /^ملفان · ١٫٥/],
-    nl: ['Copy link', /^2 files · 1\.5 KiB$/],
+    'zh-TW': ['複製連結', /^2 個檔案/],
+    ru: ['Копировать ссылку', /^2 файла · 1,5 KiB$/],
+    sv: ['Copy link', /^2 files · 1\.5 KiB$/],
     'not a language': ['Copy link', /^2 files/],
   };
   for (const [lang, [copy, details]] of Object.entries(expected)) {
@@ -135,8 +137,8 @@ test('it speaks the language of `lang`, and follows a change', async ({ page, se
   }
 
   await page.locator('soft-drop').evaluate((widget) => {
-    widget.lang = 'pl';
-    widget.strings = { files: { one: '{count} plik', few: '{count} pliki', other: '{count} plików' } };
+    widget.lang = 'cs';
+    widget.strings = { files: { one: '{count} soubor', few: '{count} soubory', other: '{count} souborů' } };
   });
-  await expect(part(page, 'details')).toHaveText(/^2 pliki · 1,5/);
+  await expect(part(page, 'details')).toHaveText(/^2 soubory · 1,5/);
 });

@@ -2,15 +2,6 @@
 import { en, type Strings } from './locales/en.js';
 import { Words } from './words.js';
 
-const LOCALES = new Map<string, () => Promise<{ default: Strings }>>([
-  ['ar', () => import('./locales/ar.js')],
-  ['de', () => import('./locales/de.js')],
-  ['es', () => import('./locales/es.js')],
-  ['fr', () => import('./locales/fr.js')],
-  ['ja', () => import('./locales/ja.js')],
-  ['zh', () => import('./locales/zh.js')],
-]);
-
 export class Translator {
   words = new Words();
   /** The page's own texts. */
@@ -49,8 +40,9 @@ function languageOf(element: Element | undefined): string {
 export async function loadWords(lang: string, replaced: Partial<Strings> | undefined): Promise<Words> {
   try {
     const locale = new Intl.Locale(lang.trim().replaceAll('_', '-'));
-    const pack = (await LOCALES.get(locale.language)?.())?.default;
-    const speaksIt = pack ?? replaced ?? locale.language === 'en';
+    const isEnglish = locale.language === 'en';
+    const pack = isEnglish ? undefined : await (await import('./languages.js')).loadTranslation(locale.baseName);
+    const speaksIt = pack ?? replaced ?? isEnglish;
     return new Words(speaksIt ? locale.toString() : 'en', { ...(pack ?? en), ...replaced });
   } catch {
     return new Words('en', { ...en, ...replaced });

@@ -1,19 +1,21 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { formatSize } from '../../shared/sizes.js';
 import { fault } from './fault.js';
-import { en } from './locales/en.js';
 import { loadWords } from './translator.js';
 import { Words } from './words.js';
 
-const placeholders = (message) => [...new Set(String(message.other ?? message).match(/\{\w+\}/g))].sort();
-
-describe.each(['ar', 'de', 'es', 'fr', 'ja', 'zh'])('%s', (lang) => {
-  test('has every string, with the placeholders of the English one', async () => {
-    const { strings } = await loadWords(lang, undefined);
-    expect(strings.upload).not.toBe(en.upload);
-    for (const [name, message] of Object.entries(en))
-      expect(placeholders(strings[name]), name).toEqual(placeholders(message));
-  });
+test.each([
+  ['zh', '上传'],
+  ['zh-CN', '上传'],
+  ['zh-Hans-HK', '上传'],
+  ['zh-Hant', '上傳'],
+  ['zh_TW', '上傳'],
+  ['zh-HK', '上傳'],
+  ['zh-MO', '上傳'],
+  ['pt-BR', 'Enviar'],
+  ['sv', 'Upload'],
+])('lang="%s" names the button %s', async (lang, text) => {
+  expect((await loadWords(lang, undefined)).say('upload')).toBe(text);
 });
 
 test.each([

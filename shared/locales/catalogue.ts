@@ -13,8 +13,17 @@ const CATALOGUES: Record<Language, () => Promise<{ default: Catalogue }>> = {
   en: () => import('./en/index.js'),
   es: () => import('./es/index.js'),
   fr: () => import('./fr/index.js'),
+  it: () => import('./it/index.js'),
   ja: () => import('./ja/index.js'),
+  ko: () => import('./ko/index.js'),
+  nl: () => import('./nl/index.js'),
+  pl: () => import('./pl/index.js'),
+  pt: () => import('./pt/index.js'),
+  ru: () => import('./ru/index.js'),
+  tr: () => import('./tr/index.js'),
+  uk: () => import('./uk/index.js'),
   zh: () => import('./zh/index.js'),
+  'zh-Hant': () => import('./zh-Hant/index.js'),
 };
 
 const loaded = new Map<Language, Promise<Texts>>();

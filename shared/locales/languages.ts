@@ -4,9 +4,18 @@ export const LANGUAGES = {
   de: { name: 'Deutsch', direction: 'ltr' },
   es: { name: 'Español', direction: 'ltr' },
   fr: { name: 'Français', direction: 'ltr' },
+  it: { name: 'Italiano', direction: 'ltr' },
+  nl: { name: 'Nederlands', direction: 'ltr' },
+  pl: { name: 'Polski', direction: 'ltr' },
+  pt: { name: 'Português', direction: 'ltr' },
+  tr: { name: 'Türkçe', direction: 'ltr' },
+  ru: { name: 'Русский', direction: 'ltr' },
+  uk: { name: 'Українська', direction: 'ltr' },
   ar: { name: 'العربية', direction: 'rtl' },
-  zh: { name: '中文', direction: 'ltr' },
+  zh: { name: '简体中文', direction: 'ltr' },
+  'zh-Hant': { name: '繁體中文', direction: 'ltr' },
   ja: { name: '日本語', direction: 'ltr' },
+  ko: { name: '한국어', direction: 'ltr' },
 } as const satisfies Record<string, { name: string; direction: 'ltr' | 'rtl' }>;
 
 export type Language = keyof typeof LANGUAGES;
@@ -15,17 +24,17 @@ export const LANGUAGE_CODES = Object.keys(LANGUAGES) as Language[];
 
 export const DEFAULT_LANGUAGE: Language = 'en';
 
+/** The subtags that make Chinese traditional: the script, or else a region that writes it. */
+const TRADITIONAL_CHINESE = ['hant', 'tw', 'hk', 'mo'];
+
 /** Our language for a tag such as `de`, `de-AT` or `de_AT.UTF-8`, if we have one. */
 export function matchLanguage(tag: string | null | undefined): Language | undefined {
-  const subtags = (tag ?? '')
+  const [language, ...subtags] = (tag ?? '')
     .trim()
     .toLowerCase()
     .split(/[-_.@]/, 8);
-  for (; subtags.length > 0; subtags.pop()) {
-    const match = LANGUAGE_CODES.find((code) => code.toLowerCase() === subtags.join('-'));
-    if (match) return match;
-  }
-  return undefined;
+  const isTraditional = !subtags.includes('hans') && subtags.some((subtag) => TRADITIONAL_CHINESE.includes(subtag));
+  return language === 'zh' && isTraditional ? 'zh-Hant' : LANGUAGE_CODES.find((code) => code === language);
 }
 
 /** The best language for an `Accept-Language` header. Of two with equal weight, the earlier wins. */

@@ -15,6 +15,15 @@ test("a page follows Accept-Language, tells caches so, and gives its script that
   expect(texts.site.cancel).toBe('Abbrechen');
 });
 
+test('traditional Chinese is chosen by a region, in the header and at the switch', async () => {
+  const { url } = await startService();
+  const languageWith = async (headers) => (await call(`${url}/embed`, { headers })).headers.get('content-language');
+  const chosen = await call(`${url}/language?to=zh-HK`, { redirect: 'manual' });
+  expect(await languageWith({ ...german, cookie: chosen.headers.get('set-cookie').split(';')[0] })).toBe('zh-Hant');
+  expect(await languageWith({ 'accept-language': 'zh-TW,zh;q=0.9' })).toBe('zh-Hant');
+  expect(await languageWith({ 'accept-language': 'zh-CN,zh;q=0.9' })).toBe('zh');
+});
+
 test('the switch stores a choice that outranks the browser, and leads back within the service', async () => {
   const { url } = await startService({ prefix: '/files' });
   const choose = async (to, back) => {

@@ -1,10 +1,15 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { loadWords } from '../../../client/widget/translator.js';
 import { loadTexts } from '../../../shared/locales/catalogue.js';
 import { LANGUAGE_CODES } from '../../../shared/locales/languages.js';
 
+/** Turkish has plural categories, but a noun stays singular after any number. */
+const SINGULAR_AFTER_NUMBERS = ['tr'];
+
+/** The texts of the pages, the mails and the widget, by `area.name`. */
 async function messagesOf(language) {
-  const { areas } = await loadTexts(language);
+  const areas = { ...(await loadTexts(language)).areas, widget: (await loadWords(language, undefined)).strings };
   return new Map(
     Object.entries(areas).flatMap(([area, messages]) =>
       Object.entries(messages).map(([name, message]) => [`${area}.${name}`, message]),
@@ -18,17 +23,21 @@ const placeholdersOf = (text) => new Set(text.match(/\{\w+\}/g));
 /** What is wrong with one translated message. */
 function faultsOf(language, message, english) {
   const rules = new Intl.PluralRules(language);
-  const counts = Array.from({ length: 200 }, (_, count) => count);
+  const categories = Array.from({ length: 200 }, (_, index) => rules.select(index + 1));
   const forms = formsOf(message);
   const faults = [];
-  if (typeof message !== 'string') {
-    const needed = new Set(counts.slice(1).map((count) => rules.select(count)));
-    faults.push(...[...needed].filter((form) => !(form in forms)).map((form) => `lacks the form "${form}"`));
+  // "{count} files" needs forms, and "Files: {count}" does not.
+  const countsSomething = typeof english !== 'string' && /\{count\} \p{L}/u.test(forms.other);
+  if (typeof message !== 'string' || (countsSomething && !SINGULAR_AFTER_NUMBERS.includes(language))) {
+    faults.push(
+      ...[...new Set(categories)].filter((form) => !(form in forms)).map((form) => `lacks the form "${form}"`),
+    );
   }
   for (const [form, text] of Object.entries(forms)) {
     const [has, wanted] = [placeholdersOf(text), placeholdersOf(formsOf(english).other)];
-    // Such a form may spell its number out: "one file".
-    if (['zero', 'one', 'two'].includes(form)) [has, wanted].forEach((names) => names.add('{count}'));
+    // A form for a single number may spell it out: "one file". Russian's "one" is for 21 too, so it may not.
+    const isForOneNumber = form !== 'other' && categories.filter((category) => category === form).length <= 1;
+    if (isForOneNumber) [has, wanted].forEach((names) => names.add('{count}'));
     if (!rules.resolvedOptions().pluralCategories.includes(form)) faults.push(`has the unused form "${form}"`);
     if (!text.trim()) faults.push('is empty');
     if (/[{}]/.test(text.replace(/\{\w+\}/g, ''))) faults.push('has a stray brace');
@@ -48,6 +57,13 @@ test('the check of a message finds each kind of fault', () => {
     'lacks {name}',
     'has the unknown {nom}',
   ]);
+  expect(faultsOf('de', '{count} Dateien von {name}', english)).toEqual(['lacks the form "one"']);
+  expect(faultsOf('de', 'Dateien von {name}: {count}', english)).toEqual([]);
+  expect(faultsOf('ru', { one: 'Файл от {name}', other: '{count} файлов от {name}' }, english)).toEqual([
+    'lacks the form "few"',
+    'lacks the form "many"',
+    'lacks {count}',
+  ]);
   expect(faultsOf('ja', english, english)).toEqual(['has the unused form "one"', 'is still English']);
   expect(faultsOf('de', '{Name', 'Name')).toEqual(['has a stray brace']);
 });
@@ -59,9 +75,28 @@ test('each folder is a language, and each language has a catalogue in the widget
   expect(readdirSync('client/widget/locales')).toEqual(expect.arrayContaining(folders.map((code) => `${code}.ts`)));
 });
 
+/** English shows the server's sentence for these errors. A translation of the widget words them, with these placeholders. */
+const WIDGET_ERRORS = {
+  request_not_found: '',
+  request_ended: '',
+  encryption_unavailable: '',
+  invalid_key: '',
+  encryption_forbidden: '',
+  virus_found: '{name}',
+  not_scannable: '{name}',
+  scan_pending: '',
+  scanner_unavailable: '',
+  no_space: '',
+  quota_exceeded: '',
+  owner_required: '',
+  invalid_token: '',
+};
+
 describe.each(LANGUAGE_CODES)('%s', (language) => {
   test('has the texts of English, with their placeholders and its own plural forms', async () => {
     const [english, messages] = await Promise.all([messagesOf('en'), messagesOf(language)]);
+    if (language !== 'en')
+      for (const [code, text] of Object.entries(WIDGET_ERRORS)) english.set(`widget.${code}`, text);
     expect([...messages.keys()].sort()).toEqual([...english.keys()].sort());
     const faults = [...messages].flatMap(([key, message]) =>
       faultsOf(language, message, english.get(key)).map((fault) => `${key} ${fault}`),

@@ -66,12 +66,18 @@ test("the subject is the sender's own, or names them and whatever may be named",
 
 test("a mail is in its transfer's language, or else in English", async () => {
   const { api, delivered } = await startMailing();
-  const tags = [...LANGUAGE_CODES, 'de_AT.UTF-8', 'pt-BR'];
+  const tags = [...LANGUAGE_CODES, 'de_AT.UTF-8', 'zh-TW', 'sw-KE'];
   for (const [index, language] of tags.entries()) {
-    await api.send('x', { options: { mailTo: `${index}@example.org`, language, maxDownloads: 2 } });
+    const mailTo = `${String(index).padStart(2, '0')}@example.org`;
+    await api.send('x', { options: { mailTo, language, maxDownloads: 2 } });
   }
   const mails = await delivered();
-  expect(mails.map(({ headers }) => headers.get('content-language'))).toEqual([...LANGUAGE_CODES, 'de', 'en']);
+  expect(mails.map(({ headers }) => headers.get('content-language'))).toEqual([
+    ...LANGUAGE_CODES,
+    'de',
+    'zh-Hant',
+    'en',
+  ]);
   expect(new Set(mails.map(({ subject }) => subject)).size).toBe(LANGUAGE_CODES.length);
   for (const { text } of mails) expect(text.split('\n')[2]).toMatch(new RegExp(`^${PUBLIC_URL}/d/[\\w-]+$`));
   expect(mails[LANGUAGE_CODES.indexOf('ar')].html).toContain('<div role="main" lang="ar" dir="rtl">');

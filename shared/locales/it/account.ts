@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Accedi',
+  signOut: 'Esci',
+  signInHeading: 'Accedi per inviare file',
+  signInLead: 'Usa l’account della tua organizzazione. Per aprire un link che hai ricevuto non serve un account.',
+  notSignedIn: 'Non hai effettuato l’accesso',
+  signedIn: 'Hai effettuato l’accesso',
+  closeTab: 'Puoi chiudere questa scheda e riprendere da dove eri.',
+  signedInAs: 'Accesso effettuato come {name}',
+  sentAs: 'I destinatari vedono che il mittente è {name}.',
+  keys: 'Chiavi API',
+  keysLead: 'Con una chiave, uno script o il terminale invia e gestisce file a tuo nome.',
+  noKeys: 'Non hai chiavi.',
+  newKey: 'Nuova chiave',
+  keyName: 'A cosa serve',
+  validFor: 'Validità',
+  makeKey: 'Crea chiave',
+  shownOnce: 'Questa è la chiave per {name}. Copiala ora: non verrà più mostrata.',
+  copyKey: 'Copia chiave',
+  made: 'creata il {date}',
+  lastUsed: 'ultimo uso: {date}',
+  neverUsed: 'mai usata',
+  expired: 'Scaduta',
+  revoke: 'Revoca',
+  revokeKey: 'Revocare questa chiave?',
+  revokeWarning: 'Smette subito di funzionare. I file inviati con questa chiave restano.',
+  revoked: 'La chiave {name} è stata revocata.',
+} satisfies Translation<typeof English>;

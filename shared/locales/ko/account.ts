@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: '로그인',
+  signOut: '로그아웃',
+  signInHeading: '파일을 보내려면 로그인하세요',
+  signInLead: '소속 기관의 계정을 사용하세요. 받은 링크를 열 때는 계정이 필요 없습니다.',
+  notSignedIn: '로그인되어 있지 않습니다',
+  signedIn: '로그인되었습니다',
+  closeTab: '이 탭을 닫고 하던 작업을 계속하세요.',
+  signedInAs: '{name} 계정으로 로그인됨',
+  sentAs: '받는 사람에게 {name} 님이 보낸 것으로 표시됩니다.',
+  keys: 'API 키',
+  keysLead: '키가 있으면 스크립트나 터미널에서 내 이름으로 파일을 보내고 관리할 수 있습니다.',
+  noKeys: '키가 없습니다.',
+  newKey: '새 키',
+  keyName: '용도',
+  validFor: '유효 기간',
+  makeKey: '키 만들기',
+  shownOnce: '{name} 키입니다. 다시 표시되지 않으니 지금 복사하세요.',
+  copyKey: '키 복사',
+  made: '생성: {date}',
+  lastUsed: '마지막 사용: {date}',
+  neverUsed: '사용한 적 없음',
+  expired: '만료됨',
+  revoke: '폐기',
+  revokeKey: '이 키를 폐기할까요?',
+  revokeWarning: '키는 즉시 사용할 수 없게 됩니다. 이 키로 보낸 파일은 유지됩니다.',
+  revoked: '{name} 키를 폐기했습니다.',
+} satisfies Translation<typeof English>;

@@ -1,0 +1,31 @@
+import type English from '../en/mail.js';
+import type { Translation } from '../message.js';
+
+export default {
+  defaultSubject: '다운로드할 파일이 도착했습니다',
+  sentNamed: '{sender} 님이 “{name}” 파일을 보냈습니다',
+  sentFiles: '{sender} 님이 파일 {count}개를 보냈습니다',
+  filesForYou: '파일 {count}개가 도착했습니다',
+  ready: '파일 {count}개({size})를 다운로드할 수 있습니다:',
+  getFiles: '파일 받기',
+  inBrowser: '또는 다운로드 페이지를 여세요:',
+  from: '보낸 사람: {sender}',
+  verified: '인증된 발신자입니다.',
+  verifiedHint: '로그인한 상태에서 보냈습니다.',
+  unverified: '인증되지 않은 발신자입니다.',
+  unverifiedHint: '로그인하지 않고 보냈으므로 받기로 한 파일인 경우에만 여세요.',
+  total: '파일 {count}개, {size}',
+  moreFiles: '외 파일 {count}개',
+  until: '링크는 {date}까지 유효합니다.',
+  limit: '총 {count}회 다운로드할 수 있습니다.',
+  password: '비밀번호가 필요합니다. 보낸 사람에게 문의하세요.',
+  insideOnly: '기관 내부 네트워크에서만 열 수 있습니다.',
+  whyLink: '누군가 파일을 업로드하면서 이 주소를 입력했습니다. 받기로 한 파일이 없다면 이 메일을 무시하세요.',
+  noticeSubject: '{heading}: {name}',
+  downloadHeading: '파일이 다운로드되었습니다',
+  downloadOpening: '{date}에 만든 링크를 누군가 사용했습니다. 이후의 다운로드는 메일 없이 ‘내 파일’에 집계됩니다.',
+  reminderHeading: '아직 아무도 파일을 다운로드하지 않았습니다',
+  reminderOpening: '{date}에 만든 링크가 곧 만료됩니다. ‘내 파일’에서 기간을 연장하거나 메일을 다시 보낼 수 있습니다.',
+  openMyFiles: '내 파일 열기',
+  whyNotice: '파일을 보낼 때 이 주소가 알림용으로 입력되었습니다. 본인이 입력하지 않았다면 이 메일을 무시하세요.',
+} satisfies Translation<typeof English>;

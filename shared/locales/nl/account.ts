@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Inloggen',
+  signOut: 'Uitloggen',
+  signInHeading: 'Log in om bestanden te versturen',
+  signInLead: 'Gebruik het account van je organisatie. Om een ontvangen link te openen heb je geen account nodig.',
+  notSignedIn: 'Je bent niet ingelogd',
+  signedIn: 'Je bent ingelogd',
+  closeTab: 'Je kunt dit tabblad sluiten en verdergaan waar je was.',
+  signedInAs: 'Ingelogd als {name}',
+  sentAs: 'Ontvangers zien dat dit van {name} komt.',
+  keys: 'API-sleutels',
+  keysLead: 'Met een sleutel kan een script of de terminal namens jou bestanden versturen en beheren.',
+  noKeys: 'Je hebt geen sleutels.',
+  newKey: 'Nieuwe sleutel',
+  keyName: 'Waarvoor is de sleutel',
+  validFor: 'Geldigheid',
+  makeKey: 'Sleutel maken',
+  shownOnce: 'Dit is de sleutel voor {name}. Kopieer hem nu: hij wordt niet opnieuw getoond.',
+  copyKey: 'Sleutel kopiëren',
+  made: 'gemaakt op {date}',
+  lastUsed: 'laatst gebruikt op {date}',
+  neverUsed: 'nooit gebruikt',
+  expired: 'Verlopen',
+  revoke: 'Intrekken',
+  revokeKey: 'Deze sleutel intrekken?',
+  revokeWarning: 'Hij werkt meteen niet meer. Wat ermee is verstuurd, blijft bewaard.',
+  revoked: '{name} is ingetrokken.',
+} satisfies Translation<typeof English>;

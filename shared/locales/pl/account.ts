@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Zaloguj się',
+  signOut: 'Wyloguj się',
+  signInHeading: 'Zaloguj się, aby wysyłać pliki',
+  signInLead: 'Użyj konta swojej organizacji. Do otwarcia otrzymanego linku konto nie jest potrzebne.',
+  notSignedIn: 'Nie zalogowano',
+  signedIn: 'Zalogowano',
+  closeTab: 'Możesz zamknąć tę kartę i wrócić do przerwanej pracy.',
+  signedInAs: 'Zalogowano jako {name}',
+  sentAs: 'Odbiorcy zobaczą, że nadawcą jest {name}.',
+  keys: 'Klucze API',
+  keysLead: 'Dzięki kluczowi skrypt lub terminal wysyła pliki i zarządza nimi w Twoim imieniu.',
+  noKeys: 'Nie masz żadnych kluczy.',
+  newKey: 'Nowy klucz',
+  keyName: 'Przeznaczenie',
+  validFor: 'Okres ważności',
+  makeKey: 'Utwórz klucz',
+  shownOnce: 'To jest klucz „{name}”. Skopiuj go teraz: nie zostanie wyświetlony ponownie.',
+  copyKey: 'Kopiuj klucz',
+  made: 'utworzono {date}',
+  lastUsed: 'ostatnio użyto {date}',
+  neverUsed: 'nigdy nie użyto',
+  expired: 'Wygasł',
+  revoke: 'Unieważnij',
+  revokeKey: 'Unieważnić ten klucz?',
+  revokeWarning: 'Natychmiast przestanie działać. Wysłane nim pliki pozostaną.',
+  revoked: 'Unieważniono klucz {name}.',
+} satisfies Translation<typeof English>;

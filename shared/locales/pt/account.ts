@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Entrar',
+  signOut: 'Sair',
+  signInHeading: 'Entre para enviar arquivos',
+  signInLead: 'Use a conta da sua organização. Para abrir um link que você recebeu, não é preciso ter conta.',
+  notSignedIn: 'Você não está conectado',
+  signedIn: 'Você está conectado',
+  closeTab: 'Pode fechar esta aba e continuar de onde parou.',
+  signedInAs: 'Conectado como {name}',
+  sentAs: 'Os destinatários veem que o envio é de {name}.',
+  keys: 'Chaves de API',
+  keysLead: 'Com uma chave, um script ou o terminal envia e gerencia arquivos em seu nome.',
+  noKeys: 'Você não tem chaves.',
+  newKey: 'Nova chave',
+  keyName: 'Finalidade',
+  validFor: 'Validade',
+  makeKey: 'Criar chave',
+  shownOnce: 'Esta é a chave para {name}. Copie-a agora: ela não será exibida de novo.',
+  copyKey: 'Copiar chave',
+  made: 'criada em {date}',
+  lastUsed: 'último uso em {date}',
+  neverUsed: 'nunca usada',
+  expired: 'Expirada',
+  revoke: 'Revogar',
+  revokeKey: 'Revogar esta chave?',
+  revokeWarning: 'Ela deixa de funcionar imediatamente. O que foi enviado com ela permanece.',
+  revoked: 'A chave {name} foi revogada.',
+} satisfies Translation<typeof English>;

@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Войти',
+  signOut: 'Выйти',
+  signInHeading: 'Войдите, чтобы отправлять файлы',
+  signInLead: 'Используйте учётную запись своей организации. Чтобы открыть полученную ссылку, она не нужна.',
+  notSignedIn: 'Вы не вошли в систему',
+  signedIn: 'Вы вошли в систему',
+  closeTab: 'Можно закрыть эту вкладку и продолжить с того места, где вы остановились.',
+  signedInAs: 'Вы вошли как {name}',
+  sentAs: 'Получатели увидят, что отправитель — {name}.',
+  keys: 'Ключи API',
+  keysLead: 'С помощью ключа скрипт или терминал отправляет файлы и управляет ими от вашего имени.',
+  noKeys: 'У вас нет ключей.',
+  newKey: 'Новый ключ',
+  keyName: 'Назначение',
+  validFor: 'Срок действия',
+  makeKey: 'Создать ключ',
+  shownOnce: 'Это ключ «{name}». Скопируйте его сейчас: больше он показан не будет.',
+  copyKey: 'Копировать ключ',
+  made: 'создан {date}',
+  lastUsed: 'последний раз использован {date}',
+  neverUsed: 'не использовался',
+  expired: 'Истёк',
+  revoke: 'Отозвать',
+  revokeKey: 'Отозвать этот ключ?',
+  revokeWarning: 'Он сразу перестанет работать. Отправленные с ним файлы останутся.',
+  revoked: 'Ключ {name} отозван.',
+} satisfies Translation<typeof English>;

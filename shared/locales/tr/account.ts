@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Oturum aç',
+  signOut: 'Oturumu kapat',
+  signInHeading: 'Dosya göndermek için oturum açın',
+  signInLead: 'Kurumunuzun hesabını kullanın. Size gönderilen bir bağlantıyı açmak için hesap gerekmez.',
+  notSignedIn: 'Oturum açmadınız',
+  signedIn: 'Oturum açtınız',
+  closeTab: 'Bu sekmeyi kapatıp kaldığınız yerden devam edebilirsiniz.',
+  signedInAs: '{name} olarak oturum açıldı',
+  sentAs: 'Alıcılar göndereni {name} olarak görür.',
+  keys: 'API anahtarları',
+  keysLead: 'Bir anahtarla, betikler veya terminal sizin adınıza dosya gönderebilir ve yönetebilir.',
+  noKeys: 'Hiç anahtarınız yok.',
+  newKey: 'Yeni anahtar',
+  keyName: 'Kullanım amacı',
+  validFor: 'Geçerlilik süresi',
+  makeKey: 'Anahtar oluştur',
+  shownOnce: 'Bu, {name} için anahtardır. Şimdi kopyalayın: bir daha gösterilmez.',
+  copyKey: 'Anahtarı kopyala',
+  made: 'oluşturulma: {date}',
+  lastUsed: 'son kullanım: {date}',
+  neverUsed: 'hiç kullanılmadı',
+  expired: 'Süresi doldu',
+  revoke: 'İptal et',
+  revokeKey: 'Bu anahtar iptal edilsin mi?',
+  revokeWarning: 'Anahtar hemen geçersiz olur. Onunla gönderilenler kalır.',
+  revoked: '{name} iptal edildi.',
+} satisfies Translation<typeof English>;

@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: 'Увійти',
+  signOut: 'Вийти',
+  signInHeading: 'Увійдіть, щоб надсилати файли',
+  signInLead: 'Скористайтеся обліковим записом своєї організації. Щоб відкрити отримане посилання, він не потрібен.',
+  notSignedIn: 'Ви не ввійшли',
+  signedIn: 'Ви ввійшли',
+  closeTab: 'Можна закрити цю вкладку й продовжити з того місця, де ви зупинилися.',
+  signedInAs: 'Ви ввійшли як {name}',
+  sentAs: 'Одержувачі побачать, що відправник — {name}.',
+  keys: 'Ключі API',
+  keysLead: 'За допомогою ключа скрипт або термінал надсилає файли й керує ними від вашого імені.',
+  noKeys: 'У вас немає ключів.',
+  newKey: 'Новий ключ',
+  keyName: 'Призначення',
+  validFor: 'Термін дії',
+  makeKey: 'Створити ключ',
+  shownOnce: 'Це ключ «{name}». Скопіюйте його зараз: більше його не буде показано.',
+  copyKey: 'Копіювати ключ',
+  made: 'створено {date}',
+  lastUsed: 'востаннє використано {date}',
+  neverUsed: 'не використовувався',
+  expired: 'Термін дії минув',
+  revoke: 'Відкликати',
+  revokeKey: 'Відкликати цей ключ?',
+  revokeWarning: 'Він одразу перестане працювати. Надіслані з ним файли залишаться.',
+  revoked: 'Ключ {name} відкликано.',
+} satisfies Translation<typeof English>;

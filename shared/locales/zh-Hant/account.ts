@@ -1,0 +1,31 @@
+import type English from '../en/account.js';
+import type { Translation } from '../message.js';
+
+export default {
+  signIn: '登入',
+  signOut: '登出',
+  signInHeading: '登入後即可傳送檔案',
+  signInLead: '請使用您所屬機構的帳號。開啟別人寄給您的連結不需要帳號。',
+  notSignedIn: '您尚未登入',
+  signedIn: '您已登入',
+  closeTab: '您可以關閉此分頁，回到原處繼續操作。',
+  signedInAs: '已以 {name} 的身分登入',
+  sentAs: '收件者會看到寄件者是 {name}。',
+  keys: 'API 金鑰',
+  keysLead: '有了金鑰，指令碼或終端機就能以您的名義傳送及管理檔案。',
+  noKeys: '您沒有任何金鑰。',
+  newKey: '新增金鑰',
+  keyName: '用途',
+  validFor: '有效期間',
+  makeKey: '建立金鑰',
+  shownOnce: '這是「{name}」的金鑰。請立即複製，之後不會再顯示。',
+  copyKey: '複製金鑰',
+  made: '建立於 {date}',
+  lastUsed: '上次使用於 {date}',
+  neverUsed: '從未使用',
+  expired: '已過期',
+  revoke: '撤銷',
+  revokeKey: '要撤銷這個金鑰嗎？',
+  revokeWarning: '金鑰會立即失效，已用它傳送的檔案則會保留。',
+  revoked: '已撤銷 {name}。',
+} satisfies Translation<typeof English>;

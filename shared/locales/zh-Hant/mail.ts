@@ -1,0 +1,31 @@
+import type English from '../en/mail.js';
+import type { Translation } from '../message.js';
+
+export default {
+  defaultSubject: '有檔案可供下載',
+  sentNamed: '{sender} 傳送了「{name}」給您',
+  sentFiles: '{sender} 傳送了 {count} 個檔案給您',
+  filesForYou: '有 {count} 個檔案等您下載',
+  ready: '有 {count} 個檔案（{size}）可供您下載：',
+  getFiles: '取得檔案',
+  inBrowser: '或開啟下載頁面：',
+  from: '寄件者：{sender}',
+  verified: '寄件者已驗證。',
+  verifiedHint: '寄件者是登入後傳送的。',
+  unverified: '寄件者未驗證。',
+  unverifiedHint: '寄件者並未登入，請只在您預期會收到時才開啟。',
+  total: '{count} 個檔案，{size}',
+  moreFiles: '以及另外 {count} 個檔案',
+  until: '連結有效至 {date}。',
+  limit: '總共可下載 {count} 次。',
+  password: '連結需要密碼，請向寄件者索取。',
+  insideOnly: '連結只能在機構的內部網路使用。',
+  whyLink: '有人在上傳時輸入了您的地址。如果您並未預期收到檔案，請忽略這封郵件。',
+  noticeSubject: '{heading}：{name}',
+  downloadHeading: '您的檔案已被下載',
+  downloadOpening: '有人使用了您在 {date} 建立的連結。之後的下載會計入「我的檔案」，不再另行寄信通知。',
+  reminderHeading: '還沒有人下載您的檔案',
+  reminderOpening: '您在 {date} 建立的連結即將到期。您可以在「我的檔案」中延長期限或重新寄送。',
+  openMyFiles: '開啟我的檔案',
+  whyNotice: '傳送檔案時，有人填寫此地址來接收通知。如果不是您本人，請忽略這封郵件。',
+} satisfies Translation<typeof English>;
