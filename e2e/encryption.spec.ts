@@ -1,8 +1,9 @@
 // End-to-end encryption in a browser: the widget, the home page, the recipient's page and My files.
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { createClient } from '../dist/client/engine/index.js';
 import { ageKeygen, openWithAge } from '../test/support/age.js';
+import { Api } from '../test/support/api.js';
 import { md5, MiB, randomData } from '../test/support/data.js';
 import { startRelay } from '../test/support/relay.js';
 import { unzip } from '../test/support/zip.js';
@@ -230,6 +231,30 @@ onHome.describe('the pages', () => {
     expect(md5(readFileSync(await download.path()))).toBe(md5(large));
     await expect(page.locator('#saves')).toHaveText('größe (1).bin is decrypted and checked.');
   });
+
+  for (const options of [{}, { maxDownloads: 2 }]) {
+    test(`a file comes in bounded ranges, as one download of ${options.maxDownloads ?? 'many'}`, async ({
+      page,
+      serve,
+    }) => {
+      const { url } = await serve();
+      const [data, owner] = [Buffer.concat([large, large]), randomUUID()];
+      const batch = await createClient({ server: url, owner }).encryptedBatch();
+      batch.add(new Blob([data]), 'film.bin');
+      await withoutPicker(page);
+      await page.goto((await batch.submit({ options })).pageUrl);
+      const ranges = [];
+      page.on('response', (answer) => answer.ok() && answer.url().includes('file=1') && ranges.push(answer.status()));
+      expect(md5((await saved(page, () => button(page, 'Download').click())).bytes)).toBe(md5(data));
+      expect(ranges.slice(0, 2)).toEqual([options.maxDownloads ? 206 : 200, 206]);
+      const listed = () => new Api(url, { 'softdrop-owner': owner }).request('GET', 'transfers');
+      await expect.poll(async () => (await listed()).json.transfers[0].downloads).toBe(1);
+      if (!options.maxDownloads) return;
+      // The first one counts as complete, so this is the second.
+      await saved(page, () => button(page, 'Download').click());
+      await expect(page.locator('#allowance')).toContainText('No downloads left');
+    });
+  }
 
   test("a file from the browser's save dialog is whole or gone", async ({ page, serve, atEnd }) => {
     const server = await serve();

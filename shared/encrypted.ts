@@ -30,6 +30,8 @@ export function countOfFiles(entries: number, encrypted: boolean | number | unde
 export interface EncryptedPageData {
   /** The address of the download, relative to the page. */
   source: string;
+  /** Whether its downloads go through tickets, as with a password or a limit. */
+  usesTickets: boolean;
   entries: number;
   hasPreviews: boolean;
   /** Whether the sender was signed in. */

@@ -11,7 +11,7 @@ import { describeFailure } from './encrypted/failures.js';
 import { Source } from './encrypted/source.js';
 
 const data = JSON.parse(find('#transfer').textContent) as EncryptedPageData;
-const source = new Source(data.source);
+const source = new Source(data);
 const form = find<HTMLFormElement>('#key-form');
 const field = find<HTMLInputElement>('#key-form input');
 

@@ -1,4 +1,6 @@
 // Fetches a link's ciphertext, and goes on from where it was after a cut.
+import { MiB } from '../../../shared/chunks.js';
+import type { EncryptedPageData } from '../../../shared/encrypted.js';
 import { within } from '../../../shared/tasks.js';
 import { backoffMs, isBusy, isOutage, retryAfterMs } from '../../engine/answers.js';
 import { neverAborted } from '../../engine/request.js';
@@ -6,6 +8,10 @@ import { Sleeper } from '../../engine/sleeper.js';
 import { errorOf } from '../common/api.js';
 
 const SILENCE_MS = 20_000;
+/** Firefox keeps in memory whatever arrives faster than the page reads it, so no request asks for more than this. */
+const RANGE_SIZE = 32 * MiB;
+/** How much is read of a large answer that had to be asked for whole. */
+const OPENING_SIZE = MiB;
 
 export interface FetchOptions {
   signal?: AbortSignal;
@@ -17,25 +23,32 @@ interface Position {
   /** Where the link led. A limited link leads to a ticket, which resumes without spending a download. */
   url: string;
   received: number;
+  /** An open link counts a download only for a request without a range, so it gets one first. */
+  opensWhole: boolean;
 }
+
+/** How a request ended: with the download, with its range, or cut, perhaps with the time that the server asks to wait. */
+type Outcome = 'end' | 'more' | number | undefined;
 
 /** Gives undefined if the network fails or falls silent. */
 function unlessCut<Result>(step: Promise<Result>): Promise<Result | undefined> {
   return within(SILENCE_MS, step).catch(() => undefined);
 }
 
-/** One request. Returns true at the end of the download, and otherwise how long the server asks to wait, if it does. */
-async function* fetchRest(at: Position, signal: AbortSignal): AsyncGenerator<Uint8Array, true | number | undefined> {
+/** One request. */
+async function* fetchRest(at: Position, signal: AbortSignal): AsyncGenerator<Uint8Array, Outcome> {
   const stop = new AbortController();
   const abort = (): void => stop.abort();
   signal.addEventListener('abort', abort, { signal: stop.signal });
   try {
-    const headers: HeadersInit = at.received > 0 ? { range: `bytes=${at.received}-` } : {};
+    const start = at.received;
+    const isOpening = start === 0 && at.opensWhole;
+    const headers: HeadersInit = isOpening ? {} : { range: `bytes=${start}-${start + RANGE_SIZE - 1}` };
     const response = await unlessCut(fetch(at.url, { headers, cache: 'no-store', signal: stop.signal }));
     if (!response) return undefined;
     const { status } = response;
     // The cut came after the last byte.
-    if (status === 416) return true;
+    if (status === 416) return 'end';
     if (isOutage(status) || isBusy(status)) {
       return retryAfterMs({ status, text: '', retryAfter: response.headers.get('retry-after') });
     }
@@ -43,13 +56,16 @@ async function* fetchRest(at: Position, signal: AbortSignal): AsyncGenerator<Uin
     at.url = response.url;
     // A proxy may drop the range, and answer from the start.
     let known = status === 206 ? 0 : at.received;
+    const size = Number(response.headers.get('content-range')?.split('/')[1] ?? response.headers.get('content-length'));
     const reader = response.body.getReader();
     for (let next; (next = await unlessCut(reader.read()));) {
-      if (next.done) return true;
+      if (next.done && status === 206 && at.received !== size) return at.received > start ? 'more' : undefined;
+      if (next.done) return 'end';
       const fresh = next.value.subarray(known);
       known -= next.value.length - fresh.length;
       at.received += fresh.length;
       yield fresh;
+      if (isOpening && size > RANGE_SIZE && at.received >= OPENING_SIZE) return 'more';
     }
     return undefined;
   } finally {
@@ -57,38 +73,42 @@ async function* fetchRest(at: Position, signal: AbortSignal): AsyncGenerator<Uin
   }
 }
 
-async function* fetchWhole(url: URL, { signal = neverAborted(), onWaiting }: FetchOptions): AsyncGenerator<Uint8Array> {
-  const at = { url: url.href, received: 0 };
+async function* fetchWhole(
+  at: Position,
+  { signal = neverAborted(), onWaiting }: FetchOptions,
+): AsyncGenerator<Uint8Array> {
   for (let failures = 0; ; failures++) {
     signal.throwIfAborted();
     const before = at.received;
     const outcome = yield* fetchRest(at, signal);
-    if (outcome === true) return;
+    if (outcome === 'end') return;
     signal.throwIfAborted();
     if (at.received > before) failures = 0;
+    if (outcome === 'more') continue;
     onWaiting?.();
     await new Sleeper().sleep(outcome ?? backoffMs(failures), signal, { wakeable: outcome === undefined });
   }
 }
 
 export class Source {
-  constructor(private readonly address: string) {}
+  constructor(private readonly link: Pick<EncryptedPageData, 'source' | 'usesTickets'>) {}
 
   /** An entry, without counting as a download. */
   preview(position: number, options: FetchOptions = {}): AsyncIterable<Uint8Array> {
-    return fetchWhole(this.urlWith(`file=${position}&preview=y`), options);
+    return fetchWhole(this.startOf(`file=${position}&preview=y`), options);
   }
 
   entry(position: number, options: FetchOptions): AsyncIterable<Uint8Array> {
-    return fetchWhole(this.urlWith(`file=${position}&download=y`), options);
+    return fetchWhole(this.startOf(`file=${position}&download=y`), options);
   }
 
   /** All entries, in one request however many they are. */
   zip(options: FetchOptions): AsyncIterable<Uint8Array> {
-    return fetchWhole(this.urlWith('simple=y&download=y'), options);
+    return fetchWhole(this.startOf('simple=y&download=y'), options);
   }
 
-  private urlWith(query: string): URL {
-    return new URL(`${this.address}?${query}`, location.href);
+  private startOf(query: string): Position {
+    const { source, usesTickets } = this.link;
+    return { url: `${source}?${query}`, received: 0, opensWhole: !usesTickets };
   }
 }

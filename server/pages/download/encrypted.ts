@@ -2,6 +2,7 @@
 import type { EncryptedPageData } from '../../../shared/encrypted.js';
 import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
+import { needsTicket } from '../../transfers/download/access.js';
 import { LINK_PATHS } from '../../transfers/view.js';
 import { html, jsonScript } from '../html.js';
 import { emblem, icon } from '../icons.js';
@@ -19,6 +20,7 @@ function dataOf({ transfer, ticket }: EncryptedView, root: string): EncryptedPag
   const isAnswer = transfer.requestId !== null;
   return {
     source: root + (ticket ? `${LINK_PATHS.ticket}/${ticket}` : `${LINK_PATHS.download}/${transfer.token}`),
+    usesTickets: ticket !== undefined || needsTicket(transfer),
     entries: transfer.fileCount,
     hasPreviews: ticket !== undefined || transfer.maxDownloads === null,
     isSenderKnown: !isAnswer && userOf(transfer.owner) !== undefined,
