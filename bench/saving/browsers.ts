@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import puppeteer from 'puppeteer-core';
 import { QUIET_FIREFOX } from '../../e2e/support/firefox.js';
 import { chromiumOptions, findProgram } from '../../scripts/find-browser.js';
+import { webKit } from './webkit.js';
 
 async function drive(options) {
   const browser = await puppeteer.launch(options);
@@ -41,5 +42,6 @@ export const WAYS = {
       (await navigator.storage.getDirectory()).getFileHandle(suggestedName, { create: true })`,
   },
   'chromium-worker': { open: chromium, prepare: 'window.showSaveFilePicker = undefined' },
-  firefox: { open: firefox, prepare: '' },
+  firefox: { open: firefox },
+  webkit: { open: webKit },
 };
