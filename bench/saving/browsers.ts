@@ -1,9 +1,10 @@
 // Each way of saving, as a browser with one page: `visit(url)`, `run(script)` and `close()`. Files end up in `folder`.
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import puppeteer from 'puppeteer-core';
 import { QUIET_FIREFOX } from '../../e2e/support/firefox.js';
+import { startWebKit } from '../../e2e/webkit/driver.js';
 import { chromiumOptions, findProgram } from '../../scripts/find-browser.js';
-import { webKit } from './webkit.js';
 
 async function drive(options) {
   const browser = await puppeteer.launch(options);
@@ -31,6 +32,14 @@ function firefox(folder) {
   };
   const executablePath = process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox');
   return drive({ browser: 'firefox', executablePath, extraPrefsFirefox: { ...QUIET_FIREFOX, ...downloads } });
+}
+
+async function webKit(folder) {
+  mkdirSync(join(folder, '.config'));
+  writeFileSync(join(folder, '.config/user-dirs.dirs'), `XDG_DOWNLOAD_DIR="${folder}"\n`);
+  let close;
+  const page = await startWebKit(folder, (stop) => (close = stop));
+  return { visit: page.goto, run: (script) => page.evaluate(`() => ${script}`), close };
 }
 
 /** `prepare` runs in the page before the click. */

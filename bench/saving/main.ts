@@ -13,7 +13,8 @@ import { pagePeakMiB } from '../speed/memory.js';
 import { WAYS } from './browsers.js';
 
 const PATIENCE_MS = 15 * 60_000;
-const DAMAGE_AT = 48 * MiB;
+/** Past what may still arrive of the first request, which the page leaves unread. */
+const DAMAGE_AT = 256 * MiB;
 /** For the browser to remove a download that has failed. */
 const CLEAN_UP_MS = 3000;
 
@@ -88,6 +89,7 @@ async function save(name, link, relay, folder) {
 
 const folder = mkdtempSync(join(tmpdir(), 'softdrop-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
 const server = await startCommand({ DATA_DIR: join(folder, 'data') });
 const relay = await startRelay(server.port, { downMbit });
 try {
