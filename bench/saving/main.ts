@@ -13,7 +13,7 @@ import { pagePeakMiB } from '../speed/memory.js';
 import { WAYS } from './browsers.js';
 
 const PATIENCE_MS = 15 * 60_000;
-/** Past what may still arrive of the first request, which the page leaves unread. */
+/** Past whatever arrives of the first answer, which the page leaves unread. */
 const DAMAGE_AT = 256 * MiB;
 /** For the browser to remove a download that has failed. */
 const CLEAN_UP_MS = 3000;

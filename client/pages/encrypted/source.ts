@@ -10,8 +10,6 @@ import { errorOf } from '../common/api.js';
 const SILENCE_MS = 20_000;
 /** Firefox keeps in memory whatever arrives faster than the page reads it, so no request asks for more than this. */
 const RANGE_SIZE = 32 * MiB;
-/** How much is read of a large answer that had to be asked for whole. */
-const OPENING_SIZE = MiB;
 
 export interface FetchOptions {
   signal?: AbortSignal;
@@ -23,7 +21,7 @@ interface Position {
   /** Where the link led. A limited link leads to a ticket, which resumes without spending a download. */
   url: string;
   received: number;
-  /** An open link counts a download only for a request without a range, so it gets one first. */
+  /** An open link counts a download only for a request without a range, so it gets one first. A large answer is left unread. */
   opensWhole: boolean;
 }
 
@@ -42,7 +40,7 @@ async function* fetchRest(at: Position, signal: AbortSignal): AsyncGenerator<Uin
   signal.addEventListener('abort', abort, { signal: stop.signal });
   try {
     const start = at.received;
-    const isOpening = start === 0 && at.opensWhole;
+    const isOpening = at.opensWhole;
     const headers: HeadersInit = isOpening ? {} : { range: `bytes=${start}-${start + RANGE_SIZE - 1}` };
     const response = await unlessCut(fetch(at.url, { headers, cache: 'no-store', signal: stop.signal }));
     if (!response) return undefined;
@@ -57,6 +55,8 @@ async function* fetchRest(at: Position, signal: AbortSignal): AsyncGenerator<Uin
     // A proxy may drop the range, and answer from the start.
     let known = status === 206 ? 0 : at.received;
     const size = Number(response.headers.get('content-range')?.split('/')[1] ?? response.headers.get('content-length'));
+    at.opensWhole = false;
+    if (isOpening && size > RANGE_SIZE) return 'more';
     const reader = response.body.getReader();
     for (let next; (next = await unlessCut(reader.read()));) {
       if (next.done && status === 206 && at.received !== size) return at.received > start ? 'more' : undefined;
@@ -65,7 +65,6 @@ async function* fetchRest(at: Position, signal: AbortSignal): AsyncGenerator<Uin
       known -= next.value.length - fresh.length;
       at.received += fresh.length;
       yield fresh;
-      if (isOpening && size > RANGE_SIZE && at.received >= OPENING_SIZE) return 'more';
     }
     return undefined;
   } finally {
