@@ -8,6 +8,7 @@ import { eventually } from '../../support/data.js';
 import { arrivalsOf, ask, change, guestOf, refusalOf } from '../../support/requests.js';
 import { startService } from '../../support/service.js';
 import { startSmtp } from '../../support/smtp.js';
+import { BEHIND_PROXY, viaProxy } from '../../support/users.js';
 
 const key = ageKeygen();
 const keyDigest = createHash('sha256').update(key.recipient).digest('hex');
@@ -47,6 +48,19 @@ test("only the owner's key opens an answer, and neither the list nor the mail ha
 
   const invited = await owner.post(`requests/${request.id}/mails`, { mailTo: 'gus@example.org' });
   expect(refusalOf(invited)).toBe('400 invalid_option encrypted');
+});
+
+test("a guest's name is not vouched for because the request's owner is signed in", async () => {
+  const { url } = await startService(BEHIND_PROXY);
+  const owner = viaProxy(url, 'ada');
+  const request = await ask(owner, { keyDigest });
+  const { id } = await answer(
+    await createClient({ server: url, request: `${request.url}#${key.recipient}` }).encryptedBatch(),
+  );
+  const ticket = need(201, await owner.post(`transfers/${id}/tickets`, {})).url;
+  expect((await call(`${ticket}?view=y`, { headers: { accept: 'text/html' } })).text).toContain(
+    '"isSenderKnown":false',
+  );
 });
 
 test('the engine sends nothing in the clear, and nothing under a key that the owner lacks', async () => {
