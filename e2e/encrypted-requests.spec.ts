@@ -174,3 +174,24 @@ withWidget(
     }
   },
 );
+
+withWidget('a key that comes into `request` later discards what was chosen', async ({ page, serve, embed }) => {
+  const { url } = await serve();
+  const owner = new Api(url);
+  const [plain, request] = [await ask(owner), await ask(owner, { keyDigest })];
+  await embed(url, { body: `<soft-drop id="w" gather request="${plain.token}"></soft-drop>` });
+  await pick(page, textFile('a.txt'));
+  await arrived(page);
+  await page.evaluate((link) => (window.w.request = link), `${request.url}#${key.recipient}`);
+  expect(await page.evaluate(() => window.w.files.length)).toBe(0);
+
+  const seen = await watchRequests(page);
+  await pick(page, textFile('secret.txt'));
+  await arrived(page);
+  await button(page, 'Upload').click();
+  await expect.poll(() => arrivalsOf(owner, request)).toHaveLength(1);
+  const [{ id }] = await arrivalsOf(owner, request);
+  const ticket = need(201, await owner.post(`transfers/${id}/tickets`, {})).url;
+  expect(Object.keys((await openWithAge(ticket, key.identity)).files)).toEqual(['secret.txt']);
+  expect(seen.filter((sent) => sent.includes('secret.txt'))).toEqual([]);
+});

@@ -161,6 +161,19 @@ test("every file's link gets the form's password", async ({ page, serve, embed, 
   expect(answers.map(({ status }) => status)).toEqual([401, 401]);
 });
 
+test("a file that comes back from being replaced gets the form's password", async ({ page, serve, embed, save }) => {
+  const body = noteForm(`<input name="_soft_password">${compact('name="files" max-files="1"')}`);
+  await embed((await serve()).url, { body });
+  await pick(page, save('a.txt', 'a'));
+  expect(await textsAt(await submit(page))).toEqual(['a']);
+  await pick(page, save('b.txt', 'b'));
+  await button(page, 'Remove b.txt').click();
+  await expect(names(page)).toHaveText(['a.txt']);
+  await page.locator('[name=_soft_password]').fill('open sesame');
+  const answers = await Promise.all((await submit(page)).map((link) => fetch(link)));
+  expect(answers.map(({ status }) => status)).toEqual([401]);
+});
+
 test('`gather` puts the rows behind one link', async ({ page, serve, embed, save }) => {
   await embed((await serve()).url, { body: compact('gather') });
   await pick(page, [save('a.txt', 'a'), save('b.txt', 'b')]);
@@ -253,3 +266,33 @@ for (const [look, lang, colorScheme, width] of [
     expect(await page.locator('#d').evaluate((dialog) => dialog.scrollWidth - dialog.clientWidth)).toBe(0);
   });
 }
+
+test('writing the same value again keeps an upload, however it is spaced', async ({ page, serve, embed, save }) => {
+  const { url } = await serve();
+  const given = ` ${await sent(url, 'one.txt')}\n${await sent(url, 'two.txt')} `;
+  await embed(url, { body: compact(`value="${given}"`) });
+  const release = await holdUploads(page);
+  await pick(page, save('a.txt', 'a'));
+  await expect(rows(page)).toHaveCount(3);
+  // Vue does this at each render, as long as its text differs from the element's.
+  await page.evaluate((given) => (window.w.value = given), given);
+  await release();
+  const links = await linksOf(page, 3);
+  expect(await textsAt(links)).toEqual(['one.txt', 'two.txt', 'a']);
+  // Libraries that patch a page write attributes that have not changed.
+  await page.evaluate((given) => window.w.setAttribute('value', given), given);
+  expect(await valueOf(page)).toBe(links.join(' '));
+});
+
+test('an address that only looks like a link does not break the field', async ({ page, serve, embed, save }) => {
+  const answers = [{ files: ['dist'] }, { files: [null] }, { files: [{ path: 'a.png', type: 'image/png', url: '' }] }];
+  const links = answers.map((_, number) => `/d/${String(number).repeat(24)}`);
+  await page.route(/\/d\/.*list=y/, (route) =>
+    route.fulfill({ json: answers[/\/d\/(\d)/.exec(route.request().url())[1]] }),
+  );
+  const own = '/p/a-picture-from-the-old-shop-2019';
+  await embed((await serve()).url, { body: compact(`value="${links.join(' ')} ${own}"`) });
+  await pick(page, save('a.txt', 'a'));
+  await linksOf(page, 5);
+  await expect(names(page)).toHaveText([...links.map(() => 'Sent earlier'), own.slice(3), 'a.txt']);
+});

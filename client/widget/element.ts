@@ -11,7 +11,7 @@ import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { loadTextOptions, mayHoldOptions } from './options/reader.js';
 import { Queue } from './queue.js';
-import { adoptEarlyProperties, isEncryptionAttribute, Settings, sharedLink } from './settings.js';
+import { adoptEarlyProperties, changesEncryption, Settings, sharedLink } from './settings.js';
 import { clientFor, loadReaders, submissionOf } from './submission.js';
 import { Translator } from './translator.js';
 import type { Emit, Lazy, UploadDetails } from './types.js';
@@ -250,10 +250,10 @@ export class SoftDropElement extends Settings {
   }
 
   protected attributeChangedCallback(name: string, before: string | null, value: string | null): void {
-    if (isEncryptionAttribute(name) && value !== before) this.#queue.startOver();
+    if (changesEncryption(name, before, value)) this.#queue.startOver();
     // A failure is shown when a file is chosen.
     loadRules(this)?.then(() => this.#changed(), reportError);
-    if (name === 'value') this.#value.text = value ?? '';
+    if (name === 'value' && value !== before) this.#value.text = value ?? '';
     if (value && CHECKED_ATTRIBUTE.test(name))
       void import('./mistakes.js').then(({ warnOfMistake }) => warnOfMistake(name, value));
     this.#changed();

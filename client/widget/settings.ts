@@ -164,7 +164,13 @@ export function encrypts(settings: Settings): boolean {
   return settings.getAttributeNames().some(isEncryptionAttribute) || keyInRequest(settings.request) !== undefined;
 }
 
-export const isEncryptionAttribute = (name: string): boolean => name.startsWith('encrypt');
+const isEncryptionAttribute = (name: string): boolean => name.startsWith('encrypt');
+
+/** Whether this change of an attribute turns encryption on or off, or names another key. */
+export function changesEncryption(name: string, before: string | null, value: string | null): boolean {
+  if (name === 'request') return keyInRequest(value) !== keyInRequest(before);
+  return isEncryptionAttribute(name) && value !== before;
+}
 
 /** A property that the page set before the element was defined hides its accessor, until it is set again. */
 export function adoptEarlyProperties(element: Settings): void {

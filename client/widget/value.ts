@@ -4,6 +4,8 @@ import type { PendingTransfer } from './pending-transfer.js';
 import type { Queue } from './queue.js';
 import { hasLayout, sharedLink, type Settings } from './settings.js';
 
+const linksIn = (text: string): string[] => text.match(/\S+/g) ?? [];
+
 export class FieldValue {
   /** The links that the page has given, less those that the visitor has removed. */
   earlier: string[] = [];
@@ -23,7 +25,7 @@ export class FieldValue {
 
   /** A binding writes back what it has just read, which must not disturb an upload. */
   set text(text: string) {
-    if (text !== this.#known) this.replace(text);
+    if (linksIn(text).join(' ') !== this.#known) this.replace(text);
   }
 
   get needsAttachments(): boolean {
@@ -39,7 +41,7 @@ export class FieldValue {
   /** Clears the widget, and shows these links. The page knows of that, so it gets no event. */
   replace(text: string): void {
     this.#replacing = true;
-    this.earlier = text.match(/\S+/g) ?? [];
+    this.earlier = linksIn(text);
     this.queue.clear();
     this.#known = this.text;
     this.#replacing = false;

@@ -6,7 +6,7 @@ import { line } from '../views/dom.js';
 import type { Description, Item } from './item.js';
 
 /** Any other address is the application's own, such as that of a picture from before it used Softdrop. */
-const SOFTDROP_PATH = /\/[dp]\/[\w-]{20,}\/?$/;
+const SOFTDROP_PATH = /\/[dp]\/[\w-]{24}\/?$/;
 
 function addressOf(link: string): URL | undefined {
   try {
@@ -16,8 +16,19 @@ function addressOf(link: string): URL | undefined {
   }
 }
 
+/** Another site may have such an address too, and an older service answers with the file itself, which may be JSON. */
+function isFileList(answer: unknown): answer is FileList {
+  const { files, size, fileCount } = Object(answer) as Record<string, unknown>;
+  const isFile = (file: unknown): boolean => {
+    const { path, type, size, url } = Object(file) as Record<string, unknown>;
+    const isAddress = typeof url === 'string' && /^https?:/.test(url) && !!addressOf(url);
+    return typeof path === 'string' && typeof type === 'string' && Number.isSafeInteger(size) && isAddress;
+  };
+  return Number.isSafeInteger(size) && Number.isSafeInteger(fileCount) && Array.isArray(files) && files.every(isFile);
+}
+
 function withParameter(address: URL | string, name: string, value: string): string {
-  const copy = new URL(address);
+  const copy = new URL(address, document.baseURI);
   copy.searchParams.set(name, value);
   return copy.href;
 }
@@ -89,8 +100,8 @@ export class EarlierItem implements Item {
     this.#isGone = response.status === 404 || response.status === 410;
     // An older service knows no `list`, and answers with the files.
     if (!response.ok || !response.headers.get('content-type')?.includes('json')) return response.body?.cancel();
-    const list = (await response.json()) as Partial<FileList>;
+    const list: unknown = await response.json();
     // The names and sizes of an encrypted transfer are not those of its files.
-    if (Array.isArray(list.files) && !list.encrypted) this.#list = list as FileList;
+    if (isFileList(list) && !list.encrypted) this.#list = list;
   }
 }

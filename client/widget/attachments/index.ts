@@ -7,6 +7,7 @@ import type { Taken } from '../choosing/rules.js';
 import { fault } from '../fault.js';
 import type { FormField } from '../form/field.js';
 import { isSoftForm } from '../form/submit.js';
+import type { PendingTransfer } from '../pending-transfer.js';
 import { hasLayout } from '../settings.js';
 import type { RenderState } from '../views/context.js';
 import { viewsFor } from '../views/dom.js';
@@ -26,6 +27,8 @@ export class Attachments {
   readonly #earlier = new Map<string, EarlierItem>();
   /** By their first file. */
   readonly #added = new WeakMap<BatchFile, NewItem>();
+  /** A form's transfers that are closed only while their replacement is on its way. */
+  readonly #setAside = new WeakSet<PendingTransfer>();
   readonly #list: ItemList;
   readonly #image: ImageField;
 
@@ -89,14 +92,17 @@ export class Attachments {
   settle(): void {
     const { element, queue, value } = this.field;
     const [newest, ...older] = queue.transfers;
+    // It follows the form again, whose password may have changed since its link was made.
+    if (newest && this.#setAside.delete(newest)) newest.open = true;
     if (!newest || !this.#isSingle) return;
     if (newest.transfer) value.earlier = [];
     if (!hasLayout(element) || older.length === 0) return;
     if (newest.transfer && older.every((pending) => pending.transfer)) return queue.dismiss(older);
     // Each of these calls comes back here, for the next one.
     const next = older.find((pending) => pending.open || !pending.transfer);
-    if (next?.transfer) next.close();
-    else next?.cancel();
+    if (!next?.transfer) return next?.cancel();
+    this.#setAside.add(next);
+    next.close();
   }
 
   draw(renderState: RenderState): HTMLElement[] {
