@@ -78,7 +78,7 @@ export class Images {
   async #decrypt(file: ManifestFile): Promise<Blob> {
     const parts = [];
     for await (const chunk of this.contents.file(file, this.source.preview(this.contents.positionOf(file))).chunks) {
-      parts.push(chunk as Uint8Array<ArrayBuffer>);
+      parts.push(chunk);
     }
     const extension = TYPES.exec(file.path)?.[1]?.toLowerCase();
     return new Blob(parts, { type: `image/${extension === 'jpg' ? 'jpeg' : extension}` });
