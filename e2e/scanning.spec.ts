@@ -4,18 +4,20 @@ import { md5 } from '../test/support/data.js';
 import { arrivalsOf, ask } from '../test/support/requests.js';
 import { ADMIN_TOKEN } from '../test/support/users.js';
 import { downloadOf, expect, send, test as base, textFile } from './support/home.js';
+import { noteForm, submit } from './support/layouts.js';
 import { inspect } from './support/pages.js';
-import { part, pick } from './support/widget.js';
+import { button, part, pick, test as withWidget } from './support/widget.js';
 
 const BAD_NAME = '<img src=x onerror=alert(1)>.exe';
 
-const test = base.extend({
+const withScanner = {
   async scanning({ serve, atEnd }, use) {
     const clamd = await startClamd();
     atEnd(clamd.close);
     await use({ clamd, ...(await serve({ CLAMAV_URL: clamd.url, STALL_SECONDS: 2, ADMIN_TOKEN })) });
   },
-});
+};
+const [test, widgetTest] = [base.extend(withScanner), withWidget.extend(withScanner)];
 
 test('the home page waits for the scanner, names a refused file, and sends the rest', async ({ page, scanning }) => {
   const { url, clamd } = scanning;
@@ -64,6 +66,31 @@ test('a guest is told of the wait and of a refused file in their language', asyn
   await expect(guest.locator('#receipt .files')).toContainText('good.txt');
   expect(await arrivalsOf(owner, request)).toMatchObject([{ fileCount: 1 }]);
 });
+
+widgetTest(
+  "a guest's files that change during the scan arrive once, as they are in the end",
+  async ({ page, scanning, embed }) => {
+    const { url, clamd } = scanning;
+    const owner = new Api(url);
+    const request = await ask(owner);
+    await embed(url, { body: noteForm(`<soft-drop name="files" request="${request.token}"></soft-drop>`) });
+    await pick(page, [textFile('a.txt'), textFile('secret.txt')]);
+    clamd.freeze();
+    const orderKeys = new Set();
+    page.on('request', (sent) => {
+      if (sent.method() === 'POST' && sent.url().endsWith('/transfers'))
+        orderKeys.add(sent.headers()['idempotency-key']);
+    });
+    const submitted = submit(page);
+    await expect(part(page, 'card')).toContainText('scanned for viruses');
+    await pick(page, textFile('b.txt'));
+    await expect.poll(() => orderKeys.size, { timeout: 20_000 }).toBe(2);
+    await Promise.all([page.waitForResponse('**/discard'), button(page, 'Remove secret.txt').click()]);
+    clamd.thaw();
+    const [id] = await submitted;
+    expect(await arrivalsOf(owner, request)).toMatchObject([{ id, files: [{ path: 'a.txt' }, { path: 'b.txt' }] }]);
+  },
+);
 
 test('a plain form gets a page that waits for its link', async ({ browser, page, scanning }) => {
   const { url, clamd } = scanning;

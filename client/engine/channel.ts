@@ -52,10 +52,10 @@ interface Failure {
 export class Channel {
   /** The cause of the latest wait. */
   waitReason: UploadError | undefined;
+  /** Whether the latest answer says that an order waits for the virus scan. That wait lasts through its repeats. */
+  awaitsScan = false;
   #active = 0;
   #resting = 0;
-  /** The server holds each repeat of such an order for a while, which is still the same wait. */
-  #awaitsScan = false;
   readonly #sleeper = new Sleeper();
   readonly #streaks = new Map<string, Streak>();
   #probe: Promise<UploadError | undefined> | undefined;
@@ -67,7 +67,7 @@ export class Channel {
 
   /** Whether nothing is under way, and something waits for the network or a busy server, or the virus scan. */
   get waiting(): boolean {
-    return this.#awaitsScan || (this.#resting > 0 && this.#active === 0);
+    return this.awaitsScan || (this.#resting > 0 && this.#active === 0);
   }
 
   /** Has the requests that wait try again at once. */
@@ -99,7 +99,7 @@ export class Channel {
 
     const { status, size } = outcome;
     const json = parseJson(outcome.text);
-    this.#awaitsScan = awaitsScan(json?.code);
+    this.awaitsScan = awaitsScan(json?.code);
     if (status === 204 || (json && (status === 200 || status === 201))) {
       token.onTrial = false;
       this.#streaks.delete(call.route);

@@ -6,6 +6,7 @@ import type { Channel } from './channel.js';
 import { serverHas, type Endpoint } from './endpoint.js';
 import { loadFailed } from './errors.js';
 import type { Order, OrderedFile } from './order-shape.js';
+import type { Call } from './request.js';
 import type { Submission } from './types.js';
 
 /** An older server would refuse `folders`, so attributes and folders go only to one that says it takes them. */
@@ -20,10 +21,17 @@ export function orderOf(files: BatchFiles, submission: Submission, endpoint: End
   return order;
 }
 
-export async function placeOrder(channel: Channel, order: Order, key: string, signal: AbortSignal): Promise<Transfer> {
+/** `checkSource` runs after a try that is to be repeated, and throws to prevent that. */
+export async function placeOrder(
+  channel: Channel,
+  order: Order,
+  key: string,
+  signal: AbortSignal,
+  checkSource?: Call['checkSource'],
+): Promise<Transfer> {
   const headers = { 'idempotency-key': key };
   try {
-    return await channel.call({ route: 'transfers', json: order, headers }, signal);
+    return await channel.call({ route: 'transfers', json: order, headers, checkSource }, signal);
   } catch (error) {
     if (!isProxyLimit(error) || !serverHas(channel.endpoint, 'listParts')) throw error;
     const { placeInParts } = await import('./list-parts.js').catch(() => Promise.reject(loadFailed()));

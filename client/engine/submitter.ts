@@ -15,6 +15,9 @@ import type { Submission } from './types.js';
 const MAX_RESENDS = 3;
 const LOAD_PATIENCE_MS = 2000;
 
+/** The files changed while their order waited for the virus scan. It has made no transfer, so a new one can replace it. */
+class OutdatedOrder extends Error {}
+
 export interface SubmitterParts {
   channel: Channel;
   files: BatchFiles;
@@ -105,7 +108,7 @@ export class Submitter {
     if (files.unfinished > 0) {
       this.#inlining ??= within(LOAD_PATIENCE_MS, import('./inline-order.js')).catch(() => undefined);
     }
-    for (let resends = 0; ; resends++) {
+    for (let resends = 0; ;) {
       while (this.requesting || (files.unfinished > 0 && !this.#inline)) {
         await new Promise<void>((resolve) => (this.#wake = resolve));
       }
@@ -121,9 +124,10 @@ export class Submitter {
         files.setLimits(await readLimits(channel, signal));
       } catch (error) {
         if (signal.aborted) throw cancelled();
+        if (error instanceof OutdatedOrder) continue;
         const problem = error instanceof Refused ? error.problem : undefined;
         const missing = new Set(problem?.missing);
-        if (missing.size === 0 || resends >= MAX_RESENDS) {
+        if (missing.size === 0 || resends++ >= MAX_RESENDS) {
           this.outcome = asUploadError(error);
           // The file that the virus scan refused fails, so that it can be left out.
           for (const entry of files.present)
@@ -163,7 +167,10 @@ export class Submitter {
     const { channel, signal } = this.parts;
     const revision = this.#revision;
     const order = this.#order();
-    return this.#accept(await placeOrder(channel, order, this.#keyFor(order), signal), revision);
+    const checkFiles = async (): Promise<void> => {
+      if (channel.awaitsScan && this.#revision !== revision) throw new OutdatedOrder();
+    };
+    return this.#accept(await placeOrder(channel, order, this.#keyFor(order), signal, checkFiles), revision);
   }
 
   async #accept(transfer: Transfer, revision: number): Promise<Transfer> {

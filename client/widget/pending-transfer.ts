@@ -265,10 +265,15 @@ export class PendingTransfer {
       const submission = await this.#owner.submission(this).catch((error: unknown) => {
         problem = fault('page_error', {}, reasonOf(error));
       });
-      const { revision } = this;
+      let { revision } = this;
       if (submission) {
-        const inputs = JSON.stringify([revision, submission]);
-        this.#latest = earlier?.inputs === inputs ? earlier : { transfer: await this.batch.submit(submission), inputs };
+        const inputsOf = (): string => JSON.stringify([revision, submission]);
+        if (!this.#latest || this.#latest.inputs !== inputsOf()) {
+          const transfer = await this.batch.submit(submission);
+          // A submit that had to wait, as for the virus scan, takes in the changes that were made meanwhile.
+          if (this.batch.transfer === transfer) revision = this.revision;
+          this.#latest = { transfer, inputs: inputsOf() };
+        }
         this.#made = { transfer: this.#latest.transfer, revision };
       }
     } catch (error) {
