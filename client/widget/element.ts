@@ -1,5 +1,6 @@
 // <soft-drop>: joins the queue, the view, the form and the page's events.
 import type { BatchFile, Progress, Transfer, TransferOptions } from '../engine/index.js';
+import type { Attachments } from './attachments/index.js';
 import { loadFailed } from '../engine/errors.js';
 import type { Choice } from './choosing/choice.js';
 import { loadRules } from './choosing/load-rules.js';
@@ -42,7 +43,7 @@ export class SoftDropElement extends Settings {
     emit: this.#emit,
     inForm: () => !!this.form,
     divide: (choice) => this.#divide(choice),
-    taken: () => this.#value.attachments?.taken,
+    taken: () => this.#attachments?.taken,
     client: () => clientFor(this.#field),
     submission: (pending) =>
       this.#reloadState.finalize(pending, submissionOf(this.#field, pending.fixed), this.#translator.words),
@@ -57,6 +58,7 @@ export class SoftDropElement extends Settings {
   readonly #warn = askBeforeLeaving.bind(this);
   readonly #translator = new Translator(this, () => this.#changed());
   #wakeLock: Promise<ScreenWakeLock> | undefined;
+  #attachments: Attachments | undefined;
   #loadingAttachments: Promise<void> | undefined;
   #options: Lazy<TransferOptions | undefined>;
   #connection: AbortController | undefined;
@@ -280,12 +282,12 @@ export class SoftDropElement extends Settings {
       this.#queue.refuse([loadFailed()]);
       return [];
     }
-    return this.#value.attachments?.divide(choice) ?? [choice];
+    return this.#attachments?.divide(choice) ?? [choice];
   }
 
   #loadAttachments(): void {
     this.#loadingAttachments = import('./attachments/index.js').then(({ Attachments }) => {
-      this.#value.attachments = new Attachments(this.#field, this.#view);
+      this.#value.layout = this.#attachments = new Attachments(this.#field, this.#view);
       this.#changed();
     });
     this.#loadingAttachments.catch(() => this.#queue.refuse([loadFailed()]));
@@ -304,7 +306,7 @@ export class SoftDropElement extends Settings {
   /** Updates the form value and validity at once, and schedules a redraw. */
   #changed(): void {
     if (this.#value.needsAttachments && !this.#loadingAttachments) this.#loadAttachments();
-    this.#value.attachments?.settle();
+    this.#attachments?.settle();
     this.#field.update(this.#translator.words, this.#view.zone.chooseFiles);
     const awake = this.keepAwake && this.#queue.transfers.some(({ busy, state }) => busy && state !== 'paused');
     if (awake) this.#wakeLock ??= import('./wake-lock.js').then(({ ScreenWakeLock }) => new ScreenWakeLock());
@@ -334,7 +336,7 @@ export class SoftDropElement extends Settings {
         isGuest: !!this.request,
         formWaits: !!this.#field.member?.waiting,
       };
-      this.#view.update(renderState, [this.#value.attachments, this.#reloadState.unfinishedList]);
+      this.#view.update(renderState, [this.#attachments, this.#reloadState.unfinishedList]);
     });
   }
 }

@@ -1,5 +1,4 @@
 // The widget's value: the links that the page has given it, and those that it has made.
-import type { Attachments } from './attachments/index.js';
 import type { PendingTransfer } from './pending-transfer.js';
 import type { Queue } from './queue.js';
 import { hasLayout, sharedLink, type Settings } from './settings.js';
@@ -9,7 +8,8 @@ const linksIn = (text: string): string[] => text.match(/\S+/g) ?? [];
 export class FieldValue {
   /** The links that the page has given, less those that the visitor has removed. */
   earlier: string[] = [];
-  attachments: Attachments | undefined;
+  /** Set once the code of the layouts has loaded. */
+  layout: { readonly links: string[] | undefined } | undefined;
   /** The value as the page last set it, or was told of it. */
   #known = '';
   #replacing = false;
@@ -34,7 +34,7 @@ export class FieldValue {
 
   /** A layout gives the links of all its files. Without one, only the link of `pending` is added. */
   linksWith(pending: PendingTransfer | undefined): string[] {
-    const made = this.attachments?.links ?? [sharedLink(this.element, pending?.transfer)];
+    const made = this.layout?.links ?? [sharedLink(this.element, pending?.transfer)];
     return [...this.earlier, ...made.filter(Boolean)];
   }
 

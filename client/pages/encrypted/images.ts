@@ -76,9 +76,9 @@ export class Images {
   }
 
   async #decrypt(file: ManifestFile): Promise<Blob> {
-    const parts = [];
+    const parts: BlobPart[] = [];
     for await (const chunk of this.contents.file(file, this.source.preview(this.contents.positionOf(file))).chunks) {
-      parts.push(chunk);
+      parts.push(chunk as Uint8Array<ArrayBuffer>);
     }
     const extension = TYPES.exec(file.path)?.[1]?.toLowerCase();
     return new Blob(parts, { type: `image/${extension === 'jpg' ? 'jpeg' : extension}` });

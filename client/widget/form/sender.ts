@@ -1,21 +1,20 @@
 // Acts on a submit that the gate has held back: has the links made, and sends the form. Loaded by a widget in a form.
 import { nextTask } from '../timing.js';
-import type { FormField } from './field.js';
 import { FormMember } from './member.js';
-import type { SubmitGate } from './submit-gate.js';
 import { isSoftForm, type HeldSubmit } from './submit.js';
 import { Swap } from './swap.js';
+import type { Gate, GatedField } from './types.js';
 
 export class FormSender {
   /** True while the form is being sent, which the gate must not hold back again. */
   passing = false;
   readonly swap: Swap | undefined;
-  readonly #members = new WeakMap<FormField, FormMember>();
+  readonly #members = new WeakMap<GatedField, FormMember>();
   /** The widgets that the latest submit is waiting for. */
-  #awaited: FormField[] | undefined;
+  #awaited: GatedField[] | undefined;
 
   constructor(
-    readonly gate: SubmitGate,
+    readonly gate: Gate,
     signal: AbortSignal,
   ) {
     const { form } = gate;
@@ -27,7 +26,7 @@ export class FormSender {
     form.addEventListener('click', onClick, { signal, capture: true });
   }
 
-  memberFor(field: FormField): FormMember {
+  memberFor(field: GatedField): FormMember {
     const member = this.#members.get(field) ?? new FormMember(field.element, this.gate.form, field.queue);
     this.#members.set(field, member);
     return member;
@@ -65,7 +64,7 @@ export class FormSender {
     }
   }
 
-  #withFiles(): FormField[] {
+  #withFiles(): GatedField[] {
     return [...this.gate.fields].filter((field) => field.hasFiles);
   }
 }

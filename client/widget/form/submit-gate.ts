@@ -1,22 +1,22 @@
 // Holds a form's submit back until its widgets have their links. It listens from the start, so that no submit slips
 // through while the rest of the form's code is loading.
 import { loadFailed } from '../../engine/errors.js';
-import type { FormField } from './field.js';
 import type { FormSender } from './sender.js';
 import { actionOf, contentOf, isSoftForm, type HeldSubmit } from './submit.js';
+import type { Gate, GatedField } from './types.js';
 
 /** The widgets of one form share a gate, so that the form is sent once, after all of them. */
 const GATE = Symbol();
 type GatedForm = HTMLFormElement & { [GATE]?: SubmitGate };
 
-export class SubmitGate {
-  readonly fields = new Set<FormField>();
+export class SubmitGate implements Gate {
+  readonly fields = new Set<GatedField>();
   /** Rejects when the form's code cannot be loaded. */
   readonly loading: Promise<FormSender>;
   sender: FormSender | undefined;
   readonly #listening = new AbortController();
 
-  static join(form: GatedForm, field: FormField): SubmitGate {
+  static join(form: GatedForm, field: GatedField): SubmitGate {
     const gate = (form[GATE] ??= new SubmitGate(form));
     gate.fields.add(field);
     return gate;
@@ -45,7 +45,7 @@ export class SubmitGate {
     });
   }
 
-  leave(field: FormField): void {
+  leave(field: GatedField): void {
     this.fields.delete(field);
     if (!this.fields.size) this.#listening.abort();
   }

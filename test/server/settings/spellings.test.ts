@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { rulesOf } from '../../../client/widget/choosing/rules.js';
-import { optionsInAttributes } from '../../../client/widget/text-options.js';
+import { Rules } from '../../../client/widget/choosing/rules.js';
+import { optionsInAttributes } from '../../../client/widget/options/text-options.js';
 import { readSettings } from '../../../server/cli/read-settings.js';
 import { resolveSettings } from '../../../server/settings/resolve.js';
 import { optionsInUrl } from '../../../server/transfers/create/text-options.js';
@@ -18,7 +18,7 @@ function orUndefined(read) {
 const inSetting = (name, text) => orUndefined(() => resolveSettings({ [name]: text })[name]);
 const inUrl = (name, text) => orUndefined(() => optionsInUrl([[name, text]]).options[name]);
 const inAttribute = (name, value) => orUndefined(() => optionsInAttributes({ attributes: [{ name, value }] })[name]);
-const inRules = (name, text) => [rulesOf({ [name]: text })[name]].find(Number.isFinite);
+const inRules = (name, text) => [new Rules({ [name]: text })[name]].find(Number.isFinite);
 
 test.each([
   ['7', 7],
