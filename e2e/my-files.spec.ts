@@ -79,7 +79,7 @@ test('My files shows more on request, searches, and says when the service is awa
   await expect(page.locator('.rows > li')).toHaveCount(25);
   await press(page, 'Show more');
   await expect(page.locator('.rows > li')).toHaveCount(30);
-  await expect(page.getByText('Show more')).toBeHidden();
+  await expect(page.getByRole('button', { name: 'Show more' })).toHaveCount(0);
   await page.getByRole('searchbox').fill('k-2-x');
   await expect(page.locator('.title bdi')).toHaveText(['2.txt']);
   await server.stop();
