@@ -189,7 +189,10 @@ test('a page on another port of the same host cannot use the session', async ({ 
 
 test('keys are made and revoked in My files, and a required password is asked for', async ({ page, closed }) => {
   const { url } = await closed({ REQUIRE_PASSWORD: true });
+  const lateCode = new Promise((resolve) => void page.route('**/api-keys-*.js', resolve, { times: 1 }));
   await signIn(page, `${url}/my-files`, 'bo');
+  await expect(button(page, 'New key')).toBeDisabled();
+  await (await lateCode).continue();
   await button(page, 'New key').click();
   await page.getByLabel('What it is for').fill('<i>Backup</i>');
   await button(page, 'Make key').click();

@@ -11,7 +11,7 @@ function keysSection(t: Texts): Html {
   return html`<section id="keys" class="card needs-script" aria-labelledby="keys-title">
     <div class="heading">
       <h2 id="keys-title">${t.say('account.keys')}</h2>
-      <button id="add-key" class="button plain">${t.say('account.newKey')}</button>
+      <button id="add-key" class="button plain" disabled>${t.say('account.newKey')}</button>
     </div>
     <p class="quiet small">${t.say('account.keysLead')}</p>
     <div id="new-key" class="note" role="status"></div>

@@ -75,6 +75,9 @@ async function create(): Promise<void> {
 }
 
 export async function showApiKeys(): Promise<void> {
-  find('#add-key').addEventListener('click', () => void create());
+  const add = find<HTMLButtonElement>('#add-key');
+  add.addEventListener('click', () => void create());
+  // The page has it disabled, since this code loads late and an early press would be lost.
+  add.disabled = false;
   await list.load();
 }
