@@ -192,11 +192,12 @@ export class TransferCreator {
   private async insert(trx: Queries, sender: Sender, draft: Draft, baseUrl: string): Promise<TransferRow> {
     const { files, admission, zipCompressor, mail, events } = this.parts;
     const { plan, entries, manifest, row } = draft;
+    // First: closing a request frees its guests' files, and a guest is to hear of the closing.
+    if (sender.request) await this.parts.answers.accept(trx, sender.request, entries);
     await files.attachToTransfer(
       trx,
       entries.map(({ id }) => id),
     );
-    if (sender.request) await this.parts.answers.accept(trx, sender.request, entries);
     await admission.charge(trx, { ...sender, owner: row.owner }, { recordBytes: row.recordBytes });
     const zipPending = Number(!plan.encrypted && (await zipCompressor.isCandidate(trx, sender, entries)));
     await trx
