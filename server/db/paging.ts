@@ -1,5 +1,5 @@
 // Keyset pagination, newest first: a page begins after the previous page's last row, so every page costs the same.
-import { sql, type RawBuilder, type SqlBool } from 'kysely';
+import { sql, type RawBuilder, type SelectQueryBuilder, type SqlBool } from 'kysely';
 import { Refusal } from '../../shared/errors.js';
 
 export interface Position {
@@ -42,4 +42,18 @@ export function olderThan({ createdAt, id }: Position): RawBuilder<SqlBool> {
 export function pageOf<Row>(rows: Row[], limit: number, cursorFor: (last: Row) => string): RowPage<Row> {
   const last = rows.length > limit ? rows[limit - 1] : undefined;
   return { rows: rows.slice(0, limit), next: last && cursorFor(last) };
+}
+
+/** One page of a query on a single table, whose rows have `createdAt` and `id`. */
+export async function newestFirst<Schema, Table extends keyof Schema, Row extends Position>(
+  query: SelectQueryBuilder<Schema, Table, Row>,
+  { after, limit }: PageRequest,
+): Promise<RowPage<Row>> {
+  const found = await query
+    .where(olderThan(positionOf(after)))
+    .orderBy(sql.ref('createdAt'), 'desc')
+    .orderBy(sql.ref('id'), 'desc')
+    .limit(limit + 1)
+    .execute();
+  return pageOf<Row>(found, limit, cursorOf);
 }

@@ -1,21 +1,14 @@
 import type { Findings } from '../../shared/wire-scanning.js';
 import type { Queries } from '../db/database.js';
-import { cursorOf, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
+import { newestFirst, type PageRequest } from '../db/paging.js';
 import { payerOf, requestIdOf } from '../limits/guests.js';
 import { isoTime } from '../support/time.js';
 import { describeOwners } from './owners.js';
 
 /** The files that the virus scan has refused, newest first. */
-export async function listFindings(queries: Queries, { after, limit }: PageRequest): Promise<Findings> {
-  const found = await queries
-    .selectFrom('findings')
-    .selectAll()
-    .where(olderThan(positionOf(after)))
-    .orderBy('createdAt', 'desc')
-    .orderBy('id', 'desc')
-    .limit(limit + 1)
-    .execute();
-  const { rows, next } = pageOf(found, limit, cursorOf);
+export async function listFindings(queries: Queries, page: PageRequest): Promise<Findings> {
+  const query = queries.selectFrom('findings').selectAll();
+  const { rows, next } = await newestFirst(query, page);
   const describe = await describeOwners(
     queries,
     rows.map(({ owner }) => ({ owner: payerOf(owner) })),

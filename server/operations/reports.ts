@@ -1,7 +1,7 @@
 // What an operator sees of the service. None of it holds a link or anything else that gives a transfer's bytes.
 import type * as wire from '../../shared/wire-lists.js';
 import type { Database } from '../db/database.js';
-import { badCursor, cursorOf, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
+import { badCursor, newestFirst, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
 import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
 import { chargedBytes, TOTAL_SCOPE } from '../limits/quotas.js';
 import { userOf } from '../limits/sender.js';
@@ -138,17 +138,9 @@ export class Reports {
   }
 
   /** Mails and webhooks whose last attempt failed. */
-  async notices({ after, limit }: PageRequest): Promise<wire.FailedNotices> {
-    const found = await this.parts.db.read
-      .selectFrom('outbox')
-      .selectAll()
-      .where('lastError', 'is not', null)
-      .where(olderThan(positionOf(after)))
-      .orderBy('createdAt', 'desc')
-      .orderBy('id', 'desc')
-      .limit(limit + 1)
-      .execute();
-    const { rows, next } = pageOf(found, limit, cursorOf);
+  async notices(page: PageRequest): Promise<wire.FailedNotices> {
+    const query = this.parts.db.read.selectFrom('outbox').selectAll().where('lastError', 'is not', null);
+    const { rows, next } = await newestFirst(query, page);
     const notices = rows.map((row) => ({
       id: row.id,
       kind: row.kind,

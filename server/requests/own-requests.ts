@@ -2,7 +2,7 @@ import { Refusal } from '../../shared/errors.js';
 import type { MailStatus } from '../../shared/wire-lists.js';
 import type { FileRequestChange, Invitation, NewFileRequest } from '../../shared/wire-requests.js';
 import type { Database, Queries } from '../db/database.js';
-import { cursorOf, olderThan, pageOf, positionOf, type PageRequest, type RowPage } from '../db/paging.js';
+import { newestFirst, type PageRequest, type RowPage } from '../db/paging.js';
 import type { RequestRow } from '../db/tables.js';
 import type { Admission } from '../limits/admission.js';
 import type { Sender } from '../limits/sender.js';
@@ -72,17 +72,8 @@ export class OwnRequests {
     return row;
   }
 
-  async list(owner: string, { after, limit }: PageRequest): Promise<RowPage<RequestRow>> {
-    const rows = await this.parts.db.read
-      .selectFrom('requests')
-      .selectAll()
-      .where('owner', '=', owner)
-      .where(olderThan(positionOf(after)))
-      .orderBy('createdAt', 'desc')
-      .orderBy('id', 'desc')
-      .limit(limit + 1)
-      .execute();
-    return pageOf(rows, limit, cursorOf);
+  list(owner: string, page: PageRequest): Promise<RowPage<RequestRow>> {
+    return newestFirst(this.parts.db.read.selectFrom('requests').selectAll().where('owner', '=', owner), page);
   }
 
   /** What became of these requests' invitations, by the id of each request that has any. */
