@@ -1,62 +1,19 @@
-import { randomUUID } from 'node:crypto';
-import type { ServerOptions } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { Server as TlsServer } from 'node:tls';
-import Fastify, { type FastifyInstance } from 'fastify';
-import { loadBranding } from '../branding/branding.js';
-import { nothingHere, sendUnrouted } from '../http/refusals.js';
-import { useBranding } from '../http/send-page.js';
-import { softdrop } from '../plugin.js';
-import type { Settings } from '../settings/declarations.js';
-import { resolveSettings } from '../settings/resolve.js';
-import { freeSpentBuffers } from '../support/spent-buffers.js';
-import { codeOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
-import { Connections } from './connections.js';
-import { continueOnRead } from './expect-continue.js';
-import { loggingOptions, logReasons } from './logging.js';
-import { describeSettings, readSettings, unknownVariables } from './read-settings.js';
-import { hintAtSetupMistakes } from './setup-hints.js';
-import { followRenewals, hintAtPlainHttp, loadKeyPair } from './tls.js';
+import { startHttpServer, type HttpServer } from './http-server.js';
+import { describeSettings } from './read-settings.js';
 
 /** How long requests get to finish after a signal. Uploads and downloads that are cut then can be resumed. */
 const GRACE_MS = 5 * SECOND;
-const IDLE_CHECK_MS = 50;
 
-async function listen(app: FastifyInstance, { host, port, tlsCert }: Settings): Promise<string> {
-  await app.listen({ host, port }).catch((error: unknown) => {
-    const advice: Record<string, string> = {
-      EADDRINUSE: `Port ${port} is in use. Stop what is using it, or choose another with --port.`,
-      EACCES: `This user may not listen on port ${port}. Choose one above 1023 with --port, or grant CAP_NET_BIND_SERVICE.`,
-      EADDRNOTAVAIL: `${host} is not an address of this machine. Check --host.`,
-      ENOTFOUND: `The name ${host} is unknown. Check --host.`,
-      EAI_AGAIN: `The name ${host} could not be looked up. Check --host.`,
-    };
-    const message = advice[codeOf(error) ?? ''];
-    throw message ? new StartError(message) : error;
-  });
-  const bound = app.server.address() as AddressInfo;
-  return `${tlsCert ? 'https' : 'http'}://${host.includes(':') ? `[${host}]` : host}:${bound.port}`;
-}
-
-/** Headers must arrive in time. A body may take days, as long as it keeps moving. */
-function timeLimits({ stallSeconds }: Settings): ServerOptions {
-  const headersTimeout = Math.ceil(stallSeconds * SECOND);
-  return { headersTimeout, connectionsCheckingInterval: Math.ceil(headersTimeout / 4), requestTimeout: 0 };
-}
-
-function stopOnSignal(app: FastifyInstance, connections: Connections): void {
+function stopOnSignal(server: HttpServer): void {
   const stop = (signal: NodeJS.Signals): void => {
     // A second signal ends the process at once.
     process.off('SIGTERM', stop).off('SIGINT', stop);
-    app.log.info({ signal }, 'Stopping');
-    // A connection that is kept alive after its last request would hold the stop up.
-    setInterval(() => app.server.closeIdleConnections(), IDLE_CHECK_MS).unref();
-    setTimeout(() => connections.closeAll(), GRACE_MS).unref();
-    app.close().then(
-      () => app.log.info('Stopped'),
+    server.log.info({ signal }, 'Stopping');
+    server.stop(GRACE_MS).then(
+      () => server.log.info('Stopped'),
       (error: unknown) => {
-        app.log.error({ err: error }, 'The service did not stop cleanly');
+        server.log.error({ err: error }, 'The service did not stop cleanly');
         process.exit(1);
       },
     );
@@ -67,36 +24,7 @@ function stopOnSignal(app: FastifyInstance, connections: Connections): void {
 export async function serve(args: string[]): Promise<void> {
   if (args.includes('--help') || args.includes('-h'))
     return console.log(`Usage: softdrop serve [flags]\n\n${describeSettings()}`);
-  const settings = resolveSettings(readSettings(args, process.env));
-  const keyPair = settings.tlsCert ? await loadKeyPair(settings) : undefined;
-  const limits = timeLimits(settings);
-  const app = Fastify({
-    ...(await loggingOptions(settings, process.stderr)),
-    genReqId: () => randomUUID().slice(0, 13),
-    ...(keyPair ? { https: { ...limits, ...keyPair, handshakeTimeout: limits.headersTimeout } } : { http: limits }),
-    // The database and the store have time limits of their own, whose errors say what to fix.
-    pluginTimeout: 0,
-    frameworkErrors: sendUnrouted,
-  });
-  for (const name of unknownVariables(process.env)) app.log.warn(`${name} is no setting, and is ignored. See --help.`);
-  if (keyPair && app.server instanceof TlsServer) {
-    followRenewals(app.server, settings, keyPair, app.log);
-    hintAtPlainHttp(app.server, app.log);
-  }
-  const connections = new Connections(app, settings);
-  hintAtSetupMistakes(app, settings);
-  logReasons(app);
-  freeSpentBuffers(true);
-  continueOnRead(app.server);
-  useBranding(app, loadBranding(settings));
-  app.setNotFoundHandler((request, reply) => sendUnrouted(nothingHere(), request, reply));
-  try {
-    await app.register(softdrop, settings);
-    const address = await listen(app, settings);
-    stopOnSignal(app, connections);
-    console.log(`Softdrop is listening on ${address}`);
-  } catch (error) {
-    await app.close();
-    throw error;
-  }
+  const server = await startHttpServer(args, process.env);
+  stopOnSignal(server);
+  console.log(`Softdrop is listening on ${server.address}`);
 }
