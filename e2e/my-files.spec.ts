@@ -68,8 +68,8 @@ test('My files copies, renames, extends, downloads and deletes', async ({ page, 
   need(410, await call(report.url));
 });
 
-test('My files shows more on request, searches, and says when the service is away', async ({ page, serve }) => {
-  const server = await serve({});
+test('My files shows more on request, searches, and says when the service is away', async ({ page, serveAlone }) => {
+  const server = await serveAlone();
   const api = await openMyFiles(page, server.url);
   const fileId = await api.store('x');
   for (let number = 0; number < 30; number++) {

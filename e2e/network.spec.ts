@@ -9,10 +9,10 @@ import { test as base, expect, link, original, pick, record } from './support/wi
 const data = randomData(24 * MiB + 17);
 
 const test = base.extend({
-  /** `through(start, { settings, options })` embeds the widget from a server, behind what `start` puts before it. */
+  /** `through(start, { server, options })` embeds the widget from a server, behind what `start` puts before it. */
   async through({ serve, embed, atEnd }, use) {
-    await use(async (start, { settings = undefined, options = undefined } = {}) => {
-      const server = await serve(settings);
+    await use(async (start, { server = undefined, options = undefined } = {}) => {
+      server ??= await serve();
       const between = await start(server.port, options);
       atEnd(between.close);
       await embed(between.url);
@@ -20,15 +20,15 @@ const test = base.extend({
     });
   },
 
-  /** `underWay({ bytes, settings })` picks a file behind a slow relay, and returns when that holds it at 8 MiB. */
+  /** `underWay({ bytes, server })` picks a file behind a slow relay, and returns when that holds it at 8 MiB. */
   async underWay({ page, through, save }, use) {
-    await use(async ({ bytes = data, settings = undefined } = {}) => {
+    await use(async ({ bytes = data, server = undefined } = {}) => {
       const options = { mbit: 120, windowBytes: 128 * 1024, holdAt: 8 * MiB };
-      const { server, between: relay } = await through(startRelay, { options, settings });
+      const { between: relay } = await through(startRelay, { options, server });
       const path = save('survey.bin', bytes);
       await pick(page, path);
       await relay.held();
-      return { server, relay, path };
+      return { relay, path };
     });
   },
 });
@@ -36,8 +36,9 @@ const test = base.extend({
 const expectData = async (page) => expect(md5(await original(await link(page)))).toBe(md5(data));
 const waitingNotice = (page) => page.getByText(/waiting for/i).first();
 
-test('cuts and a restart of the server need no click', async ({ page, underWay }) => {
-  const { server, relay } = await underWay({ settings: {} });
+test('cuts and a restart of the server need no click', async ({ page, underWay, serveAlone }) => {
+  const server = await serveAlone();
+  const { relay } = await underWay({ server });
   relay.cut();
   relay.release(16 * MiB);
   await relay.held();
@@ -135,13 +136,13 @@ for (const [what, directives, size] of [
   });
 }
 
-test('a token that expires mid-upload is renewed', async ({ page, through, save }) => {
+test('a token that expires mid-upload is renewed', async ({ page, serve, through, save }) => {
   const JWT_SECRET = 'a secret of thirty-two characters or more';
   const claims = () => new SignJWT({ sub: 'ada' }).setProtectedHeader({ alg: 'HS256' });
   const [first, second, expired] = await Promise.all(
     ['1h', '2h', 1000].map((expiry) => claims().setExpirationTime(expiry).sign(Buffer.from(JWT_SECRET))),
   );
-  const { between: gateway } = await through(startGateway, { settings: { JWT_SECRET } });
+  const { between: gateway } = await through(startGateway, { server: await serve({ JWT_SECRET }) });
   gateway.intercept = ({ headers }) => {
     const late = gateway.requestsTo('chunks').length > 2;
     if (late && headers.authorization?.endsWith(first)) headers.authorization = `Bearer ${expired}`;

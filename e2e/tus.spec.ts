@@ -37,12 +37,12 @@ test('Uppy on another origin sends files with a token, and reads links and refus
 
 test('Uppy resumes after a reload and a killed server, and frees what it cancels', async ({
   page,
-  serve,
+  serveAlone,
   site,
   save,
   atEnd,
 }) => {
-  const server = await serve({});
+  const server = await serveAlone();
   const holdThird = ({ headers }) => headers['upload-offset'] === String(2 * MiB);
   const gateway = await startGateway(server.port, holdThird);
   atEnd(gateway.close);

@@ -65,8 +65,8 @@ test('each way to set it up sends several files at once, with their formData', a
   expect(rowCounts(server.dataDir).transfers).toBe(Object.keys(ways).length * paths.length);
 });
 
-test('it resumes after a reload and a killed server, under a token', async ({ serve, send, save }) => {
-  const server = await serve({ JWT_SECRET });
+test('it resumes after a reload and a killed server, under a token', async ({ serveAlone, send, save }) => {
+  const server = await serveAlone({ JWT_SECRET });
   const path = save('a.bin', DATA);
   const options = { ...CHUNKED, threads: 1, headers: { Authorization: `Bearer ${await tokenFor('ada')}` } };
   await send(server, path, { hooks: 'each', options, haltAt: 3 });

@@ -5,6 +5,7 @@ import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { startCommand } from '../../test/support/command.js';
+import { hostServer } from '../../test/support/server-host.js';
 
 export { expect } from '@playwright/test';
 
@@ -29,11 +30,20 @@ export const test = base.extend({
 
   /**
    * `serve()` gives the `url` and `port` of the real command with its defaults, which the tests of a worker share.
-   * `serve(settings)`, even with `{}`, starts one for this test alone, which it may stop or look into.
+   * `serve(settings)`, even with `{}`, starts a server for this test alone, whose `dataDir` it may look into.
    */
   async serve({ atEnd, sharedServer }, use) {
     await use(async (settings) => {
       if (!settings) return sharedServer;
+      const server = await hostServer(settings);
+      atEnd(server.close);
+      return server;
+    });
+  },
+
+  /** `serveAlone(settings)` starts the real command for this test, which may kill it with `stop()` and `start()` it again. */
+  async serveAlone({ atEnd }, use) {
+    await use(async (settings) => {
       const server = await startCommand(settings);
       atEnd(server.close);
       return server;

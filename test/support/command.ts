@@ -9,7 +9,7 @@ import { freePort } from './ports.js';
 
 export const COMMAND = fileURLToPath(new URL('../../dist/server/cli/main.js', import.meta.url));
 
-const variablesOf = (settings) =>
+export const variablesOf = (settings) =>
   Object.fromEntries(Object.entries(settings).map(([name, value]) => [`SOFTDROP_${name}`, String(value)]));
 
 /** Runs a command that ends by itself, and gives its exit `code` and all its `output`. The promise has the `child`. */

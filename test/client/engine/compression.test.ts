@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createCommons } from '../../../client/engine/client.js';
 import { createNodePlatform } from '../../../client/engine/node/platform.js';
-import { startCommand } from '../../support/command.js';
 import { MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
+import { hostServer } from '../../support/server-host.js';
 import { tableData } from '../../support/table.js';
 
 const table = tableData(6 * MiB + 5);
@@ -13,7 +13,7 @@ const texts = Object.fromEntries(Array.from({ length: 60 }, (_, n) => [`${n}.csv
 const sizeOf = (files) => Object.values(files).reduce((total, { length }) => total + length, 0);
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 const slowLink = (port = server.port) => forThisTest(startRelay(port, { mbit: 16, rttMs: 20 }));

@@ -9,6 +9,7 @@ import { eventually, MiB, randomData, sleep } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest, scratchFolder, storedBytes } from '../../support/engine.js';
 import { startGateway, startNginx } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
+import { hostServer } from '../../support/server-host.js';
 
 const SLOW = { mbit: 200, windowBytes: 128 * 1024 };
 const large = randomData(24 * MiB + 17);
@@ -16,7 +17,7 @@ const many = (count, size) =>
   Object.fromEntries(Array.from({ length: count }, (_, n) => [`folder/${n}.bin`, randomData(size, n)]));
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 test.each(['localhost:3000', 'ftp://files.example.org'])('%s is refused as a server', (server) => {
@@ -132,7 +133,7 @@ describe('a batch', () => {
   });
 
   test('frees the space of what is removed or cancelled, but not that of an equal file', async () => {
-    const own = await forThisTest(startCommand());
+    const own = await forThisTest(hostServer());
     const relay = await forThisTest(startRelay(own.port, SLOW));
     const batch = batchOf(relay.url, { 'a.txt': 'same', 'b.txt': 'same', 'c.txt': 'other' });
     batch.start();
@@ -175,7 +176,7 @@ describe('a batch', () => {
 describe('refusals', () => {
   test('limits fail a file before it is sent, and the others go on', async () => {
     const limits = { MAX_FILE_SIZE: '2MiB', MAX_TRANSFER_SIZE: '3MiB', MAX_FILES: 3, ALLOWED_TYPES: '.bin' };
-    const relay = await forThisTest(startRelay((await forThisTest(startCommand(limits))).port));
+    const relay = await forThisTest(startRelay((await forThisTest(hostServer(limits))).port));
     const fits = large.subarray(0, 2 * MiB);
     const files = { 'huge.bin': large, 'a.bin': fits, 'total.bin': fits, 'b.exe': 'b', 'c.bin': 'c', 'count.bin': 'd' };
     const batch = batchOf(relay.url, files);
@@ -245,7 +246,7 @@ describe('tokens', () => {
       .setExpirationTime(expiry)
       .sign(Buffer.from(JWT_SECRET));
   let guarded;
-  beforeAll(async () => void (guarded = await startCommand({ JWT_SECRET })));
+  beforeAll(async () => void (guarded = await hostServer({ JWT_SECRET })));
   afterAll(() => guarded.close());
 
   test('one that expires mid-upload is renewed once for all connections', async () => {

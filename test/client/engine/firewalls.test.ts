@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { startCommand } from '../../support/command.js';
 import { MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startFirewall, startGateway, startNginx } from '../../support/gateway.js';
+import { hostServer } from '../../support/server-host.js';
 
 const mixed = { 'a.bin': randomData(3 * MiB), 'b.bin': randomData(700_000), 'c.txt': 'c' };
 /** Names that do not compress, with bytes that are stored once. */
@@ -10,7 +10,7 @@ const named = (count, length) =>
   Object.fromEntries(Array.from({ length: count }, (_, n) => [randomData(length / 2, n).toString('hex'), 'same']));
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 const gatewayThat = (intercept) => forThisTest(startGateway(server.port, intercept));

@@ -7,13 +7,14 @@ import { eventually, MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest, statesOf } from '../../support/engine.js';
 import { startGateway, startNginx } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
+import { hostServer } from '../../support/server-host.js';
 
 const SLOW = { mbit: 200, windowBytes: 128 * 1024 };
 const one = { 'a.bin': randomData(24 * MiB + 17) };
 const mixed = { 'a.bin': randomData(3 * MiB), 'b.bin': randomData(700_000), 'c.bin': randomData(70_000), 'd.txt': 'd' };
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 /** A gateway that lets `fault` deal with the first request to each route. */

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { startCommand } from '../../support/command.js';
 import { MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
+import { hostServer } from '../../support/server-host.js';
 import { tableData } from '../../support/table.js';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
@@ -24,7 +24,7 @@ const RELEASED = {
 };
 
 test('a server whose limits name no features is sent nothing that version 0.1 would not understand', async () => {
-  const server = await forThisTest(startCommand());
+  const server = await forThisTest(hostServer());
   const limits = JSON.stringify(await (await fetch(`${server.url}/api/v1/limits`)).json(), RELEASED.limits);
   const members = new Set();
   const gateway = await forThisTest(

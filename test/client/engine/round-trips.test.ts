@@ -2,17 +2,17 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createCommons } from '../../../client/engine/client.js';
 import { Api, need } from '../../support/api.js';
-import { startCommand } from '../../support/command.js';
 import { eventually, MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
+import { hostServer } from '../../support/server-host.js';
 
 const photo = { 'photo.jpg': randomData(3 * MiB) };
 const note = { 'note.pdf': randomData(200_000) };
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 /** A gateway that is 60 ms away. `routes()` lists the API's requests that it has seen. */
@@ -61,7 +61,7 @@ describe('a new upload', () => {
   });
 
   test('that is refused fails with the refusal, and few bytes travel', async () => {
-    const full = await forThisTest(startCommand({ OWNER_QUOTA: '5MiB' }));
+    const full = await forThisTest(hostServer({ OWNER_QUOTA: '5MiB' }));
     const { url, relay } = await distantGateway(undefined, full.port);
     const done = batchOf(url, { 'a.bin': randomData(40 * MiB) }).submit();
     await expect(done).rejects.toMatchObject({ code: 'quota_exceeded' });

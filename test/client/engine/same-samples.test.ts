@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { startCommand } from '../../support/command.js';
 import { MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';
+import { hostServer } from '../../support/server-host.js';
 
 test('a file that another with the same samples keeps overwriting arrives all the same', async () => {
-  const server = await forThisTest(startCommand());
+  const server = await forThisTest(hostServer());
   const owner = 'the-secret-that-two-tabs-share';
   const mine = randomData(8 * MiB);
   const theirs = Buffer.from(mine).fill(7, 2 * MiB, 3 * MiB);
@@ -32,7 +32,7 @@ test('a file that another with the same samples keeps overwriting arrives all th
 });
 
 test('two programs of one owner that send such files at once each get their own', async () => {
-  const server = await forThisTest(startCommand());
+  const server = await forThisTest(hostServer());
   const owner = 'the-secret-that-two-tabs-share';
   const files = [1, 2].map((value) => ({ 'a.bin': randomData(16 * MiB).fill(value, 2 * MiB, 7 * MiB) }));
   const transfers = await Promise.all(files.map((file) => batchOf(server.url, file, { owner }).submit()));

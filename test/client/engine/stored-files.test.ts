@@ -1,11 +1,11 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createCommons } from '../../../client/engine/client.js';
-import { startCommand } from '../../support/command.js';
 import { eventually } from '../../support/data.js';
 import { batchOf, expectDelivery } from '../../support/engine.js';
+import { hostServer } from '../../support/server-host.js';
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 /** A batch that has stored one file, and an empty one of the same owner that lists it. */

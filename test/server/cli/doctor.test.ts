@@ -4,10 +4,11 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { COMMAND, startCommand } from '../../support/command.js';
+import { COMMAND } from '../../support/command.js';
 import { md5, MiB, randomData } from '../../support/data.js';
 import { startFirewall } from '../../support/gateway.js';
 import { freePort } from '../../support/ports.js';
+import { hostServer } from '../../support/server-host.js';
 import { rowCounts, startServer, storedPaths } from '../../support/service.js';
 import { makeCertificate, recipes, startCaddyRecipe, startNginxRecipe } from '../../support/tls.js';
 import { JWT_SECRET } from '../../support/users.js';
@@ -20,7 +21,7 @@ let folder, certificate, server;
 beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), 'softdrop-'));
   certificate = makeCertificate(folder);
-  server = await startCommand({ TRUST_PROXY: '127.0.0.1', ALLOWED_ORIGINS: SITE });
+  server = await hostServer({ TRUST_PROXY: '127.0.0.1', ALLOWED_ORIGINS: SITE });
 });
 
 afterAll(async () => {

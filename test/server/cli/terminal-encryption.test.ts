@@ -2,15 +2,15 @@ import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ageDecrypt, ageEncrypt, ageKeygen, openWithAge } from '../../support/age.js';
-import { startCommand } from '../../support/command.js';
 import { md5, MiB, randomData } from '../../support/data.js';
 import { forThisTest } from '../../support/engine.js';
 import { startRelay } from '../../support/relay.js';
+import { hostServer } from '../../support/server-host.js';
 import { failure, user } from '../../support/terminal.js';
 import { unzip } from '../../support/zip.js';
 
 let server;
-beforeAll(async () => void (server = await startCommand()));
+beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 async function sent(sender, ...args) {
@@ -94,7 +94,7 @@ test('a key on a link to plain files, and damage on the way, save nothing', asyn
 test('the link is not mailed', async () => {
   const { run } = user({ a: 'a' });
   const mailing = await forThisTest(
-    startCommand({ SMTP_URL: 'smtp://127.0.0.1:1', MAIL_FROM: 'a@example.org', PUBLIC_URL: 'http://127.0.0.1' }),
+    hostServer({ SMTP_URL: 'smtp://127.0.0.1:1', MAIL_FROM: 'a@example.org', PUBLIC_URL: 'http://127.0.0.1' }),
   );
   const args = ['--encrypt', '--mail-to', 'b@example.org', '--server', mailing.url, 'a'];
   expect(await run('send', ...args)).toEqual(failure(1, 'does not have the key'));

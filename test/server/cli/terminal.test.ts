@@ -7,11 +7,12 @@ import { join } from 'node:path';
 import { createServer as createTlsServer } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { describeProgress } from '../../../server/cli/terminal/progress-bar.js';
-import { COMMAND, startCommand } from '../../support/command.js';
+import { COMMAND } from '../../support/command.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest, scratchFolder } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
+import { hostServer } from '../../support/server-host.js';
 import { makeCertificate } from '../../support/smtp.js';
 import { failure, user } from '../../support/terminal.js';
 import { ADMIN_TOKEN, bearing } from '../../support/users.js';
@@ -19,7 +20,7 @@ import { ADMIN_TOKEN, bearing } from '../../support/users.js';
 const data = randomData(24 * MiB + 17);
 
 let server;
-beforeAll(async () => void (server = await startCommand({ ADMIN_TOKEN })));
+beforeAll(async () => void (server = await hostServer({ ADMIN_TOKEN })));
 afterAll(() => server.close());
 
 describe('softdrop send', () => {
@@ -51,7 +52,7 @@ describe('softdrop send', () => {
     const send = (address) => user({ 'a.txt': 'a' }).run('send', '--server', address, 'a.txt');
     expect(await send(`${server.url}/files`)).toEqual(failure(1, 'its home page in --server'));
     expect(await send(server.url.replace('http', 'https'))).toEqual(failure(1, 'with http://'));
-    const guarded = await forThisTest(startCommand({ JWT_SECRET: 'k'.repeat(32) }));
+    const guarded = await forThisTest(hostServer({ JWT_SECRET: 'k'.repeat(32) }));
     expect(await send(guarded.url)).toEqual(failure(1, 'give --token'));
   });
 
