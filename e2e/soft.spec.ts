@@ -1,9 +1,9 @@
-import AxeBuilder from '@axe-core/playwright';
 import { readFileSync, truncateSync } from 'node:fs';
 import { md5, MiB, randomData, eventually } from '../test/support/data.js';
 import { freePort } from '../test/support/ports.js';
 import { startSmtp } from '../test/support/smtp.js';
 import { unzipAt } from '../test/support/zip.js';
+import { violationsOn } from './support/accessibility.js';
 import { expect, test } from './support/fixtures.js';
 import { downloadOf, send } from './support/home.js';
 
@@ -82,7 +82,7 @@ for (const [charset, text] of [
     await upload(page);
     const { files, fields } = await unzipAt(await linkOn(page));
     expect([files, fields[0]]).toEqual([{ [text]: md5('x') }, ['observer', text]]);
-    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
+    expect(await violationsOn(page)).toEqual([]);
   });
 }
 

@@ -1,10 +1,10 @@
 // The compact layout, and the widget's value as an application reads and sets it.
-import AxeBuilder from '@axe-core/playwright';
 import { renameSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Api } from '../test/support/api.js';
 import { MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
+import { violationsOn } from './support/accessibility.js';
 import { linksOf, names, noteForm, recordChanges, rows, submit, textsAt, valueOf } from './support/layouts.js';
 import { holdUploads } from './support/sending.js';
 import { button, drop, expect, link, md5s, part, pick, record, test } from './support/widget.js';
@@ -249,8 +249,7 @@ for (const [look, lang, colorScheme, width] of [
     const size = () => page.locator('#d').evaluate((dialog) => [dialog.scrollWidth, dialog.offsetHeight]);
     const check = async (state) => {
       await expect(part(page, state).first()).toBeVisible();
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().include('soft-drop').analyze();
-      expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${state}: ${id}: ${html}`))).toEqual([]);
+      expect(await violationsOn(page, { within: 'soft-drop' }), state).toEqual([]);
       return size();
     };
     const empty = await size();

@@ -1,7 +1,7 @@
 // Keyboards, screen readers, phones and languages.
-import AxeBuilder from '@axe-core/playwright';
 import { renameSync } from 'node:fs';
 import { MiB, randomData } from '../test/support/data.js';
+import { violationsOn } from './support/accessibility.js';
 import { button, chooserOpenedBy, countRecords, expect, link, part, pick, test } from './support/widget.js';
 
 const data = randomData(10 * MiB);
@@ -25,8 +25,7 @@ for (const [look, lang, colorScheme] of [
     await embed(relay.url, { lang, head, body: '<soft-drop manual accept=".txt,.bin" max-files="50"></soft-drop>' });
     const check = async (state) => {
       await expect(part(page, state).first()).toBeVisible();
-      const { violations } = await new AxeBuilder({ page }).setLegacyMode().include('soft-drop').analyze();
-      expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${state}: ${id}: ${html}`))).toEqual([]);
+      expect(await violationsOn(page, { within: 'soft-drop' }), state).toEqual([]);
       expect(await page.evaluate(() => document.documentElement.scrollWidth), state).toBe(320);
     };
     await check('zone');

@@ -1,6 +1,6 @@
 // The image layout, and its crop dialog.
-import AxeBuilder from '@axe-core/playwright';
 import { Api } from '../test/support/api.js';
+import { violationsOn } from './support/accessibility.js';
 import { describePicture, twoColourJpeg } from './support/images.js';
 import { linksOf, noteForm, recordChanges, submit, valueOf } from './support/layouts.js';
 import { button, chooserOpenedBy, expect, part, pick, test } from './support/widget.js';
@@ -130,8 +130,7 @@ test.describe('on a phone', () => {
       await embed((await serve()).url, { lang, head, body: image('crop="1" capture="environment"') });
       const check = async (state) => {
         await expect(part(page, state).first()).toBeVisible();
-        const { violations } = await new AxeBuilder({ page }).setLegacyMode().include('soft-drop').analyze();
-        expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${state}: ${id}: ${html}`))).toEqual([]);
+        expect(await violationsOn(page, { within: 'soft-drop' }), state).toEqual([]);
         expect(await page.evaluate(() => document.documentElement.scrollWidth), state).toBe(320);
         return page.locator('#w').boundingBox();
       };

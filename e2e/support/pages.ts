@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import AxeBuilder from '@axe-core/playwright';
+import { violationsOn } from './accessibility.js';
 import { test as base, expect } from './fixtures.js';
 
 export { expect };
@@ -28,11 +28,8 @@ export async function inspect(page, name) {
     await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
     if (process.env.SCREENSHOTS)
       await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}-${look}.png`, fullPage: true });
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ preload: false }).analyze();
-    expect(
-      violations.map(({ id, nodes }) => [id, nodes[0].html, nodes[0].failureSummary]),
-      `${name}, ${look}`,
-    ).toEqual([]);
+    // Preloading would fetch the media again, which the page's policy forbids.
+    expect(await violationsOn(page, { preload: false }), `${name}, ${look}`).toEqual([]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth), `${name}, ${look}`).toBe(size.width);
   }
   await page.setViewportSize(usual);
