@@ -34,6 +34,16 @@ function pageOf(session) {
     click: (selector) => act(selector, 'click'),
     /** A file input takes paths, one to a line. */
     type: (selector, text) => act(selector, 'value', { text }),
+    /** Drags with the mouse from the middle of an element, by `x` pixels. */
+    async drag(selector, x) {
+      const actions = [
+        { type: 'pointerMove', origin: await find(selector), x: 0, y: 0 },
+        { type: 'pointerDown', button: 0 },
+        { type: 'pointerMove', origin: 'pointer', x, y: 0 },
+        { type: 'pointerUp', button: 0 },
+      ];
+      await post('actions', { actions: [{ type: 'pointer', id: 'mouse', actions }] });
+    },
     hrefOf: async (selector) => evaluate((link) => link.href, await find(selector)),
   };
 }

@@ -1,35 +1,14 @@
 // The main job in WebKit, the engine of Safari.
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { openWithAge } from '../../test/support/age.js';
 import { md5, MiB, randomData } from '../../test/support/data.js';
 import { unzipAt } from '../../test/support/zip.js';
-import { test as base, expect, md5s, original } from '../support/widget.js';
-import { startWebKit } from './driver.js';
+import { expect, md5s, original } from '../support/widget.js';
+import { INPUT, test } from './fixtures.js';
 
-const INPUT = 'soft-drop >>> input[type=file]';
 const LINK = 'soft-drop >>> a[part~=link]';
 const large = randomData(20 * MiB + 3);
-
-const test = base.extend({
-  /** The browser's home folder, where it also saves downloads. */
-  async home({ save }, use) {
-    await use(dirname(save('home/.keep', '')));
-  },
-
-  async webkit({ home, atEnd }, use) {
-    await use(await startWebKit(home, atEnd));
-  },
-
-  /** `open(serverUrl, body)` shows the widget on a page of another origin. */
-  async open({ webkit, site }, use) {
-    await use(async (serverUrl, body = '<soft-drop></soft-drop>') => {
-      const html = `<!doctype html><html lang="en"><script type="module" src="${serverUrl}/softdrop.js"></script>${body}`;
-      const headers = { 'content-type': 'text/html; charset=utf-8' };
-      await webkit.goto(await site((_, response) => response.writeHead(200, headers).end(html)));
-    });
-  },
-});
 
 test('dropped files get their link', async ({ webkit, serve, open }) => {
   await open((await serve()).url);
