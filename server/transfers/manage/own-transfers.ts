@@ -41,6 +41,15 @@ function checkNotUsedUp(row: TransferRow, verb: string, reason = 'cannot_change'
   });
 }
 
+/** Whether the link lasts longer than before, allows more downloads, or has lost its password. */
+function isWidened(before: TransferRow, after: TransferRow): boolean {
+  return (
+    after.expiresAt > before.expiresAt ||
+    (after.maxDownloads ?? Infinity) > (before.maxDownloads ?? Infinity) ||
+    (after.passwordHash === null && before.passwordHash !== null)
+  );
+}
+
 /** What owners can do with their transfers once these are made. */
 export class OwnTransfers {
   constructor(private readonly parts: Parts) {}
@@ -102,7 +111,7 @@ export class OwnTransfers {
         expiresAt: keepDays === undefined ? row.expiresAt : expiryAfter(Date.now(), keepDays),
         ...(await changeProtection(trx, row, { passwordHash, maxDownloads })),
       };
-      if (keepDays !== undefined || password === null) this.checkProtected({ ...row, ...changed });
+      if (isWidened(row, { ...row, ...changed })) this.checkProtected({ ...row, ...changed });
       await trx.updateTable('transfers').set(changed).where('id', '=', id).execute();
       return { ...row, ...changed };
     }, sender.owner);
@@ -121,7 +130,7 @@ export class OwnTransfers {
     }, sender.owner);
   }
 
-  /** A link from before `requirePassword` keeps working, but needs a password to be extended or mailed. */
+  /** A link from before `requirePassword` keeps working, but needs a password to be widened or mailed. */
   private checkProtected(row: TransferRow): void {
     checkProtected(this.parts.settings, { isPrivate: row.private === 1, hasPassword: row.passwordHash !== null });
   }

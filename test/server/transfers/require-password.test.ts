@@ -63,3 +63,16 @@ test('a password cannot be removed, and an earlier link needs one to be extended
   const kept = await api.send('x', { options: { private: true } });
   need(200, await api.request('PATCH', `transfers/${kept.id}`, { keepDays: 20 }));
 });
+
+test('an earlier link without a password can be narrowed, but not widened', async () => {
+  const service = await startService();
+  const api = new Api(service.url);
+  const { id } = await api.send('x', { options: { maxDownloads: 5, keepDays: 7 } });
+  await service.restart({ requirePassword: true });
+  const change = (body) => api.request('PATCH', `transfers/${id}`, body);
+  for (const wider of [{ maxDownloads: 6 }, { maxDownloads: null }, { maxDownloads: 1, keepDays: 8 }])
+    expect(need(400, await change(wider))).toMatchObject(NEEDED);
+  for (const narrower of [{ maxDownloads: 5 }, { maxDownloads: 2, password: null }, { keepDays: 1 }])
+    need(200, await change(narrower));
+  expect(need(200, await change({ maxDownloads: null, password: 'secret' }))).not.toHaveProperty('maxDownloads');
+});
