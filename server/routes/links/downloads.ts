@@ -50,8 +50,12 @@ export class LinkDownloads {
 
   async sendByTicket(visit: Visit, choice: Choice, ticket: TicketRow): Promise<FastifyReply> {
     const download = await this.context.selections.open(visit.transfer, choice);
-    const isRecorded = ticket.recipient !== null && !(await this.sizeToMake(visit, download));
-    return this.send(visit, isRecorded ? this.recorded(visit, ticket, download) : download);
+    const isOwners = ticket.recipient === null;
+    if (isOwners) return this.send(visit, download);
+    if (!(await this.sizeToMake(visit, download))) return this.send(visit, this.recorded(visit, ticket, download));
+    if (visit.transfer.maxDownloads === null) return this.send(visit, download);
+    // A resized copy never completes the download, so the link would go on giving this ticket out, uncounted.
+    throw new Refusal('forbidden', 'A link with a download limit gives no resized images. Download the file itself.');
   }
 
   /** Without sharp, `size` gives the image as it is, so that an application's pictures still show. */

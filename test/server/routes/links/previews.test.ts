@@ -62,6 +62,19 @@ test.each([[{ maxDownloads: 1 }], [{ maxDownloads: 1, password: 'pw' }]])(
   },
 );
 
+test("a limited link's ticket gives no resized copies, which would never use it up; its owner's does", async () => {
+  const { url, id, api, downloads } = await sendFiles(photos, { maxDownloads: 1 });
+  const { headers } = await call(plus(url, 'download=y'), { redirect: 'manual' });
+  const ticket = new URL(headers.get('location'), url).href;
+  const owners = need(201, await api.post(`transfers/${id}/tickets`, {})).url;
+  for (const query of ['file=0&size=2048', 'file=1&thumbnail=large']) {
+    expect(need(403, await call(plus(ticket, query))).code).toBe('forbidden');
+    need(200, await call(plus(owners, query)));
+  }
+  expect(md5((await call(plus(ticket, 'file=0'))).bytes)).toBe(md5(photo));
+  expect(await downloads()).toBe(1);
+});
+
 describe('the right password on the page', () => {
   test('opens the page and its previews in that browser alone, for 12 hours, and is no download', async () => {
     const { url, pageUrl, downloads, api } = await sendFiles(photos, { password: 'pw', message: 'In confidence' });
