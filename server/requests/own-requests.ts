@@ -37,9 +37,7 @@ export class OwnRequests {
 
   async create(sender: Sender, wanted: NewFileRequest): Promise<RequestRow> {
     const { settings, db, admission } = this.parts;
-    if (!settings.requests) {
-      throw new Refusal('forbidden', 'File requests are switched off. SOFTDROP_REQUESTS turns them on.');
-    }
+    this.checkSwitch();
     const { owner, address, limits } = sender;
     if (wanted.keyDigest !== undefined) checkMayEncrypt(settings, limits);
     const draft: RequestRow = {
@@ -113,6 +111,7 @@ export class OwnRequests {
   invite(sender: Sender, id: string, { mailTo }: Invitation): Promise<RequestRow> {
     return this.parts.db.write(async (trx) => {
       const request = await this.get(sender.owner, id, trx);
+      this.checkSwitch();
       checkOpen(request);
       if (request.keyDigest !== null) throw cannotRelay('mailTo');
       await this.parts.mail.invite(trx, [mailTo].flat(), { sender, request });
@@ -123,6 +122,11 @@ export class OwnRequests {
   delete(owner: string, id: string): Promise<void> {
     const { db, admission } = this.parts;
     return db.write(async (trx) => dropRequest(trx, admission, (await this.get(owner, id, trx)).id), owner);
+  }
+
+  private checkSwitch(): void {
+    if (this.parts.settings.requests) return;
+    throw new Refusal('forbidden', 'File requests are switched off. SOFTDROP_REQUESTS turns them on.');
   }
 
   /** A signed-in owner is told of answers unless they say otherwise. */

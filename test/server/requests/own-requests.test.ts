@@ -75,8 +75,11 @@ describe("the owner's API", () => {
 
   test('is off where the operator says so, and beside `authorize` until the host asks for it', async () => {
     const service = await startService();
-    const request = await ask(new Api(service.url));
+    const owner = new Api(service.url);
+    const request = await ask(owner);
     const { url } = await service.restart({ requests: false });
+    const invitation = await owner.post(`requests/${request.id}/mails`, { mailTo: 'gus@example.org' });
+    expect(need(403, invitation).detail).toContain('SOFTDROP_REQUESTS');
     expect(need(403, await new Api(url).post('requests', { title: 'a' })).detail).toContain('SOFTDROP_REQUESTS');
     expect(refusalOf(await guestOf(url, request).check(randomData(1)))).toBe('403 forbidden');
     expect((await call(`${url}/my-files`)).text).not.toContain('id="requests"');
