@@ -135,7 +135,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     scanner,
     mail,
     events,
-    answers: new Handover(settings, admission),
+    answers: new Handover(settings, db, admission),
   });
   const access = new Access(db, passwords);
   const tickets = new Tickets(db, events);

@@ -1,6 +1,7 @@
 // A guest of a file request uploads as an owner of their own, so that they learn nothing of what others have sent. Their
 // id names the request and its owner, so whatever frees their bytes knows whom to refund, even once the request is gone.
 import { createHash } from 'node:crypto';
+import { Refusal } from '../../shared/errors.js';
 
 const GUEST = /^guest:([\da-f]+):[\da-f]+:(.+)$/s;
 
@@ -24,4 +25,10 @@ export function requestIdOf(owner: string): string | undefined {
 /** Whose quota this owner's bytes count against, and who gets their transfers. */
 export function payerOf(owner: string): string {
   return GUEST.exec(owner)?.[2] ?? owner;
+}
+
+/** A guest learns nothing of the owner's quota, and could follow no advice about it. */
+export function noRoomForGuest(): Refusal {
+  const detail = 'This request has no room for these files. Tell the person who asked for them.';
+  return new Refusal('quota_exceeded', detail, { reason: 'request' });
 }

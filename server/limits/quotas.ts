@@ -4,7 +4,7 @@ import { formatSize } from '../../shared/sizes.js';
 import type { Queries } from '../db/database.js';
 import type { Tables } from '../db/tables.js';
 import type { Settings } from '../settings/declarations.js';
-import { payerOf, REQUEST_SCOPE, requestIdOf } from './guests.js';
+import { noRoomForGuest, payerOf, REQUEST_SCOPE, requestIdOf } from './guests.js';
 import type { Account, Payer } from './sender.js';
 
 export const TOTAL_SCOPE = 'total';
@@ -65,11 +65,7 @@ async function exceeded(
   { scope, limit }: Quota,
   change: UsageChange,
 ): Promise<Refusal> {
-  // A guest learns nothing of the owner's quota, and could follow none of the advice.
-  if (requestIdOf(payer.owner) !== undefined) {
-    const detail = 'This request has no room for these files. Tell the person who asked for them.';
-    return new Refusal('quota_exceeded', detail, { reason: 'request' });
-  }
+  if (requestIdOf(payer.owner) !== undefined) return noRoomForGuest();
   const whose = scope === TOTAL_SCOPE ? "the service's total" : scope === payer.owner ? 'your' : "your address's";
   const subject = change.recordBytes
     ? `The names and fields of this transfer take ${formatSize(change.recordBytes)}, which`

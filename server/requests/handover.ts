@@ -1,9 +1,12 @@
 import { sql } from 'kysely';
 import { countOfFiles } from '../../shared/encrypted.js';
+import { isRefusal } from '../../shared/errors.js';
 import { totalSize } from '../../shared/sizes.js';
-import type { Queries } from '../db/database.js';
+import type { Database, Queries } from '../db/database.js';
 import type { RequestRow } from '../db/tables.js';
+import { filesNotFound } from '../files/files.js';
 import type { Admission } from '../limits/admission.js';
+import { noRoomForGuest } from '../limits/guests.js';
 import { checkFile, checkTransferSize } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { inTurns, mapInTurns } from '../support/slices.js';
@@ -16,6 +19,7 @@ import { checkOpen, forgetAtOf, passwordNeeded, requestNotFound } from './state.
 export class Handover implements Answers {
   constructor(
     private readonly settings: Settings,
+    private readonly db: Database,
     private readonly admission: Admission,
   ) {}
 
@@ -23,7 +27,7 @@ export class Handover implements Answers {
     checkOpen(request);
   }
 
-  async accept(trx: Queries, seen: RequestRow, entries: readonly Entry[]): Promise<void> {
+  async accept(trx: Queries, seen: RequestRow, guestId: string, entries: readonly Entry[]): Promise<void> {
     const row = trx.updateTable('requests').where('id', '=', seen.id);
     // Each guest has a lock of their own. This locks the request's row, so that they take turns on every node.
     const request = await row
@@ -41,11 +45,31 @@ export class Handover implements Answers {
     await row.set({ ...counts, forgetAt: forgetAtOf({ ...request, ...counts }) }).execute();
 
     const files = [...new Map(entries.map((entry) => [entry.id, entry])).values()];
-    for await (const slice of inTurns(files)) {
-      const ids = slice.map(({ id }) => id);
+    const missing = new Set(files.map(({ id }) => id));
+    for await (const ids of inTurns([...missing])) {
       // Without `fileMd5`, a stranger's file can never stand in for one that the owner uploads later.
-      await trx.updateTable('files').set({ owner: request.owner, fileMd5: null }).where('id', 'in', ids).execute();
+      const moved = await trx
+        .updateTable('files')
+        .set({ owner: request.owner, fileMd5: null })
+        .where('id', 'in', ids)
+        .where('owner', '=', guestId)
+        .returning('id')
+        .execute();
+      for (const { id } of moved) missing.delete(id);
     }
+    // Another order of this guest's may have handed them over already.
+    if (missing.size > 0) throw filesNotFound([...missing]);
     await this.admission.handOver(trx, request.id, totalSize(files));
+  }
+
+  async refuse({ id }: RequestRow, error: unknown): Promise<never> {
+    // The transfer's records are charged in the owner's name, so that refusal would state the owner's quota.
+    if (isRefusal(error, 'quota_exceeded')) throw noRoomForGuest();
+    if (!isRefusal(error, 'file_not_found')) throw error;
+    // The sweep frees the guests' files of a request that has ended. Sending them again would not help.
+    const request = await this.db.read.selectFrom('requests').selectAll().where('id', '=', id).executeTakeFirst();
+    if (!request) throw requestNotFound();
+    checkOpen(request);
+    throw error;
   }
 }

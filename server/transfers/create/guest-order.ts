@@ -17,7 +17,9 @@ export const GUEST_OPTIONS: readonly string[] = ['senderName', 'senderEmail', 'm
 export interface Answers {
   checkOpen(request: RequestRow): void;
   /** Runs in the transaction that makes the transfer, under the guest's lock. Checks the request again as it is now. */
-  accept(trx: Queries, request: RequestRow, entries: readonly Entry[]): Promise<void>;
+  accept(trx: Queries, request: RequestRow, guestId: string, entries: readonly Entry[]): Promise<void>;
+  /** Throws what the guest is to hear of an order that failed with `error`. */
+  refuse(request: RequestRow, error: unknown): Promise<never>;
 }
 
 /** The options that an answer gets. Refuses whatever a guest may not choose. */

@@ -75,23 +75,13 @@ export class TransferCreator {
   constructor(private readonly parts: Parts) {}
 
   /** A guest's transfer belongs to the request's owner. The guest must be shown no more than its `receiptOf`. */
-  async create(sender: Sender, given: Order): Promise<Transfer> {
-    const idempotencyKey = given.idempotencyKey && keyOf(sender.owner, given.idempotencyKey);
-    const order = { ...given, ...optionsInForm(given), idempotencyKey };
-    const identity = identityOf(payerOf(sender.owner), order.idempotencyKey, order);
-    if (!order.idempotencyKey) return this.createNew(sender, order, identity);
-    return this.underWay.run(JSON.stringify([identity, order.options.password]), async () => {
-      const findEarlier = (): Promise<TransferRow | undefined> =>
-        findRepeat(this.parts.db.read, order.idempotencyKey, identity);
-      const earlier = await findEarlier();
-      if (earlier) return this.repeat(sender, earlier, order);
-      return this.createNew(sender, order, identity).catch(async (error: unknown) => {
-        // The same order on another node may have just taken a guest's files away from them.
-        const overtaking = sender.request && (await findEarlier());
-        if (overtaking) return this.repeat(sender, overtaking, order);
-        throw error;
-      });
-    });
+  async create(sender: Sender, order: Order): Promise<Transfer> {
+    try {
+      return await this.createOrRepeat(sender, order);
+    } catch (error) {
+      if (sender.request) return this.parts.answers.refuse(sender.request, error);
+      throw error;
+    }
   }
 
   /** All that the guest of a file request sees of the transfer that they have made. */
@@ -145,6 +135,25 @@ export class TransferCreator {
     checkProtected(this.parts.settings, { isPrivate: plan.private, hasPassword: plan.password !== undefined });
   }
 
+  private async createOrRepeat(sender: Sender, given: Order): Promise<Transfer> {
+    const idempotencyKey = given.idempotencyKey && keyOf(sender.owner, given.idempotencyKey);
+    const order = { ...given, ...optionsInForm(given), idempotencyKey };
+    const identity = identityOf(payerOf(sender.owner), order.idempotencyKey, order);
+    if (!order.idempotencyKey) return this.createNew(sender, order, identity);
+    return this.underWay.run(JSON.stringify([identity, order.options.password]), async () => {
+      const findEarlier = (): Promise<TransferRow | undefined> =>
+        findRepeat(this.parts.db.read, order.idempotencyKey, identity);
+      const earlier = await findEarlier();
+      if (earlier) return this.repeat(sender, earlier, order);
+      return this.createNew(sender, order, identity).catch(async (error: unknown) => {
+        // The same order on another node may have just taken a guest's files away from them.
+        const overtaking = sender.request && (await findEarlier());
+        if (overtaking) return this.repeat(sender, overtaking, order);
+        throw error;
+      });
+    });
+  }
+
   private async createNew(sender: Sender, order: Order, identity: RequestIdentity): Promise<Transfer> {
     const { db, contents, zipCompressor, transferHooks, log } = this.parts;
     const draft = await this.draft(sender, order, identity);
@@ -192,8 +201,7 @@ export class TransferCreator {
   private async insert(trx: Queries, sender: Sender, draft: Draft, baseUrl: string): Promise<TransferRow> {
     const { files, admission, zipCompressor, mail, events } = this.parts;
     const { plan, entries, manifest, row } = draft;
-    // First: closing a request frees its guests' files, and a guest is to hear of the closing.
-    if (sender.request) await this.parts.answers.accept(trx, sender.request, entries);
+    if (sender.request) await this.parts.answers.accept(trx, sender.request, sender.owner, entries);
     await files.attachToTransfer(
       trx,
       entries.map(({ id }) => id),

@@ -81,6 +81,19 @@ describe('an answer', () => {
     expect(await arrivalsOf(ann, request)).toHaveLength(1);
   });
 
+  test('that is ordered twice at once takes its files once, and leaves the counts right', async () => {
+    const { ann, request, newGuest, dataDir } = await start({}, { beforeTransfer: barrier(2) });
+    const guest = newGuest();
+    const files = [await stored(guest, 'a.txt', 'ten bytes.')];
+    const answers = await Promise.all([guest.post('transfers', { files }), guest.post('transfers', { files })]);
+    expect(answers.map(refusalOf).sort()).toEqual(['201', '404 file_not_found']);
+    expect(need(200, await ann.request('GET', `requests/${request.id}`))).toMatchObject({ uses: 1, receivedBytes: 10 });
+
+    for (const { id } of await arrivalsOf(ann, request)) need(204, await ann.request('DELETE', `transfers/${id}`));
+    need(204, await ann.request('DELETE', `requests/${request.id}`));
+    expect(rowCounts(dataDir)).not.toHaveProperty('space_used');
+  });
+
   test('passes the hooks under the name of its owner, without `authorize`', async () => {
     const seen = [];
     const { url } = await startService({
@@ -376,6 +389,13 @@ describe('space', () => {
     expect(rowCounts(dataDir)).toEqual({ ended_links: 1 });
   });
 
+  test("that an answer's fields lack is refused without a word of the owner's quota", async () => {
+    const { newGuest } = await start({}, { claims: { ownerQuota: 100 * KiB } });
+    const refused = await newGuest().order([['a.txt', 'a']], { fields: [['notes', 'x'.repeat(200 * KiB)]] });
+    expect(refusalOf(refused)).toBe('507 quota_exceeded request');
+    expect(refused.text).not.toMatch(/limit|100|102400/);
+  });
+
   test("of an anonymous owner's address is not multiplied by requests", async () => {
     const { url } = await startService({ addressQuota: 100 * KiB });
     await guestOf(url, await ask(new Api(url))).send(randomData(70 * KiB));
@@ -401,6 +421,42 @@ describe('space', () => {
     await eventually('the sweep', () => storedPaths(dataDir).length === 2 && rowCounts(dataDir).files === 2);
     expect(String(await fetchOwn(ann, kept))).toBe('kept');
     need(201, await elsewhere.post('transfers', { files }));
+  });
+});
+
+describe.each([
+  ['closed', (ann, request) => change(ann, request, { closed: true }), '410 request_ended closed'],
+  ['deleted', (ann, { id }) => ann.request('DELETE', `requests/${id}`), '404 request_not_found'],
+])('a guest hears that the request was %s, not that their files are missing,', (_how, end, refusal) => {
+  async function endAndSweep({ ann, request, dataDir }) {
+    await end(ann, request);
+    await eventually('the sweep', () => !rowCounts(dataDir).files);
+  }
+
+  test.each([
+    ['waits', () => undefined],
+    ['reads them', ({ files }) => files[0].read().toArray()],
+  ])('while a hook %s', async (_what, goOn) => {
+    async function beforeTransfer(pending) {
+      await endAndSweep(service);
+      await goOn(pending);
+    }
+    const service = await start({}, { beforeTransfer });
+    expect(refusalOf(await service.newGuest().order([['a.txt', 'a']]))).toBe(refusal);
+  });
+
+  test('between two files of a form', async () => {
+    const service = await start();
+    const part = (name) => `--B\r\nContent-Disposition: form-data; name="f"; filename="${name}"\r\n\r\ntext`;
+    async function* body() {
+      yield Buffer.from(`${part('a.txt')}\r\n${part('b.txt')}`);
+      await eventually('the first file', () => rowCounts(service.dataDir).files);
+      await endAndSweep(service);
+      yield Buffer.from('\r\n--B--\r\n');
+    }
+    const headers = { 'content-type': 'multipart/form-data; boundary=B' };
+    const answer = await call(service.request.url, { method: 'POST', headers, body: body(), duplex: 'half' });
+    expect(refusalOf(answer)).toBe(refusal);
   });
 });
 
