@@ -1,10 +1,9 @@
 // The JSON of file requests. Browser code imports only the types.
 import Type, { type Static, type TNull, type TOptional, type TSchema, type TUnion } from 'typebox';
 import { HIGHEST_DOWNLOAD_LIMIT, NOTE_LIMITS, TRANSFER_OPTIONS } from './transfer-options.js';
-import { MailStatus } from './wire-lists.js';
+import { MailStatus, Next, Time } from './wire-lists.js';
 
 const closed = { additionalProperties: false };
-const Time = Type.String({ description: 'ISO 8601, in UTC.' });
 const size = (description: string): Type.TInteger =>
   Type.Integer({ minimum: 1, maximum: Number.MAX_SAFE_INTEGER, description });
 const count = (description: string): Type.TInteger =>
@@ -78,7 +77,7 @@ export type FileRequest = Static<typeof FileRequest>;
 
 export const FileRequests = Type.Object({
   requests: Type.Array(FileRequest),
-  next: Type.Optional(Type.String({ description: 'Send as `after` for the next page. Absent on the last.' })),
+  next: Next,
 });
 export type FileRequests = Static<typeof FileRequests>;
 

@@ -16,13 +16,17 @@ const RESPONSE_STALL_FACTOR = 10;
 /** Lets a proxy read the response before the connection is reset. Otherwise it would mark this node as failed. */
 const HANG_UP_MS = 15;
 
+export function connectionEnded(cause?: unknown): Refusal {
+  return new Refusal('incomplete_body', 'The connection ended before the body did.', {}, { cause });
+}
+
 /** Streams the request body. It throws if the connection is cut. Leaving the loop early keeps the connection open. */
 export async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
   try {
     const pieces: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
     for await (const piece of pieces) yield disposable(piece);
   } catch (cause) {
-    throw new Refusal('incomplete_body', 'The connection ended before the body did.', {}, { cause });
+    throw connectionEnded(cause);
   }
 }
 

@@ -16,12 +16,12 @@ const MISPLACED_SEPARATOR = new RegExp(`(?:[?;,/]|%3F|%26)(?=(?:${NAMES})=)|\\?(
 /** A token has 24 characters. A letter or a digit after them makes it another word. */
 const TOKEN = /^[\w-]{24}(?![a-z\d])/i;
 
-/** The second route of each kind of link. It takes what has a slash after the token, or too long a tail for `:token`. */
+/** The routes of a kind of link. The second takes a slash after the token, or a tail too long for `:token`. */
 export function routesOf(kind: string): string[] {
   return [`/${kind}/:token`, `/${kind}/*`];
 }
 
-export function parseLinkAddress(afterKind: string, search: string): LinkAddress {
+function parseLinkAddress(afterKind: string, search: string): LinkAddress {
   const token = TOKEN.exec(afterKind)?.[0] ?? afterKind;
   const query = new URLSearchParams();
   const text = `${afterKind.slice(token.length)}&${search}`.replace(MISPLACED_SEPARATOR, '&');

@@ -26,3 +26,11 @@ export function deletionRoutes(
     json.post(`${path}/delete`, { bodyLimit: 1024, schema: { params, body: Type.Object({}), response } }, handler);
   });
 }
+
+/** The method and the URL of `PATCH <path>` and of `POST <path>/change`, which take the same body. */
+export function changeRoutesOf(path: string): { method: 'PATCH' | 'POST'; url: string }[] {
+  return [
+    { method: 'PATCH', url: path },
+    { method: 'POST', url: `${path}/change` },
+  ];
+}

@@ -5,8 +5,6 @@ import { bodyOf, declaredLength } from './bodies.js';
 import { JsonBodies, jsonTooLarge } from './json-bodies.js';
 import type { App } from './request.js';
 
-export { checkerFor };
-
 /**
  * Fastify's own validator turns null into 0 and drops an unknown option without a word, and a host application may have
  * replaced it. Only bodies are checked here; the other parts of a route's schema document it.

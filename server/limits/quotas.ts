@@ -9,7 +9,7 @@ import type { Account, Payer } from './sender.js';
 
 export const TOTAL_SCOPE = 'total';
 /** Records count only beyond this, so that a file of exactly the quota's size still gets its link. */
-export const FREE_RECORD_BYTES = 64 * 1024;
+const FREE_RECORD_BYTES = 64 * 1024;
 
 /** What one scope uses. A scope is an owner, an anonymous address, a file request, or the whole service. */
 type Usage = Tables['space_used'];

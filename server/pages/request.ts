@@ -5,12 +5,12 @@ import type { Receipt } from '../../shared/wire.js';
 import type { RequestRow } from '../db/tables.js';
 import type { SenderLimits } from '../limits/sender.js';
 import { REQUEST_PATH } from '../requests/view.js';
-import { FILES_PER_PAGE } from '../transfers/download/listing.js';
 import { html, type Html } from './html.js';
 import { emblem, icon } from './icons.js';
 import { timeTag, type Page } from './layout.js';
 import { passwordField } from './password-field.js';
 import { phrase } from './phrase.js';
+import { receivedFiles } from './received-files.js';
 
 const LOOK = { styles: ['pages/request.css'], withoutMenu: true } satisfies Partial<Page>;
 
@@ -49,10 +49,6 @@ function introduction({ title, note, expiresAt, ownerName, keyDigest }: RequestR
 /** Without `receipt` it is hidden, and the page's script fills it in. */
 function receiptCard(request: RequestRow, root: string, t: Texts, receipt?: Receipt): Html {
   const { files = [] } = receipt ?? {};
-  const unlisted = files.length - FILES_PER_PAGE;
-  const rows = files
-    .slice(0, FILES_PER_PAGE)
-    .map((file) => html`<li><bdi class="name">${file.path}</bdi> <bdi class="quiet">${t.size(file.size)}</bdi></li>`);
   const summary =
     receipt &&
     phrase(t, 'request.summary', {
@@ -66,9 +62,7 @@ function receiptCard(request: RequestRow, root: string, t: Texts, receipt?: Rece
     <h1 tabindex="-1">${t.say('request.received')}</h1>
     <p><bdi>${request.title}</bdi></p>
     <p id="summary" class="quiet">${summary}</p>
-    <ul class="files">
-      ${rows} ${unlisted > 0 && html`<li class="quiet">${t.say('home.moreFiles', { count: unlisted })}</li>`}
-    </ul>
+    ${receivedFiles(t, files)}
     <p class="quiet small">${t.say('request.receiptId')} <code id="receipt-id" dir="ltr">${receipt?.id}</code></p>
     ${!isLast && html`<a id="again" class="button plain" href="${addressOf(request, root)}">${t.say('home.sendMore')}</a>`}
   </section>`;

@@ -2,10 +2,10 @@
 import type { Texts } from '../../shared/locales/texts.js';
 import { describeAccess, type Access } from '../../shared/send-form.js';
 import type { MailReport, Transfer } from '../../shared/wire.js';
-import { FILES_PER_PAGE } from '../transfers/download/listing.js';
 import { html, type Html } from './html.js';
 import { PAGE_PATHS, timeTag, type Page } from './layout.js';
 import { phrase } from './phrase.js';
+import { receivedFiles } from './received-files.js';
 
 function mailNote(t: Texts, { queued, problem }: MailReport): Html {
   return html`${queued.length > 0 && html`<p>${t.say('home.mailed', { addresses: t.list(queued) })}</p>`}
@@ -13,10 +13,6 @@ function mailNote(t: Texts, { queued, problem }: MailReport): Html {
 }
 
 function contents(t: Texts, { expiresAt, permanent, size, files, mail }: Transfer): Html {
-  const unlisted = files.length - FILES_PER_PAGE;
-  const rows = files
-    .slice(0, FILES_PER_PAGE)
-    .map((file) => html`<li><bdi class="name">${file.path}</bdi> <bdi class="quiet">${t.size(file.size)}</bdi></li>`);
   const facts = {
     files: t.say('site.files', { count: files.length }),
     size: t.size(size),
@@ -26,10 +22,7 @@ function contents(t: Texts, { expiresAt, permanent, size, files, mail }: Transfe
     ? html`${facts.files} · <bdi>${facts.size}</bdi> · ${t.say('site.permanent')}`
     : phrase(t, 'home.summary', facts);
   return html`<p class="quiet">${summary}</p>
-    ${mail && mailNote(t, mail)}
-    <ul class="files">
-      ${rows} ${unlisted > 0 && html`<li class="quiet">${t.say('home.moreFiles', { count: unlisted })}</li>`}
-    </ul>`;
+    ${mail && mailNote(t, mail)} ${receivedFiles(t, files)}`;
 }
 
 /** The answer to a SOFT form. The link is its first address, since scripts pick it out of the page. */

@@ -1,10 +1,11 @@
 // Reads what an owner asks of a request into its columns.
-import { Refusal } from '../../shared/errors.js';
+import type { Refusal } from '../../shared/errors.js';
 import type { FileRequestChange } from '../../shared/wire-requests.js';
 import type { RequestRow } from '../db/tables.js';
 import type { Sender } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { fileTypes } from '../settings/kinds.js';
+import { invalidOption } from '../support/invalid-option.js';
 import { quote } from '../support/quote.js';
 import { messageOf } from '../support/system-errors.js';
 import { DAY, daysAfter, parseIsoTime } from '../support/time.js';
@@ -32,7 +33,7 @@ export const NO_TERMS = {
 export type Terms = Partial<Pick<RequestRow, keyof typeof NO_TERMS | 'title'>>;
 
 function refuse(option: keyof FileRequestChange, why: string, extras: Refusal['extras'] = {}): never {
-  throw new Refusal('invalid_option', `"${option}" cannot take effect: ${why}.`, { option, ...extras });
+  throw invalidOption(option, why, extras);
 }
 
 function expiryOf(text: string): number {

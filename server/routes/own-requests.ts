@@ -5,7 +5,7 @@ import * as wire from '../../shared/wire-requests.js';
 import type { Context } from '../context.js';
 import type { RequestRow } from '../db/tables.js';
 import { pageRequestOf } from '../http/paging.js';
-import { deletionRoutes } from '../http/post-aliases.js';
+import { changeRoutesOf, deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { acceptOnlyJson } from '../http/validation.js';
 import { viewOfRequest } from '../requests/view.js';
@@ -51,14 +51,9 @@ export function ownRequestRoutes(app: App, { identity, proxies, ownRequests }: C
         return reply.code(202).send(await view(request, row));
       },
     );
-    // The POST is for clients behind a firewall that refuses PATCH.
-    for (const [method, url] of [
-      ['PATCH', '/requests/:id'],
-      ['POST', '/requests/:id/change'],
-    ] as const) {
+    for (const route of changeRoutesOf('/requests/:id')) {
       json.route({
-        method,
-        url,
+        ...route,
         bodyLimit,
         schema: { params, body: wire.FileRequestChange, response: { 200: wire.FileRequest } },
         handler: async (request) =>

@@ -7,7 +7,7 @@ import type { Field } from '../../shared/wire.js';
 import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
 import { pageRequestOf } from '../http/paging.js';
-import { deletionRoutes } from '../http/post-aliases.js';
+import { changeRoutesOf, deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { acceptOnlyJson } from '../http/validation.js';
 import { isoTime } from '../support/time.js';
@@ -86,14 +86,9 @@ export function ownTransferRoutes(app: App, context: Context): void {
         return reply.code(202).send({ mails: (await mailsOf(row)) ?? [] });
       },
     );
-    // The POST is for clients behind a firewall that refuses PATCH.
-    for (const [method, url] of [
-      ['PATCH', '/transfers/:id'],
-      ['POST', '/transfers/:id/change'],
-    ] as const) {
+    for (const route of changeRoutesOf('/transfers/:id')) {
       json.route({
-        method,
-        url,
+        ...route,
         bodyLimit: MAX_BODY_SIZE,
         schema: { params, body: wire.TransferChange, response: { 200: wire.OwnTransfer } },
         handler: async (request) =>

@@ -18,7 +18,7 @@ export type ScanResult = Pick<ScanRow, 'signature'> & { verdict: Verdict };
 export class ScannerFailure extends Error {}
 
 /** Whatever is not exactly the reply for a clean file is not clean. */
-export function resultOf(reply: string): ScanResult {
+function resultOf(reply: string): ScanResult {
   if (reply === 'stream: OK') return { verdict: 'clean', signature: null };
   if (reply.startsWith('INSTREAM size limit exceeded')) return { verdict: 'oversize', signature: 'StreamMaxLength' };
   // With ExtendedDetectionInfo, the file's hash and size follow the name.

@@ -4,6 +4,7 @@ import { Refusal } from '../../shared/errors.js';
 import type { Field, TransferOptions, TransferRequest } from '../../shared/wire.js';
 import { unmetTypes, type SenderLimits } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
+import { invalidOption } from '../support/invalid-option.js';
 import type { MailRequest } from './mail.js';
 
 export const ENCRYPTED_LABEL = 'encrypted';
@@ -21,8 +22,7 @@ export function checkMayEncrypt(settings: Settings, limits: SenderLimits): void 
 }
 
 export function cannotRelay(option: string): Refusal {
-  const detail = `"${option}" cannot take effect: the service does not have the key of an encrypted link.`;
-  return new Refusal('invalid_option', detail, { option, reason: 'encrypted' });
+  return invalidOption(option, 'the service does not have the key of an encrypted link', { reason: 'encrypted' });
 }
 
 function belongsInManifest(what: string): Refusal {

@@ -5,6 +5,7 @@ import type { Transfer } from '../../shared/wire.js';
 import type { Database } from '../db/database.js';
 import type { UploadRow } from '../db/tables.js';
 import type { Sender } from '../limits/sender.js';
+import { invalidOption } from '../support/invalid-option.js';
 import { optionsInForm, type Submission } from '../transfers/create/text-options.js';
 import type { TransferCreator } from '../transfers/create/transfer-creator.js';
 import type { Chunk } from '../uploads/chunk-store.js';
@@ -32,8 +33,7 @@ export interface DeliveryNotes {
 /** Refuses a submission that cannot be kept in the database until a later request. */
 export function checkStorable(submission: Submission): void {
   if (optionsInForm(submission).options.password === undefined) return;
-  const detail = '"password" cannot take effect: it would have to be stored readably until the last request.';
-  throw new Refusal('invalid_option', detail);
+  throw invalidOption('password', 'it would have to be stored readably until the last request');
 }
 
 /** Where the chunks end, or undefined if they leave a gap or overlap. */

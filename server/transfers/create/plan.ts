@@ -5,6 +5,7 @@ import { formatSize } from '../../../shared/sizes.js';
 import type { Field, TransferOptions } from '../../../shared/wire.js';
 import { hasOwner, type Sender } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
+import { invalidOption } from '../../support/invalid-option.js';
 import { checkEncryptedPlan } from '../encryption.js';
 import { checkForwardUrl } from '../forward.js';
 import { obstacleToNotices, type MailRequest } from '../mail.js';
@@ -34,7 +35,7 @@ export interface TransferPlan {
 }
 
 function refuse(option: keyof TransferOptions, why: string, extras: Refusal['extras'] = {}): never {
-  throw new Refusal('invalid_option', `"${option}" cannot take effect: ${why}.`, { option, ...extras });
+  throw invalidOption(option, why, extras);
 }
 
 function checkFields(fields: readonly Field[]): void {

@@ -1,7 +1,7 @@
 // Changes the password and the download limit of a link that exists.
-import { Refusal } from '../../../shared/errors.js';
 import type { Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
+import { invalidOption } from '../../support/invalid-option.js';
 import { checkUnshared } from '../create/plan.js';
 
 type Protection = Pick<TransferRow, 'passwordHash' | 'maxDownloads'>;
@@ -16,8 +16,8 @@ export async function changeProtection(
   if (passwordHash === row.passwordHash && maxDownloads === row.maxDownloads) return { passwordHash, maxDownloads };
   if (row.private) checkUnshared({ password: passwordHash, maxDownloads });
   if (maxDownloads !== null && maxDownloads <= row.downloads) {
-    const detail = `"maxDownloads" cannot take effect: it includes the downloads so far, so it must be above ${row.downloads}.`;
-    throw new Refusal('invalid_option', detail, { option: 'maxDownloads', reason: 'too_low', limit: row.downloads });
+    const why = `it includes the downloads so far, so it must be above ${row.downloads}`;
+    throw invalidOption('maxDownloads', why, { reason: 'too_low', limit: row.downloads });
   }
   // A ticket was given under the old rules, and would outlast them by hours.
   await trx.deleteFrom('tickets').where('transferId', '=', row.id).execute();

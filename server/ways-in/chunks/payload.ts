@@ -3,7 +3,7 @@
 import fastifyMultipart, { type FastifyMultipartBaseOptions } from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../../shared/errors.js';
-import { bodyOf, declaredLength } from '../../http/bodies.js';
+import { bodyOf, connectionEnded, declaredLength } from '../../http/bodies.js';
 import { headerOf, type App } from '../../http/request.js';
 import { checkUncoded } from '../../multipart/content-codings.js';
 import { messageOf } from '../../support/system-errors.js';
@@ -90,8 +90,4 @@ async function* onlyPartOf(request: FastifyRequest): AsyncGenerator<Uint8Array> 
     throw new Refusal('invalid_request', detail, {}, { cause });
   }
   if (!hasPart) throw new Refusal('invalid_request', 'The multipart body has no form-data part.');
-}
-
-function connectionEnded(cause?: unknown): Refusal {
-  return new Refusal('incomplete_body', 'The connection ended before the body did.', {}, { cause });
 }
