@@ -4,12 +4,12 @@ import { formatSize } from '../../shared/sizes.js';
 import type { Queries } from '../db/database.js';
 import type { Tables } from '../db/tables.js';
 import type { Settings } from '../settings/declarations.js';
-import { payerOf, REQUEST_SCOPE, requestIdOf } from './guests.js';
+import { noRoomForGuest, payerOf, REQUEST_SCOPE, requestIdOf } from './guests.js';
 import type { Account, Payer } from './sender.js';
 
 export const TOTAL_SCOPE = 'total';
 /** Records count only beyond this, so that a file of exactly the quota's size still gets its link. */
-export const FREE_RECORD_BYTES = 64 * 1024;
+const FREE_RECORD_BYTES = 64 * 1024;
 
 /** What one scope uses. A scope is an owner, an anonymous address, a file request, or the whole service. */
 type Usage = Tables['space_used'];
@@ -65,11 +65,7 @@ async function exceeded(
   { scope, limit }: Quota,
   change: UsageChange,
 ): Promise<Refusal> {
-  // A guest learns nothing of the owner's quota, and could follow none of the advice.
-  if (requestIdOf(payer.owner) !== undefined) {
-    const detail = 'This request has no room for these files. Tell the person who asked for them.';
-    return new Refusal('quota_exceeded', detail, { reason: 'request' });
-  }
+  if (requestIdOf(payer.owner) !== undefined) return noRoomForGuest();
   const whose = scope === TOTAL_SCOPE ? "the service's total" : scope === payer.owner ? 'your' : "your address's";
   const subject = change.recordBytes
     ? `The names and fields of this transfer take ${formatSize(change.recordBytes)}, which`
