@@ -10,8 +10,11 @@ import type { Access, Reader } from '../transfers/download/access.js';
 import { guestLimitsOf } from './limits.js';
 import { checkOpen, passwordNeeded, requestNotFound } from './state.js';
 
-/** A token, alone or at the end of a URL, and after a dot the proof that its password was given. */
-const TOKEN = /(?:^|\/)([\w-]{1,64})(?:\.([\w-]{1,64}))?\/?$/;
+/**
+ * A token, alone or at the end of a URL, and after a dot the proof that its password was given. Mails and chats leave
+ * punctuation after a link.
+ */
+const TOKEN = /(?:^|\/)([\w-]{1,64})(?:\.([\w-]{1,64}))?(?:%[\dA-F]{2}|[^\w-])*$/;
 
 /** It depends on the password's salted hash, so every node can check it, and a new password voids it. */
 function proofOf({ token, passwordHash }: RequestRow): string {

@@ -5,6 +5,7 @@ import { Unlocked, Unlocking } from '../../../shared/wire-requests.js';
 import type { Context } from '../../context.js';
 import { readSmallForm } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
+import { routesOf, type LinkRequest } from '../../http/link-address.js';
 import { headerOf, type App } from '../../http/request.js';
 import { sendPage, wantsPage } from '../../http/send-page.js';
 import { acceptOnlyJson } from '../../http/validation.js';
@@ -19,7 +20,8 @@ import { checkMayEncrypt } from '../../transfers/encryption.js';
 import { formRoute, receiveForm } from './receive-form.js';
 
 function tokenInPath({ params }: FastifyRequest): string {
-  return (params as { token: string }).token;
+  const { token, '*': rest } = params as LinkRequest['params'];
+  return token ?? rest ?? '';
 }
 
 export function requestPageRoutes(app: App, context: Context): void {
@@ -54,14 +56,15 @@ export function requestPageRoutes(app: App, context: Context): void {
     return wantsPage(request) ? sendPage(reply, receiptPage(fileRequest, receipt)) : reply.send(receipt);
   }
 
-  const url = `/${REQUEST_PATH}/:token`;
-  app.get(url, cors({ otherSites: 'served' }), (_request, reply) => showPage(reply));
-  app.post(url, formRoute(), async (request, reply) => {
-    // Signing in saves no request here from its address's rate limit.
-    rateLimit.throwIfOverLimit(request);
-    if (isMultipart(headerOf(request, 'content-type'))) return receive(request, reply);
-    return showPage(reply, (await readSmallForm(request)).get('password') ?? undefined);
-  });
+  for (const url of routesOf(REQUEST_PATH)) {
+    app.get(url, cors({ otherSites: 'served' }), (_request, reply) => showPage(reply));
+    app.post(url, formRoute(), async (request, reply) => {
+      // Signing in saves no request here from its address's rate limit.
+      rateLimit.throwIfOverLimit(request);
+      if (isMultipart(headerOf(request, 'content-type'))) return receive(request, reply);
+      return showPage(reply, (await readSmallForm(request)).get('password') ?? undefined);
+    });
+  }
 }
 
 /** Exchanges a request's password for a token, since checking it for each chunk would be too slow. */

@@ -189,6 +189,16 @@ describe("a request's token", () => {
     expect(await arrivalsOf(ann, request)).toHaveLength(1);
   });
 
+  test.each(['.', ').', '/', '/,', '%3E', '%E3%80%82'])('is found in a link that a chat ended with %s', async (end) => {
+    const { url, ann, request } = await start({ title: 'Tax papers' });
+    const page = await call(request.url + end, { headers: HTML });
+    expect([page.status, page.text]).toEqual([200, expect.stringContaining('Tax papers')]);
+    const action = /<form[^>]* action="([^"]*\/r\/[^"]*)"/.exec(page.text)[1];
+    expect(new URL(action, request.url + end).href).toBe(request.url);
+    await guestOf(url, { token: request.url + end }).send('An answer.');
+    expect(await arrivalsOf(ann, request)).toHaveLength(1);
+  });
+
   test('is refused when it is unknown or empty, and never taken for no token', async () => {
     const { url } = await startService();
     const request = await ask(new Api(url));
