@@ -17,11 +17,6 @@ function decode(value: string): string {
   return isUtf8(bytes) ? bytes.toString() : value;
 }
 
-function listIn(request: FastifyRequest, name: string | undefined): string[] {
-  const value = name && headerOf(request, name);
-  return value ? decode(value).split(/\s*[,|]\s*/) : [];
-}
-
 /** A header that comes twice was added to the visitor's own, where the proxy should have replaced that. */
 function soleValue(request: FastifyRequest, name: string | undefined): string | undefined {
   const value = name && headerOf(request, name);
@@ -58,7 +53,10 @@ export class ProxyHeaders implements UserSource {
       login,
       name: soleValue(request, authNameHeader),
       email: authEmailHeader === undefined ? login : soleValue(request, authEmailHeader),
-      groups: listIn(request, authGroupsHeader),
+      groups:
+        soleValue(request, authGroupsHeader)
+          ?.split(/[,|]/)
+          .map((group) => group.trim()) ?? [],
     };
     const user = userFrom(assertion, this.settings);
     await refreshUser(this.db, user, { isRefused: refusalOf(user, this.settings) !== undefined });

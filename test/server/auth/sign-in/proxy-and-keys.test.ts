@@ -57,12 +57,10 @@ test('a form on another site may post with a key, and a link from one leads to a
 test('the header counts only from the proxy, and only once', async () => {
   const service = await startService(BEHIND_PROXY);
   const { url } = service;
-  const status = await new Promise((resolve) =>
-    get(`${url}/api/v1/transfers`, { headers: { 'remote-user': ['bo', 'ada'] } }, (r) =>
-      resolve(r.resume().statusCode),
-    ),
-  );
-  expect(status).toBe(400);
+  const statusWith = (headers) =>
+    new Promise((resolve) => get(`${url}/api/v1/transfers`, { headers }, (r) => resolve(r.resume().statusCode)));
+  expect(await statusWith({ 'remote-user': ['bo', 'ada'] })).toBe(400);
+  expect(await statusWith({ 'remote-user': 'bo', 'remote-groups': ['admins', 'staff'] })).toBe(400);
   need(400, await list(viaProxy(url, 'x'.repeat(257))));
   need(401, await list(viaProxy(url, '')));
   need(200, await list(viaProxy(url, 'ada'), { authorization: "Bearer the-proxy's-own" }));
