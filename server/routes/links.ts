@@ -112,10 +112,12 @@ export function linkRoutes(app: App, context: Context): void {
     const { reply, transfer, query } = visit;
     const { request } = reply;
     if (isYes(query, 'list')) return list(visit);
+    // A page that was opened before the link lost its password or its limit still posts its selection.
+    const hasForm = request.method === 'POST' && (needsTicket(transfer) || isBrowserPageLoad(request));
+    const form = hasForm ? await readSmallForm(request) : undefined;
+    for (const id of form?.getAll('select') ?? []) query.append('select', id);
     if (!needsTicket(transfer)) return downloads.sendFreely(visit, choiceOf(query, simple));
 
-    const form = request.method === 'POST' ? await readSmallForm(request) : undefined;
-    for (const id of form?.getAll('select') ?? []) query.append('select', id);
     const password = form?.get('password') ?? basicPasswordOf(request);
     const given = { password, choice: choiceOf(query, simple) };
     const isLimited = transfer.maxDownloads !== null;

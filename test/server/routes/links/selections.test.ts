@@ -28,6 +28,12 @@ test('a selection of one file is that file, and the root is all the files', asyn
   expect((await unzipAt(plus(url, 'folder='))).names).toEqual(PATHS);
 });
 
+test('a page from before the download limit was removed still gets its selection', async () => {
+  const headers = { accept: 'text/html', 'user-agent': 'Mozilla/5.0' };
+  const init = { method: 'POST', headers, body: new URLSearchParams({ select: '1' }) };
+  expect((await call((await survey()).url, init)).text).toBe(PATHS[1]);
+});
+
 test('a part keeps its bytes and ETag across a restart, and shares its ETag with no other part', async () => {
   const { url, service } = await survey();
   const queries = ['folder=Survey/north', 'select=0,3', 'select=0,1', 'folder=Survey', 'simple=y'];
