@@ -27,7 +27,7 @@ export interface ScratchSpace {
 }
 
 export function noSpace(cause?: unknown): Refusal {
-  const detail = 'The service has run out of disk space. What was sent so far is kept; try again later.';
+  const detail = 'The service has run out of disk space. Try again later.';
   return new Refusal('no_space', detail, {}, { cause });
 }
 
