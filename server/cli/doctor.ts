@@ -4,7 +4,8 @@ import type { Finding } from './doctor/finding.js';
 import { checkClientAddress, checkPublicUrl } from './doctor/forwarding.js';
 import { Installation } from './doctor/installation.js';
 import { checkHttp2, checkHttp3, checkTls } from './doctor/transport.js';
-import { parseAddress, parseCommandLine, printable, reportProblems, UsageError } from './terminal/problems.js';
+import { parseAddress } from './terminal/pasted.js';
+import { parseCommandLine, printable, reportProblems, UsageError } from './terminal/problems.js';
 
 const HELP = `Usage: softdrop doctor [options] URL
 

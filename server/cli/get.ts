@@ -8,7 +8,8 @@ import { Download, KeyMissing } from './terminal/download.js';
 import { ownTicket } from './terminal/own-ticket.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { PartialDownload, safeName, type Description } from './terminal/partial-download.js';
-import { parseAddress, parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
+import { parseAddress, parseToken, readVariable } from './terminal/pasted.js';
+import { parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
 
 interface Saved {
@@ -133,7 +134,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
   const { folder, name } = await chooseTarget(values.output || '.');
   const bar = new ProgressBar(values.quiet ?? false);
   const meter = createMeter(bar);
-  let password = values.password ?? (env.SOFTDROP_PASSWORD || undefined);
+  let password = values.password ?? readVariable(env, 'SOFTDROP_PASSWORD');
   let asked = 0;
 
   async function download(
@@ -150,7 +151,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
       password,
       askPassword: async () =>
         (password = asked < 3 ? await askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined),
-      askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), values.token ?? tokenFor(at, env)),
+      askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), parseToken(values.token ?? tokenFor(at, env))),
       onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
     })
       .run()

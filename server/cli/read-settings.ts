@@ -26,13 +26,15 @@ function withCleanNames(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
 
 /** Variables with our prefix that nothing here reads. They may be another program's, so they stop no start. */
 export function unknownVariables(env: NodeJS.ProcessEnv): string[] {
-  return Object.keys(withCleanNames(env)).filter(
-    (name) => name.startsWith('SOFTDROP_') && !VARIABLES.includes(name) && !OTHERS_VARIABLE.test(name),
-  );
+  return Object.keys(withCleanNames(env)).filter((name) => {
+    if (name.startsWith('SOFTDROP_')) return !VARIABLES.includes(name) && !OTHERS_VARIABLE.test(name);
+    // Only Windows finds a variable in any letter case.
+    return VARIABLES.includes(name.toUpperCase()) && env[name.toUpperCase()] === undefined;
+  });
 }
 
 function checkVariables(env: NodeJS.ProcessEnv): void {
-  for (const variable of unknownVariables(env)) {
+  for (const variable of unknownVariables(env).filter((name) => name.startsWith('SOFTDROP_'))) {
     const meant = likelyMeant(variable, VARIABLES);
     if (meant) throw new StartError(`There is no setting ${variable}. Did you mean ${meant}?`);
   }
@@ -47,6 +49,12 @@ function withSwitchValues(args: string[]): string[] {
   });
 }
 
+/** Most often the rest of a value with a space in it, as in `--max-file-size 2 GB`. */
+function strayWord(word: string, before: { kind: string; rawName?: string } | undefined): StartError {
+  const advice = before?.rawName ? `If it is part of ${before.rawName}, put the whole value in quotes.` : 'See --help.';
+  return new StartError(`"${word}" belongs to no flag. ${advice}`);
+}
+
 export function readSettings(args: string[], env: NodeJS.ProcessEnv): SettingOptions {
   checkVariables(env);
   const variables = withCleanNames(env);
@@ -58,8 +66,8 @@ export function readSettings(args: string[], env: NodeJS.ProcessEnv): SettingOpt
   // Kubernetes and Docker's links set this one to the address of a service that is called softdrop.
   if (given.port?.startsWith('tcp://')) given.port = undefined;
   const flags: Record<string, string | undefined> = {};
-  for (const token of tokens) {
-    if (token.kind === 'positional') throw new StartError(`"${token.value}" belongs to no flag. See --help.`);
+  for (const [index, token] of tokens.entries()) {
+    if (token.kind === 'positional') throw strayWord(token.value, tokens[index - 1]);
     if (token.kind !== 'option') continue;
     const name = FLAGS.get(token.name);
     const meant = likelyMeant(token.name, [...FLAGS.keys()]);

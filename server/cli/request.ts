@@ -5,7 +5,8 @@ import { daysAfter, isoTime } from '../support/time.js';
 import { callApi } from './terminal/call-api.js';
 import { listRequests } from './terminal/list-requests.js';
 import { ownerSecret } from './terminal/owner-secret.js';
-import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
+import { chooseServer, parseToken, readVariable } from './terminal/pasted.js';
+import { parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
 import { chooseRequestKey } from './terminal/request-keys.js';
 
 const MAX_DAYS = 36_500;
@@ -83,9 +84,9 @@ async function makeRequest(args: string[], env: NodeJS.ProcessEnv): Promise<void
   if (values.help) return void process.stdout.write(HELP);
   if (values.list && positionals.length > 0) throw new UsageError('--list takes no title.');
   if (!values.list && positionals.length === 0) throw new UsageError('Give the request a title.');
-  const server = parseAddress(values.server ?? (env.SOFTDROP_SERVER || 'http://127.0.0.1:3000'));
-  const terms = termsOf({ password: env.SOFTDROP_PASSWORD || undefined, ...values });
-  const token = values.token ?? env.SOFTDROP_TOKEN;
+  const server = chooseServer(values.server, env);
+  const terms = termsOf({ password: readVariable(env, 'SOFTDROP_PASSWORD'), ...values });
+  const token = parseToken(values.token ?? env.SOFTDROP_TOKEN);
   const headers = {
     'softdrop-owner': await ownerSecret(server, env),
     ...(token && { authorization: `Bearer ${token}` }),

@@ -4,12 +4,14 @@ import { keyInRequest } from '../../shared/encrypted.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
 import { messageOf } from '../support/system-errors.js';
+import { adviceWithoutToken } from './terminal/call-api.js';
 import { findFiles } from './terminal/find-files.js';
 import { asGuest, describeReceipt, serverOfRequest } from './terminal/guest.js';
 import { journalFolder } from './terminal/journal-folder.js';
 import { OPTION_FLAGS, OPTION_HELP, optionsOfFlags } from './terminal/option-flags.js';
 import { ownerSecret } from './terminal/owner-secret.js';
-import { parseAddress, parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
+import { chooseServer, cleanRequest, parseToken } from './terminal/pasted.js';
+import { parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
 
 const FLAG_HELP: [flag: string, about: string][] = [
@@ -130,11 +132,12 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const { values, positionals } = parseCommandLine({ args, options: FLAGS, allowPositionals: true });
   if (values.help) return void process.stdout.write(HELP);
   if (positionals.length === 0) throw new UsageError('Name the files or folders to send.');
-  const linked = values.request === undefined ? undefined : serverOfRequest(values.request);
-  const server = parseAddress(values.server ?? linked?.href ?? (env.SOFTDROP_SERVER || 'http://127.0.0.1:3000'));
+  const requestLink = values.request === undefined ? undefined : cleanRequest(values.request);
+  const linked = requestLink === undefined ? undefined : serverOfRequest(requestLink);
+  const server = chooseServer(values.server ?? linked?.href, env);
   const fields = values.field?.map(parseField);
   const given = optionsOfFlags(values, env);
-  const { request, options } = values.request ? await asGuest(server, values.request, given) : { options: given };
+  const { request, options } = requestLink ? await asGuest(server, requestLink, given) : { options: given };
 
   const bar = new ProgressBar(values.quiet ?? false);
   const { files, emptyFolders } = await findFiles(positionals, (text) => bar.notice(text));
@@ -144,12 +147,12 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
     return undefined;
   });
   // A request's link may lead to any server, which must not get the token for the user's own.
-  const token = request ? undefined : (values.token ?? env.SOFTDROP_TOKEN);
+  const token = request ? undefined : parseToken(values.token ?? env.SOFTDROP_TOKEN);
   const client = createClient({ server, owner, token, request });
   const limits = await client.limits().catch((error: unknown) => explainFirstContact(error, server));
   checkAgainstLimits(options, limits, token);
 
-  const to = values['encrypt-to'] ?? keyInRequest(values.request);
+  const to = values['encrypt-to'] ?? keyInRequest(requestLink);
   if (limits.keyDigest && to === undefined) {
     throw new Error(
       'This request takes only encrypted files. Give its whole link in quotes, with the key after its #.',
@@ -162,9 +165,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const transfer = await bar
     .during(() => submitWithProgress(batch, { fields, options }, bar))
     .catch((error: unknown) => {
-      const code = !token && error instanceof UploadError && error.code;
-      const needed = code === 'owner_required' ? 'an API key from My files' : code === 'invalid_token' && 'a token';
-      throw needed ? new Error(`This service needs ${needed}: give --token or SOFTDROP_TOKEN.`) : error;
+      const advice = !token && error instanceof UploadError && adviceWithoutToken(error.code);
+      throw advice ? new Error(advice) : error;
     });
   if (request)
     return void process.stdout.write(

@@ -8,9 +8,13 @@ import type { Log } from '../support/log.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
 import { systemReason } from './terminal/problems.js';
+import { decodeTextFile } from './terminal/text-file.js';
 
 /** The files are polled, because `fs.watch` misses a swapped symlink, which is how certbot and Kubernetes renew. */
 const POLL_MS = 2 * SECOND;
+
+/** The first byte of the binary formats that Windows exports: .cer, .der, .pfx and .p12. */
+const DER_SEQUENCE = 0x30;
 
 type TlsFiles = Pick<Settings, 'tlsCert' | 'tlsKey'>;
 
@@ -25,11 +29,16 @@ function badFile(files: TlsFiles, name: keyof TlsFiles, fault: string): StartErr
 }
 
 async function readPem(files: TlsFiles, name: keyof TlsFiles): Promise<string> {
-  try {
-    return await readFile(files[name] ?? '', 'utf8');
-  } catch (error) {
+  const bytes = await readFile(files[name] ?? '').catch((error: unknown) => {
     throw badFile(files, name, `cannot be read: ${systemReason(error) ?? messageOf(error)}`);
+  });
+  const text = decodeTextFile(bytes);
+  if (bytes[0] === DER_SEQUENCE && !text.includes('-----BEGIN ')) {
+    const tool = name === 'tlsCert' ? 'x509' : 'pkey';
+    const commands = `"openssl ${tool} -inform der -in OLD -out NEW", or a .pfx with "openssl pkcs12 -nodes -in OLD -out NEW"`;
+    throw badFile(files, name, `is binary, not PEM. Convert it with ${commands}`);
   }
+  return text;
 }
 
 /** Throws a `StartError` that names the file at fault. OpenSSL's own errors name neither file nor cause. */

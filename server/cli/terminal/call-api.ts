@@ -4,6 +4,12 @@ import { messageOf } from '../../support/system-errors.js';
 
 const PATIENCE_MS = 60_000;
 
+/** For a refusal of someone who gave no token. The server's own sentence speaks of headers and forms. */
+export function adviceWithoutToken(code: string | undefined): string | undefined {
+  const needed = code === 'owner_required' ? 'an API key from My files' : code === 'invalid_token' && 'a token';
+  return needed ? `This service needs ${needed}: give --token or SOFTDROP_TOKEN.` : undefined;
+}
+
 /** One POST of JSON, or without a body a GET, with no retry. A refusal is thrown with the server's own sentence. */
 export async function callApi<Answer>(server: URL, route: string, body?: object, headers = {}): Promise<Answer> {
   const response = await fetch(`${server.origin}${server.pathname.replace(/\/+$/, '')}/api/v1/${route}`, {
@@ -21,6 +27,8 @@ export async function callApi<Answer>(server: URL, route: string, body?: object,
   });
   const answer = (await response.json().catch(() => undefined)) as Partial<Problem> | undefined;
   if (response.ok && (answer || response.status === 204)) return answer as Answer;
+  const advice = !('authorization' in headers) && adviceWithoutToken(answer?.code);
+  if (advice) throw new Error(advice);
   if (answer?.detail && answer.code !== 'not_found') throw new Error(answer.detail);
   throw new Error(`No Softdrop that has file requests answers at ${server.href} (HTTP ${response.status}).`);
 }

@@ -1,6 +1,6 @@
 // Loaded on demand, for a link with a key. The ciphertext is downloaded like any zip, and decrypted from the disk.
 import { createReadStream, createWriteStream, rmSync } from 'node:fs';
-import { readFile, utimes } from 'node:fs/promises';
+import { utimes } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { identitiesIn } from '../../../client/engine/encryption/age/keys.js';
 import { DecryptionError } from '../../../client/engine/encryption/errors.js';
@@ -14,6 +14,7 @@ import { KeyMissing } from './download.js';
 import { safeName, type Description, type PartialDownload } from './partial-download.js';
 import { systemReason, UsageError } from './problems.js';
 import { requestKeys } from './request-keys.js';
+import { readTextFile } from './text-file.js';
 
 export interface EncryptedLink {
   link: URL;
@@ -37,7 +38,7 @@ export async function readIdentities(fragment: string, keyFile: string | undefin
     throw new UsageError(`Cannot read ${keyFile}: ${systemReason(error) ?? messageOf(error)}.`);
   };
   const identities = await identitiesIn(
-    keyFile === undefined ? fragment : await readFile(keyFile, 'utf8').catch(unreadable),
+    keyFile === undefined ? fragment : await readTextFile(keyFile).catch(unreadable),
   );
   if (identities.length > 0) return identities;
   if (keyFile !== undefined) throw new UsageError(`${keyFile} holds no key of the form AGE-SECRET-KEY-1….`);

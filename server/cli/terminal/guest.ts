@@ -6,11 +6,11 @@ import type { Receipt, TransferOptions } from '../../../shared/wire.js';
 import { GUEST_OPTIONS } from '../../transfers/create/guest-order.js';
 import { callApi } from './call-api.js';
 import { flagOf } from './option-flags.js';
-import { parseAddress, printable, UsageError } from './problems.js';
+import { parseAddress } from './pasted.js';
+import { printable, UsageError } from './problems.js';
 
 /** The service's address in a request's link. Undefined for a bare token. */
 export function serverOfRequest(request: string): URL | undefined {
-  if (!request.trim()) throw new UsageError('--request is empty.');
   if (!request.includes('/')) return undefined;
   const { origin, pathname } = parseAddress(request);
   const base = /^(.*)\/r\/[\w.-]+\/?$/.exec(pathname)?.[1];
@@ -26,7 +26,7 @@ export async function asGuest(
 ): Promise<{ request?: string; options: TransferOptions }> {
   const refused = Object.keys(options).find((name) => !GUEST_OPTIONS.includes(name));
   if (refused) throw new UsageError(`--${flagOf(refused)} does not go with --request: its owner decides that.`);
-  const [request = ''] = link.trim().split('#');
+  const [request = ''] = link.split('#');
   if (password === undefined) return { request, options };
   return { request: (await callApi<Unlocked>(server, 'unlock', { request, password })).token, options };
 }

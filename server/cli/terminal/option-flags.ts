@@ -3,6 +3,7 @@ import type { ParseArgsConfig } from 'node:util';
 import { OPTIONS, type TransferOptions } from '../../../shared/transfer-options.js';
 import { messageOf } from '../../support/system-errors.js';
 import { checkOptions, parseOption } from '../../transfers/create/text-options.js';
+import { readVariable } from './pasted.js';
 import { UsageError } from './problems.js';
 
 type Flags = NonNullable<ParseArgsConfig['options']>;
@@ -33,7 +34,7 @@ export function optionsOfFlags(values: Record<string, unknown>, env: NodeJS.Proc
   try {
     for (const { name, variable, restricts } of WITH_FLAGS) {
       const spelling = `--${flagOf(name)}`;
-      const given = values[flagOf(name)] ?? ((variable && env[variable]) || undefined);
+      const given = values[flagOf(name)] ?? (variable && readVariable(env, variable));
       if (given === undefined) continue;
       // It comes from a script's unset variable, and the link would be more open than was meant.
       if (given === '' && restricts) throw new Error(`${spelling} is empty.`);

@@ -26,15 +26,6 @@ export function systemReason(error: unknown): string | undefined {
   return getSystemErrorMap().get((error as NodeJS.ErrnoException).errno ?? 0)?.[1];
 }
 
-/** Reads an address as people type it: with no scheme it is https, or http on this machine. */
-export function parseAddress(text: string): URL {
-  const typed = text.trim();
-  const scheme = /^(localhost|127\.[\d.]+|\[::1\])(:|\/|$)/i.test(typed) ? 'http' : 'https';
-  const url = URL.parse(/^[a-z]+:\/\//i.test(typed) ? typed : `${scheme}://${typed}`);
-  if (!url || !/^https?:$/.test(url.protocol)) throw new UsageError(`"${text}" is not an http or https address.`);
-  return url;
-}
-
 /** Runs a command, and turns what it throws into a message and an exit code. */
 export async function reportProblems(command: string, work: () => Promise<void>): Promise<void> {
   try {

@@ -1,10 +1,11 @@
 // The keys of this user's encrypted file requests, as files that `age -i` reads.
-import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { keyFileOf, keysIn, newKeyPair, type RequestKey } from '../../../client/engine/encryption/age/keys.js';
 import { digestOfKey } from '../../../client/engine/encryption/bytes.js';
 import { stateFolder } from './owner-secret.js';
 import { UsageError } from './problems.js';
+import { readTextFile } from './text-file.js';
 
 export interface KeptKey extends RequestKey {
   digest: string;
@@ -21,7 +22,7 @@ export async function requestKeys(env: NodeJS.ProcessEnv): Promise<KeptKey[]> {
   const kept: KeptKey[] = [];
   for (const name of (await readdir(folderOf(env)).catch(() => [])).sort()) {
     const path = join(folderOf(env), name);
-    for (const key of await keysIn(await readFile(path, 'utf8').catch(() => ''))) {
+    for (const key of await keysIn(await readTextFile(path).catch(() => ''))) {
       kept.push({ ...key, path, digest: await digestOfKey(key.recipient) });
     }
   }
