@@ -27,7 +27,7 @@ Downloads a link, checks what arrived, and prints where it is. Run it again to r
   -o, --output PATH  A folder to save in, or a file that does not exist yet. Default: here.
   --simple           The file itself, not a zip with notes.
   --password TEXT    For a link that has one (SOFTDROP_PASSWORD). A terminal asks for it.
-  --token JWT        For a private transfer that you sent with a token (SOFTDROP_TOKEN, for
+  --token TOKEN      For a private transfer that you sent with a token (SOFTDROP_TOKEN, for
                      links on SOFTDROP_SERVER only).
   --identity FILE    The age key for encrypted files whose link has none after its #.
   --connections N    The most ranges to fetch at once, from 1 to ${MAX_CONNECTIONS}. Default: ${CONNECTIONS}.

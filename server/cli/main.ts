@@ -2,6 +2,7 @@
 import { likelyMeant } from '../settings/spelling.js';
 import { VERSION } from '../support/package-files.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
+import { checkEnvFiles } from './env-files.js';
 
 interface Command {
   about: string;
@@ -39,7 +40,7 @@ async function run([name = '--help', ...args]: string[]): Promise<void> {
   if (['--help', '-h', 'help'].includes(name)) return console.log(USAGE);
   if (['--version', '-v'].includes(name)) return console.log(VERSION);
   const command = await COMMANDS.get(name)?.load();
-  if (command) return command(args);
+  if (command) return checkEnvFiles(process.execArgv).then(() => command(args));
   const meant = likelyMeant(name, [...COMMANDS.keys()]);
   throw new StartError(`There is no command "${name}".${meant ? ` Did you mean "${meant}"?` : ''}\n\n${USAGE}`);
 }

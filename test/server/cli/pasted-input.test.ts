@@ -1,5 +1,5 @@
 // Links, tokens and files as they come out of mails, chats and Windows.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -7,6 +7,7 @@ import { keyFileOf, newKeyPair } from '../../../client/engine/encryption/age/key
 import { readSettings, unknownVariables } from '../../../server/cli/read-settings.js';
 import { cleanRequest, parseAddress, parseToken } from '../../../server/cli/terminal/pasted.js';
 import { loadKeyPair } from '../../../server/cli/tls.js';
+import { COMMAND } from '../../support/command.js';
 import { scratchFolder } from '../../support/engine.js';
 import { hostServer } from '../../support/server-host.js';
 import { failure, user } from '../../support/terminal.js';
@@ -103,6 +104,17 @@ describe('the service', () => {
       writeFileSync(file, execFileSync('openssl', command));
       await expect(loadKeyPair({ tlsCert: file, tlsKey: key })).rejects.toThrow(/is binary, not PEM.*x509.*pkcs12/);
     }
+  });
+
+  test('refuses a file of variables in UTF-16, which Node would skip', () => {
+    const text = `SOFTDROP_JWT_SECRET=${JWT_SECRET}\n`;
+    const cwd = scratchFolder({ 'wide.env': utf16(text), 'plain.env': text });
+    const run = (...flags: string[]): unknown =>
+      spawnSync(process.execPath, [...flags, COMMAND, 'token', 'job'], { cwd, env: {}, encoding: 'utf8' });
+    const refusal = { status: 1, stderr: expect.stringContaining('wide.env is in UTF-16') as unknown };
+    expect(run('--env-file=wide.env')).toMatchObject(refusal);
+    expect(run('--env-file', 'wide.env')).toMatchObject(refusal);
+    expect(run('--env-file=plain.env')).toMatchObject({ status: 0 });
   });
 
   test('says to quote a value with a space', () => {
