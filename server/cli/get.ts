@@ -8,7 +8,8 @@ import { Download, KeyMissing } from './terminal/download.js';
 import { ownTicket } from './terminal/own-ticket.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { PartialDownload, safeName, type Description } from './terminal/partial-download.js';
-import { parseAddress, parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
+import { parseAddress, parseToken, readVariable } from './terminal/pasted.js';
+import { parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
 
 interface Saved {
@@ -26,7 +27,7 @@ Downloads a link, checks what arrived, and prints where it is. Run it again to r
   -o, --output PATH  A folder to save in, or a file that does not exist yet. Default: here.
   --simple           The file itself, not a zip with notes.
   --password TEXT    For a link that has one (SOFTDROP_PASSWORD). A terminal asks for it.
-  --token JWT        For a private transfer that you sent with a token (SOFTDROP_TOKEN, for
+  --token TOKEN      For a private transfer that you sent with a token (SOFTDROP_TOKEN, for
                      links on SOFTDROP_SERVER only).
   --identity FILE    The age key for encrypted files whose link has none after its #.
   --connections N    The most ranges to fetch at once, from 1 to ${MAX_CONNECTIONS}. Default: ${CONNECTIONS}.
@@ -133,7 +134,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
   const { folder, name } = await chooseTarget(values.output || '.');
   const bar = new ProgressBar(values.quiet ?? false);
   const meter = createMeter(bar);
-  let password = values.password ?? (env.SOFTDROP_PASSWORD || undefined);
+  let password = values.password ?? readVariable(env, 'SOFTDROP_PASSWORD');
   let asked = 0;
 
   async function download(
@@ -150,7 +151,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
       password,
       askPassword: async () =>
         (password = asked < 3 ? await askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined),
-      askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), values.token ?? tokenFor(at, env)),
+      askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), parseToken(values.token ?? tokenFor(at, env))),
       onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
     })
       .run()
