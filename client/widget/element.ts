@@ -112,7 +112,7 @@ export class SoftDropElement extends Settings {
 
   /** Of the uploads that are running, taken together. */
   get progress(): Progress {
-    return this.#queue.progress;
+    return this.#queue.round.progress;
   }
 
   /** Whether an upload is running, paused or waiting for the server. */

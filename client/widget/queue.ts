@@ -1,11 +1,12 @@
-// All the transfers of one widget. It decides which one a file joins, and adds up their progress.
+// All the transfers of one widget. It admits the files that are chosen, and decides which transfer each one joins.
 import { within } from '../../shared/tasks.js';
-import type { Batch, BatchFile, Client, Limits, Progress, Submission } from '../engine/index.js';
+import type { Batch, BatchFile, Client, Limits, Submission } from '../engine/index.js';
 import { rulesOf } from './choosing/load-rules.js';
 import type { Rules, Taken } from './choosing/rules.js';
 import { keyOf, type Choice, type Source } from './choosing/choice.js';
 import { fault, type Fault } from './fault.js';
 import { PendingTransfer, type ArrivedFile } from './pending-transfer.js';
+import { Round } from './round.js';
 import { createYielder } from './timing.js';
 import { encrypts, type Settings } from './settings.js';
 import type { Emit } from './types.js';
@@ -43,17 +44,16 @@ export class Queue {
   reading = 0;
   /** Counts the cancels, so that a choice that was being read during one is discarded. */
   cancelCount = 0;
+  readonly round: Round;
 
   readonly #owner: QueueOwner;
   /** The latest choice that is being read. The next one waits for it. */
   #lastChoice: Promise<unknown> = Promise.resolve();
-  /** The transfers that have run since the widget was last idle, so that overall progress does not jump back. */
-  readonly #round = new Set<PendingTransfer>();
-  #lastProgress = '';
   #limits: Promise<Limits | undefined> | undefined;
 
   constructor(owner: QueueOwner) {
     this.#owner = owner;
+    this.round = new Round(this, owner.emit);
   }
 
   get openTransfer(): PendingTransfer | undefined {
@@ -62,16 +62,6 @@ export class Queue {
 
   get busy(): boolean {
     return this.transfers.some((pending) => pending.busy);
-  }
-
-  get progress(): Progress {
-    const sum = { sent: 0, total: 0, bytesPerSecond: 0, files: 0, storedFiles: 0, failedFiles: 0 };
-    for (const pending of this.#round.size ? this.#round : this.transfers) {
-      if (pending.state === 'cancelled') continue;
-      const { progress } = pending.batch;
-      for (const name of Object.keys(sum) as (keyof typeof sum)[]) sum[name] += progress[name];
-    }
-    return { ...sum, secondsLeft: sum.bytesPerSecond ? (sum.total - sum.sent) / sum.bytesPerSecond : undefined };
   }
 
   /** The transfers whose files can still change. */
@@ -292,24 +282,8 @@ export class Queue {
   }
 
   #transferChanged(pending: PendingTransfer): void {
-    const { emit } = this.#owner;
     if (pending.state === 'cancelled') this.transfers = this.transfers.filter((other) => other !== pending);
-    if (pending.busy && !this.#round.has(pending)) {
-      this.#round.add(pending);
-      if (this.#round.size === 1) emit('start', null);
-    }
-    if (this.#round.size) {
-      const { progress } = this;
-      const snapshot = [progress.sent, progress.total, progress.storedFiles].join();
-      const moved = snapshot !== this.#lastProgress;
-      this.#lastProgress = snapshot;
-      if (moved && progress.files) emit('progress', progress);
-    }
-    if (this.#round.size && !this.busy) {
-      this.#round.clear();
-      this.#lastProgress = '';
-      emit('finish', null);
-    }
+    this.round.update(pending);
     this.#owner.changed();
   }
 }
