@@ -1,6 +1,7 @@
 // The first entry of an encrypted transfer: all that the server must not know, as JSON. Links outlive versions, so
 // properties may be added, but never changed or removed.
 import { PathNamer } from '../../../shared/paths.js';
+import { printable } from '../../../shared/printable.js';
 import type { Field } from '../../../shared/wire.js';
 import { DecryptionError } from './errors.js';
 
@@ -34,15 +35,12 @@ export interface Manifest extends Note {
   fields: Field[];
 }
 
-/** Controls, and the characters that reorder the text that follows them. */
-const UNPRINTABLE = /(?![\t\n])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
-
 function check(condition: boolean): asserts condition {
   if (!condition) throw new TypeError('The manifest has an unexpected form.');
 }
 
 function textOf(value: unknown): string | undefined {
-  return (typeof value === 'string' && value.replace(UNPRINTABLE, '').trim()) || undefined;
+  return (typeof value === 'string' && printable(value).trim()) || undefined;
 }
 
 function cleanFile(

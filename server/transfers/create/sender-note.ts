@@ -1,5 +1,6 @@
 // What the sender tells the recipient: a title, a message, and who they are.
 import { Refusal } from '../../../shared/errors.js';
+import { printable } from '../../../shared/printable.js';
 import type { TransferOptions } from '../../../shared/wire.js';
 import type { TransferRow } from '../../db/tables.js';
 import type { Profile } from '../../limits/sender.js';
@@ -12,11 +13,9 @@ export type SenderNote = Pick<
 >;
 
 const LINE_BREAK = /\r\n?|[\u0085\u2028\u2029]/g;
-/** Controls, halves of surrogate pairs, and the characters that reorder the text that follows them. */
-const UNPRINTABLE = /(?![\t\n])[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
 
 export function asParagraphs(text = ''): string | null {
-  return text.replace(LINE_BREAK, '\n').replace(UNPRINTABLE, '').trim() || null;
+  return printable(text.replace(LINE_BREAK, '\n')).trim() || null;
 }
 
 export function asOneLine(text: string | undefined): string | null {

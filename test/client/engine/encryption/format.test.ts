@@ -86,7 +86,7 @@ test('a key is found in a key file and in a mangled link, and a mistyped one is 
   ]);
 });
 
-test("a manifest's paths are made safe to unpack, and one of another form is refused", () => {
+test("a manifest's paths and note are made safe, and one of another form is refused", () => {
   const manifest = (paths, more) =>
     JSON.stringify({
       version: 1,
@@ -97,6 +97,8 @@ test("a manifest's paths are made safe to unpack, and one of another form is ref
     });
   const { files, folders } = parseManifest(manifest(['../../a', '/a', 'C:\\b\u202e.exe']));
   expect([files.map(({ path }) => path), folders]).toEqual([['a', 'a (2)', 'b_.exe'], ['e/']]);
+  const { message } = parseManifest(manifest(['a'], { message: 'a\u0007\u202e\ud83d\tb\n😀' }));
+  expect(message).toBe('a\tb\n😀');
   for (const json of ['', 'null', manifest([]), manifest([7]), manifest(['a'], { version: 2 })]) {
     expect(() => parseManifest(json)).toThrow('newer version');
   }
