@@ -12,7 +12,7 @@ import { orderOf, placeOrder } from './order.js';
 import type { Submission } from './types.js';
 
 /** How often files that the server has dropped are sent again for one submit. */
-const MAX_RESENDS = 3;
+export const MAX_RESENDS = 3;
 const LOAD_PATIENCE_MS = 2000;
 
 /** The files changed while their order waited for the virus scan. It has made no transfer, so a new one can replace it. */

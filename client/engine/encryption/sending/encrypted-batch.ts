@@ -1,29 +1,21 @@
 // A batch that encrypts. It hands the ciphertext to an ordinary batch, which never learns a name or a plain byte.
-import { entryNameAt } from '../../../../shared/encrypted.js';
 import type { Transfer } from '../../../../shared/wire.js';
-import { Refused } from '../../answers.js';
 import { createBatch } from '../../batch.js';
 import { Channel } from '../../channel.js';
 import type { Endpoint } from '../../endpoint.js';
-import { asUploadError, cancelled, UploadError } from '../../errors.js';
+import { cancelled, UploadError } from '../../errors.js';
 import { Notifier } from '../../notifier.js';
 import { MAX_MISMATCHES } from '../../source.js';
 import type { Batch, BatchFile, BatchState, EncryptionOptions, FileAttributes } from '../../types.js';
 import type { Progress, StoredFile, Submission } from '../../types.js';
 import { sealedSizeOf } from '../age/pieces.js';
-import { sha256 } from '../bytes.js';
-import { MANIFEST_VERSION, type ManifestFile } from '../manifest.js';
 import { BlockCache } from './block-cache.js';
 import { EncryptedFile, splitFileId } from './encrypted-file.js';
+import { EncryptedSubmitter } from './encrypted-submitter.js';
 import { sealingEndpoint } from './endpoint.js';
 import { Journal } from './journal.js';
-import { EncryptedOrder, type Draft } from './order.js';
 import { SealedFile, SealedRange } from './sealed-file.js';
 import type { Sealer } from './sealer.js';
-import { splitSubmission, type SplitSubmission } from './submission.js';
-
-/** How often files that the server has dropped are sent again for one submit. */
-const MAX_RESENDS = 3;
 
 /** Stands for a file that can no longer be sent. The engine fails it with `source_changed`. */
 function unreadableBlob(): Blob {
@@ -34,6 +26,7 @@ function unreadableBlob(): Blob {
 export class EncryptedBatch implements Batch {
   readonly #carriers: Batch;
   readonly #channel: Channel;
+  readonly #submitter: EncryptedSubmitter;
   readonly #life = new AbortController();
   readonly #cache = new BlockCache();
   readonly #notifier = new Notifier<BatchFile>(() => false);
@@ -46,14 +39,6 @@ export class EncryptedBatch implements Batch {
   #total = 0;
   #journal: Promise<Journal> | undefined;
 
-  /** Counts the caller's changes, which a transfer that is being made will lack. */
-  #revision = 0;
-  #pending: { submission: string; transfer: Promise<Transfer> } | undefined;
-  /** The last order that got no transfer. */
-  #order: EncryptedOrder | undefined;
-  #outcome: Transfer | UploadError | undefined;
-  #wake: (() => void) | undefined;
-
   constructor(
     endpoint: Endpoint,
     private readonly sealer: Sealer,
@@ -61,19 +46,29 @@ export class EncryptedBatch implements Batch {
   ) {
     this.#channel = new Channel(sealingEndpoint(endpoint, sealer, options.to), () => this.#notifier.note());
     this.#carriers = createBatch(this.#channel.endpoint);
+    this.#submitter = new EncryptedSubmitter({
+      contents: this,
+      carriers: this.#carriers,
+      channel: this.#channel,
+      sealer,
+      signal: this.#life.signal,
+      openJournal: () => this.#openJournal(),
+      requeue: (file) => this.#queue(file),
+      onEnd: () => this.#notifier.flush(),
+    });
     this.#carriers.subscribe((carriers) => {
       for (const carrier of carriers) this.#carrierChanged(carrier);
       this.#notifier.flush();
-      this.#wake?.();
+      this.#submitter.wake();
     });
   }
 
   get state(): BatchState {
     const { state } = this.#carriers;
     if (state !== 'stored') return state;
-    if (this.#pending)
-      return this.#channel.waiting || this.#order?.batch.state === 'waiting' ? 'waiting' : 'submitting';
-    if (this.#outcome) return this.#outcome instanceof UploadError ? 'failed' : 'done';
+    const { pending, order, outcome } = this.#submitter;
+    if (pending) return this.#channel.waiting || order?.batch.state === 'waiting' ? 'waiting' : 'submitting';
+    if (outcome) return outcome instanceof UploadError ? 'failed' : 'done';
     return state;
   }
 
@@ -93,11 +88,12 @@ export class EncryptedBatch implements Batch {
 
   get error(): UploadError | undefined {
     if (this.state !== 'failed') return undefined;
-    return this.#outcome instanceof UploadError ? this.#outcome : this.#firstFailure();
+    const { outcome } = this.#submitter;
+    return outcome instanceof UploadError ? outcome : this.files.find(({ state }) => state === 'failed')?.error;
   }
 
   get transfer(): Transfer | undefined {
-    return this.state === 'done' ? (this.#outcome as Transfer) : undefined;
+    return this.state === 'done' ? (this.#submitter.outcome as Transfer) : undefined;
   }
 
   add(blob: Blob, path?: string, attributes: FileAttributes = {}): BatchFile {
@@ -133,7 +129,7 @@ export class EncryptedBatch implements Batch {
   }
 
   retry(given?: BatchFile): void {
-    this.#outcome = undefined;
+    this.#submitter.outcome = undefined;
     const file = given && this.#own(given);
     for (const failed of file ? [file] : this.files) {
       if (failed.state !== 'failed' || failed.edits <= MAX_MISMATCHES) continue;
@@ -163,7 +159,7 @@ export class EncryptedBatch implements Batch {
 
   resume(): void {
     this.#carriers.resume();
-    this.#order?.batch.resume();
+    this.#submitter.order?.batch.resume();
     this.#channel.wake();
   }
 
@@ -172,26 +168,13 @@ export class EncryptedBatch implements Batch {
     const freed = this.#carriers.cancel();
     this.#files.clear();
     [this.#list, this.#total] = [undefined, 0];
-    await Promise.allSettled([freed, this.#pending?.transfer, this.#journal?.then((journal) => journal.erase())]);
-    await this.#order?.batch.cancel();
+    const erased = this.#journal?.then((journal) => journal.erase());
+    await Promise.allSettled([freed, this.#submitter.pending?.transfer, erased]);
+    await this.#submitter.order?.batch.cancel();
   }
 
   submit(submission: Submission = {}): Promise<Transfer> {
-    const json = JSON.stringify(submission);
-    if (this.#pending && this.#pending.submission !== json) {
-      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
-      const afterwards = (): Promise<Transfer> => this.submit(submission);
-      return this.#pending.transfer.then(afterwards, afterwards);
-    }
-    this.#outcome = undefined;
-    this.#pending ??= {
-      submission: json,
-      transfer: this.#makeTransfer(submission).finally(() => {
-        this.#pending = undefined;
-        this.#notifier.flush();
-      }),
-    };
-    return this.#pending.transfer;
+    return this.#submitter.submit(submission);
   }
 
   subscribe(listener: (changed: ReadonlySet<BatchFile>) => void): () => void {
@@ -212,13 +195,8 @@ export class EncryptedBatch implements Batch {
   }
 
   #revised(file?: EncryptedFile): void {
-    this.#revision++;
-    this.#outcome = undefined;
+    this.#submitter.filesChanged();
     this.#notifier.note(file);
-  }
-
-  #firstFailure(): UploadError | undefined {
-    return this.files.find(({ state }) => state === 'failed')?.error;
   }
 
   #carrierChanged(carrier: BatchFile): void {
@@ -272,84 +250,5 @@ export class EncryptedBatch implements Batch {
     if (former) this.#carriers.remove(former);
     const blob = file.sealed ? new SealedRange(file.sealed).asBlob() : unreadableBlob();
     this.#carry(file, this.#carriers.add(blob, file.carrierName));
-  }
-
-  /** Throws unless there are files, and all of them get stored. */
-  async #whenStored(): Promise<void> {
-    // Files that are added in the same turn as the call belong to it.
-    await Promise.resolve();
-    while (!['stored', 'failed', 'cancelled'].includes(this.#carriers.state)) {
-      await new Promise<void>((resolve) => (this.#wake = resolve));
-    }
-    if (this.#life.signal.aborted) throw cancelled();
-    const failure = this.#firstFailure();
-    if (failure) throw failure;
-    if (this.#files.size === 0) throw new UploadError('no_file', 'There is no file to send.');
-  }
-
-  /** Gives undefined if a file from `addStored` has no keys any more, and fails that file. */
-  async #draft(journal: Journal, { forServer, forManifest }: SplitSubmission): Promise<Draft | undefined> {
-    const fileIds = this.files.map(({ carrier }) => carrier.fileId ?? '');
-    const files: ManifestFile[] = [];
-    for (const file of [...this.files]) {
-      const { path, size, modifiedAt, executable, storedId } = file;
-      const record = storedId ? journal.recordById(splitFileId(storedId).recordId) : file.record;
-      if (!record) return void this.#queue(file);
-      const [entry, preamble] = [entryNameAt(files.length + 1), await sha256(record.preamble)];
-      files.push({ entry, path, size, modifiedAt, executable, preamble });
-    }
-    const manifest = { version: MANIFEST_VERSION, ...forManifest, files, folders: [...this.#folders] };
-    return { manifest, fileIds, forServer };
-  }
-
-  async #makeTransfer(submission: Submission): Promise<Transfer> {
-    try {
-      const split = splitSubmission(submission);
-      this.start();
-      for (let resends = 0; ;) {
-        await this.#whenStored();
-        const revision = this.#revision;
-        const journal = await this.#openJournal();
-        const draft = await this.#draft(journal, split);
-        if (!draft || revision !== this.#revision || this.#carriers.state !== 'stored') continue;
-        const transfer = await this.#place(draft, journal, ++resends <= MAX_RESENDS);
-        if (!transfer) continue;
-        if (revision === this.#revision) this.#outcome = transfer;
-        return transfer;
-      }
-    } catch (error) {
-      if (this.#life.signal.aborted) throw cancelled();
-      const failure = asUploadError(error);
-      if (this.#files.size > 0 && this.#carriers.state !== 'failed') this.#outcome = failure;
-      throw failure;
-    }
-  }
-
-  /** Gives undefined if the server has dropped files, which are then queued again. */
-  async #place(draft: Draft, journal: Journal, mayResend: boolean): Promise<Transfer | undefined> {
-    if (JSON.stringify(this.#order?.draft) !== JSON.stringify(draft)) this.#dropOrder();
-    this.#order ??= new EncryptedOrder(draft, journal.key, this.#channel, this.sealer);
-    try {
-      const transfer = await this.#order.place(this.#life.signal);
-      // POST, because firewalls refuse DELETE.
-      if (this.#life.signal.aborted && transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
-      this.#life.signal.throwIfAborted();
-      // Before anyone sees the key: the same files, sent again, must get another.
-      await journal.erase();
-      this.#order = undefined;
-      return transfer;
-    } catch (error) {
-      const missing = new Set(error instanceof Refused ? error.problem.missing : []);
-      if (missing.size === 0 || !mayResend) throw error;
-      this.#dropOrder();
-      for (const file of this.files) if (missing.has(file.carrier.fileId ?? '')) this.#queue(file);
-      return undefined;
-    }
-  }
-
-  /** Frees the space of a manifest that will not be used. */
-  #dropOrder(): void {
-    void this.#order?.batch.cancel();
-    this.#order = undefined;
   }
 }

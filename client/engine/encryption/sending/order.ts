@@ -6,13 +6,13 @@ import type { Transfer } from '../../../../shared/wire.js';
 import { createBatch } from '../../batch.js';
 import { utf8 } from '../../body.js';
 import type { Channel } from '../../channel.js';
+import { randomId } from '../../identity.js';
 import { placeOrder } from '../../order.js';
 import type { Batch, BatchFile, Submission } from '../../types.js';
 import { newFileKeys } from '../age/header.js';
 import type { Manifest } from '../manifest.js';
 import type { TransferKey } from './journal.js';
 import type { Sealer } from './sealer.js';
-import { randomId } from '../../identity.js';
 
 export interface Draft {
   manifest: Manifest;

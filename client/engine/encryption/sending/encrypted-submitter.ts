@@ -1,0 +1,159 @@
+// Turns an encrypted batch's files into a transfer, as `Submitter` does for an ordinary batch.
+import { entryNameAt } from '../../../../shared/encrypted.js';
+import type { Transfer } from '../../../../shared/wire.js';
+import { Refused } from '../../answers.js';
+import type { Channel } from '../../channel.js';
+import { asUploadError, cancelled, UploadError } from '../../errors.js';
+import { MAX_RESENDS } from '../../submitter.js';
+import type { Batch, Submission } from '../../types.js';
+import { sha256 } from '../bytes.js';
+import { MANIFEST_VERSION, type ManifestFile } from '../manifest.js';
+import { splitFileId, type EncryptedFile } from './encrypted-file.js';
+import type { Journal } from './journal.js';
+import { EncryptedOrder, type Draft } from './order.js';
+import type { Sealer } from './sealer.js';
+import { splitSubmission, type SplitSubmission } from './submission.js';
+
+export interface EncryptedSubmitterParts {
+  /** What the transfer is to hold. */
+  contents: { readonly files: readonly EncryptedFile[]; readonly folders: readonly string[] };
+  /** The ordinary batch that carries the files' ciphertext. */
+  carriers: Batch;
+  channel: Channel;
+  sealer: Sealer;
+  /** Aborted when the batch is cancelled. */
+  signal: AbortSignal;
+  openJournal: () => Promise<Journal>;
+  requeue: (file: EncryptedFile) => void;
+  /** Called when a submit has ended, however it did. */
+  onEnd: () => void;
+}
+
+export class EncryptedSubmitter {
+  /** The submit that is under way, with its fields and options as JSON. */
+  pending: { submission: string; transfer: Promise<Transfer> } | undefined;
+  /** What the last submit gave, while the files are still the same. */
+  outcome: Transfer | UploadError | undefined;
+  /** The last order that got no transfer. */
+  order: EncryptedOrder | undefined;
+
+  /** Counts the caller's changes to the files, which a transfer that is being made will lack. */
+  #revision = 0;
+  #wake: (() => void) | undefined;
+
+  constructor(private readonly parts: EncryptedSubmitterParts) {}
+
+  /** The caller has added, removed or renamed something. */
+  filesChanged(): void {
+    this.#revision++;
+    this.outcome = undefined;
+  }
+
+  /** Has a submit that waits for the files look at them again. */
+  wake(): void {
+    this.#wake?.();
+  }
+
+  submit(submission: Submission): Promise<Transfer> {
+    const json = JSON.stringify(submission);
+    if (this.pending && this.pending.submission !== json) {
+      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
+      const afterwards = (): Promise<Transfer> => this.submit(submission);
+      return this.pending.transfer.then(afterwards, afterwards);
+    }
+    this.outcome = undefined;
+    this.pending ??= {
+      submission: json,
+      transfer: this.#makeTransfer(submission).finally(() => {
+        this.pending = undefined;
+        this.parts.onEnd();
+      }),
+    };
+    return this.pending.transfer;
+  }
+
+  async #makeTransfer(submission: Submission): Promise<Transfer> {
+    const { contents, carriers, signal, openJournal } = this.parts;
+    try {
+      const split = splitSubmission(submission);
+      carriers.start();
+      for (let resends = 0; ;) {
+        await this.#whenStored();
+        const revision = this.#revision;
+        const journal = await openJournal();
+        const draft = await this.#draft(journal, split);
+        if (!draft || revision !== this.#revision || carriers.state !== 'stored') continue;
+        try {
+          const transfer = await this.#place(draft, journal);
+          if (revision === this.#revision) this.outcome = transfer;
+          return transfer;
+        } catch (error) {
+          if (!(error instanceof Refused && error.problem.missing?.length) || resends++ >= MAX_RESENDS) throw error;
+          this.#resend(new Set(error.problem.missing));
+        }
+      }
+    } catch (error) {
+      if (signal.aborted) throw cancelled();
+      const failure = asUploadError(error);
+      if (contents.files.length > 0 && carriers.state !== 'failed') this.outcome = failure;
+      throw failure;
+    }
+  }
+
+  /** Throws unless there are files, and all of them get stored. */
+  async #whenStored(): Promise<void> {
+    const { contents, carriers, signal } = this.parts;
+    // Files that are added in the same turn as the call belong to it.
+    await Promise.resolve();
+    while (!['stored', 'failed', 'cancelled'].includes(carriers.state)) {
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+    if (signal.aborted) throw cancelled();
+    const failure = contents.files.find(({ state }) => state === 'failed')?.error;
+    if (failure) throw failure;
+    if (contents.files.length === 0) throw new UploadError('no_file', 'There is no file to send.');
+  }
+
+  /** Gives undefined if a file from `addStored` has no keys any more, and fails that file. */
+  async #draft(journal: Journal, { forServer, forManifest }: SplitSubmission): Promise<Draft | undefined> {
+    const { contents, requeue } = this.parts;
+    const fileIds = contents.files.map(({ carrier }) => carrier.fileId ?? '');
+    const files: ManifestFile[] = [];
+    for (const file of [...contents.files]) {
+      const { path, size, modifiedAt, executable, storedId } = file;
+      const record = storedId ? journal.recordById(splitFileId(storedId).recordId) : file.record;
+      if (!record) return void requeue(file);
+      const [entry, preamble] = [entryNameAt(files.length + 1), await sha256(record.preamble)];
+      files.push({ entry, path, size, modifiedAt, executable, preamble });
+    }
+    const manifest = { version: MANIFEST_VERSION, ...forManifest, files, folders: [...contents.folders] };
+    return { manifest, fileIds, forServer };
+  }
+
+  async #place(draft: Draft, journal: Journal): Promise<Transfer> {
+    const { channel, sealer, signal } = this.parts;
+    if (JSON.stringify(this.order?.draft) !== JSON.stringify(draft)) this.#dropOrder();
+    this.order ??= new EncryptedOrder(draft, journal.key, channel, sealer);
+    const transfer = await this.order.place(signal);
+    // POST, because firewalls refuse DELETE.
+    if (signal.aborted && transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
+    signal.throwIfAborted();
+    // Before anyone sees the key: the same files, sent again, must get another.
+    await journal.erase();
+    this.order = undefined;
+    return transfer;
+  }
+
+  /** Queues the files again that the server has dropped. */
+  #resend(missing: Set<string>): void {
+    const { contents, requeue } = this.parts;
+    this.#dropOrder();
+    for (const file of contents.files) if (missing.has(file.carrier.fileId ?? '')) requeue(file);
+  }
+
+  /** Frees the space of a manifest that will not be used. */
+  #dropOrder(): void {
+    void this.order?.batch.cancel();
+    this.order = undefined;
+  }
+}
