@@ -16,7 +16,7 @@ export const MAX_RESENDS = 3;
 const LOAD_PATIENCE_MS = 2000;
 
 /** The files changed while their order waited for the virus scan. It has made no transfer, so a new one can replace it. */
-class OutdatedOrder extends Error {}
+export class OutdatedOrder extends Error {}
 
 export interface SubmitterParts {
   channel: Channel;

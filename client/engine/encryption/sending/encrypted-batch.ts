@@ -53,7 +53,7 @@ export class EncryptedBatch implements Batch {
       sealer,
       signal: this.#life.signal,
       openJournal: () => this.#openJournal(),
-      requeue: (file) => this.#queue(file),
+      requeue: (file, refusal) => this.#queue(file, refusal),
       onEnd: () => this.#notifier.flush(),
     });
     this.#carriers.subscribe((carriers) => {
@@ -90,6 +90,11 @@ export class EncryptedBatch implements Batch {
     if (this.state !== 'failed') return undefined;
     const { outcome } = this.#submitter;
     return outcome instanceof UploadError ? outcome : this.files.find(({ state }) => state === 'failed')?.error;
+  }
+
+  get waitReason(): UploadError | undefined {
+    if (this.state !== 'waiting') return undefined;
+    return this.#carriers.waitReason ?? this.#submitter.order?.batch.waitReason ?? this.#channel.waitReason;
   }
 
   get transfer(): Transfer | undefined {
@@ -132,6 +137,7 @@ export class EncryptedBatch implements Batch {
     this.#submitter.outcome = undefined;
     const file = given && this.#own(given);
     for (const failed of file ? [file] : this.files) {
+      if (failed.state === 'failed' && failed.refusal) this.#queue(failed);
       if (failed.state !== 'failed' || failed.edits <= MAX_MISMATCHES) continue;
       failed.edits = 0;
       this.#encrypt(failed, { resumes: false });
@@ -244,11 +250,13 @@ export class EncryptedBatch implements Batch {
     this.#queue(file);
   }
 
-  #queue(file: EncryptedFile): void {
+  /** With a `refusal`, the file gets a carrier that fails. */
+  #queue(file: EncryptedFile, refusal?: UploadError): void {
+    file.refusal = refusal;
     // First, so that the file does not count twice toward the server's limits.
     const former = file.carrier as BatchFile | undefined;
     if (former) this.#carriers.remove(former);
-    const blob = file.sealed ? new SealedRange(file.sealed).asBlob() : unreadableBlob();
+    const blob = file.sealed && !refusal ? new SealedRange(file.sealed).asBlob() : unreadableBlob();
     this.#carry(file, this.#carriers.add(blob, file.carrierName));
   }
 }

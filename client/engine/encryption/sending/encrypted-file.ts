@@ -20,6 +20,8 @@ export class EncryptedFile implements BatchFile {
   sealed: SealedFile | undefined;
   /** Known once its first bytes have been sealed. */
   record: FileRecord | undefined;
+  /** Why the server has refused it after it had arrived. This takes the place of the carrier's error. */
+  refusal: UploadError | undefined;
   /** How often it has begun again because it was edited. */
   edits = 0;
   readonly carrierName: string;
@@ -52,9 +54,10 @@ export class EncryptedFile implements BatchFile {
   }
 
   get error(): UploadError | undefined {
-    const { error } = this.carrier;
+    const error = this.carrier.error && (this.refusal ?? this.carrier.error);
     if (!error) return undefined;
-    const message = error.message.replace(this.carrierName, () => this.path);
+    // The server names a file by its position in the transfer, which may not be the carrier's number.
+    const message = error.message.replace(error.params.path ?? this.carrierName, () => this.path);
     return new UploadError(error.code, message, { ...error.params, path: this.path });
   }
 

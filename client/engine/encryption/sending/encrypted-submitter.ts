@@ -4,7 +4,7 @@ import type { Transfer } from '../../../../shared/wire.js';
 import { Refused } from '../../answers.js';
 import type { Channel } from '../../channel.js';
 import { asUploadError, cancelled, UploadError } from '../../errors.js';
-import { MAX_RESENDS } from '../../submitter.js';
+import { MAX_RESENDS, OutdatedOrder } from '../../submitter.js';
 import type { Batch, Submission } from '../../types.js';
 import { sha256 } from '../bytes.js';
 import { MANIFEST_VERSION, type ManifestFile } from '../manifest.js';
@@ -24,7 +24,8 @@ export interface EncryptedSubmitterParts {
   /** Aborted when the batch is cancelled. */
   signal: AbortSignal;
   openJournal: () => Promise<Journal>;
-  requeue: (file: EncryptedFile) => void;
+  /** Sends a file again, or with a `refusal` fails it. */
+  requeue: (file: EncryptedFile, refusal?: UploadError) => void;
   /** Called when a submit has ended, however it did. */
   onEnd: () => void;
 }
@@ -88,8 +89,11 @@ export class EncryptedSubmitter {
           if (revision === this.#revision) this.outcome = transfer;
           return transfer;
         } catch (error) {
-          if (!(error instanceof Refused && error.problem.missing?.length) || resends++ >= MAX_RESENDS) throw error;
-          this.#resend(new Set(error.problem.missing));
+          if (error instanceof OutdatedOrder) continue;
+          if (!(error instanceof Refused)) throw error;
+          const { missing = [] } = error.problem;
+          if (missing.length > 0 && resends++ < MAX_RESENDS) this.#resend(new Set(missing));
+          else if (!this.#failRefusedFile(error)) throw error;
         }
       }
     } catch (error) {
@@ -134,7 +138,10 @@ export class EncryptedSubmitter {
     const { channel, sealer, signal } = this.parts;
     if (JSON.stringify(this.order?.draft) !== JSON.stringify(draft)) this.#dropOrder();
     this.order ??= new EncryptedOrder(draft, journal.key, channel, sealer);
-    const transfer = await this.order.place(signal);
+    const revision = this.#revision;
+    const transfer = await this.order.place(signal, async () => {
+      if (channel.awaitsScan && this.#revision !== revision) throw new OutdatedOrder();
+    });
     // POST, because firewalls refuse DELETE.
     if (signal.aborted && transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
     signal.throwIfAborted();
@@ -149,6 +156,15 @@ export class EncryptedSubmitter {
     const { contents, requeue } = this.parts;
     this.#dropOrder();
     for (const file of contents.files) if (missing.has(file.carrier.fileId ?? '')) requeue(file);
+  }
+
+  /** Fails the file that the virus scan has refused, so that it can be left out. Says whether there was one. */
+  #failRefusedFile(refusal: Refused): boolean {
+    const { contents, requeue } = this.parts;
+    const { fileId } = refusal.problem;
+    const file = fileId && contents.files.find(({ carrier }) => carrier.fileId === fileId);
+    if (file) requeue(file, refusal);
+    return !!file;
   }
 
   /** Frees the space of a manifest that will not be used. */

@@ -47,13 +47,15 @@ export class EncryptedOrder {
     this.batch = createBatch(channel.endpoint);
   }
 
-  async place(signal: AbortSignal): Promise<Transfer> {
+  /** `checkFiles` runs after a try that is to be repeated, and throws to prevent that. */
+  async place(signal: AbortSignal, checkFiles: () => Promise<void>): Promise<Transfer> {
     const { fileIds, forServer } = this.draft;
     this.#manifestFile ??= this.batch.add(await this.#sealManifest(), entryNameAt(MANIFEST_POSITION));
     if (this.batch.state === 'failed') this.batch.retry();
     if (this.batch.state !== 'stored') await unlessAborted(whenStored(this.batch), signal);
     const files = [this.#manifestFile.fileId, ...fileIds].map((fileId, at) => ({ fileId, path: entryNameAt(at) }));
-    return this.#asSenderSees(await placeOrder(this.channel, { ...forServer, files }, this.#idempotencyKey, signal));
+    const order = { ...forServer, files };
+    return this.#asSenderSees(await placeOrder(this.channel, order, this.#idempotencyKey, signal, checkFiles));
   }
 
   async #sealManifest(): Promise<Blob> {

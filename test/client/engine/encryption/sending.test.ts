@@ -316,3 +316,67 @@ test('the manifest needs the password but spends no download, and the files alon
   expect(await status('file=1&preview=y', { headers })).toBe(403);
   expect([await status('file=1', { headers }), await status('file=1', { headers })]).toEqual([200, 410]);
 });
+
+/** Answers every order with the problem that `problemOf` gives, if it gives one. */
+async function gatewayRefusingOrders(problemOf) {
+  const { port } = await startService();
+  return forThisTest(
+    startGateway(port, ({ route }, { answer }) => {
+      const problem = route === 'transfers' && problemOf();
+      return problem && answer(problem.status, { 'retry-after': '0.1' }, JSON.stringify(problem));
+    }),
+  );
+}
+
+const SCAN_PENDING = { status: 503, code: 'scan_pending', detail: 'The files are being scanned.' };
+
+test('a batch says what it waits for, with its files and with its order', async () => {
+  const gateway = await gatewayRefusingOrders(() => SCAN_PENDING);
+  const refuseOrders = gateway.intercept;
+  gateway.intercept = (_, { answer }) => answer(429, {}, JSON.stringify({ code: 'rate_limited', detail: 'Slow.' }));
+  const batch = await encrypting(gateway.url, { 'a.txt': 'a' });
+  const reasons = new Set();
+  batch.subscribe(() => reasons.add(batch.waitReason?.code));
+  const submitted = batch.submit();
+  await eventually('the rate limit', () => reasons.has('rate_limited'));
+  gateway.intercept = refuseOrders;
+  await eventually('the scan', () => reasons.has('scan_pending'));
+  gateway.intercept = undefined;
+  await submitted;
+  expect(batch.waitReason).toBeUndefined();
+});
+
+test('files that change while the order waits for the virus scan are sent as they are in the end', async () => {
+  let refusalsLeft = Infinity;
+  const gateway = await gatewayRefusingOrders(() => refusalsLeft-- > 0 && SCAN_PENDING);
+  const batch = await encrypting(gateway.url, { 'a.txt': 'a' });
+  const submitted = batch.submit();
+  await eventually('the order', () => gateway.requestsTo('transfers').length > 0);
+  batch.rename(batch.files[0], 'renamed.txt');
+  batch.add(new Blob(['b']), 'b.txt');
+  // One more refusal tells the batch that its earlier order has made no transfer.
+  refusalsLeft = 1;
+  const transfer = await submitted;
+  expect(Object.keys((await openWithAge(transfer.pageUrl)).files)).toEqual(['renamed.txt', 'b.txt']);
+  expect(batch.transfer).toBe(transfer);
+});
+
+test("a file that the virus scan refuses fails under its sender's name, and can be retried or left out", async () => {
+  let problem;
+  const gateway = await gatewayRefusingOrders(() => problem);
+  const batch = await encrypting(gateway.url, { 'gone.txt': 'gone', 'a.txt': 'a', 'huge.iso': 'huge' });
+  const [gone, , huge] = batch.files;
+  batch.remove(gone);
+  batch.start();
+  for (const next of ['retry', 'remove']) {
+    await eventually('the files', () => batch.state === 'stored');
+    const [fileId] = huge.fileId.split('.');
+    problem = { status: 403, code: 'not_scannable', detail: '"2.age" is too large.', file: '2.age', fileId };
+    const error = { code: 'not_scannable', message: '"huge.iso" is too large.', params: { path: 'huge.iso' } };
+    await expect(batch.submit()).rejects.toMatchObject(error);
+    expect([batch.state, batch.progress.failedFiles, huge.error]).toMatchObject(['failed', 1, error]);
+    batch[next](huge);
+  }
+  problem = undefined;
+  expect(Object.keys((await openWithAge((await batch.submit()).pageUrl)).files)).toEqual(['a.txt']);
+});
