@@ -159,6 +159,8 @@ withWidget(
     await embed(url, { body: `<soft-drop request="${request.token}"></soft-drop>` });
     await pick(page, textFile('a.txt'));
     await expect(part(page, 'base')).toContainText('takes only encrypted files');
+    await page.evaluate(() => (document.documentElement.lang = 'de'));
+    await expect(part(page, 'base')).toContainText('nimmt nur verschlüsselte Dateien an');
     expect(seen.filter((sent) => /^(PUT|POST) /.test(sent))).toEqual([]);
 
     for (const [count, attributes] of [

@@ -97,6 +97,7 @@ export default {
   encryption_changed: 'تغيّر إعداد التشفير، فحُذف ما أُرسل. اختر الملفات مجددًا.',
   encryption_unavailable: 'لم يُرسل شيء: يحتاج التشفير إلى صفحة عنوانها https.',
   invalid_key: 'لم يُرسل شيء: مفتاح المستلم مفقود أو ناقص.',
+  encryption_required: 'لا يقبل هذا الطلب إلا الملفات المشفّرة، لذا لم يُرسل شيء.',
   encryption_forbidden: 'لا تقبل هذه الخدمة الملفات المشفّرة.',
   duplicate: 'الملف {name} موجود في القائمة بالفعل.',
   refused: 'الملف {name} غير مقبول.',

@@ -88,6 +88,7 @@ export default {
     'Die Verschlüsselung wurde umgeschaltet, daher wurde das Gesendete verworfen. Wählen Sie die Dateien erneut.',
   encryption_unavailable: 'Nichts wurde gesendet: Verschlüsselung braucht eine Seite mit https-Adresse.',
   invalid_key: 'Nichts wurde gesendet: Der Schlüssel des Empfängers fehlt oder ist unvollständig.',
+  encryption_required: 'Diese Anfrage nimmt nur verschlüsselte Dateien an. Es wurde nichts gesendet.',
   encryption_forbidden: 'Dieser Dienst nimmt keine verschlüsselten Dateien an.',
   duplicate: '{name} ist bereits in der Liste.',
   refused: '{name} wird nicht angenommen.',

@@ -85,6 +85,7 @@ export default {
   encryption_changed: 'Se cambió el cifrado, así que se descartó lo enviado. Vuelva a elegir los archivos.',
   encryption_unavailable: 'No se envió nada: el cifrado necesita una página con dirección https.',
   invalid_key: 'No se envió nada: la clave del destinatario falta o está incompleta.',
+  encryption_required: 'Esta solicitud solo acepta archivos cifrados. No se envió nada.',
   encryption_forbidden: 'Este servicio no acepta archivos cifrados.',
   duplicate: '{name} ya está en la lista.',
   refused: '{name} no se admite.',

@@ -86,6 +86,7 @@ export default {
     'Le chiffrement a été modifié : ce qui avait été envoyé a été supprimé. Choisissez à nouveau les fichiers.',
   encryption_unavailable: 'Rien n’a été envoyé : le chiffrement exige une page en https.',
   invalid_key: 'Rien n’a été envoyé : la clé du destinataire est absente ou incomplète.',
+  encryption_required: 'Cette demande n’accepte que des fichiers chiffrés. Rien n’a été envoyé.',
   encryption_forbidden: 'Ce service n’accepte pas les fichiers chiffrés.',
   duplicate: '{name} est déjà dans la liste.',
   refused: '{name} n’est pas accepté.',

@@ -107,6 +107,7 @@ export default {
   request_ended: 'Questa richiesta non accetta più file. Rivolgiti a chi l’ha creata.',
   encryption_unavailable: 'Non è stato inviato nulla: la cifratura richiede una pagina con indirizzo https.',
   invalid_key: 'Non è stato inviato nulla: la chiave del destinatario manca o è incompleta.',
+  encryption_required: 'Questa richiesta accetta solo file cifrati. Non è stato inviato nulla.',
   encryption_forbidden: 'Questo servizio non accetta file cifrati.',
   virus_found: 'L’antivirus ha rifiutato {name}.',
   not_scannable: '{name}, o il suo contenuto compresso, è troppo grande per l’antivirus.',

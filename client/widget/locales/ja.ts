@@ -85,6 +85,7 @@ export default {
   encryption_changed: '暗号化の設定が変わったため、送信済みの内容は破棄されました。もう一度ファイルを選んでください。',
   encryption_unavailable: '何も送信されていません。暗号化には https のページが必要です。',
   invalid_key: '何も送信されていません。受信者の鍵がないか、不完全です。',
+  encryption_required: 'このリクエストは暗号化されたファイルのみ受け付けます。何も送信されていません。',
   encryption_forbidden: 'このサービスは暗号化されたファイルを受け付けません。',
   duplicate: '{name} はすでにリストにあります。',
   refused: '{name} は受け付けられません。',

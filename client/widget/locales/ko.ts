@@ -100,6 +100,7 @@ export default {
   request_ended: '이 요청은 더 이상 파일을 받지 않습니다. 요청한 사람에게 문의하세요.',
   encryption_unavailable: '전송되지 않았습니다. 암호화하려면 https 주소의 페이지가 필요합니다.',
   invalid_key: '전송되지 않았습니다. 받는 사람의 키가 없거나 불완전합니다.',
+  encryption_required: '이 요청은 암호화된 파일만 받습니다. 아무것도 전송되지 않았습니다.',
   encryption_forbidden: '이 서비스는 암호화된 파일을 받지 않습니다.',
   virus_found: '바이러스 검사에서 {name} 파일이 거부되었습니다.',
   not_scannable: '{name} 파일 또는 그 안에 압축된 내용이 너무 커서 바이러스 검사를 할 수 없습니다.',

@@ -107,6 +107,7 @@ export default {
   request_ended: 'Dit verzoek accepteert geen bestanden meer. Neem contact op met wie het heeft gemaakt.',
   encryption_unavailable: 'Er is niets verstuurd: voor versleuteling is een pagina met een https-adres nodig.',
   invalid_key: 'Er is niets verstuurd: de sleutel van de ontvanger ontbreekt of is onvolledig.',
+  encryption_required: 'Dit verzoek accepteert alleen versleutelde bestanden. Er is niets verzonden.',
   encryption_forbidden: 'Deze dienst accepteert geen versleutelde bestanden.',
   virus_found: 'De virusscanner heeft {name} geweigerd.',
   not_scannable: '{name}, of wat erin is ingepakt, is te groot voor de virusscanner.',

@@ -120,6 +120,7 @@ export default {
   request_ended: 'Ta prośba nie przyjmuje już plików. Skontaktuj się z jej autorem.',
   encryption_unavailable: 'Nic nie zostało wysłane: szyfrowanie wymaga strony z adresem https.',
   invalid_key: 'Nic nie zostało wysłane: brak klucza odbiorcy lub jest on niepełny.',
+  encryption_required: 'Ta prośba przyjmuje tylko zaszyfrowane pliki. Nic nie zostało wysłane.',
   encryption_forbidden: 'Ta usługa nie przyjmuje zaszyfrowanych plików.',
   virus_found: 'Antywirus odrzucił plik {name}.',
   not_scannable: 'Plik {name} lub jego spakowana zawartość przekracza limit antywirusa.',

@@ -107,6 +107,7 @@ export default {
   request_ended: 'Esta solicitação não aceita mais arquivos. Fale com quem a criou.',
   encryption_unavailable: 'Nada foi enviado: a criptografia exige uma página com endereço https.',
   invalid_key: 'Nada foi enviado: a chave do destinatário está ausente ou incompleta.',
+  encryption_required: 'Esta solicitação só aceita arquivos criptografados. Nada foi enviado.',
   encryption_forbidden: 'Este serviço não aceita arquivos criptografados.',
   virus_found: 'O antivírus recusou {name}.',
   not_scannable: '{name}, ou seu conteúdo compactado, é grande demais para o antivírus.',

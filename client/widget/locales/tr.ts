@@ -103,6 +103,7 @@ export default {
   request_ended: 'Bu talep artık dosya kabul etmiyor. Talebi oluşturan kişiye başvurun.',
   encryption_unavailable: 'Hiçbir şey gönderilmedi: şifreleme için https adresli bir sayfa gerekir.',
   invalid_key: 'Hiçbir şey gönderilmedi: alıcının anahtarı yok veya eksik.',
+  encryption_required: 'Bu talep yalnızca şifreli dosya kabul ediyor. Hiçbir şey gönderilmedi.',
   encryption_forbidden: 'Bu hizmet şifreli dosya kabul etmiyor.',
   virus_found: 'Virüs tarayıcısı {name} dosyasını reddetti.',
   not_scannable: '{name} veya içindeki sıkıştırılmış içerik, virüs tarayıcısı için çok büyük.',

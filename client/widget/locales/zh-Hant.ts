@@ -99,6 +99,7 @@ export default {
   request_ended: '此檔案請求已不再接收檔案。請洽建立者。',
   encryption_unavailable: '未傳送任何內容：加密需要 https 網址的頁面。',
   invalid_key: '未傳送任何內容：收件者的金鑰遺漏或不完整。',
+  encryption_required: '此檔案請求只接受加密的檔案，未傳送任何內容。',
   encryption_forbidden: '本服務不接受加密的檔案。',
   virus_found: '病毒掃描程式拒絕了「{name}」。',
   not_scannable: '「{name}」或其中壓縮的內容過大，無法進行病毒掃描。',

@@ -85,6 +85,7 @@ export default {
   encryption_changed: '加密设置已更改，已发送的内容已丢弃。请重新选择文件。',
   encryption_unavailable: '未发送任何内容：加密需要 https 页面。',
   invalid_key: '未发送任何内容：收件人的密钥缺失或不完整。',
+  encryption_required: '此收集只接受加密文件，未发送任何内容。',
   encryption_forbidden: '本服务不接受加密文件。',
   duplicate: '{name} 已在列表中。',
   refused: '不接受 {name}。',

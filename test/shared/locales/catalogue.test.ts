@@ -82,6 +82,7 @@ const WIDGET_ERRORS = {
   encryption_unavailable: '',
   invalid_key: '',
   encryption_forbidden: '',
+  encryption_required: '',
   virus_found: '{name}',
   not_scannable: '{name}',
   scan_pending: '',
