@@ -12,7 +12,7 @@ import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { loadTextOptions, mayHoldOptions } from './options/reader.js';
 import { Queue } from './queue.js';
-import { adoptEarlyProperties, changesEncryption, Settings, sharedLink } from './settings.js';
+import { adoptEarlyProperties, reasonToStartOver, Settings, sharedLink } from './settings.js';
 import { clientFor, loadReaders, submissionOf } from './submission.js';
 import { Translator } from './translator.js';
 import type { Emit, Lazy, UploadDetails } from './types.js';
@@ -241,7 +241,7 @@ export class SoftDropElement extends Settings {
     for (const type of ['online', 'offline']) addEventListener(type, () => this.#redraw(), { signal });
     // A field such as `_soft_password` may have changed.
     this.getRootNode().addEventListener('input', () => this.form && void this.#reloadState.sync(), { signal });
-    void this.#reloadState.load(this.#view.zone, this.#emit, () => this.#redraw());
+    this.#loadUnfinished();
     this.#changed();
   }
 
@@ -252,7 +252,9 @@ export class SoftDropElement extends Settings {
   }
 
   protected attributeChangedCallback(name: string, before: string | null, value: string | null): void {
-    if (changesEncryption(name, before, value)) this.#queue.startOver();
+    const reason = reasonToStartOver(name, before, value);
+    if (reason) this.#queue.startOver(reason);
+    if (reason && this.#connection) this.#loadUnfinished();
     // A failure is shown when a file is chosen.
     loadRules(this)?.then(() => this.#changed(), reportError);
     if (name === 'value' && value !== before) this.#value.text = value ?? '';
@@ -283,6 +285,10 @@ export class SoftDropElement extends Settings {
       return [];
     }
     return this.#attachments?.divide(choice) ?? [choice];
+  }
+
+  #loadUnfinished(): void {
+    void this.#reloadState.load(this.#view.zone, this.#emit, () => this.#redraw());
   }
 
   #loadAttachments(): void {

@@ -153,13 +153,13 @@ export class Queue {
     this.dismissRefusals();
   }
 
-  /** After a change of encryption. No file that was chosen before it may end in a link. */
-  startOver(): void {
+  /** After a change of the recipient or of encryption. No file that was chosen before it may be delivered. */
+  startOver(reason: Fault['code']): void {
     const hadFiles = this.reading > 0 || this.#live.length > 0;
     this.cancel();
     this.dismiss(this.#live);
     this.refusals = [];
-    if (hadFiles) this.refuse([fault('encryption_changed')]);
+    if (hadFiles) this.refuse([fault(reason)]);
   }
 
   /** Takes finished transfers off the screen. Their links keep working. */

@@ -3,7 +3,7 @@ import { keyInRequest } from '../../shared/encrypted.js';
 import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
 import type { Strings } from './locales/en.js';
 import { OPTION_NAMES } from './options/names.js';
-import type { Fields, Lazy, Validator } from './types.js';
+import type { Fields, Lazy, SoftDropErrorCode, Validator } from './types.js';
 
 const TEXTS = [
   'server',
@@ -166,10 +166,18 @@ export function encrypts(settings: Settings): boolean {
 
 const isEncryptionAttribute = (name: string): boolean => name.startsWith('encrypt');
 
-/** Whether this change of an attribute turns encryption on or off, or names another key. */
-export function changesEncryption(name: string, before: string | null, value: string | null): boolean {
-  if (name === 'request') return keyInRequest(value) !== keyInRequest(before);
-  return isEncryptionAttribute(name) && value !== before;
+/** The same for a file request's token and its URL, with or without the proof of its password. */
+export const requestTokenOf = (request: string | null): string | undefined =>
+  /([\w-]+)[\w.-]*\/?\s*([?#]|$)/.exec(request ?? '')?.[1];
+
+/** Why this change of an attribute rules out sending the files that were chosen before it, if it does. */
+export function reasonToStartOver(name: string, before: string | null, value: string | null): SoftDropErrorCode | void {
+  if (value === before) return;
+  if (isEncryptionAttribute(name)) return 'encryption_changed';
+  if (name === 'server') return 'recipient_changed';
+  if (name !== 'request') return;
+  if (keyInRequest(value) !== keyInRequest(before)) return 'encryption_changed';
+  if (requestTokenOf(value) !== requestTokenOf(before)) return 'recipient_changed';
 }
 
 /** A property that the page set before the element was defined hides its accessor, until it is set again. */

@@ -3,23 +3,26 @@ import { createClient, type Client, type Submission, type TransferOptions } from
 import type { FormField } from './form/field.js';
 import { mergeOptions } from './options/merge.js';
 import { loadTextOptions, mayHoldOptions, textOptions } from './options/reader.js';
-import { readLazy } from './settings.js';
+import { readLazy, requestTokenOf } from './settings.js';
 import type { UploadDetails } from './types.js';
 import { pairsOf } from './upload-details.js';
 
 /** In a variable, so that a bundler does not take `new URL(…, import.meta.url)` for a file to bundle. */
 const SCRIPT_URL = import.meta.url;
 
-/** The server stays the same for the client's life. The token and the headers are read for each request. */
+/** The server and the file request stay the same for the client's life. The token and the headers may change. */
 export function clientFor(field: FormField): Client {
   const { element } = field;
+  let { request } = element;
   return createClient({
     server: new URL(element.server || new URL('.', SCRIPT_URL), document.baseURI),
     get token() {
       return element.token ?? (element.getAttribute('token') || field.member?.token);
     },
     get request() {
-      return element.request ?? undefined;
+      // The page may unlock the request later, which adds to its token.
+      if (requestTokenOf(element.request) === requestTokenOf(request)) request = element.request;
+      return request ?? undefined;
     },
     get headers() {
       return element.headers;

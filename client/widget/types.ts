@@ -17,7 +17,8 @@ export type SoftDropErrorCode =
   | 'unreadable_name'
   | 'unreadable_image'
   | 'page_error'
-  | 'encryption_changed';
+  | 'encryption_changed'
+  | 'recipient_changed';
 
 export interface SoftDropError {
   code: SoftDropErrorCode;

@@ -84,6 +84,8 @@ export default {
   request_not_found: 'Diese Anfrage ist unbekannt oder wurde gelöscht. Prüfen Sie, ob der ganze Link kopiert wurde.',
   request_ended: 'Diese Anfrage nimmt keine Dateien mehr an. Wenden Sie sich an die Person, die sie erstellt hat.',
   no_file: 'Wählen Sie zuerst eine Datei aus.',
+  recipient_changed:
+    'Der Empfänger hat sich geändert, daher wurde das Gesendete verworfen. Wählen Sie die Dateien erneut aus.',
   encryption_changed:
     'Die Verschlüsselung wurde umgeschaltet, daher wurde das Gesendete verworfen. Wählen Sie die Dateien erneut.',
   encryption_unavailable: 'Nichts wurde gesendet: Verschlüsselung braucht eine Seite mit https-Adresse.',

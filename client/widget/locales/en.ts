@@ -85,6 +85,7 @@ export const en = {
   failure: '{reason}',
   fileFailure: '{name}: {reason}',
   no_file: 'Choose a file first.',
+  recipient_changed: 'The recipient has changed, so what was sent has been discarded. Choose the files again.',
   encryption_changed: 'Encryption was switched, so what was sent has been discarded. Choose the files again.',
   duplicate: '{name} is already in the list.',
   refused: '{name} is not accepted.',
@@ -123,6 +124,7 @@ type AddedName =
   | 'goneFile'
   | 'unreadable_image'
   | 'unreadable_name'
+  | 'recipient_changed'
   | 'signed_out';
 
 /** Every text of the widget. An error code as a name replaces the server's sentence for that code. */

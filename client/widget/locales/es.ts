@@ -82,6 +82,7 @@ export default {
   request_not_found: 'Esta solicitud no existe o se eliminó. Comprueba que copiaste el enlace entero.',
   request_ended: 'Esta solicitud ya no admite archivos. Habla con quien la creó.',
   no_file: 'Elige primero un archivo.',
+  recipient_changed: 'Cambió el destinatario, así que se descartó lo enviado. Vuelva a elegir los archivos.',
   encryption_changed: 'Se cambió el cifrado, así que se descartó lo enviado. Vuelva a elegir los archivos.',
   encryption_unavailable: 'No se envió nada: el cifrado necesita una página con dirección https.',
   invalid_key: 'No se envió nada: la clave del destinatario falta o está incompleta.',

@@ -82,6 +82,8 @@ export default {
   request_not_found: 'Cette demande est inconnue ou a été supprimée. Vérifiez que le lien a été copié en entier.',
   request_ended: 'Cette demande n’accepte plus de fichiers. Adressez-vous à la personne qui l’a créée.',
   no_file: 'Choisissez d’abord un fichier.',
+  recipient_changed:
+    'Le destinataire a changé, ce qui a été envoyé a donc été supprimé. Choisissez de nouveau les fichiers.',
   encryption_changed:
     'Le chiffrement a été modifié : ce qui avait été envoyé a été supprimé. Choisissez à nouveau les fichiers.',
   encryption_unavailable: 'Rien n’a été envoyé : le chiffrement exige une page en https.',

@@ -83,6 +83,7 @@ export default {
   failure: 'Caricamento non riuscito: {reason}',
   fileFailure: 'Impossibile caricare {name}: {reason}',
   no_file: 'Prima scegli un file.',
+  recipient_changed: 'Il destinatario è cambiato, quindi quanto inviato è stato scartato. Scegli di nuovo i file.',
   encryption_changed:
     'L’opzione di cifratura è cambiata, quindi quanto inviato è stato scartato. Scegli di nuovo i file.',
   duplicate: '{name} è già nell’elenco.',

@@ -83,6 +83,7 @@ export default {
   failure: '업로드하지 못했습니다: {reason}',
   fileFailure: '{name} 파일을 업로드하지 못했습니다: {reason}',
   no_file: '먼저 파일을 선택하세요.',
+  recipient_changed: '받는 사람이 바뀌어 전송된 데이터를 삭제했습니다. 파일을 다시 선택하세요.',
   encryption_changed: '암호화 설정이 바뀌어 전송된 데이터를 삭제했습니다. 파일을 다시 선택하세요.',
   duplicate: '{name} 파일은 이미 목록에 있습니다.',
   refused: '{name} 파일은 허용되지 않습니다.',

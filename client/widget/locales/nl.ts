@@ -83,6 +83,7 @@ export default {
   failure: 'De upload is mislukt: {reason}',
   fileFailure: '{name} kon niet worden geüpload: {reason}',
   no_file: 'Kies eerst een bestand.',
+  recipient_changed: 'De ontvanger is gewijzigd, dus wat al was verzonden is verwijderd. Kies de bestanden opnieuw.',
   encryption_changed:
     'De versleuteling is omgeschakeld, dus wat was verstuurd is verwijderd. Kies de bestanden opnieuw.',
   duplicate: '{name} staat al in de lijst.',

@@ -93,6 +93,7 @@ export default {
   failure: 'Przesyłanie nie powiodło się: {reason}',
   fileFailure: 'Nie udało się przesłać pliku {name}: {reason}',
   no_file: 'Najpierw wybierz plik.',
+  recipient_changed: 'Zmienił się odbiorca, więc wysłane dane zostały odrzucone. Wybierz pliki ponownie.',
   encryption_changed: 'Zmieniono ustawienie szyfrowania, więc wysłane dane zostały odrzucone. Wybierz pliki ponownie.',
   duplicate: 'Plik {name} jest już na liście.',
   refused: 'Plik {name} nie został przyjęty.',

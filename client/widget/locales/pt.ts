@@ -83,6 +83,7 @@ export default {
   failure: 'O upload falhou: {reason}',
   fileFailure: 'Não foi possível carregar {name}: {reason}',
   no_file: 'Escolha um arquivo primeiro.',
+  recipient_changed: 'O destinatário mudou, por isso o que foi enviado foi descartado. Escolha os arquivos novamente.',
   encryption_changed:
     'A opção de criptografia mudou, por isso o que foi enviado foi descartado. Escolha os arquivos de novo.',
   duplicate: '{name} já está na lista.',

@@ -83,6 +83,7 @@ export default {
   failure: 'Yükleme başarısız oldu: {reason}',
   fileFailure: '{name} yüklenemedi: {reason}',
   no_file: 'Önce bir dosya seçin.',
+  recipient_changed: 'Alıcı değiştiği için gönderilenler silindi. Dosyaları yeniden seçin.',
   encryption_changed: 'Şifreleme ayarı değiştiği için gönderilenler silindi. Dosyaları yeniden seçin.',
   duplicate: '{name} zaten listede.',
   refused: '{name} kabul edilmiyor.',

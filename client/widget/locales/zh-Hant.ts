@@ -83,6 +83,7 @@ export default {
   failure: '上傳失敗：{reason}',
   fileFailure: '無法上傳 {name}：{reason}',
   no_file: '請先選擇檔案。',
+  recipient_changed: '收件者已變更，因此已捨棄傳送的內容。請重新選擇檔案。',
   encryption_changed: '加密設定已變更，因此已捨棄傳送的內容。請重新選擇檔案。',
   duplicate: '{name} 已在清單中。',
   refused: '不接受 {name}。',

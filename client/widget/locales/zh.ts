@@ -82,6 +82,7 @@ export default {
   request_not_found: '此文件收集不存在或已被删除。请检查链接是否复制完整。',
   request_ended: '此文件收集已不再接收文件。请联系发起人。',
   no_file: '请先选择文件。',
+  recipient_changed: '收件人已更改，已发送的内容已丢弃。请重新选择文件。',
   encryption_changed: '加密设置已更改，已发送的内容已丢弃。请重新选择文件。',
   encryption_unavailable: '未发送任何内容：加密需要 https 页面。',
   invalid_key: '未发送任何内容：收件人的密钥缺失或不完整。',

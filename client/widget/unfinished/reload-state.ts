@@ -5,7 +5,7 @@ import type { FormField } from '../form/field.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import { restrictionsOf } from '../restrictions.js';
-import { encrypts, hasLayout } from '../settings.js';
+import { encrypts, hasLayout, requestTokenOf } from '../settings.js';
 import { knownOptionsOf, loadReaders } from '../submission.js';
 import type { Emit } from '../types.js';
 import type { Zone } from '../views/zone.js';
@@ -56,24 +56,26 @@ export class ReloadState {
     readonly queue: Queue,
   ) {}
 
-  /** Names the page and the widget, or is undefined when nothing may be kept. */
+  /** Names the page, the widget and the recipient, or is undefined when nothing may be kept. */
   get #place(): string | undefined {
     const { element } = this.field;
-    const { noRestore, server, id, name } = element;
-    // An upload that was encrypted is not offered to a widget that would send the rest as it is.
-    return noRestore || hasLayout(element)
-      ? undefined
-      : JSON.stringify([location.pathname, server, id, name]) + (encrypts(element) ? ' encrypted' : '');
+    const { noRestore, server, id, name, request, encryptTo } = element;
+    if (noRestore || hasLayout(element)) return undefined;
+    // An upload is not offered to a widget that would send the rest unencrypted, or to someone else.
+    const parts = [encrypts(element) && 'encrypted', requestTokenOf(request), encryptTo];
+    return [JSON.stringify([location.pathname, server, id, name]), ...parts.filter(Boolean)].join(' ');
   }
 
+  /** Lists what was left unfinished at the widget's present place, and nothing else. */
   async load(zone: Zone, emit: Emit, redraw: () => void): Promise<void> {
     const place = this.#place;
+    this.unfinishedList?.moveTo(place);
     if (!place) return;
     const records = await withStore((store) => store.getAll() as IDBRequest<UnfinishedRecord[]>);
     if (!records?.length) return;
     const loading = import('./unfinished-list.js').then(({ UnfinishedList }) => {
       this.unfinishedList ??= new UnfinishedList(this.field.element, this.queue, zone, emit, redraw);
-      this.unfinishedList.take(records, place);
+      this.unfinishedList.take(records, this.#place);
     });
     if (records.some((record) => record.place === place)) this.#loading = loading;
   }

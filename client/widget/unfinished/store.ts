@@ -11,7 +11,7 @@ export interface Protection extends KeptOptions {
 
 export interface UnfinishedRecord {
   id: string;
-  /** Identifies the page and the widget that it belongs to. */
+  /** Identifies the page, the widget and the recipient that it belongs to. */
   place: string;
   savedAt: number;
   /** Each file's key (see `keyOf`), its path in the transfer, and its size. */

@@ -25,6 +25,7 @@ export class UnfinishedList {
   /** Records that have no card yet: another tab is working on them, or they are still being read. */
   readonly #awaited = new Map<string, UnfinishedRecord>();
   readonly #inherited = new WeakMap<PendingTransfer, Protection>();
+  #place: string | undefined;
 
   constructor(
     readonly settings: Settings,
@@ -38,8 +39,17 @@ export class UnfinishedList {
     return [...this.#cards.values()].flatMap(({ record }) => record.files.map(([, path]) => path));
   }
 
+  /** Takes the records of any other place off the list. They stay stored. */
+  moveTo(place: string | undefined): void {
+    if (place === this.#place) return;
+    this.#place = place;
+    this.#cards.clear();
+    this.#awaited.clear();
+  }
+
   /** Lists those of `records` that belong to `place`, and drops the old ones of any place. */
-  take(records: UnfinishedRecord[], place: string): void {
+  take(records: UnfinishedRecord[], place: string | undefined): void {
+    this.moveTo(place);
     for (const record of records) {
       const { id } = record;
       if (Date.now() - record.savedAt > MAX_AGE_MS) this.#forget(id);
@@ -98,10 +108,13 @@ export class UnfinishedList {
     // Another tab may have finished it meanwhile.
     const record = await withStore((store) => store.get(id) as IDBRequest<UnfinishedRecord | undefined>);
     this.#awaited.delete(id);
-    if (!record) return;
+    if (!record || record.place !== this.#place) return;
     const { queue, zone, redraw } = this;
     const card = new UnfinishedCard(record, {
-      resume: (choice) => void queue.add(choice),
+      resume: (choice) => {
+        // The browser may have asked for permission first, and the recipient may have changed meanwhile.
+        if (record.place === this.#place) void queue.add(choice);
+      },
       pick: (folder) => (folder ? zone.folderInput : zone.fileInput).click(),
       forget: () => this.#forget(id),
       redraw,

@@ -1,0 +1,79 @@
+// Files that were chosen for one recipient never reach another, whatever the page changes meanwhile.
+import { ageKeygen } from '../test/support/age.js';
+import { Api, need } from '../test/support/api.js';
+import { arrivalsOf, ask, fetchOwn } from '../test/support/requests.js';
+import { textFile } from './support/home.js';
+import { holdUploads } from './support/sending.js';
+import { button, countRecords, expect, part, pick, record, test } from './support/widget.js';
+
+const set = (page, properties) => page.evaluate((properties) => void Object.assign(window.w, properties), properties);
+const pathsIn = (page, list) => page.evaluate((list) => window.w[list].map((file) => file.path ?? file), list);
+const arrived = (page) => expect(page.locator('[part~=card][part~=stored]')).toBeVisible();
+
+test('another request or server discards what was chosen, and unlocking does not', async ({ page, serve, embed }) => {
+  const { url } = await serve();
+  const owner = new Api(url);
+  const [ann, bob] = [await ask(owner), await ask(owner, { password: 'sesame' })];
+  await embed(url, { body: `<soft-drop id="w" gather request="${ann.token}"></soft-drop>` });
+  const errors = await record(page, 'error');
+  await pick(page, textFile('for-ann.txt'));
+  await arrived(page);
+  await set(page, { request: `${ann.url}/?from=mail` });
+  expect(await pathsIn(page, 'files')).toEqual(['for-ann.txt']);
+
+  const discard = page.waitForRequest('**/api/v1/discard');
+  await set(page, { request: bob.token });
+  expect(await pathsIn(page, 'files')).toEqual([]);
+  await expect(part(page, 'refusals')).toContainText('The recipient has changed');
+  // Only a guest of the first request can free the space that the file took there.
+  expect((await discard).headers()['softdrop-request']).toContain(ann.token);
+
+  await pick(page, { ...textFile('for-bob.txt'), buffer: Buffer.from('Dear Bob') });
+  await expect(button(page, 'Retry')).toBeVisible();
+  const { token } = need(200, await owner.post('unlock', { request: bob.token, password: 'sesame' }));
+  await set(page, { request: token });
+  await button(page, 'Retry').click();
+  await button(page, 'Upload').click();
+  await expect(part(page, 'status')).toHaveText('Your files have arrived');
+  const [answer] = await arrivalsOf(owner, bob);
+  expect([answer.fileCount, String(await fetchOwn(owner, answer))]).toEqual([1, 'Dear Bob']);
+
+  for (const change of [{ request: null }, { request: ann.token }, { server: `${url}/other` }]) {
+    await pick(page, textFile('next.txt'));
+    await arrived(page);
+    await set(page, change);
+    expect(await pathsIn(page, 'files')).toEqual(['for-bob.txt']);
+  }
+  const codes = (await errors()).map(({ code }) => code);
+  expect(codes).toEqual(['recipient_changed', 'password_required', ...Array(3).fill('recipient_changed')]);
+  expect(await arrivalsOf(owner, ann)).toEqual([]);
+});
+
+test('an unfinished upload is offered only for the recipient that it was meant for', async ({ page, serve, embed }) => {
+  const { url } = await serve();
+  const owner = new Api(url);
+  const [ann, bob] = [await ask(owner), await ask(owner)];
+  const [key, otherKey] = [ageKeygen().recipient, ageKeygen().recipient];
+  const fromHash = 'Object.assign(w, JSON.parse(decodeURIComponent(location.hash.slice(1)) || "{}"))';
+  const origin = await embed(url, { body: `<soft-drop id="w"></soft-drop><script>${fromHash}</script>` });
+  await holdUploads(page);
+  async function visit(properties) {
+    await page.goto(`${origin}/#${encodeURIComponent(JSON.stringify(properties))}`);
+    await page.reload();
+  }
+  const recipients = { ann: { request: ann.token }, bob: { request: bob.token }, key: { encryptTo: key } };
+  Object.assign(recipients, { otherKey: { encryptTo: otherKey }, link: {} });
+  for (const [index, [name, properties]] of Object.entries(recipients).entries()) {
+    await visit(properties);
+    await pick(page, textFile(name));
+    await expect.poll(() => countRecords(page)).toBe(index + 1);
+  }
+
+  await visit({ request: ann.url });
+  await expect.poll(() => pathsIn(page, 'unfinished')).toEqual(['ann']);
+  for (const [name, properties] of Object.entries(recipients).reverse()) {
+    await set(page, { request: null, encryptTo: null, ...properties });
+    await expect.poll(() => pathsIn(page, 'unfinished')).toEqual([name]);
+    await expect(part(page, 'unfinished')).toHaveCount(1);
+  }
+});
