@@ -1,9 +1,10 @@
 // Files that were chosen for one recipient never reach another, whatever the page changes meanwhile.
+import { writeFileSync } from 'node:fs';
 import { ageKeygen } from '../test/support/age.js';
 import { Api, need } from '../test/support/api.js';
 import { arrivalsOf, ask, fetchOwn } from '../test/support/requests.js';
 import { textFile } from './support/home.js';
-import { holdUploads } from './support/sending.js';
+import { holdUploads, withPassword } from './support/sending.js';
 import { button, countRecords, expect, part, pick, record, test } from './support/widget.js';
 
 const set = (page, properties) => page.evaluate((properties) => void Object.assign(window.w, properties), properties);
@@ -76,4 +77,23 @@ test('an unfinished upload is offered only for the recipient that it was meant f
     await expect.poll(() => pathsIn(page, 'unfinished')).toEqual([name]);
     await expect(part(page, 'unfinished')).toHaveCount(1);
   }
+});
+
+test('a new file does not replace a failed namesake whose options are fixed', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '<soft-drop id="w" manual></soft-drop>' });
+  const links = await record(page, 'complete');
+  const uploadFor = (password) => page.evaluate((password) => window.w.upload({ options: { password } }), password);
+  const forAnn = save('ann/scan.txt', 'Dear Ann');
+  await pick(page, forAnn);
+  await page.evaluate(() => window.w.settled());
+  writeFileSync(forAnn, 'Edited meanwhile');
+  await uploadFor('ann');
+  await expect(button(page, 'Retry')).toBeVisible();
+
+  await pick(page, save('bob/scan.txt', 'Dear Bob'));
+  await uploadFor('bob');
+  await expect.poll(links).toHaveLength(1);
+  const { url } = (await links())[0].files[0];
+  expect((await fetch(url, withPassword('ann'))).status).toBe(401);
+  expect(await (await fetch(url, withPassword('bob'))).text()).toBe('Dear Bob');
 });

@@ -93,6 +93,14 @@ export class PendingTransfer {
     return !!file && this.keys.has(file) && file.state !== 'failed';
   }
 
+  /**
+   * Whether the file with this key may take the place of a failed one with its path. Once the page has fixed the
+   * options, it must be the very same file: another may be meant for the next recipient.
+   */
+  mayReplace(failed: BatchFile, key: string): boolean {
+    return this.open || !this.fixed || this.keys.get(failed) === key;
+  }
+
   add(blob: Blob, path: string, key: string): BatchFile {
     return this.#register(this.batch.add(blob, path), key);
   }

@@ -221,7 +221,8 @@ export class Queue {
     const grown = new Set<PendingTransfer>();
     for (const { path, renamed = path, key, blob } of candidates) {
       // A failed file that is chosen again replaces itself in its own transfer, and makes no new link.
-      const broken = failed.get(renamed);
+      const namesake = failed.get(renamed);
+      const broken = namesake && this.transferOf(namesake)?.mayReplace(namesake, key) ? namesake : undefined;
       const known = target?.holds(key) || live.some((pending) => pending.holds(key));
       const problem = known
         ? fault('duplicate', { path })
