@@ -125,6 +125,10 @@ test('a file that the server refuses holds the form back until it is retried', a
   );
   await pick(page, save('a.txt', 'a'));
   await expect(part(page, 'attachments')).toContainText('a.txt: The disk is full.');
+  await pick(page, save('c.txt', 'c'));
+  await expect(part(page, 'failed')).toHaveCount(2);
+  await expect(part(page, 'attachments').getByRole('alert')).toHaveText('The disk is full.');
+  await button(page, 'Remove c.txt').click();
   await page.unrouteAll();
   await pick(page, save('b.txt', 'b'));
   await expect(part(page, 'stored')).toHaveCount(1);

@@ -1,7 +1,7 @@
 // What is below a layout's zone: a row for each item, the reasons of failures, and the Upload button.
 import type { RenderState, ViewContext } from '../views/context.js';
 import { arrange, button, h, set, show, viewsFor, write } from '../views/dom.js';
-import { describeFaults } from '../views/faults.js';
+import { describeFaults, mergeAlike } from '../views/faults.js';
 import type { Description, Item } from './item.js';
 import { ItemRow } from './item-row.js';
 
@@ -35,7 +35,7 @@ export class ItemList {
       rows.map((row) => row.element),
     );
     // The rows of one transfer share its faults.
-    write(this.#error, describeFaults([...new Set(faults)], words));
+    write(this.#error, describeFaults(mergeAlike([...new Set(faults)], words), words));
     show(this.#upload, hasUpload && !inForm && !!this.context.queue.openTransfer && words.say('upload'));
     this.#upload.disabled = disabled;
   }

@@ -3,7 +3,7 @@ import type { BatchState } from '../../engine/index.js';
 import type { StringName } from '../locales/en.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import { button, h, icon, label, line, set, show, write } from './dom.js';
-import { describeFaults } from './faults.js';
+import { describeFaults, mergeAlike } from './faults.js';
 import { FileList } from './file-list.js';
 import { Result } from './result.js';
 import type { RenderState, ViewContext } from './context.js';
@@ -81,7 +81,7 @@ export class Card {
     this.#fill.style.width = `${done}%`;
     set(this.#bar, { 'aria-label': status, 'aria-valuenow': Math.floor(done) });
     show(this.#note, renderState.formWaits && pending.open && words.say('formWaits'));
-    write(this.#error, advice || describeFaults(pending.faults, words));
+    write(this.#error, advice || describeFaults(mergeAlike(pending.faults, words), words));
 
     this.#updateButtons(renderState);
     this.#updateResult(renderState);
