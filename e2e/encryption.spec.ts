@@ -189,7 +189,9 @@ onHome.describe('the pages', () => {
       await expect(page.getByRole('alert')).toContainText(text);
     }
     await page.getByLabel('The key').fill(whole);
-    await button(page, 'Open').click();
+    await button(page, 'Open').evaluate((button) => [button.click(), button.click()]);
+    await expect(page.locator('#opened')).toBeVisible();
+    await expect(page.locator('#amount bdi')).toHaveCount(1);
     await expect(page.locator('#allowance')).toContainText('1 download left');
     expect((await saved(page, () => button(page, 'Download').click())).bytes).toEqual(PNG);
     await expect(page.locator('#allowance')).toContainText('No downloads left');

@@ -52,12 +52,17 @@ test('My files copies, renames, extends, downloads and deletes', async ({ page, 
     bytes: Buffer.from('the report'),
   });
 
-  await press(page, 'Extend Final.pdf');
+  let answers = 0;
+  page.on('requestfinished', (request) => request.url().endsWith('/limits') && answers++);
+  // Both presses of a double click may come before the dialog, which waits for the server.
+  await page.getByRole('button', { name: 'Extend Final.pdf' }).evaluate((button) => [button.click(), button.click()]);
+  await expect.poll(() => answers).toBe(2);
   await dialog.getByLabel('Keep for').selectOption('30 days from now');
   await press(dialog, 'Extend');
   const daysLeft = async () =>
     (Date.parse(await page.locator('.facts time').first().getAttribute('datetime')) - Date.now()) / 86_400_000;
   await expect.poll(daysLeft).toBeCloseTo(30, 1);
+  await expect(dialog).toHaveCount(0);
 
   await press(page, 'Delete Final.pdf');
   await press(dialog, 'Cancel');

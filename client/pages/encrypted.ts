@@ -14,6 +14,7 @@ const data = JSON.parse(find('#transfer').textContent) as EncryptedPageData;
 const source = new Source(data);
 const form = find<HTMLFormElement>('#key-form');
 const field = find<HTMLInputElement>('#key-form input');
+let opening: Promise<void> | undefined;
 
 function refuse(problem: string, { asksForKey }: { asksForKey: boolean }): void {
   find('#opening').hidden = true;
@@ -42,7 +43,11 @@ async function open(key: string): Promise<void> {
 
 form.addEventListener('submit', (event) => {
   event.preventDefault();
-  void open(field.value).then(() => find(form.hidden ? '#opened h1' : '#key-form input').focus());
+  // A second press would fill the page twice.
+  opening ??= open(field.value).then(() => {
+    opening = undefined;
+    find(form.hidden ? '#opened h1' : '#key-form input').focus();
+  });
 });
 // Pasting the whole link over one that lacks its key loads no new page.
 addEventListener('hashchange', () => find('#opened').hidden && location.reload());

@@ -12,6 +12,8 @@ interface Question {
 
 /** Resolves, once the dialog has closed and given the focus back, to whether the action was done. */
 export function ask({ title, content, verb, danger, act }: Question): Promise<boolean> {
+  // A double click asks twice if the question has to wait for the server first.
+  if (document.querySelector('dialog[open]')) return Promise.resolve(false);
   const problem = make('p', { className: 'problem', role: 'alert' });
   const cancel = make(
     'button',
