@@ -6,7 +6,7 @@ export interface KeyPair {
   recipient: string;
 }
 
-export async function keyPairOf(identity: string): Promise<KeyPair> {
+async function keyPairOf(identity: string): Promise<KeyPair> {
   return { identity, recipient: await identityToRecipient(identity) };
 }
 

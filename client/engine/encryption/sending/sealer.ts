@@ -23,7 +23,7 @@ type Call = <Name extends keyof Calls>(
   transfer?: Transferable[],
 ) => Promise<Awaited<ReturnType<Calls[Name]>>>;
 
-export function sealerOnThread(cipher: Cipher, hash: Hash): Sealer {
+function sealerOnThread(cipher: Cipher, hash: Hash): Sealer {
   return {
     seal: async (pieces) => sealPieces(cipher, pieces),
     hash: async (range, chunkSize, watch) => (await hash([[range.asBlob()]], chunkSize, watch))[0] as Digest,
