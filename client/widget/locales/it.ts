@@ -83,6 +83,7 @@ export default {
   failure: 'Caricamento non riuscito: {reason}',
   fileFailure: 'Impossibile caricare {name}: {reason}',
   no_file: 'Prima scegli un file.',
+  recipient_changed: 'Il destinatario è cambiato, quindi quanto inviato è stato scartato. Scegli di nuovo i file.',
   encryption_changed:
     'L’opzione di cifratura è cambiata, quindi quanto inviato è stato scartato. Scegli di nuovo i file.',
   duplicate: '{name} è già nell’elenco.',
@@ -107,6 +108,7 @@ export default {
   request_ended: 'Questa richiesta non accetta più file. Rivolgiti a chi l’ha creata.',
   encryption_unavailable: 'Non è stato inviato nulla: la cifratura richiede una pagina con indirizzo https.',
   invalid_key: 'Non è stato inviato nulla: la chiave del destinatario manca o è incompleta.',
+  encryption_required: 'Questa richiesta accetta solo file cifrati. Non è stato inviato nulla.',
   encryption_forbidden: 'Questo servizio non accetta file cifrati.',
   virus_found: 'L’antivirus ha rifiutato {name}.',
   not_scannable: '{name}, o il suo contenuto compresso, è troppo grande per l’antivirus.',

@@ -83,6 +83,7 @@ export default {
   failure: 'De upload is mislukt: {reason}',
   fileFailure: '{name} kon niet worden geüpload: {reason}',
   no_file: 'Kies eerst een bestand.',
+  recipient_changed: 'De ontvanger is gewijzigd, dus wat al was verzonden is verwijderd. Kies de bestanden opnieuw.',
   encryption_changed:
     'De versleuteling is omgeschakeld, dus wat was verstuurd is verwijderd. Kies de bestanden opnieuw.',
   duplicate: '{name} staat al in de lijst.',
@@ -107,6 +108,7 @@ export default {
   request_ended: 'Dit verzoek accepteert geen bestanden meer. Neem contact op met wie het heeft gemaakt.',
   encryption_unavailable: 'Er is niets verstuurd: voor versleuteling is een pagina met een https-adres nodig.',
   invalid_key: 'Er is niets verstuurd: de sleutel van de ontvanger ontbreekt of is onvolledig.',
+  encryption_required: 'Dit verzoek accepteert alleen versleutelde bestanden. Er is niets verzonden.',
   encryption_forbidden: 'Deze dienst accepteert geen versleutelde bestanden.',
   virus_found: 'De virusscanner heeft {name} geweigerd.',
   not_scannable: '{name}, of wat erin is ingepakt, is te groot voor de virusscanner.',

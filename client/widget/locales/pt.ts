@@ -83,6 +83,7 @@ export default {
   failure: 'O upload falhou: {reason}',
   fileFailure: 'Não foi possível carregar {name}: {reason}',
   no_file: 'Escolha um arquivo primeiro.',
+  recipient_changed: 'O destinatário mudou, por isso o que foi enviado foi descartado. Escolha os arquivos novamente.',
   encryption_changed:
     'A opção de criptografia mudou, por isso o que foi enviado foi descartado. Escolha os arquivos de novo.',
   duplicate: '{name} já está na lista.',
@@ -107,6 +108,7 @@ export default {
   request_ended: 'Esta solicitação não aceita mais arquivos. Fale com quem a criou.',
   encryption_unavailable: 'Nada foi enviado: a criptografia exige uma página com endereço https.',
   invalid_key: 'Nada foi enviado: a chave do destinatário está ausente ou incompleta.',
+  encryption_required: 'Esta solicitação só aceita arquivos criptografados. Nada foi enviado.',
   encryption_forbidden: 'Este serviço não aceita arquivos criptografados.',
   virus_found: 'O antivírus recusou {name}.',
   not_scannable: '{name}, ou seu conteúdo compactado, é grande demais para o antivírus.',
