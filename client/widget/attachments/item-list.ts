@@ -1,9 +1,10 @@
 // What is below a layout's zone: a row for each item, the reasons of failures, and the Upload button.
 import type { RenderState, ViewContext } from '../views/context.js';
 import { arrange, button, h, set, show, viewsFor, write } from '../views/dom.js';
-import { describeFaults, mergeAlike } from '../views/faults.js';
+import { describeFaults } from '../views/faults.js';
 import type { Description, Item } from './item.js';
 import { ItemRow } from './item-row.js';
+import { mergeAlike } from './merge-alike.js';
 
 export class ItemList {
   readonly #list = h('ul');

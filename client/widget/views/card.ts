@@ -3,7 +3,7 @@ import type { BatchState } from '../../engine/index.js';
 import type { StringName } from '../locales/en.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import { button, h, icon, label, line, set, show, write } from './dom.js';
-import { describeFaults, mergeAlike } from './faults.js';
+import { describeFaults } from './faults.js';
 import { FileList } from './file-list.js';
 import { Result } from './result.js';
 import type { RenderState, ViewContext } from './context.js';

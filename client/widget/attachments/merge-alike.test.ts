@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { fault } from '../fault.js';
 import de from '../locales/de.js';
+import { describeFaults } from '../views/faults.js';
 import { Words } from '../words.js';
-import { describeFaults, mergeAlike } from './faults.js';
+import { mergeAlike } from './merge-alike.js';
 
 const linesFor = (faults, words = new Words()) => describeFaults(mergeAlike(faults, words), words).split('\n');
 const full = (path) => fault('no_space', { path }, 'The disk is full.');
