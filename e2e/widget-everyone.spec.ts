@@ -139,5 +139,5 @@ test('it speaks the language of `lang`, and follows a change', async ({ page, se
     widget.lang = 'cs';
     widget.strings = { files: { one: '{count} soubor', few: '{count} soubory', other: '{count} souborů' } };
   });
-  await expect(part(page, 'details')).toHaveText(/^2 soubory · 1,5/);
+  await expect(part(page, 'details')).toHaveText(/^2\xa0soubory · 1,5/);
 });

@@ -75,7 +75,7 @@ test('progress shows speed and time left, and a pause stops the bytes and loses 
   const relay = await slowly(await serve());
   await embed(relay.url);
   await pick(page, save('a.bin', data));
-  await expect(part(page, 'details')).toHaveText(/of 12 MiB · [\d.,]+ [KM]iB\/s · \d+ (sec|min) left/);
+  await expect(part(page, 'details')).toHaveText(/of 12\xa0MiB · [\d.,]+\xa0[KM]iB\/s · \d+\xa0(sec|min) left/);
   await expect(page.getByRole('progressbar')).toHaveAttribute('aria-valuenow', /^[1-9]/);
 
   await button(page, 'Pause').click();

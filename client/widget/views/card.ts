@@ -67,21 +67,20 @@ export class Card {
 
     set(this.element, { part: `card ${state}`, 'data-state': state });
     write(this.#status, state === 'sending' || state === 'paused' ? line(status, percent) : status);
-    write(
-      this.#details,
-      line(
-        files > 1 && words.say('files', { count: files }),
-        underWay ? words.say('amount', { sent: words.size(sent), total: words.size(total) }) : words.size(total),
-        moving && words.say('speed', { size: words.size(bytesPerSecond) }),
-        timeLeft,
-      ),
+    const details = line(
+      files > 1 && words.say('files', { count: files }),
+      underWay ? words.say('amount', { sent: words.size(sent), total: words.size(total) }) : words.size(total),
+      moving && words.say('speed', { size: words.size(bytesPerSecond) }),
+      timeLeft,
     );
+    // A line must not break between a number and its unit.
+    write(this.#details, details.replace(/(?<=\d) /g, '\xa0'));
     const done = total ? (sent / total) * 100 : 0;
     this.#bar.hidden = !underWay;
     this.#fill.style.width = `${done}%`;
     set(this.#bar, { 'aria-label': status, 'aria-valuenow': Math.floor(done) });
     show(this.#note, renderState.formWaits && pending.open && words.say('formWaits'));
-    write(this.#error, advice || describeFaults(mergeAlike(pending.faults, words), words));
+    write(this.#error, advice || describeFaults(pending.faults, words));
 
     this.#updateButtons(renderState);
     this.#updateResult(renderState);
