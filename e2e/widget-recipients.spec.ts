@@ -4,6 +4,7 @@ import { ageKeygen } from '../test/support/age.js';
 import { Api, need } from '../test/support/api.js';
 import { arrivalsOf, ask, fetchOwn } from '../test/support/requests.js';
 import { textFile } from './support/home.js';
+import { names, noteForm, submit } from './support/layouts.js';
 import { holdUploads, withPassword } from './support/sending.js';
 import { button, countRecords, expect, part, pick, record, test } from './support/widget.js';
 
@@ -11,10 +12,10 @@ const set = (page, properties) => page.evaluate((properties) => void Object.assi
 const pathsIn = (page, list) => page.evaluate((list) => window.w[list].map((file) => file.path ?? file), list);
 const arrived = (page) => expect(page.locator('[part~=card][part~=stored]')).toBeVisible();
 
-test('another request or server discards what was chosen, and unlocking does not', async ({ page, serve, embed }) => {
+test('another request discards what was chosen, and unlocking does not', async ({ page, serve, embed }) => {
   const { url } = await serve();
   const owner = new Api(url);
-  const [ann, bob] = [await ask(owner), await ask(owner, { password: 'sesame' })];
+  const [ann, bob, cy] = [await ask(owner), await ask(owner, { password: 'sesame' }), await ask(owner)];
   await embed(url, { body: `<soft-drop id="w" gather request="${ann.token}"></soft-drop>` });
   const errors = await record(page, 'error');
   await pick(page, textFile('for-ann.txt'));
@@ -39,7 +40,7 @@ test('another request or server discards what was chosen, and unlocking does not
   const [answer] = await arrivalsOf(owner, bob);
   expect([answer.fileCount, String(await fetchOwn(owner, answer))]).toEqual([1, 'Dear Bob']);
 
-  for (const change of [{ request: null }, { request: ann.token }, { server: `${url}/other` }]) {
+  for (const change of [{ request: null }, { request: `${ann.url})` }, { request: `${cy.url})` }]) {
     await pick(page, textFile('next.txt'));
     await arrived(page);
     await set(page, change);
@@ -48,6 +49,45 @@ test('another request or server discards what was chosen, and unlocking does not
   const codes = (await errors()).map(({ code }) => code);
   expect(codes).toEqual(['recipient_changed', 'password_required', ...Array(3).fill('recipient_changed')]);
   expect(await arrivalsOf(owner, ann)).toEqual([]);
+});
+
+test('a file that was being replaced does not take the next one past a new request', async ({ page, serve, embed }) => {
+  const { url } = await serve();
+  const owner = new Api(url);
+  const request = await ask(owner);
+  await embed(url, { body: noteForm('<soft-drop id="w" name="files" layout="compact" max-files="1"></soft-drop>') });
+  await pick(page, textFile('first.txt'));
+  await submit(page);
+  const release = await holdUploads(page);
+  await pick(page, textFile('second.txt'));
+  await expect(names(page)).toHaveText(['second.txt']);
+  await set(page, { request: request.token });
+  await release();
+  await pick(page, textFile('third.txt'));
+  await expect(names(page)).toHaveText(['third.txt']);
+  await submit(page);
+  expect(await arrivalsOf(owner, request)).toMatchObject([{ label: 'third.txt' }]);
+});
+
+test('an upload that is under way stays with its server, and the next goes to the new one', async ({
+  page,
+  serve,
+  embed,
+}) => {
+  const [first, second] = [await serve(), await serve({})];
+  await embed(first.url, { body: '<soft-drop id="w"></soft-drop>' });
+  const links = await record(page, 'complete');
+  const release = await holdUploads(page);
+  await pick(page, textFile('a.txt'));
+  await expect.poll(() => pathsIn(page, 'files')).toEqual(['a.txt']);
+  await set(page, { server: second.url });
+  await pick(page, textFile('b.txt'));
+  await release();
+  const arrivals = async () => (await links()).map(({ files, url }) => [files[0].path, new URL(url).origin]).sort();
+  await expect.poll(arrivals).toEqual([
+    ['a.txt', first.url],
+    ['b.txt', second.url],
+  ]);
 });
 
 test('an unfinished upload is offered only for the recipient that it was meant for', async ({ page, serve, embed }) => {

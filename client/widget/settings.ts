@@ -1,5 +1,6 @@
 // What a page can set on <soft-drop>: attributes with the properties that mirror them, and properties alone.
 import { keyInRequest } from '../../shared/encrypted.js';
+import { parseRequestToken } from '../../shared/request-token.js';
 import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
 import type { Strings } from './locales/en.js';
 import { OPTION_NAMES } from './options/names.js';
@@ -167,14 +168,12 @@ export function encrypts(settings: Settings): boolean {
 const isEncryptionAttribute = (name: string): boolean => name.startsWith('encrypt');
 
 /** The same for a file request's token and its URL, with or without the proof of its password. */
-export const requestTokenOf = (request: string | null): string | undefined =>
-  /([\w-]+)[\w.-]*\/?\s*([?#]|$)/.exec(request ?? '')?.[1];
+export const requestTokenOf = (request: string | null): string => parseRequestToken(request).token;
 
 /** Why this change of an attribute rules out sending the files that were chosen before it, if it does. */
 export function reasonToStartOver(name: string, before: string | null, value: string | null): SoftDropErrorCode | void {
   if (value === before) return;
   if (isEncryptionAttribute(name)) return 'encryption_changed';
-  if (name === 'server') return 'recipient_changed';
   if (name !== 'request') return;
   if (keyInRequest(value) !== keyInRequest(before)) return 'encryption_changed';
   if (requestTokenOf(value) !== requestTokenOf(before)) return 'recipient_changed';

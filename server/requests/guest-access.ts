@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { Refusal } from '../../shared/errors.js';
+import { parseRequestToken } from '../../shared/request-token.js';
 import type { Database } from '../db/database.js';
 import type { RequestRow } from '../db/tables.js';
 import { guestIdOf } from '../limits/guests.js';
@@ -10,22 +11,11 @@ import type { Access, Reader } from '../transfers/download/access.js';
 import { guestLimitsOf } from './limits.js';
 import { checkOpen, passwordNeeded, requestNotFound } from './state.js';
 
-/**
- * A token, alone or at the end of a URL, and after a dot the proof that its password was given. Mails and chats leave
- * punctuation after a link.
- */
-const TOKEN = /(?:^|\/)([\w-]{1,64})(?:\.([\w-]{1,64}))?(?:%[\dA-F]{2}|[^\w-])*$/;
-
 /** It depends on the password's salted hash, so every node can check it, and a new password voids it. */
 function proofOf({ token, passwordHash }: RequestRow): string {
   return createHmac('sha256', passwordHash ?? '')
     .update(token)
     .digest('base64url');
-}
-
-function parse(given: string): { token: string; proof: string } {
-  const [, token = '', proof = ''] = TOKEN.exec(given.trim().replace(/[?#].*/s, '')) ?? [];
-  return { token, proof };
 }
 
 /** Who may answer a request. */
@@ -39,7 +29,7 @@ export class GuestAccess {
   /** The request behind a token or a URL. It may have ended, or need a password. */
   async find(given: string): Promise<RequestRow> {
     if (!this.settings.requests) throw new Refusal('forbidden', 'File requests are switched off.');
-    const { token } = parse(given);
+    const { token } = parseRequestToken(given);
     const request = await this.db.read.selectFrom('requests').selectAll().where('token', '=', token).executeTakeFirst();
     if (!request) throw requestNotFound();
     return request;
@@ -60,7 +50,7 @@ export class GuestAccess {
     if (!evenIfEnded) checkOpen(request);
     // Hashes are compared, so that the time it takes tells nothing of the proof.
     const isUnlocked =
-      request.passwordHash === null || fingerprint(parse(given).proof) === fingerprint(proofOf(request));
+      request.passwordHash === null || fingerprint(parseRequestToken(given).proof) === fingerprint(proofOf(request));
     if (!isUnlocked) throw passwordNeeded();
     const limits = guestLimitsOf(this.settings, request);
     return { owner: guestIdOf(request, secret), address: request.address, inside, limits, request };
