@@ -187,11 +187,16 @@ export const baseUrl: Kind<string> = {
   parse(value) {
     if (/:\/\/.*:\/\/|[\s,;][\w-]+\.[a-z]/is.test(value))
       expected('one address, which every link will begin with', value);
-    return (
-      webAddress(value)?.href.replace(/\/+$/, '') ?? expected('an address such as https://files.example.org', value)
-    );
+    const { origin, pathname } = webAddress(value) ?? expected('an address such as https://files.example.org', value);
+    // `href` would keep a bare `?` or `#`, and the path of every link would land behind it.
+    return origin + pathname.replace(/\/+$/, '');
   },
 };
+
+/** The quoted items of a list that is written as in JSON. Any other text stays as it is. */
+export function withoutBrackets(list: string): string {
+  return list.replace(/^\[\s*(["'].*["'])?\s*\]$/s, '$1');
+}
 
 /** Items are separated by commas, semicolons or spaces. They may be quoted, and stand in brackets as in JSON. */
 function listOf(hint: string, parseItem: (item: string) => string): Kind<string[]> {
@@ -199,8 +204,7 @@ function listOf(hint: string, parseItem: (item: string) => string): Kind<string[
     hint,
     isList: true,
     parse: (value) =>
-      value
-        .replace(/^\[\s*(["'].*["'])?\s*\]$/s, '$1')
+      withoutBrackets(value)
         .split(/[\s,;"']+/)
         .filter(Boolean)
         .map(parseItem),

@@ -42,6 +42,8 @@ test.each([
   ['keepDays', '0.5', 0.5],
   ['keepDays', 1e-7, 1e-7],
   ['publicUrl', 'HTTPS://Files.Example.org/drop/', 'https://files.example.org/drop'],
+  ['publicUrl', 'https://files.example.org/#', 'https://files.example.org'],
+  ['publicUrl', 'https://files.example.org/drop/?', 'https://files.example.org/drop'],
   [
     'allowedOrigins',
     'https://A.example.org/, http://b.example.org:80,',
@@ -93,6 +95,32 @@ test.each([
   [{ outsideUploadsInsideOnly: true }, /needs SOFTDROP_INSIDE_NETWORKS/],
   [{ jwtSecret: 'hunter2' }, /^(?!.*hunter2).*SOFTDROP_JWT_SECRET.*at least 32/],
 ])('%j stops the start', (options, message) => expect(() => resolveSettings(options)).toThrow(message));
+
+const PROXY = { trustProxy: '::1', authHeader: 'Remote-User', authGroupsHeader: 'Remote-Groups' };
+const OIDC = { oidcIssuer: 'https://id.example.org', oidcClientId: 'drop' };
+
+test.each([
+  "staff, Ann's team",
+  `"staff","Ann's team"`,
+  `["staff", "Ann's team"]`,
+  `[ 'staff', "Ann's team" ]`,
+  `"staff"\n"Ann's team"`,
+])('the groups %j are read', (signInGroups) => {
+  expect(resolveSettings({ ...OIDC, signInGroups }).signInGroups).toEqual(['staff', "Ann's team"]);
+});
+
+test.each(['email roles', '"email", "roles"', '["email","roles"]'])('the scopes %j are read', (oidcScopes) => {
+  expect(resolveSettings({ ...OIDC, oidcScopes }).oidcScopes).toEqual(['email', 'roles']);
+});
+
+test.each([
+  [{ ...PROXY, signInGroups: 'CN=Staff,OU=Groups,DC=example,DC=org' }, /SIGN_IN_GROUPS.*"OU=Groups".*LDAP/],
+  [{ ...OIDC, signInGroups: 'cn=staff, dc=example' }, /SIGN_IN_GROUPS.*"dc=example".*LDAP/],
+  [{ ...PROXY, signInGroups: 'staff|guests' }, /SIGN_IN_GROUPS.*nobody can be in "staff\|guests"/],
+  [{ ...PROXY, adminGroup: 'admins,root' }, /ADMIN_GROUP.*nobody can be in "admins,root"/],
+])('groups that would admit the wrong people, or nobody, stop the start: %j', (options, message) => {
+  expect(() => resolveSettings(options)).toThrow(message);
+});
 
 test('lowering the maximum days lowers the default with it', () => {
   expect(resolveSettings({ maxKeepDays: 2 }).keepDays).toBe(2);

@@ -2,6 +2,7 @@ import { messageOf, StartError } from '../support/system-errors.js';
 import { MEMORY_STORAGE } from './kinds.js';
 import { flagOf, SETTING_NAMES, SETTINGS, variableOf } from './declarations.js';
 import type { SettingName, SettingOptions, Settings } from './declarations.js';
+import { GROUP_SEPARATOR } from './sign-in-kinds.js';
 
 export function refuseSetting(name: SettingName, reason: string): never {
   throw new StartError(`Bad setting ${variableOf(name)} (--${flagOf(name)}, option ${name}): ${reason}.`);
@@ -50,6 +51,11 @@ function checkSignIn(settings: Settings): void {
   need(['authNameHeader', 'authEmailHeader', 'authGroupsHeader'], 'authHeader');
   need(['signInDomains'], 'oidcIssuer', 'authHeader');
   need(['signInGroups', 'adminGroup'], 'oidcIssuer', 'authGroupsHeader');
+  for (const name of ['signInGroups', 'adminGroup'] as const) {
+    const group = [settings[name] ?? []].flat().find((one) => GROUP_SEPARATOR.test(one));
+    if (!settings.authGroupsHeader || group === undefined) continue;
+    refuseSetting(name, `nobody can be in "${group}", since commas and | separate the groups in the proxy's header`);
+  }
 }
 
 function checkTogether(settings: Settings): void {

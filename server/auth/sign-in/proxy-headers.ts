@@ -6,6 +6,7 @@ import type { Proxies } from '../../http/proxies.js';
 import { headerOf } from '../../http/request.js';
 import { PROXY_PREFIX } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
+import { GROUP_SEPARATOR } from '../../settings/sign-in-kinds.js';
 import { isOwnerName, MAX_OWNER_LENGTH } from '../grants.js';
 import type { UserSource } from './source.js';
 import { refusalOf, userFrom, type User } from './user.js';
@@ -55,7 +56,7 @@ export class ProxyHeaders implements UserSource {
       email: authEmailHeader === undefined ? login : soleValue(request, authEmailHeader),
       groups:
         soleValue(request, authGroupsHeader)
-          ?.split(/[,|]/)
+          ?.split(GROUP_SEPARATOR)
           .map((group) => group.trim()) ?? [],
     };
     const user = userFrom(assertion, this.settings);
