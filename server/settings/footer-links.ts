@@ -6,28 +6,47 @@ export interface FooterLink {
   url: string;
 }
 
+/** What looks like the start of an address is part of a label if `=` or `: ` follows it. */
+const NO_LABEL = String.raw`(?![^\s,;=?/]*(?:\s*=|:\s))`;
+
 /** How an address begins. A bare domain counts only right after `=`, since a label may be a domain too. */
 const STARTS = [
-  String.raw`https?:\/\/|mailto:|tel:|www\.`,
-  String.raw`[\w.+-]+@[\w-]+\.`,
+  String.raw`https?:\/\/|mailto:(?=\S)|tel:(?=\S)`,
+  String.raw`${NO_LABEL}(?:www\.|[\w.+-]+@[\w-]+\.)`,
   String.raw`\/(?=[\w#?.~%),-]|$)`,
-  String.raw`(?<==\s*)[\w-]+\.[a-z]{2}`,
+  String.raw`(?<==\s*)[\w-]+\.(?!(?:html?|php|pdf)\b)[a-z]{2}`,
 ].join('|');
+
+/** The one kind of address that people write with spaces. */
+const PHONE_NUMBER = String.raw`tel: *[+(\d][\d ()./-]*\d(?![^\s,;|"')>])`;
 
 /** A comma or semicolon belongs to the address before a number, a parameter (`;z=3`), or a last word (`/a,b`). */
 const INNER_SEPARATOR = String.raw`[,;](?!${STARTS})(?=-?\d|\w+=(?!\s|${STARTS})|[\w.%-]+(?:[,;)>]|$))`;
 
-const ADDRESS = new RegExp(String.raw`(?<=^|[\s=|<(,;"'])(?:${STARTS})(?:[^\s,;"<>]|${INNER_SEPARATOR})*`, 'gim');
+/** The label of `[label](address)` may hold anything, even an address. */
+const OUTSIDE_BRACKETS = String.raw`(?![^[\]]*\]\()`;
+
+const ADDRESS = new RegExp(
+  String.raw`(?<=^|[\s=|<(,;"'])${OUTSIDE_BRACKETS}(?:${PHONE_NUMBER}|(?:${STARTS})(?:[^\s,;"<>]|${INNER_SEPARATOR})*)`,
+  'gim',
+);
 
 const BEFORE_LABEL = /^[\s,;|·"'{[>)]+/;
-const AFTER_LABEL = /(\]\s*\(|[\s=:|<"'-]+)$/;
+const AFTER_LABEL = /(\]\s*\(|[\s=:|<("'-]+)$/;
 
 function refuse(text: string): never {
   return expected('links such as Imprint=https://example.org/imprint, Help=help@example.org', text);
 }
 
+/** Whether the text before an address also holds a link that could not be read, or the rest of an address with spaces. */
+function holdsFaultyLink(before: string, label: string, isFirst: boolean): boolean {
+  if (/^[\s,;|·"')]*\[[^[\]]*\]\s*\($/.test(before)) return false;
+  return /[\r\n=]|:\/\/|:.*[,;]/.test(label) || (!isFirst && /^ +[^\s,;|·][^,;]*[,;]/.test(before));
+}
+
 function urlOf(address: string): string {
-  if (/^(https?:|mailto:|tel:|\/)/i.test(address)) return address;
+  if (/^tel:/i.test(address)) return `tel:${address.slice('tel:'.length).replaceAll(' ', '')}`;
+  if (/^(https?:|mailto:|\/)/i.test(address)) return address;
   return /^[^/]+@/.test(address) ? `mailto:${address}` : `https://${address}`;
 }
 
@@ -40,8 +59,9 @@ export function readLinks(text: string): FooterLink[] {
     const address = found.replace(closing, '');
     const label = before.replace(AFTER_LABEL, '').replace(BEFORE_LABEL, '');
     const url = urlOf(address);
-    if (/[\r\n]|:\/\//.test(label) || !URL.canParse(url, 'https://example.org')) refuse(before.trim() + address);
-    links.push({ label: label || address.replace(/^(https?:\/\/|mailto:|tel:)|(?<=.)\/$/gi, ''), url });
+    if (holdsFaultyLink(before, label, position === 0) || !URL.canParse(url, 'https://example.org'))
+      refuse(before.trim() + address);
+    links.push({ label: label || address.replace(/^(https?:\/\/|mailto:|tel: *)|(?<=.)\/$/gi, ''), url });
     position = index + found.length;
   }
   const rest = text

@@ -53,12 +53,31 @@ test.each([
   ['List=https://example.org/a,b', 'List', 'https://example.org/a,b'],
   ['help@example.org', 'help@example.org', 'mailto:help@example.org'],
   ['Call us: tel:+49301234', 'Call us', 'tel:+49301234'],
+  ['Phone=tel:+49 30 1234', 'Phone', 'tel:+49301234'],
+  ['Tel: tel:+49301234', 'Tel', 'tel:+49301234'],
+  ['Tel: +1 (555) 010-1234', '+1 (555) 010-1234', 'tel:+1(555)010-1234'],
+  ['Privacy (https://example.org/p)', 'Privacy', 'https://example.org/p'],
+  ['www.example.org=https://www.example.org', 'www.example.org', 'https://www.example.org'],
+  ['Mail help@example.org=mailto:help@example.org', 'Mail help@example.org', 'mailto:help@example.org'],
+  ['[Ask help@example.org: E=mc2, or not](/help)', 'Ask help@example.org: E=mc2, or not', '/help'],
   ['Terms, conditions / AGB=/terms', 'Terms, conditions / AGB', '/terms'],
   ['Example.org GmbH=https://example.org/a_(b)', 'Example.org GmbH', 'https://example.org/a_(b)'],
   ['Map=https://example.org/@1,2;z=3', 'Map', 'https://example.org/@1,2;z=3'],
   ['الخصوصية=https://example.org/p?to=https://b.example', 'الخصوصية', 'https://example.org/p?to=https://b.example'],
 ])('the footer link %s is read', (footerLinks, label, url) => {
   expect(brandingOf({ footerLinks }).footerLinks).toEqual([{ label, url }]);
+});
+
+test.each([
+  'Imprint=imprint',
+  'Imprint=./imprint',
+  'Imprint=imprint.html',
+  'Imprint=https:/example.org',
+  'Imprint: example.org/imprint',
+  'Terms=https://example.org/Terms of use.pdf',
+  'Mail=mailto: help@example.org',
+])('the faulty footer link %s does not become part of the next label', (faulty) => {
+  expect(() => brandingOf({ footerLinks: `${faulty}, Help=/help` })).toThrow(/SOFTDROP_FOOTER_LINKS/);
 });
 
 test('a bad value stops the start, with the setting and the cause', () => {
