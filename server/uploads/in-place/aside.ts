@@ -1,4 +1,6 @@
 // A chunk that is held already, or that another request is writing, goes to a file of its own until it is whole.
+import { mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { readRange, withFile, writeAll } from '../../store/file-system.js';
 import type { Bytes } from '../../support/bytes.js';
@@ -6,6 +8,8 @@ import { measured, type Chunk, type IncomingChunk } from '../chunk-store.js';
 
 export async function writeAside(path: string, incoming: IncomingChunk): Promise<Chunk> {
   const { chunk, bytes } = measured(incoming);
+  // The directory is empty most of the time, and operators and their tools remove empty directories.
+  await mkdir(dirname(path), { recursive: true });
   await withFile(path, 'wx', (file) => writeAll(file, bytes));
   return chunk;
 }

@@ -99,6 +99,15 @@ test("other programs' entries, in every folder, disturb nothing and stay", async
   expect(foreign.filter((path) => !existsSync(path))).toEqual([]);
 });
 
+test('a chunk can be sent again after a clean-up has removed the empty folders', async () => {
+  const { url, dataDir } = await startService();
+  rmSync(join(dataDir, 'chunks'), { recursive: true });
+  const upload = await new Api(url).open(data);
+  await upload.putAll();
+  await upload.putAll();
+  expect(need(200, await upload.merge()).md5).toBe(md5(data));
+});
+
 test("blocks are counted in frsize, also where Node reports only Docker Desktop's bsize", async () => {
   expect(await blockSizeOf('/dev/shm', { bsize: MiB, frsize: 512 })).toBe(512);
   expect(await blockSizeOf('/dev/shm', { bsize: MiB })).toBe(statfsSync('/dev/shm').bsize);
