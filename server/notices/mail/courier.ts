@@ -26,6 +26,13 @@ interface Envelope {
   language: string | null;
 }
 
+/** Nodemailer's own parser takes a colon in a name for the start of a group, and drops what is in parentheses. */
+function readMailbox(text: string, defaultName: string): { name: string; address: string } {
+  const [, name = defaultName, address = text] = /^(.*?)\s*<(.*)>$/.exec(text) ?? [];
+  const quoted = /^"((?:[^"\\]|\\.)*)"$/.exec(name)?.[1];
+  return { name: quoted?.replace(/\\(.)/g, '$1') ?? name, address };
+}
+
 /** Writes the outbox's mails from their transfers as these are now, and hands them to the mail server. */
 export class MailCourier {
   private readonly smtp: SmtpClient;
@@ -84,7 +91,7 @@ export class MailCourier {
     const letter = compose(t);
     const { replyTo } = letter;
     return {
-      from: mailFrom.includes('<') ? mailFrom : { name: branding.name, address: mailFrom },
+      from: readMailbox(mailFrom, branding.name),
       to,
       replyTo: replyTo ? { name: letter.sender?.name ?? '', address: replyTo } : undefined,
       subject: letter.subject,

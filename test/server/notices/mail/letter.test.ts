@@ -83,6 +83,17 @@ test("a mail is in its transfer's language, or else in English", async () => {
   expect(mails[LANGUAGE_CODES.indexOf('ar')].html).toContain('<div role="main" lang="ar" dir="rtl">');
 });
 
+test.each([
+  ['Files: Survey <drop@example.org>', 'Files: Survey'],
+  ['Survey (Files) <drop@example.org>', 'Survey (Files)'],
+  ['"Survey, \\"Files\\"" <drop@example.org>', 'Survey, "Files"'],
+])('mail from %s has the whole name', async (mailFrom, name) => {
+  const { api, delivered } = await startMailing({ mailFrom });
+  await api.send('x', { options: { mailTo: ann } });
+  const [{ from }] = await delivered();
+  expect(from.value).toEqual([{ name, address: 'drop@example.org' }]);
+});
+
 test("a mail carries the site's name, logo, colour, footer and stylesheet", async () => {
   const logo = join(scratchFolder(), 'logo.svg');
   writeFileSync(logo, '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 1"><path d="M0 0h2v1z"/></svg>');
