@@ -35,6 +35,10 @@ export function hasAdmin({ adminToken, adminGroup }: Settings): boolean {
   return adminToken !== undefined || adminGroup !== undefined;
 }
 
+export function restrictsTypes({ allowedTypes }: Settings): boolean {
+  return allowedTypes.length > 0 && !allowedTypes.includes('*/*');
+}
+
 /** Half a set-up must not start: it would leave the service open while its operator thinks it closed. */
 function checkSignIn(settings: Settings): void {
   const isSet = (name: SettingName): boolean => String(settings[name] ?? '') !== '';
@@ -76,8 +80,7 @@ function checkTogether(settings: Settings): void {
     if (settings.clamavUrl || settings[name] === parse(name, {})) continue;
     refuseSetting(name, `nothing is scanned without ${variableOf('clamavUrl')}`);
   }
-  const { encryption, allowedTypes } = settings;
-  if (encryption && allowedTypes.length > 0 && !allowedTypes.includes('.age')) {
+  if (settings.encryption && restrictsTypes(settings) && !settings.allowedTypes.includes('.age')) {
     refuseSetting(
       'encryption',
       `add .age to ${variableOf('allowedTypes')}, since an encrypted file can be of any type`,

@@ -4,6 +4,7 @@ import { Refusal } from '../../shared/errors.js';
 import type { Field, TransferOptions, TransferRequest } from '../../shared/wire.js';
 import { unmetTypes, type SenderLimits } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
+import { restrictsTypes } from '../settings/resolve.js';
 import { invalidOption } from '../support/invalid-option.js';
 import type { MailRequest } from './mail.js';
 
@@ -11,7 +12,7 @@ export const ENCRYPTED_LABEL = 'encrypted';
 
 /** Neither a rule about types nor a virus scan sees inside, so each turns encryption off unless the operator says otherwise. */
 export function mayEncrypt(settings: Settings, limits: SenderLimits): boolean {
-  const isOn = settings.encryption ?? (settings.allowedTypes.length === 0 && !settings.clamavUrl);
+  const isOn = settings.encryption ?? (!restrictsTypes(settings) && !settings.clamavUrl);
   return isOn && limits.keyDigest !== null && unmetTypes(limits, entryNameAt(1)) === undefined;
 }
 

@@ -4,7 +4,7 @@ import { optionsInAttributes } from '../../../client/widget/options/text-options
 import { readSettings } from '../../../server/cli/read-settings.js';
 import { resolveSettings } from '../../../server/settings/resolve.js';
 import { optionsInUrl } from '../../../server/transfers/create/text-options.js';
-import { call } from '../../support/api.js';
+import { call, need } from '../../support/api.js';
 import { startService } from '../../support/service.js';
 
 function orUndefined(read) {
@@ -70,3 +70,11 @@ test("a type's other names admit its files, and a type that fits no file is warn
   expect(await Promise.all(['a.jpg', 'a.xml', 'a.flac', 'a.png'].map(statusOf))).toEqual([201, 201, 201, 415]);
   expect(logged.map(({ msg }) => msg.split(' ')[0])).toEqual(['imgae/*', 'application/pfd']);
 });
+
+test.each([undefined, true])(
+  'allowing every type leaves encryption on, where that is set to %s',
+  async (encryption) => {
+    const { url } = await startService({ allowedTypes: '*', encryption });
+    expect(need(200, await call(`${url}/api/v1/limits`)).features).toContain('encryption');
+  },
+);
