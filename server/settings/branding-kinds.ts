@@ -41,5 +41,3 @@ export const colour: Kind<string> = {
     return expected('a colour such as #0a7d55, 0a7d55, rgb(10, 125, 85) or teal', value);
   },
 };
-
-export { footerLinks } from './footer-links.js';

@@ -1,6 +1,7 @@
 // Every setting, once. The flags, the variables, the plugin's options and `--help` all come from this list.
 import * as brandingKinds from './branding-kinds.js';
 import { clamdUrl } from './clamd-address.js';
+import { footerLinks } from './footer-links.js';
 import * as kinds from './kinds.js';
 import type { Kind } from './kinds.js';
 import * as signInKinds from './sign-in-kinds.js';
@@ -47,11 +48,7 @@ export const SETTINGS = {
     brandingKinds.colour,
     'Colour of buttons and links, such as #0a7d55. It is adjusted for contrast.',
   ),
-  footerLinks: setting(
-    brandingKinds.footerLinks,
-    '',
-    'Links on pages and in mails: Imprint=https://example.org/imprint, …',
-  ),
+  footerLinks: setting(footerLinks, '', 'Links on pages and in mails: Imprint=https://example.org/imprint, …'),
   customCss: optional(brandingKinds.stylesheet, 'Stylesheet for every page: a path, an address, or the CSS itself.'),
 
   maxFileSize: setting(kinds.sizeLimit, '100GiB', 'Largest file.'),

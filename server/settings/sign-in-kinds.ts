@@ -1,14 +1,13 @@
 // The types of value that the settings of sign-in take.
+import { isLoopbackHost } from '../support/networks.js';
 import { expected, withoutBrackets, type Kind } from './kinds.js';
-
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 /** Also takes the address of the discovery document, which is what many providers show. */
 export const issuer: Kind<string> = {
   hint: 'url',
   parse(value) {
     const url = URL.parse(value.replace(/\/\.well-known\/openid-configuration\/?$/, ''));
-    const isSafe = url?.protocol === 'https:' || (url?.protocol === 'http:' && LOOPBACK.test(url.hostname));
+    const isSafe = url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopbackHost(url.hostname));
     if (url && isSafe && !url.search && !url.hash && !url.username) return url.href;
     return expected('an address such as https://id.example.org/realms/staff (http:// only on this machine)', value);
   },

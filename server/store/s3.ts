@@ -16,7 +16,7 @@ import { MissingBlob, type IdentityFile, type Segment, type Store } from './stor
 const MEMORY_BYTES = 128 * MiB;
 const REQUESTS_AT_ONCE = 16;
 const KEYS_PER_DELETE = 1000;
-const MAX_MARK_SIZE = 1024;
+const MAX_IDENTITY_SIZE = 1024;
 const PROBE_BYTES = Buffer.from('Softdrop');
 
 /** Keeps each blob as the ordinary object `<prefix>/files/<key>`. */
@@ -35,14 +35,14 @@ export class S3Store implements Store {
     this.bucket = new Bucket(name, options);
     this.budget = new Budget(options.memoryBytes ?? MEMORY_BYTES);
     this.prefix = [...folders, 'files/'].join('/');
-    const markKey = [...folders, 'installation'].join('/');
+    const identityKey = [...folders, 'installation'].join('/');
     this.identityFile = {
       read: () =>
-        collect(this.readObject(markKey, 0, MAX_MARK_SIZE)).then(String, (error: unknown) => {
+        collect(this.readObject(identityKey, 0, MAX_IDENTITY_SIZE)).then(String, (error: unknown) => {
           if (error instanceof MissingBlob) return undefined;
           throw error;
         }),
-      write: (text) => this.writeObject(markKey, undefined, (writer) => writer.addBytes([Buffer.from(text)])),
+      write: (text) => this.writeObject(identityKey, undefined, (writer) => writer.addBytes([Buffer.from(text)])),
     };
   }
 

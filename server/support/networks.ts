@@ -1,5 +1,10 @@
 import { BlockList, isIP, SocketAddress } from 'node:net';
 
+/** Whether a URL's host name stands for this machine, so that nothing sent to it crosses a network. */
+export function isLoopbackHost(hostname: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/i.test(hostname);
+}
+
 /** The address in its usual spelling, without port, brackets, zone or IPv4 mapping. Undefined if it is none. */
 export function plainAddress(text: string): string | undefined {
   const bare = text

@@ -54,6 +54,10 @@ export function measured({ number, start, body }: IncomingChunk): { chunk: Chunk
   return { chunk, bytes: bytes() };
 }
 
+export function serviceStopping(): Refusal {
+  return new Refusal('unavailable', 'The service is stopping. Try again in a moment.');
+}
+
 export function overtaken(start: number): Refusal {
   return new Refusal(
     'upload_conflict',

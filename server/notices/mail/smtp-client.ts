@@ -3,11 +3,10 @@ import { createTransport, type NodemailerError, type SendMailOptions, type Trans
 import { encodeWord } from 'nodemailer/lib/mime-funcs';
 import { parseConnectionUrl } from 'nodemailer/lib/shared';
 import SMTPConnection, { type SMTPConnectionOptions } from 'nodemailer/lib/smtp-connection';
+import { isLoopbackHost } from '../../support/networks.js';
 import { SECOND } from '../../support/time.js';
 import { MailRejected } from './mail-log.js';
 import { explainSmtp, refusedForGood } from './smtp-errors.js';
-
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/i;
 
 export interface OutgoingMail extends Pick<SendMailOptions, 'from' | 'messageId' | 'headers' | 'attachments'> {
   to: string;
@@ -39,7 +38,7 @@ export class SmtpClient {
   constructor(url: string) {
     const { username, hostname } = new URL(url);
     this.options = {
-      requireTLS: username !== '' && !LOOPBACK.test(hostname),
+      requireTLS: username !== '' && !isLoopbackHost(hostname),
       connectionTimeout: 10 * SECOND,
       greetingTimeout: 15 * SECOND,
       socketTimeout: 120 * SECOND,

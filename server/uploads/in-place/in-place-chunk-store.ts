@@ -1,12 +1,12 @@
 import { mkdir, readdir, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Refusal } from '../../../shared/errors.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { UploadRow } from '../../db/tables.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import type { DiskStore } from '../../store/disk.js';
 import { removeIfEmpty } from '../../store/file-system.js';
 import { MINUTE } from '../../support/time.js';
+import { serviceStopping } from '../chunk-store.js';
 import type { Chunk, ChunkStore, IncomingChunk, MergeSteps, WriteMode } from '../chunk-store.js';
 import type { UploadRecords } from '../records.js';
 import { Md5Thread } from './md5-thread.js';
@@ -111,7 +111,7 @@ export class InPlaceChunkStore implements ChunkStore {
   private async retire(isDue: (slot: Slot) => boolean): Promise<void> {
     for (const [id, slot] of this.slots) {
       if (!isDue(slot)) continue;
-      void slot.session.retire(new Refusal('unavailable', 'The service is stopping. Try again in a moment.'));
+      void slot.session.retire(serviceStopping());
       await this.vacate(id, slot);
     }
   }

@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MiB } from '../../../shared/chunks.js';
-import { Refusal } from '../../../shared/errors.js';
 import { within } from '../../../shared/tasks.js';
 import type { AssemblyRow, UploadRow } from '../../db/tables.js';
 import { Budget } from '../../support/budget.js';
-import { UploadClosed } from '../chunk-store.js';
+import { serviceStopping, UploadClosed } from '../chunk-store.js';
 import { findAssembly, isVacant, updateAssembly } from './assemblies.js';
 import { Follower, Superseded, type FollowerTimes } from './follower.js';
 import { DamagedChunk, type StagedChunk, type Staging } from './staging.js';
@@ -53,7 +52,7 @@ export class Assembler {
     for (let waited = 0; waited < leaseMs;) {
       const assembly = await findAssembly(db.read, upload.id);
       if (assembly?.md5) return assembly;
-      if (this.closed) throw new Refusal('unavailable', 'The service is stopping. Try again in a moment.');
+      if (this.closed) throw serviceStopping();
       if (waited > 0 && isVacant(assembly)) break;
       if (assembly && assembly.size !== size) await db.write((trx) => updateAssembly(trx, assembly, { size }));
 
