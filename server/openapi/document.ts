@@ -36,16 +36,26 @@ const SECURITY: Record<Operation['tag'], Security> = {
   Service: [],
 };
 
+const MALFORMED: ErrorCode[] = ['invalid_request'];
+const NOT_ADMITTED: ErrorCode[] = ['owner_required', 'invalid_token', 'rate_limited'];
+
+/** What every operation with the tag may answer. */
+const ERRORS_OF_TAG: Record<Operation['tag'], ErrorCode[]> = {
+  Sending: ['request_not_found', 'request_ended', 'password_required', ...NOT_ADMITTED],
+  Requests: NOT_ADMITTED,
+  'My files': NOT_ADMITTED,
+  Links: [],
+  Admin: [...NOT_ADMITTED, 'forbidden'],
+  Service: [],
+};
+
 function problem(description: string): object {
   return { description, content: { 'application/problem+json': { schema: { $ref: 'Problem#' } } } };
 }
 
-function problemsOf({ errors = [], tag }: Operation): Record<string, object> {
-  const codes: ErrorCode[] = [...errors];
-  if (tag === 'Sending') codes.push('request_not_found', 'request_ended', 'password_required');
-  if (tag === 'Sending' || tag === 'My files' || tag === 'Requests')
-    codes.push('owner_required', 'invalid_token', 'rate_limited');
-  if (tag === 'Admin') codes.push('invalid_token', 'rate_limited');
+function problemsOf(own: FastifySchema, { errors = [], tag, query }: Operation): Record<string, object> {
+  const checksInput = own.body !== undefined || (query !== undefined && tag !== 'Service');
+  const codes = [...new Set<ErrorCode>([...(checksInput ? MALFORMED : []), ...errors, ...ERRORS_OF_TAG[tag]])];
   const answers = [...new Set(codes.map((code) => ERRORS[code].status))].map((status): [number, object] => {
     const lines = codes
       .filter((code) => ERRORS[code].status === status)
@@ -79,7 +89,7 @@ function schemaOf(own: FastifySchema, operation: Operation): FastifySchema {
     ...(headers && { headers }),
     ...(query && { querystring: query }),
     ...binaryBodyOf(operation),
-    response: { ...Object.fromEntries(answers), ...responses, ...problemsOf(operation) },
+    response: { ...Object.fromEntries(answers), ...responses, ...problemsOf(own, operation) },
   };
 }
 

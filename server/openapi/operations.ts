@@ -42,7 +42,7 @@ const ownedOnly = { errors: ['transfer_not_found'] } satisfies Partial<Operation
 /** Only the session cookie or the proxy's header counts, and a client sets neither itself. */
 const inBrowser = { security: [] } satisfies Partial<Operation>;
 const ROOM: ErrorCode[] = ['uploads_disabled', 'quota_exceeded', 'no_space'];
-const FILE_LIMITS: ErrorCode[] = ['file_too_large', 'type_not_allowed'];
+const FILE_LIMITS: ErrorCode[] = ['file_too_large', 'type_not_allowed', 'encryption_required'];
 
 const form = {
   simple: maybe('`y`: the original file, or with several a zip of the files alone.'),
@@ -80,6 +80,7 @@ const TRANSFER_ERRORS: ErrorCode[] = [
   'file_not_found',
   'idempotency_conflict',
   'transfer_refused',
+  'encryption_forbidden',
   'virus_found',
   'not_scannable',
   'scan_pending',
@@ -115,8 +116,10 @@ const ROUTES: Record<string, Operation> = {
       'upload_not_found',
       'chunk_held',
       'request_timeout',
-      'uploads_disabled',
-      'no_space',
+      'checksum_mismatch',
+      ...FILE_LIMITS,
+      ...ROOM,
+      'too_many_uploads',
     ],
   }),
   'POST /api/v1/mergeChunks': op('Sending', 'mergeChunks', 'Verify an upload, and make it a file', {
@@ -124,7 +127,7 @@ const ROUTES: Record<string, Operation> = {
     responses: {
       202: Type.Object({}, { description: 'Still verifying: ask again.', headers: { 'Retry-After': Type.Integer() } }),
     },
-    errors: ['invalid_request', 'chunks_needed', 'upload_not_found'],
+    errors: ['invalid_request', 'checksum_mismatch', 'chunks_needed', 'upload_not_found'],
   }),
   'POST /api/v1/cancel': op('Sending', 'cancelUpload', 'End an upload, and free its space'),
   'POST /api/v1/checkFiles': op('Sending', 'checkFiles', 'Learn which of many small files are stored already'),
@@ -132,7 +135,7 @@ const ROUTES: Record<string, Operation> = {
     headers: Type.Object({ ...compressible, ...keyed }),
     rawBody:
       "A line of JSON as for checkFiles (with `transfer` as for mergeChunks), a line feed, and then the files' bytes in order.",
-    errors: ['invalid_request', 'request_too_large', ...ROOM],
+    errors: ['invalid_request', 'checksum_mismatch', 'request_too_large', ...ROOM],
   }),
   'POST /api/v1/discard': op('Sending', 'discardFiles', 'Give up files that will go into no transfer'),
   'POST /api/v1/transfers': op('Sending', 'createTransfer', 'Put files behind a link', {
@@ -142,7 +145,7 @@ const ROUTES: Record<string, Operation> = {
   'PUT /api/v1/listParts': op('Sending', 'putListPart', 'Send a part of a list of files that is too long for a proxy', {
     headers: Type.Object(compressible),
     rawBody: 'Up to 1 MiB of the JSON `{ files, folders }`, cut anywhere.',
-    errors: ['request_too_large', ...ROOM],
+    errors: ['checksum_mismatch', 'request_too_large', ...ROOM],
   }),
   'POST /api/v1/transfersFromList': op('Sending', 'createTransferFromList', 'Put the files of a list behind a link', {
     headers: Type.Object(keyed),
@@ -183,7 +186,7 @@ const ROUTES: Record<string, Operation> = {
   }),
 
   'POST /api/v1/requests': op('Requests', 'createRequest', 'Ask for files', {
-    errors: ['invalid_request', 'invalid_option', 'forbidden', ...ROOM],
+    errors: ['invalid_request', 'invalid_option', 'forbidden', 'encryption_forbidden', ...ROOM],
   }),
   'GET /api/v1/requests': op('Requests', 'listRequests', "The owner's file requests, newest first", paged),
   'GET /api/v1/requests/:id': op('Requests', 'getRequest', 'One file request', { errors: ['request_not_found'] }),
@@ -220,6 +223,7 @@ const ROUTES: Record<string, Operation> = {
       'inside_only',
       'private_transfer',
       'transfer_not_found',
+      'not_found',
       'link_ended',
       'range_not_satisfiable',
       'rate_limited',
@@ -228,7 +232,7 @@ const ROUTES: Record<string, Operation> = {
   'GET /t/:token': op('Links', 'downloadByTicket', 'Download, or resume, with a ticket', {
     ...download,
     query: Type.Object(form),
-    errors: ['inside_only', 'link_ended', 'range_not_satisfiable'],
+    errors: ['inside_only', 'not_found', 'link_ended', 'range_not_satisfiable'],
   }),
   'DELETE /delete/:token': op('Links', 'deleteByLink', 'Delete a transfer through its delete link', {
     responses: { 204: { type: 'null', description: 'It is gone.' } },

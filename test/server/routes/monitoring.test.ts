@@ -12,7 +12,7 @@ import { Api, call, md5At, need, plus } from '../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
 import { postSoft } from '../../support/forms.js';
 import { listen, scratchFolder, startServer, startService, storedPaths } from '../../support/service.js';
-import { ADMIN_TOKEN, bearing, JWT_SECRET, tokenFor } from '../../support/users.js';
+import { ADMIN_TOKEN, BEHIND_PROXY, bearing, JWT_SECRET, tokenFor } from '../../support/users.js';
 
 const METRICS_TOKEN = 'the-metrics-token-of-the-tests';
 const scrape = (url, token = METRICS_TOKEN) =>
@@ -150,7 +150,7 @@ test("the OpenAPI document is valid, covers each API route, and keeps clear of a
   app.get('/own', () => 'own');
   for (const prefix of ['/a', '/b']) {
     const tokens = { adminToken: ADMIN_TOKEN, metricsToken: METRICS_TOKEN };
-    await app.register(softdrop, { prefix, dataDir: scratchFolder(), ...tokens });
+    await app.register(softdrop, { prefix, dataDir: scratchFolder(), ...tokens, ...BEHIND_PROXY });
   }
   const origin = await listen(app);
   const document = need(200, await call(`${origin}/b/api/v1/openapi.json`));
@@ -181,4 +181,30 @@ test("the OpenAPI document is valid, covers each API route, and keeps clear of a
   expect(document.paths['/api/v1/checkChunk'].post.requestBody.content['application/json'].schema.required).toContain(
     'fileMd5',
   );
+});
+
+test('the OpenAPI document names the refusals that its routes give', async () => {
+  const { url } = await startService({ maxFileSize: 10, encryption: false, adminToken: ADMIN_TOKEN });
+  const api = new Api(url);
+  const { paths } = need(200, await api.request('GET', 'openapi.json'));
+  const transfer = await api.send('x');
+  const file = { fileMd5: md5(''), size: 11, name: 'a.bin', chunkSize: 2 ** 20 };
+  const opening = { ...api.headers, 'softdrop-file': String(new URLSearchParams(file)), 'softdrop-chunk': '0' };
+  const { uploadId } = need(200, await api.post('checkChunk', { ...file, size: 0 }));
+  const encrypted = { files: [{ fileId: 'a', path: 'manifest.age' }], options: { encrypted: true } };
+  const answers = [
+    ['put /api/v1/chunks', await call(`${url}/api/v1/chunks`, { method: 'PUT', headers: opening, body: 'x' })],
+    ['post /api/v1/mergeChunks', await api.post('mergeChunks', { uploadId, md5: md5('x') })],
+    ['post /api/v1/transfers', await api.post('transfers', encrypted)],
+    ['post /api/v1/cancel', await api.post('cancel', {})],
+    ['get /api/v1/requests', await api.request('GET', 'requests?after=x')],
+    ['get /d/{token}', await call(`${transfer.url}?file=first`)],
+    ['get /d/{token}', await call(`${transfer.url}?file=9`)],
+  ];
+  for (const [route, { status, text }] of answers) {
+    const [method, path] = route.split(' ');
+    expect
+      .soft(paths[path][method].responses[status]?.description ?? '', route)
+      .toContain(`\`${JSON.parse(text).code}\``);
+  }
 });
