@@ -2,6 +2,7 @@ import { messageOf, StartError } from '../support/system-errors.js';
 import { MEMORY_STORAGE } from './kinds.js';
 import { flagOf, SETTING_NAMES, SETTINGS, variableOf } from './declarations.js';
 import type { SettingName, SettingOptions, Settings } from './declarations.js';
+import { GROUP_SEPARATOR } from './sign-in-kinds.js';
 
 export function refuseSetting(name: SettingName, reason: string): never {
   throw new StartError(`Bad setting ${variableOf(name)} (--${flagOf(name)}, option ${name}): ${reason}.`);
@@ -34,6 +35,10 @@ export function hasAdmin({ adminToken, adminGroup }: Settings): boolean {
   return adminToken !== undefined || adminGroup !== undefined;
 }
 
+export function restrictsTypes({ allowedTypes }: Settings): boolean {
+  return allowedTypes.length > 0 && !allowedTypes.includes('*/*');
+}
+
 /** Half a set-up must not start: it would leave the service open while its operator thinks it closed. */
 function checkSignIn(settings: Settings): void {
   const isSet = (name: SettingName): boolean => String(settings[name] ?? '') !== '';
@@ -50,6 +55,11 @@ function checkSignIn(settings: Settings): void {
   need(['authNameHeader', 'authEmailHeader', 'authGroupsHeader'], 'authHeader');
   need(['signInDomains'], 'oidcIssuer', 'authHeader');
   need(['signInGroups', 'adminGroup'], 'oidcIssuer', 'authGroupsHeader');
+  for (const name of ['signInGroups', 'adminGroup'] as const) {
+    const group = [settings[name] ?? []].flat().find((one) => GROUP_SEPARATOR.test(one));
+    if (!settings.authGroupsHeader || group === undefined) continue;
+    refuseSetting(name, `nobody can be in "${group}", since commas and | separate the groups in the proxy's header`);
+  }
 }
 
 function checkTogether(settings: Settings): void {
@@ -70,8 +80,7 @@ function checkTogether(settings: Settings): void {
     if (settings.clamavUrl || settings[name] === parse(name, {})) continue;
     refuseSetting(name, `nothing is scanned without ${variableOf('clamavUrl')}`);
   }
-  const { encryption, allowedTypes } = settings;
-  if (encryption && allowedTypes.length > 0 && !allowedTypes.includes('.age')) {
+  if (settings.encryption && restrictsTypes(settings) && !settings.allowedTypes.includes('.age')) {
     refuseSetting(
       'encryption',
       `add .age to ${variableOf('allowedTypes')}, since an encrypted file can be of any type`,
