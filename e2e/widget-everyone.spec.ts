@@ -117,16 +117,16 @@ test('it speaks the language of `lang`, and follows a change', async ({ page, se
   await pick(page, [save('a.bin', randomData(1500)), save('b.txt', '')]);
   await link(page);
   const expected = {
-    'de-AT': ['Link kopieren', /^2 Dateien · 1,5 KiB$/],
-    fr_CA: ['Copier le lien', /^2 fichiers · 1,5 KiB$/],
-    'ES-mx': ['Copiar enlace', /^2 archivos · 1\.5 KiB$/],
-    'zh-Hans-CN': ['复制链接', /^2 个文件/],
-    ja: ['リンクをコピー', /^2 件のファイル/],
+    'de-AT': ['Link kopieren', /^2\xa0Dateien · 1,5\xa0KiB$/],
+    fr_CA: ['Copier le lien', /^2\xa0fichiers · 1,5\xa0KiB$/],
+    'ES-mx': ['Copiar enlace', /^2\xa0archivos · 1\.5\xa0KiB$/],
+    'zh-Hans-CN': ['复制链接', /^2\xa0个文件/],
+    ja: ['リンクをコピー', /^2\xa0件のファイル/],
     'ar-EG': ['نسخ الرابط', /^ملفان · ١٫٥/],
-    'zh-TW': ['複製連結', /^2 個檔案/],
-    ru: ['Копировать ссылку', /^2 файла · 1,5 KiB$/],
-    sv: ['Copy link', /^2 files · 1\.5 KiB$/],
-    'not a language': ['Copy link', /^2 files/],
+    'zh-TW': ['複製連結', /^2\xa0個檔案/],
+    ru: ['Копировать ссылку', /^2\xa0файла · 1,5\xa0KiB$/],
+    sv: ['Copy link', /^2\xa0files · 1\.5\xa0KiB$/],
+    'not a language': ['Copy link', /^2\xa0files/],
   };
   for (const [lang, [copy, details]] of Object.entries(expected)) {
     await page.evaluate((lang) => (document.documentElement.lang = lang), lang);
