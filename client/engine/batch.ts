@@ -73,7 +73,7 @@ export function createBatch(endpoint: Endpoint): Batch {
       scheduler.fill();
     }
     if (files.unfinished === 0) readingLimits?.abort();
-    submitter.wake();
+    submitter.wake?.();
     if (removed.length > 0) freeing = Promise.all([freeing, free(removed.splice(0))]);
     if (lastState === state()) return;
     lastState = state();

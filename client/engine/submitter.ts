@@ -1,6 +1,7 @@
 import { within } from '../../shared/tasks.js';
 import type { InlineAnswer, Transfer } from '../../shared/wire.js';
 import { Refused } from './answers.js';
+import { BaseSubmitter } from './base-submitter.js';
 import type { BatchFiles, Entry } from './batch-files.js';
 import type { Channel } from './channel.js';
 import { asUploadError, cancelled, UploadError } from './errors.js';
@@ -29,35 +30,21 @@ export interface SubmitterParts {
 }
 
 /** Turns a batch's files into a transfer: in the request that stores the last of them, or else in one of its own. */
-export class Submitter {
+export class Submitter extends BaseSubmitter {
   /** The submit that is under way. */
   pending: Promise<Transfer> | undefined;
-  /** What the last submit gave, while the files are still the same. */
-  outcome: Transfer | UploadError | undefined;
   /** Whether a request that makes the transfer is under way. */
   requesting = false;
 
   #submission: Submission = {};
-  /** Counts the caller's changes to the files, which a transfer that is being made will lack. */
-  #revision = 0;
   /** The last order that got no transfer. It may have made one all the same, so its repeat has the same key. */
   #unanswered: { signature: string; key: string } | undefined;
   /** What the server said to an inline order, and the revision that the order was of. */
   #inline: { result: Transfer | Refused; revision: number } | undefined;
   #inlining: Promise<typeof import('./inline-order.js') | undefined> | undefined;
-  #wake: (() => void) | undefined;
 
-  constructor(private readonly parts: SubmitterParts) {}
-
-  /** The caller has added, removed or renamed something. */
-  filesChanged(): void {
-    this.#revision++;
-    this.outcome = undefined;
-  }
-
-  /** Has a submit that waits for the files look at them again. */
-  wake(): void {
-    this.#wake?.();
+  constructor(private readonly parts: SubmitterParts) {
+    super();
   }
 
   submit(submission: Submission): Promise<Transfer> {
@@ -84,7 +71,7 @@ export class Submitter {
     const isWaiting = this.pending && !this.requesting && !this.#inline;
     const order = isWaiting && inlining?.orderFor(request, this.parts, () => this.#order());
     if (!inlining || !order) return false;
-    const revision = this.#revision;
+    const revision = this.revision;
     this.requesting = true;
     try {
       const result = await inlining.sendWithOrder(
@@ -97,7 +84,7 @@ export class Submitter {
       return true;
     } finally {
       this.requesting = false;
-      this.wake();
+      this.wake?.();
     }
   }
 
@@ -110,7 +97,7 @@ export class Submitter {
     }
     for (let resends = 0; ;) {
       while (this.requesting || (files.unfinished > 0 && !this.#inline)) {
-        await new Promise<void>((resolve) => (this.#wake = resolve));
+        await new Promise<void>((resolve) => (this.wake = resolve));
       }
       const inline = this.#inline;
       this.#inline = undefined;
@@ -165,10 +152,10 @@ export class Submitter {
 
   async #request(): Promise<Transfer> {
     const { channel, signal } = this.parts;
-    const revision = this.#revision;
+    const revision = this.revision;
     const order = this.#order();
     const checkFiles = async (): Promise<void> => {
-      if (channel.awaitsScan && this.#revision !== revision) throw new OutdatedOrder();
+      if (channel.awaitsScan && this.revision !== revision) throw new OutdatedOrder();
     };
     return this.#accept(await placeOrder(channel, order, this.#keyFor(order), signal, checkFiles), revision);
   }
@@ -180,7 +167,7 @@ export class Submitter {
       if (transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
       throw cancelled();
     }
-    if (this.#revision === revision) this.outcome = transfer;
+    if (this.revision === revision) this.outcome = transfer;
     return transfer;
   }
 }

@@ -59,7 +59,7 @@ export class EncryptedBatch implements Batch {
     this.#carriers.subscribe((carriers) => {
       for (const carrier of carriers) this.#carrierChanged(carrier);
       this.#notifier.flush();
-      this.#submitter.wake();
+      this.#submitter.wake?.();
     });
   }
 

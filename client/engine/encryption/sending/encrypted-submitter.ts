@@ -2,6 +2,7 @@
 import { entryNameAt } from '../../../../shared/encrypted.js';
 import type { Transfer } from '../../../../shared/wire.js';
 import { Refused } from '../../answers.js';
+import { BaseSubmitter } from '../../base-submitter.js';
 import type { Channel } from '../../channel.js';
 import { asUploadError, cancelled, UploadError } from '../../errors.js';
 import { MAX_RESENDS, OutdatedOrder } from '../../submitter.js';
@@ -30,29 +31,14 @@ export interface EncryptedSubmitterParts {
   onEnd: () => void;
 }
 
-export class EncryptedSubmitter {
+export class EncryptedSubmitter extends BaseSubmitter {
   /** The submit that is under way, with its fields and options as JSON. */
   pending: { submission: string; transfer: Promise<Transfer> } | undefined;
-  /** What the last submit gave, while the files are still the same. */
-  outcome: Transfer | UploadError | undefined;
   /** The last order that got no transfer. */
   order: EncryptedOrder | undefined;
 
-  /** Counts the caller's changes to the files, which a transfer that is being made will lack. */
-  #revision = 0;
-  #wake: (() => void) | undefined;
-
-  constructor(private readonly parts: EncryptedSubmitterParts) {}
-
-  /** The caller has added, removed or renamed something. */
-  filesChanged(): void {
-    this.#revision++;
-    this.outcome = undefined;
-  }
-
-  /** Has a submit that waits for the files look at them again. */
-  wake(): void {
-    this.#wake?.();
+  constructor(private readonly parts: EncryptedSubmitterParts) {
+    super();
   }
 
   submit(submission: Submission): Promise<Transfer> {
@@ -80,13 +66,13 @@ export class EncryptedSubmitter {
       carriers.start();
       for (let resends = 0; ;) {
         await this.#whenStored();
-        const revision = this.#revision;
+        const revision = this.revision;
         const journal = await openJournal();
         const draft = await this.#draft(journal, split);
-        if (!draft || revision !== this.#revision || carriers.state !== 'stored') continue;
+        if (!draft || revision !== this.revision || carriers.state !== 'stored') continue;
         try {
           const transfer = await this.#place(draft, journal);
-          if (revision === this.#revision) this.outcome = transfer;
+          if (revision === this.revision) this.outcome = transfer;
           return transfer;
         } catch (error) {
           if (error instanceof OutdatedOrder) continue;
@@ -110,7 +96,7 @@ export class EncryptedSubmitter {
     // Files that are added in the same turn as the call belong to it.
     await Promise.resolve();
     while (!['stored', 'failed', 'cancelled'].includes(carriers.state)) {
-      await new Promise<void>((resolve) => (this.#wake = resolve));
+      await new Promise<void>((resolve) => (this.wake = resolve));
     }
     if (signal.aborted) throw cancelled();
     const failure = contents.files.find(({ state }) => state === 'failed')?.error;
@@ -138,9 +124,9 @@ export class EncryptedSubmitter {
     const { channel, sealer, signal } = this.parts;
     if (JSON.stringify(this.order?.draft) !== JSON.stringify(draft)) this.#dropOrder();
     this.order ??= new EncryptedOrder(draft, journal.key, channel, sealer);
-    const revision = this.#revision;
+    const revision = this.revision;
     const transfer = await this.order.place(signal, async () => {
-      if (channel.awaitsScan && this.#revision !== revision) throw new OutdatedOrder();
+      if (channel.awaitsScan && this.revision !== revision) throw new OutdatedOrder();
     });
     // POST, because firewalls refuse DELETE.
     if (signal.aborted && transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
