@@ -2,4 +2,4 @@
 const UNPRINTABLE = /(?![\t\n])[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu;
 
 /** A sender's text without what could garble or disguise it. Tabs and line feeds stay. */
-export const printable = (text: string): string => text.replace(UNPRINTABLE, '');
+export const withoutUnprintable = (text: string): string => text.replace(UNPRINTABLE, '');

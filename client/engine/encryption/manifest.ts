@@ -1,7 +1,7 @@
 // The first entry of an encrypted transfer: all that the server must not know, as JSON. Links outlive versions, so
 // properties may be added, but never changed or removed.
 import { PathNamer } from '../../../shared/paths.js';
-import { printable } from '../../../shared/printable.js';
+import { withoutUnprintable } from '../../../shared/printable.js';
 import type { Field } from '../../../shared/wire.js';
 import { DecryptionError } from './errors.js';
 
@@ -40,7 +40,7 @@ function check(condition: boolean): asserts condition {
 }
 
 function textOf(value: unknown): string | undefined {
-  return (typeof value === 'string' && printable(value).trim()) || undefined;
+  return (typeof value === 'string' && withoutUnprintable(value).trim()) || undefined;
 }
 
 function cleanFile(

@@ -1,6 +1,6 @@
 // What the sender tells the recipient: a title, a message, and who they are.
 import { Refusal } from '../../../shared/errors.js';
-import { printable } from '../../../shared/printable.js';
+import { withoutUnprintable } from '../../../shared/printable.js';
 import type { TransferOptions } from '../../../shared/wire.js';
 import type { TransferRow } from '../../db/tables.js';
 import type { Profile } from '../../limits/sender.js';
@@ -15,7 +15,7 @@ export type SenderNote = Pick<
 const LINE_BREAK = /\r\n?|[\u0085\u2028\u2029]/g;
 
 export function asParagraphs(text = ''): string | null {
-  return printable(text.replace(LINE_BREAK, '\n')).trim() || null;
+  return withoutUnprintable(text.replace(LINE_BREAK, '\n')).trim() || null;
 }
 
 export function asOneLine(text: string | undefined): string | null {
