@@ -34,7 +34,14 @@ function parseLinkAddress(afterKind: string, search: string): LinkAddress {
   return { token, query };
 }
 
-export function linkAddressOf({ params, url }: LinkRequest): LinkAddress {
+/** The token and whatever follows it in the path, on either of the two `routesOf`. */
+export function tailOf({ params }: FastifyRequest): string {
+  const { token, '*': rest } = params as LinkRequest['params'];
+  return token ?? rest ?? '';
+}
+
+export function linkAddressOf(request: LinkRequest): LinkAddress {
+  const { url } = request;
   const search = url.includes('?') ? url.slice(url.indexOf('?') + 1) : '';
-  return parseLinkAddress(params.token ?? params['*'] ?? '', search);
+  return parseLinkAddress(tailOf(request), search);
 }

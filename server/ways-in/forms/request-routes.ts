@@ -5,7 +5,7 @@ import { Unlocked, Unlocking } from '../../../shared/wire-requests.js';
 import type { Context } from '../../context.js';
 import { readSmallForm } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
-import { routesOf, type LinkRequest } from '../../http/link-address.js';
+import { routesOf, tailOf } from '../../http/link-address.js';
 import { headerOf, type App } from '../../http/request.js';
 import { sendPage, wantsPage } from '../../http/send-page.js';
 import { acceptOnlyJson } from '../../http/validation.js';
@@ -19,17 +19,12 @@ import { newId } from '../../support/ids.js';
 import { checkMayEncrypt } from '../../transfers/encryption.js';
 import { formRoute, receiveForm } from './receive-form.js';
 
-function tokenInPath({ params }: FastifyRequest): string {
-  const { token, '*': rest } = params as LinkRequest['params'];
-  return token ?? rest ?? '';
-}
-
 export function requestPageRoutes(app: App, context: Context): void {
   const { settings, guests, proxies, admission, rateLimit } = context;
 
   /** Nothing remembers the password: the page that follows it holds the token to upload with. */
   async function showPage(reply: FastifyReply, password?: string): Promise<FastifyReply> {
-    const request = await guests.find(tokenInPath(reply.request));
+    const request = await guests.find(tailOf(reply.request));
     admission.checkSwitch();
     try {
       const token = await guests.unlock(request, password, proxies.clientOf(reply.request));
@@ -44,10 +39,10 @@ export function requestPageRoutes(app: App, context: Context): void {
   }
 
   async function receive(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
-    const fileRequest = await guests.find(tokenInPath(request));
+    const fileRequest = await guests.find(tailOf(request));
     checkOpen(fileRequest);
     async function senderOf(formToken: string | undefined): Promise<Sender> {
-      const guest = await guests.admit(formToken ?? tokenInPath(request), newId(), proxies.clientOf(request));
+      const guest = await guests.admit(formToken ?? tailOf(request), newId(), proxies.clientOf(request));
       if (guest.request?.id !== fileRequest.id) throw requestNotFound();
       return guest;
     }
