@@ -13,6 +13,8 @@ import { headerOf } from './request.js';
 
 /** A page could load these from a link as its own code, so they are sent as plain bytes. */
 const ACTIVE_TYPE = /html|xml$|script|css|wasm|node/;
+/** A response up to this size is read whole before it begins, so that it can fail with a proper error. */
+const TAIL_SIZE = 64 * 1024;
 
 function lastModifiedOf({ modifiedAt }: Download): string | undefined {
   return modifiedAt === undefined ? undefined : new Date(modifiedAt).toUTCString();
@@ -37,17 +39,17 @@ export function rangeOf(reply: FastifyReply, download: Download): Range | undefi
 }
 
 /**
- * Holds the last piece back until the source has ended. A client may hang up as soon as it has every byte, and if the
- * source were still closing its file then, the download would look cut.
+ * Holds the tail back until the source has ended, since the source may still refuse then. Also, a client may hang up as
+ * soon as it has every byte, and if the source were still closing its file, the download would look cut.
  */
-async function* withLastPieceHeld(bytes: Bytes, length: number): AsyncGenerator<Uint8Array, void> {
-  const last: Uint8Array[] = [];
+async function* withTailHeld(bytes: Bytes, length: number): AsyncGenerator<Uint8Array, void> {
+  const tail: Uint8Array[] = [];
   for await (const piece of bytes) {
     length -= piece.length;
-    if (length > 0) yield piece;
-    else last.push(piece);
+    if (length >= TAIL_SIZE) yield piece;
+    else tail.push(piece);
   }
-  yield* last;
+  yield* tail;
 }
 
 /** Frees the pieces that the socket has sent. */
@@ -67,7 +69,7 @@ function spendWhenSent(stream: Readable, response: ServerResponse): void {
 
 /** Reads the first piece at once, so that a missing file is an error and not a download that breaks off. */
 async function begin(bytes: Bytes, length: number, onError: (error: unknown) => void): Promise<Readable> {
-  const source = withLastPieceHeld(bytes, length);
+  const source = withTailHeld(bytes, length);
   const first = await source.next();
   const stream = Readable.from(source, { objectMode: false }).on('error', onError);
   if (!first.done) stream.unshift(first.value);

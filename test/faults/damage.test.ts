@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Api, call, md5At, need, plus } from '../support/api.js';
+import { Api, call, md5At, need, plus, received } from '../support/api.js';
 import { eventually, md5, MiB, randomData } from '../support/data.js';
 import { rowCounts, startService, storedPaths } from '../support/service.js';
 
@@ -12,18 +12,6 @@ function flip(path, at) {
   const bytes = readFileSync(path);
   bytes[at] ^= 1;
   writeFileSync(path, bytes);
-}
-
-/** The bytes that arrive, and whether the download looks complete. */
-async function received(url, init) {
-  const response = await fetch(url, init);
-  const pieces = [];
-  try {
-    for await (const piece of response.body) pieces.push(piece);
-    return { complete: response.ok, bytes: Buffer.concat(response.ok ? pieces : []) };
-  } catch {
-    return { complete: false, bytes: Buffer.concat(pieces) };
-  }
 }
 
 const DAMAGES = {

@@ -40,6 +40,19 @@ export async function bytesAt(url, init) {
 }
 
 /** The MD5 of the one file behind a link. */
+/** The bytes of a download that arrive, and whether it looks complete. */
+export async function received(url, init) {
+  const response = await fetch(url, init);
+  const { ok, status } = response;
+  const pieces = [];
+  try {
+    for await (const piece of response.body) pieces.push(piece);
+    return { status, complete: ok, bytes: Buffer.concat(ok ? pieces : []) };
+  } catch {
+    return { status, complete: false, bytes: Buffer.concat(pieces) };
+  }
+}
+
 export const md5At = async (url, init) => md5(await bytesAt(plus(url, 'simple=y'), init));
 
 class Upload {

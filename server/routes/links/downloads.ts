@@ -91,7 +91,7 @@ export class LinkDownloads {
         }
         isComplete = true;
       } finally {
-        // `sendDownload` holds the last piece back until this is done, so the client's next request meets the record.
+        // `sendDownload` holds the tail back until this is done, so the client's next request meets the record.
         const sent = isComplete ? end : Math.min(position, end - 1);
         await tickets.recordSent(transfer, ticket.token, download, [start, sent]).catch(logFailure);
       }

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { expect, test } from 'vitest';
-import { bytesAt, call, need, plus } from '../../../support/api.js';
+import { bytesAt, call, need, plus, received } from '../../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../../support/data.js';
 import { setClockAhead } from '../../../support/fake-time.js';
 import { AS_BROWSER, basic, sendFiles, withCookieOf } from '../../../support/links.js';
@@ -74,6 +74,20 @@ test('people who cannot be told apart get no more whole copies than the limit', 
   const { url, downloads } = await sendFiles(one, { maxDownloads: 3 });
   const answers = await Promise.all(Array.from({ length: 20 }, () => call(asking(url))));
   expect(answers.map(({ status }) => status).sort()).toEqual([...Array(3).fill(200), ...Array(17).fill(410)]);
+  expect(await downloads()).toBe(3);
+});
+
+test('of large copies that are under way together, those past the limit break off', async () => {
+  const bytes = randomData(MiB + 1);
+  const { url, downloads } = await sendFiles([['a.bin', bytes]], { maxDownloads: 3 });
+  const answers = await Promise.all(Array.from({ length: 20 }, () => received(asking(url))));
+  expect(answers.filter(({ complete }) => complete).map((whole) => md5(whole.bytes))).toEqual(
+    Array(3).fill(md5(bytes)),
+  );
+  for (const refused of answers.filter(({ complete }) => !complete)) {
+    expect([200, 410]).toContain(refused.status);
+    expect(refused.bytes.length).toBeLessThanOrEqual(bytes.length - 64 * 1024);
+  }
   expect(await downloads()).toBe(3);
 });
 
