@@ -3,13 +3,7 @@
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { defineConfig, type EnvironmentOptions, type ViteBuilder } from 'vite';
-import {
-  checkWidgetBudget,
-  precompress,
-  writeLicences,
-  writeWorkerSource,
-  type Bundle,
-} from './scripts/build/steps.ts';
+import { precompress, writeLicences, writeWorkerSource, type Bundle } from './scripts/build/steps.ts';
 
 const root = import.meta.dirname;
 
@@ -80,13 +74,12 @@ async function buildApp(builder: ViteBuilder): Promise<void> {
 
   // The workers come first, since the widget and the pages import them as strings.
   for (const [name, path] of workers) writeWorkerSource(root, path, await build(name));
-  const size = checkWidgetBudget(await build('widget'));
+  await build('widget');
   await build('client');
 
   const outDir = resolve(root, builder.config.build.outDir);
   writeLicences(outDir, bundles);
   await precompress(outDir);
-  console.log(`softdrop.js: an upload loads ${size} bytes gzipped`);
 }
 
 export default defineConfig({

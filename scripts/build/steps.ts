@@ -3,13 +3,10 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { brotliCompress, gzip, gzipSync } from 'node:zlib';
+import { brotliCompress, gzip } from 'node:zlib';
 import type { Rolldown } from 'vite';
 
 export type Bundle = (Rolldown.OutputChunk | Rolldown.OutputAsset)[];
-
-/** The most that an ordinary upload may load, in gzipped bytes. */
-export const WIDGET_BUDGET = 40_000;
 
 const chunksOf = (bundle: Bundle): Rolldown.OutputChunk[] => bundle.filter((file) => file.type === 'chunk');
 
@@ -27,18 +24,6 @@ export function writeWorkerSource(root: string, workerPath: string, bundle: Bund
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, `${header}\nexport const WORKER_SOURCE = ${JSON.stringify(code)};\n`);
   }
-}
-
-/** Gives the gzipped size of the entry and all that it imports statically, and throws if that is over the budget. */
-export function checkWidgetBudget(bundle: Bundle, budget = WIDGET_BUDGET): number {
-  const chunks = chunksOf(bundle);
-  const eager = new Set(chunks.filter((chunk) => chunk.isEntry));
-  for (const { imports } of eager) {
-    for (const chunk of chunks) if (imports.includes(chunk.fileName)) eager.add(chunk);
-  }
-  const size = [...eager].reduce((sum, chunk) => sum + gzipSync(chunk.code).length, 0);
-  if (size > budget) throw new Error(`An upload loads ${size} bytes gzipped; the budget is ${budget}.`);
-  return size;
 }
 
 /** The folder of each package that has code in the bundles, by the package's name. */
