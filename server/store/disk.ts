@@ -24,13 +24,13 @@ export class DiskStore implements Store {
   readonly chunksDirectory: string;
   readonly traffic = new Traffic();
   private readonly filesDirectory: string;
-  private readonly volumes: { files: Volume; chunks: Volume };
+  private readonly volumes: Volume[];
   private readonly syncedDirectories = new Set<string>();
 
   private constructor(root: string) {
     this.chunksDirectory = join(root, 'chunks');
     this.filesDirectory = join(root, 'files');
-    this.volumes = { files: new Volume(this.filesDirectory), chunks: new Volume(this.chunksDirectory) };
+    this.volumes = [new Volume(this.filesDirectory), new Volume(this.chunksDirectory)];
   }
 
   static async open(root: string): Promise<DiskStore> {
@@ -88,10 +88,7 @@ export class DiskStore implements Store {
 
   /** An upload needs room on both volumes. */
   async freeSpace(): Promise<number> {
-    const { files, chunks } = this.volumes;
-    // The next upload makes `chunks/` again, if it was removed while it was empty.
-    const [forFiles, forChunks] = await Promise.all([files.freeSpace(), chunks.freeSpace().catch(ifMissing)]);
-    return Math.min(forFiles, forChunks ?? Infinity);
+    return Math.min(...(await Promise.all(this.volumes.map((volume) => volume.freeSpace()))));
   }
 
   /** Turns a synced file on this disk into a blob. It is moved, or copied if it is on another volume. */

@@ -1,7 +1,9 @@
 import { execFile } from 'node:child_process';
 import type { StatsFs } from 'node:fs';
-import { statfs } from 'node:fs/promises';
+import { lstat, statfs } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { promisify } from 'node:util';
+import { ifMissing } from '../support/system-errors.js';
 
 const USUAL_BLOCK_SIZE = 4096;
 
@@ -26,7 +28,15 @@ export class Volume {
 
   /** The bytes that an unprivileged user may still write. */
   async freeSpace(): Promise<number> {
-    const stats = await statfs(this.path);
-    return stats.bavail * (await (this.blockSize ??= blockSizeOf(this.path, stats)));
+    return this.freeSpaceAt(this.path).catch(async (error: unknown) => {
+      // An empty directory that was removed is made again by the next upload. A link to a volume that is gone is not.
+      if (await lstat(this.path).catch(ifMissing)) throw error;
+      return this.freeSpaceAt(dirname(this.path));
+    });
+  }
+
+  private async freeSpaceAt(path: string): Promise<number> {
+    const stats = await statfs(path);
+    return stats.bavail * (await (this.blockSize ??= blockSizeOf(path, stats)));
   }
 }

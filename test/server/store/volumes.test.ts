@@ -15,7 +15,7 @@ import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { DiskStore } from '../../../server/store/disk.js';
 import { blockSizeOf } from '../../../server/store/volume.js';
-import { Api, md5At, need } from '../../support/api.js';
+import { Api, call, md5At, need } from '../../support/api.js';
 import { md5, MiB, randomData } from '../../support/data.js';
 import { scratchFolder, startService } from '../../support/service.js';
 
@@ -99,9 +99,18 @@ test("other programs' entries, in every folder, disturb nothing and stay", async
   expect(foreign.filter((path) => !existsSync(path))).toEqual([]);
 });
 
-test('a chunk can be sent again after a clean-up has removed the empty folders', async () => {
+test('a volume that goes away under a running service is no empty folder', async () => {
+  const [dataDir, volume] = [scratchFolder(), scratchFolder()];
+  symlinkSync(volume, join(dataDir, 'files'));
+  const store = await DiskStore.open(dataDir);
+  rmSync(volume, { recursive: true });
+  await expect(store.ping()).rejects.toThrow('ENOENT');
+});
+
+test.each(['chunks', 'files'])('a chunk can be sent again after a clean-up has removed the empty %s/', async (name) => {
   const { url, dataDir } = await startService();
-  rmSync(join(dataDir, 'chunks'), { recursive: true });
+  rmSync(join(dataDir, name), { recursive: true });
+  need(200, await call(`${url}/readyz`));
   const upload = await new Api(url).open(data);
   await upload.putAll();
   await upload.putAll();
