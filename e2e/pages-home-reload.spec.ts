@@ -180,6 +180,17 @@ for (const host of ['127.0.0.1', 'plain.test']) {
   });
 }
 
+test('Discard also forgets the names of files that had not arrived before a reload', async ({ page, serve }) => {
+  await page.goto((await serve()).url);
+  await holdUploads(page);
+  await pick(page, textFile('secret plan.txt'));
+  await recorded(page, 'secret plan.txt');
+  await page.reload();
+  await expect(page.locator('#picker')).toContainText('secret plan.txt');
+  await page.locator('#restored').getByRole('button').click();
+  await expect.poll(() => page.evaluate(storedRecords)).toBe('[]');
+});
+
 test('on plain http, a duplicated tab does not take the sending of the first', async ({ page, context, serve }) => {
   await page.goto(`http://plain.test:${(await serve()).port}`);
   await pick(page, textFile('a.txt'));

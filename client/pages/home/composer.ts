@@ -9,7 +9,7 @@ import { find, make } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { senderToken } from '../common/token.js';
 import { accessList, Card, plainButton } from './cards.js';
-import { claimDrafts, endDraft, removeDraft, saveDraft, setTabDrafts, type Draft } from './drafts.js';
+import { claimDrafts, removeDraft, saveDraft, setTabDrafts, type Draft } from './drafts.js';
 import { SendForm } from './form.js';
 import { ResultView, savedResults, saveResult, type Result } from './result.js';
 import { Sending } from './sending.js';
@@ -244,7 +244,7 @@ export class Composer {
     const card = this.cards.get(sending) ?? this.addCard();
     this.cards.delete(sending);
     this.showResult(saveResult(sending, transfer), card);
-    endDraft(sending.id);
+    sending.end();
     this.save();
   }
 
@@ -257,7 +257,7 @@ export class Composer {
       card.widgetSlot.append(make('p', { className: 'problem too-late', role: 'alert' }, t.say('home.tooLate')));
       return;
     }
-    if (this.current.isBlank) endDraft(this.current.id);
+    if (this.current.isBlank) this.current.end();
     else this.showInList(this.current);
     this.cards.delete(sending);
     this.showInForm(sending, t.say('home.notSentYet'));
@@ -269,7 +269,7 @@ export class Composer {
     const card = this.cards.get(sending);
     this.cards.delete(sending);
     sending.widget.reset();
-    endDraft(sending.id);
+    sending.end();
     if (card) this.removeCard(card);
     this.save();
   }

@@ -1,9 +1,10 @@
 import { accessOf, optionsOf, submissionOf, type Access, type SendValues } from '../../../shared/send-form.js';
 import type { SoftDropElement } from '../../widget/index.js';
+import { forgetRecordsOf } from '../../widget/unfinished/store.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { widgetStrings } from '../common/widget-strings.js';
-import { newDraftId, type Draft } from './drafts.js';
+import { endDraft, newDraftId, type Draft } from './drafts.js';
 
 /** What carries over from one sending to the next, or is filled in from the start. */
 const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays', 'encrypt'];
@@ -66,5 +67,11 @@ export class Sending {
   unsend(): boolean {
     if (this.sent && this.widget.reopen()) this.sent = false;
     return !this.sent;
+  }
+
+  /** Removes all that the browser keeps of it, once it has its link or has been discarded. */
+  end(): void {
+    endDraft(this.id);
+    void forgetRecordsOf(this.widget.id);
   }
 }

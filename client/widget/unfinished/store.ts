@@ -53,6 +53,14 @@ export async function withStore<T>(act: (store: IDBObjectStore) => IDBRequest<T>
   }
 }
 
+/** For a page that will never show the widget with this id again. */
+export async function forgetRecordsOf(widgetId: string): Promise<void> {
+  const records = await withStore((store) => store.getAll() as IDBRequest<UnfinishedRecord[]>);
+  for (const { id, place } of records ?? []) {
+    if (place.includes(JSON.stringify(widgetId))) await withStore((store) => store.delete(id));
+  }
+}
+
 /** Runs `task` once no tab is working on that upload. Without locks, as on plain http, it runs at once. */
 export async function whenFree(id: string, task: () => Promise<void>): Promise<void> {
   try {
