@@ -1,4 +1,4 @@
-import type { Kind } from './kinds.js';
+import { notASwitch, type Kind } from './kinds.js';
 
 const USUAL_PORT = 3310;
 
@@ -14,10 +14,10 @@ export function clamdAddressOf(text: string): ClamdAddress {
   throw new Error('expected tcp://host:3310, or the path of a socket such as unix:///run/clamav/clamd.ctl');
 }
 
-export const clamdUrl: Kind<string> = {
+export const clamdUrl: Kind<string> = notASwitch({
   hint: 'url',
   parse(value) {
     clamdAddressOf(value);
     return value;
   },
-};
+});

@@ -136,7 +136,10 @@ export const SETTINGS = {
   authGroupsHeader: optional(signInKinds.headerName, "Header with the user's groups, separated by commas or |."),
   signInDomains: setting(kinds.domains, '', 'Domains, with their subdomains, whose people may sign in. Default: any.'),
   signInGroups: setting(signInKinds.groups, '', 'Groups whose members may sign in. Default: anyone.'),
-  adminGroup: optional(kinds.text('group'), 'Group whose members may use the admin page. Turns that page on.'),
+  adminGroup: optional(
+    kinds.notASwitch(kinds.text('group')),
+    'Group whose members may use the admin page. Turns that page on.',
+  ),
 
   jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it, or a sign-in.'),
   jwtAudience: optional(kinds.text('name'), 'When set, a token counts only if its "aud" claim has this name.'),

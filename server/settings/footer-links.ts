@@ -23,11 +23,14 @@ const PHONE_NUMBER = String.raw`tel: *[+(\d][\d ()./-]*\d(?![^\s,;|"')>])`;
 /** A comma or semicolon belongs to the address before a number, a parameter (`;z=3`), or a last word (`/a,b`). */
 const INNER_SEPARATOR = String.raw`[,;](?!${STARTS})(?=-?\d|\w+=(?!\s|${STARTS})|[\w.%-]+(?:[,;)>]|$))`;
 
+/** A bar belongs to the address, unless another link follows it. */
+const BAR_BEFORE_LINK = String.raw`\|(?:\[|(?:[^|,;=:]+[=:|]\s*)?(?:${STARTS}))`;
+
 /** The label of `[label](address)` may hold anything, even an address. */
 const OUTSIDE_BRACKETS = String.raw`(?![^[\]]*\]\()`;
 
 const ADDRESS = new RegExp(
-  String.raw`(?<=^|[\s=|<(,;"'])${OUTSIDE_BRACKETS}(?:${PHONE_NUMBER}|(?:${STARTS})(?:[^\s,;"<>]|${INNER_SEPARATOR})*)`,
+  String.raw`(?<=^|[\s=|<(,;"'])${OUTSIDE_BRACKETS}(?:${PHONE_NUMBER}|(?:${STARTS})(?:(?!${BAR_BEFORE_LINK})[^\s,;"<>]|${INNER_SEPARATOR})*)`,
   'gim',
 );
 

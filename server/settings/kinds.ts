@@ -49,6 +49,17 @@ export const onOff: Kind<boolean> = {
   },
 };
 
+/** For a setting that a name turns on. It would otherwise take `false` for that name. */
+export function notASwitch(kind: Kind<string>): Kind<string> {
+  return {
+    ...kind,
+    parse(value) {
+      if (!/^(true|false|yes|no|on|off|1|0|none|(en|dis)abled)$/i.test(value)) return kind.parse(value);
+      throw new Error(`expected its ${kind.hint}, but got "${value}" (to turn it off, leave it empty)`);
+    },
+  };
+}
+
 export const size: Kind<number> = {
   hint: 'size',
   parse: (value) => parseSize(value) ?? expected('a size such as 1048576, 10MB or 10 MiB', value),

@@ -101,6 +101,7 @@ const OIDC = { oidcIssuer: 'https://id.example.org', oidcClientId: 'drop' };
 
 test.each([
   "staff, Ann's team",
+  "staff; Ann's team",
   `"staff","Ann's team"`,
   `["staff", "Ann's team"]`,
   `[ 'staff', "Ann's team" ]`,
@@ -116,11 +117,23 @@ test.each(['email roles', '"email", "roles"', '["email","roles"]'])('the scopes 
 test.each([
   [{ ...PROXY, signInGroups: 'CN=Staff,OU=Groups,DC=example,DC=org' }, /SIGN_IN_GROUPS.*"OU=Groups".*LDAP/],
   [{ ...OIDC, signInGroups: 'cn=staff, dc=example' }, /SIGN_IN_GROUPS.*"dc=example".*LDAP/],
+  [{ ...OIDC, signInGroups: 'cn=staff;dc=example' }, /SIGN_IN_GROUPS.*"dc=example".*LDAP/],
   [{ ...PROXY, signInGroups: 'staff|guests' }, /SIGN_IN_GROUPS.*nobody can be in "staff\|guests"/],
   [{ ...PROXY, adminGroup: 'admins,root' }, /ADMIN_GROUP.*nobody can be in "admins,root"/],
 ])('groups that would admit the wrong people, or nobody, stop the start: %j', (options, message) => {
   expect(() => resolveSettings(options)).toThrow(message);
 });
+
+test.each(['clamavUrl', 'authHeader', 'authNameHeader', 'authEmailHeader', 'authGroupsHeader', 'adminGroup'])(
+  '%s does not take a word for on or off as a name',
+  (name) => {
+    for (const value of [false, true, 'Off', 'no', '0', 'none', 'disabled']) {
+      expect(() => resolveSettings({ ...PROXY, [name]: value })).toThrow(
+        new RegExp(`option ${name}\\).*"${value}".*leave it empty`),
+      );
+    }
+  },
+);
 
 test('lowering the maximum days lowers the default with it', () => {
   expect(resolveSettings({ maxKeepDays: 2 }).keepDays).toBe(2);

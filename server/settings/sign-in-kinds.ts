@@ -1,6 +1,6 @@
 // The types of value that the settings of sign-in take.
 import { isLoopbackHost } from '../support/networks.js';
-import { expected, withoutBrackets, type Kind } from './kinds.js';
+import { expected, notASwitch, withoutBrackets, type Kind } from './kinds.js';
 
 /** Also takes the address of the discovery document, which is what many providers show. */
 export const issuer: Kind<string> = {
@@ -13,11 +13,11 @@ export const issuer: Kind<string> = {
   },
 };
 
-export const headerName: Kind<string> = {
+export const headerName: Kind<string> = notASwitch({
   hint: 'header',
   parse: (value) =>
     /^[\w-]+$/.test(value) ? value.toLowerCase() : expected('the name of a header, such as Remote-User', value),
-};
+});
 
 /** Names may be quoted, and stand in brackets as in JSON. A quote inside a name belongs to it. */
 function readNames(value: string, separator: RegExp): string[] {
@@ -37,7 +37,7 @@ export const groups: Kind<string[]> = {
   hint: 'groups',
   isList: true,
   parse(value) {
-    const names = readNames(value, /[,\n]/);
+    const names = readNames(value, /[,;\n]/);
     const suffix = findLdapSuffix(names);
     if (suffix === undefined) return names;
     return expected(
