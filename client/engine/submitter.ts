@@ -41,6 +41,8 @@ export class Submitter extends BaseSubmitter {
   #unanswered: { signature: string; key: string } | undefined;
   /** What the server said to an inline order, and the revision that the order was of. */
   #inline: { result: Transfer | Refused; revision: number } | undefined;
+  /** The revision that the last transfer was made of. */
+  #madeRevision = 0;
   #inlining: Promise<typeof import('./inline-order.js') | undefined> | undefined;
 
   constructor(private readonly parts: SubmitterParts) {
@@ -48,14 +50,19 @@ export class Submitter extends BaseSubmitter {
   }
 
   submit(submission: Submission): Promise<Transfer> {
-    if (this.pending && JSON.stringify(submission) !== JSON.stringify(this.#submission)) {
-      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
+    if (this.pending) {
       const afterwards = (): Promise<Transfer> => this.submit(submission);
-      return this.pending.then(afterwards, afterwards);
+      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
+      if (JSON.stringify(submission) !== JSON.stringify(this.#submission)) {
+        return this.pending.then(afterwards, afterwards);
+      }
+      // Its order may have left before a change that this caller has made, such as a removal.
+      const { revision } = this;
+      return this.pending.then((transfer) => (this.#madeRevision < revision ? afterwards() : transfer));
     }
     this.#submission = submission;
     this.outcome = undefined;
-    this.pending ??= this.#makeTransfer().finally(() => {
+    this.pending = this.#makeTransfer().finally(() => {
       this.pending = undefined;
       this.parts.onEnd();
     });
@@ -162,6 +169,7 @@ export class Submitter extends BaseSubmitter {
 
   async #accept(transfer: Transfer, revision: number): Promise<Transfer> {
     this.#unanswered = undefined;
+    this.#madeRevision = revision;
     if (this.parts.signal.aborted) {
       // POST, because firewalls refuse DELETE. A guest's receipt has no such link: what has arrived stays.
       if (transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });

@@ -162,7 +162,8 @@ export interface Batch<Result = Transfer> {
    * Starts the batch if needed, waits for every file (those added meanwhile too), and makes the transfer.
    * Rejects with `error` when the state becomes `failed`: retry or remove files, then submit again. Rejects with the
    * code `cancelled` after a cancel, and `no_file` when the batch is empty. A call that repeats a pending one
-   * shares its result. Any other call makes another transfer from the same bytes.
+   * shares its result, unless that lacks a change made before the call. Any other call makes another transfer from the
+   * same bytes.
    */
   submit(submission?: Submission): Promise<Result>;
 

@@ -119,6 +119,22 @@ describe('a batch', () => {
     expect([batch.state, batch.transfer]).toEqual(['stored', undefined]);
   });
 
+  test('a submit after a change does not share the transfer that was ordered before it', async () => {
+    let second;
+    function reviseOnce({ route }) {
+      if (route !== 'files' || second) return;
+      batch.remove(batch.files[1]);
+      batch.add(new Blob(['c']), 'c.txt');
+      second = Promise.all([batch.submit(), batch.submit()]);
+    }
+    const gateway = await forThisTest(startGateway(server.port, reviseOnce));
+    const batch = batchOf(gateway.url, { 'a.txt': 'a', 'private.txt': 'p' });
+    await batch.submit();
+    const [revised, repeat] = await second;
+    await expectDelivery(revised, { 'a.txt': 'a', 'c.txt': 'c' });
+    expect(repeat).toBe(revised);
+  });
+
   test('pauses, and resumes without sending whole chunks again', async () => {
     const relay = await forThisTest(startRelay(server.port, SLOW));
     const batch = batchOf(relay.url, { 'a.bin': large });
