@@ -110,6 +110,16 @@ describe('a batch', () => {
     await expectDelivery(open, { 'a.txt': 'a' });
   });
 
+  test('a submit keeps the options that it was given, though their object is used again', async () => {
+    const batch = batchOf(server.url, { 'a.txt': 'a' });
+    const options = { password: 'secret' };
+    const locked = batch.submit({ options });
+    delete options.password;
+    const open = batch.submit({ options });
+    expect((await fetch(`${(await locked).url}?download=y`)).status).toBe(401);
+    await expectDelivery(await open, { 'a.txt': 'a' });
+  });
+
   test('is not done when a file was added while the transfer was being made', async () => {
     const addLate = ({ route }) =>
       void (route === 'files' && batch.files.length === 1 && batch.add(new Blob(['b']), 'b.txt'));
