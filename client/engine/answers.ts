@@ -24,6 +24,24 @@ export function isProblem(json: Partial<Problem> | undefined): json is Problem {
   return typeof json?.code === 'string' && typeof json.detail === 'string';
 }
 
+/** For each route whose answer is used, a property that it always has. */
+const ANSWER_KEYS: Partial<Record<string, string>> = {
+  limits: 'maxFiles',
+  checkChunk: 'chunkSize',
+  mergeChunks: 'fileId',
+  checkFiles: 'files',
+  files: 'files',
+  transfers: 'id',
+  transfersFromList: 'id',
+};
+
+/** A gateway may answer in the server's place with a 200, and with JSON of its own. */
+export function isSuccess(route: string, status: number, json: object | undefined): boolean {
+  const key = ANSWER_KEYS[route];
+  if (status === 204) return !key;
+  return (status === 200 || status === 201) && json !== undefined && (!key || key in json);
+}
+
 /** Softdrop's own answer to a visitor whose session has ended. */
 export const isSignedOut = (json: Partial<Problem> | undefined): boolean => json?.reason === 'sign_in';
 

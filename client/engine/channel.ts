@@ -8,6 +8,7 @@ import {
   isOutage,
   isProblem,
   isSignedOut,
+  isSuccess,
   parseJson,
   proxyLimit,
   Refused,
@@ -100,7 +101,7 @@ export class Channel {
     const { status, size } = outcome;
     const json = parseJson(outcome.text);
     this.awaitsScan = awaitsScan(json?.code);
-    if (status === 204 || (json && (status === 200 || status === 201))) {
+    if (isSuccess(call.route, status, json)) {
       token.onTrial = false;
       this.#streaks.delete(call.route);
       return json as Answer;

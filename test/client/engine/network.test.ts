@@ -181,6 +181,22 @@ describe('every request survives', () => {
   });
 });
 
+test.each(['limits', 'checkChunk', 'mergeChunks', 'checkFiles', 'files', 'transfers'])(
+  "a gateway's own JSON with a 200 is not taken for the answer to %s",
+  async (blocked) => {
+    const block = ({ route }, { answer }) => route === blocked && answer(200, {}, '{"status":"blocked"}');
+    const gateway = await forThisTest(startGateway(server.port, block));
+    const { exchange, hash } = createNodePlatform();
+    // Without a size for the chunks, a hash would never yield, and no timeout could end this test.
+    const guardedHash = (inputs, size, watch) => (size ? hash(inputs, size, watch) : Promise.reject(new Error()));
+    const commons = { ...createCommons(), platform: Promise.resolve({ exchange, hash: guardedHash }) };
+    const batch = batchOf(gateway.url, mixed, { commons, owner: blocked.padEnd(22, 'o') });
+    batch.start();
+    await eventually('the end of the files', () => ['stored', 'failed'].includes(batch.state));
+    await expect(batch.submit()).rejects.toMatchObject({ code: 'unexpected_answer', params: { status: 200 } });
+  },
+);
+
 describe("a proxy's limit", () => {
   test.each([
     [
