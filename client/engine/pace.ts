@@ -114,6 +114,8 @@ export class Pace {
   /** Requests stall or keep breaking. On a poor link, a lone connection may get a whole chunk through. */
   struggling(): void {
     this.connections = 1;
+    // Only a success is measured, and a proxy that buffers keeps nothing of a long run that is cut.
+    this.#run = Math.min(this.#run, MiB);
   }
 
   /** A body of this size failed, though the server can be reached. */

@@ -60,6 +60,24 @@ describe('a bad network', () => {
     expect(gateway.seen.length).toBeLessThan(150);
   });
 
+  test('runs that were sized for a fast link shrink when it keeps breaking before they end', async () => {
+    // As behind a proxy that buffers: nothing of a request that is cut reaches the server.
+    function cutLong({ size }, { response, answer }) {
+      if (size <= 2 * MiB || hasShrunk()) return false;
+      return ++cuts < 30 ? response.destroy() : answer(418);
+    }
+    let cuts = 0;
+    const hasShrunk = () => gateway.requestsTo('chunks').some(({ size }) => size === MiB);
+    const gateway = await forThisTest(startGateway(server.port, cutLong));
+    const commons = createCommons();
+    const batch = batchOf(gateway.url, one, { commons });
+    const { pace } = commons.pools.get(gateway.url);
+    pace.measured(32 * MiB, 100, 1);
+    pace.passed(32 * MiB);
+    batch.subscribe(() => batch.state === 'waiting' && batch.resume());
+    await expectDelivery(await batch.submit(), one);
+  });
+
   test('a restart is waited out, and keeps the size of chunks', async () => {
     const own = await forThisTest(startCommand());
     const relay = await forThisTest(startRelay(own.port, { ...SLOW, holdAt: 16 * MiB }));
