@@ -35,6 +35,8 @@ interface Streak {
   /** Failures that waiting is unlikely to mend, such as a 500. */
   faults: number;
   stalls: number;
+  /** Tokens that it refused. Another route may accept each new one, which ends that token's trial. */
+  renewals: number;
 }
 
 /** A try that failed in a way that may pass. */
@@ -94,7 +96,7 @@ export class Channel {
   async attempt<Answer>(call: Call, signal: AbortSignal, triesLeft = Infinity): Promise<Answer> {
     const { tokens, pool, server } = this.endpoint;
     // Requests that fail together count once, since each starts from a copy of the same streak.
-    const streak = { failures: 0, faults: 0, stalls: 0, ...this.#streaks.get(call.route) };
+    const streak = { failures: 0, faults: 0, stalls: 0, renewals: 0, ...this.#streaks.get(call.route) };
     const token = tokens.current();
     const { outcome, bearer, tokenError } = await this.#send(call, token, streak, signal).finally(call.connection);
 
@@ -107,7 +109,12 @@ export class Channel {
       return json as Answer;
     }
     signal.throwIfAborted();
-    if (json?.code === 'chunk_held' || (status === 401 && tokens.renew(token))) throw new Setback();
+    if (json?.code === 'chunk_held') throw new Setback();
+    if (status === 401 && tokens.renew(token)) {
+      this.#streaks.set(call.route, streak);
+      if (++streak.renewals <= MAX_FAULTS) throw new Setback();
+      this.#streaks.delete(call.route);
+    }
     if (status === 413 && !isProblem(json)) {
       pool.pace.refused(size);
       throw new Setback(EVIDENCE.certain, outcome.plannedSize);

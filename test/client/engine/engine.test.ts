@@ -290,6 +290,16 @@ describe('tokens', () => {
     expect(gateway.requestsTo('mergeChunks')[0].headers['x-tenant']).toBe('north');
   });
 
+  test('one that only the chunks are refused with is not renewed for ever', async () => {
+    const [good, expired] = await Promise.all(['1h', 1000].map(sign));
+    const spoil = ({ route, headers }) => void (route === 'chunks' && (headers.authorization = `Bearer ${expired}`));
+    const gateway = await forThisTest(startGateway(guarded.port, spoil));
+    let fetched = 0;
+    const token = () => (++fetched < 30 ? good : Promise.reject(new Error('Too many tokens.')));
+    const done = batchOf(gateway.url, { 'a.bin': randomData(MiB) }, { token }).submit();
+    await expect(done).rejects.toMatchObject({ code: 'invalid_token' });
+  });
+
   test('one that stays bad, or cannot be fetched, is an error and not a loop', async () => {
     let next = () => sign(1000);
     const batch = batchOf(guarded.url, many(1200, 10), { token: () => next() });
