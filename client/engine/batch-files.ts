@@ -52,6 +52,8 @@ export class BatchFiles {
 
   readonly #totals = { sent: 0, total: 0, files: 0, storedFiles: 0 };
   readonly #admitted = { files: 0, size: 0 };
+  /** The bytes of failed files that were not sent, and will not be. */
+  #givenUp = 0;
   #present: Entry[] | undefined;
 
   constructor(readonly onChange: (entry: Entry) => void) {}
@@ -69,7 +71,8 @@ export class BatchFiles {
 
   progress(moving: boolean): Progress {
     const bytesPerSecond = moving ? this.speedometer.bytesPerSecond : 0;
-    const secondsLeft = bytesPerSecond ? (this.#totals.total - this.#totals.sent) / bytesPerSecond : undefined;
+    const bytesLeft = this.#totals.total - this.#totals.sent - this.#givenUp;
+    const secondsLeft = bytesPerSecond ? bytesLeft / bytesPerSecond : undefined;
     return { ...this.#totals, failedFiles: this.failed.size, bytesPerSecond, secondsLeft };
   }
 
@@ -96,6 +99,7 @@ export class BatchFiles {
   setSent(entry: Entry, sent: number, { travelled = false } = {}): void {
     if (entry.state === 'removed' || sent === entry.sent) return;
     if (travelled) this.speedometer.count(Math.max(0, sent - entry.sent));
+    if (this.failed.has(entry)) this.#givenUp -= sent - entry.sent;
     this.#totals.sent += sent - entry.sent;
     entry.sent = sent;
     this.onChange(entry);
@@ -104,13 +108,14 @@ export class BatchFiles {
   setState(entry: Entry, state: FileState, error?: UploadError): void {
     if (entry.state === 'removed' || entry.state === state) return;
     if (entry.state === 'stored') this.#totals.storedFiles--;
-    this.failed.delete(entry);
+    if (this.failed.delete(entry)) this.#givenUp -= entry.size - entry.sent;
 
     if (state === 'stored') {
       this.setSent(entry, entry.size);
       this.#totals.storedFiles++;
     } else if (state === 'failed') {
       this.failed.add(entry);
+      this.#givenUp += entry.size - entry.sent;
     } else if (state === 'removed') {
       this.setSent(entry, 0);
       this.#totals.files--;
