@@ -8,6 +8,7 @@ import {
   isOutage,
   isProblem,
   isSignedOut,
+  isSuccess,
   parseJson,
   proxyLimit,
   Refused,
@@ -34,6 +35,8 @@ interface Streak {
   /** Failures that waiting is unlikely to mend, such as a 500. */
   faults: number;
   stalls: number;
+  /** Tokens that it refused. Another route may accept each new one, which ends that token's trial. */
+  renewals: number;
 }
 
 /** A try that failed in a way that may pass. */
@@ -93,20 +96,25 @@ export class Channel {
   async attempt<Answer>(call: Call, signal: AbortSignal, triesLeft = Infinity): Promise<Answer> {
     const { tokens, pool, server } = this.endpoint;
     // Requests that fail together count once, since each starts from a copy of the same streak.
-    const streak = { failures: 0, faults: 0, stalls: 0, ...this.#streaks.get(call.route) };
+    const streak = { failures: 0, faults: 0, stalls: 0, renewals: 0, ...this.#streaks.get(call.route) };
     const token = tokens.current();
     const { outcome, bearer, tokenError } = await this.#send(call, token, streak, signal).finally(call.connection);
 
     const { status, size } = outcome;
     const json = parseJson(outcome.text);
     this.awaitsScan = awaitsScan(json?.code);
-    if (status === 204 || (json && (status === 200 || status === 201))) {
+    if (isSuccess(call.route, status, json)) {
       token.onTrial = false;
       this.#streaks.delete(call.route);
       return json as Answer;
     }
     signal.throwIfAborted();
-    if (json?.code === 'chunk_held' || (status === 401 && tokens.renew(token))) throw new Setback();
+    if (json?.code === 'chunk_held') throw new Setback();
+    if (status === 401 && tokens.renew(token)) {
+      this.#streaks.set(call.route, streak);
+      if (++streak.renewals <= MAX_FAULTS) throw new Setback();
+      this.#streaks.delete(call.route);
+    }
     if (status === 413 && !isProblem(json)) {
       pool.pace.refused(size);
       throw new Setback(EVIDENCE.certain, outcome.plannedSize);

@@ -110,6 +110,16 @@ describe('a batch', () => {
     await expectDelivery(open, { 'a.txt': 'a' });
   });
 
+  test('a submit keeps the options that it was given, though their object is used again', async () => {
+    const batch = batchOf(server.url, { 'a.txt': 'a' });
+    const options = { password: 'secret' };
+    const locked = batch.submit({ options });
+    delete options.password;
+    const open = batch.submit({ options });
+    expect((await fetch(`${(await locked).url}?download=y`)).status).toBe(401);
+    await expectDelivery(await open, { 'a.txt': 'a' });
+  });
+
   test('is not done when a file was added while the transfer was being made', async () => {
     const addLate = ({ route }) =>
       void (route === 'files' && batch.files.length === 1 && batch.add(new Blob(['b']), 'b.txt'));
@@ -117,6 +127,22 @@ describe('a batch', () => {
     await expectDelivery(await batch.submit(), { 'a.txt': 'a' });
     await eventually('the late file', () => batch.progress.storedFiles === 2);
     expect([batch.state, batch.transfer]).toEqual(['stored', undefined]);
+  });
+
+  test('a submit after a change does not share the transfer that was ordered before it', async () => {
+    let second;
+    function reviseOnce({ route }) {
+      if (route !== 'files' || second) return;
+      batch.remove(batch.files[1]);
+      batch.add(new Blob(['c']), 'c.txt');
+      second = Promise.all([batch.submit(), batch.submit()]);
+    }
+    const gateway = await forThisTest(startGateway(server.port, reviseOnce));
+    const batch = batchOf(gateway.url, { 'a.txt': 'a', 'private.txt': 'p' });
+    await batch.submit();
+    const [revised, repeat] = await second;
+    await expectDelivery(revised, { 'a.txt': 'a', 'c.txt': 'c' });
+    expect(repeat).toBe(revised);
   });
 
   test('pauses, and resumes without sending whole chunks again', async () => {
@@ -262,6 +288,16 @@ describe('tokens', () => {
     await expectDelivery(await batchOf(gateway.url, { 'a.bin': large }, options).submit(), { 'a.bin': large });
     expect(tokens).toEqual(['a third']);
     expect(gateway.requestsTo('mergeChunks')[0].headers['x-tenant']).toBe('north');
+  });
+
+  test('one that only the chunks are refused with is not renewed for ever', async () => {
+    const [good, expired] = await Promise.all(['1h', 1000].map(sign));
+    const spoil = ({ route, headers }) => void (route === 'chunks' && (headers.authorization = `Bearer ${expired}`));
+    const gateway = await forThisTest(startGateway(guarded.port, spoil));
+    let fetched = 0;
+    const token = () => (++fetched < 30 ? good : Promise.reject(new Error('Too many tokens.')));
+    const done = batchOf(gateway.url, { 'a.bin': randomData(MiB) }, { token }).submit();
+    await expect(done).rejects.toMatchObject({ code: 'invalid_token' });
   });
 
   test('one that stays bad, or cannot be fetched, is an error and not a loop', async () => {
