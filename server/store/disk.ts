@@ -116,6 +116,7 @@ export class DiskStore implements Store {
   }
 
   async ping(): Promise<void> {
+    await stat(this.filesDirectory);
     await this.freeSpace();
   }
 

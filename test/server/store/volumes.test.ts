@@ -104,17 +104,17 @@ test('a volume that goes away under a running service is no empty folder', async
   symlinkSync(volume, join(dataDir, 'files'));
   const store = await DiskStore.open(dataDir);
   rmSync(volume, { recursive: true });
-  await expect(store.ping()).rejects.toThrow('ENOENT');
+  await expect(store.freeSpace()).rejects.toThrow('ENOENT');
 });
 
 test.each(['chunks', 'files'])('a chunk can be sent again after a clean-up has removed the empty %s/', async (name) => {
   const { url, dataDir } = await startService();
   rmSync(join(dataDir, name), { recursive: true });
-  need(200, await call(`${url}/readyz`));
   const upload = await new Api(url).open(data);
   await upload.putAll();
   await upload.putAll();
   expect(need(200, await upload.merge()).md5).toBe(md5(data));
+  need(200, await call(`${url}/readyz`));
 });
 
 test("blocks are counted in frsize, also where Node reports only Docker Desktop's bsize", async () => {
