@@ -8,8 +8,8 @@ import { findStrays } from '../../server/check/strays.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
 import { Api, call, md5At, need } from '../support/api.js';
 import { COMMAND } from '../support/command.js';
-import { md5, MiB, randomData } from '../support/data.js';
-import { scratchFolder, startService, storedPaths } from '../support/service.js';
+import { eventually, md5, MiB, randomData } from '../support/data.js';
+import { rowCounts, scratchFolder, startService, storedPaths } from '../support/service.js';
 
 function check(dataDir, ...flags) {
   return new Promise((resolve) => {
@@ -30,6 +30,7 @@ test('it names the transfers that a missing or damaged file affects, while the s
   const [fine, first, second] = [await send(sound, 'fine'), await send(missing, 'a.bin'), await send(missing, 'b.bin')];
   const [third, fourth] = [await send(short, 'c.bin'), await send(changed, 'd.bin')];
   const zipped = await send(Buffer.alloc(50_000, 'text'), 'e.txt');
+  await eventually('the compressed zip', () => rowCounts(dataDir).files === 6);
   await send(Buffer.alloc(0), 'empty');
   await (await api.open(randomData(2 * MiB))).putAll([0]);
   expect(await check(dataDir)).toEqual({ code: 0, output: expect.stringMatching(/^Checked 7 files .*: 0 missing/) });

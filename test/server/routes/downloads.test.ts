@@ -3,8 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Api, bytesAt, call, md5At, need, plus } from '../../support/api.js';
-import { md5, MiB, randomData } from '../../support/data.js';
-import { scratchFolder, startService } from '../../support/service.js';
+import { eventually, md5, MiB, randomData } from '../../support/data.js';
+import { rowCounts, scratchFolder, startService } from '../../support/service.js';
 import { readWithJava, unzip, unzipAt } from '../../support/zip.js';
 
 const noise = randomData(2 * MiB + 9);
@@ -15,13 +15,12 @@ describe('the zip', () => {
   test.each([
     ['stored', noise, (size) => size > noise.length],
     ['compressed', text, (size) => size < text.length / 10],
-  ])('a %s one opens in unzip, Python and Java, and its XML fits the schema', async (_form, bytes, isRightSize) => {
+  ])('a %s one opens in unzip, Python and Java, and its XML fits the schema', async (form, bytes, isRightSize) => {
+    const service = await startService();
     const fields = [['site', 'Lac <Léman> & "co"']];
     const { url } = need(
       201,
-      await (
-        await newApi()
-      ).order(
+      await new Api(service.url).order(
         [
           ['données/计划.csv', bytes],
           ['empty', ''],
@@ -29,6 +28,8 @@ describe('the zip', () => {
         { fields },
       ),
     );
+    // A download waits only a second for it, and then takes the stored form.
+    if (form === 'compressed') await eventually('the compressed zip', () => rowCounts(service.dataDir).files === 3);
     const zip = await bytesAt(url);
     expect(zip.length).toSatisfy(isRightSize);
     expect((await unzip(zip)).files).toEqual({ 'données/计划.csv': md5(bytes), empty: md5('') });

@@ -26,6 +26,7 @@ describe('expiry', () => {
     const { service, api, url, pageUrl, expiresAt } = await sent({ keepDays: 5 });
     expect((Date.parse(expiresAt) - Date.now()) / DAY).toBeCloseTo(5);
     await api.send('compressible '.repeat(9000), { options: { keepDays: 5 } });
+    await eventually('the compressed zip', () => rowCounts(service.dataDir).files === 3);
     await api.store('in no transfer');
     await (await api.open(randomData(2 * MiB, 'idle'))).putAll([0]);
     expect(storedPaths(service.dataDir)).toHaveLength(5);
