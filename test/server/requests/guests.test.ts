@@ -380,7 +380,9 @@ describe('limits', () => {
 
 describe('space', () => {
   test('counts against the owner from the first byte, and no refusal tells a guest her quota', async () => {
-    const { ann, newGuest, dataDir, request } = await start({}, { claims: { ownerQuota: 100 * KiB } });
+    // A sweep could take the deleted file first, and still be removing it after the deletion has answered.
+    const settings = { claims: { ownerQuota: 100 * KiB }, sweepSeconds: 3600 };
+    const { ann, newGuest, dataDir, request } = await start({}, settings);
     const upload = await newGuest().open(randomData(70 * KiB));
     expect(refusalOf(await ann.check(randomData(40 * KiB)))).toMatch(/^507 quota_exceeded/);
     const refused = await newGuest().check(randomData(40 * KiB));
