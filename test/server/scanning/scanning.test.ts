@@ -176,13 +176,14 @@ test('a finding that comes after its request is told to the next, and the clean 
 test('a tus client that begins again after a late finding is refused by its last PATCH', async () => {
   const service = await startImpatient();
   clamd.freeze();
-  const { head } = await beginTus(service, infected());
+  const { head, last } = await beginTus(service, infected());
+  need(423, last);
+  // A HEAD that gave up after a second could free the file unheard, and the next one would get a 404.
+  await service.restart({ stallSeconds: 60 });
   clamd.thaw();
-  need(403, await settled(head));
+  need(403, await head());
   clamd.freeze();
-  const again = await beginTus(service, infected());
-  // A busy machine may take the whole second to look the finding up.
-  need(403, again.last.status === 423 ? await settled(again.head) : again.last);
+  need(403, (await beginTus(service, infected())).last);
 });
 
 test('a tus creation that carried the whole file is told where to ask', async () => {
