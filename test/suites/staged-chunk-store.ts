@@ -57,7 +57,7 @@ export function stagedChunkStoreSuite(open) {
   /** An upload of `chunks` times the store's unit, less a byte, in chunks of `fraction` units. */
   async function begin({ chunks = 3, fraction = 1, leaseMs = 1000, idleMs = 60_000, ...wanted } = {}) {
     const { db, store } = await open();
-    const nodes = [0, 1, 2].map(() => nodeOn({ db, store }, { leaseMs, idleMs }));
+    const nodes = [0, 1, 2].map(() => nodeOn({ db, store }, { leaseMs, idleMs, removalPatienceMs: 60_000 }));
     const [data, chunkSize] = [randomData(chunks * store.chunkUnit - 1), store.chunkUnit * fraction];
     const named = { protocol: 'chunks', fileMd5: md5(''), name: 'a.bin', size: data.length, chunkSize };
     const upload = await nodes[0].uploads.open(sender, { ...named, ...wanted });

@@ -24,9 +24,12 @@ import {
 } from './staging.js';
 import type { StagedChunk, Staging } from './staging.js';
 
-const TIMES: FollowerTimes = { leaseMs: 6 * SECOND, idleMs: 10 * MINUTE };
-/** An answer waits no longer than this for blobs to be removed. */
-const REMOVAL_PATIENCE_MS = SECOND;
+interface Times extends FollowerTimes {
+  /** An answer waits no longer than this for blobs to be removed. */
+  removalPatienceMs: number;
+}
+
+const TIMES: Times = { leaseMs: 6 * SECOND, idleMs: 10 * MINUTE, removalPatienceMs: SECOND };
 
 /** A blob with the bytes of all the chunks. */
 interface Whole {
@@ -39,15 +42,17 @@ interface Whole {
  * database and the store, so any number of nodes can serve one upload.
  */
 export class StagedChunkStore implements ChunkStore {
+  private readonly times: Times;
   private readonly assembler: Assembler;
   private readonly users = new Map<string, number>();
   private readonly removals = new Set<Promise<void>>();
 
   constructor(
     private readonly staging: Staging,
-    times = TIMES,
+    times: Partial<Times> = {},
   ) {
-    this.assembler = new Assembler(staging, times, (upload, chunk) => this.forgetDamaged(upload, chunk));
+    this.times = { ...TIMES, ...times };
+    this.assembler = new Assembler(staging, this.times, (upload, chunk) => this.forgetDamaged(upload, chunk));
   }
 
   async held(upload: UploadRow): Promise<Chunk[]> {
@@ -208,6 +213,6 @@ export class StagedChunkStore implements ChunkStore {
       .catch((error: unknown) => this.staging.log.warn({ err: error }, 'Chunks are left for the sweep to remove'))
       .finally(() => this.removals.delete(removal));
     this.removals.add(removal);
-    await within(REMOVAL_PATIENCE_MS, removal);
+    await within(this.times.removalPatienceMs, removal);
   }
 }

@@ -45,6 +45,17 @@ vi.mock('../../../server/backends.js', async (original) => {
   return { ...backends, openBackends };
 });
 
+// The tests look into the store right after an answer, which otherwise waits only a second for chunks to be removed.
+vi.mock('../../../server/uploads/staged/staged-chunk-store.js', async (original) => {
+  const staged = await original();
+  class StagedChunkStore extends staged.StagedChunkStore {
+    constructor(staging) {
+      super(staging, { removalPatienceMs: 60_000 });
+    }
+  }
+  return { ...staged, StagedChunkStore };
+});
+
 vi.mock('../../support/command.js', async (original) => {
   const command = await original();
   async function startCommand(settings = {}, how = undefined) {
