@@ -8,7 +8,7 @@ import { readLimits } from './limits.js';
 import { Notifier } from './notifier.js';
 import { Scheduler } from './scheduler.js';
 import { Submitter } from './submitter.js';
-import type { Batch, BatchFile, BatchState, Progress, Submission } from './types.js';
+import type { Batch, BatchFile, BatchState, Progress } from './types.js';
 
 export function createBatch(endpoint: Endpoint): Batch {
   const life = new AbortController();
@@ -212,12 +212,9 @@ export function createBatch(endpoint: Endpoint): Batch {
       await freeing;
     },
 
-    submit({ fields, options, ...unknown } = {}) {
+    submit(submission) {
       batch.start();
-      // The server refuses what it does not know. Dropping a misplaced password here would make an open link.
-      const json = JSON.stringify({ fields, options, ...unknown });
-      // A copy, since the order is written later and the caller may have changed its objects by then.
-      return submitter.submit(JSON.parse(json) as Submission);
+      return submitter.submit(submission);
     },
     subscribe: (listener) => notifier.subscribe(listener),
   };

@@ -10,7 +10,6 @@ import type { StoringRequest } from './inline-order.js';
 import { readLimits } from './limits.js';
 import type { Order } from './order-shape.js';
 import { orderOf, placeOrder } from './order.js';
-import type { Submission } from './types.js';
 
 /** How often files that the server has dropped are sent again for one submit. */
 export const MAX_RESENDS = 3;
@@ -25,48 +24,22 @@ export interface SubmitterParts {
   /** Aborted when the batch is cancelled. */
   signal: AbortSignal;
   requeue: (entry: Entry) => void;
-  /** Called when a submit has ended, however it did. */
   onEnd: () => void;
 }
 
 /** Turns a batch's files into a transfer: in the request that stores the last of them, or else in one of its own. */
 export class Submitter extends BaseSubmitter {
-  /** The submit that is under way. */
-  pending: Promise<Transfer> | undefined;
   /** Whether a request that makes the transfer is under way. */
   requesting = false;
 
-  #submission: Submission = {};
   /** The last order that got no transfer. It may have made one all the same, so its repeat has the same key. */
   #unanswered: { signature: string; key: string } | undefined;
   /** What the server said to an inline order, and the revision that the order was of. */
   #inline: { result: Transfer | Refused; revision: number } | undefined;
-  /** The revision that the last transfer was made of. */
-  #madeRevision = 0;
   #inlining: Promise<typeof import('./inline-order.js') | undefined> | undefined;
 
   constructor(private readonly parts: SubmitterParts) {
-    super();
-  }
-
-  submit(submission: Submission): Promise<Transfer> {
-    if (this.pending) {
-      const afterwards = (): Promise<Transfer> => this.submit(submission);
-      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
-      if (JSON.stringify(submission) !== JSON.stringify(this.#submission)) {
-        return this.pending.then(afterwards, afterwards);
-      }
-      // Its order may have left before a change that this caller has made, such as a removal.
-      const { revision } = this;
-      return this.pending.then((transfer) => (this.#madeRevision < revision ? afterwards() : transfer));
-    }
-    this.#submission = submission;
-    this.outcome = undefined;
-    this.pending = this.#makeTransfer().finally(() => {
-      this.pending = undefined;
-      this.parts.onEnd();
-    });
-    return this.pending;
+    super(parts.onEnd);
   }
 
   /** Makes the request together with the order for the transfer, if it can. Says whether it did. */
@@ -95,7 +68,7 @@ export class Submitter extends BaseSubmitter {
     }
   }
 
-  async #makeTransfer(): Promise<Transfer> {
+  protected async makeTransfer(): Promise<Transfer> {
     const { channel, files, signal, requeue } = this.parts;
     // Files that are added in the same turn as the call belong to it.
     await Promise.resolve();
@@ -145,7 +118,7 @@ export class Submitter extends BaseSubmitter {
   }
 
   #order(): Order {
-    return orderOf(this.parts.files, this.#submission, this.parts.channel.endpoint);
+    return orderOf(this.parts.files, this.submission, this.parts.channel.endpoint);
   }
 
   /** An inline order lacks some ids, and must count as the same order once it has them. */
@@ -169,13 +142,11 @@ export class Submitter extends BaseSubmitter {
 
   async #accept(transfer: Transfer, revision: number): Promise<Transfer> {
     this.#unanswered = undefined;
-    this.#madeRevision = revision;
     if (this.parts.signal.aborted) {
       // POST, because firewalls refuse DELETE. A guest's receipt has no such link: what has arrived stays.
       if (transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
       throw cancelled();
     }
-    if (this.revision === revision) this.outcome = transfer;
-    return transfer;
+    return this.made(transfer, revision);
   }
 }

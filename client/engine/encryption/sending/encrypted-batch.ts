@@ -175,11 +175,11 @@ export class EncryptedBatch implements Batch {
     this.#files.clear();
     [this.#list, this.#total] = [undefined, 0];
     const erased = this.#journal?.then((journal) => journal.erase());
-    await Promise.allSettled([freed, this.#submitter.pending?.transfer, erased]);
+    await Promise.allSettled([freed, this.#submitter.pending, erased]);
     await this.#submitter.order?.batch.cancel();
   }
 
-  submit(submission: Submission = {}): Promise<Transfer> {
+  submit(submission?: Submission): Promise<Transfer> {
     return this.#submitter.submit(submission);
   }
 

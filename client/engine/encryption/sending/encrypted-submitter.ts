@@ -6,7 +6,7 @@ import { BaseSubmitter } from '../../base-submitter.js';
 import type { Channel } from '../../channel.js';
 import { asUploadError, cancelled, UploadError } from '../../errors.js';
 import { MAX_RESENDS, OutdatedOrder } from '../../submitter.js';
-import type { Batch, Submission } from '../../types.js';
+import type { Batch } from '../../types.js';
 import { sha256 } from '../bytes.js';
 import { MANIFEST_VERSION, type ManifestFile } from '../manifest.js';
 import { splitFileId, type EncryptedFile } from './encrypted-file.js';
@@ -27,42 +27,21 @@ export interface EncryptedSubmitterParts {
   openJournal: () => Promise<Journal>;
   /** Sends a file again, or with a `refusal` fails it. */
   requeue: (file: EncryptedFile, refusal?: UploadError) => void;
-  /** Called when a submit has ended, however it did. */
   onEnd: () => void;
 }
 
 export class EncryptedSubmitter extends BaseSubmitter {
-  /** The submit that is under way, with its fields and options as JSON. */
-  pending: { submission: string; transfer: Promise<Transfer> } | undefined;
   /** The last order that got no transfer. */
   order: EncryptedOrder | undefined;
 
   constructor(private readonly parts: EncryptedSubmitterParts) {
-    super();
+    super(parts.onEnd);
   }
 
-  submit(submission: Submission): Promise<Transfer> {
-    const json = JSON.stringify(submission);
-    if (this.pending && this.pending.submission !== json) {
-      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
-      const afterwards = (): Promise<Transfer> => this.submit(submission);
-      return this.pending.transfer.then(afterwards, afterwards);
-    }
-    this.outcome = undefined;
-    this.pending ??= {
-      submission: json,
-      transfer: this.#makeTransfer(submission).finally(() => {
-        this.pending = undefined;
-        this.parts.onEnd();
-      }),
-    };
-    return this.pending.transfer;
-  }
-
-  async #makeTransfer(submission: Submission): Promise<Transfer> {
+  protected async makeTransfer(): Promise<Transfer> {
     const { contents, carriers, signal, openJournal } = this.parts;
     try {
-      const split = splitSubmission(submission);
+      const split = splitSubmission(this.submission);
       carriers.start();
       for (let resends = 0; ;) {
         await this.#whenStored();
@@ -71,9 +50,7 @@ export class EncryptedSubmitter extends BaseSubmitter {
         const draft = await this.#draft(journal, split);
         if (!draft || revision !== this.revision || carriers.state !== 'stored') continue;
         try {
-          const transfer = await this.#place(draft, journal);
-          if (revision === this.revision) this.outcome = transfer;
-          return transfer;
+          return this.made(await this.#place(draft, journal), revision);
         } catch (error) {
           if (error instanceof OutdatedOrder) continue;
           if (!(error instanceof Refused)) throw error;

@@ -346,6 +346,31 @@ test('a batch says what it waits for, with its files and with its order', async 
   expect(batch.waitReason).toBeUndefined();
 });
 
+test('a submit after a change does not share the transfer that was ordered before it', async () => {
+  let second;
+  function reviseOnce({ route }) {
+    if (route !== 'transfers' || second) return;
+    batch.remove(batch.files[1]);
+    batch.add(new Blob(['c']), 'c.txt');
+    second = Promise.all([batch.submit(), batch.submit()]);
+  }
+  const gateway = await forThisTest(startGateway((await startService()).port, reviseOnce));
+  const batch = await encrypting(gateway.url, { 'a.txt': 'a', 'private.txt': 'p' });
+  await batch.submit();
+  const [revised, repeat] = await second;
+  expect(md5s((await openWithAge(revised.pageUrl)).files)).toEqual(md5s({ 'a.txt': 'a', 'c.txt': 'c' }));
+  expect(repeat).toBe(revised);
+});
+
+test('a submit that waits for another keeps its options, though their object is used again', async () => {
+  const batch = await encrypting((await startService()).url, { 'a.txt': 'a' });
+  const options = { password: 'secret' };
+  const submits = [batch.submit(), batch.submit({ options })];
+  delete options.password;
+  const [, locked] = await Promise.all(submits);
+  need(401, await call(`${locked.url}?download=y`));
+});
+
 test('files that change while the order waits for the virus scan are sent as they are in the end', async () => {
   let refusalsLeft = Infinity;
   const gateway = await gatewayRefusingOrders(() => refusalsLeft-- > 0 && SCAN_PENDING);
