@@ -44,3 +44,13 @@ test('a cancelled transfer no longer counts', () => {
   second(5, 'cancelled');
   expect(events).toEqual(['start', '0/10', '0/30', '0/20', 'finish']);
 });
+
+test('the time that is left counts what waits its turn, and nothing that has failed', () => {
+  const transferOf = (state, more) => ({ state, batch: { progress: { sent: 0, bytesPerSecond: 0, ...more } } });
+  const transfers = [
+    transferOf('sending', { total: 9000, bytesPerSecond: 100, secondsLeft: 2, failedFiles: 1 }),
+    transferOf('sending', { total: 300 }),
+    transferOf('failed', { total: 5000 }),
+  ];
+  expect(new Round({ transfers, busy: true }, () => undefined).progress.secondsLeft).toBe(5);
+});

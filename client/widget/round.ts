@@ -4,6 +4,11 @@ import type { Progress } from '../engine/index.js';
 import type { PendingTransfer } from './pending-transfer.js';
 import type { Emit } from './types.js';
 
+/** A batch's estimate, where it has one, leaves out the files that have failed. */
+function bytesLeftOf({ secondsLeft, bytesPerSecond, total, sent }: Progress): number {
+  return secondsLeft === undefined ? total - sent : secondsLeft * bytesPerSecond;
+}
+
 export class Round {
   readonly #transfers = new Set<PendingTransfer>();
   #lastProgress = '';
@@ -17,12 +22,14 @@ export class Round {
   /** Between rounds, that of all the transfers on show. */
   get progress(): Progress {
     const sum = { sent: 0, total: 0, bytesPerSecond: 0, files: 0, storedFiles: 0, failedFiles: 0 };
+    let bytesLeft = 0;
     for (const pending of this.#transfers.size ? this.#transfers : this.queue.transfers) {
       if (pending.state === 'cancelled') continue;
       const { progress } = pending.batch;
       for (const name of Object.keys(sum) as (keyof typeof sum)[]) sum[name] += progress[name];
+      if (pending.state !== 'failed') bytesLeft += bytesLeftOf(progress);
     }
-    return { ...sum, secondsLeft: sum.bytesPerSecond ? (sum.total - sum.sent) / sum.bytesPerSecond : undefined };
+    return { ...sum, secondsLeft: sum.bytesPerSecond ? bytesLeft / sum.bytesPerSecond : undefined };
   }
 
   /** Fires `start`, `progress` and `finish`, as far as this transfer's change calls for them. */
