@@ -12,7 +12,7 @@ export class Words {
 
   constructor(
     readonly tag = 'en',
-    readonly strings: Strings = en,
+    readonly strings: Partial<Strings> = en,
   ) {}
 
   get rightToLeft(): boolean {

@@ -7,6 +7,8 @@ import type { Taken } from '../choosing/rules.js';
 import { fault } from '../fault.js';
 import type { FormField } from '../form/field.js';
 import { isSoftForm } from '../form/submit.js';
+import { layoutTexts } from '../locales/en-layouts.js';
+import { addEnglish } from '../locales/en.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import { hasLayout } from '../settings.js';
 import type { RenderState } from '../views/context.js';
@@ -22,6 +24,8 @@ import styles from './styles.css?inline';
 
 /** Every row is drawn, and mostly is a transfer of its own. */
 const MAX_ITEMS = 100;
+
+addEnglish(layoutTexts);
 
 export class Attachments {
   readonly #earlier = new Map<string, EarlierItem>();

@@ -1,4 +1,6 @@
 import type { SoftDropErrorCode } from '../types.js';
+import type { layoutTexts } from './en-layouts.js';
+import type { unfinishedTexts } from './en-unfinished.js';
 
 /** A text with `{placeholders}`, or one for each plural category of `{count}`. */
 export type Message = string | ({ other: string } & Partial<Record<Intl.LDMLPluralRule, string>>);
@@ -63,25 +65,6 @@ export const en = {
   mailed: 'The link is being mailed to {names}.',
   notMailed: 'Mail problem: {reason}',
 
-  unfinished: 'Unfinished upload',
-  chooseAgain: 'Choose again',
-  resumeHint: 'It goes on where it stopped.',
-  chooseAgainHint: 'Choose the same files again. What already arrived is not sent twice.',
-  passwordAgain: 'This upload had a password. Enter it again, then retry.',
-  checkOptions: 'This upload was begun earlier. Check the link’s options, then retry.',
-
-  choosePhoto: 'Choose a photo',
-  takePhoto: 'Take a photo',
-  replacePhoto: 'Replace',
-  removePhoto: 'Remove',
-  photo: 'Current photo',
-  cropTitle: 'Crop the photo',
-  cropHint: 'Drag the photo, or move it with the arrow keys.',
-  zoom: 'Zoom',
-  usePhoto: 'Use photo',
-  earlierFile: 'Sent earlier',
-  goneFile: 'No longer available',
-
   failure: '{reason}',
   fileFailure: '{name}: {reason}',
   no_file: 'Choose a file first.',
@@ -107,25 +90,15 @@ export const en = {
   signed_out: 'You have been signed out. Sign in again in another tab, and the upload goes on.',
 } satisfies Record<string, Message>;
 
-export type StringName = keyof typeof en;
+export type StringName = keyof typeof en | keyof typeof layoutTexts | keyof typeof unfinishedTexts;
+
+/** A part that loads on demand brings its own English. A translation has all its texts from the start. */
+export function addEnglish(texts: Partial<Record<StringName, Message>>): void {
+  Object.assign(en, texts);
+}
 
 /** Texts that version 0.1 did not have. They are optional, so that a translation written for it still compiles. */
-type AddedName =
-  | 'choosePhoto'
-  | 'takePhoto'
-  | 'replacePhoto'
-  | 'removePhoto'
-  | 'photo'
-  | 'cropTitle'
-  | 'cropHint'
-  | 'zoom'
-  | 'usePhoto'
-  | 'earlierFile'
-  | 'goneFile'
-  | 'unreadable_image'
-  | 'unreadable_name'
-  | 'recipient_changed'
-  | 'signed_out';
+type AddedName = keyof typeof layoutTexts | 'unreadable_image' | 'unreadable_name' | 'recipient_changed' | 'signed_out';
 
 /** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
 export type Strings = Record<Exclude<StringName, AddedName>, Message> &

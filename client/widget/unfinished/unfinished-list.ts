@@ -1,5 +1,7 @@
 // What earlier visits left unfinished. Loaded only when there is something.
 import type { Submission } from '../../engine/index.js';
+import { unfinishedTexts } from '../locales/en-unfinished.js';
+import { addEnglish } from '../locales/en.js';
 import type { PendingTransfer } from '../pending-transfer.js';
 import type { Queue } from '../queue.js';
 import { restrictionsOf } from '../restrictions.js';
@@ -19,6 +21,8 @@ function chosenIn(pending: PendingTransfer): (file: UnfinishedRecord['files'][0]
   const chosen = new Set([...pending.keys].flatMap(([file, key]) => [key, file.path]));
   return ([key, path]) => chosen.has(key) || chosen.has(path);
 }
+
+addEnglish(unfinishedTexts);
 
 export class UnfinishedList {
   readonly #cards = new Map<string, UnfinishedCard>();

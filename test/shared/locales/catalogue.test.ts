@@ -1,5 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { layoutTexts } from '../../../client/widget/locales/en-layouts.js';
+import { unfinishedTexts } from '../../../client/widget/locales/en-unfinished.js';
 import { loadWords } from '../../../client/widget/translator.js';
 import { loadTexts } from '../../../shared/locales/catalogue.js';
 import { LANGUAGE_CODES } from '../../../shared/locales/languages.js';
@@ -9,7 +11,9 @@ const SINGULAR_AFTER_NUMBERS = ['tr'];
 
 /** The texts of the pages, the mails and the widget, by `area.name`. */
 async function messagesOf(language) {
-  const areas = { ...(await loadTexts(language)).areas, widget: (await loadWords(language, undefined)).strings };
+  const { strings } = await loadWords(language, undefined);
+  const widget = language === 'en' ? { ...strings, ...layoutTexts, ...unfinishedTexts } : strings;
+  const areas = { ...(await loadTexts(language)).areas, widget };
   return new Map(
     Object.entries(areas).flatMap(([area, messages]) =>
       Object.entries(messages).map(([name, message]) => [`${area}.${name}`, message]),
