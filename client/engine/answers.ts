@@ -24,13 +24,14 @@ export function isProblem(json: Partial<Problem> | undefined): json is Problem {
   return typeof json?.code === 'string' && typeof json.detail === 'string';
 }
 
-/** For each route whose answer is used, a property that it always has. */
+/** For each route that answers with JSON, a property that the answer always has. The others answer 204. */
 const ANSWER_KEYS: Partial<Record<string, string>> = {
   limits: 'maxFiles',
   checkChunk: 'chunkSize',
   mergeChunks: 'fileId',
   checkFiles: 'files',
   files: 'files',
+  listParts: 'partId',
   transfers: 'id',
   transfersFromList: 'id',
 };
@@ -38,8 +39,8 @@ const ANSWER_KEYS: Partial<Record<string, string>> = {
 /** A gateway may answer in the server's place with a 200, and with JSON of its own. */
 export function isSuccess(route: string, status: number, json: object | undefined): boolean {
   const key = ANSWER_KEYS[route];
-  if (status === 204) return !key;
-  return (status === 200 || status === 201) && json !== undefined && (!key || key in json);
+  if (!key) return status === 204;
+  return (status === 200 || status === 201) && json !== undefined && key in json;
 }
 
 /** Softdrop's own answer to a visitor whose session has ended. */

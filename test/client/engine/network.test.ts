@@ -199,7 +199,7 @@ describe('every request survives', () => {
   });
 });
 
-test.each(['limits', 'checkChunk', 'mergeChunks', 'checkFiles', 'files', 'transfers'])(
+test.each(['limits', 'checkChunk', 'chunks', 'mergeChunks', 'checkFiles', 'files', 'transfers'])(
   "a gateway's own JSON with a 200 is not taken for the answer to %s",
   async (blocked) => {
     const block = ({ route }, { answer }) => route === blocked && answer(200, {}, '{"status":"blocked"}');
