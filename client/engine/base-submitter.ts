@@ -1,9 +1,24 @@
 import type { Transfer } from '../../shared/wire.js';
-import type { UploadError } from './errors.js';
+import type { Channel } from './channel.js';
+import { cancelled, type UploadError } from './errors.js';
 import type { Submission } from './types.js';
 
+/** How often files that the server has dropped are sent again for one submit. */
+export const MAX_RESENDS = 3;
+
+/** The files changed while their order waited for the virus scan. It has made no transfer, so a new one can replace it. */
+export class OutdatedOrder extends Error {}
+
+export interface BaseSubmitterParts {
+  channel: Channel;
+  /** Aborted when the batch is cancelled. */
+  signal: AbortSignal;
+  /** Called when a submit has ended, however it did. */
+  onEnd: () => void;
+}
+
 /** What the submitters of ordinary and of encrypted batches share: one submit at a time, which follows the files. */
-export abstract class BaseSubmitter {
+export abstract class BaseSubmitter<Parts extends BaseSubmitterParts> {
   /** The submit that is under way. */
   pending: Promise<Transfer> | undefined;
   /** What the last submit gave, while the files are still the same. */
@@ -17,8 +32,7 @@ export abstract class BaseSubmitter {
   /** The revision that the last transfer was made of. */
   #madeRevision = 0;
 
-  /** `onEnd` is called when a submit has ended, however it did. */
-  constructor(private readonly onEnd: () => void) {}
+  constructor(protected readonly parts: Parts) {}
 
   /** The caller has added, removed or renamed something. */
   filesChanged(): void {
@@ -43,13 +57,28 @@ export abstract class BaseSubmitter {
     this.outcome = undefined;
     this.pending = this.makeTransfer().finally(() => {
       this.pending = undefined;
-      this.onEnd();
+      this.parts.onEnd();
     });
     return this.pending;
   }
 
   /** Waits for the files, orders the transfer with `submission`, and gives it through `made`. */
   protected abstract makeTransfer(): Promise<Transfer>;
+
+  /** For an order that is placed now. It runs after each try that is to be repeated, and throws to prevent that. */
+  protected orderCheck(): () => Promise<void> {
+    const { revision } = this;
+    return async () => {
+      if (this.parts.channel.awaitsScan && this.revision !== revision) throw new OutdatedOrder();
+    };
+  }
+
+  /** Deletes a transfer that was made after a cancel. A guest's receipt has no link for that: what has arrived stays. */
+  protected async withdraw({ deleteUrl }: Transfer): Promise<never> {
+    // POST, because firewalls refuse DELETE.
+    if (deleteUrl) await fetch(deleteUrl, { method: 'POST' });
+    throw cancelled();
+  }
 
   /** `revision` is the one that the transfer was ordered at. */
   protected made(transfer: Transfer, revision: number): Transfer {

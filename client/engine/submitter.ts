@@ -1,9 +1,8 @@
 import { within } from '../../shared/tasks.js';
 import type { InlineAnswer, Transfer } from '../../shared/wire.js';
 import { Refused } from './answers.js';
-import { BaseSubmitter } from './base-submitter.js';
+import { BaseSubmitter, MAX_RESENDS, OutdatedOrder, type BaseSubmitterParts } from './base-submitter.js';
 import type { BatchFiles, Entry } from './batch-files.js';
-import type { Channel } from './channel.js';
 import { asUploadError, cancelled, UploadError } from './errors.js';
 import { randomId } from './identity.js';
 import type { StoringRequest } from './inline-order.js';
@@ -11,24 +10,15 @@ import { readLimits } from './limits.js';
 import type { Order } from './order-shape.js';
 import { orderOf, placeOrder } from './order.js';
 
-/** How often files that the server has dropped are sent again for one submit. */
-export const MAX_RESENDS = 3;
 const LOAD_PATIENCE_MS = 2000;
 
-/** The files changed while their order waited for the virus scan. It has made no transfer, so a new one can replace it. */
-export class OutdatedOrder extends Error {}
-
-export interface SubmitterParts {
-  channel: Channel;
+export interface SubmitterParts extends BaseSubmitterParts {
   files: BatchFiles;
-  /** Aborted when the batch is cancelled. */
-  signal: AbortSignal;
   requeue: (entry: Entry) => void;
-  onEnd: () => void;
 }
 
 /** Turns a batch's files into a transfer: in the request that stores the last of them, or else in one of its own. */
-export class Submitter extends BaseSubmitter {
+export class Submitter extends BaseSubmitter<SubmitterParts> {
   /** Whether a request that makes the transfer is under way. */
   requesting = false;
 
@@ -37,10 +27,6 @@ export class Submitter extends BaseSubmitter {
   /** What the server said to an inline order, and the revision that the order was of. */
   #inline: { result: Transfer | Refused; revision: number } | undefined;
   #inlining: Promise<typeof import('./inline-order.js') | undefined> | undefined;
-
-  constructor(private readonly parts: SubmitterParts) {
-    super(parts.onEnd);
-  }
 
   /** Makes the request together with the order for the transfer, if it can. Says whether it did. */
   async sendAsLast<Answer extends InlineAnswer>(
@@ -134,19 +120,11 @@ export class Submitter extends BaseSubmitter {
     const { channel, signal } = this.parts;
     const revision = this.revision;
     const order = this.#order();
-    const checkFiles = async (): Promise<void> => {
-      if (channel.awaitsScan && this.revision !== revision) throw new OutdatedOrder();
-    };
-    return this.#accept(await placeOrder(channel, order, this.#keyFor(order), signal, checkFiles), revision);
+    return this.#accept(await placeOrder(channel, order, this.#keyFor(order), signal, this.orderCheck()), revision);
   }
 
   async #accept(transfer: Transfer, revision: number): Promise<Transfer> {
     this.#unanswered = undefined;
-    if (this.parts.signal.aborted) {
-      // POST, because firewalls refuse DELETE. A guest's receipt has no such link: what has arrived stays.
-      if (transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
-      throw cancelled();
-    }
-    return this.made(transfer, revision);
+    return this.parts.signal.aborted ? this.withdraw(transfer) : this.made(transfer, revision);
   }
 }

@@ -2,10 +2,8 @@
 import { entryNameAt } from '../../../../shared/encrypted.js';
 import type { Transfer } from '../../../../shared/wire.js';
 import { Refused } from '../../answers.js';
-import { BaseSubmitter } from '../../base-submitter.js';
-import type { Channel } from '../../channel.js';
+import { BaseSubmitter, MAX_RESENDS, OutdatedOrder, type BaseSubmitterParts } from '../../base-submitter.js';
 import { asUploadError, cancelled, UploadError } from '../../errors.js';
-import { MAX_RESENDS, OutdatedOrder } from '../../submitter.js';
 import type { Batch } from '../../types.js';
 import { sha256 } from '../bytes.js';
 import { MANIFEST_VERSION, type ManifestFile } from '../manifest.js';
@@ -15,28 +13,20 @@ import { EncryptedOrder, type Draft } from './order.js';
 import type { Sealer } from './sealer.js';
 import { splitSubmission, type SplitSubmission } from './submission.js';
 
-export interface EncryptedSubmitterParts {
+export interface EncryptedSubmitterParts extends BaseSubmitterParts {
   /** What the transfer is to hold. */
   contents: { readonly files: readonly EncryptedFile[]; readonly folders: readonly string[] };
   /** The ordinary batch that carries the files' ciphertext. */
   carriers: Batch;
-  channel: Channel;
   sealer: Sealer;
-  /** Aborted when the batch is cancelled. */
-  signal: AbortSignal;
   openJournal: () => Promise<Journal>;
   /** Sends a file again, or with a `refusal` fails it. */
   requeue: (file: EncryptedFile, refusal?: UploadError) => void;
-  onEnd: () => void;
 }
 
-export class EncryptedSubmitter extends BaseSubmitter {
+export class EncryptedSubmitter extends BaseSubmitter<EncryptedSubmitterParts> {
   /** The last order that got no transfer. */
   order: EncryptedOrder | undefined;
-
-  constructor(private readonly parts: EncryptedSubmitterParts) {
-    super(parts.onEnd);
-  }
 
   protected async makeTransfer(): Promise<Transfer> {
     const { contents, carriers, signal, openJournal } = this.parts;
@@ -101,13 +91,8 @@ export class EncryptedSubmitter extends BaseSubmitter {
     const { channel, sealer, signal } = this.parts;
     if (JSON.stringify(this.order?.draft) !== JSON.stringify(draft)) this.#dropOrder();
     this.order ??= new EncryptedOrder(draft, journal.key, channel, sealer);
-    const revision = this.revision;
-    const transfer = await this.order.place(signal, async () => {
-      if (channel.awaitsScan && this.revision !== revision) throw new OutdatedOrder();
-    });
-    // POST, because firewalls refuse DELETE.
-    if (signal.aborted && transfer.deleteUrl) await fetch(transfer.deleteUrl, { method: 'POST' });
-    signal.throwIfAborted();
+    const transfer = await this.order.place(signal, this.orderCheck());
+    if (signal.aborted) return this.withdraw(transfer);
     // Before anyone sees the key: the same files, sent again, must get another.
     await journal.erase();
     this.order = undefined;
