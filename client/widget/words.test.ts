@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
 import { formatSize } from '../../shared/sizes.js';
 import { fault } from './fault.js';
+import { folderTexts } from './locales/en-folders.js';
+import { limitTexts } from './locales/en-limits.js';
+import { addEnglish } from './locales/en.js';
 import { loadWords } from './translator.js';
 import { Words } from './words.js';
 
@@ -70,4 +73,11 @@ test('a file name that looks like a placeholder stays as it is', () => {
 test('any error code can be given a string', async () => {
   const words = await loadWords('en', { no_space: 'We are full.' });
   expect(words.explain(fault('no_space', {}, 'The disk is full.'))).toBe('We are full.');
+});
+
+test("English that loads later serves words that were made before, with the page's numbers", async () => {
+  const words = await loadWords('en-IN', undefined);
+  addEnglish({ ...folderTexts, ...limitTexts });
+  expect(words.say('hintFiles', { count: 100_000 })).toBe('Up to 1,00,000 files');
+  expect(words.explain(fault('empty_folder', { path: 'trip' }))).toBe('The folder trip has no files.');
 });

@@ -26,7 +26,8 @@ export class Words {
 
   /** Gives undefined when there is no such string, or it needs a value that is missing. */
   #fill(name: keyof Strings, values: Values): string | undefined {
-    const message = this.strings[name];
+    // English may have grown since `strings` was made from it.
+    const message = this.strings[name] ?? (en as Partial<Strings>)[name];
     const text =
       typeof message === 'object'
         ? (message[new Intl.PluralRules(this.tag).select(Number(values.count))] ?? message.other)

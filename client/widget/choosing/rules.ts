@@ -4,11 +4,15 @@ import { parseSize, readCount } from '../../../shared/numbers.js';
 import { aliasExtensions } from '../../../shared/type-aliases.js';
 import type { Limits } from '../../engine/index.js';
 import { fault, reasonOf, type Fault } from '../fault.js';
+import { limitTexts } from '../locales/en-limits.js';
+import { addEnglish } from '../locales/en.js';
 import type { Settings } from '../settings.js';
 import type { Validator } from '../types.js';
 import { line } from '../views/dom.js';
 import type { Words } from '../words.js';
 import type { Source } from './choice.js';
+
+addEnglish(limitTexts);
 
 /** What a transfer holds. */
 export interface Taken {

@@ -11,4 +11,5 @@ export const layoutTexts = {
   usePhoto: 'Use photo',
   earlierFile: 'Sent earlier',
   goneFile: 'No longer available',
+  unreadable_image: '{name} cannot be read as an image.',
 };

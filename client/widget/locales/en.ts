@@ -1,5 +1,7 @@
 import type { SoftDropErrorCode } from '../types.js';
+import type { folderTexts } from './en-folders.js';
 import type { layoutTexts } from './en-layouts.js';
+import type { limitTexts } from './en-limits.js';
 import type { unfinishedTexts } from './en-unfinished.js';
 
 /** A text with `{placeholders}`, or one for each plural category of `{count}`. */
@@ -12,9 +14,6 @@ export const en = {
   chooseFiles: 'Choose files',
   chooseFile: 'Choose a file',
   chooseFolder: 'Choose a folder',
-  hintFiles: { one: 'Up to {count} file', other: 'Up to {count} files' },
-  hintFileSize: 'Up to {limit} per file',
-  hintTransferSize: 'Up to {limit} in all',
   imageFiles: 'Images',
   audioFiles: 'Audio',
   videoFiles: 'Video',
@@ -72,13 +71,6 @@ export const en = {
   encryption_changed: 'Encryption was switched, so what was sent has been discarded. Choose the files again.',
   duplicate: '{name} is already in the list.',
   refused: '{name} is not accepted.',
-  empty_folder: 'The folder {name} has no files.',
-  unreadable_name: {
-    one: 'An item in {name} was left out, because the browser cannot read its name. Rename it, and add it again.',
-    other:
-      '{count} items in {name} were left out, because the browser cannot read their names. Rename them, and add them again.',
-  },
-  unreadable_image: '{name} cannot be read as an image.',
   file_too_large: '{name} is larger than the limit of {limit}.',
   transfer_too_large: '{name} does not fit: the files may have {limit} in all.',
   too_many_files: {
@@ -90,7 +82,8 @@ export const en = {
   signed_out: 'You have been signed out. Sign in again in another tab, and the upload goes on.',
 } satisfies Record<string, Message>;
 
-export type StringName = keyof typeof en | keyof typeof layoutTexts | keyof typeof unfinishedTexts;
+type LazyTexts = typeof folderTexts & typeof layoutTexts & typeof limitTexts & typeof unfinishedTexts;
+export type StringName = keyof typeof en | keyof LazyTexts;
 
 /** A part that loads on demand brings its own English. A translation has all its texts from the start. */
 export function addEnglish(texts: Partial<Record<StringName, Message>>): void {
@@ -98,7 +91,7 @@ export function addEnglish(texts: Partial<Record<StringName, Message>>): void {
 }
 
 /** Texts that version 0.1 did not have. They are optional, so that a translation written for it still compiles. */
-type AddedName = keyof typeof layoutTexts | 'unreadable_image' | 'unreadable_name' | 'recipient_changed' | 'signed_out';
+type AddedName = keyof typeof layoutTexts | 'unreadable_name' | 'recipient_changed' | 'signed_out';
 
 /** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
 export type Strings = Record<Exclude<StringName, AddedName>, Message> &

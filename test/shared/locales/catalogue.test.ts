@@ -1,6 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { folderTexts } from '../../../client/widget/locales/en-folders.js';
 import { layoutTexts } from '../../../client/widget/locales/en-layouts.js';
+import { limitTexts } from '../../../client/widget/locales/en-limits.js';
 import { unfinishedTexts } from '../../../client/widget/locales/en-unfinished.js';
 import { loadWords } from '../../../client/widget/translator.js';
 import { loadTexts } from '../../../shared/locales/catalogue.js';
@@ -12,7 +14,8 @@ const SINGULAR_AFTER_NUMBERS = ['tr'];
 /** The texts of the pages, the mails and the widget, by `area.name`. */
 async function messagesOf(language) {
   const { strings } = await loadWords(language, undefined);
-  const widget = language === 'en' ? { ...strings, ...layoutTexts, ...unfinishedTexts } : strings;
+  const widget =
+    language === 'en' ? { ...strings, ...folderTexts, ...layoutTexts, ...limitTexts, ...unfinishedTexts } : strings;
   const areas = { ...(await loadTexts(language)).areas, widget };
   return new Map(
     Object.entries(areas).flatMap(([area, messages]) =>
