@@ -11,6 +11,7 @@ import type { Fault } from './fault.js';
 import { FormField } from './form/field.js';
 import type { Strings } from './locales/en.js';
 import { loadTextOptions, mayHoldOptions } from './options/reader.js';
+import { PageKeeper } from './page-keeper.js';
 import { Queue } from './queue.js';
 import { adoptEarlyProperties, reasonToStartOver, Settings, sharedLink } from './settings.js';
 import { clientFor, loadReaders, submissionOf } from './submission.js';
@@ -20,15 +21,8 @@ import { ReloadState } from './unfinished/reload-state.js';
 import { copyDetails } from './upload-details.js';
 import { FieldValue } from './value.js';
 import { View } from './views/view.js';
-import type { ScreenWakeLock } from './wake-lock.js';
 
 const CHECKED_ATTRIBUTE = /^(max-.*|share|layout|crop|headers|fields|options|strings)$/;
-
-const askBeforeLeaving = (event: BeforeUnloadEvent): void => {
-  event.preventDefault();
-  // Chromium before version 119 ignores preventDefault() here.
-  event.returnValue = true;
-};
 
 export class SoftDropElement extends Settings {
   static readonly formAssociated = true;
@@ -54,10 +48,8 @@ export class SoftDropElement extends Settings {
   readonly #field: FormField = new FormField(this, this.#internals, this.#queue, this.#value);
   readonly #reloadState = new ReloadState(this.#field, this.#queue);
   readonly #view: View = new View(this, this.#queue, () => this.#redraw());
-  /** Bound, so that each widget adds and removes a listener of its own. */
-  readonly #warn = askBeforeLeaving.bind(this);
+  readonly #pageKeeper = new PageKeeper();
   readonly #translator = new Translator(this, () => this.#changed());
-  #wakeLock: Promise<ScreenWakeLock> | undefined;
   #attachments: Attachments | undefined;
   #loadingAttachments: Promise<void> | undefined;
   #options: Lazy<TransferOptions | undefined>;
@@ -315,10 +307,8 @@ export class SoftDropElement extends Settings {
     this.#attachments?.settle();
     this.#field.update(this.#translator.words, this.#view.zone.chooseFiles);
     const awake = this.keepAwake && this.#queue.transfers.some(({ busy, state }) => busy && state !== 'paused');
-    if (awake) this.#wakeLock ??= import('./wake-lock.js').then(({ ScreenWakeLock }) => new ScreenWakeLock());
-    this.#wakeLock?.then((lock) => (lock.wanted = awake)).catch(() => undefined);
-    if (this.busy) addEventListener('beforeunload', this.#warn);
-    else removeEventListener('beforeunload', this.#warn);
+    this.#pageKeeper.keepAwake(awake);
+    this.#pageKeeper.warnOfLeaving(this.busy);
     this.#redraw();
     // A submit withdraws the links while it checks them, and mostly ends with the same ones.
     if (!this.#field.member?.waiting) this.#value.report();

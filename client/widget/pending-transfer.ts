@@ -2,6 +2,7 @@
 import type { Batch, BatchFile, BatchState, Submission, Transfer, UploadError } from '../engine/index.js';
 import { parseKey, rootOf } from './choosing/choice.js';
 import { fault, reasonOf, type Fault } from './fault.js';
+import { FileEvents } from './file-events.js';
 import type { Emit, UploadDetails } from './types.js';
 import { copyDetails } from './upload-details.js';
 
@@ -39,7 +40,7 @@ export class PendingTransfer {
 
   readonly #owner: PendingTransferOwner;
   readonly #byKey = new Map<string, BatchFile>();
-  readonly #reported = new WeakMap<BatchFile, BatchFile['state']>();
+  readonly #fileEvents: FileEvents;
   /** Transfers whose files changed while they were being made, and which the visitor never saw. */
   readonly #outdated: Transfer[] = [];
   #submitting = false;
@@ -53,6 +54,7 @@ export class PendingTransfer {
     owner: PendingTransferOwner,
   ) {
     this.#owner = owner;
+    this.#fileEvents = new FileEvents(owner.emit);
     batch.subscribe((changed) => {
       this.#report(changed);
       this.#advance();
@@ -227,18 +229,10 @@ export class PendingTransfer {
     const refused: BatchFile[] = [];
     const failed: BatchFile[] = [];
     for (const file of changed) {
-      const { state } = file;
-      const before = this.#reported.get(file) ?? 'queued';
-      this.#reported.set(file, state);
-      if (state === 'failed' && before !== state) {
-        // Once the page has fixed the transfer, only the visitor may leave a file out of it.
-        if (!this.fixed && LIMIT_ERRORS.includes(faultOf(file).code)) refused.push(file);
-        else failed.push(file);
-      } else if (['sending', 'verifying', 'stored'].includes(state) && before !== 'stored') {
-        if (before === 'queued' || before === 'failed') this.#owner.emit('filestart', { file });
-        this.#owner.emit('fileprogress', { file });
-        if (state === 'stored') this.#owner.emit('filesuccess', { file });
-      }
+      if (!this.#fileEvents.report(file)) continue;
+      // Once the page has fixed the transfer, only the visitor may leave a file out of it.
+      if (!this.fixed && LIMIT_ERRORS.includes(faultOf(file).code)) refused.push(file);
+      else failed.push(file);
     }
     if (failed.length) this.#owner.failed(failed.map(faultOf));
     if (refused.length) {
