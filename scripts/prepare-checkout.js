@@ -4,7 +4,7 @@
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { ensureTestTools } from './test-tools.js';
+import { ensureCompiler, ensureTestTools } from './test-tools.js';
 
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 const run = (command) => execSync(command, { stdio: 'inherit' });
@@ -29,6 +29,10 @@ function isBuilt() {
 // npm removes what it is told to omit, so a developer's checkout stays a full one.
 const isFull = !process.argv.includes('--to-serve') || existsSync('node_modules/vitest');
 const needed = isFull ? [...forServing, ...forDeveloping] : forServing;
-if (!needed.every(isInstalled)) run(`npm install ${isFull ? '--include' : '--omit'}=dev`);
+const isForTests = process.argv.includes('--test-tools');
+if (!needed.every(isInstalled)) {
+  if (isForTests) ensureCompiler();
+  run(`npm install ${isFull ? '--include' : '--omit'}=dev`);
+}
 if (!isBuilt()) run('npm run build');
-if (process.argv.includes('--test-tools')) await ensureTestTools();
+if (isForTests) await ensureTestTools();

@@ -1,11 +1,19 @@
 // The programs that the tests need besides Node, each with the Debian package that has it.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { chromiumOptions, findProgram, testBrowserOptions } from './find-browser.js';
+
+const isDebian = findProgram('apt-get') !== undefined;
 
 const TOOLS = {
   'firefox-esr': () => process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox'),
   'nginx-light': () => findProgram('nginx') ?? existsSync('/usr/sbin/nginx'),
+  'libnginx-mod-http-modsecurity': () => existsSync('/usr/lib/nginx/modules/ngx_http_modsecurity_module.so'),
+  'modsecurity-crs': () => existsSync('/usr/share/modsecurity-crs/rules'),
+  caddy: () => process.env.CADDY || findProgram('caddy'),
+  'clamav-daemon': () => findProgram('clamd') ?? existsSync('/usr/sbin/clamd'),
+  'fonts-dejavu-core': () => !isDebian || existsSync('/usr/share/fonts/truetype/dejavu'),
+  tzdata: () => existsSync('/usr/share/zoneinfo/Asia/Kathmandu'),
   'default-jdk-headless': () => findProgram('javac'),
   'libxml2-utils': () => findProgram('xmllint'),
   python3: () => findProgram('python3'),
@@ -19,6 +27,9 @@ const TOOLS = {
   openssl: () => findProgram('openssl'),
   strace: () => findProgram('strace'),
 };
+
+/** better-sqlite3 has no prebuilt binary for Node 20, so npm compiles it. */
+const COMPILER = ['python3', 'make', 'g++'];
 
 /** Only the full browser has a PDF viewer. */
 const BROWSERS = { 'chromium-headless-shell': testBrowserOptions, chromium: chromiumOptions };
@@ -35,14 +46,26 @@ async function missingPackages() {
   return [...(await missingBrowsers()), ...missing];
 }
 
-/** As root on Debian it installs them. Otherwise it has Playwright fetch Chromium, and says how to get the rest. */
+/** A failure shows in apt's output, and in what is still missing afterwards. */
+function installFromDebian(packages) {
+  const [program, ...args] = [...(process.getuid() === 0 ? [] : ['sudo']), 'sh', 'scripts/apt-install.sh', ...packages];
+  console.log(`Installing what the tests need: ${packages.join(' ')}`);
+  spawnSync(program, args, { stdio: 'inherit' });
+}
+
+export function ensureCompiler() {
+  const missing = COMPILER.filter((name) => !findProgram(name));
+  if (isDebian && missing.length > 0) installFromDebian(missing);
+}
+
+/** On Debian it installs them. Elsewhere it has Playwright fetch Chromium, and says what else is missing. */
 export async function ensureTestTools() {
   let missing = await missingPackages();
-  if (missing.length > 0 && process.getuid?.() === 0 && findProgram('apt-get')) {
-    const options = { stdio: 'inherit', env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } };
-    execFileSync('apt-get', ['update', '-qq'], options);
-    execFileSync('apt-get', ['install', '-y', '-qq', '--no-install-recommends', ...missing], options);
-  } else if (missing.some((name) => name in BROWSERS)) {
+  if (isDebian && missing.length > 0) {
+    installFromDebian(missing);
+    missing = await missingPackages();
+  }
+  if (missing.some((name) => name in BROWSERS)) {
     spawnSync('npx playwright install chromium', { stdio: 'inherit', shell: true });
   }
   missing = await missingPackages();

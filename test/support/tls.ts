@@ -58,17 +58,12 @@ const CADDY_OPTIONS = `{
   ocsp_stapling off
   auto_https disable_redirects
   default_bind 127.0.0.1
-  persist_config off
 }`;
 
 /** Runs a recipe for Caddy with only its site's address and its upstream's port replaced. */
 export async function startCaddyRecipe(recipe, upstreamPort) {
   const program = process.env.CADDY || findProgram('caddy');
-  if (!program) {
-    throw new Error(
-      'This test needs caddy, on PATH or named by CADDY: micromamba create -p ~/caddy -c conda-forge caddy',
-    );
-  }
+  if (!program) throw new Error('This test needs caddy, on PATH or named by CADDY. On Debian: apt-get install caddy');
   const [port, folder] = [await freePort(), mkdtempSync(join(tmpdir(), 'softdrop-caddy-'))];
   const site = recipe.replace('files.example.org', `localhost:${port}`).replace(':3000', `:${upstreamPort}`);
   writeFileSync(join(folder, 'Caddyfile'), `${CADDY_OPTIONS}\n${site}`);
