@@ -34,7 +34,8 @@ export interface FileProgress extends Owned {
 }
 
 export interface PendingTransfer extends Owned {
-  files: { path: string; size: number; md5: string; read: () => Readable }[];
+  /** `originalPath` is the path as it was sent, where that differs. It is not safe to use as a path. */
+  files: { path: string; originalPath?: string; size: number; md5: string; read: () => Readable }[];
   fields: Field[];
   /** The transfer exists, and its only file is to get the name in `files`. A veto leaves it as it was. */
   isRename?: true;

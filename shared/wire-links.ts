@@ -1,8 +1,8 @@
 // The JSON that a link gives to whoever holds it.
 import Type, { type Static } from 'typebox';
-import { Transfer } from './wire.js';
+import { LinkedFile, Transfer } from './wire.js';
 
-const { expiresAt, permanent, size, files } = Transfer.properties;
+const { expiresAt, permanent, size } = Transfer.properties;
 
 export const FileList = Type.Object({
   expiresAt,
@@ -12,7 +12,7 @@ export const FileList = Type.Object({
   encrypted: Type.Optional(Type.Boolean({ description: 'The files are then the age files that the service holds.' })),
   files: Type.Array(
     Type.Object({
-      ...files.items.properties,
+      ...LinkedFile.properties,
       name: Type.String({ description: 'What the file is saved as.' }),
       type: Type.String({ description: 'The media type that its extension stands for.' }),
     }),

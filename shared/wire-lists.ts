@@ -1,7 +1,7 @@
 // The JSON of the owner's API and of the admin API. The pages import only the types.
 import Type, { type Static } from 'typebox';
 import { TRANSFER_OPTIONS } from './transfer-options.js';
-import { Fields, MAX_PATH_LENGTH, Transfer } from './wire.js';
+import { Fields, MAX_PATH_LENGTH, OriginalPath, Transfer } from './wire.js';
 
 export const Time = Type.String({ description: 'ISO 8601, in UTC.' });
 export const Next = Type.Optional(
@@ -53,7 +53,15 @@ export const OwnTransfer = Type.Object({
   url: Type.String(),
   pageUrl: Type.String(),
   deleteUrl: Type.String(),
-  files: Type.Array(Type.Object({ path: Type.String(), size: Type.Integer(), md5: Type.String(), url: Type.String() })),
+  files: Type.Array(
+    Type.Object({
+      path: Type.String(),
+      originalPath: OriginalPath,
+      size: Type.Integer(),
+      md5: Type.String(),
+      url: Type.String(),
+    }),
+  ),
   fields: Type.Optional(Fields),
   mails: Type.Optional(Type.Array(MailStatus)),
 });

@@ -104,6 +104,15 @@ export type MailReport = Static<typeof MailReport>;
 
 const SentFile = Type.Object({ path: Type.String(), size: Size, md5: Md5 });
 
+export const LinkedFile = Type.Object({
+  ...SentFile.properties,
+  url: Type.String({ description: 'Gives this file itself.' }),
+});
+
+export const OriginalPath = Type.Optional(
+  Type.String({ description: 'The path as it was sent, where that differs. It is not safe to use as a path.' }),
+);
+
 export const Transfer = Type.Object({
   id: Id,
   url: Type.String(),
@@ -112,9 +121,7 @@ export const Transfer = Type.Object({
   expiresAt: Type.String({ description: 'ISO 8601, in UTC.' }),
   permanent: Type.Optional(Type.Boolean({ description: 'The link never expires. `expiresAt` is then in 9999.' })),
   size: Type.Integer({ description: 'Of all files together, before zipping.' }),
-  files: Type.Array(
-    Type.Object({ ...SentFile.properties, url: Type.String({ description: 'Gives this file itself.' }) }),
-  ),
+  files: Type.Array(Type.Object({ ...LinkedFile.properties, originalPath: OriginalPath })),
   forwardUrl: Type.Optional(Type.String({ description: 'Where to send the visitor, with `soft_url` added.' })),
   mail: Type.Optional(MailReport),
   encrypted: Type.Optional(Type.Boolean({ description: 'The link to share is `pageUrl`, with the key after a `#`.' })),

@@ -3,12 +3,13 @@ import { codeOf, messageOf, StartError } from '../support/system-errors.js';
 import type { Database, Queries } from './database.js';
 import { format1 } from './migrations/format-1.js';
 import { format2 } from './migrations/format-2.js';
+import { format3 } from './migrations/format-3.js';
 import type { Migration } from './migrations/migration.js';
 
 const INSUFFICIENT_PRIVILEGE = '42501';
 
 /** A released migration is never edited: a change is a new one at the end. */
-export const MIGRATIONS: readonly Migration[] = [format1, format2];
+export const MIGRATIONS: readonly Migration[] = [format1, format2, format3];
 
 /** Ranges of keys and pages of lists rely on SQLite's order of texts. PostgreSQL's follows a language: Danish has aa last. */
 function inByteOrder(statement: string): string {

@@ -16,6 +16,8 @@ export interface UploadRow {
   deferred: number;
   chunkSize: number;
   name: string;
+  /** The name as it was sent, where cleaning changed it. */
+  originalName: string | null;
   /** Whatever else the protocol must remember. */
   details: string | null;
   createdAt: number;
@@ -121,6 +123,8 @@ export interface ManifestRow {
   fields: string;
   /** JSON of the paths of the empty folders, each ending in a slash. Null where there are none. */
   folders: string | null;
+  /** JSON of the folders as they were sent, where cleaning changed any. */
+  originalFolders: string | null;
   /** Only format 1 stored these. Where they are null, they are generated from the entries and the fields. */
   readme: Uint8Array | null;
   metadata: Uint8Array | null;
@@ -130,7 +134,10 @@ export interface EntryRow {
   transferId: string;
   position: number;
   fileId: string;
+  /** Cleaned and made unique, so that it can be unpacked anywhere. */
   path: string;
+  /** The path as it was sent, where that differs. It is not safe to use as a path. */
+  originalPath: string | null;
   /** Null where the sender gave no date. */
   modifiedAt: number | null;
   executable: number;

@@ -54,8 +54,9 @@ export class TransferHooks {
       ...ownedBy(owner),
       fields: structuredClone(fields),
       files: entries.map((entry) => {
-        const { path, size, md5 } = entry;
-        return { path, size, md5, read: () => Readable.from(this.files.read(entry), { objectMode: false }) };
+        const { path, originalPath, size, md5 } = entry;
+        const read = (): Readable => Readable.from(this.files.read(entry), { objectMode: false });
+        return { path, ...(originalPath !== null && { originalPath }), size, md5, read };
       }),
     };
   }

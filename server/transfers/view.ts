@@ -1,7 +1,7 @@
 import { NEVER } from '../../shared/expiry.js';
 import type { OwnTransfer, TransferFacts } from '../../shared/wire-lists.js';
 import type { MailReport, Receipt, Transfer } from '../../shared/wire.js';
-import type { TransferRow } from '../db/tables.js';
+import type { EntryRow, TransferRow } from '../db/tables.js';
 import { isoTime } from '../support/time.js';
 import { forwardWithLink } from './forward.js';
 
@@ -33,20 +33,29 @@ export function withUrls(entries: Receipt['files'], link: string, first = 0): Tr
   return entries.map(({ path, size, md5 }, index) => ({ path, size, md5, url: `${link}?file=${first + index}` }));
 }
 
+export type OwnFile = Receipt['files'][number] & Pick<EntryRow, 'originalPath'>;
+
+/** Only the sender's side sees original paths: one may name folders on the sender's disk. */
+export function ownFilesOf(entries: readonly OwnFile[], link: string): Transfer['files'] {
+  return entries.map(({ path, originalPath, size, md5 }, position) => {
+    return { path, ...(originalPath !== null && { originalPath }), size, md5, url: `${link}?file=${position}` };
+  });
+}
+
 /** Beside a verified name, an address that was only typed would pass for verified too. */
 export function shownAddressOf({ senderEmail, verified }: TransferRow): string | null {
   return verified === 'name' ? null : senderEmail;
 }
 
 /** The transfer as its sender sees it. */
-export function viewOf(row: TransferRow, entries: Receipt['files'], baseUrl: string): Transfer {
+export function viewOf(row: TransferRow, entries: readonly OwnFile[], baseUrl: string): Transfer {
   const links = linksOf(row, baseUrl);
   return {
     id: row.id,
     ...links,
     ...expiryOf(row),
     size: row.size,
-    files: withUrls(entries, downloadLinkOf(row, baseUrl)),
+    files: ownFilesOf(entries, downloadLinkOf(row, baseUrl)),
     ...(row.encrypted === 1 && { encrypted: true }),
     ...(row.forwardUrl !== null && { forwardUrl: forwardWithLink(row.forwardUrl, links.url) }),
     ...(row.mailReport !== null && { mail: JSON.parse(row.mailReport) as MailReport }),
@@ -71,8 +80,8 @@ export function factsOf(row: TransferRow): TransferFacts {
 }
 
 /** The transfer as its owner finds it later. `entries` begin with its first file. */
-export function ownViewOf(row: TransferRow, entries: Receipt['files'], baseUrl: string): OwnTransfer {
-  const files = withUrls(entries, downloadLinkOf(row, baseUrl));
+export function ownViewOf(row: TransferRow, entries: readonly OwnFile[], baseUrl: string): OwnTransfer {
+  const files = ownFilesOf(entries, downloadLinkOf(row, baseUrl));
   const note = {
     message: row.message ?? undefined,
     senderName: row.senderName ?? undefined,

@@ -5,7 +5,7 @@ import type { Database, Queries } from '../db/database.js';
 import type { UploadRow } from '../db/tables.js';
 import type { Files } from '../files/files.js';
 import type { ReportProgress } from '../files/intake.js';
-import { cleanPath } from '../files/paths.js';
+import { cleanPath, originalPathOf } from '../files/paths.js';
 import type { StoredFile } from '../files/verified-read.js';
 import type { Admission } from '../limits/admission.js';
 import { checkFile, checkFileSize, type Account, type Sender } from '../limits/sender.js';
@@ -74,6 +74,7 @@ export class Uploads {
         details: null,
         ...wanted,
         name,
+        originalName: originalPathOf(wanted.name, name),
         id: newId(),
         owner,
         address,

@@ -105,12 +105,13 @@ export class Delivery<Notes extends DeliveryNotes> {
   /** The transfer of a merged upload, which is made if there has been none. Undefined once it has ended. */
   async link(caller: Caller, upload: UploadRow, submission: Submission): Promise<Transfer | undefined> {
     const { sender, baseUrl } = caller;
-    const { fileId, name: path } = upload;
-    if (fileId === null) throw new Refusal('unavailable', `"${path}" is not merged yet. Ask again.`);
+    const { fileId, name, originalName } = upload;
+    if (fileId === null) throw new Refusal('unavailable', `"${name}" is not merged yet. Ask again.`);
     const earlier = await this.transferOf(upload, baseUrl);
     if (earlier) await this.checkRepeat?.(caller, upload, submission);
     if (this.notesOf(upload).linkedAt !== undefined) return earlier;
-    const order = { ...submission, files: [{ fileId, path }], baseUrl, idempotencyKey: transferKeyOf(upload) };
+    const files = [{ fileId, path: originalName ?? name }];
+    const order = { ...submission, files, baseUrl, idempotencyKey: transferKeyOf(upload) };
     const transfer = earlier ?? (await this.parts.creator.create(sender, order));
     await this.revise(upload, (notes) => ({ ...notes, linkedAt: Date.now() }));
     return transfer;

@@ -5,7 +5,7 @@ import { totalSize } from '../../../shared/sizes.js';
 import type { TransferRequest } from '../../../shared/wire.js';
 import { METADATA_NAME, README_NAME } from '../../archive/description.js';
 import { filesNotFound, type Files } from '../../files/files.js';
-import { PathNamer } from '../../files/paths.js';
+import { originalPathOf, PathNamer } from '../../files/paths.js';
 import { checkFile, checkTransferSize, type Sender } from '../../limits/sender.js';
 import { quote } from '../../support/quote.js';
 import { mapInTurns } from '../../support/slices.js';
@@ -25,7 +25,7 @@ export async function resolveEntries(
   storedFiles: Files,
   { owner, limits }: Sender,
   { files, folders = [], options }: TransferRequest,
-): Promise<{ entries: Entry[]; emptyFolders: string[] }> {
+): Promise<{ entries: Entry[]; emptyFolders: string[]; originalFolders: string | null }> {
   if (files.length === 0) throw new Refusal('no_file', 'A transfer needs at least one file.');
   if (options?.encrypted) checkEncryptedEntries(files, folders);
   const count = countOfFiles(files.length, options?.encrypted);
@@ -39,9 +39,13 @@ export async function resolveEntries(
     const name = namer.name(path);
     checkFile(limits, name, file.size);
     const time = modifiedAt === undefined ? null : parseModifiedAt(modifiedAt, path);
-    return { ...file, path: name, modifiedAt: time, executable: Number(executable) };
+    const originalPath = originalPathOf(path, name);
+    return { ...file, path: name, originalPath, modifiedAt: time, executable: Number(executable) };
   });
   checkTransferSize(limits, count, totalSize(entries));
   await mapInTurns(folders, (path) => namer.addFolder(path));
-  return { entries, emptyFolders: namer.emptyFolders() };
+  const emptyFolders = namer.emptyFolders();
+  const kept = new Set(emptyFolders);
+  const isAsSent = folders.every((path) => kept.has(path) || kept.has(`${path}/`));
+  return { entries, emptyFolders, originalFolders: isAsSent ? null : JSON.stringify(folders) };
 }

@@ -1,4 +1,4 @@
-import type { ManifestRow, RequestRow, TransferRow } from '../../db/tables.js';
+import type { EntryRow, ManifestRow, RequestRow, TransferRow } from '../../db/tables.js';
 
 /** What a row takes besides its text, with its indexes. An entry also keeps its file's row alive. */
 const OVERHEAD = { transfer: 1024, entry: 512, field: 256, request: 512 };
@@ -14,10 +14,13 @@ function textBytesOf(row: object): number {
 export function recordSizeOf(
   row: TransferRow,
   manifest: ManifestRow,
-  entries: readonly { path: string }[],
+  entries: readonly Pick<EntryRow, 'path' | 'originalPath'>[],
   fieldCount: number,
 ): number {
-  const ofEntries = entries.reduce((sum, { path }) => sum + OVERHEAD.entry + Buffer.byteLength(path), 0);
+  const ofEntries = entries.reduce(
+    (sum, { path, originalPath }) => sum + OVERHEAD.entry + textBytesOf({ path, originalPath }),
+    0,
+  );
   return OVERHEAD.transfer + textBytesOf(row) + textBytesOf(manifest) + ofEntries + fieldCount * OVERHEAD.field;
 }
 

@@ -176,7 +176,7 @@ export class TransferCreator {
     admission.checkSwitch();
     const plan = this.planOf(sender, order);
     this.checkProtected(plan);
-    const { entries, emptyFolders } = await resolveEntries(files, sender, order);
+    const { entries, emptyFolders, originalFolders } = await resolveEntries(files, sender, order);
     // First, so that the host's hook is not called again for each repeat of an order that waits.
     await scanner?.check(sender, entries, order.scanPatienceMs);
     await transferHooks.beforeTransfer(sender, entries, plan.fields);
@@ -190,6 +190,7 @@ export class TransferCreator {
       searchText: await searchTextOf(label, entries, plan.fields),
       fields: JSON.stringify(plan.fields),
       folders: emptyFolders.length > 0 ? JSON.stringify(emptyFolders) : null,
+      originalFolders,
       readme: null,
       metadata: null,
     };
@@ -215,8 +216,8 @@ export class TransferCreator {
     const mailReport = plan.mail ? JSON.stringify(await mail.enqueue(trx, plan.mail, { sender, row })) : null;
     if (mailReport) await trx.updateTable('transfers').set({ mailReport }).where('id', '=', row.id).execute();
     await trx.insertInto('manifests').values(manifest).execute();
-    const rows = entries.map(({ id: fileId, path, modifiedAt, executable }, position) => {
-      return { transferId: row.id, position, fileId, path, modifiedAt, executable };
+    const rows = entries.map(({ id: fileId, path, originalPath, modifiedAt, executable }, position) => {
+      return { transferId: row.id, position, fileId, path, originalPath, modifiedAt, executable };
     });
     for await (const slice of inTurns(rows)) await trx.insertInto('entries').values(slice).execute();
     await indexFields(trx, row, plan.fields);

@@ -14,7 +14,7 @@ import { SharedWhileUsed } from '../../support/shared-while-used.js';
 import { ITEMS_PER_TURN, mapInTurns } from '../../support/slices.js';
 import type { ZipCompressor, ZipEntries } from '../zip-compressor.js';
 
-export type Entry = StoredFile & Pick<EntryRow, 'path' | 'modifiedAt' | 'executable'>;
+export type Entry = StoredFile & Pick<EntryRow, 'path' | 'originalPath' | 'modifiedAt' | 'executable'>;
 
 /** The zip with its description, the files alone, or the file at one position. */
 export type DownloadForm = 'full' | 'simple' | number;
@@ -71,7 +71,7 @@ export class Contents {
       const some = await this.db.read
         .selectFrom('entries')
         .innerJoin('files', 'files.id', 'entries.fileId')
-        .select(['path', 'id', 'size', 'md5', 'crc32', 'blocks', 'modifiedAt', 'executable'])
+        .select(['path', 'originalPath', 'id', 'size', 'md5', 'crc32', 'blocks', 'modifiedAt', 'executable'])
         .where('transferId', '=', id)
         .where('position', '>=', from)
         .where('position', '<', Math.min(end, from + ITEMS_PER_TURN))

@@ -1,6 +1,5 @@
 import { Refusal } from '../../../shared/errors.js';
 import type { MailOrder, TransferChange } from '../../../shared/wire-lists.js';
-import type { Receipt } from '../../../shared/wire.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TransferRow } from '../../db/tables.js';
 import { baseName } from '../../files/paths.js';
@@ -15,6 +14,7 @@ import { fileLabel, relabelled, zipLabel } from '../labels.js';
 import type { Mail } from '../mail.js';
 import type { Passwords } from '../passwords.js';
 import type { TransferHooks } from '../transfer-hooks.js';
+import type { OwnFile } from '../view.js';
 import { changeProtection } from './protection.js';
 import { isUsedUp } from './transfer-removal.js';
 
@@ -67,13 +67,13 @@ export class OwnTransfers {
   }
 
   /** The first `count` files of each transfer, by its id. */
-  async filesOf(rows: readonly TransferRow[], count: number): Promise<Map<string, Receipt['files']>> {
-    const files = new Map(rows.map(({ id }): [string, Receipt['files']] => [id, []]));
+  async filesOf(rows: readonly TransferRow[], count: number): Promise<Map<string, OwnFile[]>> {
+    const files = new Map(rows.map(({ id }): [string, OwnFile[]] => [id, []]));
     if (files.size === 0) return files;
     const entries = await this.parts.db.read
       .selectFrom('entries')
       .innerJoin('files', 'files.id', 'entries.fileId')
-      .select(['transferId', 'path', 'size', 'md5'])
+      .select(['transferId', 'path', 'originalPath', 'size', 'md5'])
       .where('transferId', 'in', [...files.keys()])
       .where('position', '<', count)
       .orderBy('transferId')
@@ -143,7 +143,7 @@ export class OwnTransfers {
     checkFileType(sender.limits, label);
     const renamed = (await this.parts.contents.entriesOf(row)).map((entry) => {
       const folder = entry.path.slice(0, -baseName(entry.path).length);
-      return { ...entry, path: folder + label };
+      return { ...entry, path: folder + label, originalPath: null };
     });
     await this.parts.transferHooks.beforeRename(sender, renamed, await this.parts.contents.fieldsOf(row));
     return label;
