@@ -166,8 +166,6 @@ export interface TicketRow {
   /** JSON of a `Progress`, and when that came to cover all the files. */
   delivered: string | null;
   deliveredAt: number | null;
-  /** 1 once it has been handed out for more than one start of a download. */
-  reissued: number;
 }
 
 export interface OutboxRow {

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
-import { Refusal } from '../../shared/errors.js';
+import { ERRORS, Refusal } from '../../shared/errors.js';
 import type { Bytes } from '../support/bytes.js';
 import type { Range } from '../support/ranges.js';
 import { spend } from '../support/spent-buffers.js';
@@ -107,7 +107,10 @@ export async function sendDownload(
   const range = rangeOf(reply, download);
   const [start, end] = range ?? [0, size];
   const logFailure = (error: unknown): void => {
-    if (error instanceof Refusal) request.log.error({ err: error.cause, code: error.code }, 'A download broke off');
+    if (!(error instanceof Refusal)) return;
+    // A link that is deleted or used up meanwhile is no fault of the service.
+    const level = ERRORS[error.code].status >= 500 ? 'error' : 'info';
+    request.log[level]({ err: error.cause, code: error.code }, 'A download broke off');
   };
   const body = request.method === 'HEAD' ? undefined : await begin(download.read(start, end), end - start, logFailure);
   if (body) spendWhenSent(body, reply.raw);

@@ -130,7 +130,7 @@ export function linkRoutes(app: App, context: Context): void {
     }
     if (isPreview(query)) {
       if (isLimited || !(bringsPassword(visit) || (await pages.isOpenTo(visit)))) return showPageOrRefuse(visit);
-      return withPassword(visit, given, () => downloads.sendFreely(visit, given.choice));
+      return withPassword(visit, given, () => downloads.preview(visit, given.choice));
     }
     // No redirect here: without -L, curl would save it as an empty file.
     if (bringsPassword(visit)) return withPassword(visit, given, () => downloads.admit(visit, given.choice, 'send'));

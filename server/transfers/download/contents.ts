@@ -25,6 +25,7 @@ export interface Download extends Content {
   /** The same for as long as the link lives, like the bytes. */
   etag: string;
   /** Of an original file. */
+  path?: string;
   md5?: string;
   /** Of an original file whose sender gave its date. */
   modifiedAt?: number;
@@ -124,6 +125,7 @@ export class Contents {
       name: savedNameOf(transfer, entry.path),
       mediaType: mediaTypeOf(entry.path),
       etag,
+      path: entry.path,
       md5: entry.md5,
       modifiedAt: entry.modifiedAt ?? undefined,
     };

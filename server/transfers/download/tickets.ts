@@ -2,12 +2,22 @@ import { Refusal } from '../../../shared/errors.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TicketRow, TransferRow } from '../../db/tables.js';
 import { fingerprint, newToken } from '../../support/ids.js';
-import { covers, type Range } from '../../support/ranges.js';
+import type { Range } from '../../support/ranges.js';
 import { HOUR, MINUTE } from '../../support/time.js';
 import type { Events } from '../events.js';
 import { isUsedUp } from '../manage/transfer-removal.js';
 import { linkEnded } from './access.js';
-import { NO_PROGRESS, withLost, withSent, type Item, type Progress } from './progress.js';
+import type { Sending } from './meter.js';
+import {
+  isDelivered,
+  NO_PROGRESS,
+  wholeCopies,
+  withAnotherSpent,
+  withCut,
+  withSent,
+  type Cut,
+  type Progress,
+} from './progress.js';
 
 export const TICKET_LIFE_MS = 12 * HOUR;
 /** Bytes that were sent may still be lost in buffers on the way, so a download that looks whole can be resumed this long. */
@@ -17,24 +27,13 @@ const RESUME_GRACE_MS = 15 * MINUTE;
 export type Recipient = readonly [string, ...string[]];
 
 function progressOf({ delivered }: TicketRow): Progress {
-  return delivered === null ? NO_PROGRESS : (JSON.parse(delivered) as Progress);
-}
-
-/** The positions of the sender's files. The manifest of an encrypted transfer comes before them, and needs no ticket. */
-function positionsOf({ encrypted, fileCount }: TransferRow): Range {
-  return [encrypted ? 1 : 0, fileCount];
-}
-
-/** Whether sending `range` would give a second whole copy through a ticket that may be in two people's hands. */
-export function isExtraCopy(ticket: TicketRow, transfer: TransferRow, item: Item, [start, end]: Range): boolean {
-  const isWholeCopy = start === 0 && end === item.size && covers(item.files, [positionsOf(transfer)]);
-  return isWholeCopy && ticket.reissued === 1 && ticket.deliveredAt !== null;
+  return { ...NO_PROGRESS, ...(JSON.parse(delivered ?? '{}') as Partial<Progress>) };
 }
 
 /**
  * A link with a password or a limit gives its bytes through tickets. A ticket stands for one counted download, and
- * its recipient gets the same one again until all the files have been sent. Deleting a transfer's tickets ends all
- * access that was granted before, unlocked pages included.
+ * its recipient gets the same one again until all the files have been sent. A further copy through it spends another
+ * download. Deleting a transfer's tickets ends all access that was granted before, unlocked pages included.
  */
 export class Tickets {
   constructor(
@@ -73,27 +72,31 @@ export class Tickets {
     return this.db.write(async (trx) => {
       const transfer = await this.reload(trx, checked);
       const begun = await this.findBegun(transfer, recipient, resuming, trx);
-      if (!begun) {
-        await this.spend(trx, transfer);
-        return this.insert(trx, { transferId: transfer.id, recipient: recipient[0] });
-      }
-      if (resuming) return begun;
-      await trx.updateTable('tickets').set({ reissued: 1 }).where('token', '=', begun.token).execute();
-      return { ...begun, reissued: 1 };
+      if (begun) return begun;
+      await this.spend(trx, transfer);
+      return this.insert(trx, { transferId: transfer.id, recipient: recipient[0] });
     }, checked.owner);
   }
 
-  /** Records bytes as sent. An extra copy spends another download, and is refused if none is left. */
-  recordSent(transfer: TransferRow, token: string, item: Item, range: Range): Promise<void> {
-    return this.updateProgress(transfer, token, async (ticket, trx) => {
-      if (isExtraCopy(ticket, transfer, item, range)) await this.spend(trx, await this.reload(trx, transfer));
-      return withSent(progressOf(ticket), item, range);
+  /** Counts a step of a response as sent. It spends another download if it needs one, and is refused if none is left. */
+  countSent({ transfer, token, item, range }: Sending, step: Range): Promise<void> {
+    const isFirstStep = step[0] === range[0];
+    return this.updateProgress(transfer, token, async (progress, trx) => {
+      const completesExtraCopy = (bytes: Range): boolean =>
+        wholeCopies(withSent(progress, transfer, item, bytes), transfer) > progress.spent;
+      if (completesExtraCopy(step) || (isFirstStep && progress.allowance <= 0)) {
+        await this.spend(trx, await this.reload(trx, transfer));
+        return withSent(withAnotherSpent(progress), transfer, item, step);
+      }
+      // A response that cannot be completed is refused while it can still have a status.
+      if (isFirstStep && completesExtraCopy(range) && isUsedUp(await this.reload(trx, transfer)))
+        throw linkEnded('used_up');
+      return withSent(progress, transfer, item, step);
     });
   }
 
-  /** Takes back bytes that were recorded as sent, and then did not arrive. */
-  recordLost(transfer: TransferRow, token: string, item: Item, range: Range): Promise<void> {
-    return this.updateProgress(transfer, token, async (ticket) => withLost(progressOf(ticket), item, range));
+  countCut({ transfer, token, item }: Sending, cut: Cut): Promise<void> {
+    return this.updateProgress(transfer, token, async (progress) => withCut(progress, transfer, item, cut));
   }
 
   /** Gives a secret that stands in for the password, which is checked before. It spends nothing and lifts no limit. */
@@ -143,7 +146,6 @@ export class Tickets {
       recipient: null,
       delivered: null,
       deliveredAt: null,
-      reissued: 0,
       ...given,
     };
     await trx.insertInto('tickets').values(ticket).execute();
@@ -153,13 +155,13 @@ export class Tickets {
   private updateProgress(
     transfer: TransferRow,
     token: string,
-    change: (ticket: TicketRow, trx: Queries) => Promise<Progress>,
+    change: (progress: Progress, trx: Queries) => Promise<Progress>,
   ): Promise<void> {
     return this.db.write(async (trx) => {
       const ticket = await trx.selectFrom('tickets').selectAll().where('token', '=', token).executeTakeFirst();
       if (!ticket) return;
-      const progress = await change(ticket, trx);
-      const deliveredAt = covers(progress.files, [positionsOf(transfer)]) ? (ticket.deliveredAt ?? Date.now()) : null;
+      const progress = await change(progressOf(ticket), trx);
+      const deliveredAt = isDelivered(progress, transfer) ? (ticket.deliveredAt ?? Date.now()) : null;
       await trx
         .updateTable('tickets')
         .set({ delivered: JSON.stringify(progress), deliveredAt })

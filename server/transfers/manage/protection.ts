@@ -19,7 +19,9 @@ export async function changeProtection(
     const why = `it includes the downloads so far, so it must be above ${row.downloads}`;
     throw invalidOption('maxDownloads', why, { reason: 'too_low', limit: row.downloads });
   }
+  const hasNewPassword = passwordHash !== null && passwordHash !== row.passwordHash;
+  const isStricter = hasNewPassword || (maxDownloads ?? Infinity) < (row.maxDownloads ?? Infinity);
   // A ticket was given under the old rules, and would outlast them by hours.
-  await trx.deleteFrom('tickets').where('transferId', '=', row.id).execute();
+  if (isStricter) await trx.deleteFrom('tickets').where('transferId', '=', row.id).execute();
   return { passwordHash, maxDownloads };
 }

@@ -16,7 +16,7 @@ const PREVIEWS = [
   'file=0&preview=y',
   'file=0&thumbnail=small',
   'file=0&thumbnail=large&download=y',
-  'preview=y',
+  'select=1&preview=y',
   'file=0&size=64&download=y',
 ];
 const unlock = (pageUrl, password, headers = AS_BROWSER) =>

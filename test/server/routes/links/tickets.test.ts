@@ -1,6 +1,6 @@
 // What spends one of a link's downloads, and who may go on with one that has begun.
 import { once } from 'node:events';
-import { get } from 'node:http';
+import { Agent, get } from 'node:http';
 import { expect, test } from 'vitest';
 import { bytesAt, call, need, plus, received } from '../../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../../support/data.js';
@@ -11,6 +11,8 @@ const data = randomData(4000);
 const one = [['a.bin', data]];
 const asking = (url, more = 'simple=y') => plus(url, `${more}&download=y`);
 const ranged = (range, headers) => ({ headers: { range: `bytes=${range}`, ...headers } });
+const ticketOf = async (url) =>
+  new URL((await call(asking(url), { redirect: 'manual' })).headers.get('location'), url).href;
 
 test('ranges in any order are one download, which ends with the last gap', async () => {
   const { url, downloads } = await sendFiles(one, { maxDownloads: 1 }, { trustProxy: '127.0.0.1' });
@@ -127,9 +129,109 @@ test("a proxy's Basic credentials in a browser neither spend a download nor coun
   expect(md5(await bytesAt(plus(url, 'simple=y'), { headers: basic('pw') }))).toBe(md5(data));
 });
 
-test('a ticket that was handed out once serves any number of requests', async () => {
-  const { url, downloads } = await sendFiles(one, { maxDownloads: 1 });
-  const ticket = (await fetch(asking(url))).url;
-  for (let n = 0; n < 2; n++) expect(md5(await bytesAt(ticket))).toBe(md5(data));
+test.each([
+  ['whole', ['0-']],
+  ['in ranges', ['2000-', '0-0', '1-1999']],
+])("each copy that a ticket's URL gives %s spends a download", async (_how, ranges) => {
+  const { url, downloads } = await sendFiles(one, { maxDownloads: 2 });
+  const ticket = await ticketOf(url);
+  const copy = async () => {
+    const statuses = [];
+    for (const range of ranges) statuses.push((await call(ticket, ranged(range))).status);
+    return [statuses.at(-1), await downloads()];
+  };
+  expect([await copy(), await copy(), await copy()]).toEqual([
+    [206, 1],
+    [206, 2],
+    [410, 2],
+  ]);
+});
+
+test('a second copy is refused at its start, whether the first was a zip or single files', async () => {
+  const { url } = await sendFiles(
+    [
+      ['a.bin', randomData(5 * MiB)],
+      ['b.bin', data],
+      ['empty', ''],
+    ],
+    { maxDownloads: 1 },
+  );
+  const ticket = await ticketOf(url);
+  await Promise.all([0, 1, 2].map((n) => bytesAt(plus(ticket, `file=${n}`))));
+  need(410, await call(ticket));
+  need(410, await call(asking(url)));
+});
+
+test('copies that leave a byte out are bounded, before and after a whole one', async () => {
+  const bytes = randomData(100_000);
+  const servedOf = async (ticket) => {
+    let served = 0;
+    while (served < 20 && (await call(ticket, ranged('1-'))).status === 206) served++;
+    return served;
+  };
+  const newTicket = async () => ticketOf((await sendFiles([['a.bin', bytes]], { maxDownloads: 1 })).url);
+  expect(await servedOf(await newTicket())).toBe(6);
+  const delivered = await newTicket();
+  await bytesAt(delivered);
+  expect(await servedOf(delivered)).toBe(3);
+});
+
+test('a link that keeps breaking, and loses most of what is sent, costs one download', async () => {
+  const bytes = randomData(MiB);
+  const { url, service, downloads } = await sendFiles([['a.bin', bytes]], { maxDownloads: 1 });
+  const ticket = await ticketOf(url);
+  const step = MiB / 16;
+  for (let at = 0; at < MiB - step; at += step) {
+    const served = once(service.app.server, 'request');
+    const [response] = await once(
+      get(ticket, { agent: new Agent({ keepAlive: true }), ...ranged(`${at}-`) }),
+      'response',
+    );
+    const [{ socket }] = await served;
+    expect(response.statusCode).toBe(206);
+    response.socket.resetAndDestroy();
+    await new Promise((resolve) => socket.once('close', resolve));
+  }
+  expect(md5((await call(ticket, ranged(`${MiB - step}-`))).bytes)).toBe(md5(bytes.subarray(-step)));
   expect(await downloads()).toBe(1);
+});
+
+test('many files, each in parallel ranges, are one download', async () => {
+  const files = Array.from({ length: 40 }, (_, n) => [`${n}.bin`, data]);
+  const { url, downloads } = await sendFiles(files, { maxDownloads: 2 });
+  const ticket = await ticketOf(url);
+  const parts = files.flatMap((_, n) => ['0-999', '1000-'].map((range) => [plus(ticket, `file=${n}`), ranged(range)]));
+  for (const answer of await Promise.all(parts.map((part) => call(...part)))) need(206, answer);
+  expect(await downloads()).toBe(1);
+  await bytesAt(asking(url));
+  expect(await downloads()).toBe(2);
+});
+
+test.each([
+  ['with a password', { password: 'pw' }],
+  ['without one', {}],
+])('on a link %s, only what a viewer shows is a preview', async (_which, options) => {
+  const { url, downloads } = await sendFiles(
+    [
+      ['a.txt', 'text'],
+      ['b.bin', data],
+    ],
+    options,
+  );
+  for (const part of ['file=0', 'full=y', 'select=0,1', 'file=1', 'file=0']) {
+    await bytesAt(plus(url, `${part}&preview=y`), { headers: { ...basic('pw'), 'user-agent': part } });
+  }
+  await eventually('the count', async () => (await downloads()) >= 3);
+  expect(await downloads()).toBe(3);
+});
+
+test('a running download outlasts a raised or removed limit, but not a lowered one', async () => {
+  const { api, id, url } = await sendFiles(one, { maxDownloads: 2 });
+  const resumesAfter = async (ticket, maxDownloads) => {
+    need(200, await api.request('PATCH', `transfers/${id}`, { maxDownloads }));
+    return (await call(ticket, ranged('10-19'))).status;
+  };
+  const first = await ticketOf(url);
+  expect([await resumesAfter(first, 9), await resumesAfter(first, 8)]).toEqual([206, 410]);
+  expect(await resumesAfter(await ticketOf(url), null)).toBe(206);
 });

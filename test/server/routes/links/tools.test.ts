@@ -69,6 +69,13 @@ describe.each([
   });
 });
 
+test('of four aria2c at once, one gets a one-time link', async () => {
+  const { url, downloads } = await sendFiles([['report.bin', randomData(40 * MiB)]], { maxDownloads: 1, simple: true });
+  const fetchAll = () => workplace().run('aria2c', '-x8', '-s8', '-k1M', '--max-tries=2', plus(url, 'download=y'));
+  const runs = await Promise.all([1, 2, 3, 4].map(fetchAll));
+  expect([runs.filter(({ ok }) => ok).length, await downloads()]).toEqual([1, 1]);
+});
+
 test("wget keeps the sender's date, by which a range can be asked for too", async () => {
   const { api } = await sendFiles([['a', 'a']]);
   const modifiedAt = new Date('2015-06-01T12:00:00Z');

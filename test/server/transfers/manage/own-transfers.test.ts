@@ -51,9 +51,10 @@ describe('protection', () => {
     const ticket = await ticketOf(transfer, '');
     need(200, await call(ticket));
     expect(need(200, await change(api, transfer, { maxDownloads: null }))).not.toHaveProperty('maxDownloads');
-    need(410, await call(ticket));
+    need(206, await call(ticket, { headers: { range: 'bytes=1-' } }));
 
     need(200, await change(api, transfer, { maxDownloads: 3 }));
+    need(410, await call(ticket));
     expect([await statusOf(transfer), await statusOf(transfer)]).toEqual([200, 410]);
     for (const body of [{ maxDownloads: 9 }, { maxDownloads: null }, { password: 'pw' }]) {
       need(410, await change(api, transfer, body));
