@@ -1,4 +1,4 @@
-// The table in docs/settings.md comes from the declarations. `npx vitest run settings-manual -u` writes it again.
+// The table in docs/settings.md comes from the declarations. `npx vitest run settings/manual -u` writes it again.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { SETTING_NAMES, SETTINGS, variableOf } from '../../../server/settings/declarations.js';
@@ -6,7 +6,7 @@ import { SETTING_NAMES, SETTINGS, variableOf } from '../../../server/settings/de
 function rowOf(name) {
   const { fallback, about } = SETTINGS[name];
   const meaning = about.replace(/[*|<]/g, '\\$&');
-  return `| \`${variableOf(name).replace('SOFTDROP_', '')}\` | ${fallback ? `\`${fallback}\`` : ''} | ${meaning} |\n`;
+  return `| \`${variableOf(name)}\` | ${fallback ? `\`${fallback}\`` : ''} | ${meaning} |\n`;
 }
 
 test('the manual lists the settings as they are declared', async () => {
