@@ -61,7 +61,7 @@ function faultOf(file, source) {
     return mayImport(from, to) ? undefined : `${from} may not import from ${to}`;
   }
   if (source === 'fastify' && !KNOW_FASTIFY.includes(from)) return `HTTP stops above ${from}`;
-  const runsInBrowsers = !from.startsWith('server/') && !file.startsWith(resolve(ROOT, 'client/engine/node') + sep);
+  const runsInBrowsers = !from.startsWith('server/') && !file.startsWith(resolve(ROOT, 'client/engine/platform/node') + sep);
   return runsInBrowsers && isBuiltin(source) ? `${from} runs in browsers, which have no ${source}` : undefined;
 }
 

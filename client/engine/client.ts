@@ -1,16 +1,16 @@
 import type { Limits, Receipt, Transfer } from '../../shared/wire.js';
-import { createBatch } from './batch.js';
-import { Channel } from './channel.js';
-import { ConnectionPool } from './connection-pool.js';
-import type { Endpoint } from './endpoint.js';
+import { createBatch } from './batch/batch.js';
+import { Channel } from './transport/channel.js';
+import { ConnectionPool } from './transport/connection-pool.js';
+import type { Endpoint } from './transport/endpoint.js';
 import { loadFailed } from './errors.js';
 import { createBrowserHash } from './hashing/in-worker.js';
-import { storedOwner, Tokens } from './identity.js';
-import type { Platform } from './platform.js';
-import { neverAborted } from './request.js';
-import { SendHistory } from './send-history.js';
+import { storedOwner, Tokens } from './transport/identity.js';
+import type { Platform } from './platform/platform.js';
+import { neverAborted } from './transport/request.js';
+import { SendHistory } from './sending/history.js';
 import type { Client, ClientOptions } from './types.js';
-import { exchangeByXhr } from './xhr.js';
+import { exchangeByXhr } from './platform/browser.js';
 
 /** What browsers open to one origin. */
 const CONNECTIONS = 6;
@@ -33,7 +33,7 @@ export function createCommons(silenceMs = 20_000): Commons {
 }
 
 async function loadPlatform(): Promise<Platform> {
-  if (typeof XMLHttpRequest === 'undefined') return (await import('./node/platform.js')).createNodePlatform();
+  if (typeof XMLHttpRequest === 'undefined') return (await import('./platform/node/platform.js')).createNodePlatform();
   return {
     exchange: exchangeByXhr,
     hash: createBrowserHash(),

@@ -1,7 +1,7 @@
 // `softdrop/client`: the upload engine, with no UI, for browsers and Node.
 export { createClient } from './client.js';
 export { UploadError, type UploadErrorCode } from './errors.js';
-export { openFile } from './node/open-file.js';
+export { openFile } from './platform/node/open-file.js';
 export type {
   Batch,
   BatchFile,

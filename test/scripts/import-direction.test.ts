@@ -30,7 +30,7 @@ test.each([
 test.each([
   ['server/routes/a.ts', "import '../db/tables.js'; import '../../shared/wire.js'; import 'fastify'"],
   ['server/cli/terminal/a.ts', "import '../../../client/engine/index.js'; import '../main.js'"],
-  ['client/engine/node/a.ts', "import 'node:fs'"],
+  ['client/engine/platform/node/a.ts', "import 'node:fs'"],
 ])('%s: %s passes', (file, code) => {
   expect(faultsIn(file, code)).toEqual([]);
 });

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { MiB } from '../../../shared/chunks.js';
-import { Pace } from '../pace.js';
+import { Pace } from '../transport/pace.js';
 import { Compression } from './compression.js';
 
 const text = new Uint8Array(MiB).fill(65);

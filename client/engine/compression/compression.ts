@@ -1,8 +1,8 @@
 import { MiB } from '../../../shared/chunks.js';
 import { within } from '../../../shared/tasks.js';
-import type { Pace } from '../pace.js';
-import { lengthOf, type Part } from '../parts.js';
-import type { Platform } from '../platform.js';
+import type { Pace } from '../transport/pace.js';
+import { lengthOf, type Part } from '../platform/parts.js';
+import type { Platform } from '../platform/platform.js';
 import type { Compressor } from './compressor.js';
 import { looksCompressible } from './entropy.js';
 

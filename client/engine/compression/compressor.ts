@@ -1,6 +1,6 @@
 import { TaskQueue } from '../../../shared/tasks.js';
-import type { Pace } from '../pace.js';
-import { lengthOf, type Part } from '../parts.js';
+import type { Pace } from '../transport/pace.js';
+import { lengthOf, type Part } from '../platform/parts.js';
 
 /** A body that keeps more than this share of its size is sent as it is. */
 const MAX_RATIO = 0.9;

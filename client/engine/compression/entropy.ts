@@ -1,4 +1,4 @@
-import { isBlob, type Part } from '../parts.js';
+import { isBlob, type Part } from '../platform/parts.js';
 
 const SAMPLE_SIZE = 8 * 1024;
 /** Text has 4 to 5 bits of entropy in a byte, and programs about 6. Photos, video and archives have nearly 8. */

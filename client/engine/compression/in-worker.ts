@@ -1,5 +1,5 @@
 // Loaded on demand, when a file looks worth compressing.
-import { startWorker } from '../start-worker.js';
+import { startWorker } from '../platform/start-worker.js';
 import type { Deflate } from './compressor.js';
 import { WORKER_SOURCE } from './worker-source.js';
 

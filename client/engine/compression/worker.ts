@@ -1,6 +1,6 @@
 // Runs in a browser's worker. fflate's fastest level is twice as fast as CompressionStream, which has no levels.
 import { zlibSync } from 'fflate';
-import type { Part } from '../parts.js';
+import type { Part } from '../platform/parts.js';
 
 /** Answers each message with the compressed bytes, or with null if they cannot be read. One comes at a time. */
 onmessage = async ({ data: parts }: MessageEvent<Part[]>) => {

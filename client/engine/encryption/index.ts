@@ -1,6 +1,6 @@
 // Loaded on demand, by `Client.encryptedBatch`.
 import { keyInRequest } from '../../../shared/encrypted.js';
-import type { Endpoint } from '../endpoint.js';
+import type { Endpoint } from '../transport/endpoint.js';
 import { UploadError } from '../errors.js';
 import type { Batch, EncryptionOptions } from '../types.js';
 import { isRecipient } from './age/keys.js';

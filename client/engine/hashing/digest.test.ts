@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { md5, randomData } from '../../../test/support/data.js';
-import { createNodePlatform } from '../node/platform.js';
+import { createNodePlatform } from '../platform/node/platform.js';
 import { hashOnPage } from './on-page.js';
 
 const hashes = [

@@ -1,5 +1,5 @@
 import { MiB } from '../../../shared/chunks.js';
-import { isBlob, type Part } from '../parts.js';
+import { isBlob, type Part } from '../platform/parts.js';
 
 export interface Digest {
   md5: string;

@@ -1,5 +1,5 @@
 import { loadFailed } from '../errors.js';
-import { startWorker } from '../start-worker.js';
+import { startWorker } from '../platform/start-worker.js';
 import type { Hash, Watch } from './digest.js';
 import { WORKER_SOURCE } from './worker-source.js';
 import type { FromWorker, HashRequest, ToWorker } from './worker.js';

@@ -1,7 +1,7 @@
 // Plain JavaScript on the page's own thread, in steps short enough to keep the page alive.
 import SparkMD5 from 'spark-md5';
 import { MiB } from '../../../shared/chunks.js';
-import { slices, type Part } from '../parts.js';
+import { slices, type Part } from '../platform/parts.js';
 import { digestAll, type Hash, type Sums } from './digest.js';
 
 const STEP_BYTES = 128 * 1024;

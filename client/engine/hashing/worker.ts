@@ -1,6 +1,6 @@
 // Runs in a browser's worker. vite.config.ts bundles it into the string that worker-source.js exports.
 import { MiB } from '../../../shared/chunks.js';
-import { isBlob, slices, type Part } from '../parts.js';
+import { isBlob, slices, type Part } from '../platform/parts.js';
 import { digestAll, type Digest, type Sums } from './digest.js';
 import { createSums } from './wasm-sums.js';
 

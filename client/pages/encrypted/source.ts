@@ -2,9 +2,9 @@
 import { MiB } from '../../../shared/chunks.js';
 import type { EncryptedPageData } from '../../../shared/encrypted.js';
 import { within } from '../../../shared/tasks.js';
-import { backoffMs, isBusy, isOutage, retryAfterMs } from '../../engine/answers.js';
-import { neverAborted } from '../../engine/request.js';
-import { Sleeper } from '../../engine/sleeper.js';
+import { backoffMs, isBusy, isOutage, retryAfterMs } from '../../engine/transport/responses.js';
+import { neverAborted } from '../../engine/transport/request.js';
+import { RetryTimer } from '../../engine/transport/retry.js';
 import { errorOf } from '../common/api.js';
 
 const SILENCE_MS = 20_000;
@@ -85,7 +85,7 @@ async function* fetchWhole(
     if (at.received > before) failures = 0;
     if (outcome === 'more') continue;
     onWaiting?.();
-    await new Sleeper().sleep(outcome ?? backoffMs(failures), signal, { wakeable: outcome === undefined });
+    await new RetryTimer().sleep(outcome ?? backoffMs(failures), signal, { wakeable: outcome === undefined });
   }
 }
 

@@ -2,7 +2,7 @@
 import { optionsOf, type SendField, type SendValues } from '../../../shared/send-form.js';
 import { coalesce } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
-import { storedOwner } from '../../engine/identity.js';
+import { storedOwner } from '../../engine/transport/identity.js';
 import { accountHeader, accountId } from '../common/account.js';
 import { apiAs, ROOT } from '../common/api.js';
 import { find, make } from '../common/dom.js';

@@ -1,5 +1,5 @@
 import type { Limits } from '../../../shared/wire.js';
-import { storedOwner } from '../../engine/identity.js';
+import { storedOwner } from '../../engine/transport/identity.js';
 import { apiAs, ROOT } from '../common/api.js';
 import { senderToken } from '../common/token.js';
 

@@ -1,5 +1,5 @@
 // Checks a preflight and a request from another site by the rules that a browser applies to them.
-import { parseJson } from '../../../client/engine/answers.js';
+import { parseJson } from '../../../client/engine/transport/responses.js';
 import { outcomeOf, type Answer } from './exchange.js';
 import { passed, problem, type Finding } from './finding.js';
 import { formPost, type Installation } from './installation.js';

@@ -1,4 +1,4 @@
-import { isProblem, parseJson } from '../../../client/engine/answers.js';
+import { isProblem, parseJson } from '../../../client/engine/transport/responses.js';
 import type { ProbeAnswer } from '../../routes/probe.js';
 import { explainConnection } from '../../support/connection-advice.js';
 import { exchange, type Answer, type Outgoing } from './exchange.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { backoffMs, isBusy, isOutage, isProblem, parseJson, retryAfterMs } from '../../../client/engine/answers.js';
+import { backoffMs, isBusy, isOutage, isProblem, parseJson, retryAfterMs } from '../../../client/engine/transport/responses.js';
 import { MiB } from '../../../shared/chunks.js';
 import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
 import { forEachAtOnce } from '../../../shared/tasks.js';

@@ -1,4 +1,4 @@
-import { errorOf, parseJson } from '../../../client/engine/answers.js';
+import { errorOf, parseJson } from '../../../client/engine/transport/responses.js';
 import type { OwnTransfers, Ticket } from '../../../shared/wire-lists.js';
 
 const PATIENCE_MS = 20_000;

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createCommons } from '../../../client/engine/client.js';
-import { createNodePlatform } from '../../../client/engine/node/platform.js';
+import { createNodePlatform } from '../../../client/engine/platform/node/platform.js';
 import { MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';

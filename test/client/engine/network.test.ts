@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createCommons } from '../../../client/engine/client.js';
-import { createNodePlatform } from '../../../client/engine/node/platform.js';
+import { createNodePlatform } from '../../../client/engine/platform/node/platform.js';
 import { startCommand } from '../../support/command.js';
 import { rowCounts } from '../../support/data-directory.js';
 import { eventually, MiB, randomData } from '../../support/data.js';

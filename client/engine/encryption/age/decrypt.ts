@@ -1,4 +1,4 @@
-import { nodeCipher } from '../../node/cipher.js';
+import { nodeCipher } from '../../platform/node/cipher.js';
 import { ByteReader, concat, sha256 } from '../bytes.js';
 import { DecryptionError } from '../errors.js';
 import { openPreamble } from './header.js';

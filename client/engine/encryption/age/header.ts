@@ -1,6 +1,6 @@
 // The start of an age file. age-encryption makes and checks the header; the payload's key is derived here.
 import { Decrypter, Encrypter } from 'age-encryption';
-import { utf8 } from '../../body.js';
+import { utf8 } from '../../transport/body.js';
 import { NONCE_SIZE, PREAMBLE_SIZE, TAG_SIZE, type Bytes } from './pieces.js';
 
 export interface FileKeys {

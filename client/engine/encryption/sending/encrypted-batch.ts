@@ -1,11 +1,11 @@
 // A batch that encrypts. It hands the ciphertext to an ordinary batch, which never learns a name or a plain byte.
 import type { Transfer } from '../../../../shared/wire.js';
-import { createBatch } from '../../batch.js';
-import { Channel } from '../../channel.js';
-import type { Endpoint } from '../../endpoint.js';
+import { createBatch } from '../../batch/batch.js';
+import { Channel } from '../../transport/channel.js';
+import type { Endpoint } from '../../transport/endpoint.js';
 import { cancelled, UploadError } from '../../errors.js';
-import { Notifier } from '../../notifier.js';
-import { MAX_MISMATCHES } from '../../source.js';
+import { Notifier } from '../../batch/notifier.js';
+import { MAX_MISMATCHES } from '../../batch/source.js';
 import type { Batch, BatchFile, BatchState, EncryptionOptions, FileAttributes } from '../../types.js';
 import type { Progress, StoredFile, Submission } from '../../types.js';
 import { sealedSizeOf } from '../age/pieces.js';

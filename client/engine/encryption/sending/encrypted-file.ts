@@ -1,5 +1,5 @@
 import { entryNameAt } from '../../../../shared/encrypted.js';
-import { toIsoDate } from '../../batch-files.js';
+import { toIsoDate } from '../../batch/files.js';
 import { UploadError } from '../../errors.js';
 import type { BatchFile, FileAttributes, FileState } from '../../types.js';
 import type { FileRecord } from './journal.js';

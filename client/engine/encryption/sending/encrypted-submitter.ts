@@ -1,8 +1,8 @@
 // Turns an encrypted batch's files into a transfer, as `Submitter` does for an ordinary batch.
 import { entryNameAt } from '../../../../shared/encrypted.js';
 import type { Transfer } from '../../../../shared/wire.js';
-import { Refused } from '../../answers.js';
-import { BaseSubmitter, MAX_RESENDS, OutdatedOrder, type BaseSubmitterParts } from '../../base-submitter.js';
+import { Refused } from '../../transport/responses.js';
+import { BaseSubmitter, MAX_RESENDS, OutdatedOrder, type BaseSubmitterParts } from '../../batch/base-submitter.js';
 import { asUploadError, cancelled, UploadError } from '../../errors.js';
 import type { Batch } from '../../types.js';
 import { sha256 } from '../bytes.js';

@@ -1,10 +1,10 @@
 // Fits the engine to sealed files, which exist only as they are read. Its chunks, checksums and retries stay as they are.
 import { MiB } from '../../../../shared/chunks.js';
 import type { Limits } from '../../../../shared/wire.js';
-import type { Endpoint } from '../../endpoint.js';
+import type { Endpoint } from '../../transport/endpoint.js';
 import { UploadError } from '../../errors.js';
-import type { Part } from '../../parts.js';
-import type { Platform } from '../../platform.js';
+import type { Part } from '../../platform/parts.js';
+import type { Platform } from '../../platform/platform.js';
 import { digestOfKey } from '../bytes.js';
 import { SealedRange, type Reader } from './sealed-file.js';
 import type { Sealer } from './sealer.js';

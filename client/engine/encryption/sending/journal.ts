@@ -3,7 +3,7 @@
 // Sealing two different pieces under one key and nonce would give both away, and a file can be edited with its size and
 // date unchanged. So a block's digest is durable before the block is sealed, and a block that differs is never sealed.
 import { coalesce, TaskQueue } from '../../../../shared/tasks.js';
-import { randomId } from '../../identity.js';
+import { randomId } from '../../transport/identity.js';
 import type { JournalStore, StoredJournal } from '../../types.js';
 import { newFileKeys, type FileKeys } from '../age/header.js';
 import { newKeyPair } from '../age/keys.js';

@@ -3,11 +3,11 @@ import { entryNameAt, MANIFEST_POSITION } from '../../../../shared/encrypted.js'
 import { totalSize } from '../../../../shared/sizes.js';
 import { unlessAborted } from '../../../../shared/tasks.js';
 import type { Transfer } from '../../../../shared/wire.js';
-import { createBatch } from '../../batch.js';
-import { utf8 } from '../../body.js';
-import type { Channel } from '../../channel.js';
-import { randomId } from '../../identity.js';
-import { placeOrder } from '../../order.js';
+import { createBatch } from '../../batch/batch.js';
+import { utf8 } from '../../transport/body.js';
+import type { Channel } from '../../transport/channel.js';
+import { randomId } from '../../transport/identity.js';
+import { placeOrder } from '../../batch/order.js';
 import type { Batch, BatchFile, Submission } from '../../types.js';
 import { newFileKeys } from '../age/header.js';
 import type { Manifest } from '../manifest.js';

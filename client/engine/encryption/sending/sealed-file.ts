@@ -1,7 +1,7 @@
 // A file as the engine sees it: the bytes of its age file, of which any range is sealed when it is asked for.
 import { MiB } from '../../../../shared/chunks.js';
 import { UploadError } from '../../errors.js';
-import { randomId } from '../../identity.js';
+import { randomId } from '../../transport/identity.js';
 import { PIECE_SIZE, PREAMBLE_SIZE, SEALED_PIECE_SIZE, sealedSizeOf, type Bytes, type Pieces } from '../age/pieces.js';
 import { concat, sha256 } from '../bytes.js';
 import type { BlockCache } from './block-cache.js';

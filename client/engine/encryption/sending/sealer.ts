@@ -2,9 +2,9 @@
 import { MiB } from '../../../../shared/chunks.js';
 import { loadFailed } from '../../errors.js';
 import type { Digest, Hash, Watch } from '../../hashing/digest.js';
-import { nodeCipher } from '../../node/cipher.js';
-import type { Platform } from '../../platform.js';
-import { startWorker } from '../../start-worker.js';
+import { nodeCipher } from '../../platform/node/cipher.js';
+import type { Platform } from '../../platform/platform.js';
+import { startWorker } from '../../platform/start-worker.js';
 import { portableCipher, sealPieces, type Bytes, type Cipher, type Pieces } from '../age/pieces.js';
 import type { SealedRange } from './sealed-file.js';
 import { WORKER_SOURCE } from './worker-source.js';

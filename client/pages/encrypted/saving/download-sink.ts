@@ -1,6 +1,6 @@
 // Saves through a service worker, which turns the page's bytes into an ordinary download.
 import { unlessAborted, within } from '../../../../shared/tasks.js';
-import { randomId } from '../../../engine/identity.js';
+import { randomId } from '../../../engine/transport/identity.js';
 import { ROOT } from '../../common/api.js';
 import { make } from '../../common/dom.js';
 import { t } from '../../common/texts.js';

@@ -8,7 +8,7 @@ import { newFileKeys } from '../../../../client/engine/encryption/age/header.js'
 import { identitiesIn, isRecipient } from '../../../../client/engine/encryption/age/keys.js';
 import { portableCipher, sealedSizeOf, sealPieces } from '../../../../client/engine/encryption/age/pieces.js';
 import { parseManifest } from '../../../../client/engine/encryption/manifest.js';
-import { nodeCipher } from '../../../../client/engine/node/cipher.js';
+import { nodeCipher } from '../../../../client/engine/platform/node/cipher.js';
 import { ageDecrypt, ageEncrypt, ageKeygen } from '../../../support/age.js';
 import { md5, randomData } from '../../../support/data.js';
 

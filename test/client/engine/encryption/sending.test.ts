@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createClientWith, createCommons } from '../../../../client/engine/client.js';
-import { nodeCipher } from '../../../../client/engine/node/cipher.js';
+import { nodeCipher } from '../../../../client/engine/platform/node/cipher.js';
 import { ageKeygen, openWithAge } from '../../../support/age.js';
 import { Api, call, need } from '../../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../../support/data.js';

@@ -1,0 +1,222 @@
+import type { Transfer } from '../../../shared/wire.js';
+import { BatchFiles, type Entry } from './files.js';
+import { Channel } from '../transport/channel.js';
+import type { Endpoint } from '../transport/endpoint.js';
+import { cancelled, UploadError } from '../errors.js';
+import { reportIds } from './ids-in-use.js';
+import { readLimits } from './limits.js';
+import { Notifier } from './notifier.js';
+import { Scheduler } from '../sending/scheduler.js';
+import { Submitter } from './submitter.js';
+import type { Batch, BatchFile, BatchState, Progress } from '../types.js';
+
+export function createBatch(endpoint: Endpoint): Batch {
+  const life = new AbortController();
+  const channel = new Channel(endpoint, changed);
+  const files = new BatchFiles(changed);
+  const notifier = new Notifier<BatchFile>(sampleSpeed);
+  const submitter = new Submitter({
+    channel,
+    files,
+    signal: life.signal,
+    requeue: (entry) => scheduler.queue(entry),
+    onEnd: step,
+  });
+  const scheduler: Scheduler = new Scheduler(channel, files, submitter, (entries) => {
+    removed.push(...entries.filter(({ state }) => state === 'removed'));
+    changed();
+  });
+  let started = false;
+  let paused = false;
+  let stepIsDue = false;
+  let lastState: BatchState = 'idle';
+  let readingLimits: AbortController | undefined;
+  /** Removed files whose space on the server has not been freed yet. */
+  const removed: Entry[] = [];
+  let freeing: Promise<unknown> | undefined;
+  let idReports: BroadcastChannel | undefined;
+
+  function state(): BatchState {
+    if (life.signal.aborted) return 'cancelled';
+    if (!started) return 'idle';
+    if (files.unfinished > 0 && paused) return 'paused';
+    if (files.unfinished > 0 || submitter.requesting) {
+      if (channel.waiting) return 'waiting';
+      return submitter.requesting ? 'submitting' : 'sending';
+    }
+    if (files.failed.size > 0 || submitter.outcome instanceof UploadError) return 'failed';
+    if (submitter.outcome) return 'done';
+    return submitter.pending ? 'submitting' : 'stored';
+  }
+
+  /** Says whether bytes are moving, in which case the speed changes even when nothing else does. */
+  function sampleSpeed(): boolean {
+    const isSending = state() === 'sending';
+    if (isSending) files.speedometer.sample();
+    else files.speedometer.reset();
+    return isSending;
+  }
+
+  /** Many changes in one turn lead to one step. */
+  function changed(entry?: Entry): void {
+    notifier.note(entry);
+    if (!stepIsDue) queueMicrotask(step);
+    stepIsDue = true;
+  }
+
+  /** Starts and stops whatever the latest changes call for. */
+  function step(): void {
+    stepIsDue = false;
+    scheduler.prune();
+    if (started && !paused && !life.signal.aborted) {
+      if (!files.limits && !readingLimits && files.unfinished > 0) void loadLimits();
+      scheduler.fill();
+    }
+    if (files.unfinished === 0) readingLimits?.abort();
+    submitter.wake?.();
+    if (removed.length > 0) freeing = Promise.all([freeing, free(removed.splice(0))]);
+    if (lastState === state()) return;
+    lastState = state();
+    // An open channel keeps the batch in memory, so it closes once the files are in a transfer or given up.
+    if (lastState === 'done' || lastState === 'cancelled') {
+      idReports?.close();
+      idReports = undefined;
+    } else if ('location' in globalThis) {
+      idReports ??= reportIds(() => files.present);
+    }
+    notifier.flush();
+  }
+
+  async function free(entries: Entry[]): Promise<void> {
+    const module = await import('./free-space.js').catch(() => undefined);
+    await module?.freeSpace(new Channel(endpoint), entries, files);
+  }
+
+  async function loadLimits(): Promise<void> {
+    readingLimits = new AbortController();
+    const { signal } = readingLimits;
+    scheduler.prepare(signal);
+    try {
+      files.setLimits(await readLimits(channel, signal));
+    } catch (error) {
+      if (!signal.aborted) scheduler.failQueued(error);
+    }
+    readingLimits = undefined;
+    changed();
+  }
+
+  /** Notes a change by the caller to what the transfer will hold. */
+  function revised(entry?: Entry): void {
+    submitter.filesChanged();
+    changed(entry);
+  }
+
+  /** The entry of a file that the caller is about to change. */
+  function entryToRevise(file: BatchFile): Entry {
+    const entry = files.entries[(file as Entry).index];
+    if (entry !== file) throw new TypeError('The file is not in this batch.');
+    revised(entry);
+    return entry;
+  }
+
+  function checkNotCancelled(): void {
+    if (life.signal.aborted) throw cancelled();
+  }
+
+  const batch: Batch = {
+    get state(): BatchState {
+      return state();
+    },
+    get files(): readonly BatchFile[] {
+      return files.present;
+    },
+    get folders(): readonly string[] {
+      return [...files.folders];
+    },
+    get progress(): Progress {
+      return files.progress(state() === 'sending');
+    },
+    get error(): UploadError | undefined {
+      if (state() !== 'failed') return undefined;
+      const [firstFailed] = files.failed;
+      return submitter.outcome instanceof UploadError ? submitter.outcome : firstFailed?.error;
+    },
+    get waitReason(): UploadError | undefined {
+      return state() === 'waiting' ? channel.waitReason : undefined;
+    },
+    get transfer(): Transfer | undefined {
+      return state() === 'done' ? (submitter.outcome as Transfer) : undefined;
+    },
+
+    add(blob, path, attributes = {}) {
+      checkNotCancelled();
+      const { webkitRelativePath, name, lastModified } = blob as Partial<File>;
+      const { modifiedAt = lastModified, executable } = attributes;
+      const entry = files.add(blob, path ?? (webkitRelativePath || name || 'file'), { modifiedAt, executable });
+      revised(entry);
+      return entry;
+    },
+    addStored(file, path) {
+      checkNotCancelled();
+      const entry = files.addStored(file, path);
+      revised(entry);
+      return entry;
+    },
+    remove(file) {
+      const entry = entryToRevise(file);
+      if (!entry.inTask && entry.state !== 'removed') removed.push(entry);
+      files.setState(entry, 'removed');
+    },
+    rename(file, path) {
+      entryToRevise(file).path = path;
+    },
+    retry(file) {
+      submitter.outcome = undefined;
+      // The limits may have changed, as with a new token.
+      files.limits = undefined;
+      const entries = file ? [entryToRevise(file)] : [...files.failed];
+      for (const entry of entries) if (entry.state === 'failed') scheduler.queue(entry);
+      changed();
+    },
+    addFolder(path) {
+      checkNotCancelled();
+      files.folders.add(path);
+      revised();
+    },
+    removeFolder(path) {
+      if (files.folders.delete(path)) revised();
+    },
+
+    start() {
+      started = true;
+      changed();
+    },
+    pause() {
+      paused = true;
+      readingLimits?.abort();
+      void scheduler.stop();
+      changed();
+    },
+    resume() {
+      paused = false;
+      channel.wake();
+      changed();
+    },
+    async cancel() {
+      life.abort();
+      const stopped = scheduler.stop();
+      for (const entry of files.present) batch.remove(entry);
+      changed();
+      await Promise.allSettled([stopped, submitter.pending]);
+      step();
+      await freeing;
+    },
+
+    submit(submission) {
+      batch.start();
+      return submitter.submit(submission);
+    },
+    subscribe: (listener) => notifier.subscribe(listener),
+  };
+  return batch;
+}

@@ -1,0 +1,61 @@
+// Loaded on demand, by a submit that comes before its files are stored: the request that stores the last of them makes
+// the transfer too, which saves a round trip.
+import type { InlineAnswer, Transfer } from '../../../shared/wire.js';
+import { isBusy, isProxyLimit, Refused } from '../transport/responses.js';
+import type { BatchFiles, Entry } from './files.js';
+import type { Channel } from '../transport/channel.js';
+import { serverHas } from '../transport/endpoint.js';
+import type { Order } from './order-shape.js';
+import type { Call } from '../transport/request.js';
+import { sum } from '../platform/parts.js';
+import { RetryableError } from '../transport/retry.js';
+
+/** A longer order gets a request of its own, which can be split for a proxy. */
+const MAX_FILES = 100;
+const MAX_LENGTH = 16 * 1024;
+/** A request that makes a transfer cannot be interrupted, so a pack that does must be short. */
+const MAX_PACK_SIZE = 256 * 1024;
+
+/** A request that stores files. */
+export interface StoringRequest<Answer> {
+  entries: Entry[];
+  /** Whether it carries their bytes. */
+  isPack?: boolean;
+  callWith: (transfer?: Order) => Call;
+  /** Takes the answer, before anything else happens. */
+  record: (answer: Answer) => void;
+}
+
+/** The order to put into the request, if it stores the batch's last files and has room for one. */
+export function orderFor(
+  { entries, isPack }: Pick<StoringRequest<unknown>, 'entries' | 'isPack'>,
+  { files, channel: { endpoint } }: { files: BatchFiles; channel: Channel },
+  makeOrder: () => Order,
+): Order | undefined {
+  const areUnderWay = entries.every(({ state }) => state === 'sending' || state === 'verifying');
+  const areLast = areUnderWay && files.unfinished === entries.length && files.failed.size === 0;
+  const isShort = !isPack || sum(entries, ({ size }) => size) <= MAX_PACK_SIZE;
+  const meetsNoLimit = endpoint.pool.pace.ceiling === Infinity;
+  if (!areLast || !isShort || !meetsNoLimit || files.present.length > MAX_FILES) return undefined;
+  const order = serverHas(endpoint, 'inlineTransfer') ? makeOrder() : undefined;
+  return order && JSON.stringify(order).length <= MAX_LENGTH ? order : undefined;
+}
+
+/** Gives the transfer or its refusal. Without either, the ordinary request must follow. */
+export async function sendWithOrder<Answer extends InlineAnswer>(
+  { callWith, record }: StoringRequest<Answer>,
+  { order, key }: { order: Order; key: string },
+  channel: Channel,
+  signal: AbortSignal,
+): Promise<Transfer | Refused | undefined> {
+  // It may have made the transfer, so it is repeated as it is. Only a proxy's limit calls for another plan.
+  const call = { ...callWith(order), headers: { 'idempotency-key': key }, uninterruptible: true };
+  const answer = await channel.call<Answer>(call, signal).catch((error: unknown) => {
+    throw isProxyLimit(error) ? new RetryableError() : error;
+  });
+  record(answer);
+  const { transfer, transferProblem: problem } = answer;
+  // A refusal that may pass is left to the ordinary request, which knows how to wait.
+  const isFinal = problem !== undefined && problem.status !== 500 && !isBusy(problem.status);
+  return isFinal ? new Refused(problem) : transfer;
+}

@@ -1,0 +1,87 @@
+import { afterEach, expect, test, vi } from 'vitest';
+import { MiB } from '../../../shared/chunks.js';
+import { Pace } from './pace.js';
+
+afterEach(() => void vi.useRealTimers());
+
+function fastPace() {
+  const pace = new Pace(6);
+  pace.measured(MiB, 10, 4);
+  pace.passed(MiB);
+  return pace;
+}
+
+test('a fast link gets every connection and long runs, which shorten toward the end', () => {
+  const pace = fastPace();
+  expect([pace.connections, pace.nextSize(), pace.nextSize(120 * MiB)]).toEqual([6, 32 * MiB, 10 * MiB]);
+});
+
+test('runs that follow each other differ in length, within the largest', () => {
+  const sizes = (pace) => [0, 1, 2, 3].map((turn) => pace.nextSize(Infinity, turn) / MiB);
+  expect([sizes(new Pace(6)), sizes(fastPace())]).toEqual([
+    [1, 2, 0.5, 1],
+    [32, 32, 16, 32],
+  ]);
+});
+
+test('a slow link keeps one connection and requests of two seconds', () => {
+  const pace = new Pace(6);
+  pace.measured(1_000_000, 25_000, 1);
+  expect([pace.connections, pace.nextSize()]).toEqual([1, 80_000]);
+});
+
+test('one tiny request does not make a fast link look slow', () => {
+  const pace = fastPace();
+  pace.measured(200, 100, 1);
+  expect([pace.connections, pace.nextSize()]).toEqual([6, 32 * MiB]);
+});
+
+test('connections that were given up come back, even if the link is not as fast as it was', () => {
+  const pace = fastPace();
+  pace.struggling();
+  expect(pace.connections).toBe(1);
+  pace.measured(MiB, 300, 1);
+  expect(pace.connections).toBe(6);
+});
+
+test('after a refusal it keeps to what has passed, and tests the limit ever more rarely', () => {
+  vi.useFakeTimers();
+  const pace = fastPace();
+  pace.refused(32 * MiB);
+  const tests = [];
+  for (let second = 1; second <= 60; second++) {
+    vi.advanceTimersByTime(1000);
+    const size = pace.nextSize();
+    if (size === MiB) continue;
+    tests.push([second, size]);
+    pace.refused(size);
+  }
+  expect(tests).toEqual([4, 12, 28, 60].map((second) => [second, 4 * MiB]));
+});
+
+test('a cut that was taken for a refusal is forgotten', () => {
+  vi.useFakeTimers();
+  const pace = fastPace();
+  pace.refused(32 * MiB);
+  vi.advanceTimersByTime(4000);
+  for (let round = 0; round < 5; round++) pace.passed(pace.nextSize());
+  expect(pace.nextSize()).toBe(32 * MiB);
+});
+
+/** Lets streams move what their windows and a link of `linkRate` allow for two seconds, and gives their number. */
+function streamsAt(linkRate, latencyMs) {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  const pace = Object.assign(new Pace(6), { multiplexed: true });
+  pace.answered(latencyMs);
+  for (let ms = 0; ms < 2000; ms += 10) {
+    vi.advanceTimersByTime(10);
+    pace.progressed(10 * Math.min(linkRate, (pace.connections * 65_536) / latencyMs));
+  }
+  vi.useRealTimers();
+  return pace.connections;
+}
+
+test('over HTTP/2, streams are added only while their windows hold the link back', () => {
+  const [distant, near, slow] = [streamsAt(50_000, 100), streamsAt(12_500, 5), streamsAt(125, 100)];
+  expect({ distant, near, slow }).toEqual({ distant: 32, near: 6, slow: 4 });
+});

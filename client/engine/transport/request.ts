@@ -1,0 +1,140 @@
+import { bytesBody, jsonBody, type Body, type Wrap } from './body.js';
+import type { Release } from './connection-pool.js';
+import { headersOf, urlOf, type Endpoint } from './endpoint.js';
+import { lengthOf, type Part } from '../platform/parts.js';
+import type { Reply } from '../platform/platform.js';
+
+/** No proxy limits bodies to less than this. Such a body counts as a small request, whatever it holds. */
+export const ALWAYS_FITS = 1024;
+
+/** One call of the API: with a body of `bytes`, with one of `json`, or a GET. */
+export interface Call {
+  route: string;
+  bytes?: Part[];
+  json?: object;
+  headers?: Record<string, string>;
+  /** Whether to try compressing `bytes`. */
+  compress?: boolean;
+  /** It makes a transfer, so once it has begun its answer must be heard. */
+  uninterruptible?: boolean;
+  /** It changes nothing that matters, so an abort ends it at any point. */
+  expendable?: boolean;
+  /** A connection that the caller has already waited for. */
+  connection?: Release;
+  /** Gets how many of `bytes` have left. */
+  onProgress?: (sent: number) => void;
+  /** Called as soon as the request has failed, before its connection is released and before any wait. */
+  onFailure?: () => void;
+  /** A file that has vanished looks like a network fault. This throws in that case. */
+  checkSource?: () => Promise<void>;
+}
+
+export interface RequestOptions {
+  bearer?: string;
+  /** The request is aborted after this long without progress. */
+  patienceMs?: number;
+  /** By default, the one that the pool has found necessary. */
+  wrap?: Wrap;
+  signal?: AbortSignal;
+}
+
+export interface Outcome extends Reply {
+  /** Of the request's body, after compression and without a form's wrapping. */
+  size: number;
+  /** The same before compression. */
+  plannedSize: number;
+  /** Whether it was aborted for lack of progress. */
+  stalled?: boolean;
+  compressed?: boolean;
+  wrapped?: boolean;
+}
+
+/** For requests that nobody can interrupt. */
+export const neverAborted = (): AbortSignal => new AbortController().signal;
+
+/** Makes one request, and tells the pool how it went. */
+export async function request(endpoint: Endpoint, call: Call, options: RequestOptions = {}): Promise<Outcome> {
+  const { bearer, patienceMs = endpoint.silenceMs, signal = neverAborted() } = options;
+  const { pool } = endpoint;
+  const { exchange } = await endpoint.platform;
+  const originalSize = lengthOf(call.bytes ?? []);
+  const deflated = call.compress && call.bytes ? await pool.compression.compress(call.bytes, signal) : undefined;
+  const bytes = deflated ? [deflated] : call.bytes;
+  const plain: Body | undefined = bytes ? bytesBody(bytes) : call.json && jsonBody(call.json);
+  const size = lengthOf(plain?.parts ?? []);
+  const isBulk = originalSize > ALWAYS_FITS;
+
+  const release = call.connection ?? (await pool.connect(isBulk, signal));
+  const wrap = options.wrap ?? (bytes ? pool.wrap.bytes : pool.wrap.json);
+  const body = plain && wrap ? wrap(plain) : plain;
+  const wireSize = lengthOf(body?.parts ?? []);
+  const began = performance.now();
+  if (isBulk) pool.sending++;
+  const sharingAtStart = pool.sending;
+  const stop = new AbortController();
+  let sent = 0;
+  let stalled = false;
+  let ended = false;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  function restartTimer(): void {
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      // Streams share one connection, and a browser may send them one after the other.
+      if (isBulk && pool.pace.multiplexed && pool.idleMs < patienceMs / 2) return restartTimer();
+      stalled = true;
+      stop.abort();
+    }, patienceMs);
+  }
+
+  function onProgress(total: number): void {
+    if (ended) return;
+    restartTimer();
+    if (isBulk) pool.progressed(total - sent);
+    sent = total;
+    call.onProgress?.(Math.floor((originalSize * sent) / wireSize));
+  }
+
+  /** Once a body has left, its answer is worth waiting for: it says what the server now holds. */
+  function interrupt(): void {
+    const isLeaving = bytes !== undefined && sent < wireSize && !call.uninterruptible;
+    if (!body || isLeaving || call.expendable) stop.abort();
+  }
+
+  try {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', interrupt);
+    restartTimer();
+    const reply = await exchange({
+      method: body?.method ?? 'GET',
+      url: urlOf(endpoint, call.route),
+      headers: {
+        ...headersOf(endpoint),
+        ...(bearer && { authorization: `Bearer ${bearer}` }),
+        ...(body && { 'softdrop-owner': endpoint.owner, 'content-type': body.type }),
+        ...(deflated && { 'softdrop-inflated-length': String(originalSize) }),
+        ...call.headers,
+      },
+      body: body?.parts,
+      signal: stop.signal,
+      onProgress,
+    });
+    const compressed = deflated !== undefined;
+    if (reply.status >= 200 && reply.status < 300) {
+      const ms = performance.now() - began;
+      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.sending), { compressed });
+      else pool.pace.answered(ms);
+      pool.pace.passed(size);
+      if (body?.method === 'PUT') pool.putWorks = true;
+    } else {
+      call.onFailure?.();
+    }
+    return { ...reply, size, plannedSize: originalSize || size, stalled, compressed, wrapped: wrap !== undefined };
+  } finally {
+    ended = true;
+    if (isBulk) pool.sending--;
+    clearTimeout(timer);
+    signal.removeEventListener('abort', interrupt);
+    release();
+  }
+}

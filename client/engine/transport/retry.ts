@@ -1,0 +1,41 @@
+/** How strongly a failure suggests that a proxy limits the size of bodies. Evidence adds up until it is `certain`. */
+export const EVIDENCE = { none: 0, some: 2, certain: 6 } as const;
+
+/** A request failed for a reason that may pass. The wait is over, and the caller should plan its next try. */
+export class RetryableError extends Error {
+  constructor(
+    /** That a proxy refuses bodies of `size` bytes. */
+    readonly evidence: number = EVIDENCE.none,
+    readonly size = 0,
+  ) {
+    super();
+  }
+}
+
+/** The waits between tries. Those that are mere guesses end early on `wake`, and when the browser comes online. */
+export class RetryTimer {
+  readonly #wakeable = new Set<() => void>();
+
+  wake(): void {
+    for (const end of this.#wakeable) end();
+  }
+
+  async sleep(ms: number, signal: AbortSignal, { wakeable }: { wakeable: boolean }): Promise<void> {
+    signal.throwIfAborted();
+    await new Promise<void>((resolve) => {
+      const end = (): void => {
+        clearTimeout(timer);
+        this.#wakeable.delete(end);
+        signal.removeEventListener('abort', end);
+        globalThis.removeEventListener?.('online', end);
+        resolve();
+      };
+      const timer = setTimeout(end, ms);
+      signal.addEventListener('abort', end);
+      if (!wakeable) return;
+      this.#wakeable.add(end);
+      globalThis.addEventListener?.('online', end);
+    });
+    signal.throwIfAborted();
+  }
+}
