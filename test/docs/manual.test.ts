@@ -36,7 +36,7 @@ function leadsSomewhere(page, link) {
 
 test('every link leads to a file of the package, and to a heading that exists', () => {
   const links = [...pages].flatMap(([page, text]) =>
-    [...withoutCodeBlocks(text).matchAll(/\]\((?!\w+:)([^)\s]+)\)/g)].map(([, link]) => [page, link]),
+    [...withoutCode(text).matchAll(/\]\((?!\w+:)([^)\s]+)\)/g)].map(([, link]) => [page, link]),
   );
   expect(links).toContainEqual(['README.md', 'docs/settings.md']);
   expect(links.filter(([page, link]) => !leadsSomewhere(page, link))).toEqual([]);
