@@ -1,3 +1,12 @@
+interface ErrorKind {
+  status: number;
+  title: string;
+  /** The cause is temporary, so the same request may succeed later. A string limits this to refusals with that `reason`. */
+  passes?: true | string;
+  /** Nothing is wrong with the order: its link only has to wait, so it is kept even if its sender cannot repeat it. */
+  waits?: true;
+}
+
 /** Every refusal that the service can give. A code is part of the API: it is never renamed or reused. */
 export const ERRORS = {
   invalid_request: { status: 400, title: 'The request is malformed' },
@@ -10,12 +19,12 @@ export const ERRORS = {
   owner_required: { status: 401, title: 'The sender is unknown' },
   invalid_token: { status: 401, title: 'The token is not valid' },
   password_required: { status: 401, title: 'A password is needed' },
-  forbidden: { status: 403, title: 'This is not allowed' },
+  forbidden: { status: 403, title: 'This is not allowed', passes: 'requests_off' },
   origin_not_allowed: { status: 403, title: 'This site may not use the service' },
   inside_only: { status: 403, title: 'The link works from inside only' },
   private_transfer: { status: 403, title: 'The transfer is private' },
   confirmation_required: { status: 403, title: 'The download has to be asked for' },
-  uploads_disabled: { status: 403, title: 'Uploads are switched off' },
+  uploads_disabled: { status: 403, title: 'Uploads are switched off', passes: true },
   encryption_forbidden: { status: 403, title: 'Encrypted files are not accepted' },
   encryption_required: { status: 403, title: 'Only encrypted files are accepted' },
   transfer_refused: { status: 403, title: 'The files were refused' },
@@ -26,9 +35,9 @@ export const ERRORS = {
   file_not_found: { status: 404, title: 'There is no such file' },
   transfer_not_found: { status: 404, title: 'There is no such transfer' },
   request_not_found: { status: 404, title: 'There is no such file request' },
-  request_timeout: { status: 408, title: 'The request stalled' },
+  request_timeout: { status: 408, title: 'The request stalled', passes: true },
   chunks_needed: { status: 409, title: 'Chunks are missing or different' },
-  upload_conflict: { status: 409, title: 'The request conflicts with what the upload holds' },
+  upload_conflict: { status: 409, title: 'The request conflicts with what the upload holds', passes: true },
   idempotency_conflict: { status: 409, title: 'The key was used for another request' },
   link_ended: { status: 410, title: 'The link has ended' },
   request_ended: { status: 410, title: 'The file request has ended' },
@@ -42,17 +51,17 @@ export const ERRORS = {
   type_not_allowed: { status: 415, title: 'This type of file is not accepted' },
   unsupported_body: { status: 415, title: 'The body has the wrong type or encoding' },
   range_not_satisfiable: { status: 416, title: 'The range lies outside the download' },
-  upload_busy: { status: 423, title: 'The upload is still being finished' },
-  rate_limited: { status: 429, title: 'There were too many requests' },
-  too_many_uploads: { status: 429, title: 'Too many uploads are unfinished' },
-  scan_pending: { status: 429, title: 'The virus scan has not ended yet' },
-  scanner_unavailable: { status: 429, title: 'The virus scanner does not answer' },
-  internal_error: { status: 500, title: 'The service failed' },
+  upload_busy: { status: 423, title: 'The upload is still being finished', passes: true },
+  rate_limited: { status: 429, title: 'There were too many requests', passes: true },
+  too_many_uploads: { status: 429, title: 'Too many uploads are unfinished', passes: true },
+  scan_pending: { status: 429, title: 'The virus scan has not ended yet', passes: true, waits: true },
+  scanner_unavailable: { status: 429, title: 'The virus scanner does not answer', passes: true, waits: true },
+  internal_error: { status: 500, title: 'The service failed', passes: true },
   file_damaged: { status: 500, title: 'A stored file is missing or damaged' },
-  unavailable: { status: 503, title: 'The service is not available just now' },
-  quota_exceeded: { status: 507, title: 'The quota is used up' },
-  no_space: { status: 507, title: 'The service has no room' },
-} as const satisfies Record<string, { status: number; title: string }>;
+  unavailable: { status: 503, title: 'The service is not available just now', passes: true },
+  quota_exceeded: { status: 507, title: 'The quota is used up', passes: true },
+  no_space: { status: 507, title: 'The service has no room', passes: true },
+} as const satisfies Record<string, ErrorKind>;
 
 export type ErrorCode = keyof typeof ERRORS;
 
@@ -77,7 +86,7 @@ interface ProblemExtras {
   /** With `invalid_option`: the option's name, and the text that was refused. */
   option?: string;
   value?: string;
-  /** With `scan_pending` and `scanner_unavailable`, for a request that carried its files: where to ask for its answer. */
+  /** For a request that carried its files, and whose order the service has kept: where to ask for its answer. */
   pendingUrl?: string;
 }
 
@@ -105,10 +114,22 @@ export class Refusal extends Error {
 
   toProblem(): Problem {
     const { code, message: detail } = this;
-    return { type: `urn:softdrop:${code}`, ...ERRORS[code], code, detail, ...this.extras };
+    const { status, title } = ERRORS[code];
+    return { type: `urn:softdrop:${code}`, status, title, code, detail, ...this.extras };
   }
 }
 
 export function isRefusal(error: unknown, ...codes: ErrorCode[]): error is Refusal {
   return error instanceof Refusal && codes.includes(error.code);
+}
+
+/** Whether the same request may succeed later. An error that is no refusal counts as `internal_error`. */
+export function willPass(error: unknown): boolean {
+  if (!(error instanceof Refusal)) return true;
+  const { passes }: ErrorKind = ERRORS[error.code];
+  return typeof passes === 'string' ? passes === error.extras.reason : passes === true;
+}
+
+export function onlyWaits(error: unknown): error is Refusal {
+  return error instanceof Refusal && 'waits' in ERRORS[error.code];
 }

@@ -9,6 +9,7 @@ import {
   NOBODY_PREFIX,
   SECRET_PREFIX,
   USER_PREFIX,
+  type Owner,
   type Sender,
   type SenderLimits,
 } from '../limits/sender.js';
@@ -17,7 +18,7 @@ import type { Settings } from '../settings/declarations.js';
 import { fingerprint, newId } from '../support/ids.js';
 import { isTokenName } from '../transfers/create/soft-fields.js';
 import { grantedLimits, grantedOwner, verifyToken, type Claims } from './grants.js';
-import { admitGuest, requestTokenOf } from './guests.js';
+import { admitGuest, asOwner, requestTokenOf } from './guests.js';
 import type { RateLimit } from './rate-limit.js';
 import type { SignIn } from './sign-in/sign-in.js';
 import type { User } from './sign-in/user.js';
@@ -73,7 +74,7 @@ export class Identity {
     return this.signIn ? !this.signIn.hasCredential(request) : this.settings.jwtSecret !== undefined;
   }
 
-  /** The sender, who may have no owner. `formToken` is a `_soft_token` from the body. */
+  /** An owner, who may be anonymous, or a guest. `formToken` is a `_soft_token` from the body. */
   async senderOf(request: FastifyRequest, formToken?: string): Promise<Sender> {
     const sender =
       this.known.get(request) ??
@@ -82,8 +83,13 @@ export class Identity {
     return sender;
   }
 
+  /** Like `returningSenderOf`, for a route that serves no guests. */
+  async ownerOf(request: FastifyRequest): Promise<Owner> {
+    return asOwner(await this.returningSenderOf(request));
+  }
+
   /** Like `senderOf`, but refuses a sender who has no owner id, and so could not be recognised in a later request. */
-  async ownerOf(request: FastifyRequest): Promise<Sender> {
+  async returningSenderOf(request: FastifyRequest): Promise<Sender> {
     const sender = await this.senderOf(request);
     if (hasOwner(sender)) return sender;
     throw new Refusal(
@@ -97,9 +103,13 @@ export class Identity {
     return this.awaitsToken(request) ? grantedLimits(this.settings, {}) : (await this.senderOf(request)).limits;
   }
 
+  async isGuest(request: FastifyRequest): Promise<boolean> {
+    return !this.awaitsToken(request) && (await this.senderOf(request)).kind === 'guest';
+  }
+
   private async identify(request: FastifyRequest, formToken: string | undefined): Promise<Sender> {
     const { address, inside } = this.proxies.clientOf(request);
-    // First, so that no cookie, header or token of someone who is signed in can change what a guest's upload is.
+    // A request's token comes first: a guest stays a guest, even in a browser that is signed in.
     if (requestTokenOf(request) !== undefined) {
       return admitGuest(this.guests, request, { secret: ownerSecretOf(request), reader: { address, inside } });
     }
@@ -108,17 +118,18 @@ export class Identity {
     if (person) {
       const { owner, name, email } = person;
       this.rateLimit.signIn(request, owner);
-      return { owner, address: null, profile: { name, email }, inside, limits: grantedLimits(this.settings, {}) };
+      const limits = grantedLimits(this.settings, {});
+      return { kind: 'owner', owner, address: null, profile: { name, email }, inside, limits };
     }
     const claims = await this.claimsOf(request, token);
     const user = grantedOwner(claims);
-    // Hooks and webhooks could not tell such an owner from the person.
+    // Hooks and webhooks name signed-in people with these prefixes, so such a token could pose as one of them.
     if (this.signIn && isSignedInOwner(user ?? ''))
       throw new Refusal('invalid_token', 'A token\'s "sub" may not begin with "oidc:" or "proxy:".');
     if (user !== undefined) this.rateLimit.signIn(request, USER_PREFIX + user);
     const payer =
       user === undefined ? { owner: anonymousOwner(request), address } : { owner: USER_PREFIX + user, address: null };
-    return { ...payer, inside, limits: grantedLimits(this.settings, claims) };
+    return { kind: 'owner', ...payer, inside, limits: grantedLimits(this.settings, claims) };
   }
 
   /** Undefined where the service has no sign-in, or the token is for `claimsOf` to verify. */

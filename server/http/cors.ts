@@ -8,8 +8,6 @@ import { headerOf, type App } from './request.js';
 
 const LOOPBACK = /^https?:\/\/(([\w-]+\.)*localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/;
 const METHODS = 'GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS';
-/** Carries the token of a file request. */
-export const REQUEST_HEADER = 'softdrop-request';
 /**
  * Every preflight allows these headers, so that one cached early covers all the requests that the engine sends later.
  */
@@ -47,11 +45,8 @@ export interface CorsConfig {
   exposedHeaders?: string[];
   /** Sends `Access-Control-Allow-Credentials`, but never to an origin that only `*` allows. */
   credentials?: boolean;
-  /**
-   * Lets the guests of file requests in, from any site. `single` needs no `Softdrop-Owner`, since one request does it
-   * all. `ending` also works once the file request has ended.
-   */
-  guests?: 'uploading' | 'single' | 'ending';
+  /** Any site may send requests that have this header. It must be a credential that makes the route ignore cookies. */
+  anySiteWithHeader?: string;
 }
 
 /** Spread into a route's options. */
@@ -74,7 +69,7 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     const origin = headerOf(request, 'origin');
     reply.header('vary', [reply.getHeader('vary') ?? [], 'Origin'].flat().join(', '));
     if (origin === undefined) return;
-    const allowed = otherSites === 'allowed' || isFromGuest(request) || isAllowed(request, origin);
+    const allowed = otherSites === 'allowed' || hasOwnCredential(request) || isAllowed(request, origin);
     if (allowed || otherSites === 'told') {
       reply.header('access-control-allow-origin', origin);
       reply.header('access-control-expose-headers', [...EXPOSED_HEADERS, ...exposedHeaders].join(', '));
@@ -98,8 +93,10 @@ export function registerCors(app: App, { allowedOrigins, publicUrl }: Settings, 
     covered.add(url);
     // Under a prefix the home page has two addresses, and it needs no preflight.
     if (isCovered || routePath.length <= 1 || [method].flat().includes('OPTIONS')) return;
-    const { otherSites, credentials, guests } = (config ?? {}) as CorsConfig;
-    this.options(routePath, cors({ otherSites, credentials, guests }), (_request, reply) => reply.code(204).send());
+    const { otherSites, credentials, anySiteWithHeader } = (config ?? {}) as CorsConfig;
+    this.options(routePath, cors({ otherSites, credentials, anySiteWithHeader }), (_request, reply) =>
+      reply.code(204).send(),
+    );
   });
 }
 
@@ -118,12 +115,13 @@ export function showToAnySite(request: FastifyRequest, reply: FastifyReply): boo
   return isPreflight(request);
 }
 
-/** Such a request acts by its token alone, never by a cookie, so it does not matter which site makes it. */
-function isFromGuest(request: FastifyRequest): boolean {
-  if ((request.routeOptions.config as CorsConfig).guests === undefined) return false;
-  if (!isPreflight(request)) return REQUEST_HEADER in request.headers;
+/** Whether the request has the route's `anySiteWithHeader`, or is a preflight that asks to send it. */
+function hasOwnCredential(request: FastifyRequest): boolean {
+  const header = (request.routeOptions.config as CorsConfig).anySiteWithHeader;
+  if (header === undefined) return false;
+  if (!isPreflight(request)) return header in request.headers;
   const asked = headerOf(request, 'access-control-request-headers') ?? '';
-  return asked.split(',').some((name) => name.trim().toLowerCase() === REQUEST_HEADER);
+  return asked.split(',').some((name) => name.trim().toLowerCase() === header);
 }
 
 function isPreflight({ method, headers }: FastifyRequest): boolean {

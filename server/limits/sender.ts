@@ -48,13 +48,31 @@ export interface Profile {
   email: string | null;
 }
 
-export interface Sender extends Payer {
-  profile?: Profile;
-  /** The file request that a guest is answering, as it was when their HTTP request arrived. */
-  request?: RequestRow;
+interface SenderBase extends Payer {
+  /** Whether they are on the organisation's network. */
   inside: boolean;
   limits: SenderLimits;
 }
+
+/** Sends for themselves, signed in or not, and gets the link. */
+export interface Owner extends SenderBase {
+  kind: 'owner';
+  profile?: Profile;
+}
+
+/** Answers a file request. The transfer goes to the request's owner, and the guest gets only a receipt. */
+export interface Guest extends SenderBase {
+  kind: 'guest';
+  profile?: undefined;
+  /** As it was last read. Making the transfer reads it again. */
+  request: RequestRow;
+  /** The hash of the request's password when the guest was let in. A new password shuts them out. */
+  passwordHash: string | null;
+}
+
+export type Sender = Owner | Guest;
+
+export type SenderId = Pick<Sender, 'kind' | 'owner'>;
 
 export const USER_PREFIX = 'user:';
 export const OIDC_PREFIX = 'oidc:';

@@ -47,7 +47,7 @@ function introduction({ title, note, expiresAt, ownerName, keyDigest }: RequestR
 }
 
 /** Without `receipt` it is hidden, and the page's script fills it in. */
-function receiptCard(request: RequestRow, root: string, t: Texts, receipt?: Receipt): Html {
+function receiptCard(request: RequestRow | undefined, root: string, t: Texts, receipt?: Receipt): Html {
   const { files = [] } = receipt ?? {};
   const summary =
     receipt &&
@@ -56,15 +56,16 @@ function receiptCard(request: RequestRow, root: string, t: Texts, receipt?: Rece
       size: t.size(receipt.size),
       date: timeTag(Date.parse(receipt.receivedAt), t),
     });
-  const isLast = request.uses + 1 >= (request.maxUses ?? Infinity);
+  // Without a receipt the card is for the answer that is still to come, which the request has not counted yet.
+  const takesMore = request && request.uses + (receipt ? 0 : 1) < (request.maxUses ?? Infinity);
   return html`<section id="receipt" class="card" ${!receipt && 'hidden'}>
     ${emblem('tick')}
     <h1 tabindex="-1">${t.say('request.received')}</h1>
-    <p><bdi>${request.title}</bdi></p>
+    <p><bdi>${request?.title}</bdi></p>
     <p id="summary" class="quiet">${summary}</p>
     ${receivedFiles(t, files)}
     <p class="quiet small">${t.say('request.receiptId')} <code id="receipt-id" dir="ltr">${receipt?.id}</code></p>
-    ${!isLast && html`<a id="again" class="button plain" href="${addressOf(request, root)}">${t.say('home.sendMore')}</a>`}
+    ${takesMore && html`<a id="again" class="button plain" href="${addressOf(request, root)}">${t.say('home.sendMore')}</a>`}
   </section>`;
 }
 
@@ -135,7 +136,8 @@ export function guestPage(request: RequestRow, limits: SenderLimits, token: stri
   };
 }
 
-export function receiptPage(request: RequestRow, receipt: Receipt): Page {
+/** `request` has counted this answer. It is undefined if its owner has deleted it since. */
+export function receiptPage(request: RequestRow | undefined, receipt: Receipt): Page {
   return {
     ...LOOK,
     title: (t) => t.say('request.received'),

@@ -1,17 +1,16 @@
 import { createHmac } from 'node:crypto';
-import { Refusal } from '../../shared/errors.js';
 import { parseRequestToken } from '../../shared/request-token.js';
 import type { Database } from '../db/database.js';
 import type { RequestRow } from '../db/tables.js';
-import { guestIdOf } from '../limits/guests.js';
-import type { Sender } from '../limits/sender.js';
+import { guestIdOf, requestIdOf } from '../limits/guests.js';
+import type { Guest, SenderId } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { fingerprint } from '../support/ids.js';
 import type { Access, Reader } from '../transfers/download/access.js';
-import { guestLimitsOf } from './limits.js';
-import { checkOpen, passwordNeeded, requestNotFound } from './state.js';
+import { guestAt, readRequest, reloadGuest, type GuestIdentity } from './guest.js';
+import { checkOpen, passwordNeeded } from './state.js';
 
-/** It depends on the password's salted hash, so every node can check it, and a new password voids it. */
+/** Shows that a guest gave the password. It is derived from the stored hash, so a new password makes it invalid. */
 function proofOf({ token, passwordHash }: RequestRow): string {
   return createHmac('sha256', passwordHash ?? '')
     .update(token)
@@ -27,12 +26,8 @@ export class GuestAccess {
   ) {}
 
   /** The request behind a token or a URL. It may have ended, or need a password. */
-  async find(given: string): Promise<RequestRow> {
-    if (!this.settings.requests) throw new Refusal('forbidden', 'File requests are switched off.');
-    const { token } = parseRequestToken(given);
-    const request = await this.db.read.selectFrom('requests').selectAll().where('token', '=', token).executeTakeFirst();
-    if (!request) throw requestNotFound();
-    return request;
+  find(given: string): Promise<RequestRow> {
+    return readRequest(this.settings, this.db.read, 'token', parseRequestToken(given).token);
   }
 
   /** Checks the password, if the request has one, and gives the token to upload with. */
@@ -45,14 +40,25 @@ export class GuestAccess {
   }
 
   /** The guest who holds this token and this secret. */
-  async admit(given: string, secret: string, { inside }: Reader, { evenIfEnded = false } = {}): Promise<Sender> {
+  async admit(given: string, secret: string, { inside }: Reader, { evenIfEnded = false } = {}): Promise<Guest> {
     const request = await this.find(given);
     if (!evenIfEnded) checkOpen(request);
     // Hashes are compared, so that the time it takes tells nothing of the proof.
     const isUnlocked =
       request.passwordHash === null || fingerprint(parseRequestToken(given).proof) === fingerprint(proofOf(request));
     if (!isUnlocked) throw passwordNeeded();
-    const limits = guestLimitsOf(this.settings, request);
-    return { owner: guestIdOf(request, secret), address: request.address, inside, limits, request };
+    const identity = { owner: guestIdOf(request, secret), inside, passwordHash: request.passwordHash };
+    return guestAt(this.settings, request, identity);
+  }
+
+  /** The request that this guest answers, or undefined once it has been deleted. */
+  requestOf({ owner }: SenderId): Promise<RequestRow | undefined> {
+    const id = requestIdOf(owner) ?? '';
+    return this.db.read.selectFrom('requests').selectAll().where('id', '=', id).executeTakeFirst();
+  }
+
+  /** A guest who was admitted earlier, with their request as it is now. It may have ended. */
+  reload(guest: GuestIdentity): Promise<Guest> {
+    return reloadGuest(this.settings, this.db.read, guest);
   }
 }

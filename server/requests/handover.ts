@@ -7,13 +7,19 @@ import type { RequestRow } from '../db/tables.js';
 import { filesNotFound } from '../files/files.js';
 import type { Admission } from '../limits/admission.js';
 import { noRoomForGuest } from '../limits/guests.js';
-import { checkFile, checkTransferSize } from '../limits/sender.js';
+import { checkFile, checkTransferSize, type Guest } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
 import { inTurns, mapInTurns } from '../support/slices.js';
 import type { Answers } from '../transfers/create/guest-order.js';
 import type { Entry } from '../transfers/download/contents.js';
+import { reloadGuest } from './guest.js';
 import { guestLimitsOf } from './limits.js';
 import { checkOpen, forgetAtOf, passwordNeeded, requestNotFound } from './state.js';
+
+function checkAdmits(request: RequestRow, guest: Guest): void {
+  checkOpen(request);
+  if (request.passwordHash !== null && request.passwordHash !== guest.passwordHash) throw passwordNeeded();
+}
 
 /** Counts an answer against its request, and passes its files from the guest to the request's owner. */
 export class Handover implements Answers {
@@ -23,20 +29,21 @@ export class Handover implements Answers {
     private readonly admission: Admission,
   ) {}
 
-  checkOpen(request: RequestRow): void {
-    checkOpen(request);
+  async readmit(guest: Guest): Promise<Guest> {
+    const current = await reloadGuest(this.settings, this.db.read, guest);
+    checkAdmits(current.request, guest);
+    return current;
   }
 
-  async accept(trx: Queries, seen: RequestRow, guestId: string, entries: readonly Entry[]): Promise<void> {
-    const row = trx.updateTable('requests').where('id', '=', seen.id);
-    // Each guest has a lock of their own. This locks the request's row, so that they take turns on every node.
+  async accept(trx: Queries, guest: Guest, entries: readonly Entry[]): Promise<void> {
+    const row = trx.updateTable('requests').where('id', '=', guest.request.id);
+    // This update changes nothing, but locks the request's row, so that its guests take turns on every node.
     const request = await row
       .set({ uses: sql`uses` })
       .returningAll()
       .executeTakeFirst();
     if (!request) throw requestNotFound();
-    checkOpen(request);
-    if (request.passwordHash !== null && request.passwordHash !== seen.passwordHash) throw passwordNeeded();
+    checkAdmits(request, guest);
     const [limits, size] = [guestLimitsOf(this.settings, request), totalSize(entries)];
     checkTransferSize(limits, countOfFiles(entries.length, request.keyDigest !== null), size);
     await mapInTurns(entries, (entry) => checkFile(limits, entry.path, entry.size));
@@ -52,7 +59,7 @@ export class Handover implements Answers {
         .updateTable('files')
         .set({ owner: request.owner, fileMd5: null })
         .where('id', 'in', ids)
-        .where('owner', '=', guestId)
+        .where('owner', '=', guest.owner)
         .returning('id')
         .execute();
       for (const { id } of moved) missing.delete(id);
@@ -62,14 +69,12 @@ export class Handover implements Answers {
     await this.admission.handOver(trx, request.id, totalSize(files));
   }
 
-  async refuse({ id }: RequestRow, error: unknown): Promise<never> {
+  async refuse(guest: Guest, error: unknown): Promise<never> {
     // The transfer's records are charged in the owner's name, so that refusal would state the owner's quota.
     if (isRefusal(error, 'quota_exceeded')) throw noRoomForGuest();
     if (!isRefusal(error, 'file_not_found')) throw error;
     // The sweep frees the guests' files of a request that has ended. Sending them again would not help.
-    const request = await this.db.read.selectFrom('requests').selectAll().where('id', '=', id).executeTakeFirst();
-    if (!request) throw requestNotFound();
-    checkOpen(request);
+    await this.readmit(guest);
     throw error;
   }
 }

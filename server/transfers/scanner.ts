@@ -1,4 +1,3 @@
-import { isRefusal, type Refusal } from '../../shared/errors.js';
 import type { Payer } from '../limits/sender.js';
 import type { Entry } from './download/contents.js';
 
@@ -9,8 +8,4 @@ export interface Scanner {
    * refuses with `scan_pending` or `scanner_unavailable`: the files then stay, and the order can be repeated.
    */
   check(payer: Payer, entries: readonly Entry[], patienceMs?: number): Promise<void>;
-}
-
-export function awaitsScan(error: unknown): error is Refusal {
-  return isRefusal(error, 'scan_pending', 'scanner_unavailable');
 }

@@ -4,7 +4,7 @@ import { SharedTasks } from '../../shared/tasks.js';
 import type { Transfer } from '../../shared/wire.js';
 import type { Database } from '../db/database.js';
 import type { UploadRow } from '../db/tables.js';
-import type { Sender } from '../limits/sender.js';
+import type { Owner } from '../limits/sender.js';
 import { invalidOption } from '../support/invalid-option.js';
 import { optionsInForm, type Submission } from '../transfers/create/text-options.js';
 import type { TransferCreator } from '../transfers/create/transfer-creator.js';
@@ -21,7 +21,7 @@ export interface DeliveryParts {
 
 /** Who is asking, and what their links begin with. */
 export interface Caller {
-  sender: Sender;
+  sender: Owner;
   baseUrl: string;
 }
 
@@ -121,6 +121,6 @@ export class Delivery<Notes extends DeliveryNotes> {
   checkRepeat?(caller: Caller, upload: UploadRow, submission: Submission): Promise<void>;
 
   transferOf(upload: UploadRow, baseUrl: string): Promise<Transfer | undefined> {
-    return this.parts.creator.find(upload.owner, transferKeyOf(upload), baseUrl);
+    return this.parts.creator.find({ kind: 'owner', owner: upload.owner }, transferKeyOf(upload), baseUrl);
   }
 }

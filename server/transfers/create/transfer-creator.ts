@@ -1,16 +1,15 @@
 import { labelOf } from '../../../shared/paths.js';
 import { SharedTasks } from '../../../shared/tasks.js';
-import type { Receipt, Transfer, TransferRequest } from '../../../shared/wire.js';
+import type { TransferRequest } from '../../../shared/wire.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { ManifestRow, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
 import type { Admission } from '../../limits/admission.js';
 import { payerOf } from '../../limits/guests.js';
-import type { Sender } from '../../limits/sender.js';
+import type { Sender, SenderId } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
 import type { Log } from '../../support/log.js';
 import { inTurns } from '../../support/slices.js';
-import { isoTime } from '../../support/time.js';
 import type { Contents, Entry } from '../download/contents.js';
 import { ENCRYPTED_LABEL } from '../encryption.js';
 import type { Events } from '../events.js';
@@ -23,7 +22,7 @@ import type { TransferHooks } from '../transfer-hooks.js';
 import { FILES_IN_BRIEF, ownViewOf, viewOf } from '../view.js';
 import type { ZipCompressor } from '../zip-compressor.js';
 import { resolveEntries } from './entries.js';
-import { optionsOfAnswer, type Answers } from './guest-order.js';
+import { optionsOfAnswer, receiptOf, type Answers, type Outcome } from './guest-order.js';
 import { findByKey, findRepeat, identityOf, keyConflict, otherTerms, type RequestIdentity } from './idempotency.js';
 import { hasTermsOf, newTransferRow } from './new-row.js';
 import { checkProtected, planTransfer, type TransferPlan } from './plan.js';
@@ -55,7 +54,7 @@ interface Parts {
   answers: Answers;
 }
 
-/** All that can be worked out ahead of the transaction, for which others wait. */
+/** What is computed before the transaction, to keep it short. */
 interface Draft {
   plan: TransferPlan;
   entries: Entry[];
@@ -63,37 +62,25 @@ interface Draft {
   row: TransferRow;
 }
 
-/** A guest's key is stored among those of the request's owner, and must equal none of theirs or of another guest's. */
+/** Keys are stored per owner, and a guest's transfer is the request's owner's. The prefix keeps their keys apart. */
 function keyOf(owner: string, idempotencyKey: string): string {
   return owner === payerOf(owner) ? idempotencyKey : `${owner} ${idempotencyKey}`;
 }
 
 /** The one place where files, fields and options become a link. */
 export class TransferCreator {
-  private readonly underWay = new SharedTasks<Transfer>();
+  private readonly underWay = new SharedTasks<Outcome>();
 
   constructor(private readonly parts: Parts) {}
 
-  /** A guest's transfer belongs to the request's owner. The guest must be shown no more than its `receiptOf`. */
-  async create(sender: Sender, order: Order): Promise<Transfer> {
+  /** Gives an owner the transfer, and a guest its receipt. */
+  async create<S extends Sender>(sender: S, order: Order): Promise<Outcome<S>> {
     try {
-      return await this.createOrRepeat(sender, order);
+      return (await this.createOrRepeat(sender, order)) as Outcome<S>;
     } catch (error) {
-      if (sender.request) return this.parts.answers.refuse(sender.request, error);
+      if (sender.kind === 'guest') return this.parts.answers.refuse(sender, error);
       throw error;
     }
-  }
-
-  /** All that the guest of a file request sees of the transfer that they have made. */
-  async receiptOf({ id, size, files }: Transfer): Promise<Receipt> {
-    const row = await this.parts.db.read
-      .selectFrom('transfers')
-      .select('createdAt')
-      .where('id', '=', id)
-      .executeTakeFirst();
-    const withoutUrls = files.map(({ path, size, md5 }) => ({ path, size, md5 }));
-    // Its owner may have deleted it already.
-    return { id, receivedAt: isoTime(row?.createdAt ?? Date.now()), size, files: withoutUrls };
   }
 
   /** Refuses the fields and options that `create` is sure to refuse, so that no byte is sent in vain. */
@@ -110,10 +97,10 @@ export class TransferCreator {
     this.check(sender, soFar, { passwordMayFollow: true });
   }
 
-  /** The transfer that an earlier order made under this key, while it lives. */
-  async find(owner: string, idempotencyKey: string, baseUrl: string): Promise<Transfer | undefined> {
-    const row = await findByKey(this.parts.db.read, payerOf(owner), keyOf(owner, idempotencyKey));
-    return row && this.view(row, baseUrl);
+  /** What `create` gave for an earlier order with this key, for as long as its transfer exists. */
+  async find<S extends SenderId>(sender: S, idempotencyKey: string, baseUrl: string): Promise<Outcome<S> | undefined> {
+    const row = await findByKey(this.parts.db.read, payerOf(sender.owner), keyOf(sender.owner, idempotencyKey));
+    return row && ((await this.outcomeOf(sender, row, baseUrl)) as Outcome<S>);
   }
 
   /** Refuses unless the transfer under this key has the options that are asked for now. Its fields may differ. */
@@ -125,9 +112,7 @@ export class TransferCreator {
 
   private planOf(sender: Sender, submission: Partial<Submission>): TransferPlan {
     const { fields, options } = optionsInForm(submission);
-    const { request } = sender;
-    if (request) this.parts.answers.checkOpen(request);
-    const allowed = request ? optionsOfAnswer(request, { fields, options }) : options;
+    const allowed = sender.kind === 'guest' ? optionsOfAnswer(sender.request, { fields, options }) : options;
     return planTransfer(this.parts.settings, sender, fields, allowed);
   }
 
@@ -135,7 +120,7 @@ export class TransferCreator {
     checkProtected(this.parts.settings, { isPrivate: plan.private, hasPassword: plan.password !== undefined });
   }
 
-  private async createOrRepeat(sender: Sender, given: Order): Promise<Transfer> {
+  private async createOrRepeat(sender: Sender, given: Order): Promise<Outcome> {
     const idempotencyKey = given.idempotencyKey && keyOf(sender.owner, given.idempotencyKey);
     const order = { ...given, ...optionsInForm(given), idempotencyKey };
     const identity = identityOf(payerOf(sender.owner), order.idempotencyKey, order);
@@ -146,16 +131,18 @@ export class TransferCreator {
       const earlier = await findEarlier();
       if (earlier) return this.repeat(sender, earlier, order);
       return this.createNew(sender, order, identity).catch(async (error: unknown) => {
-        // The same order on another node may have just taken a guest's files away from them.
-        const overtaking = sender.request && (await findEarlier());
+        // Another node may have just completed the same order, which passed the guest's files to the request's owner.
+        const overtaking = sender.kind === 'guest' && (await findEarlier());
         if (overtaking) return this.repeat(sender, overtaking, order);
         throw error;
       });
     });
   }
 
-  private async createNew(sender: Sender, order: Order, identity: RequestIdentity): Promise<Transfer> {
-    const { db, contents, zipCompressor, transferHooks, log } = this.parts;
+  private async createNew(admitted: Sender, order: Order, identity: RequestIdentity): Promise<Outcome> {
+    const { db, contents, zipCompressor, transferHooks, answers, log } = this.parts;
+    // The request may have been extended, changed or closed while the files arrived.
+    const sender = admitted.kind === 'guest' ? await answers.readmit(admitted) : admitted;
     const draft = await this.draft(sender, order, identity);
     const { row, entries, plan } = draft;
     const record = async (trx: Queries): Promise<TransferRow> =>
@@ -168,7 +155,7 @@ export class TransferCreator {
     const transfer = viewOf(stored, entries, order.baseUrl);
     log.info({ transferId: row.id, fileCount: row.fileCount, size: row.size }, 'A transfer was made');
     await transferHooks.onTransfer(sender, transfer, plan.fields);
-    return transfer;
+    return sender.kind === 'guest' ? receiptOf(stored, entries) : transfer;
   }
 
   private async draft(sender: Sender, order: Order, identity: RequestIdentity): Promise<Draft> {
@@ -177,13 +164,13 @@ export class TransferCreator {
     const plan = this.planOf(sender, order);
     this.checkProtected(plan);
     const { entries, emptyFolders, originalFolders } = await resolveEntries(files, sender, order);
-    // First, so that the host's hook is not called again for each repeat of an order that waits.
+    // The scan comes before the host's hook, or each repeat of an order that waits for it would call the hook again.
     await scanner?.check(sender, entries, order.scanPatienceMs);
     await transferHooks.beforeTransfer(sender, entries, plan.fields);
 
     const passwordHash = plan.password === undefined ? null : await passwords.hash(sender, plan.password);
     const label = plan.encrypted ? ENCRYPTED_LABEL : labelOf(order.files[0]?.path ?? '', entries);
-    const origin = { address: sender.address, requestId: sender.request?.id ?? null };
+    const origin = { address: sender.address, requestId: sender.kind === 'guest' ? sender.request.id : null };
     const row = newTransferRow(plan, entries, { ...identity, ...origin, passwordHash, label });
     const manifest = {
       transferId: row.id,
@@ -202,7 +189,7 @@ export class TransferCreator {
   private async insert(trx: Queries, sender: Sender, draft: Draft, baseUrl: string): Promise<TransferRow> {
     const { files, admission, zipCompressor, mail, events } = this.parts;
     const { plan, entries, manifest, row } = draft;
-    if (sender.request) await this.parts.answers.accept(trx, sender.request, sender.owner, entries);
+    if (sender.kind === 'guest') await this.parts.answers.accept(trx, sender, entries);
     await files.attachToTransfer(
       trx,
       entries.map(({ id }) => id),
@@ -229,9 +216,9 @@ export class TransferCreator {
   }
 
   /** The request's hash leaves the password's text out, so it is compared here. */
-  private async repeat(sender: Sender, row: TransferRow, { options, baseUrl }: Order): Promise<Transfer> {
+  private async repeat(sender: Sender, row: TransferRow, { options, baseUrl }: Order): Promise<Outcome> {
     if (!(await this.hasPassword(sender, row, options?.password))) throw keyConflict();
-    return this.view(row, baseUrl);
+    return this.outcomeOf(sender, row, baseUrl);
   }
 
   private async hasPassword(
@@ -243,7 +230,8 @@ export class TransferCreator {
     return this.parts.passwords.matches(sender, password, passwordHash);
   }
 
-  private async view(row: TransferRow, baseUrl: string): Promise<Transfer> {
-    return viewOf(row, await this.parts.contents.entriesOf(row), baseUrl);
+  private async outcomeOf(sender: SenderId, row: TransferRow, baseUrl: string): Promise<Outcome> {
+    const entries = await this.parts.contents.entriesOf(row);
+    return sender.kind === 'guest' ? receiptOf(row, entries) : viewOf(row, entries, baseUrl);
   }
 }

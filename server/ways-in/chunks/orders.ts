@@ -1,17 +1,9 @@
 // The three ways in which this API orders a transfer: plainly, inline with the last files, and from a list in parts.
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { isRefusal, Refusal } from '../../../shared/errors.js';
+import { Refusal } from '../../../shared/errors.js';
 import { PACK } from '../../../shared/packs.js';
 import { formatSize } from '../../../shared/sizes.js';
-import {
-  TransferRequest,
-  type InlineAnswer,
-  type InlineOrder,
-  type ListedOrder,
-  type Receipt,
-  type Transfer,
-} from '../../../shared/wire.js';
-import { requestTokenOf } from '../../auth/guests.js';
+import { TransferRequest, type InlineAnswer, type InlineOrder, type ListedOrder } from '../../../shared/wire.js';
 import type { Context } from '../../context.js';
 import { filesNotFound } from '../../files/files.js';
 import { JsonBodies } from '../../http/json-bodies.js';
@@ -20,7 +12,8 @@ import type { Sender } from '../../limits/sender.js';
 import { ByteReader, collect } from '../../support/bytes.js';
 import { checkerFor } from '../../support/schemas.js';
 import { SECOND } from '../../support/time.js';
-import { awaitsScan } from '../../transfers/scanner.js';
+import type { Outcome } from '../../transfers/create/guest-order.js';
+import { freeingIfRefused } from '../../transfers/create/refused-orders.js';
 import { payloadOf } from './payload.js';
 
 /** This protocol's clients repeat an order by themselves, and can say meanwhile what they wait for. */
@@ -38,9 +31,9 @@ function parseList(text: string): { files?: unknown; folders?: unknown } {
 }
 
 /** An inline transfer is repeated with every repeat of its upload, so it must have a key. */
-export function checkInlineOrder(request: FastifyRequest, order: InlineOrder | undefined): void {
-  // A guest's files change hands with the transfer, so the upload that carried it could not be repeated.
-  if (order && requestTokenOf(request) !== undefined) {
+export function checkInlineOrder(request: FastifyRequest, sender: Sender, order: InlineOrder | undefined): void {
+  // The transfer passes a guest's files to the request's owner, so a repeat of this upload would not find them.
+  if (order && sender.kind === 'guest') {
     throw new Refusal('invalid_request', 'An answer to a file request takes no "transfer". Send POST /transfers.');
   }
   if (!order || headerOf(request, 'idempotency-key')) return;
@@ -62,10 +55,8 @@ export class Orders {
     private readonly listLimit: number,
   ) {}
 
-  /** A guest gets a receipt. */
-  async place(request: FastifyRequest, order: TransferRequest): Promise<Transfer | Receipt> {
-    const transfer = await this.create(request, order);
-    return (await this.parts.identity.ownerOf(request)).request ? this.parts.creator.receiptOf(transfer) : transfer;
+  async place(request: FastifyRequest, order: TransferRequest): Promise<Outcome> {
+    return this.create(request, await this.parts.identity.returningSenderOf(request), order);
   }
 
   /**
@@ -84,7 +75,8 @@ export class Orders {
       if (unused.length > 0) {
         throw new Refusal('invalid_request', `"transfer" must list each of this request's files, without a "fileId".`);
       }
-      return { transfer: await this.create(request, checkOrder({ ...order, files })) };
+      const owner = await this.parts.identity.ownerOf(request);
+      return { transfer: await this.create(request, owner, checkOrder({ ...order, files })) };
     } catch (error) {
       if (error instanceof Refusal) return { transferProblem: error.toProblem() };
       throw error;
@@ -93,13 +85,13 @@ export class Orders {
 
   /** A part is kept as a file of its sender's: it counts against their quota, and expires if it is never used. */
   async keepListPart(request: FastifyRequest): Promise<string> {
-    const sender = await this.parts.identity.ownerOf(request);
+    const sender = await this.parts.identity.returningSenderOf(request);
     const limit = PACK.maxFileSize;
     const part = await collect(new ByteReader(payloadOf(request).bytes).upTo(limit + 1));
     if (part.length > limit) {
       throw new Refusal('request_too_large', `A part of a list may have ${formatSize(limit)} at most.`, { limit });
     }
-    // The limits on a sender's files do not concern it. A transfer applies them again, so it is no way around them.
+    // A list is exempt from the limits on types and sizes. It cannot be sent on as a file, since a transfer checks them.
     const limits = {
       ...sender.limits,
       typeLists: [],
@@ -111,35 +103,25 @@ export class Orders {
     return (await this.parts.intake.receive({ ...sender, limits }, incoming)).id;
   }
 
-  /** Frees the parts, unless the client is told to repeat this very request. */
-  async placeListed(reply: FastifyReply, { partIds, ...submission }: ListedOrder): Promise<Transfer | Receipt> {
-    const sender = await this.parts.identity.ownerOf(reply.request);
-    // A guest whose answer used the request up could not send the parts again.
+  /** The parts are freed once the order has succeeded, or has been refused for good. */
+  async placeListed(reply: FastifyReply, { partIds, ...submission }: ListedOrder): Promise<Outcome> {
+    const { identity, creator, files } = this.parts;
+    const sender = await identity.returningSenderOf(reply.request);
+    // To repeat an order, a client sends the parts again. A guest cannot, if their answer was the request's last.
     const key = keyOf(reply.request);
-    const earlier = sender.request && key && (await this.parts.creator.find(sender.owner, key, ''));
-    if (earlier) return this.parts.creator.receiptOf(earlier);
-    const freeParts = (): Promise<void> => this.parts.files.remove(sender.owner, partIds);
-    try {
+    const earlier = sender.kind === 'guest' && key && (await creator.find(sender, key, ''));
+    if (earlier) return earlier;
+    return freeingIfRefused(files, { owner: sender.owner, ids: partIds, canRepeat: true }, async () => {
       const list = parseList(await this.lists.read(reply, this.readParts(sender, partIds), this.listLimit));
-      const transfer = await this.place(reply.request, checkOrder({ ...submission, ...list }));
-      await freeParts();
-      return transfer;
-    } catch (error) {
-      const isToBeRepeated = awaitsScan(error) || isRefusal(error, 'unavailable', 'rate_limited');
-      if (error instanceof Refusal && !isToBeRepeated) await freeParts();
-      throw error;
-    }
+      const outcome = await this.create(reply.request, sender, checkOrder({ ...submission, ...list }));
+      await files.remove(sender.owner, partIds);
+      return outcome;
+    });
   }
 
-  private async create(request: FastifyRequest, order: TransferRequest): Promise<Transfer> {
-    const { identity, proxies, creator } = this.parts;
-    const [baseUrl, idempotencyKey] = [proxies.baseUrlOf(request), keyOf(request)];
-    return creator.create(await identity.ownerOf(request), {
-      ...order,
-      baseUrl,
-      idempotencyKey,
-      scanPatienceMs: SCAN_PATIENCE_MS,
-    });
+  private create<S extends Sender>(request: FastifyRequest, sender: S, order: TransferRequest): Promise<Outcome<S>> {
+    const [baseUrl, idempotencyKey] = [this.parts.proxies.baseUrlOf(request), keyOf(request)];
+    return this.parts.creator.create(sender, { ...order, baseUrl, idempotencyKey, scanPatienceMs: SCAN_PATIENCE_MS });
   }
 
   private async *readParts({ owner }: Sender, partIds: string[]): AsyncGenerator<Uint8Array> {

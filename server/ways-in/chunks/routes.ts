@@ -5,10 +5,9 @@ import { isRefusal, Refusal } from '../../../shared/errors.js';
 import { FEATURES } from '../../../shared/features.js';
 import { within } from '../../../shared/tasks.js';
 import * as wire from '../../../shared/wire.js';
-import { requestTokenOf } from '../../auth/guests.js';
+import { forGuests } from '../../auth/guests.js';
 import type { Context } from '../../context.js';
 import { hangUpAfter } from '../../http/bodies.js';
-import { cors } from '../../http/cors.js';
 import { JsonBodies } from '../../http/json-bodies.js';
 import type { App } from '../../http/request.js';
 import { acceptOnlyJson } from '../../http/validation.js';
@@ -38,7 +37,7 @@ interface Parts extends Context {
 
 const Empty = Type.Undefined();
 const Made = Type.Union([wire.Transfer, wire.Receipt]);
-const [UPLOADING, ENDING] = [cors({ guests: 'uploading' }), cors({ guests: 'ending' })];
+const [UPLOADING, ENDING] = [forGuests('uploading'), forGuests('ending')];
 
 function parseManifest(line: string): unknown {
   try {
@@ -57,13 +56,13 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs, orders }
     method,
     url: '/chunks',
     async handler(request, reply) {
-      const sender = await identity.ownerOf(request);
+      const sender = await identity.returningSenderOf(request);
       const opening = openingOf(request);
       try {
         if (opening) await chunkProtocol.openAndPut(sender, opening, runOf(request));
         else await chunkProtocol.put(sender, uploadIdOf(request), runOf(request));
       } catch (error) {
-        // A browser sends the whole body before it reads an answer. These senders learn the rest from checkChunk.
+        // A browser reads no answer until it has sent the whole body, so hang up. The client then asks checkChunk.
         if (opening || isRefusal(error, 'chunk_held')) hangUpAfter(reply);
         throw error;
       }
@@ -79,10 +78,10 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs, orders }
     url: '/files',
     schema: { response: { 200: wire.PackAnswer } },
     async handler(request, reply) {
-      const sender = await identity.ownerOf(request);
+      const sender = await identity.returningSenderOf(request);
       const body = new ByteReader(payloadOf(request).bytes);
       const manifest = checkManifest(parseManifest(await manifests.read(reply, body.line(), JSON_LIMIT)));
-      checkInlineOrder(request, manifest.transfer);
+      checkInlineOrder(request, sender, manifest.transfer);
       const files = await packs.receive(sender, manifest.files, body);
       const fileIds = files.map(({ fileId }) => fileId);
       return { files, ...(await orders.placeInline(request, manifest.transfer, fileIds)) };
@@ -106,7 +105,7 @@ async function jsonRoutes(
   // A stranger is refused before their body is read.
   app.addHook(
     'preValidation',
-    async (request) => void (request.method !== 'OPTIONS' && (await identity.ownerOf(request))),
+    async (request) => void (request.method !== 'OPTIONS' && (await identity.returningSenderOf(request))),
   );
   acceptOnlyJson(app, wrappedJsonOf);
 
@@ -117,7 +116,7 @@ async function jsonRoutes(
       bodyLimit: 64 * 1024,
       schema: { body: wire.CheckChunkRequest, response: { 200: wire.CheckChunkAnswer } },
     },
-    async (request) => chunkProtocol.check(await identity.ownerOf(request), request.body),
+    async (request) => chunkProtocol.check(await identity.returningSenderOf(request), request.body),
   );
 
   app.post(
@@ -128,9 +127,10 @@ async function jsonRoutes(
       schema: { body: wire.MergeRequest, response: { 200: wire.MergeAnswer, 202: Type.Object({}) } },
     },
     async (request, reply) => {
-      const { owner } = await identity.ownerOf(request);
+      const sender = await identity.returningSenderOf(request);
+      const { owner } = sender;
       const { uploadId, awaitChunks, transfer } = request.body;
-      checkInlineOrder(request, transfer);
+      checkInlineOrder(request, sender, transfer);
       const isReady = !awaitChunks || (await chunkProtocol.awaitChunks(owner, uploadId, MERGE_PATIENCE_MS));
       const merged = isReady && (await within(MERGE_PATIENCE_MS, chunkProtocol.merge(owner, request.body)));
       if (!merged) return reply.code(202).header('retry-after', 1).send({});
@@ -142,7 +142,7 @@ async function jsonRoutes(
     '/cancel',
     { ...ENDING, bodyLimit: 1024, schema: { body: wire.CancelRequest, response: { 204: Empty } } },
     async (request, reply) => {
-      await chunkProtocol.cancel((await identity.ownerOf(request)).owner, request.body.uploadId);
+      await chunkProtocol.cancel((await identity.returningSenderOf(request)).owner, request.body.uploadId);
       return reply.code(204).send();
     },
   );
@@ -150,14 +150,14 @@ async function jsonRoutes(
   app.post(
     '/checkFiles',
     { ...UPLOADING, bodyLimit: JSON_LIMIT, schema: { body: wire.BatchRequest, response: { 200: wire.BatchAnswer } } },
-    async (request) => ({ files: await packs.check(await identity.ownerOf(request), request.body.files) }),
+    async (request) => ({ files: await packs.check(await identity.returningSenderOf(request), request.body.files) }),
   );
 
   app.post(
     '/discard',
     { ...ENDING, bodyLimit: listLimit, schema: { body: wire.DiscardRequest, response: { 204: Empty } } },
     async (request, reply) => {
-      await files.remove((await identity.ownerOf(request)).owner, request.body.fileIds);
+      await files.remove((await identity.returningSenderOf(request)).owner, request.body.fileIds);
       return reply.code(204).send();
     },
   );
@@ -179,11 +179,11 @@ export function apiRoutes(app: App, context: Context): void {
   const features = FEATURES.filter((feature) => feature !== 'multipart' || canReadMultipart(app));
   app.get(
     '/limits',
-    { ...cors({ otherSites: 'told', guests: 'single' }), schema: { response: { 200: wire.Limits } } },
+    { ...forGuests('single', { otherSites: 'told' }), schema: { response: { 200: wire.Limits } } },
     async (request, reply) => {
       const limits = await context.identity.limitsOf(request);
       const { maxFileSize, maxTransferSize, maxFiles, typeLists, keepDays, maxKeepDays } = limits;
-      const isGuest = requestTokenOf(request) !== undefined;
+      const isGuest = await context.identity.isGuest(request);
       const allowedTypes = [...(typeLists.at(-1) ?? [])];
       reply.header('cache-control', 'no-store');
       // Lets a page on another origin see which version of HTTP it speaks here.

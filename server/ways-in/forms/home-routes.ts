@@ -4,7 +4,7 @@ import { isRefusal } from '../../../shared/errors.js';
 import { loadTexts } from '../../../shared/locales/catalogue.js';
 import { explain } from '../../../shared/locales/explain.js';
 import type { Texts } from '../../../shared/locales/texts.js';
-import { accessOf, findMistakes, SEND_FIELDS, submissionOf, type SendRules } from '../../../shared/send-form.js';
+import { findMistakes, SEND_FIELDS, submissionOf, type SendRules } from '../../../shared/send-form.js';
 import {
   HIGHEST_DOWNLOAD_LIMIT,
   MAX_MAIL_TO_LENGTH,
@@ -16,13 +16,12 @@ import { sendStaffPage } from '../../auth/staff-page.js';
 import type { Context } from '../../context.js';
 import { languageOf } from '../../http/language.js';
 import type { App } from '../../http/request.js';
-import { sendPage } from '../../http/send-page.js';
 import type { Profile } from '../../limits/sender.js';
 import { closedHomePage, homePage, SEND_FORM_PATH, type Attempt } from '../../pages/home.js';
 import type { Page } from '../../pages/layout.js';
-import { sentPage } from '../../pages/result.js';
 import type { Submission } from '../../transfers/create/text-options.js';
 import { mayEncrypt } from '../../transfers/encryption.js';
+import { sendAnswer } from './answers.js';
 import { formRoute, receiveForm } from './receive-form.js';
 
 class MistakesInForm extends Error {
@@ -80,13 +79,12 @@ export function homeRoutes(app: App, context: Context): void {
   app.post(`/${SEND_FORM_PATH}`, formRoute(), async (request, reply) => {
     const t = await loadTexts(languageOf(request));
     const account = await signIn?.accountOf(request);
-    let submission: Submission | undefined;
     try {
-      const transfer = await receiveForm(context, request, {
+      const placed = await receiveForm(context, request, {
         style: 'home',
-        readFields: (fields) => (submission = readFields(fields, rulesFor(account), t)),
+        readFields: (fields) => readFields(fields, rulesFor(account), t),
       });
-      return await sendPage(reply, { ...sentPage(transfer, accessOf(submission?.options ?? {})), account });
+      return await sendAnswer(context, reply, placed);
     } catch (error) {
       if (!(error instanceof MistakesInForm)) throw error;
       return sendHome(reply.code(400), error.attempt);

@@ -1,95 +1,75 @@
 // A form or a PUT cannot be repeated without its bytes. So when the virus scan outlasts its request, the order is kept,
 // and its sender gets a URL at which to ask for the link.
-import { createCipheriv, createDecipheriv, createHash } from 'node:crypto';
-import { deserialize, serialize } from 'node:v8';
-import { isRefusal, Refusal } from '../../../shared/errors.js';
-import type { Transfer } from '../../../shared/wire.js';
-import type { Sender } from '../../limits/sender.js';
+import { onlyWaits, Refusal, willPass } from '../../../shared/errors.js';
+import type { Sender, SenderId } from '../../limits/sender.js';
 import type { Service } from '../../service.js';
 import { fingerprint, newToken } from '../../support/ids.js';
-import type { Order } from '../../transfers/create/transfer-creator.js';
-import { awaitsScan } from '../../transfers/scanner.js';
+import type { Outcome } from '../../transfers/create/guest-order.js';
+import { freeingIfRefused } from '../../transfers/create/refused-orders.js';
+import { ownerOfRecord, seal, senderRecordOf, unseal, type PendingRecord } from './pending-record.js';
 
 export const PENDING_PATH = 'pending';
-/** As much as the headers of a tus upload can make it keep. A longer order counts against the quota. */
+/** A record up to this size is kept free of charge, like the metadata of a tus upload. A larger one uses quota. */
 const FREE_BYTES = 16 * 1024;
-const TAG_LENGTH = 16;
-/** Each key seals one text, so the nonce may be fixed. */
-const NONCE = Buffer.alloc(12);
 
-type Parts = Pick<Service, 'db' | 'creator' | 'files' | 'admission' | 'records'>;
-
-/** How the request would have been answered: as a SOFT form, as the home page's form, or with the bare link. */
-export type AnswerStyle = 'form' | 'home' | 'link';
-
-export interface PendingOrder {
-  sender: Sender;
-  order: Order;
-  style: AnswerStyle;
+/** An order that came in the same request as its files. */
+export interface FormOrder<S extends Sender = Sender> extends Omit<PendingRecord, 'sender'> {
+  sender: S;
 }
 
-const keyOf = (token: string): Buffer => createHash('sha256').update(`pending order ${token}`).digest();
-
-/** An order may hold a password, so only its URL opens it. */
-function seal(pending: PendingOrder, token: string): Buffer {
-  const cipher = createCipheriv('aes-256-gcm', keyOf(token), NONCE);
-  return Buffer.concat([cipher.update(serialize(pending)), cipher.final(), cipher.getAuthTag()]);
+export interface PlacedOrder<S extends Sender = Sender> extends Omit<PendingRecord, 'sender'> {
+  sender: SenderId;
+  outcome: Outcome<S>;
 }
 
-function unseal(sealed: Uint8Array, token: string): PendingOrder {
-  const decipher = createDecipheriv('aes-256-gcm', keyOf(token), NONCE).setAuthTag(sealed.subarray(-TAG_LENGTH));
-  return deserialize(
-    Buffer.concat([decipher.update(sealed.subarray(0, -TAG_LENGTH)), decipher.final()]),
-  ) as PendingOrder;
-}
-
-function withUrl({ code, message, extras }: Refusal, baseUrl: string, token: string): Refusal {
+function withUrl({ code, message, extras, cause }: Refusal, baseUrl: string, token: string): Refusal {
   const pendingUrl = `${baseUrl}/${PENDING_PATH}/${token}`;
-  return new Refusal(code, `${message} Do not send them again: ask ${pendingUrl} for the result.`, {
-    ...extras,
-    pendingUrl,
-  });
+  const detail = `${message} Do not send the files again: ask ${pendingUrl} for the result.`;
+  return new Refusal(code, detail, { ...extras, pendingUrl }, { cause });
 }
 
 function unknownOrder(): Refusal {
   return new Refusal('upload_not_found', 'Nothing waits at this address: it is incomplete, was refused or has ended.');
 }
 
-/** Makes the transfer, or refuses with a `pendingUrl`. The caller must not free the files of an error that `awaitsScan`. */
-export async function createOrKeep(parts: Parts, pending: PendingOrder): Promise<Transfer> {
-  const { db, creator, admission, records } = parts;
-  const { sender, order } = pending;
+/** Makes the transfer. If that has to wait, it stores the order and refuses with a `pendingUrl`. */
+export async function createOrKeep<S extends Sender>(
+  { db, creator, admission, records }: Pick<Service, 'db' | 'creator' | 'admission' | 'records'>,
+  { sender, order, style }: FormOrder<S>,
+): Promise<PlacedOrder<S>> {
   try {
-    return await creator.create(sender, order);
+    return { sender, order, style, outcome: await creator.create(sender, order) };
   } catch (error) {
-    if (!awaitsScan(error)) throw error;
+    if (!onlyWaits(error)) throw error;
     const token = newToken();
-    const row = { id: fingerprint(token), sealed: seal(pending, token), linked: 0, expiresAt: records.nextExpiry() };
-    if (row.sealed.length > FREE_BYTES) {
-      await admission.checkDisk(row.sealed.length);
-      await admission.reservations.holdRecords(row.id, sender, row.sealed.length, row.expiresAt);
+    const sealed = seal({ sender: senderRecordOf(sender), order, style }, token);
+    const row = { id: fingerprint(token), sealed, linked: 0, expiresAt: records.nextExpiry() };
+    if (sealed.length > FREE_BYTES) {
+      await admission.checkDisk(sealed.length);
+      await admission.reservations.holdRecords(row.id, sender, sealed.length, row.expiresAt);
     }
     await db.write((trx) => trx.insertInto('pending_orders').values(row).execute());
     throw withUrl(error, order.baseUrl, token);
   }
 }
 
-/** Repeats the kept order. It gives the same transfer each time, and leaves nothing behind once it is refused. */
+/** Repeats a stored order. It gives the same transfer each time, and leaves nothing behind if it is refused for good. */
 export async function resumeOrder(
-  { db, creator, files, admission }: Parts,
+  { db, creator, files, admission, guests }: Service,
   token: string,
   scanPatienceMs: number | undefined,
-): Promise<PendingOrder & { transfer: Transfer }> {
+): Promise<PlacedOrder> {
   const id = fingerprint(token);
   const row = await db.read.selectFrom('pending_orders').selectAll().where('id', '=', id).executeTakeFirst();
   if (!row || row.expiresAt <= Date.now()) throw unknownOrder();
-  const pending = unseal(row.sealed, token);
-  const { sender, order } = pending;
+  const { sender: stored, order, style } = unseal(row.sealed, token);
   const idempotencyKey = `pending:${id}`;
+  const loadSender = async (): Promise<Sender> =>
+    stored.kind === 'guest' ? guests.reload(stored) : ownerOfRecord(stored);
   if (row.linked) {
-    const transfer = await creator.find(sender.owner, idempotencyKey, order.baseUrl);
-    if (!transfer) throw unknownOrder();
-    return { ...pending, transfer };
+    const outcome = await creator.find(stored, idempotencyKey, order.baseUrl);
+    if (!outcome) throw unknownOrder();
+    return { sender: stored, order, style, outcome };
   }
 
   const end = (linked: boolean): Promise<void> =>
@@ -97,20 +77,16 @@ export async function resumeOrder(
       if (linked) await trx.updateTable('pending_orders').set({ linked: 1 }).where('id', '=', id).execute();
       else await trx.deleteFrom('pending_orders').where('id', '=', id).where('linked', '=', 0).execute();
       await admission.reservations.drop(trx, id);
-    }, sender.owner);
+    }, stored.owner);
+  const ids = order.files.map(({ fileId }) => fileId);
+  const held = { owner: stored.owner, ids, canRepeat: true, onFreed: () => end(false) };
   try {
-    const transfer = await creator.create(sender, { ...order, idempotencyKey, scanPatienceMs });
+    const outcome = await freeingIfRefused(files, held, async () =>
+      creator.create(await loadSender(), { ...order, idempotencyKey, scanPatienceMs }),
+    );
     await end(true);
-    return { ...pending, transfer };
+    return { sender: stored, order, style, outcome };
   } catch (error) {
-    if (awaitsScan(error)) throw withUrl(error, order.baseUrl, token);
-    if (error instanceof Refusal && !isRefusal(error, 'unavailable', 'rate_limited', 'internal_error')) {
-      await files.remove(
-        sender.owner,
-        order.files.map(({ fileId }) => fileId),
-      );
-      await end(false);
-    }
-    throw error;
+    throw error instanceof Refusal && willPass(error) ? withUrl(error, order.baseUrl, token) : error;
   }
 }

@@ -1,24 +1,22 @@
-// What the routes share that take a whole form, or a whole file, in one request.
-import type { FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastify';
+// Shared by the routes that take a whole form, or a whole file, in one request.
+import type { FastifyRequest, RouteShorthandOptions } from 'fastify';
 import { Refusal } from '../../../shared/errors.js';
-import type { Field, Transfer } from '../../../shared/wire.js';
+import type { Field } from '../../../shared/wire.js';
 import { TOKEN_IN_BODY } from '../../auth/identity.js';
 import type { Context } from '../../context.js';
 import { cors, type CorsConfig } from '../../http/cors.js';
 import { checkWhole } from '../../http/plain-bodies.js';
-import { headerOf } from '../../http/request.js';
-import { sendPage, wantsPage } from '../../http/send-page.js';
 import { unmetTypes, type Sender } from '../../limits/sender.js';
 import { formLimits } from '../../multipart/limits.js';
 import { readQuery } from '../../multipart/query.js';
 import { readForm, type FormEntry, type FormField, type FormFile } from '../../multipart/read-form.js';
-import { resultPage } from '../../pages/result.js';
 import { FIELD_LIMITS } from '../../transfers/create/plan.js';
+import { freeingIfRefused } from '../../transfers/create/refused-orders.js';
 import { isTokenName, softNameOf } from '../../transfers/create/soft-fields.js';
 import { optionsInUrl, type Submission } from '../../transfers/create/text-options.js';
-import { awaitsScan } from '../../transfers/scanner.js';
 import { ContentMd5 } from './content-md5.js';
-import { createOrKeep, type AnswerStyle } from './pending-orders.js';
+import { createOrKeep, type PlacedOrder } from './pending-orders.js';
+import type { AnswerStyle } from './pending-record.js';
 
 interface FormHandling {
   /** For a route that has opened the form to look at its first entries, and now gives all of them. */
@@ -31,7 +29,7 @@ interface FormHandling {
   readFields?: (fields: Field[]) => Submission;
   /** For a route that finds the sender itself, from the `_soft_token` that comes before the first file. */
   senderOf?: (formToken: string | undefined) => Promise<Sender>;
-  /** How the route answers, for when the virus scan puts that off. Default: `form`. */
+  /** Default: `form`. */
   style?: AnswerStyle;
 }
 
@@ -72,39 +70,18 @@ export function detailsOf({ settings }: Context, request: FastifyRequest, more: 
   return optionsInUrl([...readQuery(request.url, settings.fallbackCharset), ...more]);
 }
 
-/** Runs `work`. If it fails, the files that it has reported as `stored` are freed, unless they wait for the virus scan. */
-export async function discardingOnFailure<T>(
-  { files }: Context,
-  request: FastifyRequest,
-  work: (stored: (owner: string, fileId: string) => void) => Promise<T>,
-): Promise<T> {
-  const ids: string[] = [];
-  let owner = '';
-  try {
-    return await work((fileOwner, id) => {
-      owner = fileOwner;
-      ids.push(id);
-    });
-  } catch (error) {
-    if (awaitsScan(error)) throw error;
-    // They would expire anyway, and the first failure is the one to report.
-    await files.remove(owner, ids).catch((err: unknown) => request.log.error({ err }, 'Refused files were not freed'));
-    throw error;
-  }
-}
-
 /** Takes a whole form into a transfer. A refused form leaves nothing behind. */
 export async function receiveForm(
   context: Context,
   request: FastifyRequest,
   handling: FormHandling = {},
-): Promise<Transfer> {
-  const { identity, intake, creator, proxies, admission } = context;
+): Promise<PlacedOrder> {
+  const { identity, intake, creator, proxies, admission, files } = context;
   const fields: FormField[] = [];
   const received: Received[] = [];
   const formToken = (): string | undefined => fields.findLast(({ name }) => isTokenName(name))?.value;
 
-  // Whatever can be refused without the body is.
+  // Refuse what can be refused before the body is read, so that no byte is sent in vain.
   const { senderOf = (token): Promise<Sender> => identity.senderOf(request, token) } = handling;
   let sender = handling.senderOf || identity.awaitsToken(request) ? undefined : await senderOf(undefined);
   admission.checkSwitch();
@@ -121,7 +98,8 @@ export async function receiveForm(
     return { fields: [...fromQuery.fields, ...own.fields], options: { ...own.options, ...fromQuery.options } };
   }
 
-  return discardingOnFailure(context, request, async (stored) => {
+  const held = { owner: '', ids: [] as string[], canRepeat: false };
+  return freeingIfRefused(files, held, async () => {
     let size = 0;
     for await (const entry of entries) {
       if (entry.kind === 'field') {
@@ -130,12 +108,13 @@ export async function receiveForm(
       }
       sender ??= await senderOf(formToken());
       if (received.length === 0) creator.checkSoFar(sender, submissionSoFar());
-      // Which name the first file gets is open until the form ends. The transfer checks the final one.
+      // `filename` applies only if no second file follows, so either name may pass here. The transfer checks the final one.
       const given = received.length === 0 && handling.filename;
       const name = given && !unmetTypes(sender.limits, given) ? given : entry.filename;
       const earlier = { count: received.length, size };
       const file = await intake.receive(sender, { name, body: entry.content, md5: entry.md5, earlier });
-      stored(sender.owner, file.id);
+      held.owner = sender.owner;
+      held.ids.push(file.id);
       received.push({ file: entry, id: file.id, md5: file.md5 });
       size += file.size;
     }
@@ -144,8 +123,8 @@ export async function receiveForm(
     contentMd5.check(received.map(({ md5 }) => md5));
 
     const onlyName = received.length === 1 && handling.filename;
-    const files = received.map(({ id, file }) => ({ fileId: id, path: onlyName || file.filename }));
-    const order = { files, ...submissionSoFar(), baseUrl };
+    const listed = received.map(({ id, file }) => ({ fileId: id, path: onlyName || file.filename }));
+    const order = { files: listed, ...submissionSoFar(), baseUrl };
     return createOrKeep(context, { sender, order, style: handling.style ?? 'form' });
   });
 }
@@ -156,17 +135,4 @@ function noFile(fields: readonly FormField[]): Refusal {
     ? '_soft_filename arrived as text, not as a file. With curl, write -F _soft_filename=@FILE.'
     : 'The form holds no file. Go back, choose one, and send the form again.';
   return new Refusal('no_file', detail);
-}
-
-export function wantsJson(request: FastifyRequest): boolean {
-  return !wantsPage(request) && /\bapplication\/json\b/i.test(headerOf(request, 'accept') ?? '');
-}
-
-/** Answers a form: with its forward, else with a page for a browser and JSON for anything else. */
-export function sendFormResult(reply: FastifyReply, transfer: Transfer): FastifyReply {
-  const { request } = reply;
-  if (transfer.forwardUrl && !wantsJson(request)) reply.code(303).header('location', transfer.forwardUrl);
-  return wantsPage(request)
-    ? sendPage(reply, resultPage(transfer))
-    : reply.header('cache-control', 'no-store').send(transfer);
 }

@@ -7,22 +7,23 @@ import { readSmallForm } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
 import { routesOf, tailOf } from '../../http/link-address.js';
 import { headerOf, type App } from '../../http/request.js';
-import { sendPage, wantsPage } from '../../http/send-page.js';
+import { sendPage } from '../../http/send-page.js';
 import { acceptOnlyJson } from '../../http/validation.js';
-import type { Sender } from '../../limits/sender.js';
+import type { Guest } from '../../limits/sender.js';
 import { isMultipart } from '../../multipart/read-form.js';
-import { guestPage, lockedRequestPage, receiptPage } from '../../pages/request.js';
+import { guestPage, lockedRequestPage } from '../../pages/request.js';
 import { guestLimitsOf } from '../../requests/limits.js';
 import { checkOpen, requestNotFound } from '../../requests/state.js';
 import { REQUEST_PATH } from '../../requests/view.js';
 import { newId } from '../../support/ids.js';
 import { checkMayEncrypt } from '../../transfers/encryption.js';
+import { sendAnswer } from './answers.js';
 import { formRoute, receiveForm } from './receive-form.js';
 
 export function requestPageRoutes(app: App, context: Context): void {
   const { settings, guests, proxies, admission, rateLimit } = context;
 
-  /** Nothing remembers the password: the page that follows it holds the token to upload with. */
+  /** The password sets no cookie. The page that a right password opens contains the token to upload with. */
   async function showPage(reply: FastifyReply, password?: string): Promise<FastifyReply> {
     const request = await guests.find(tailOf(reply.request));
     admission.checkSwitch();
@@ -41,20 +42,19 @@ export function requestPageRoutes(app: App, context: Context): void {
   async function receive(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     const fileRequest = await guests.find(tailOf(request));
     checkOpen(fileRequest);
-    async function senderOf(formToken: string | undefined): Promise<Sender> {
+    async function senderOf(formToken: string | undefined): Promise<Guest> {
       const guest = await guests.admit(formToken ?? tailOf(request), newId(), proxies.clientOf(request));
-      if (guest.request?.id !== fileRequest.id) throw requestNotFound();
+      if (guest.request.id !== fileRequest.id) throw requestNotFound();
       return guest;
     }
-    const receipt = await context.creator.receiptOf(await receiveForm(context, request, { senderOf }));
-    reply.code(201).header('cache-control', 'no-store');
-    return wantsPage(request) ? sendPage(reply, receiptPage(fileRequest, receipt)) : reply.send(receipt);
+    const placed = await receiveForm(context, request, { senderOf });
+    return sendAnswer(context, reply.code(201), placed);
   }
 
   for (const url of routesOf(REQUEST_PATH)) {
     app.get(url, cors({ otherSites: 'served' }), (_request, reply) => showPage(reply));
     app.post(url, formRoute(), async (request, reply) => {
-      // Signing in saves no request here from its address's rate limit.
+      // Everyone is a guest here, so the address's rate limit applies even to someone who is signed in.
       rateLimit.throwIfOverLimit(request);
       if (isMultipart(headerOf(request, 'content-type'))) return receive(request, reply);
       return showPage(reply, (await readSmallForm(request)).get('password') ?? undefined);

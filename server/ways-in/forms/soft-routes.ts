@@ -5,7 +5,8 @@ import { cors } from '../../http/cors.js';
 import type { App } from '../../http/request.js';
 import { forceInsideFragment, insideFragment } from '../../pages/fragments.js';
 import { html, type Html } from '../../pages/html.js';
-import { formRoute, receiveForm, sendFormResult } from './receive-form.js';
+import { sendAnswer } from './answers.js';
+import { formRoute, receiveForm } from './receive-form.js';
 
 function sendFragment(reply: FastifyReply, { markup }: Html): FastifyReply {
   // As character references, the organisation's name reads right in a page of any charset.
@@ -18,7 +19,7 @@ export function softRoutes(app: App, context: Context): void {
   const served = cors({ otherSites: 'served' });
 
   app.post('/perl/soft/ul.pl', formRoute(), async (request, reply) =>
-    sendFormResult(reply, await receiveForm(context, request)),
+    sendAnswer(context, reply, await receiveForm(context, request)),
   );
   app.get('/perl/soft/inside.pl', served, (request, reply) =>
     sendFragment(reply, insideFragment(proxies.clientOf(request).inside, settings.organisation)),

@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { DataStore, ERRORS, Server, Upload, type Locker } from '@tus/server';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
-import type { Sender } from '../../limits/sender.js';
+import type { Owner } from '../../limits/sender.js';
 import { uploadNotFound } from '../../uploads/uploads.js';
 import { beyondLength, type Piece } from './pieces.js';
 import type { Creation, TusUpload, TusUploads } from './tus-uploads.js';
@@ -30,7 +30,7 @@ export class Exchange extends DataStore {
   /** `upload` is the one that the request's URL names, and follows what the request does to it. */
   constructor(
     private readonly uploads: TusUploads,
-    private readonly sender: () => Promise<Sender>,
+    private readonly sender: () => Promise<Owner>,
     private readonly creation: () => Omit<Creation, 'size' | 'pairs'>,
     private readonly piece: Piece,
     public upload?: TusUpload,

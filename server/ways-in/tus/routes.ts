@@ -1,18 +1,18 @@
 // tus 1.0. The service's own rules for origins, senders and errors apply, not those of @tus/server.
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { isRefusal, Refusal } from '../../../shared/errors.js';
+import { isRefusal, onlyWaits, Refusal } from '../../../shared/errors.js';
 import { within } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
+import { asOwner } from '../../auth/guests.js';
 import type { Context } from '../../context.js';
 import { bodyOf, declaredLength } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
 import { refusalFor, sendRefusal } from '../../http/refusals.js';
 import { headerOf, queryOf, type App } from '../../http/request.js';
-import type { Sender } from '../../limits/sender.js';
+import type { Owner } from '../../limits/sender.js';
 import { SECOND } from '../../support/time.js';
 import { isTokenName, softNameOf, withoutToken } from '../../transfers/create/soft-fields.js';
 import type { Submission } from '../../transfers/create/text-options.js';
-import { awaitsScan } from '../../transfers/scanner.js';
 import { UploadClosed } from '../../uploads/chunk-store.js';
 import { detailsOf, formRoute } from '../forms/receive-form.js';
 import { refusalForHead, tryAgain } from './head-errors.js';
@@ -98,7 +98,7 @@ export function tusRoutes(app: App, context: Context): void {
     const { Exchange } = await import('./exchange.js');
     const { id = '' } = request.params as { id?: string };
     const method = methodOf(request);
-    const sender = (): Promise<Sender> => identity.senderOf(request);
+    const sender = async (): Promise<Owner> => asOwner(await identity.senderOf(request));
     const baseUrl = proxies.baseUrlOf(request);
     if (method !== 'OPTIONS') checkProtocol(request, reply, method, id);
     if (method === 'POST') await checkCreationBody(request);
@@ -128,7 +128,7 @@ export function tusRoutes(app: App, context: Context): void {
       if (method === 'HEAD' && upload?.metadataHeader) reply.header('upload-metadata', upload.metadataHeader);
       return reply.code(answer.status).header('cache-control', 'no-store').send();
     } catch (error) {
-      if (awaitsScan(error) && exchange.upload) {
+      if (onlyWaits(error) && exchange.upload) {
         if (!found) reply.header('location', urlOf(request, baseUrl, exchange.upload));
         // tus clients give up on a 429.
         throw tryAgain(error.message, error.extras.retryAfter);

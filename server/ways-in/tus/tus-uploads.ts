@@ -3,7 +3,7 @@ import { isRefusal, Refusal } from '../../../shared/errors.js';
 import type { Field, Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
 import type { Admission } from '../../limits/admission.js';
-import { hasOwner, type Sender } from '../../limits/sender.js';
+import { hasOwner, type Owner } from '../../limits/sender.js';
 import type { Store } from '../../store/store.js';
 import { newId } from '../../support/ids.js';
 import { withoutToken } from '../../transfers/create/soft-fields.js';
@@ -62,7 +62,7 @@ export class TusUploads {
     this.delivery = new Delivery(parts);
   }
 
-  async create(sender: Sender, { size, pairs, metadataHeader, asked }: Creation): Promise<TusUpload> {
+  async create(sender: Owner, { size, pairs, metadataHeader, asked }: Creation): Promise<TusUpload> {
     const { creator, uploads, store } = this.parts;
     const metadata = withoutToken(pairs);
     const notes: Notes = { metadata, metadataHeader: headerWithoutToken(metadataHeader), asked, inside: sender.inside };
@@ -82,7 +82,7 @@ export class TusUploads {
   }
 
   /** `claimedOffset` saves reading the list of chunks when it is right, as it nearly always is. */
-  async find(sender: Sender, id: string, claimedOffset?: number): Promise<TusUpload> {
+  async find(sender: Owner, id: string, claimedOffset?: number): Promise<TusUpload> {
     const { records, uploads } = this.parts;
     const row = /^[0-9a-f]{32}$/.test(id) ? await records.find(id) : undefined;
     if (row?.protocol !== 'tus' || row.expiresAt <= Date.now()) throw uploadNotFound();
@@ -101,14 +101,14 @@ export class TusUploads {
     return { ...upload, number: held.length, offset: await this.soundEndOf(row, held) };
   }
 
-  async declareSize(sender: Sender, upload: TusUpload, size: number): Promise<TusUpload> {
+  async declareSize(sender: Owner, upload: TusUpload, size: number): Promise<TusUpload> {
     await this.parts.admission.checkDisk(size - upload.offset);
     const resizing = this.parts.uploads.resize(this.actingFor(sender, upload), upload.row, size, { final: true });
     return { ...upload, row: await this.freedIfTooLarge(upload, resizing) };
   }
 
   /** Adds a piece at the upload's offset. What came before a failure is kept. */
-  async append(sender: Sender, upload: TusUpload, { body, length }: Piece): Promise<TusUpload> {
+  async append(sender: Owner, upload: TusUpload, { body, length }: Piece): Promise<TusUpload> {
     const { uploads } = this.parts;
     let { row, number, offset } = upload;
     if (isComplete(upload)) {
@@ -176,7 +176,7 @@ export class TusUploads {
   }
 
   /** Whoever has the URL of an upload with no owner acts as the one who created it. */
-  private actingFor(sender: Sender, { row }: TusUpload): Sender {
+  private actingFor(sender: Owner, { row }: TusUpload): Owner {
     return { ...sender, owner: row.owner, address: row.address, inside: this.delivery.notesOf(row).inside };
   }
 }

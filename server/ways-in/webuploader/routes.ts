@@ -2,6 +2,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field, TransferOptions } from '../../../shared/wire.js';
+import { asOwner } from '../../auth/guests.js';
 import type { Context } from '../../context.js';
 import { bodyOf, readSmallForm } from '../../http/bodies.js';
 import { headerOf, type App } from '../../http/request.js';
@@ -10,8 +11,9 @@ import { readQuery } from '../../multipart/query.js';
 import { isMultipart, type FormEntry, type FormField } from '../../multipart/read-form.js';
 import { isTokenName, withoutToken } from '../../transfers/create/soft-fields.js';
 import type { Caller } from '../delivery.js';
+import { sendAnswer } from '../forms/answers.js';
 import { ContentMd5 } from '../forms/content-md5.js';
-import { detailsOf, formRoute, openForm, receiveForm, sendFormResult } from '../forms/receive-form.js';
+import { detailsOf, formRoute, openForm, receiveForm } from '../forms/receive-form.js';
 import { recognised, WebUploads } from './web-uploads.js';
 import { fileMd5Of, isChunk, isFromWebUploader, readAnnouncement, valueOf } from './wire.js';
 
@@ -54,7 +56,10 @@ export function webUploaderRoutes(app: App, context: Context): void {
 
   async function callerOf(request: FastifyRequest, fields: readonly Field[]): Promise<Caller> {
     const sender = await identity.senderOf(request, fields.findLast(([name]) => isTokenName(name))?.[1]);
-    return { sender: recognised(sender, headerOf(request, 'user-agent')), baseUrl: proxies.baseUrlOf(request) };
+    return {
+      sender: recognised(asOwner(sender), headerOf(request, 'user-agent')),
+      baseUrl: proxies.baseUrlOf(request),
+    };
   }
 
   /** The answer is JSON even with `_soft_forward_url`: a script would follow a redirect and lose the link. */
@@ -81,10 +86,8 @@ export function webUploaderRoutes(app: App, context: Context): void {
       const file = first.at(-1);
       const inBody = pairsOf(first.filter((entry) => entry.kind === 'field'));
       if (file?.kind !== 'file' || !isFromWebUploader([...query, ...inBody])) {
-        return sendFormResult(
-          reply,
-          await receiveForm(context, request, { begun: { entries: plainForm(first, entries), contentMd5 } }),
-        );
+        const begun = { entries: plainForm(first, entries), contentMd5 };
+        return await sendAnswer(context, reply, await receiveForm(context, request, { begun }));
       }
       const { fields, options } = detailsOf(context, request);
       const body = contentMd5.checking(asLastPart(file.content, entries), file.md5);

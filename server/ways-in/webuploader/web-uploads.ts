@@ -2,10 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Transfer } from '../../../shared/wire.js';
 import type { UploadRow } from '../../db/tables.js';
 import type { StoredFile } from '../../files/verified-read.js';
-import { hasOwner, NOBODY_PREFIX, type Sender } from '../../limits/sender.js';
+import { hasOwner, NOBODY_PREFIX, type Owner } from '../../limits/sender.js';
 import { fingerprint } from '../../support/ids.js';
+import { freeingIfRefused } from '../../transfers/create/refused-orders.js';
 import type { Submission } from '../../transfers/create/text-options.js';
-import { awaitsScan } from '../../transfers/scanner.js';
 import type { Chunk } from '../../uploads/chunk-store.js';
 import { ifClosed } from '../../uploads/uploads.js';
 import { checkStorable, type Caller } from '../delivery.js';
@@ -16,8 +16,8 @@ import { Merger } from './merger.js';
 import { keyOf, WebUploadRecords, REPEAT_MS, type Parts } from './records.js';
 import type { Announcement, ChunkAnnouncement } from './wire.js';
 
-/** WebUploader names no owner, so its requests are put together by where they come from. That makes nobody an owner. */
-export function recognised(sender: Sender, userAgent = ''): Sender {
+/** WebUploader sends no owner id, so anonymous requests are grouped by address and browser. That id owns no transfers. */
+export function recognised(sender: Owner, userAgent = ''): Owner {
   return hasOwner(sender)
     ? sender
     : { ...sender, owner: NOBODY_PREFIX + fingerprint(`${sender.address} ${userAgent}`) };
@@ -61,18 +61,15 @@ export class WebUploads {
   ): Promise<Transfer | undefined> {
     const { intake, files } = this.parts;
     const stored = await intake.receive(sender, { name: file.name, size: file.size, body });
-    try {
+    return freeingIfRefused(files, { owner: sender.owner, ids: [stored.id], canRepeat: false }, async () => {
       if (file.fileMd5) return void (await this.keepForMerge(sender, file, submission, stored));
       const order = { ...submission, files: [{ fileId: stored.id, path: file.name }], baseUrl };
-      return await createOrKeep(this.parts, { sender, order, style: 'form' });
-    } catch (error) {
-      if (!awaitsScan(error)) await files.remove(sender.owner, [stored.id]);
-      throw error;
-    }
+      return (await createOrKeep(this.parts, { sender, order, style: 'form' })).outcome;
+    });
   }
 
   private async keepForMerge(
-    sender: Sender,
+    sender: Owner,
     file: Announcement,
     submission: Submission,
     stored: StoredFile,
