@@ -15,11 +15,11 @@ export interface OptionDeclaration {
   schema: TSchema;
   text: TextKind;
   /**
-   * Whether URLs take it under its own name, as in `?keepDays=3`. Every option can be spelled `_soft_keep_days`, and a
-   * new one only so: its own name has been an ordinary field until now.
+   * Whether a URL may give the option by its plain name, as in `?keepDays=3`, besides `_soft_keep_days`. Never set it on
+   * a new option: existing URLs may use that name for an ordinary field, which would then change its meaning.
    */
   bareInUrls?: true;
-  /** A slip in its name would leave the link more open than was meant, so a name that is close to it is refused. */
+  /** The option protects the link, so a misspelling of its name is refused instead of being stored as a field. */
   restricts?: true;
   /** The flag of `softdrop send` is the name in kebab case. `value` stands for its argument in the help. */
   flag?: { value?: string; variable?: string; about: string };

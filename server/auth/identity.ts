@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
+import { isTokenName } from '../../shared/soft-fields.js';
 import type { Hooks } from '../hooks.js';
 import type { Proxies } from '../http/proxies.js';
 import { headerOf, queryOf } from '../http/request.js';
@@ -16,7 +17,6 @@ import {
 import type { GuestAccess } from '../requests/guest-access.js';
 import type { Settings } from '../settings/declarations.js';
 import { fingerprint, newId } from '../support/ids.js';
-import { isTokenName } from '../transfers/create/soft-fields.js';
 import { grantedLimits, grantedOwner, verifyToken, type Claims } from './grants.js';
 import { admitGuest, asOwner, requestTokenOf } from './guests.js';
 import type { RateLimit } from './rate-limit.js';

@@ -3,6 +3,18 @@ import { fingerprint } from '../support/ids.js';
 import { SECOND } from '../support/time.js';
 import { headerOf } from './request.js';
 
+/** The value of the first cookie with this name. An empty one counts as absent. */
+export function readCookie(request: FastifyRequest, name: string): string | undefined {
+  const pairs = headerOf(request, 'cookie')?.split(/;\s*/) ?? [];
+  return pairs.find((pair) => pair.startsWith(`${name}=`))?.slice(name.length + 1) || undefined;
+}
+
+/** Scripts cannot read it. Its path is `/`, because a proxy may show the service below a path that we do not know. */
+export function writeCookie(reply: FastifyReply, name: string, value: string, lifeMs: number, isSecure: boolean): void {
+  const attributes = `Max-Age=${Math.ceil(lifeMs / SECOND)}; Path=/; HttpOnly; SameSite=Lax`;
+  reply.header('set-cookie', `${name}=${value}; ${attributes}${isSecure ? '; Secure' : ''}`);
+}
+
 /** A cookie that scripts cannot read and, over HTTPS, that no other subdomain can set. Its value must be URL-safe. */
 export class Cookie {
   private readonly name: string;
@@ -15,13 +27,11 @@ export class Cookie {
   }
 
   read(request: FastifyRequest): string | undefined {
-    const pairs = headerOf(request, 'cookie')?.split(/;\s*/) ?? [];
-    return pairs.find((pair) => pair.startsWith(`${this.name}=`))?.slice(this.name.length + 1) || undefined;
+    return readCookie(request, this.name);
   }
 
   set(reply: FastifyReply, value: string, lifeMs: number): void {
-    const attributes = `Max-Age=${Math.ceil(lifeMs / SECOND)}; Path=/; HttpOnly; SameSite=Lax`;
-    reply.header('set-cookie', `${this.name}=${value}; ${attributes}${this.isSecure ? '; Secure' : ''}`);
+    writeCookie(reply, this.name, value, lifeMs, this.isSecure);
   }
 
   clear(reply: FastifyReply): void {

@@ -2,6 +2,7 @@ import { coalesce, forEachAtOnce } from '../../shared/tasks.js';
 import type { Database, Queries } from '../db/database.js';
 import type { OutboxRow } from '../db/tables.js';
 import { newId } from '../support/ids.js';
+import { whileRenewing } from '../support/leases.js';
 import type { Log } from '../support/log.js';
 import { messageOf } from '../support/system-errors.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../support/time.js';
@@ -143,11 +144,8 @@ export class Outbox {
   }
 
   private async attempt(notice: OutboxRow, { courier, observer }: Channel): Promise<void> {
-    const renew = coalesce(async () => {
-      await this.db.write((trx) => update(trx, notice, { dueAt: Date.now() + LEASE_MS })).catch(() => false);
-    });
-    const renewal = setInterval(() => void renew(), LEASE_MS / 3);
-    const outcome = await courier(JSON.parse(notice.payload), notice.id).then(
+    const renew = (): Promise<unknown> => this.db.write((trx) => update(trx, notice, { dueAt: Date.now() + LEASE_MS }));
+    const outcome = await whileRenewing(LEASE_MS, renew, () => courier(JSON.parse(notice.payload), notice.id)).then(
       (): Outcome => ({ delivered: true }),
       (error: unknown): Outcome => {
         const givingUp = error instanceof Undeliverable || Date.now() - notice.createdAt > GIVE_UP_AFTER_MS;
@@ -156,7 +154,6 @@ export class Outbox {
         return { delivered: false, error, givingUp };
       },
     );
-    clearInterval(renewal);
     await this.db.write(async (trx) => {
       if (await settle(trx, notice, outcome)) await observer?.(trx, notice.id, outcome);
     });

@@ -7,6 +7,7 @@ import type { Files } from '../files/files.js';
 import type { Payer } from '../limits/sender.js';
 import type { ClamdAddress } from '../settings/clamd-address.js';
 import { fingerprint } from '../support/ids.js';
+import { whileRenewing } from '../support/leases.js';
 import type { Log } from '../support/log.js';
 import type { Entry } from '../transfers/download/contents.js';
 import { scanWithClamd, type ScanResult } from './clamd.js';
@@ -81,9 +82,7 @@ export class ScanJobs {
     const { verdicts, refuses, log } = this.parts;
     const ids = entries.map(({ id }) => id);
     const [results, findings] = [new Map<string, ScanResult>(), [] as FindingRow[]];
-    // A lease that lapses only makes another node do the work too.
-    const renewal = setInterval(() => void verdicts.renew(ids).catch(() => undefined), LEASE_MS / 3);
-    try {
+    const scanAll = async (): Promise<void> => {
       const known = await verdicts.recentFindings(entries.map(({ md5 }) => md5));
       await forEachAtOnce(entries, CONNECTIONS.order, async (entry) => {
         const { id, path, size, md5 } = entry;
@@ -94,10 +93,10 @@ export class ScanJobs {
         findings.push({ id, createdAt: Date.now(), verdict, signature, path, size, md5, owner, address });
         log.warn({ verdict, signature, size }, 'The virus scan refused a file');
       });
-    } finally {
-      clearInterval(renewal);
-      await verdicts.settle(ids, results, findings);
-    }
+    };
+    await whileRenewing(LEASE_MS, () => verdicts.renew(ids), scanAll).finally(() =>
+      verdicts.settle(ids, results, findings),
+    );
     return findings.length > 0;
   }
 

@@ -3,9 +3,9 @@ import { isUtf8 } from 'node:buffer';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { TransferRow } from '../../db/tables.js';
 import { userAgentOf } from '../../http/clients.js';
+import { readCookie, writeCookie } from '../../http/cookies.js';
 import { headerOf } from '../../http/request.js';
 import { fingerprint } from '../../support/ids.js';
-import { SECOND } from '../../support/time.js';
 import type { Reader } from '../../transfers/download/access.js';
 import { TICKET_LIFE_MS, type Recipient } from '../../transfers/download/tickets.js';
 
@@ -23,14 +23,11 @@ function cookieNameOf({ id }: TransferRow): string {
 
 /** The secret that the link's page gave this browser. After the right password it is one that unlocks the link. */
 export function cookieOf({ reply, transfer }: Visit): string | undefined {
-  const pattern = new RegExp(`(?:^|;)\\s*${cookieNameOf(transfer)}=([\\w-]{24})`);
-  return pattern.exec(headerOf(reply.request, 'cookie') ?? '')?.[1];
+  return readCookie(reply.request, cookieNameOf(transfer))?.match(/^[\w-]{24}/)?.[0];
 }
 
-/** The path is `/` because a proxy may show the service below a path that it does not know. */
 export function setCookie({ reply, transfer }: Visit, secret: string, isSecure: boolean): void {
-  const attributes = `Max-Age=${TICKET_LIFE_MS / SECOND}; Path=/; HttpOnly; SameSite=Lax${isSecure ? '; Secure' : ''}`;
-  reply.header('set-cookie', `${cookieNameOf(transfer)}=${secret}; ${attributes}`);
+  writeCookie(reply, cookieNameOf(transfer), secret, TICKET_LIFE_MS, isSecure);
 }
 
 /**

@@ -1,5 +1,6 @@
 // How the order of a guest, who answers a file request, differs from anyone else's.
 import { Refusal } from '../../../shared/errors.js';
+import { softNameOf } from '../../../shared/soft-fields.js';
 import type { OptionName } from '../../../shared/transfer-options.js';
 import type { Receipt, Transfer, TransferOptions } from '../../../shared/wire.js';
 import type { Queries } from '../../db/database.js';
@@ -8,7 +9,7 @@ import { encryptionRequired, type Guest, type Sender, type SenderId } from '../.
 import { quote } from '../../support/quote.js';
 import { isoTime } from '../../support/time.js';
 import type { Entry } from '../download/contents.js';
-import { isSoftsOwn, softNameOf } from './soft-fields.js';
+import { isSoftsOwn } from './soft-fields.js';
 import type { Submission } from './text-options.js';
 
 /** All that a guest may say. Any other option would let them decide who gets the files, or for how long. */

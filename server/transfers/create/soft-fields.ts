@@ -1,10 +1,9 @@
-// SOFT forms carry their options as fields named `_soft_*`.
+// Reads the options that SOFT itself had from a form's `_soft_*` fields.
 import { readDays } from '../../../shared/days.js';
 import { Refusal } from '../../../shared/errors.js';
+import { isTokenName, softNameOf } from '../../../shared/soft-fields.js';
 import type { Field } from '../../../shared/wire.js';
 
-/** SOFT's guide printed some names with two underscores, and forms were copied from it. */
-const SOFT_FIELD = /^__?soft_(.*)$/is;
 const SOFTS_OWN = [
   'keep_days',
   'mail_sendto',
@@ -26,18 +25,9 @@ export interface SoftOptions {
   forwardUrl: string | undefined;
 }
 
-/** `token` for `_soft_token`, and undefined for a field that is business data. */
-export function softNameOf(fieldName: string): string | undefined {
-  return SOFT_FIELD.exec(fieldName.trim())?.[1]?.toLowerCase();
-}
-
 /** Whether SOFT itself has this field, which then follows SOFT's lenient rules and not those of the API's options. */
 export function isSoftsOwn(softName: string): boolean {
   return SOFTS_OWN.some((name) => name === softName);
-}
-
-export function isTokenName(fieldName: string): boolean {
-  return softNameOf(fieldName) === 'token';
 }
 
 export function withoutToken(fields: readonly Field[]): Field[] {

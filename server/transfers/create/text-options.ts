@@ -3,11 +3,12 @@ import Type from 'typebox';
 import { Refusal } from '../../../shared/errors.js';
 import { readCount } from '../../../shared/numbers.js';
 import { lettersOf, nameCloseTo } from '../../../shared/option-names.js';
+import { softNameOf } from '../../../shared/soft-fields.js';
 import { OPTIONS, TRANSFER_OPTIONS, TransferOptions, type OptionName } from '../../../shared/transfer-options.js';
 import type { Field } from '../../../shared/wire.js';
 import { quote } from '../../support/quote.js';
 import { checkerFor } from '../../support/schemas.js';
-import { isSoftsOwn, parseDays, parseYesNo, softNameOf } from './soft-fields.js';
+import { isSoftsOwn, parseDays, parseYesNo } from './soft-fields.js';
 
 /** What a transfer carries besides its files. */
 export interface Submission {

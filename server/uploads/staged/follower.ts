@@ -1,17 +1,16 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRefusal } from '../../../shared/errors.js';
-import { coalesce } from '../../../shared/tasks.js';
 import type { UploadRow } from '../../db/tables.js';
 import { writeJoined, type Segment } from '../../store/store.js';
 import type { Budget } from '../../support/budget.js';
 import type { Bytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
+import { RENEWALS_PER_LEASE, whileRenewing } from '../../support/leases.js';
 import { readAhead } from '../../support/read-ahead.js';
 import { claimAssembly, updateAssembly } from './assemblies.js';
 import { following, readChunk, sourcesOf, stagedChunks, type StagedChunk, type Staging } from './staging.js';
 
-const RENEWALS_PER_LEASE = 4;
 const CHUNKS_AT_ONCE = 100;
 const CHUNKS_AHEAD = 8;
 const SHORTEST_POLL_MS = 100;
@@ -63,18 +62,14 @@ export class Follower {
     if (this.stopped) throw new Superseded();
     const claim = { ...attempt, size: this.size, leaseUntil: Date.now() + times.leaseMs };
     if (!(await db.write((trx) => claimAssembly(trx, claim)))) throw new Superseded();
-    const renew = coalesce(() => this.renew());
-    const renewal = setInterval(() => void renew(), times.leaseMs / RENEWALS_PER_LEASE);
+    const assemble = (): Promise<void> => journal.track([attempt.blobKey], () => this.assemble());
     try {
-      await journal.track([attempt.blobKey], () => this.assemble());
+      await whileRenewing(times.leaseMs, () => this.renew(), assemble);
     } catch (error) {
-      clearInterval(renewal);
-      // Otherwise the next one waits for the lease to run out.
+      // Give up the lease, or the next attempt would have to wait for it to run out.
       const wasCurrent = await db.write((trx) => updateAssembly(trx, attempt, { leaseUntil: 0 })).catch(() => true);
       // Chunks that were replaced or cancelled vanish under it, which is no fault.
       throw wasCurrent ? error : new Superseded();
-    } finally {
-      clearInterval(renewal);
     }
   }
 
@@ -144,12 +139,8 @@ export class Follower {
 
   private async renew(): Promise<void> {
     const change = { leaseUntil: Date.now() + this.times.leaseMs };
-    try {
-      const row = await this.staging.db.write((trx) => updateAssembly(trx, this.attempt, change));
-      if (!row) this.stop();
-      else if (row.size !== null && row.size !== this.size) this.wake(row.size);
-    } catch {
-      // The next renewal tells whether another node has taken over since.
-    }
+    const row = await this.staging.db.write((trx) => updateAssembly(trx, this.attempt, change));
+    if (!row) this.stop();
+    else if (row.size !== null && row.size !== this.size) this.wake(row.size);
   }
 }

@@ -1,6 +1,7 @@
 // Shared by the routes that take a whole form, or a whole file, in one request.
 import type { FastifyRequest, RouteShorthandOptions } from 'fastify';
 import { Refusal } from '../../../shared/errors.js';
+import { isTokenName, softNameOf } from '../../../shared/soft-fields.js';
 import type { Field } from '../../../shared/wire.js';
 import { TOKEN_IN_BODY } from '../../auth/identity.js';
 import type { Context } from '../../context.js';
@@ -12,7 +13,6 @@ import { readQuery } from '../../multipart/query.js';
 import { readForm, type FormEntry, type FormField, type FormFile } from '../../multipart/read-form.js';
 import { FIELD_LIMITS } from '../../transfers/create/plan.js';
 import { freeingIfRefused } from '../../transfers/create/refused-orders.js';
-import { isTokenName, softNameOf } from '../../transfers/create/soft-fields.js';
 import { optionsInUrl, type Submission } from '../../transfers/create/text-options.js';
 import { ContentMd5 } from './content-md5.js';
 import { createOrKeep, type PlacedOrder } from './pending-orders.js';

@@ -1,5 +1,5 @@
+import { isTokenName } from '../../../shared/soft-fields.js';
 import type { Field } from '../../../shared/wire.js';
-import { isTokenName } from '../../transfers/create/soft-fields.js';
 
 /** `Upload-Metadata` byte for byte, but for a token, which must never be stored. */
 export function headerWithoutToken(header: string): string {

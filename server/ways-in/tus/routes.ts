@@ -1,6 +1,7 @@
 // tus 1.0. The service's own rules for origins, senders and errors apply, not those of @tus/server.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isRefusal, onlyWaits, Refusal } from '../../../shared/errors.js';
+import { isTokenName, softNameOf } from '../../../shared/soft-fields.js';
 import { within } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
 import { asOwner } from '../../auth/guests.js';
@@ -11,7 +12,7 @@ import { refusalFor, sendRefusal } from '../../http/refusals.js';
 import { headerOf, queryOf, type App } from '../../http/request.js';
 import type { Owner } from '../../limits/sender.js';
 import { SECOND } from '../../support/time.js';
-import { isTokenName, softNameOf, withoutToken } from '../../transfers/create/soft-fields.js';
+import { withoutToken } from '../../transfers/create/soft-fields.js';
 import type { Submission } from '../../transfers/create/text-options.js';
 import { UploadClosed } from '../../uploads/chunk-store.js';
 import { detailsOf, formRoute } from '../forms/receive-form.js';

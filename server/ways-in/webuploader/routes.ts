@@ -1,6 +1,7 @@
 // The two addresses of the Java tutorial that most WebUploader pages were copied from.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from '../../../shared/errors.js';
+import { isTokenName } from '../../../shared/soft-fields.js';
 import type { Field, TransferOptions } from '../../../shared/wire.js';
 import { asOwner } from '../../auth/guests.js';
 import type { Context } from '../../context.js';
@@ -9,7 +10,7 @@ import { headerOf, type App } from '../../http/request.js';
 import { parseContentType } from '../../multipart/header-values.js';
 import { readQuery } from '../../multipart/query.js';
 import { isMultipart, type FormEntry, type FormField } from '../../multipart/read-form.js';
-import { isTokenName, withoutToken } from '../../transfers/create/soft-fields.js';
+import { withoutToken } from '../../transfers/create/soft-fields.js';
 import type { Caller } from '../delivery.js';
 import { sendAnswer } from '../forms/answers.js';
 import { ContentMd5 } from '../forms/content-md5.js';
