@@ -42,7 +42,7 @@ test('a reload keeps the files that had arrived and all that was typed, and asks
   await eventually('the mail', () => mails.length);
 
   await page.reload();
-  await expect(cards(page)).toContainText('on its way to ada@example.org');
+  await expect(cards(page)).toContainText('ada@example.orgSent ');
   expect(await valuesOf(page)).toEqual({ keepDays: '7' });
   const [{ deleteUrl }] = await transfersOf(page, url);
   await call(deleteUrl, { method: 'DELETE' });
@@ -221,4 +221,48 @@ test('a file that was picked before the script ran does not get the recipient of
   await expect(page.locator('#picker')).not.toContainText('a.txt');
   await expect(field(page, 'mailTo')).toHaveValue('');
   await expect(cards(page)).toContainText('ada@example.org');
+});
+
+test('a reload keeps the draft while the page before still holds its lock', async ({ page, context, serve }) => {
+  const { url } = await serve();
+  await page.goto(url);
+  await fill(page, { encrypt: true, message: 'Still here' });
+  // Another page of the site stands in for one that a busy browser has not yet shut down.
+  const slow = await context.newPage();
+  await slow.goto(`${url}/my-files`);
+  await slow.evaluate(async () => {
+    const { name } = (await navigator.locks.query()).held.find((lock) => lock.name.includes(':draft:'));
+    void navigator.locks.request(name, { steal: true }, () => new Promise(() => {})).catch(() => {});
+  });
+  await page.reload();
+  await expect(field(page, 'message')).toHaveValue('Still here');
+  await expect(field(page, 'encrypt')).toBeChecked();
+});
+
+test('a tab that comes back leaves its draft to the tab that has taken it over', async ({ page, context, serve }) => {
+  const { url } = await serve();
+  await page.goto(url);
+  await pick(page, textFile('a.txt'));
+  await fill(page, { message: 'Taken over' });
+  await recordedAsArrived(page, 'a.txt');
+  await page.goto(`${url}/my-files`);
+  await expect.poll(() => page.evaluate(async () => (await navigator.locks.query()).held)).toEqual([]);
+  const other = await context.newPage();
+  await other.goto(url);
+  await expect(cards(other)).toContainText('Not sent');
+  await page.goto(url);
+  await expect(button(page, 'Choose files')).toBeVisible();
+  await expect(field(page, 'message')).toHaveValue('');
+  await expect(cards(page)).toHaveCount(0);
+});
+
+test('the Encrypt switch survives a reload of an empty form, on and off', async ({ page, serve }) => {
+  await page.goto((await serve()).url);
+  await fill(page, { encrypt: true });
+  await page.reload();
+  await expect(field(page, 'encrypt')).toBeChecked();
+  await expect(page.locator('#picker soft-drop')).toHaveJSProperty('encrypt', true);
+  await field(page, 'encrypt').uncheck();
+  await page.reload();
+  await expect(page.locator('#picker soft-drop')).toHaveJSProperty('encrypt', false);
 });

@@ -1,5 +1,6 @@
 // Composing and sending on the home page.
 import { truncateSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { call, need } from '../test/support/api.js';
 import { eventually, MiB } from '../test/support/data.js';
 import { JWT_SECRET, tokenFor } from '../test/support/users.js';
@@ -37,7 +38,8 @@ test('files are added and removed, and Send makes one link with all that was fil
   const download = await downloadOf(page);
   expect(await valuesOf(page)).toEqual({ senderName: 'Zoë', senderEmail: 'zoe@example.org', keepDays: '7' });
   await expect(cards(page).getByRole('heading')).toBeFocused();
-  await expect(cards(page)).toContainText('on its way to ada@example.org and bob@example.org');
+  await expect(cards(page).locator('.mails li')).toHaveText([/^ada@example.orgSent /, /^bob@example.orgSent /]);
+  await expect(cards(page).locator('code')).toHaveText('open sesame');
   await expect(cards(page).locator('.access li')).toHaveText(['Password needed', '2 downloads at most', /^Until /]);
   const [transfer] = await transfersOf(page, url);
   expect(transfer).toMatchObject({ ...note, maxDownloads: 2, hasPassword: true, private: false });
@@ -164,7 +166,7 @@ test('mistakes are marked at their fields, and Enter sends nothing', async ({ pa
   await fill(page, { mailTo: 'bob@example.org' });
   await expect(page.locator('[aria-invalid=true]')).toHaveCount(0);
   await page.keyboard.press('Enter');
-  await expect(field(page, 'title')).toBeFocused();
+  await expect(field(page, 'message')).toBeFocused();
   await expect(cards(page)).toHaveCount(0);
   await page.keyboard.press('Control+Enter');
   await downloadOf(page);
@@ -180,7 +182,69 @@ test('past the hourly limit for mails, the sender gets the link and is told why 
   await send(page);
   await downloadOf(page);
   await expect(cards(page).getByRole('alert').first()).toContainText(/No mail was sent: .* in an hour/);
-  await expect(cards(page)).not.toContainText('on its way');
+  await expect(cards(page)).not.toContainText('ada@example.org');
+});
+
+test('Send and refusals stay on the screen, and a summary says what is folded away', async ({ page, mailing }) => {
+  await page.setViewportSize({ width: 1280, height: 800 });
+  await page.goto((await mailing({ MAX_FILE_SIZE: '100' })).url);
+  const submit = page.locator('#send button[type=submit]');
+  await expect(page.locator('#more-summary')).toHaveText('Kept for 7 days');
+  await expect(field(page, 'maxDownloads')).toBeHidden();
+  await expect(submit).toBeInViewport({ ratio: 1 });
+  await fill(page, { mailTo: 'a@example.org، b@example.org', maxDownloads: '1', senderName: 'Zoë', title: 'Plans' });
+  await expect(submit).toBeInViewport({ ratio: 1 });
+  await page.locator('#more summary').click();
+  await expect(page.locator('#more-summary')).toHaveText('Kept for 7 days · 1 download at most · From Zoë · Plans');
+  await expect(page.getByText('more recipients than downloads')).toBeInViewport({ ratio: 1 });
+  await pick(page, { ...textFile('large.txt'), buffer: Buffer.alloc(101) });
+  await expect(page.getByText('larger than the limit')).toBeInViewport({ ratio: 1 });
+
+  await page.setViewportSize({ width: 360, height: 640 });
+  await pick(page, [...'abcdefghij'].map(textFile));
+  await arrived(page);
+  await expect(submit).toBeInViewport({ ratio: 1 });
+  await fill(page, { maxDownloads: 'many' });
+  await page.locator('#more summary').click();
+  await pick(page, { ...textFile('huge.txt'), buffer: Buffer.alloc(102) });
+  await expect(page.getByText(/huge.txt.*larger than the limit/)).toBeInViewport();
+  await send(page);
+  await expect(field(page, 'maxDownloads')).toBeFocused();
+});
+
+test('the card says what became of each mail, and when the link is used up', async ({ page, mailing, save }) => {
+  const { url, smtp } = await mailing();
+  smtp.answers['nobody@example.org'] = '550 No such user';
+  await page.goto(url);
+  save('Trip/a.txt', 'a');
+  await expect(button(page, 'Choose files')).toBeVisible();
+  await drop(page.locator('#picker soft-drop'), dirname(save('Trip/b.txt', 'b')));
+  await fill(page, { mailTo: 'ada@example.org, nobody@example.org', maxDownloads: '1' });
+  await arrived(page);
+  await send(page);
+  const download = await downloadOf(page);
+  await expect(cards(page).locator('.top p')).toHaveText(/^Trip · /);
+  await expect(cards(page).locator('.mails li')).toHaveText([/^ada.*Sent /, /^nobody.*Refused.*No such user/]);
+  await inspect(page, 'home-refused-mail');
+
+  need(200, await call(download));
+  await page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
+  await expect(cards(page).getByRole('heading')).toHaveText('Used up');
+  await page.reload();
+  await expect(cards(page).getByRole('heading')).toHaveText('Used up');
+  await expect(page.locator('a[data-link]')).toHaveCount(0);
+});
+
+test.describe('in German', () => {
+  test.use({ locale: 'de' });
+
+  test('the reason why no mail went out is in German too', async ({ page, mailing }) => {
+    await page.goto((await mailing({ MAIL_MAX_PER_HOUR: '1' })).url);
+    await pick(page, NOTES);
+    await fill(page, { mailTo: 'ada@example.org, bob@example.org' });
+    await send(page);
+    await expect(cards(page).locator('.problem')).toHaveText(/^Es wurde keine E-Mail gesendet\. .*Stunde/);
+  });
 });
 
 test('the screen stays on while bytes travel, and Share passes on the page', async ({ page, serve }) => {

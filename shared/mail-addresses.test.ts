@@ -15,6 +15,15 @@ test.each([
   `'${ann}' <${ann}>; Bo [mailto:${bo}]`,
   `mailto:${ann}, ${bo} (Bo)`,
   `${ann} Bo <${bo}>`,
+  `${ann}، ${bo}`,
+  `${ann}؛${bo}۔`,
+  `${ann}、${bo}。`,
+  `${ann}\u2028«${bo}»`,
+  `\u202b${ann}\u202c\u200c, ${bo}`,
+  `${ann} (${bo})`,
+  `Ann (${ann}), Example.net <${bo}>.`,
+  `Lee, Ann M. <${ann}>, van der Berg, Bo <${bo}>`,
+  `Lee, Mary Ann <${ann}>; J.Berg <${bo}>`,
   `ann@EXAMPLE.org, ${bo}, ANN@example.org`,
 ])('reads %j', (typed) => {
   expect(readAddresses(typed)).toEqual({ valid: [ann, bo], invalid: [] });
@@ -22,6 +31,8 @@ test.each([
 
 test.each([
   ['o’neil+tag@example.org', "o'neil+tag@example.org"],
+  ['oﬃce@example。org', 'office@example.org'],
+  ['иван@пример.рф', 'иван@xn--e1afmkfd.xn--p1ai'],
   ['jürgen@bücher.example', 'jürgen@xn--bcher-kva.example'],
 ])('reads %s', (typed, address) => {
   expect(readAddresses(typed).valid).toEqual([address]);
@@ -39,7 +50,28 @@ test.each([
   'a@127.0.0.1',
   'eve%example.com@example.org',
   'Eve <>',
+  'a@example.org…',
+  'a@example.org™',
+  'a@example.org²',
+  'a@example.org؟',
+  'a@example.orgへ',
+  'a@ex\u0430mple.org',
+  'a@می\u200cخواهم.ir',
+  'a²@example.org',
+  'bob.example.org Eve <eve@example.org>',
+  'Eve <eve@example.org> bob',
   `${'a'.repeat(65)}@example.org`,
 ])('sets %j aside, and keeps the others', (typed) => {
   expect(readAddresses(`${ann}\n${typed}\n${bo}`)).toEqual({ valid: [ann, bo], invalid: [typed] });
+});
+
+test.each([
+  ['bob.example.org', ', Ann Lee'],
+  ['bob.example.org', ', Ann'],
+  ['bob', ', Ann'],
+  ['Bob', ', Ann Lee'],
+  ['Bob', '; Ann'],
+  ['Bob', '\nAnn'],
+])('does not take %s before %j for a surname', (stray, name) => {
+  expect(readAddresses(`${stray}${name} <${ann}>`)).toEqual({ valid: [ann], invalid: [stray] });
 });

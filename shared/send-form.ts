@@ -9,14 +9,14 @@ import type { Field, TransferOptions } from './wire.js';
 export const SEND_FIELDS = [
   'encrypt',
   'mailTo',
-  'title',
   'message',
+  'password',
+  'title',
   'senderName',
   'senderEmail',
   'notifySender',
   'keepDays',
   'maxDownloads',
-  'password',
   'private',
 ] as const;
 
@@ -141,6 +141,11 @@ export function optionsOf(typed: SendValues): TransferOptions & { mailTo?: strin
 export function submissionOf(values: SendValues, language: string): { fields: Field[]; options: TransferOptions } {
   const { mailTo = [], ...options } = optionsOf(values);
   return { fields: mailTo.map((address) => ['_soft_mail_sendto', address]), options: { ...options, language } };
+}
+
+/** Whether a link would be used up before each of its recipients has had a turn. */
+export function hasTooFewDownloads(recipients: number, downloadsLeft: number | undefined): boolean {
+  return !!downloadsLeft && recipients > downloadsLeft;
 }
 
 /** Who can download from a link. */

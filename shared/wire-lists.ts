@@ -100,6 +100,15 @@ export type MailOrder = Static<typeof MailOrder>;
 export const MailStatuses = Type.Object({ mails: Type.Array(MailStatus) });
 export type MailStatuses = Static<typeof MailStatuses>;
 
+export const OrderKey = Type.Object({
+  key: Type.String({ minLength: 1, description: "The order's Idempotency-Key." }),
+});
+
+export const Withdrawal = Type.Object({
+  mailedTo: Type.Array(Type.String(), { description: 'Those whose mail with the link had left, or was leaving.' }),
+});
+export type Withdrawal = Static<typeof Withdrawal>;
+
 export const Ticket = Type.Object({ url: Type.String(), expiresAt: Time });
 export type Ticket = Static<typeof Ticket>;
 

@@ -99,6 +99,17 @@ export type TransferRequest = Static<typeof TransferRequest>;
 export const MailReport = Type.Object({
   queued: Type.Array(Type.String(), { description: 'The addresses that will get the link.' }),
   problem: Type.Optional(Type.String({ description: 'Why no mail, or not every mail, goes out.' })),
+  cause: Type.Optional(
+    Type.Object(
+      {
+        reason: Type.Optional(Type.String()),
+        value: Type.Optional(Type.String()),
+        limit: Type.Optional(Type.Number()),
+        retryAfter: Type.Optional(Type.Number()),
+      },
+      { description: 'The same for programs, as a refusal of `mailTo` would give it.' },
+    ),
+  ),
 });
 export type MailReport = Static<typeof MailReport>;
 

@@ -8,8 +8,8 @@ import { phrase, t } from './common/texts.js';
 import { badgesOf, DELETING, factsOf, isUsedUp } from './common/transfers.js';
 import { extend, mailLink, protect, rename } from './my-files/dialogs.js';
 import { ownMailButton, sealedView } from './my-files/encrypted.js';
-import { mailListOf } from './my-files/mail-list.js';
-import { call, fetchLimits, token } from './my-files/owner-api.js';
+import { mailListOf } from './common/mail-list.js';
+import { call, fetchLimits, token } from './common/owner-api.js';
 import { RequestList } from './my-files/requests.js';
 
 /** By a ticket, which needs no password and uses up no download. */

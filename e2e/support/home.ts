@@ -14,7 +14,7 @@ export const test = base.extend({
       const PORT = await freePort();
       const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PUBLIC_URL: `http://127.0.0.1:${PORT}` };
       const { url } = await serve({ PORT, ...mail, ...settings });
-      return { url, mails: smtp.mails };
+      return { url, mails: smtp.mails, smtp };
     });
   },
 });
@@ -23,9 +23,10 @@ export const textFile = (name) => ({ name, mimeType: 'text/plain', buffer: Buffe
 
 export const field = (page, name) => page.locator(`#send [name=${name}]`);
 
-/** `true` ticks a checkbox. */
+/** `true` ticks a checkbox. It unfolds the options when it needs one of them. */
 export async function fill(page, values) {
   for (const [name, value] of Object.entries(values)) {
+    if (await page.locator(`#more:not([open]) [name=${name}]`).count()) await page.locator('#more summary').click();
     if (value === true) await field(page, name).check();
     else if (name === 'keepDays') await field(page, name).selectOption(value);
     else await field(page, name).fill(value);

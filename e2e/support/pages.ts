@@ -5,7 +5,7 @@ import { test as base, expect } from './fixtures.js';
 export { expect };
 
 const LOOKS = [
-  ['desktop-light', { width: 1100, height: 760 }, 'light'],
+  ['desktop-light', { width: 1280, height: 800 }, 'light'],
   ['phone-dark', { width: 360, height: 740 }, 'dark'],
 ];
 

@@ -151,6 +151,11 @@ const ROUTES: Record<string, Operation> = {
     headers: Type.Object(keyed),
     errors: TRANSFER_ERRORS,
   }),
+  'GET /api/v1/order': op('My files', 'getOrder', 'The transfer that an Idempotency-Key has made', {
+    query: Type.Object({ key: Type.String() }),
+    ...ownedOnly,
+  }),
+  'POST /api/v1/order/withdraw': op('My files', 'withdrawOrder', 'Delete what an Idempotency-Key has made', ownedOnly),
 
   'GET /api/v1/transfers': op('My files', 'listTransfers', "List or search the owner's transfers, newest first", {
     query: Type.Object({

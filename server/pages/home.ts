@@ -93,44 +93,51 @@ const ADDRESS = html`inputmode="email" autocapitalize="off" spellcheck="false" d
 const PASSWORD = html`autocomplete="off" autocapitalize="off" autocorrect="off" spellcheck="false" dir="auto"`;
 
 /** A signed-in sender types no name, and an address only if their account has none. */
-function senderFields({ mail, profile, rules: { mailDomains } }: Offer, t: Texts, controls: Controls): Html {
+function senderFields({ mail, profile, rules: { mailDomains } }: Offer, controls: Controls): Html {
   const address = profile?.email;
   const addressField = mail && !address && controls.input('senderEmail', html`${ADDRESS} autocomplete="email"`);
   const isReachable = !address || mailDomains.length === 0 || isWithinDomains(address.split('@')[1] ?? '', mailDomains);
   const notify = mail && isReachable && controls.checkbox('notifySender');
-  if (!profile) {
-    const nameField = controls.input('senderName', html`autocomplete="name" dir="auto"`);
-    return html`<div class="pair">${nameField} ${addressField}</div>
-      ${notify}`;
-  }
-  const name = address && address !== profile.name ? `${profile.name} <${address}>` : profile.name;
-  return html`<p id="sent-as" class="quiet small">${phrase(t, 'account.sentAs', { name })}</p>
-    ${addressField} ${notify}`;
+  if (profile) return html`${addressField} ${notify}`;
+  const nameField = controls.input('senderName', html`autocomplete="name" dir="auto"`);
+  return html`<div class="pair">${nameField} ${addressField}</div>
+    ${notify}`;
+}
+
+function sentAs({ name, email }: Profile, t: Texts): Html {
+  const shown = email && email !== name ? `${name} <${email}>` : name;
+  return html`<p id="sent-as" class="quiet small">${phrase(t, 'account.sentAs', { name: shown })}</p>`;
+}
+
+/** What most sendings do without. The page's script fills in the summary of what is set. */
+function foldedFields(offer: Offer, t: Texts, controls: Controls, isOpen: boolean): Html {
+  return html`<details id="more" ${isOpen && 'open'}>
+    <summary><span>${t.say('home.more')}</span> <span id="more-summary" class="hint"></span></summary>
+    <div class="fields">
+      ${controls.input('title', html`dir="auto"`)} ${senderFields(offer, controls)}
+      <div class="limits">
+        ${controls.days('keepDays', offer.limits)}
+        ${controls.input('maxDownloads', html`inputmode="numeric" placeholder="${t.say('home.none')}"`)}
+      </div>
+      ${controls.checkbox('private')}
+    </div>
+  </details>`;
 }
 
 function detailFields(offer: Offer, t: Texts, attempt: Attempt | undefined): Html {
-  const { limits, mail, rules } = offer;
+  const { mail, rules, profile } = offer;
   const controls = new Controls(t, attempt);
-  const none = t.say('home.none');
   const hadPassword = attempt?.mistakes.password !== undefined;
   // Not `required`, which without JavaScript would stop a private transfer too.
   const passwordRule = rules.requirePassword
     ? html`placeholder="${t.say('home.required')}" aria-required="true"`
-    : html`placeholder="${none}" ${hadPassword && 'required'}`;
+    : html`placeholder="${t.say('home.none')}" ${hadPassword && 'required'}`;
   return html`
     ${mail && controls.textarea('mailTo', html`${ADDRESS} rows="1" placeholder="name@example.org"`, t.say('home.mailToHint'))}
-    ${controls.input('title', html`dir="auto"`)} ${controls.textarea('message', html`rows="3" dir="auto"`)}
-    ${senderFields(offer, t, controls)}
-    <fieldset class="fields protection">
-      <legend class="offstage">${t.say('home.protection')}</legend>
-      <div class="limits">
-        ${controls.days('keepDays', limits)}
-        ${controls.input('maxDownloads', html`inputmode="numeric" placeholder="${none}"`)}
-        ${controls.input('password', html`${PASSWORD} ${passwordRule}`, t.say('home.passwordHint'))}
-      </div>
-      <button id="no-password" type="button" class="button plain" hidden>${t.say('home.withoutPassword')}</button>
-      ${controls.checkbox('private')}
-    </fieldset>
+    ${controls.textarea('message', html`rows="3" dir="auto"`)}
+    ${controls.input('password', html`${PASSWORD} ${passwordRule}`, t.say('home.passwordHint'))}
+    <button id="no-password" type="button" class="button plain" hidden>${t.say('home.withoutPassword')}</button>
+    ${foldedFields(offer, t, controls, attempt !== undefined)} ${profile && sentAs(profile, t)}
   `;
 }
 
@@ -195,7 +202,7 @@ export function homePage(offer: Offer, attempt?: Attempt): Page {
     current: 'home',
     scripts: ['softdrop.js', 'pages/home.js'],
     styles: ['pages/home.css'],
-    texts: ['encryption', 'home'],
+    texts: ['encryption', 'home', 'myFiles'],
     body: (root, t) => html`
       <h1 class="hero">${t.say('home.heading')}</h1>
       <p class="quiet lead needs-script">${t.say('home.lead')}</p>
@@ -215,12 +222,15 @@ export function homePage(offer: Offer, attempt?: Attempt): Page {
             </p>
             ${offer.mayEncrypt && encryptionSwitch(t)}
             <div id="picker"></div>
-            <p id="files-mistake" class="mistake" role="alert"></p>
           </div>
           <div id="details" class="card fields">
             ${attempt && html`<p class="note problem" role="alert">${t.say('home.notSent')}</p>`}
             ${detailFields(offer, t, attempt)} ${plainFields(offer, t)}
-            <button type="submit" class="button">${t.say('home.send')}</button>
+            <div id="send-bar">
+              <p id="files-mistake" class="mistake" role="alert"></p>
+              <p id="send-warning" class="note small" role="status"></p>
+              <button type="submit" class="button">${t.say('home.send')}</button>
+            </div>
           </div>
         </form>
         <section id="sendings" aria-label="${t.say('home.sendings')}" hidden></section>

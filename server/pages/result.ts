@@ -1,4 +1,5 @@
 // What the sender of a posted form sees.
+import { explainMailProblem } from '../../shared/locales/explain.js';
 import type { Texts } from '../../shared/locales/texts.js';
 import { describeAccess, type Access } from '../../shared/send-form.js';
 import type { MailReport, Transfer } from '../../shared/wire.js';
@@ -7,9 +8,11 @@ import { PAGE_PATHS, timeTag, type Page } from './layout.js';
 import { phrase } from './phrase.js';
 import { receivedFiles } from './received-files.js';
 
-function mailNote(t: Texts, { queued, problem }: MailReport): Html {
+function mailNote(t: Texts, mail: MailReport): Html {
+  const { queued } = mail;
+  const problem = explainMailProblem(t, mail);
   return html`${queued.length > 0 && html`<p>${t.say('home.mailed', { addresses: t.list(queued) })}</p>`}
-  ${problem && html`<p class="problem" role="alert">${t.say('home.mailProblem', { reason: problem })}</p>`}`;
+  ${problem && html`<p class="problem" role="alert">${problem}</p>`}`;
 }
 
 function contents(t: Texts, { expiresAt, permanent, size, files, mail }: Transfer): Html {

@@ -1,5 +1,6 @@
 // Puts a refusal into the visitor's language. Its `detail` is English, so the words come from its code and its extras.
 import type { ErrorCode, Problem } from '../errors.js';
+import type { MailReport } from '../wire.js';
 import type { TextKey, Texts } from './texts.js';
 
 /** A problem document, or as much of one as is known. */
@@ -85,4 +86,13 @@ export function explanationOf(t: Texts, problem: Explainable): Explanation {
 export function explain(t: Texts, problem: Explainable): string {
   const { text, detail } = explanationOf(t, problem);
   return detail ? `${text} (${t.isolate(detail)})` : text;
+}
+
+/** Why a link was not mailed to everyone, if it was not. Needs the texts of `home`. */
+export function explainMailProblem(t: Texts, { queued, problem, cause }: MailReport): string | undefined {
+  if (problem === undefined) return undefined;
+  if (t.language === 'en' || !cause) return t.say('home.mailProblem', { reason: problem });
+  const code = cause.reason === 'mails' ? 'rate_limited' : 'invalid_option';
+  const reason = explain(t, { ...cause, code, option: 'mailTo', detail: problem });
+  return t.say(queued.length > 0 ? 'home.mailProblem' : 'home.notMailed', { reason });
 }

@@ -18,6 +18,11 @@ export class ApiError extends Error {
   }
 }
 
+/** Whether the service itself has said that something does not exist, or has ended. */
+export function isGone(error: unknown): boolean {
+  return error instanceof ApiError && !!error.problem && [404, 410].includes(error.status);
+}
+
 /** Firewalls refuse PUT, PATCH and DELETE, so pages use the API's POST routes in their place. */
 export type Call = <T>(method: string, route: string, body?: object) => Promise<T>;
 

@@ -1,16 +1,8 @@
 // The parts that the cards below the drop zone share.
 import { describeAccess, type Access } from '../../../shared/send-form.js';
-import { make, type Child } from '../common/dom.js';
+import { icon } from '../../widget/views/dom.js';
+import { find, make, type Child } from '../common/dom.js';
 import { t } from '../common/texts.js';
-
-const NAMES_SHOWN = 2;
-
-/** `a.txt, b.txt and 3 more files`. */
-export function describeFiles(paths: string[], count = paths.length): string {
-  const names = paths.slice(0, NAMES_SHOWN).map((path) => path.slice(path.lastIndexOf('/') + 1));
-  if (count <= NAMES_SHOWN) return t.list(names);
-  return `${names.map((name) => t.isolate(name)).join(', ')} ${t.say('home.moreFiles', { count: count - NAMES_SHOWN })}`;
-}
 
 export function accessList(access: Access, ...more: Child[][]): HTMLElement {
   const items = [...describeAccess(t, access).map((text) => [text]), ...more];
@@ -21,8 +13,18 @@ export function plainButton(text: string, onclick: () => unknown, className = ''
   return make('button', { type: 'button', className: `button plain ${className}`, onclick }, text);
 }
 
+export function hideButton(onclick: () => void): HTMLButtonElement {
+  const label = t.say('home.hide');
+  return make(
+    'button',
+    { type: 'button', className: 'dismiss', ariaLabel: label, title: label, onclick },
+    icon('close'),
+  );
+}
+
 /** The frame of one sending, from Send until its link is dismissed. Its heading stays, so that the focus has a place. */
 export class Card {
+  private readonly list = find('#sendings');
   private readonly heading = make('h2', { tabIndex: -1, ariaLive: 'polite' });
   private readonly subtitle = make('p', { className: 'quiet small' });
   private readonly corner = make('div', { className: 'buttons' });
@@ -36,6 +38,19 @@ export class Card {
     this.body,
     this.widgetSlot,
   );
+
+  /** Adds the card at the top of the list. `refocus` is called if the card is removed while it has the focus. */
+  constructor(private readonly refocus: () => void) {
+    this.list.prepend(this.element);
+    this.list.hidden = false;
+  }
+
+  remove(): void {
+    const hadFocus = this.element.contains(document.activeElement);
+    this.element.remove();
+    this.list.hidden = this.list.childElementCount === 0;
+    if (hadFocus) this.refocus();
+  }
 
   show(content: { state: string; heading: string; subtitle?: string; corner: Node[]; body: Child[] }): void {
     const focused = document.activeElement;

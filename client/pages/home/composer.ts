@@ -1,64 +1,56 @@
 // Moves sendings between the form and the list below it. The form always holds one, which Send replaces with a new one.
-import { optionsOf, type SendField, type SendValues } from '../../../shared/send-form.js';
 import { coalesce } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
-import { storedOwner } from '../../engine/transport/identity.js';
 import { accountHeader, accountId } from '../common/account.js';
-import { apiAs, ROOT } from '../common/api.js';
-import { find, make } from '../common/dom.js';
+import { find, messageOf } from '../common/dom.js';
+import { call, token } from '../common/owner-api.js';
 import { t } from '../common/texts.js';
-import { senderToken } from '../common/token.js';
-import { accessList, Card, plainButton } from './cards.js';
+import { takeOverForm } from './arrival.js';
+import { Card } from './cards.js';
 import { claimDrafts, removeDraft, saveDraft, setTabDrafts, type Draft } from './drafts.js';
 import { SendForm } from './form.js';
-import { ResultView, savedResults, saveResult, type Result } from './result.js';
+import { outcomeOf, type Outcome } from './lost-orders.js';
+import { showPending } from './pending-card.js';
+import { Picker } from './picker.js';
+import { remember } from './remembered.js';
+import { ResultCard } from './result-card.js';
+import { savedResults, saveResult } from './results.js';
 import { Sending } from './sending.js';
 import { watchSession } from './session.js';
-import { Stored } from './storage.js';
+
+/** How long the page waits to ask again about a lost Send. Longer than the server keeps an order waiting for its scan. */
+const ASK_AGAIN_MS = 6000;
 
 export class Composer {
   private readonly form = new SendForm();
-  private readonly picker = find('#picker');
-  private readonly list = find('#sendings');
-  private readonly restoredNote = find('#restored');
-  private readonly filesMistake = find('#files-mistake');
+  private readonly picker = new Picker(() => this.startOver());
   private readonly noPasswordButton = find('#no-password');
-  private readonly token = senderToken();
-  private readonly call = apiAs(
-    () => this.token?.header ?? { 'softdrop-owner': storedOwner(ROOT.replace(/\/+$/, '')) },
-  );
-  /** The sender's own name and address: all that carries over to the next sending. */
-  private readonly sender = new Stored<SendValues>('localStorage', 'sender');
   /** The sendings that are not in the form, and have no link yet. */
   private readonly cards = new Map<Sending, Card>();
   private current: Sending | undefined;
-  private errorCount = 0;
 
   async start(): Promise<void> {
     this.listen();
-    if (accountId) watchSession(this.call, () => this.unfinished);
+    if (accountId) watchSession(call, () => this.unfinished);
     const { own, orphans } = await claimDrafts();
-    for (const result of savedResults().toReversed()) this.showResult(result, this.addCard(), { restored: true });
+    const drafts = [...own, ...orphans];
+    // Before anything is drawn, since a draft that was sent must not come back as unsent.
+    const outcomes = await Promise.all(
+      drafts.map(async ({ order }) => (order ? outcomeOf(order).catch(() => undefined) : {})),
+    );
+    const isUnsent = (outcome: Outcome | undefined): boolean => !!outcome && !outcome.transfer && !outcome.withdrawal;
+    const { resumed, fresh, picked } = takeOverForm(this.form, isUnsent(outcomes[0]) ? own[0] : undefined);
 
-    // Until now the plain form was on show, and may have been used. What it holds must not mix with an earlier draft.
-    const picked = Array.from(find<HTMLInputElement>('#plain-files').files ?? []);
-    const entered = Object.entries(this.form.values).filter(([, value]) => value);
-    const isNew = ([name, value]: [string, string]): boolean =>
-      name !== 'keepDays' && value !== own[0]?.values[name as SendField];
-    const inForm = picked.length > 0 || entered.some(isNew) ? undefined : own[0];
-    const others = [...own, ...orphans].filter((draft) => draft !== inForm);
-    for (const draft of others.toReversed()) this.showInList(this.create(draft));
-
-    // A form that the server gave back with a mistake has lost its password, and requires it again.
-    const passwordField = find<HTMLInputElement>('#send [name=password]');
-    const hadPassword = passwordField.required;
-    passwordField.required = false;
-    find('#plain-fields').remove();
-    document.querySelector('#encryption')?.removeAttribute('hidden');
-    const values = { ...this.sender.read(), ...Object.fromEntries(entered) };
-    const sending = this.create(inForm ?? { values, hadPassword });
-    this.showInForm(sending, inForm && t.say(inForm.hasFiles ? 'home.notSentYet' : 'home.draftKept'));
-    if (picked.length > 0) void sending.widget.addFiles(picked);
+    for (const result of savedResults().toReversed()) new ResultCard(result, this.addCard(), { restored: true }).show();
+    const inForm = this.create(resumed ?? fresh);
+    for (const [index, draft] of [...drafts.entries()].reverse()) {
+      const [sending, outcome] = [draft === resumed ? inForm : this.create(draft), outcomes[index]];
+      if (sending !== inForm) this.showInList(sending);
+      if (!outcome) void this.check(sending);
+      else if (draft.order) this.settle(sending, outcome);
+    }
+    this.showInForm(inForm, resumed && t.say(resumed.hasFiles ? 'home.notSentYet' : 'home.draftKept'));
+    if (picked.length > 0) void inForm.widget.addFiles(picked);
   }
 
   private listen(): void {
@@ -73,11 +65,10 @@ export class Composer {
       this.form.focus('password');
       this.readForm();
     });
-    find('#restored button').addEventListener('click', () => this.startOver());
     const signIn = document.querySelector('#sign-in');
     signIn?.addEventListener('submit', (event) => event.preventDefault());
     signIn?.addEventListener('input', () => {
-      this.token?.remember();
+      token?.remember();
       for (const sending of this.unfinished) this.passToken(sending);
     });
     addEventListener('pagehide', () => this.save({ left: true }));
@@ -95,7 +86,10 @@ export class Composer {
     this.passToken(sending);
     widget.headers = accountHeader;
     widget.addEventListener('softdrop:complete', ({ detail }) => this.finish(sending, detail));
-    widget.addEventListener('softdrop:error', () => this.errorCount++);
+    // An earlier Send of this draft has made its transfer after all.
+    widget.addEventListener('softdrop:error', ({ detail }) => {
+      if (detail.code === 'idempotency_conflict') void this.check(sending);
+    });
     // Deferred, so that the widget's `files` are up to date, and thousands of removals at once are handled once.
     const filesChanged = coalesce(async () => this.filesChanged(sending));
     for (const type of ['softdrop:add', 'softdrop:remove', 'softdrop:cancel']) {
@@ -105,9 +99,9 @@ export class Composer {
   }
 
   private passToken({ widget }: Sending): void {
-    if (!this.token) return;
-    widget.token = this.token.value;
-    widget.disabled = !this.token.value;
+    if (!token) return;
+    widget.token = token.value;
+    widget.disabled = !token.value;
   }
 
   private save({ left = false } = {}): void {
@@ -124,36 +118,27 @@ export class Composer {
     if (!current) return;
     current.values = this.form.values;
     current.widget.encrypt = !!current.values.encrypt;
-    const { senderName, senderEmail, password } = current.values;
-    this.sender.write({ senderName, senderEmail });
-    const passwordMissing = current.passwordExpected && !password && !current.values.private;
+    remember(current.values);
+    const passwordMissing = current.passwordExpected && !current.values.password && !current.values.private;
     this.noPasswordButton.hidden = !passwordMissing || !!this.form.rules.requirePassword;
     if (passwordMissing) this.form.mark('password', t.say('home.passwordAgain'));
     this.save();
   }
 
   private filesChanged(sending: Sending): void {
-    if (sending === this.current) {
-      this.filesMistake.textContent = '';
-      this.picker.classList.toggle('filled', sending.hasFiles);
-    }
+    if (sending === this.current) this.picker.update(sending);
     // A cancelled sending keeps its recipients and its message, for another try.
-    if (sending.sent && this.cards.has(sending) && sending.widget.files.length === 0) {
-      sending.sent = false;
-      this.showInList(sending);
+    if (sending.phase === 'sending' && this.cards.has(sending) && sending.widget.files.length === 0) {
+      sending.cancelOrder();
+      void this.check(sending);
     }
     this.save();
   }
 
   private showInForm(sending: Sending, note?: string): void {
     this.current = sending;
-    sending.widget.noZone = false;
-    this.picker.replaceChildren(sending.widget);
-    this.picker.classList.toggle('filled', sending.hasFiles);
+    this.picker.show(sending, note);
     this.form.values = sending.values;
-    this.filesMistake.textContent = '';
-    this.restoredNote.hidden = !note;
-    find('#restored span').textContent = note ?? '';
     this.readForm();
   }
 
@@ -164,72 +149,28 @@ export class Composer {
   }
 
   private addCard(): Card {
-    const card = new Card();
-    this.list.prepend(card.element);
-    this.list.hidden = false;
-    return card;
+    return new Card(() => this.current?.widget.focus({ preventScroll: true }));
   }
 
-  private removeCard(card: Card): void {
-    const hadFocus = card.element.contains(document.activeElement);
-    card.element.remove();
-    this.list.hidden = this.list.childElementCount === 0;
-    if (hadFocus) this.current?.widget.focus({ preventScroll: true });
-  }
-
-  private showInList(sending: Sending): Card {
-    const { widget, sent, values } = sending;
+  private showInList(sending: Sending, problem?: string): Card {
     const card = this.cards.get(sending) ?? this.addCard();
     this.cards.set(sending, card);
-    widget.noZone = true;
-    if (!card.widgetSlot.contains(widget)) card.widgetSlot.append(widget);
-    const recipients = optionsOf(values).mailTo;
-    const edit = plainButton(t.say(sent ? 'home.edit' : 'home.continue'), () => this.edit(sending));
-    const discard = plainButton(t.say('home.discard'), () => this.discard(sending), 'danger');
-    card.show({
-      state: sent ? 'sending' : 'unsent',
-      heading: t.say(sent ? 'home.sending' : 'home.unsent'),
-      subtitle: t.isolate(values.title?.trim() ?? ''),
-      corner: sent ? [edit] : [edit, discard],
-      body: [
-        recipients && make('p', {}, t.say('home.recipients', { addresses: t.list(recipients) })),
-        accessList(sending.access),
-      ],
-    });
+    showPending(card, sending, { edit: () => this.edit(sending), discard: () => this.discard(sending) }, problem);
     return card;
-  }
-
-  private showResult(result: Result, card: Card, origin = { restored: false }): void {
-    const view = new ResultView(result, card, () => this.removeCard(card));
-    view.show();
-    void view.refresh(this.call, origin);
-  }
-
-  /** Why the files cannot be sent as they are. */
-  private findFilesMistake({ widget }: Sending): string | undefined {
-    if (widget.disabled) return t.say('home.tokenNeeded');
-    if (widget.unfinished.length > 0) return t.say('home.filesMissing');
-    if (widget.files.length === 0) return t.say('home.noFiles');
-    return widget.progress.failedFiles > 0 ? t.say('home.filesFailed') : undefined;
   }
 
   private async send(): Promise<void> {
     const sending = this.current;
     if (!sending) return;
-    // A large folder may still be being read, and the sender must see what is refused of it before anything is sent.
-    const { errorCount } = this;
-    await sending.widget.settled();
+    const filesMistake = await this.picker.findMistake(sending);
     if (sending !== this.current) return;
 
     const mistakes = this.form.findMistakes();
     this.form.markAll(mistakes);
     this.readForm();
-    const refusedMeanwhile = this.errorCount > errorCount ? t.say('home.filesRefused') : undefined;
-    const filesMistake = this.findFilesMistake(sending) ?? refusedMeanwhile;
-    this.filesMistake.textContent = filesMistake ?? '';
+    this.picker.mark(filesMistake);
     if (filesMistake) {
       sending.widget.focus({ preventScroll: true });
-      this.filesMistake.scrollIntoView({ block: 'center' });
     } else if (Object.keys(mistakes).length > 0 || !this.noPasswordButton.hidden) {
       this.form.focus();
     } else {
@@ -240,10 +181,40 @@ export class Composer {
     }
   }
 
+  /** The card says neither "sent" nor "not sent" until the server has answered. */
+  private async check(sending: Sending, problem?: string): Promise<void> {
+    if (!sending.order || !this.cards.has(sending)) return;
+    sending.phase = 'checking';
+    this.showInList(sending, problem);
+    try {
+      const outcome = await outcomeOf(sending.order);
+      if (this.cards.has(sending)) this.settle(sending, outcome);
+    } catch (error) {
+      if (this.cards.has(sending)) this.showInList(sending, messageOf(error));
+      setTimeout(() => void this.check(sending, messageOf(error)), ASK_AGAIN_MS);
+    }
+  }
+
+  private settle(sending: Sending, { transfer, withdrawal }: Outcome): void {
+    if (transfer) return this.finish(sending, transfer);
+    sending.markUnsent(withdrawal);
+    if (this.cards.has(sending)) this.showInList(sending);
+    this.save();
+    // The server may still have been working on the order when it was asked.
+    if (sending.order) setTimeout(() => void this.lookAgain(sending), ASK_AGAIN_MS);
+  }
+
+  private async lookAgain(sending: Sending): Promise<void> {
+    const isInDoubt = (): boolean => sending.phase === 'unsent' && !!sending.order;
+    const outcome = isInDoubt() && sending.order && (await outcomeOf(sending.order).catch(() => undefined));
+    if (outcome && (outcome.transfer ?? outcome.withdrawal) && isInDoubt()) this.settle(sending, outcome);
+  }
+
   private finish(sending: Sending, transfer: Transfer): void {
+    if (sending === this.current) this.showBlankForm();
     const card = this.cards.get(sending) ?? this.addCard();
     this.cards.delete(sending);
-    this.showResult(saveResult(sending, transfer), card);
+    new ResultCard(saveResult(sending, transfer), card, { password: sending.values.password }).show();
     sending.end();
     this.save();
   }
@@ -252,16 +223,12 @@ export class Composer {
   private edit(sending: Sending): void {
     const card = this.cards.get(sending);
     if (!card || !this.current) return;
-    if (!sending.unsend()) {
-      card.widgetSlot.querySelector('.problem')?.remove();
-      card.widgetSlot.append(make('p', { className: 'problem too-late', role: 'alert' }, t.say('home.tooLate')));
-      return;
-    }
+    if (!sending.unsend()) return void this.showInList(sending, t.say('home.tooLate'));
     if (this.current.isBlank) this.current.end();
     else this.showInList(this.current);
     this.cards.delete(sending);
     this.showInForm(sending, t.say('home.notSentYet'));
-    this.removeCard(card);
+    card.remove();
     sending.widget.focus();
   }
 
@@ -270,7 +237,7 @@ export class Composer {
     this.cards.delete(sending);
     sending.widget.reset();
     sending.end();
-    if (card) this.removeCard(card);
+    card?.remove();
     this.save();
   }
 

@@ -4,8 +4,13 @@ import { Stored } from './storage.js';
 
 /** As long as the widget lists an unfinished upload. */
 const MAX_AGE_MS = 3 * 24 * 3600 * 1000;
-/** After a reload, the page before may hold its locks for a moment longer. */
-const LOCK_TIMEOUT_MS = 500;
+
+/** A press of Send, by which the server can be asked what became of it. */
+export interface Order {
+  /** Its Idempotency-Key. */
+  key: string;
+  cancelled?: boolean;
+}
 
 export interface Draft {
   id: string;
@@ -13,18 +18,28 @@ export interface Draft {
   values: SendValues;
   hadPassword: boolean;
   hasFiles: boolean;
+  order?: Order | undefined;
 }
 
 interface SavedDraft extends Draft {
   savedAt: number;
   /** Whether its tab has been closed, or has left the page. */
   left: boolean;
+  /** The `pageId` of the page that saved it. */
+  savedBy?: string;
 }
 
 const stored = (id: string): Stored<SavedDraft> => new Stored('localStorage', 'draft', id);
 
 /** This tab's drafts, with the one in the form first. */
 const tabDraftIds = new Stored<string[]>('sessionStorage', 'drafts');
+
+const randomId = (): string =>
+  Array.from(crypto.getRandomValues(new Uint32Array(2)), (part) => part.toString(36)).join('');
+
+/** Names this one load of the page. The tab keeps the name, so the next load knows which drafts were last its own. */
+const pageId = randomId();
+const tabPageId = new Stored<string>('sessionStorage', 'page');
 
 const releases = new Map<string, () => void>();
 
@@ -45,23 +60,29 @@ function wasReloaded(): boolean {
 }
 
 /**
- * Plain http has no locks. There a draft counts as free if its tab has left. Being among this tab's own is not
- * enough, since a duplicated tab starts with the same list.
+ * Being among this tab's own does not make a draft free: a duplicated tab starts with the same list, and another tab may
+ * have taken the draft while this one was elsewhere. But if the page that saved it was this tab's and has ended, its lock
+ * is taken by force, since a busy browser can be slow to release it. Plain http has no locks.
  */
-function claim({ id, left }: SavedDraft, isOwn: boolean): Promise<boolean> {
-  if (!navigator.locks) return Promise.resolve(left || (isOwn && wasReloaded()));
-  return lock(id, isOwn ? { signal: AbortSignal.timeout(LOCK_TIMEOUT_MS) } : { ifAvailable: true });
+function claim({ id, left, savedBy }: SavedDraft, isOwn: boolean): Promise<boolean> {
+  const hasEndedHere = isOwn && savedBy === tabPageId.read() && (left || wasReloaded());
+  if (!navigator.locks) return Promise.resolve(left || hasEndedHere);
+  return lock(id, hasEndedHere ? { steal: true } : { ifAvailable: true });
 }
 
 export function newDraftId(): string {
-  const id = Array.from(crypto.getRandomValues(new Uint32Array(2)), (part) => part.toString(36)).join('');
+  const id = randomId();
   if (navigator.locks) void lock(id, {});
   return id;
 }
 
+export function newOrder(): Order {
+  return { key: randomId() + randomId() };
+}
+
 export function saveDraft(draft: Draft, { left = false } = {}): void {
   const values = { ...draft.values, password: undefined };
-  stored(draft.id).write({ ...draft, values, savedAt: Date.now(), left });
+  stored(draft.id).write({ ...draft, values, savedAt: Date.now(), left, savedBy: pageId });
 }
 
 export function removeDraft(id: string): void {
@@ -77,6 +98,7 @@ export function endDraft(id: string): void {
 
 export function setTabDrafts(ids: string[]): void {
   tabDraftIds.write(ids);
+  tabPageId.write(pageId);
 }
 
 /** Takes over the drafts that no other tab is working on: this tab's from before a reload, and those of closed tabs. */
@@ -88,7 +110,7 @@ export async function claimDrafts(): Promise<{ own: Draft[]; orphans: Draft[] }>
   const orphans: SavedDraft[] = [];
   for (const draft of saved.filter((_, index) => claimed[index])) {
     if (ownIds.includes(draft.id)) own.push(draft);
-    else if (draft.hasFiles && Date.now() - draft.savedAt < MAX_AGE_MS) orphans.push(draft);
+    else if ((draft.hasFiles || draft.order) && Date.now() - draft.savedAt < MAX_AGE_MS) orphans.push(draft);
     else endDraft(draft.id);
   }
   own.sort((a, b) => ownIds.indexOf(a.id) - ownIds.indexOf(b.id));

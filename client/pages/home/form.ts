@@ -1,6 +1,8 @@
 // The form's controls: what they hold, and the mistakes that are marked at them.
 import {
   findMistakes,
+  hasTooFewDownloads,
+  optionsOf,
   isMoot,
   SEND_FIELDS,
   SHARING_FIELDS,
@@ -11,6 +13,7 @@ import {
 } from '../../../shared/send-form.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
+import { summarizeOptions } from './options-summary.js';
 
 type Control = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;
 
@@ -21,6 +24,9 @@ export class SendForm {
   readonly rules = JSON.parse(find('#rules').textContent) as SendRules;
   private readonly submitButton = find<HTMLButtonElement>('#send [type=submit]');
   private readonly mailHint = document.querySelector('#mailTo-hint');
+  private readonly fold = find<HTMLDetailsElement>('#more');
+  private readonly summary = find('#more-summary');
+  private readonly warning = find('#send-warning');
   /** A service without mail has no fields for addresses. */
   private readonly controls = new Map(
     SEND_FIELDS.flatMap((name) => {
@@ -46,6 +52,11 @@ export class SendForm {
     return Object.fromEntries(Array.from(this.controls, ([name, control]) => [name, valueOf(control)]));
   }
 
+  /** The values that are not empty. */
+  get enteredValues(): SendValues {
+    return Object.fromEntries(Object.entries(this.values).filter(([, value]) => value));
+  }
+
   /** Replaces every value, and clears the marks. */
   set values(values: SendValues) {
     for (const [name, control] of this.controls) {
@@ -66,6 +77,7 @@ export class SendForm {
     const control = this.controls.get(name);
     if (!control || isCheckbox(control)) return;
     control.ariaInvalid = String(mistake !== undefined);
+    if (mistake !== undefined && this.fold.contains(control)) this.fold.open = true;
     const note = find(`#${name}-mistake`);
     if (note.textContent !== (mistake ?? '')) note.textContent = mistake ?? '';
   }
@@ -86,6 +98,10 @@ export class SendForm {
     if (this.mailHint) this.mailHint.textContent = t.say(values.encrypt ? 'encryption.notMailed' : 'home.mailToHint');
     const mails = values.mailTo?.trim() && !isMoot('mailTo', values);
     this.submitButton.textContent = t.say(mails ? 'home.send' : values.private ? 'home.save' : 'home.getLink');
+    this.summary.textContent = summarizeOptions(values);
+    const { mailTo = [], maxDownloads } = optionsOf(values);
+    const warning = hasTooFewDownloads(mailTo.length, maxDownloads) ? t.say('site.fewDownloads') : '';
+    if (this.warning.textContent !== warning) this.warning.textContent = warning;
     // A mark goes as soon as its mistake does. A new one waits until the sender leaves the field.
     const mistakes = this.findMistakes();
     for (const name of this.controls.keys()) if (!mistakes[name]) this.mark(name, undefined);
@@ -93,7 +109,9 @@ export class SendForm {
 
   /** Enter after an address must not mail a link whose password was still to come. It moves on, and Ctrl+Enter sends. */
   private onKey(event: KeyboardEvent): void {
-    const stops: HTMLElement[] = [...this.controls.values(), this.submitButton].filter((stop) => !stop.disabled);
+    const stops: HTMLElement[] = [...this.controls.values(), this.submitButton].filter(
+      (stop) => !stop.disabled && (this.fold.open || !this.fold.contains(stop)),
+    );
     const position = stops.indexOf(event.target as HTMLElement);
     if (event.key !== 'Enter' || event.isComposing || position < 0) return;
     if (event.ctrlKey || event.metaKey) {

@@ -1,10 +1,11 @@
 import { accessOf, optionsOf, submissionOf, type Access, type SendValues } from '../../../shared/send-form.js';
+import type { Withdrawal } from '../../../shared/wire-lists.js';
 import type { SoftDropElement } from '../../widget/index.js';
 import { forgetRecordsOf } from '../../widget/unfinished/store.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { widgetStrings } from '../common/widget-strings.js';
-import { endDraft, newDraftId, type Draft } from './drafts.js';
+import { endDraft, newDraftId, newOrder, type Draft, type Order } from './drafts.js';
 
 /** What carries over from one sending to the next, or is filled in from the start. */
 const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays', 'encrypt'];
@@ -16,12 +17,17 @@ export class Sending {
   values: SendValues;
   /** It had a password before a reload, and the sender has not said to go without one. */
   passwordExpected: boolean;
-  /** Whether Send has been pressed. Its files and options are then fixed. */
-  sent = false;
+  /** While it is `sending`, its files and options are fixed. `checking`: only the server knows whether it was sent. */
+  phase: 'unsent' | 'sending' | 'checking' = 'unsent';
+  /** From the first press of Send. A later press repeats the order's key, so a draft never makes two links. */
+  order: Order | undefined;
+  /** Set if a cancel has deleted a transfer that had already been made. */
+  withdrawal: Withdrawal | undefined;
   /** A restored widget lists its files only after a moment. */
   private hadFiles: boolean;
 
-  constructor({ id = newDraftId(), values = {}, hadPassword = false, hasFiles = false }: Partial<Draft>) {
+  constructor({ id = newDraftId(), values = {}, hadPassword = false, hasFiles = false, order }: Partial<Draft>) {
+    this.order = order;
     this.id = id;
     this.values = values;
     this.passwordExpected = hadPassword;
@@ -43,7 +49,7 @@ export class Sending {
 
   get isBlank(): boolean {
     const filled = Object.entries(this.values).some(([name, value]) => value && !DEFAULT_FIELDS.includes(name));
-    return !filled && !this.hasFiles && !this.passwordExpected;
+    return !filled && !this.hasFiles && !this.passwordExpected && !this.order;
   }
 
   get access(): Access {
@@ -53,24 +59,39 @@ export class Sending {
 
   get draft(): Draft {
     const hadPassword = this.passwordExpected || !!this.values.password;
-    return { id: this.id, values: this.values, hadPassword, hasFiles: this.hasFiles };
+    return { id: this.id, values: this.values, hadPassword, hasFiles: this.hasFiles, order: this.order };
   }
 
   /** Fixes the files and the options. The link is made as soon as the files have arrived. */
   send(): void {
-    this.sent = true;
+    this.phase = 'sending';
+    this.order ??= newOrder();
+    this.withdrawal = undefined;
     this.passwordExpected = false;
     void this.widget.upload(submissionOf(this.values, t.language));
   }
 
   /** Takes Send back. Gives false when that is too late. */
   unsend(): boolean {
-    if (this.sent && this.widget.reopen()) this.sent = false;
-    return !this.sent;
+    if (this.phase === 'sending' && this.widget.reopen()) this.phase = 'unsent';
+    return this.phase === 'unsent';
+  }
+
+  /** Whatever the order has made is to be deleted, even after a reload. */
+  cancelOrder(): void {
+    if (this.order) this.order.cancelled = true;
+  }
+
+  /** The server has said that the order has no transfer, or has none any more. */
+  markUnsent(withdrawal: Withdrawal | undefined): void {
+    this.phase = 'unsent';
+    this.withdrawal ??= withdrawal;
+    if (withdrawal || this.order?.cancelled) this.order = undefined;
   }
 
   /** Removes all that the browser keeps of it, once it has its link or has been discarded. */
   end(): void {
+    this.order = undefined;
     endDraft(this.id);
     void forgetRecordsOf(this.widget.id);
   }

@@ -11,7 +11,9 @@ const CHECK_MS = 3000;
 export function watchSession(call: Call, unfinished: () => Sending[]): void {
   let sentBefore = 0;
   setInterval(() => {
-    const waiting = unfinished().filter(({ sent, widget }) => sent || widget.progress.sent < widget.progress.total);
+    const waiting = unfinished().filter(
+      ({ phase, widget }) => phase === 'sending' || widget.progress.sent < widget.progress.total,
+    );
     const sentNow = waiting.reduce((sum, { widget }) => sum + widget.progress.sent, 0);
     const standsStill = waiting.length > 0 && sentNow <= sentBefore;
     sentBefore = sentNow;

@@ -7,7 +7,7 @@ import { ask } from '../common/dialog.js';
 import { find, make, rowButton, timeOf } from '../common/dom.js';
 import { listRow, PagedList } from '../common/paged-list.js';
 import { phrase, t } from '../common/texts.js';
-import { call } from './owner-api.js';
+import { call } from '../common/owner-api.js';
 
 const DAY_CHOICES = [7, 30, API_KEY_DAYS.usual, API_KEY_DAYS.most];
 

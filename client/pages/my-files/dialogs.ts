@@ -4,7 +4,7 @@ import type { MailStatuses, OwnTransfer, TransferChange } from '../../../shared/
 import { make, timeOf } from '../common/dom.js';
 import { phrase, t } from '../common/texts.js';
 import { askAndSave, askForRecipients, latinDigits, note, refuse, type Form } from './form-dialog.js';
-import { call, fetchLimits } from './owner-api.js';
+import { call, fetchLimits } from '../common/owner-api.js';
 
 const DAY_MS = 86_400_000;
 

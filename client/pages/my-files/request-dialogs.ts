@@ -6,7 +6,7 @@ import { ApiError } from '../common/api.js';
 import { make } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { askAndSave, askForRecipients, latinDigits, note, refuse } from './form-dialog.js';
-import { call, fetchLimits } from './owner-api.js';
+import { call, fetchLimits } from '../common/owner-api.js';
 
 type Name = Exclude<keyof FileRequestChange, 'closed' | 'language'>;
 type Control = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;

@@ -8,8 +8,8 @@ import { listRow, PagedList } from '../common/paged-list.js';
 import { requestKey } from '../common/request-keys.js';
 import { phrase, t } from '../common/texts.js';
 import { ownMailButton } from './encrypted.js';
-import { mailListOf } from './mail-list.js';
-import { call } from './owner-api.js';
+import { mailListOf } from '../common/mail-list.js';
+import { call } from '../common/owner-api.js';
 import { editRequest, loadRequestKeys, mailRequest } from './request-dialogs.js';
 
 /** Few, since the list of transfers follows. */

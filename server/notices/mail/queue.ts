@@ -31,8 +31,8 @@ export function mailToRefusal({ why, extras }: Obstacle, code: ErrorCode = 'inva
   return new Refusal(code, `"mailTo" cannot take effect: ${why}.`, { option: 'mailTo', ...extras });
 }
 
-export function noneQueued({ why }: Obstacle): MailReport {
-  return { queued: [], problem: `No mail was sent: ${why}.` };
+export function noneQueued({ why, extras }: Obstacle): MailReport {
+  return { queued: [], problem: `No mail was sent: ${why}.`, cause: extras };
 }
 
 function obstacleOfTyping(invalid: readonly string[]): Obstacle | undefined {
@@ -76,7 +76,10 @@ export class MailQueue implements Mail {
     await dropMails(trx, this.outbox, replaced);
     const subject = fillSubject(request.subject, row) ?? earlier[0]?.subject ?? undefined;
     for (const to of recipients) await queueMail(trx, this.outbox, { transferId: row.id, kind: 'link', to, subject });
-    return { queued: recipients, ...(obstacle && { problem: `Not every mail was sent: ${obstacle.why}.` }) };
+    return {
+      queued: recipients,
+      ...(obstacle && { problem: `Not every mail was sent: ${obstacle.why}.`, cause: obstacle.extras }),
+    };
   }
 
   async invite(trx: Queries, to: string[], about: { sender: Sender; request: RequestRow }): Promise<void> {

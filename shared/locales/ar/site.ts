@@ -29,6 +29,7 @@ export default {
   received: 'وارد',
   insideOnly: 'داخلي فقط',
   usedUp: 'مستنفد',
+  fewDownloads: 'عدد المستلمين أكبر من عدد التنزيلات، لذا لن يتمكن الجميع من الحصول على الملفات.',
   downloads: {
     zero: 'لا تنزيلات',
     one: 'تنزيل واحد',

@@ -22,6 +22,7 @@ export default {
   received: 'Empfangen',
   insideOnly: 'Nur intern',
   usedUp: 'Aufgebraucht',
+  fewDownloads: 'Es gibt mehr Empfänger als Downloads. Nicht alle können die Dateien erhalten.',
   downloads: { one: '{count} Download', other: '{count} Downloads' },
   downloadsOf: { one: '{used} von {count} Download', other: '{used} von {count} Downloads' },
   until: 'bis {date}',

@@ -23,6 +23,7 @@ export default {
   received: 'Received',
   insideOnly: 'Inside only',
   usedUp: 'Used up',
+  fewDownloads: 'There are more recipients than downloads, so not everyone can get the files.',
   downloads: { one: '{count} download', other: '{count} downloads' },
   downloadsOf: { one: '{used} of {count} download', other: '{used} of {count} downloads' },
   until: 'until {date}',

@@ -22,6 +22,7 @@ export default {
   received: 'Recibido',
   insideOnly: 'Solo interno',
   usedUp: 'Agotado',
+  fewDownloads: 'Hay más destinatarios que descargas, así que no todos podrán obtener los archivos.',
   downloads: { one: '{count} descarga', other: '{count} descargas' },
   downloadsOf: { one: '{used} de {count} descarga', other: '{used} de {count} descargas' },
   until: 'hasta el {date}',

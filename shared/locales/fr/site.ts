@@ -22,6 +22,7 @@ export default {
   received: 'Reçu',
   insideOnly: 'Interne uniquement',
   usedUp: 'Épuisé',
+  fewDownloads: 'Il y a plus de destinataires que de téléchargements : tous ne pourront pas obtenir les fichiers.',
   downloads: { one: '{count} téléchargement', other: '{count} téléchargements' },
   downloadsOf: { one: '{used} sur {count} téléchargement', other: '{used} sur {count} téléchargements' },
   until: 'jusqu’au {date}',

@@ -23,6 +23,7 @@ export default {
   received: 'Ricevuto',
   insideOnly: 'Solo interno',
   usedUp: 'Esaurito',
+  fewDownloads: 'I destinatari sono più dei download, quindi non tutti potranno ricevere i file.',
   downloads: { one: '{count} download', other: '{count} download' },
   downloadsOf: { one: '{used} download su {count}', other: '{used} download su {count}' },
   until: 'fino al {date}',

@@ -22,6 +22,7 @@ export default {
   received: '受信',
   insideOnly: '組織内のみ',
   usedUp: '上限に到達',
+  fewDownloads: '宛先の数がダウンロード回数より多いため、全員がファイルを受け取ることはできません。',
   downloads: 'ダウンロード {count} 回',
   downloadsOf: 'ダウンロード {used}/{count} 回',
   until: '{date} まで',

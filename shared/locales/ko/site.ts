@@ -23,6 +23,7 @@ export default {
   received: '받음',
   insideOnly: '내부 전용',
   usedUp: '소진됨',
+  fewDownloads: '받는 사람이 다운로드 횟수보다 많아 모두가 파일을 받을 수는 없습니다.',
   downloads: '다운로드 {count}회',
   downloadsOf: '다운로드 {count}회 중 {used}회',
   until: '{date}까지',

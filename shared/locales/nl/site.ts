@@ -23,6 +23,7 @@ export default {
   received: 'Ontvangen',
   insideOnly: 'Alleen intern',
   usedUp: 'Opgebruikt',
+  fewDownloads: 'Er zijn meer ontvangers dan downloads, dus niet iedereen kan de bestanden ophalen.',
   downloads: { one: '{count} download', other: '{count} downloads' },
   downloadsOf: { one: '{used} van {count} download', other: '{used} van {count} downloads' },
   until: 'tot {date}',

@@ -23,6 +23,7 @@ export default {
   received: 'Otrzymany',
   insideOnly: 'Tylko wewnętrznie',
   usedUp: 'Wyczerpany',
+  fewDownloads: 'Odbiorców jest więcej niż pobrań, więc nie każdy otrzyma pliki.',
   downloads: { one: '{count} pobranie', few: '{count} pobrania', many: '{count} pobrań', other: '{count} pobrań' },
   downloadsOf: {
     one: '{used} z {count} pobrania',

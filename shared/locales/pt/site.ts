@@ -23,6 +23,7 @@ export default {
   received: 'Recebido',
   insideOnly: 'Só interno',
   usedUp: 'Esgotado',
+  fewDownloads: 'Há mais destinatários do que downloads, então nem todos poderão obter os arquivos.',
   downloads: { one: '{count} download', other: '{count} downloads' },
   downloadsOf: { one: '{used} de {count} download', other: '{used} de {count} downloads' },
   until: 'até {date}',

@@ -23,6 +23,7 @@ export default {
   received: 'Получено',
   insideOnly: 'Только в организации',
   usedUp: 'Лимит исчерпан',
+  fewDownloads: 'Получателей больше, чем скачиваний, поэтому файлы получат не все.',
   downloads: {
     one: '{count} скачивание',
     few: '{count} скачивания',

@@ -23,6 +23,7 @@ export default {
   received: 'Alındı',
   insideOnly: 'Yalnızca kurum içi',
   usedUp: 'Tükendi',
+  fewDownloads: 'Alıcı sayısı indirme sayısından fazla; dosyaları herkes alamaz.',
   downloads: '{count} indirme',
   downloadsOf: '{used} / {count} indirme',
   until: '{date} tarihine kadar',

@@ -23,6 +23,7 @@ export default {
   received: 'Отримано',
   insideOnly: 'Лише в організації',
   usedUp: 'Ліміт вичерпано',
+  fewDownloads: 'Одержувачів більше, ніж завантажень, тому файли отримають не всі.',
   downloads: {
     one: '{count} завантаження',
     few: '{count} завантаження',

@@ -23,6 +23,7 @@ export default {
   received: '已收到',
   insideOnly: '僅限內部',
   usedUp: '已用完',
+  fewDownloads: '收件者多於下載次數，因此並非每個人都能取得檔案。',
   downloads: '{count} 次下載',
   downloadsOf: '已下載 {used} 次，共 {count} 次',
   until: '有效至 {date}',

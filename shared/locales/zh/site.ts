@@ -22,6 +22,7 @@ export default {
   received: '已收到',
   insideOnly: '仅限内部',
   usedUp: '已用完',
+  fewDownloads: '收件人多于下载次数，因此并非每个人都能获得文件。',
   downloads: '{count} 次下载',
   downloadsOf: '已下载 {used}/{count} 次',
   until: '有效期至 {date}',

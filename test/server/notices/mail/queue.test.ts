@@ -23,6 +23,7 @@ test('each recipient gets the link, the files and the expiry, and what was typed
   expect(transfer.mail).toEqual({
     queued: [ann, bo],
     problem: 'Not every mail was sent: "nobody" is not a valid address.',
+    cause: { reason: 'address', value: 'nobody' },
   });
   const mails = await delivered();
   expect(mails.map((mail) => [mail.rcptTo, mail.to.text])).toEqual([
@@ -174,7 +175,11 @@ describe('it is no open relay', () => {
     [`${ann},`.repeat(625) + ann, /10000 characters/],
   ])('case %#: a form gets its link and is told, the API is refused', async (to, reason) => {
     const { service, send } = await startMailing({ mailDomains: 'example.org', mailMaxRecipients: 2 });
-    expect((await send(to)).mail).toEqual({ queued: [], problem: expect.stringMatching(reason) });
+    expect((await send(to)).mail).toEqual({
+      queued: [],
+      problem: expect.stringMatching(reason),
+      cause: expect.objectContaining({ reason: expect.any(String) }),
+    });
     expect(need(400, await order(service, to)).code).toBe('invalid_option');
     expect(rowCounts(service.dataDir).outbox).toBeUndefined();
   });
@@ -186,7 +191,11 @@ describe('it is no open relay', () => {
     need(201, await order(restarted, ann));
     const refused = await order(restarted, ann);
     expect([need(429, refused).limit, Number(refused.headers.get('retry-after')) > 3000]).toEqual([3, true]);
-    expect((await send(ann)).mail).toEqual({ queued: [], problem: expect.stringContaining('3 mails in an hour') });
+    expect((await send(ann)).mail).toEqual({
+      queued: [],
+      problem: expect.stringContaining('3 mails in an hour'),
+      cause: { reason: 'mails', limit: 3, retryAfter: expect.any(Number) },
+    });
     expect((await send(ann, undefined, { 'x-forwarded-for': '203.0.113.9' })).mail).toEqual({ queued: [ann] });
   });
 });

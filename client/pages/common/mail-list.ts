@@ -1,7 +1,7 @@
 import type { MailStatus, MailStatuses } from '../../../shared/wire-lists.js';
-import { ApiError } from '../common/api.js';
-import { make, timeOf } from '../common/dom.js';
-import { phrase, t } from '../common/texts.js';
+import { isGone } from './api.js';
+import { make, timeOf } from './dom.js';
+import { phrase, t } from './texts.js';
 import { call } from './owner-api.js';
 
 const FIRST_POLL_MS = 1000;
@@ -35,7 +35,7 @@ export function mailListOf(subject: Partial<MailStatuses>, route: string): HTMLU
     try {
       subject.mails = (await call<MailStatuses>('GET', route)).mails;
     } catch (error) {
-      if (error instanceof ApiError && error.status === 404) return;
+      if (isGone(error)) return;
     }
     show(Math.min(LONGEST_POLL_MS, 1.5 * waitedMs));
   }

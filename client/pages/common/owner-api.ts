@@ -1,7 +1,7 @@
 import type { Limits } from '../../../shared/wire.js';
 import { storedOwner } from '../../engine/transport/identity.js';
-import { apiAs, ROOT } from '../common/api.js';
-import { senderToken } from '../common/token.js';
+import { apiAs, ROOT } from './api.js';
+import { senderToken } from './token.js';
 
 const owner = storedOwner(ROOT.replace(/\/+$/, ''));
 

@@ -1,0 +1,50 @@
+// The card of a sending that has no link yet.
+import { optionsOf } from '../../../shared/send-form.js';
+import { make, type Child } from '../common/dom.js';
+import { t } from '../common/texts.js';
+import { accessList, hideButton, plainButton, type Card } from './cards.js';
+import type { Sending } from './sending.js';
+
+export interface PendingActions {
+  edit: () => void;
+  discard: () => void;
+}
+
+function withdrawalNote({ withdrawal }: Sending): Child {
+  if (!withdrawal) return undefined;
+  const { mailedTo } = withdrawal;
+  const text =
+    mailedTo.length > 0 ? t.say('home.mailHadLeft', { addresses: t.list(mailedTo) }) : t.say('home.withdrawn');
+  return make('p', { className: 'note', role: 'status' }, text);
+}
+
+function buttonsOf({ phase }: Sending, { edit, discard }: PendingActions): Node[] {
+  switch (phase) {
+    case 'sending':
+      return [plainButton(t.say('home.edit'), edit)];
+    case 'checking':
+      return [hideButton(discard)];
+    case 'unsent':
+      return [plainButton(t.say('home.continue'), edit), plainButton(t.say('home.discard'), discard, 'danger')];
+  }
+}
+
+/** `problem` is shown until the card is drawn again. */
+export function showPending(card: Card, sending: Sending, actions: PendingActions, problem?: string): void {
+  const { widget, phase, values } = sending;
+  const recipients = optionsOf(values).mailTo;
+  widget.noZone = true;
+  if (!card.widgetSlot.contains(widget)) card.widgetSlot.append(widget);
+  card.show({
+    state: phase,
+    heading: t.say(`home.${phase}`),
+    subtitle: t.isolate(values.title?.trim() ?? ''),
+    corner: buttonsOf(sending, actions),
+    body: [
+      problem && make('p', { className: 'problem', role: 'alert' }, problem),
+      withdrawalNote(sending),
+      recipients && make('p', {}, t.say('home.recipients', { addresses: t.list(recipients) })),
+      accessList(sending.access),
+    ],
+  });
+}

@@ -1,0 +1,45 @@
+// For a client that has lost the answer to an order: what its Idempotency-Key has made.
+import type { FastifyRequest } from 'fastify';
+import { Refusal } from '../../shared/errors.js';
+import { OrderKey, Withdrawal } from '../../shared/wire-lists.js';
+import { Transfer } from '../../shared/wire.js';
+import type { Context } from '../context.js';
+import type { TransferRow } from '../db/tables.js';
+import { queryOf, type App } from '../http/request.js';
+import { acceptOnlyJson } from '../http/validation.js';
+import { findByKey } from '../transfers/create/idempotency.js';
+import { mailStatusesOf } from '../transfers/manage/mail-statuses.js';
+import { viewOf } from '../transfers/view.js';
+
+const apiOrderKey = (key: string): string => `api ${key}`;
+
+export function ownOrderRoutes(app: App, { db, identity, proxies, contents, removal }: Context): void {
+  async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow> {
+    const { owner } = await identity.ownerOf(request);
+    const row = await findByKey(db.read, owner, apiOrderKey(key));
+    if (row && row.expiresAt > Date.now()) return row;
+    throw new Refusal('transfer_not_found', 'This key has made no transfer, or its transfer has ended.', {
+      reason: 'gone',
+    });
+  }
+
+  app.get('/order', { schema: { response: { 200: Transfer } } }, async (request) => {
+    const key = queryOf(request).get('key');
+    if (!key) throw new Refusal('invalid_request', '"key" must be the Idempotency-Key of an order.');
+    const row = await transferOf(request, key);
+    return viewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request));
+  });
+
+  app.register(async (json: App) => {
+    acceptOnlyJson(json);
+    const schema = { body: OrderKey, response: { 200: Withdrawal } };
+    json.post('/order/withdraw', { bodyLimit: 16_384, schema }, async (request) => {
+      const row = await transferOf(request, request.body.key);
+      const mails = (await mailStatusesOf(db.read, [row.id])).get(row.id) ?? [];
+      await removal.delete(row);
+      // A mail is tried at once, so one that still waits is most likely with the mail server already.
+      const left = mails.filter(({ kind, state }) => kind === 'link' && (state === 'sent' || state === 'waiting'));
+      return { mailedTo: left.map(({ to }) => to) };
+    });
+  });
+}

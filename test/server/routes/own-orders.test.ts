@@ -1,0 +1,48 @@
+// What an Idempotency-Key has made, for a client that has lost the answer.
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { Api, call, need } from '../../support/api.js';
+import { eventually } from '../../support/data.js';
+import { hostServer } from '../../support/server-host.js';
+import { startSmtp } from '../../support/smtp.js';
+
+let smtp, server;
+
+beforeAll(async () => {
+  smtp = await startSmtp();
+  server = await hostServer({ SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PUBLIC_URL: 'http://drop.test' });
+});
+afterAll(async () => {
+  await server.close();
+  await smtp.close();
+});
+
+async function order(api, key, options) {
+  const files = [{ fileId: await api.store(Buffer.from(key)), path: 'a.txt' }];
+  return need(201, await api.post('transfers', { files, options }, { 'idempotency-key': key }));
+}
+
+const ask = (api, key) => api.request('GET', `order?${new URLSearchParams({ key })}`);
+
+test('gives the lost answer again, to its owner alone', async () => {
+  const [api, stranger] = [new Api(server.url), new Api(server.url)];
+  const key = `any text/${'k'.repeat(200)}?`;
+  expect(need(404, await ask(api, key)).code).toBe('transfer_not_found');
+  const transfer = await order(api, key, { password: 'secret' });
+  expect(need(200, await ask(api, key))).toEqual(transfer);
+  need(404, await ask(stranger, key));
+  need(404, await stranger.post('order/withdraw', { key }));
+  need(400, await api.request('GET', 'order'));
+});
+
+test('a withdrawal deletes the transfer, and names those who were mailed', async () => {
+  const api = new Api(server.url);
+  smtp.answers['nobody@example.org'] = 550;
+  const { id, url } = await order(api, 'mailed', { mailTo: ['ada@example.org', 'nobody@example.org'] });
+  await eventually('both mails to be tried', async () => {
+    const { mails } = need(200, await api.request('GET', `transfers/${id}/mails`));
+    return mails.every(({ state }) => state !== 'waiting');
+  });
+  expect(need(200, await api.post('order/withdraw', { key: 'mailed' }))).toEqual({ mailedTo: ['ada@example.org'] });
+  need(410, await call(url.replace('http://drop.test', server.url)));
+  need(404, await api.post('order/withdraw', { key: 'mailed' }));
+});
