@@ -68,7 +68,7 @@ export class Identity {
     if (!isCheckedLater) await this.senderOf(request);
   }
 
-  /** Whether a credential is required and is in neither the headers nor the URL, so that only a token in the body is left. */
+  /** Whether the request still needs a credential, which can now only come as `_soft_token` in its body. */
   awaitsToken(request: FastifyRequest): boolean {
     if (this.hooks.authorize || (tokenOf(request) ?? requestTokenOf(request)) !== undefined) return false;
     return this.signIn ? !this.signIn.hasCredential(request) : this.settings.jwtSecret !== undefined;
@@ -139,7 +139,7 @@ export class Identity {
     if (!token) return signIn.requireUser(request, 'Sign in, or send an API key as "Authorization: Bearer".');
     const ofKey = await signIn.userOfKey(token);
     if (ofKey || settings.jwtSecret !== undefined) return ofKey;
-    // Some proxies pass on a token of their own, beside their header.
+    // Some sign-in proxies send a bearer token of their own besides the user's header, so that token is no error.
     const user = await signIn.userOf(request);
     if (user) return user;
     throw new Refusal('invalid_token', 'This token is not an API key. Make one in My files.');

@@ -55,7 +55,7 @@ export function sendRefusal(error: unknown, request: FastifyRequest, reply: Fast
   reply.code(problem.status).header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
   if (problem.retryAfter) reply.header('retry-after', problem.retryAfter);
   if (problem.code === 'invalid_token') reply.header('www-authenticate', 'Bearer');
-  // Reloading the answer to a form would send its files again.
+  // Redirect the browser, because reloading the response to a form would send its files again.
   if (problem.pendingUrl && wantsPage(request)) return reply.redirect(problem.pendingUrl, 303);
   if (wantsPage(request)) return sendPage(reply, problemPage(problem));
   if (problem.code === 'password_required') reply.header('www-authenticate', 'Basic realm="Softdrop", charset="UTF-8"');

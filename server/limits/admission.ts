@@ -20,7 +20,7 @@ export interface Reservation {
   commit(trx: Queries, bytes: number): Promise<void>;
 }
 
-/** Space for a passing second copy of bytes, such as a chunk that arrives twice. */
+/** Space for a temporary second copy of bytes, such as a chunk that arrives twice. */
 export interface ScratchSpace {
   meter(bytes: Bytes): AsyncGenerator<Uint8Array>;
   release(): void;
@@ -59,7 +59,7 @@ export class Admission {
     throw new Refusal('uploads_disabled', 'The service takes no new files for now. Existing links still work.');
   }
 
-  /** Refuses unless the disk has room for `bytes` more. It holds none of it: a mere claim must not stop others. */
+  /** Refuses unless the disk has room for `bytes` more. Nothing is reserved, or a declared size could block others. */
   async checkDisk(bytes: number): Promise<void> {
     this.checkSwitch();
     if ((await this.store.freeSpace()) - bytes < Math.max(1, this.settings.minFreeSpace)) throw noSpace();
@@ -73,7 +73,7 @@ export class Admission {
     this.sinceDiskCheck = 0;
   }
 
-  /** An early answer for bytes that are still to be sent. It holds nothing. */
+  /** Refuses early if `bytes` would not fit the disk or a quota. Nothing is reserved. */
   async check(account: Account, bytes: number): Promise<void> {
     await this.checkDisk(bytes);
     await this.quotas.check(this.db.read, account, bytes);

@@ -5,10 +5,10 @@ import { Refusal } from '../../shared/errors.js';
 
 const GUEST = /^guest:([\da-f]+):[\da-f]+:(.+)$/s;
 
-/** Begins the scope in `space_used` that counts a request's unfinished answers. */
+/** The prefix of the scope in `space_used` that counts a request's unfinished answers. */
 export const REQUEST_SCOPE = 'request:';
 
-/** Begins the id of each guest of this request. Only hex digits follow, up to the next colon. */
+/** The prefix of the ids of this request's guests. Only hex digits follow it, up to the next colon. */
 export function guestPrefixOf(requestId: string): string {
   return `guest:${requestId}:`;
 }
@@ -27,7 +27,7 @@ export function payerOf(owner: string): string {
   return GUEST.exec(owner)?.[2] ?? owner;
 }
 
-/** A guest learns nothing of the owner's quota, and could follow no advice about it. */
+/** Replaces a quota's refusal for a guest, who must not learn the owner's quota and cannot free any of it. */
 export function noRoomForGuest(): Refusal {
   const detail = 'This request has no room for these files. Tell the person who asked for them.';
   return new Refusal('quota_exceeded', detail, { reason: 'request' });

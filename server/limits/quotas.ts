@@ -8,7 +8,7 @@ import { noRoomForGuest, payerOf, REQUEST_SCOPE, requestIdOf } from './guests.js
 import type { Account, Payer } from './sender.js';
 
 export const TOTAL_SCOPE = 'total';
-/** Records count only beyond this, so that a file of exactly the quota's size still gets its link. */
+/** Database records count against a quota only beyond this size, so that a file that fills it still gets its link. */
 const FREE_RECORD_BYTES = 64 * 1024;
 
 /** What one scope uses. A scope is an owner, an anonymous address, a file request, or the whole service. */
@@ -20,7 +20,7 @@ export interface Quota {
   limit: number;
 }
 
-/** Always in this order, so that two transactions cannot wait for each other's rows. */
+/** The scopes that a payer counts against. The order is fixed, so that two transactions cannot deadlock. */
 function scopesOf({ owner, address }: Payer): string[] {
   const requestId = requestIdOf(owner);
   const scopes = [

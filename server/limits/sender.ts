@@ -94,7 +94,7 @@ export function hasOwner({ owner }: Payer): boolean {
   return !owner.startsWith(NOBODY_PREFIX);
 }
 
-/** By its name alone: the type that a client declares is whatever it likes. */
+/** Judges a file by its name alone, because a client can declare any type. */
 export function mediaTypeOf(name: string): string {
   return (name.includes('.') && mime.getType(name.slice(name.lastIndexOf('.')))) || 'application/octet-stream';
 }

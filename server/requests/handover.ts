@@ -54,7 +54,7 @@ export class Handover implements Answers {
     const files = [...new Map(entries.map((entry) => [entry.id, entry])).values()];
     const missing = new Set(files.map(({ id }) => id));
     for await (const ids of inTurns([...missing])) {
-      // Without `fileMd5`, a stranger's file can never stand in for one that the owner uploads later.
+      // Clear `fileMd5`, so that an instant upload of the owner's never reuses bytes that came from a guest.
       const moved = await trx
         .updateTable('files')
         .set({ owner: request.owner, fileMd5: null })

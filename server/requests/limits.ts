@@ -5,7 +5,7 @@ import type { Settings } from '../settings/declarations.js';
 import { DAY } from '../support/time.js';
 
 const AMOUNTS = ['maxFileSize', 'maxTransferSize', 'maxFiles', 'maxKeepDays', 'ownerQuota'] as const;
-/** Unfinished uploads may hold this many times what the uses that are left allow, since some are abandoned. */
+/** Some uploads are abandoned, so unfinished ones may take this many times the space of the remaining answers. */
 const ATTEMPTS_PER_USE = 2;
 
 type OwnerLimits = Partial<Pick<SenderLimits, (typeof AMOUNTS)[number] | 'typeLists'>>;

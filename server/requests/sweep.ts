@@ -16,7 +16,7 @@ interface Parts {
   uploads: { cancel(upload: UploadRow): Promise<void> };
 }
 
-/** For a prefix that hex digits follow. The range lets an index find them, whatever the database's collation. */
+/** Matches values that are `prefix` followed by a hex digit. The range lets an index find them in any collation. */
 function beginsWith(column: 'owner' | 'scope', prefix: string): RawBuilder<SqlBool> {
   const text = sql.ref(column);
   return sql`(${text} > ${prefix} and ${text} < ${`${prefix}g`} and ${text} like ${`${prefix}%`})`;
@@ -26,7 +26,7 @@ function beginsWith(column: 'owner' | 'scope', prefix: string): RawBuilder<SqlBo
 export class RequestSweep {
   constructor(private readonly parts: Parts) {}
 
-  /** Frees the uploads that can no longer become an answer. They hold the owner's quota, who cannot cancel them. */
+  /** Frees the uploads of requests that have ended. They use the owner's quota, and the owner cannot cancel them. */
   async freeUnfinished(): Promise<void> {
     const { read } = this.parts.db;
     const scopes = await read

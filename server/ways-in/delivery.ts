@@ -65,7 +65,7 @@ export class Delivery<Notes extends DeliveryNotes> {
     return JSON.parse(details ?? '{}') as Notes;
   }
 
-  /** Changes the notes as they are now, whatever other requests have added since. Gives them as they were. */
+  /** Updates the upload's notes in a transaction, so that no other request's change is lost. Returns the old ones. */
   async revise({ id, owner }: UploadRow, change: (notes: Notes) => Partial<Notes>): Promise<Notes | undefined> {
     return this.parts.db.write(async (trx) => {
       const upload = await this.parts.records.find(id, trx);
@@ -117,7 +117,7 @@ export class Delivery<Notes extends DeliveryNotes> {
     return transfer;
   }
 
-  /** For a protocol in which a repeated request can ask for other options: refuses such a one. */
+  /** Refuses a repeated request that asks for other options, in protocols where it can. */
   checkRepeat?(caller: Caller, upload: UploadRow, submission: Submission): Promise<void>;
 
   transferOf(upload: UploadRow, baseUrl: string): Promise<Transfer | undefined> {

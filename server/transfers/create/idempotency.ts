@@ -9,8 +9,8 @@ import { fingerprint } from '../../support/ids.js';
 export type RequestIdentity = Pick<TransferRow, 'owner' | 'idempotencyKey' | 'requestHash'>;
 
 /**
- * Of the password only its presence counts, since this hash is quick to guess against. Hashes are stored, so whatever
- * a request leaves out must leave its hash as it was.
+ * The password's text is left out, because this hash is fast and would let it be guessed. The hashes are stored, so a new
+ * property must not change the hash of a request that does not use it.
  */
 function hashOf({ files, folders = [], fields = [], options = {} }: TransferRequest): string {
   const sorted = Object.entries({ ...options, password: options.password !== undefined }).sort();

@@ -17,7 +17,7 @@ const MAX_FORM_OWNER_LENGTH = 320;
 const SHARING_OPTIONS = ['password', 'maxDownloads', 'mailTo', 'notifySender'] as const;
 
 export interface TransferPlan {
-  /** The business data alone. */
+  /** The form's fields, without the `_soft_*` ones. */
   fields: Field[];
   /** Infinity for a link that never expires. */
   keepDays: number;

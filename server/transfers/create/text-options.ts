@@ -57,7 +57,8 @@ export function parseOption(name: OptionName, texts: readonly string[], spelling
   switch (TRANSFER_OPTIONS[name].text) {
     case 'list':
       return texts;
-    // The schema refuses an empty one: it comes from a script's unset variable, and the link would be open.
+    // An empty password is passed on for the schema to refuse. It usually comes from a script's unset variable, and
+    // ignoring it would leave the link open.
     case 'secret':
       return last;
     case 'count':

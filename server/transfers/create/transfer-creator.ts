@@ -30,7 +30,7 @@ import { recordSizeOf } from './record-size.js';
 import { optionsInForm, type Submission } from './text-options.js';
 
 export interface Order extends TransferRequest {
-  /** Of the links in the answer. */
+  /** What the transfer's links begin with. */
   baseUrl: string;
   /** A repeat with the same key gives the same transfer. */
   idempotencyKey?: string;
@@ -62,7 +62,7 @@ interface Draft {
   row: TransferRow;
 }
 
-/** Keys are stored per owner, and a guest's transfer is the request's owner's. The prefix keeps their keys apart. */
+/** A guest's idempotency key is stored under the request's owner. The prefix keeps it apart from everyone else's. */
 function keyOf(owner: string, idempotencyKey: string): string {
   return owner === payerOf(owner) ? idempotencyKey : `${owner} ${idempotencyKey}`;
 }
@@ -90,7 +90,7 @@ export class TransferCreator {
     if (plan.mail) this.parts.mail.check(plan.mail);
   }
 
-  /** The same for a form whose later fields are still to come. Those may hold what an option depends on. */
+  /** Like `check`, for a form that is still arriving. It skips the options that depend on a later field. */
   checkSoFar(sender: Sender, submission: Submission): void {
     const { fields, options } = optionsInForm(submission);
     const soFar = { fields, options: { ...options, mailSubject: undefined, notifySender: undefined } };

@@ -16,7 +16,7 @@ import type { Outcome } from '../../transfers/create/guest-order.js';
 import { freeingIfRefused } from '../../transfers/create/refused-orders.js';
 import { payloadOf } from './payload.js';
 
-/** This protocol's clients repeat an order by themselves, and can say meanwhile what they wait for. */
+/** The wait for the scan is short here, because these clients retry by themselves and show why they wait. */
 const SCAN_PATIENCE_MS = 5 * SECOND;
 
 const checkOrder = checkerFor<TransferRequest>(TransferRequest, 'The transfer');

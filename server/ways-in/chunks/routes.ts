@@ -21,7 +21,7 @@ import { Packs } from './packs.js';
 import { acceptMultipartPayloads, canReadMultipart, payloadOf, wrappedJsonOf } from './payload.js';
 import { openingOf, runOf, uploadIdOf } from './run-headers.js';
 
-/** Far below any proxy's timeout. */
+/** How long a merge may take before it is answered with 202. This is far below any proxy's timeout. */
 const MERGE_PATIENCE_MS = 5 * SECOND;
 const JSON_LIMIT = 4 * MiB;
 /** What a list may spend on each file, on average: its id and a long path. */
@@ -102,7 +102,7 @@ async function jsonRoutes(
   { identity, chunkProtocol, packs, orders, files, listLimit }: Parts,
 ): Promise<void> {
   await acceptMultipartPayloads(app);
-  // A stranger is refused before their body is read.
+  // Identify the sender first, so that the body of an unauthorised request is never read.
   app.addHook(
     'preValidation',
     async (request) => void (request.method !== 'OPTIONS' && (await identity.returningSenderOf(request))),

@@ -36,7 +36,7 @@ function readFields(fields: Field[], rules: SendRules, t: Texts): Required<Submi
   const values = Object.fromEntries(fields.filter(([name]) => isSendField(name)));
   const mistakes = findMistakes(values, rules, t);
   if (Object.keys(mistakes).length > 0) {
-    // The form comes back without its password, which must not go unnoticed.
+    // The form is shown again with an empty password field. Say so, or the next try would make an open link.
     if (values.password && !values.private) mistakes.password ??= t.say('home.passwordAgain');
     throw new MistakesInForm({ values, mistakes });
   }
@@ -73,7 +73,7 @@ export function homeRoutes(app: App, context: Context): void {
 
   app.get('/', (_request, reply) => sendHome(reply));
 
-  // The answer to the form has this address, to which a visitor may come back.
+  // The result page has this address, so a visitor's history can lead back here with a GET.
   app.get(`/${SEND_FORM_PATH}`, (_request, reply) => reply.redirect('./', 303));
 
   app.post(`/${SEND_FORM_PATH}`, formRoute(), async (request, reply) => {

@@ -25,7 +25,7 @@ interface FormHandling {
   filename?: string;
   /** Whether a field named like an option is one. In an existing form, `password` or `private` is business data. */
   optionsInBody?: boolean;
-  /** For a form whose fields have rules of their own. It gets those before the first file, and then all of them. */
+  /** Validates and translates the fields. It is called with those before the first file, and again with all. */
   readFields?: (fields: Field[]) => Submission;
   /** For a route that finds the sender itself, from the `_soft_token` that comes before the first file. */
   senderOf?: (formToken: string | undefined) => Promise<Sender>;
@@ -41,7 +41,7 @@ interface Received {
 
 /** The options of a route that takes any Content-Type, by default from any site. */
 export function formRoute(config: CorsConfig = { otherSites: 'served' }): RouteShorthandOptions {
-  // Fastify refuses a Content-Type outside HTTP's grammar before any parser runs, so it does not get to see it.
+  // Fastify refuses a malformed Content-Type before any parser runs, so the header is hidden during parsing.
   const hidden = new WeakMap<FastifyRequest, string | undefined>();
   return {
     config: { ...cors(config).config, ...TOKEN_IN_BODY },

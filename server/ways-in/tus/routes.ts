@@ -23,7 +23,7 @@ const VERSION = '1.0.0';
 const PIECE_TYPE = 'application/offset+octet-stream';
 const UPLOAD_HEADERS = ['Upload-Offset', 'Upload-Length', 'Upload-Defer-Length', 'Upload-Metadata'];
 const ANSWER_HEADERS = [...UPLOAD_HEADERS, 'Tus-Version', 'Tus-Extension', 'Tus-Max-Size'];
-/** Below the minute after which proxies commonly give up. */
+/** How long a HEAD waits for the link. Proxies commonly give up after a minute. */
 const HEAD_PATIENCE_SECONDS = 30;
 
 function methodOf(request: FastifyRequest): string {
@@ -62,7 +62,7 @@ function protocolHeaders(request: FastifyRequest, upload: TusUpload | undefined)
   return headers;
 }
 
-/** A client whose token is in the endpoint's query has no other way to send it again. */
+/** The upload's URL. It keeps a token from the endpoint's query, since the client has no other way to send it. */
 function urlOf(request: FastifyRequest, baseUrl: string, { row }: TusUpload): string {
   const query = new URLSearchParams([...queryOf(request)].filter(([name]) => isTokenName(name)));
   return `${baseUrl}/tus/${row.id}${query.size > 0 ? `?${query.toString()}` : ''}`;
@@ -74,7 +74,7 @@ function askedIn(context: Context, request: FastifyRequest): Submission {
   return { fields: withoutToken(fields).filter(([name]) => softNameOf(name) !== undefined), options };
 }
 
-/** A creation needs no body. One that has a body of another type would seem to have sent bytes that were dropped. */
+/** Refuses a creation whose body is not of tus's type. Ignoring it would let the client think that it was stored. */
 async function checkCreationBody(request: FastifyRequest): Promise<void> {
   if (carriesPiece(request)) return;
   for await (const bytes of bodyOf(request)) {
@@ -125,13 +125,13 @@ export function tusRoutes(app: App, context: Context): void {
       if (upload && !found) reply.header('location', urlOf(request, baseUrl, upload));
       if (upload) reply.header('upload-offset', upload.offset);
       for (const name of ANSWER_HEADERS) if (answer.headers.has(name)) reply.header(name, answer.headers.get(name));
-      // The library spells the metadata anew, and the protocol wants it back as it came.
+      // @tus/server encodes the metadata again, but the protocol requires it back unchanged.
       if (method === 'HEAD' && upload?.metadataHeader) reply.header('upload-metadata', upload.metadataHeader);
       return reply.code(answer.status).header('cache-control', 'no-store').send();
     } catch (error) {
       if (onlyWaits(error) && exchange.upload) {
         if (!found) reply.header('location', urlOf(request, baseUrl, exchange.upload));
-        // tus clients give up on a 429.
+        // Answer 423, because tus clients do not retry a 429.
         throw tryAgain(error.message, error.extras.retryAfter);
       }
       // Nobody will learn the URL of an upload whose POST failed.

@@ -37,7 +37,7 @@ interface Notes extends DeliveryNotes {
   /** Absent in uploads that were created in format 1. */
   metadataHeader?: string;
   asked: Submission;
-  /** Whether it was created from inside, which is what its options were checked for. */
+  /** Whether it was created on the organisation's network. Its options were checked for that, so it must not change. */
   inside: boolean;
 }
 
@@ -96,7 +96,7 @@ export class TusUploads {
       return { ...upload, number: last.number + 1, offset: claimedOffset };
     }
     const held = await uploads.held(row).catch(ifClosed);
-    // A merge on another node takes the chunks away.
+    // A merge, perhaps on another node, has removed the chunks meanwhile, so read the upload again.
     if (!held || !(await records.isOpen(id))) return this.find(sender, id);
     return { ...upload, number: held.length, offset: await this.soundEndOf(row, held) };
   }
@@ -138,7 +138,8 @@ export class TusUploads {
     const row = await this.merged(upload.row);
     const transfer = await delivery.link(caller, row, submissionOf(delivery.notesOf(row)));
     if (!transfer) throw uploadNotFound();
-    // HEAD gives the link for as long as that works. A permanent link must not leave this row behind for ever.
+    // Keep the upload's row until the link expires, so that HEAD can give the link. For a permanent link it ends as
+    // usual.
     const expiresAt = Date.parse(transfer.expiresAt);
     if (!transfer.permanent && row.expiresAt !== expiresAt) await delivery.setExpiry(row, expiresAt);
     return transfer;

@@ -52,7 +52,7 @@ export class ChunkWriter {
     return this.throughSpool(sender, file, scratch.meter(bounded(file, body))).finally(() => scratch.release());
   }
 
-  /** The chunk is read first, because its place follows from its length, or because one is held in its place. */
+  /** Stores the chunk in a temporary blob first: its offset depends on its length, or it may replace a stored chunk. */
   private async throughSpool(sender: Sender, file: ChunkAnnouncement, body: Body): Promise<UploadRow> {
     const { journal, store, records } = this.parts;
     const key = newId();
@@ -88,7 +88,7 @@ export class ChunkWriter {
     }
   }
 
-  /** Ends an upload whose page has since changed its `chunkSize`. A chunk that is merely wrong costs it nothing. */
+  /** Drops an upload whose page has changed its `chunkSize`. A chunk that is only malformed is refused instead. */
   private async giveWay(upload: UploadRow, file: ChunkAnnouncement, length: number): Promise<void> {
     // Lengths that differ by one come from a chunkSize with a fraction.
     if (Math.abs(chunkSizeOf(file, length) - upload.chunkSize) <= 1) throw misfit(file);
@@ -148,7 +148,7 @@ export class ChunkWriter {
     }
   }
 
-  /** Two files look alike in all that WebUploader says of them. Only chunks that come from now on count. */
+  /** A chunk came again with other bytes, so this is another file that looks the same. Older chunks no longer count. */
   private async noteChange(upload: UploadRow, number: number): Promise<void> {
     const before = await this.webRecords.revise(upload, (notes) => (isEarlier(notes, number) ? { changed: true } : {}));
     if (before && isEarlier(before, number)) return;
@@ -159,7 +159,7 @@ export class ChunkWriter {
     }));
   }
 
-  /** A page without hooks skips nothing, and begins each try with chunk 0. */
+  /** A page without hooks sends every chunk, starting at 0. So chunk 0 marks the stored chunks as an earlier try's. */
   private async noteNewTry(upload: UploadRow): Promise<void> {
     const held = (await this.parts.uploads.held(upload).catch(ifClosed)) ?? [];
     if (held.length > 0) await this.webRecords.revise(upload, () => ({ earlier: toRanges(held.map((c) => c.number)) }));

@@ -19,7 +19,7 @@ export class Clashes {
     this.key = `clash:${fingerprint(JSON.stringify([owner, fileMd5]))}`;
   }
 
-  /** `files` are the keys of the waiting uploads, of which one's merge is failing now. */
+  /** Records a clash. `files` are the keys of the waiting uploads: one merge is failing now, and the rest will come. */
   async note(files: ReadonlySet<UploadRow['fileMd5']>): Promise<void> {
     const counting = { limit: Infinity, windowMs: REPEAT_MS };
     await this.db.write(async (trx) => {
@@ -28,7 +28,7 @@ export class Clashes {
     }, this.owner);
   }
 
-  /** Whether a merge that finds this upload may be another page's. A second try gets the benefit of the doubt. */
+  /** Whether a merge that finds this upload may belong to another page. A retry of a file in the clash is trusted. */
   async castDoubtOn({ fileMd5 }: UploadRow): Promise<boolean> {
     return (await this.isCounted(this.key)) && !(await this.isCounted(`${this.key}:${fileMd5}`));
   }

@@ -12,7 +12,7 @@ import { isEarlier, REPEAT_MS, type WebUploadRecords, type Parts } from './recor
 
 export interface MergeRequest extends Submission {
   fileMd5: string;
-  /** Where the page adds it. */
+  /** Undefined unless the page sends it. */
   fileName: string | undefined;
 }
 
@@ -34,7 +34,7 @@ export class Merger {
     private readonly webRecords: WebUploadRecords,
   ) {}
 
-  /** Never for the last chunk: sending it is how a page shows which file it has. */
+  /** Answers checkChunk. The last chunk is never reported as held, because its request identifies the file to merge. */
   async holds(owner: string, fileMd5: string, number: number, length: number | undefined): Promise<boolean> {
     const [upload, another] = (await this.webRecords.underName(owner, fileMd5)).filter(
       (row) => !this.webRecords.isLinked(row),
@@ -64,7 +64,7 @@ export class Merger {
     if (merged.fileId === null)
       throw await (pending.length > 1 ? this.clearUp(all, clashes) : this.chunksNeeded(merged));
     await this.noteAsked(merged);
-    // They are earlier tries of the same file.
+    // The other waiting uploads are earlier tries of the same file.
     for (const upload of others) await webRecords.drop(upload);
     const transfer = await webRecords.link(caller, merged, submission);
     if (!transfer) throw nothingToMerge();
@@ -90,7 +90,7 @@ export class Merger {
     return uploads;
   }
 
-  /** The last answer again, unless the request may be about another file. */
+  /** Repeats the response to the latest merge, unless the request may be about another file. */
   private async repeat(caller: Caller, uploads: UploadRow[], request: MergeRequest): Promise<Transfer> {
     const { webRecords } = this;
     const [latest] = uploads.toSorted((a, b) => b.expiresAt - a.expiresAt);
@@ -103,11 +103,14 @@ export class Merger {
     return transfer;
   }
 
-  /** A page with one variable for all its files asks twice for the second, and never for the first. */
+  /**
+   * Refuses a repeated merge while another file waits for its own. A page that keeps one `fileMd5` variable for all its
+   * files does that, and would give both files the same link.
+   */
   private async checkRepetition({ owner, fileMd5 }: UploadRow): Promise<void> {
     const isPassedOver = (other: UploadRow): boolean => {
       const { wishes, asked, linkedAt, endedBy } = this.webRecords.notesOf(other);
-      // One that its last chunk has ended needs no merge, though its link may still wait for the virus scan.
+      // An upload that was completed by its last chunk needs no merge, though its link may still wait for the scan.
       const awaitsMerge = wishes !== undefined && !asked && linkedAt === undefined && endedBy === undefined;
       return other.fileMd5 !== fileMd5 && awaitsMerge;
     };
@@ -119,7 +122,7 @@ export class Merger {
     if (before?.asked) await this.checkRepetition(upload);
   }
 
-  /** Leaves things so that a second try sends all of its file, and finds no other waiting to be merged. */
+  /** Drops the uploads that share a `fileMd5`, so that a retry sends its whole file and finds no other waiting. */
   private async clearUp(uploads: UploadRow[], clashes: Clashes): Promise<Refusal> {
     const { webRecords } = this;
     const waiting = uploads.filter((upload) => !webRecords.isLinked(upload) && webRecords.notesOf(upload).wishes);

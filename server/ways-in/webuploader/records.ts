@@ -18,7 +18,7 @@ import { splitLargeBlocks } from './blocks.js';
 /** How long a link is given again, for a page that lost the answer. Later, the same request may be someone else's. */
 export const REPEAT_MS = MINUTE;
 
-/** As much as the headers of a tus upload can make it keep. */
+/** Fields up to this size are kept free of charge, like the metadata of a tus upload. Larger ones use quota. */
 const FREE_SUBMISSION_BYTES = 16 * 1024;
 
 export interface Parts extends DeliveryParts {
@@ -30,11 +30,11 @@ export interface Parts extends DeliveryParts {
 }
 
 export interface Notes extends DeliveryNotes {
-  /** The fields and options. They come with the last chunk, which no page skips, so without them no merge is due. */
+  /** The fields and options. They come with the last chunk, so an upload without them is not ready to merge. */
   wishes?: Submission;
-  /** A merge has got as far as its file. */
+  /** A mergeChunks request has reached this upload. */
   asked?: boolean;
-  /** Its chunks are not reported, since whoever asks would probably turn out to have another file. */
+  /** checkChunk reports none of its chunks, because the page that asks probably has another file. */
   unreported?: boolean;
   /** Chunks of an earlier try that have not come again. */
   earlier?: ChunkRange[];
@@ -106,12 +106,12 @@ export class WebUploadRecords extends Delivery<Notes> {
     const held = await uploads.held(upload).catch(ifClosed);
     if (!held) return undefined;
     if (endOf(held) !== upload.size) {
-      // The one in the middle: whether chunks come in order or not, about half of the rest is there at the next look.
+      // Check again when the middle one of the missing chunks arrives. In any order, about half will have come by then.
       const missing = missingChunks(upload, held);
       await this.revise(upload, () => ({ awaited: missing[missing.length >> 1] }));
       return undefined;
     }
-    // Doubt is noted before a chunk is replaced, so the notes are read after the chunks.
+    // A request marks the upload as `changed` before it replaces a chunk, so read the notes after the chunks.
     return isInDoubt(this.notesOf(await this.reload(upload))) ? undefined : held;
   }
 

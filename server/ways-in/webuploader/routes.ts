@@ -31,14 +31,14 @@ function pairsOf(fields: readonly FormField[]): Field[] {
   return fields.map(({ name, value }) => [name, value]);
 }
 
-/** The bytes count only once the form has ended with them: what follows could change their meaning. */
+/** Yields the file, and then refuses if anything follows it: a later field could change what the bytes belong to. */
 async function* asLastPart(content: AsyncIterable<Buffer>, rest: AsyncIterator<FormEntry>): AsyncGenerator<Buffer> {
   yield* content;
   if ((await rest.next()).done) return;
   throw new Refusal('invalid_form', "In WebUploader's requests the fields come first, and one file ends the form.");
 }
 
-/** All of a plain form. A chunk that names itself only after its bytes must not pass for a whole file. */
+/** Yields a plain form's entries. Refuses one whose later fields show that its file was only a chunk. */
 async function* plainForm(first: FormEntry[], rest: AsyncIterable<FormEntry>): AsyncGenerator<FormEntry> {
   const later: FormField[] = [];
   yield* first;

@@ -42,7 +42,7 @@ function countOf(fields: readonly Field[], name: string): number | undefined {
   throw new Refusal('invalid_request', `"${name}" must be a whole number, not "${text.slice(0, 50)}".`);
 }
 
-/** A page's variable that is not set yet arrives as a word. */
+/** A page's variable that is not set yet arrives as text, such as "undefined". */
 export function fileMd5Of(fields: readonly Field[]): string {
   const text = valueOf(fields, 'fileMd5')?.trim() ?? '';
   return /^(undefined|null)$/.test(text) ? '' : text.toLowerCase();

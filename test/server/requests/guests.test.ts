@@ -1,5 +1,5 @@
 // What a guest can do with a file request, and above all what they cannot.
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { announced, Api, call, need } from '../../support/api.js';
 import { DAY_MS } from '../../support/clock.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
@@ -470,6 +470,41 @@ describe.each([
     const answer = await call(service.request.url, { method: 'POST', headers, body: body(), duplex: 'half' });
     expect(refusalOf(answer)).toBe(refusal);
   });
+});
+
+describe('an answer that is under way when its request would have expired', () => {
+  const part = (name) => `--B\r\nContent-Disposition: form-data; name="f"; filename="${name}"\r\n\r\ntext\r\n`;
+  const FORM = { 'content-type': 'multipart/form-data; boundary=B' };
+  const asGuest = ({ token }) => ({ 'softdrop-request': token });
+
+  test.each([
+    ['a PUT', ({ url, request }) => [`${url}/put/a.txt`, asGuest(request)]],
+    ['a form for /put', ({ url, request }) => [`${url}/put`, { ...FORM, ...asGuest(request) }]],
+    ["the request's own form", ({ request }) => [request.url, FORM]],
+  ])('is saved by an extension, as %s', async (_way, addressOf) => {
+    let hasBegun = false;
+    const expiresAt = new Date(Date.now() + DAY_MS).toISOString();
+    const service = await start({ expiresAt }, { onProgress: () => void (hasBegun = true) });
+    async function* body() {
+      // Progress is reported every 4 MiB.
+      yield Buffer.from(part('a.txt') + 'x'.repeat(5 * MiB));
+      await eventually('the first bytes', () => hasBegun);
+      need(200, await change(service.ann, service.request, { expiresAt: null }));
+      setClockAhead(2 * DAY_MS);
+      yield Buffer.from('\r\n--B--\r\n');
+    }
+    const [address, headers] = addressOf(service);
+    const { id } = need(201, await call(address, { method: 'POST', headers, body: body(), duplex: 'half' }));
+    vi.restoreAllMocks();
+    expect(await arrivalsOf(service.ann, service.request)).toMatchObject([{ id }]);
+  });
+});
+
+test('the page of a receipt offers to send more only while the request takes more', async () => {
+  const { request } = await start({ maxUses: 2 });
+  const offersMore = async () =>
+    (await postForm(request.url, [['f', new File(['a'], 'a.txt')]], HTML)).text.includes('id="again"');
+  expect([await offersMore(), await offersMore()]).toEqual([true, false]);
 });
 
 describe("a request's password", () => {

@@ -8,7 +8,8 @@ import { Api, call, md5At, need, plus } from '../../support/api.js';
 import { infected, SIGNATURE, startClamd } from '../../support/clamd.js';
 import { startCommand } from '../../support/command.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
-import { arrivalsOf, ask, change, fetchOwn, guestOf } from '../../support/requests.js';
+import { postForm as postEntries } from '../../support/forms.js';
+import { arrivalsOf, ask, change, fetchOwn, guestOf, refusalOf } from '../../support/requests.js';
 import { rowCounts, startService, storedPaths } from '../../support/service.js';
 import { WAYS } from '../../support/ways.js';
 import { WebUpload } from '../../support/webuploader.js';
@@ -120,7 +121,7 @@ describe('on every way in', () => {
   });
 });
 
-test('after an outage and a restart, the resumable protocols get their links by repeating their last request', async () => {
+test('on every way in, an order that waits outlasts restarts and passing refusals, and then gets its link', async () => {
   const first = await startImpatient();
   const [api, bytes] = [new Api(first.url), randomData(2500)];
   await clamd.stop();
@@ -135,18 +136,50 @@ test('after an outage and a restart, the resumable protocols get their links by 
   need(429, await merging.merge());
   await ending.putAll(ending.numbers.slice(0, -1));
   need(429, await ending.put(ending.numbers.at(-1)));
-  const { pendingUrl } = need(429, await call(`${first.url}/put/a.bin`, { method: 'PUT', body: bytes }));
+  const waiting = await Promise.all(
+    WHOLE_IN_ONE_REQUEST.map((way) => WAYS[way](api, 'a.bin', bytes, []).catch(({ pendingUrl }) => pendingUrl)),
+  );
+  const list = { method: 'PUT', headers: api.headers, body: JSON.stringify(order) };
+  const listed = { partIds: [need(200, await call(`${first.url}/api/v1/listParts`, list)).partId] };
   const errors = await adminList(first, 'errors');
   expect(errors).toEqual([expect.objectContaining({ cause: expect.stringContaining('ECONNREFUSED') })]);
 
   await clamd.start();
-  await first.restart({ stallSeconds: 60 });
+  let service = first;
+  const patient = { stallSeconds: 60, uploads: true, minFreeSpace: 0 };
+  for (const [hindrance, code] of [
+    [{ uploads: false }, 'uploads_disabled'],
+    [{ minFreeSpace: '900TiB' }, 'no_space'],
+  ]) {
+    service = await service.restart({ ...patient, ...hindrance });
+    const answers = await Promise.all([
+      api.post('transfers', order),
+      api.post('transfersFromList', listed),
+      merging.merge(),
+      ending.put(ending.numbers.at(-1)),
+    ]);
+    for (const { json } of answers) expect(json.code).toBe(code);
+    // Any other refusal of a HEAD tells a tus client to send the file again.
+    need(423, await byTus.head());
+    for (const pendingUrl of waiting) {
+      expect((await call(pendingUrl)).json).toMatchObject({ code, pendingUrl });
+      const page = await call(pendingUrl, { headers: BROWSER, redirect: 'manual' });
+      expect([page.status, page.headers.get('refresh')]).toEqual([202, '3']);
+    }
+  }
+
+  await service.restart(patient);
+  const asJson = { headers: { accept: 'application/json' } };
   const links = [
+    ...(await Promise.all(waiting.map(async (pendingUrl) => need(200, await call(pendingUrl, asJson)).url))),
     need(201, await api.post('transfers', order)).url,
+    need(201, await api.post('transfersFromList', listed)).url,
     (await byTus.head()).headers.get('softdrop-url'),
     need(200, await merging.merge()).url,
     need(200, await ending.put(ending.numbers.at(-1))).url,
-    (await promisify(execFile)('curl', ['-fsS', '--retry', '100', pendingUrl])).stdout.trim(),
+    (
+      await promisify(execFile)('curl', ['-fsS', '--retry', '100', waiting[WHOLE_IN_ONE_REQUEST.indexOf('PUT')]])
+    ).stdout.trim(),
   ];
   for (const link of links) expect(await md5At(link)).toBe(md5(bytes));
 });
@@ -265,6 +298,55 @@ describe('a guest', () => {
     need(410, await settled(() => call(tooLate)));
     expect(rowCounts(service.dataDir)).toMatchObject({ transfers: 1, files: 1 });
   });
+
+  /** Sends an answer by each way that gives a `pendingUrl`, and gives those. */
+  async function waitingAnswers(service, request, token = request.token) {
+    const headers = { 'softdrop-request': token };
+    const entries = [
+      ['_soft_token', token],
+      ['f', new File(['text'], 'a.bin')],
+    ];
+    const answers = await Promise.all([
+      put(service, { token }, 'text'),
+      postEntries(`${service.url}/put`, entries.slice(1), headers),
+      postEntries(request.url, entries),
+    ]);
+    return answers.map((answer) => need(429, answer).pendingUrl);
+  }
+
+  test('who waits is refused while requests are switched off, and loses nothing', async () => {
+    const service = await startImpatient(signIn);
+    const ann = new Api(service.url, { 'remote-user': 'ann' });
+    const request = await ask(ann);
+    const guest = guestOf(service.url, request);
+    const order = { files: [{ path: 'a.bin', fileId: await guest.store(Buffer.from('text')) }] };
+    await clamd.stop();
+    const waiting = await waitingAnswers(service, request);
+    const askAgain = () => Promise.all([guest.post('transfers', order), ...waiting.map((url) => call(url))]);
+    await clamd.start();
+
+    const off = await service.restart({ requests: false, stallSeconds: 60 });
+    for (const answer of await askAgain()) expect(refusalOf(answer)).toBe('403 forbidden requests_off');
+    expect(rowCounts(service.dataDir).transfers).toBeUndefined();
+    await off.restart({ requests: true });
+    for (const { json } of await askAgain()) expect(String(await fetchOwn(ann, json))).toBe('text');
+  });
+
+  test.each([
+    ['has a new password', { password: 'another' }, '401 password_required request'],
+    ['takes only smaller files', { maxFileSize: 3 }, '413 file_too_large'],
+    ['is deleted', undefined, '404 request_not_found'],
+  ])('who waits is refused for good once the request %s', async (_, terms, refusal) => {
+    const service = await startImpatient(signIn);
+    const ann = new Api(service.url, { 'remote-user': 'ann' });
+    const request = await ask(ann, { password: 'sesame' });
+    const { token } = need(200, await ann.post('unlock', { request: request.token, password: 'sesame' }));
+    await clamd.stop();
+    const waiting = await waitingAnswers(service, request, token);
+    await (terms ? change(ann, request, terms) : ann.request('DELETE', `requests/${request.id}`));
+    for (const url of waiting) expect(refusalOf(await call(url))).toBe(refusal);
+    for (const table of ['files', 'pending_orders']) expect(rowCounts(service.dataDir)).not.toHaveProperty(table);
+  });
 });
 
 test('a list in parts is kept while its order waits', async () => {
@@ -323,8 +405,8 @@ test('a file that was stored before the scan was turned on is scanned, or refuse
   const api = new Api(service.url);
   const [bad, large] = [await api.store(infected()), await api.store(randomData(5000))];
   await service.restart({ clamavUrl: clamd.url, clamavMaxSize: 4000 });
-  const refusalOf = async (fileId) => (await api.post('transfers', { files: [{ fileId, path: 'a' }] })).json.code;
-  expect([await refusalOf(bad), await refusalOf(large)]).toEqual(['virus_found', 'file_too_large']);
+  const codeOf = async (fileId) => (await api.post('transfers', { files: [{ fileId, path: 'a' }] })).json.code;
+  expect([await codeOf(bad), await codeOf(large)]).toEqual(['virus_found', 'file_too_large']);
 });
 
 test('the start warns of a clamd that is down, and of one that is silent about its limits', async () => {
