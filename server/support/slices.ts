@@ -5,6 +5,23 @@ const SLICE_SIZE = 500;
 /** Work on a long list yields to the event loop after this many items. */
 export const ITEMS_PER_TURN = 4 * SLICE_SIZE;
 
+/** Work whose items differ much in cost yields after this long instead. */
+const TURN_MS = 10;
+
+/** Lets a long loop give way to other requests. */
+export class Pacer {
+  private turnEnd = performance.now() + TURN_MS;
+
+  get isDue(): boolean {
+    return performance.now() > this.turnEnd;
+  }
+
+  async giveWay(): Promise<void> {
+    await nextTurn();
+    this.turnEnd = performance.now() + TURN_MS;
+  }
+}
+
 export function* inSlices<T>(items: readonly T[], size = SLICE_SIZE): Generator<T[]> {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }
@@ -21,6 +38,9 @@ export async function* inTurns<T>(items: readonly T[]): AsyncGenerator<T[]> {
 
 export async function mapInTurns<T, Result>(items: readonly T[], map: (item: T) => Result): Promise<Result[]> {
   const results: Result[] = [];
-  for await (const slice of inTurns(items)) for (const item of slice) results.push(map(item));
+  const pacer = new Pacer();
+  for (const item of items) {
+    if (results.push(map(item)) % ITEMS_PER_TURN === 0 || pacer.isDue) await pacer.giveWay();
+  }
   return results;
 }

@@ -1,18 +1,20 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { SelectQueryBuilder } from 'kysely';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
 import { METADATA_NAME, metadataOf, README_NAME, readmeOf } from '../../archive/description.js';
 import { entryOfBytes, storedZip, type ArchiveEntry, type Content } from '../../archive/stored-zip.js';
 import type { Database } from '../../db/database.js';
-import type { EntryRow, TransferRow } from '../../db/tables.js';
+import type { EntryRow, Tables, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
 import { baseName } from '../../files/paths.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import { mediaTypeOf } from '../../limits/sender.js';
-import { fingerprint } from '../../support/ids.js';
+import type { Range } from '../../support/ranges.js';
 import { SharedWhileUsed } from '../../support/shared-while-used.js';
-import { ITEMS_PER_TURN, mapInTurns } from '../../support/slices.js';
+import { inSlices, inTurns, ITEMS_PER_TURN, mapInTurns } from '../../support/slices.js';
 import type { ZipCompressor, ZipEntries } from '../zip-compressor.js';
+import type { TreeFile } from './folder-tree.js';
 
 export type Entry = StoredFile & Pick<EntryRow, 'path' | 'originalPath' | 'modifiedAt' | 'executable'>;
 
@@ -26,6 +28,7 @@ export interface Download extends Content {
   etag: string;
   /** Of an original file. */
   path?: string;
+  fileId?: string;
   md5?: string;
   /** Of an original file whose sender gave its date. */
   modifiedAt?: number;
@@ -38,6 +41,29 @@ export interface Selection {
   emptyFolders: readonly string[];
   /** Is cut from the start of every path. Empty, or ending in a slash. */
   base: string;
+}
+
+type EntryQuery = SelectQueryBuilder<Tables, 'entries' | 'files', object>;
+
+const ENTRY_COLUMNS = [
+  'path',
+  'originalPath',
+  'id',
+  'size',
+  'md5',
+  'crc32',
+  'blocks',
+  'modifiedAt',
+  'executable',
+] as const;
+const FOLDERS_PER_QUERY = 50;
+
+/** The positions from `first` up to `end`, as ranges with a turn of the event loop between them. */
+async function* spansOf(first: number, end: number): AsyncGenerator<Range> {
+  for (let from = first; from < end; from += ITEMS_PER_TURN) {
+    if (from > first) await nextTurn();
+    yield [from, Math.min(end, from + ITEMS_PER_TURN)];
+  }
 }
 
 /** A transfer's only file takes its label, which the owner can change. */
@@ -67,22 +93,48 @@ export class Contents {
   /** The files in their order, or `count` of them from the position `first`. */
   async entriesOf({ id, fileCount }: TransferRow, first = 0, count = fileCount): Promise<Entry[]> {
     const entries: Entry[] = [];
-    for (let from = first, end = Math.min(fileCount, first + count); from < end; from += ITEMS_PER_TURN) {
-      if (from > first) await nextTurn();
-      const some = await this.db.read
-        .selectFrom('entries')
-        .innerJoin('files', 'files.id', 'entries.fileId')
-        .select(['path', 'originalPath', 'id', 'size', 'md5', 'crc32', 'blocks', 'modifiedAt', 'executable'])
-        .where('transferId', '=', id)
-        .where('position', '>=', from)
-        .where('position', '<', Math.min(end, from + ITEMS_PER_TURN))
-        .orderBy('position')
-        .execute();
-      entries.push(...some);
+    for await (const span of spansOf(first, Math.min(fileCount, first + count))) {
+      entries.push(...(await this.rowsIn(id, span).select(ENTRY_COLUMNS).execute()));
     }
     // A transfer that is deleted just now must not give an empty zip.
     if (entries.length < Math.min(count, fileCount - first)) throw justEnded();
     return entries;
+  }
+
+  /** All the files, with only what a page shows of them. */
+  async treeFilesOf({ id, fileCount }: TransferRow): Promise<TreeFile[]> {
+    const files: TreeFile[] = [];
+    for await (const span of spansOf(0, fileCount)) {
+      files.push(...(await this.rowsIn(id, span).select(['position', 'path', 'size']).execute()));
+    }
+    if (files.length < fileCount) throw justEnded();
+    return files;
+  }
+
+  /** Positions that the transfer does not have are left out. */
+  async pathsAt({ id }: TransferRow, positions: readonly number[]): Promise<Map<number, string>> {
+    const paths = new Map<number, string>();
+    for (const slice of inSlices(positions)) {
+      const rows = await this.rowsOf(id).select(['position', 'path']).where('position', 'in', slice).execute();
+      for (const { position, path } of rows) paths.set(position, path);
+    }
+    return paths;
+  }
+
+  /** Of the files at any depth below these folders, whose paths end in a slash. They may come twice, and in any order. */
+  async positionsInside({ id, fileCount }: TransferRow, folders: readonly string[]): Promise<number[]> {
+    const positions: number[] = [];
+    for (const some of inSlices([...new Set(folders)], FOLDERS_PER_QUERY)) {
+      for await (const span of spansOf(0, fileCount)) {
+        const rows = await this.rowsIn(id, span)
+          .select('position')
+          // Both databases compare paths by their bytes, and "0" follows "/".
+          .where((eb) => eb.or(some.map((path) => eb('path', '>=', path).and('path', '<', `${path.slice(0, -1)}0`))))
+          .execute();
+        for (const { position } of rows) positions.push(position);
+      }
+    }
+    return positions;
   }
 
   async entryAt(transfer: TransferRow, position: number): Promise<Entry> {
@@ -126,25 +178,37 @@ export class Contents {
       mediaType: mediaTypeOf(entry.path),
       etag,
       path: entry.path,
+      fileId: entry.id,
       md5: entry.md5,
       modifiedAt: entry.modifiedAt ?? undefined,
     };
   }
 
   /** A stored zip of some of the files, without the description. */
-  openSome(transfer: TransferRow, selection: Selection): Promise<Content> {
-    const { positions, emptyFolders, base } = selection;
-    return this.sharedLayout(`${transfer.id} ${fingerprint(JSON.stringify(selection))}`, async () => {
-      const first = positions[0] ?? 0;
-      const span = await this.entriesOf(transfer, first, (positions.at(-1) ?? -1) + 1 - first);
-      const entries = positions.flatMap((position) => span[position - first] ?? []);
-      const all = await this.archiveEntries(entries, emptyFolders);
-      const rebased = all.map((entry) => ({ ...entry, path: entry.path.slice(base.length) }));
-      return storedZip(
-        rebased.filter(({ path }) => path !== ''),
-        transfer.createdAt,
-      );
-    });
+  async openSome(transfer: TransferRow, { positions, emptyFolders, base }: Selection): Promise<Content> {
+    const entries: Entry[] = [];
+    for await (const slice of inTurns(positions)) {
+      entries.push(...(await this.rowsOf(transfer.id).select(ENTRY_COLUMNS).where('position', 'in', slice).execute()));
+    }
+    if (entries.length < positions.length) throw justEnded();
+    const all = await this.archiveEntries(entries, emptyFolders);
+    const rebased = await mapInTurns(all, (entry) => ({ ...entry, path: entry.path.slice(base.length) }));
+    return storedZip(
+      rebased.filter(({ path }) => path !== ''),
+      transfer.createdAt,
+    );
+  }
+
+  private rowsOf(transferId: string): EntryQuery {
+    return this.db.read
+      .selectFrom('entries')
+      .innerJoin('files', 'files.id', 'entries.fileId')
+      .where('transferId', '=', transferId)
+      .orderBy('position');
+  }
+
+  private rowsIn(transferId: string, [first, end]: Range): EntryQuery {
+    return this.rowsOf(transferId).where('position', '>=', first).where('position', '<', end);
   }
 
   private async zipOf(transfer: TransferRow, form: 'full' | 'simple'): Promise<Content> {
@@ -192,6 +256,6 @@ export class Contents {
       modifiedAt: entry.modifiedAt ?? undefined,
       executable: entry.executable === 1,
     }));
-    return [...files, ...emptyFolders.map(folderEntry)];
+    return [...files, ...(await mapInTurns(emptyFolders, folderEntry))];
   }
 }

@@ -1,4 +1,7 @@
-import { inTurns } from '../../support/slices.js';
+import { Refusal } from '../../../shared/errors.js';
+import { baseName } from '../../files/paths.js';
+import { quote } from '../../support/quote.js';
+import { mapInTurns } from '../../support/slices.js';
 
 export interface TreeFile {
   position: number;
@@ -25,6 +28,10 @@ function newFolder(name: string, parent?: Folder): Folder {
   return { name, parent, depth, folders: new Map(), files: [], fileCount: 0, size: 0, firstFile: undefined };
 }
 
+export function noSuchFolder(path: string): Refusal {
+  return new Refusal('not_found', `The link has no folder ${quote(path)}.`);
+}
+
 /** The folders from below the root down to this one. */
 export function trailOf(folder: Folder): Folder[] {
   const trail: Folder[] = [];
@@ -39,21 +46,26 @@ export function prefixOf(folder: Folder): string {
     .join('');
 }
 
+function addUp(folder: Folder, part: Pick<Folder, 'fileCount' | 'size' | 'firstFile'>): void {
+  folder.fileCount += part.fileCount;
+  folder.size += part.size;
+  if (part.firstFile !== undefined) folder.firstFile = Math.min(folder.firstFile ?? Infinity, part.firstFile);
+}
+
 /** The files of a transfer, arranged in the folders that their paths name. */
 export class FolderTree {
   readonly root = newFolder('');
+  /** By path, with its slash. Each comes after its parent. */
+  private readonly folders = new Map([['', this.root]]);
 
-  private constructor(
-    /** By position. */
-    readonly files: readonly TreeFile[],
-    /** Their paths end in a slash. */
-    readonly emptyFolders: readonly string[],
-  ) {}
+  /** `files` are by position. */
+  private constructor(readonly files: readonly TreeFile[]) {}
 
   static async of(files: readonly TreeFile[], emptyFolders: readonly string[]): Promise<FolderTree> {
-    const tree = new FolderTree(files, emptyFolders);
-    for await (const slice of inTurns(files)) for (const file of slice) tree.add(file);
-    for await (const slice of inTurns(emptyFolders)) for (const path of slice) tree.parentOf(path);
+    const tree = new FolderTree(files);
+    await mapInTurns(files, (file) => tree.add(file));
+    await mapInTurns(emptyFolders, (path) => tree.parentOf(path));
+    for (const folder of [...tree.folders.values()].reverse()) if (folder.parent) addUp(folder.parent, folder);
     return tree;
   }
 
@@ -63,28 +75,33 @@ export class FolderTree {
     return only && this.root.folders.size === 1 && this.root.files.length === 0 ? only : this.root;
   }
 
-  find(names: readonly string[]): Folder | undefined {
-    return names.reduce<Folder | undefined>((folder, name) => folder?.folders.get(name), this.root);
+  folderAt(path: string): Folder {
+    const folder = this.folders.get(
+      path
+        .split('/')
+        .filter(Boolean)
+        .map((name) => `${name}/`)
+        .join(''),
+    );
+    if (folder) return folder;
+    throw noSuchFolder(path);
   }
 
   private add(file: TreeFile): void {
     const parent = this.parentOf(file.path);
     parent.files.push(file);
-    for (let folder: Folder | undefined = parent; folder; folder = folder.parent) {
-      folder.fileCount++;
-      folder.size += file.size;
-      folder.firstFile ??= file.position;
-    }
+    addUp(parent, { fileCount: 1, size: file.size, firstFile: file.position });
   }
 
   /** The folder that `path` names up to its last slash. It is made if it is new. */
   private parentOf(path: string): Folder {
-    let folder = this.root;
-    for (const name of path.split('/').slice(0, -1)) {
-      const child = folder.folders.get(name) ?? newFolder(name, folder);
-      folder.folders.set(name, child);
-      folder = child;
-    }
+    const prefix = path.slice(0, path.lastIndexOf('/') + 1);
+    const known = this.folders.get(prefix);
+    if (known) return known;
+    const parent = this.parentOf(prefix.slice(0, -1));
+    const folder = newFolder(baseName(prefix.slice(0, -1)), parent);
+    parent.folders.set(folder.name, folder);
+    this.folders.set(prefix, folder);
     return folder;
   }
 }

@@ -4,7 +4,6 @@ import { baseName } from '../../files/paths.js';
 import { mapInTurns } from '../../support/slices.js';
 import { searchWordsOf } from '../labels.js';
 import type { Folder, FolderTree, TreeFile } from './folder-tree.js';
-import { folderAt } from './selections.js';
 
 export const FILES_PER_PAGE = 200;
 
@@ -79,7 +78,7 @@ export async function listFiles(
 ): Promise<Listing> {
   const { top } = tree;
   const words = searchWordsOf(request.search);
-  const asked = folderAt(tree, request.folder);
+  const asked = tree.folderAt(request.folder);
   const folder = asked === tree.root || words.length > 0 ? top : asked;
   const { folders, files } = await (words.length > 0 ? matchesOf(queries, transfer, tree, words) : rowsOf(folder));
   const total = folders.length + files.length;

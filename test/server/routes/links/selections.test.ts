@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import Sqlite from 'better-sqlite3';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Api, call, need, plus } from '../../../support/api.js';
 import { md5 } from '../../../support/data.js';
 import { sendFiles } from '../../../support/links.js';
@@ -20,6 +21,31 @@ test.each([
   const answer = await call(plus((await survey()).url, query));
   const expected = Object.entries(entries).map(([path, position]) => [path, md5(PATHS[position])]);
   expect([nameOf(answer), Object.entries((await unzip(answer.bytes)).files)]).toEqual([name, expected]);
+});
+
+test('a folder is found by its whole name, in any script', async () => {
+  const paths = ['a/1', 'a b/2', 'a0/3', 'a.x', 'a!/4', '🙂/5', '🙂\uffee/6', '%_/7', 'b/a/8'];
+  const { url } = await sendFiles(paths.map((path) => [path, path]));
+  const namesIn = async (query) => (await unzipAt(plus(url, new URLSearchParams(query)))).names;
+  for (const path of ['a/1', '🙂/5', '%_/7']) expect(await namesIn({ folder: path.split('/')[0] })).toEqual([path]);
+  expect(await namesIn({ select: '8.2,6.1,0.1' })).toEqual([paths[0], paths[6], paths[8]]);
+  for (const query of ['folder=A', 'folder=a.x', 'folder=a%00', 'select=3.1', 'select=0.2', 'select=x'])
+    need(404, await call(plus(url, query)));
+});
+
+test('a selection reads the rows of its own files alone', async () => {
+  const { url } = await survey();
+  const rows = [];
+  const statement = Object.getPrototypeOf(new Sqlite(':memory:').prepare('select 1'));
+  const { all } = statement;
+  const spy = vi.spyOn(statement, 'all').mockImplementation(function (...parameters) {
+    const found = all.apply(this, parameters);
+    rows.push(...found);
+    return found;
+  });
+  onTestFinished(() => spy.mockRestore());
+  need(200, await call(plus(url, 'select=0,4,3.3')));
+  expect([...new Set(rows.flatMap(({ path }) => path ?? []))]).toEqual([PATHS[0], PATHS[3], PATHS[4]]);
 });
 
 test('a selection of one file is that file, and the root is all the files', async () => {
