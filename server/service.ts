@@ -23,12 +23,13 @@ import { DiskStore } from './store/disk.js';
 import type { Store } from './store/store.js';
 import type { Log } from './support/log.js';
 import { SECOND } from './support/time.js';
-import { Sweeper } from './sweeper.js';
+import { Sweeper, watchClock } from './sweeper.js';
 import { TransferCreator } from './transfers/create/transfer-creator.js';
 import { Access } from './transfers/download/access.js';
 import { Contents } from './transfers/download/contents.js';
 import { DownloadCounter } from './transfers/download/download-counter.js';
 import { Selections } from './transfers/download/selections.js';
+import { KeptRenderings } from './transfers/download/thumbnails/kept-renderings.js';
 import { Thumbnails } from './transfers/download/thumbnails/thumbnails.js';
 import { Tickets } from './transfers/download/tickets.js';
 import { toAll } from './transfers/events.js';
@@ -162,14 +163,16 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     'leases of blobs': () => journal.renewLeases(),
     'leases of reservations': () => admission.reservations.renewLeases(),
   };
+  const clock = await watchClock(db, sweepMs, log);
+  const sweeper = new Sweeper(steps, sweepMs, log, () => clock.isTrusted());
   // Leases are renewed apart from the sweep, which may take long.
-  const workers = [new Sweeper(steps, sweepMs, log), new Sweeper(leases, sweepMs, log), outbox, downloadCounter];
+  const workers = [sweeper, new Sweeper(leases, sweepMs, log), outbox, downloadCounter];
 
   return {
     ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
     ...{ creator, contents, access, tickets, removal, mail, scanner, downloadCounter },
     selections: new Selections(contents),
-    thumbnails: new Thumbnails(log),
+    thumbnails: new Thumbnails(new KeptRenderings({ settings, db, files, intake, admission, log }), log),
     transferSearch: new TransferSearch(db),
     own: new OwnTransfers({ settings, db, tickets, contents, passwords, transferHooks, mail }),
     ownRequests: new OwnRequests({ settings, db, admission, passwords, mail }),

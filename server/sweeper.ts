@@ -1,5 +1,15 @@
 import { coalesce } from '../shared/tasks.js';
+import type { Database } from './db/database.js';
+import { ClockWatch } from './support/clock-watch.js';
 import type { Log } from './support/log.js';
+
+/** After the clock has jumped ahead, this many sweeps are left out. A deletion cannot be undone when it jumps back. */
+const SWEEPS_OF_DOUBT = 10;
+
+export async function watchClock({ read }: Database, intervalMs: number, log: Log): Promise<ClockWatch> {
+  const newest = read.selectFrom('transfers').select('createdAt').orderBy('createdAt', 'desc').limit(1);
+  return new ClockWatch(SWEEPS_OF_DOUBT * intervalMs, (await newest.executeTakeFirst())?.createdAt, log);
+}
 
 /** Does a bounded piece of clearing up, and says whether more is waiting. */
 type SweepStep = () => Promise<boolean | void>;
@@ -13,12 +23,14 @@ export class Sweeper {
     private readonly steps: Record<string, SweepStep>,
     private readonly intervalMs: number,
     private readonly log: Log,
+    /** Asked before each step. While it says no, the sweep is left to the next interval. */
+    private readonly mayRun = (): boolean => true,
   ) {}
 
   readonly sweep = coalesce(async () => {
     for (const [name, step] of Object.entries(this.steps)) {
       try {
-        while (!this.stopped && (await step()));
+        while (!this.stopped && this.mayRun() && (await step()));
       } catch (error) {
         this.log.error({ err: error }, `Sweeping ${name} failed`);
       }

@@ -262,6 +262,8 @@ export interface Tables extends ScanningTables {
   chunks: ChunkRow;
   assemblies: AssemblyRow;
   files: FileRow;
+  /** The file that holds a stored picture in one of its sizes. */
+  renderings: { sourceId: string; variant: string; fileId: string };
   /** The journal of blobs that are being written or removed, see `files/blob-journal.ts`. */
   loose_blobs: { key: string; dueAt: number };
   space_used: { scope: string; bytes: number; recordBytes: number; openUploads: number };

@@ -16,6 +16,13 @@ const FILES_AT_ONCE = 500;
 
 export type NewFile = StoredFile & Partial<Pick<FileRow, 'fileMd5' | 'chunkSize'>>;
 
+interface Removal {
+  freed: string[];
+  seen: number;
+  /** Set where resized copies of the freed files have expired with them. */
+  renderingsOwner: string | undefined;
+}
+
 export function filesNotFound(missing: string[]): Refusal {
   const detail = `${missing.length} of the files are unknown, have expired or belong to someone else. Send them again.`;
   return new Refusal('file_not_found', detail, { missing });
@@ -152,8 +159,9 @@ export class Files {
   /** Frees the owner's files that are due and that nothing uses. */
   async removeExpired(owner: string): Promise<void> {
     for (let more = true; more;) {
-      const { freed, seen } = await this.db.write((trx) => this.removeSomeExpired(trx, owner), owner);
+      const { freed, seen, renderingsOwner } = await this.db.write((trx) => this.removeSomeExpired(trx, owner), owner);
       await this.journal.remove(freed);
+      if (renderingsOwner !== undefined) await this.removeExpired(renderingsOwner);
       more = seen === FILES_AT_ONCE;
     }
   }
@@ -170,7 +178,7 @@ export class Files {
     return due.length === FILES_AT_ONCE;
   }
 
-  private async removeSomeExpired(trx: Queries, owner: string): Promise<{ freed: string[]; seen: number }> {
+  private async removeSomeExpired(trx: Queries, owner: string): Promise<Removal> {
     const due = await trx
       .selectFrom('files')
       .select((eb) => [
@@ -205,11 +213,19 @@ export class Files {
     const unused = due.filter((file) => !file.listed && !file.awaited);
     const freed = idsOf(unused);
     if (freed.length > 0) await trx.deleteFrom('files').where('id', 'in', freed).execute();
+    const renderingsOwner = await this.expireRenderingsOf(trx, freed);
     await this.journal.scheduleRemoval(trx, freed);
     const byAddress = new Map<string | null, number>();
     for (const { address, size } of unused) byAddress.set(address, (byAddress.get(address) ?? 0) + size);
     for (const [address, bytes] of byAddress) await this.admission.refund(trx, { owner, address }, { bytes });
-    return { freed, seen: due.length };
+    return { freed, seen: due.length, renderingsOwner };
+  }
+
+  private async expireRenderingsOf(trx: Queries, ids: string[]): Promise<string | undefined> {
+    if (ids.length === 0) return undefined;
+    const renderings = trx.selectFrom('renderings').select('fileId').where('sourceId', 'in', ids);
+    const expiring = trx.updateTable('files').set({ releaseAt: Date.now() }).where('id', 'in', renderings);
+    return (await expiring.returning('owner').executeTakeFirst())?.owner;
   }
 
   private async setExpiry(trx: Queries, ids: readonly string[], releaseAt: number | null): Promise<Set<string>> {

@@ -3,8 +3,9 @@ import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
 import { ERRORS, Refusal } from '../../shared/errors.js';
-import type { Bytes } from '../support/bytes.js';
+import { collect, type Bytes } from '../support/bytes.js';
 import type { Range } from '../support/ranges.js';
+import { Pacer } from '../support/slices.js';
 import { spend } from '../support/spent-buffers.js';
 import type { Download } from '../transfers/download/contents.js';
 import { userAgentOf } from './clients.js';
@@ -22,6 +23,13 @@ function lastModifiedOf({ modifiedAt }: Download): string | undefined {
 
 export function isCached(request: FastifyRequest, { etag }: Download): boolean {
   return headerOf(request, 'if-none-match')?.includes(etag) ?? false;
+}
+
+/** The ETag that the client has, of those that begin with `prefix`. A proxy may have made it weak. */
+export function cachedEtagOf(request: FastifyRequest, prefix: string): string | undefined {
+  return headerOf(request, 'if-none-match')
+    ?.match(/"[\w-]+"/g)
+    ?.find((etag) => etag.startsWith(prefix));
 }
 
 /** The one range that the request asks for. Several are answered with the whole, as HTTP allows. */
@@ -44,7 +52,10 @@ export function rangeOf(reply: FastifyReply, download: Download): Range | undefi
  */
 async function* withTailHeld(bytes: Bytes, length: number): AsyncGenerator<Uint8Array, void> {
   const tail: Uint8Array[] = [];
+  const pacer = new Pacer();
   for await (const piece of bytes) {
+    // A zip's headers are made without any wait for the disk, and a quick client's socket takes them without one too.
+    if (pacer.isDue) await pacer.giveWay();
     length -= piece.length;
     if (length >= TAIL_SIZE) yield piece;
     else tail.push(piece);
@@ -68,13 +79,25 @@ function spendWhenSent(stream: Readable, response: ServerResponse): void {
 }
 
 /** Reads the first piece at once, so that a missing file is an error and not a download that breaks off. */
-async function begin(bytes: Bytes, length: number, onError: (error: unknown) => void): Promise<Readable> {
+async function beginStream(bytes: Bytes, length: number, reply: FastifyReply): Promise<Readable> {
+  const onError = (error: unknown): void => {
+    if (!(error instanceof Refusal)) return;
+    // A link that is deleted or used up meanwhile is no fault of the service.
+    const level = ERRORS[error.code].status >= 500 ? 'error' : 'info';
+    reply.request.log[level]({ err: error.cause, code: error.code }, 'A download broke off');
+  };
   const source = withTailHeld(bytes, length);
   const first = await source.next();
   const stream = Readable.from(source, { objectMode: false }).on('error', onError);
   if (!first.done) stream.unshift(first.value);
+  spendWhenSent(stream, reply.raw);
   // `Readable.from` ends a generator only through a pending read.
   return stream.once('close', () => void source.return().catch(onError));
+}
+
+function bodyOf(reply: FastifyReply, download: Download, [start, end]: Range): Promise<Buffer | Readable> {
+  const bytes = download.read(start, end);
+  return end - start <= TAIL_SIZE ? collect(bytes) : beginStream(bytes, end - start, reply);
 }
 
 interface Presentation {
@@ -82,6 +105,23 @@ interface Presentation {
   inline: boolean;
   /** How long any cache may give it out without asking again. */
   cacheSeconds: number;
+}
+
+function setCommonHeaders(reply: FastifyReply, etag: string, cacheSeconds: number): FastifyReply {
+  return reply.headers({
+    etag,
+    'accept-ranges': 'bytes',
+    'cache-control': `${cacheSeconds > 0 ? `public, max-age=${cacheSeconds}` : 'private, no-cache'}, no-transform`,
+    'content-security-policy': "default-src 'none'; sandbox",
+    'x-content-type-options': 'nosniff',
+    'x-robots-tag': 'noindex',
+    // Otherwise nginx spools the download to its own disk, and stalls the service after 1 GB.
+    'x-accel-buffering': 'no',
+  });
+}
+
+export function sendNotModified(reply: FastifyReply, etag: string, cacheSeconds: number): FastifyReply {
+  return setCommonHeaders(reply, etag, cacheSeconds).code(304).send();
 }
 
 /** Answers with a download, or a range of it. */
@@ -92,28 +132,12 @@ export async function sendDownload(
 ): Promise<FastifyReply> {
   const { request } = reply;
   const { name, mediaType, etag, md5, size } = download;
-  reply.headers({
-    etag,
-    'accept-ranges': 'bytes',
-    'cache-control': `${cacheSeconds > 0 ? `public, max-age=${cacheSeconds}` : 'private, no-cache'}, no-transform`,
-    'content-security-policy': "default-src 'none'; sandbox",
-    'x-content-type-options': 'nosniff',
-    'x-robots-tag': 'noindex',
-    // Otherwise nginx spools the download to its own disk, and stalls the service after 1 GB.
-    'x-accel-buffering': 'no',
-  });
-  if (isCached(request, download)) return reply.code(304).send();
+  if (isCached(request, download)) return sendNotModified(reply, etag, cacheSeconds);
 
+  setCommonHeaders(reply, etag, cacheSeconds);
   const range = rangeOf(reply, download);
   const [start, end] = range ?? [0, size];
-  const logFailure = (error: unknown): void => {
-    if (!(error instanceof Refusal)) return;
-    // A link that is deleted or used up meanwhile is no fault of the service.
-    const level = ERRORS[error.code].status >= 500 ? 'error' : 'info';
-    request.log[level]({ err: error.cause, code: error.code }, 'A download broke off');
-  };
-  const body = request.method === 'HEAD' ? undefined : await begin(download.read(start, end), end - start, logFailure);
-  if (body) spendWhenSent(body, reply.raw);
+  const body = request.method === 'HEAD' ? undefined : await bodyOf(reply, download, [start, end]);
   if (range) reply.code(206).header('content-range', `bytes ${start}-${end - 1}/${size}`);
   if (download.modifiedAt !== undefined) reply.header('last-modified', lastModifiedOf(download));
   if (md5) reply.header('softdrop-md5', md5);

@@ -11,6 +11,6 @@ export function newToken(): string {
   return /[-_]$/.test(token) ? newToken() : token;
 }
 
-export function fingerprint(text: string): string {
-  return createHash('sha256').update(text).digest('base64url');
+export function fingerprint(data: string | Uint8Array): string {
+  return createHash('sha256').update(data).digest('base64url');
 }

@@ -1,9 +1,11 @@
 import { originalPaths } from './format-3-original-paths.js';
+import { renderings } from './format-3-renderings.js';
 import type { Migration } from './migration.js';
 
 const SUBJECTS: readonly Migration[] = [
   // Each may build on those above it.
   originalPaths,
+  renderings,
 ];
 
 export const format3: Migration = (types) => SUBJECTS.flatMap((subject) => subject(types));

@@ -4,7 +4,7 @@ import type { Context } from '../../context.js';
 import type { TicketRow } from '../../db/tables.js';
 import { beginsDownload } from '../../http/clients.js';
 import { onResponseLost } from '../../http/lost-response.js';
-import { isCached, rangeOf, sendDownload } from '../../http/send-download.js';
+import { cachedEtagOf, isCached, rangeOf, sendNotModified, sendDownload } from '../../http/send-download.js';
 import { rootOf } from '../../http/send-page.js';
 import { cacheSecondsOf } from '../../transfers/download/access.js';
 import type { Download } from '../../transfers/download/contents.js';
@@ -12,6 +12,7 @@ import { Meter } from '../../transfers/download/meter.js';
 import type { Item } from '../../transfers/download/progress.js';
 import type { Choice } from '../../transfers/download/selections.js';
 import type { ThumbnailSize } from '../../transfers/download/thumbnails/render.js';
+import { etagPrefixOf, isPicture } from '../../transfers/download/thumbnails/thumbnails.js';
 import { isBrowserImage, mayOpenInline, viewKindOf } from '../../transfers/download/viewable.js';
 import { LINK_PATHS } from '../../transfers/view.js';
 import { isPreview, isResized, searchFor, thumbnailSizeOf } from './query.js';
@@ -73,14 +74,17 @@ export class LinkDownloads {
   /** Without sharp, `size` gives the image as it is, so that an application's pictures still show. */
   private async sizeToMake({ query }: Visit, original: Download): Promise<ThumbnailSize | undefined> {
     const size = thumbnailSizeOf(query);
-    const canStandIn = typeof size === 'number' && isBrowserImage(original.mediaType);
-    return canStandIn && !(await this.context.thumbnails.available()) ? undefined : size;
+    if (typeof size !== 'number' || (await this.context.thumbnails.available())) return size;
+    return isBrowserImage(original.mediaType) || (await isPicture(original)) ? undefined : size;
   }
 
   private async send(visit: Visit, original: Download, cacheSeconds = 0): Promise<FastifyReply> {
     const { reply, query, reader } = visit;
     const size = await this.sizeToMake(visit, original);
-    const download = size ? await this.context.thumbnails.of(original, size, reader.address) : original;
+    const cachedEtag = size && cachedEtagOf(reply.request, etagPrefixOf(original, size));
+    if (cachedEtag) return sendNotModified(reply, cachedEtag, cacheSeconds);
+    const viewer = { address: reader.address, hasLeft: () => reply.request.raw.socket.destroyed };
+    const download = size ? await this.context.thumbnails.of(original, size, viewer) : original;
     const inline = isPreview(query) && mayOpenInline(download.mediaType);
     return sendDownload(reply, download, { inline, cacheSeconds });
   }

@@ -3,7 +3,7 @@ import { mediaTypeOf } from '../../limits/sender.js';
 /** How the viewer shows a file. HTML counts as text, so it appears as its source. */
 export type ViewKind = 'image' | 'svg' | 'video' | 'audio' | 'pdf' | 'text';
 
-const BROWSER_IMAGE = /^image\/(png|jpeg|gif|webp|avif|bmp)$/;
+const BROWSER_IMAGE = /^image\/(png|p?jpeg|gif|webp|avif|bmp)$/;
 
 const KINDS: [ViewKind, RegExp][] = [
   ['image', BROWSER_IMAGE],

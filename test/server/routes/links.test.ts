@@ -1,7 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Api, bytesAt, call, md5At, need, plus } from '../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
-import { setClockAhead } from '../../support/fake-time.js';
+import { holdIntervals, jumpClock, setClockAhead } from '../../support/fake-time.js';
 import { AS_BROWSER, basic } from '../../support/links.js';
 import { rowCounts, startService, storedPaths } from '../../support/service.js';
 
@@ -46,6 +46,26 @@ describe('expiry', () => {
     setClockAhead(36 * DAY);
     need(404, await call(url));
     await eventually('the marks to go', () => Object.keys(rowCounts(service.dataDir)).length === 0);
+  });
+
+  test('a clock that jumps ahead deletes nothing, until it has stayed there', async () => {
+    const { service, url } = await sent({}, { sweepSeconds: 60 * 60 });
+    jumpClock(400 * DAY);
+    const wrongFromStart = await service.restart();
+    need(410, await call(url));
+    jumpClock(0);
+    const passTime = holdIntervals();
+    const running = await wrongFromStart.restart();
+    jumpClock(400 * DAY);
+    passTime(DAY / 24);
+    await eventually('the warning', () => running.logged.some(({ msg }) => msg.includes('clock has jumped')));
+    jumpClock(0);
+    expect(await md5At(url)).toBe(md5(data));
+
+    vi.spyOn(process, 'uptime').mockReturnValue(process.uptime() + DAY / 1000);
+    onTestFinished(() => process.uptime.mockRestore());
+    jumpClock(401 * DAY);
+    await eventually('the sweep', () => (passTime(DAY / 24), storedPaths(service.dataDir).length === 0));
   });
 
   test('a link ends on time even before a sweep', async () => {

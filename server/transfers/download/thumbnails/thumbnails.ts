@@ -1,38 +1,81 @@
-import { createHash } from 'node:crypto';
 import { MiB } from '../../../../shared/chunks.js';
 import { Refusal } from '../../../../shared/errors.js';
+import { MAX_PICTURE_SIZE, pictureFormatOf, SIGNATURE_SIZE } from '../../../../shared/pictures.js';
 import { SharedTasks } from '../../../../shared/tasks.js';
 import { collect } from '../../../support/bytes.js';
 import { FairQueue } from '../../../support/fair-queue.js';
+import { fingerprint } from '../../../support/ids.js';
 import type { Log } from '../../../support/log.js';
+import { spend } from '../../../support/spent-buffers.js';
 import type { Download } from '../contents.js';
+import type { KeptRenderings, RenderingKey } from './kept-renderings.js';
 import { loadRenderer, type Render, type ThumbnailSize } from './render.js';
 
-const LIMITS = { queue: { perClient: 100, inAll: 400 }, cacheBytes: 32 * MiB };
-const MAX_SOURCE_SIZE = 50 * MiB;
+/** A request that waits holds no picture yet, so the queue is as long as the default limits on connections. */
+const LIMITS = { queue: { perClient: 2000, inAll: 10_000 }, cacheBytes: 32 * MiB };
 /** What a cache entry costs besides its image. This also bounds the number of remembered failures. */
 const ENTRY_OVERHEAD = 1024;
-const FAILED = Buffer.alloc(0);
 
+interface Rendering {
+  image: Buffer;
+  digest: string;
+}
+
+const FAILED: Rendering = { image: Buffer.alloc(0), digest: '' };
+
+/** Whoever asks for a resized picture. */
+export interface Viewer {
+  address: string;
+  hasLeft(): boolean;
+}
+
+/** For a page, which knows only the names of its files. */
 export function canHaveThumbnail(mediaType: string, size: number): boolean {
-  return size > 0 && size <= MAX_SOURCE_SIZE && /^image\/(png|jpeg|gif|webp|avif|tiff)$/.test(mediaType);
+  return size > 0 && size <= MAX_PICTURE_SIZE && /^image\/(png|p?jpeg|gif|webp|avif|tiff)$/.test(mediaType);
+}
+
+/** Goes by the content. */
+export async function isPicture({ fileId, size, read }: Download): Promise<boolean> {
+  return fileId !== undefined && pictureFormatOf(await collect(read(0, Math.min(size, SIGNATURE_SIZE)))) !== undefined;
+}
+
+/**
+ * How the ETag of every rendering of this picture in this size begins. Its end tells renderings apart, whose bytes may
+ * differ between versions of sharp. A client that has any of them needs no other.
+ */
+export function etagPrefixOf(original: Download, size: ThumbnailSize): string {
+  return `${original.etag.slice(0, -1)}-${size}-`;
 }
 
 function tooBusy(): Refusal {
   return new Refusal('unavailable', 'Too many thumbnails are being made.', { retryAfter: 5 });
 }
 
-/** Makes small WebP copies of images when they are asked for, and keeps the latest in memory. Nothing is stored. */
+/** Unlike `collect`, it does not hold the bytes twice. */
+async function readWhole({ size, read }: Download): Promise<Buffer> {
+  const whole = Buffer.alloc(size);
+  let position = 0;
+  for await (const piece of read(0, size)) {
+    whole.set(piece, position);
+    position += piece.length;
+    spend([piece]);
+  }
+  return whole;
+}
+
+/** Small WebP copies of pictures: from memory, from the store, or made when their turn comes. */
 export class Thumbnails {
   private renderer: Promise<Render | undefined> | undefined;
-  private readonly making = new SharedTasks<Buffer>();
+  private readonly loading = new SharedTasks<Rendering>();
+  private readonly viewers = new Map<string, Viewer[]>();
   /** The least recently used comes first. */
-  private readonly cache = new Map<string, Buffer>();
+  private readonly cache = new Map<string, Rendering>();
   private cachedBytes = 0;
-  /** One at a time, since each takes a thread that file access needs too. */
+  /** One at a time, which bounds the memory of decoding and leaves threads for file access. */
   private readonly queue: FairQueue;
 
   constructor(
+    private readonly kept: Pick<KeptRenderings, 'find' | 'keep'>,
     private readonly log: Log,
     private readonly load = loadRenderer,
     private readonly limits = LIMITS,
@@ -45,14 +88,15 @@ export class Thumbnails {
     return (await this.loadOnce()) !== undefined;
   }
 
-  /** The caller has checked that the reader at `address` may see `original`. */
-  async of(original: Download, size: ThumbnailSize, address: string): Promise<Download> {
-    const image = await this.imageOf(original, size, address);
-    if (image === FAILED) throw new Refusal('not_found', 'This file is no image that the service can resize.');
+  /** The caller has checked that `viewer` may see `original`. */
+  async of(original: Download, size: ThumbnailSize, viewer: Viewer): Promise<Download> {
+    const rendering = await this.renderingOf(original, size, viewer);
+    if (rendering === FAILED) throw new Refusal('not_found', 'This file is no image that the service can resize.');
+    const { image, digest } = rendering;
     return {
       name: `${original.name}.webp`,
       mediaType: 'image/webp',
-      etag: `"${createHash('sha256').update(image).digest('base64url')}"`,
+      etag: `${etagPrefixOf(original, size)}${digest}"`,
       size: image.length,
       read: (start, end) => [image.subarray(start, end)],
     };
@@ -68,32 +112,57 @@ export class Thumbnails {
     }));
   }
 
-  private async imageOf(original: Download, size: ThumbnailSize, address: string): Promise<Buffer> {
-    const render = canHaveThumbnail(original.mediaType, original.size) && (await this.loadOnce());
-    if (!render) return FAILED;
-    const make = async (): Promise<Buffer> => {
-      const bytes = await collect(original.read(0, original.size));
-      return render(bytes, size).catch(() => FAILED);
-    };
-    const key = `${original.etag} ${size}`;
-    const image = this.cache.get(key) ?? (await this.making.run(key, () => this.queue.run(address, make)));
-    this.remember(key, image);
+  private async renderingOf(original: Download, size: ThumbnailSize, viewer: Viewer): Promise<Rendering> {
+    const { fileId } = original;
+    if (fileId === undefined || original.size > MAX_PICTURE_SIZE) return FAILED;
+    const name = `${fileId} ${size}`;
+    const cached = this.cache.get(name);
+    if (cached) return this.remember(name, cached);
+
+    const viewers = this.viewers.get(name) ?? [];
+    viewers.push(viewer);
+    this.viewers.set(name, viewers);
+    return this.loading.run(name, async () => {
+      const key: RenderingKey = { source: { id: fileId, size: original.size }, variant: String(size) };
+      try {
+        const image = (await this.kept.find(key)) ?? (await this.make(original, size, key, viewers));
+        return this.remember(name, image ? { image, digest: fingerprint(image) } : FAILED);
+      } finally {
+        this.viewers.delete(name);
+      }
+    });
+  }
+
+  private async make(
+    original: Download,
+    size: ThumbnailSize,
+    key: RenderingKey,
+    viewers: Viewer[],
+  ): Promise<Buffer | undefined> {
+    const render = await this.loadOnce();
+    if (!render) return undefined;
+    const image = await this.queue.run(viewers[0]?.address ?? '', async () => {
+      if (viewers.every((viewer) => viewer.hasLeft())) throw new Refusal('unavailable', 'Nobody waits for this image.');
+      return (await isPicture(original)) ? render(await readWhole(original), size) : undefined;
+    });
+    if (image) await this.kept.keep(key, image);
     return image;
   }
 
-  private remember(key: string, image: Buffer): void {
-    this.forget(key);
-    this.cache.set(key, image);
-    this.cachedBytes += image.length + ENTRY_OVERHEAD;
+  private remember(name: string, rendering: Rendering): Rendering {
+    this.forget(name);
+    this.cache.set(name, rendering);
+    this.cachedBytes += rendering.image.length + ENTRY_OVERHEAD;
     for (const oldest of this.cache.keys()) {
       if (this.cachedBytes <= this.limits.cacheBytes) break;
       this.forget(oldest);
     }
+    return rendering;
   }
 
-  private forget(key: string): void {
-    const image = this.cache.get(key);
-    if (image) this.cachedBytes -= image.length + ENTRY_OVERHEAD;
-    this.cache.delete(key);
+  private forget(name: string): void {
+    const rendering = this.cache.get(name);
+    if (rendering) this.cachedBytes -= rendering.image.length + ENTRY_OVERHEAD;
+    this.cache.delete(name);
   }
 }

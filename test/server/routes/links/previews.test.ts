@@ -38,7 +38,7 @@ describe('a thumbnail', () => {
   test('is refused for what is no raster image, has too many pixels, or was deleted', async () => {
     const svg = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>';
     const huge = await plain(8400, 8400).toColourspace('b-w').png({ compressionLevel: 1 }).toBuffer();
-    const bad = Object.entries({ 'a.png': svg, 'b.svg': svg, 'c.jpg': photo.subarray(0, 99), 'd.png': huge, e: photo });
+    const bad = Object.entries({ 'a.png': svg, 'b.svg': svg, 'c.jpg': photo.subarray(0, 99), 'd.png': huge, e: '' });
     const { url, deleteUrl } = await sendFiles([...photos, ...bad]);
     for (const file of [2, 3, 4, 5, 6]) need(404, await call(plus(url, `file=${file}&thumbnail=small`)));
     need(404, await call(plus(url, 'thumbnail=small')));
