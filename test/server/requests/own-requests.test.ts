@@ -81,7 +81,7 @@ describe("the owner's API", () => {
     const invitation = await owner.post(`requests/${request.id}/mails`, { mailTo: 'gus@example.org' });
     expect(need(403, invitation).detail).toContain('SOFTDROP_REQUESTS');
     expect(need(403, await new Api(url).post('requests', { title: 'a' })).detail).toContain('SOFTDROP_REQUESTS');
-    expect(refusalOf(await guestOf(url, request).check(randomData(1)))).toBe('403 forbidden');
+    expect(refusalOf(await guestOf(url, request).check(randomData(1)))).toBe('403 forbidden requests_off');
     expect((await call(`${url}/my-files`)).text).not.toContain('id="requests"');
 
     const hosted = await startService({ authorize: () => ({ owner: 'ann' }) });
