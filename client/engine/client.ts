@@ -1,16 +1,17 @@
 import type { Limits, Receipt, Transfer } from '../../shared/wire.js';
 import { createBatch } from './batch/batch.js';
+import { createPlainCodec } from './batch/codec.js';
+import { loadFailed } from './errors.js';
+import { createBrowserPlatform } from './platform/browser.js';
+import { createNodePlatform } from './platform/node/platform.js';
+import { isBrowser, type Platform } from './platform/platform.js';
+import { SendHistory } from './sending/history.js';
 import { Channel } from './transport/channel.js';
 import { ConnectionPool } from './transport/connection-pool.js';
 import type { Endpoint } from './transport/endpoint.js';
-import { loadFailed } from './errors.js';
-import { createBrowserHash } from './hashing/in-worker.js';
 import { storedOwner, Tokens } from './transport/identity.js';
-import type { Platform } from './platform/platform.js';
 import { neverAborted } from './transport/request.js';
-import { SendHistory } from './sending/history.js';
 import type { Client, ClientOptions } from './types.js';
-import { exchangeByXhr } from './platform/browser.js';
 
 /** What browsers open to one origin. */
 const CONNECTIONS = 6;
@@ -23,7 +24,7 @@ export interface Commons {
   /** The secret of each server's anonymous owner. */
   owners: Map<string, string>;
   histories: Map<string, SendHistory>;
-  platform?: Promise<Platform>;
+  platform?: Platform;
   /** A request that makes no progress for this long is made again. */
   silenceMs: number;
 }
@@ -32,23 +33,15 @@ export function createCommons(silenceMs = 20_000): Commons {
   return { pools: new Map(), owners: new Map(), histories: new Map(), silenceMs };
 }
 
-async function loadPlatform(): Promise<Platform> {
-  if (typeof XMLHttpRequest === 'undefined') return (await import('./platform/node/platform.js')).createNodePlatform();
-  return {
-    exchange: exchangeByXhr,
-    hash: createBrowserHash(),
-    loadDeflate: async () => (await import('./compression/in-worker.js')).startDeflate(),
-  };
-}
-
 export function createClientWith(commons: Commons, options: ClientOptions): Client {
-  const page = globalThis.location as Location | undefined;
+  const platform = (commons.platform ??= isBrowser() ? createBrowserPlatform() : createNodePlatform());
+  const { page } = platform;
   const { origin, pathname } = new URL(options.server, page?.href);
   if (!/^https?:/.test(origin)) throw new TypeError(`The server must be an http or https address.`);
   const server = origin + pathname.replace(/\/+$/, '');
   // A page needs one connection to its own origin for other things.
   const connections = origin === page?.origin ? CONNECTIONS - 1 : CONNECTIONS;
-  const pool = commons.pools.get(origin) ?? new ConnectionPool(connections);
+  const pool = commons.pools.get(origin) ?? new ConnectionPool(connections, platform);
   commons.pools.set(origin, pool);
   const history = commons.histories.get(server) ?? new SendHistory(server);
   commons.histories.set(server, history);
@@ -56,6 +49,7 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
   const endpoint: Endpoint = {
     server,
     pool,
+    platform,
     tokens: new Tokens(options),
     silenceMs: commons.silenceMs,
     features: [],
@@ -66,23 +60,17 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
       commons.owners.set(server, owner);
       return owner;
     },
-    get platform() {
-      commons.platform ??= loadPlatform();
-      return commons.platform;
-    },
   };
-  // A page's hash worker starts now, to be ready for the first file.
-  if (page) void endpoint.platform;
 
   return {
     get owner() {
       return endpoint.owner;
     },
     limits: () => new Channel(endpoint).call<Limits>({ route: 'limits' }, neverAborted(), TRIES_FOR_LIMITS),
-    batch: () => createBatch(endpoint),
+    batch: () => createBatch(endpoint, createPlainCodec(endpoint)),
     async encryptedBatch(encryption) {
-      const { createEncryptedBatch } = await import('./encryption/index.js').catch(() => Promise.reject(loadFailed()));
-      return createEncryptedBatch(endpoint, encryption);
+      const { createEncryptingCodec } = await import('./encryption/index.js').catch(() => Promise.reject(loadFailed()));
+      return createBatch(endpoint, await createEncryptingCodec(endpoint, encryption));
     },
   };
 }

@@ -1,29 +1,32 @@
 import type { Transfer } from '../../../shared/wire.js';
-import { BatchFiles, type Entry } from './files.js';
+import { cancelled, UploadError } from '../errors.js';
+import { Scheduler } from '../sending/scheduler.js';
 import { Channel } from '../transport/channel.js';
 import type { Endpoint } from '../transport/endpoint.js';
-import { cancelled, UploadError } from '../errors.js';
-import { reportIds } from './ids-in-use.js';
+import type { Batch, BatchFile, BatchState, Progress } from '../types.js';
+import type { Codec } from './codec.js';
+import type { Entry } from './entry.js';
+import { BatchFiles } from './files.js';
+import { freeSpace, reportIds } from './free-space.js';
 import { readLimits } from './limits.js';
 import { Notifier } from './notifier.js';
-import { Scheduler } from '../sending/scheduler.js';
 import { Submitter } from './submitter.js';
-import type { Batch, BatchFile, BatchState, Progress } from '../types.js';
 
-export function createBatch(endpoint: Endpoint): Batch {
+export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
   const life = new AbortController();
   const channel = new Channel(endpoint, changed);
-  const files = new BatchFiles(changed);
+  const files = new BatchFiles(codec, changed);
   const notifier = new Notifier<BatchFile>(sampleSpeed);
   const submitter = new Submitter({
     channel,
     files,
     signal: life.signal,
+    start: () => batch.start(),
     requeue: (entry) => scheduler.queue(entry),
     onEnd: step,
   });
   const scheduler: Scheduler = new Scheduler(channel, files, submitter, (entries) => {
-    removed.push(...entries.filter(({ state }) => state === 'removed'));
+    files.unneeded.push(...entries.filter(({ state }) => state === 'removed'));
     changed();
   });
   let started = false;
@@ -31,8 +34,6 @@ export function createBatch(endpoint: Endpoint): Batch {
   let stepIsDue = false;
   let lastState: BatchState = 'idle';
   let readingLimits: AbortController | undefined;
-  /** Removed files whose space on the server has not been freed yet. */
-  const removed: Entry[] = [];
   let freeing: Promise<unknown> | undefined;
   let idReports: BroadcastChannel | undefined;
 
@@ -49,7 +50,7 @@ export function createBatch(endpoint: Endpoint): Batch {
     return submitter.pending ? 'submitting' : 'stored';
   }
 
-  /** Says whether bytes are moving, in which case the speed changes even when nothing else does. */
+  /** Updates the speed. Returns true while sending, since the speed then changes even if nothing else does. */
   function sampleSpeed(): boolean {
     const isSending = state() === 'sending';
     if (isSending) files.speedometer.sample();
@@ -57,7 +58,7 @@ export function createBatch(endpoint: Endpoint): Batch {
     return isSending;
   }
 
-  /** Many changes in one turn lead to one step. */
+  /** Schedules one `step` for all the changes of this turn of the event loop. */
   function changed(entry?: Entry): void {
     notifier.note(entry);
     if (!stepIsDue) queueMicrotask(step);
@@ -74,22 +75,17 @@ export function createBatch(endpoint: Endpoint): Batch {
     }
     if (files.unfinished === 0) readingLimits?.abort();
     submitter.wake?.();
-    if (removed.length > 0) freeing = Promise.all([freeing, free(removed.splice(0))]);
+    if (files.unneeded.length > 0) freeing = Promise.all([freeing, freeSpace(endpoint, files)]);
     if (lastState === state()) return;
     lastState = state();
     // An open channel keeps the batch in memory, so it closes once the files are in a transfer or given up.
     if (lastState === 'done' || lastState === 'cancelled') {
       idReports?.close();
       idReports = undefined;
-    } else if ('location' in globalThis) {
+    } else if (endpoint.platform.page) {
       idReports ??= reportIds(() => files.present);
     }
     notifier.flush();
-  }
-
-  async function free(entries: Entry[]): Promise<void> {
-    const module = await import('./free-space.js').catch(() => undefined);
-    await module?.freeSpace(new Channel(endpoint), entries, files);
   }
 
   async function loadLimits(): Promise<void> {
@@ -97,7 +93,7 @@ export function createBatch(endpoint: Endpoint): Batch {
     const { signal } = readingLimits;
     scheduler.prepare(signal);
     try {
-      files.setLimits(await readLimits(channel, signal));
+      files.setLimits(await readLimits(channel, codec, signal));
     } catch (error) {
       if (!signal.aborted) scheduler.failQueued(error);
     }
@@ -164,7 +160,7 @@ export function createBatch(endpoint: Endpoint): Batch {
     },
     remove(file) {
       const entry = entryToRevise(file);
-      if (!entry.inTask && entry.state !== 'removed') removed.push(entry);
+      if (!entry.inTask && entry.state !== 'removed') files.unneeded.push(entry);
       files.setState(entry, 'removed');
     },
     rename(file, path) {
@@ -207,15 +203,13 @@ export function createBatch(endpoint: Endpoint): Batch {
       const stopped = scheduler.stop();
       for (const entry of files.present) batch.remove(entry);
       changed();
-      await Promise.allSettled([stopped, submitter.pending]);
+      await Promise.allSettled([stopped, submitter.pending, codec.cancel?.()]);
+      submitter.discardManifest();
       step();
       await freeing;
     },
 
-    submit(submission) {
-      batch.start();
-      return submitter.submit(submission);
-    },
+    submit: (submission) => submitter.submit(submission),
     subscribe: (listener) => notifier.subscribe(listener),
   };
   return batch;

@@ -1,9 +1,10 @@
 import { expect, test, vi } from 'vitest';
-import { BatchFiles } from './files.js';
 import { UploadError } from '../errors.js';
+import { createPlainCodec } from './codec.js';
+import { BatchFiles } from './files.js';
 
 test('the time that is left counts no bytes of a file that has failed', () => {
-  const files = new BatchFiles(() => undefined);
+  const files = new BatchFiles(createPlainCodec({}), () => undefined);
   vi.spyOn(files.speedometer, 'bytesPerSecond', 'get').mockReturnValue(100);
   const [sending, failing] = [1000, 5000].map((size) => files.add(new Blob([new Uint8Array(size)]), `${size}`, {}));
   files.setSent(sending, 200);

@@ -1,51 +1,27 @@
 import { formatSize } from '../../../shared/sizes.js';
 import type { Limits } from '../../../shared/wire.js';
 import { UploadError } from '../errors.js';
-import type { Digest } from '../hashing/digest.js';
-import type { HashProgress } from '../hashing/hash-progress.js';
+import type { FileAttributes, FileState, Progress, StoredFile } from '../types.js';
+import type { Codec, Contents } from './codec.js';
+import { MAX_MISMATCHES, type AddedFile, type Entry, type ServerIds } from './entry.js';
 import { Speedometer } from './speedometer.js';
-import type { BatchFile, FileAttributes, FileState, Progress, StoredFile } from '../types.js';
-
-/** A file of a batch, with what only the engine may see. */
-export interface Entry extends BatchFile {
-  readonly index: number;
-  path: string;
-  sent: number;
-  state: FileState;
-  error: UploadError | undefined;
-  /** Whether it counts toward the server's limits. */
-  admitted?: boolean;
-  /** How often the server has found it different from its checksums. */
-  mismatches: number;
-  /** Whether one of the scheduler's tasks has it. A task that was interrupted takes a moment to end. */
-  inTask?: boolean;
-  /** In ISO 8601. */
-  readonly modifiedAt?: string;
-  readonly executable?: boolean;
-  /** Whether it came through `addStored`, and so has no bytes to send. */
-  readonly storedOnly?: boolean;
-  uploadId?: string;
-  fileId?: string;
-  /** The hash that names its upload, if that was begun before its task. */
-  sample?: Promise<Digest>;
-  /** The hash of the whole file, which goes on through a pause. */
-  hashing?: { chunkSize: number; digest: Promise<Digest>; stop?: AbortController; progress?: HashProgress };
-}
 
 /** File systems hold all sorts of dates. One that cannot be written with a four-digit year is left out. */
-export function toIsoDate(time: FileAttributes['modifiedAt']): string | undefined {
+function toIsoDate(time: FileAttributes['modifiedAt']): string | undefined {
   const date = new Date(time ?? NaN);
   const year = date.getUTCFullYear();
   return year >= 1 && year <= 9999 ? date.toISOString() : undefined;
 }
 
 /** A batch's files and their totals, which are kept up to date so that nothing has to walk the list. */
-export class BatchFiles {
+export class BatchFiles implements Contents {
   /** Every file that was ever added, at its index. */
   readonly entries: Entry[] = [];
   readonly failed = new Set<Entry>();
   /** The paths of empty folders. */
   readonly folders = new Set<string>();
+  /** Uploads and stored files whose space on the server is still to be freed. */
+  readonly unneeded: ServerIds[] = [];
   readonly speedometer = new Speedometer();
   /** What the server accepts, once that is known. */
   limits: Limits | undefined;
@@ -56,7 +32,10 @@ export class BatchFiles {
   #givenUp = 0;
   #present: Entry[] | undefined;
 
-  constructor(readonly onChange: (entry: Entry) => void) {}
+  constructor(
+    readonly codec: Codec,
+    readonly onChange: (entry: Entry) => void,
+  ) {}
 
   /** The files that have not been removed. */
   get present(): Entry[] {
@@ -89,20 +68,43 @@ export class BatchFiles {
   }
 
   addStored({ fileId, size, ...attributes }: StoredFile, path: string): Entry {
-    const entry = this.#append({ blob: new Blob(), path, size, fileId, storedOnly: true }, attributes);
+    const entry = this.#append({ blob: new Blob(), path, size, storedAs: fileId }, attributes);
+    entry.serverId = this.codec.serverIdOf(fileId);
     this.#setAdmitted(entry, true);
     this.setState(entry, 'stored');
     return entry;
   }
 
-  /** Bytes that `travelled` count toward the speed. Others are those that the server turned out to have. */
-  setSent(entry: Entry, sent: number, { travelled = false } = {}): void {
-    if (entry.state === 'removed' || sent === entry.sent) return;
-    if (travelled) this.speedometer.count(Math.max(0, sent - entry.sent));
-    if (this.failed.has(entry)) this.#givenUp -= sent - entry.sent;
-    this.#totals.sent += sent - entry.sent;
-    entry.sent = sent;
+  /** Takes bytes of the payload. They count toward the speed if they `travelled`, and not if the server already had them. */
+  setSent(entry: Entry, payloadSent: number, { travelled = false } = {}): void {
+    if (entry.state === 'removed' || payloadSent === entry.payloadSent) return;
+    const { payload, size } = entry;
+    const added = Math.round(payloadSent * (size / payload.size)) - entry.sent;
+    if (travelled) this.speedometer.count(Math.max(0, added));
+    if (this.failed.has(entry)) this.#givenUp -= added;
+    this.#totals.sent += added;
+    entry.sent += added;
+    entry.payloadSent = payloadSent;
+    payload.senderReached?.(payloadSent);
     this.onChange(entry);
+  }
+
+  /** Fails a file that could not be sent. One with an outdated payload is queued again instead, a few times. */
+  fail(entry: Entry, error: UploadError): void {
+    const restarts = entry.payload.isOutdated && entry.state !== 'failed' && entry.restarts < MAX_MISMATCHES;
+    if (restarts) this.setState(entry, 'queued');
+    else this.setState(entry, 'failed', error);
+  }
+
+  /** Replaces an outdated payload. No task may be sending the file, or it would mix the two. */
+  restart(entry: Entry): void {
+    this.setSent(entry, 0);
+    this.#release(entry);
+    this.unneeded.push({ uploadId: entry.uploadId });
+    entry.uploadId = undefined;
+    entry.sample = undefined;
+    entry.payload = this.codec.payloadOf(entry);
+    entry.restarts++;
   }
 
   setState(entry: Entry, state: FileState, error?: UploadError): void {
@@ -111,7 +113,7 @@ export class BatchFiles {
     if (this.failed.delete(entry)) this.#givenUp -= entry.size - entry.sent;
 
     if (state === 'stored') {
-      this.setSent(entry, entry.size);
+      this.setSent(entry, entry.payload.size);
       this.#totals.storedFiles++;
     } else if (state === 'failed') {
       this.failed.add(entry);
@@ -125,11 +127,12 @@ export class BatchFiles {
     const dropsOut = state === 'failed' || state === 'removed';
     if (dropsOut) this.#setAdmitted(entry, false);
     if (dropsOut || state === 'stored') {
-      entry.hashing?.stop?.abort();
-      entry.hashing = undefined;
+      this.#release(entry);
       entry.mismatches = 0;
+      entry.restarts = 0;
     }
     entry.state = state;
+    entry.fileId = state === 'stored' ? this.codec.fileIdOf(entry) : undefined;
     entry.error = error && this.#errorFor(entry, error);
     this.onChange(entry);
   }
@@ -138,30 +141,33 @@ export class BatchFiles {
   admit(entry: Entry): void {
     if (!this.limits || entry.admitted || entry.state !== 'queued') return;
     const { maxFileSize, maxFiles, maxTransferSize } = this.limits;
+    const { path, payload } = entry;
     const refuse = (code: UploadError['code'], limit: number, why: string): void =>
-      this.setState(entry, 'failed', new UploadError(code, `${entry.path} ${why}.`, { limit }));
-    if (entry.size > maxFileSize) {
+      this.setState(entry, 'failed', new UploadError(code, `${path} ${why}.`, { limit, path }));
+    if (payload.size > maxFileSize) {
       refuse('file_too_large', maxFileSize, `is larger than the limit of ${formatSize(maxFileSize)}`);
     } else if (this.#admitted.files >= maxFiles) {
       refuse('too_many_files', maxFiles, `is past the limit of ${maxFiles} files`);
-    } else if (this.#admitted.size + entry.size > maxTransferSize) {
+    } else if (this.#admitted.size + payload.size > maxTransferSize) {
       refuse('transfer_too_large', maxTransferSize, `takes the total past the limit of ${formatSize(maxTransferSize)}`);
     } else {
       this.#setAdmitted(entry, true);
     }
   }
 
-  #append(file: Pick<Entry, 'blob' | 'path' | 'size' | 'fileId' | 'storedOnly'>, attributes: FileAttributes): Entry {
-    const entry: Entry = {
+  #append(file: Pick<Entry, 'blob' | 'path' | 'size' | 'storedAs'>, attributes: FileAttributes): Entry {
+    const added: AddedFile = {
       ...file,
       index: this.entries.length,
       modifiedAt: toIsoDate(attributes.modifiedAt),
-      executable: attributes.executable,
+      executable: attributes.executable || undefined,
       sent: 0,
       state: 'queued',
       error: undefined,
-      mismatches: 0,
     };
+    const payload = this.codec.payloadOf(added);
+    // The same object, since a codec may keep it to follow the file.
+    const entry: Entry = Object.assign(added, { payload, payloadSent: 0, mismatches: 0, restarts: 0 });
     this.entries.push(entry);
     this.#present?.push(entry);
     this.#totals.files++;
@@ -173,11 +179,19 @@ export class BatchFiles {
     if (Boolean(entry.admitted) === admitted) return;
     entry.admitted = admitted;
     this.#admitted.files += admitted ? 1 : -1;
-    this.#admitted.size += admitted ? entry.size : -entry.size;
+    this.#admitted.size += admitted ? entry.payload.size : -entry.payload.size;
+  }
+
+  #release(entry: Entry): void {
+    entry.hashing?.stop?.abort();
+    entry.hashing = undefined;
+    entry.payload.release?.();
   }
 
   /** Several files can fail with one error. Each gets a copy that names it. */
-  #errorFor({ path }: Entry, { code, message, params }: UploadError): UploadError {
+  #errorFor({ path, payload }: Entry, { code, message, params }: UploadError): UploadError {
+    // The server knows an encrypted file by a number: that of its upload, or its position in the order.
+    if (payload.name) message = message.replace(params.path ?? payload.name, () => path);
     if (code !== 'type_not_allowed') return new UploadError(code, message, { ...params, path });
     return new UploadError(code, message, { ...params, types: this.limits?.allowedTypes, path });
   }

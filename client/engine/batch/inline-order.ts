@@ -1,14 +1,16 @@
-// Loaded on demand, by a submit that comes before its files are stored: the request that stores the last of them makes
-// the transfer too, which saves a round trip.
+// When a submit comes before its files are stored, the request that stores the last of them carries the order too. That
+// saves a round trip.
 import type { InlineAnswer, Transfer } from '../../../shared/wire.js';
-import { isBusy, isProxyLimit, Refused } from '../transport/responses.js';
-import type { BatchFiles, Entry } from './files.js';
-import type { Channel } from '../transport/channel.js';
-import { serverHas } from '../transport/endpoint.js';
-import type { Order } from './order-shape.js';
-import type { Call } from '../transport/request.js';
 import { sum } from '../platform/parts.js';
+import type { Channel } from '../transport/channel.js';
+import { serverHas, type Endpoint } from '../transport/endpoint.js';
+import type { Call } from '../transport/request.js';
+import { isBusy, isProxyLimit, Refused } from '../transport/responses.js';
 import { RetryableError } from '../transport/retry.js';
+import type { Submission } from '../types.js';
+import { isUnderWay, type Entry } from './entry.js';
+import type { BatchFiles } from './files.js';
+import type { Order } from './order.js';
 
 /** A longer order gets a request of its own, which can be split for a proxy. */
 const MAX_FILES = 100;
@@ -22,22 +24,22 @@ export interface StoringRequest<Answer> {
   /** Whether it carries their bytes. */
   isPack?: boolean;
   callWith: (transfer?: Order) => Call;
-  /** Takes the answer, before anything else happens. */
+  /** Marks the files as stored or failed. It runs before the transfer is looked at. */
   record: (answer: Answer) => void;
 }
 
 /** The order to put into the request, if it stores the batch's last files and has room for one. */
 export function orderFor(
   { entries, isPack }: Pick<StoringRequest<unknown>, 'entries' | 'isPack'>,
-  { files, channel: { endpoint } }: { files: BatchFiles; channel: Channel },
-  makeOrder: () => Order,
+  files: BatchFiles,
+  endpoint: Endpoint,
+  submission: Submission,
 ): Order | undefined {
-  const areUnderWay = entries.every(({ state }) => state === 'sending' || state === 'verifying');
-  const areLast = areUnderWay && files.unfinished === entries.length && files.failed.size === 0;
+  const areLast = entries.every(isUnderWay) && files.unfinished === entries.length && files.failed.size === 0;
   const isShort = !isPack || sum(entries, ({ size }) => size) <= MAX_PACK_SIZE;
-  const meetsNoLimit = endpoint.pool.pace.ceiling === Infinity;
-  if (!areLast || !isShort || !meetsNoLimit || files.present.length > MAX_FILES) return undefined;
-  const order = serverHas(endpoint, 'inlineTransfer') ? makeOrder() : undefined;
+  const hasNoProxyLimit = endpoint.pool.pace.ceiling === Infinity;
+  if (!areLast || !isShort || !hasNoProxyLimit || files.present.length > MAX_FILES) return undefined;
+  const order = serverHas(endpoint, 'inlineTransfer') ? files.codec.inlineOrder?.(files, submission) : undefined;
   return order && JSON.stringify(order).length <= MAX_LENGTH ? order : undefined;
 }
 
@@ -48,14 +50,14 @@ export async function sendWithOrder<Answer extends InlineAnswer>(
   channel: Channel,
   signal: AbortSignal,
 ): Promise<Transfer | Refused | undefined> {
-  // It may have made the transfer, so it is repeated as it is. Only a proxy's limit calls for another plan.
+  // A try without an answer may have made the transfer, so it is repeated unchanged, unless a proxy refuses its size.
   const call = { ...callWith(order), headers: { 'idempotency-key': key }, uninterruptible: true };
   const answer = await channel.call<Answer>(call, signal).catch((error: unknown) => {
     throw isProxyLimit(error) ? new RetryableError() : error;
   });
   record(answer);
   const { transfer, transferProblem: problem } = answer;
-  // A refusal that may pass is left to the ordinary request, which knows how to wait.
+  // After a temporary refusal the ordinary request takes over, since it knows how to wait.
   const isFinal = problem !== undefined && problem.status !== 500 && !isBusy(problem.status);
   return isFinal ? new Refused(problem) : transfer;
 }

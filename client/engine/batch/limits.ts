@@ -1,11 +1,10 @@
-import { keyInRequest } from '../../../shared/encrypted.js';
 import type { Limits } from '../../../shared/wire.js';
 import type { Channel } from '../transport/channel.js';
 import { urlOf } from '../transport/endpoint.js';
-import { UploadError } from '../errors.js';
+import type { Codec } from './codec.js';
 
-/** Reads what the owner may send, and learns on the way what the server can do and which HTTP it speaks. */
-export async function readLimits(channel: Channel, signal: AbortSignal): Promise<Limits> {
+/** Reads what the owner may send, and notes the server's features and its version of HTTP. */
+export async function readLimits(channel: Channel, codec: Codec, signal: AbortSignal): Promise<Limits> {
   const { endpoint } = channel;
   const url = urlOf(endpoint, 'limits');
   const note = (entries: PerformanceEntryList): void => {
@@ -14,15 +13,11 @@ export async function readLimits(channel: Channel, signal: AbortSignal): Promise
     }
   };
   // An observer, because the page's own buffer of entries may be full. Node's requests are always HTTP/1.1.
-  const observer = 'location' in globalThis ? new PerformanceObserver((list) => note(list.getEntries())) : undefined;
+  const observer = endpoint.platform.page ? new PerformanceObserver((list) => note(list.getEntries())) : undefined;
   observer?.observe({ type: 'resource' });
   try {
     const limits = await channel.call<Limits>({ route: 'limits' }, signal);
-    if (endpoint.checkEncryption) await endpoint.checkEncryption(limits);
-    // A key in the link counts whatever the server says, since whoever can change its records could clear the mark.
-    else if (limits.keyDigest || keyInRequest(endpoint.tokens.options.request)) {
-      throw new UploadError('encryption_required', 'Nothing was sent: this request takes only encrypted files.');
-    }
+    await codec.checkLimits(limits);
     endpoint.features = limits.features ?? [];
     note(observer?.takeRecords() ?? []);
     return limits;

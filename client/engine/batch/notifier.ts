@@ -28,7 +28,7 @@ export class Notifier<Item> {
     this.#due = false;
     clearTimeout(this.#timer);
     if (this.onFlush()) this.#flushIn(HEARTBEAT_MS);
-    // Each in a task of its own, so that one that throws stops neither the others nor the upload.
+    // Each listener runs in its own microtask, so one that throws stops neither the others nor the upload.
     for (const listener of this.#listeners) {
       queueMicrotask(() => {
         if (this.#listeners.has(listener)) listener(changed);

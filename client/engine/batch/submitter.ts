@@ -1,51 +1,105 @@
-import { within } from '../../../shared/tasks.js';
-import type { InlineAnswer, Transfer } from '../../../shared/wire.js';
-import { Refused } from '../transport/responses.js';
-import { BaseSubmitter, MAX_RESENDS, OutdatedOrder, type BaseSubmitterParts } from './base-submitter.js';
-import type { BatchFiles, Entry } from './files.js';
+import type { InlineAnswer, Limits, Transfer } from '../../../shared/wire.js';
 import { asUploadError, cancelled, UploadError } from '../errors.js';
+import type { InlineSubmitter } from '../sending/context.js';
+import { storeSingleFile } from '../sending/single-file.js';
+import type { Channel } from '../transport/channel.js';
 import { randomId } from '../transport/identity.js';
-import type { StoringRequest } from './inline-order.js';
+import { Refused } from '../transport/responses.js';
+import type { Submission } from '../types.js';
+import type { Draft } from './codec.js';
+import type { Entry } from './entry.js';
+import type { BatchFiles } from './files.js';
+import { orderFor, sendWithOrder, type StoringRequest } from './inline-order.js';
 import { readLimits } from './limits.js';
-import type { Order } from './order-shape.js';
-import { orderOf, placeOrder } from './order.js';
+import { placeOrder, type Order } from './order.js';
 
-const LOAD_PATIENCE_MS = 2000;
+/** How often files that the server has dropped are sent again for one submit. */
+const MAX_RESENDS = 3;
 
-export interface SubmitterParts extends BaseSubmitterParts {
+/** The files have changed since the order was written. It has made no transfer, so a new one can replace it. */
+class OutdatedOrder extends Error {}
+
+export interface SubmitterParts {
+  channel: Channel;
   files: BatchFiles;
+  /** Aborted when the batch is cancelled. */
+  signal: AbortSignal;
+  start: () => void;
   requeue: (entry: Entry) => void;
+  /** Called when a submit has ended, however it did. */
+  onEnd: () => void;
 }
 
 /** Turns a batch's files into a transfer: in the request that stores the last of them, or else in one of its own. */
-export class Submitter extends BaseSubmitter<SubmitterParts> {
-  /** Whether a request that makes the transfer is under way. */
+export class Submitter implements InlineSubmitter {
+  /** The submit that is under way. There is one at a time. */
+  pending: Promise<Transfer> | undefined;
+  /** What the last submit gave, while the files are still the same. */
+  outcome: Transfer | UploadError | undefined;
+  /** Whether an order is being placed. */
   requesting = false;
+  /** Set while a submit waits for the files. Calling it makes that submit check them again. */
+  wake: (() => void) | undefined;
 
+  /** The fields and options of the latest submit. */
+  #submission: Submission = {};
+  /** Counts the caller's changes to the files, to tell whether a transfer still matches them. */
+  #revision = 0;
+  /** The revision that the last transfer was made of. */
+  #madeRevision = 0;
   /** The last order that got no transfer. It may have made one all the same, so its repeat has the same key. */
   #unanswered: { signature: string; key: string } | undefined;
-  /** What the server said to an inline order, and the revision that the order was of. */
+  /** The server's answer to an inline order, and the revision at which that order was written. */
   #inline: { result: Transfer | Refused; revision: number } | undefined;
-  #inlining: Promise<typeof import('./inline-order.js') | undefined> | undefined;
+  /** A draft's manifest that is on the server, and not in a transfer yet. */
+  #manifest: { blob: Blob; serverId: string } | undefined;
 
-  /** Makes the request together with the order for the transfer, if it can. Says whether it did. */
+  constructor(private readonly parts: SubmitterParts) {}
+
+  get wantsInlineOrder(): boolean {
+    return this.pending !== undefined && this.parts.files.codec.inlineOrder !== undefined;
+  }
+
+  /** The caller has added, removed or renamed something. */
+  filesChanged(): void {
+    this.#revision++;
+    this.outcome = undefined;
+  }
+
+  async submit({ fields, options, ...unknown }: Submission = {}): Promise<Transfer> {
+    // Unknown properties are passed on for the server to refuse. Dropping a misplaced password would make an open link.
+    const json = JSON.stringify({ fields, options, ...unknown });
+    // A copy, since the order is written later and the caller may have changed its objects by then.
+    const submission = JSON.parse(json) as Submission;
+    if (this.pending) {
+      const afterwards = (): Promise<Transfer> => this.submit(submission);
+      // Sharing the pending transfer would cost one of the two callers its options, such as a password.
+      if (json !== JSON.stringify(this.#submission)) return this.pending.then(afterwards, afterwards);
+      // The pending order may have left before a change that this caller has made, such as a removal.
+      const revision = this.#revision;
+      return this.pending.then((transfer) => (this.#madeRevision < revision ? afterwards() : transfer));
+    }
+    this.#submission = submission;
+    this.outcome = undefined;
+    this.pending = this.#makeTransfer().finally(() => {
+      this.pending = undefined;
+      this.parts.onEnd();
+    });
+    return this.pending;
+  }
+
   async sendAsLast<Answer extends InlineAnswer>(
     request: StoringRequest<Answer>,
     signal: AbortSignal,
   ): Promise<boolean> {
-    const inlining = await this.#inlining;
+    const { channel, files } = this.parts;
     const isWaiting = this.pending && !this.requesting && !this.#inline;
-    const order = isWaiting && inlining?.orderFor(request, this.parts, () => this.#order());
-    if (!inlining || !order) return false;
-    const revision = this.revision;
+    const order = isWaiting && orderFor(request, files, channel.endpoint, this.#submission);
+    if (!order) return false;
+    const revision = this.#revision;
     this.requesting = true;
     try {
-      const result = await inlining.sendWithOrder(
-        request,
-        { order, key: this.#keyFor(order) },
-        this.parts.channel,
-        signal,
-      );
+      const result = await sendWithOrder(request, { order, key: this.#keyFor(order) }, channel, signal);
       this.#inline = result && { result, revision };
       return true;
     } finally {
@@ -54,13 +108,22 @@ export class Submitter extends BaseSubmitter<SubmitterParts> {
     }
   }
 
-  protected async makeTransfer(): Promise<Transfer> {
-    const { channel, files, signal, requeue } = this.parts;
+  /** Has the space of a manifest freed that no transfer will use. */
+  discardManifest(): void {
+    if (this.#manifest) this.parts.files.unneeded.push(this.#manifest);
+    this.#manifest = undefined;
+  }
+
+  async #makeTransfer(): Promise<Transfer> {
+    const { channel, files, signal, start } = this.parts;
+    try {
+      files.codec.checkSubmission?.(this.#submission);
+    } catch (error) {
+      throw this.#fail(error);
+    }
+    start();
     // Files that are added in the same turn as the call belong to it.
     await Promise.resolve();
-    if (files.unfinished > 0) {
-      this.#inlining ??= within(LOAD_PATIENCE_MS, import('./inline-order.js')).catch(() => undefined);
-    }
     for (let resends = 0; ;) {
       while (this.requesting || (files.unfinished > 0 && !this.#inline)) {
         await new Promise<void>((resolve) => (this.wake = resolve));
@@ -72,22 +135,15 @@ export class Submitter extends BaseSubmitter<SubmitterParts> {
       try {
         if (inline?.result instanceof Refused) throw inline.result;
         if (inline) return await this.#accept(inline.result, inline.revision);
-        if (files.limits) return await this.#request();
-        // What an order may hold depends on the server's features. Files may be added meanwhile, so it begins again.
-        files.setLimits(await readLimits(channel, signal));
+        if (files.limits) return await this.#request(files.limits);
+        // What an order may hold depends on the server's features. Files may be added meanwhile, hence another round.
+        files.setLimits(await readLimits(channel, files.codec, signal));
       } catch (error) {
         if (signal.aborted) throw cancelled();
         if (error instanceof OutdatedOrder) continue;
-        const problem = error instanceof Refused ? error.problem : undefined;
-        const missing = new Set(problem?.missing);
-        if (missing.size === 0 || resends++ >= MAX_RESENDS) {
-          this.outcome = asUploadError(error);
-          // The file that the virus scan refused fails, so that it can be left out.
-          for (const entry of files.present)
-            if (problem?.fileId && entry.fileId === problem.fileId) files.setState(entry, 'failed', this.outcome);
-          throw this.outcome;
-        }
-        for (const entry of files.present) if (missing.has(entry.fileId ?? '')) requeue(entry);
+        const missing = new Set(error instanceof Refused ? error.problem.missing : []);
+        if (missing.size === 0 || resends++ >= MAX_RESENDS) throw this.#fail(error);
+        this.#resend(missing);
       } finally {
         this.requesting = false;
       }
@@ -103,28 +159,65 @@ export class Submitter extends BaseSubmitter<SubmitterParts> {
     if (files.present.length === 0) throw new UploadError('no_file', 'There is no file to send.');
   }
 
-  #order(): Order {
-    return orderOf(this.parts.files, this.submission, this.parts.channel.endpoint);
+  /** Records the submit's failure. A file that the virus scan has refused fails too, so that it can be left out. */
+  #fail(cause: unknown): UploadError {
+    const { files } = this.parts;
+    const error = asUploadError(cause);
+    const refusedId = error instanceof Refused ? error.problem.fileId : undefined;
+    const refused = refusedId ? files.present.filter(({ serverId }) => serverId === refusedId) : [];
+    for (const entry of refused) files.setState(entry, 'failed', error);
+    return (this.outcome = refused[0]?.error ?? error);
   }
 
-  /** An inline order lacks some ids, and must count as the same order once it has them. */
+  /** Queues the files again that the server has dropped. */
+  #resend(missing: ReadonlySet<string>): void {
+    const { files, requeue } = this.parts;
+    if (missing.has(this.#manifest?.serverId ?? '')) this.#manifest = undefined;
+    for (const entry of files.present) if (missing.has(entry.serverId ?? '')) requeue(entry);
+  }
+
+  /** The idempotency key. Files count by their index, since an inline order lacks some ids that its repeat will have. */
   #keyFor(order: Order): string {
     const { present } = this.parts.files;
     const files = order.files.map((file, position) => ({ ...file, fileId: present[position]?.index }));
-    const signature = JSON.stringify({ ...order, files });
+    const signature = JSON.stringify([this.#manifest?.serverId, { ...order, files }]);
     if (this.#unanswered?.signature !== signature) this.#unanswered = { signature, key: randomId() };
     return this.#unanswered.key;
   }
 
-  async #request(): Promise<Transfer> {
-    const { channel, signal } = this.parts;
-    const revision = this.revision;
-    const order = this.#order();
-    return this.#accept(await placeOrder(channel, order, this.#keyFor(order), signal, this.orderCheck()), revision);
+  async #request(limits: Limits): Promise<Transfer> {
+    const { channel, files, signal } = this.parts;
+    const revision = this.#revision;
+    const { order, manifest, finish } = await files.codec.draft(files, this.#submission);
+    const first = manifest && files.failed.size === 0 ? [await this.#storeManifest(manifest, limits)] : [];
+    if (this.#revision !== revision || files.failed.size > 0) throw new OutdatedOrder();
+
+    // After any other failure the order may have made a transfer, and has to be repeated as it is.
+    const beforeRetry = async (): Promise<void> => {
+      if (channel.awaitsScan && this.#revision !== revision) throw new OutdatedOrder();
+    };
+    const whole = { ...order, files: [...first, ...order.files] };
+    return this.#accept(await placeOrder(channel, whole, this.#keyFor(order), signal, beforeRetry), revision, finish);
   }
 
-  async #accept(transfer: Transfer, revision: number): Promise<Transfer> {
+  async #storeManifest({ blob, name }: NonNullable<Draft['manifest']>, limits: Limits): Promise<Order['files'][0]> {
+    const { channel, signal } = this.parts;
+    if (this.#manifest?.blob !== blob) this.discardManifest();
+    this.#manifest ??= { blob, serverId: await storeSingleFile(blob, name, { channel, limits, signal }) };
+    return { fileId: this.#manifest.serverId, path: name };
+  }
+
+  async #accept(made: Transfer, revision: number, finish?: Draft['finish']): Promise<Transfer> {
+    if (this.parts.signal.aborted) {
+      // A guest's receipt has no `deleteUrl`, so what has arrived stays. POST, because firewalls refuse DELETE.
+      if (made.deleteUrl) await fetch(made.deleteUrl, { method: 'POST' });
+      throw cancelled();
+    }
+    const transfer = finish ? await finish(made) : made;
     this.#unanswered = undefined;
-    return this.parts.signal.aborted ? this.withdraw(transfer) : this.made(transfer, revision);
+    this.#manifest = undefined;
+    this.#madeRevision = revision;
+    if (this.#revision === revision) this.outcome = transfer;
+    return transfer;
   }
 }

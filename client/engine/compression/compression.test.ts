@@ -12,9 +12,9 @@ afterEach(() => void vi.useRealTimers());
 /** A compressor that takes 50 ms for each MiB. */
 function setUp(ratio = 0.25) {
   const pace = new Pace(6);
-  const compressor = new Compression(pace);
+  const compressor = new Compression(pace, { loadDeflate: async () => deflate });
   const deflate = () => new Promise((resolve) => setTimeout(resolve, 50, new Uint8Array(ratio * MiB)));
-  const wants = () => compressor.wants(text, Promise.resolve({ loadDeflate: async () => deflate }));
+  const wants = () => compressor.wants(text);
   async function compressOne() {
     const [result] = await Promise.all([compressor.compress([text], signal), vi.advanceTimersByTimeAsync(50)]);
     return result;

@@ -1,17 +1,18 @@
 // Loaded on demand, by `Client.encryptedBatch`.
 import { keyInRequest } from '../../../shared/encrypted.js';
-import type { Endpoint } from '../transport/endpoint.js';
+import type { Codec } from '../batch/codec.js';
 import { UploadError } from '../errors.js';
-import type { Batch, EncryptionOptions } from '../types.js';
+import type { Endpoint } from '../transport/endpoint.js';
+import type { EncryptionOptions } from '../types.js';
 import { isRecipient } from './age/keys.js';
 import { browserJournals } from './sending/browser-journals.js';
-import { EncryptedBatch } from './sending/encrypted-batch.js';
-import { sealerFor } from './sending/sealer.js';
+import { EncryptingCodec } from './sending/codec.js';
+import { startSealer } from './sending/sealer.js';
 
-export async function createEncryptedBatch(endpoint: Endpoint, options: EncryptionOptions = {}): Promise<Batch> {
+export async function createEncryptingCodec(endpoint: Endpoint, options: EncryptionOptions = {}): Promise<Codec> {
   const { journals = 'indexedDB' in globalThis && browserJournals } = options;
   const to = options.to?.trim() ?? keyInRequest(endpoint.tokens.options.request);
-  // Browsers have it only in a secure context. Elsewhere anyone on the way could replace this script.
+  // Browsers have `crypto.subtle` only in a secure context. Elsewhere anyone on the way could replace this script.
   if (!('subtle' in crypto)) {
     throw new UploadError('encryption_unavailable', 'Nothing was sent: encryption needs a page with an https address.');
   }
@@ -21,5 +22,5 @@ export async function createEncryptedBatch(endpoint: Endpoint, options: Encrypti
       'Nothing was sent: the key to encrypt to is incomplete, or not an age public key.',
     );
   }
-  return new EncryptedBatch(endpoint, await sealerFor(endpoint.platform), { to, journals });
+  return new EncryptingCodec(endpoint, await startSealer(), { to, journals });
 }

@@ -1,7 +1,7 @@
-// Plain JavaScript on the page's own thread, in steps short enough to keep the page alive.
+// The fallback hasher: plain JavaScript on the page's own thread, in steps short enough to keep the page responsive.
 import SparkMD5 from 'spark-md5';
 import { MiB } from '../../../shared/chunks.js';
-import { slices, type Part } from '../platform/parts.js';
+import { slices } from '../platform/parts.js';
 import { digestAll, type Hash, type Sums } from './digest.js';
 
 const STEP_BYTES = 128 * 1024;
@@ -17,7 +17,7 @@ function continueCrc(crc: number, bytes: Uint8Array): number {
   return crc;
 }
 
-function createSums(): Sums {
+export function createPageSums(): Sums {
   const md5 = new SparkMD5.ArrayBuffer();
   let crc = -1;
   return {
@@ -43,10 +43,11 @@ function nextTurn(): Promise<void> {
   });
 }
 
-export const hashOnPage: Hash = (inputs, chunkSize, watch) => {
+/** Gives a function that cuts blocks into short steps, and lets the page run between them every few milliseconds. */
+export function inSteps(): (blocks: AsyncIterable<Uint8Array>) => AsyncGenerator<Uint8Array> {
   let turnBegan = performance.now();
-  async function* read(part: Part): AsyncGenerator<Uint8Array> {
-    for await (const block of slices(part, 4 * MiB)) {
+  return async function* (blocks) {
+    for await (const block of blocks) {
       for (let at = 0; at < block.length; at += STEP_BYTES) {
         if (performance.now() - turnBegan > TURN_MS) {
           await nextTurn();
@@ -55,6 +56,10 @@ export const hashOnPage: Hash = (inputs, chunkSize, watch) => {
         yield block.subarray(at, at + STEP_BYTES);
       }
     }
-  }
-  return digestAll(inputs, chunkSize, createSums(), read, watch);
+  };
+}
+
+export const hashOnPage: Hash = (inputs, chunkSize, watch) => {
+  const paced = inSteps();
+  return digestAll(inputs, chunkSize, createPageSums(), (part) => paced(slices(part, 4 * MiB)), watch);
 };

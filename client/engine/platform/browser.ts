@@ -1,7 +1,18 @@
-import type { Exchange, Reply } from './platform.js';
+import { createBrowserHash } from '../hashing/in-worker.js';
+import type { Exchange, Platform, Reply } from './platform.js';
+
+/** Starts the hash worker at once, so that it is ready for the first file. */
+export function createBrowserPlatform(): Platform {
+  return {
+    page: globalThis.location,
+    exchange,
+    hash: createBrowserHash(),
+    loadDeflate: async () => (await import('../compression/in-worker.js')).startDeflate(),
+  };
+}
 
 /** XMLHttpRequest, because `fetch` does not report the progress of a body. */
-export function exchangeByXhr({ method, url, headers, body, signal, onProgress }: Exchange): Promise<Reply> {
+function exchange({ method, url, headers, body, signal, onProgress }: Exchange): Promise<Reply> {
   return new Promise((resolve) => {
     const xhr = new XMLHttpRequest();
     const abort = (): void => xhr.abort();

@@ -14,6 +14,11 @@ export function lengthOf(parts: readonly Part[]): number {
   return sum(parts, (part) => (isBlob(part) ? part.size : part.length));
 }
 
+/** The whole blob is not sliced: an empty slice would be read without opening the file, which may be gone. */
+export function rangeOf(blob: Blob, start: number, end: number): Blob {
+  return start === 0 && end === blob.size ? blob : blob.slice(start, end);
+}
+
 /** Reads a blob `length` bytes at a time. Bytes that are in memory come in one piece. */
 export async function* slices(part: Part, length: number): AsyncGenerator<Uint8Array, void, void> {
   if (!isBlob(part)) {

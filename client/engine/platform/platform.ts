@@ -22,9 +22,14 @@ export interface Reply {
 
 /** What differs between browsers and Node. */
 export interface Platform {
+  /** The address of the page, or of the worker, that the engine runs in. Absent in Node. */
+  page?: Location;
   /** Rejects only when the request cannot be made at all. */
   exchange: (exchange: Exchange) => Promise<Reply>;
   hash: Hash;
   /** Gives undefined where there can be no compressor. */
   loadDeflate: () => Promise<Deflate | undefined>;
 }
+
+/** Chooses between the two platforms. Code that has a `Platform` asks that instead. */
+export const isBrowser = (): boolean => typeof XMLHttpRequest !== 'undefined';

@@ -1,23 +1,24 @@
+import type { InlineAnswer } from '../../../shared/wire.js';
 import type { BatchFiles } from '../batch/files.js';
+import type { StoringRequest } from '../batch/inline-order.js';
 import type { Channel } from '../transport/channel.js';
-import { serverHas } from '../transport/endpoint.js';
-import type { Part } from '../platform/parts.js';
-import type { Submitter } from '../batch/submitter.js';
+
+/** Lets the request that stores a batch's last files make the transfer too. */
+export interface InlineSubmitter {
+  /** Whether a submit is waiting that could do so. */
+  readonly wantsInlineOrder: boolean;
+  /** Makes the request together with the order, if it can. If it returns false, the caller makes the request. */
+  sendAsLast<Answer extends InlineAnswer>(request: StoringRequest<Answer>, signal: AbortSignal): Promise<boolean>;
+}
 
 /** What is needed to send one large file, or one pack of small ones. */
 export interface SendContext {
   channel: Channel;
   files: BatchFiles;
-  submitter: Submitter;
+  /** Absent for a file that is sent outside any batch. */
+  submitter: InlineSubmitter | undefined;
   /** Aborted by a pause, a cancel, or the removal of the file. */
   signal: AbortSignal;
   /** Whether the first bytes may leave before the server has said that it lacks them. */
-  sendsUnasked: boolean;
-}
-
-export async function wantsCompression(
-  part: Part,
-  { channel: { endpoint } }: Pick<SendContext, 'channel'>,
-): Promise<boolean> {
-  return serverHas(endpoint, 'deflate') && endpoint.pool.compression.wants(part, endpoint.platform);
+  skipsCheck: boolean;
 }

@@ -1,29 +1,28 @@
 import { chunkSizeFor, everyChunk, fromRanges, MiB, MIN_CHUNK_SIZE, type ChunkRange } from '../../../shared/chunks.js';
 import { linkedTo, unlessAborted } from '../../../shared/tasks.js';
 import type { CheckChunkAnswer, MergeAnswer } from '../../../shared/wire.js';
-import { proxyLimit, Refused } from '../transport/responses.js';
-import type { Entry } from '../batch/files.js';
-import { serverHas } from '../transport/endpoint.js';
-import { hashSample, hashWhole } from './hash-file.js';
+import { keepsDiffering, MAX_MISMATCHES, serverNameOf, type Entry } from '../batch/entry.js';
+import type { Order } from '../batch/order.js';
 import type { Digest } from '../hashing/digest.js';
-import type { Order } from '../batch/order-shape.js';
+import { serverHas } from '../transport/endpoint.js';
 import type { Call } from '../transport/request.js';
+import { proxyLimit, Refused } from '../transport/responses.js';
+import { EVIDENCE, RetryableError } from '../transport/retry.js';
 import { sendChunks } from './chunks.js';
 import type { SendContext } from './context.js';
-import { EVIDENCE, RetryableError } from '../transport/retry.js';
-import { keepsDiffering, MAX_MISMATCHES } from '../batch/source.js';
+import { hashSample, hashWhole, SAMPLE_SIZE } from './hash-file.js';
 
 /** How often the server may turn out to have forgotten the upload. */
 const MAX_RESTARTS = 5;
 /** Proxies limit the length of a header. */
-const MAX_OPENING_LENGTH = 1000;
+const MAX_HEADER_LENGTH = 1000;
 
-/** What chunks are sent by: the answer to checkChunk, or a guess at it. */
+/** The chunk size, and the chunks that the server holds: from the answer to checkChunk, or a guess at that answer. */
 interface Plan extends Pick<CheckChunkAnswer, 'chunkSize' | 'held'> {
   /** Aborts when the task is interrupted, or the guess proves wrong. */
   signal: AbortSignal;
   /** With a guess: the value of `Softdrop-File`. */
-  opening?: string;
+  fileHeader?: string;
 }
 
 /** Takes one file through the chunk protocol, until it is stored or refused. */
@@ -32,12 +31,13 @@ export async function sendLarge(entry: Entry, context: SendContext): Promise<voi
   // A hash that was begun ahead may have failed, or been interrupted.
   const sample = (await entry.sample?.catch(() => undefined)) ?? (await hashSample(entry, channel.endpoint, signal));
   entry.sample = undefined;
-  const release = await channel.endpoint.pool.lockUpload(`${sample.md5} ${entry.size}`, signal);
+  if (entry.payload.size <= SAMPLE_SIZE) entry.hashing ??= { chunkSize: MiB, digest: Promise.resolve(sample) };
+  const release = await channel.endpoint.pool.lockUpload(`${sample.md5} ${entry.payload.size}`, signal);
   await new Upload(entry, sample.md5, context).send().finally(release);
 }
 
 class Upload {
-  /** That a proxy refuses single chunks of the present size. */
+  /** How sure we are that a proxy refuses a single chunk of the present size. See `EVIDENCE`. */
   #evidence = 0;
   /** From the latest checkChunk, once that has answered. */
   #uploadId: string | undefined;
@@ -48,7 +48,7 @@ class Upload {
     private readonly context: SendContext,
   ) {}
 
-  /** After any setback it asks again what the server holds. */
+  /** After a retryable failure it starts over by asking which chunks the server holds. */
   async send(): Promise<void> {
     let restarts = 0;
     for (let isFirst = true; ; isFirst = false) {
@@ -57,11 +57,11 @@ class Upload {
       try {
         return await this.#finish(plan, checking);
       } catch (error) {
-        // A refusal by checkChunk is the real cause of whatever befell the chunks that left before it.
+        // A refusal by checkChunk is the real cause of any failure of the chunks that left before its answer.
         const answer = await checking;
         this.context.signal.throwIfAborted();
         const isGone = error instanceof Refused && ['upload_not_found', 'upload_conflict'].includes(error.code);
-        if (error instanceof RetryableError) this.#weigh(error, answer);
+        if (error instanceof RetryableError) this.#detectProxyLimit(error, answer);
         else if (!plan.signal.aborted && (!isGone || ++restarts > MAX_RESTARTS)) throw error;
       }
     }
@@ -70,7 +70,12 @@ class Upload {
   async #check(): Promise<CheckChunkAnswer> {
     const { entry, fileMd5 } = this;
     const { channel, signal } = this.context;
-    const json = { fileMd5, size: entry.size, name: entry.path, maxChunkSize: channel.endpoint.pool.pace.maxChunkSize };
+    const json = {
+      fileMd5,
+      size: entry.payload.size,
+      name: serverNameOf(entry),
+      maxChunkSize: channel.endpoint.pool.pace.maxChunkSize,
+    };
     this.#uploadId = undefined;
     const answer = await channel.call<CheckChunkAnswer>({ route: 'checkChunk', json }, signal);
     this.#uploadId = answer.uploadId;
@@ -80,16 +85,20 @@ class Upload {
 
   /** For a new upload the answer to checkChunk is known in advance, so the first chunks can leave alongside it. */
   #guess(checking: Promise<CheckChunkAnswer>): Plan | undefined {
-    const { channel, files, signal, sendsUnasked } = this.context;
-    const { size, path: name } = this.entry;
+    const { channel, files, signal, skipsCheck } = this.context;
+    const { size } = this.entry.payload;
     const chunkUnit = files.limits?.chunkUnit;
     const hasUsualChunks = channel.endpoint.pool.pace.maxChunkSize === undefined;
-    if (!sendsUnasked || !chunkUnit || !hasUsualChunks || !serverHas(channel.endpoint, 'implicitOpen'))
-      return undefined;
+    if (!skipsCheck || !chunkUnit || !hasUsualChunks || !serverHas(channel.endpoint, 'implicitOpen')) return undefined;
     const chunkSize = chunkSizeFor(size, chunkUnit);
-    const query = { fileMd5: this.fileMd5, size: String(size), chunkSize: String(chunkSize), name };
-    const opening = new URLSearchParams(query).toString();
-    if (opening.length > MAX_OPENING_LENGTH) return undefined;
+    const query = {
+      fileMd5: this.fileMd5,
+      size: String(size),
+      chunkSize: String(chunkSize),
+      name: serverNameOf(this.entry),
+    };
+    const fileHeader = new URLSearchParams(query).toString();
+    if (fileHeader.length > MAX_HEADER_LENGTH) return undefined;
 
     const guess = linkedTo(signal);
     checking.then(
@@ -98,15 +107,15 @@ class Upload {
       },
       () => guess.abort(),
     );
-    return { chunkSize, held: [], signal: guess.signal, opening };
+    return { chunkSize, held: [], signal: guess.signal, fileHeader };
   }
 
-  /** Sends what is missing and merges, and then again whatever the merge finds different. */
-  async #finish({ chunkSize, held, signal, opening }: Plan, checking: Promise<CheckChunkAnswer>): Promise<void> {
+  /** Sends the missing chunks and asks for the merge. Repeats that for any chunks that fail the merge's checksums. */
+  async #finish({ chunkSize, held, signal, fileHeader }: Plan, checking: Promise<CheckChunkAnswer>): Promise<void> {
     const { entry, context } = this;
     signal.throwIfAborted();
-    const layout = { size: entry.size, chunkSize };
-    const digest = hashWhole(entry, chunkSize, context);
+    const layout = { size: entry.payload.size, chunkSize };
+    const digest = hashWhole(entry, chunkSize, context.files);
     const claim = async (): Promise<Digest & { uploadId: string }> => ({
       uploadId: (await checking).uploadId,
       ...(await unlessAborted(digest, signal)),
@@ -122,7 +131,7 @@ class Upload {
         if (!replacing) mergedEarly = this.#mergeEarly(claim, earlyMerge.signal);
       };
       try {
-        const round = { layout, missing, replacing, opening, uploadId: () => this.#uploadId, onAllUnderWay };
+        const round = { layout, missing, replacing, fileHeader, uploadId: () => this.#uploadId, onAllUnderWay };
         await sendChunks(entry, round, { ...context, signal });
         signal.throwIfAborted();
         context.files.setState(entry, 'verifying');
@@ -154,7 +163,7 @@ class Upload {
   async #mergeEarly(claim: () => Promise<object>, signal: AbortSignal): Promise<MergeAnswer | undefined> {
     const { channel, submitter } = this.context;
     const { endpoint } = channel;
-    const isUseful = endpoint.pool.pace.isDistant && !submitter.pending;
+    const isUseful = endpoint.pool.pace.isDistant && !submitter?.wantsInlineOrder;
     if (!isUseful || !serverHas(endpoint, 'earlyMerge')) return undefined;
     try {
       const json = { ...(await claim()), awaitChunks: true };
@@ -170,7 +179,7 @@ class Upload {
     try {
       const callWith = (transfer?: Order): Call => ({ route: 'mergeChunks', json: { ...claim, transfer } });
       const record = (answer: MergeAnswer): void => this.#stored(answer);
-      const wasLast = await submitter.sendAsLast({ entries: [this.entry], callWith, record }, signal);
+      const wasLast = await submitter?.sendAsLast({ entries: [this.entry], callWith, record }, signal);
       if (!wasLast) record(await channel.call(callWith(), signal));
       return undefined;
     } catch (error) {
@@ -180,13 +189,16 @@ class Upload {
   }
 
   #stored({ fileId }: MergeAnswer): void {
-    this.entry.fileId = fileId;
+    this.entry.serverId = fileId;
     this.entry.uploadId = undefined;
     this.context.files.setState(this.entry, 'stored');
   }
 
-  /** Smaller chunks mean starting again, so an upload that has got somewhere wants more evidence of a limit. */
-  #weigh({ evidence, size }: RetryableError, { chunkSize, held }: CheckChunkAnswer): void {
+  /**
+   * Lowers the chunk size once failures show that a proxy refuses single chunks. That restarts the upload, so it takes
+   * twice the evidence if the server already holds some chunks.
+   */
+  #detectProxyLimit({ evidence, size }: RetryableError, { chunkSize, held }: CheckChunkAnswer): void {
     if (size > chunkSize) return;
     this.#evidence += held.length > 0 && evidence < EVIDENCE.certain ? evidence / 2 : evidence;
     if (this.#evidence < EVIDENCE.certain) return;

@@ -1,17 +1,19 @@
+// Small files travel many to a request, in a *pack*: a line of JSON that describes them, and then their bytes.
 import { PACK } from '../../../shared/packs.js';
 import type { BatchAnswer, BatchRequest, PackAnswer } from '../../../shared/wire.js';
-import type { Entry } from '../batch/files.js';
-import { utf8 } from '../transport/body.js';
+import { concat } from '../../../shared/bytes.js';
+import { keepsDiffering, MAX_MISMATCHES, readPayload, serverNameOf, type Entry } from '../batch/entry.js';
+import type { Order } from '../batch/order.js';
 import { UploadError, type UploadErrorCode } from '../errors.js';
-import type { Order } from '../batch/order-shape.js';
 import { sum, type Part } from '../platform/parts.js';
+import { utf8 } from '../transport/body.js';
+import { wantsCompression } from '../transport/endpoint.js';
 import type { Call } from '../transport/request.js';
-import { wantsCompression, type SendContext } from './context.js';
-import { keepsDiffering, MAX_MISMATCHES, readSource } from '../batch/source.js';
+import type { SendContext } from './context.js';
 
 /** Below this, asking what the server has takes longer than sending it. */
 const WORTH_ASKING = 64 * 1024;
-/** Starting a read takes time on the page's thread. */
+/** Starting a read takes time on the page's thread, so thousands at once would freeze it. */
 const READS_AT_ONCE = 32;
 
 interface Item {
@@ -20,8 +22,8 @@ interface Item {
   description: BatchRequest['files'][number];
 }
 
-/** No less than the file adds to a pack's body, with its share of the first line. */
-export const packedSize = ({ size, path }: Entry): number => size + 112 + 3 * path.length;
+/** An upper bound on what the file adds to a pack: its bytes, and its description in the first line. */
+export const packedSize = (entry: Entry): number => entry.payload.size + 112 + 3 * serverNameOf(entry).length;
 
 const contentSize = (items: Item[]): number => sum(items, ({ bytes }) => bytes.length);
 const stillWanted = (items: Item[]): Item[] => items.filter(({ entry }) => entry.state === 'sending');
@@ -30,36 +32,36 @@ const describe = (items: Item[]): BatchRequest => ({ files: items.map(({ descrip
 /** Reads and hashes small files. The bytes that were hashed are the bytes that are sent. */
 export async function readPack(entries: Entry[], { channel, files, signal }: SendContext): Promise<Item[]> {
   const read = (entry: Entry): Promise<Item['bytes'] | void> =>
-    readSource(entry).catch((error: UploadError) => files.setState(entry, 'failed', error));
+    readPayload(entry).catch((error: UploadError) => files.fail(entry, error));
   const contents: (Item['bytes'] | void)[] = [];
   for (let at = 0; at < entries.length; at += READS_AT_ONCE) {
     signal.throwIfAborted();
     contents.push(...(await Promise.all(entries.slice(at, at + READS_AT_ONCE).map(read))));
   }
-  const { hash } = await channel.endpoint.platform;
   const inputs = contents.map((bytes) => (bytes ? [bytes] : []));
-  const digests = await hash(inputs, PACK.maxFileSize, { signal });
+  const digests = await channel.endpoint.platform.hash(inputs, PACK.maxFileSize, { signal });
   return entries.flatMap((entry, index) => {
     const bytes = contents[index];
     const digest = digests[index];
     if (!bytes || !digest) return [];
-    const description = { name: entry.path, size: entry.size, md5: digest.md5, crc32: digest.crc32[0] ?? 0 };
+    const description = { name: serverNameOf(entry), size: bytes.length, md5: digest.md5, crc32: digest.crc32[0] ?? 0 };
     return { entry, bytes, description };
   });
 }
 
 /** Sends small files in one request. Those that it leaves neither stored nor failed are to be queued again. */
 export async function sendPack(read: Item[], context: SendContext): Promise<void> {
-  const { channel, files, submitter, signal, sendsUnasked } = context;
+  const { channel, files, submitter, signal, skipsCheck } = context;
   let items = stillWanted(read);
   const typesAreLimited = Boolean(files.limits?.allowedTypes.length);
-  if (typesAreLimited || (!sendsUnasked && contentSize(items) > WORTH_ASKING)) {
+  if (typesAreLimited || (!skipsCheck && contentSize(items) > WORTH_ASKING)) {
     record(items, await channel.attempt({ route: 'checkFiles', json: describe(items) }, signal), context);
   }
   items = stillWanted(items);
   if (items.length === 0) return;
-  const content = contentOf(items);
-  const compress = await wantsCompression(content, context);
+  // One array, since a browser is slow to make a Blob of many.
+  const content = concat(items.map(({ bytes }) => bytes));
+  const compress = files.codec.isCompressible && (await wantsCompression(channel.endpoint, content));
 
   const pack = {
     entries: items.map(({ entry }) => entry),
@@ -68,31 +70,20 @@ export async function sendPack(read: Item[], context: SendContext): Promise<void
     record: (answer: PackAnswer): void => record(items, answer, context),
   };
   try {
-    const wasLast = await submitter.sendAsLast(pack, signal);
+    const wasLast = await submitter?.sendAsLast(pack, signal);
     if (!wasLast) pack.record(await channel.attempt(pack.callWith(), signal));
   } finally {
     for (const { entry } of items) if (entry.state !== 'stored') files.setSent(entry, 0);
   }
 }
 
-/** One array, since a browser is slow to make a Blob of many. */
-function contentOf(items: Item[]): Uint8Array<ArrayBuffer> {
-  const content = new Uint8Array(contentSize(items));
-  let filled = 0;
-  for (const { bytes } of items) {
-    content.set(bytes, filled);
-    filled += bytes.length;
-  }
-  return content;
-}
-
 function callFor(items: Item[], content: Part, transfer: Order | undefined, { files }: SendContext): Call {
   const firstLine = utf8(`${JSON.stringify({ ...describe(items), transfer })}\n`);
   function onProgress(sent: number): void {
     let rest = Math.max(0, sent - firstLine.length);
-    for (const { entry } of items) {
-      if (entry.state === 'sending') files.setSent(entry, Math.min(rest, entry.size), { travelled: true });
-      rest = Math.max(0, rest - entry.size);
+    for (const { entry, bytes } of items) {
+      if (entry.state === 'sending') files.setSent(entry, Math.min(rest, bytes.length), { travelled: true });
+      rest = Math.max(0, rest - bytes.length);
     }
   }
   return { route: 'files', bytes: [firstLine, content], onProgress };
@@ -101,7 +92,7 @@ function callFor(items: Item[], content: Part, transfer: Order | undefined, { fi
 function record(items: Item[], answer: BatchAnswer, { files }: SendContext): void {
   for (const [index, { entry }] of items.entries()) {
     const { fileId, error } = answer.files[index] ?? {};
-    entry.fileId = fileId;
+    entry.serverId = fileId;
     if (fileId) {
       files.setState(entry, 'stored');
     } else if (error?.code === 'checksum_mismatch') {

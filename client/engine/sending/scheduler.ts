@@ -1,21 +1,20 @@
-import { PACK } from '../../../shared/packs.js';
 import { MiB } from '../../../shared/chunks.js';
+import { PACK } from '../../../shared/packs.js';
 import { TaskQueue } from '../../../shared/tasks.js';
-import type { BatchFiles, Entry } from '../batch/files.js';
-import type { Channel } from '../transport/channel.js';
+import { isUnderWay, sourceGone, type Entry } from '../batch/entry.js';
+import type { BatchFiles } from '../batch/files.js';
 import { asUploadError, type UploadErrorCode } from '../errors.js';
-import { hashSample } from './hash-file.js';
+import type { Channel } from '../transport/channel.js';
 import { preflight } from '../transport/preflight.js';
+import { RetryableError } from '../transport/retry.js';
 import type { SendContext } from './context.js';
+import { hashSample } from './hash-file.js';
 import { sendLarge } from './large-file.js';
 import { packedSize, readPack, sendPack } from './pack.js';
-import { RetryableError } from '../transport/retry.js';
-import { sourceGone } from '../batch/source.js';
-import type { Submitter } from '../batch/submitter.js';
 
 /** Tasks beyond the number of connections, so that reading and hashing overlap with sending. */
 const SPARE_TASKS = 2;
-/** One such file fills every connection. A second covers the time in which the first is verified. */
+/** A file above this size keeps every connection busy. Two are sent at once, so that one goes on while the other is verified. */
 const HUGE = 64 * MiB;
 const MAX_HUGE_TASKS = 2;
 /** A pack is held in memory. */
@@ -41,8 +40,7 @@ interface Task {
   done: Promise<void>;
 }
 
-const classOf = ({ size }: Entry): SizeClass => (size < MAX_SMALL_SIZE ? 'small' : 'large');
-const isUnderWay = ({ state }: Entry): boolean => state === 'sending' || state === 'verifying';
+const classOf = ({ payload }: Entry): SizeClass => (payload.size < MAX_SMALL_SIZE ? 'small' : 'large');
 
 /** Turns queued files into tasks, in the order in which they were added. */
 export class Scheduler {
@@ -56,13 +54,13 @@ export class Scheduler {
   constructor(
     readonly channel: Channel,
     readonly files: BatchFiles,
-    readonly submitter: Submitter,
+    readonly submitter: SendContext['submitter'],
     readonly onTaskEnd: (entries: Entry[]) => void,
   ) {}
 
   /** Puts a file in the queue, or back in it. */
   queue(entry: Entry): void {
-    if (entry.storedOnly) return this.files.setState(entry, 'failed', sourceGone(entry));
+    if (entry.storedAs !== undefined) return this.files.setState(entry, 'failed', sourceGone(entry));
     this.files.setState(entry, 'queued');
     const sizeClass = classOf(entry);
     this.#cursors[sizeClass] = Math.min(this.#cursors[sizeClass], entry.index);
@@ -73,14 +71,14 @@ export class Scheduler {
   prepare(signal: AbortSignal): void {
     const { channel, files } = this;
     const first = files.entries.find(({ state }) => state === 'queued');
-    if (first) void channel.endpoint.pool.compression.wants(first.blob, channel.endpoint.platform);
+    if (first && files.codec.isCompressible) void channel.endpoint.pool.compression.wants(first.blob);
     if (first && classOf(first) === 'large') {
       first.sample = hashSample(first, channel.endpoint, signal);
       first.sample.catch(() => undefined);
       preflight(channel.endpoint, ['checkChunk', 'chunks', 'mergeChunks', 'transfers']);
     } else {
       // Hashing nothing loads the fallback hasher, on pages that need it.
-      channel.endpoint.platform.then(({ hash }) => hash([], MiB)).catch(() => undefined);
+      channel.endpoint.platform.hash([], MiB).catch(() => undefined);
       preflight(channel.endpoint, ['checkFiles', 'files', 'transfers']);
     }
   }
@@ -154,27 +152,30 @@ export class Scheduler {
   }
 
   /**
-   * A batch's first bytes would wait a round trip to hear that the server lacks them; later ones ask while others travel.
-   * They go without asking where that wait is long, and nothing suggests a resume, an instant upload or a refusal.
+   * Asking whether the server already has a file delays a batch's first bytes by a round trip; later checks overlap with
+   * sending. So the first check is skipped on a distant link, unless a resume, an instant upload or a refusal is likely.
    */
-  #maySendUnasked(entries: Entry[]): boolean {
+  #maySkipCheck(entries: Entry[]): boolean {
     const { history, pool } = this.channel.endpoint;
     const isFirst = !this.#hasBegun;
     this.#hasBegun = true;
-    const areNew = history?.add(entries.map(({ size }) => size)) ?? false;
+    const areNew = history?.add(entries.map(({ payload }) => payload.size)) ?? false;
     return isFirst && areNew && pool.pace.isDistant && this.files.limits?.allowedTypes.length === 0;
   }
 
   #run(entries: Entry[], work: (context: SendContext) => Promise<void>): void {
     const { channel, files, submitter } = this;
-    const sendsUnasked = this.#maySendUnasked(entries);
+    const skipsCheck = this.#maySkipCheck(entries);
     const stop = new AbortController();
-    for (const entry of entries) entry.inTask = true;
-    const done = work({ channel, files, submitter, sendsUnasked, signal: stop.signal })
+    for (const entry of entries) {
+      if (entry.payload.isOutdated) files.restart(entry);
+      entry.inTask = true;
+    }
+    const done = work({ channel, files, submitter, skipsCheck, signal: stop.signal })
       .catch((cause: unknown) => {
         if (stop.signal.aborted || cause instanceof RetryableError) return;
         const error = asUploadError(cause);
-        for (const entry of entries.filter(isUnderWay)) files.setState(entry, 'failed', error);
+        for (const entry of entries.filter(isUnderWay)) files.fail(entry, error);
         if (GENERAL_REFUSALS.includes(error.code)) this.failQueued(error);
       })
       .then(() => {

@@ -16,6 +16,7 @@ import {
 } from './responses.js';
 import { serverHas, type Endpoint } from './endpoint.js';
 import { UploadError } from '../errors.js';
+import { reroute } from './firewall.js';
 import type { Token } from './identity.js';
 import { probeAccess } from './probe.js';
 import { ALWAYS_FITS, request, type Call, type Outcome } from './request.js';
@@ -24,40 +25,40 @@ import { EVIDENCE, RetryableError, RetryTimer } from './retry.js';
 const MAX_FAULTS = 3;
 /** After this many 502s in a row from a server that answers other requests, they count as refusals and no longer as outages. */
 const MAX_BAD_GATEWAYS = 4;
-/** The most by which a request's patience may exceed `silenceMs`. */
-const MAX_PATIENCE_FACTOR = 8;
+/** A request's idle timeout grows on a slow link, up to this many times `silenceMs`. */
+const MAX_TIMEOUT_FACTOR = 8;
 
 /** What has gone wrong on one route since its last success. */
 interface Streak {
-  /** Of any kind. They lengthen the backoff. */
+  /** Failures of any kind. Each lengthens the backoff. */
   failures: number;
   /** Failures that waiting is unlikely to mend, such as a 500. */
   faults: number;
   stalls: number;
-  /** Tokens that it refused. Another route may accept each new one, which ends that token's trial. */
+  /** Tokens that this route has refused. Counted here, since other routes may accept each new token and so allow another. */
   renewals: number;
 }
 
-/** A try that failed in a way that may pass. */
+/** A try that failed for a reason that may be temporary. */
 interface Failure {
   call: Call;
   outcome: Outcome;
-  /** What to throw if it does not pass. */
+  /** What to throw if the retries fail too. */
   error: UploadError;
   streak: Streak;
   bearer?: string;
-  /** What keeps all requests from the server, and not just this one. */
-  obstacle: UploadError | undefined;
+  /** Set if no request at all gets through: the server is unreachable, or the visitor is signed out. */
+  accessError: UploadError | undefined;
 }
 
-/** One batch's requests. It tells a refusal from a passing failure, and waits the failures out. */
+/** One batch's requests. It tells a final refusal from a temporary failure, and retries the latter. */
 export class Channel {
   /** The cause of the latest wait. */
   waitReason: UploadError | undefined;
-  /** Whether the latest answer says that an order waits for the virus scan. That wait lasts through its repeats. */
+  /** Whether the latest answer says that an order waits for the virus scan. It stays set while the order is repeated. */
   awaitsScan = false;
   #active = 0;
-  #resting = 0;
+  #backingOff = 0;
   readonly #retryTimer = new RetryTimer();
   readonly #streaks = new Map<string, Streak>();
   #probe: Promise<UploadError | undefined> | undefined;
@@ -69,10 +70,10 @@ export class Channel {
 
   /** Whether nothing is under way, and something waits for the network or a busy server, or the virus scan. */
   get waiting(): boolean {
-    return this.awaitsScan || (this.#resting > 0 && this.#active === 0);
+    return this.awaitsScan || (this.#backingOff > 0 && this.#active === 0);
   }
 
-  /** Has the requests that wait try again at once. */
+  /** Makes the waiting requests try again at once. */
   wake(): void {
     this.#retryTimer.wake();
   }
@@ -103,7 +104,7 @@ export class Channel {
     const json = parseJson(outcome.text);
     this.awaitsScan = awaitsScan(json?.code);
     if (isSuccess(call.route, status, json)) {
-      token.onTrial = false;
+      token.isUnproven = false;
       this.#streaks.delete(call.route);
       return json as Answer;
     }
@@ -119,15 +120,15 @@ export class Channel {
       throw new RetryableError(EVIDENCE.certain, outcome.plannedSize);
     }
     const tokenWasAccepted = status === 202 || (isProblem(json) && status !== 401);
-    if (tokenWasAccepted) token.onTrial = false;
+    if (tokenWasAccepted) token.isUnproven = false;
 
     const error = tokenError ?? errorOf(outcome, server);
-    const mayPass = isFault(outcome, error) || isFiltered(outcome, error) || isOutage(status) || isBusy(status);
-    const mayBeShutOut = isOutage(status) || error.code === 'unexpected_answer' || isSignedOut(json);
-    const found = mayBeShutOut && triesLeft === Infinity ? await this.#probeAccess(bearer) : undefined;
-    const obstacle = isOutage(status) || found?.code === 'signed_out' ? found : undefined;
-    if ((!mayPass && !obstacle) || triesLeft <= 0) throw error;
-    throw await this.#recover({ call, outcome, error, streak, bearer, obstacle }, signal);
+    const isTemporary = isFault(outcome, error) || isFiltered(outcome, error) || isOutage(status) || isBusy(status);
+    const mayLackAccess = isOutage(status) || error.code === 'unexpected_answer' || isSignedOut(json);
+    const found = mayLackAccess && triesLeft === Infinity ? await this.#probeAccess(bearer) : undefined;
+    const accessError = isOutage(status) || found?.code === 'signed_out' ? found : undefined;
+    if ((!isTemporary && !accessError) || triesLeft <= 0) throw error;
+    throw await this.#recover({ call, outcome, error, streak, bearer, accessError }, signal);
   }
 
   async #send(
@@ -149,11 +150,11 @@ export class Channel {
 
     // On a slow link, a body can sit in a buffer for long after it seems to have left.
     const usualMs = call.bytes ? 1.5 * pool.pace.lastMs : 0;
-    const patienceMs = Math.min(MAX_PATIENCE_FACTOR * silenceMs, Math.max(usualMs, silenceMs * 2 ** stalls));
+    const idleTimeoutMs = Math.min(MAX_TIMEOUT_FACTOR * silenceMs, Math.max(usualMs, silenceMs * 2 ** stalls));
     this.#active++;
     this.onChange?.();
     try {
-      return { outcome: await request(this.endpoint, call, { bearer, patienceMs, signal }), bearer };
+      return { outcome: await request(this.endpoint, call, { bearer, idleTimeoutMs, signal }), bearer };
     } finally {
       this.#active--;
       this.onChange?.();
@@ -162,13 +163,13 @@ export class Channel {
 
   /** Works out what a failure means, and waits until it is time to try again. Throws after too many faults. */
   async #recover(failure: Failure, signal: AbortSignal): Promise<RetryableError> {
-    const { call, outcome, error, streak, obstacle } = failure;
+    const { call, outcome, error, streak, accessError } = failure;
     const { status, size, stalled } = outcome;
     const { pace } = this.endpoint.pool;
-    await call.checkSource?.();
-    if (call.bytes && status === 0 && (stalled || streak.failures > 1)) pace.struggling();
+    await call.beforeRetry?.();
+    if (call.bytes && status === 0 && (stalled || streak.failures > 1)) pace.throttle();
 
-    const reachable = !obstacle;
+    const reachable = !accessError;
     // Some proxies answer 502 to a body that is too large, and another origin's refusal reaches a page as no answer.
     // These differ from an outage in that other requests pass.
     const wasStopped = reachable && size > 0 && (status === 502 || (status === 0 && !stalled));
@@ -176,12 +177,11 @@ export class Channel {
       (reachable && isFiltered(outcome, error)) ||
       (wasStopped && status === 502 && streak.failures >= MAX_BAD_GATEWAYS);
     if (wasRefused || wasStopped) {
-      const firewall = await within(this.endpoint.silenceMs, import('./firewall.js')).catch(() => undefined);
       const stopped = { call, outcome, bearer: failure.bearer, wasRefused };
-      if (firewall && (await unlessAborted(firewall.reroute(this.endpoint, stopped), signal))) return new RetryableError();
+      if (await unlessAborted(reroute(this.endpoint, stopped), signal)) return new RetryableError();
     }
     const mayBeTooLarge = size > ALWAYS_FITS && (wasRefused || (wasStopped && size > pace.accepted));
-    // JSON is refused for other reasons too, such as its number of values, which say nothing of the size for bytes.
+    // Firewalls also refuse JSON for its number of values, so that is no reason to make requests with file bytes smaller.
     if (mayBeTooLarge && (call.bytes || outcome.wrapped || !serverHas(this.endpoint, 'multipart'))) pace.refused(size);
 
     const tokenFails = error.code === 'token_unavailable' && reachable;
@@ -194,30 +194,30 @@ export class Channel {
     const failures = mayBeTooLarge || status === 202 ? 0 : streak.failures + 1;
     this.#streaks.set(call.route, { ...streak, failures });
 
-    await this.#rest(failure, signal);
+    await this.#backOff(failure, signal);
     return new RetryableError(mayBeTooLarge ? EVIDENCE.some : EVIDENCE.none, outcome.plannedSize);
   }
 
-  async #rest({ outcome, error, streak, bearer, obstacle }: Failure, signal: AbortSignal): Promise<void> {
+  async #backOff({ outcome, error, streak, bearer, accessError }: Failure, signal: AbortSignal): Promise<void> {
     const { status } = outcome;
     // A merge that is still at work, or a single cut, is not worth showing as `waiting`.
-    const isBriefCut = status === 0 && !obstacle && streak.failures <= 1;
+    const isBriefCut = status === 0 && !accessError && streak.failures <= 1;
     const shown = status !== 202 && !isBriefCut;
-    if (shown) this.#resting++;
-    this.waitReason = obstacle ?? error;
+    if (shown) this.#backingOff++;
+    this.waitReason = accessError ?? error;
     this.onChange?.();
     try {
       const askedMs = retryAfterMs(outcome);
       await this.#retryTimer.sleep(askedMs ?? backoffMs(streak.failures), signal, { wakeable: !askedMs });
-      if (!obstacle) return;
-      for (let round = 1; (obstacle = await this.#probeAccess(bearer)); round++) {
-        this.waitReason = obstacle;
+      if (!accessError) return;
+      for (let round = 1; (accessError = await this.#probeAccess(bearer)); round++) {
+        this.waitReason = accessError;
         this.onChange?.();
         await this.#retryTimer.sleep(backoffMs(round), signal, { wakeable: true });
       }
       this.wake();
     } finally {
-      if (shown) this.#resting--;
+      if (shown) this.#backingOff--;
       this.onChange?.();
     }
   }
@@ -229,7 +229,7 @@ export class Channel {
   }
 }
 
-/** A request that was signed out is worth repeating: the visitor may have signed in while it was under way. */
+/** Whether a failure deserves a few retries. A signed-out visitor may have signed in while the request was under way. */
 function isFault({ status, compressed, text }: Outcome, { code }: UploadError): boolean {
   return (
     status === 500 ||

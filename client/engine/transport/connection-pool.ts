@@ -1,6 +1,7 @@
 import { WaitingLine } from '../../../shared/tasks.js';
 import type { Wrap } from './body.js';
 import { Compression } from '../compression/compression.js';
+import type { Platform } from '../platform/platform.js';
 import { Pace } from './pace.js';
 
 export type Release = () => void;
@@ -28,9 +29,9 @@ export class ConnectionPool {
   readonly #waitingSmall = new WaitingLine();
   readonly #uploadLocks = new Map<string, WaitingLine>();
 
-  constructor(maxConnections: number) {
+  constructor(maxConnections: number, platform: Platform) {
     this.pace = new Pace(maxConnections);
-    this.compression = new Compression(this.pace);
+    this.compression = new Compression(this.pace, platform);
   }
 
   /** How long no request has moved any file bytes. */

@@ -1,5 +1,5 @@
 import type { Feature } from '../../../shared/features.js';
-import type { Limits } from '../../../shared/wire.js';
+import type { Part } from '../platform/parts.js';
 import type { ConnectionPool } from './connection-pool.js';
 import type { Tokens } from './identity.js';
 import type { Platform } from '../platform/platform.js';
@@ -12,21 +12,21 @@ export interface Endpoint {
   owner: string;
   tokens: Tokens;
   pool: ConnectionPool;
-  platform: Promise<Platform>;
+  platform: Platform;
   /** A request that makes no progress for this long is made again. */
   silenceMs: number;
-  /** What the server's limits said that it can do. Empty until they have been read. */
+  /** The optional parts of the protocol that the server supports. Empty until its limits have been read. */
   features: readonly string[];
   /** Absent when the caller names the owner, whose earlier uploads are then unknown. */
   history: SendHistory | undefined;
-  /** The most bytes to put in one request, where the link's pace is not the only limit. */
-  maxRun?: number;
-  /** Only where files are encrypted. Rejects if nothing may be sent under these limits. */
-  checkEncryption?: (limits: Limits) => Promise<void>;
 }
 
 export function serverHas({ features }: Endpoint, feature: Feature): boolean {
   return features.includes(feature);
+}
+
+export async function wantsCompression(endpoint: Endpoint, part: Part): Promise<boolean> {
+  return serverHas(endpoint, 'deflate') && endpoint.pool.compression.wants(part);
 }
 
 export function urlOf({ server }: Endpoint, route: string): string {

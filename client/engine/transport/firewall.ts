@@ -1,5 +1,4 @@
-// Loaded on demand, when a request does not reach a server that can be reached. Web application firewalls refuse PUT,
-// raw bodies and long JSON, and let forms with a file through.
+// Gets past web application firewalls, which refuse PUT, raw bodies and long JSON, but let forms with a file through.
 import { isProblem, parseJson } from './responses.js';
 import { utf8, type Wrap } from './body.js';
 import type { ConnectionPool } from './connection-pool.js';
@@ -12,7 +11,7 @@ import { request, type Call, type Outcome } from './request.js';
 const EMPTY_PACK: Call = { route: 'files', bytes: [utf8('{"files":[]}\n')] };
 
 /** Which bodies of bytes get through, if they are small. It stays `unknown` when a probe gets no answer. */
-type Passage = 'raw' | 'forms' | 'none' | 'unknown';
+type AllowedBodies = 'raw' | 'forms' | 'none' | 'unknown';
 
 export interface StoppedRequest {
   call: Call;
@@ -23,7 +22,7 @@ export interface StoppedRequest {
 }
 
 /** The probes that are under way. Requests that fail together share them. */
-const probes = new WeakMap<ConnectionPool, Promise<Passage>>();
+const probes = new WeakMap<ConnectionPool, Promise<AllowedBodies>>();
 
 /** The form is written here, since `FormData` is of no use to `node:http`. */
 const asMultipart: Wrap = ({ parts }) => {
@@ -39,7 +38,7 @@ function reachedServer({ status, text }: Outcome): boolean {
   return isProblem(json) || (status === 200 && json !== undefined);
 }
 
-async function probe(endpoint: Endpoint, bearer: string | undefined): Promise<Passage> {
+async function probe(endpoint: Endpoint, bearer: string | undefined): Promise<AllowedBodies> {
   const send = (wrap?: Wrap): Promise<Outcome> => request(endpoint, EMPTY_PACK, { bearer, wrap });
   if (reachedServer(await send())) return 'raw';
   const form = serverHas(endpoint, 'multipart') ? await send(asMultipart) : undefined;
@@ -50,8 +49,8 @@ async function probe(endpoint: Endpoint, bearer: string | undefined): Promise<Pa
 }
 
 /**
- * Changes to forms where that helps, and says whether it explains the failure. If not, the request's size may. Throws
- * when uploads are refused in any form.
+ * Switches to multipart forms where that helps. Returns true if the request should simply be repeated, and false if its
+ * size may be the cause. Throws when uploads are refused in any form.
  */
 export async function reroute(
   endpoint: Endpoint,
@@ -68,9 +67,9 @@ export async function reroute(
 
   const probing = probes.get(pool) ?? probe(endpoint, bearer).finally(() => probes.delete(pool));
   probes.set(pool, probing);
-  const passage = await probing;
-  if (passage === 'forms') pool.wrap = { bytes: asMultipart, json: asMultipart };
-  if (passage !== 'none' || !wasRefused) return passage === 'forms';
+  const allowed = await probing;
+  if (allowed === 'forms') pool.wrap = { bytes: asMultipart, json: asMultipart };
+  if (allowed !== 'none' || !wasRefused) return allowed === 'forms';
   const { status } = outcome;
   const message = `A proxy or firewall in front of ${server} refuses uploads of any size (HTTP ${status}). It must allow PUT.`;
   throw new UploadError('unexpected_answer', message, { status });

@@ -24,13 +24,13 @@ export interface Token {
   readonly source: ClientOptions['token'];
   readonly value: Promise<string | undefined>;
   /** Whether it replaces a refused token and has not been accepted yet. If it is refused too, no third is fetched. */
-  onTrial: boolean;
+  isUnproven: boolean;
 }
 
 /** Asks the `token` function once for all requests, and again when the server refuses what it gave. */
 export class Tokens {
   #token: Token | undefined;
-  #onTrial = false;
+  #isUnproven = false;
 
   constructor(readonly options: ClientOptions) {}
 
@@ -38,8 +38,8 @@ export class Tokens {
     const source = this.options.token;
     if (!this.#token || this.#token.source !== source) {
       const ask = async (): Promise<string | undefined> => (typeof source === 'function' ? source() : source);
-      this.#token = { source, value: ask(), onTrial: this.#onTrial };
-      this.#onTrial = false;
+      this.#token = { source, value: ask(), isUnproven: this.#isUnproven };
+      this.#isUnproven = false;
     }
     return this.#token;
   }
@@ -51,8 +51,8 @@ export class Tokens {
   /** Forgets a token after a 401, and says whether fetching another may help. */
   renew(token: Token): boolean {
     const sourceHasChanged = token.source !== this.options.token;
-    const worthIt = sourceHasChanged || (typeof token.source === 'function' && !token.onTrial);
-    if (this.#token === token) this.#onTrial = worthIt;
+    const worthIt = sourceHasChanged || (typeof token.source === 'function' && !token.isUnproven);
+    if (this.#token === token) this.#isUnproven = worthIt;
     this.forget(token);
     return worthIt;
   }

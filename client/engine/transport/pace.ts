@@ -1,6 +1,6 @@
 import { MiB } from '../../../shared/chunks.js';
 
-/** How long a request with file bytes should last. */
+/** How long a *run*, one request with file bytes, should last. */
 const RUN_MS = 2000;
 const MIN_RUN = MiB / 16;
 const MAX_RUN = 32 * MiB;
@@ -10,12 +10,12 @@ const STAGGER = [1, 2, 0.5];
 const MIN_RATE = 128;
 /** From this round trip on, waiting for an answer costs more than the bytes that might be sent in vain meanwhile. */
 const DISTANT_MS = 30;
-/** One would leave the link idle until its answer. More would look stalled on a slow link, but a distant one needs them. */
+/** Connections to start with. One would idle the link between requests; many would look stalled on a slow link. */
 const FIRST_CONNECTIONS = { near: 2, distant: 4 };
 /** What HTTP/2 lets one stream have under way, unless the server allows more. nginx does not. */
 const STREAM_WINDOW = 64 * 1024;
 const MAX_STREAMS = 32;
-/** The rate of streams is taken over two round trips, and no less than this. */
+/** With HTTP/2 the total rate is measured over two round trips, or over this long if that is more. */
 const MIN_SAMPLE_MS = 200;
 
 /** Finds how many requests a link can use at once, and how much each should carry. Rates are in bytes a millisecond. */
@@ -48,7 +48,7 @@ export class Pace {
     return this.latencyMs >= DISTANT_MS && this.latencyMs < Infinity;
   }
 
-  /** The size for the next request. Now and then it exceeds the ceiling, in case that was set by a mere cut. */
+  /** The size for the next request. Now and then it exceeds the ceiling, in case a broken connection was mistaken for a proxy's limit. */
   nextSize(remaining = Infinity, turn = 0): number {
     // Streams are many, and each may be slow: a longer run would only end after all the others.
     const stagger = this.multiplexed ? 1 : (STAGGER[turn % STAGGER.length] ?? 1);
@@ -69,8 +69,8 @@ export class Pace {
   }
 
   /**
-   * Some bytes of a body have left. Streams that wait for their windows show a rate of one window for each round trip,
-   * so twice as many as would carry the present rate are allowed. That doubles them for as long as it helps.
+   * Called as bytes leave. With HTTP/2, flow control limits each stream to one window per round trip. So this allows twice
+   * the streams that the present rate needs, which keeps doubling them until the link itself is the limit.
    */
   progressed(bytes: number): void {
     if (!this.multiplexed) return;
@@ -111,8 +111,8 @@ export class Pace {
     if (!compressed) this.rate = rate * sharing;
   }
 
-  /** Requests stall or keep breaking. On a poor link, a lone connection may get a whole chunk through. */
-  struggling(): void {
+  /** Called when requests stall or keep breaking. On a poor link, a lone connection may get a whole chunk through. */
+  throttle(): void {
     this.connections = 1;
     // Only a success is measured, and a proxy that buffers keeps nothing of a long run that is cut.
     this.#run = Math.min(this.#run, MiB);

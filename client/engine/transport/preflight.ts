@@ -6,7 +6,7 @@ import { headersOf, urlOf, type Endpoint } from './endpoint.js';
  */
 export function preflight(endpoint: Endpoint, routes: string[]): void {
   const { server, pool } = endpoint;
-  const page = globalThis.location as Location | undefined;
+  const { page } = endpoint.platform;
   if (!page || new URL(server).origin === page.origin) return;
   for (const route of routes) {
     const url = urlOf(endpoint, route);

@@ -3,7 +3,7 @@ import { urlOf, type Endpoint } from './endpoint.js';
 import { UploadError } from '../errors.js';
 import { request, type Outcome } from './request.js';
 
-/** Asks for the limits, to learn what keeps all requests from the server: `unreachable`, `signed_out`, or nothing. */
+/** Checks whether any request gets through, by asking for the limits. If not, gives `unreachable` or `signed_out`. */
 export async function probeAccess(endpoint: Endpoint, bearer: string | undefined): Promise<UploadError | undefined> {
   const outcome = await request(endpoint, { route: 'limits' }, { bearer });
   if (await asksForSignIn(endpoint, outcome, bearer)) {
@@ -12,7 +12,7 @@ export async function probeAccess(endpoint: Endpoint, bearer: string | undefined
   return isOutage(outcome.status) ? errorOf(outcome, endpoint.server) : undefined;
 }
 
-/** Only a page has a visitor who can sign in. A token that a gateway refuses is the page's to replace. */
+/** Never true in Node, where nobody can sign in, nor for a refused token, which the page has to replace. */
 async function asksForSignIn(
   endpoint: Endpoint,
   { status, text, stalled }: Outcome,
@@ -20,7 +20,7 @@ async function asksForSignIn(
 ): Promise<boolean> {
   const json = parseJson(text);
   const reachedServer = (isProblem(json) && !isSignedOut(json)) || (status === 200 && json !== undefined);
-  if (reachedServer || stalled || !('location' in globalThis)) return false;
+  if (reachedServer || stalled || !endpoint.platform.page) return false;
   if (status === 401 && !bearer) return true;
   // XMLHttpRequest follows a redirect unasked, and one to another origin then looks like an outage.
   const response = await fetch(urlOf(endpoint, 'limits'), {

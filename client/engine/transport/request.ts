@@ -15,9 +15,9 @@ export interface Call {
   headers?: Record<string, string>;
   /** Whether to try compressing `bytes`. */
   compress?: boolean;
-  /** It makes a transfer, so once it has begun its answer must be heard. */
+  /** Whether an abort must wait for the answer, because the request may make a transfer. */
   uninterruptible?: boolean;
-  /** It changes nothing that matters, so an abort ends it at any point. */
+  /** Whether an abort may end it at any point, because its answer can be done without. */
   expendable?: boolean;
   /** A connection that the caller has already waited for. */
   connection?: Release;
@@ -25,21 +25,21 @@ export interface Call {
   onProgress?: (sent: number) => void;
   /** Called as soon as the request has failed, before its connection is released and before any wait. */
   onFailure?: () => void;
-  /** A file that has vanished looks like a network fault. This throws in that case. */
-  checkSource?: () => Promise<void>;
+  /** Runs after a failure that is to be retried, and throws to prevent that: a deleted file looks like a network fault. */
+  beforeRetry?: () => Promise<void>;
 }
 
 export interface RequestOptions {
   bearer?: string;
   /** The request is aborted after this long without progress. */
-  patienceMs?: number;
-  /** By default, the one that the pool has found necessary. */
+  idleTimeoutMs?: number;
+  /** Disguises the body for a firewall. By default, as the pool has found necessary. */
   wrap?: Wrap;
   signal?: AbortSignal;
 }
 
 export interface Outcome extends Reply {
-  /** Of the request's body, after compression and without a form's wrapping. */
+  /** The size of the request's body, after compression and without a form's wrapping. */
   size: number;
   /** The same before compression. */
   plannedSize: number;
@@ -54,9 +54,8 @@ export const neverAborted = (): AbortSignal => new AbortController().signal;
 
 /** Makes one request, and tells the pool how it went. */
 export async function request(endpoint: Endpoint, call: Call, options: RequestOptions = {}): Promise<Outcome> {
-  const { bearer, patienceMs = endpoint.silenceMs, signal = neverAborted() } = options;
-  const { pool } = endpoint;
-  const { exchange } = await endpoint.platform;
+  const { bearer, idleTimeoutMs = endpoint.silenceMs, signal = neverAborted() } = options;
+  const { pool, platform } = endpoint;
   const originalSize = lengthOf(call.bytes ?? []);
   const deflated = call.compress && call.bytes ? await pool.compression.compress(call.bytes, signal) : undefined;
   const bytes = deflated ? [deflated] : call.bytes;
@@ -81,10 +80,10 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
     clearTimeout(timer);
     timer = setTimeout(() => {
       // Streams share one connection, and a browser may send them one after the other.
-      if (isBulk && pool.pace.multiplexed && pool.idleMs < patienceMs / 2) return restartTimer();
+      if (isBulk && pool.pace.multiplexed && pool.idleMs < idleTimeoutMs / 2) return restartTimer();
       stalled = true;
       stop.abort();
-    }, patienceMs);
+    }, idleTimeoutMs);
   }
 
   function onProgress(total: number): void {
@@ -105,7 +104,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
     signal.throwIfAborted();
     signal.addEventListener('abort', interrupt);
     restartTimer();
-    const reply = await exchange({
+    const reply = await platform.exchange({
       method: body?.method ?? 'GET',
       url: urlOf(endpoint, call.route),
       headers: {

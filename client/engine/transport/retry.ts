@@ -1,10 +1,10 @@
 /** How strongly a failure suggests that a proxy limits the size of bodies. Evidence adds up until it is `certain`. */
 export const EVIDENCE = { none: 0, some: 2, certain: 6 } as const;
 
-/** A request failed for a reason that may pass. The wait is over, and the caller should plan its next try. */
+/** A request has failed for a temporary reason. The backoff is already over, so the caller can try again at once. */
 export class RetryableError extends Error {
   constructor(
-    /** That a proxy refuses bodies of `size` bytes. */
+    /** How strongly this failure suggests that a proxy refuses bodies of `size` bytes. See `EVIDENCE`. */
     readonly evidence: number = EVIDENCE.none,
     readonly size = 0,
   ) {
@@ -12,7 +12,7 @@ export class RetryableError extends Error {
   }
 }
 
-/** The waits between tries. Those that are mere guesses end early on `wake`, and when the browser comes online. */
+/** Waits between tries. A `wakeable` wait ends early on `wake`, and when the browser comes online. */
 export class RetryTimer {
   readonly #wakeable = new Set<() => void>();
 

@@ -18,7 +18,7 @@ afterAll(() => server.close());
 
 const slowLink = (port = server.port) => forThisTest(startRelay(port, { mbit: 16, rttMs: 20 }));
 const withDeflate = (loadDeflate) => ({
-  commons: { ...createCommons(), platform: Promise.resolve({ ...createNodePlatform(), loadDeflate }) },
+  commons: { ...createCommons(), platform: { ...createNodePlatform(), loadDeflate } },
 });
 
 test.each([

@@ -141,7 +141,7 @@ test('sending waits for a hash that is slower than the link, and can be paused m
     if (inputs[0]?.[0].size === 72 * MiB) await released;
     return hash(inputs, ...rest);
   };
-  const commons = { ...createCommons(), platform: Promise.resolve({ exchange, hash: heldHash }) };
+  const commons = { ...createCommons(), platform: { exchange, hash: heldHash } };
   const batch = batchOf(server.url, files, { commons });
   const done = batch.submit();
   await eventually('the lead', () => batch.progress.sent > 32 * MiB && commons.pools.get(server.url).bulk === 0);
@@ -207,7 +207,7 @@ test.each(['limits', 'checkChunk', 'chunks', 'mergeChunks', 'checkFiles', 'files
     const { exchange, hash } = createNodePlatform();
     // Without a size for the chunks, a hash would never yield, and no timeout could end this test.
     const guardedHash = (inputs, size, watch) => (size ? hash(inputs, size, watch) : Promise.reject(new Error()));
-    const commons = { ...createCommons(), platform: Promise.resolve({ exchange, hash: guardedHash }) };
+    const commons = { ...createCommons(), platform: { exchange, hash: guardedHash } };
     const batch = batchOf(gateway.url, mixed, { commons, owner: blocked.padEnd(22, 'o') });
     batch.start();
     await eventually('the end of the files', () => ['stored', 'failed'].includes(batch.state));

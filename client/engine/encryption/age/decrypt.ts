@@ -1,5 +1,7 @@
+import { ByteReader, concat } from '../../../../shared/bytes.js';
 import { nodeCipher } from '../../platform/node/cipher.js';
-import { ByteReader, concat, sha256 } from '../bytes.js';
+import { isBrowser } from '../../platform/platform.js';
+import { sha256 } from '../bytes.js';
 import { DecryptionError } from '../errors.js';
 import { openPreamble } from './header.js';
 import { NONCE_SIZE, nonceOf, portableCipher, SEALED_PIECE_SIZE, TAG_SIZE, type Bytes, type Cipher } from './pieces.js';
@@ -41,7 +43,7 @@ function openPiece(cipher: Cipher, key: Bytes, number: number, sealed: Bytes, is
 /** Gives each piece of an age file once its tag has been checked. The file is whole only if this ends without an error. */
 export async function* decrypt(
   file: AsyncIterable<Uint8Array>,
-  { identities, preambleDigest, cipher = 'location' in globalThis ? portableCipher : nodeCipher }: DecryptOptions,
+  { identities, preambleDigest, cipher = isBrowser() ? portableCipher : nodeCipher }: DecryptOptions,
 ): AsyncGenerator<Bytes, void> {
   const reader = new ByteReader(file);
   try {
@@ -50,12 +52,12 @@ export async function* decrypt(
       throw new DecryptionError('damaged');
     }
     const key = await openPreamble(preamble, identities).catch((cause: unknown) => {
-      // The library's errors differ in their words alone.
+      // The library has no error codes, so its message has to be matched.
       throw new DecryptionError(String(cause).includes('no identity matched') ? 'wrong_key' : 'damaged', { cause });
     });
     for (let number = 0, isLast = false; !isLast; number++) {
       const sealed = await reader.read(SEALED_PIECE_SIZE);
-      isLast = await reader.isAtEnd();
+      isLast = await reader.atEnd();
       yield openPiece(cipher, key, number, sealed, isLast);
     }
   } finally {

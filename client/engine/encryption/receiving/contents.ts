@@ -1,10 +1,11 @@
 // Opens what an encrypted link gives: the manifest, one file, or all of them as a zip.
 import { makeZip, predictLength } from 'client-zip';
+import { ByteReader } from '../../../../shared/bytes.js';
 import { MiB } from '../../../../shared/chunks.js';
 import { baseName, labelOf } from '../../../../shared/paths.js';
 import { decrypt } from '../age/decrypt.js';
 import { sealedSizeOf } from '../age/pieces.js';
-import { ByteReader, chunksOf } from '../bytes.js';
+import { chunksOf } from '../bytes.js';
 import { DecryptionError } from '../errors.js';
 import { parseManifest, type Manifest, type ManifestFile } from '../manifest.js';
 
@@ -114,13 +115,13 @@ export class EncryptedContents {
   private async *filesIn(sealedZip: Chunks): AsyncGenerator<{ file: ManifestFile; input: Chunks }> {
     const zip = new ByteReader(sealedZip);
     try {
-      await skip(zip.stream(await enterEntry(zip)));
+      await skip(zip.upTo(await enterEntry(zip)));
       for (const file of this.manifest.files) {
         await enterEntry(zip);
-        yield { file, input: this.decryptFile(file, zip.stream(sealedSizeOf(file.size))) };
+        yield { file, input: this.decryptFile(file, zip.upTo(sealedSizeOf(file.size))) };
       }
       // A limited link's download counts as complete only with its last byte.
-      await skip(zip.stream(Infinity));
+      await skip(zip.upTo(Infinity));
     } finally {
       await zip.close();
     }

@@ -1,11 +1,15 @@
-// A file as the engine sees it: the bytes of its age file, of which any range is sealed when it is asked for.
+// The payload of an encrypted file: the bytes of its age file, of which any range is sealed when it is asked for.
+import { concat } from '../../../../shared/bytes.js';
 import { MiB } from '../../../../shared/chunks.js';
-import { UploadError } from '../../errors.js';
+import { sourceChanged, type AddedFile, type Payload } from '../../batch/entry.js';
+import type { Digest, Watch } from '../../hashing/digest.js';
+import { rangeOf } from '../../platform/parts.js';
 import { randomId } from '../../transport/identity.js';
-import { PIECE_SIZE, PREAMBLE_SIZE, SEALED_PIECE_SIZE, sealedSizeOf, type Bytes, type Pieces } from '../age/pieces.js';
-import { concat, sha256 } from '../bytes.js';
+import { PIECE_SIZE, PREAMBLE_SIZE, SEALED_PIECE_SIZE, sealedSizeOf, type Bytes } from '../age/pieces.js';
+import { sha256 } from '../bytes.js';
 import type { BlockCache } from './block-cache.js';
 import type { FileRecord, Journal } from './journal.js';
+import type { Sealer } from './sealer.js';
 
 /** A block is what is read, recorded in the journal and sealed in one go. */
 const PIECES_PER_BLOCK = 16;
@@ -17,23 +21,23 @@ const HASH_LEAD = 8 * MiB;
 const BLOCKS_AHEAD = 4;
 
 /** The hash and the sender each read the whole file once. Any other read is a `peek`. */
-export type Reader = 'hash' | 'sender' | 'peek';
+type Reader = 'hash' | 'sender' | 'peek';
 
 export interface SealedFileParts {
-  plain: Blob;
+  plain: AddedFile;
+  name: string;
   /** Called once, when the first bytes are needed. */
   record: () => Promise<{ journal: Journal; record: FileRecord }>;
-  seal: (pieces: Pieces) => Promise<Bytes>;
+  sealer: Sealer;
   cache: BlockCache;
-  /** A block differs from what this key has sealed before. */
-  onEdited: () => void;
 }
 
-const unreadable = (): UploadError =>
-  new UploadError('source_changed', 'The file was changed or deleted, or cannot be read. Choose it again.');
-
-export class SealedFile {
+export class SealedFile implements Payload {
   readonly size: number;
+  readonly name: string;
+  /** Whether a block has differed from what this key sealed before. Such a block is never sealed. */
+  isOutdated = false;
+  readonly #parts: SealedFileParts;
   readonly #id = randomId();
   readonly #blockCount: number;
   #keys: ReturnType<SealedFileParts['record']> | undefined;
@@ -41,16 +45,18 @@ export class SealedFile {
   #front = 0;
   readonly #waiting = new Set<() => void>();
 
-  constructor(private readonly parts: SealedFileParts) {
+  constructor(parts: SealedFileParts) {
+    this.#parts = parts;
+    this.name = parts.name;
     this.size = sealedSizeOf(parts.plain.size);
     this.#blockCount = Math.max(1, Math.ceil(parts.plain.size / BLOCK_SIZE));
   }
 
-  get keys(): ReturnType<SealedFileParts['record']> {
-    return (this.#keys ??= this.parts.record());
+  #loadKeys(): ReturnType<SealedFileParts['record']> {
+    return (this.#keys ??= this.#parts.record());
   }
 
-  /** Lets the hash follow. Bytes that the server had already count too. */
+  /** Wakes the hash, which stays within `HASH_LEAD` of the sender. */
   senderReached(position: number): void {
     if (position <= this.#front) return;
     this.#front = position;
@@ -64,7 +70,7 @@ export class SealedFile {
       await new Promise<void>((resolve) => this.#waiting.add(resolve));
     }
     const parts: Promise<Uint8Array>[] = [];
-    if (start < PREAMBLE_SIZE) parts.push(this.keys.then(({ record }) => record.preamble.subarray(start, end)));
+    if (start < PREAMBLE_SIZE) parts.push(this.#loadKeys().then(({ record }) => record.preamble.subarray(start, end)));
     let number = Math.floor(Math.max(0, start - PREAMBLE_SIZE) / SEALED_BLOCK_SIZE);
     for (; startOf(number) < end; number++) {
       const [from, to] = [Math.max(0, start - startOf(number)), Math.min(SEALED_BLOCK_SIZE, end - startOf(number))];
@@ -75,66 +81,38 @@ export class SealedFile {
     return concat(await Promise.all(parts));
   }
 
-  /** Frees the blocks that are still in memory. */
+  hash(chunkSize: number, watch: Watch): Promise<Digest> {
+    const read = (start: number, end: number): Promise<Bytes> => this.read(start, end, 'hash');
+    return this.#parts.sealer.hash({ size: this.size, read }, chunkSize, watch);
+  }
+
   release(): void {
-    for (let number = 0; number < this.#blockCount; number++) this.parts.cache.drop(`${this.#id} ${number}`);
+    for (let number = 0; number < this.#blockCount; number++) this.#parts.cache.drop(`${this.#id} ${number}`);
   }
 
   #block(number: number, taken: number): Promise<Bytes> {
     const size = Math.min(SEALED_BLOCK_SIZE, this.size - startOf(number));
-    return this.parts.cache.get(`${this.#id} ${number}`, size, taken, () => this.#seal(number));
+    return this.#parts.cache.get(`${this.#id} ${number}`, size, taken, () => this.#seal(number));
   }
 
   async #seal(number: number): Promise<Bytes> {
-    const { plain: file, seal, onEdited } = this.parts;
+    const { plain: file, sealer } = this.#parts;
     const [start, end] = [number * BLOCK_SIZE, Math.min(file.size, (number + 1) * BLOCK_SIZE)];
-    const { journal, record } = await this.keys;
-    // An empty slice would be read without opening the file, which may be gone.
-    const buffer = await (end - start === file.size ? file : file.slice(start, end))
+    const { journal, record } = await this.#loadKeys();
+    const buffer = await rangeOf(file.blob, start, end)
       .arrayBuffer()
       .catch(() => undefined);
-    if (buffer?.byteLength !== end - start) throw unreadable();
+    if (buffer?.byteLength !== end - start) throw sourceChanged(file);
     const plain = new Uint8Array(buffer);
     const endsFile = end === file.size;
     if (!(await journal.claim(record, number, await sha256(plain)))) {
-      onEdited();
-      throw unreadable();
+      this.isOutdated = true;
+      throw sourceChanged(file);
     }
-    return seal({ payloadKey: record.payloadKey, first: number * PIECES_PER_BLOCK, plain, endsFile });
+    return sealer.seal({ payloadKey: record.payloadKey, first: number * PIECES_PER_BLOCK, plain, endsFile });
   }
 }
 
 function startOf(block: number): number {
   return PREAMBLE_SIZE + block * SEALED_BLOCK_SIZE;
-}
-
-/** A range of a sealed file, with as much of a `Blob` as the engine uses. No browser API takes it for one. */
-export class SealedRange {
-  constructor(
-    readonly file: SealedFile,
-    private readonly reader: Reader = 'peek',
-    private readonly start = 0,
-    readonly size = file.size,
-  ) {}
-
-  readBy(reader: Reader): SealedRange {
-    return new SealedRange(this.file, reader, this.start, this.size);
-  }
-
-  slice(from = 0, to = this.size): SealedRange {
-    const [start, end] = [Math.min(from, this.size), Math.min(to, this.size)];
-    return new SealedRange(this.file, this.reader, this.start + start, Math.max(0, end - start));
-  }
-
-  bytes(): Promise<Bytes> {
-    return this.file.read(this.start, this.start + this.size, this.reader);
-  }
-
-  async arrayBuffer(): Promise<ArrayBuffer> {
-    return (await this.bytes()).buffer;
-  }
-
-  asBlob(): Blob {
-    return this as unknown as Blob;
-  }
 }

@@ -1,20 +1,26 @@
-// Where the heavy work is done: by OpenSSL in Node, in a worker in browsers, or on the page where workers are forbidden.
+// Encrypts, and hashes the ciphertext: with OpenSSL in Node, in a worker in browsers, or on the page where workers are forbidden.
 import { MiB } from '../../../../shared/chunks.js';
 import { loadFailed } from '../../errors.js';
-import type { Digest, Hash, Watch } from '../../hashing/digest.js';
+import { digestBlocks, type Digest, type Watch } from '../../hashing/digest.js';
 import { nodeCipher } from '../../platform/node/cipher.js';
-import type { Platform } from '../../platform/platform.js';
+import { createNodeSums } from '../../platform/node/platform.js';
+import { isBrowser } from '../../platform/platform.js';
 import { startWorker } from '../../platform/start-worker.js';
-import { portableCipher, sealPieces, type Bytes, type Cipher, type Pieces } from '../age/pieces.js';
-import type { SealedRange } from './sealed-file.js';
+import { portableCipher, sealPieces, type Bytes, type Pieces } from '../age/pieces.js';
 import { WORKER_SOURCE } from './worker-source.js';
 import type { Calls, FromWorker, ToWorker } from './worker.js';
+
+/** Ciphertext that exists only as it is read. Each read gives a buffer of its own. */
+interface Ciphertext {
+  size: number;
+  read: (start: number, end: number) => Promise<Bytes>;
+}
 
 export interface Sealer {
   /** May detach `plain`. */
   seal: (pieces: Pieces) => Promise<Bytes>;
-  /** Reads the range from its start to its end. The engine's own worker takes only real blobs. */
-  hash: (range: SealedRange, chunkSize: number, watch?: Watch) => Promise<Digest>;
+  /** Reads in order, from start to end. `Platform.hash` cannot do this job, since it takes only blobs and arrays. */
+  hash: (ciphertext: Ciphertext, chunkSize: number, watch?: Watch) => Promise<Digest>;
 }
 
 type Call = <Name extends keyof Calls>(
@@ -23,10 +29,23 @@ type Call = <Name extends keyof Calls>(
   transfer?: Transferable[],
 ) => Promise<Awaited<ReturnType<Calls[Name]>>>;
 
-function sealerOnThread(cipher: Cipher, hash: Hash): Sealer {
+async function* blocksOf({ size, read }: Ciphertext): AsyncGenerator<Bytes> {
+  for (let at = 0; at < size; at += MiB) yield await read(at, Math.min(size, at + MiB));
+}
+
+const sealerInNode: Sealer = {
+  seal: async (pieces) => sealPieces(nodeCipher, pieces),
+  hash: (ciphertext, chunkSize, watch) => digestBlocks(blocksOf(ciphertext), chunkSize, createNodeSums(), watch),
+};
+
+async function loadSealerOnPage(): Promise<Sealer> {
+  const { createPageSums, inSteps } = await import('../../hashing/on-page.js').catch(() =>
+    Promise.reject(loadFailed()),
+  );
   return {
-    seal: async (pieces) => sealPieces(cipher, pieces),
-    hash: async (range, chunkSize, watch) => (await hash([[range.asBlob()]], chunkSize, watch))[0] as Digest,
+    seal: async (pieces) => sealPieces(portableCipher, pieces),
+    hash: (ciphertext, chunkSize, watch) =>
+      digestBlocks(inSteps()(blocksOf(ciphertext)), chunkSize, createPageSums(), watch),
   };
 }
 
@@ -50,22 +69,23 @@ function sealerInWorker(call: Call): Sealer {
   let lastHash = 0;
   return {
     seal: (pieces) => call('seal', pieces, [pieces.plain.buffer]),
-    async hash(range, chunkSize, { signal, onProgress } = {}) {
+    async hash({ size, read }, chunkSize, { signal, onProgress } = {}) {
       const hash = ++lastHash;
       const crc32: number[] = [];
       try {
         for (let at = 0; ;) {
           signal?.throwIfAborted();
-          const chunkEnd = Math.min(range.size, (crc32.length + 1) * chunkSize);
-          const bytes = await range.slice(at, Math.min(at + MiB, chunkEnd)).bytes();
+          const chunkEnd = Math.min(size, (crc32.length + 1) * chunkSize);
+          const bytes = await read(at, Math.min(at + MiB, chunkEnd));
           at += bytes.length;
-          const request = { hash, bytes, endsChunk: at === chunkEnd, endsHash: at === range.size };
+          const request = { hash, bytes, endsChunk: at === chunkEnd, endsHash: at === size };
           const sums = await call('sum', request, [bytes.buffer]);
           onProgress?.(at);
           if (sums.crc32 !== undefined) crc32.push(sums.crc32);
           if (sums.md5 !== undefined) return { md5: sums.md5, crc32 };
         }
       } catch (error) {
+        // Ends the hash, so that the worker can reuse its state.
         await call('sum', { hash, bytes: new Uint8Array(0), endsChunk: true, endsHash: true });
         throw error;
       }
@@ -76,22 +96,17 @@ function sealerInWorker(call: Call): Sealer {
 async function startInBrowser(): Promise<Sealer> {
   const worker = startWorker(WORKER_SOURCE);
   const call = worker && callsTo(worker);
-  if (
-    call &&
-    (await call('start', undefined).then(
-      () => true,
-      () => false,
-    ))
-  )
-    return sealerInWorker(call);
+  const works = await call?.('start', undefined).then(
+    () => true,
+    () => false,
+  );
+  if (call && works) return sealerInWorker(call);
   worker?.terminate();
-  const { hashOnPage } = await import('../../hashing/on-page.js').catch(() => Promise.reject(loadFailed()));
-  return sealerOnThread(portableCipher, hashOnPage);
+  return loadSealerOnPage();
 }
 
 let ofThisPage: Promise<Sealer> | undefined;
 
-export async function sealerFor(platform: Promise<Platform>): Promise<Sealer> {
-  if (typeof XMLHttpRequest === 'undefined') return sealerOnThread(nodeCipher, (await platform).hash);
-  return (ofThisPage ??= startInBrowser());
+export async function startSealer(): Promise<Sealer> {
+  return isBrowser() ? (ofThisPage ??= startInBrowser()) : sealerInNode;
 }

@@ -1,17 +1,17 @@
 // Decides what of a submission the server gets. Whatever it does not need to keep the link goes into the manifest.
 import { NOTE_OPTIONS, RELAYING_OPTIONS } from '../../../../shared/encrypted.js';
 import { lettersOf } from '../../../../shared/option-names.js';
+import { softNameOf } from '../../../../shared/soft-fields.js';
 import type { Field, TransferOptions } from '../../../../shared/wire.js';
 import { UploadError } from '../../errors.js';
 import type { Submission } from '../../types.js';
 import type { Note } from '../manifest.js';
 
-const SOFT_FIELD = /^__?soft_(.*)$/is;
 const NOTE_NAMES = [...NOTE_OPTIONS, 'senderEmail'] as const;
 const RELAYING = [...RELAYING_OPTIONS, 'mail_sendto'].map(lettersOf);
 const YES = /^(y|yes|1|true|on)$/i;
 
-export interface SplitSubmission {
+interface SplitSubmission {
   forServer: Submission;
   forManifest: Note & { fields: Field[] };
 }
@@ -27,7 +27,7 @@ export function splitSubmission({ fields = [], options = {}, ...unknown }: Submi
   const softFields: Field[] = [];
   let notifies = false;
   for (const [name, value] of fields) {
-    const softName = SOFT_FIELD.exec(name.trim())?.[1];
+    const softName = softNameOf(name);
     const letters = lettersOf(softName ?? '');
     const noteName = NOTE_NAMES.find((known) => lettersOf(known) === letters);
     if (softName === undefined) forManifest.fields.push([name, value]);
@@ -45,6 +45,6 @@ export function splitSubmission({ fields = [], options = {}, ...unknown }: Submi
   }
   // The server has to know where its notices go.
   if (options.notifySender ?? notifies) open.senderEmail = forManifest.senderEmail;
-  // The server refuses what it does not know. Dropping a misplaced password here would make an open link.
+  // Unknown properties are passed on for the server to refuse. Dropping a misplaced password would make an open link.
   return { forServer: { ...unknown, fields: softFields, options: open }, forManifest };
 }

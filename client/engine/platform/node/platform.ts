@@ -9,7 +9,7 @@ import type { Exchange, Platform, Reply } from '../platform.js';
 const PROGRESS_STEP = 128 * 1024;
 const read = (part: Part): AsyncIterable<Uint8Array> => slices(part, MiB);
 
-function createSums(): Sums {
+export function createNodeSums(): Sums {
   const { createHash } = process.getBuiltinModule('node:crypto');
   const { crc32 } = process.getBuiltinModule('node:zlib');
   let md5 = createHash('md5');
@@ -99,7 +99,7 @@ export function createNodePlatform(): Platform {
 
   return {
     exchange,
-    hash: (inputs, chunkSize, watch) => digestAll(inputs, chunkSize, createSums(), read, watch),
+    hash: (inputs, chunkSize, watch) => digestAll(inputs, chunkSize, createNodeSums(), read, watch),
     loadDeflate: async () => deflate,
   };
 }

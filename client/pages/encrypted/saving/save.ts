@@ -1,6 +1,6 @@
 // One download, from the click to its end, with a card that shows how it goes.
 import { MiB } from '../../../../shared/chunks.js';
-import { concat } from '../../../engine/encryption/bytes.js';
+import { concat } from '../../../../shared/bytes.js';
 import type { Plaintext } from '../../../engine/encryption/receiving/contents.js';
 import { find, make, rowButton } from '../../common/dom.js';
 import { t } from '../../common/texts.js';

@@ -405,3 +405,21 @@ test("a file that the virus scan refuses fails under its sender's name, and can 
   problem = undefined;
   expect(Object.keys((await openWithAge((await batch.submit()).pageUrl)).files)).toEqual(['a.txt']);
 });
+
+test('a file that is edited again and again fails after a few new keys, and can be retried', async () => {
+  const seals = watchSeals();
+  const data = randomData(2 * MiB);
+  const editOnCheck = ({ route }) => {
+    if (route !== 'checkChunk') return;
+    data[0]++;
+    // Empties the cache of sealed blocks, so that the file is read again.
+    batch.files[0].payload.release();
+  };
+  const gateway = await forThisTest(startGateway((await startService()).port, editOnCheck));
+  const batch = await encrypting(gateway.url, { data: editable(data) });
+  await expect(batch.submit()).rejects.toMatchObject({ code: 'source_changed', params: { path: 'data' } });
+  expect(seals.keys.size, 'the first key, and three restarts').toBe(4);
+  gateway.intercept = undefined;
+  batch.retry();
+  expect(md5((await openWithAge((await batch.submit()).pageUrl)).files.data)).toBe(md5(data));
+});
