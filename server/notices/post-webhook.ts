@@ -3,6 +3,7 @@ import { createHmac } from 'node:crypto';
 import http from 'node:http';
 import https from 'node:https';
 import { explainConnection } from '../support/connection-advice.js';
+import { proxyAgentFor } from '../support/outgoing.js';
 import { VERSION } from '../support/package-files.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
@@ -13,9 +14,10 @@ const PATIENCE_SECONDS = 15;
 /** Node's own client, which follows no redirect and takes a user and password in the URL. */
 function post(url: URL, headers: http.OutgoingHttpHeaders, body: string): Promise<number> {
   const signal = AbortSignal.timeout(PATIENCE_SECONDS * SECOND);
+  const options = { method: 'POST', headers, signal, agent: proxyAgentFor(url) };
   return new Promise((resolve, reject) => {
     (url.protocol === 'https:' ? https : http)
-      .request(url, { method: 'POST', headers, signal }, (response) => resolve(response.resume().statusCode ?? 0))
+      .request(url, options, (response) => resolve(response.resume().statusCode ?? 0))
       .on('error', (cause) => {
         const reason = signal.aborted ? `no answer in ${PATIENCE_SECONDS} seconds` : messageOf(cause) || codeOf(cause);
         reject(

@@ -4,6 +4,7 @@ import { S3Client, type $Command, type S3ClientConfig, type S3ClientResolvedConf
 import type { ServiceInputTypes, ServiceOutputTypes } from '@aws-sdk/client-s3';
 import { Refusal } from '../../shared/errors.js';
 import { Outages, rootCause } from '../support/outages.js';
+import { proxyAgentFor } from '../support/outgoing.js';
 import { messageOf } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
 import type { Part } from './s3-part.js';
@@ -58,11 +59,19 @@ export function usesLookalike({ endpoint }: S3ClientConfig = {}): boolean {
   return Boolean(endpoint || process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL);
 }
 
+/** Where requests go, as far as `no_proxy` needs to know. */
+function endpointOf({ endpoint }: S3ClientConfig, region = 'us-east-1'): URL {
+  const { AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL } = process.env;
+  const given = typeof endpoint === 'string' ? endpoint : AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL;
+  return URL.parse(given ?? '') ?? new URL(`https://s3.${region}.amazonaws.com`);
+}
+
 function newClient(config: S3ClientConfig, patienceMs: number, silenceMs: number): S3Client {
   const { AWS_REGION, AWS_DEFAULT_REGION, AWS_PROFILE } = process.env;
   const isLookalike = usesLookalike(config);
   // Each download holds a connection for as long as its reader takes.
-  const agent = { maxSockets: Infinity };
+  const pool = { keepAlive: true, maxSockets: Infinity };
+  const agent = proxyAgentFor(endpointOf(config, AWS_REGION || AWS_DEFAULT_REGION || undefined), pool) ?? pool;
   return new S3Client({
     // The SDK reads the other variables itself, but has none for path-style addresses.
     forcePathStyle: isLookalike,
