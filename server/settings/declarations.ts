@@ -104,6 +104,11 @@ export const SETTINGS = {
   ),
 
   smtpUrl: optional(kinds.url('smtp', 'smtps'), 'Mail server: smtp://host:port or smtps://user:password@host.'),
+  smtpOauthUrl: optional(signInKinds.tokenEndpoint, 'OAuth token endpoint. When set, mail logs in with XOAUTH2.'),
+  smtpOauthClientId: optional(kinds.text('id'), 'Client ID at that endpoint.'),
+  smtpOauthClientSecret: optional(kinds.secret(1), 'Its client secret.'),
+  smtpOauthRefreshToken: optional(kinds.secret(1), "The mailbox's refresh token. Default: client credentials."),
+  smtpOauthScope: optional(kinds.text('scope'), "Scope to ask for. Default for client credentials: Microsoft 365's."),
   mailFrom: optional(kinds.mailbox, 'Sender of the mails: drop@example.org, or Name <drop@example.org>.'),
   mailAttachSize: setting(kinds.size, '0', 'Files under this size together are attached to the mail. 0: never.'),
   mailDomains: setting(kinds.domains, '', 'Domains, with their subdomains, that mail may go to. Default: any.'),
@@ -117,6 +122,11 @@ export const SETTINGS = {
   oidcIssuer: optional(signInKinds.issuer, 'OpenID Connect provider. When set, senders must sign in.'),
   oidcClientId: optional(kinds.text('id'), "The service's client ID at that provider."),
   oidcClientSecret: optional(kinds.secret(1), 'Its client secret. A public client has none.'),
+  oidcClientAuth: optional(
+    kinds.oneOf('client_secret_basic', 'client_secret_post'),
+    'How the secret is sent. Default: the first of these that the provider offers.',
+  ),
+  oidcTenants: setting(signInKinds.tenants, '', 'Ids of the Entra ID tenants whose people may sign in.'),
   oidcScopes: setting(
     signInKinds.scopes,
     '',

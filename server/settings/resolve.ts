@@ -39,22 +39,35 @@ export function restrictsTypes({ allowedTypes }: Settings): boolean {
   return allowedTypes.length > 0 && !allowedTypes.includes('*/*');
 }
 
+/** Refuses any of `names` that is set while none of `oneOf` is. */
+function need(settings: Settings, names: SettingName[], ...oneOf: SettingName[]): void {
+  const isSet = (name: SettingName): boolean => String(settings[name] ?? '') !== '';
+  const name = names.find(isSet);
+  if (name && !oneOf.some(isSet)) refuseSetting(name, `it also needs ${oneOf.map(variableOf).join(' or ')}`);
+}
+
+function checkMailLogin(settings: Settings): void {
+  const details = ['smtpOauthClientId', 'smtpOauthClientSecret', 'smtpOauthRefreshToken', 'smtpOauthScope'] as const;
+  need(settings, [...details], 'smtpOauthUrl');
+  need(settings, ['smtpOauthUrl'], 'smtpUrl');
+  need(settings, ['smtpOauthUrl'], 'smtpOauthClientId');
+  need(settings, ['smtpOauthUrl'], 'smtpOauthClientSecret', 'smtpOauthRefreshToken');
+  if (settings.smtpOauthUrl && !URL.parse(settings.smtpUrl ?? '')?.username) {
+    refuseSetting('smtpUrl', 'XOAUTH2 needs the mailbox as its user, as in smtp://drop%40example.org@host:587');
+  }
+}
+
 /** Half a set-up must not start: it would leave the service open while its operator thinks it closed. */
 function checkSignIn(settings: Settings): void {
-  const isSet = (name: SettingName): boolean => String(settings[name] ?? '') !== '';
-  const need = (names: SettingName[], ...oneOf: SettingName[]): void => {
-    const name = names.find(isSet);
-    if (name && !oneOf.some(isSet)) refuseSetting(name, `it also needs ${oneOf.map(variableOf).join(' or ')}`);
-  };
   if (settings.oidcIssuer && settings.authHeader) {
     refuseSetting('authHeader', `people sign in either through a proxy or through ${variableOf('oidcIssuer')}`);
   }
-  need(['oidcIssuer'], 'oidcClientId');
-  need(['oidcClientId', 'oidcClientSecret', 'oidcScopes'], 'oidcIssuer');
-  need(['authHeader'], 'trustProxy');
-  need(['authNameHeader', 'authEmailHeader', 'authGroupsHeader'], 'authHeader');
-  need(['signInDomains'], 'oidcIssuer', 'authHeader');
-  need(['signInGroups', 'adminGroup'], 'oidcIssuer', 'authGroupsHeader');
+  need(settings, ['oidcIssuer'], 'oidcClientId');
+  need(settings, ['oidcClientId', 'oidcClientSecret', 'oidcClientAuth', 'oidcScopes', 'oidcTenants'], 'oidcIssuer');
+  need(settings, ['authHeader'], 'trustProxy');
+  need(settings, ['authNameHeader', 'authEmailHeader', 'authGroupsHeader'], 'authHeader');
+  need(settings, ['signInDomains'], 'oidcIssuer', 'authHeader');
+  need(settings, ['signInGroups', 'adminGroup'], 'oidcIssuer', 'authGroupsHeader');
   for (const name of ['signInGroups', 'adminGroup'] as const) {
     const group = [settings[name] ?? []].flat().find((one) => GROUP_SEPARATOR.test(one));
     if (!settings.authGroupsHeader || group === undefined) continue;
@@ -64,6 +77,7 @@ function checkSignIn(settings: Settings): void {
 
 function checkTogether(settings: Settings): void {
   checkSignIn(settings);
+  checkMailLogin(settings);
   // Mail needs a fixed public URL. With links built from the Host header, anyone could mail a link to their own site.
   for (const needed of ['mailFrom', 'publicUrl'] as const) {
     if (settings.smtpUrl && !settings[needed]) refuseSetting('smtpUrl', `mail also needs ${variableOf(needed)}`);

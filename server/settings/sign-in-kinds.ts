@@ -2,15 +2,42 @@
 import { isLoopbackHost } from '../support/networks.js';
 import { expected, notASwitch, withoutBrackets, type Kind } from './kinds.js';
 
+/** Whether a secret that is sent there is safe from eavesdroppers. */
+function isPrivate({ protocol, hostname }: URL): boolean {
+  return protocol === 'https:' || (protocol === 'http:' && isLoopbackHost(hostname));
+}
+
+/** The value stays out of the message, because a URL may hold a password. */
+export const tokenEndpoint: Kind<string> = {
+  hint: 'url',
+  parse(value) {
+    const url = URL.parse(value);
+    return url && isPrivate(url) && !url.username
+      ? url.href
+      : expected('an address that begins with https:// (http:// only on this machine), with no user in it');
+  },
+};
+
 /** Also takes the address of the discovery document, which is what many providers show. */
 export const issuer: Kind<string> = {
   hint: 'url',
   parse(value) {
     const url = URL.parse(value.replace(/\/\.well-known\/openid-configuration\/?$/, ''));
-    const isSafe = url?.protocol === 'https:' || (url?.protocol === 'http:' && isLoopbackHost(url.hostname));
-    if (url && isSafe && !url.search && !url.hash && !url.username) return url.href;
+    if (url && isPrivate(url) && !url.search && !url.hash && !url.username) return url.href;
     return expected('an address such as https://id.example.org/realms/staff (http:// only on this machine)', value);
   },
+};
+
+/** Entra ID's tokens name a tenant by its id, never by its domain. */
+export const tenants: Kind<string[]> = {
+  hint: 'ids',
+  isList: true,
+  parse: (value) =>
+    readNames(value, /[\s,;]/).map((id) =>
+      /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id)
+        ? id.toLowerCase()
+        : expected('tenant ids such as 0a1b2c3d-0000-1111-2222-333344445555', id),
+    ),
 };
 
 export const headerName: Kind<string> = notASwitch({

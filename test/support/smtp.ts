@@ -23,21 +23,35 @@ export function makeCertificate(folder) {
 /**
  * `tls` is 'implicit' or 'starttls'; a client must then trust the file `certificate`. `login` is [user, password].
  * Set `down` to turn connections away, `answers[address]` to a reply to refuse that recipient, and `afterData` to a
- * reply to refuse every message.
+ * reply to refuse every message. With `acceptsToken(user, token)` it offers XOAUTH2, and refuses passwords with
+ * `passwordReply`.
  */
-export async function startSmtp({ tls, login, takesAttachments = true, utf8 = true } = {}) {
+export async function startSmtp({
+  tls,
+  login,
+  takesAttachments = true,
+  utf8 = true,
+  acceptsToken,
+  passwordReply,
+} = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'softdrop-smtp-'));
   const smtp = { mails: [], logins: [], recipients: [], down: false, answers: {} };
   const server = new SMTPServer({
     ...(tls ? makeCertificate(folder) : { disabledCommands: ['STARTTLS'], allowInsecureAuth: true }),
     secure: tls === 'implicit',
     authOptional: !login,
+    ...(acceptsToken && { authMethods: ['LOGIN', 'XOAUTH2'] }),
     disableReverseLookup: true,
     hideSMTPUTF8: !utf8,
     closeTimeout: 50,
     onConnect: (_, next) => next(smtp.down ? refusal(421) : null),
-    onAuth({ username, password }, _, next) {
+    onAuth({ method, username, password, accessToken }, _, next) {
       smtp.logins.push(username);
+      if (acceptsToken) {
+        if (method !== 'XOAUTH2') return next(refusal(passwordReply));
+        const reply = '535 5.7.3 Authentication unsuccessful';
+        return next(acceptsToken(username, accessToken) ? null : refusal(reply), { user: username });
+      }
       next(username === login?.[0] && password === login?.[1] ? null : refusal(535), { user: username });
     },
     onRcptTo({ address }, _, next) {

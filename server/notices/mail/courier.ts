@@ -42,7 +42,7 @@ export class MailCourier {
     private readonly setUp: Record<'smtpUrl' | 'mailFrom' | 'publicUrl', string>,
     private readonly parts: MailParts,
   ) {
-    this.smtp = new SmtpClient(setUp.smtpUrl);
+    this.smtp = new SmtpClient(setUp.smtpUrl, parts.settings);
   }
 
   async warnIfUnusable(): Promise<void> {

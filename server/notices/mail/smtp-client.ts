@@ -3,10 +3,12 @@ import { createTransport, type NodemailerError, type SendMailOptions, type Trans
 import { encodeWord } from 'nodemailer/lib/mime-funcs';
 import { parseConnectionUrl } from 'nodemailer/lib/shared';
 import SMTPConnection, { type SMTPConnectionOptions } from 'nodemailer/lib/smtp-connection';
+import type { SMTPTransportOptions } from 'nodemailer/lib/smtp-transport';
 import { isLoopbackHost } from '../../support/networks.js';
 import { SECOND } from '../../support/time.js';
 import { MailRejected } from './mail-log.js';
 import { explainSmtp, refusedForGood } from './smtp-errors.js';
+import { AccessTokens, type OauthSettings } from './smtp-oauth.js';
 
 export interface OutgoingMail extends Pick<SendMailOptions, 'from' | 'messageId' | 'headers' | 'attachments'> {
   to: string;
@@ -25,17 +27,24 @@ function asHeaderText(text: string): string {
   return text.includes('=?') ? encodeWord(text, 'B', 52) : text;
 }
 
-function failureOf(cause: NodemailerError): Error {
-  const refused = refusedForGood(cause);
-  if (refused) return new MailRejected(refused, cause.response ?? cause.message);
-  return new Error(explainSmtp(cause), { cause });
+function oauthLogin(user: string | undefined, tokens: AccessTokens): SMTPTransportOptions['auth'] {
+  return {
+    type: 'OAuth2',
+    user,
+    provisionCallback(_user, renew, done) {
+      if (renew) tokens.forget();
+      // Told that the token expires now, Nodemailer asks again at each login, and keeps no copy of its own.
+      tokens.get().then((token) => done(null, token, Date.now()), done);
+    },
+  };
 }
 
 export class SmtpClient {
   private readonly options: SMTPConnectionOptions;
   private readonly transport: Transporter;
+  private readonly tokens: AccessTokens | undefined;
 
-  constructor(url: string) {
+  constructor(url: string, oauth: OauthSettings = {}) {
     const { username, hostname } = new URL(url);
     this.options = {
       requireTLS: username !== '' && !isLoopbackHost(hostname),
@@ -44,12 +53,14 @@ export class SmtpClient {
       socketTimeout: 120 * SECOND,
       ...parseConnectionUrl(url),
     };
-    this.transport = createTransport({ ...this.options, disableFileAccess: true, disableUrlAccess: true });
+    this.tokens = oauth.smtpOauthUrl === undefined ? undefined : new AccessTokens(oauth.smtpOauthUrl, oauth);
+    const login = this.tokens && { auth: oauthLogin(parseConnectionUrl(url).auth?.user, this.tokens) };
+    this.transport = createTransport({ ...this.options, ...login, disableFileAccess: true, disableUrlAccess: true });
   }
 
   /** Connects and logs in, and sends nothing. */
   async check(): Promise<void> {
-    await this.transport.verify().catch((cause: NodemailerError) => Promise.reject(failureOf(cause)));
+    await this.transport.verify().catch((cause: NodemailerError) => Promise.reject(this.failureOf(cause)));
   }
 
   async send({ to, replyTo, subject, ...rest }: OutgoingMail): Promise<void> {
@@ -66,8 +77,15 @@ export class SmtpClient {
         subject: asHeaderText(subject),
       });
     } catch (error) {
-      throw error instanceof MailRejected ? error : failureOf(error as NodemailerError);
+      throw error instanceof MailRejected ? error : this.failureOf(error as NodemailerError);
     }
+  }
+
+  private failureOf(cause: NodemailerError): Error {
+    if (cause.code === 'EAUTH') this.tokens?.forget();
+    const refused = refusedForGood(cause);
+    if (refused) return new MailRejected(refused, cause.response ?? cause.message);
+    return new Error(explainSmtp(cause), { cause });
   }
 
   /** Nodemailer would send a UTF-8 address either way, and a server without the extension may garble it into another. */

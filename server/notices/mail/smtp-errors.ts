@@ -9,6 +9,10 @@ const BAD_MAILBOX = /\b5\.(1\.([1-36]|10)|2\.[12])\b/;
 /** Postfix says this at RCPT TO, and SendGrid, Amazon SES and Microsoft 365 after DATA. */
 const BAD_SENDER = /\b5\.(1\.[78]|7\.60)\b|sender (address|identity|verif)|from address|not verified|SendAsDenied/i;
 const NO_ACCESS = /\b5\.7\.(8|9|11|57)\b|relay|authenticat|log(ged)? ?in\b|client host|helo command/i;
+/** Microsoft 365 has turned passwords off: for good, or for this tenant. */
+const NO_PASSWORDS = /\b5\.7\.30\b|basic authentication is (disabled|not supported)/i;
+/** Microsoft 365 takes no login of any kind for this mailbox. */
+const SMTP_AUTH_OFF = /SmtpClientAuthentication is disabled/i;
 const OVER_QUOTA = /\b5\.4\.5\b|(sending|daily|send) (quota|limit)|credits exceeded/i;
 /** At RCPT TO, "policy" is how Postfix's submission port refuses a client that has not logged in. */
 const POLICY = /\b5\.7\.\d/;
@@ -33,6 +37,15 @@ export function refusedForGood(error: NodemailerError): 'recipient' | 'message' 
 function adviceFor(error: NodemailerError): string | undefined {
   const { message, code, command, responseCode = 0 } = error;
   const reply = replyOf(error);
+  if (NO_PASSWORDS.test(reply)) {
+    return 'This server takes no passwords. Log in with XOAUTH2: set SOFTDROP_SMTP_OAUTH_URL, as the manual on mail shows.';
+  }
+  if (SMTP_AUTH_OFF.test(reply)) return 'Turn on "Authenticated SMTP" for this mailbox in Microsoft 365.';
+  if (command === 'AUTH XOAUTH2') {
+    return responseCode
+      ? `The token was refused. Check that its client may send as the user in ${SETTING}.`
+      : 'Check the SOFTDROP_SMTP_OAUTH_* settings.';
+  }
   if (code === 'EAUTH' || responseCode === 530) return `Check the user and the password in ${SETTING}.`;
   if (command === 'STARTTLS' && responseCode) {
     return `A password is sent over TLS only, so give ${SETTING} a port that has it.`;
