@@ -64,7 +64,7 @@ function readExtended(
 }
 
 /** RFC 2047. Words that follow each other are joined as bytes, because encoders split them inside a letter. */
-function decodeWords(text: string, fallback: string): string {
+export function decodeWords(text: string, fallback: string): string {
   return text.replace(new RegExp(String.raw`${ENCODED_WORD}(?:\s*${ENCODED_WORD})*`, 'gi'), (run) => {
     const groups: { charset: string; pieces: Buffer[] }[] = [];
     for (const [, label = '', kind = '', content = ''] of run.matchAll(new RegExp(ENCODED_WORD, 'gi'))) {

@@ -2,8 +2,11 @@
 import * as client from 'openid-client';
 import { Refusal } from '../../../shared/errors.js';
 import { variableOf, type Settings } from '../../settings/declarations.js';
+import { proxiedFetch } from '../../support/outgoing.js';
 import { messageOf } from '../../support/system-errors.js';
 import { HOUR } from '../../support/time.js';
+import { assertionFrom, groupsIn } from './claims.js';
+import { providerRulesFor, type ProviderRules } from './providers.js';
 import type { Assertion } from './user.js';
 
 const TIMEOUT_SECONDS = 15;
@@ -17,10 +20,14 @@ export interface Attempt {
   verifier: string;
 }
 
-type Claims = Record<string, unknown>;
-
 export function newAttempt(): Attempt {
   return { state: client.randomState(), nonce: client.randomNonce(), verifier: client.randomPKCECodeVerifier() };
+}
+
+/** The issuer in the provider's metadata, where discovery has failed because it is not the expected one. */
+function announcedIssuerIn(error: unknown): string | undefined {
+  const issuer = (error as { cause?: { body?: { issuer?: unknown } } } | undefined)?.cause?.body?.issuer;
+  return typeof issuer === 'string' ? issuer : undefined;
 }
 
 /** openid-client's own messages are general. What helps is in the provider's answer, or further down the causes. */
@@ -34,34 +41,39 @@ export function reasonOf(error: unknown): string {
   const cause = error instanceof Error ? error.cause : undefined;
   if (cause instanceof Error) return `${messageOf(error)}: ${reasonOf(cause)}`;
   if (cause instanceof Response) return `${messageOf(error)}: HTTP ${cause.status}`;
-  const issuer = (cause as { body?: { issuer?: unknown } } | undefined)?.body?.issuer;
-  return typeof issuer === 'string' ? `${messageOf(error)}: it calls itself ${issuer}` : messageOf(error);
+  const issuer = announcedIssuerIn(error);
+  return issuer ? `${messageOf(error)}: it calls itself ${issuer}` : messageOf(error);
 }
 
-function textOf(value: unknown): string | undefined {
-  return typeof value === 'string' && value.trim() !== '' ? value : undefined;
+/**
+ * HTTP Basic with no more escapes than needed. openid-client also escapes `-`, `_`, `.` and `~`, and GitLab, which does
+ * not unescape, then refuses its own secrets.
+ */
+function clientSecretBasic(secret: string): client.ClientAuth {
+  return (_server, { client_id: id }, _body, headers) =>
+    headers.set('authorization', `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`);
 }
 
-/** `path` is a claim's name, or else leads into one with dots, as `realm_access.roles` does. */
-function groupsIn(claims: Claims, path: string): string[] {
-  const value = claims[path] ?? path.split('.').reduce((inner: unknown, key) => (inner as Claims)?.[key], claims);
-  return [value].flat().filter((group) => typeof group === 'string');
-}
-
-/** An address and its `email_verified` must come from the same answer. Many providers send no such flag. */
-function emailIn(...answers: Claims[]): string | undefined {
-  const email = answers.map((claims) => textOf(claims.email)).find(Boolean);
-  const isDenied = answers.some((claims) => claims.email === email && String(claims.email_verified) === 'false');
-  return isDenied ? undefined : email;
+function clientAuthFor({ oidcClientSecret: secret, oidcClientAuth }: Settings): client.ClientAuth {
+  if (secret === undefined) return client.None();
+  return (server, ...rest) => {
+    // HTTP Basic is the standard's default, for a provider that does not say what it takes.
+    const takesBasic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true;
+    const usesBasic = oidcClientAuth ? oidcClientAuth === 'client_secret_basic' : takesBasic;
+    return (usesBasic ? clientSecretBasic : client.ClientSecretPost)(secret)(server, ...rest);
+  };
 }
 
 export class OidcClient {
+  readonly rules: ProviderRules;
   private discovered: { config: Promise<client.Configuration>; until: number } | undefined;
 
   constructor(
     private readonly settings: Settings,
     private readonly ownerPrefix: string,
-  ) {}
+  ) {
+    this.rules = providerRulesFor(settings);
+  }
 
   /** Read on first use, so that links keep working while the provider is down. A failure is not remembered. */
   configuration(): Promise<client.Configuration> {
@@ -86,7 +98,7 @@ export class OidcClient {
       nonce: attempt.nonce,
       code_challenge: await client.calculatePKCECodeChallenge(attempt.verifier),
       code_challenge_method: 'S256',
-      ...(askAgain && { prompt: 'login' }),
+      ...(askAgain && { prompt: this.rules.switchAccountPrompt }),
     }).href;
   }
 
@@ -95,20 +107,13 @@ export class OidcClient {
     const config = await this.configuration();
     const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier };
     const tokens = await client.authorizationCodeGrant(config, callback, checks);
-    const inToken = tokens.claims();
-    if (!inToken) throw new Error('The provider sent no ID token');
-    const { oidcGroupsClaim } = this.settings;
-    const isComplete = inToken.name && inToken.email && (!this.usesGroups || groupsIn(inToken, oidcGroupsClaim).length);
-    const asksUserInfo = !isComplete && config.serverMetadata().userinfo_endpoint !== undefined;
-    const info = asksUserInfo ? await client.fetchUserInfo(config, tokens.access_token, inToken.sub) : {};
-    const claims: Claims = { ...info, ...inToken };
-    return {
-      owner: this.ownerPrefix + inToken.sub,
-      login: textOf(claims.preferred_username) ?? inToken.sub,
-      name: textOf(claims.name) ?? textOf([claims.given_name, claims.family_name].map(textOf).join(' ')),
-      email: emailIn(inToken, info),
-      groups: [inToken, info].flatMap((answer) => groupsIn(answer, oidcGroupsClaim)),
-    };
+    const idToken = tokens.claims();
+    if (!idToken) throw new Error('The provider sent no ID token');
+    const lacksGroups = this.usesGroups && groupsIn(idToken, this.settings.oidcGroupsClaim).length === 0;
+    const hasUserInfo = this.rules.hasUsefulUserInfo && config.serverMetadata().userinfo_endpoint !== undefined;
+    const asksUserInfo = hasUserInfo && (!idToken.name || !idToken.email || lacksGroups);
+    const userInfo = asksUserInfo ? await client.fetchUserInfo(config, tokens.access_token, idToken.sub) : {};
+    return assertionFrom({ idToken, userInfo }, this.ownerPrefix, this.rules, this.settings);
   }
 
   private get usesGroups(): boolean {
@@ -124,16 +129,20 @@ export class OidcClient {
   }
 
   private discover(): Promise<client.Configuration> {
-    const { oidcIssuer = '', oidcClientId = '', oidcClientSecret: secret } = this.settings;
-    // HTTP Basic is the standard's default, for a provider that does not say what it takes.
-    const authenticate: client.ClientAuth = (server, ...rest) => {
-      const takesBasic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true;
-      const method = takesBasic ? client.ClientSecretBasic : client.ClientSecretPost;
-      return (secret === undefined ? client.None() : method(secret))(server, ...rest);
+    const { oidcIssuer = '', oidcClientId = '' } = this.settings;
+    const options: client.DiscoveryRequestOptions = {
+      // The setting allows plain HTTP on loopback only.
+      execute: oidcIssuer.startsWith('http:') ? [client.allowInsecureRequests] : [],
+      timeout: TIMEOUT_SECONDS,
+      [client.customFetch]: (url, init) => proxiedFetch(url, init as RequestInit),
     };
-    // The setting allows plain HTTP on loopback only.
-    const execute = oidcIssuer.startsWith('http:') ? [client.allowInsecureRequests] : [];
-    const options = { execute, timeout: TIMEOUT_SECONDS };
-    return client.discovery(new URL(oidcIssuer), oidcClientId, undefined, authenticate, options);
+    const discoverAt = (issuer: string): Promise<client.Configuration> =>
+      client.discovery(new URL(issuer), oidcClientId, undefined, clientAuthFor(this.settings), options);
+    return discoverAt(oidcIssuer).catch((error: unknown) => {
+      // Authentik's issuer ends in a slash and most do not, which the address of their metadata does not show.
+      const announced = announcedIssuerIn(error);
+      if (announced?.replace(/\/$/, '') !== oidcIssuer.replace(/\/$/, '')) throw error;
+      return discoverAt(announced);
+    });
   }
 }

@@ -5,12 +5,17 @@ import type { Database } from '../../db/database.js';
 import type { Proxies } from '../../http/proxies.js';
 import { headerOf } from '../../http/request.js';
 import { PROXY_PREFIX } from '../../limits/sender.js';
+import { decodeWords } from '../../multipart/names.js';
 import type { Settings } from '../../settings/declarations.js';
 import { GROUP_SEPARATOR } from '../../settings/sign-in-kinds.js';
+import { fingerprint } from '../../support/ids.js';
 import { isOwnerName, MAX_OWNER_LENGTH } from '../grants.js';
+import { logRefusal } from './refusal-log.js';
 import type { UserSource } from './source.js';
-import { refusalOf, userFrom, type User } from './user.js';
+import { refusalOf, userFrom, type Assertion, type User } from './user.js';
 import { refreshUser } from './users.js';
+
+const MAX_LOGGED_REFUSALS = 1000;
 
 /** Node reads headers as Latin-1, and proxies send UTF-8. */
 function decode(value: string): string {
@@ -30,6 +35,8 @@ function soleValue(request: FastifyRequest, name: string | undefined): string | 
 /** People whom a trusted proxy has signed in, and names in a header of each request. */
 export class ProxyHeaders implements UserSource {
   readonly ownerPrefix = PROXY_PREFIX;
+  /** The last refusal that was logged for each person. Their every request repeats it. */
+  private readonly loggedRefusals = new Map<string, string>();
 
   constructor(
     private readonly db: Database,
@@ -49,18 +56,29 @@ export class ProxyHeaders implements UserSource {
       const detail = `The header ${authHeader} must have 1 to ${MAX_OWNER_LENGTH} printable characters.`;
       throw new Refusal('invalid_request', detail);
     }
-    const assertion = {
+    const email = authEmailHeader === undefined ? login : soleValue(request, authEmailHeader);
+    const groups = (soleValue(request, authGroupsHeader)?.split(GROUP_SEPARATOR) ?? []).map((group) => group.trim());
+    // Tailscale sends names that are not ASCII as RFC 2047 words. Only what is shown is decoded, never the identity.
+    const assertion: Assertion = {
       owner: this.ownerPrefix + login,
-      login,
-      name: soleValue(request, authNameHeader),
-      email: authEmailHeader === undefined ? login : soleValue(request, authEmailHeader),
-      groups:
-        soleValue(request, authGroupsHeader)
-          ?.split(GROUP_SEPARATOR)
-          .map((group) => group.trim()) ?? [],
+      login: decodeWords(login, 'utf-8'),
+      name: decodeWords(soleValue(request, authNameHeader) ?? '', 'utf-8'),
+      email,
+      groups,
+      sent: { email, groups },
     };
     const user = userFrom(assertion, this.settings);
-    await refreshUser(this.db, user, { isRefused: refusalOf(user, this.settings) !== undefined });
+    const refusal = refusalOf(user, this.settings);
+    if (refusal && this.isNewRefusal(assertion)) logRefusal(request.log, assertion, refusal, this.settings);
+    await refreshUser(this.db, user, { isRefused: refusal !== undefined });
     return user;
+  }
+
+  private isNewRefusal({ owner, sent }: Assertion): boolean {
+    const digest = fingerprint(JSON.stringify(sent));
+    if (this.loggedRefusals.get(owner) === digest) return false;
+    if (this.loggedRefusals.size >= MAX_LOGGED_REFUSALS) this.loggedRefusals.clear();
+    this.loggedRefusals.set(owner, digest);
+    return true;
   }
 }

@@ -21,6 +21,10 @@ export interface Assertion {
   name: string | undefined;
   email: string | undefined;
   groups: readonly string[];
+  /** For the log: what arrived, before anything was ignored. */
+  sent: object;
+  /** For the log: why the address or the groups are missing. A note on the tenant also refuses the sign-in. */
+  notes?: { domain?: string; group?: string; tenant?: string };
 }
 
 /** Only a bare address counts: the list reader would also pick one out of a longer text. */
@@ -34,16 +38,28 @@ export function userFrom({ owner, login, name, email, groups }: Assertion, setti
   const address = addressIn(email?.trim());
   const shown = asOneLine(name) ?? address ?? asOneLine(login) ?? owner;
   const named = new Set([...settings.signInGroups, settings.adminGroup]);
+  // Keycloak sends a group as its path, such as `/staff`.
+  const spellings = groups.flatMap((group) => [group, group.replace(/^\//, '')]);
   return {
     owner,
     name: [...shown].slice(0, NOTE_LIMITS.senderName).join(''),
     email: address,
-    groups: [...new Set(groups)].filter((group) => named.has(group)).sort(),
+    groups: [...new Set(spellings)].filter((group) => named.has(group)).sort(),
   };
 }
 
 export function isAdmin({ groups }: User, { adminGroup }: Settings): boolean {
   return adminGroup !== undefined && groups.includes(adminGroup);
+}
+
+/** Like `refusalOf`, with the rule that can be applied only while the provider's answer is at hand. */
+export function refusalAtSignIn({ notes }: Assertion, user: User, settings: Settings): Refusal | undefined {
+  return notes?.tenant ? notInGroup(user) : refusalOf(user, settings);
+}
+
+function notInGroup({ name, email }: User): Refusal {
+  const detail = `The account ${email ?? name} is in no group that may use this service.`;
+  return new Refusal('forbidden', detail, { reason: 'group', value: email ?? name });
 }
 
 /** Why this person may not use the service, or undefined if they may. */
@@ -55,8 +71,7 @@ export function refusalOf(user: User, settings: Settings): Refusal | undefined {
     return new Refusal('forbidden', detail, { reason: 'domain', value: email ?? name });
   }
   if (signInGroups.length > 0 && !isAdmin(user, settings) && !groups.some((group) => signInGroups.includes(group))) {
-    const detail = `The account ${email ?? name} is in no group that may use this service.`;
-    return new Refusal('forbidden', detail, { reason: 'group', value: email ?? name });
+    return notInGroup(user);
   }
   return undefined;
 }

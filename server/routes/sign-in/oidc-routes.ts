@@ -2,8 +2,9 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isRefusal, Refusal } from '../../../shared/errors.js';
 import { newAttempt, OidcClient, reasonOf, type Attempt } from '../../auth/sign-in/oidc.js';
+import { logRefusal } from '../../auth/sign-in/refusal-log.js';
 import type { Sessions } from '../../auth/sign-in/sessions.js';
-import { refusalOf, userFrom, type User } from '../../auth/sign-in/user.js';
+import { refusalAtSignIn, userFrom, type Assertion } from '../../auth/sign-in/user.js';
 import { refreshUser } from '../../auth/sign-in/users.js';
 import type { Context } from '../../context.js';
 import { Cookie } from '../../http/cookies.js';
@@ -33,11 +34,11 @@ function askAgainCookie(baseUrl: string): Cookie {
 export function oidcRoutes(app: App, { settings, proxies, db }: Context, sessions: Sessions): void {
   const oidc = new OidcClient(settings, sessions.ownerPrefix);
 
-  async function redeem(request: FastifyRequest, attempt: Attempt): Promise<User> {
+  async function redeem(request: FastifyRequest, attempt: Attempt): Promise<Assertion> {
     const callback = new URL(`${proxies.baseUrlOf(request)}/${SIGN_IN_PATHS.callback}`);
     callback.search = queryOf(request).toString();
     try {
-      return userFrom(await oidc.redeem(callback, attempt), settings);
+      return await oidc.redeem(callback, attempt);
     } catch (error) {
       if (error instanceof Refusal) throw error;
       const value = reasonOf(error).slice(0, 300);
@@ -49,17 +50,21 @@ export function oidcRoutes(app: App, { settings, proxies, db }: Context, session
   async function finish(reply: FastifyReply, attempt: Attempt): Promise<void> {
     const { request } = reply;
     const askAgain = askAgainCookie(proxies.baseUrlOf(request));
-    const user = await redeem(request, attempt);
-    const refusal = refusalOf(user, settings);
+    const assertion = await redeem(request, attempt);
+    const user = userFrom(assertion, settings);
+    const refusal = refusalAtSignIn(assertion, user, settings);
     if (refusal) {
       await refreshUser(db, user, { isRefused: true });
       askAgain.set(reply, 'y', ASK_AGAIN_LIFE_MS);
-      request.log.info({ owner: user.owner, reason: refusal.extras.reason }, 'A sign-in was refused');
+      logRefusal(request.log, assertion, refusal, settings);
       throw refusal;
     }
     await sessions.begin(reply, user);
     askAgain.clear(reply);
-    request.log.info({ owner: user.owner }, 'Someone signed in');
+    const { domain: addressNote, group: groupsNote } = assertion.notes ?? {};
+    const adminNote = settings.adminGroup === undefined ? undefined : groupsNote;
+    request.log.info({ owner: user.owner, groups: user.groups, note: adminNote }, 'Someone signed in');
+    if (addressNote) request.log.warn({ owner: user.owner, note: addressNote }, "An account's address is ignored");
   }
 
   function sendFailure(reply: FastifyReply, back: Destination, error: unknown): FastifyReply {
@@ -69,6 +74,9 @@ export function oidcRoutes(app: App, { settings, proxies, db }: Context, session
   }
 
   app.addHook('onListen', async () => {
+    const { warning } = oidc.rules;
+    // Scripts take the first line that `serve` prints for its address, so the warning comes after that.
+    if (warning) setImmediate(() => app.log.warn(warning));
     oidc.configuration().catch((error: Error) => app.log.warn(`Nobody can sign in. ${messageOf(error.cause)}`));
   });
 

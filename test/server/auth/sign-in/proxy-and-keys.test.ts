@@ -146,3 +146,17 @@ test('half a set-up does not start', async () => {
     await expect(startService(options)).rejects.toThrow(message);
   }
 });
+
+test("Tailscale's encoded names are shown as text, and an encoded login is not the person whom it spells", async () => {
+  const { url } = await startService(BEHIND_PROXY);
+  const zoe = viaProxy(url, 'zoe@example.org', { name: '=?utf-8?q?Zo=C3=AB_?= =?utf-8?q?=E6=9D=8E?=' });
+  await zoe.send('x');
+  expect(await transfersOf(zoe)).toMatchObject([{ senderName: 'Zoë 李' }]);
+  expect(await transfersOf(viaProxy(url, '=?utf-8?q?zoe@example.org?='))).toEqual([]);
+});
+
+test("a refusal is logged once, with the proxy's groups and the wanted ones", async () => {
+  const { url, logged } = await startService({ ...BEHIND_PROXY, signInGroups: 'staff' });
+  for (let count = 0; count < 3; count++) need(403, await list(viaProxy(url, 'cy', { groups: 'students|Staff' })));
+  expect(logged).toMatchObject([{ owner: 'proxy:cy', sent: { groups: ['students', 'Staff'] }, wanted: ['staff'] }]);
+});
