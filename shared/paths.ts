@@ -59,15 +59,20 @@ export function baseName(path: string): string {
 }
 
 /**
- * One file's name, the folder that holds all the files, or the first name and a count. The name is the one that was
- * sent, since an entry called README.TXT has made way for the zip's own.
+ * One file's name, or the folder that holds all the files. Loose files have none. The name is the one that was sent,
+ * since an entry called README.TXT has made way for the zip's own.
  */
-export function labelOf(firstAsSent: string, entries: readonly { path: string }[]): string {
-  const [name, first] = [baseName(cleanPath(firstAsSent)), entries[0]?.path ?? ''];
-  if (entries.length === 1) return name;
+export function commonNameOf(firstAsSent: string, entries: readonly { path: string }[]): string | undefined {
+  if (entries.length === 1) return baseName(cleanPath(firstAsSent));
+  const first = entries[0]?.path ?? '';
   const folder = first.slice(0, first.indexOf('/') + 1);
-  if (folder && entries.every(({ path }) => path.startsWith(folder))) return folder.slice(0, -1);
-  return `${splitExtension(name)[0]} and ${entries.length - 1} more`;
+  return folder && entries.every(({ path }) => path.startsWith(folder)) ? folder.slice(0, -1) : undefined;
+}
+
+/** The files' common name, or else the first name and a count. */
+export function labelOf(firstAsSent: string, entries: readonly { path: string }[]): string {
+  const [stem] = splitExtension(baseName(cleanPath(firstAsSent)));
+  return commonNameOf(firstAsSent, entries) ?? `${stem} and ${entries.length - 1} more`;
 }
 
 /** Names with the same key would meet on a file system that ignores letter case or Unicode composition. */

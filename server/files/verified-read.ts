@@ -1,9 +1,10 @@
 import { crc32 } from 'node:zlib';
+import { ByteReader } from '../../shared/bytes.js';
 import { MiB } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
 import { MissingBlob, type Store } from '../store/store.js';
 import { Budget } from '../support/budget.js';
-import { ByteReader, type Bytes } from '../support/bytes.js';
+import type { Bytes } from '../support/bytes.js';
 import { unpackBlocks, type Block, type Checksums } from './blocks.js';
 
 /** The memory that all readers together may fill with blocks that are waiting for their check, or for a slow client. */

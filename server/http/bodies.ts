@@ -1,9 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ByteReader } from '../../shared/bytes.js';
 import { Refusal } from '../../shared/errors.js';
 import { formatSize } from '../../shared/sizes.js';
-import { ByteReader, collect } from '../support/bytes.js';
+import { collect } from '../support/bytes.js';
 import { disposable } from '../support/spent-buffers.js';
 import { SECOND } from '../support/time.js';
 import { headerOf, type App } from './request.js';

@@ -1,11 +1,11 @@
 // What `softdrop doctor` sends its test requests to. It stores nothing, and tells callers only of their own request.
 import type { FastifyRequest } from 'fastify';
 import Type, { type Static } from 'typebox';
+import { ByteReader } from '../../shared/bytes.js';
 import { MiB } from '../../shared/chunks.js';
 import type { Context } from '../context.js';
 import { bodyOf } from '../http/bodies.js';
 import { queryOf, type App } from '../http/request.js';
-import { ByteReader } from '../support/bytes.js';
 
 const MAX_READ = 32 * MiB;
 

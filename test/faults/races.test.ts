@@ -1,10 +1,11 @@
 // The sweeper against requests that want what it is about to take. Each race is run with the sweep at every point.
 import { crc32 } from 'node:zlib';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { ByteReader } from '../../shared/bytes.js';
 import { grantedLimits } from '../../server/auth/grants.js';
 import { openService } from '../../server/service.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
-import { ByteReader, collect } from '../../server/support/bytes.js';
+import { collect } from '../../server/support/bytes.js';
 import { ChunkProtocol } from '../../server/ways-in/chunks/chunk-protocol.js';
 import { Packs } from '../../server/ways-in/chunks/packs.js';
 import { announced } from '../support/api.js';

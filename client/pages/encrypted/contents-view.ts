@@ -1,6 +1,6 @@
 // Fills the page from the manifest. Everything in that is the sender's text, and stays text.
 import type { EncryptedPageData } from '../../../shared/encrypted.js';
-import { baseName } from '../../../shared/paths.js';
+import { baseName, commonNameOf } from '../../../shared/paths.js';
 import { totalSize } from '../../../shared/sizes.js';
 import type { Manifest, ManifestFile } from '../../engine/encryption/manifest.js';
 import type { EncryptedContents } from '../../engine/encryption/receiving/contents.js';
@@ -87,7 +87,7 @@ function listInSteps(files: ManifestFile[], rowOf: (file: ManifestFile) => HTMLE
 }
 
 export function showContents(contents: EncryptedContents, source: Source, data: EncryptedPageData): void {
-  const { manifest, soleFile, label } = contents;
+  const { manifest, soleFile } = contents;
   const { files, title } = manifest;
   const images = data.hasPreviews ? new Images(contents, source) : undefined;
   const allowance = document.querySelector<HTMLElement>('#allowance');
@@ -97,8 +97,7 @@ export function showContents(contents: EncryptedContents, source: Source, data: 
     start(file.path, (options) => contents.file(file, source.entry(contents.positionOf(file), options)));
 
   const count = t.say('site.files', { count: files.length });
-  // Loose files have the English label "first and 2 more".
-  const heading = title ?? (label.endsWith(` and ${files.length - 1} more`) ? undefined : label);
+  const heading = title ?? commonNameOf(files[0]?.path ?? '', files);
   find('#name').textContent = heading ?? count;
   find('#amount').append(files.length > 1 && heading ? `${count} · ` : '', make('bdi', {}, t.size(totalSize(files))));
   if (!find('#sender').firstElementChild) find('#sender').append(senderOf(manifest, data.isSenderKnown) || '');

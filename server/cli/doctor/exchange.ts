@@ -2,7 +2,8 @@
 import { request as httpRequest, type ClientRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { TLSSocket } from 'node:tls';
-import { ByteReader, collect } from '../../support/bytes.js';
+import { ByteReader } from '../../../shared/bytes.js';
+import { collect } from '../../support/bytes.js';
 import { rootCause } from '../../support/outages.js';
 import { messageOf } from '../../support/system-errors.js';
 import { SECOND } from '../../support/time.js';

@@ -1,7 +1,8 @@
+import { ByteReader } from '../../../shared/bytes.js';
 import { forEachAtOnce } from '../../../shared/tasks.js';
 import type { Queries } from '../../db/database.js';
 import type { UploadRow } from '../../db/tables.js';
-import { ByteReader, sameBytes } from '../../support/bytes.js';
+import { sameBytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
 import { checkReplacement, measured, overtaken, type IncomingChunk, type WriteMode } from '../chunk-store.js';
 import type { Assembler } from './assembler.js';

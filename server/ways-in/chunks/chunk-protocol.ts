@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import type { ByteReader } from '../../../shared/bytes.js';
 import {
   chunkCount,
   chunkLength,
@@ -19,7 +20,6 @@ import { unpackBlocks } from '../../files/blocks.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import type { Sender } from '../../limits/sender.js';
 import type { Service } from '../../service.js';
-import type { ByteReader } from '../../support/bytes.js';
 import type { Chunk, IncomingChunk } from '../../uploads/chunk-store.js';
 import { ifClosed } from '../../uploads/uploads.js';
 

@@ -1,5 +1,6 @@
 // The three ways in which this API orders a transfer: plainly, inline with the last files, and from a list in parts.
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { ByteReader } from '../../../shared/bytes.js';
 import { Refusal } from '../../../shared/errors.js';
 import { PACK } from '../../../shared/packs.js';
 import { formatSize } from '../../../shared/sizes.js';
@@ -9,7 +10,7 @@ import { filesNotFound } from '../../files/files.js';
 import { JsonBodies } from '../../http/json-bodies.js';
 import { headerOf } from '../../http/request.js';
 import type { Sender } from '../../limits/sender.js';
-import { ByteReader, collect } from '../../support/bytes.js';
+import { collect } from '../../support/bytes.js';
 import { checkerFor } from '../../support/schemas.js';
 import { SECOND } from '../../support/time.js';
 import type { Outcome } from '../../transfers/create/guest-order.js';

@@ -1,3 +1,4 @@
+import type { ByteReader } from '../../../shared/bytes.js';
 import { Refusal } from '../../../shared/errors.js';
 import { PACK } from '../../../shared/packs.js';
 import { formatSize, totalSize } from '../../../shared/sizes.js';
@@ -9,7 +10,7 @@ import { cleanPath } from '../../files/paths.js';
 import { checkFile, type Sender } from '../../limits/sender.js';
 import type { Service } from '../../service.js';
 import { SPREAD_LENGTH } from '../../store/disk.js';
-import { collect, type ByteReader } from '../../support/bytes.js';
+import { collect } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
 
 type Announced = BatchRequest['files'][number];

@@ -1,5 +1,6 @@
 // The chunk protocol, packs of small files, and the making of transfers.
 import Type from 'typebox';
+import { ByteReader } from '../../../shared/bytes.js';
 import { MiB } from '../../../shared/chunks.js';
 import { isRefusal, Refusal } from '../../../shared/errors.js';
 import { FEATURES } from '../../../shared/features.js';
@@ -13,7 +14,6 @@ import type { App } from '../../http/request.js';
 import { acceptOnlyJson } from '../../http/validation.js';
 import { checkerFor } from '../../support/schemas.js';
 import { mayEncrypt } from '../../transfers/encryption.js';
-import { ByteReader } from '../../support/bytes.js';
 import { SECOND } from '../../support/time.js';
 import { ChunkProtocol } from './chunk-protocol.js';
 import { checkInlineOrder, Orders } from './orders.js';

@@ -1,9 +1,9 @@
 // The headers with which a request to `/chunks` says where its bytes belong.
 import type { FastifyRequest } from 'fastify';
+import { ByteReader } from '../../../shared/bytes.js';
 import { Refusal } from '../../../shared/errors.js';
 import { CheckChunkRequest } from '../../../shared/wire.js';
 import { headerOf } from '../../http/request.js';
-import { ByteReader } from '../../support/bytes.js';
 import { checkerFor } from '../../support/schemas.js';
 import type { Opening, Run } from './chunk-protocol.js';
 import { payloadOf } from './payload.js';

@@ -1,5 +1,5 @@
+import { ByteReader } from '../../../shared/bytes.js';
 import { Refusal } from '../../../shared/errors.js';
-import { ByteReader } from '../../support/bytes.js';
 import type { IncomingChunk } from '../../uploads/chunk-store.js';
 
 /** The body of one request. */

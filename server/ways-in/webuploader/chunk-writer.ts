@@ -1,9 +1,9 @@
+import { ByteReader } from '../../../shared/bytes.js';
 import { chunkLength, toRanges } from '../../../shared/chunks.js';
 import { isRefusal, Refusal } from '../../../shared/errors.js';
 import type { UploadRow } from '../../db/tables.js';
 import { cleanPath } from '../../files/paths.js';
 import { checkFile, type Sender } from '../../limits/sender.js';
-import { ByteReader } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
 import { measured, UploadClosed, type Chunk } from '../../uploads/chunk-store.js';
 import { ifClosed } from '../../uploads/uploads.js';
