@@ -8,7 +8,7 @@ export const Next = Type.Optional(
   Type.String({ description: 'Send as `after` for the next page. Absent on the last.' }),
 );
 
-const Facts = Type.Object({
+export const Facts = Type.Object({
   id: Type.String(),
   label: Type.String({ description: 'What lists show, and what the download is saved as.' }),
   createdAt: Time,

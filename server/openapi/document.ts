@@ -4,6 +4,7 @@ import Type from 'typebox';
 import { ERRORS, type ErrorCode } from '../../shared/errors.js';
 import { VERSION } from '../support/package-files.js';
 import { OPERATIONS, type Operation, type Security } from './operations.js';
+import { describeWebhooks } from './webhooks.js';
 
 const Problem = Type.Object(
   {
@@ -138,5 +139,5 @@ export async function describeApi(routes: readonly Pick<RouteOptions, 'method' |
   await app.ready();
   const document = app.swagger();
   await app.close();
-  return document;
+  return { ...document, webhooks: describeWebhooks() };
 }
