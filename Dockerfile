@@ -18,6 +18,7 @@ RUN ln -s /app/dist/server/cli/main.js /usr/local/bin/softdrop && install -d -o 
 USER node
 VOLUME /data
 EXPOSE 3000
-HEALTHCHECK CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.SOFTDROP_PORT}/readyz`).then(({ ok }) => process.exit(ok ? 0 : 1))"]
+# With TLS the certificate names the public host, not 127.0.0.1.
+HEALTHCHECK CMD ["node", "-e", "require(process.env.SOFTDROP_TLS_CERT ? 'https' : 'http').get({ host: '127.0.0.1', port: process.env.SOFTDROP_PORT, path: '/readyz', rejectUnauthorized: false }, ({ statusCode }) => process.exit(statusCode === 200 ? 0 : 1))"]
 ENTRYPOINT ["softdrop"]
 CMD ["serve"]

@@ -39,6 +39,21 @@ test('it serves HTTPS, refuses early, explains plain HTTP, and stops despite a s
   expect(await server.stop('SIGTERM')).toEqual([0, null]);
 });
 
+test.each([true, false])(
+  "the Dockerfile's health check tells a running service from a stopped one; TLS: %s",
+  async (hasTls) => {
+    const [, ...args] = JSON.parse(/^HEALTHCHECK CMD (.*)$/m.exec(readFileSync('Dockerfile', 'utf8'))[1]);
+    const { cert, key } = hasTls ? makeCertificate(scratchFolder()) : { cert: '', key: '' };
+    const server = await startServer({ TLS_CERT: cert, TLS_KEY: key });
+    const env = { SOFTDROP_PORT: server.port, SOFTDROP_TLS_CERT: cert };
+    const isHealthy = () =>
+      new Promise((resolve) => execFile(process.execPath, args, { env }, (error) => resolve(!error)));
+    expect(await isHealthy()).toBe(true);
+    await server.stop();
+    expect(await isHealthy()).toBe(false);
+  },
+);
+
 test('a renewed pair is used without a restart, and a half-written one is not', async () => {
   const folder = scratchFolder();
   for (const name of ['first', 'second']) {
