@@ -112,6 +112,8 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
     void service.mail.warnIfUnusable();
     void service.scanner?.warnIfUnusable();
   });
+  // A request that waits for its scan is answered now, with how to ask again, before its connection is closed.
+  app.addHook('preClose', async () => service.scanner?.stop());
   app.addHook('onClose', () => service.close());
 
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));

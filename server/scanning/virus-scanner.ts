@@ -83,7 +83,8 @@ export class VirusScanner implements Scanner {
       const job = this.jobs.run(payer, ids, unscanned).catch((error: unknown) => this.asFailure(error));
       const outcome = await within(timeLeft(), job);
       if (outcome !== undefined) hasFailed = outcome === 'failed';
-      if (outcome !== true) await sleep(Math.min(timeLeft(), hasFailed ? PAUSE_MS.failure : PAUSE_MS.otherNode));
+      if (outcome !== true && !this.jobs.signal.aborted)
+        await sleep(Math.min(timeLeft(), hasFailed ? PAUSE_MS.failure : PAUSE_MS.otherNode));
     }
   }
 

@@ -121,6 +121,19 @@ describe('on every way in', () => {
   });
 });
 
+test('a PUT that waits for its scan at SIGTERM gets its pendingUrl, which gives the link after the restart', async () => {
+  const server = await startCommand({ CLAMAV_URL: clamd.url });
+  onTestFinished(server.close);
+  clamd.freeze();
+  const answer = call(`${server.url}/put/a.txt`, { method: 'PUT', body: 'Not scanned yet.' });
+  await eventually('the scan to begin', () => rowCounts(server.dataDir).scans);
+  expect(await server.stop('SIGTERM')).toEqual([0, null]);
+  const { pendingUrl } = need(429, await answer);
+  clamd.thaw();
+  await server.start();
+  expect(await md5At((await settled(() => call(pendingUrl))).text.trim())).toBe(md5('Not scanned yet.'));
+});
+
 test('on every way in, an order that waits outlasts restarts and passing refusals, and then gets its link', async () => {
   const first = await startImpatient();
   const [api, bytes] = [new Api(first.url), randomData(2500)];
