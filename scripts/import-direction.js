@@ -14,7 +14,7 @@ const LAYERS = {
     ['openapi', 'context'],
     ['auth'],
     ['http'],
-    ['service', 'migrate'],
+    ['service', 'migrate', 'backup'],
     ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads', 'scanning'],
     ['store-identity', 'pages'],
     ['requests'],
@@ -61,7 +61,8 @@ function faultOf(file, source) {
     return mayImport(from, to) ? undefined : `${from} may not import from ${to}`;
   }
   if (source === 'fastify' && !KNOW_FASTIFY.includes(from)) return `HTTP stops above ${from}`;
-  const runsInBrowsers = !from.startsWith('server/') && !file.startsWith(resolve(ROOT, 'client/engine/platform/node') + sep);
+  const runsInBrowsers =
+    !from.startsWith('server/') && !file.startsWith(resolve(ROOT, 'client/engine/platform/node') + sep);
   return runsInBrowsers && isBuiltin(source) ? `${from} runs in browsers, which have no ${source}` : undefined;
 }
 

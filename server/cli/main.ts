@@ -21,6 +21,7 @@ const COMMANDS = new Map<string, Command>([
   ['request', { about: 'Ask someone for files.', load: async () => (await import('./request.js')).request }],
   ['doctor', { about: 'Try an installation from outside.', load: async () => (await import('./doctor.js')).doctor }],
   ['check', { about: 'Verify the stored files.', load: async () => (await import('./check.js')).check }],
+  ['backup', { about: 'Back up the data folder.', load: async () => (await import('./backup.js')).backup }],
   [
     'migrate',
     { about: 'Move to another database and store.', load: async () => (await import('./migrate.js')).migrate },

@@ -10,6 +10,7 @@ import type { Store } from '../store/store.js';
 import { inTurns, ITEMS_PER_TURN } from '../support/slices.js';
 import { daysAfter } from '../support/time.js';
 import type { BlobJournal } from './blob-journal.js';
+import { isRemovalPaused } from './removal-pause.js';
 import { isDamage, VerifiedReader, type StoredFile } from './verified-read.js';
 
 const FILES_AT_ONCE = 500;
@@ -168,6 +169,7 @@ export class Files {
 
   /** Frees some files that are due, and says whether there may be more. */
   async sweep(): Promise<boolean> {
+    if (await isRemovalPaused(this.db.read)) return false;
     const due = await this.db.read
       .selectFrom('files')
       .select('owner')
@@ -179,6 +181,7 @@ export class Files {
   }
 
   private async removeSomeExpired(trx: Queries, owner: string): Promise<Removal> {
+    if (await isRemovalPaused(trx)) return { freed: [], seen: 0, renderingsOwner: undefined };
     const due = await trx
       .selectFrom('files')
       .select((eb) => [
