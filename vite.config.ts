@@ -37,9 +37,14 @@ const widgetEnvironment: EnvironmentOptions = {
     // Older targets would rewrite light-dark(), which the styles use behind their own @supports.
     cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
     rolldownOptions: {
-      // Lazy chunks import what they share from softdrop.js itself, so that an ordinary upload loads one file.
-      preserveEntrySignatures: 'allow-extension',
-      output: { ...MINIFIED, entryFileNames: 'softdrop.js', chunkFileNames: 'softdrop/[name]-[hash].js' },
+      output: {
+        ...MINIFIED,
+        entryFileNames: 'softdrop.js',
+        chunkFileNames: 'softdrop/[name]-[hash].js',
+        // What softdrop.js shares with the parts that load on demand goes into one file of its own. A part must never
+        // import softdrop.js: on a page that loads `softdrop.js?v=2`, that would run a second copy of the widget.
+        codeSplitting: { groups: [{ name: 'shared', tags: ['$initial'], minShareCount: 2 }] },
+      },
     },
   },
 };

@@ -244,9 +244,6 @@ for (const [look, lang, colorScheme, width] of [
     await page.setViewportSize({ width, height: 700 });
     await page.emulateMedia({ colorScheme });
     const relay = await slowly(await serve());
-    let load;
-    const loaded = new Promise((resolve) => (load = resolve));
-    await page.route('**/softdrop/attachments-*', (route) => loaded.then(() => route.continue()));
     const head = '<meta name="color-scheme" content="light dark">';
     const body = `<dialog id="d">${compact('accept=".bin" max-file-size="1GB"')}</dialog><script>d.showModal()</script>`;
     await embed(relay.url, { lang, head, body });
@@ -256,9 +253,7 @@ for (const [look, lang, colorScheme, width] of [
       expect(await violationsOn(page, { within: 'soft-drop' }), state).toEqual([]);
       return size();
     };
-    const empty = await size();
-    load();
-    expect(await check('zone')).toEqual(empty);
+    const empty = await check('zone');
     await pick(page, save(`${'a long name '.repeat(15)}.bin`, randomData(4 * MiB)));
     const withRow = await check('sending');
     relay.hurry();

@@ -127,47 +127,13 @@ test("an option in a SOFT form's action is an error, and no open link", async ({
   await expect(part(page, 'link')).toHaveCount(0);
 });
 
-test.describe('while the code for forms is still loading', () => {
-  async function holdScripts(page) {
-    let release;
-    const released = new Promise((resolve) => (release = resolve));
-    await page.route('**/softdrop/*.js', (route) => released.then(() => route.continue()));
-    return release;
-  }
-
-  test('a submit waits, and goes with the link', async ({ page, serve, embed, save }) => {
-    const release = await holdScripts(page);
-    await embed((await serve()).url, { body: form('<soft-drop name="files" password="pw"></soft-drop>') });
-    await pick(page, save('a.txt', 'a'));
-    await button(page, 'Send').click();
-    expect(await page.evaluate(() => window.sent)).toBeUndefined();
-    release();
-    expect((await fetch(`${(await submitNumber(page, 1)).files}?download=y`)).status).toBe(401);
+test('a SOFT form that is emptied after its submit keeps its password', async ({ page, serve, embed, save }) => {
+  const { url } = await serve();
+  await embed(url, { body: softForm(url, '', '<input name="_soft_password" value="pw"><soft-drop></soft-drop>') });
+  await pick(page, save('a.txt', 'a'));
+  await page.locator('form').evaluate((form) => {
+    form.submit();
+    form.querySelector('input').remove();
   });
-
-  test('a SOFT form that is emptied after its submit keeps its password', async ({ page, serve, embed, save }) => {
-    const release = await holdScripts(page);
-    const { url } = await serve();
-    await embed(url, { body: softForm(url, '', '<input name="_soft_password" value="pw"><soft-drop></soft-drop>') });
-    await pick(page, save('a.txt', 'a'));
-    await page.locator('form').evaluate((form) => {
-      form.submit();
-      form.querySelector('input').remove();
-    });
-    release();
-    expect((await fetch(`${await link(page)}?download=y`)).status).toBe(401);
-  });
-
-  for (const [what, body] of [
-    ['form', form('<soft-drop name="files"></soft-drop>')],
-    ['option', '<soft-drop password="pw"></soft-drop>'],
-  ]) {
-    test(`a file is refused if the code for its ${what} never comes`, async ({ page, serve, embed, save }) => {
-      await page.route('**/softdrop/*.js', (route) => route.abort());
-      await embed((await serve()).url, { body });
-      await pick(page, save('a.txt', 'a'));
-      await expect(part(page, 'refusals')).toContainText('Reload the page');
-      await expect(part(page, 'card')).toHaveCount(0);
-    });
-  }
+  expect((await fetch(`${await link(page)}?download=y`)).status).toBe(401);
 });

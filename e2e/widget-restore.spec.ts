@@ -1,6 +1,6 @@
 // A link is never more open after a reload than it was going to be.
 import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
-import { button, drop, expect, link, part, pick, record, test } from './support/widget.js';
+import { button, drop, expect, link, part, pick, record, test , holdLongTimers } from './support/widget.js';
 
 const DAY = 86_400_000;
 /** The list of unfinished uploads has cards too. */
@@ -93,16 +93,24 @@ test('nor does one that is stored before the list of unfinished uploads has load
 }) => {
   const { origin, path } = await leaveLockedUpload({ page, serve, embed, save });
   await page.close();
+  // Another tab keeps a transaction open, so that the widget has to wait for its records.
+  const blocker = await context.newPage();
+  await blocker.route(origin, (route) => route.fulfill({ body: '' }));
+  await blocker.goto(origin);
+  await blocker.evaluate(async () => {
+    const opening = indexedDB.open('softdrop');
+    await new Promise((resolve) => (opening.onsuccess = resolve));
+    const store = opening.result.transaction('unfinished', 'readwrite').objectStore('unfinished');
+    const keepOpen = () => window.released || (store.count().onsuccess = keepOpen);
+    keepOpen();
+  });
   const next = await context.newPage();
-  let hold;
-  const loading = new Promise((resolve) => (hold = resolve));
-  await next.route('**/*unfinished-list*', hold);
-  await next.goto(origin, { waitUntil: 'domcontentloaded' });
-  const route = await loading;
+  await next.goto(origin);
+  await holdLongTimers(next);
   const fileEvents = await record(next, 'filesuccess');
   await pick(next, path);
   await expect.poll(fileEvents).toHaveLength(1);
-  await route.continue();
+  await blocker.evaluate(() => (window.released = true));
   await expect(stoppedCard(next)).toContainText('This upload had a password.');
 });
 

@@ -14,7 +14,8 @@ export type {
   UploadError,
 } from '../engine/index.js';
 export type { SoftDropProps } from './frameworks/props.js';
-export type { Message, Strings } from './locales/en.js';
+export type { Message } from '../../shared/locales/message.js';
+export type { Strings } from './text/locales/en.js';
 export type { SoftDropError, SoftDropErrorCode, SoftDropEventMap, UploadDetails, Validator } from './types.js';
 
 declare global {

@@ -2,7 +2,7 @@
 import { keyInRequest } from '../../shared/encrypted.js';
 import { parseRequestToken } from '../../shared/request-token.js';
 import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
-import type { Strings } from './locales/en.js';
+import type { Strings } from './text/locales/en.js';
 import { OPTION_NAMES } from './options/names.js';
 import type { Fields, Lazy, SoftDropErrorCode, Validator } from './types.js';
 
@@ -37,21 +37,18 @@ const FLAGS = [
   'noRestore',
   'allowPageDrop',
 ] as const;
-const VALUES = ['token', 'headers', 'fields', 'validate'] as const;
-/** React before version 19 writes an object into an attribute, as `[object Object]`. */
+const PROPERTIES_ONLY = ['token', 'headers', 'fields', 'validate'] as const;
+/** Properties that take objects. React before version 19 sets them as attributes, which is reported as a mistake. */
 export const OBJECTS = ['headers', 'fields', 'options', 'strings'] as const;
 
 export const attributeOf = (property: string): string =>
   property.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
-/** The widget's attributes that are no options of a transfer. */
-export const PLAIN_ATTRIBUTES = [...TEXTS, ...FLAGS, ...OBJECTS, 'value'].map(attributeOf);
-
 /** On a server that renders pages there is no `HTMLElement`, and importing the widget must not throw. */
 const Base = (globalThis.HTMLElement as typeof HTMLElement | undefined) ?? (Object as unknown as typeof HTMLElement);
 
 export abstract class Settings extends Base {
-  static readonly observedAttributes = [...PLAIN_ATTRIBUTES, ...OPTION_NAMES.map(attributeOf)];
+  static readonly observedAttributes = [...TEXTS, ...FLAGS, ...OBJECTS, 'value', ...OPTION_NAMES].map(attributeOf);
 
   /** The service's address. By default, where the script came from. */
   declare server: string | null;
@@ -137,7 +134,7 @@ export abstract class Settings extends Base {
     for (const property of TEXTS) mirror(property, 'getAttribute');
     for (const property of FLAGS) mirror(property, 'hasAttribute');
     // React sets a property only if the element has it, and Svelte only if it has a setter. Otherwise they write an attribute.
-    for (const property of VALUES) {
+    for (const property of PROPERTIES_ONLY) {
       const values = new WeakMap<Element, unknown>();
       Object.defineProperty(this.prototype, property, {
         get(this: Element) {
@@ -158,19 +155,17 @@ export function sharedLink({ share }: Settings, transfer: Transfer | undefined):
   return share === 'page' || transfer.encrypted ? transfer.pageUrl : transfer.url;
 }
 
-export const hasLayout = ({ layout }: Settings): boolean => layout === 'compact' || layout === 'image';
-
-/** A slip such as `encrypted` counts too, since ignoring it would send the files as they are. */
+/** A misspelled attribute such as `encrypted` counts too, since ignoring it would send the files unencrypted. */
 export function encrypts(settings: Settings): boolean {
   return settings.getAttributeNames().some(isEncryptionAttribute) || keyInRequest(settings.request) !== undefined;
 }
 
 const isEncryptionAttribute = (name: string): boolean => name.startsWith('encrypt');
 
-/** The same for a file request's token and its URL, with or without the proof of its password. */
+/** Identifies a file request, whether it was given as a token or a URL, and with or without the proof of its password. */
 export const requestTokenOf = (request: string | null): string => parseRequestToken(request).token;
 
-/** Why this change of an attribute rules out sending the files that were chosen before it, if it does. */
+/** Files that were chosen for one recipient or encryption must not be sent after it changes. Gives the error to show. */
 export function reasonToStartOver(name: string, before: string | null, value: string | null): SoftDropErrorCode | void {
   if (value === before) return;
   if (isEncryptionAttribute(name)) return 'encryption_changed';
@@ -191,15 +186,3 @@ export function adoptEarlyProperties(element: Settings): void {
 
 export const notAnAttribute = (name: string): TypeError =>
   new TypeError(`<soft-drop>: "${name}" must be set as a property, not as an attribute.`);
-
-/** Throws rather than let a link be made without what the page meant it to have, such as a password. */
-export async function readLazy<Name extends 'fields' | 'options'>(
-  settings: Settings,
-  name: Name,
-): Promise<Resolved<Settings[Name]>> {
-  const lazy: unknown = settings[name];
-  if (!lazy && settings.getAttribute(name)) throw notAnAttribute(name);
-  return (await (typeof lazy === 'function' ? (lazy as () => unknown)() : lazy)) as Resolved<Settings[Name]>;
-}
-
-type Resolved<Value> = Exclude<Value, () => unknown>;

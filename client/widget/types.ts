@@ -1,5 +1,5 @@
 import type { BatchFile, Field, Progress, Transfer, TransferOptions, UploadErrorCode } from '../engine/index.js';
-import type { KeptOptions } from './restrictions.js';
+import type { Restrictions } from './options/names.js';
 
 /** A value, or a function that gives it when it is needed. */
 export type Lazy<T> = T | (() => T | Promise<T>);
@@ -42,7 +42,7 @@ interface SoftDropDetails {
   add: { files: BatchFile[] };
   remove: { file: BatchFile };
   commit: { files: BatchFile[]; fix: (details: UploadDetails) => void };
-  restore: { options: KeptOptions; hasPassword: boolean };
+  restore: { options: Restrictions; hasPassword: boolean };
   start: null;
   pause: null;
   resume: null;

@@ -1,16 +1,14 @@
-import { LANGUAGES, type Language } from './languages.js';
-
 const SIZE_UNITS = { 1000: ['kB', 'MB', 'GB', 'TB', 'PB'], 1024: ['KiB', 'MiB', 'GiB', 'TiB', 'PiB'] };
 
 /** Numbers, sizes, dates, durations and lists, as one language writes them. */
-export class Formats {
-  readonly direction: 'ltr' | 'rtl';
+export class Formats<Tag extends string> {
   /** Building a format is slow, and a page may need one for each of its rows. */
   readonly #numberFormats = new Map<string, Intl.NumberFormat>();
 
-  constructor(readonly language: Language) {
-    this.direction = LANGUAGES[language].direction;
-  }
+  constructor(
+    readonly language: Tag,
+    readonly direction: 'ltr' | 'rtl',
+  ) {}
 
   number(value: number, options: Intl.NumberFormatOptions = {}): string {
     const key = JSON.stringify(options);

@@ -1,7 +1,7 @@
 import type English from './en/index.js';
-import { Formats } from './formats.js';
-import type { Language } from './languages.js';
-import type { Messages, Placeholders } from './message.js';
+import { Formatter, type Values } from './formatter.js';
+import { LANGUAGES, type Language } from './languages.js';
+import type { Message, Messages, Placeholders } from './message.js';
 
 type Areas = typeof English;
 
@@ -12,23 +12,18 @@ export type TextKey = { [A in Area]: `${A}.${keyof Areas[A] & string}` }[Area];
 
 type MessageAt<Key> = Key extends `${infer A extends Area}.${infer Name}` ? Areas[A][Name & keyof Areas[A]] : never;
 
-type Values<Rich> = Record<string, string | number | Rich | undefined>;
-
 /** The arguments after a key: a value for each placeholder of the English text, if it has any. */
 export type ValuesFor<Key, Rich = never> = [Placeholders<MessageAt<Key>>] extends [never]
   ? [values?: Values<Rich>]
   : [values: Record<Placeholders<MessageAt<Key>>, string | number | Rich> & Values<Rich>];
 
 /** The texts of one language, and its ways of writing numbers and dates. */
-export class Texts extends Formats {
-  readonly #plurals: Intl.PluralRules;
-
+export class Texts extends Formatter<Language> {
   constructor(
     language: Language,
     readonly areas: Partial<Record<Area, Messages>>,
   ) {
-    super(language);
-    this.#plurals = new Intl.PluralRules(language);
+    super(language, LANGUAGES[language].direction);
   }
 
   /** Plain text. Numbers are formatted, `count` picks the plural form, and strings are isolated. */
@@ -38,33 +33,22 @@ export class Texts extends Formats {
 
   /** For a key that is only known at run time. Gives undefined if there is no such text, or it lacks a value. */
   trySay(key: string, values: Values<never> = {}): string | undefined {
-    const pieces = this.#piecesOf(key, values);
-    const isComplete = pieces?.every((piece, position) => position % 2 === 0 || values[piece] !== undefined);
-    return isComplete ? this.parts<never>(key, values, (text) => this.isolate(text)).join('') : undefined;
+    return this.tryFormat(this.#messageAt(key), values);
   }
 
-  /** The text in pieces, for markup: strings among the values go through `isolate`, and objects stay as they are. */
+  /** The text in pieces, for markup. See `formatToParts`. */
   parts<Rich extends object>(
     key: string,
     values: Values<Rich> | undefined,
     isolate: (text: string) => Rich | string,
   ): (Rich | string)[] {
-    const pieces = this.#piecesOf(key, values);
-    if (!pieces) throw new Error(`The text ${key} is not loaded.`);
-    return pieces.map((piece, position) => {
-      if (position % 2 === 0) return piece;
-      const value = values?.[piece] ?? '';
-      if (typeof value === 'number') return this.number(value);
-      return typeof value === 'string' ? isolate(value) : value;
-    });
+    const message = this.#messageAt(key);
+    if (message === undefined) throw new Error(`The text ${key} is not loaded.`);
+    return this.formatToParts(message, values ?? {}, isolate);
   }
 
-  /** The literal text at the even positions, and the names of the placeholders between them. */
-  #piecesOf(key: string, values: Record<string, unknown> = {}): string[] | undefined {
+  #messageAt(key: string): Message | undefined {
     const [area, name] = key.split(/\.(.*)/) as [Area, string];
-    const message = this.areas[area]?.[name];
-    const text =
-      typeof message === 'object' ? (message[this.#plurals.select(Number(values.count))] ?? message.other) : message;
-    return text?.split(/\{(\w+)\}/);
+    return this.areas[area]?.[name];
   }
 }

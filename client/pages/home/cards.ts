@@ -1,6 +1,6 @@
 // The parts that the cards below the drop zone share.
 import { describeAccess, type Access } from '../../../shared/send-form.js';
-import { icon } from '../../widget/views/dom.js';
+import { icon } from '../../widget/ui/dom.js';
 import { find, make, type Child } from '../common/dom.js';
 import { t } from '../common/texts.js';
 

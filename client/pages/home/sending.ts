@@ -1,7 +1,7 @@
 import { accessOf, optionsOf, submissionOf, type Access, type SendValues } from '../../../shared/send-form.js';
 import type { Withdrawal } from '../../../shared/wire-lists.js';
 import type { SoftDropElement } from '../../widget/index.js';
-import { forgetRecordsOf } from '../../widget/unfinished/store.js';
+import { forgetRecordsOf } from '../../widget/features/restore/store.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { widgetStrings } from '../common/widget-strings.js';

@@ -13,12 +13,12 @@ export interface Choice {
   /** Paths of the folders that have nothing in them. Only a drop tells of these. */
   emptyFolders?: string[];
   faults?: Fault[];
-  /** What was dropped, in a form that outlives a reload. Few browsers give these. */
+  /** Handles of what was dropped, which can open it again after a reload. Only Chromium gives them. */
   handles?: FileSystemHandle[];
-  /** Chosen in another input, to which the widget's attributes and hook do not apply. */
-  foreign?: boolean;
-  /** Gets a link of its own, and does not join the open transfer. */
-  alone?: boolean;
+  /** Chosen in another file input of the form, so the widget's limits and `validate` do not apply. */
+  fromOtherInput?: boolean;
+  /** Starts a transfer of its own instead of joining the open one. */
+  ownTransfer?: boolean;
 }
 
 /** Two sources with the same key are the same file. */
@@ -29,11 +29,23 @@ export function parseKey(key: string): { size: number; lastModified: number; pat
   return { size: Number(size), lastModified: Number(lastModified), path: path.join(':') };
 }
 
-/** The file or folder that was chosen, of which this path is a part. */
+/** The first segment of a path: the file or folder that the visitor chose. */
 export const rootOf = (path: string): string => path.split('/', 1)[0] ?? '';
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 /** With its closing slash, or empty. */
 export const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
+
+/** Groups entries by the first segment of their paths. */
+export function byRoot<Entry extends { path: string }>(entries: readonly Entry[]): Map<string, [Entry, ...Entry[]]> {
+  const groups = new Map<string, [Entry, ...Entry[]]>();
+  for (const entry of entries) {
+    const root = rootOf(entry.path);
+    const group = groups.get(root);
+    if (group) group.push(entry);
+    else groups.set(root, [entry]);
+  }
+  return groups;
+}
 
 /** Sorts as a file manager does. Browsers list a folder in the disk's order. */
 export function sortedByPath(sources: Source[]): Source[] {

@@ -1,13 +1,8 @@
-// Loaded when a folder is dropped.
 import { fault, type Fault } from '../fault.js';
-import { folderTexts } from '../locales/en-folders.js';
-import { addEnglish } from '../locales/en.js';
 import { createYielder } from '../timing.js';
 import { sortedByPath, type Choice, type Source } from './choice.js';
 
-addEnglish(folderTexts);
-
-/** Chromium handles all the answers that are due in one task, so asking for thousands at once freezes the page. */
+/** How many entries are read at a time. Chromium runs all due callbacks in one task, so thousands would freeze the page. */
 const AT_ONCE = 16;
 
 function fileOf(entry: FileSystemFileEntry): Promise<File> {

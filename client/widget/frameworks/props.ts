@@ -16,7 +16,7 @@ type Given<Name extends SettingName> =
 
 type Properties = { [Name in SettingName]?: Given<Name> };
 
-/** Frameworks write these as attributes, and one that takes no value is on even when it says "false". */
+/** Frameworks write these as attributes, and a boolean attribute is on even when it says "false". */
 type Attributes = {
   [Name in SettingName as Exclude<Kebab<Name>, Name>]?: Settings[Name] extends boolean ? true | '' : Given<Name>;
 };

@@ -2,16 +2,15 @@
 import { readDays } from '../../../shared/days.js';
 import { readCount } from '../../../shared/numbers.js';
 import { lettersOf, nameCloseTo } from '../../../shared/option-names.js';
+import { softNameOf } from '../../../shared/soft-fields.js';
 import type { Field, TransferOptions } from '../../engine/index.js';
 import { attributeOf } from '../settings.js';
 import { OPTION_KINDS, OPTION_NAMES, type OptionName } from './names.js';
 
-const SOFT_PREFIX = /^__?soft_/i;
-
 const optionNamed = (spelling: string): OptionName | undefined =>
   OPTION_NAMES.find((name) => lettersOf(name) === lettersOf(spelling));
 
-export const isSoftName = (name: string): boolean => SOFT_PREFIX.test(name);
+export const isSoftName = (name: string): boolean => softNameOf(name) !== undefined;
 
 /** Gives undefined for a text that is no value of this option. */
 function valueOf(name: OptionName, text: string): string | number | boolean | undefined {
@@ -47,20 +46,14 @@ export function optionsInAttributes(element: Element): TransferOptions {
   return options;
 }
 
-/** A mistake in the attributes is reported when the link is to be made. */
-export function usableOptionsInAttributes(element: Element): TransferOptions {
-  try {
-    return optionsInAttributes(element);
-  } catch {
-    return {};
-  }
-}
-
-/** What the server will read from these fields. `_soft_keep_days` is left out: the server caps it, but refuses such an option. */
+/**
+ * The options that the server will read from these fields. `_soft_keep_days` is left out: the server lowers too high a
+ * value in that field, but would refuse the same value as an option.
+ */
 export function optionsInFields(fields: Field[]): TransferOptions {
   const options: Record<string, unknown> = {};
   for (const [fieldName, text] of fields) {
-    const name = isSoftName(fieldName) ? optionNamed(fieldName.replace(SOFT_PREFIX, '')) : undefined;
+    const name = optionNamed(softNameOf(fieldName) ?? '');
     if (name && text && OPTION_KINDS[name] !== 'days') options[name] = valueOf(name, text);
   }
   return options;

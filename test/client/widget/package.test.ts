@@ -1,17 +1,14 @@
-// The widget as it is published: its size and its types.
+// The widget as it is published: its files and its types.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 
-/** Checked here and not by the build: gzip's output differs between machines, and `npm start` builds on any of them. */
-const WIDGET_BUDGET = 40_000;
-
-test('an ordinary upload loads one script, within the budget', () => {
-  const script = readFileSync('dist/browser/softdrop.js', 'utf8');
-  expect(script).not.toMatch(/\bimport\s*[{"*]/);
-  expect(gzipSync(script).length).toBeLessThanOrEqual(WIDGET_BUDGET);
+test('no part that loads on demand imports the entry, which a page may have loaded under another address', () => {
+  const parts = readdirSync('dist/browser/softdrop').filter((name) => name.endsWith('.js'));
+  const importsEntry = (name) => readFileSync(`dist/browser/softdrop/${name}`, 'utf8').includes('../softdrop.js');
+  expect(parts.length).toBeGreaterThan(0);
+  expect(parts.filter(importsEntry)).toEqual([]);
 });
 
 test('the licences of bundled packages are published', () => {

@@ -1,10 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { folderTexts } from '../../../client/widget/locales/en-folders.js';
-import { layoutTexts } from '../../../client/widget/locales/en-layouts.js';
-import { limitTexts } from '../../../client/widget/locales/en-limits.js';
-import { unfinishedTexts } from '../../../client/widget/locales/en-unfinished.js';
-import { loadWords } from '../../../client/widget/translator.js';
+import { loadWords } from '../../../client/widget/text/translator.js';
 import { loadTexts } from '../../../shared/locales/catalogue.js';
 import { LANGUAGE_CODES } from '../../../shared/locales/languages.js';
 
@@ -13,9 +9,7 @@ const SINGULAR_AFTER_NUMBERS = ['tr'];
 
 /** The texts of the pages, the mails and the widget, by `area.name`. */
 async function messagesOf(language) {
-  const { strings } = await loadWords(language, undefined);
-  const widget =
-    language === 'en' ? { ...strings, ...folderTexts, ...layoutTexts, ...limitTexts, ...unfinishedTexts } : strings;
+  const { strings: widget } = await loadWords(language, undefined);
   const areas = { ...(await loadTexts(language)).areas, widget };
   return new Map(
     Object.entries(areas).flatMap(([area, messages]) =>
@@ -79,7 +73,7 @@ test('each folder is a language, and each language has a catalogue in the widget
   const entries = readdirSync('shared/locales', { withFileTypes: true });
   const folders = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
   expect(folders.sort()).toEqual(LANGUAGE_CODES.toSorted());
-  expect(readdirSync('client/widget/locales')).toEqual(expect.arrayContaining(folders.map((code) => `${code}.ts`)));
+  expect(readdirSync('client/widget/text/locales')).toEqual(expect.arrayContaining(folders.map((code) => `${code}.ts`)));
 });
 
 /** English shows the server's sentence for these errors. A translation of the widget words them, with these placeholders. */

@@ -1,0 +1,144 @@
+// The widget as a form control: its form value, its validity, and its links for a submit.
+import type { Field, Submission, Transfer } from '../../../engine/index.js';
+import { keyOf } from '../../choosing/choice.js';
+import { fromFiles } from '../../choosing/sources.js';
+import { fault, type Fault } from '../../fault.js';
+import { queryOf } from '../../forms.js';
+import type { PendingTransfer } from '../../transfers/pending-transfer.js';
+import type { Widget } from '../../widget.js';
+import type { Feature } from '../feature.js';
+import { contentOf, fieldsOf, fieldsOfQuery, filesOf, type FormContent } from './fields.js';
+import { SubmitGate, type GatedField, type HeldSubmit } from './submit-gate.js';
+
+/** A submit that is waiting for the links of these transfers. */
+interface Wait {
+  transfers: PendingTransfer[];
+  /** False until all have been asked for a link. Until then some still show the result of an earlier submit. */
+  hasAskedAll: boolean;
+  end: (transfer?: Transfer) => void;
+}
+
+export class FormField implements Feature, GatedField {
+  readonly #widget: Widget;
+  #gate: SubmitGate | undefined;
+  #lastSubmit: HeldSubmit | undefined;
+  #refusalsAtSubmit = new Set<Fault>();
+  #wait: Wait | undefined;
+
+  constructor(widget: Widget) {
+    this.#widget = widget;
+  }
+
+  get element(): Element {
+    return this.#widget.settings;
+  }
+
+  get holdsSubmit(): boolean {
+    return !!this.#wait;
+  }
+
+  get hasFiles(): boolean {
+    const { disabled, intake, queue } = this.#widget;
+    return !disabled && (intake.reading || queue.open.length > 0);
+  }
+
+  get isOutdated(): boolean {
+    const { intake, queue } = this.#widget;
+    return intake.reading || queue.open.some((pending) => !pending.transfer);
+  }
+
+  /** Whether a file that the visitor meant to submit has been refused since the submit. */
+  get #hasLostFile(): boolean {
+    const { refusals } = this.#widget.queue;
+    return refusals.some((refusal) => !this.#refusalsAtSubmit.has(refusal) && refusal.code !== 'duplicate');
+  }
+
+  update(): void {
+    this.#joinForm();
+    this.#endWaitIfDecided();
+    const { settings, internals, queue, intake, value, layout, view, words } = this.#widget;
+    const { open } = queue;
+    const links = value.linksWith(layout.links(open[0]));
+    const entries = new FormData();
+    if (settings.name) for (const link of links) entries.append(settings.name, link);
+    internals.setFormValue(links.length > 0 ? entries : '');
+
+    const failure = open.find((pending) => pending.batch.progress.failedFiles)?.faults[0];
+    const valueMissing = settings.required && !open.length && !intake.reading && !links.length;
+    if (failure) internals.setValidity({ customError: true }, words.explain(failure), view.zone.chooseFiles);
+    else internals.setValidity({ valueMissing }, words.say('no_file'), view.zone.chooseFiles);
+  }
+
+  async amendSubmission(submission: Promise<Submission>): Promise<Submission> {
+    const { fields = [], ...rest } = await submission;
+    return { ...rest, fields: [...this.#formFields(), ...fields] };
+  }
+
+  async makeLinks(submit: HeldSubmit): Promise<Transfer | undefined> {
+    const { settings, queue, intake } = this.#widget;
+    this.#refusalsAtSubmit = new Set(queue.refusals);
+    if (submit.softContent) this.#addFilesOfOtherInputs(submit.softContent);
+    await intake.settled();
+
+    const transfers = queue.open;
+    if (transfers.length === 0 || this.#hasLostFile) {
+      if (!queue.refusals.length) queue.refuse([fault('no_file')]);
+      settings.focus();
+      return undefined;
+    }
+    this.#lastSubmit = submit;
+    this.#wait?.end();
+    const transfer = await new Promise<Transfer | undefined>((end) => {
+      const wait: Wait = { transfers, hasAskedAll: false, end };
+      this.#wait = wait;
+      for (const pending of transfers) {
+        pending.resume();
+        pending.requestLink();
+      }
+      wait.hasAskedAll = true;
+      this.#widget.changed();
+    });
+    if (transfer && submit.softContent) for (const pending of transfers) pending.setOpen(false);
+    return transfer;
+  }
+
+  /** A form that is still being built is joined once it is on the page, where its action and its root are known. */
+  #joinForm(): void {
+    const { form } = this.#widget;
+    if (form === this.#gate?.form) return;
+    this.#gate?.leave(this);
+    this.#gate = form?.isConnected ? SubmitGate.join(form, this) : undefined;
+    this.#lastSubmit = undefined;
+  }
+
+  /** A SOFT form is never posted, so the files of its other file inputs have to go into the widget's transfer. */
+  #addFilesOfOtherInputs(content: FormContent): void {
+    const { queue, intake } = this.#widget;
+    const queued = new Set(queue.open[0]?.keys.values());
+    const sources = fromFiles(filesOf(content)).sources.filter((source) => !queued.has(keyOf(source)));
+    if (sources.length) void intake.add({ sources, fromOtherInput: true });
+  }
+
+  #formFields(): Field[] {
+    const { settings, layout } = this.#widget;
+    if (!this.#gate || !this.#lastSubmit) return [];
+    const { submitter, action, softContent } = this.#lastSubmit;
+    if (softContent) return [...fieldsOfQuery(queryOf(action)), ...fieldsOf(softContent, true, settings.formFields)];
+    // An ordinary form is sent as it is when the upload ends, so it is read now for the transfer to agree with it.
+    const onlyNames = settings.formFields ?? (layout.includesFormFields ? null : '');
+    return fieldsOf(contentOf(this.#gate.form, submitter), false, onlyNames);
+  }
+
+  /** The wait ends once every link is made, or after a failure or a refusal, which the visitor has to see first. */
+  #endWaitIfDecided(): void {
+    if (!this.#wait?.hasAskedAll) return;
+    const { transfers, end } = this.#wait;
+    // The visitor may take one of several files out, and the form is still sent with the others.
+    const left = transfers.filter((pending) => pending.state !== 'cancelled');
+    const hasAllLinks = left.every((pending) => pending.state === 'done');
+    if (!hasAllLinks && !this.#hasLostFile && !left.some((pending) => pending.state === 'failed')) return;
+    this.#wait = undefined;
+    for (const pending of transfers) pending.withdrawLinkRequest();
+    end(hasAllLinks ? left[0]?.transfer : undefined);
+  }
+}

@@ -1,2 +1,0 @@
-// What reader.ts loads.
-export { optionsInAttributes, optionsInFields, usableOptionsInAttributes } from './text-options.js';

@@ -1,0 +1,118 @@
+import type { Message } from '../../../../shared/locales/message.js';
+import type { SoftDropErrorCode } from '../../types.js';
+
+export const en = {
+  label: 'File upload',
+  prompt: 'Drop or paste files here',
+  promptOne: 'Drop or paste a file here',
+  chooseFiles: 'Choose files',
+  chooseFile: 'Choose a file',
+  chooseFolder: 'Choose a folder',
+  hintFiles: { one: 'Up to {count} file', other: 'Up to {count} files' },
+  hintFileSize: 'Up to {limit} per file',
+  hintTransferSize: 'Up to {limit} in all',
+  imageFiles: 'Images',
+  audioFiles: 'Audio',
+  videoFiles: 'Video',
+  screenshot: 'Screenshot {date}',
+
+  upload: 'Upload',
+  pause: 'Pause',
+  resume: 'Resume',
+  cancel: 'Cancel',
+  retry: 'Retry',
+  leaveOut: 'Leave out and go on',
+  dismiss: 'Dismiss',
+  retryFile: 'Retry {name}',
+  removeFile: 'Remove {name}',
+  renameFile: 'Rename {name}',
+
+  reading: 'Reading files…',
+  idle: 'Ready to upload',
+  sending: 'Uploading',
+  paused: 'Paused',
+  waiting: 'Waiting for the server…',
+  offline: 'Offline. Waiting for a connection…',
+  stored: 'Ready to submit',
+  submitting: 'Making the link…',
+  done: 'Your link is ready',
+  failed: 'Upload stopped',
+  delivering: 'Sending…',
+  delivered: 'Your files have arrived',
+  cancelled: 'Upload cancelled',
+  formWaits: 'The form will be sent when the upload ends.',
+
+  queuedFile: 'Waiting',
+  verifyingFile: 'Checking',
+  storedFile: 'Uploaded',
+  failedFile: 'Failed',
+  files: { one: '{count} file', other: '{count} files' },
+  added: { one: '{count} file added', other: '{count} files added' },
+  more: 'and {count} more',
+  amount: '{sent} of {total}',
+  speed: '{size}/s',
+  timeLeft: '{time} left',
+
+  copy: 'Copy link',
+  copied: 'Copied',
+  expires: 'Expires {date}',
+  pageLink: 'Download page',
+  deleteLink: 'Delete',
+  mailed: 'The link is being mailed to {names}.',
+  notMailed: 'Mail problem: {reason}',
+
+  unfinished: 'Unfinished upload',
+  chooseAgain: 'Choose again',
+  resumeHint: 'It goes on where it stopped.',
+  chooseAgainHint: 'Choose the same files again. What already arrived is not sent twice.',
+  passwordAgain: 'This upload had a password. Enter it again, then retry.',
+  checkOptions: 'This upload was begun earlier. Check the link’s options, then retry.',
+
+  choosePhoto: 'Choose a photo',
+  takePhoto: 'Take a photo',
+  replacePhoto: 'Replace',
+  removePhoto: 'Remove',
+  photo: 'Current photo',
+  cropTitle: 'Crop the photo',
+  cropHint: 'Drag the photo, or move it with the arrow keys.',
+  zoom: 'Zoom',
+  usePhoto: 'Use photo',
+  earlierFile: 'Sent earlier',
+  goneFile: 'No longer available',
+
+  failure: '{reason}',
+  fileFailure: '{name}: {reason}',
+  no_file: 'Choose a file first.',
+  recipient_changed: 'The recipient has changed, so what was sent has been discarded. Choose the files again.',
+  encryption_changed: 'Encryption was switched, so what was sent has been discarded. Choose the files again.',
+  duplicate: '{name} is already in the list.',
+  refused: '{name} is not accepted.',
+  file_too_large: '{name} is larger than the limit of {limit}.',
+  transfer_too_large: '{name} does not fit: the files may have {limit} in all.',
+  too_many_files: {
+    one: '{name} was left out: the limit is {count} file.',
+    other: '{name} was left out: the limit is {count} files.',
+  },
+  type_not_allowed: '{name} is not of an accepted type ({types}).',
+  source_changed: '{name} was changed or deleted, or cannot be read. Choose it again.',
+  empty_folder: 'The folder {name} has no files.',
+  unreadable_name: {
+    one: 'An item in {name} was left out, because the browser cannot read its name. Rename it, and add it again.',
+    other:
+      '{count} items in {name} were left out, because the browser cannot read their names. Rename them, and add them again.',
+  },
+  unreadable_image: '{name} cannot be read as an image.',
+  signed_out: 'You have been signed out. Sign in again in another tab, and the upload goes on.',
+} satisfies Record<string, Message>;
+
+export type StringName = keyof typeof en;
+
+/** The texts that version 0.1 did not have. They are optional, so that a translation written for it still compiles. */
+type AddedName =
+  | `${'choose' | 'take' | 'replace' | 'remove' | 'use'}Photo`
+  | 'photo' | 'cropTitle' | 'cropHint' | 'zoom' | 'earlierFile' | 'goneFile'
+  | 'unreadable_image' | 'unreadable_name' | 'recipient_changed' | 'signed_out';
+
+/** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
+export type Strings = Record<Exclude<StringName, AddedName>, Message> &
+  Partial<Record<AddedName | SoftDropErrorCode, Message>>;

@@ -1,0 +1,207 @@
+// Admits the files that are chosen: applies the rules, and decides which transfer of the queue each file joins.
+import { within } from '../../../shared/tasks.js';
+import type { Batch, BatchFile, Client, Limits } from '../../engine/index.js';
+import { keyOf, type Choice, type Source } from '../choosing/choice.js';
+import type { Rules, Usage } from '../choosing/rules.js';
+import { fault, type Fault } from '../fault.js';
+import { encrypts, type Settings } from '../settings.js';
+import { createYielder } from '../timing.js';
+import type { Emit } from '../types.js';
+import type { ArrivedFile, PendingTransfer } from './pending-transfer.js';
+import type { Queue } from './queue.js';
+
+const LIMITS_TIMEOUT_MS = 1500;
+const NOTHING_USED: Usage = { files: 0, total: 0 };
+
+interface IntakeHost {
+  readonly settings: Settings;
+  readonly form: HTMLFormElement | null;
+  readonly queue: Queue;
+  readonly emit: Emit;
+  readonly rules: Rules;
+  readonly usage: Usage;
+  readonly layout: { divide(choice: Choice, cancelled: AbortSignal): Choice[] | Promise<Choice[]> };
+  createClient(): Client;
+  changed(): void;
+}
+
+/** A file that has passed the checks that concern it alone. `blob` is what gets sent, which may be a smaller copy. */
+interface Candidate extends Source {
+  key: string;
+  blob: Blob;
+}
+
+export class Intake {
+  readonly #host: IntakeHost;
+  #unreadChoices = 0;
+  /** The latest choice that is being read. The next one waits for it. */
+  #lastChoice: Promise<unknown> = Promise.resolve();
+  #limits: Promise<Limits | undefined> | undefined;
+
+  constructor(host: IntakeHost) {
+    this.#host = host;
+  }
+
+  /** Whether files have been chosen that are neither queued nor refused yet. */
+  get reading(): boolean {
+    return this.#unreadChoices > 0;
+  }
+
+  async settled(): Promise<void> {
+    while (this.reading) await this.#lastChoice.catch(() => undefined);
+  }
+
+  /** Choices are taken in the order in which they were made, however long each takes to read. */
+  add(choice: Choice | Promise<Choice>): Promise<BatchFile[]> {
+    const { queue } = this.#host;
+    const { cancelSignal } = queue;
+    const take = async (): Promise<BatchFile[]> => {
+      try {
+        return await this.#take(await choice, cancelSignal);
+      } finally {
+        this.#unreadChoices--;
+        this.#host.changed();
+      }
+    };
+    const added = this.#lastChoice.then(take, take);
+    this.#lastChoice = added;
+    // The refusals on show are those of the choice before.
+    if (this.#unreadChoices++ === 0) queue.dismissRefusals();
+    return added;
+  }
+
+  /** Starts a transfer with the files that reached the server before a reload. */
+  async addArrived(files: ArrivedFile[], { handles = [], emptyFolders = [] }: Partial<Choice>): Promise<void> {
+    const { queue, emit } = this.#host;
+    const { cancelSignal } = queue;
+    const batch = await this.#newBatch();
+    if (!batch || cancelSignal.aborted || queue.open.length > 0) return;
+    const pending = queue.addTransfer(batch);
+    const added = files.map((file) => pending.addStored(file));
+    pending.handles.push(...handles);
+    pending.addEmptyFolders(emptyFolders);
+    emit('add', { files: added });
+    pending.start();
+  }
+
+  /** A name that `accept` would have refused is refused here too. */
+  rename(file: BatchFile, path: string): void {
+    const { queue, rules } = this.#host;
+    const pending = queue.transferOf(file);
+    if (!pending) return;
+    const problem = rules.checkType(path, file.blob.type);
+    // A good rename leaves the refusals on show. It happens on blur, and hiding them would move the button being pressed.
+    if (!problem) return pending.rename(file, path);
+    queue.dismissRefusals();
+    queue.refuse([problem]);
+  }
+
+  /** Discards every file whose link is not final, after a change of the recipient or of the encryption. */
+  startOver(reason: Fault['code']): void {
+    const { queue } = this.#host;
+    const hadFiles = this.reading || queue.changeable.length > 0;
+    queue.cancel();
+    queue.dismiss(queue.changeable);
+    queue.dismissRefusals();
+    if (hadFiles) queue.refuse([fault(reason)]);
+  }
+
+  async #take(whole: Choice, cancelled: AbortSignal): Promise<BatchFile[]> {
+    const host = this.#host;
+    const added = [];
+    for (const choice of whole.fromOtherInput ? [whole] : await host.layout.divide(whole, cancelled)) {
+      const rules = choice.fromOtherInput ? undefined : host.rules;
+      const faults = [...(choice.faults ?? [])];
+      const candidates = await candidatesOf(choice.sources, rules, faults);
+      // The engine applies the server's limits when it starts. In a `manual` widget that is too late to choose again.
+      if (rules && host.settings.manual) rules.narrowTo(await this.#serverLimits());
+      const batch = await this.#newBatch();
+      if (!batch || cancelled.aborted) break;
+      added.push(this.#enqueue(candidates, { ...choice, faults }, rules, batch));
+    }
+    return added.flat();
+  }
+
+  /** `spareBatch` is used only if the files need a new transfer. Nothing here awaits, so the queue cannot change midway. */
+  #enqueue(candidates: Candidate[], choice: Choice, rules: Rules | undefined, spareBatch: Batch): BatchFile[] {
+    const { settings, form, queue, emit, usage } = this.#host;
+    const { faults = [], handles = [], emptyFolders = [] } = choice;
+    const { changeable } = queue;
+    const failed = new Map(
+      changeable.flatMap((pending) => pending.failedFiles.map((file) => [file.path, { file, pending }] as const)),
+    );
+
+    let target = choice.ownTransfer ? undefined : queue.open[0];
+    // Like a file input without `multiple`, a widget for one file replaces it with the next.
+    const replaced = rules?.singleFile ? [...(target?.keys.keys() ?? [])] : [];
+    const used = { ...(rules?.singleFile ? NOTHING_USED : usage) };
+    const added: BatchFile[] = [];
+    const grown = new Set<PendingTransfer>();
+    for (const { path, renamed = path, key, blob } of candidates) {
+      // A failed file that is chosen again is replaced within its own transfer, and so makes no second link.
+      const samePath = failed.get(renamed);
+      const retried = samePath?.pending.mayReplace(samePath.file, key) ? samePath : undefined;
+      const isQueued = target?.holds(key) || changeable.some((pending) => pending.holds(key));
+      const problem = isQueued
+        ? fault('duplicate', { path })
+        : rules?.checkRoom(path, blob.size, retried ? NOTHING_USED : used);
+      if (problem) {
+        faults.push(problem);
+        continue;
+      }
+      if (retried) {
+        replaced.push(retried.file);
+      } else {
+        used.files++;
+        used.total += blob.size;
+      }
+      const pending = retried?.pending ?? (target ??= queue.addTransfer(spareBatch));
+      failed.delete(renamed);
+      grown.add(pending);
+      added.push(pending.add(blob, renamed, key));
+    }
+
+    if (faults.length) queue.refuse(faults);
+    if (!added.length) return added;
+    for (const pending of grown) {
+      pending.handles.push(...handles);
+      pending.addEmptyFolders(emptyFolders);
+      pending.remove(replaced);
+    }
+    emit('add', { files: added });
+    if (settings.manual) return added;
+    if (settings.gather || form) target?.start();
+    else queue.open[0]?.commit();
+    return added;
+  }
+
+  #serverLimits(): Promise<Limits | undefined> {
+    if (this.#host.queue.open.length === 0 || !this.#limits) {
+      this.#limits = within(LIMITS_TIMEOUT_MS, this.#host.createClient().limits()).catch(() => undefined);
+    }
+    return this.#limits;
+  }
+
+  /** If encryption is wanted and cannot run, it tells the visitor why, and gives undefined. */
+  async #newBatch(): Promise<Batch | void> {
+    const { settings, queue } = this.#host;
+    const client = this.#host.createClient();
+    if (!encrypts(settings)) return client.batch();
+    const options = { to: settings.encryptTo ?? undefined, journals: settings.noRestore ? false : undefined } as const;
+    return client.encryptedBatch(options).catch((error: Fault) => queue.refuse([error]));
+  }
+}
+
+/** Adds the reason for each refused file to `faults`. */
+async function candidatesOf(sources: Source[], rules: Rules | undefined, faults: Fault[]): Promise<Candidate[]> {
+  const candidates: Candidate[] = [];
+  const yieldToPage = createYielder();
+  for (const source of sources) {
+    const admitted = rules ? await rules.admit(source) : source.file;
+    if ('size' in admitted) candidates.push({ ...source, key: keyOf(source), blob: admitted });
+    else faults.push(admitted);
+    // The first read of a file's `size` waits for the disk, which adds up to seconds for thousands of files.
+    await yieldToPage();
+  }
+  return candidates;
+}

@@ -1,0 +1,45 @@
+// The fields and options that the page gives a transfer through the widget's properties and attributes.
+import type { Field, Submission, TransferOptions } from '../../engine/index.js';
+import { optionsInAttributes } from '../options/text-options.js';
+import { notAnAttribute, type Settings } from '../settings.js';
+import type { Fields, Lazy, UploadDetails } from '../types.js';
+
+export function pairsOf(fields: Fields = []): Field[] {
+  const pairs = Symbol.iterator in fields ? [...fields] : Object.entries(fields);
+  return pairs.filter(([, value]) => value !== undefined).map(([name, value]) => [name, String(value)]);
+}
+
+/** A copy, so that a page which reuses its objects for the next upload does not change this one. */
+export function copyDetails({ fields, options, ...strays }: UploadDetails): UploadDetails {
+  const [stray] = Object.keys(strays);
+  // Ignoring a misplaced password would make an open link.
+  if (stray) throw new TypeError(`<soft-drop>: "${stray}" belongs inside "fields" or "options".`);
+  return {
+    fields: fields && pairsOf(fields),
+    // JSON also copies the proxies of reactive frameworks, which structuredClone refuses.
+    options: options && (JSON.parse(JSON.stringify(options)) as TransferOptions),
+  };
+}
+
+/** Of the values that several sources give for an option, the last one counts. */
+export function mergeOptions(...sources: (TransferOptions | undefined)[]): TransferOptions {
+  const entries = sources.flatMap((options) => Object.entries(options ?? {}));
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
+}
+
+/** The `fixed` details of an upload take the place of the element's properties. */
+export async function submissionOf(settings: Settings, fixed: UploadDetails = {}): Promise<Submission> {
+  const fields = fixed.fields ?? (await readLazy(settings, 'fields', settings.fields));
+  const options = fixed.options ?? (await readLazy(settings, 'options', settings.options));
+  return { fields: pairsOf(fields ?? []), options: mergeOptions(optionsInAttributes(settings), options) };
+}
+
+/** Throws if the property was set as an attribute, since the link would lack what it held, such as a password. */
+async function readLazy<T extends object>(
+  settings: Settings,
+  name: 'fields' | 'options',
+  lazy: Lazy<T | undefined>,
+): Promise<T | undefined> {
+  if (!lazy && settings.getAttribute(name)) throw notAnAttribute(name);
+  return typeof lazy === 'function' ? lazy() : lazy;
+}

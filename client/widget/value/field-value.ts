@@ -1,0 +1,68 @@
+// The widget's value: the links that the page has set, followed by those that the widget has made.
+import { EarlierLink } from './earlier-link.js';
+
+const linksIn = (text: string): string[] => text.match(/\S+/g) ?? [];
+
+interface ValueHost {
+  readonly settings: EventTarget;
+  /** The links of the files that were chosen during this visit. */
+  readonly newLinks: string[];
+  /** Cancels all uploads, and takes them off the screen. */
+  clear(): void;
+  redraw(): void;
+}
+
+export class FieldValue {
+  /** A link that was set twice is in here twice, as the same object. */
+  #earlier: EarlierLink[] = [];
+  /** The value that the page last set or was told of. */
+  #known = '';
+  #replacing = false;
+
+  constructor(readonly host: ValueHost) {}
+
+  /** The links that the page has set and the visitor has not removed, each once. */
+  get earlier(): EarlierLink[] {
+    return [...new Set(this.#earlier)];
+  }
+
+  get text(): string {
+    return this.linksWith(this.host.newLinks).join(' ');
+  }
+
+  /** A framework's binding writes back the value that it has just read, which must not cancel an upload. */
+  set text(text: string) {
+    if (linksIn(text).join(' ') !== this.#known) this.replace(text);
+  }
+
+  linksWith(newLinks: string[]): string[] {
+    return [...this.#earlier.map(({ link }) => link), ...newLinks.filter(Boolean)];
+  }
+
+  removeEarlier(removed: EarlierLink[]): void {
+    this.#earlier = this.#earlier.filter((link) => !removed.includes(link));
+  }
+
+  /** Clears the widget, and shows these links. No `change` fires, since the page itself asked for it. */
+  replace(text: string): void {
+    const known = new Map(this.#earlier.map((earlier) => [earlier.link, earlier]));
+    this.#earlier = linksIn(text).map((link) => {
+      const earlier = known.get(link) ?? new EarlierLink(link, () => this.host.redraw());
+      known.set(link, earlier);
+      return earlier;
+    });
+    this.#replacing = true;
+    this.host.clear();
+    this.#known = this.text;
+    this.#replacing = false;
+  }
+
+  /** Fires `input` and `change` if the value differs from what the page knows. */
+  reportChange(): void {
+    const { text } = this;
+    if (this.#replacing || text === this.#known) return;
+    this.#known = text;
+    this.host.settings.dispatchEvent(new Event('input', { bubbles: true, composed: true }));
+    this.host.settings.dispatchEvent(new Event('change', { bubbles: true }));
+  }
+}
