@@ -23,7 +23,11 @@ test('an upload through a form field loads two scripts, within 64 KB gzipped', a
   expect(sizes[0] + sizes[1]).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
 });
 
-test("a version in the script's address changes nothing, also for parts that load on demand", async ({ page, serve, site }) => {
+test("a version in the script's address changes nothing, also for parts that load on demand", async ({
+  page,
+  serve,
+  site,
+}) => {
   const { url } = await serve();
   const entries = [];
   page.on('request', (request) => request.url().includes('/softdrop.js') && entries.push(request.url()));

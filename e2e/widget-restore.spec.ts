@@ -1,6 +1,6 @@
 // A link is never more open after a reload than it was going to be.
 import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
-import { button, drop, expect, link, part, pick, record, test , holdLongTimers } from './support/widget.js';
+import { button, drop, expect, link, part, pick, record, test, holdLongTimers } from './support/widget.js';
 
 const DAY = 86_400_000;
 /** The list of unfinished uploads has cards too. */

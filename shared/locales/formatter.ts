@@ -31,7 +31,8 @@ export class Formatter<Tag extends string> extends Formats<Tag> {
 
   /** The literal text at the even positions, and the names of the placeholders between them. */
   #piecesOf(message: Message, { count }: Record<string, unknown>): string[] {
-    const text = typeof message === 'object' ? (message[this.#plurals.select(Number(count))] ?? message.other) : message;
+    const text =
+      typeof message === 'object' ? (message[this.#plurals.select(Number(count))] ?? message.other) : message;
     return text.split(/\{(\w+)\}/);
   }
 }

@@ -39,7 +39,10 @@ export class Rules {
   maxFileSize: number;
   maxTransferSize: number;
 
-  constructor(readonly settings: Settings, layout: LayoutRules = {}) {
+  constructor(
+    readonly settings: Settings,
+    layout: LayoutRules = {},
+  ) {
     const accept = settings.accept ?? layout.accept ?? '';
     const types = accept
       .split(/[\s,;]+/)

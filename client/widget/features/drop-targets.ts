@@ -67,7 +67,8 @@ function listen(widget: Widget, signal: AbortSignal): void {
 
   host.addEventListener('paste', paste, { signal });
   // While a button has the focus, some browsers send the paste to the body. If nothing has it, the widget under the pointer takes the paste.
-  const isPasteMeantForWidget = (): boolean => host.matches(page.activeElement === page.body ? ':hover' : ':focus-within');
+  const isPasteMeantForWidget = (): boolean =>
+    host.matches(page.activeElement === page.body ? ':hover' : ':focus-within');
   page.addEventListener('paste', (event) => isPasteMeantForWidget() && paste(event), capturing);
   page.addEventListener('paste', (event) => matchingAncestor(event, host.pasteTarget) && paste(event), { signal });
 }

@@ -76,7 +76,9 @@ export abstract class AttachmentLayout implements Layout {
     const { queue, rules } = this.host;
     const chosen = queue.transfers
       .toReversed()
-      .flatMap((pending) => Array.from(byRoot(pending.batch.files), ([name, files]) => this.#itemOf(pending, name, files)));
+      .flatMap((pending) =>
+        Array.from(byRoot(pending.batch.files), ([name, files]) => this.#itemOf(pending, name, files)),
+      );
     return [...earlierItems(this.host), ...(rules.singleFile ? chosen.slice(-1) : chosen)];
   }
 

@@ -55,9 +55,16 @@ export class Rows {
 
   /** `items` may be a part of a longer list, which has `count` items, `offset` of them before these. */
   update(items: Item[], renderState: RenderState, offset = 0, count = items.length): void {
-    const rows = viewsFor(this.#rows, items.map(({ key }) => key), () => new Row());
+    const rows = viewsFor(
+      this.#rows,
+      items.map(({ key }) => key),
+      () => new Row(),
+    );
     for (const [index, item] of items.entries()) rows[index]?.update(item, renderState);
     rows.forEach((row, index) => set(row.element, { 'aria-posinset': offset + index + 1, 'aria-setsize': count }));
-    arrange(this.element, rows.map((row) => row.element));
+    arrange(
+      this.element,
+      rows.map((row) => row.element),
+    );
   }
 }

@@ -101,16 +101,16 @@ export class View {
     const position = focused?.closest('li')?.getAttribute('aria-posinset');
     return () => {
       if (!focused || (focused.isConnected && !focused.closest('[hidden]'))) return;
-    const candidates = [
-      list?.querySelector(`[aria-posinset="${position}"] button:not([hidden])`),
-      list?.matches('[tabindex]') ? list : undefined,
-      card?.querySelector('.copy'),
-      ...Array.from(card?.querySelectorAll('button') ?? []),
-      this.zone.chooseFiles,
-    ];
-    // A page's styles may have hidden any of them.
-    const shown = candidates.find((candidate) => candidate?.getClientRects().length);
-    (shown as HTMLElement | undefined)?.focus({ preventScroll: true });
+      const candidates = [
+        list?.querySelector(`[aria-posinset="${position}"] button:not([hidden])`),
+        list?.matches('[tabindex]') ? list : undefined,
+        card?.querySelector('.copy'),
+        ...Array.from(card?.querySelectorAll('button') ?? []),
+        this.zone.chooseFiles,
+      ];
+      // A page's styles may have hidden any of them.
+      const shown = candidates.find((candidate) => candidate?.getClientRects().length);
+      (shown as HTMLElement | undefined)?.focus({ preventScroll: true });
     };
   }
 

@@ -73,7 +73,9 @@ test('each folder is a language, and each language has a catalogue in the widget
   const entries = readdirSync('shared/locales', { withFileTypes: true });
   const folders = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
   expect(folders.sort()).toEqual(LANGUAGE_CODES.toSorted());
-  expect(readdirSync('client/widget/text/locales')).toEqual(expect.arrayContaining(folders.map((code) => `${code}.ts`)));
+  expect(readdirSync('client/widget/text/locales')).toEqual(
+    expect.arrayContaining(folders.map((code) => `${code}.ts`)),
+  );
 });
 
 /** English shows the server's sentence for these errors. A translation of the widget words them, with these placeholders. */

@@ -75,7 +75,9 @@ export function filesOf({ data }: FormContent): File[] {
  * it would have no effect, and the link would be less protected than after a post of the form.
  */
 export function fieldsOfQuery(query: string | undefined): Field[] {
-  const fields = Array.from(new URLSearchParams(query)).filter(([name]) => !isTokenName(name) && name.toLowerCase() !== '_charset_');
+  const fields = Array.from(new URLSearchParams(query)).filter(
+    ([name]) => !isTokenName(name) && name.toLowerCase() !== '_charset_',
+  );
   const option = fields.find(([name]) => Object.hasOwn(OPTIONS, lettersOf(name)));
   if (option) throw new Error(`The page must move "${option[0]}" from the form's action to the widget's options.`);
   return fields;

@@ -94,7 +94,10 @@ export class UnfinishedList {
     const record = await withStore((store) => store.get(id) as IDBRequest<UnfinishedRecord | undefined>);
     this.#awaited.delete(id);
     if (!record || record.place !== this.#place) return;
-    const { intake, view: { zone } } = this.widget;
+    const {
+      intake,
+      view: { zone },
+    } = this.widget;
     const redraw = (): void => this.widget.redraw();
     const card = new UnfinishedCard(record, {
       resume: (choice) => {

@@ -43,7 +43,12 @@ export class FileList {
     const start = Math.max(0, Math.min(this.#first, files.length - this.#inView) - SPARE_ROWS);
     const shown = ordered.slice(start, start + this.#inView + 2 * SPARE_ROWS);
 
-    this.#rows.update(shown.map((file) => this.#itemOf(file)), host, start, files.length);
+    this.#rows.update(
+      shown.map((file) => this.#itemOf(file)),
+      host,
+      start,
+      files.length,
+    );
     this.#rows.element.style.setProperty('--_above', String(start));
     this.#rows.element.style.setProperty('--_count', String(files.length));
     set(this.element, {

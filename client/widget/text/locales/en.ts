@@ -110,8 +110,16 @@ export type StringName = keyof typeof en;
 /** The texts that version 0.1 did not have. They are optional, so that a translation written for it still compiles. */
 type AddedName =
   | `${'choose' | 'take' | 'replace' | 'remove' | 'use'}Photo`
-  | 'photo' | 'cropTitle' | 'cropHint' | 'zoom' | 'earlierFile' | 'goneFile'
-  | 'unreadable_image' | 'unreadable_name' | 'recipient_changed' | 'signed_out';
+  | 'photo'
+  | 'cropTitle'
+  | 'cropHint'
+  | 'zoom'
+  | 'earlierFile'
+  | 'goneFile'
+  | 'unreadable_image'
+  | 'unreadable_name'
+  | 'recipient_changed'
+  | 'signed_out';
 
 /** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
 export type Strings = Record<Exclude<StringName, AddedName>, Message> &
