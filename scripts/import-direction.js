@@ -9,13 +9,14 @@ const LAYERS = {
   server: [
     ['cli'],
     ['index'],
+    ['mount'],
     ['plugin'],
     ['ways-in', 'routes'],
     ['openapi', 'context'],
     ['auth'],
     ['http'],
     ['service', 'migrate', 'backup'],
-    ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads', 'scanning'],
+    ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads', 'scanning', 'claims'],
     ['store-identity', 'pages'],
     ['requests'],
     ['transfers'],
@@ -32,7 +33,7 @@ const LAYERS = {
 
 /** `softdrop send` is a client like any other. */
 const ACROSS = ['server/cli > client/engine'];
-const KNOW_FASTIFY = ['cli', 'plugin', 'ways-in', 'routes', 'openapi', 'auth', 'http', 'hooks'].map(
+const KNOW_FASTIFY = ['cli', 'mount', 'plugin', 'ways-in', 'routes', 'openapi', 'auth', 'http', 'hooks'].map(
   (name) => `server/${name}`,
 );
 

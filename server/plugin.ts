@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { FastifyPluginAsync } from 'fastify';
+import type { FastifyBaseLogger, FastifyInstance, FastifyPluginAsync } from 'fastify';
 import { warnIfAnyAudience } from './auth/grants.js';
 import { confineGuests } from './auth/guests.js';
 import { Identity } from './auth/identity.js';
@@ -27,8 +27,8 @@ import { ownRequestRoutes } from './routes/own-requests.js';
 import { ownTransferRoutes } from './routes/own-transfers.js';
 import { probeRoutes } from './routes/probe.js';
 import { assetRoutes, siteRoutes } from './routes/site.js';
-import { openService } from './service.js';
-import { SETTING_NAMES, type SettingOptions } from './settings/declarations.js';
+import { openService, type Service } from './service.js';
+import { SETTING_NAMES, type SettingOptions, type Settings } from './settings/declarations.js';
 import { hasAdmin, refuseSetting, resolveSettings, signInSettingOf } from './settings/resolve.js';
 import { likelyMeant } from './settings/spelling.js';
 import { StartError } from './support/system-errors.js';
@@ -71,7 +71,7 @@ function registerLimitedRoutes(app: App, context: Context): void {
   putRoutes(app, context);
   webUploaderRoutes(app, context);
   tusRoutes(app, context);
-  homeRoutes(app, context);
+  if (context.settings.pages) homeRoutes(app, context);
   requestPageRoutes(app, context);
   siteRoutes(app, context);
   const { signIn, scanner } = context;
@@ -91,37 +91,54 @@ function registerRoutes(app: App, context: Context): void {
   confineGuests(app);
   requirePlainBodies(app);
   adminRoutes(app, context);
+  const { appToken } = context.settings;
+  if (appToken !== undefined) {
+    app.register(async (api: App) => (await import('./routes/claims.js')).claimRoutes(api, context, appToken), {
+      prefix: '/api/v1',
+    });
+  }
   app.register(async (limited: App) => registerLimitedRoutes(limited, context));
 }
 
-/** The whole service, in a scope of its own: the host's parsers, error handler and routes stay as they are. */
-export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options) => {
+export function settingsOf(options: SoftdropOptions): Settings {
   checkOptions(options);
   // Guests do not pass `authorize`, so a host that has that hook must ask for them.
   const settings = resolveSettings({ ...options, requests: options.requests ?? !options.authorize });
   const signInSetting = signInSettingOf(settings);
   if (signInSetting && options.authorize)
     refuseSetting(signInSetting, 'the "authorize" hook already decides who is sending, so leave one of them out');
+  return settings;
+}
+
+/** An open service. Its routes can be added to more than one Fastify. */
+export interface Installation {
+  service: Service;
+  recentErrors: RecentErrors;
+}
+
+export async function openInstallation(settings: Settings, hooks: Hooks, log: FastifyBaseLogger): Promise<Installation> {
   const recentErrors = new RecentErrors();
-  const service = await openService(settings, options, recentErrors.watch(app.log));
-  app.addHook('onReady', async () => service.start());
-  app.addHook('onListen', async () => {
-    // Scripts take the first line that `serve` prints for its address, so warnings come after that.
-    await nextTurn();
-    warnIfAnyAudience(settings, app.log);
-    void service.mail.warnIfUnusable();
-    void service.scanner?.warnIfUnusable();
-  });
+  const service = await openService(settings, hooks, recentErrors.watch(log));
+  warnOfUnmatchedTypes(settings.allowedTypes, log);
+  return { service, recentErrors };
+}
+
+export function warnOfSetup({ settings, mail, scanner }: Service, log: FastifyBaseLogger): void {
+  warnIfAnyAudience(settings, log);
+  void mail.warnIfUnusable();
+  void scanner?.warnIfUnusable();
+}
+
+/** `app` must be a scope of its own, since its parsers and its error handler are replaced. */
+export async function addRoutes(app: FastifyInstance, { service, recentErrors }: Installation): Promise<void> {
+  const { settings, hooks } = service;
   // A request that waits for its scan is answered now, with how to ask again, before its connection is closed.
   app.addHook('preClose', async () => service.scanner?.stop());
-  app.addHook('onClose', () => service.close());
-
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
   const rateLimit = new RateLimit(settings.rateLimit, proxies);
-  warnOfUnmatchedTypes(settings.allowedTypes, app.log);
   const signIn =
-    signInSetting && new (await import('./auth/sign-in/sign-in.js')).SignIn(settings, proxies, service.db, app.log);
-  const identity = new Identity(settings, options, proxies, rateLimit, signIn, service.guests);
+    signInSettingOf(settings) && new (await import('./auth/sign-in/sign-in.js')).SignIn(settings, proxies, service.db, app.log);
+  const identity = new Identity(settings, hooks, proxies, rateLimit, signIn, service.guests);
   const context = { ...service, proxies, rateLimit, recentErrors, identity, signIn };
   if (hasAdmin(settings)) watchRequestLogs(app, recentErrors);
   // A request past its limit hears of that, whatever else is wrong with it.
@@ -136,4 +153,18 @@ export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options
   await app.register(async (scope: App) => registerRoutes(scope, context), {
     logSerializers: LOG_SERIALIZERS,
   });
+}
+
+/** The whole service, in a scope of its own: the host's parsers, error handler and routes stay as they are. */
+export const softdrop: FastifyPluginAsync<SoftdropOptions> = async (app, options) => {
+  const installation = await openInstallation(settingsOf(options), options, app.log);
+  const { service } = installation;
+  app.addHook('onReady', async () => service.start());
+  app.addHook('onListen', async () => {
+    // Scripts take the first line that `serve` prints for its address, so warnings come after that.
+    await nextTurn();
+    warnOfSetup(service, app.log);
+  });
+  app.addHook('onClose', () => service.close());
+  await addRoutes(app, installation);
 };

@@ -20,6 +20,7 @@ export const Facts = Type.Object({
   maxDownloads: Type.Optional(Type.Integer()),
   hasPassword: Type.Boolean(),
   private: Type.Boolean(),
+  claimed: Type.Optional(Type.Boolean({ description: 'An application has taken it over.' })),
   insideOnly: Type.Boolean(),
   encrypted: Type.Optional(Type.Boolean({ description: 'Sizes and counts then include the manifest.' })),
   title: Type.Optional(Type.String()),

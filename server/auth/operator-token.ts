@@ -9,6 +9,11 @@ import { bearerOf } from './identity.js';
 
 const WRONG_TRIES = 10;
 
+/** Comparing hashes, which have a fixed length, keeps the secret's length from leaking through timing. */
+export function isSameSecret(given: string, secret: string): boolean {
+  return timingSafeEqual(Buffer.from(fingerprint(given)), Buffer.from(fingerprint(secret)));
+}
+
 /**
  * A hook that lets only `token` pass. Wrong tries are counted in memory: an operator needs to get in most of all when
  * the disk is full or the database is down.
@@ -18,8 +23,6 @@ export function requireToken(
   name: string,
   proxies: Proxies,
 ): (request: FastifyRequest) => Promise<void> {
-  // Comparing hashes, which have a fixed length, keeps the token's length from leaking through timing.
-  const expected = Buffer.from(fingerprint(token));
   const tries = new Buckets(WRONG_TRIES, 15 * MINUTE);
   return async (request) => {
     const given = bearerOf(request);
@@ -30,9 +33,7 @@ export function requireToken(
       const detail = `There were too many wrong tokens. Try again in ${retryAfter} s.`;
       throw new Refusal('rate_limited', detail, { retryAfter, limit: WRONG_TRIES });
     }
-    if (!timingSafeEqual(Buffer.from(fingerprint(given)), expected)) {
-      throw new Refusal('invalid_token', `That is not the ${name}.`);
-    }
+    if (!isSameSecret(given, token)) throw new Refusal('invalid_token', `That is not the ${name}.`);
     tries.giveBack(address);
   };
 }

@@ -22,6 +22,8 @@ export interface Branding {
   colours: Palettes;
   footerLinks: FooterLink[];
   customCss: Asset | undefined;
+  /** Whether the home page and My files exist, so that pages and mails may lead there. */
+  hasPages: boolean;
 }
 
 export const DEFAULT_BRANDING: Branding = {
@@ -31,6 +33,7 @@ export const DEFAULT_BRANDING: Branding = {
   colours: DEFAULT_PALETTES,
   footerLinks: [],
   customCss: undefined,
+  hasPages: true,
 };
 
 const MAX_FILE_SIZE = 2 * 1024 * 1024;
@@ -76,7 +79,7 @@ function loadStylesheet(source: string): Asset {
 }
 
 /** Reads the files that the settings name. One that cannot be used stops the start. */
-export function loadBranding({ siteName, logo, accentColor, footerLinks, customCss }: Settings): Branding {
+export function loadBranding({ siteName, logo, accentColor, footerLinks, customCss, pages }: Settings): Branding {
   return {
     name: siteName,
     logo: logo === undefined ? undefined : loadLogo(logo),
@@ -84,5 +87,6 @@ export function loadBranding({ siteName, logo, accentColor, footerLinks, customC
     colours: accentColor === undefined ? DEFAULT_PALETTES : palettesFor(accentColor),
     footerLinks: footerLinks.flatMap(readLinks),
     customCss: customCss === undefined ? undefined : loadStylesheet(customCss),
+    hasPages: pages,
   };
 }

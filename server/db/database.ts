@@ -8,10 +8,10 @@ export interface Database {
   /** For reading outside a transaction. */
   readonly read: Queries;
   /**
-   * Runs `work` as one transaction, and resolves once that would survive a power loss. Transactions that name the
-   * same `lock` run one after the other, on every node. `work` must wait for nothing but its own queries and the
+   * Runs `work` as one transaction, and resolves once that would survive a power loss. Transactions that share a
+   * `lock` run one after the other, on every node. `work` must wait for nothing but its own queries and the
    * event loop: SQLite has one connection. It may be run again after a rollback, so it must have no other effects.
    */
-  write<T>(work: (trx: Queries) => Promise<T>, lock?: string): Promise<T>;
+  write<T>(work: (trx: Queries) => Promise<T>, lock?: string | readonly string[]): Promise<T>;
   close(): Promise<void>;
 }

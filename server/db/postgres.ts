@@ -57,9 +57,13 @@ export class Postgres implements Database {
     return found;
   }
 
-  write<T>(work: (trx: Queries) => Promise<T>, lock?: string): Promise<T> {
+  write<T>(work: (trx: Queries) => Promise<T>, locks: string | readonly string[] = []): Promise<T> {
+    // In one order, so that two transactions cannot each hold a lock that the other waits for.
+    const names = [...new Set([locks].flat())].sort();
+    const [lock] = names;
     if (lock === undefined) return this.retryDeadlocks(work, this.opening);
-    const opening = [...this.opening, `select pg_advisory_xact_lock(${lockNumber(this.schema, lock)})`];
+    const locking = names.map((name) => `select pg_advisory_xact_lock(${lockNumber(this.schema, name)})`);
+    const opening = [...this.opening, ...locking];
     const result = Promise.resolve(this.queues.get(lock)).then(() => this.retryDeadlocks(work, opening));
     const turn: Promise<unknown> = result
       .catch(() => undefined)

@@ -112,6 +112,8 @@ export interface TransferRow {
   recordBytes: number;
   /** The file request that a guest answered with it. That may have been deleted since. */
   requestId: string | null;
+  /** Set once an application has claimed the transfer: the secret that signs its URLs. */
+  claimKey: string | null;
 }
 
 /** The bulky parts of a transfer, which lists do not need. */

@@ -24,6 +24,11 @@ interface Removal {
   renderingsOwner: string | undefined;
 }
 
+/** A condition on a row of `files`. */
+export const isNotPrivatelyClaimed = sql<boolean>`not exists (
+  select 1 from entries as listed join transfers as claimed on claimed.id = listed."transferId"
+  where listed."fileId" = files.id and claimed."claimKey" is not null and claimed.private = 1)`;
+
 export function filesNotFound(missing: string[]): Refusal {
   const detail = `${missing.length} of the files are unknown, have expired or belong to someone else. Send them again.`;
   return new Refusal('file_not_found', detail, { missing });
@@ -80,7 +85,7 @@ export class Files {
     }
   }
 
-  /** The owner's files by id. Other ids are left out. */
+  /** The owner's files by id. Other ids are left out, and so are the files of a private claim, which get no new link. */
   async load(owner: string, ids: readonly string[]): Promise<Map<string, StoredFile>> {
     const found = new Map<string, StoredFile>();
     for await (const slice of inTurns([...new Set(ids)])) {
@@ -89,6 +94,7 @@ export class Files {
         .select(['id', 'size', 'md5', 'crc32', 'blocks'])
         .where('id', 'in', slice)
         .where('owner', '=', owner)
+        .where(isNotPrivatelyClaimed)
         .execute();
       for (const row of rows) found.set(row.id, row);
     }

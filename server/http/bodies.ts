@@ -9,6 +9,7 @@ import { disposable } from '../support/spent-buffers.js';
 import { SECOND } from '../support/time.js';
 import { headerOf, type App } from './request.js';
 import { wantsPage } from './send-page.js';
+import { bodyWasTaken, isBodyTaken, rebuiltBodyOf } from './taken-bodies.js';
 
 /** The bytes that a request body must deliver in each `stallSeconds`. It stops slowloris clients, not slow links. */
 const MIN_PROGRESS_BYTES = 1024;
@@ -23,12 +24,24 @@ export function connectionEnded(cause?: unknown): Refusal {
 
 /** Streams the request body. It throws if the connection is cut. Leaving the loop early keeps the connection open. */
 export async function* bodyOf({ raw }: FastifyRequest): AsyncGenerator<Uint8Array> {
+  if (isBodyTaken(raw)) throw bodyWasTaken(raw);
   try {
     const pieces: AsyncIterable<Uint8Array> = raw.iterator({ destroyOnReturn: false });
     for await (const piece of pieces) yield disposable(piece);
   } catch (cause) {
     throw connectionEnded(cause);
   }
+}
+
+/** For JSON and short forms, which a host's body parser may have read already. */
+export async function* textBodyOf(request: FastifyRequest): AsyncGenerator<Uint8Array> {
+  const rebuilt = rebuiltBodyOf(request.raw);
+  yield* rebuilt ? [rebuilt] : bodyOf(request);
+}
+
+/** How long a response may wait for its client to read. */
+export function responseStallMs(stallSeconds: number): number {
+  return RESPONSE_STALL_FACTOR * stallSeconds * SECOND;
 }
 
 export function declaredLength(request: FastifyRequest): number | undefined {
@@ -38,7 +51,7 @@ export function declaredLength(request: FastifyRequest): number | undefined {
 
 /** The fields of a short URL-encoded body. */
 export async function readSmallForm(request: FastifyRequest, limit = 64 * 1024): Promise<URLSearchParams> {
-  const body = await collect(new ByteReader(bodyOf(request)).upTo(limit + 1));
+  const body = await collect(new ByteReader(textBodyOf(request)).upTo(limit + 1));
   if (body.length <= limit) return new URLSearchParams(body.toString());
   throw new Refusal('request_too_large', `The body is larger than the limit of ${formatSize(limit)}.`, { limit });
 }
@@ -110,7 +123,7 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
   // Times out a client that never reads the response. It would hold buffers, and the disk space of a deleted file.
   app.addHook('onSend', (_request, { raw }, _payload, done) => {
     if (raw.socket instanceof Socket)
-      raw.setTimeout(RESPONSE_STALL_FACTOR * stallSeconds * SECOND, () => raw.destroy());
+      raw.setTimeout(responseStallMs(stallSeconds), () => raw.destroy());
     done();
   });
 

@@ -3,6 +3,7 @@ import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../shared/errors.js';
 import { checkUncoded } from '../multipart/content-codings.js';
 import { headerOf, type App } from './request.js';
+import { bodyWasTaken, isBodyTaken, rebuiltBodyOf } from './taken-bodies.js';
 
 /** Headers that can declare an encoded body. Node decodes only `chunked`, and passes any other coding through. */
 const CODING_HEADERS = ['Content-Encoding', 'Transfer-Encoding', 'Content-Transfer-Encoding'];
@@ -10,6 +11,10 @@ const CODING_HEADERS = ['Content-Encoding', 'Transfer-Encoding', 'Content-Transf
 const mayHaveBody = ({ method }: FastifyRequest): boolean => ['POST', 'PUT', 'PATCH'].includes(method);
 
 export function requirePlainBodies(app: App): void {
+  app.addHook('onRequest', async ({ raw }) => {
+    if (isBodyTaken(raw) && !rebuiltBodyOf(raw)) throw bodyWasTaken(raw);
+  });
+
   app.addHook('preValidation', async (request) => {
     if (!mayHaveBody(request)) return;
     for (const name of CODING_HEADERS) checkUncoded('The body', name, headerOf(request, name.toLowerCase()));
@@ -18,8 +23,8 @@ export function requirePlainBodies(app: App): void {
   // If a host's hook has consumed part of a body without a Content-Length, the rest would pass for the whole file.
   app.addHook('preHandler', async (request) => {
     const { raw, body } = request;
-    if (!mayHaveBody(request) || body !== undefined || !(raw.readableDidRead || raw.readableFlowing)) return;
-    throw new Error("A hook of the host application reads the request's body. Leave Softdrop's routes out of it.");
+    if (!mayHaveBody(request) || body !== undefined || isBodyTaken(raw)) return;
+    if (raw.readableDidRead || (raw.readableFlowing && !raw.readableEnded)) throw bodyWasTaken(raw);
   });
 }
 

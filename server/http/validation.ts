@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import type { TSchema } from 'typebox';
 import { checkerFor } from '../support/schemas.js';
-import { bodyOf, declaredLength } from './bodies.js';
+import { declaredLength, textBodyOf } from './bodies.js';
 import { JsonBodies, jsonTooLarge } from './json-bodies.js';
 import type { App } from './request.js';
 
@@ -42,7 +42,7 @@ export function acceptOnlyJson(app: App, unwrap?: (request: FastifyRequest) => A
     if (request.body !== unread && request.body !== wrapped) return;
     const limit = request.routeOptions.bodyLimit;
     if ((declaredLength(request) ?? 0) > limit) throw jsonTooLarge(limit);
-    const bytes = unwrap && request.body === wrapped ? unwrap(request) : bodyOf(request);
+    const bytes = unwrap && request.body === wrapped ? unwrap(request) : textBodyOf(request);
     request.body = await parse(request, await bodies.read(reply, bytes, limit));
   });
 }

@@ -33,6 +33,7 @@ const SECURITY: Record<Operation['tag'], Security> = {
   Requests: [{ owner: [] }, { token: [] }],
   'My files': [{ owner: [] }, { token: [] }],
   Links: [],
+  Claims: [{ application: [] }],
   Admin: [{ admin: [] }],
   Service: [],
 };
@@ -46,6 +47,7 @@ const ERRORS_OF_TAG: Record<Operation['tag'], ErrorCode[]> = {
   Requests: NOT_ADMITTED,
   'My files': NOT_ADMITTED,
   Links: [],
+  Claims: ['invalid_token'],
   Admin: [...NOT_ADMITTED, 'forbidden'],
   Service: [],
 };
@@ -124,6 +126,7 @@ export async function describeApi(routes: readonly Pick<RouteOptions, 'method' |
             description: 'The token of a file request. Its guest gets a receipt in place of a transfer.',
           },
           password: { type: 'http', scheme: 'basic', description: "A link's password, with any user name." },
+          application: { type: 'http', scheme: 'bearer', description: 'The value of SOFTDROP_APP_TOKEN.' },
           admin: { type: 'http', scheme: 'bearer', description: 'The admin token.' },
         },
       },

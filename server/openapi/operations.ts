@@ -10,7 +10,7 @@ export type Security = Record<string, []>[];
 
 export interface Operation {
   id: string;
-  tag: 'Sending' | 'My files' | 'Requests' | 'Links' | 'Admin' | 'Service';
+  tag: 'Sending' | 'My files' | 'Requests' | 'Links' | 'Claims' | 'Admin' | 'Service';
   summary: string;
   errors?: ErrorCode[];
   headers?: TObject;
@@ -227,6 +227,7 @@ const ROUTES: Record<string, Operation> = {
       'confirmation_required',
       'inside_only',
       'private_transfer',
+      'transfer_claimed',
       'transfer_not_found',
       'not_found',
       'link_ended',
@@ -241,8 +242,16 @@ const ROUTES: Record<string, Operation> = {
   }),
   'DELETE /delete/:token': op('Links', 'deleteByLink', 'Delete a transfer through its delete link', {
     responses: { 204: { type: 'null', description: 'It is gone.' } },
-    errors: ['transfer_not_found'],
+    errors: ['transfer_not_found', 'transfer_claimed'],
   }),
+
+  'POST /api/v1/claims': op('Claims', 'claim', "Check submitted links, and take them out of their sender's hands", {
+    errors: ['claim_refused'],
+  }),
+  'POST /api/v1/claims/:id/urls': op('Claims', 'signUrl', "Make a short-lived URL for a claim's files", {
+    errors: ['transfer_not_found', 'not_found'],
+  }),
+  'DELETE /api/v1/claims/:id': op('Claims', 'removeClaim', 'Delete a claimed transfer', ownedOnly),
 
   'GET /api/v1/admin/overview': op('Admin', 'getOverview', 'Counts, and the space used'),
   'GET /api/v1/admin/transfers': op('Admin', 'listAllTransfers', "Everyone's transfers. `q` may be a link or an id", {

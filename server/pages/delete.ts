@@ -29,12 +29,12 @@ export function deletePage({ label, fileCount, size, passwordHash, encrypted }: 
 export function deletedPage(): Page {
   return {
     title: (t) => t.say('site.deleted'),
-    body: (root, t) => html`
+    body: (root, t, { hasPages }) => html`
       <section class="card message">
         ${emblem('tick')}
         <h1>${t.say('site.deleted')}</h1>
         <p>${t.say('site.deletedFiles')}</p>
-        <a class="button" href="${root}">${t.say('site.sendFiles')}</a>
+        ${hasPages && html`<a class="button" href="${root}">${t.say('site.sendFiles')}</a>`}
       </section>
     `,
   };

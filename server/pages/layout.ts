@@ -76,18 +76,20 @@ function header({ current, account, withoutMenu }: Page, { root, t, branding, ad
   const logo = branding.logo
     ? html`<img class="logo" src="${root}${BRANDING_PATHS.logo}" alt="" />`
     : html`<svg class="logo" viewBox="0 0 24 24" aria-hidden="true"><path d="${DROP}" /></svg>`;
-  const menu = MENU.filter(([name]) => name !== 'admin' || account?.isAdmin).map(
+  const menu = MENU.filter(([name]) => (name === 'admin' ? account?.isAdmin : branding.hasPages)).map(
     ([name, text]) =>
       html`<a href="${root}${PAGE_PATHS[name]}" target="_top" aria-current="${name === current ? 'page' : 'false'}"
         >${t.say(text)}</a
       >`,
   );
+  const name = html`${logo}<bdi class="site-name">${branding.name}</bdi>`;
+  const brand = branding.hasPages
+    ? html`<a class="brand" href="${root}" target="_top" aria-label="${branding.name}">${name}</a>`
+    : html`<span class="brand">${name}</span>`;
   return html`<header class="site-header">
-    <a class="brand" href="${root}" target="_top" aria-label="${branding.name}"
-      >${logo}<bdi class="site-name">${branding.name}</bdi></a
-    >
+    ${brand}
     <div class="site-menu">
-      ${!withoutMenu && html`<nav aria-label="${t.say('site.menu')}">${menu}</nav>`}
+      ${!withoutMenu && menu.length > 0 && html`<nav aria-label="${t.say('site.menu')}">${menu}</nav>`}
       ${account && accountMenu(root, t, account)} ${address !== undefined && languageSwitch(root, t, address)}
     </div>
   </header>`;

@@ -10,6 +10,7 @@ const EMBLEMS: Partial<Record<ErrorCode, IconName>> = {
   link_ended: 'clock',
   rate_limited: 'clock',
   private_transfer: 'lock',
+  transfer_claimed: 'lock',
   inside_only: 'lock',
 };
 
@@ -18,7 +19,7 @@ export function problemPage(problem: Problem): Page {
   return {
     title: (t) => explanationOf(t, problem).title,
     framable: true,
-    body(root, t) {
+    body(root, t, { hasPages }) {
       const { title, text, detail } = explanationOf(t, problem);
       const myFiles = html`<a href="${root}${PAGE_PATHS.myFiles}">${t.say('site.myFiles')}</a>`;
       return html`
@@ -27,7 +28,7 @@ export function problemPage(problem: Problem): Page {
           <h1>${title}</h1>
           <p>${text}</p>
           ${detail && html`<p class="note small" lang="en" dir="ltr">${detail}</p>`}
-          ${code === 'private_transfer' && html`<p>${phrase(t, 'errors.findInMyFiles', { myFiles })}</p>`}
+          ${code === 'private_transfer' && hasPages && html`<p>${phrase(t, 'errors.findInMyFiles', { myFiles })}</p>`}
           ${
             code === 'owner_required' &&
             reason === 'sign_in' &&

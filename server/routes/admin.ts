@@ -53,7 +53,7 @@ function adminApi(app: App, context: Context): void {
     const transfer = await reports.transfer(id);
     if (!transfer)
       throw new Refusal('transfer_not_found', 'This transfer is unknown, or has ended.', { reason: 'gone' });
-    await removal.delete(transfer);
+    await removal.delete(transfer, { evenIfClaimed: true });
     request.log.info({ transferId: transfer.id }, 'An operator deleted a transfer');
   });
 

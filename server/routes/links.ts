@@ -137,7 +137,10 @@ export function linkRoutes(app: App, context: Context): void {
     return showPageOrRefuse(visit);
   }
 
-  route(LINK_PATHS.download, ['GET', 'HEAD', 'POST'], async (...link) => download(await visitLink(...link), false));
+  route(LINK_PATHS.download, ['GET', 'HEAD', 'POST'], async (reply, address, reader) => {
+    if (!address.query.has('signed')) return download(await visitLink(reply, address, reader), false);
+    return (await import('./links/signed.js')).answerSignedUrl(context, reply, address, reader);
+  });
 
   route(LINK_PATHS.page, ['GET', 'HEAD', 'POST'], async (reply, address, reader) => {
     const visit = await visitLink(reply, address, reader);

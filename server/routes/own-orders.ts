@@ -7,6 +7,7 @@ import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
 import { queryOf, type App } from '../http/request.js';
 import { acceptOnlyJson } from '../http/validation.js';
+import { isClaimed } from '../transfers/claimed.js';
 import { findByKey } from '../transfers/create/idempotency.js';
 import { mailStatusesOf } from '../transfers/manage/mail-statuses.js';
 import { viewOf } from '../transfers/view.js';
@@ -17,7 +18,7 @@ export function ownOrderRoutes(app: App, { db, identity, proxies, contents, remo
   async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow> {
     const { owner } = await identity.ownerOf(request);
     const row = await findByKey(db.read, owner, apiOrderKey(key));
-    if (row && row.expiresAt > Date.now()) return row;
+    if (row && row.expiresAt > Date.now() && !isClaimed(row)) return row;
     throw new Refusal('transfer_not_found', 'This key has made no transfer, or its transfer has ended.', {
       reason: 'gone',
     });

@@ -39,6 +39,7 @@ export const SETTINGS = {
   trustProxy: setting(kinds.networks, '', 'Addresses or CIDRs of the proxies whose X-Forwarded-* headers count.'),
   allowedOrigins: setting(kinds.origins, '', 'Sites that may embed the widget, or *. Default: loopback origins.'),
 
+  pages: setting(kinds.onOff, 'true', 'Whether the home page and My files are served. Links work either way.'),
   siteName: setting(brandingKinds.siteName, 'Softdrop', 'Name of the site, on pages and in mails.'),
   logo: optional(
     brandingKinds.fileOrUrl,
@@ -153,6 +154,7 @@ export const SETTINGS = {
 
   jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it, or a sign-in.'),
   jwtAudience: optional(kinds.text('name'), 'When set, a token counts only if its "aud" claim has this name.'),
+  appToken: optional(kinds.longBearerToken, 'Turns the API of claims on, for an application that sends this token.'),
   webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, or ends.'),
   webhookSecret: optional(kinds.webhookKey, 'Signs the webhooks: whsec_ and a key in base64.'),
 

@@ -122,6 +122,12 @@ export const bearerToken: Kind<string> = {
       : expected('at least 16 ASCII characters and no spaces, such as the output of "openssl rand -hex 32"'),
 };
 
+/** A bearer token whose wrong tries are not limited. */
+export const longBearerToken: Kind<string> = {
+  hint: 'secret',
+  parse: (value) => bearerToken.parse(secret(32).parse(value)),
+};
+
 /** As Standard Webhooks writes a key: 24 bytes or more in base64. */
 export const webhookKey: Kind<string> = {
   hint: 'secret',

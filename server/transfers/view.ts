@@ -3,6 +3,7 @@ import type { OwnTransfer, TransferFacts } from '../../shared/wire-lists.js';
 import type { MailReport, Receipt, Transfer } from '../../shared/wire.js';
 import type { EntryRow, TransferRow } from '../db/tables.js';
 import { isoTime } from '../support/time.js';
+import { isClaimed } from './claimed.js';
 import { forwardWithLink } from './forward.js';
 
 /** Where each kind of link lives, below the service's base. */
@@ -72,6 +73,7 @@ export function factsOf(row: TransferRow): TransferFacts {
     maxDownloads: row.maxDownloads ?? undefined,
     hasPassword: row.passwordHash !== null,
     private: row.private === 1,
+    claimed: isClaimed(row) || undefined,
     insideOnly: row.insideOnly === 1,
     encrypted: row.encrypted === 1 || undefined,
     title: row.title ?? undefined,

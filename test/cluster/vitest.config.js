@@ -6,6 +6,7 @@ const shared = { root, isolate: false, testTimeout: 120_000, hookTimeout: 60_000
 
 /** The tests in test/server/ that run here once more, on PostgreSQL and S3. */
 const REPEATED = [
+  'claims/claims',
   'requests/guests',
   'routes/admin',
   'routes/admin-owners',

@@ -74,6 +74,22 @@ async function makePermanent(place, env) {
   }
 }
 
+/** A private claim, and a URL that was signed for it. */
+async function makeClaim(place, env) {
+  const settings = { APP_TOKEN: 'the-token-of-the-application-0123456789' };
+  const server = await startCommand({ ...place, ...settings }, { env, command: how.command });
+  try {
+    const application = new Api(server.url, { authorization: `Bearer ${settings.APP_TOKEN}` });
+    const { id, url } = await new Api(server.url).send('Claimed.');
+    need(200, await application.post('claims', { links: [url], private: true }));
+    const signed = new URL(need(201, await application.post(`claims/${id}/urls`, { seconds: 86_400 })).url);
+    return { settings, id, link: pathOf(url), signed: signed.pathname + signed.search };
+  } finally {
+    await server.stop('SIGTERM');
+    await server.close();
+  }
+}
+
 /** A third owner's encrypted link, and their encrypted request with one answer. The keys protect nothing else. */
 async function makeEncrypted({ url }) {
   const owner = 'the-secret-of-the-third-owner';
@@ -162,6 +178,7 @@ async function writeTo(place, env) {
   const PORT = await freePort();
   const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PORT, PUBLIC_URL: `http://127.0.0.1:${PORT}` };
   const permanent = format > 1 ? await makePermanent(place, env) : undefined;
+  const claim = format > 2 ? await makeClaim(place, env) : undefined;
   const organisation = format > 1 ? await makeOrganisation(place, env) : undefined;
   const server = await startCommand({ ...settings, ...webhooks, ...mail, ...place }, { env, command: how.command });
   try {
@@ -170,6 +187,7 @@ async function writeTo(place, env) {
       settings,
       owner,
       permanent,
+      claim,
       organisation,
       ...(await fill(server)),
       writtenAt: new Date().toISOString(),

@@ -134,6 +134,18 @@ export function storedDataSuite(fixture, restore) {
     });
   }
 
+  if (fixture.claim) {
+    test('a private claim stays closed, opens by its signed URL, and can be claimed again', async () => {
+      const { settings, id, link, signed } = fixture.claim;
+      const { server } = await openAfter(AN_HOUR, settings);
+      need(403, await call(server.url + link));
+      expect((await call(server.url + signed)).text).toBe('Claimed.');
+      const application = new Api(server.url, { authorization: `Bearer ${settings.APP_TOKEN}` });
+      const { claims } = need(200, await application.post('claims', { links: [link], private: true }));
+      expect(claims).toMatchObject([{ id }]);
+    });
+  }
+
   // The first fixture has no such link.
   if (!recent.mailed) return;
   test('a waiting mail goes out, and a link has the downloads left that it had', async () => {

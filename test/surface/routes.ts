@@ -57,7 +57,7 @@ export async function describeRoutes() {
   const app = Fastify();
   onTestFinished(() => app.close());
   app.addHook('onRoute', ({ method, url }) => void methods.set(url, sorted([methods.get(url) ?? [], method].flat())));
-  const tokens = { adminToken: OPERATOR_TOKEN, metricsToken: OPERATOR_TOKEN };
+  const tokens = { adminToken: OPERATOR_TOKEN, metricsToken: OPERATOR_TOKEN, appToken: OPERATOR_TOKEN.repeat(2) };
   // The provider and clamd are asked only when the server listens, which this one never does.
   const signIn = { oidcIssuer: 'http://127.0.0.1:9', oidcClientId: 'softdrop' };
   await app.register(softdrop, { storageUrl: 'memory:', clamavUrl: '/no/clamd', ...tokens, ...signIn });

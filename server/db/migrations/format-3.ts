@@ -1,3 +1,4 @@
+import { claims } from './format-3-claims.js';
 import { originalPaths } from './format-3-original-paths.js';
 import { renderings } from './format-3-renderings.js';
 import type { Migration } from './migration.js';
@@ -6,6 +7,7 @@ const SUBJECTS: readonly Migration[] = [
   // Each may build on those above it.
   originalPaths,
   renderings,
+  claims,
 ];
 
 export const format3: Migration = (types) => SUBJECTS.flatMap((subject) => subject(types));

@@ -63,7 +63,7 @@ export class MailCourier {
     const entries = await contents.entriesOf(row, 0, MAX_LISTED_FILES);
     const request = kind === 'arrival' ? await this.findRequest(row.requestId ?? '') : undefined;
     const mail = await this.write({ to: notice.to, id, language: row.language }, (t) => {
-      const topic = { row, entries, t, publicUrl: this.setUp.publicUrl };
+      const topic = { row, entries, t, publicUrl: this.setUp.publicUrl, withoutPages: !this.parts.branding.hasPages };
       return kind === 'arrival' ? arrivalLetter(topic, request) : letterOf(kind, notice.subject, topic);
     });
     const isSent = kind === 'link' && this.mayAttach(row) && (await this.sendWithFiles(mail, entries));

@@ -102,7 +102,8 @@ function messageOf({ title, message }: Letter, { colours }: Branding): Html | un
 }
 
 /** The cell has the colour as well as the link, because Outlook gives a link no padding. */
-function buttonOf({ button }: Letter, { colours: { light } }: Branding): Html {
+function buttonOf({ button }: Letter, { colours: { light } }: Branding): Html | undefined {
+  if (!button) return undefined;
   const look = `background:${light.accent};color:${light.onAccent};border-radius:8px;`;
   return table(
     'margin:0 0 24px;',
@@ -154,7 +155,7 @@ function footerOf({ button, explanation }: Letter, { colours, footerLinks }: Bra
   const link = (url: string, label: string): Html =>
     html`<a class="mail-link" dir="auto" href="${url}" style="color:${colours.light.accent};">${label}</a>`;
   const links = footerLinks.map(({ url, label }, index) => html`${index > 0 && ' · '}${link(url, label)}`);
-  return html`${paragraph(small, link(button.url, button.url))} ${paragraph(small, explanation, 'mail-quiet')}
+  return html`${button && paragraph(small, link(button.url, button.url))} ${paragraph(small, explanation, 'mail-quiet')}
   ${links.length > 0 && paragraph(small, html`${links}`, 'mail-quiet')}`;
 }
 

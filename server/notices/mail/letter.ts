@@ -17,6 +17,8 @@ export interface Topic {
   entries: readonly { path: string; size: number }[];
   t: Texts;
   publicUrl: string;
+  /** The service has no My files page. */
+  withoutPages?: boolean;
 }
 
 export interface Letter {
@@ -26,7 +28,7 @@ export interface Letter {
   opening: string;
   /** The direct download, which only a recipient's mail has. */
   url?: string;
-  button: { label: string; url: string };
+  button?: { label: string; url: string };
   /** The sender of a token or a host application is known to the service, but their name is only typed. */
   sender?: { name: string | null; address: string | null; standing: 'verified' | 'known' | 'unverified' };
   /** The sender's address, also where it is not shown. */
@@ -60,6 +62,10 @@ export function contentsOf({
     unlisted: isOpen ? row.fileCount - entries.length : 0,
     expiresAt: row.expiresAt === NEVER ? undefined : row.expiresAt,
   };
+}
+
+export function myFilesButtonOf({ t, publicUrl, withoutPages }: Topic): Letter['button'] {
+  return withoutPages ? undefined : { label: t.say('mail.openMyFiles'), url: `${publicUrl}/${PAGE_PATHS.myFiles}` };
 }
 
 /** What to call the transfer in a subject, if it has a name that may be shown. */
@@ -113,7 +119,7 @@ function linkLetter(topic: Topic, subject: string | undefined): Letter {
 function noticeLetter(given: Topic, kind: 'download' | 'reminder'): Letter {
   // A notice is in the service's own voice, so it leaves out the title of a sender who is not signed in.
   const topic = userOf(given.row.owner) === undefined ? { ...given, row: { ...given.row, title: null } } : given;
-  const { row, t, publicUrl } = topic;
+  const { row, t } = topic;
   const heading = t.say(`mail.${kind}Heading`, { count: countOfFiles(row.fileCount, row.encrypted) });
   const name = nameOf(row);
   return {
@@ -121,7 +127,7 @@ function noticeLetter(given: Topic, kind: 'download' | 'reminder'): Letter {
     subject: asSubject(name ? t.say('mail.noticeSubject', { heading, name }) : heading),
     heading,
     opening: t.say(`mail.${kind}Opening`, { date: t.date(row.createdAt, 'UTC') }),
-    button: { label: t.say('mail.openMyFiles'), url: `${publicUrl}/${PAGE_PATHS.myFiles}` },
+    button: myFilesButtonOf(topic),
     message: null,
     terms: row.maxDownloads === null ? [] : [t.say('mail.limit', { count: row.maxDownloads })],
     explanation: t.say('mail.whyNotice'),

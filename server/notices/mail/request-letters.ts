@@ -3,9 +3,8 @@ import { NEVER } from '../../../shared/expiry.js';
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { RequestRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
-import { PAGE_PATHS } from '../../pages/layout.js';
 import { urlOfRequest } from '../../requests/view.js';
-import { contentsOf, standingOf, type Letter, type Topic } from './letter.js';
+import { contentsOf, myFilesButtonOf, standingOf, type Letter, type Topic } from './letter.js';
 import { asSubject } from './subject.js';
 
 export function invitationLetter(request: RequestRow, t: Texts, publicUrl: string): Letter {
@@ -25,7 +24,7 @@ export function invitationLetter(request: RequestRow, t: Texts, publicUrl: strin
 
 /** It has no link to the files: nobody has confirmed the address. `request` is undefined once that has been deleted. */
 export function arrivalLetter(topic: Topic, request: RequestRow | undefined): Letter {
-  const { row, t, publicUrl } = topic;
+  const { row, t } = topic;
   const { senderName: name, senderEmail: address, fileCount: count, message } = row;
   const heading = name === null ? t.say('request.arrived') : t.say('mail.sentFiles', { sender: name, count });
   // The service speaks the title only of an owner who is signed in. Anyone else's is quoted, like the guest's message.
@@ -36,7 +35,7 @@ export function arrivalLetter(topic: Topic, request: RequestRow | undefined): Le
     heading,
     opening: title === undefined ? t.say('request.answered') : t.say('request.arrivedFor', { title }),
     title: title === undefined ? (request?.title ?? null) : null,
-    button: { label: t.say('mail.openMyFiles'), url: `${publicUrl}/${PAGE_PATHS.myFiles}` },
+    button: myFilesButtonOf(topic),
     sender: { name, address, standing: 'unverified' },
     replyTo: address,
     message,

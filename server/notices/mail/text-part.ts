@@ -30,7 +30,7 @@ export function textPartOf(letter: Letter, t: Texts, { name, footerLinks }: Bran
       unlisted > 0 && `- ${t.say('mail.moreFiles', { count: unlisted })}`,
     ],
     senderLines(letter, t),
-    [url ? t.say('mail.inBrowser') : button.label, button.url],
+    [url ? t.say('mail.inBrowser') : button?.label, button?.url],
     [[...until, ...terms].join(' ')],
     [explanation],
     ['-- ', name, ...footerLinks.map((link) => `${link.label}: ${link.url}`)],

@@ -56,6 +56,7 @@ export function newTransferRow(plan: TransferPlan, entries: readonly Entry[], gi
     mailReport: null,
     zipFileId: null,
     zipPending: 0,
+    claimKey: null,
     recordBytes: 0,
   };
 }

@@ -3,6 +3,7 @@ import { giveBack, take, type Allowance } from '../../db/counters.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TicketRow, TransferRow } from '../../db/tables.js';
 import { HOUR, MINUTE, SECOND } from '../../support/time.js';
+import { isClaimed, transferClaimed } from '../claimed.js';
 import { isUsedUp, type EndReason } from '../manage/transfer-removal.js';
 import { verifyPassword, type Passwords } from '../passwords.js';
 
@@ -27,6 +28,15 @@ export function linkEnded(reason: EndReason): Refusal {
   return new Refusal('link_ended', ENDINGS[reason], { reason });
 }
 
+export function linkUnknown(): Refusal {
+  return new Refusal('transfer_not_found', 'This link is unknown. Check that all of it was copied.');
+}
+
+export function downloadExpired(): Refusal {
+  const detail = 'This download has expired. Open the original link again.';
+  return new Refusal('link_ended', detail, { reason: 'ticket_expired' });
+}
+
 export function passwordNeeded(): Refusal {
   const example = 'curl -fOJ -u ":PASSWORD" URL';
   return new Refusal('password_required', `This link has a password. Send it by HTTP Basic, as in: ${example}`);
@@ -43,7 +53,7 @@ export function cacheSecondsOf(transfer: TransferRow): number {
   return Math.min(transfer.cacheSeconds, Math.floor((transfer.expiresAt - Date.now()) / SECOND));
 }
 
-function checkNetwork(transfer: TransferRow, { inside }: Reader): void {
+export function checkNetwork(transfer: TransferRow, { inside }: Reader): void {
   if (!transfer.insideOnly || inside) return;
   throw new Refusal('inside_only', "These files can be downloaded only from inside the organisation's network.");
 }
@@ -77,12 +87,15 @@ export class Access {
     const transfer = await this.find('token', token);
     if (transfer.expiresAt <= Date.now()) throw linkEnded(isUsedUp(transfer) ? 'used_up' : 'expired');
     checkNetwork(transfer, reader);
+    if (transfer.private && isClaimed(transfer)) throw transferClaimed();
     if (transfer.private) throw new Refusal('private_transfer', 'Only their owner can download these files.');
     return transfer;
   }
 
-  byDeleteToken(token: string): Promise<TransferRow> {
-    return this.find('deleteToken', token);
+  async byDeleteToken(token: string): Promise<TransferRow> {
+    const transfer = await this.find('deleteToken', token);
+    if (isClaimed(transfer)) throw transferClaimed();
+    return transfer;
   }
 
   async byTicket(token: string, reader: Reader): Promise<{ transfer: TransferRow; ticket: TicketRow }> {
@@ -102,10 +115,8 @@ export class Access {
         .where('id', '=', ticket.transferId)
         .where('expiresAt', '>', now)
         .executeTakeFirst());
-    if (!transfer)
-      throw new Refusal('link_ended', 'This download has expired. Open the original link again.', {
-        reason: 'ticket_expired',
-      });
+    if (!transfer) throw downloadExpired();
+    if (isClaimed(transfer)) throw transferClaimed();
     checkNetwork(transfer, reader);
     return { transfer, ticket };
   }
@@ -140,6 +151,6 @@ export class Access {
       .where(column, '=', token)
       .executeTakeFirst();
     if (tombstone && tombstone.forgetAt > Date.now()) throw linkEnded(tombstone.reason);
-    throw new Refusal('transfer_not_found', 'This link is unknown. Check that all of it was copied.');
+    throw linkUnknown();
   }
 }

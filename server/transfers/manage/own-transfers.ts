@@ -60,6 +60,7 @@ export class OwnTransfers {
       .selectAll()
       .where('id', '=', /^\w+$/.test(id) ? id : '')
       .where('owner', '=', owner)
+      .where('claimKey', 'is', null)
       .where('expiresAt', '>', Date.now())
       .executeTakeFirst();
     if (!row) throw transferNotFound();

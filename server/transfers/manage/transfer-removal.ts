@@ -4,6 +4,7 @@ import type { Tables, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
 import type { Admission } from '../../limits/admission.js';
 import { DAY } from '../../support/time.js';
+import { isClaimed, transferClaimed } from '../claimed.js';
 import type { Events } from '../events.js';
 import { ZIP_ACCOUNT, type ZipCompressor } from '../zip-compressor.js';
 
@@ -30,9 +31,13 @@ export function isUsedUp({ maxDownloads, downloads }: TransferRow): boolean {
 export class TransferRemoval {
   constructor(private readonly parts: Parts) {}
 
-  async delete(transfer: Pick<TransferRow, 'id' | 'owner'>): Promise<void> {
+  /** Refuses a claimed transfer, which only its application or an operator may delete. */
+  async delete(transfer: Pick<TransferRow, 'id' | 'owner'>, { evenIfClaimed = false } = {}): Promise<void> {
     const { files } = this.parts;
-    const ended = await this.end(transfer, () => 'deleted');
+    const ended = await this.end(transfer, (row) => {
+      if (isClaimed(row) && !evenIfClaimed) throw transferClaimed();
+      return 'deleted';
+    });
     await this.parts.zipCompressor.cancel(transfer.id);
     await files.removeExpired(transfer.owner);
     if (ended?.zipFileId) await files.removeExpired(ZIP_ACCOUNT.owner);

@@ -22,7 +22,7 @@ const TRANSFERS_AT_ONCE = 2000;
 const SEARCH_MS = SECOND;
 
 export interface SearchQuery {
-  /** Undefined for everyone's. */
+  /** Undefined for everyone's. An owner does not find those that an application has claimed. */
   owner: string | undefined;
   /** Words that must all occur in the label, the paths or the fields. */
   text: string;
@@ -101,7 +101,7 @@ export class TransferSearch {
 
   private async matching(
     candidates: Positions,
-    { text, orSentBy }: SearchQuery,
+    { owner, text, orSentBy }: SearchQuery,
     limit: number,
   ): Promise<TransferRow[]> {
     const ids = orSentBy ? await this.idsSentBy(candidates, orSentBy) : [];
@@ -113,6 +113,7 @@ export class TransferSearch {
       .innerJoin('manifests', 'manifests.transferId', 'found.id')
       .selectAll('transfers')
       .where('expiresAt', '>', Date.now())
+      .$if(owner !== undefined, (all) => all.where('claimKey', 'is', null))
       .where((eb) =>
         eb.or([eb.and(searchWordsOf(text).map(holds)), ...(ids.length > 0 ? [eb('found.id', 'in', ids)] : [])]),
       )

@@ -54,6 +54,7 @@ export default {
   password_required: 'Geben Sie das Passwort ein, das Sie vom Absender erhalten haben.',
   password_required_wrong: 'Das Passwort ist falsch.',
   inside_only: 'Diese Dateien lassen sich nur im Netz der Organisation herunterladen.',
+  transfer_claimed: 'Diese Dateien wurden an eine Anwendung übergeben. Öffnen oder löschen Sie sie dort.',
   private_transfer: 'Nur der Eigentümer kann diese Dateien herunterladen.',
   owner_required: 'Melden Sie sich an, um Dateien zu senden.',
   owner_required_sign_in:

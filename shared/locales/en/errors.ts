@@ -53,6 +53,7 @@ export default {
   password_required: 'Enter the password that the sender gave you.',
   password_required_wrong: 'That password is wrong.',
   inside_only: "These files can be downloaded only from inside the organisation's network.",
+  transfer_claimed: 'These files were handed to an application. Open or delete them there.',
   private_transfer: 'Only their owner can download these files.',
   owner_required: 'Sign in to send files.',
   owner_required_sign_in: 'You are not signed in, or your session has ended. Sign in, and try again.',

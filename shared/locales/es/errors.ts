@@ -52,6 +52,7 @@ export default {
   password_required: 'Introduce la contraseña que te dio el remitente.',
   password_required_wrong: 'La contraseña no es correcta.',
   inside_only: 'Estos archivos solo se pueden descargar desde la red de la organización.',
+  transfer_claimed: 'Estos archivos se entregaron a una aplicación. Ábrelos o elimínalos allí.',
   private_transfer: 'Solo su propietario puede descargar estos archivos.',
   owner_required: 'Inicia sesión para enviar archivos.',
   owner_required_sign_in: 'No has iniciado sesión o tu sesión ha terminado. Inicia sesión e inténtalo de nuevo.',

@@ -53,6 +53,7 @@ export default {
   password_required: 'Saisissez le mot de passe que l’expéditeur vous a donné.',
   password_required_wrong: 'Ce mot de passe est incorrect.',
   inside_only: 'Ces fichiers ne peuvent être téléchargés que depuis le réseau de l’organisation.',
+  transfer_claimed: 'Ces fichiers ont été remis à une application. Ouvrez-les ou supprimez-les depuis celle-ci.',
   private_transfer: 'Seul leur propriétaire peut télécharger ces fichiers.',
   owner_required: 'Connectez-vous pour envoyer des fichiers.',
   owner_required_sign_in: 'Vous n’avez pas de session, ou elle a pris fin. Connectez-vous, puis réessayez.',

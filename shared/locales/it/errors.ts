@@ -52,6 +52,7 @@ export default {
   password_required: 'Inserisci la password che ti ha dato il mittente.',
   password_required_wrong: 'La password è errata.',
   inside_only: 'Questi file si possono scaricare solo dalla rete dell’organizzazione.',
+  transfer_claimed: 'Questi file sono stati consegnati a un’applicazione. Aprili o eliminali da lì.',
   private_transfer: 'Solo il proprietario può scaricare questi file.',
   owner_required: 'Accedi per inviare file.',
   owner_required_sign_in: 'Non hai effettuato l’accesso o la sessione è terminata. Accedi e riprova.',

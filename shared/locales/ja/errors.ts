@@ -52,6 +52,7 @@ export default {
   password_required: '送信者から伝えられたパスワードを入力してください。',
   password_required_wrong: 'パスワードが違います。',
   inside_only: 'これらのファイルは組織内のネットワークからのみダウンロードできます。',
+  transfer_claimed: 'これらのファイルはアプリケーションに引き渡されました。そちらで開くか削除してください。',
   private_transfer: 'これらのファイルをダウンロードできるのは所有者のみです。',
   owner_required: 'ファイルを送信するにはサインインしてください。',
   owner_required_sign_in:

@@ -52,6 +52,7 @@ export default {
   password_required: '보낸 사람이 알려 준 비밀번호를 입력하세요.',
   password_required_wrong: '비밀번호가 올바르지 않습니다.',
   inside_only: '이 파일은 기관 내부 네트워크에서만 다운로드할 수 있습니다.',
+  transfer_claimed: '이 파일은 애플리케이션에 전달되었습니다. 그곳에서 열거나 삭제하세요.',
   private_transfer: '이 파일은 소유자만 다운로드할 수 있습니다.',
   owner_required: '파일을 보내려면 로그인하세요.',
   owner_required_sign_in: '로그인되어 있지 않거나 세션이 종료되었습니다. 로그인한 후 다시 시도하세요.',

@@ -54,6 +54,7 @@ export default {
   password_required: 'Voer het wachtwoord in dat je van de afzender hebt gekregen.',
   password_required_wrong: 'Dat wachtwoord is onjuist.',
   inside_only: 'Deze bestanden kunnen alleen binnen het netwerk van de organisatie worden gedownload.',
+  transfer_claimed: 'Deze bestanden zijn aan een applicatie overgedragen. Open of verwijder ze daar.',
   private_transfer: 'Alleen de eigenaar kan deze bestanden downloaden.',
   owner_required: 'Log in om bestanden te versturen.',
   owner_required_sign_in: 'Je bent niet ingelogd of je sessie is verlopen. Log in en probeer het opnieuw.',

@@ -52,6 +52,7 @@ export default {
   password_required: 'Wpisz hasło otrzymane od nadawcy.',
   password_required_wrong: 'Hasło jest nieprawidłowe.',
   inside_only: 'Te pliki można pobrać tylko z sieci organizacji.',
+  transfer_claimed: 'Te pliki zostały przekazane aplikacji. Otwórz je lub usuń w niej.',
   private_transfer: 'Te pliki może pobrać tylko ich właściciel.',
   owner_required: 'Zaloguj się, aby wysyłać pliki.',
   owner_required_sign_in: 'Nie zalogowano lub sesja wygasła. Zaloguj się i spróbuj ponownie.',

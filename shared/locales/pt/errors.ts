@@ -53,6 +53,7 @@ export default {
   password_required: 'Digite a senha que o remetente lhe passou.',
   password_required_wrong: 'Senha incorreta.',
   inside_only: 'Estes arquivos só podem ser baixados de dentro da rede da organização.',
+  transfer_claimed: 'Estes arquivos foram entregues a um aplicativo. Abra-os ou exclua-os por lá.',
   private_transfer: 'Só o proprietário pode baixar estes arquivos.',
   owner_required: 'Entre para enviar arquivos.',
   owner_required_sign_in: 'Você não está conectado ou sua sessão terminou. Entre e tente de novo.',

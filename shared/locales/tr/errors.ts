@@ -52,6 +52,7 @@ export default {
   password_required: 'Gönderenin size verdiği parolayı girin.',
   password_required_wrong: 'Parola yanlış.',
   inside_only: 'Bu dosyalar yalnızca kurumun ağından indirilebilir.',
+  transfer_claimed: 'Bu dosyalar bir uygulamaya teslim edildi. Onları orada açın veya silin.',
   private_transfer: 'Bu dosyaları yalnızca sahibi indirebilir.',
   owner_required: 'Dosya göndermek için oturum açın.',
   owner_required_sign_in: 'Oturum açmadınız veya oturumunuz sona erdi. Oturum açıp yeniden deneyin.',

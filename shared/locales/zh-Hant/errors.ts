@@ -52,6 +52,7 @@ export default {
   password_required: '請輸入寄件者提供的密碼。',
   password_required_wrong: '密碼不正確。',
   inside_only: '這些檔案只能從機構的內部網路下載。',
+  transfer_claimed: '這些檔案已交給某個應用程式。請在該應用程式中開啟或刪除。',
   private_transfer: '只有擁有者可以下載這些檔案。',
   owner_required: '請先登入再傳送檔案。',
   owner_required_sign_in: '您尚未登入，或工作階段已結束。請登入後再試一次。',

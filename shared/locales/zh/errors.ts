@@ -51,6 +51,7 @@ export default {
   password_required: '请输入发件人提供的密码。',
   password_required_wrong: '密码不正确。',
   inside_only: '这些文件只能在组织内部网络中下载。',
+  transfer_claimed: '这些文件已交给某个应用。请在该应用中打开或删除。',
   private_transfer: '只有所有者才能下载这些文件。',
   owner_required: '请登录后再发送文件。',
   owner_required_sign_in: '您尚未登录或会话已结束。请登录后重试。',

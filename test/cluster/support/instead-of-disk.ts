@@ -10,6 +10,7 @@ import { postgresProgram } from './programs.js';
 
 /** These look inside the disk's files or SQLite's, or need a store that can be full. */
 const ABOUT_THE_DISK = [
+  'a damaged file on the disk fails a claim',
   'chunks lie at their offsets',
   'with {"minFreeSpace"',
   'very large ones are recorded as small blocks',

@@ -6,7 +6,7 @@ import { Validator } from '@seriousme/openapi-schema-validator';
 import Fastify from 'fastify';
 import { register } from 'prom-client';
 import { describe, expect, test } from 'vitest';
-import { loggingOptions } from '../../../server/cli/logging.js';
+import { loggingOptions } from '../../../server/http/logging.js';
 import { softdrop } from '../../../server/index.js';
 import { Api, call, md5At, need, plus } from '../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';

@@ -1,4 +1,4 @@
-// The command's log: JSON lines on stderr, or readable ones on a terminal.
+// The log of the command and of `createSoftdrop`: JSON lines on stderr, or readable ones on a terminal.
 import {
   LogController,
   type FastifyInstance,
@@ -6,7 +6,7 @@ import {
   type FastifyRequest,
   type FastifyServerOptions,
 } from 'fastify';
-import { refusalFor } from '../http/refusals.js';
+import { refusalFor } from './refusals.js';
 import type { Settings } from '../settings/declarations.js';
 import { scrub } from '../support/scrub.js';
 import { codeOf, messageOf } from '../support/system-errors.js';
@@ -62,13 +62,15 @@ async function formatterFor(output: NodeJS.WriteStream): Promise<(line: string) 
   return prettyFactory({ colorize: output.hasColors(), singleLine: true, translateTime: 'SYS:HH:MM:ss', ignore });
 }
 
+/** A log that cannot be written, as on a full disk, must not end the service. */
+function ignoreFailedWrite(): void {}
+
 export async function loggingOptions(
   { logLevel }: Settings,
   output: NodeJS.WriteStream,
 ): Promise<Pick<FastifyServerOptions, 'logger' | 'logController'>> {
   const format = await formatterFor(output);
-  // A log that cannot be written, as on a full disk, must not end the service.
-  output.on('error', () => undefined);
+  if (!output.listeners('error').includes(ignoreFailedWrite)) output.on('error', ignoreFailedWrite);
   return {
     logController: new RequestLog(),
     logger: {
