@@ -117,36 +117,38 @@ export abstract class Settings extends Base {
   abstract strings: Partial<Strings> | undefined;
   /** Sees each file before it is queued, and may refuse it. */
   declare validate: Validator | undefined;
-
-  static {
-    const mirror = (property: string, read: 'getAttribute' | 'hasAttribute'): void => {
-      const attribute = attributeOf(property);
-      Object.defineProperty(this.prototype, property, {
-        get(this: Element) {
-          return this[read](attribute);
-        },
-        set(this: Element, value: string | number | boolean | null | undefined) {
-          if (value === null || value === undefined || value === false) this.removeAttribute(attribute);
-          else this.setAttribute(attribute, value === true ? '' : String(value));
-        },
-      });
-    };
-    for (const property of TEXTS) mirror(property, 'getAttribute');
-    for (const property of FLAGS) mirror(property, 'hasAttribute');
-    // React sets a property only if the element has it, and Svelte only if it has a setter. Otherwise they write an attribute.
-    for (const property of PROPERTIES_ONLY) {
-      const values = new WeakMap<Element, unknown>();
-      Object.defineProperty(this.prototype, property, {
-        get(this: Element) {
-          return values.get(this);
-        },
-        set(this: Element, value: unknown) {
-          values.set(this, value);
-        },
-      });
-    }
-  }
 }
+
+function mirrorAttribute(property: string, read: 'getAttribute' | 'hasAttribute'): void {
+  const attribute = attributeOf(property);
+  Object.defineProperty(Settings.prototype, property, {
+    get(this: Element) {
+      return this[read](attribute);
+    },
+    set(this: Element, value: string | number | boolean | null | undefined) {
+      if (value === null || value === undefined || value === false) this.removeAttribute(attribute);
+      else this.setAttribute(attribute, value === true ? '' : String(value));
+    },
+  });
+}
+
+/** React sets a property only if the element has it, and Svelte only if it has a setter. Otherwise they write an attribute. */
+function defineAccessor(property: string): void {
+  const values = new WeakMap<Element, unknown>();
+  Object.defineProperty(Settings.prototype, property, {
+    get(this: Element) {
+      return values.get(this);
+    },
+    set(this: Element, value: unknown) {
+      values.set(this, value);
+    },
+  });
+}
+
+// Not in a static block: Vite's transform for server-side rendering confuses such a block's variables with imports.
+for (const property of TEXTS) mirrorAttribute(property, 'getAttribute');
+for (const property of FLAGS) mirrorAttribute(property, 'hasAttribute');
+for (const property of PROPERTIES_ONLY) defineAccessor(property);
 
 /** The link that the widget gives out for a transfer. The receipt of a file request has only an id. */
 export function sharedLink({ share }: Settings, transfer: Transfer | undefined): string {
