@@ -6,9 +6,6 @@ import ts from 'typescript';
 import { section, sorted } from './text.js';
 import { TypeWriter } from './types.js';
 
-/** What the widget's bundle exports for its own chunks. These names have no types, and change with each build. */
-const MINIFIED = /^[\w$]{1,2}$/;
-
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const entries = Object.entries(manifest.exports).map(([path, target]) => ({
   specifier: manifest.name + path.slice(1),
@@ -82,7 +79,7 @@ async function describeModules(program) {
       describedIn.set(symbol, earlier);
       return earlier === specifier ? describeExport(writer, name, symbol) : `${name}, as in '${earlier}'`;
     });
-    const values = Object.keys(await importEntry(specifier)).filter((name) => !MINIFIED.test(name));
+    const values = Object.keys(await importEntry(specifier));
     const lines = [`at run time: ${sorted(values).join(', ')}`, ...sorted(exported), ...describeGlobals(files[index])];
     sections.push(section(`import '${specifier}'`, lines));
   }
