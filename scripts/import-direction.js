@@ -16,6 +16,7 @@ const LAYERS = {
     ['auth'],
     ['http'],
     ['service', 'migrate', 'backup'],
+    ['delivery'],
     ['backends', 'sweeper', 'operations', 'check', 'notices', 'uploads', 'scanning', 'claims'],
     ['store-identity', 'pages'],
     ['requests'],

@@ -123,6 +123,11 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const scanner = settings.clamavUrl
     ? new (await import('./scanning/virus-scanner.js')).VirusScanner(settings.clamavUrl, { settings, db, files, log })
     : undefined;
+  const removal = new TransferRemoval({ db, files, admission, zipCompressor, events });
+  const deliveryParts = { settings, log, db, outbox, files, contents, removal, events };
+  const deliveries = settings.deliverTo
+    ? await (await import('./delivery/deliveries.js')).Deliveries.open(settings.deliverTo, deliveryParts)
+    : undefined;
   const creator = new TransferCreator({
     settings,
     log,
@@ -135,12 +140,11 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     transferHooks,
     scanner,
     mail,
-    events,
+    events: toAll([events, deliveries]),
     answers: new Handover(settings, db, admission),
   });
   const access = new Access(db, passwords);
   const tickets = new Tickets(db, events);
-  const removal = new TransferRemoval({ db, files, admission, zipCompressor, events });
   const downloadCounter = new DownloadCounter(db, events, log);
   const requestSweep = new RequestSweep({ db, admission, files, uploads });
 
@@ -177,9 +181,10 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     own: new OwnTransfers({ settings, db, tickets, contents, passwords, transferHooks, mail }),
     ownRequests: new OwnRequests({ settings, db, admission, passwords, mail }),
     guests: new GuestAccess(settings, db, access),
-    start: () => workers.forEach((worker) => worker.start()),
+    start: () => [...workers, deliveries].forEach((worker) => worker?.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));
+      deliveries?.close();
       await scanner?.stop();
       await zipCompressor.stop();
       await chunkStore.close();

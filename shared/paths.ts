@@ -35,7 +35,8 @@ function cleanSegment(segment: string): string {
   return trimEnd(shorten(trimEnd(segment.replace(UNSAFE, '_')).replace(WINDOWS_DEVICE, '$1_'))) || '_';
 }
 
-function cleanSegments(path: string): string[] {
+/** The names in a path, as they were sent, without a drive and without those that would lead out of a folder. */
+export function segmentsOf(path: string): string[] {
   if (path.length > MAX_PATH_LENGTH && [...path].length > MAX_PATH_LENGTH) {
     throw new Refusal('invalid_request', `A file's path has more than ${MAX_PATH_LENGTH} characters.`, {
       reason: 'long_path',
@@ -45,8 +46,11 @@ function cleanSegments(path: string): string[] {
   return path
     .replace(/^[a-z]:[/\\]/i, '')
     .split(/[/\\]/)
-    .filter((segment) => !['', '.', '..'].includes(segment))
-    .map(cleanSegment);
+    .filter((segment) => !['', '.', '..'].includes(segment));
+}
+
+function cleanSegments(path: string): string[] {
+  return segmentsOf(path).map(cleanSegment);
 }
 
 /** A relative path with `/` between its parts, none of them empty, `.` or `..`. */

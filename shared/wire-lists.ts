@@ -161,8 +161,8 @@ export const FailedNotices = Type.Object({
   notices: Type.Array(
     Type.Object({
       id: Type.String(),
-      kind: Type.String({ description: '`mail` or `webhook`.' }),
-      about: Type.String({ description: "A mail's recipient, or a webhook's type." }),
+      kind: Type.String({ description: '`mail`, `webhook` or `delivery`.' }),
+      about: Type.String({ description: "A mail's recipient, a webhook's type, or a delivery's transfer id." }),
       createdAt: Time,
       attempts: Type.Integer(),
       error: Type.String(),

@@ -141,11 +141,16 @@ const uploads = listOf(
   },
 );
 
+function noticeTitle({ kind, about }: wire.FailedNotices['notices'][number]): string {
+  if (kind === 'mail') return t.say('admin.mailTo', { address: about });
+  return kind === 'delivery' ? t.say('admin.delivery', { id: about }) : t.say('admin.webhook', { event: about });
+}
+
 const notices = listOf('notices', t.say('admin.noNotices'), (notice: wire.FailedNotices['notices'][number]) => {
-  const { kind, about, error, attempts, createdAt, nextAttemptAt } = notice;
+  const { error, attempts, createdAt, nextAttemptAt } = notice;
   return listRow(
     [
-      kind === 'mail' ? t.say('admin.mailTo', { address: about }) : t.say('admin.webhook', { event: about }),
+      noticeTitle(notice),
       !nextAttemptAt && make('span', { className: 'badge' }, t.say('admin.givenUp')),
     ],
     [

@@ -12,13 +12,29 @@ interface DescribedFile {
   path: string;
   size: number;
   md5: string;
+  /** The path that its sender gave. */
+  sentAs?: string;
 }
 
+/** Who sent a transfer, and why. A link's own zip never has it. */
+export type Origin = Record<keyof typeof ORIGIN_LABELS, string | null>;
+
+const ORIGIN_LABELS = {
+  id: 'Transfer',
+  owner: 'Owner',
+  requestId: 'Request',
+  title: 'Title',
+  senderName: 'Sender',
+  senderEmail: 'Address',
+  message: 'Message',
+};
+
 /** Only what never changes, so no expiry and no label. */
-interface Description {
+export interface Description {
   createdAt: number;
   files: readonly DescribedFile[];
   fields: readonly Field[];
+  origin?: Origin;
 }
 
 const LINE_BREAK = /\r\n|[\n\r\u0085\u2028\u2029]/;
@@ -39,13 +55,23 @@ function fieldLines([name, value]: Field): string {
     .join('\r\n    ');
 }
 
-export async function readmeOf({ createdAt, files, fields }: Description): Promise<Buffer> {
+function knownOf(origin: Origin): [name: keyof Origin, value: string][] {
+  const names = Object.keys(ORIGIN_LABELS) as (keyof Origin)[];
+  return names.flatMap((name) => (origin[name] === null ? [] : [[name, origin[name]]]));
+}
+
+function originLines(origin: Origin): string[] {
+  return ['', 'ORIGIN', '', ...knownOf(origin).map(([name, value]) => fieldLines([ORIGIN_LABELS[name], value]))];
+}
+
+export async function readmeOf({ createdAt, files, fields, origin }: Description): Promise<Buffer> {
   const lines = [
     'These files were sent with Softdrop.',
     '',
     `Sent:  ${formatTime(createdAt)}`,
     `Files: ${files.length}`,
     `Size:  ${formatExactSize(totalSize(files))}`,
+    ...(origin ? originLines(origin) : []),
     '',
     'FILES',
     ...(await mapInTurns(files, fileLines)),
@@ -66,12 +92,18 @@ function escapeXml(text: string, special: RegExp): string {
 const inText = (text: string): string => escapeXml(text, /[&<>\r]/g);
 const inAttribute = (text: string): string => escapeXml(text, /[&<>"\t\n\r]/g);
 
-function fileElement({ path, size, md5 }: DescribedFile): string {
-  return `    <file path="${inAttribute(path)}" size="${size}" md5="${md5}"/>`;
+function fileElement({ path, size, md5, sentAs = path }: DescribedFile): string {
+  const original = sentAs === path ? '' : ` originalPath="${inAttribute(sentAs)}"`;
+  return `    <file path="${inAttribute(path)}" size="${size}" md5="${md5}"${original}/>`;
+}
+
+function originElement(origin: Origin): string {
+  const attributes = knownOf(origin).map(([name, value]) => `${name}="${inAttribute(value)}"`);
+  return `  <origin ${attributes.join(' ')}/>`;
 }
 
 /** Follows docs/metadata.xsd. */
-export async function metadataOf({ createdAt, files, fields }: Description): Promise<Buffer> {
+export async function metadataOf({ createdAt, files, fields, origin }: Description): Promise<Buffer> {
   const lines = [
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<transfer version="1" created="${isoTime(createdAt)}" size="${totalSize(files)}">`,
@@ -81,6 +113,7 @@ export async function metadataOf({ createdAt, files, fields }: Description): Pro
     '  <fields>',
     ...fields.map(([name, value]) => `    <field name="${inAttribute(name)}">${inText(value)}</field>`),
     '  </fields>',
+    ...(origin ? [originElement(origin)] : []),
     '</transfer>',
     '',
   ];

@@ -1,4 +1,5 @@
 // Times are milliseconds since 1970. Switches are 0 or 1, which both databases read alike.
+import type { DeliveryTables } from './delivery-tables.js';
 import type { ScanningTables } from './scanning-tables.js';
 
 /** An upload of one file. The row is kept after the merge, so that a repeated merge request finds the file. */
@@ -256,7 +257,7 @@ export interface RequestRow {
   forgetAt: number | null;
 }
 
-export interface Tables extends ScanningTables {
+export interface Tables extends DeliveryTables, ScanningTables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
   installation: { id: string; storage: string; marked: number };
@@ -277,7 +278,7 @@ export interface Tables extends ScanningTables {
   field_keys: { key: string; createdAt: number; transferId: string };
   tickets: TicketRow;
   /** Tombstones, by which an ended link can say why it ended. */
-  ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up'; forgetAt: number };
+  ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up' | 'delivered'; forgetAt: number };
   counters: { key: string; count: number; resetsAt: number };
   outbox: OutboxRow;
   mails: MailRow;

@@ -1,5 +1,5 @@
 // The rules for names are shared, because the recipient of an encrypted transfer has to apply them itself.
-export { baseName, cleanPath, PathNamer, splitExtension } from '../../shared/paths.js';
+export { baseName, cleanPath, PathNamer, segmentsOf, splitExtension } from '../../shared/paths.js';
 
 /** What to store of a path as it was sent: null if it was empty, or equals its cleaned form. */
 export function originalPathOf(sent: string, cleaned: string): string | null {

@@ -1,4 +1,4 @@
-import { coalesce, forEachAtOnce } from '../../shared/tasks.js';
+import { coalesce, linkedTo } from '../../shared/tasks.js';
 import type { Database, Queries } from '../db/database.js';
 import type { OutboxRow } from '../db/tables.js';
 import { newId } from '../support/ids.js';
@@ -10,14 +10,25 @@ import { DAY, HOUR, MINUTE, SECOND } from '../support/time.js';
 const POLL_MS = SECOND;
 const NOTICES_AT_ONCE = 4;
 const FIRST_RETRY_MS = 2 * SECOND;
-const LONGEST_RETRY_MS = HOUR;
-const GIVE_UP_AFTER_MS = 3 * DAY;
+const USUAL_RETRIES: Retries = { longestWaitMs: HOUR, giveUpAfterMs: 3 * DAY };
 const KEEP_FAILED_MS = 7 * DAY;
 /** A node holds a notice under a lease that it keeps renewing, so if the node is killed another soon takes over. */
 const LEASE_MS = MINUTE / 4;
 
+interface Retries {
+  longestWaitMs: number;
+  giveUpAfterMs: number;
+}
+
+export interface Attempt {
+  /** Counted from 1, across all nodes. */
+  number: number;
+  /** Aborts when the service stops, or when another node has taken over. A courier that is quick may ignore it. */
+  signal: AbortSignal;
+}
+
 /** Sends one notice. After a crash it may be called again for one that did go out, so it should pass `id` on. */
-type Courier = (payload: unknown, id: string) => Promise<void>;
+type Courier = (payload: unknown, id: string, attempt: Attempt) => Promise<void>;
 
 export type Outcome = { delivered: true } | { delivered: false; error: unknown; givingUp: boolean };
 
@@ -27,6 +38,10 @@ type Observer = (trx: Queries, id: string, outcome: Outcome) => Promise<void>;
 interface Channel {
   courier: Courier;
   observer: Observer | undefined;
+  retries: Retries;
+  running: Set<Promise<void>>;
+  /** Begins attempts at the notices that are due, as far as there is room for them. */
+  fill: () => Promise<void>;
 }
 
 /** Thrown by a courier when another attempt cannot help. */
@@ -44,21 +59,22 @@ async function update(trx: Queries, { id, attempts }: OutboxRow, change: Partial
 }
 
 /** Removes a delivered notice, or schedules the next attempt. False if a later attempt has the last word. */
-async function settle(trx: Queries, notice: OutboxRow, outcome: Outcome): Promise<boolean> {
+async function settle(trx: Queries, notice: OutboxRow, outcome: Outcome, retries: Retries): Promise<boolean> {
   if (outcome.delivered) {
     await trx.deleteFrom('outbox').where('id', '=', notice.id).execute();
     return true;
   }
   const { error, givingUp } = outcome;
   const now = Date.now();
-  const wait = givingUp ? KEEP_FAILED_MS : Math.min(LONGEST_RETRY_MS, FIRST_RETRY_MS * 2 ** (notice.attempts - 1));
+  const wait = givingUp ? KEEP_FAILED_MS : Math.min(retries.longestWaitMs, FIRST_RETRY_MS * 2 ** (notice.attempts - 1));
   const lastError = messageOf(error).replaceAll('\0', '');
   return update(trx, notice, { lastError, dueAt: now + wait, failedAt: givingUp ? now : null });
 }
 
-/** Mails and webhooks wait here, written in the transaction that causes them, until they are delivered. */
+/** Mails, webhooks and deliveries wait here, written in the transaction that causes them, until they are done. */
 export class Outbox {
-  private readonly rounds = new Map<string, () => Promise<void>>();
+  private readonly channels = new Map<string, Channel>();
+  private readonly stopping = new AbortController();
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -67,11 +83,12 @@ export class Outbox {
   ) {}
 
   /** Each kind is sent on its own, so that a dead mail server holds up no webhook. */
-  register(kind: string, courier: Courier, observer?: Observer): void {
-    this.rounds.set(
-      kind,
-      coalesce(() => this.deliverDue(kind, { courier, observer })),
+  register(kind: string, courier: Courier, { observer, retries = USUAL_RETRIES }: { observer?: Observer; retries?: Retries } = {}): void {
+    const fill = coalesce(() =>
+      this.fill(kind, channel).catch((error: unknown) => this.log.error({ err: error }, 'The outbox could not be read')),
     );
+    const channel: Channel = { courier, observer, retries, running: new Set(), fill };
+    this.channels.set(kind, channel);
   }
 
   /** Resolves to the notice's id. */
@@ -88,44 +105,40 @@ export class Outbox {
   }
 
   start(): void {
-    if (this.rounds.size > 0) this.timer = setInterval(() => void this.deliver(), POLL_MS).unref();
+    if (this.channels.size > 0) this.timer = setInterval(() => void this.fillAll(), POLL_MS).unref();
   }
 
-  /** Lets the notices that are on their way finish. */
+  /** Waits for the attempts that are under way. One that heeds its signal is left for the next start, or another node. */
   async stop(): Promise<void> {
     clearInterval(this.timer);
     this.timer = undefined;
-    await this.deliver();
+    await this.fillAll();
+    this.stopping.abort();
+    await Promise.all([...this.channels.values()].flatMap(({ running }) => [...running]));
   }
 
   /** Drops failed notices that the operator has had time to see, and those of a kind that is no longer set up. */
   async sweep(): Promise<void> {
     const now = Date.now();
+    const abandonedBefore = now - USUAL_RETRIES.giveUpAfterMs - KEEP_FAILED_MS;
+    const endless = [...this.channels].filter(([, { retries }]) => retries.giveUpAfterMs === Infinity);
     await this.db.write((trx) =>
       trx
         .deleteFrom('outbox')
         .where('dueAt', '<=', now)
-        .where((eb) =>
-          eb.or([eb('failedAt', 'is not', null), eb('createdAt', '<', now - GIVE_UP_AFTER_MS - KEEP_FAILED_MS)]),
-        )
+        .where((eb) => eb.or([eb('failedAt', 'is not', null), eb('createdAt', '<', abandonedBefore)]))
+        .where((eb) => eb.and(endless.map(([kind]) => eb('kind', '!=', kind))))
         .execute(),
     );
   }
 
-  private async deliver(): Promise<void> {
-    await Promise.all([...this.rounds.values()].map((round) => round()));
+  private async fillAll(): Promise<void> {
+    await Promise.all([...this.channels.values()].map(({ fill }) => fill()));
   }
 
-  private async deliverDue(kind: string, channel: Channel): Promise<void> {
-    try {
-      await forEachAtOnce(this.takeDue(kind), NOTICES_AT_ONCE, (notice) => this.attempt(notice, channel));
-    } catch (error) {
-      this.log.error({ err: error }, 'The outbox could not be read');
-    }
-  }
-
-  private async *takeDue(kind: string): AsyncGenerator<OutboxRow> {
-    while (this.timer) {
+  /** It does not wait for the attempts, so that one long delivery holds up no other. */
+  private async fill(kind: string, channel: Channel): Promise<void> {
+    while (this.timer && channel.running.size < NOTICES_AT_ONCE) {
       const due = await this.db.read
         .selectFrom('outbox')
         .selectAll()
@@ -139,23 +152,38 @@ export class Outbox {
       // When several nodes pick the same notice, the update succeeds for only one of them.
       const notice = { ...due, attempts: due.attempts + 1 };
       const lease = { attempts: notice.attempts, dueAt: Date.now() + LEASE_MS };
-      if (await this.db.write((trx) => update(trx, due, lease))) yield notice;
+      if (!(await this.db.write((trx) => update(trx, due, lease)))) continue;
+      const attempt: Promise<void> = this.attempt(notice, channel)
+        .catch((error: unknown) => this.log.error({ err: error }, 'The outbox could not be written'))
+        .finally(() => {
+          channel.running.delete(attempt);
+          void channel.fill();
+        });
+      channel.running.add(attempt);
     }
   }
 
-  private async attempt(notice: OutboxRow, { courier, observer }: Channel): Promise<void> {
-    const renew = (): Promise<unknown> => this.db.write((trx) => update(trx, notice, { dueAt: Date.now() + LEASE_MS }));
-    const outcome = await whileRenewing(LEASE_MS, renew, () => courier(JSON.parse(notice.payload), notice.id)).then(
+  private async attempt(notice: OutboxRow, { courier, observer, retries }: Channel): Promise<void> {
+    const { id, kind, attempts } = notice;
+    const ending = linkedTo(this.stopping.signal);
+    const { signal } = ending;
+    const renew = async (): Promise<void> => {
+      if (!(await this.db.write((trx) => update(trx, notice, { dueAt: Date.now() + LEASE_MS })))) ending.abort();
+    };
+    const send = (): Promise<void> => courier(JSON.parse(notice.payload), id, { number: attempts, signal });
+    const outcome = await whileRenewing(LEASE_MS, renew, send).then(
       (): Outcome => ({ delivered: true }),
-      (error: unknown): Outcome => {
-        const givingUp = error instanceof Undeliverable || Date.now() - notice.createdAt > GIVE_UP_AFTER_MS;
-        const details = { kind: notice.kind, attempts: notice.attempts, givingUp, reason: messageOf(error) };
-        this.log.warn(details, `A ${notice.kind} was not delivered`);
+      (error: unknown): Outcome | undefined => {
+        if (signal.aborted && error === signal.reason) return undefined;
+        const givingUp = error instanceof Undeliverable || Date.now() - notice.createdAt > retries.giveUpAfterMs;
+        this.log.warn({ kind, attempts, givingUp, reason: messageOf(error) }, `A ${kind} was not delivered`);
         return { delivered: false, error, givingUp };
       },
     );
+    ending.abort();
     await this.db.write(async (trx) => {
-      if (await settle(trx, notice, outcome)) await observer?.(trx, notice.id, outcome);
+      if (!outcome) await update(trx, notice, { dueAt: Date.now() });
+      else if (await settle(trx, notice, outcome, retries)) await observer?.(trx, id, outcome);
     });
   }
 }

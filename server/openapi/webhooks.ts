@@ -7,8 +7,15 @@ import type { EventType } from '../transfers/events.js';
 const EVENTS: Record<EventType, { summary: string; data?: TProperties }> = {
   'transfer.created': { summary: 'A link was made', data: { ...OwnTransfer.properties, fields: Fields } },
   'transfer.downloaded': { summary: 'A download was counted' },
+  'transfer.delivered': {
+    summary: 'A transfer has appeared in the folder or bucket for deliveries',
+    data: { target: Type.String(), path: Type.String({ description: 'Of its folder, below `target`.' }), fields: Fields },
+  },
   'transfer.expired': { summary: 'A transfer that had expired or was used up was removed' },
-  'transfer.deleted': { summary: 'A transfer was deleted' },
+  'transfer.deleted': {
+    summary: 'A transfer was deleted',
+    data: { moved: Type.Optional(Type.Boolean({ description: 'Present if its delivery ended it.' })) },
+  },
 };
 
 const HEADERS = {

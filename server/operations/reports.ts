@@ -31,8 +31,8 @@ function senderMatcher(text: string): ((sender: SenderColumns) => boolean) | und
 }
 
 function subjectOf({ payload }: OutboxRow): string {
-  const { to, type } = JSON.parse(payload) as { to?: string; type?: string };
-  return to ?? type ?? '';
+  const { to, type, transferId } = JSON.parse(payload) as Partial<Record<string, string>>;
+  return to ?? type ?? transferId ?? '';
 }
 
 /** The id of a tus upload is its sender's secret, so the admin API knows uploads by this instead. */
@@ -137,7 +137,7 @@ export class Reports {
     return (await open.where('createdAt', '=', createdAt).execute()).find((row) => handleOf(row) === handle);
   }
 
-  /** Mails and webhooks whose last attempt failed. */
+  /** Mails, webhooks and deliveries whose last attempt failed. */
   async notices(page: PageRequest): Promise<wire.FailedNotices> {
     const query = this.parts.db.read.selectFrom('outbox').selectAll().where('lastError', 'is not', null);
     const { rows, next } = await newestFirst(query, page);

@@ -10,7 +10,7 @@ const GAUGES = {
   openUploads: ['softdrop_open_uploads', 'Unfinished uploads.'],
   usedBytes: ['softdrop_used_bytes', 'Space that counts against quotas.'],
   freeBytes: ['softdrop_free_bytes', 'Free space in the store.'],
-  waitingNotices: ['softdrop_waiting_notices', 'Mails and webhooks that are still to be delivered.'],
+  waitingNotices: ['softdrop_waiting_notices', 'Mails, webhooks and deliveries that are still to be delivered.'],
   failedNotices: ['softdrop_failed_notices', 'Mails and webhooks that were given up.'],
 } satisfies Partial<Record<keyof Overview, [name: string, help: string]>>;
 

@@ -1,6 +1,7 @@
 // Every setting, once. The flags, the variables, the plugin's options and `--help` all come from this list.
 import * as brandingKinds from './branding-kinds.js';
 import { clamdUrl } from './clamd-address.js';
+import { deliveryPath, deliveryTarget } from './delivery-kinds.js';
 import { footerLinks } from './footer-links.js';
 import * as kinds from './kinds.js';
 import type { Kind } from './kinds.js';
@@ -155,8 +156,16 @@ export const SETTINGS = {
   jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it, or a sign-in.'),
   jwtAudience: optional(kinds.text('name'), 'When set, a token counts only if its "aud" claim has this name.'),
   appToken: optional(kinds.longBearerToken, 'Turns the API of claims on, for an application that sends this token.'),
-  webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, or ends.'),
+  webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, is delivered, or ends.'),
   webhookSecret: optional(kinds.webhookKey, 'Signs the webhooks: whsec_ and a key in base64.'),
+
+  deliverTo: optional(deliveryTarget, 'A folder, or s3://bucket/prefix, in which each transfer then appears.'),
+  deliverPath: setting(
+    deliveryPath,
+    '{id}',
+    "Each transfer's folder there, from {id}, {date}, {owner}, {request} and {field:NAME}.",
+  ),
+  deliverMode: setting(kinds.oneOf('copy', 'move'), 'copy', 'With move, a transfer ends once it is delivered.'),
 
   adminToken: optional(kinds.bearerToken, 'Turns the admin page and API on.'),
   metricsToken: optional(kinds.bearerToken, 'Turns /metrics on, for a Prometheus that sends this token.'),

@@ -1,7 +1,9 @@
+import { resolve } from 'node:path';
 import { messageOf, StartError } from '../support/system-errors.js';
 import { MEMORY_STORAGE } from './kinds.js';
 import { flagOf, SETTING_NAMES, SETTINGS, variableOf } from './declarations.js';
 import type { SettingName, SettingOptions, Settings } from './declarations.js';
+import { overlapsStore } from './delivery-kinds.js';
 import { GROUP_SEPARATOR } from './sign-in-kinds.js';
 
 export function refuseSetting(name: SettingName, reason: string): never {
@@ -75,7 +77,18 @@ function checkSignIn(settings: Settings): void {
   }
 }
 
+function checkDelivery(settings: Settings): void {
+  const { deliverTo, storageUrl, dataDir } = settings;
+  for (const name of ['deliverPath', 'deliverMode'] as const) {
+    if (deliverTo || settings[name] === parse(name, {})) continue;
+    refuseSetting(name, `nothing is delivered without ${variableOf('deliverTo')}`);
+  }
+  const store = [storageUrl, resolve(dataDir)].find((place) => deliverTo && place && overlapsStore(deliverTo, place));
+  if (store) refuseSetting('deliverTo', `deliveries could land among the service's own files in ${store}`);
+}
+
 function checkTogether(settings: Settings): void {
+  checkDelivery(settings);
   checkSignIn(settings);
   checkMailLogin(settings);
   // Mail needs a fixed public URL. With links built from the Host header, anyone could mail a link to their own site.

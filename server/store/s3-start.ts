@@ -7,7 +7,7 @@ const CHECK_ADDRESS = 'Check that the server is running, and AWS_ENDPOINT_URL or
 const CHECK_API = 'Check that AWS_ENDPOINT_URL is the address of an S3 API that has multipart uploads.';
 
 const ADVICE: [sign: RegExp, advice: string][] = [
-  [/^NoSuchBucket/, 'Create the bucket, or check its name in SOFTDROP_STORAGE_URL.'],
+  [/^NoSuchBucket/, 'Create the bucket, or check its name in {setting}.'],
   [/^Credentials/, 'Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or give the machine a role.'],
   [/^(InvalidAccessKeyId|SignatureDoesNotMatch)/, 'Check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.'],
   [/^(ExpiredToken|InvalidToken)/, 'Renew AWS_SESSION_TOKEN.'],
@@ -46,23 +46,28 @@ async function openProbed(url: string, options: StartOptions): Promise<S3Store> 
 }
 
 /** Lookalikes are asked with the bucket in the path first. Some refuse that, each with an error of its own. */
-async function openInEitherStyle(url: string, options: StartOptions): Promise<S3Store> {
+export async function inEitherStyle<T>(options: S3Options, open: (options: S3Options) => Promise<T>): Promise<T> {
   try {
-    return await openProbed(url, options);
+    return await open(options);
   } catch (pathError) {
     if (!usesLookalike(options.client) || !isPermanent(pathError) || adviceFor(pathError)) throw pathError;
-    return openProbed(url, { ...options, virtualHosts: true }).catch((hostError: unknown) => {
+    return open({ ...options, virtualHosts: true }).catch((hostError: unknown) => {
       throw isPermanent(hostError) && adviceFor(hostError) ? hostError : pathError;
     });
   }
 }
 
+/** Says why the bucket at `url` cannot be used, and what to fix. `setting` is the variable that names it. */
+export function explainS3(url: string, error: unknown, setting: string): string {
+  const advice = adviceFor(error) ?? (isPermanent(error) ? CHECK_API : CHECK_ADDRESS);
+  return `Cannot use ${url}: ${messageOf(rootCause(error)).replace(/\.$/, '')}. ${advice.replace('{setting}', setting)}`;
+}
+
 /** Tries each kind of request that could be refused, so that a wrong set-up shows now and says what to fix. */
 export async function startS3(url: string, options: StartOptions = {}): Promise<S3Store> {
   try {
-    return await openInEitherStyle(url, options);
+    return await inEitherStyle(options, (styled) => openProbed(url, { ...options, ...styled }));
   } catch (error) {
-    const advice = adviceFor(error) ?? (isPermanent(error) ? CHECK_API : CHECK_ADDRESS);
-    throw new StartError(`Cannot use ${url}: ${messageOf(rootCause(error)).replace(/\.$/, '')}. ${advice}`);
+    throw new StartError(explainS3(url, error, 'SOFTDROP_STORAGE_URL'));
   }
 }

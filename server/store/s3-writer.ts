@@ -1,3 +1,4 @@
+import { AbortMultipartUploadCommand, ListMultipartUploadsCommand, type PutObjectRequest } from '@aws-sdk/client-s3';
 import { CompleteMultipartUploadCommand, CreateMultipartUploadCommand, HeadObjectCommand } from '@aws-sdk/client-s3';
 import { PutObjectCommand, UploadPartCommand, UploadPartCopyCommand, type CompletedPart } from '@aws-sdk/client-s3';
 import { MiB } from '../../shared/chunks.js';
@@ -34,6 +35,27 @@ export function partSizeFor(total: number, segmentSize = 0): number {
   return segmentSize >= least && segmentSize <= MAX_PART_SIZE ? segmentSize : Math.max(USUAL_PART_SIZE, least);
 }
 
+/** Drops the unfinished multipart uploads of one key, or of the `isMeant` ones that begin so. MinIO finds only whole keys. */
+export async function abortUploads(
+  bucket: Bucket,
+  Prefix: string,
+  isMeant = (key: string | undefined): boolean => key === Prefix,
+): Promise<void> {
+  for (let more = true; more;) {
+    const page = await bucket.send(new ListMultipartUploadsCommand({ Bucket: bucket.name, Prefix }));
+    const uploads = (page.Uploads ?? []).filter(({ Key }) => isMeant(Key));
+    for (const { Key, UploadId } of uploads) {
+      const abort = new AbortMultipartUploadCommand({ Bucket: bucket.name, Key, UploadId });
+      await bucket.send(abort).catch((error: unknown) => {
+        if (faultOf(error) !== 'NoSuchUpload') throw error;
+      });
+    }
+    more = page.IsTruncated === true && uploads.length > 0;
+  }
+}
+
+export type ObjectHeaders = Pick<PutObjectRequest, 'ContentType' | 'Metadata'>;
+
 /** Writes one object: in one request while it is small, and otherwise in parts that are sent or copied. */
 export class ObjectWriter {
   private fixedPartSize: number | undefined;
@@ -51,6 +73,7 @@ export class ObjectWriter {
     objectKey: string,
     private readonly total: number | undefined,
     private readonly onParts: () => void,
+    private readonly headers: ObjectHeaders = {},
   ) {
     this.target = { Bucket: bucket.name, Key: objectKey };
     this.pending = new Part(budget);
@@ -110,7 +133,7 @@ export class ObjectWriter {
 
   private async put(): Promise<void> {
     const body = this.pending;
-    await this.bucket.send(new PutObjectCommand({ ...this.target, ContentLength: body.size }), { body });
+    await this.bucket.send(new PutObjectCommand({ ...this.target, ...this.headers, ContentLength: body.size }), { body });
     body.markSent();
   }
 
@@ -139,7 +162,7 @@ export class ObjectWriter {
   ): Promise<void> {
     if (this.uploadId === undefined) {
       this.onParts();
-      this.uploadId = (await this.bucket.send(new CreateMultipartUploadCommand(this.target))).UploadId;
+      this.uploadId = (await this.bucket.send(new CreateMultipartUploadCommand({ ...this.target, ...this.headers }))).UploadId;
     }
     await this.waitUntilBelow(atOnce);
     const part: CompletedPart = {};

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import { AbortMultipartUploadCommand, DeleteObjectsCommand, GetObjectCommand } from '@aws-sdk/client-s3';
-import { DeleteObjectCommand, ListMultipartUploadsCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
+import { DeleteObjectsCommand, GetObjectCommand } from '@aws-sdk/client-s3';
+import { DeleteObjectCommand, ListObjectsV2Command } from '@aws-sdk/client-s3';
 import { MiB } from '../../shared/chunks.js';
 import { forEachAtOnce } from '../../shared/tasks.js';
 import { Budget } from '../support/budget.js';
@@ -9,7 +9,7 @@ import { newId } from '../support/ids.js';
 import { inSlices } from '../support/slices.js';
 import { disposable } from '../support/spent-buffers.js';
 import { Bucket, faultOf, isPermanent, type S3Options } from './s3-bucket.js';
-import { ObjectWriter, USUAL_PART_SIZE } from './s3-writer.js';
+import { abortUploads, ObjectWriter, USUAL_PART_SIZE } from './s3-writer.js';
 import { MissingBlob, type IdentityFile, type Segment, type Store } from './store.js';
 
 /** For all the bodies that wait to go to S3. */
@@ -69,7 +69,7 @@ export class S3Store implements Store {
     const objectKeys = keys.map((key) => this.prefix + key);
     // Should this fail, the sweep asks again for orphans.
     const inParts = objectKeys.filter((objectKey) => this.unfinished.delete(objectKey) || orphaned);
-    await forEachAtOnce(inParts, REQUESTS_AT_ONCE, (objectKey) => this.abortParts(objectKey));
+    await forEachAtOnce(inParts, REQUESTS_AT_ONCE, (objectKey) => abortUploads(this.bucket, objectKey));
     for (const slice of inSlices(objectKeys, KEYS_PER_DELETE)) await this.deleteObjects(slice);
   }
 
@@ -187,22 +187,6 @@ export class S3Store implements Store {
     } catch (error) {
       if (faultOf(error) === 'InvalidRange') return [];
       throw faultOf(error) === 'NoSuchKey' ? new MissingBlob(Key) : error;
-    }
-  }
-
-  /** Asks for one key at a time, because MinIO finds nothing under a shorter prefix. */
-  private async abortParts(Key: string): Promise<void> {
-    const { bucket } = this;
-    for (let more = true; more;) {
-      const page = await bucket.send(new ListMultipartUploadsCommand({ Bucket: bucket.name, Prefix: Key }));
-      const uploads = (page.Uploads ?? []).filter((upload) => upload.Key === Key);
-      for (const { UploadId } of uploads) {
-        const abort = new AbortMultipartUploadCommand({ Bucket: bucket.name, Key, UploadId });
-        await bucket.send(abort).catch((error: unknown) => {
-          if (faultOf(error) !== 'NoSuchUpload') throw error;
-        });
-      }
-      more = page.IsTruncated === true && uploads.length > 0;
     }
   }
 }

@@ -1,4 +1,5 @@
 import { claims } from './format-3-claims.js';
+import { delivery } from './format-3-delivery.js';
 import { originalPaths } from './format-3-original-paths.js';
 import { renderings } from './format-3-renderings.js';
 import type { Migration } from './migration.js';
@@ -8,6 +9,7 @@ const SUBJECTS: readonly Migration[] = [
   originalPaths,
   renderings,
   claims,
+  delivery,
 ];
 
 export const format3: Migration = (types) => SUBJECTS.flatMap((subject) => subject(types));

@@ -27,7 +27,7 @@ export async function openMail(parts: MailParts): Promise<{ mail: Mail; senderNo
   outbox.register(
     MAIL_NOTICE,
     (notice, id) => courier.deliver(notice as MailNotice | InvitationNotice, id),
-    recordOutcome,
+    { observer: recordOutcome },
   );
   const mail = new MailQueue(settings, outbox, () => courier.warnIfUnusable());
   return { mail, senderNotices: new SenderNotices(settings, db, outbox) };

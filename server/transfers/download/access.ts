@@ -12,6 +12,7 @@ const TOKEN = /^[\w-]{1,64}$/;
 const ENDINGS: Record<EndReason, string> = {
   expired: 'This link has expired. Ask the sender for a new one.',
   deleted: 'These files were deleted. Ask the sender for a new link.',
+  delivered: 'These files were delivered to their destination, and are no longer kept here.',
   used_up: 'This link has been used as often as it may be. Ask the sender for a new one.',
 };
 

@@ -33,11 +33,20 @@ export class TransferRemoval {
 
   /** Refuses a claimed transfer, which only its application or an operator may delete. */
   async delete(transfer: Pick<TransferRow, 'id' | 'owner'>, { evenIfClaimed = false } = {}): Promise<void> {
-    const { files } = this.parts;
     const ended = await this.end(transfer, (row) => {
       if (isClaimed(row) && !evenIfClaimed) throw transferClaimed();
       return 'deleted';
     });
+    await this.freeFiles(transfer, ended);
+  }
+
+  /** Ends a transfer whose files are safe in their destination. A claimed one stays, since its application links to it. */
+  async endDelivered(transfer: Pick<TransferRow, 'id' | 'owner'>): Promise<void> {
+    await this.freeFiles(transfer, await this.end(transfer, (row) => (isClaimed(row) ? undefined : 'delivered')));
+  }
+
+  private async freeFiles(transfer: Pick<TransferRow, 'id' | 'owner'>, ended: TransferRow | undefined): Promise<void> {
+    const { files } = this.parts;
     await this.parts.zipCompressor.cancel(transfer.id);
     await files.removeExpired(transfer.owner);
     if (ended?.zipFileId) await files.removeExpired(ZIP_ACCOUNT.owner);
@@ -50,6 +59,8 @@ export class TransferRemoval {
       .selectFrom('transfers')
       .select(['id', 'owner'])
       .where('expiresAt', '<=', now)
+      // The link has stopped working, but the files stay until they are delivered.
+      .where('id', 'not in', (eb) => eb.selectFrom('deliveries').select('transferId'))
       .limit(TRANSFERS_AT_ONCE)
       .execute();
     await forEachAtOnce(due, 8, (transfer) =>
@@ -95,7 +106,8 @@ export class TransferRemoval {
         .insertInto('ended_links')
         .values({ token: row.token, deleteToken: row.deleteToken, reason, forgetAt })
         .execute();
-      await this.parts.events.announce(trx, reason === 'deleted' ? 'transfer.deleted' : 'transfer.expired', row);
+      const type = reason === 'deleted' || reason === 'delivered' ? 'transfer.deleted' : 'transfer.expired';
+      await this.parts.events.announce(trx, type, row, () => (reason === 'delivered' ? { moved: true } : {}));
       return { ...row, zipFileId };
     }, owner);
   }

@@ -30,6 +30,7 @@ export default {
   signInAgain: 'Ihre Sitzung ist abgelaufen. Laden Sie die Seite neu, um sich erneut anzumelden.',
   link_ended: 'Dieser Link ist nicht mehr gültig. Bitten Sie den Absender um einen neuen.',
   link_ended_expired: 'Dieser Link ist abgelaufen. Bitten Sie den Absender um einen neuen.',
+  link_ended_delivered: 'Diese Dateien wurden an ihr Ziel zugestellt und liegen nicht mehr hier.',
   link_ended_deleted: 'Diese Dateien wurden gelöscht. Bitten Sie den Absender um einen neuen Link.',
   link_ended_used_up: 'Alle Downloads dieses Links sind aufgebraucht. Bitten Sie den Absender um einen neuen.',
   link_ended_ticket_expired: 'Dieser Download ist abgelaufen. Öffnen Sie den ursprünglichen Link erneut.',

@@ -46,10 +46,11 @@ export default {
   noFindings: 'Antywirus niczego nie odrzucił.',
   notScannable: 'Za duży do przeskanowania',
   byGuestOf: 'od gościa użytkownika {owner}',
-  notices: 'Nieudane e-maile i webhooki',
+  notices: 'Nieudane e-maile, webhooki i dostarczenia',
   noNotices: 'Brak niepowodzeń.',
   mailTo: 'E-mail do {address}',
   webhook: 'Webhook {event}',
+  delivery: 'Dostarczenie transferu {id}',
   givenUp: 'Zaniechano prób',
   attempts: {
     one: '{count} próba od {date}',

@@ -30,6 +30,7 @@ export default {
 
   link_ended: 'Ten link jest już nieaktywny. Poproś nadawcę o nowy.',
   link_ended_expired: 'Ten link wygasł. Poproś nadawcę o nowy.',
+  link_ended_delivered: 'Te pliki zostały dostarczone do miejsca docelowego i nie są już tu przechowywane.',
   link_ended_deleted: 'Te pliki zostały usunięte. Poproś nadawcę o nowy link.',
   link_ended_used_up: 'Limit użyć tego linku został wyczerpany. Poproś nadawcę o nowy.',
   link_ended_ticket_expired: 'To pobranie wygasło. Otwórz ponownie pierwotny link.',

@@ -46,10 +46,11 @@ export default {
   noFindings: 'Антивирус ничего не отклонил.',
   notScannable: 'Слишком велик для проверки',
   byGuestOf: 'от гостя пользователя {owner}',
-  notices: 'Недоставленные письма и вебхуки',
+  notices: 'Недоставленные письма, вебхуки и файлы',
   noNotices: 'Сбоев не было.',
   mailTo: 'Письмо на {address}',
   webhook: 'Вебхук {event}',
+  delivery: 'Доставка передачи {id}',
   givenUp: 'Попытки прекращены',
   attempts: {
     one: '{count} попытка с {date}',

@@ -46,10 +46,11 @@ export default {
   noFindings: 'Антивірус нічого не відхилив.',
   notScannable: 'Завеликий для перевірки',
   byGuestOf: 'від гостя користувача {owner}',
-  notices: 'Недоставлені листи й вебхуки',
+  notices: 'Недоставлені листи, вебхуки й файли',
   noNotices: 'Збоїв не було.',
   mailTo: 'Лист на {address}',
   webhook: 'Вебхук {event}',
+  delivery: 'Доставлення передачі {id}',
   givenUp: 'Спроби припинено',
   attempts: {
     one: '{count} спроба з {date}',
