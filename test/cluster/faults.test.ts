@@ -7,6 +7,7 @@ import { WAYS } from '../faults/ways/index.js';
 import { DAY_MS, laterBy } from '../support/clock.js';
 import { COMMAND } from '../support/command.js';
 import { startCluster } from './support/cluster.js';
+import { takeObjects } from './support/delivered.js';
 import { newPlace } from './support/place.js';
 
 const { FAULT_SEED: seed = 1, FAULT_ROUNDS = 20 } = process.env;
@@ -14,7 +15,8 @@ const rounds = Number(FAULT_ROUNDS);
 
 test('the promises hold through a fault run on three nodes', { timeout: 120_000 + 20_000 * rounds }, async () => {
   const place = await newPlace();
-  const { nodes, variables, log, close } = await startCluster(place, { settings: FAULT_SETTINGS });
+  const settings = { ...FAULT_SETTINGS, DELIVER_TO: `s3://${place.bucket}/inbox` };
+  const { nodes, variables, log, close } = await startCluster(place, { settings });
   onTestFinished(close);
   let daysAhead = 0;
   const target = {
@@ -27,6 +29,7 @@ test('the promises hold through a fault run on three nodes', { timeout: 120_000 
     },
     stored: place.stored,
     rowCounts: place.rowCounts,
+    takeDelivered: () => takeObjects(place, 'inbox/'),
     verify() {
       const flags = ['--database-url', place.databaseUrl, '--storage-url', place.storageUrl];
       return promisify(execFile)(process.execPath, [COMMAND, 'check', ...flags], {
@@ -37,7 +40,7 @@ test('the promises hold through a fault run on three nodes', { timeout: 120_000 
   };
   const counts = await runFaults(target, { seed, rounds, patienceMs: 60_000 });
   if (process.env.FAULT_ROUNDS) console.table(counts);
-  for (const what of ['kills', 'cuts', 'links', ...Object.keys(WAYS).map((way) => `by ${way}`)]) {
+  for (const what of ['kills', 'cuts', 'links', 'deliveries', ...Object.keys(WAYS).map((way) => `by ${way}`)]) {
     expect(counts[what], what).toBeGreaterThan(0);
   }
 });

@@ -56,7 +56,7 @@ export async function checkLink(network, link, form = network.dice.pick(['zip', 
 }
 
 export async function deleteLink(network, link) {
-  link.state = 'ending';
+  Object.assign(link, { state: 'ending', isWithdrawn: true });
   const { status, text } = await network.send(
     link.deletion ?? { method: 'DELETE', path: pathOf(link.transfer.deleteUrl) },
   );

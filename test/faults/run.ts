@@ -1,6 +1,7 @@
 // The fault run: owners send, download and delete at once, while the network fails and nodes are killed.
 import { deepEqual, ok } from 'node:assert/strict';
 import { eventually, sleep } from '../support/data.js';
+import { checkDeliveries } from './deliveries.js';
 import { Dice } from './dice.js';
 import { checkLink, deleteLink } from './links.js';
 import { Network } from './network.js';
@@ -81,6 +82,7 @@ class Run {
     await eventually('the sweep', isEmpty, this.patienceMs).catch(() => undefined);
     deepEqual(await leftovers(), [], 'Something was left behind');
     ok(((await target.rowCounts()).ended_links ?? 0) >= links.length, 'Ended links have no marks');
+    if (target.takeDelivered) this.count('deliveries', checkDeliveries(await target.takeDelivered(), links));
     for (const link of links) await checkLink(network, Object.assign(link, { state: 'ended' }), 'file');
   }
 }

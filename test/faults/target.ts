@@ -1,9 +1,13 @@
 // What the fault run drives. Another arrangement of nodes, database and store needs only these methods.
 import { execFile } from 'node:child_process';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { COMMAND, startCommand } from '../support/command.js';
 import { DAY_MS, laterBy } from '../support/clock.js';
 import { rowCounts, storedPaths } from '../support/data-directory.js';
+import { treeOf } from '../support/delivered.js';
 
 /** Sweeps are frequent so that they race with requests. */
 export const FAULT_SETTINGS = { SWEEP_SECONDS: 0.2, RATE_LIMIT: 0, LOG_LEVEL: 'warn' };
@@ -41,5 +45,21 @@ export async function startSingleNode(settings = {}, how = {}) {
     /** Shown when the run fails. */
     log: () => server.output,
     close: server.close,
+  };
+}
+
+/** The same, and it delivers each transfer into a folder. */
+export async function startDeliveringNode() {
+  const inbox = mkdtempSync(join(tmpdir(), 'softdrop-inbox-'));
+  const node = await startSingleNode({ DELIVER_TO: inbox });
+  return {
+    ...node,
+    /** Optional: empties the target, and gives the MD5 of each file that was in it by its path. */
+    async takeDelivered() {
+      const tree = treeOf(inbox);
+      for (const name of readdirSync(inbox)) rmSync(join(inbox, name), { recursive: true });
+      return tree;
+    },
+    close: () => node.close().finally(() => rmSync(inbox, { recursive: true })),
   };
 }
