@@ -123,10 +123,11 @@ export async function openInstallation(settings: Settings, hooks: Hooks, log: Fa
   return { service, recentErrors };
 }
 
-export function warnOfSetup({ settings, mail, scanner }: Service, log: FastifyBaseLogger): void {
+export function warnOfSetup({ settings, mail, scanner, deliveries }: Service, log: FastifyBaseLogger): void {
   warnIfAnyAudience(settings, log);
   void mail.warnIfUnusable();
   void scanner?.warnIfUnusable();
+  void deliveries?.warnIfUnusable();
 }
 
 /** `app` must be a scope of its own, since its parsers and its error handler are replaced. */

@@ -5,6 +5,7 @@ import { dropEndedWindows } from './db/counters.js';
 import type { Database } from './db/database.js';
 import { sweepScans } from './db/sweep-scans.js';
 import { sweepUsers } from './db/users.js';
+import type { Deliveries } from './delivery/deliveries.js';
 import { BlobJournal } from './files/blob-journal.js';
 import { Files } from './files/files.js';
 import { Intake, type ReportProgress } from './files/intake.js';
@@ -76,6 +77,7 @@ export interface Service {
   downloadCounter: DownloadCounter;
   mail: Mail;
   scanner: VirusScanner | undefined;
+  deliveries: Deliveries | undefined;
   /** Starts the work that goes on between requests. */
   start(): void;
   close(): Promise<void>;
@@ -174,14 +176,14 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
 
   return {
     ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
-    ...{ creator, contents, access, tickets, removal, mail, scanner, downloadCounter },
+    ...{ creator, contents, access, tickets, removal, mail, scanner, deliveries, downloadCounter },
     selections: new Selections(contents),
     thumbnails: new Thumbnails(new KeptRenderings({ settings, db, files, intake, admission, log }), log),
     transferSearch: new TransferSearch(db),
     own: new OwnTransfers({ settings, db, tickets, contents, passwords, transferHooks, mail }),
     ownRequests: new OwnRequests({ settings, db, admission, passwords, mail }),
     guests: new GuestAccess(settings, db, access),
-    start: () => [...workers, deliveries].forEach((worker) => worker?.start()),
+    start: () => workers.forEach((worker) => worker.start()),
     async close() {
       await Promise.all(workers.map((worker) => worker.stop()));
       deliveries?.close();

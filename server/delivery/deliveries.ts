@@ -48,8 +48,8 @@ export class Deliveries implements Events {
   }
 
   /** Tells the operator at once of a target that cannot be used. Uploads go on, and wait for it. */
-  start(): void {
-    this.target.check().catch((error: unknown) => this.parts.log.warn({}, messageOf(error)));
+  async warnIfUnusable(): Promise<void> {
+    await this.target.check().catch((error: unknown) => this.parts.log.warn({}, messageOf(error)));
   }
 
   close(): void {

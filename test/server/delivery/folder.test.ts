@@ -141,7 +141,7 @@ test('a missing target shows on the admin page, and the files wait for it past t
     expect.objectContaining({ kind: 'delivery', about: kept.id, error: expect.stringContaining('Create or mount') }),
   );
   expect([await md5At(kept.url), existsSync(deliverTo)]).toEqual([md5('kept'), false]);
-  expect(service.logged[0].msg).toContain(`Cannot deliver to ${deliverTo}`);
+  expect(service.logged.map(({ msg }) => msg).join()).toContain(`Cannot deliver to ${deliverTo}`);
   need(204, await call(withdrawn.deleteUrl, { method: 'DELETE' }));
 
   setClockAhead(40 * DAY_MS);
