@@ -1,4 +1,4 @@
-/** `oversize`: the file, or something packed in it, is past a limit of the scanner, which has not seen all of it. */
+/** `oversize`: the file, or something packed in it, is past a limit of the scanner, or in a format that it cannot open. */
 export type Verdict = 'clean' | 'infected' | 'oversize';
 
 export interface ScanRow {

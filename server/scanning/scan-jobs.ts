@@ -10,7 +10,9 @@ import { fingerprint } from '../support/ids.js';
 import { whileRenewing } from '../support/leases.js';
 import type { Log } from '../support/log.js';
 import type { Entry } from '../transfers/download/contents.js';
-import { scanWithClamd, type ScanResult } from './clamd.js';
+import type { ScanResult } from './clamd.js';
+import { ClamdClient } from './clamd-client.js';
+import { scanFile } from './file-scan.js';
 import { LEASE_MS, type Verdicts } from './verdicts.js';
 
 /** clamd has 10 threads by default. One order takes at most half of a node's connections, so that others get on. */
@@ -20,6 +22,7 @@ const BATCH = { files: 200, bytes: 256 * MiB };
 
 interface Parts {
   address: ClamdAddress;
+  maxSize: number;
   files: Files;
   verdicts: Verdicts;
   log: Log;
@@ -37,6 +40,7 @@ function* batchesOf(entries: readonly Entry[]): Generator<Entry[]> {
 }
 
 export class ScanJobs {
+  readonly clamd: ClamdClient;
   private readonly stopping = new AbortController();
   private readonly running = new Map<string, Promise<boolean>>();
   private readonly line = new WaitingLine();
@@ -44,6 +48,7 @@ export class ScanJobs {
 
   constructor(private readonly parts: Parts) {
     setMaxListeners(0, this.stopping.signal);
+    this.clamd = new ClamdClient(parts.address, parts.maxSize, this.signal);
   }
 
   get signal(): AbortSignal {
@@ -104,7 +109,7 @@ export class ScanJobs {
     if (this.connections < CONNECTIONS.node) this.connections++;
     else await this.line.join(this.signal);
     try {
-      return await scanWithClamd(this.parts.address, this.parts.files.read(entry), this.signal);
+      return await scanFile(this.clamd, { size: entry.size, read: (start, end) => this.parts.files.read(entry, start, end) });
     } finally {
       if (!this.line.callNext()) this.connections--;
     }

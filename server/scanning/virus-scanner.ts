@@ -1,26 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { gzipSync } from 'node:zlib';
 import { Refusal } from '../../shared/errors.js';
 import { within } from '../../shared/tasks.js';
 import type { Database } from '../db/database.js';
 import type { Files } from '../files/files.js';
 import type { Payer } from '../limits/sender.js';
-import { clamdAddressOf, type ClamdAddress } from '../settings/clamd-address.js';
+import { clamdAddressOf } from '../settings/clamd-address.js';
 import type { Settings } from '../settings/declarations.js';
 import type { Log } from '../support/log.js';
 import { messageOf } from '../support/system-errors.js';
 import { MINUTE, SECOND } from '../support/time.js';
 import type { Entry } from '../transfers/download/contents.js';
 import type { Scanner } from '../transfers/scanner.js';
-import { ScannerFailure, scanWithClamd, type ScanResult } from './clamd.js';
+import { ScannerFailure, type ScanResult } from './clamd.js';
+import { unreadableKindOf } from './file-scan.js';
 import { ScanJobs } from './scan-jobs.js';
 import { Verdicts } from './verdicts.js';
 
 /** Below the 30 seconds after which the least patient proxies give up. */
 const PATIENCE_MS = 20 * SECOND;
 const PAUSE_MS = { otherNode: SECOND / 4, failure: SECOND };
-/** Deeper than any MaxRecursion that clamd accepts. */
-const PROBE_DEPTH = 120;
 
 interface Parts {
   settings: Settings;
@@ -29,12 +27,18 @@ interface Parts {
   log: Log;
 }
 
-function refusalOf({ path: file, id: fileId }: Entry, { verdict, signature }: ScanResult): Refusal {
+function refusalOf({ path: file, id: fileId }: Entry, result: ScanResult): Refusal {
+  const { verdict, signature } = result;
   if (verdict === 'infected') {
     return new Refusal('virus_found', `The virus scanner found ${signature} in "${file}", so it was refused.`, {
       file,
       fileId,
     });
+  }
+  const kind = unreadableKindOf(result);
+  if (kind) {
+    const detail = `"${file}" is or holds an archive that the virus scanner cannot open (${kind}). Send its files unpacked, or in a zip with no password.`;
+    return new Refusal('not_scannable', detail, { file, fileId, reason: 'archive' });
   }
   const detail = `"${file}", or what is packed in it, is too large for the virus scanner, so it was refused.`;
   return new Refusal('not_scannable', detail, { file, fileId });
@@ -49,7 +53,6 @@ function notYet(hasFailed: boolean): Refusal {
 }
 
 export class VirusScanner implements Scanner {
-  private readonly address: ClamdAddress;
   private readonly verdicts: Verdicts;
   private readonly jobs: ScanJobs;
   private failureLoggedAt = -Infinity;
@@ -58,9 +61,9 @@ export class VirusScanner implements Scanner {
     url: string,
     private readonly parts: Parts,
   ) {
-    this.address = clamdAddressOf(url);
+    const [address, maxSize] = [clamdAddressOf(url), parts.settings.clamavMaxSize];
     this.verdicts = new Verdicts(parts.db);
-    this.jobs = new ScanJobs({ ...parts, address: this.address, verdicts: this.verdicts, refuses: this.refuses });
+    this.jobs = new ScanJobs({ ...parts, address, maxSize, verdicts: this.verdicts, refuses: this.refuses });
   }
 
   async check(payer: Payer, entries: readonly Entry[], patienceMs = PATIENCE_MS): Promise<void> {
@@ -91,10 +94,8 @@ export class VirusScanner implements Scanner {
   /** A scanner that is down stops no start: downloads do not need it. */
   async warnIfUnusable(): Promise<void> {
     const { log } = this.parts;
-    let nested = Buffer.from("Softdrop's check of AlertExceedsMax");
-    for (let depth = 0; depth < PROBE_DEPTH; depth++) nested = gzipSync(nested);
     try {
-      if ((await scanWithClamd(this.address, [nested], this.jobs.signal)).verdict !== 'clean') return;
+      if (await this.jobs.clamd.reportsLimits()) return;
       log.warn(
         {},
         'clamd calls a file clean when it stops at one of its limits. Put "AlertExceedsMax yes" in clamd.conf.',
