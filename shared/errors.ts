@@ -31,7 +31,7 @@ export const ERRORS = {
   encryption_required: { status: 403, title: 'Only encrypted files are accepted' },
   transfer_refused: { status: 403, title: 'The files were refused' },
   virus_found: { status: 403, title: 'A file has a virus' },
-  not_scannable: { status: 403, title: 'A file is too large for the virus scan' },
+  not_scannable: { status: 403, title: 'A file cannot be scanned for viruses' },
   not_found: { status: 404, title: 'There is nothing here' },
   upload_not_found: { status: 404, title: 'There is no such upload' },
   file_not_found: { status: 404, title: 'There is no such file' },

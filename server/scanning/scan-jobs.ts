@@ -109,7 +109,10 @@ export class ScanJobs {
     if (this.connections < CONNECTIONS.node) this.connections++;
     else await this.line.join(this.signal);
     try {
-      return await scanFile(this.clamd, { size: entry.size, read: (start, end) => this.parts.files.read(entry, start, end) });
+      return await scanFile(this.clamd, {
+        size: entry.size,
+        read: (start, end) => this.parts.files.read(entry, start, end),
+      });
     } finally {
       if (!this.line.callNext()) this.connections--;
     }

@@ -31,7 +31,7 @@ export function buffered({ size, read }: Seekable): Seekable {
   return {
     size,
     async *read(start, end) {
-      for (let at = start; at < Math.min(end, size); ) {
+      for (let at = start; at < Math.min(end, size);) {
         const offset = at % WINDOW_SIZE;
         const piece = (await windowAt(at - offset)).subarray(offset, offset + Math.min(end - at, PIECE_SIZE));
         at += piece.length;

@@ -6,8 +6,7 @@ const SIZE_FIELD = [124, 136] as const;
 
 /** The content of each member, up to the first block that is no header. What is left unread of one is skipped. */
 export async function* tarMembers(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Bytes> {
-  const source = bytes[Symbol.asyncIterator]();
-  const reader = new ByteReader({ [Symbol.asyncIterator]: () => source });
+  const reader = new ByteReader(bytes);
   let unread = 0;
   async function* take(length: number): AsyncGenerator<Uint8Array> {
     for await (const piece of reader.upTo(length)) {
@@ -24,6 +23,6 @@ export async function* tarMembers(bytes: AsyncIterable<Uint8Array>): AsyncGenera
       yield take(size);
     }
   } finally {
-    await source.return?.();
+    await reader.close();
   }
 }

@@ -40,7 +40,10 @@ class SeekableReader extends RandomAccessReader {
 
   /** yauzl would otherwise set up three streams for each header. */
   override read(buffer: Buffer, offset: number, length: number, position: number, done: Done): void {
-    collect(this.source.read(position, position + length)).then((bytes) => done(null, bytes.copy(buffer, offset)), done);
+    collect(this.source.read(position, position + length)).then(
+      (bytes) => done(null, bytes.copy(buffer, offset)),
+      done,
+    );
   }
 }
 

@@ -43,7 +43,7 @@ export default {
   dropWarning: 'سيُحذف ما وصل. يمكن للمرسل البدء من جديد.',
   findings: 'ملفات رفضها فحص الفيروسات',
   noFindings: 'لم يرفض الفحص شيئًا.',
-  notScannable: 'أكبر من أن يُفحص',
+  notScannable: 'يتعذّر فحصه',
   byGuestOf: 'من ضيف لدى {owner}',
   notices: 'رسائل البريد وخطافات الويب وعمليات التسليم الفاشلة',
   noNotices: 'لم يفشل شيء.',

@@ -44,7 +44,7 @@ export default {
   dropWarning: 'Was angekommen ist, wird verworfen. Der Absender kann neu beginnen.',
   findings: 'Von der Virenprüfung abgelehnt',
   noFindings: 'Die Prüfung hat nichts abgelehnt.',
-  notScannable: 'Zu groß für die Prüfung',
+  notScannable: 'Nicht prüfbar',
   byGuestOf: 'von einem Gast von {owner}',
   notices: 'Fehlgeschlagene E-Mails, Webhooks und Zustellungen',
   noNotices: 'Nichts ist fehlgeschlagen.',

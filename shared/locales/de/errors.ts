@@ -93,7 +93,7 @@ export default {
   type_not_allowed_exact: '„{file}“ gehört nicht zu den erlaubten Dateitypen: {types}.',
   type_not_allowed: 'Dieser Dateityp wird nicht angenommen.',
   virus_found: 'Der Virenscanner hat „{file}“ abgelehnt.',
-  not_scannable: '„{file}“ oder der darin gepackte Inhalt ist zu groß für den Virenscanner.',
+  not_scannable: '„{file}“ ist zu groß für den Virenscanner oder enthält ein Archiv, das er nicht öffnen kann.',
   scan_pending: 'Die Dateien sind angekommen und werden auf Viren geprüft.',
   scanner_unavailable: 'Die Dateien sind angekommen und warten, bis der Virenscanner wieder erreichbar ist.',
   quota_exceeded:

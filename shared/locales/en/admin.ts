@@ -43,7 +43,7 @@ export default {
   dropWarning: 'What has arrived is dropped. Its sender can begin again.',
   findings: 'Refused by the virus scan',
   noFindings: 'The scan has refused nothing.',
-  notScannable: 'Too large to scan',
+  notScannable: 'Not scannable',
   byGuestOf: 'by a guest of {owner}',
   notices: 'Failed mails, webhooks and deliveries',
   noNotices: 'Nothing has failed.',

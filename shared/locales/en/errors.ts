@@ -87,7 +87,7 @@ export default {
   type_not_allowed_exact: '“{file}” is not one of the accepted types: {types}.',
   type_not_allowed: 'This type of file is not accepted.',
   virus_found: 'The virus scanner refused “{file}”.',
-  not_scannable: '“{file}”, or what is packed in it, is too large for the virus scanner.',
+  not_scannable: '“{file}” is too large for the virus scanner, or has an archive that the scanner cannot open.',
   scan_pending: 'The files have arrived, and are being scanned for viruses.',
   scanner_unavailable: 'The files have arrived, and wait for the virus scanner to be back.',
   quota_exceeded: 'The files do not fit in the quota of {size}. Delete earlier transfers, or wait until they expire.',

@@ -44,7 +44,7 @@ export default {
   dropWarning: 'Se descarta lo que ha llegado. El remitente puede empezar de nuevo.',
   findings: 'Rechazados por el antivirus',
   noFindings: 'El antivirus no ha rechazado nada.',
-  notScannable: 'Demasiado grande para analizar',
+  notScannable: 'No se puede analizar',
   byGuestOf: 'por un invitado de {owner}',
   notices: 'Correos, webhooks y entregas fallidos',
   noNotices: 'No ha fallado nada.',

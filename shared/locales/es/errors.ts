@@ -90,7 +90,8 @@ export default {
   type_not_allowed_exact: '«{file}» no es de un tipo admitido: {types}.',
   type_not_allowed: 'No se admite este tipo de archivo.',
   virus_found: 'El antivirus ha rechazado «{file}».',
-  not_scannable: '«{file}», o lo que contiene, es demasiado grande para el antivirus.',
+  not_scannable:
+    '«{file}» es demasiado grande para el antivirus, o contiene un archivo comprimido que este no puede abrir.',
   scan_pending: 'Los archivos han llegado y se están analizando en busca de virus.',
   scanner_unavailable: 'Los archivos han llegado y esperan a que el antivirus vuelva a estar disponible.',
   quota_exceeded: 'Los archivos no caben en la cuota de {size}. Elimina envíos anteriores o espera a que caduquen.',

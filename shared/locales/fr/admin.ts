@@ -44,7 +44,7 @@ export default {
   dropWarning: 'Ce qui est arrivé sera supprimé. L’expéditeur pourra recommencer.',
   findings: 'Refusés par l’antivirus',
   noFindings: 'L’antivirus n’a rien refusé.',
-  notScannable: 'Trop volumineux pour l’analyse',
+  notScannable: 'Analyse impossible',
   byGuestOf: 'par un invité de {owner}',
   notices: 'E-mails, webhooks et livraisons en échec',
   noNotices: 'Aucun échec.',

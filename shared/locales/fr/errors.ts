@@ -92,7 +92,7 @@ export default {
   type_not_allowed_exact: '« {file} » n’est pas d’un type accepté : {types}.',
   type_not_allowed: 'Ce type de fichier n’est pas accepté.',
   virus_found: 'L’antivirus a refusé « {file} ».',
-  not_scannable: '« {file} », ou ce qu’il contient, est trop volumineux pour l’antivirus.',
+  not_scannable: '« {file} » est trop volumineux pour l’antivirus, ou contient une archive qu’il ne peut pas ouvrir.',
   scan_pending: 'Les fichiers sont arrivés, et l’analyse antivirus est en cours.',
   scanner_unavailable: 'Les fichiers sont arrivés, et attendent le retour de l’antivirus.',
   quota_exceeded:

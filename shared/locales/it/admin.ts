@@ -44,7 +44,7 @@ export default {
   dropWarning: 'Ciò che è arrivato viene eliminato. Il mittente può ricominciare.',
   findings: 'Rifiutati dall’antivirus',
   noFindings: 'L’antivirus non ha rifiutato nulla.',
-  notScannable: 'Troppo grande per la scansione',
+  notScannable: 'Non analizzabile',
   byGuestOf: 'da un ospite di {owner}',
   notices: 'Email, webhook e consegne non riusciti',
   noNotices: 'Nessun invio non riuscito.',

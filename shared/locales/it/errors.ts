@@ -91,7 +91,7 @@ export default {
   type_not_allowed_exact: '«{file}» non è di uno dei tipi accettati: {types}.',
   type_not_allowed: 'Questo tipo di file non è accettato.',
   virus_found: 'L’antivirus ha rifiutato «{file}».',
-  not_scannable: '«{file}», o il suo contenuto compresso, è troppo grande per l’antivirus.',
+  not_scannable: '«{file}» è troppo grande per l’antivirus, o contiene un archivio che non riesce ad aprire.',
   scan_pending: 'I file sono arrivati ed è in corso la scansione antivirus.',
   scanner_unavailable: 'I file sono arrivati e attendono che l’antivirus torni disponibile.',
   quota_exceeded:

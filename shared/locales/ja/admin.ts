@@ -43,7 +43,7 @@ export default {
   dropWarning: '受信済みのデータは破棄されます。送信者は最初からやり直せます。',
   findings: 'ウイルススキャンで拒否されたファイル',
   noFindings: '拒否されたファイルはありません。',
-  notScannable: '大きすぎてスキャン不可',
+  notScannable: 'スキャン不可',
   byGuestOf: '{owner} のゲストが送信',
   notices: '失敗したメール、Webhook、配送',
   noNotices: '失敗したものはありません。',

@@ -88,7 +88,7 @@ export default {
   type_not_allowed_exact: '「{file}」は受け付けている形式（{types}）ではありません。',
   type_not_allowed: 'この形式のファイルは受け付けていません。',
   virus_found: 'ウイルススキャナーが「{file}」を拒否しました。',
-  not_scannable: '「{file}」またはその中身が大きすぎるため、ウイルススキャンができません。',
+  not_scannable: '「{file}」は大きすぎるか、開けないアーカイブを含むため、ウイルススキャンができません。',
   scan_pending: 'ファイルは届きました。ウイルススキャンを実行しています。',
   scanner_unavailable: 'ファイルは届きました。ウイルススキャナーの復旧を待っています。',
   quota_exceeded:

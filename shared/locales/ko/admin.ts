@@ -44,7 +44,7 @@ export default {
   dropWarning: '지금까지 받은 데이터가 삭제됩니다. 보낸 사람은 다시 시작할 수 있습니다.',
   findings: '바이러스 검사에서 거부됨',
   noFindings: '검사에서 거부된 파일이 없습니다.',
-  notScannable: '너무 커서 검사할 수 없음',
+  notScannable: '검사할 수 없음',
   byGuestOf: '{owner} 님의 게스트가 보냄',
   notices: '실패한 메일, 웹훅 및 전달',
   noNotices: '실패한 항목이 없습니다.',

@@ -87,7 +87,7 @@ export default {
   type_not_allowed_exact: '“{file}” 파일은 허용된 형식({types})이 아닙니다.',
   type_not_allowed: '허용되지 않는 파일 형식입니다.',
   virus_found: '바이러스 검사에서 “{file}” 파일이 거부되었습니다.',
-  not_scannable: '“{file}” 파일 또는 그 안에 압축된 내용이 너무 커서 바이러스 검사를 할 수 없습니다.',
+  not_scannable: '“{file}” 파일이 너무 크거나 열 수 없는 압축 파일을 포함하고 있어 바이러스 검사를 할 수 없습니다.',
   scan_pending: '파일이 도착하여 바이러스 검사를 하는 중입니다.',
   scanner_unavailable: '파일이 도착했으며 바이러스 검사기가 복구되기를 기다리는 중입니다.',
   quota_exceeded: '파일이 할당량({size})을 초과합니다. 이전 전송을 삭제하거나 만료될 때까지 기다리세요.',

@@ -44,7 +44,7 @@ export default {
   dropWarning: 'Wat is aangekomen, wordt verwijderd. De afzender kan opnieuw beginnen.',
   findings: 'Geweigerd door de virusscanner',
   noFindings: 'De scanner heeft niets geweigerd.',
-  notScannable: 'Te groot om te scannen',
+  notScannable: 'Niet te scannen',
   byGuestOf: 'door een gast van {owner}',
   notices: 'Mislukte e-mails, webhooks en afleveringen',
   noNotices: 'Er is niets mislukt.',

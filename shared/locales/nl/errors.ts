@@ -92,7 +92,7 @@ export default {
   type_not_allowed_exact: '‘{file}’ is niet van een toegestaan type: {types}.',
   type_not_allowed: 'Dit bestandstype is niet toegestaan.',
   virus_found: 'De virusscanner heeft ‘{file}’ geweigerd.',
-  not_scannable: '‘{file}’, of wat erin is ingepakt, is te groot voor de virusscanner.',
+  not_scannable: '‘{file}’ is te groot voor de virusscanner, of bevat een archief dat de scanner niet kan openen.',
   scan_pending: 'De bestanden zijn aangekomen en worden op virussen gescand.',
   scanner_unavailable: 'De bestanden zijn aangekomen en wachten tot de virusscanner weer beschikbaar is.',
   quota_exceeded:

@@ -44,7 +44,7 @@ export default {
   dropWarning: 'Odebrane dane zostaną usunięte. Nadawca może zacząć od nowa.',
   findings: 'Odrzucone przez antywirus',
   noFindings: 'Antywirus niczego nie odrzucił.',
-  notScannable: 'Za duży do przeskanowania',
+  notScannable: 'Nie można przeskanować',
   byGuestOf: 'od gościa użytkownika {owner}',
   notices: 'Nieudane e-maile, webhooki i dostarczenia',
   noNotices: 'Brak niepowodzeń.',

@@ -92,7 +92,7 @@ export default {
   type_not_allowed_exact: 'Plik „{file}” nie należy do dozwolonych typów: {types}.',
   type_not_allowed: 'Ten typ pliku jest niedozwolony.',
   virus_found: 'Antywirus odrzucił plik „{file}”.',
-  not_scannable: 'Plik „{file}” lub jego spakowana zawartość przekracza limit antywirusa.',
+  not_scannable: 'Plik „{file}” przekracza limit antywirusa lub zawiera archiwum, którego nie da się otworzyć.',
   scan_pending: 'Pliki dotarły i są skanowane w poszukiwaniu wirusów.',
   scanner_unavailable: 'Pliki dotarły i czekają, aż antywirus będzie znów dostępny.',
   quota_exceeded: 'Pliki nie mieszczą się w przydziale {size}. Usuń wcześniejsze transfery lub poczekaj, aż wygasną.',

@@ -44,7 +44,7 @@ export default {
   dropWarning: 'O que já chegou será descartado. O remetente pode recomeçar.',
   findings: 'Recusados pelo antivírus',
   noFindings: 'O antivírus não recusou nada.',
-  notScannable: 'Grande demais para verificar',
+  notScannable: 'Não verificável',
   byGuestOf: 'por um convidado de {owner}',
   notices: 'E-mails, webhooks e entregas com falha',
   noNotices: 'Nenhuma falha.',

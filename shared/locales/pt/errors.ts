@@ -91,7 +91,8 @@ export default {
   type_not_allowed_exact: '“{file}” não é de um dos tipos aceitos: {types}.',
   type_not_allowed: 'Este tipo de arquivo não é aceito.',
   virus_found: 'O antivírus recusou “{file}”.',
-  not_scannable: '“{file}”, ou seu conteúdo compactado, é grande demais para o antivírus.',
+  not_scannable:
+    '“{file}” é grande demais para o antivírus, ou contém um arquivo compactado que ele não consegue abrir.',
   scan_pending: 'Os arquivos chegaram e estão sendo verificados pelo antivírus.',
   scanner_unavailable: 'Os arquivos chegaram e aguardam o antivírus voltar a funcionar.',
   quota_exceeded: 'Os arquivos não cabem na cota de {size}. Exclua transferências anteriores ou espere que expirem.',

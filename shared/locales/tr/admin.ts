@@ -44,7 +44,7 @@ export default {
   dropWarning: 'Alınan veriler silinir. Gönderen yeniden başlayabilir.',
   findings: 'Virüs taramasında reddedilenler',
   noFindings: 'Taramada hiçbir şey reddedilmedi.',
-  notScannable: 'Taranamayacak kadar büyük',
+  notScannable: 'Taranamıyor',
   byGuestOf: 'gönderen: {owner} adlı kişinin konuğu',
   notices: 'Başarısız e-postalar, web kancaları ve teslimatlar',
   noNotices: 'Başarısız olan bir şey yok.',

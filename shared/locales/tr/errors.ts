@@ -87,7 +87,7 @@ export default {
   type_not_allowed_exact: '“{file}” kabul edilen türlerden değil: {types}.',
   type_not_allowed: 'Bu dosya türü kabul edilmiyor.',
   virus_found: 'Virüs tarayıcısı “{file}” dosyasını reddetti.',
-  not_scannable: '“{file}” veya içindeki sıkıştırılmış içerik, virüs tarayıcısı için çok büyük.',
+  not_scannable: '“{file}” virüs tarayıcısı için çok büyük veya tarayıcının açamadığı bir arşiv içeriyor.',
   scan_pending: 'Dosyalar ulaştı ve virüs taramasından geçiriliyor.',
   scanner_unavailable: 'Dosyalar ulaştı ve virüs tarayıcısının yeniden çalışmasını bekliyor.',
   quota_exceeded: 'Dosyalar {size} kotasına sığmıyor. Önceki aktarımları silin veya sürelerinin dolmasını bekleyin.',

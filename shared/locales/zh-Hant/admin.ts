@@ -43,7 +43,7 @@ export default {
   dropWarning: '已收到的資料將被捨棄。寄件者可以重新開始。',
   findings: '遭病毒掃描拒絕',
   noFindings: '掃描未拒絕任何檔案。',
-  notScannable: '過大，無法掃描',
+  notScannable: '無法掃描',
   byGuestOf: '來自 {owner} 的訪客',
   notices: '失敗的郵件、Webhook 和遞送',
   noNotices: '沒有失敗的項目。',

@@ -85,7 +85,7 @@ export default {
   type_not_allowed_exact: '「{file}」不屬於可接受的類型：{types}。',
   type_not_allowed: '不接受此類型的檔案。',
   virus_found: '病毒掃描程式拒絕了「{file}」。',
-  not_scannable: '「{file}」或其中壓縮的內容過大，無法進行病毒掃描。',
+  not_scannable: '「{file}」過大，或含有無法開啟的壓縮檔，無法進行病毒掃描。',
   scan_pending: '檔案已送達，正在進行病毒掃描。',
   scanner_unavailable: '檔案已送達，正在等待病毒掃描程式恢復運作。',
   quota_exceeded: '檔案超出 {size} 的配額。請刪除先前的傳輸，或等它們過期。',

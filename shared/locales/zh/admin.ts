@@ -43,7 +43,7 @@ export default {
   dropWarning: '已接收的内容将被丢弃。发件人可以重新开始。',
   findings: '被病毒扫描拒绝的文件',
   noFindings: '扫描未拒绝任何文件。',
-  notScannable: '过大，无法扫描',
+  notScannable: '无法扫描',
   byGuestOf: '由 {owner} 的访客发送',
   notices: '失败的邮件、Webhook 和投递',
   noNotices: '没有失败记录。',

@@ -84,7 +84,7 @@ export default {
   type_not_allowed_exact: '“{file}”不属于允许的类型：{types}。',
   type_not_allowed: '不接受此类型的文件。',
   virus_found: '病毒扫描程序拒绝了“{file}”。',
-  not_scannable: '“{file}”或其中打包的内容过大，无法进行病毒扫描。',
+  not_scannable: '“{file}”过大，或含有无法打开的压缩包，无法进行病毒扫描。',
   scan_pending: '文件已送达，正在扫描病毒。',
   scanner_unavailable: '文件已送达，正在等待病毒扫描程序恢复。',
   quota_exceeded: '文件超出了 {size} 的配额。请删除以前的传输，或等待其过期。',

@@ -111,7 +111,7 @@ export default {
   source_changed: '{name} wurde geändert oder gelöscht oder ist nicht lesbar. Wählen Sie die Datei erneut aus.',
   signed_out: 'Sie wurden abgemeldet. Melden Sie sich in einem anderen Tab erneut an, dann geht der Upload weiter.',
   virus_found: 'Der Virenscanner hat {name} abgelehnt.',
-  not_scannable: '{name} oder der darin gepackte Inhalt ist zu groß für den Virenscanner.',
+  not_scannable: '{name} ist zu groß für den Virenscanner oder enthält ein Archiv, das er nicht öffnen kann.',
   scan_pending: 'Die Dateien sind angekommen und werden auf Viren geprüft.',
   scanner_unavailable: 'Die Dateien sind angekommen und warten, bis der Virenscanner wieder erreichbar ist.',
   no_space: 'Auf dem Server ist kein Platz mehr. Versuchen Sie es später erneut.',

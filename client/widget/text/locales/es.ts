@@ -107,7 +107,8 @@ export default {
   source_changed: '{name} se ha modificado o eliminado, o no se puede leer. Vuelve a elegirlo.',
   signed_out: 'Tu sesión se ha cerrado. Inicia sesión de nuevo en otra pestaña y la subida continuará.',
   virus_found: 'El antivirus ha rechazado {name}.',
-  not_scannable: '{name}, o lo que contiene, es demasiado grande para el antivirus.',
+  not_scannable:
+    '{name} es demasiado grande para el antivirus, o contiene un archivo comprimido que este no puede abrir.',
   scan_pending: 'Los archivos han llegado y se están analizando en busca de virus.',
   scanner_unavailable: 'Los archivos han llegado y esperan a que el antivirus vuelva a estar disponible.',
   no_space: 'No queda espacio en el servidor. Inténtalo más tarde.',

@@ -109,7 +109,7 @@ export default {
   source_changed: '{name} a été modifié ou supprimé, ou est illisible. Choisissez-le à nouveau.',
   signed_out: 'Votre session a pris fin. Reconnectez-vous dans un autre onglet, et l’envoi reprendra.',
   virus_found: 'L’antivirus a refusé {name}.',
-  not_scannable: '{name}, ou ce qu’il contient, est trop volumineux pour l’antivirus.',
+  not_scannable: '{name} est trop volumineux pour l’antivirus, ou contient une archive qu’il ne peut pas ouvrir.',
   scan_pending: 'Les fichiers sont arrivés, et l’analyse antivirus est en cours.',
   scanner_unavailable: 'Les fichiers sont arrivés, et attendent le retour de l’antivirus.',
   no_space: 'Le serveur n’a plus de place. Réessayez plus tard.',

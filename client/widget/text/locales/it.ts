@@ -111,7 +111,7 @@ export default {
   encryption_required: 'Questa richiesta accetta solo file cifrati. Non è stato inviato nulla.',
   encryption_forbidden: 'Questo servizio non accetta file cifrati.',
   virus_found: 'L’antivirus ha rifiutato {name}.',
-  not_scannable: '{name}, o il suo contenuto compresso, è troppo grande per l’antivirus.',
+  not_scannable: '{name} è troppo grande per l’antivirus, o contiene un archivio che non riesce ad aprire.',
   scan_pending: 'I file sono arrivati ed è in corso la scansione antivirus.',
   scanner_unavailable: 'I file sono arrivati e attendono che l’antivirus torni disponibile.',
   no_space: 'Al momento il servizio non ha spazio per questi file. Riprova più tardi.',

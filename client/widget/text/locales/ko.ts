@@ -104,7 +104,7 @@ export default {
   encryption_required: '이 요청은 암호화된 파일만 받습니다. 아무것도 전송되지 않았습니다.',
   encryption_forbidden: '이 서비스는 암호화된 파일을 받지 않습니다.',
   virus_found: '바이러스 검사에서 {name} 파일이 거부되었습니다.',
-  not_scannable: '{name} 파일 또는 그 안에 압축된 내용이 너무 커서 바이러스 검사를 할 수 없습니다.',
+  not_scannable: '{name} 파일이 너무 크거나 열 수 없는 압축 파일을 포함하고 있어 바이러스 검사를 할 수 없습니다.',
   scan_pending: '파일이 도착하여 바이러스 검사를 하는 중입니다.',
   scanner_unavailable: '파일이 도착했으며 바이러스 검사기가 복구되기를 기다리는 중입니다.',
   no_space: '지금은 서비스에 이 파일을 저장할 공간이 없습니다. 나중에 다시 시도하세요.',

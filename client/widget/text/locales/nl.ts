@@ -111,7 +111,7 @@ export default {
   encryption_required: 'Dit verzoek accepteert alleen versleutelde bestanden. Er is niets verzonden.',
   encryption_forbidden: 'Deze dienst accepteert geen versleutelde bestanden.',
   virus_found: 'De virusscanner heeft {name} geweigerd.',
-  not_scannable: '{name}, of wat erin is ingepakt, is te groot voor de virusscanner.',
+  not_scannable: '{name} is te groot voor de virusscanner, of bevat een archief dat de scanner niet kan openen.',
   scan_pending: 'De bestanden zijn aangekomen en worden op virussen gescand.',
   scanner_unavailable: 'De bestanden zijn aangekomen en wachten tot de virusscanner weer beschikbaar is.',
   no_space: 'De dienst heeft nu geen ruimte voor deze bestanden. Probeer het later opnieuw.',

@@ -124,7 +124,7 @@ export default {
   encryption_required: 'Ta prośba przyjmuje tylko zaszyfrowane pliki. Nic nie zostało wysłane.',
   encryption_forbidden: 'Ta usługa nie przyjmuje zaszyfrowanych plików.',
   virus_found: 'Antywirus odrzucił plik {name}.',
-  not_scannable: 'Plik {name} lub jego spakowana zawartość przekracza limit antywirusa.',
+  not_scannable: 'Plik {name} przekracza limit antywirusa lub zawiera archiwum, którego nie da się otworzyć.',
   scan_pending: 'Pliki dotarły i są skanowane w poszukiwaniu wirusów.',
   scanner_unavailable: 'Pliki dotarły i czekają, aż antywirus będzie znów dostępny.',
   no_space: 'W usłudze brakuje teraz miejsca na te pliki. Spróbuj ponownie później.',

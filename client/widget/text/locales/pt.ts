@@ -111,7 +111,7 @@ export default {
   encryption_required: 'Esta solicitação só aceita arquivos criptografados. Nada foi enviado.',
   encryption_forbidden: 'Este serviço não aceita arquivos criptografados.',
   virus_found: 'O antivírus recusou {name}.',
-  not_scannable: '{name}, ou seu conteúdo compactado, é grande demais para o antivírus.',
+  not_scannable: '{name} é grande demais para o antivírus, ou contém um arquivo compactado que ele não consegue abrir.',
   scan_pending: 'Os arquivos chegaram e estão sendo verificados pelo antivírus.',
   scanner_unavailable: 'Os arquivos chegaram e aguardam o antivírus voltar a funcionar.',
   no_space: 'O serviço não tem espaço para estes arquivos agora. Tente de novo mais tarde.',

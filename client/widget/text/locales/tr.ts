@@ -107,7 +107,7 @@ export default {
   encryption_required: 'Bu talep yalnızca şifreli dosya kabul ediyor. Hiçbir şey gönderilmedi.',
   encryption_forbidden: 'Bu hizmet şifreli dosya kabul etmiyor.',
   virus_found: 'Virüs tarayıcısı {name} dosyasını reddetti.',
-  not_scannable: '{name} veya içindeki sıkıştırılmış içerik, virüs tarayıcısı için çok büyük.',
+  not_scannable: '{name} virüs tarayıcısı için çok büyük veya tarayıcının açamadığı bir arşiv içeriyor.',
   scan_pending: 'Dosyalar ulaştı ve virüs taramasından geçiriliyor.',
   scanner_unavailable: 'Dosyalar ulaştı ve virüs tarayıcısının yeniden çalışmasını bekliyor.',
   no_space: 'Hizmette şu anda bu dosyalar için yer yok. Daha sonra yeniden deneyin.',

@@ -103,7 +103,7 @@ export default {
   encryption_required: '此檔案請求只接受加密的檔案，未傳送任何內容。',
   encryption_forbidden: '本服務不接受加密的檔案。',
   virus_found: '病毒掃描程式拒絕了「{name}」。',
-  not_scannable: '「{name}」或其中壓縮的內容過大，無法進行病毒掃描。',
+  not_scannable: '「{name}」過大，或含有無法開啟的壓縮檔，無法進行病毒掃描。',
   scan_pending: '檔案已送達，正在進行病毒掃描。',
   scanner_unavailable: '檔案已送達，正在等待病毒掃描程式恢復運作。',
   no_space: '服務目前沒有空間存放這些檔案。請稍後再試。',

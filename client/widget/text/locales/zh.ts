@@ -100,7 +100,7 @@ export default {
   source_changed: '{name} 已被修改、删除或无法读取，请重新选择。',
   signed_out: '您已退出登录。请在另一个标签页中重新登录，上传会自动继续。',
   virus_found: '病毒扫描程序拒绝了 {name}。',
-  not_scannable: '{name} 或其中打包的内容过大，无法进行病毒扫描。',
+  not_scannable: '{name}过大，或含有无法打开的压缩包，无法进行病毒扫描。',
   scan_pending: '文件已送达，正在扫描病毒。',
   scanner_unavailable: '文件已送达，正在等待病毒扫描程序恢复。',
   no_space: '服务器空间不足，请稍后重试。',
