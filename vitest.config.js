@@ -14,10 +14,11 @@ export default defineConfig({
           ...common,
           name: 'main',
           include: ['{shared,server,client,test}/**/*.test.ts'],
-          exclude: ['test/{cluster,faults}/**'],
+          exclude: ['test/{cluster,faults,traefik}/**'],
         },
       },
       { test: { ...common, name: 'faults', include: ['test/faults/*.test.ts'] } },
+      { test: { ...common, name: 'traefik', include: ['test/traefik/*.test.ts'], testTimeout: 180_000 } },
     ],
   },
 });

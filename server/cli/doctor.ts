@@ -1,8 +1,10 @@
+import { readCount } from '../../shared/numbers.js';
 import { checkBodyLimit, checkBuffering, checkMethods } from './doctor/bodies.js';
 import { checkCors } from './doctor/cors.js';
 import type { Finding } from './doctor/finding.js';
 import { checkClientAddress, checkPublicUrl } from './doctor/forwarding.js';
 import { Installation } from './doctor/installation.js';
+import { checkSlowBody, SLOW_SECONDS } from './doctor/slow-body.js';
 import { checkHttp2, checkHttp3, checkTls } from './doctor/transport.js';
 import { parseAddress } from './terminal/pasted.js';
 import { parseCommandLine, printable, reportProblems, UsageError } from './terminal/problems.js';
@@ -12,21 +14,24 @@ const HELP = `Usage: softdrop doctor [options] URL
 Tries the installation at URL from outside, and says what will hurt uploads and how to mend it.
 It sends about 45 MiB, needs no sign-in, and stores nothing.
 
-  --origin SITE  A site that embeds the widget, such as https://www.example.org. May be repeated.
-  --json         Prints the findings as JSON.
+  --origin SITE   A site that embeds the widget, such as https://www.example.org. May be repeated.
+  --slow SECONDS  How long its last, slow request takes. Default: ${SLOW_SECONDS} behind a proxy. 0 leaves it out.
+  --json          Prints the findings as JSON.
 
 The exit code is 0 when all is well, 3 when there is something to mend, and 1 when URL cannot be tried.
 `;
 
 const FLAGS = {
   origin: { type: 'string', multiple: true },
+  slow: { type: 'string' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
 const EXIT_PROBLEMS = 3;
+const MAX_SLOW_SECONDS = 3600;
 
-async function* examine(installation: Installation, origins: string[]): AsyncGenerator<Finding> {
+async function* examine(installation: Installation, origins: string[], slowSeconds?: number): AsyncGenerator<Finding> {
   yield checkTls(installation);
   yield checkPublicUrl(installation);
   yield checkClientAddress(installation);
@@ -37,6 +42,13 @@ async function* examine(installation: Installation, origins: string[]): AsyncGen
   yield await checkBodyLimit(installation);
   if (origins.length === 0) yield await checkCors(installation);
   for (const origin of origins) yield await checkCors(installation, origin);
+  if (slowSeconds !== 0) yield await checkSlowBody(installation, slowSeconds);
+}
+
+function readSlowSeconds(text: string): number {
+  const seconds = readCount(text) ?? Infinity;
+  if (seconds <= MAX_SLOW_SECONDS) return seconds;
+  throw new UsageError(`--slow takes a whole number of seconds, up to ${MAX_SLOW_SECONDS}.`);
 }
 
 function describe({ ok, text, fix }: Finding): string {
@@ -50,9 +62,10 @@ async function runDoctor(args: string[]): Promise<void> {
   const [address, ...others] = positionals;
   if (!address || others.length > 0) throw new UsageError('Give one address, as your visitors use it.');
   const origins = (values.origin ?? []).map((site) => parseAddress(site).origin);
+  const slowSeconds = values.slow === undefined ? undefined : readSlowSeconds(values.slow);
 
   const findings: Finding[] = [];
-  for await (const finding of examine(await Installation.reach(parseAddress(address)), origins)) {
+  for await (const finding of examine(await Installation.reach(parseAddress(address)), origins, slowSeconds)) {
     findings.push(finding);
     if (!values.json) process.stdout.write(describe(finding));
   }

@@ -1,5 +1,14 @@
 export type Check =
-  'tls' | 'public-url' | 'client-address' | 'http2' | 'http3' | 'methods' | 'buffering' | 'body-limit' | 'cors';
+  | 'tls'
+  | 'public-url'
+  | 'client-address'
+  | 'http2'
+  | 'http3'
+  | 'methods'
+  | 'buffering'
+  | 'body-limit'
+  | 'slow-body'
+  | 'cors';
 
 /** The result of one check, in words for an operator. */
 export interface Finding {

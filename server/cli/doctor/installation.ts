@@ -1,6 +1,7 @@
 import { isProblem, parseJson } from '../../../client/engine/transport/responses.js';
 import type { ProbeAnswer } from '../../routes/probe.js';
 import { explainConnection } from '../../support/connection-advice.js';
+import { proxyFor } from '../../support/outgoing.js';
 import { exchange, type Answer, type Outgoing } from './exchange.js';
 
 const BOUNDARY = 'softdrop-doctor';
@@ -9,7 +10,7 @@ export const FORM_START = `--${BOUNDARY}\r\nContent-Disposition: form-data; name
 const FORM_END = `\r\n--${BOUNDARY}--\r\n`;
 
 /** A multipart POST of `size` bytes in all, which is the kind of upload that even a firewall lets through. */
-export function formPost(size: number, headers: Outgoing['headers'] = {}): Outgoing {
+export function formPost(size: number, headers: Outgoing['headers'] = {}): Outgoing & { body: Uint8Array } {
   const body = Buffer.alloc(size, 'softdrop\n');
   body.write(FORM_START);
   body.write(FORM_END, size - FORM_END.length);
@@ -25,7 +26,12 @@ export function reportIn({ status, text }: Answer): ProbeAnswer | undefined {
 /** Explains why the probe route did not answer. */
 async function whyUnreachable(base: string, answer: Answer): Promise<string> {
   const { status, headers, text } = answer;
-  if (status === 0) return `Cannot reach ${base}: ${explainConnection(text, 'the address', 'http')}`;
+  if (status === 0) {
+    const direct = proxyFor(new URL(base))
+      ? ' This command uses no outgoing proxy, which would distort its findings.'
+      : '';
+    return `Cannot reach ${base}: ${explainConnection(text, 'the address', 'http')}${direct}`;
+  }
   if (headers.location) {
     const target = headers.location[0]?.replace(/\/api\/v1\/probe$/, '');
     return `${base} redirects to ${target}. Give the address that visitors end up at. A sign-in page cannot be passed.`;

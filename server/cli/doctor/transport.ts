@@ -58,7 +58,8 @@ export async function checkHttp2({ url }: Installation): Promise<Finding> {
   return problem(
     'http2',
     `Browsers get HTTP/2 with a window of only ${formatSize(window)}. From 100 ms away, that holds a request to ${speed}/s.`,
-    'Turn HTTP/2 off for this site: in Caddy with "alpn http/1.1" in its tls block, in nginx by leaving out "http2". ' +
+    'Turn HTTP/2 off for this site: in Caddy with "alpn http/1.1" in its tls block, in Traefik with "alpnProtocols", ' +
+      'in nginx by leaving out "http2". ' +
       'Or set nginx\'s "http2_body_preread_size" and "client_body_buffer_size" to 4m.',
   );
 }

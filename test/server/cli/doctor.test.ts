@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { COMMAND } from '../../support/command.js';
 import { md5, MiB, randomData } from '../../support/data.js';
-import { startFirewall } from '../../support/gateway.js';
+import { startFirewall, startGateway } from '../../support/gateway.js';
 import { freePort } from '../../support/ports.js';
 import { hostServer } from '../../support/server-host.js';
 import { rowCounts, startServer, storedPaths } from '../../support/service.js';
@@ -42,7 +42,7 @@ const softdrop = (args, ca) => run(process.execPath, [COMMAND, ...args], ca);
 
 /** The text of each problem, by its check. */
 async function problemsAt({ url, ca }, ...args) {
-  const { code, stdout, stderr } = await softdrop(['doctor', '--json', url, ...args], ca);
+  const { code, stdout, stderr } = await softdrop(['doctor', '--json', '--slow', '0', url, ...args], ca);
   expect(stderr).toBe('');
   const problems = JSON.parse(stdout).findings.filter(({ ok }) => !ok);
   expect(code).toBe(problems.length > 0 ? 3 : 0);
@@ -107,6 +107,15 @@ describe('it finds', () => {
     });
   });
 
+  test('a proxy that limits the time for a whole body', async () => {
+    const gateway = await forThisTest(startGateway(server.port));
+    const proxy = { url: gateway.url };
+    expect(await problemsAt(proxy, '--slow', '1')).toEqual({});
+    // Two seconds of the slow body.
+    gateway.intercept = ({ size }, { response }) => size === 4096 && setTimeout(() => response.destroy(), 500);
+    expect(await problemsAt(proxy, '--slow', '2')).toEqual({ 'slow-body': saying(/cut after \d+ seconds.*Traefik/) });
+  });
+
   test('what a web application firewall blocks', async () => {
     const { port } = await forThisTest(startFirewall(server.port));
     expect(await problemsAt({ url: `localhost:${port}` })).toMatchObject({
@@ -138,7 +147,7 @@ describe('it finds', () => {
     const stored = () => [rowCounts(own.dataDir), storedPaths(own.dataDir)];
     const before = stored();
     const proxy = await forThisTest(startNginxRecipe(NGINX, own.port, certificate));
-    const { code, stdout } = await softdrop(['doctor', proxy.url], proxy.ca);
+    const { code, stdout } = await softdrop(['doctor', '--slow', '0', proxy.url], proxy.ca);
     expect(stdout).toMatch(/^PROBLEM +Links begin with https:\/\/old\.example\.org/m);
     expect(stdout).toMatch(/^ +Fix: Add the proxy's address to SOFTDROP_TRUST_PROXY/m);
     expect(stdout).toMatch(/\n2 things to mend\.\n$/);
