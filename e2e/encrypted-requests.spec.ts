@@ -97,12 +97,30 @@ test('a guest answers through a password and a reload, and the owner reads it on
   await button(dialog, 'Add key').click();
   await expect(other.getByRole('link', { name: 'Scans', exact: true })).toHaveAttribute('href', link);
   await expect(other.locator('#requests')).not.toContainText('The key is not in this browser');
+  await expect(other.locator('#transfers .name')).toContainText(/knee\.dcm.*from Gustav.*for Scans.*The left one/s);
   await openAnswer();
   await expect(other.locator('.summary')).toContainText(/Gustav.*The left one/s);
   expect(other.url()).not.toContain('#');
   await inspect(other, 'encrypted-request-answer');
   const got = await saved(other, () => button(other, 'Download').click());
   expect([got.name, md5(got.bytes)]).toEqual(['knee.dcm', md5(scan.buffer)]);
+
+  // The answer outlives its request, and so does the way to save its key and to add it.
+  await page.reload();
+  await button(page, 'Delete Scans').click();
+  await button(page.getByRole('dialog'), 'Delete').click();
+  await expect(page.locator('#transfers .badge.saved')).toBeVisible();
+  const savedAgain = await saved(page, () => button(page, 'Save key knee.dcm').click());
+  expect(String(ageDecrypt(ageEncrypt('x', recipient), savedAgain.bytes))).toBe('x');
+  await inspect(page, 'encrypted-request-deleted');
+  await other.evaluate(() =>
+    Object.keys(localStorage).forEach((name) => name.includes('request-key') && localStorage.removeItem(name)),
+  );
+  await other.goto(`${url}/my-files`);
+  await button(other, 'Add key Encrypted files').click();
+  await dialog.getByLabel('Key file').setInputFiles({ ...textFile(savedAgain.name), buffer: savedAgain.bytes });
+  await button(dialog, 'Add key').click();
+  await expect(other.locator('#transfers .title bdi')).toHaveText('knee.dcm');
 
   expect(guestsRequests.join()).toContain('manifest.age');
   const secrets = new RegExp(`${recipient}|AGE-SECRET|Gustav|left one|knee\\.dcm`);

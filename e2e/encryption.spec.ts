@@ -192,6 +192,9 @@ onHome.describe('the pages', () => {
     await button(page, 'Open').evaluate((button) => [button.click(), button.click()]);
     await expect(page.locator('#opened')).toBeVisible();
     await expect(page.locator('#amount bdi')).toHaveCount(1);
+    await page.reload();
+    await expect(page.locator('#opened')).toBeVisible();
+    expect(page.url()).not.toContain('#');
     await expect(page.locator('#allowance')).toContainText('1 download left');
     expect((await saved(page, () => button(page, 'Download').click())).bytes).toEqual(PNG);
     await expect(page.locator('#allowance')).toContainText('No downloads left');

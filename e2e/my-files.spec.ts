@@ -1,8 +1,10 @@
 import { Api, call, need, plus } from '../test/support/api.js';
 import { MiB, randomData } from '../test/support/data.js';
 import { startFirewall } from '../test/support/gateway.js';
+import { fill, send, textFile } from './support/home.js';
 import { startMailbox } from './support/mailbox.js';
-import { expect, inspect, saved, test } from './support/pages.js';
+import { expect, inspect, saved, test, watchRequests } from './support/pages.js';
+import { pick } from './support/widget.js';
 
 const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
 
@@ -15,7 +17,7 @@ async function openMyFiles(page, url) {
   });
 }
 
-test('My files copies, renames, extends, downloads and deletes', async ({ page, context, serve }) => {
+test('My files copies, renames, extends, shortens, downloads and deletes', async ({ page, context, serve }) => {
   const { url } = await serve({ ALLOWED_TYPES: '.pdf,.txt' });
   const api = await openMyFiles(page, url);
   await new Api(url).send('x', { name: 'of someone else.txt' });
@@ -55,14 +57,18 @@ test('My files copies, renames, extends, downloads and deletes', async ({ page, 
   let answers = 0;
   page.on('requestfinished', (request) => request.url().endsWith('/limits') && answers++);
   // Both presses of a double click may come before the dialog, which waits for the server.
-  await page.getByRole('button', { name: 'Extend Final.pdf' }).evaluate((button) => [button.click(), button.click()]);
+  await page.getByRole('button', { name: 'Expiry Final.pdf' }).evaluate((button) => [button.click(), button.click()]);
   await expect.poll(() => answers).toBe(2);
   await dialog.getByLabel('Keep for').selectOption('30 days from now');
-  await press(dialog, 'Extend');
+  await press(dialog, 'Save');
   const daysLeft = async () =>
     (Date.parse(await page.locator('.facts time').first().getAttribute('datetime')) - Date.now()) / 86_400_000;
   await expect.poll(daysLeft).toBeCloseTo(30, 1);
   await expect(dialog).toHaveCount(0);
+  await press(page, 'Expiry Final.pdf');
+  await dialog.getByLabel('Keep for').selectOption('1 day from now');
+  await press(dialog, 'Save');
+  await expect.poll(daysLeft).toBeCloseTo(1, 1);
 
   await press(page, 'Delete Final.pdf');
   await press(dialog, 'Cancel');
@@ -71,6 +77,55 @@ test('My files copies, renames, extends, downloads and deletes', async ({ page, 
   await press(dialog, 'Delete');
   await expect(page.locator('.title bdi')).toHaveText(['Contracts', 'Diary.txt']);
   need(410, await call(report.url));
+});
+
+test('a dialog cannot be cancelled once it acts, and rows that are gone leave the list', async ({ page, serve }) => {
+  const api = await openMyFiles(page, (await serve()).url);
+  const sent = {};
+  for (const name of ['a.txt', 'b.txt', 'c.txt', 'd.txt']) sent[name] = await api.send(name, { name });
+  await page.reload();
+  const [names, dialog] = [page.locator('.title bdi'), page.getByRole('dialog')];
+  let release;
+  const released = new Promise((resolve) => (release = resolve));
+  await page.route('**/delete', (route) => released.then(() => route.continue()));
+  await press(page, 'Delete a.txt');
+  await press(dialog, 'Delete');
+  await expect(dialog.getByRole('button', { name: 'Cancel' })).toBeDisabled();
+  await page.keyboard.press('Escape');
+  await expect(dialog).toBeVisible();
+  release();
+  await expect(names).toHaveText(['d.txt', 'c.txt', 'b.txt']);
+
+  for (const name of ['b.txt', 'c.txt', 'd.txt']) need(204, await api.request('DELETE', `transfers/${sent[name].id}`));
+  await press(page, 'Delete b.txt');
+  await press(dialog, 'Delete');
+  await expect(names).toHaveText(['d.txt', 'c.txt']);
+  await press(page, 'Rename c.txt');
+  await press(dialog, 'Rename');
+  await expect(names).toHaveText(['d.txt']);
+  await press(page, 'Download d.txt');
+  await expect(names).toHaveCount(0);
+  await expect(page.locator('#transfers .status')).toHaveText('This transfer is unknown, or has ended.');
+});
+
+test("a search finds an encrypted link by its name, and keeps a pasted link's key to itself", async ({
+  page,
+  serve,
+}) => {
+  await page.goto((await serve()).url);
+  await fill(page, { encrypt: true });
+  await pick(page, textFile('salaries.txt'));
+  await send(page);
+  const link = await page.locator('a[data-link]').getAttribute('href');
+  await page.getByRole('link', { name: 'My files' }).click();
+  const seen = await watchRequests(page);
+  for (const text of ['SALAR', link]) {
+    await page.getByRole('searchbox').fill('something else');
+    await expect(page.getByText('Nothing matches.')).toBeVisible();
+    await page.getByRole('searchbox').fill(text);
+    await expect(page.locator('.title bdi')).toHaveText(['salaries.txt']);
+  }
+  expect(seen.join()).not.toContain('AGE-SECRET');
 });
 
 test('My files shows more on request, searches, and says when the service is away', async ({ page, serveAlone }) => {
@@ -113,7 +168,10 @@ test('behind a firewall, My files adds, changes and removes protection, and dele
   await expect(row.locator('.facts')).toContainText('a.pdf');
 
   await press(page, `Protect ${name}`);
-  await dialog.getByLabel('Password').fill('first one');
+  await dialog.getByLabel('Password').fill('  ');
+  await press(dialog, 'Save');
+  await expect(dialog.getByRole('alert')).toHaveText('“Password” must not be empty.');
+  await dialog.getByLabel('Password').fill('first one ');
   await dialog.getByLabel('Downloads in all').fill('many');
   await press(dialog, 'Save');
   await expect(dialog.getByRole('alert')).toContainText('a whole number');
@@ -145,7 +203,7 @@ test('behind a firewall, My files adds, changes and removes protection, and dele
   need(410, await call(transfer.url));
 });
 
-for (const [locale, mailLink, send, refused, notThere] of [
+for (const [locale, mailLink, verb, refused, notThere] of [
   ['en', /^Mail link/, 'Send', 'Refused', 'may not send mail to'],
   ['ar', /^إرسال بالبريد/, 'إرسال', 'رُفضت', /[\u0600-\u06ff].*eve@example\.com/],
 ]) {
@@ -179,14 +237,14 @@ for (const [locale, mailLink, send, refused, notThere] of [
       const field = dialog.getByRole('textbox');
       await expect(field).toHaveValue('bob@example.org');
       await field.fill('bo@');
-      await press(dialog, send);
+      await press(dialog, verb);
       await expect(field).toHaveAttribute('aria-invalid', 'true');
       await field.fill('eve@example.com');
-      await press(dialog, send);
+      await press(dialog, verb);
       await expect(dialog.getByRole('alert')).toContainText(notThere);
       await inspect(page, `my-files-mail-${locale}`);
       await field.fill('Bo <bo@example.org>');
-      await press(dialog, send);
+      await press(dialog, verb);
       expect((await mailTo('bo@example.org')).text).toContain(pageUrl);
       await expect(mails.last()).toHaveClass('sent');
       await expect(mails.last()).toContainText('bo@example.org');

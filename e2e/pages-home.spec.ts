@@ -275,6 +275,7 @@ test('a private upload is downloaded from My files, and nowhere else', async ({ 
   await fill(page, { password: 'left over', private: true });
   await expect(field(page, 'password')).toBeDisabled();
   await expect(button(page, 'Choose files')).toBeVisible();
+  await page.evaluate(() => scrollTo(0, 0));
   await drop(page.getByRole('heading', { level: 1 }), save(NOTES.name, NOTES.buffer));
   await arrived(page);
   await button(page, 'Save to My files').click();

@@ -38,6 +38,25 @@ test('eight photos cost a hundredth of their size, and the keyboard walks throug
   await expect(page.getByRole('link', { name: /^Day 3/ })).toBeFocused();
 });
 
+test('Back closes the viewer, and leaves the page only once that is closed', async ({ page, serve }) => {
+  const server = await serve();
+  const { pageUrl } = await send(server, await holiday(2, 600));
+  await page.goto(`${server.url}/my-files`);
+  await page.goto(pageUrl);
+  const viewer = page.getByRole('dialog');
+  await page.getByRole('link', { name: /^Day 1/ }).click();
+  await viewer.getByRole('button', { name: 'Next' }).click();
+  await page.goBack();
+  await expect(viewer).toBeHidden();
+  await page.getByRole('link', { name: /^Day 1/ }).click();
+  const left = page.evaluate(() => new Promise((resolve) => addEventListener('popstate', () => resolve())));
+  await viewer.getByRole('button', { name: 'Close' }).click();
+  await left;
+  expect(page.url()).toBe(pageUrl);
+  await page.goBack();
+  await expect(page).toHaveURL(/my-files$/);
+});
+
 for (const [locale, forwards] of Object.entries({ en: -150, ar: 150 })) {
   test.describe(() => {
     test.use({ locale, hasTouch: true, viewport: { width: 360, height: 740 } });

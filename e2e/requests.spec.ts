@@ -20,6 +20,10 @@ test('an owner asks for files by mail, a guest sends them, and they show under t
   await page.goto(`${url}/my-files`);
   await button(page, 'Request files').click();
   const dialog = page.getByRole('dialog');
+  await dialog.getByLabel('Title').fill('  ');
+  await button(dialog, 'Make the link').click();
+  await expect(dialog.getByRole('alert')).toHaveText('“Title” must not be empty.');
+  await expect(dialog.getByLabel('Title')).toBeFocused();
   await dialog.getByLabel('Title').fill('Tax papers');
   await dialog.getByLabel('Note for the guests').fill('Please send last year’s statements.\nScans are fine.');
   await dialog.getByLabel('Email me').fill('ann@example.org');
@@ -73,6 +77,9 @@ test('an owner asks for files by mail, a guest sends them, and they show under t
   await inspect(page, 'my-requests');
   const { name, bytes } = await saved(page, () => button(arrivals, 'Download statement.pdf').click());
   expect([name, md5(bytes)]).toEqual(['statement.pdf', md5(statement)]);
+  await expect(page.locator('.badge.saved')).toHaveCount(2);
+  await expect(page.locator('#transfers .facts')).toContainText('for Tax papers');
+  await expect(page.locator('#transfers .facts')).not.toContainText('downloads');
   await button(arrivals, 'Delete statement.pdf').click();
   await button(dialog, 'Delete').click();
   await expect(button(page, 'Download statement.pdf')).toHaveCount(0);
@@ -106,13 +113,14 @@ test("a guest's files and words outlast a reload, and a refusal", async ({ page,
   const ann = new Api(url);
   const terms = {
     title: 'Photos of the fair',
-    note: 'Originals, please.\nNo edits.',
+    note: 'Originals, please.\n\nNo edits.',
     expiresAt: '2090-01-01',
     maxFiles: 20,
   };
   const request = await ask(ann, { ...terms, maxTransferSize: 5e8 });
   await page.goto(request.url);
   await expect(page.locator('#plain-files')).toHaveCount(0);
+  expect(await page.locator('.owners-note').innerText()).toBe(terms.note);
   await inspect(page, 'request');
   await pick(page, [file('stand.bin', 'the stand')]);
   await page.getByLabel('Message').fill('From Saturday');
@@ -132,6 +140,64 @@ test("a guest's files and words outlast a reload, and a refusal", async ({ page,
   const arrived = await arrivalsOf(ann, request);
   expect(arrived).toMatchObject([{ id: await page.locator('#receipt-id').textContent(), message: 'From Saturday' }]);
   expect(String(await fetchOwn(ann, arrived[0]))).toBe('the stand');
+});
+
+test('a guest gives a password that was set meanwhile, and still has the receipt of the last answer', async ({
+  page,
+  serve,
+}) => {
+  const ann = new Api((await serve()).url);
+  const request = await ask(ann, { maxUses: 1 });
+  await page.goto(request.url);
+  await pick(page, [file('early.txt', 'early')]);
+  await expect(part(page, 'status')).toHaveText('Ready to send');
+  need(200, await change(ann, request, { password: 'sesame' }));
+  await button(page, 'Send').click();
+  await expect(page.locator('#mistake')).toHaveText('Enter the password that you were given for this request.');
+  await pick(page, [file('late.txt', 'late')]);
+  await expect(button(page, 'Retry')).toBeVisible();
+  await page.getByLabel('Password').fill('wrong');
+  await button(page, 'Send').click();
+  await expect(page.locator('#mistake')).toHaveText('That password is wrong.');
+  await inspect(page, 'request-late-password');
+  await page.getByLabel('Password').fill('sesame ');
+  await button(page, 'Send').click();
+  await expect(page.locator('#receipt .name')).toHaveText(['early.txt', 'late.txt']);
+
+  await page.reload();
+  await expect(page.getByRole('heading')).toHaveText('Your files have arrived');
+  await expect(page.locator('#receipt-id')).toHaveText((await arrivalsOf(ann, request))[0].id);
+  await expect(page.locator('#receipt')).toContainText(/Field notes.*early\.txt/s);
+});
+
+test('the note that files have failed goes as soon as they are retried', async ({ page, serve }) => {
+  await page.goto((await ask(new Api((await serve()).url))).url);
+  const problem = { status: 403, code: 'forbidden', detail: 'Not now.' };
+  await page.route('**/api/v1/files*', (route) => route.fulfill({ status: 403, json: problem }));
+  await pick(page, [file('a.txt', 'a')]);
+  await expect(button(page, 'Retry')).toBeVisible();
+  await button(page, 'Send').click();
+  await expect(page.locator('#mistake')).toContainText('could not be uploaded');
+  await page.route('**/api/v1/files*', () => undefined);
+  await button(page, 'Retry').click();
+  await expect(page.locator('#mistake')).toBeEmpty();
+});
+
+test("an owner lists an answer's files, and downloads one", async ({ page, serve }) => {
+  const { url } = await serve();
+  await page.goto(`${url}/my-files`);
+  await expect(page.locator('#requests .status')).not.toBeEmpty();
+  const guest = guestOf(url, await ask(await apiOf(page, url)));
+  const fileId = await guest.store('scan');
+  const files = Array.from({ length: 105 }, (_, number) => ({ fileId, path: `Scans/${number}.txt` }));
+  need(201, await guest.post('transfers', { files }));
+  await page.reload();
+  await page.getByText('List the files').click();
+  await expect(page.locator('.file-list li')).toHaveCount(100);
+  await inspect(page, 'my-files-answer');
+  await button(page, 'Show more').click();
+  const download = await saved(page, () => button(page, 'Scans/104.txt').click());
+  expect(download).toEqual({ name: '104.txt', bytes: Buffer.from('scan') });
 });
 
 test.describe('in Arabic', () => {

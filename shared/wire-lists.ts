@@ -65,6 +65,8 @@ export const OwnTransfer = Type.Object({
   ),
   fields: Type.Optional(Fields),
   mails: Type.Optional(Type.Array(MailStatus)),
+  requestTitle: Type.Optional(Type.String({ description: 'Of the request that it answers, unless that was deleted.' })),
+  savedAt: Type.Optional(Type.String({ description: 'Of an answer: when its owner last downloaded all of it.' })),
 });
 export type OwnTransfer = Static<typeof OwnTransfer>;
 

@@ -1,7 +1,7 @@
 // The JSON of file requests. Browser code imports only the types.
 import Type, { type Static, type TNull, type TOptional, type TSchema, type TUnion } from 'typebox';
 import { HIGHEST_DOWNLOAD_LIMIT, NOTE_LIMITS, TRANSFER_OPTIONS } from './transfer-options.js';
-import { MailStatus, Next, Time } from './wire-lists.js';
+import { MailStatus, Next, ownerFields, Time } from './wire-lists.js';
 
 const closed = { additionalProperties: false };
 const size = (description: string): Type.TInteger =>
@@ -68,6 +68,7 @@ export const FileRequest = Type.Object({
   keyDigest,
   hasPassword: Type.Boolean(),
   state: Type.Enum(['open', 'closed', 'expired', 'used_up', 'full']),
+  closedByAdmin: Type.Optional(Type.Boolean({ description: 'Its owner cannot open it again.' })),
   createdAt: Time,
   uses: Type.Integer({ description: 'The answers so far, with those that have been deleted.' }),
   receivedBytes: Type.Integer(),
@@ -80,6 +81,27 @@ export const FileRequests = Type.Object({
   next: Next,
 });
 export type FileRequests = Static<typeof FileRequests>;
+
+export const AdminRequest = Type.Object({
+  ...Type.Pick(FileRequest, [
+    'id',
+    'title',
+    'state',
+    'closedByAdmin',
+    'createdAt',
+    'expiresAt',
+    'uses',
+    'maxUses',
+    'receivedBytes',
+  ]).properties,
+  ...ownerFields,
+});
+export type AdminRequest = Static<typeof AdminRequest>;
+
+export const AllRequests = Type.Object({ requests: Type.Array(AdminRequest), next: Next });
+export type AllRequests = Static<typeof AllRequests>;
+
+export const AdminRequestChange = Type.Object({ closed: Type.Boolean() }, closed);
 
 export const Invitation = Type.Object({ mailTo: TRANSFER_OPTIONS.mailTo.schema }, closed);
 export type Invitation = Static<typeof Invitation>;

@@ -1,26 +1,22 @@
+import { translatedLabel } from '../../shared/labels.js';
 import type * as wire from '../../shared/wire-lists.js';
 import type { Findings } from '../../shared/wire-scanning.js';
 import type { OwnersSpace, Users } from '../../shared/wire-users.js';
-import { apiAs, ApiError } from './common/api.js';
+import { call, isolated, listOf, token, tokenInput } from './admin/api.js';
+import { OwnerFilter } from './admin/owner-filter.js';
+import { requestList } from './admin/requests.js';
+import { ApiError } from './common/api.js';
 import { ask, askToDelete } from './common/dialog.js';
-import { find, make, messageOf, rowButton, timeOf, type Child } from './common/dom.js';
-import { listRow, PagedList } from './common/paged-list.js';
+import { find, make, messageOf, rowButton, timeOf } from './common/dom.js';
+import { listRow, type PagedList } from './common/paged-list.js';
 import { phrase, t } from './common/texts.js';
-import { TokenField } from './common/token.js';
 import { badgesOf, DELETING, factsOf } from './common/transfers.js';
 
-/** A member of the admin group needs no token, and gets no field for one. */
-const tokenInput = document.querySelector<HTMLInputElement>('#sign-in input');
-const token = tokenInput ? new TokenField(tokenInput, 'admin') : undefined;
-const call = apiAs(() => token?.header ?? {});
+/** Few, since the list of transfers follows. */
+const OWNERS_AT_ONCE = 5;
 
-function isolated(text: string | undefined): Child {
-  return text && make('bdi', {}, text);
-}
-
-function listOf<Item>(key: string, empty: string, draw: (item: Item) => HTMLLIElement): PagedList<Item> {
-  return new PagedList(find(`#${key}`), { call, route: `admin/${key}`, key, empty, draw });
-}
+const ownerFilter: OwnerFilter = new OwnerFilter(() => void Promise.all([transfers.load(), requests?.load()]));
+const requests = document.querySelector('#requests') && requestList(ownerFilter);
 
 function deleteButton(
   list: Pick<PagedList<unknown>, 'remove'>,
@@ -41,10 +37,12 @@ const transfers = listOf(
   'transfers',
   t.say('admin.noTransfers'),
   (transfer: wire.AllTransfers['transfers'][number]): HTMLLIElement => {
-    const { id, label, owner, ownerName = owner, formOwner, createdAt } = transfer;
+    const { id, title, owner, ownerName = owner, formOwner, createdAt } = transfer;
+    const label = translatedLabel(t, transfer);
     return listRow(
       [isolated(label), ...badgesOf(transfer)],
       [
+        isolated(title),
         ...factsOf(transfer),
         phrase('admin.sent', { date: timeOf(createdAt) }),
         owner !== 'none' && phrase('admin.by', { owner: ownerName }),
@@ -53,19 +51,27 @@ const transfers = listOf(
       [deleteButton(transfers, `transfers/${id}`, label, DELETING)],
     );
   },
+  { query: () => ownerFilter.query },
 );
 
-const owners = listOf('owners', t.say('admin.noOwners'), (space: OwnersSpace['owners'][number]) => {
-  const { owner, ownerName = owner, usedBytes, transfers: count, openUploads } = space;
-  return listRow(
-    [owner === 'none' ? t.say('admin.nobody') : isolated(ownerName)],
-    [
-      isolated(t.size(usedBytes)),
-      t.say('admin.transferCount', { count }),
-      openUploads > 0 && t.say('admin.unfinishedCount', { count: openUploads }),
-    ],
-  );
-});
+const owners = listOf(
+  'owners',
+  t.say('admin.noOwners'),
+  (space: OwnersSpace['owners'][number]) => {
+    const { owner, ownerName = owner, usedBytes, transfers: count, openUploads } = space;
+    const name = owner === 'none' ? t.say('admin.nobody') : ownerName;
+    return listRow(
+      [isolated(name)],
+      [
+        isolated(t.size(usedBytes)),
+        t.say('admin.transferCount', { count }),
+        openUploads > 0 && t.say('admin.unfinishedCount', { count: openUploads }),
+      ],
+      [rowButton(t.say('admin.showOwn'), name, () => ownerFilter.choose(owner, name))],
+    );
+  },
+  { pageSize: OWNERS_AT_ONCE },
+);
 
 function drawUser(user: Users['users'][number]): HTMLLIElement {
   const { id, name, email, seenAt, sessions, apiKeys } = user;
@@ -215,7 +221,7 @@ async function enter(): Promise<void> {
   if (isWrongToken) token?.forget();
   if (!isIn) return;
   token?.remember();
-  const lists = [transfers, findings, owners, users, uploads, notices, errors, formOwners];
+  const lists = [owners, transfers, requests, findings, users, uploads, notices, errors, formOwners];
   await Promise.all(lists.map(async (list) => list?.load()));
 }
 

@@ -3,20 +3,21 @@ import { keyInRequest } from '../../shared/encrypted.js';
 import type { Receipt } from '../../shared/wire.js';
 import { digestOfKey } from '../engine/encryption/bytes.js';
 import type { SoftDropElement } from '../widget/index.js';
-import { find, make, timeOf } from './common/dom.js';
-import { phrase, t } from './common/texts.js';
+import { find, messageOf } from './common/dom.js';
+import { FilesMistake } from './common/files-mistake.js';
+import { t } from './common/texts.js';
 import { widgetStrings } from './common/widget-strings.js';
-
-const MAX_LISTED_FILES = 100;
+import { LatePassword } from './request/late-password.js';
+import { keepReceipt, showReceipt } from './request/receipt.js';
 
 const form = find<HTMLFormElement>('#answer');
 const widget = find<SoftDropElement>('soft-drop');
 const sendButton = find<HTMLButtonElement>('#answer [type=submit]');
-const mistake = find('#mistake');
+const mistake = new FilesMistake(find('#mistake'), form);
+const latePassword = new LatePassword(widget);
 const nameField = find<HTMLInputElement>('[name=_soft_sender_name]');
 const messageField = find<HTMLTextAreaElement>('[name=_soft_message]');
 const key = keyInRequest(location.hash);
-let errorCount = 0;
 
 /** Keeps what the guest has typed across a reload, as the widget keeps their files. Gives a function that forgets it. */
 function keepDraft(): () => void {
@@ -42,42 +43,18 @@ function setSending(isSending: boolean): void {
   sendButton.textContent = t.say(isSending ? 'home.sending' : 'home.send');
 }
 
-function findMistake(errorsBefore: number): string | undefined {
-  if (widget.unfinished.length > 0) return t.say('home.filesMissing');
-  if (widget.files.length === 0) return t.say('home.noFiles');
-  if (widget.progress.failedFiles > 0) return t.say('home.filesFailed');
-  return errorCount > errorsBefore ? t.say('home.filesRefused') : undefined;
-}
-
 async function send(): Promise<void> {
-  // A large folder may still be being read, and the guest must see what is refused of it before a use is spent.
-  const errorsBefore = errorCount;
-  await widget.settled();
+  try {
+    await latePassword.unlock();
+  } catch (error) {
+    return mistake.show(messageOf(error));
+  }
+  const found = await mistake.find(widget);
   if (widget.noZone) return;
-  mistake.textContent = findMistake(errorsBefore) ?? '';
-  if (mistake.textContent) return widget.focus();
+  mistake.show(found);
+  if (found) return widget.focus();
   setSending(true);
   await widget.upload({ options: { senderName: nameField.value, message: messageField.value } });
-}
-
-function showReceipt({ id, receivedAt, size, files }: Receipt): void {
-  const facts = { files: t.say('site.files', { count: files.length }), size: t.size(size), date: timeOf(receivedAt) };
-  const unlisted = files.length - MAX_LISTED_FILES;
-  const rows = files.slice(0, MAX_LISTED_FILES).map((file) => {
-    return make(
-      'li',
-      {},
-      make('bdi', { className: 'name' }, file.path),
-      make('bdi', { className: 'quiet' }, t.size(file.size)),
-    );
-  });
-  if (unlisted > 0) rows.push(make('li', { className: 'quiet' }, t.say('home.moreFiles', { count: unlisted })));
-  find('#summary').replaceChildren(...phrase('request.summary', facts));
-  find('#receipt .files').replaceChildren(...rows);
-  find('#receipt-id').textContent = id;
-  find('#request').remove();
-  find('#receipt').hidden = false;
-  find('#receipt h1').focus();
 }
 
 /** Says why an encrypted answer cannot be sent, if it cannot. */
@@ -111,24 +88,27 @@ function takeOver(): void {
   const forgetDraft = keepDraft();
   document.querySelector('#plain-files')?.remove();
   form.hidden = false;
-  widget.strings = { ...widgetStrings(), quota_exceeded: t.say('errors.quota_exceeded_request') };
+  widget.strings = {
+    ...widgetStrings(),
+    quota_exceeded: t.say('errors.quota_exceeded_request'),
+    password_required: t.say('errors.password_required_request'),
+  };
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     void send();
   });
-  widget.addEventListener('softdrop:add', () => (mistake.textContent = ''));
   widget.addEventListener('softdrop:cancel', () => setSending(false));
   widget.addEventListener('softdrop:remove', () => widget.files.length === 0 && setSending(false));
   widget.addEventListener('softdrop:error', ({ detail }) => {
-    errorCount++;
+    if (detail.code === 'password_required') latePassword.ask();
     // Otherwise the rest of the files would be delivered without the one that was refused.
     if (!widget.noZone || !widget.reopen()) return;
     setSending(false);
-    mistake.textContent = detail.message;
+    mistake.show(detail.message);
   });
   widget.addEventListener('softdrop:complete', ({ detail }) => {
     forgetDraft();
-    showReceipt(detail as unknown as Receipt);
+    showReceipt(keepReceipt(detail as unknown as Receipt, find('#request h1').textContent), find('#request'));
   });
 }
 

@@ -115,6 +115,8 @@ export interface TransferRow {
   requestId: string | null;
   /** Set once an application has claimed the transfer: the secret that signs its URLs. */
   claimKey: string | null;
+  /** Of an answer: when its owner last downloaded all of it. */
+  savedAt: number | null;
 }
 
 /** The bulky parts of a transfer, which lists do not need. */
@@ -237,6 +239,8 @@ export interface RequestRow {
   passwordHash: string | null;
   expiresAt: number | null;
   closedAt: number | null;
+  /** Closes it whatever its owner says. */
+  closedByAdmin: number;
   maxUses: number | null;
   maxFiles: number | null;
   maxFileSize: number | null;

@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Refusal } from '../../shared/errors.js';
+import { Refusal, type Problem } from '../../shared/errors.js';
 import { noSpace } from '../limits/admission.js';
 import { problemPage } from '../pages/problem.js';
 import { isDiskFull, messageOf } from '../support/system-errors.js';
@@ -43,6 +43,12 @@ export function refusalFor(error: unknown, request: FastifyRequest): Refusal {
   }
 }
 
+/** Only links take their password as Basic credentials. Elsewhere that challenge would just raise a browser's login box. */
+function passwordChallenge({ routeOptions }: FastifyRequest, { reason }: Problem): string {
+  const isOfRequest = reason === 'request' || routeOptions.url?.endsWith('/unlock');
+  return isOfRequest ? 'Softdrop-Request' : 'Basic realm="Softdrop", charset="UTF-8"';
+}
+
 /** The error handler: a problem document, or a page for a browser. */
 export function sendRefusal(error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
   const refusal = refusalFor(error, request);
@@ -58,7 +64,7 @@ export function sendRefusal(error: unknown, request: FastifyRequest, reply: Fast
   // Redirect the browser, because reloading the response to a form would send its files again.
   if (problem.pendingUrl && wantsPage(request)) return reply.redirect(problem.pendingUrl, 303);
   if (wantsPage(request)) return sendPage(reply, problemPage(problem));
-  if (problem.code === 'password_required') reply.header('www-authenticate', 'Basic realm="Softdrop", charset="UTF-8"');
+  if (problem.code === 'password_required') reply.header('www-authenticate', passwordChallenge(request, problem));
   return reply.type('application/problem+json').send(JSON.stringify(problem));
 }
 

@@ -35,8 +35,8 @@ export function rootOf(request: FastifyRequest): string {
   return depth < 0 ? `.${prefix.slice(prefix.lastIndexOf('/'))}/` : '../'.repeat(depth) || './';
 }
 
-function addressOf({ method, url, server }: FastifyRequest): string | undefined {
-  if (method !== 'GET' && method !== 'HEAD') return undefined;
+function addressOf({ method, url, server }: FastifyRequest, { reloadable }: Page): string | undefined {
+  if (method !== 'GET' && method !== 'HEAD' && !reloadable) return undefined;
   return url.slice(server.prefix.replace(/\/$/, '').length).replace(/^\//, '');
 }
 
@@ -77,7 +77,7 @@ function sendIn(t: Texts, reply: FastifyReply, page: Page): void {
     .header('x-content-type-options', 'nosniff')
     .header('x-robots-tag', 'noindex')
     .header('cache-control', 'no-store')
-    .send(renderPage(page, { root: rootOf(request), t, branding, address: addressOf(request) }));
+    .send(renderPage(page, { root: rootOf(request), t, branding, address: addressOf(request, page) }));
 }
 
 /** Sends the page once the visitor's language is loaded. A handler returns the reply, so that Fastify waits for it. */

@@ -36,7 +36,8 @@ const paging = {
   after: maybe('The `next` of the page before.'),
   limit: Type.Optional(Type.Integer({ minimum: 1, maximum: PAGE_SIZE.most, default: PAGE_SIZE.usual })),
 };
-const q = maybe('Words that must all occur in the label, the paths or the fields.');
+const owner = maybe('Only those of this `owner`.');
+const q = maybe('Words that must all occur in what a list shows, the paths or the fields. Or a link, or an id.');
 const paged = { query: Type.Object(paging) };
 const ownedOnly = { errors: ['transfer_not_found'] } satisfies Partial<Operation>;
 /** Only the session cookie or the proxy's header counts, and a client sets neither itself. */
@@ -160,6 +161,7 @@ const ROUTES: Record<string, Operation> = {
   'GET /api/v1/transfers': op('My files', 'listTransfers', "List or search the owner's transfers, newest first", {
     query: Type.Object({
       q,
+      also: maybe('Ids, separated by commas, that count as matching `q`.'),
       field: maybe('The name of a field.'),
       value: maybe('Its exact value.'),
       request: maybe('The id of a file request: only its answers.'),
@@ -255,7 +257,13 @@ const ROUTES: Record<string, Operation> = {
 
   'GET /api/v1/admin/overview': op('Admin', 'getOverview', 'Counts, and the space used'),
   'GET /api/v1/admin/transfers': op('Admin', 'listAllTransfers', "Everyone's transfers. `q` may be a link or an id", {
-    query: Type.Object({ q, ...paging }),
+    query: Type.Object({ q, owner, order: maybe('`newest` (the default) or `largest`.'), ...paging }),
+  }),
+  'GET /api/v1/admin/requests': op('Admin', 'listAllRequests', "Everyone's file requests, newest first", {
+    query: Type.Object({ q: maybe("Words of the title or the owner's name. Or a link, or an id."), owner, ...paging }),
+  }),
+  'PATCH /api/v1/admin/requests/:id': op('Admin', 'closeAnyRequest', 'Close a file request, or undo that', {
+    errors: ['request_not_found'],
   }),
   'DELETE /api/v1/admin/transfers/:id': op('Admin', 'deleteAnyTransfer', 'Delete a transfer', ownedOnly),
   'GET /api/v1/admin/owners': op('Admin', 'listOwners', 'The space that each owner takes, largest first', paged),

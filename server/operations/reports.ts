@@ -1,6 +1,6 @@
 // What an operator sees of the service. None of it holds a link or anything else that gives a transfer's bytes.
 import type * as wire from '../../shared/wire-lists.js';
-import type { Database } from '../db/database.js';
+import type { Database, Queries } from '../db/database.js';
 import { badCursor, newestFirst, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
 import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
 import { chargedBytes, TOTAL_SCOPE } from '../limits/quotas.js';
@@ -11,23 +11,31 @@ import { fingerprint } from '../support/ids.js';
 import { VERSION } from '../support/package-files.js';
 import { scrub } from '../support/scrub.js';
 import { isoTime } from '../support/time.js';
-import { searchable, searchWordsOf } from '../transfers/labels.js';
-import type { SenderColumns, TransferSearch } from '../transfers/manage/transfer-search.js';
-import { factsOf, LINK_PATHS } from '../transfers/view.js';
+import { searchable } from '../transfers/labels.js';
+import type { Caption } from '../transfers/manage/search-terms.js';
+import type { SearchQuery, TransferSearch } from '../transfers/manage/transfer-search.js';
+import { factsOf } from '../transfers/view.js';
 import { describeOwners, ownerName } from './owners.js';
 
-const LINK = new RegExp(`/(?:${LINK_PATHS.download}|${LINK_PATHS.page})/([\\w-]{16,64})`);
+export interface TransferQuery extends Pick<SearchQuery, 'text' | 'orderBy'> {
+  /** As the admin API names owners. */
+  owner: string | undefined;
+}
 
-/** Matches a part of a name or an address. An anonymous owner's id must be whole, or short words would hit it by chance. */
-function senderMatcher(text: string): ((sender: SenderColumns) => boolean) | undefined {
-  const words = searchWordsOf(text);
-  if (words.length === 0) return undefined;
-  return ({ owner, formOwner, senderName, senderEmail }) => {
-    const shown = searchable(ownerName(owner));
-    const names = searchable([userOf(owner), formOwner, senderName, senderEmail && `<${senderEmail}>`].join(' '));
-    const isOwner = (name: string): boolean => shown === name || shown === `anonymous:${name}`;
-    return isOwner(words.join(' ')) || words.every((word) => names.includes(word));
-  };
+/** An operator searches by who sent a transfer, and never by who got it or by its message. */
+async function captionsOf(_queries: Queries, transfers: Caption[]): Promise<Map<string, string>> {
+  return new Map(
+    transfers.map(({ id, title, owner, formOwner, senderName, senderEmail }) => [
+      id,
+      searchable([title, userOf(owner), formOwner, senderName, senderEmail && `<${senderEmail}>`].join(' ')),
+    ]),
+  );
+}
+
+/** An anonymous owner's id must be whole, or short words would hit it by chance. */
+function isOwnerNamed(text: string): (transfer: Caption) => boolean {
+  const name = searchable(text).trim();
+  return ({ owner }) => [name, `anonymous:${name}`].includes(searchable(ownerName(owner)));
 }
 
 function subjectOf({ payload }: OutboxRow): string {
@@ -75,13 +83,14 @@ export class Reports {
   }
 
   /** `text` may also name an owner or a sender, or be a transfer's id or link, which is what a complaint comes with. */
-  async transfers(text: string, page: PageRequest): Promise<wire.AllTransfers> {
-    const token = LINK.exec(text)?.[1];
-    const named = await (token ? this.transfer(token, 'token') : this.transfer(text.trim()));
-    const { rows, next } =
-      named || token
-        ? { rows: named ? [named] : [], next: undefined }
-        : await this.parts.transferSearch.find({ owner: undefined, text, orSentBy: senderMatcher(text) }, page);
+  async transfers({ text, owner, orderBy }: TransferQuery, page: PageRequest): Promise<wire.AllTransfers> {
+    // An anonymous owner is known here by a hash, which no index finds.
+    const byOwner =
+      owner === undefined || userOf(owner) !== undefined
+        ? { owner }
+        : { owner: undefined, only: (transfer: Caption) => ownerName(transfer.owner) === owner };
+    const search = { ...byOwner, withClaimed: true, text, orderBy, captionsOf, also: isOwnerNamed(text) };
+    const { rows, next } = await this.parts.transferSearch.find(search, page);
     const describe = await describeOwners(this.parts.db.read, rows);
     const transfers = rows.map((row) => ({
       ...factsOf(row),
@@ -91,9 +100,9 @@ export class Reports {
     return { transfers, next };
   }
 
-  async transfer(key: string, column: 'id' | 'token' = 'id'): Promise<TransferRow | undefined> {
-    if (!/^[\w-]+$/.test(key)) return undefined;
-    return this.parts.db.read.selectFrom('transfers').selectAll().where(column, '=', key).executeTakeFirst();
+  async transfer(id: string): Promise<TransferRow | undefined> {
+    if (!/^[\w-]+$/.test(id)) return undefined;
+    return this.parts.db.read.selectFrom('transfers').selectAll().where('id', '=', id).executeTakeFirst();
   }
 
   async uploads({ after, limit }: PageRequest): Promise<wire.OpenUploads> {

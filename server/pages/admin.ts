@@ -12,6 +12,7 @@ interface Entrance {
   signInUrl: string | undefined;
   takesToken: boolean;
   listsUsers: boolean;
+  listsRequests: boolean;
   listsFindings: boolean;
 }
 
@@ -33,16 +34,24 @@ function section(id: string, title: string, tools?: Html): Html {
   </section>`;
 }
 
+function orderChoice(t: Texts): Html {
+  return html`<select name="order" aria-label="${t.say('admin.order')}">
+    <option value="newest">${t.say('admin.newest')}</option>
+    <option value="largest">${t.say('admin.largest')}</option>
+  </select>`;
+}
+
 /** The page holds nothing secret: its script fills it from the admin API. */
 export function adminPage(entrance: Entrance): Page {
-  const { account, signInUrl, takesToken, listsUsers, listsFindings } = entrance;
+  const { account, signInUrl, takesToken, listsUsers, listsRequests, listsFindings } = entrance;
   const isAdmin = account?.isAdmin ?? false;
   return {
     account,
     current: 'admin',
     title: (t) => t.say('admin.title'),
     scripts: ['pages/admin.js'],
-    texts: ['admin'],
+    styles: ['pages/admin.css'],
+    texts: ['admin', 'myRequests'],
     body: (root, t) => html`
       <section id="gate" class="card message" ${isAdmin && 'data-admin'}>
         ${emblem('lock')}
@@ -62,8 +71,13 @@ export function adminPage(entrance: Entrance): Page {
           </div>
         </div>
         <dl id="overview" class="figures"></dl>
-        ${section('transfers', t.say('admin.transfers'), searchForm(t.say('admin.search')))}
-        ${listsFindings && section('findings', t.say('admin.findings'))} ${section('owners', t.say('admin.owners'))}
+        ${section('owners', t.say('admin.owners'))}
+        <p id="owner-filter" class="note" hidden>
+          <span></span> <button class="button plain">${t.say('admin.allOwners')}</button>
+        </p>
+        ${section('transfers', t.say('admin.transfers'), searchForm(t.say('admin.search'), t.say('admin.transfers'), orderChoice(t)))}
+        ${listsRequests && section('requests', t.say('myRequests.heading'), searchForm(t.say('admin.search'), t.say('myRequests.heading')))}
+        ${listsFindings && section('findings', t.say('admin.findings'))}
         ${listsUsers && section('users', t.say('admin.users'), searchForm(t.say('admin.searchUsers')))}
         ${section('uploads', t.say('admin.uploads'))} ${section('notices', t.say('admin.notices'))}
         ${section('errors', t.say('admin.errors'))} ${section('formOwners', t.say('admin.formOwners'))}

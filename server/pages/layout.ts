@@ -25,6 +25,8 @@ export interface Page {
   policy?: Policy;
   /** Whether other sites may show it in a frame, as forms that post into one do. */
   framable?: boolean;
+  /** Though it may answer a POST, a GET of its address leads to it too, so it has a language switch. */
+  reloadable?: boolean;
   /** For a visitor who is not expected to have an account. */
   withoutMenu?: boolean;
   /** The entry of the menu that this page is. */

@@ -5,16 +5,18 @@ import { html } from './html.js';
 import { emblem, type IconName } from './icons.js';
 import { PAGE_PATHS, type Page } from './layout.js';
 import { phrase } from './phrase.js';
+import { withKeptReceipt } from './request.js';
 
 const EMBLEMS: Partial<Record<ErrorCode, IconName>> = {
   link_ended: 'clock',
+  request_ended: 'clock',
   rate_limited: 'clock',
   private_transfer: 'lock',
   transfer_claimed: 'lock',
   inside_only: 'lock',
 };
 
-export function problemPage(problem: Problem): Page {
+function explainingPage(problem: Problem): Page {
   const { status, code, reason } = problem;
   return {
     title: (t) => explanationOf(t, problem).title,
@@ -46,4 +48,9 @@ export function problemPage(problem: Problem): Page {
       `;
     },
   };
+}
+
+export function problemPage(problem: Problem): Page {
+  const page = explainingPage(problem);
+  return problem.code === 'request_ended' || problem.code === 'request_not_found' ? withKeptReceipt(page) : page;
 }

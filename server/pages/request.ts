@@ -38,7 +38,7 @@ function introduction({ title, note, expiresAt, ownerName, keyDigest }: RequestR
       ${ownerName === null ? t.say('request.kind') : phrase(t, 'request.askedBy', { name: ownerName })}
     </p>
     <h1 dir="auto">${title}</h1>
-    ${note?.split('\n').map((line) => html`<p class="owners-note" dir="auto">${line}</p>`)}
+    ${note !== null && html`<p class="owners-note">${note}</p>`}
     <p class="quiet small terms">
       ${t.say('request.onlyOwner')}
       ${expiresAt !== null && phrase(t, 'request.openUntil', { date: timeTag(expiresAt, t) })}
@@ -61,7 +61,7 @@ function receiptCard(request: RequestRow | undefined, root: string, t: Texts, re
   return html`<section id="receipt" class="card" ${!receipt && 'hidden'}>
     ${emblem('tick')}
     <h1 tabindex="-1">${t.say('request.received')}</h1>
-    <p><bdi>${request?.title}</bdi></p>
+    <p><bdi id="receipt-title">${request?.title}</bdi></p>
     <p id="summary" class="quiet">${summary}</p>
     ${receivedFiles(t, files)}
     <p class="quiet small">${t.say('request.receiptId')} <code id="receipt-id" dir="ltr">${receipt?.id}</code></p>
@@ -78,6 +78,7 @@ export function guestPage(request: RequestRow, limits: SenderLimits, token: stri
   const isEncrypted = request.keyDigest !== null;
   return {
     ...LOOK,
+    reloadable: true,
     title: request.title,
     // In this order, so that the widget has its key when it restores an unfinished answer.
     scripts: ['pages/request.js', 'softdrop.js'],
@@ -146,10 +147,22 @@ export function receiptPage(request: RequestRow | undefined, receipt: Receipt): 
   };
 }
 
+/** Adds to the page that says why a request has ended. Its script shows the receipt of a guest who has answered. */
+export function withKeptReceipt(page: Page): Page {
+  return {
+    ...page,
+    ...LOOK,
+    scripts: ['pages/ended-request.js'],
+    texts: ['home', 'request'],
+    body: (root, t, branding) => html`${page.body(root, t, branding)} ${receiptCard(undefined, root, t)}`,
+  };
+}
+
 /** Gives away neither the title nor the note. The form has no `action`, so that a key after the `#` outlasts it. */
 export function lockedRequestPage({ wasWrong }: { wasWrong: boolean }): Page {
   return {
     ...LOOK,
+    reloadable: true,
     title: (t) => t.say('request.kind'),
     body: (_root, t) => html`
       <section class="card message">

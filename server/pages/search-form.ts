@@ -1,9 +1,9 @@
-import { MAX_SEARCH_LENGTH } from '../transfers/labels.js';
 import { html, type Html } from './html.js';
 
-/** The search box of a `PagedList`. */
-export function searchForm(label: string): Html {
-  return html`<form class="toolbar" role="search" aria-label="${label}">
-    <input type="search" name="q" maxlength="${MAX_SEARCH_LENGTH}" aria-label="${label}" placeholder="${label}" />
+/** The search box of a `PagedList`, which also sends the values of the controls in `more`. */
+export function searchForm(label: string, name = label, ...more: Html[]): Html {
+  return html`<form class="toolbar" role="search" aria-label="${name}">
+    <input type="search" name="q" aria-label="${label}" placeholder="${label}" />
+    ${more}
   </form>`;
 }

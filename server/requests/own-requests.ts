@@ -42,7 +42,7 @@ export class OwnRequests {
     if (wanted.keyDigest !== undefined) checkMayEncrypt(settings, limits);
     const draft: RequestRow = {
       ...{ id: newId(), token: newToken(), owner, address, createdAt: Date.now(), title: wanted.title },
-      ...{ closedAt: null, forgetAt: null, uses: 0, receivedBytes: 0, recordBytes: 0, ...NO_TERMS },
+      ...{ closedAt: null, closedByAdmin: 0, forgetAt: null, uses: 0, receivedBytes: 0, recordBytes: 0, ...NO_TERMS },
       ownerLimits: ownerLimitsOf(settings, limits),
       ownerName: sender.profile?.name ?? null,
       keyDigest: wanted.keyDigest ?? null,

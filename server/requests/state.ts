@@ -15,7 +15,7 @@ const ENDINGS = {
 };
 
 export function stateOf(request: RequestRow): FileRequest['state'] {
-  if (request.closedAt !== null) return 'closed';
+  if (request.closedAt !== null || request.closedByAdmin) return 'closed';
   if (request.uses >= (request.maxUses ?? Infinity)) return 'used_up';
   if (request.receivedBytes >= (request.maxTotalSize ?? Infinity)) return 'full';
   return (request.expiresAt ?? Infinity) <= Date.now() ? 'expired' : 'open';

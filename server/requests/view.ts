@@ -17,6 +17,7 @@ export function viewOfRequest(row: RequestRow, mails: MailStatus[], baseUrl: str
   return {
     ...{ id, token, url: urlOfRequest(row, baseUrl), title, state: stateOf(row), uses, receivedBytes, mails },
     createdAt: isoTime(row.createdAt),
+    closedByAdmin: row.closedByAdmin === 1 || undefined,
     hasPassword: row.passwordHash !== null,
     keyDigest: row.keyDigest ?? undefined,
     note: row.note ?? undefined,

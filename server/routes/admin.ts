@@ -1,18 +1,22 @@
 // The admin page and API. They exist only where an admin token or an admin group is set.
+import Type from 'typebox';
 import { Refusal } from '../../shared/errors.js';
 import * as wire from '../../shared/wire-lists.js';
+import { AdminRequest, AdminRequestChange, AllRequests } from '../../shared/wire-requests.js';
 import { Findings } from '../../shared/wire-scanning.js';
 import { OwnersSpace, Users } from '../../shared/wire-users.js';
 import { requireAdmin } from '../auth/admin.js';
 import type { Context } from '../context.js';
 import { revokeCredentials } from '../db/users.js';
 import { pageRequestOf } from '../http/paging.js';
-import { deletionRoutes } from '../http/post-aliases.js';
+import { changeRoutesOf, deletionRoutes } from '../http/post-aliases.js';
 import { queryOf, type App } from '../http/request.js';
 import { sendPage } from '../http/send-page.js';
+import { acceptOnlyJson } from '../http/validation.js';
 import { listFindings } from '../operations/findings.js';
 import { listUsers, spaceByOwner } from '../operations/owners.js';
 import { Reports } from '../operations/reports.js';
+import { RequestReports } from '../operations/requests.js';
 import { adminPage } from '../pages/admin.js';
 import { PAGE_PATHS } from '../pages/layout.js';
 import { signInUrl } from '../pages/sign-in.js';
@@ -31,6 +35,42 @@ function usersApi(app: App, { db }: Context): void {
   });
 }
 
+function ownerIn(query: URLSearchParams): string | undefined {
+  const owner = query.get('owner') ?? undefined;
+  if (owner?.includes('\0')) throw new Refusal('invalid_request', '"owner" must be an owner as this API names them.');
+  return owner;
+}
+
+function orderIn(query: URLSearchParams): 'createdAt' | 'size' {
+  const order = query.get('order') ?? 'newest';
+  if (order !== 'newest' && order !== 'largest')
+    throw new Refusal('invalid_request', '"order" must be newest or largest.');
+  return order === 'newest' ? 'createdAt' : 'size';
+}
+
+function requestsApi(app: App, { db }: Context): void {
+  const requests = new RequestReports(db);
+  acceptOnlyJson(app);
+
+  app.get('/requests', { schema: { response: { 200: AllRequests } } }, (request) => {
+    const query = queryOf(request);
+    return requests.list({ text: query.get('q') ?? '', owner: ownerIn(query) }, pageRequestOf(query));
+  });
+
+  for (const route of changeRoutesOf('/requests/:id')) {
+    app.route({
+      ...route,
+      bodyLimit: 1024,
+      schema: { params: Type.Object({ id: Type.String() }), body: AdminRequestChange, response: { 200: AdminRequest } },
+      async handler({ params: { id }, body: { closed }, log }) {
+        const changed = await requests.setClosed(id, closed);
+        log.info({ fileRequestId: id }, `An operator ${closed ? 'closed' : 'reopened'} a file request`);
+        return changed;
+      },
+    });
+  }
+}
+
 function adminApi(app: App, context: Context): void {
   const { db, removal, uploads, recentErrors } = context;
   const reports = new Reports(context);
@@ -43,10 +83,14 @@ function adminApi(app: App, context: Context): void {
     spaceByOwner(db.read, pageRequestOf(queryOf(request))),
   );
   if (context.signIn) usersApi(app, context);
+  app.register(async (json: App) => requestsApi(json, context));
 
   app.get('/transfers', { schema: { response: { 200: wire.AllTransfers } } }, (request) => {
     const query = queryOf(request);
-    return reports.transfers(query.get('q') ?? '', pageRequestOf(query));
+    return reports.transfers(
+      { text: query.get('q') ?? '', owner: ownerIn(query), orderBy: orderIn(query) },
+      pageRequestOf(query),
+    );
   });
 
   deletionRoutes(app, '/transfers/:id', async (request, id) => {
@@ -99,6 +143,7 @@ export function adminRoutes(app: App, context: Context): void {
       signInUrl: offersSignIn ? signInUrl(proxies.baseUrlOf(request), 'admin') : undefined,
       takesToken: settings.adminToken !== undefined,
       listsUsers: signIn !== undefined,
+      listsRequests: settings.requests,
       listsFindings: context.scanner !== undefined,
     });
     return sendPage(reply, page);

@@ -41,6 +41,7 @@ export function ownTransferRoutes(app: App, context: Context): void {
     ...ownViewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request)),
     fields: await contents.fieldsOf(row),
     mails: await mailsOf(row),
+    requestTitle: (await own.requestTitlesOf([row])).get(row.requestId),
   });
 
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
@@ -49,13 +50,17 @@ export function ownTransferRoutes(app: App, context: Context): void {
 
   app.get('/transfers', { schema: { response: { 200: wire.OwnTransfers } } }, async (request) => {
     const [owner, query, baseUrl] = [await ownerOf(request), queryOf(request), proxies.baseUrlOf(request)];
-    const search = { owner, text: query.get('q') ?? '', field: fieldOf(query), requestId: requestIdOf(query) };
+    const alsoIds = new Set(query.get('also')?.split(','));
+    const also = ({ id }: Pick<TransferRow, 'id'>): boolean => alsoIds.has(id);
+    const search = { owner, text: query.get('q') ?? '', also, field: fieldOf(query), requestId: requestIdOf(query) };
     const { rows, next } = await transferSearch.find(search, pageRequestOf(query));
     const files = await own.filesOf(rows, FILES_IN_BRIEF);
     const mails = await mailStatusesOf(db.read, [...files.keys()]);
+    const requestTitles = await own.requestTitlesOf(rows);
     const transfers = rows.map((row) => ({
       ...ownViewOf(row, files.get(row.id) ?? [], baseUrl),
       mails: mails.get(row.id),
+      requestTitle: requestTitles.get(row.requestId),
     }));
     return { transfers, next };
   });

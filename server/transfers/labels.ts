@@ -1,10 +1,10 @@
 import mime from 'mime';
 import { Refusal } from '../../shared/errors.js';
+import { MAX_SEARCH_LENGTH } from '../../shared/labels.js';
 import type { Field } from '../../shared/wire.js';
 import { cleanPath, splitExtension } from '../files/paths.js';
 import { mapInTurns } from '../support/slices.js';
 
-export const MAX_SEARCH_LENGTH = 200;
 /** Normalising sorts each run of marks in quadratic time. Unicode's stream-safe format ends a run after 30. */
 const LONGEST_RUN = /[\p{M}\p{Grapheme_Extend}]{30}/gu;
 

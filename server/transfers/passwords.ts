@@ -16,18 +16,25 @@ function derive(password: string, salt: string, cost: typeof COST): Promise<Buff
   });
 }
 
+/** A phone's keyboard, or copying, adds a space that nobody sees. */
+const withoutOuterSpaces = (password: string): string => password.trim() || password;
+
 /** The stored form is `scrypt$N$r$p$salt$key`, in base64url. */
 async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16).toString('base64url');
-  const key = await derive(password, salt, COST);
+  const key = await derive(withoutOuterSpaces(password), salt, COST);
   return ['scrypt', COST.N, COST.r, COST.p, salt, key.toString('base64url')].join('$');
 }
 
 /** Call it from one of the queues of `Passwords`. */
 export async function verifyPassword(password: string, hash: string): Promise<boolean> {
   const [, N, r, p, salt = '', key = ''] = hash.split('$');
-  const derived = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });
-  return timingSafeEqual(derived, Buffer.from(key, 'base64url'));
+  // Hashes from before format 3 may include such spaces.
+  for (const spelling of new Set([withoutOuterSpaces(password), password])) {
+    const derived = await derive(spelling, salt, { N: Number(N), r: Number(r), p: Number(p) });
+    if (timingSafeEqual(derived, Buffer.from(key, 'base64url'))) return true;
+  }
+  return false;
 }
 
 function tooBusy(): Refusal {

@@ -90,5 +90,6 @@ export function ownViewOf(row: TransferRow, entries: readonly OwnFile[], baseUrl
     senderEmail: row.senderEmail ?? undefined,
     senderVerified: row.verified ?? undefined,
   };
-  return { ...factsOf(row), ...note, ...linksOf(row, baseUrl), files };
+  const savedAt = row.savedAt === null ? undefined : isoTime(row.savedAt);
+  return { ...factsOf(row), ...note, ...linksOf(row, baseUrl), files, savedAt };
 }

@@ -74,7 +74,9 @@ export function explanationOf(t: Texts, problem: Explainable): Explanation {
   const [titleKey, generalKey] = GROUPS_BY_CODE[code] ?? GROUPS_BY_STATUS[status] ?? REQUEST;
   const title = t.trySay(titleKey) ?? '';
   const values = valuesOf(t, problem);
-  for (const name of [`${code}_${reason}`, `${code}_exact`, code]) {
+  // A field of a body is worded like an option of a transfer.
+  const kind = code === 'invalid_request' && problem.option ? 'invalid_option' : code;
+  for (const name of [`${kind}_${reason}`, `${code}_exact`, code]) {
     const text = t.trySay(`errors.${name}`, values);
     if (text !== undefined) return { title, text };
   }

@@ -12,7 +12,8 @@ import { Api, call, need } from '../support/api.js';
 import { startCommand } from '../support/command.js';
 import { freePort } from '../support/ports.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
-import { ask, guestOf } from '../support/requests.js';
+import { ask, fetchOwn, guestOf } from '../support/requests.js';
+import { ADMIN_TOKEN, bearing } from '../support/users.js';
 import { startSmtp } from '../support/smtp.js';
 import { JWT_SECRET, signedIn } from '../support/users.js';
 import { DIALECTS, statementsOf } from './schema.js';
@@ -109,22 +110,30 @@ async function makeEncrypted({ url }) {
   return { owner, file, note, link: pathname + hash, request, identity, answerId };
 }
 
+async function makeClosedByAdmin(server, staff) {
+  const { id } = await ask(staff);
+  need(200, await bearing(server.url, ADMIN_TOKEN).request('PATCH', `admin/requests/${id}`, { closed: true }));
+  return id;
+}
+
 /** A signed-in owner's key and file request, and a PUT that waits for a scanner that is not there. */
 async function makeOrganisation(place, env) {
   const settings = { AUTH_HEADER: 'Remote-User', TRUST_PROXY: '127.0.0.1' };
-  const server = await startCommand({ ...place, ...settings }, { env, command: how.command });
+  const server = await startCommand({ ...place, ...settings, ADMIN_TOKEN }, { env, command: how.command });
   try {
     const staff = new Api(server.url, { 'remote-user': 'ada@example.org' });
     const { key } = need(201, await staff.post('keys', { name: 'a job' }));
     const { id, token } = await ask(staff, { password: 'for guests', maxUses: 2 });
     const unlocked = need(200, await new Api(server.url).post('unlock', { request: token, password: 'for guests' }));
-    await guestOf(server.url, unlocked).send('The first answer.');
+    const answer = await guestOf(server.url, unlocked).send('The first answer.');
+    const closedByAdmin = format > 2 ? await makeClosedByAdmin(server, staff) : undefined;
+    await fetchOwn(staff, answer);
 
     await server.stop('SIGTERM');
     await server.start({ CLAMAV_URL: resolve(server.dataDir, 'no-clamd'), STALL_SECONDS: 1 });
     const put = { method: 'PUT', headers: staff.headers, body: 'Not scanned yet.' };
     const pending = pathOf(need(429, await call(`${server.url}/put/late.txt`, put)).pendingUrl);
-    return { settings, key, request: { id, token: unlocked.token }, pending };
+    return { settings, key, request: { id, token: unlocked.token }, pending, closedByAdmin };
   } finally {
     await server.stop('SIGTERM');
     await server.close();

@@ -120,11 +120,18 @@ export function storedDataSuite(fixture, restore) {
 
   if (fixture.organisation) {
     test('a key, a file request and an order that waits for its scan go on working', async () => {
-      const { settings, key, request, pending } = fixture.organisation;
+      const { settings, key, request, pending, closedByAdmin } = fixture.organisation;
       const clamd = await startClamd();
       onTestFinished(clamd.close);
       const { server } = await openAfter(AN_HOUR, { ...settings, CLAMAV_URL: clamd.url });
       const staff = new Api(server.url, { authorization: `Bearer ${key}` });
+      expect((await arrivalsOf(staff, request)).map(({ savedAt }) => savedAt !== undefined)).toEqual([
+        fixture.format > 2,
+      ]);
+      if (closedByAdmin) {
+        const reopened = await staff.request('PATCH', `requests/${closedByAdmin}`, { closed: false });
+        expect(need(200, reopened)).toMatchObject({ state: 'closed', closedByAdmin: true });
+      }
       await guestOf(server.url, request).send('The second answer.');
       need(410, await guestOf(server.url, request).check(Buffer.from('A third.')));
       const answers = await Promise.all((await arrivalsOf(staff, request)).map((one) => fetchOwn(staff, one)));

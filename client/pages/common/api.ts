@@ -18,9 +18,9 @@ export class ApiError extends Error {
   }
 }
 
-/** Whether the service itself has said that something does not exist, or has ended. */
+/** Whether the service itself has said that something does not exist, as when it has been deleted. */
 export function isGone(error: unknown): boolean {
-  return error instanceof ApiError && !!error.problem && [404, 410].includes(error.status);
+  return error instanceof ApiError && !!error.problem && error.status === 404;
 }
 
 /** Firewalls refuse PUT, PATCH and DELETE, so pages use the API's POST routes in their place. */

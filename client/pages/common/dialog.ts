@@ -1,3 +1,4 @@
+import { isGone } from './api.js';
 import { make, messageOf, type Child } from './dom.js';
 import { t } from './texts.js';
 
@@ -10,7 +11,10 @@ interface Question {
   act: () => Promise<unknown>;
 }
 
-/** Resolves, once the dialog has closed and given the focus back, to whether the action was done. */
+/**
+ * Resolves, once the dialog has closed and given the focus back, to whether the action was done. Rejects if what it was
+ * about no longer exists, since no answer could help then.
+ */
 export function ask({ title, content, verb, danger, act }: Question): Promise<boolean> {
   // A double click asks twice if the question has to wait for the server first.
   if (document.querySelector('dialog[open]')) return Promise.resolve(false);
@@ -26,20 +30,36 @@ export function ask({ title, content, verb, danger, act }: Question): Promise<bo
   const dialog = make('dialog', { className: 'card', ariaLabel: title }, form);
   let outcome: Promise<boolean> | undefined;
 
+  async function run(): Promise<boolean> {
+    problem.textContent = '';
+    // The request has left, so Cancel could no longer stop it. The other button keeps the focus.
+    cancel.disabled = true;
+    confirm.ariaDisabled = 'true';
+    try {
+      await act();
+    } catch (error) {
+      if (isGone(error) || !dialog.open) {
+        dialog.close();
+        throw error;
+      }
+      problem.textContent = messageOf(error);
+      return false;
+    } finally {
+      cancel.disabled = false;
+      confirm.ariaDisabled = null;
+    }
+    dialog.close();
+    return true;
+  }
+
   form.addEventListener('submit', (event) => {
     event.preventDefault();
-    outcome ??= act().then(
-      () => {
-        dialog.close();
-        return true;
-      },
-      (error: unknown) => {
-        problem.textContent = messageOf(error);
-        outcome = undefined;
-        return false;
-      },
-    );
+    if (cancel.disabled) return;
+    outcome = run();
+    // The caller gets a rejection when the dialog has closed.
+    outcome.catch(() => undefined);
   });
+  dialog.addEventListener('cancel', (event) => cancel.disabled && event.preventDefault());
   document.body.append(dialog);
   dialog.showModal();
   return new Promise((resolve) => {
@@ -50,10 +70,19 @@ export function ask({ title, content, verb, danger, act }: Question): Promise<bo
   });
 }
 
-export function askToDelete(name: string, consequence: string, act: Question['act']): Promise<boolean> {
+/** What is gone already, as after a deletion in another tab, counts as deleted. */
+export function askToDelete(
+  name: string,
+  consequence: string,
+  remove: Question['act'],
+  ...more: Child[]
+): Promise<boolean> {
+  const act = (): Promise<unknown> =>
+    remove().catch((error: unknown) => isGone(error) || Promise.reject(error as Error));
   const content = [
     make('p', {}, make('strong', {}, make('bdi', {}, name))),
     make('p', { className: 'quiet' }, consequence),
+    ...more,
   ];
   return ask({ title: t.say('site.deleteThis'), content, verb: t.say('site.delete'), danger: true, act });
 }

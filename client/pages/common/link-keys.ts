@@ -1,5 +1,5 @@
 // The keys of the encrypted links that this browser has made. The service never has them.
-import { Stored } from '../home/storage.js';
+import { Stored } from './storage.js';
 
 export interface LinkKey {
   identity: string;
@@ -14,8 +14,10 @@ const GRACE_MS = 90 * 24 * 3600 * 1000;
 
 export const linkKey = (transferId: string): Stored<LinkKey> => new Stored('localStorage', KIND, transferId);
 
+export const linkKeyIds = (): string[] => Stored.ids('localStorage', KIND);
+
 export function forgetOldLinkKeys(): void {
-  for (const stored of Stored.ids('localStorage', KIND).map(linkKey)) {
+  for (const stored of linkKeyIds().map(linkKey)) {
     if (Date.parse(stored.read()?.expiresAt ?? '') + GRACE_MS < Date.now()) stored.remove();
   }
 }

@@ -1,3 +1,4 @@
+import { MAX_SEARCH_LENGTH } from '../../../shared/labels.js';
 import type { Call } from './api.js';
 import { make, messageOf, type Child } from './dom.js';
 import { t } from './texts.js';
@@ -9,8 +10,8 @@ export interface Source<Item> {
   call: Call;
   route: string;
   pageSize?: number;
-  /** Narrows the list. */
-  query?: Record<string, string>;
+  /** More parameters, given what is searched for. */
+  query?: (text: string) => Record<string, string>;
   /** The name of the list in the API's answer. */
   key: string;
   draw: (item: Item) => HTMLLIElement;
@@ -48,7 +49,7 @@ export class PagedList<Item> {
     this.search = section.querySelector('input[type=search]');
     this.search?.form?.addEventListener('submit', (event) => event.preventDefault());
     let timer: number | undefined;
-    this.search?.addEventListener('input', () => {
+    this.search?.form?.addEventListener('input', () => {
       clearTimeout(timer);
       timer = window.setTimeout(() => void this.load(), TYPING_MS);
     });
@@ -89,12 +90,22 @@ export class PagedList<Item> {
     (neighbour ?? this.status).focus();
   }
 
+  /** Without the key that follows the `#` of a pasted link, which the service must never get. */
+  private get searchText(): string {
+    const typed = this.search?.value ?? '';
+    return typed.replace(/(\/[\w-]{16,}\S*?)#.*|AGE-SECRET-KEY-\S*/gi, '$1').slice(0, MAX_SEARCH_LENGTH);
+  }
+
   /** A long search answers with empty pages until it finds something. */
   private async fetchPage(turn: number, after = ''): Promise<{ items: Item[]; next: string | undefined }> {
     const { call, route, key } = this.source;
+    const text = this.searchText;
     const query = new URLSearchParams({
-      ...this.source.query,
-      q: this.search?.value ?? '',
+      ...this.source.query?.(text),
+      ...Object.fromEntries(
+        Array.from(this.search?.form?.querySelectorAll('select') ?? [], ({ name, value }) => [name, value]),
+      ),
+      q: text,
       limit: String(this.source.pageSize ?? PAGE_SIZE),
       after,
     });

@@ -1,6 +1,6 @@
 // The keys of encrypted file requests that this browser has, by their digest. The service never has them.
 import type { RequestKey } from '../../engine/encryption/age/keys.js';
-import { Stored } from '../home/storage.js';
+import { Stored } from './storage.js';
 
 export interface KeptKey extends RequestKey {
   /** Only such a key is used for later requests. One that was brought here may be shared with others. */

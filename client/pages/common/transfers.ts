@@ -27,9 +27,11 @@ export function factsOf(transfer: TransferFacts): (Child | Child[])[] {
   return [
     fileCount > 1 && t.say('site.files', { count: fileCount }),
     make('bdi', {}, t.size(size)),
-    maxDownloads === undefined
-      ? t.say('site.downloads', { count: downloads })
-      : t.say('site.downloadsOf', { used: downloads, count: maxDownloads }),
+    // Only its owner can download a private transfer, and that is never counted.
+    !transfer.private &&
+      (maxDownloads === undefined
+        ? t.say('site.downloads', { count: downloads })
+        : t.say('site.downloadsOf', { used: downloads, count: maxDownloads })),
     transfer.permanent ? t.say('site.permanent') : phrase('site.until', { date: timeOf(expiresAt) }),
   ];
 }

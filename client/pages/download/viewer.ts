@@ -1,3 +1,4 @@
+import { closeOnBack } from '../common/close-on-back.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { noPreview, render, type Preview } from './previews.js';
@@ -44,6 +45,7 @@ export class Viewer {
     if (previewOf(link).kind === 'pdf' && !FRAMES_PDF) return;
     event.preventDefault();
     this.dialog.showModal();
+    closeOnBack(this.dialog);
     void this.show(index);
   }
 

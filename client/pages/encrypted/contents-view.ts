@@ -1,5 +1,6 @@
 // Fills the page from the manifest. Everything in that is the sender's text, and stays text.
 import type { EncryptedPageData } from '../../../shared/encrypted.js';
+import { defaultZipName } from '../../../shared/labels.js';
 import { baseName, commonNameOf } from '../../../shared/paths.js';
 import { totalSize } from '../../../shared/sizes.js';
 import type { Manifest, ManifestFile } from '../../engine/encryption/manifest.js';
@@ -98,13 +99,14 @@ export function showContents(contents: EncryptedContents, source: Source, data: 
 
   const count = t.say('site.files', { count: files.length });
   const heading = title ?? commonNameOf(files[0]?.path ?? '', files);
+  const zipName = `${defaultZipName(t, { label: contents.label, title, fileCount: files.length })}.zip`;
   find('#name').textContent = heading ?? count;
   find('#amount').append(files.length > 1 && heading ? `${count} · ` : '', make('bdi', {}, t.size(totalSize(files))));
   if (!find('#sender').firstElementChild) find('#sender').append(senderOf(manifest, data.isSenderKnown) || '');
   find('#note').append(noteOf(manifest));
   find('#save-all span').textContent = t.say(soleFile ? 'download.download' : 'download.downloadAll');
   find('#save-all').onclick = () =>
-    soleFile ? saveOne(soleFile) : start('', (options) => contents.all(source.zip(options)));
+    soleFile ? saveOne(soleFile) : start('', (options) => ({ ...contents.all(source.zip(options)), name: zipName }));
 
   if (soleFile && !title) find('#files').remove();
   else find('#files').append(...listInSteps(files, (file) => fileRow(file, images, () => saveOne(file))));

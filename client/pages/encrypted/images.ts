@@ -3,6 +3,7 @@ import { MiB } from '../../../shared/chunks.js';
 import { TaskQueue } from '../../../shared/tasks.js';
 import type { ManifestFile } from '../../engine/encryption/manifest.js';
 import type { EncryptedContents } from '../../engine/encryption/receiving/contents.js';
+import { closeOnBack } from '../common/close-on-back.js';
 import { make } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { describeFailure } from './failures.js';
@@ -72,6 +73,7 @@ export class Images {
     dialog.addEventListener('close', () => dialog.remove());
     document.body.append(dialog);
     dialog.showModal();
+    closeOnBack(dialog);
     stage.replaceChildren(await this.full(file));
   }
 

@@ -1,6 +1,6 @@
 // Keeps each sending that has no link yet across a reload, and lets only one tab at a time work on it.
 import type { SendValues } from '../../../shared/send-form.js';
-import { Stored } from './storage.js';
+import { Stored } from '../common/storage.js';
 
 /** As long as the widget lists an unfinished upload. */
 const MAX_AGE_MS = 3 * 24 * 3600 * 1000;

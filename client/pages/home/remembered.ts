@@ -1,6 +1,6 @@
 // What carries over from one sending to the next, and across a reload of an empty form.
 import type { SendValues } from '../../../shared/send-form.js';
-import { Stored } from './storage.js';
+import { Stored } from '../common/storage.js';
 
 const sender = new Stored<SendValues>('localStorage', 'sender');
 /** A file leaves as soon as it is dropped, so the Encrypt switch must never go off by itself. */

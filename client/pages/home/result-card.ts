@@ -17,7 +17,8 @@ import { linkRow, passwordRow, qrCodeToggle, shareButtons } from './sharing.js';
 async function deleteByLink(deleteUrl: string): Promise<void> {
   const token = deleteUrl.slice(deleteUrl.lastIndexOf('/') + 1);
   const response = await fetch(`${ROOT}delete/${token}`, { method: 'POST' }).catch(() => undefined);
-  if (!response?.ok) throw new Error(t.say('home.deleteFailed'));
+  // A link that has ended meanwhile has nothing left to delete.
+  if (!response?.ok && response?.status !== 410) throw new Error(t.say('home.deleteFailed'));
 }
 
 function privateNote(): HTMLElement {

@@ -4,7 +4,7 @@ import type { MailReport, Transfer } from '../../../shared/wire.js';
 import { linkKey } from '../common/link-keys.js';
 import { t } from '../common/texts.js';
 import type { Sending } from './sending.js';
-import { Stored } from './storage.js';
+import { Stored } from '../common/storage.js';
 
 const NAMES_SHOWN = 2;
 

@@ -1,9 +1,10 @@
 // Each dialog resolves to the transfer as it is afterwards, or to undefined if it was cancelled.
 import { dayChoices } from '../../../shared/days.js';
+import { hasTooFewDownloads } from '../../../shared/send-form.js';
 import type { MailStatuses, OwnTransfer, TransferChange } from '../../../shared/wire-lists.js';
 import { make, timeOf } from '../common/dom.js';
 import { phrase, t } from '../common/texts.js';
-import { askAndSave, askForRecipients, latinDigits, note, refuse, type Form } from './form-dialog.js';
+import { askAndSave, askForRecipients, latinDigits, note, passwordIn, refuse, type Form } from './form-dialog.js';
 import { call, fetchLimits } from '../common/owner-api.js';
 
 const DAY_MS = 86_400_000;
@@ -23,17 +24,20 @@ export function rename(transfer: OwnTransfer): Outcome {
 
 export async function extend(transfer: OwnTransfer): Outcome {
   const limits = await fetchLimits();
-  const isLater = (days: number): boolean =>
-    Date.now() + days * DAY_MS > Date.parse(transfer.expiresAt) || days === limits.maxKeepDays;
-  const options = dayChoices(limits)
-    .filter(isLater)
-    .map((days) => new Option(t.say('myFiles.fromNow', { days: t.days(days) }), String(days)));
+  const choices = dayChoices(limits);
+  // A day's margin, so that a link that was just made is not offered its own life again.
+  const firstLater = choices.find((days) => Date.now() + (days - 1) * DAY_MS > Date.parse(transfer.expiresAt));
+  const chosen = firstLater ?? limits.maxKeepDays;
+  const options = choices.map(
+    (days) => new Option(t.say('myFiles.fromNow', { days: t.days(days) }), String(days), false, days === chosen),
+  );
   const select = make('select', {}, ...options);
   const content = [
     make('label', {}, t.say('myFiles.keepFor'), select),
     note(...phrase('myFiles.extendNote', { date: timeOf(transfer.expiresAt) })),
   ];
-  return askToChange(transfer, { title: t.say('myFiles.extend'), content }, () => ({ keepDays: Number(select.value) }));
+  const form = { title: t.say('myFiles.extend'), verb: t.say('myFiles.save'), content };
+  return askToChange(transfer, form, () => ({ keepDays: Number(select.value) }));
 }
 
 /** Null for an empty field. */
@@ -61,26 +65,35 @@ export async function protect(transfer: OwnTransfer): Outcome {
     value: `${maxDownloads ?? ''}`,
     placeholder: t.say('myFiles.noLimit'),
   });
+  const warning = make('p', { className: 'note small', role: 'status' });
+  const recipients = transfer.mails?.filter(({ kind }) => kind === 'link').length ?? 0;
+  limit.addEventListener('input', () => {
+    warning.textContent = hasTooFewDownloads(recipients, Number(latinDigits(limit.value)))
+      ? t.say('site.fewDownloads')
+      : '';
+  });
   const content = [
     make('label', {}, t.say(hasPassword ? 'myFiles.newPassword' : 'site.password'), password),
     hasPassword && !requirePassword && make('label', { className: 'check' }, removal, t.say('myFiles.removePassword')),
     make('label', {}, t.say('myFiles.limit'), limit),
     downloads > 0 && note(t.say('myFiles.usedSoFar', { downloads: t.say('site.downloads', { count: downloads }) })),
+    warning,
     note(t.say('myFiles.protectNote')),
   ];
   // Only what was edited is sent, so that a tab with an old list undoes nothing.
   return askToChange(transfer, { title: t.say('myFiles.protectTitle'), verb: t.say('myFiles.save'), content }, () => {
     const wanted = limitIn(limit, downloads);
     return {
-      password: removal.checked ? null : password.value || undefined,
+      password: removal.checked ? null : passwordIn(password) || undefined,
       maxDownloads: wanted === maxDownloads ? undefined : wanted,
     };
   });
 }
 
 export function mailLink(transfer: OwnTransfer): Outcome {
-  const { id, mails = [], hasPassword } = transfer;
-  return askForRecipients(mails, hasPassword, async (mailTo) => ({
+  const { id, mails = [], hasPassword, downloads, maxDownloads } = transfer;
+  const downloadsLeft = maxDownloads && maxDownloads - downloads;
+  return askForRecipients({ mails, hasPassword, downloadsLeft }, async (mailTo) => ({
     ...transfer,
     ...(await call<MailStatuses>('POST', `transfers/${id}/mails`, { mailTo })),
   }));

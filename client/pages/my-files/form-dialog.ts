@@ -1,5 +1,6 @@
 // What the dialogs of My files share.
 import { readAddresses } from '../../../shared/mail-addresses.js';
+import { hasTooFewDownloads } from '../../../shared/send-form.js';
 import type { MailStatus } from '../../../shared/wire-lists.js';
 import { ask } from '../common/dialog.js';
 import { make, type Child } from '../common/dom.js';
@@ -22,6 +23,13 @@ export function refuse(field: HTMLElement, problem: string): never {
   field.closest('details')?.setAttribute('open', '');
   field.focus();
   throw new Error(problem);
+}
+
+/** Without the space that a phone's keyboard adds. Spaces alone are refused, since they would silently set nothing. */
+export function passwordIn(field: HTMLInputElement): string {
+  const password = field.value.trim();
+  if (password || !field.value) return password;
+  return refuse(field, t.say('errors.invalid_option_blank', { option: t.say('site.password') }));
 }
 
 /** Takes the digits that Arabic and East Asian keyboards type, too. */
@@ -47,22 +55,29 @@ function likelyRecipients(mails: MailStatus[]): string[] {
 }
 
 export function askForRecipients<Saved>(
-  earlier: MailStatus[],
-  hasPassword: boolean,
+  { mails, hasPassword, downloadsLeft }: { mails: MailStatus[]; hasPassword: boolean; downloadsLeft?: number },
   send: (addresses: string[]) => Promise<Saved>,
 ): Promise<Saved | undefined> {
   const field = make('input', {
-    value: likelyRecipients(earlier).join(', '),
+    value: likelyRecipients(mails).join(', '),
     required: true,
     inputMode: 'email',
     autocapitalize: 'off',
     spellcheck: false,
     dir: 'ltr',
   });
+  const warning = make('p', { className: 'note small', role: 'status' });
+  function warn(): void {
+    const recipients = readAddresses(field.value).valid.length;
+    warning.textContent = hasTooFewDownloads(recipients, downloadsLeft) ? t.say('site.fewDownloads') : '';
+  }
+  field.addEventListener('input', warn);
+  warn();
   const content = [
     make('label', {}, t.say('myFiles.mailTo'), field),
     note(t.say('myFiles.mailNote')),
     hasPassword && note(t.say('myFiles.passwordNotMailed')),
+    warning,
   ];
   return askAndSave({ title: t.say('myFiles.mailTitle'), verb: t.say('site.send'), content }, async () => {
     const { valid, invalid } = readAddresses(field.value);

@@ -5,7 +5,7 @@ import type { FileRequest, FileRequestChange } from '../../../shared/wire-reques
 import { ApiError } from '../common/api.js';
 import { make } from '../common/dom.js';
 import { t } from '../common/texts.js';
-import { askAndSave, askForRecipients, latinDigits, note, refuse } from './form-dialog.js';
+import { askAndSave, askForRecipients, latinDigits, note, passwordIn, refuse } from './form-dialog.js';
 import { call, fetchLimits } from '../common/owner-api.js';
 
 type Name = Exclude<keyof FileRequestChange, 'closed' | 'language'>;
@@ -29,7 +29,7 @@ function dayOf(time: number | string): string {
 }
 
 function valueOf(name: Name, control: Control): unknown {
-  const text = name === 'password' ? control.value : control.value.trim();
+  const text = name === 'password' ? passwordIn(control as HTMLInputElement) : control.value.trim();
   if (text === '' && name !== 'title') return null;
   switch (name) {
     case 'expiresAt':
@@ -150,6 +150,6 @@ export async function editRequest(request?: FileRequest): Outcome {
   return askAndSave({ title, verb: t.say(request ? 'myFiles.save' : 'myRequests.makeLink'), content }, save);
 }
 
-export function mailRequest({ id, mails, hasPassword }: FileRequest): Outcome {
-  return askForRecipients(mails, hasPassword, (mailTo) => call('POST', `requests/${id}/mails`, { mailTo }));
+export function mailRequest(request: FileRequest): Outcome {
+  return askForRecipients(request, (mailTo) => call('POST', `requests/${request.id}/mails`, { mailTo }));
 }

@@ -2,11 +2,12 @@
 import type { FileRequest } from '../../../shared/wire-requests.js';
 import { keyFileOf, keysIn, newKeyPair } from '../../engine/encryption/age/keys.js';
 import { digestOfKey } from '../../engine/encryption/bytes.js';
+import { ask } from '../common/dialog.js';
 import { make } from '../common/dom.js';
 import { ownRequestKeys, requestKey, type KeptKey } from '../common/request-keys.js';
 import { saveBlob } from '../common/save-blob.js';
 import { t } from '../common/texts.js';
-import { askAndSave, note, refuse } from './form-dialog.js';
+import { note, refuse } from './form-dialog.js';
 
 const MAX_KEY_FILE_SIZE = 64 * 1024;
 
@@ -29,17 +30,21 @@ export async function chooseKey(field: HTMLInputElement): Promise<string> {
   return keep(own ?? { ...(await newKeyPair()), isMadeHere: true, isUnsaved: true });
 }
 
+export async function saveKeyFile(key: KeptKey): Promise<void> {
+  const digest = await digestOfKey(key.recipient);
+  saveBlob([keyFileOf(key)], `softdrop-key-${digest.slice(0, 8)}.txt`);
+  if (key.isUnsaved) requestKey(digest).write({ ...key, isUnsaved: undefined });
+}
+
 export async function saveKey(request: FileRequest): Promise<FileRequest> {
-  const { keyDigest = '' } = request;
-  const stored = requestKey(keyDigest);
-  const key = stored.read();
+  const key = requestKey(request.keyDigest ?? '').read();
   if (!key) throw new Error(t.say('encryption.keyElsewhere'));
-  saveBlob([keyFileOf(key)], `softdrop-key-${keyDigest.slice(0, 8)}.txt`);
-  if (key.isUnsaved) stored.write({ ...key, isUnsaved: undefined });
+  await saveKeyFile(key);
   return request;
 }
 
-export function addKey(request: FileRequest): Promise<FileRequest | undefined> {
+/** Keeps the one that `choose` picks among the keys that were given. Resolves to false if the dialog was cancelled. */
+export function askForKey(choose: (keys: KeptKey[]) => Promise<KeptKey | undefined>): Promise<boolean> {
   const picker = make('input', { type: 'file' });
   const field = make('input', { autocomplete: 'off', autocapitalize: 'off', spellcheck: false, dir: 'ltr' });
   const content = [
@@ -47,13 +52,21 @@ export function addKey(request: FileRequest): Promise<FileRequest | undefined> {
     make('label', {}, t.say('myRequests.keyText'), field),
     note(t.say('myRequests.keyStays')),
   ];
-  return askAndSave({ title: t.say('myRequests.addKey'), content }, async () => {
+  async function act(): Promise<string> {
     if (!isSecureContext) throw new Error(t.say('encryption.insecure'));
     const inFile = (await picker.files?.[0]?.slice(0, MAX_KEY_FILE_SIZE).text()) ?? '';
     const keys = [...(await keysIn(inFile)), ...(await keysIn(field.value))];
-    for (const key of keys) {
-      if ((await digestOfKey(key.recipient)) === request.keyDigest) return keep(key).then(() => request);
-    }
+    const key = await choose(keys);
+    if (key) return keep(key);
     return refuse(inFile ? picker : field, t.say(keys.length > 0 ? 'myRequests.otherKey' : 'myRequests.badKey'));
+  }
+  return ask({ title: t.say('myRequests.addKey'), verb: t.say('myRequests.addKey'), content, act });
+}
+
+export async function addKey(request: FileRequest): Promise<FileRequest | undefined> {
+  const isAdded = await askForKey(async (keys) => {
+    const digests = await Promise.all(keys.map(({ recipient }) => digestOfKey(recipient)));
+    return keys[digests.indexOf(request.keyDigest ?? '')];
   });
+  return isAdded ? request : undefined;
 }

@@ -1,6 +1,7 @@
 // The owner's file requests, each with what has arrived for it.
 import type { OwnTransfer } from '../../../shared/wire-lists.js';
 import type { FileRequest } from '../../../shared/wire-requests.js';
+import { isGone } from '../common/api.js';
 import { copyOnClick } from '../common/copy.js';
 import { askToDelete } from '../common/dialog.js';
 import { find, make, messageOf, rowButton, timeOf } from '../common/dom.js';
@@ -11,6 +12,7 @@ import { ownMailButton } from './encrypted.js';
 import { mailListOf } from '../common/mail-list.js';
 import { call } from '../common/owner-api.js';
 import { editRequest, loadRequestKeys, mailRequest } from './request-dialogs.js';
+import { decryptAnswers } from './transfer-row.js';
 
 /** Few, since the list of transfers follows. */
 const PAGE_SIZE = 5;
@@ -43,6 +45,8 @@ export class RequestList {
   constructor(
     private readonly section: HTMLElement,
     private readonly drawTransfer: DrawTransfer,
+    /** The rows of answers name their request. */
+    private readonly reloadAnswers: () => Promise<void>,
   ) {
     const draw = (request: FileRequest): HTMLLIElement => this.draw(request);
     this.list = new PagedList(section, {
@@ -81,11 +85,14 @@ export class RequestList {
       const redrawn = this.draw(changed);
       row.replaceWith(redrawn);
       if (action === 'saveKey' || action === 'addKey') this.redrawWithKeyOf(changed, redrawn);
+      if (action === 'addKey') decryptAnswers();
+      if (changed.title !== request.title) void this.reloadAnswers();
       const sameButton = action === 'close' || action === 'reopen' ? '[name=close], [name=reopen]' : `[name=${action}]`;
       (redrawn.querySelector<HTMLElement>(sameButton) ?? redrawn.querySelector('button'))?.focus();
       this.list.say(action === 'mail' ? t.say('myFiles.mailQueued', { name: request.title }) : '');
     } catch (error) {
-      this.list.say(messageOf(error), true);
+      if (isGone(error)) this.list.remove(row, messageOf(error));
+      else this.list.say(messageOf(error), true);
     }
   }
 
@@ -97,11 +104,13 @@ export class RequestList {
     }
   }
 
-  private async remove({ id, title: name }: FileRequest, row: HTMLElement): Promise<void> {
+  private async remove({ id, title: name, keyDigest }: FileRequest, row: HTMLElement): Promise<void> {
     const act = (): Promise<void> => call('POST', `requests/${id}/delete`, {});
-    if (await askToDelete(name, t.say('myRequests.deleteWarning'), act)) {
-      this.list.remove(row, t.say('site.deletedItem', { name }));
-    }
+    const isUnsaved = keyDigest !== undefined && requestKey(keyDigest).read()?.isUnsaved;
+    const warning = isUnsaved && make('p', { className: 'note small' }, t.say('myRequests.keyUnsaved'));
+    if (!(await askToDelete(name, t.say('myRequests.deleteWarning'), act, warning))) return;
+    this.list.remove(row, t.say('site.deletedItem', { name }));
+    await this.reloadAnswers();
   }
 
   private draw(request: FileRequest): HTMLLIElement {
@@ -125,7 +134,7 @@ export class RequestList {
     const row = listRow(
       [
         hasLink ? make('a', { href: url }, heading) : heading,
-        !isOpen && badge(t.say(`myRequests.state_${state}`)),
+        !isOpen && badge(t.say(request.closedByAdmin ? 'site.closedByAdmin' : `myRequests.state_${state}`)),
         isEncrypted && badge(t.say('site.encrypted')),
         request.hasPassword && badge(t.say('site.password')),
       ],
@@ -141,7 +150,7 @@ export class RequestList {
         isEncrypted && buttonFor(hasIdentity ? 'saveKey' : 'addKey'),
         buttonFor('change'),
         isOpen && buttonFor('close'),
-        state === 'closed' && buttonFor('reopen'),
+        state === 'closed' && !request.closedByAdmin && buttonFor('reopen'),
         rowButton(t.say('site.delete'), title, () => this.remove(request, row), 'danger'),
       ],
     );
@@ -159,7 +168,7 @@ export class RequestList {
     const arrivals: PagedList<OwnTransfer> = new PagedList<OwnTransfer>(details, {
       call,
       route: 'transfers',
-      query: { request: id },
+      query: () => ({ request: id }),
       key: 'transfers',
       draw: (transfer) => this.drawTransfer(transfer, arrivals),
       empty: t.say('myRequests.noneLeft'),

@@ -1,5 +1,6 @@
 import { claims } from './format-3-claims.js';
 import { delivery } from './format-3-delivery.js';
+import { lists } from './format-3-lists.js';
 import { originalPaths } from './format-3-original-paths.js';
 import { renderings } from './format-3-renderings.js';
 import type { Migration } from './migration.js';
@@ -10,6 +11,7 @@ const SUBJECTS: readonly Migration[] = [
   renderings,
   claims,
   delivery,
+  lists,
 ];
 
 export const format3: Migration = (types) => SUBJECTS.flatMap((subject) => subject(types));

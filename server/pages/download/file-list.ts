@@ -1,8 +1,8 @@
 // Browsing a transfer: folders, search, pages and a selection. All of it works without a script.
+import { MAX_SEARCH_LENGTH } from '../../../shared/labels.js';
 import { baseName } from '../../files/paths.js';
 import { prefixOf, trailOf, type Folder, type TreeFile } from '../../transfers/download/folder-tree.js';
 import { folderIdOf } from '../../transfers/download/selections.js';
-import { MAX_SEARCH_LENGTH } from '../../transfers/labels.js';
 import { html, type Html } from '../html.js';
 import { icon } from '../icons.js';
 import { pageIcon } from './icons.js';

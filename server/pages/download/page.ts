@@ -1,4 +1,5 @@
 import { NEVER } from '../../../shared/expiry.js';
+import { firstOfLooseFiles } from '../../../shared/labels.js';
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
@@ -68,9 +69,9 @@ export function allowance(view: Pick<Rendering, 'root' | 't' | 'transfer' | 'has
   </p>`;
 }
 
-/** Loose files get the English label "first and 2 more", for which their count stands in. */
-function headingOf({ title, label, fileCount }: TransferRow): string | undefined {
-  return title ?? (label.endsWith(` and ${fileCount - 1} more`) ? undefined : label);
+/** Loose files have no name of their own, and their count stands in. */
+function headingOf(transfer: TransferRow): string | undefined {
+  return transfer.title ?? (firstOfLooseFiles(transfer) === undefined ? transfer.label : undefined);
 }
 
 function summary(view: Rendering): Html {

@@ -17,6 +17,7 @@ export interface PasswordForm {
 export function passwordPage(transfer: TransferRow, { action, wasWrong, startsDownload }: PasswordForm): Page {
   return {
     ...PAGE_ASSETS,
+    reloadable: true,
     title: (t) => t.say('download.protected'),
     body: (root, t) => html`
       <section class="card message">

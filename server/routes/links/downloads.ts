@@ -15,6 +15,7 @@ import type { ThumbnailSize } from '../../transfers/download/thumbnails/render.j
 import { etagPrefixOf, isPicture } from '../../transfers/download/thumbnails/thumbnails.js';
 import { isBrowserImage, mayOpenInline, viewKindOf } from '../../transfers/download/viewable.js';
 import { LINK_PATHS } from '../../transfers/view.js';
+import { markWhenSaved } from './owner-downloads.js';
 import { isPreview, isResized, searchFor, thumbnailSizeOf } from './query.js';
 import { recipientOf, type Visit } from './visitor.js';
 
@@ -64,6 +65,7 @@ export class LinkDownloads {
   async sendByTicket(visit: Visit, choice: Choice, ticket: TicketRow): Promise<FastifyReply> {
     const download = await this.context.selections.open(visit.transfer, choice);
     const isOwners = ticket.recipient === null;
+    if (isOwners && visit.transfer.requestId !== null) markWhenSaved(this.context.db, visit, choice, download);
     if (isOwners) return this.send(visit, download);
     if (!(await this.sizeToMake(visit, download))) return this.send(visit, this.metered(visit, ticket, download));
     if (visit.transfer.maxDownloads === null) return this.send(visit, download);

@@ -52,6 +52,7 @@ export function newTransferRow(plan: TransferPlan, entries: readonly Entry[], gi
     size: totalSize(entries),
     fileCount: entries.length,
     downloads: 0,
+    savedAt: null,
     cacheSeconds: plan.cacheSeconds,
     mailReport: null,
     zipFileId: null,

@@ -14,6 +14,7 @@ import type { Range } from '../../support/ranges.js';
 import { SharedWhileUsed } from '../../support/shared-while-used.js';
 import { inSlices, inTurns, ITEMS_PER_TURN, mapInTurns } from '../../support/slices.js';
 import type { ZipCompressor, ZipEntries } from '../zip-compressor.js';
+import { zipNameOf } from '../zip-name.js';
 import type { TreeFile } from './folder-tree.js';
 
 export type Entry = StoredFile & Pick<EntryRow, 'path' | 'originalPath' | 'modifiedAt' | 'executable'>;
@@ -160,13 +161,17 @@ export class Contents {
     return { sent, describe: () => this.descriptionOf(transfer, entries) };
   }
 
+  zipNameOf(transfer: TransferRow): Promise<string> {
+    return zipNameOf(transfer, async () => (await this.entryAt(transfer, 0)).path);
+  }
+
   async open(transfer: TransferRow, form: DownloadForm): Promise<Download> {
     if (form === 'simple' && transfer.fileCount === 1) return this.open(transfer, 0);
     const etag = `"${transfer.id}-${form}"`;
     if (typeof form !== 'number') {
       return {
         ...(await this.zipOf(transfer, form)),
-        name: `${transfer.label}.zip`,
+        name: `${await this.zipNameOf(transfer)}.zip`,
         mediaType: 'application/zip',
         etag,
       };

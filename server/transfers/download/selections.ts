@@ -119,7 +119,9 @@ export class Selections {
     const only = files.length === 0 && folders.length === 1 ? folders[0]?.slice(0, -1) : undefined;
     if (only && positions.length + emptyFolders.length === 0) throw noSuchFolder(only);
     const base = commonParent([...folders, ...files.map(({ path }) => path)]);
-    const name = only ? baseName(only) : `${base.split('/').at(-2) ?? transfer.label} (${positions.length})`;
+    const name = only
+      ? baseName(only)
+      : `${base.split('/').at(-2) ?? (await this.contents.zipNameOf(transfer))} (${positions.length})`;
     const ranges = union(positions.map((position) => [position, position + 1]));
     return {
       ...(await contents.openSome(transfer, { positions, emptyFolders, base })),

@@ -84,6 +84,18 @@ export class OwnTransfers {
     return files;
   }
 
+  /** The titles of the requests that these transfers answer, by each request's id. A deleted request has none. */
+  async requestTitlesOf(rows: readonly TransferRow[]): Promise<Map<string | null, string>> {
+    const ids = rows.flatMap(({ requestId }) => requestId ?? []);
+    if (ids.length === 0) return new Map();
+    const requests = await this.parts.db.read
+      .selectFrom('requests')
+      .select(['id', 'title'])
+      .where('id', 'in', ids)
+      .execute();
+    return new Map(requests.map(({ id, title }) => [id, title]));
+  }
+
   /** A ticket that needs no password and spends no download. */
   ticket(owner: string, id: string): Promise<{ token: string; expiresAt: number }> {
     return this.parts.db.write(async (trx) => {

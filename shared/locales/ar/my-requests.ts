@@ -22,6 +22,8 @@ export default {
   arrivals: 'ما وصل',
   noneLeft: 'انتهت صلاحية الملفات أو حُذفت.',
   from: 'من {name}',
+  answerTo: 'لطلب {title}',
+  saved: 'تم تنزيله',
   title: 'العنوان',
   note: 'ملاحظة للضيوف',
   notifyEmail: 'بريد الإشعار عند كل رد',

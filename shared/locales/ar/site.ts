@@ -18,6 +18,7 @@ export default {
     many: '{count} ملفًا',
     other: '{count} ملف',
   },
+  andMore: '{name} و{count} غيره',
   footer: 'حول هذا الموقع',
   sendFiles: 'إرسال ملفات',
   copyThis: 'انسخ هذا:',
@@ -29,6 +30,7 @@ export default {
   received: 'وارد',
   insideOnly: 'داخلي فقط',
   usedUp: 'مستنفد',
+  closedByAdmin: 'أغلقه أحد المسؤولين',
   fewDownloads: 'عدد المستلمين أكبر من عدد التنزيلات، لذا لن يتمكن الجميع من الحصول على الملفات.',
   downloads: {
     zero: 'لا تنزيلات',

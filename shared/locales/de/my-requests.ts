@@ -23,6 +23,8 @@ export default {
   arrivals: 'Was eingegangen ist',
   noneLeft: 'Die Dateien sind abgelaufen oder wurden gelöscht.',
   from: 'von {name}',
+  answerTo: 'für {title}',
+  saved: 'Heruntergeladen',
   title: 'Titel',
   note: 'Hinweis für die Gäste',
   notifyEmail: 'E-Mail bei jeder Antwort an',

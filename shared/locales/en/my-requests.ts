@@ -21,6 +21,8 @@ export default {
   arrivals: 'What has arrived',
   noneLeft: 'The files have expired, or were deleted.',
   from: 'from {name}',
+  answerTo: 'for {title}',
+  saved: 'Downloaded',
   title: 'Title',
   note: 'Note for the guests',
   notifyEmail: 'Email me at each answer',

@@ -22,6 +22,8 @@ export default {
   arrivals: 'Lo que ha llegado',
   noneLeft: 'Los archivos han caducado o se han eliminado.',
   from: 'de {name}',
+  answerTo: 'para {title}',
+  saved: 'Descargado',
   title: 'Título',
   note: 'Nota para los invitados',
   notifyEmail: 'Avisarme de cada respuesta en',

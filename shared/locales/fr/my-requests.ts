@@ -22,6 +22,8 @@ export default {
   arrivals: 'Ce qui est arrivé',
   noneLeft: 'Les fichiers ont expiré ou ont été supprimés.',
   from: 'de {name}',
+  answerTo: 'pour {title}',
+  saved: 'Téléchargé',
   title: 'Titre',
   note: 'Note pour les invités',
   notifyEmail: 'M’avertir de chaque réponse à',

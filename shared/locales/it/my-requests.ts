@@ -22,6 +22,8 @@ export default {
   arrivals: 'File arrivati',
   noneLeft: 'I file sono scaduti o sono stati eliminati.',
   from: 'da {name}',
+  answerTo: 'per {title}',
+  saved: 'Scaricato',
   title: 'Titolo',
   note: 'Nota per gli ospiti',
   notifyEmail: 'Avvisami per email a ogni risposta',

@@ -22,6 +22,8 @@ export default {
   arrivals: '받은 파일',
   noneLeft: '파일이 만료되었거나 삭제되었습니다.',
   from: '보낸 사람: {name}',
+  answerTo: '요청: {title}',
+  saved: '다운로드함',
   title: '제목',
   note: '제출자에게 남길 안내',
   notifyEmail: '제출될 때마다 메일로 알림 받기',

@@ -23,6 +23,8 @@ export default {
   arrivals: 'Wat is binnengekomen',
   noneLeft: 'De bestanden zijn verlopen of verwijderd.',
   from: 'van {name}',
+  answerTo: 'voor {title}',
+  saved: 'Gedownload',
   title: 'Titel',
   note: 'Toelichting voor de gasten',
   notifyEmail: 'Mail mij bij elke reactie',

@@ -23,6 +23,8 @@ export default {
   arrivals: 'Otrzymane pliki',
   noneLeft: 'Pliki wygasły lub zostały usunięte.',
   from: 'od: {name}',
+  answerTo: 'prośba: {title}',
+  saved: 'Pobrano',
   title: 'Tytuł',
   note: 'Uwagi dla gości',
   notifyEmail: 'Powiadom mnie e-mailem o każdej odpowiedzi',

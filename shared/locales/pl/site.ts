@@ -11,6 +11,7 @@ export default {
   delete: 'Usuń',
   copied: 'Skopiowano',
   files: { one: '{count} plik', few: '{count} pliki', many: '{count} plików', other: '{count} plików' },
+  andMore: '{name} i jeszcze {count}',
   footer: 'O tej witrynie',
   sendFiles: 'Wyślij pliki',
   copyThis: 'Skopiuj to:',
@@ -23,6 +24,7 @@ export default {
   received: 'Otrzymany',
   insideOnly: 'Tylko wewnętrznie',
   usedUp: 'Wyczerpany',
+  closedByAdmin: 'Zamknięta przez administratora',
   fewDownloads: 'Odbiorców jest więcej niż pobrań, więc nie każdy otrzyma pliki.',
   downloads: { one: '{count} pobranie', few: '{count} pobrania', many: '{count} pobrań', other: '{count} pobrań' },
   downloadsOf: {

@@ -23,6 +23,8 @@ export default {
   arrivals: 'O que chegou',
   noneLeft: 'Os arquivos expiraram ou foram excluídos.',
   from: 'de {name}',
+  answerTo: 'para {title}',
+  saved: 'Baixado',
   title: 'Título',
   note: 'Observação para os convidados',
   notifyEmail: 'Avisar-me por e-mail a cada resposta',

@@ -11,6 +11,7 @@ export default {
   delete: 'Удалить',
   copied: 'Скопировано',
   files: { one: '{count} файл', few: '{count} файла', many: '{count} файлов', other: '{count} файлов' },
+  andMore: '{name} и ещё {count}',
   footer: 'Об этом сайте',
   sendFiles: 'Отправить файлы',
   copyThis: 'Скопируйте это:',
@@ -23,6 +24,7 @@ export default {
   received: 'Получено',
   insideOnly: 'Только в организации',
   usedUp: 'Лимит исчерпан',
+  closedByAdmin: 'Закрыт администратором',
   fewDownloads: 'Получателей больше, чем скачиваний, поэтому файлы получат не все.',
   downloads: {
     one: '{count} скачивание',

@@ -23,6 +23,8 @@ export default {
   arrivals: 'Gelen dosyalar',
   noneLeft: 'Dosyaların süresi doldu veya dosyalar silindi.',
   from: 'gönderen: {name}',
+  answerTo: 'istek: {title}',
+  saved: 'İndirildi',
   title: 'Başlık',
   note: 'Konuklar için not',
   notifyEmail: 'Her yanıtta bana e-posta gönder',

@@ -11,6 +11,7 @@ export default {
   delete: 'Видалити',
   copied: 'Скопійовано',
   files: { one: '{count} файл', few: '{count} файли', many: '{count} файлів', other: '{count} файлів' },
+  andMore: '{name} і ще {count}',
   footer: 'Про цей сайт',
   sendFiles: 'Надіслати файли',
   copyThis: 'Скопіюйте це:',
@@ -23,6 +24,7 @@ export default {
   received: 'Отримано',
   insideOnly: 'Лише в організації',
   usedUp: 'Ліміт вичерпано',
+  closedByAdmin: 'Закрито адміністратором',
   fewDownloads: 'Одержувачів більше, ніж завантажень, тому файли отримають не всі.',
   downloads: {
     one: '{count} завантаження',

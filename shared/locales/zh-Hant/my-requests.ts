@@ -22,6 +22,8 @@ export default {
   arrivals: '已收到的檔案',
   noneLeft: '檔案已過期或已刪除。',
   from: '來自 {name}',
+  answerTo: '請求：{title}',
+  saved: '已下載',
   title: '標題',
   note: '給訪客的說明',
   notifyEmail: '每次收到回覆時以郵件通知我',

@@ -22,6 +22,8 @@ export default {
   arrivals: '已收到的内容',
   noneLeft: '文件已过期或已被删除。',
   from: '来自 {name}',
+  answerTo: '请求：{title}',
+  saved: '已下载',
   title: '标题',
   note: '给对方的说明',
   notifyEmail: '每次回应时通知的邮箱',

@@ -7,9 +7,10 @@ import { startService, storedPaths } from '../../support/service.js';
 import { ADMIN_TOKEN, bearing, JWT_SECRET, signedIn } from '../../support/users.js';
 
 const ROUTES = [
-  ...['overview', 'transfers', 'uploads', 'errors', 'notices', 'formOwners'].map((route) => ['GET', route]),
+  ...['overview', 'transfers', 'requests', 'uploads', 'errors', 'notices', 'formOwners'].map((route) => ['GET', route]),
   ['DELETE', 'transfers/x'],
   ['DELETE', 'uploads/x'],
+  ['PATCH', 'requests/x'],
 ];
 
 async function start(options) {

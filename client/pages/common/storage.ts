@@ -1,6 +1,6 @@
-// What the home page keeps in the browser. Where storage is blocked, it keeps nothing and works all the same.
-import { accountId } from '../common/account.js';
-import { ROOT } from '../common/api.js';
+// What the pages keep in the browser. Where storage is blocked, they keep nothing and work all the same.
+import { accountId } from './account.js';
+import { ROOT } from './api.js';
 
 type Area = 'localStorage' | 'sessionStorage';
 
