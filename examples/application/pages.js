@@ -15,9 +15,13 @@ const page = (title, body) => `<!doctype html>
   <main><h1>${escape(title)}</h1>${body}</main>
 </html>`;
 
-export function profilePage({ name, picture, attachments }, uploads) {
-  const image = picture && `<img src="${escape(picture)}&size=256" width="128" height="128" alt="Profile picture" />`;
-  const items = attachments.map((link) => `<li><a href="${escape(link)}">${escape(uploads.get(link).name)}</a></li>`);
+/** A folder is one attachment, with the link of its zip. */
+const linkOf = ({ url, files }) => (files.length === 1 ? files[0].url : url);
+const nameOf = ({ files }) => files[0].originalPath.split('/')[0];
+
+export function profilePage({ name, picture, attachments }) {
+  const image = picture && `<img src="${escape(picture.files[0].url)}&size=256" width="128" height="128" alt="Profile picture" />`;
+  const items = attachments.map((claim) => `<li><a href="${escape(linkOf(claim))}">${escape(nameOf(claim))}</a></li>`);
   return page(name, `${image}<ul>${items.join('')}</ul><a href="/edit">Edit</a>`);
 }
 
@@ -30,12 +34,12 @@ export function editPage({ name, picture, attachments }) {
       <input id="name" name="name" value="${escape(name)}" required />
 
       <label for="picture">Picture</label>
-      <soft-drop id="picture" name="picture" value="${escape(picture)}"
-        layout="image" crop="1:1" downscale="1024" keep-days="1"></soft-drop>
+      <soft-drop id="picture" name="picture" value="${picture ? escape(linkOf(picture)) : ''}"
+        layout="image" crop="1:1" downscale="1024"></soft-drop>
 
       <label for="attachments">Attachments</label>
-      <soft-drop id="attachments" name="attachments" value="${escape(attachments.join(' '))}"
-        layout="compact" max-files="10" max-file-size="20MB" keep-days="1"></soft-drop>
+      <soft-drop id="attachments" name="attachments" value="${escape(attachments.map(linkOf).join(' '))}"
+        layout="compact" max-files="10" max-file-size="20MB"></soft-drop>
 
       <p><button>Save</button> <button type="reset">Undo</button></p>
     </form>`,
