@@ -16,7 +16,7 @@ import { codeOf, StartError } from '../support/system-errors.js';
 import { SECOND } from '../support/time.js';
 import { Connections } from './connections.js';
 import { continueOnRead } from './expect-continue.js';
-import { readSettings, unknownVariables } from './read-settings.js';
+import { readSettings, unknownVariables, warningsOfBareVariables } from './read-settings.js';
 import { hintAtSetupMistakes } from './setup-hints.js';
 import { followRenewals, hintAtPlainHttp, loadKeyPair } from './tls.js';
 
@@ -65,7 +65,8 @@ async function stop(app: FastifyInstance, connections: Connections, graceMs: num
 
 /** Takes the settings from the command's flags and variables, and resolves once the server listens. */
 export async function startHttpServer(args: string[], env: NodeJS.ProcessEnv): Promise<HttpServer> {
-  const settings = resolveSettings(readSettings(args, env));
+  const given = readSettings(args, env);
+  const settings = resolveSettings(given);
   const keyPair = settings.tlsCert ? await loadKeyPair(settings) : undefined;
   const limits = timeLimits(settings);
   const app = Fastify({
@@ -77,6 +78,7 @@ export async function startHttpServer(args: string[], env: NodeJS.ProcessEnv): P
     frameworkErrors: sendUnrouted,
   });
   for (const name of unknownVariables(env)) app.log.warn(`${name} is no setting, and is ignored. See --help.`);
+  for (const warning of warningsOfBareVariables(env, given)) app.log.warn(warning);
   if (keyPair && app.server instanceof TlsServer) {
     followRenewals(app.server, settings, keyPair, app.log);
     hintAtPlainHttp(app.server, app.log);

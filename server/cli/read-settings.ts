@@ -1,6 +1,13 @@
 // Reads the settings from flags and variables, and describes them.
 import { parseArgs } from 'node:util';
-import { flagOf, SETTING_NAMES, SETTINGS, variableOf, type SettingOptions } from '../settings/declarations.js';
+import {
+  flagOf,
+  SETTING_NAMES,
+  SETTINGS,
+  variableOf,
+  type SettingName,
+  type SettingOptions,
+} from '../settings/declarations.js';
 import { likelyMeant } from '../settings/spelling.js';
 import { StartError } from '../support/system-errors.js';
 
@@ -9,6 +16,10 @@ const SWITCHES = [...FLAGS].filter(([, name]) => SETTINGS[name].kind.hint === ''
 const VARIABLES = SETTING_NAMES.map(variableOf);
 /** Those of `send` and `get`, and those that Kubernetes adds for a service whose name begins with softdrop. */
 const OTHERS_VARIABLE = /^SOFTDROP_(SERVER|TOKEN|PASSWORD)$|_SERVICE_(HOST|PORT)|_PORT_\d+_/;
+
+/** The settings whose absence leaves the service more open. */
+const RESTRICTING =
+  /^(jwt|oidc|auth|signIn|clamav|tls|max|allowed|inside|outside)|Quota$|^(requirePassword|mailDomains|rateLimit|uploads|requests|encryption|pages)$/;
 
 export function describeSettings(): string {
   const entries = SETTING_NAMES.map((name) => {
@@ -31,6 +42,16 @@ export function unknownVariables(env: NodeJS.ProcessEnv): string[] {
     // Only Windows finds a variable in any letter case.
     return VARIABLES.includes(name.toUpperCase()) && env[name.toUpperCase()] === undefined;
   });
+}
+
+/** Warns of each variable that would restrict access if it had our prefix, unless its setting is given after all. */
+export function warningsOfBareVariables(env: NodeJS.ProcessEnv, given: SettingOptions): string[] {
+  const bareOf = (name: SettingName): string => variableOf(name).replace('SOFTDROP_', '');
+  const variables = withCleanNames(env);
+  return SETTING_NAMES.filter((name) => RESTRICTING.test(name) && variables[bareOf(name)] && !given[name]).map(
+    (name) =>
+      `${bareOf(name)} is ignored, so it restricts nothing. If it is meant for Softdrop, name it ${variableOf(name)}.`,
+  );
 }
 
 function checkVariables(env: NodeJS.ProcessEnv): void {
