@@ -1,8 +1,17 @@
-// Lints the packed package, installs it as users do, from its tarball and from git, and uses each installation.
-// Each argument is another `node` to install the tarball for: `npm run test:package -- /opt/node24/bin/node`.
+// Lints the packed package, installs it as the manual says, and uses each installation. Each argument is a newer `node`,
+// which is tried with npm 11 and 12: `npm run test:package -- /opt/node24/bin/node`.
 import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -14,12 +23,19 @@ const show = (program, args, options) =>
 const read = (program, ...args) =>
   execFileSync(program, args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
 
-function environmentFor(node) {
+/** The folder with the `npm` command of that major version. */
+function installNpm(major) {
+  const prefix = join(scratch, `npm${major}`);
+  show('npm', ['install', '--silent', '--prefix', prefix, `npm@${major}`]);
+  return join(prefix, 'node_modules/.bin');
+}
+
+function environmentFor(node, npmFolder = []) {
   const prefix = dirname(dirname(realpathSync(node)));
   const hasHeaders = existsSync(join(prefix, 'include/node/node.h'));
   return {
     ...process.env,
-    PATH: [dirname(node), process.env.PATH].join(delimiter),
+    PATH: [npmFolder, dirname(node), process.env.PATH].flat().join(delimiter),
     // With that Node's own headers, better-sqlite3 is compiled for it and nothing is downloaded.
     ...(hasHeaders && { npm_config_nodedir: prefix, npm_config_build_from_source: 'true' }),
     // Optimising SQLite would take most of the time of this check.
@@ -32,13 +48,12 @@ function environmentFor(node) {
 }
 
 /** Gives the folder of a new project that has installed the package and used it. */
-function tryInstalling(name, source, node = process.execPath) {
-  const options = { cwd: mkdtempSync(join(scratch, 'project-')), env: environmentFor(node) };
-  const manifest = { private: true, type: 'module', allowScripts: { 'better-sqlite3': true } };
-  writeFileSync(join(options.cwd, 'package.json'), JSON.stringify(manifest));
+function tryInstalling(name, source, env) {
+  const options = { cwd: mkdtempSync(join(scratch, 'project-')), env };
+  writeFileSync(join(options.cwd, 'package.json'), JSON.stringify({ private: true, type: 'module' }));
   cpSync('scripts/package', options.cwd, { recursive: true });
   show('npm', ['install', source], options);
-  const { status, stderr } = spawnSync(node, ['use.js'], {
+  const { status, stderr } = spawnSync('node', ['use.js'], {
     ...options,
     stdio: ['ignore', 'inherit', 'pipe'],
     encoding: 'utf8',
@@ -46,8 +61,28 @@ function tryInstalling(name, source, node = process.execPath) {
   });
   process.stderr.write(stderr);
   assert.ok(status === 0 && stderr === '', `Installed from ${name}, the package failed or printed a warning.`);
-  console.log(`Installed from ${name} on Node ${read(node, '--version')}, the package works.`);
+  console.log(`Installed from ${name} with ${versionsIn(env)}, the package works.`);
   return options.cwd;
+}
+
+function versionsIn(env) {
+  return ['node', 'npm'].map((name) => `${name} ${execFileSync(name, ['--version'], { env })}`.trim()).join(' and ');
+}
+
+/** Runs the manual's commands as they are printed: the guide's in a fresh clone, and then the README's. */
+function followManual(env) {
+  const [cwd, prefix] = ['clone-', 'global-'].map((name) => mkdtempSync(join(scratch, name)));
+  const options = { cwd, env: { ...env, npm_config_prefix: prefix } };
+  const printed = (page, pattern) => show('sh', ['-c', pattern.exec(readFileSync(page, 'utf8'))[1]], options);
+  const checkServes = (command) => show('node', [resolve('scripts/package/serves.js'), command], options);
+  show('git', ['clone', '--quiet', '.', cwd]);
+  printed('docs/organisation.md', /^cd \S+ && (.*)$/m);
+  checkServes(join(cwd, 'dist/server/cli/main.js'));
+  show('git', ['diff', '--exit-code'], options);
+  printed('README.md', /`(npm pack)`/);
+  printed('README.md', /`(npm install -g [^`]+)`/);
+  checkServes(join(prefix, 'bin/softdrop'));
+  console.log(`The manual's commands work with ${versionsIn(env)}.`);
 }
 
 /** The project has none of the development dependencies, and the declarations are checked too. */
@@ -82,9 +117,16 @@ try {
   show(tool('publint'), ['run', tarball, '--strict']);
   show(tool('attw'), [tarball, '--profile', 'esm-only', '--no-definitely-typed']);
   checkFreshClone();
-  checkTypes(tryInstalling('its tarball', tarball));
-  for (const node of process.argv.slice(2)) tryInstalling('its tarball', tarball, resolve(node));
-  tryInstalling('git', `git+${pathToFileURL('.').href}#${read('git', 'rev-parse', 'HEAD')}`);
+  const here = environmentFor(process.execPath);
+  checkTypes(tryInstalling('its tarball', tarball, here));
+  const nodes = process.argv.slice(2).map((node) => resolve(node));
+  const npms = nodes.length > 0 ? [11, 12].map(installNpm) : [];
+  const newer = nodes.flatMap((node) => npms.map((npm) => environmentFor(node, npm)));
+  for (const env of newer) tryInstalling('its tarball', tarball, env);
+  // These two build the package again, so each is run once, and on a Node that need not compile SQLite if there is one.
+  const source = `git+${pathToFileURL('.').href}#${read('git', 'rev-parse', 'HEAD')}`;
+  tryInstalling('git', source, newer[0] ?? here);
+  followManual(newer.at(-1) ?? here);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

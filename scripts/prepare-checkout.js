@@ -13,9 +13,15 @@ const { packages } = readJson('package-lock.json');
 const forServing = Object.keys({ ...packages[''].dependencies, ...packages['scripts/build'].dependencies });
 const forDeveloping = Object.keys(packages[''].devDependencies);
 
+// The lock file has the better-sqlite3 that runs on Node 20, which has to be compiled there. The next one, for Node 22
+// and later, brings its binaries along, and does not abort when it meets Node 24.19.
+const NEWER = parseInt(process.versions.node, 10) >= 22 ? { 'better-sqlite3': '13.2.0' } : {};
+
 function isInstalled(name) {
   const manifest = join('node_modules', name, 'package.json');
-  return existsSync(manifest) && readJson(manifest).version === packages[`node_modules/${name}`].version;
+  return (
+    existsSync(manifest) && readJson(manifest).version === (NEWER[name] ?? packages[`node_modules/${name}`].version)
+  );
 }
 
 function isBuilt() {
@@ -31,8 +37,9 @@ const isFull = !process.argv.includes('--to-serve') || existsSync('node_modules/
 const needed = isFull ? [...forServing, ...forDeveloping] : forServing;
 const isForTests = process.argv.includes('--test-tools');
 if (!needed.every(isInstalled)) {
-  if (isForTests) ensureCompiler();
-  run(`npm install ${isFull ? '--include' : '--omit'}=dev`);
+  const newer = Object.entries(NEWER).map(([name, version]) => ` --no-save ${name}@${version}`);
+  if (isForTests && newer.length === 0) ensureCompiler();
+  run(`npm install ${isFull ? '--include' : '--omit'}=dev${newer.join('')}`);
 }
 if (!isBuilt()) run('npm run build');
 if (isForTests) await ensureTestTools();

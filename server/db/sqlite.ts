@@ -6,6 +6,7 @@ import { MiB } from '../../shared/chunks.js';
 import { Refusal } from '../../shared/errors.js';
 import { coalesce } from '../../shared/tasks.js';
 import { syncDirectory } from '../store/file-system.js';
+import { checkSqliteDriver } from '../support/sqlite-driver.js';
 import { codeOf, isDiskFull } from '../support/system-errors.js';
 import type { Database, Queries } from './database.js';
 import { Reserve } from './reserve.js';
@@ -94,6 +95,7 @@ async function transact<T>(connection: Sqlite.Database, work: () => Promise<T>):
  * Without a path, the database is in memory. `guest` opens an existing one that a running service may also have open.
  */
 export async function openSqlite(path?: string, { guest = false } = {}): Promise<Database> {
+  checkSqliteDriver();
   const connection = new Sqlite(path ?? ':memory:', { fileMustExist: guest });
   const reserve = path === undefined || guest ? undefined : new Reserve(`${path}.reserve`);
   const log = await withRoom(reserve, async () => {

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { access, constants, mkdir, readFile, rename } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import Sqlite from 'better-sqlite3';
+import { checkSqliteDriver } from '../support/sqlite-driver.js';
 import { codeOf, ifMissing, messageOf, StartError } from '../support/system-errors.js';
 import { syncDirectory, withFile, writeAll } from './file-system.js';
 import type { IdentityFile } from './store.js';
@@ -30,6 +31,7 @@ export function identityFileIn(directory: string): IdentityFile {
  * no call for a lock that the system releases when a process is killed.
  */
 export async function lockDataDirectory(given: string): Promise<DataDirectory> {
+  checkSqliteDriver();
   const path = resolve(given);
   let lock: Sqlite.Database | undefined;
   try {
@@ -56,6 +58,7 @@ export async function lockDataDirectory(given: string): Promise<DataDirectory> {
 
 /** Keeps a service from starting in the directory, by a shared lock that needs no right to write. */
 export function keepServiceOut(directory: string): { close(): void } | 'in use' {
+  checkSqliteDriver();
   const path = join(directory, 'lock');
   // A backup has no such file, and no service.
   if (!existsSync(path)) return { close: () => undefined };
