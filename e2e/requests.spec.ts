@@ -167,7 +167,7 @@ test('a guest gives a password that was set meanwhile, and still has the receipt
   await page.reload();
   await expect(page.getByRole('heading')).toHaveText('Your files have arrived');
   await expect(page.locator('#receipt-id')).toHaveText((await arrivalsOf(ann, request))[0].id);
-  await expect(page.locator('#receipt')).toContainText(/Field notes.*early\.txt/s);
+  await expect(page.locator('#receipt')).toContainText(/Field notes.*early\.txt.*all the answers that it takes/s);
 });
 
 test('the note that files have failed goes as soon as they are retried', async ({ page, serve }) => {

@@ -14,6 +14,8 @@ export const FEATURES = [
   'multipart',
   /** A transfer's list of files may be sent in parts. */
   'listParts',
+  /** `GET order` and `POST order/withdraw` find a transfer by its Idempotency-Key. */
+  'orderLookup',
   /** This sender may make transfers with the option `encrypted`. */
   'encryption',
 ] as const;

@@ -113,6 +113,8 @@ export interface Progress {
 export interface Submission {
   fields?: Field[];
   options?: TransferOptions;
+  /** For a caller that may have to ask the server later what became of this submit. Default: a random one. */
+  idempotencyKey?: string;
 }
 
 /** Files that end in one transfer. Reading a property takes constant time, except `folders`, and `files` after a removal. */
@@ -129,6 +131,8 @@ export interface Batch<Result = Transfer> {
   readonly waitReason?: UploadError | undefined;
   /** Set while `state` is `done`. */
   readonly transfer: Result | undefined;
+  /** Set once a cancel has deleted a transfer that had been made already. */
+  readonly withdrawal?: { mailedTo: string[] } | undefined;
 
   /**
    * Adds a file at any time before a cancel. `path` defaults to a `File`'s relative path or name.
@@ -155,7 +159,7 @@ export interface Batch<Result = Transfer> {
   pause(): void;
   /** Ends a pause. In the state `waiting`, tries again at once. */
   resume(): void;
-  /** Ends the batch for good. Resolves once the server has been asked to free the space, and never rejects. */
+  /** Ends the batch for good, and deletes a transfer whose answer had not come. Resolves once the server has been asked, and never rejects. */
   cancel(): Promise<void>;
 
   /**

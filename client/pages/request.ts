@@ -8,8 +8,11 @@ import { FilesMistake } from './common/files-mistake.js';
 import { t } from './common/texts.js';
 import { widgetStrings } from './common/widget-strings.js';
 import { LatePassword } from './request/late-password.js';
-import { keepReceipt, showReceipt } from './request/receipt.js';
+import { confirmReceipt, expectReceipt, findLostReceipt } from './request/lost-answer.js';
+import { showReceipt } from './request/receipt.js';
 
+const card = find('#request');
+const title = find('#request h1').textContent;
 const form = find<HTMLFormElement>('#answer');
 const widget = find<SoftDropElement>('soft-drop');
 const sendButton = find<HTMLButtonElement>('#answer [type=submit]');
@@ -54,7 +57,8 @@ async function send(): Promise<void> {
   mistake.show(found);
   if (found) return widget.focus();
   setSending(true);
-  await widget.upload({ options: { senderName: nameField.value, message: messageField.value } });
+  const options = { senderName: nameField.value, message: messageField.value };
+  await widget.upload({ options, idempotencyKey: expectReceipt(widget, title) });
 }
 
 /** Says why an encrypted answer cannot be sent, if it cannot. */
@@ -97,7 +101,19 @@ function takeOver(): void {
     event.preventDefault();
     void send();
   });
-  widget.addEventListener('softdrop:cancel', () => setSending(false));
+  async function showLostReceipt(): Promise<void> {
+    const receipt = await findLostReceipt();
+    if (!receipt) return;
+    forgetDraft();
+    widget.reset();
+    showReceipt(receipt, card);
+  }
+  void showLostReceipt();
+  // What has arrived cannot be taken back.
+  widget.addEventListener('softdrop:cancel', () => {
+    setSending(false);
+    void showLostReceipt();
+  });
   widget.addEventListener('softdrop:remove', () => widget.files.length === 0 && setSending(false));
   widget.addEventListener('softdrop:error', ({ detail }) => {
     if (detail.code === 'password_required') latePassword.ask();
@@ -108,7 +124,7 @@ function takeOver(): void {
   });
   widget.addEventListener('softdrop:complete', ({ detail }) => {
     forgetDraft();
-    showReceipt(keepReceipt(detail as unknown as Receipt, find('#request h1').textContent), find('#request'));
+    showReceipt(confirmReceipt(detail as unknown as Receipt, title), card);
   });
 }
 

@@ -17,6 +17,7 @@ export type SoftDropErrorCode =
   | 'unreadable_name'
   | 'unreadable_image'
   | 'page_error'
+  | 'mail_already_sent'
   | 'encryption_changed'
   | 'recipient_changed';
 
@@ -35,6 +36,8 @@ export type Fields = Field[] | Record<string, string | undefined>;
 export interface UploadDetails {
   fields?: Fields;
   options?: TransferOptions;
+  /** Lets the page ask the server later what became of this upload. */
+  idempotencyKey?: string;
 }
 
 /** The `detail` of each event, by its name after `softdrop:`. */
@@ -47,6 +50,8 @@ interface SoftDropDetails {
   pause: null;
   resume: null;
   cancel: null;
+  /** A cancel has deleted a link that had been made already. */
+  withdraw: { mailedTo: string[] };
   progress: Progress;
   filestart: { file: BatchFile };
   fileprogress: { file: BatchFile };

@@ -1,32 +1,36 @@
 // For a client that has lost the answer to an order: what its Idempotency-Key has made.
 import type { FastifyRequest } from 'fastify';
+import Type from 'typebox';
 import { Refusal } from '../../shared/errors.js';
 import { OrderKey, Withdrawal } from '../../shared/wire-lists.js';
-import { Transfer } from '../../shared/wire.js';
+import { Receipt, Transfer } from '../../shared/wire.js';
+import { forGuests } from '../auth/guests.js';
 import type { Context } from '../context.js';
 import type { TransferRow } from '../db/tables.js';
 import { queryOf, type App } from '../http/request.js';
 import { acceptOnlyJson } from '../http/validation.js';
 import { isClaimed } from '../transfers/claimed.js';
-import { findByKey } from '../transfers/create/idempotency.js';
+import { apiOrderKey, findByKey } from '../transfers/create/idempotency.js';
 import { mailStatusesOf } from '../transfers/manage/mail-statuses.js';
 import { viewOf } from '../transfers/view.js';
 
-const apiOrderKey = (key: string): string => `api ${key}`;
+function nothingMade(): Refusal {
+  return new Refusal('transfer_not_found', 'This key has made no transfer, or its transfer has ended.', { reason: 'gone' });
+}
 
-export function ownOrderRoutes(app: App, { db, identity, proxies, contents, removal }: Context): void {
+export function ownOrderRoutes(app: App, { db, identity, proxies, contents, creator, removal }: Context): void {
   async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow> {
     const { owner } = await identity.ownerOf(request);
     const row = await findByKey(db.read, owner, apiOrderKey(key));
     if (row && row.expiresAt > Date.now() && !isClaimed(row)) return row;
-    throw new Refusal('transfer_not_found', 'This key has made no transfer, or its transfer has ended.', {
-      reason: 'gone',
-    });
+    throw nothingMade();
   }
 
-  app.get('/order', { schema: { response: { 200: Transfer } } }, async (request) => {
+  app.get('/order', { ...forGuests('ending'), schema: { response: { 200: Type.Union([Transfer, Receipt]) } } }, async (request) => {
     const key = queryOf(request).get('key');
     if (!key) throw new Refusal('invalid_request', '"key" must be the Idempotency-Key of an order.');
+    const sender = await identity.returningSenderOf(request);
+    if (sender.kind === 'guest') return (await creator.find(sender, apiOrderKey(key), '')) ?? Promise.reject(nothingMade());
     const row = await transferOf(request, key);
     return viewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request));
   });

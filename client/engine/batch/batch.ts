@@ -1,3 +1,4 @@
+import { within } from '../../../shared/tasks.js';
 import type { Transfer } from '../../../shared/wire.js';
 import { cancelled, UploadError } from '../errors.js';
 import { Scheduler } from '../sending/scheduler.js';
@@ -11,6 +12,10 @@ import { freeSpace, reportIds } from './free-space.js';
 import { readLimits } from './limits.js';
 import { Notifier } from './notifier.js';
 import { Submitter } from './submitter.js';
+import { withdrawOrders } from './withdrawal.js';
+
+/** How long `cancel` waits for a server that is out of reach. A page goes on trying after that. */
+const WITHDRAWAL_PATIENCE_MS = 10_000;
 
 export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
   const life = new AbortController();
@@ -29,6 +34,7 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     files.unneeded.push(...entries.filter(({ state }) => state === 'removed'));
     changed();
   });
+  let withdrawal: Batch['withdrawal'];
   let started = false;
   let paused = false;
   let stepIsDue = false;
@@ -115,6 +121,13 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     return entry;
   }
 
+  async function withdraw(): Promise<void> {
+    const keys = [...submitter.keysInDoubt];
+    submitter.keysInDoubt.clear();
+    withdrawal = (await withdrawOrders(endpoint, keys)) ?? withdrawal;
+    if (withdrawal) notifier.flush();
+  }
+
   function checkNotCancelled(): void {
     if (life.signal.aborted) throw cancelled();
   }
@@ -125,6 +138,9 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     },
     get files(): readonly BatchFile[] {
       return files.present;
+    },
+    get withdrawal(): Batch['withdrawal'] {
+      return withdrawal;
     },
     get folders(): readonly string[] {
       return [...files.folders];
@@ -206,7 +222,9 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
       await Promise.allSettled([stopped, submitter.pending, codec.cancel?.()]);
       submitter.discardManifest();
       step();
+      // First the files, so that an order which the server is still working on fails without them.
       await freeing;
+      await within(WITHDRAWAL_PATIENCE_MS, withdraw());
     },
 
     submit: (submission) => submitter.submit(submission),

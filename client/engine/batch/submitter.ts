@@ -12,6 +12,7 @@ import type { BatchFiles } from './files.js';
 import { orderFor, sendWithOrder, type StoringRequest } from './inline-order.js';
 import { readLimits } from './limits.js';
 import { placeOrder, type Order } from './order.js';
+import { canWithdraw } from './withdrawal.js';
 
 /** How often files that the server has dropped are sent again for one submit. */
 const MAX_RESENDS = 3;
@@ -41,8 +42,13 @@ export class Submitter implements InlineSubmitter {
   /** Set while a submit waits for the files. Calling it makes that submit check them again. */
   wake: (() => void) | undefined;
 
+  /** The keys of orders that were sent and got no transfer. Any of them may have made one all the same. */
+  readonly keysInDoubt = new Set<string>();
+
   /** The fields and options of the latest submit. */
   #submission: Submission = {};
+  /** The caller's own key for that submit. */
+  #givenKey: string | undefined;
   /** Counts the caller's changes to the files, to tell whether a transfer still matches them. */
   #revision = 0;
   /** The revision that the last transfer was made of. */
@@ -66,20 +72,23 @@ export class Submitter implements InlineSubmitter {
     this.outcome = undefined;
   }
 
-  async submit({ fields, options, ...unknown }: Submission = {}): Promise<Transfer> {
+  async submit({ fields, options, idempotencyKey, ...unknown }: Submission = {}): Promise<Transfer> {
     // Unknown properties are passed on for the server to refuse. Dropping a misplaced password would make an open link.
     const json = JSON.stringify({ fields, options, ...unknown });
     // A copy, since the order is written later and the caller may have changed its objects by then.
     const submission = JSON.parse(json) as Submission;
     if (this.pending) {
-      const afterwards = (): Promise<Transfer> => this.submit(submission);
+      const afterwards = (): Promise<Transfer> => this.submit({ ...submission, idempotencyKey });
       // Sharing the pending transfer would cost one of the two callers its options, such as a password.
-      if (json !== JSON.stringify(this.#submission)) return this.pending.then(afterwards, afterwards);
+      const isRepeat = json === JSON.stringify(this.#submission) && idempotencyKey === this.#givenKey;
+      if (!isRepeat) return this.pending.then(afterwards, afterwards);
       // The pending order may have left before a change that this caller has made, such as a removal.
       const revision = this.#revision;
       return this.pending.then((transfer) => (this.#madeRevision < revision ? afterwards() : transfer));
     }
     this.#submission = submission;
+    this.#givenKey = idempotencyKey;
+    if (idempotencyKey) this.#unanswered = undefined;
     this.outcome = undefined;
     this.pending = this.#makeTransfer().finally(() => {
       this.pending = undefined;
@@ -163,6 +172,8 @@ export class Submitter implements InlineSubmitter {
   #fail(cause: unknown): UploadError {
     const { files } = this.parts;
     const error = asUploadError(cause);
+    // What this key has made belongs to another order, and is not for a cancel to delete.
+    if (error.code === 'idempotency_conflict') this.keysInDoubt.delete(this.#unanswered?.key ?? '');
     const refusedId = error instanceof Refused ? error.problem.fileId : undefined;
     const refused = refusedId ? files.present.filter(({ serverId }) => serverId === refusedId) : [];
     for (const entry of refused) files.setState(entry, 'failed', error);
@@ -181,7 +192,8 @@ export class Submitter implements InlineSubmitter {
     const { present } = this.parts.files;
     const files = order.files.map((file, position) => ({ ...file, fileId: present[position]?.index }));
     const signature = JSON.stringify([this.#manifest?.serverId, { ...order, files }]);
-    if (this.#unanswered?.signature !== signature) this.#unanswered = { signature, key: randomId() };
+    if (this.#unanswered?.signature !== signature) this.#unanswered = { signature, key: this.#givenKey ?? randomId() };
+    this.keysInDoubt.add(this.#unanswered.key);
     return this.#unanswered.key;
   }
 
@@ -209,11 +221,12 @@ export class Submitter implements InlineSubmitter {
 
   async #accept(made: Transfer, revision: number, finish?: Draft['finish']): Promise<Transfer> {
     if (this.parts.signal.aborted) {
-      // A guest's receipt has no `deleteUrl`, so what has arrived stays. POST, because firewalls refuse DELETE.
-      if (made.deleteUrl) await fetch(made.deleteUrl, { method: 'POST' });
+      // For an older server. A guest's receipt has no `deleteUrl`. POST, because firewalls refuse DELETE.
+      if (made.deleteUrl && !canWithdraw(this.parts.channel.endpoint)) await fetch(made.deleteUrl, { method: 'POST' });
       throw cancelled();
     }
     const transfer = finish ? await finish(made) : made;
+    this.keysInDoubt.delete(this.#unanswered?.key ?? '');
     this.#unanswered = undefined;
     this.#manifest = undefined;
     this.#madeRevision = revision;

@@ -34,6 +34,7 @@ const ANSWER_KEYS: Partial<Record<string, string>> = {
   listParts: 'partId',
   transfers: 'id',
   transfersFromList: 'id',
+  'order/withdraw': 'mailedTo',
 };
 
 /** A gateway may answer in the server's place with a 200, and with JSON of its own. */

@@ -86,6 +86,11 @@ export class Composer {
     this.passToken(sending);
     widget.headers = accountHeader;
     widget.addEventListener('softdrop:complete', ({ detail }) => this.finish(sending, detail));
+    // After a cancel the widget asks the server too, and only the first to ask is told of the mails.
+    widget.addEventListener('softdrop:withdraw', ({ detail }) => {
+      sending.withdrawal = detail;
+      if (this.cards.has(sending)) this.showInList(sending);
+    });
     // An earlier Send of this draft has made its transfer after all.
     widget.addEventListener('softdrop:error', ({ detail }) => {
       if (detail.code === 'idempotency_conflict') void this.check(sending);

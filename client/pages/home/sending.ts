@@ -68,7 +68,7 @@ export class Sending {
     this.order ??= newOrder();
     this.withdrawal = undefined;
     this.passwordExpected = false;
-    void this.widget.upload(submissionOf(this.values, t.language));
+    void this.widget.upload({ ...submissionOf(this.values, t.language), idempotencyKey: this.order.key });
   }
 
   /** Takes Send back. Gives false when that is too late. */

@@ -7,18 +7,27 @@ import { phrase, t } from '../common/texts.js';
 
 const MAX_LISTED_FILES = 100;
 
-/** It has only the files that are listed. */
-export interface KeptReceipt extends Receipt {
-  fileCount: number;
+/** What was sent, and to which request. It has only the files that are shown. */
+export interface Listing {
   title: string;
+  size: number;
+  files: { path: string; size: number }[];
+  fileCount: number;
 }
+
+export type KeptReceipt = Listing & Pick<Receipt, 'id' | 'receivedAt'>;
 
 export const requestToken = parseRequestToken(location.pathname).token;
 
 export const keptReceipt = new Stored<KeptReceipt>('sessionStorage', 'receipt', requestToken);
 
-export function keepReceipt({ id, receivedAt, size, files }: Receipt, title: string): KeptReceipt {
-  const kept = { id, receivedAt, size, files: files.slice(0, MAX_LISTED_FILES), fileCount: files.length, title };
+export function listingOf({ files, size }: Pick<Listing, 'files' | 'size'>, title: string): Listing {
+  const shown = files.slice(0, MAX_LISTED_FILES).map(({ path, size }) => ({ path, size }));
+  return { title, size, files: shown, fileCount: files.length };
+}
+
+export function keepReceipt({ id, receivedAt }: Receipt, listing: Listing): KeptReceipt {
+  const kept = { ...listing, id, receivedAt };
   keptReceipt.write(kept);
   return kept;
 }

@@ -1,7 +1,7 @@
 // The files behind one link: an engine batch, and the steps from choosing its files to making its link.
 import type { Batch, BatchFile, BatchState, Submission, Transfer } from '../../engine/index.js';
 import { parseKey, rootOf } from '../choosing/choice.js';
-import { faultOf, PageError, type Fault } from '../fault.js';
+import { fault, faultOf, PageError, type Fault } from '../fault.js';
 import type { Emit, UploadDetails } from '../types.js';
 import { FileEvents } from './file-events.js';
 import { copyDetails } from './submission.js';
@@ -56,6 +56,7 @@ export class PendingTransfer {
   #phase: Phase = { name: 'collecting' };
   /** Apart from the phase, because a transfer in a form takes more files even after it has a link. */
   #isOpen = true;
+  #isWithdrawn = false;
   #fixed: UploadDetails | undefined;
   #listing: ListedFile[] | undefined;
   /** The last transfer that was made, with its fields and options as JSON. It is reused if nothing has changed. */
@@ -71,6 +72,7 @@ export class PendingTransfer {
     this.#fileEvents = new FileEvents(owner.emit);
     batch.subscribe((changed) => {
       this.#report(changed);
+      this.#reportWithdrawal();
       this.#changed();
     });
   }
@@ -284,6 +286,14 @@ export class PendingTransfer {
     }
   }
 
+  #reportWithdrawal(): void {
+    const { withdrawal } = this.batch;
+    if (!withdrawal || this.#isWithdrawn) return;
+    this.#isWithdrawn = true;
+    this.#owner.emit('withdraw', withdrawal);
+    if (withdrawal.mailedTo.length > 0) this.#owner.refused([fault('mail_already_sent')]);
+  }
+
   /** A committed transfer always wants a link, and an open one for as long as its form is waiting to be sent. */
   #phaseWithoutLink(): Phase {
     return { name: !this.#isOpen || this.#owner.formWaits() ? 'linkWanted' : 'collecting' };
@@ -324,8 +334,10 @@ export class PendingTransfer {
     });
     const json = JSON.stringify(submission);
     const last = this.#lastMade;
+    // A key stands for one transfer, so one that replaces it needs another.
+    const idempotencyKey = last ? undefined : this.#fixed?.idempotencyKey;
     if (last?.submission === json && last.transfer === this.batch.transfer) return last.transfer;
-    this.#lastMade = { transfer: await this.batch.submit(submission), submission: json };
+    this.#lastMade = { transfer: await this.batch.submit({ ...submission, idempotencyKey }), submission: json };
     return this.#lastMade.transfer;
   }
 

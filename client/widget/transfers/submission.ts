@@ -10,11 +10,12 @@ export function pairsOf(fields: Fields = []): Field[] {
 }
 
 /** A copy, so that a page which reuses its objects for the next upload does not change this one. */
-export function copyDetails({ fields, options, ...strays }: UploadDetails): UploadDetails {
+export function copyDetails({ fields, options, idempotencyKey, ...strays }: UploadDetails): UploadDetails {
   const [stray] = Object.keys(strays);
   // Ignoring a misplaced password would make an open link.
   if (stray) throw new TypeError(`<soft-drop>: "${stray}" belongs inside "fields" or "options".`);
   return {
+    ...(idempotencyKey && { idempotencyKey }),
     fields: fields && pairsOf(fields),
     // JSON also copies the proxies of reactive frameworks, which structuredClone refuses.
     options: options && (JSON.parse(JSON.stringify(options)) as TransferOptions),

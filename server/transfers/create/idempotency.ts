@@ -20,6 +20,9 @@ function hashOf({ files, folders = [], fields = [], options = {} }: TransferRequ
   return fingerprint(JSON.stringify([listed, fields, sorted, ...folders]));
 }
 
+/** The prefix keeps the keys of the API's clients apart from those that the other ways in make up. */
+export const apiOrderKey = (key: string): string => `api ${key}`;
+
 export function identityOf(owner: string, key: string | undefined, request: TransferRequest): RequestIdentity {
   if (!key) return { owner, idempotencyKey: null, requestHash: null };
   return { owner, idempotencyKey: fingerprint(key), requestHash: hashOf(request) };

@@ -13,6 +13,7 @@ import type { Sender } from '../../limits/sender.js';
 import { collect } from '../../support/bytes.js';
 import { checkerFor } from '../../support/schemas.js';
 import { SECOND } from '../../support/time.js';
+import { apiOrderKey } from '../../transfers/create/idempotency.js';
 import type { Outcome } from '../../transfers/create/guest-order.js';
 import { freeingIfRefused } from '../../transfers/create/refused-orders.js';
 import { payloadOf } from './payload.js';
@@ -41,10 +42,9 @@ export function checkInlineOrder(request: FastifyRequest, sender: Sender, order:
   throw new Refusal('invalid_request', 'A request with a "transfer" needs an Idempotency-Key.');
 }
 
-/** The prefix keeps a client's keys apart from those that the other ways in make up. */
 function keyOf(request: FastifyRequest): string | undefined {
   const key = headerOf(request, 'idempotency-key');
-  return key && `api ${key}`;
+  return key && apiOrderKey(key);
 }
 
 export class Orders {

@@ -112,7 +112,8 @@ describe.each([
     const { gateway, url } = await distantGateway(({ route }) => void (route === last && batch.cancel()));
     const batch = batchOf(url, files, { commons });
     await expect(batch.submit()).rejects.toMatchObject({ code: 'cancelled' });
-    expect(gateway.seen.filter(({ path }) => path.startsWith('/delete/'))).toHaveLength(1);
+    expect(await eventually('the withdrawal', () => batch.withdrawal)).toEqual({ mailedTo: [] });
+    expect(gateway.seen.filter(({ path }) => path.endsWith('/order/withdraw'))).toHaveLength(1);
     expect(await transfersOf(commons, url)).toEqual([]);
   });
 
@@ -123,5 +124,20 @@ describe.each([
     const before = relay.sent;
     await expectDelivery(await batch.submit(), files);
     expect(relay.sent - before).toBeLessThan(10_000);
+  });
+});
+
+describe("a caller's own idempotency key", () => {
+  test('finds the transfer, and a cancel leaves alone what the key had made for another order', async () => {
+    const [commons, idempotencyKey] = [createCommons(), 'mine'];
+    const first = batchOf(server.url, note, { commons });
+    const { id } = await first.submit({ idempotencyKey });
+    const api = new Api(server.url, { 'softdrop-owner': commons.owners.get(server.url) });
+    expect(need(200, await api.request('GET', 'order?key=mine')).id).toBe(id);
+
+    const second = batchOf(server.url, { 'other.txt': Buffer.from('other') }, { commons });
+    await expect(second.submit({ idempotencyKey })).rejects.toMatchObject({ code: 'idempotency_conflict' });
+    await Promise.all([first.cancel(), second.cancel()]);
+    expect((await transfersOf(commons, server.url)).map((transfer) => transfer.id)).toEqual([id]);
   });
 });

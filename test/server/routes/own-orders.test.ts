@@ -2,6 +2,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Api, call, need } from '../../support/api.js';
 import { eventually } from '../../support/data.js';
+import { ask as makeRequest, guestOf } from '../../support/requests.js';
 import { hostServer } from '../../support/server-host.js';
 import { startSmtp } from '../../support/smtp.js';
 
@@ -45,4 +46,16 @@ test('a withdrawal deletes the transfer, and names those who were mailed', async
   expect(need(200, await api.post('order/withdraw', { key: 'mailed' }))).toEqual({ mailedTo: ['ada@example.org'] });
   need(410, await call(url.replace('http://drop.test', server.url)));
   need(404, await api.post('order/withdraw', { key: 'mailed' }));
+});
+
+test('a guest gets their own receipt again, even after the last answer, and can withdraw nothing', async () => {
+  const owner = new Api(server.url);
+  const request = await makeRequest(owner, { maxUses: 1 });
+  const guest = guestOf(server.url, request);
+  const receipt = await order(guest, 'answer');
+  expect(need(200, await ask(guest, 'answer'))).toEqual(receipt);
+  expect(receipt).not.toHaveProperty('url');
+  need(404, await ask(guestOf(server.url, request), 'answer'));
+  need(404, await ask(owner, 'answer'));
+  need(403, await guest.post('order/withdraw', { key: 'answer' }));
 });

@@ -68,6 +68,7 @@ export default {
   pageLink: 'صفحة التنزيل',
   deleteLink: 'حذف',
   mailed: 'يُرسل الرابط بالبريد إلى {names}.',
+  mail_already_sent: 'تم الإلغاء، لكن الرسالة كانت قد أُرسلت. لم يعد رابطها يعمل.',
   notMailed: 'مشكلة في البريد: {reason}',
 
   unfinished: 'رفع غير مكتمل',

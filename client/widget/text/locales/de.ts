@@ -56,6 +56,7 @@ export default {
   pageLink: 'Download-Seite',
   deleteLink: 'Löschen',
   mailed: 'Der Link geht per E-Mail an {names}.',
+  mail_already_sent: 'Abgebrochen, aber die E-Mail war bereits gesendet. Ihr Link funktioniert nicht mehr.',
   notMailed: 'Problem mit der E-Mail: {reason}',
 
   unfinished: 'Unvollständiger Upload',

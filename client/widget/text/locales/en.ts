@@ -59,6 +59,7 @@ export const en = {
   pageLink: 'Download page',
   deleteLink: 'Delete',
   mailed: 'The link is being mailed to {names}.',
+  mail_already_sent: 'Cancelled, but the mail had already been sent. Its link no longer works.',
   notMailed: 'Mail problem: {reason}',
 
   unfinished: 'Unfinished upload',

@@ -56,6 +56,7 @@ export default {
   pageLink: 'Página de descarga',
   deleteLink: 'Eliminar',
   mailed: 'El enlace se está enviando por correo a {names}.',
+  mail_already_sent: 'Cancelado, pero el correo ya se había enviado. Su enlace ya no funciona.',
   notMailed: 'Problema con el correo: {reason}',
 
   unfinished: 'Subida sin terminar',

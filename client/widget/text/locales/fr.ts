@@ -56,6 +56,7 @@ export default {
   pageLink: 'Page de téléchargement',
   deleteLink: 'Supprimer',
   mailed: 'Le lien est envoyé par e-mail à {names}.',
+  mail_already_sent: 'Annulé, mais l’e-mail était déjà parti. Son lien ne fonctionne plus.',
   notMailed: 'Problème d’e-mail\u00a0: {reason}',
 
   unfinished: 'Envoi inachevé',

@@ -59,6 +59,7 @@ export default {
   pageLink: 'Pagina di download',
   deleteLink: 'Elimina',
   mailed: 'Il link viene inviato per email a {names}.',
+  mail_already_sent: 'Annullato, ma l’email era già stata inviata. Il suo link non funziona più.',
   notMailed: 'Problema con l’email: {reason}',
 
   unfinished: 'Caricamento incompleto',

@@ -56,6 +56,7 @@ export default {
   pageLink: 'ダウンロードページ',
   deleteLink: '削除',
   mailed: '{names} にリンクをメールで送信します。',
+  mail_already_sent: 'キャンセルしましたが、メールは送信済みでした。メール内のリンクは無効になっています。',
   notMailed: 'メールの問題：{reason}',
 
   unfinished: '未完了のアップロード',

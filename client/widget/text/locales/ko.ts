@@ -59,6 +59,7 @@ export default {
   pageLink: '다운로드 페이지',
   deleteLink: '삭제',
   mailed: '{names} 주소로 링크를 보내는 중입니다.',
+  mail_already_sent: '취소했지만 메일은 이미 전송되었습니다. 메일의 링크는 더 이상 작동하지 않습니다.',
   notMailed: '메일 문제: {reason}',
 
   unfinished: '미완료 업로드',

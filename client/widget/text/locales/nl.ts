@@ -59,6 +59,7 @@ export default {
   pageLink: 'Downloadpagina',
   deleteLink: 'Verwijderen',
   mailed: 'De link wordt gemaild naar {names}.',
+  mail_already_sent: 'Geannuleerd, maar de e-mail was al verzonden. De link erin werkt niet meer.',
   notMailed: 'Probleem met de e-mail: {reason}',
 
   unfinished: 'Onvoltooide upload',

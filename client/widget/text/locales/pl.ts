@@ -69,6 +69,7 @@ export default {
   pageLink: 'Strona pobierania',
   deleteLink: 'Usuń',
   mailed: 'Link jest wysyłany e-mailem do: {names}.',
+  mail_already_sent: 'Anulowano, ale wiadomość została już wysłana. Link w niej już nie działa.',
   notMailed: 'Problem z e-mailem: {reason}',
 
   unfinished: 'Niedokończone przesyłanie',

@@ -59,6 +59,7 @@ export default {
   pageLink: 'Página de download',
   deleteLink: 'Excluir',
   mailed: 'O link está sendo enviado por e-mail para {names}.',
+  mail_already_sent: 'Cancelado, mas o e-mail já tinha sido enviado. O link dele não funciona mais.',
   notMailed: 'Problema com o e-mail: {reason}',
 
   unfinished: 'Upload incompleto',

@@ -59,6 +59,7 @@ export default {
   pageLink: 'İndirme sayfası',
   deleteLink: 'Sil',
   mailed: 'Bağlantı e-postayla gönderiliyor: {names}.',
+  mail_already_sent: 'İptal edildi, ancak e-posta zaten gönderilmişti. İçindeki bağlantı artık çalışmıyor.',
   notMailed: 'E-posta sorunu: {reason}',
 
   unfinished: 'Tamamlanmamış yükleme',

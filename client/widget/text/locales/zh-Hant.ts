@@ -59,6 +59,7 @@ export default {
   pageLink: '下載頁面',
   deleteLink: '刪除',
   mailed: '正在將連結寄給 {names}。',
+  mail_already_sent: '已取消，但郵件先前已寄出。其中的連結已失效。',
   notMailed: '郵件發生問題：{reason}',
 
   unfinished: '未完成的上傳',

@@ -56,6 +56,7 @@ export default {
   pageLink: '下载页面',
   deleteLink: '删除',
   mailed: '正在通过邮件将链接发送给 {names}。',
+  mail_already_sent: '已取消，但邮件此前已发出。其中的链接已失效。',
   notMailed: '邮件发送出现问题：{reason}',
 
   unfinished: '未完成的上传',

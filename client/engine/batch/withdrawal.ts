@@ -1,0 +1,24 @@
+// After a cancel, deletes what an order has made although its answer never came.
+import type { Withdrawal } from '../../../shared/wire-lists.js';
+import { Channel } from '../transport/channel.js';
+import { serverHas, type Endpoint } from '../transport/endpoint.js';
+import { neverAborted } from '../transport/request.js';
+
+/** Outside a page, where waiting for the server would keep the process from ending. */
+const TRIES = 3;
+
+/** What a guest has delivered stays. */
+export function canWithdraw(endpoint: Endpoint): boolean {
+  return serverHas(endpoint, 'orderLookup') && !endpoint.tokens.options.request;
+}
+
+/** Undefined if none of the keys had made a transfer. A page keeps trying for as long as it is open. */
+export async function withdrawOrders(endpoint: Endpoint, keys: Iterable<string>): Promise<Withdrawal | undefined> {
+  if (!canWithdraw(endpoint)) return undefined;
+  const channel = new Channel(endpoint);
+  const tries = endpoint.platform.page ? Infinity : TRIES;
+  const withdraw = (key: string): Promise<Withdrawal | undefined> =>
+    channel.call<Withdrawal>({ route: 'order/withdraw', json: { key } }, neverAborted(), tries).catch(() => undefined);
+  const found = (await Promise.all(Array.from(keys, withdraw))).filter((answer) => answer !== undefined);
+  return found.length > 0 ? { mailedTo: [...new Set(found.flatMap(({ mailedTo }) => mailedTo))] } : undefined;
+}
