@@ -41,6 +41,7 @@ import { TransferSearch } from './transfers/manage/transfer-search.js';
 import { Passwords } from './transfers/passwords.js';
 import { ownedBy, TransferHooks } from './transfers/transfer-hooks.js';
 import { ZipCompressor } from './transfers/zip-compressor.js';
+import { Fragments } from './uploads/fragments/fragments.js';
 import { InPlaceChunkStore } from './uploads/in-place/in-place-chunk-store.js';
 import { UploadRecords } from './uploads/records.js';
 import { StagedChunkStore } from './uploads/staged/staged-chunk-store.js';
@@ -62,6 +63,7 @@ export interface Service {
   journal: BlobJournal;
   records: UploadRecords;
   uploads: Uploads;
+  fragments: Fragments;
   reportProgress: ReportProgress | undefined;
   creator: TransferCreator;
   contents: Contents;
@@ -113,7 +115,8 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     store instanceof DiskStore
       ? await InPlaceChunkStore.open(db, store, records)
       : new StagedChunkStore({ db, store, journal, records, log });
-  const uploads = new Uploads(db, records, chunkStore, admission, files, reportProgress);
+  const fragments = new Fragments(db, store, journal, records);
+  const uploads = new Uploads(db, records, chunkStore, fragments, admission, files, reportProgress);
 
   const outbox = new Outbox(db, log);
   const zipCompressor = new ZipCompressor({ db, files, intake, admission, log });
@@ -176,6 +179,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
 
   return {
     ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
+    fragments,
     ...{ creator, contents, access, tickets, removal, mail, scanner, deliveries, downloadCounter },
     selections: new Selections(contents),
     thumbnails: new Thumbnails(new KeptRenderings({ settings, db, files, intake, admission, log }), log),

@@ -16,6 +16,8 @@ export const FEATURES = [
   'listParts',
   /** `GET order` and `POST order/withdraw` find a transfer by its Idempotency-Key. */
   'orderLookup',
+  /** Chunks may be sent in parts, with `Softdrop-Offset`, and what arrives of such a request is kept. */
+  'partialChunks',
   /** This sender may make transfers with the option `encrypted`. */
   'encryption',
 ] as const;

@@ -46,7 +46,13 @@ export const CheckChunkRequest = Type.Object({
 });
 export type CheckChunkRequest = Static<typeof CheckChunkRequest>;
 
-export const CheckChunkAnswer = Type.Object({ uploadId: Id, chunkSize: Type.Integer(), held: Ranges });
+export const CheckChunkAnswer = Type.Object({
+  uploadId: Id,
+  chunkSize: Type.Integer(),
+  held: Ranges,
+  /** The bytes that are held of unfinished chunks: positions in the file, from the first up to but not including the second. */
+  partial: Type.Optional(Type.Unsafe<(readonly [number, number])[]>(Ranges)),
+});
 export type CheckChunkAnswer = Static<typeof CheckChunkAnswer>;
 
 export const CancelRequest = Type.Object({ uploadId: Id });

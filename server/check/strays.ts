@@ -18,6 +18,7 @@ async function knownAmong({ read }: Database, keys: string[]): Promise<Set<strin
     .unionAll(read.selectFrom('files').select('id as key').where('id', 'in', keys))
     .unionAll(read.selectFrom('uploads').select('id as key').where('id', 'in', keys))
     .unionAll(read.selectFrom('loose_blobs').select('key').where('key', 'in', keys))
+    .unionAll(read.selectFrom('fragments').select('blobKey as key').where('blobKey', 'in', keys))
     .unionAll(read.selectFrom('assemblies').select('blobKey as key').where('blobKey', 'in', keys))
     .execute();
   return new Set(rows.map(({ key }) => key));

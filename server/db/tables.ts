@@ -36,6 +36,12 @@ export interface ChunkRow {
   blobKey: string | null;
 }
 
+/** A part of the chunk `number`, which waits for the rest. `start` counts from the start of the file. */
+export interface FragmentRow extends ChunkRow {
+  blobKey: string;
+  createdAt: number;
+}
+
 /** The joining of an upload's staged chunks into one blob. */
 export interface AssemblyRow {
   uploadId: string;
@@ -267,6 +273,7 @@ export interface Tables extends DeliveryTables, ScanningTables {
   installation: { id: string; storage: string; marked: number };
   uploads: UploadRow;
   chunks: ChunkRow;
+  fragments: FragmentRow;
   assemblies: AssemblyRow;
   files: FileRow;
   /** The file that holds a stored picture in one of its sizes. */

@@ -19,6 +19,7 @@ const API_HEADERS = [
   'softdrop-file',
   'softdrop-if-missing',
   'softdrop-inflated-length',
+  'softdrop-offset',
   'softdrop-owner',
   'softdrop-upload',
 ];

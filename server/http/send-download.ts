@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
 import { ERRORS, Refusal } from '../../shared/errors.js';
 import { collect, type Bytes } from '../support/bytes.js';
-import type { Range } from '../support/ranges.js';
+import type { Range } from '../../shared/ranges.js';
 import { Pacer } from '../support/slices.js';
 import { spend } from '../support/spent-buffers.js';
 import type { Download } from '../transfers/download/contents.js';

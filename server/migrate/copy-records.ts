@@ -24,6 +24,8 @@ export async function copyRecords(
   const replaced: Record<string, Row[]> = {
     installation: [{ ...installation, marked: 1 }],
     chunks: chunks.map((chunk) => ({ ...chunk })),
+    // Their blobs are not copied, so their senders are asked for these parts of chunks again.
+    fragments: [],
     assemblies: [],
     loose_blobs: [],
   };

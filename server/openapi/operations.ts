@@ -105,11 +105,14 @@ const ROUTES: Record<string, Operation> = {
       'Softdrop-File': maybe('Begins the upload: `fileMd5`, `size`, `name` and `chunkSize`, as a query string.'),
       ...compressible,
       'Softdrop-Chunk': Type.Integer({ minimum: 0, description: 'The number of the first chunk in the body.' }),
+      'Softdrop-Offset': Type.Optional(
+        Type.Integer({ minimum: 0, description: 'Where in that chunk the body begins. It may then end anywhere.' }),
+      ),
       'Softdrop-If-Missing': Type.Optional(
-        Type.Literal('1', { description: 'Refuse at once if the first chunk is held.' }),
+        Type.Literal('1', { description: 'Refuse at once if the first byte is held.' }),
       ),
     }),
-    rawBody: 'One or more whole, consecutive chunks.',
+    rawBody: 'One or more whole, consecutive chunks, or with `Softdrop-Offset` any consecutive bytes.',
     responses: { 204: { type: 'null', description: 'They are durable.' } },
     errors: [
       'invalid_request',

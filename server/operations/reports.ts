@@ -15,6 +15,7 @@ import { searchable } from '../transfers/labels.js';
 import type { Caption } from '../transfers/manage/search-terms.js';
 import type { SearchQuery, TransferSearch } from '../transfers/manage/transfer-search.js';
 import { factsOf } from '../transfers/view.js';
+import { receivedBytes } from '../uploads/records.js';
 import { describeOwners, ownerName } from './owners.js';
 
 export interface TransferQuery extends Pick<SearchQuery, 'text' | 'orderBy'> {
@@ -110,13 +111,7 @@ export class Reports {
     const found = await this.parts.db.read
       .selectFrom('uploads')
       .selectAll()
-      .select((eb) =>
-        eb
-          .selectFrom('chunks')
-          .select(({ fn }) => fn.sum('chunks.size').as('sum'))
-          .whereRef('uploadId', '=', 'uploads.id')
-          .as('received'),
-      )
+      .select(receivedBytes.as('received'))
       .where('fileId', 'is', null)
       // The upload that ended the page before may be gone by now. Its time still places the next.
       .where(olderThan(from ?? { createdAt: positionOf(after).createdAt, id: '' }))

@@ -17,6 +17,16 @@ export interface IncomingChunk {
   start: number;
   /** The chunk is whole when this ends, so it must throw when its source is cut short. One with no bytes is ignored. */
   body: Bytes;
+  /** With this, `body` may also end early. The store then does not hold the chunk, but hands over what has arrived. */
+  salvage?: Salvage;
+}
+
+/** Takes the start of a chunk that did not arrive whole, in whichever form the store has it. */
+export interface Salvage {
+  fullSize: number;
+  keepBytes(bytes: Bytes): Promise<void>;
+  /** For a blob that the journal is tracking. */
+  keepBlob(arrived: Chunk & { blobKey: string }): Promise<void>;
 }
 
 /**
@@ -52,6 +62,11 @@ export function measured({ number, start, body }: IncomingChunk): { chunk: Chunk
     }
   }
   return { chunk, bytes: bytes() };
+}
+
+/** Where to hand over the bytes that `arrived`, if they are less than the whole chunk. */
+export function salvageFor({ salvage }: IncomingChunk, arrived: Chunk): Salvage | undefined {
+  return salvage && arrived.size < salvage.fullSize ? salvage : undefined;
 }
 
 export function serviceStopping(): Refusal {

@@ -1,9 +1,17 @@
-import { sql } from 'kysely';
+import { sql, type Expression, type SqlBool } from 'kysely';
 import type { Database, Queries } from '../db/database.js';
 import type { ChunkRow, UploadRow } from '../db/tables.js';
 import { inSlices } from '../support/slices.js';
 import { daysAfter } from '../support/time.js';
 import { UploadClosed, type Chunk } from './chunk-store.js';
+
+/** For a query on `fragments`: whether the fragment's chunk is held. */
+export const holdsChunkOf: Expression<SqlBool> = sql`exists (select 1 from chunks
+  where chunks."uploadId" = fragments."uploadId" and chunks.number = fragments.number)`;
+
+/** For a query on `uploads`: how many of the file's bytes have arrived. */
+export const receivedBytes = sql<number>`(select coalesce(sum(chunks.size), 0) from chunks where "uploadId" = uploads.id)
+  + (select coalesce(sum(fragments.size), 0) from fragments where "uploadId" = uploads.id and not ${holdsChunkOf})`;
 
 /** The rows of uploads and of their chunks. */
 export class UploadRecords {
@@ -29,19 +37,19 @@ export class UploadRecords {
   }
 
   /** One recorded chunk, or the last, at a cost that does not grow with the upload. */
-  chunkOf(uploadId: string, number: number | 'last'): Promise<ChunkRow | undefined> {
-    const chunks = this.db.read.selectFrom('chunks').selectAll().where('uploadId', '=', uploadId);
+  chunkOf(uploadId: string, number: number | 'last', queries = this.db.read): Promise<ChunkRow | undefined> {
+    const chunks = queries.selectFrom('chunks').selectAll().where('uploadId', '=', uploadId);
     const wanted = number === 'last' ? chunks.orderBy('number', 'desc') : chunks.where('number', '=', number);
     return wanted.limit(1).executeTakeFirst();
   }
 
   async receivedBytes(uploadId: string): Promise<number> {
-    const { total } = await this.db.read
-      .selectFrom('chunks')
-      .select(({ fn }) => fn.sum('size').as('total'))
-      .where('uploadId', '=', uploadId)
-      .executeTakeFirstOrThrow();
-    return Number(total);
+    const upload = await this.db.read
+      .selectFrom('uploads')
+      .select(receivedBytes.as('total'))
+      .where('id', '=', uploadId)
+      .executeTakeFirst();
+    return Number(upload?.total ?? 0);
   }
 
   /** Puts off the expiry of an open upload, and keeps other transactions from closing it until this one ends. */

@@ -12,6 +12,7 @@ import { checkFile, checkFileSize, type Account, type Sender } from '../limits/s
 import { newId } from '../support/ids.js';
 import { UploadClosed } from './chunk-store.js';
 import type { Chunk, ChunkStore, IncomingChunk, MergeSteps, WriteMode } from './chunk-store.js';
+import type { Fragments } from './fragments/fragments.js';
 import type { UploadRecords } from './records.js';
 
 const PROGRESS_INTERVAL = 8 * MiB;
@@ -42,6 +43,7 @@ export class Uploads {
     private readonly db: Database,
     private readonly records: UploadRecords,
     private readonly chunkStore: ChunkStore,
+    private readonly fragments: Fragments,
     private readonly admission: Admission,
     private readonly files: Files,
     private readonly reportProgress?: ReportProgress,
@@ -108,11 +110,17 @@ export class Uploads {
     chunks: AsyncIterable<IncomingChunk> | Iterable<IncomingChunk>,
     mode: WriteMode,
   ): Promise<void> {
+    const account = await this.admit(sender, upload);
+    await this.chunkStore.receive(upload, this.admitted(account, upload, chunks), mode);
+    await this.progress(upload);
+  }
+
+  /** Call it before any of the upload's bytes are written. Gives the account that pays for them. */
+  async admit(sender: Account, upload: UploadRow): Promise<Account> {
     const account = { ...sender, owner: upload.owner, address: upload.address };
     await this.admission.checkDisk(upload.deferred ? upload.size : 0);
     if (upload.deferred) await this.chargeDeferred(account, upload);
-    await this.chunkStore.receive(upload, this.admitted(account, upload, chunks), mode);
-    await this.progress(upload);
+    return account;
   }
 
   /** For an upload of unknown size: raises its reservation to `size` or, with `final`, makes that its size. */
@@ -133,18 +141,16 @@ export class Uploads {
   /** Turns the chunks into a file, if they pass the checks. */
   merge(upload: UploadRow, checks: Omit<MergeSteps, 'record'>): Promise<StoredFile> {
     const { fileMd5, chunkSize } = upload;
-    return this.chunkStore.merge(upload, {
-      ...checks,
-      record: async (trx, file) => {
-        await this.files.record(trx, upload, [upload.protocol === 'chunks' ? { ...file, fileMd5, chunkSize } : file]);
-        await this.close(trx, upload, file.id, file.size);
-      },
-    });
+    const record: MergeSteps['record'] = async (trx, file) => {
+      await this.files.record(trx, upload, [upload.protocol === 'chunks' ? { ...file, fileMd5, chunkSize } : file]);
+      await this.close(trx, upload, file.id, file.size);
+    };
+    return this.fragments.removeAfter(upload, () => this.chunkStore.merge(upload, { ...checks, record }));
   }
 
   /** Ends the upload with a file that its owner already has. `find` runs under the owner's lock. */
   async mergeAs(upload: UploadRow, find: (trx: Queries) => Promise<string>): Promise<void> {
-    await this.chunkStore.remove(upload, async (trx) => {
+    await this.free(upload, async (trx) => {
       const fileId = await find(trx);
       await this.files.keepForTransfer(trx, [fileId]);
       await this.close(trx, upload, fileId, 0);
@@ -153,7 +159,7 @@ export class Uploads {
 
   /** Frees an open upload. */
   async remove(upload: UploadRow): Promise<void> {
-    await this.chunkStore.remove(upload, (trx) => this.close(trx, upload, undefined, 0));
+    await this.free(upload, (trx) => this.close(trx, upload, undefined, 0));
   }
 
   /** Frees an upload, or the file that it became unless a transfer lists that. */
@@ -175,24 +181,29 @@ export class Uploads {
       .limit(UPLOADS_AT_ONCE)
       .execute();
     await forEachAtOnce(due, 8, (upload) => this.expire(upload, now).catch(ifClosed));
-    return due.length === UPLOADS_AT_ONCE;
+    return (await this.fragments.sweep()) || due.length === UPLOADS_AT_ONCE;
   }
 
   private async expire(upload: UploadRow, now: number): Promise<void> {
     const dropRow = (trx: Queries): Promise<unknown> => trx.deleteFrom('uploads').where('id', '=', upload.id).execute();
     if (upload.fileId !== null) return void (await this.db.write(dropRow, upload.owner));
     if (this.chunkStore.isBusy(upload)) return void (await this.db.write((trx) => this.records.touch(trx, upload.id)));
-    await this.chunkStore.remove(upload, async (trx) => {
+    await this.free(upload, async (trx) => {
       // Its owner came back in the meantime.
       if (((await this.records.find(upload.id, trx))?.expiresAt ?? now) > now) throw new UploadClosed();
       await this.close(trx, upload, undefined, 0);
     });
   }
 
+  private free(upload: UploadRow, close: (trx: Queries) => Promise<void>): Promise<void> {
+    return this.fragments.removeAfter(upload, () => this.chunkStore.remove(upload, close));
+  }
+
   /** Gives back the upload's reservation, less the `keptBytes` that now belong to its file. */
   private async close(trx: Queries, { id }: UploadRow, fileId: string | undefined, keptBytes: number): Promise<void> {
     const upload = await this.records.touch(trx, id);
     await this.records.forgetChunks(trx, id);
+    await this.fragments.dropAll(trx, id);
     if (fileId) await trx.updateTable('uploads').set({ fileId }).where('id', '=', id).execute();
     else await trx.deleteFrom('uploads').where('id', '=', id).execute();
     await this.admission.refund(trx, upload, {
@@ -239,7 +250,8 @@ export class Uploads {
     }
   }
 
-  private async progress(upload: UploadRow): Promise<void> {
+  /** Tells the host's hook how far the upload is. */
+  async progress(upload: UploadRow): Promise<void> {
     this.reportProgress?.(
       upload,
       upload.name,

@@ -7,6 +7,7 @@ import { grantedLimits } from '../../server/auth/grants.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
 import { collect } from '../../server/support/bytes.js';
 import { UploadClosed } from '../../server/uploads/chunk-store.js';
+import { Fragments } from '../../server/uploads/fragments/fragments.js';
 import { UploadRecords } from '../../server/uploads/records.js';
 import { StagedChunkStore } from '../../server/uploads/staged/staged-chunk-store.js';
 import { Uploads } from '../../server/uploads/uploads.js';
@@ -43,7 +44,7 @@ function nodeOn({ db: shared, store }, times) {
   onTestFinished(close);
   const freeze = () => (gate = new Promise((resolve) => (thaw = resolve)));
   return {
-    uploads: new Uploads(db, records, chunkStore, admission, files),
+    uploads: new Uploads(db, records, chunkStore, new Fragments(db, store, journal, records), admission, files),
     files,
     journal,
     log,

@@ -1,7 +1,7 @@
 // One request of a download, and what its answer says.
 import contentDisposition from 'content-disposition';
 import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
-import type { Range } from '../../support/ranges.js';
+import type { Range } from '../../../shared/ranges.js';
 import { messageOf } from '../../support/system-errors.js';
 import type { Description } from './partial-download.js';
 

@@ -4,7 +4,7 @@ import { MiB } from '../../../shared/chunks.js';
 import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
 import { forEachAtOnce } from '../../../shared/tasks.js';
 import { explainConnection } from '../../support/connection-advice.js';
-import type { Range } from '../../support/ranges.js';
+import type { Range } from '../../../shared/ranges.js';
 import { LINK_PATHS } from '../../transfers/view.js';
 import { DownloadRequest, Interruption } from './download-request.js';
 import type { Description, PartialDownload } from './partial-download.js';

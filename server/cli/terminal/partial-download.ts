@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { coalesce } from '../../../shared/tasks.js';
 import { baseName, cleanPath, splitExtension } from '../../files/paths.js';
 import { writeAt } from '../../store/file-system.js';
-import { difference, union, type Range } from '../../support/ranges.js';
+import { difference, union, type Range } from '../../../shared/ranges.js';
 import { lockUntilExit } from './lock-file.js';
 
 /** What arrives in this time before Ctrl-C is fetched again. */

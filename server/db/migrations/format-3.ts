@@ -1,5 +1,6 @@
 import { claims } from './format-3-claims.js';
 import { delivery } from './format-3-delivery.js';
+import { fragments } from './format-3-fragments.js';
 import { lists } from './format-3-lists.js';
 import { originalPaths } from './format-3-original-paths.js';
 import { renderings } from './format-3-renderings.js';
@@ -12,6 +13,7 @@ const SUBJECTS: readonly Migration[] = [
   claims,
   delivery,
   lists,
+  fragments,
 ];
 
 export const format3: Migration = (types) => SUBJECTS.flatMap((subject) => subject(types));

@@ -10,7 +10,7 @@ import type { Files } from '../../files/files.js';
 import { baseName } from '../../files/paths.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import { mediaTypeOf } from '../../limits/sender.js';
-import type { Range } from '../../support/ranges.js';
+import type { Range } from '../../../shared/ranges.js';
 import { SharedWhileUsed } from '../../support/shared-while-used.js';
 import { inSlices, inTurns, ITEMS_PER_TURN, mapInTurns } from '../../support/slices.js';
 import type { ZipCompressor, ZipEntries } from '../zip-compressor.js';

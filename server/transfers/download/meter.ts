@@ -3,7 +3,7 @@ import { Refusal } from '../../../shared/errors.js';
 import type { TransferRow } from '../../db/tables.js';
 import type { Bytes } from '../../support/bytes.js';
 import type { Log } from '../../support/log.js';
-import type { Range } from '../../support/ranges.js';
+import type { Range } from '../../../shared/ranges.js';
 import type { Item } from './progress.js';
 import type { Tickets } from './tickets.js';
 

@@ -2,7 +2,7 @@
 // byte of every file has been sent once more, in whatever ranges and zips, and to however many clients.
 import { MiB } from '../../../shared/chunks.js';
 import type { TransferRow } from '../../db/tables.js';
-import type { Range } from '../../support/ranges.js';
+import type { Range } from '../../../shared/ranges.js';
 import { lowestIn, tallied, type Tally } from './tally.js';
 
 /** Bounds on the record. What is forgotten counts as not sent, which errs in the recipient's favour. */

@@ -3,7 +3,7 @@ import type { TransferRow } from '../../db/tables.js';
 import { baseName } from '../../files/paths.js';
 import { fingerprint } from '../../support/ids.js';
 import { quote } from '../../support/quote.js';
-import { union, type Range } from '../../support/ranges.js';
+import { union, type Range } from '../../../shared/ranges.js';
 import { SharedWhileUsed } from '../../support/shared-while-used.js';
 import { mapInTurns } from '../../support/slices.js';
 import type { Contents, Download, DownloadForm } from './contents.js';

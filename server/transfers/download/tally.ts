@@ -1,4 +1,4 @@
-import type { Range } from '../../support/ranges.js';
+import type { Range } from '../../../shared/ranges.js';
 
 /** Says that each integer of a range was counted `times` times. Format 2 stored plain ranges, which mean once. */
 type Run = readonly [start: number, end: number, times?: number];

@@ -2,7 +2,7 @@ import { Refusal } from '../../../shared/errors.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { TicketRow, TransferRow } from '../../db/tables.js';
 import { fingerprint, newToken } from '../../support/ids.js';
-import type { Range } from '../../support/ranges.js';
+import type { Range } from '../../../shared/ranges.js';
 import { HOUR, MINUTE } from '../../support/time.js';
 import type { Events } from '../events.js';
 import { isUsedUp } from '../manage/transfer-removal.js';

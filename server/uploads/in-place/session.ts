@@ -10,8 +10,8 @@ import type { DiskStore } from '../../store/disk.js';
 import { writeAll, writeAt } from '../../store/file-system.js';
 import { sameBytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
-import { checkReplacement, measured, overtaken, UploadClosed } from '../chunk-store.js';
-import type { Chunk, IncomingChunk, MergeSteps, WriteMode } from '../chunk-store.js';
+import { checkReplacement, measured, overtaken, salvageFor, UploadClosed } from '../chunk-store.js';
+import type { Chunk, IncomingChunk, MergeSteps, Salvage, WriteMode } from '../chunk-store.js';
 import type { UploadRecords } from '../records.js';
 import { crc32Of, readAside, writeAside } from './aside.js';
 import { HeldChunks } from './held-chunks.js';
@@ -153,6 +153,8 @@ export class Session {
       }
       this.checkAlive();
       if (chunk.size === 0) return;
+      const salvage = salvageFor(incoming, chunk);
+      if (salvage) return isOurs() ? await this.handOver(chunk, salvage) : undefined;
       if (isOurs()) return this.held.add(chunk);
     } finally {
       if (isOurs()) this.claims.delete(chunk.number);
@@ -163,11 +165,19 @@ export class Session {
     throw new Refusal('unavailable', `Chunk ${chunk.number} could not be stored. Send it again.`);
   }
 
+  /** Another request may complete the chunk meanwhile, and a merge may then move the file away. */
+  private async handOver({ start, size }: Chunk, salvage: Salvage): Promise<void> {
+    await salvage.keepBytes(this.part.read(start, size)).finally(() => this.checkAlive());
+  }
+
   private async receiveAside(file: FileHandle, incoming: IncomingChunk, mode: WriteMode): Promise<void> {
     const path = join(this.parts.asideDirectory, newId());
     try {
       const chunk = await writeAside(path, incoming);
-      if (chunk.size > 0) await this.turn(() => this.place(file, chunk, path, mode));
+      if (chunk.size === 0) return;
+      const salvage = salvageFor(incoming, chunk);
+      if (salvage) await salvage.keepBytes(readAside(path, chunk));
+      else await this.turn(() => this.place(file, chunk, path, mode));
     } finally {
       await rm(path, { force: true });
     }

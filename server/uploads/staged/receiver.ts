@@ -4,7 +4,8 @@ import type { Queries } from '../../db/database.js';
 import type { UploadRow } from '../../db/tables.js';
 import { sameBytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
-import { checkReplacement, measured, overtaken, type IncomingChunk, type WriteMode } from '../chunk-store.js';
+import { checkReplacement, measured, overtaken, salvageFor } from '../chunk-store.js';
+import type { IncomingChunk, WriteMode } from '../chunk-store.js';
 import type { Assembler } from './assembler.js';
 import { dropAssembly } from './assemblies.js';
 import {
@@ -55,7 +56,9 @@ export class Receiver {
       const kept = (this.previous = journal.track([blobKey], async () => {
         await store.write(blobKey, body());
         await before;
-        await this.place({ ...chunk, uploadId: this.upload.id, blobKey });
+        const salvage = salvageFor(incoming, chunk);
+        if (salvage) await salvage.keepBlob({ ...chunk, blobKey });
+        else await this.place({ ...chunk, uploadId: this.upload.id, blobKey });
       }));
       const isWhole = await Promise.race([arrival, kept.catch(() => false)]);
       yield { kept };

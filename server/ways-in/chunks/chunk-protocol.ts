@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import type { ByteReader } from '../../../shared/bytes.js';
+import { ByteReader } from '../../../shared/bytes.js';
 import {
   chunkCount,
   chunkLength,
@@ -21,7 +21,10 @@ import type { StoredFile } from '../../files/verified-read.js';
 import type { Sender } from '../../limits/sender.js';
 import type { Service } from '../../service.js';
 import type { Chunk, IncomingChunk } from '../../uploads/chunk-store.js';
+import { RangeReceiver } from '../../uploads/fragments/range-receiver.js';
 import { ifClosed } from '../../uploads/uploads.js';
+import type { Payload } from './payload.js';
+import { RunsUnderWay } from './runs-under-way.js';
 
 /** Chunks that reach another node wake nobody here, so a merge that waits for them also looks this often. */
 const POLL_MS = 100;
@@ -35,12 +38,13 @@ export interface Opening {
   chunkSize: number;
 }
 
-/** One request's consecutive chunks. */
-export interface Run {
+/** One request's consecutive bytes of a file. */
+export interface Run extends Payload {
+  /** The number of the chunk that it begins in. */
   first: number;
-  body: ByteReader;
-  /** The body's, where the client declared it. */
-  length: number | undefined;
+  /** Where in that chunk it begins. A run with an offset may end anywhere; one without is whole chunks. */
+  offset: number | undefined;
+  isDisconnected: () => boolean;
   /** After a cut a browser silently repeats the whole request. This turns it away, so that only the rest is sent. */
   onlyIfMissing: boolean;
 }
@@ -50,7 +54,7 @@ function chunksNeeded(needed: ChunkRange[], detail: string): Refusal {
 }
 
 function chunkHeld(number: number): Refusal {
-  return new Refusal('chunk_held', `Chunk ${number} is held. Ask checkChunk what is still missing.`);
+  return new Refusal('chunk_held', `The request begins with bytes of chunk ${number} that are held. Ask checkChunk what is still missing.`);
 }
 
 function matches(file: StoredFile, { md5, crc32 }: Claim): boolean {
@@ -71,14 +75,18 @@ function checkChunks(upload: UploadRow, held: readonly Chunk[], { crc32 }: Claim
   );
 }
 
-/** Refuses a run of `length` bytes unless it is whole chunks, all within the file. */
-function checkRun(upload: UploadRow, first: number, length: number): void {
-  const end = first * upload.chunkSize + length;
+/** Refuses a run of `length` bytes unless it lies within the file and, without an `offset`, is whole chunks. */
+function checkRun(upload: UploadRow, first: number, length: number, offset?: number): void {
+  const end = first * upload.chunkSize + (offset ?? 0) + length;
   if (first >= chunkCount(upload) || end > upload.size) {
     throw new Refusal(
       'invalid_chunk',
       `The request reaches past the file, which has ${chunkCount(upload)} chunks and ${upload.size} bytes.`,
     );
+  }
+  if (offset !== undefined) {
+    if (offset < upload.chunkSize && length > 0) return;
+    throw new Refusal('invalid_chunk', `Softdrop-Offset must be below ${upload.chunkSize}, and the body not empty.`);
   }
   if (length > 0 && (end === upload.size || length % upload.chunkSize === 0)) return;
   throw new Refusal(
@@ -101,7 +109,14 @@ export class ChunkProtocol {
   /** Emits an upload's id when chunks of it have become durable. */
   private readonly arrivals = new EventEmitter().setMaxListeners(0);
 
-  constructor(private readonly parts: Pick<Service, 'db' | 'store' | 'uploads' | 'files'>) {}
+  private readonly runs = new RunsUnderWay();
+  private readonly ranges: RangeReceiver;
+
+  constructor(
+    private readonly parts: Pick<Service, 'db' | 'store' | 'uploads' | 'fragments' | 'admission' | 'files'>,
+  ) {
+    this.ranges = new RangeReceiver(parts);
+  }
 
   async check(sender: Sender, request: CheckChunkRequest): Promise<CheckChunkAnswer> {
     const { size, name, maxChunkSize = Infinity } = request;
@@ -120,14 +135,24 @@ export class ChunkProtocol {
       const upload = await this.parts.uploads.open(sender, wanted, { deferred: twins.length > 0 });
       // Only now does the open upload keep its twins from the sweeper.
       const kept = twins.length > 0 ? await this.twinsOf(this.parts.db.read, upload) : [];
-      const answer = { uploadId: upload.id, chunkSize: upload.chunkSize };
-      if (upload.chunkSize > maxChunkSize) await this.parts.uploads.remove(upload).catch(ifClosed);
-      else if (kept.some((twin) => twin.chunkSize === upload.chunkSize)) return { ...answer, held: everyChunk(upload) };
-      else {
-        const held = await this.parts.uploads.held(upload).catch(ifClosed);
-        if (held) return { ...answer, held: toRanges(held.map((chunk) => chunk.number)) };
+      if (upload.chunkSize > maxChunkSize) {
+        await this.parts.uploads.remove(upload).catch(ifClosed);
+        continue;
       }
+      const hasTwin = kept.some((twin) => twin.chunkSize === upload.chunkSize);
+      const answer = await this.describe(sender, upload, hasTwin).catch(ifClosed);
+      if (answer) return answer;
     }
+  }
+
+  private async describe(sender: Sender, upload: UploadRow, hasTwin: boolean): Promise<CheckChunkAnswer> {
+    await this.runs.disconnectedStored(upload.id);
+    // Fragments first: those that become a chunk in between are then listed twice, and not missed.
+    const partial = await this.ranges.partialRanges(sender, upload);
+    const held = hasTwin
+      ? everyChunk(upload)
+      : toRanges((await this.parts.uploads.held(upload)).map((chunk) => chunk.number));
+    return { uploadId: upload.id, chunkSize: upload.chunkSize, held, ...(partial.length > 0 && { partial }) };
   }
 
   /** Does what checkChunk does, and takes the run if that is what the answer would have asked for. */
@@ -140,14 +165,15 @@ export class ChunkProtocol {
     await this.put(sender, upload.uploadId, run);
   }
 
-  async put(sender: Sender, uploadId: string, { first, body, length, onlyIfMissing }: Run): Promise<void> {
+  async put(sender: Sender, uploadId: string, run: Run): Promise<void> {
     const { owner } = sender;
+    const { first, offset, length } = run;
     const upload = await this.parts.uploads.get(owner, uploadId, 'chunks');
-    checkRun(upload, first, length ?? chunkLength(upload, first));
+    checkRun(upload, first, length ?? (offset === undefined ? chunkLength(upload, first) : 1), offset);
     if (upload.fileId !== null) return;
-    if (onlyIfMissing && (await this.parts.uploads.holds(upload, first))) throw chunkHeld(first);
-    await this.parts.uploads
-      .receive(sender, upload, chunksOf(upload, first, body), 'replace')
+    if (run.onlyIfMissing && (await this.holdsStartOf(upload, run))) throw chunkHeld(first);
+    await this.runs
+      .track(uploadId, run, this.receive(sender, upload, run))
       .catch(async (error: unknown) => {
         ifClosed(error);
         if ((await this.parts.uploads.get(owner, uploadId, 'chunks')).fileId === null)
@@ -195,6 +221,21 @@ export class ChunkProtocol {
 
   async cancel(owner: string, uploadId: string): Promise<void> {
     await this.parts.uploads.cancel(await this.parts.uploads.get(owner, uploadId, 'chunks'));
+  }
+
+  private async holdsStartOf(upload: UploadRow, { first, offset }: Run): Promise<boolean> {
+    const { uploads, fragments } = this.parts;
+    await this.runs.disconnectedStored(upload.id);
+    const isInFragment = offset !== undefined && (await fragments.holdsByte(upload, first * upload.chunkSize + offset));
+    return isInFragment || uploads.holds(upload, first);
+  }
+
+  private receive(sender: Sender, upload: UploadRow, run: Run): Promise<void> {
+    const { first, offset, bytes, length } = run;
+    if (offset === undefined)
+      return this.parts.uploads.receive(sender, upload, chunksOf(upload, first, new ByteReader(bytes)), 'replace');
+    const start = first * upload.chunkSize + offset;
+    return this.ranges.receive(sender, { upload, replacing: !run.onlyIfMissing }, { start, bytes, length });
   }
 
   private async mergeOpen(upload: UploadRow, claim: Claim): Promise<void> {

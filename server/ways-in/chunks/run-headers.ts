@@ -1,6 +1,5 @@
 // The headers with which a request to `/chunks` says where its bytes belong.
 import type { FastifyRequest } from 'fastify';
-import { ByteReader } from '../../../shared/bytes.js';
 import { Refusal } from '../../../shared/errors.js';
 import { CheckChunkRequest } from '../../../shared/wire.js';
 import { headerOf } from '../../http/request.js';
@@ -42,11 +41,16 @@ export function uploadIdOf(request: FastifyRequest): string {
 export function runOf(request: FastifyRequest): Run {
   const first = headerOf(request, 'softdrop-chunk') ?? '';
   if (!/^\d{1,9}$/.test(first)) throw malformed();
-  const { bytes, length } = payloadOf(request);
+  const offset = headerOf(request, 'softdrop-offset');
+  if (offset !== undefined && !/^\d{1,15}$/.test(offset)) {
+    throw new Refusal('invalid_request', 'Softdrop-Offset must be a number of bytes, counted from the start of the chunk.');
+  }
+  const { socket } = request.raw;
   return {
+    ...payloadOf(request),
     first: Number(first),
-    body: new ByteReader(bytes),
-    length,
+    offset: offset === undefined ? undefined : Number(offset),
+    isDisconnected: () => socket.destroyed,
     // With If-None-Match, Chromium would make a preflight for every request.
     onlyIfMissing: headerOf(request, 'softdrop-if-missing') === '1',
   };
