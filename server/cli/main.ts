@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { likelyMeant } from '../settings/spelling.js';
+import { proxyEveryFetch } from '../support/outgoing.js';
 import { VERSION } from '../support/package-files.js';
 import { codeOf, messageOf, StartError } from '../support/system-errors.js';
 import { checkEnvFiles } from './env-files.js';
@@ -41,7 +42,11 @@ async function run([name = '--help', ...args]: string[]): Promise<void> {
   if (['--help', '-h', 'help'].includes(name)) return console.log(USAGE);
   if (['--version', '-v'].includes(name)) return console.log(VERSION);
   const command = await COMMANDS.get(name)?.load();
-  if (command) return checkEnvFiles(process.execArgv).then(() => command(args));
+  if (command) {
+    await checkEnvFiles(process.execArgv);
+    await proxyEveryFetch();
+    return command(args);
+  }
   const meant = likelyMeant(name, [...COMMANDS.keys()]);
   throw new StartError(`There is no command "${name}".${meant ? ` Did you mean "${meant}"?` : ''}\n\n${USAGE}`);
 }

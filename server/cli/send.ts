@@ -1,10 +1,12 @@
-import { createClient, UploadError, type Batch, type Submission } from '../../client/engine/index.js';
+import { UploadError, type Batch, type Submission } from '../../client/engine/index.js';
 import { API_KEY_PREFIX } from '../../shared/api-keys.js';
 import { keyInRequest } from '../../shared/encrypted.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
+import { proxyFor } from '../support/outgoing.js';
 import { messageOf } from '../support/system-errors.js';
 import { adviceWithoutToken } from './terminal/call-api.js';
+import { createClient } from './terminal/client.js';
 import { findFiles } from './terminal/find-files.js';
 import { asGuest, describeReceipt, serverOfRequest } from './terminal/guest.js';
 import { journalFolder } from './terminal/journal-folder.js';
@@ -13,6 +15,7 @@ import { ownerSecret } from './terminal/owner-secret.js';
 import { chooseServer, cleanRequest, parseToken } from './terminal/pasted.js';
 import { parseCommandLine, reportProblems, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
+import { readStandardInput, STANDARD_INPUT } from './terminal/standard-input.js';
 
 const FLAG_HELP: [flag: string, about: string][] = [
   ['--server URL', 'The service (SOFTDROP_SERVER). Default: http://127.0.0.1:3000'],
@@ -22,13 +25,14 @@ const FLAG_HELP: [flag: string, about: string][] = [
   ['--encrypt-to KEY', "The same, to someone's age public key. The link then has no key."],
   ...OPTION_HELP,
   ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
+  ['--name NAME', 'The name of the file that is read from standard input. Default: stdin'],
   ['--json', 'Prints the whole transfer as JSON.'],
   ['-q, --quiet', 'Shows no progress and no notices.'],
 ];
 
 const HELP = `Usage: softdrop send [options] PATH...
 
-Sends files and folders, and prints their link. Run it again to resume.
+Sends files and folders, and prints their link. Run it again to resume. The PATH - is standard input.
 
 ${FLAG_HELP.map(([flag, about]) => `  ${flag.padEnd(24)}${about}`).join('\n')}
 `;
@@ -41,6 +45,7 @@ const FLAGS = {
   encrypt: { type: 'boolean' },
   'encrypt-to': { type: 'string' },
   field: { type: 'string', multiple: true },
+  name: { type: 'string' },
   json: { type: 'boolean' },
   quiet: { type: 'boolean', short: 'q' },
   help: { type: 'boolean', short: 'h' },
@@ -81,6 +86,11 @@ function checkAgainstLimits(
 
 function explainFirstContact(error: unknown, server: URL): never {
   const [code, address] = [error instanceof UploadError && error.code, '--server or SOFTDROP_SERVER'];
+  const proxy = proxyFor(server);
+  if (proxy && (code === 'unreachable' || code === 'unexpected_answer')) {
+    const variable = server.protocol.replace(':', '_proxy');
+    throw new Error(`${messageOf(error)} It was asked through ${new URL(proxy).host}: check ${variable} and no_proxy.`);
+  }
   if (code === 'unreachable') throw new Error(explainConnection(messageOf(error), address, 'http'));
   if (code === 'password_required')
     throw new Error('This request has a password: give --password or SOFTDROP_PASSWORD.');
@@ -132,6 +142,9 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const { values, positionals } = parseCommandLine({ args, options: FLAGS, allowPositionals: true });
   if (values.help) return void process.stdout.write(HELP);
   if (positionals.length === 0) throw new UsageError('Name the files or folders to send.');
+  const paths = positionals.filter((path) => path !== STANDARD_INPUT);
+  const isPiped = paths.length < positionals.length;
+  if (values.name !== undefined && !isPiped) throw new UsageError('--name names standard input, so give - as a path.');
   const requestLink = values.request === undefined ? undefined : cleanRequest(values.request);
   const linked = requestLink === undefined ? undefined : serverOfRequest(requestLink);
   const server = chooseServer(values.server ?? linked?.href, env);
@@ -140,8 +153,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const { request, options } = requestLink ? await asGuest(server, requestLink, given) : { options: given };
 
   const bar = new ProgressBar(values.quiet ?? false);
-  const { files, emptyFolders } = await findFiles(positionals, (text) => bar.notice(text));
-  if (files.length === 0) throw new Error(`There is no file in ${positionals.join(', ')}.`);
+  const { files, emptyFolders } = await findFiles(paths, (text) => bar.notice(text));
+  if (files.length === 0 && !isPiped) throw new Error(`There is no file in ${positionals.join(', ')}.`);
   const owner = await ownerSecret(server, env).catch((error: unknown) => {
     bar.notice(`This upload cannot be resumed if it is stopped: ${messageOf(error)}`);
     return undefined;
@@ -161,6 +174,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const encrypts = values.encrypt || to !== undefined;
   const batch = encrypts ? await client.encryptedBatch({ to, journals: journalFolder(env) }) : client.batch();
   for (const { blob, path, executable } of files) batch.add(blob, path, { executable });
+  // Last, since a pipe can be read only once: whatever can be refused has been by now.
+  if (isPiped) batch.add(await readStandardInput(limits.maxFileSize), values.name || 'stdin');
   for (const path of emptyFolders) batch.addFolder(path);
   const transfer = await bar
     .during(() => submitWithProgress(batch, { fields, options }, bar))

@@ -21,6 +21,13 @@ export function user(files = {}, env = {}) {
   return {
     cwd,
     state,
+    start,
+    /** Runs the command at the end of a pipe. */
+    pipe(input, ...args) {
+      const { child, ended } = start(...args);
+      child.stdin.on('error', () => undefined).end(input);
+      return ended;
+    },
     run: (...args) => start(...args).ended,
     async interrupt(args, when) {
       const { child, ended } = start(...args);

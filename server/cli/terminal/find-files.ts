@@ -34,8 +34,14 @@ export async function findFiles(paths: string[], notice: (text: string) => void)
   async function addFile(source: string, rawPath: string): Promise<void> {
     const [location, path] = [bytesOf(source), readable(rawPath)];
     await access(location, constants.R_OK).catch(cannotRead(source));
-    const { mode } = await stat(location).catch(cannotRead(source));
-    found.files.push({ blob: await openFile(location), path, executable: Boolean(mode & constants.S_IXUSR) });
+    const stats = await stat(location).catch(cannotRead(source));
+    if (stats.isFIFO()) throw new Error(`${readable(source)} is not a regular file. Pipe it to "softdrop send -".`);
+    const { mode } = stats;
+    found.files.push({
+      blob: await openFile(location).catch(cannotRead(source)),
+      path,
+      executable: Boolean(mode & constants.S_IXUSR),
+    });
     if (!isUtf8(bytesOf(rawPath))) notice(`A name that is not UTF-8 is sent as ${path}.`);
   }
 

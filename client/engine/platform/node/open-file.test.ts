@@ -1,4 +1,4 @@
-import { appendFileSync, truncateSync } from 'node:fs';
+import { appendFileSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../../../test/support/engine.js';
@@ -21,4 +21,17 @@ test('a file past 4 GiB has its size, and its end can be read', async () => {
 
 test('a folder is refused', async () => {
   await expect(openFile(scratchFolder())).rejects.toThrow('is not a regular file');
+});
+
+test.each(['/proc/version', '/sys/devices/system/cpu/online'])(
+  '%s, whose size is reported wrongly, is whole',
+  async (path) => {
+    const content = readFileSync(path, 'utf8');
+    expect(statSync(path).size).not.toBe(content.length);
+    expect(await (await openFile(path)).text()).toBe(content);
+  },
+);
+
+test('an empty file is empty', async () => {
+  expect((await openFile(join(scratchFolder({ empty: '' }), 'empty'))).size).toBe(0);
 });

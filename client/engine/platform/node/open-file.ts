@@ -4,6 +4,9 @@ import { slices } from '../parts.js';
 
 type Location = string | Buffer;
 
+/** The most that is read into memory of a file whose size is not the one that its file system reports. */
+const MAX_UNSIZED = 64 * MiB;
+
 async function readRange(path: Location, opened: Stats, start: number, size: number): Promise<ArrayBuffer> {
   const handle = await process.getBuiltinModule('node:fs/promises').open(path);
   try {
@@ -17,6 +20,9 @@ async function readRange(path: Location, opened: Stats, start: number, size: num
     const now = await handle.stat();
     if (filled < size || now.size !== opened.size || now.mtimeMs !== opened.mtimeMs || now.ino !== opened.ino) {
       throw new Error(`${String(path)} has changed since it was opened.`);
+    }
+    if (start + size === opened.size && (await handle.read(new Uint8Array(1), 0, 1, opened.size)).bytesRead > 0) {
+      throw new Error(`${String(path)} is longer than its reported size.`);
     }
     return bytes.buffer;
   } finally {
@@ -47,6 +53,25 @@ function rangeOf(path: Location, opened: Stats, start: number, size: number): Bl
   return blob;
 }
 
+/** Whether the file ends where it is said to. Those of /proc report no bytes, and those of /sys a page. */
+async function hasReportedSize(path: Location, { size }: Stats): Promise<boolean> {
+  const handle = await process.getBuiltinModule('node:fs/promises').open(path);
+  try {
+    const { bytesRead } = await handle.read(new Uint8Array(2), 0, 2, Math.max(0, size - 1));
+    return bytesRead === Math.min(size, 1);
+  } finally {
+    await handle.close();
+  }
+}
+
+/** Such a file may be made up anew at each read, so it is read once. */
+async function readToEnd(path: Location): Promise<Blob> {
+  const stream = process.getBuiltinModule('node:fs').createReadStream(path, { end: MAX_UNSIZED });
+  const blob = new Blob(await stream.toArray());
+  if (blob.size <= MAX_UNSIZED) return blob;
+  throw new Error(`${String(path)} reports a wrong size, and is too large to hold in memory. Send a copy of it.`);
+}
+
 /**
  * A file on disk, for `Batch.add` in Node. Reading it fails once the file has changed. Bytes name a file whose
  * path is not UTF-8. Use it instead of `fs.openAsBlob`, which in Node 20 gives a wrong size from 4 GiB on.
@@ -55,6 +80,9 @@ export async function openFile(path: string | Uint8Array): Promise<Blob> {
   const location = typeof path === 'string' ? path : Buffer.from(path);
   const opened = await process.getBuiltinModule('node:fs/promises').stat(location);
   if (!opened.isFile()) throw new Error(`${String(location)} is not a regular file.`);
+  // Only a file that takes up no disk is checked now, since that opens it once more. The others are when their end is read.
+  const isSized = opened.blocks > 0 || (await hasReportedSize(location, opened));
+  const blob = isSized ? rangeOf(location, opened, 0, opened.size) : await readToEnd(location);
   // `Batch.add` takes the date from where a `File` has it.
-  return Object.assign(rangeOf(location, opened, 0, opened.size), { lastModified: opened.mtimeMs });
+  return Object.assign(blob, { lastModified: opened.mtimeMs });
 }

@@ -57,14 +57,17 @@ async function writeBody(request: ClientRequest, body: Part[], onProgress: Excha
   request.end();
 }
 
-/** `node:http`, because `fetch` keeps a streamed body in memory, and reports no progress. */
-export function createNodePlatform(): Platform {
+/**
+ * `node:http`, because `fetch` keeps a streamed body in memory, and reports no progress. `agentFor` may give an
+ * origin an agent of its own, such as a proxy's.
+ */
+export function createNodePlatform(agentFor?: (url: URL) => Agent | undefined): Platform {
   const agents = new Map<string, Agent>();
 
   function exchange({ method, url, headers, body, signal, onProgress }: Exchange): Promise<Reply> {
     const { origin, protocol } = new URL(url);
     const http = protocol === 'https:' ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
-    const agent = agents.get(origin) ?? new http.Agent({ keepAlive: true });
+    const agent = agents.get(origin) ?? agentFor?.(new URL(origin)) ?? new http.Agent({ keepAlive: true });
     agents.set(origin, agent);
 
     return new Promise((resolve) => {
