@@ -273,9 +273,14 @@ const ROUTES: Record<string, Operation> = {
   'GET /api/v1/admin/users': op('Admin', 'listUsers', 'The people who have signed in', {
     query: Type.Object({ q: maybe('Words that must all occur in the name or the address.'), ...paging }),
   }),
-  'DELETE /api/v1/admin/credentials/:id': op('Admin', 'revokeCredentials', "End a user's sessions and API keys", {
-    errors: ['not_found'],
-  }),
+  'DELETE /api/v1/admin/credentials/:id': op(
+    'Admin',
+    'revokeCredentials',
+    "End a user's sessions, API keys and file requests",
+    {
+      errors: ['not_found'],
+    },
+  ),
   'GET /api/v1/admin/uploads': op('Admin', 'listUploads', 'Unfinished uploads', paged),
   'DELETE /api/v1/admin/uploads/:id': op('Admin', 'deleteUpload', 'End an upload', { errors: ['upload_not_found'] }),
   'GET /api/v1/admin/errors': op('Admin', 'listErrors', 'The errors that this process logged last'),

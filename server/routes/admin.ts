@@ -20,6 +20,7 @@ import { RequestReports } from '../operations/requests.js';
 import { adminPage } from '../pages/admin.js';
 import { PAGE_PATHS } from '../pages/layout.js';
 import { signInUrl } from '../pages/sign-in.js';
+import { closeRequestsOf } from '../requests/close-all.js';
 import { hasAdmin } from '../settings/resolve.js';
 
 function usersApi(app: App, { db }: Context): void {
@@ -29,9 +30,13 @@ function usersApi(app: App, { db }: Context): void {
   });
 
   deletionRoutes(app, '/credentials/:id', async (request, id) => {
-    const owner = await db.write((trx) => revokeCredentials(trx, id));
+    const owner = await db.write(async (trx) => {
+      const revoked = await revokeCredentials(trx, id);
+      if (revoked !== undefined) await closeRequestsOf(trx, revoked);
+      return revoked;
+    });
     if (owner === undefined) throw new Refusal('not_found', 'There is no such user.');
-    request.log.info({ owner }, "An operator ended someone's sessions and API keys");
+    request.log.info({ owner }, "An operator ended someone's sessions, API keys and file requests");
   });
 }
 

@@ -40,7 +40,7 @@ export default {
   keyCount: 'API-Schlüssel: {count}',
   revoke: 'Zugang entziehen',
   revokeWarning:
-    'Sitzungen und API-Schlüssel der Person enden, ihre Links bleiben. Sie kann sich wieder anmelden, solange ihr Konto besteht.',
+    'Sitzungen und API-Schlüssel der Person enden, ihre Links bleiben. Ihre Dateianfragen werden geschlossen. Sie kann sich wieder anmelden, solange ihr Konto besteht.',
   revoked: 'Die Sitzungen und Schlüssel von {name} wurden beendet.',
   uploads: 'Laufende Uploads',
   noUploads: 'Kein Upload ist offen.',

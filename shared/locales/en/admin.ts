@@ -39,7 +39,7 @@ export default {
   keyCount: 'API keys: {count}',
   revoke: 'Revoke access',
   revokeWarning:
-    'Their sessions and API keys end, and their links stay. They can sign in again until their account is closed.',
+    'Their sessions and API keys end, and their links stay. Their file requests are closed. They can sign in again until their account is closed.',
   revoked: 'The sessions and keys of {name} have ended.',
   uploads: 'Uploads in progress',
   noUploads: 'No upload is unfinished.',

@@ -40,7 +40,7 @@ export default {
   keyCount: 'claves de API: {count}',
   revoke: 'Revocar acceso',
   revokeWarning:
-    'Sus sesiones y claves de API terminan, y sus enlaces se conservan. Podrá volver a iniciar sesión mientras exista su cuenta.',
+    'Sus sesiones y claves de API terminan, y sus enlaces se conservan. Sus solicitudes de archivos se cierran. Podrá volver a iniciar sesión mientras exista su cuenta.',
   revoked: 'Las sesiones y claves de {name} han terminado.',
   uploads: 'Subidas en curso',
   noUploads: 'No hay subidas sin terminar.',

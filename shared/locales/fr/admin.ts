@@ -40,7 +40,7 @@ export default {
   keyCount: 'clés d’API : {count}',
   revoke: 'Révoquer l’accès',
   revokeWarning:
-    'Ses sessions et ses clés d’API prennent fin, et ses liens restent. Cette personne peut se reconnecter tant que son compte existe.',
+    'Ses sessions et ses clés d’API prennent fin, et ses liens restent. Ses demandes de fichiers sont fermées. Cette personne peut se reconnecter tant que son compte existe.',
   revoked: 'Les sessions et les clés de {name} ont pris fin.',
   uploads: 'Envois en cours',
   noUploads: 'Aucun envoi n’est inachevé.',

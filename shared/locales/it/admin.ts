@@ -40,7 +40,7 @@ export default {
   keyCount: 'chiavi API: {count}',
   revoke: 'Revoca l’accesso',
   revokeWarning:
-    'Le sue sessioni e chiavi API terminano, i suoi link restano. Può accedere di nuovo finché il suo account non viene chiuso.',
+    'Le sue sessioni e chiavi API terminano, i suoi link restano. Le sue richieste di file vengono chiuse. Può accedere di nuovo finché il suo account non viene chiuso.',
   revoked: 'Le sessioni e le chiavi di {name} sono terminate.',
   uploads: 'Caricamenti in corso',
   noUploads: 'Nessun caricamento incompleto.',

@@ -39,7 +39,8 @@ export default {
   sessionCount: 'セッション: {count}',
   keyCount: 'API キー: {count}',
   revoke: 'アクセスを取り消す',
-  revokeWarning: 'セッションと API キーは無効になり、リンクは残ります。アカウントが有効な間は再びサインインできます。',
+  revokeWarning:
+    'セッションと API キーは無効になり、リンクは残ります。ファイルリクエストは終了します。アカウントが有効な間は再びサインインできます。',
   revoked: '{name} のセッションとキーを無効にしました。',
   uploads: '進行中のアップロード',
   noUploads: '未完了のアップロードはありません。',

@@ -40,7 +40,7 @@ export default {
   keyCount: 'API-sleutels: {count}',
   revoke: 'Toegang intrekken',
   revokeWarning:
-    'De sessies en API-sleutels van deze persoon vervallen; de links blijven. Opnieuw inloggen kan totdat het account is gesloten.',
+    'De sessies en API-sleutels van deze persoon vervallen; de links blijven. De bestandsverzoeken worden gesloten. Opnieuw inloggen kan totdat het account is gesloten.',
   revoked: 'De sessies en sleutels van {name} zijn vervallen.',
   uploads: 'Lopende uploads',
   noUploads: 'Er zijn geen onvoltooide uploads.',

@@ -40,7 +40,7 @@ export default {
   keyCount: 'klucze API: {count}',
   revoke: 'Odbierz dostęp',
   revokeWarning:
-    'Sesje i klucze API tej osoby wygasną, a jej linki pozostaną. Może zalogować się ponownie, dopóki jej konto nie zostanie zamknięte.',
+    'Sesje i klucze API tej osoby wygasną, a jej linki pozostaną. Jej prośby o pliki zostaną zamknięte. Może zalogować się ponownie, dopóki jej konto nie zostanie zamknięte.',
   revoked: 'Sesje i klucze użytkownika {name} wygasły.',
   uploads: 'Trwające przesyłania',
   noUploads: 'Brak niedokończonych przesyłań.',

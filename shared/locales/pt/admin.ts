@@ -40,7 +40,7 @@ export default {
   keyCount: 'chaves de API: {count}',
   revoke: 'Revogar acesso',
   revokeWarning:
-    'As sessões e chaves de API da pessoa são encerradas, e os links permanecem. Ela pode entrar de novo até que a conta seja fechada.',
+    'As sessões e chaves de API da pessoa são encerradas, e os links permanecem. As solicitações de arquivos dela são fechadas. Ela pode entrar de novo até que a conta seja fechada.',
   revoked: 'As sessões e chaves de {name} foram encerradas.',
   uploads: 'Uploads em andamento',
   noUploads: 'Não há uploads incompletos.',

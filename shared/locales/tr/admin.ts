@@ -40,7 +40,7 @@ export default {
   keyCount: 'API anahtarı: {count}',
   revoke: 'Erişimi iptal et',
   revokeWarning:
-    'Kişinin oturumları ve API anahtarları sona erer, bağlantıları kalır. Hesabı kapatılana kadar yeniden oturum açabilir.',
+    'Kişinin oturumları ve API anahtarları sona erer, bağlantıları kalır. Dosya istekleri kapatılır. Hesabı kapatılana kadar yeniden oturum açabilir.',
   revoked: '{name} adlı kişinin oturumları ve anahtarları sona erdi.',
   uploads: 'Süren yüklemeler',
   noUploads: 'Tamamlanmamış yükleme yok.',

@@ -39,7 +39,8 @@ export default {
   sessionCount: '工作階段：{count}',
   keyCount: 'API 金鑰：{count}',
   revoke: '撤銷存取權',
-  revokeWarning: '此人的工作階段和 API 金鑰將會失效，連結則會保留。在帳號關閉之前，此人仍可再次登入。',
+  revokeWarning:
+    '此人的工作階段和 API 金鑰將會失效，連結則會保留。其檔案請求將會關閉。在帳號關閉之前，此人仍可再次登入。',
   revoked: '{name} 的工作階段和金鑰已失效。',
   uploads: '進行中的上傳',
   noUploads: '沒有未完成的上傳。',

@@ -39,7 +39,7 @@ export default {
   sessionCount: '会话：{count}',
   keyCount: 'API 密钥：{count}',
   revoke: '撤销访问权限',
-  revokeWarning: '其会话和 API 密钥将失效，链接会保留。只要账号未停用，对方仍可再次登录。',
+  revokeWarning: '其会话和 API 密钥将失效，链接会保留。其文件请求将被关闭。只要账号未停用，对方仍可再次登录。',
   revoked: '{name} 的会话和密钥已失效。',
   uploads: '进行中的上传',
   noUploads: '没有未完成的上传。',
