@@ -8,6 +8,7 @@ import type { Context } from './context.js';
 import { HOOK_NAMES, type Hooks } from './hooks.js';
 import { registerBodyHandling } from './http/bodies.js';
 import { registerCors } from './http/cors.js';
+import { restoreEscapedKeys } from './http/escaped-keys.js';
 import { LOG_SERIALIZERS, watchRequestLogs } from './http/logs.js';
 import { requirePlainBodies } from './http/plain-bodies.js';
 import { Proxies } from './http/proxies.js';
@@ -56,6 +57,7 @@ function checkOptions(options: SoftdropOptions): void {
 
 function registerLimitedRoutes(app: App, context: Context): void {
   app.addHook('onRequest', async (request) => context.rateLimit.arrive(request));
+  restoreEscapedKeys(app);
   // By then a host application has found its user.
   app.addHook('preValidation', (request) => context.identity.admit(request));
 
@@ -116,7 +118,11 @@ export interface Installation {
   recentErrors: RecentErrors;
 }
 
-export async function openInstallation(settings: Settings, hooks: Hooks, log: FastifyBaseLogger): Promise<Installation> {
+export async function openInstallation(
+  settings: Settings,
+  hooks: Hooks,
+  log: FastifyBaseLogger,
+): Promise<Installation> {
   const recentErrors = new RecentErrors();
   const service = await openService(settings, hooks, recentErrors.watch(log));
   warnOfUnmatchedTypes(settings.allowedTypes, log);
@@ -138,7 +144,8 @@ export async function addRoutes(app: FastifyInstance, { service, recentErrors }:
   const proxies = new Proxies(settings, app.prefix.replace(/\/$/, ''));
   const rateLimit = new RateLimit(settings.rateLimit, proxies);
   const signIn =
-    signInSettingOf(settings) && new (await import('./auth/sign-in/sign-in.js')).SignIn(settings, proxies, service.db, app.log);
+    signInSettingOf(settings) &&
+    new (await import('./auth/sign-in/sign-in.js')).SignIn(settings, proxies, service.db, app.log);
   const identity = new Identity(settings, hooks, proxies, rateLimit, signIn, service.guests);
   const context = { ...service, proxies, rateLimit, recentErrors, identity, signIn };
   if (hasAdmin(settings)) watchRequestLogs(app, recentErrors);

@@ -10,7 +10,7 @@ export const isEntryName = (name: string): boolean => /^(manifest|[1-9]\d*)\.age
 
 /** What follows the `#` in the link of an encrypted file request: its owner's public key, or what is left of it. */
 export const keyInRequest = (link: string | null | undefined): string | undefined =>
-  /#(age1\w*)/i.exec(link ?? '')?.[1]?.toLowerCase();
+  /(?:#|%23)(age1\w*)/i.exec(link ?? '')?.[1]?.toLowerCase();
 
 /** On every answer at the link of an encrypted transfer. */
 export const ENCRYPTED_HEADER = 'softdrop-encrypted';

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { TypeBoxTypeProvider } from '@fastify/type-provider-typebox';
 import type { FastifyBaseLogger, FastifyInstance, RawServerDefault } from 'fastify';
@@ -18,4 +19,10 @@ export function headerOf({ headers }: Pick<IncomingMessage, 'headers'>, name: st
 /** Read from the URL itself, because a host application may have a query parser of its own. */
 export function queryOf({ url }: { url: string }): URLSearchParams {
   return new URLSearchParams(url.includes('?') ? url.slice(url.indexOf('?') + 1) : '');
+}
+
+/** Any user name will do. Older clients send the password in Latin-1. */
+export function basicPasswordOf(request: Pick<IncomingMessage, 'headers'>): string | undefined {
+  const bytes = Buffer.from(/^Basic +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ?? '', 'base64');
+  return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
 }

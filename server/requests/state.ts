@@ -37,6 +37,7 @@ export function requestNotFound(): Refusal {
 }
 
 export function passwordNeeded(): Refusal {
-  const detail = 'This request has a password. POST /api/v1/unlock exchanges it for the token to upload with.';
+  const detail =
+    'This request has a password. POST /api/v1/unlock exchanges it for the token to upload with. With "curl -T" to its link, add -u :PASSWORD.';
   return new Refusal('password_required', detail, { reason: 'request' });
 }

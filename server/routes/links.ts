@@ -8,7 +8,7 @@ import { readSmallForm } from '../http/bodies.js';
 import { isBrowserPageLoad, isDownloadTool, isUnattended } from '../http/clients.js';
 import { cors, hideFromUnnamedSites } from '../http/cors.js';
 import { linkAddressOf, routesOf, type LinkAddress, type LinkRequest } from '../http/link-address.js';
-import { headerOf, type App } from '../http/request.js';
+import { basicPasswordOf, headerOf, type App } from '../http/request.js';
 import { wantsPage } from '../http/send-page.js';
 import { linkEnded, needsTicket, passwordNeeded, type Reader } from '../transfers/download/access.js';
 import type { Choice } from '../transfers/download/selections.js';
@@ -18,7 +18,7 @@ import { LinkDownloads } from './links/downloads.js';
 import { sendFileList } from './links/file-list.js';
 import { LinkPages } from './links/pages.js';
 import { choiceOf, isPreview, isResized, isSimpleOnPage, isYes } from './links/query.js';
-import { basicPasswordOf, recipientOf, type Visit } from './links/visitor.js';
+import { recipientOf, type Visit } from './links/visitor.js';
 
 function confirmationNeeded(): Refusal {
   return new Refusal(

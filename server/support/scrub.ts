@@ -5,6 +5,8 @@ const SECRETS: [RegExp, string][] = [
   [/\?[\w%.~-]+[=&][^\s"\\]*/g, '?[hidden]'],
   [/:\/\/[^\s"\\/]+@/g, '://[hidden]@'],
   [/(?<![\w-])eyJ[\w-]+\.[\w-]+\.[\w-]*/g, '[hidden]'],
+  // The key of an encrypted link, which arrives when a mail gateway has escaped its `#`.
+  [/AGE-SECRET-KEY-1\w+/gi, '[hidden]'],
   // API keys.
   [/\bsoftdrop_[\w-]{24}(?![\w-])/g, '[hidden]'],
 ];

@@ -9,6 +9,7 @@ import { find, make, type Child } from '../common/dom.js';
 import { phrase, t } from '../common/texts.js';
 import { watchAllowance } from '../download/allowance.js';
 import { Images, isImage } from './images.js';
+import { isInAppBrowser } from './saving/in-app.js';
 import { save } from './saving/save.js';
 import type { Source } from './source.js';
 
@@ -114,6 +115,8 @@ export function showContents(contents: EncryptedContents, source: Source, data: 
     void images?.full(soleFile).then((image) => find('#note').append(make('div', { className: 'sole-media' }, image)));
   }
   find('#opened').classList.toggle('narrow', soleFile !== undefined);
+  // Before any press, which may spend a limited link's only download.
+  if (isInAppBrowser()) find('#opened').prepend(make('p', { className: 'note' }, t.say('encryption.inApp')));
   find('#locked').remove();
   find('#opened').hidden = false;
 }

@@ -1,10 +1,8 @@
 // Who is following a link with a password or a limit: what they give as proof, and how they are recognised again.
-import { isUtf8 } from 'node:buffer';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { TransferRow } from '../../db/tables.js';
 import { userAgentOf } from '../../http/clients.js';
 import { readCookie, writeCookie } from '../../http/cookies.js';
-import { headerOf } from '../../http/request.js';
 import { fingerprint } from '../../support/ids.js';
 import type { Reader } from '../../transfers/download/access.js';
 import { TICKET_LIFE_MS, type Recipient } from '../../transfers/download/tickets.js';
@@ -38,10 +36,4 @@ export function recipientOf(visit: Visit): Recipient {
   const keyOf = (...facts: string[]): string => fingerprint([visit.transfer.token, ...facts].join('\n'));
   const [cookie, byAddress] = [cookieOf(visit), keyOf(visit.reader.address, userAgentOf(visit.reply.request))];
   return cookie === undefined ? [byAddress] : [keyOf(cookie), byAddress];
-}
-
-/** Any user name will do. Older clients send the password in Latin-1. */
-export function basicPasswordOf(request: FastifyRequest): string | undefined {
-  const bytes = Buffer.from(/^Basic +(\S+)$/i.exec(headerOf(request, 'authorization') ?? '')?.[1] ?? '', 'base64');
-  return /:(.*)/s.exec(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1'))?.[1];
 }

@@ -5,6 +5,7 @@ import type { Context } from '../../context.js';
 import { bodyOf, declaredLength } from '../../http/bodies.js';
 import { checkWhole } from '../../http/plain-bodies.js';
 import { headerOf, type App } from '../../http/request.js';
+import type { Sender } from '../../limits/sender.js';
 import { readContentMd5 } from '../../multipart/content-md5.js';
 import { isMultipart } from '../../multipart/read-form.js';
 import { isReceipt } from '../../transfers/create/guest-order.js';
@@ -13,9 +14,14 @@ import { sendAnswer } from './answers.js';
 import { createOrKeep, type PlacedOrder } from './pending-orders.js';
 import { detailsOf, formRoute, receiveForm } from './receive-form.js';
 
-async function receiveRaw(context: Context, request: FastifyRequest, name: string): Promise<PlacedOrder> {
-  const { identity, intake, creator, proxies } = context;
-  const sender = await identity.senderOf(request);
+/** Takes the whole body as one file. */
+export async function receiveRaw(
+  context: Context,
+  request: FastifyRequest,
+  sender: Sender,
+  name: string,
+): Promise<PlacedOrder> {
+  const { intake, creator, proxies } = context;
   const order = { ...detailsOf(context, request), baseUrl: proxies.baseUrlOf(request) };
   const md5 = readContentMd5(headerOf(request, 'content-md5'));
   checkWhole(request, declaredLength(request));
@@ -35,7 +41,7 @@ export function putRoutes(app: App, context: Context): void {
     const { '*': name = '' } = request.params as { '*'?: string };
     const placed = isMultipart(headerOf(request, 'content-type'))
       ? await receiveForm(context, request, { filename: name, optionsInBody: true, style: 'link' })
-      : await receiveRaw(context, request, name);
+      : await receiveRaw(context, request, await context.identity.senderOf(request), name);
     const { outcome } = placed;
     reply.code(201).header('cache-control', 'no-store');
     return isReceipt(outcome)

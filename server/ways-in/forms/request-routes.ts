@@ -6,7 +6,7 @@ import type { Context } from '../../context.js';
 import { readSmallForm } from '../../http/bodies.js';
 import { cors } from '../../http/cors.js';
 import { routesOf, tailOf } from '../../http/link-address.js';
-import { headerOf, type App } from '../../http/request.js';
+import { basicPasswordOf, headerOf, type App } from '../../http/request.js';
 import { sendPage } from '../../http/send-page.js';
 import { acceptOnlyJson } from '../../http/validation.js';
 import type { Guest } from '../../limits/sender.js';
@@ -18,6 +18,7 @@ import { REQUEST_PATH } from '../../requests/view.js';
 import { newId } from '../../support/ids.js';
 import { checkMayEncrypt } from '../../transfers/encryption.js';
 import { sendAnswer } from './answers.js';
+import { receiveRaw } from './put-routes.js';
 import { formRoute, receiveForm } from './receive-form.js';
 
 export function requestPageRoutes(app: App, context: Context): void {
@@ -51,7 +52,18 @@ export function requestPageRoutes(app: App, context: Context): void {
     return sendAnswer(context, reply.code(201), placed);
   }
 
+  /** For `curl -T`, which adds the file's name to a link that ends in a slash, and gives a password with `-u`. */
+  async function receivePut(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    rateLimit.throwIfOverLimit(request);
+    const [given = '', ...path] = tailOf(request).split('/');
+    const [reader, password] = [proxies.clientOf(request), basicPasswordOf(request)];
+    const token = password === undefined ? given : await guests.unlock(await guests.find(given), password, reader);
+    const guest = await guests.admit(token, newId(), reader);
+    return sendAnswer(context, reply.code(201), await receiveRaw(context, request, guest, path.join('/')));
+  }
+
   for (const url of routesOf(REQUEST_PATH)) {
+    app.put(url, formRoute(), receivePut);
     app.get(url, cors({ otherSites: 'served' }), (_request, reply) => showPage(reply));
     app.post(url, formRoute(), async (request, reply) => {
       // Everyone is a guest here, so the address's rate limit applies even to someone who is signed in.

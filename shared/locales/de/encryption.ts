@@ -19,6 +19,8 @@ export default {
   amount: '{done} von {total}',
   waiting: 'Warten auf den Server. Der Download geht von selbst weiter.',
   saved: '{name} ist entschlüsselt und geprüft.',
+  inApp:
+    'Der Browser in dieser App speichert entschlüsselte Dateien möglicherweise nicht. Öffnen Sie den Link über das Menü der App in Ihrem eigenen Browser.',
   notSaved: '{name} wurde nicht gespeichert.',
   cannotSave: 'Der Browser kann die Datei nicht schreiben: {reason}',
   interrupted:

@@ -16,6 +16,8 @@ export default {
   amount: '{done} of {total}',
   waiting: 'Waiting for the server. The download goes on by itself.',
   saved: '{name} is decrypted and checked.',
+  inApp:
+    'The browser inside this app may not save decrypted files. Open the link in your own browser, from the app’s menu.',
   notSaved: '{name} was not saved.',
   cannotSave: 'The browser cannot write the file: {reason}',
   interrupted: 'The browser has ended the download. Delete any part of it that was saved, and try again.',

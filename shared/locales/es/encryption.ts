@@ -19,6 +19,8 @@ export default {
   amount: '{done} de {total}',
   waiting: 'Esperando al servidor. La descarga continuará sola.',
   saved: '{name} se ha descifrado y comprobado.',
+  inApp:
+    'Es posible que el navegador de esta aplicación no guarde los archivos descifrados. Abre el enlace en tu propio navegador desde el menú de la aplicación.',
   notSaved: '{name} no se guardó.',
   cannotSave: 'El navegador no puede escribir el archivo: {reason}',
   interrupted: 'El navegador ha interrumpido la descarga. Elimine la parte que se haya guardado e inténtelo de nuevo.',

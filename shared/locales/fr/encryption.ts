@@ -19,6 +19,8 @@ export default {
   amount: '{done} sur {total}',
   waiting: 'En attente du serveur. Le téléchargement reprendra tout seul.',
   saved: '{name} est déchiffré et vérifié.',
+  inApp:
+    'Le navigateur intégré à cette application risque de ne pas enregistrer les fichiers déchiffrés. Ouvrez le lien dans votre navigateur, depuis le menu de l’application.',
   notSaved: '{name} n’a pas été enregistré.',
   cannotSave: 'Le navigateur ne peut pas écrire le fichier : {reason}',
   interrupted: 'Le navigateur a interrompu le téléchargement. Supprimez ce qui en a été enregistré, puis réessayez.',

@@ -19,6 +19,8 @@ export default {
   amount: '{done} di {total}',
   waiting: 'In attesa del server. Il download riprenderà da solo.',
   saved: '{name} è stato decifrato e verificato.',
+  inApp:
+    'Il browser di questa app potrebbe non salvare i file decifrati. Apri il link nel tuo browser dal menu dell’app.',
   notSaved: '{name} non è stato salvato.',
   cannotSave: 'Il browser non riesce a scrivere il file: {reason}',
   interrupted: 'Il browser ha interrotto il download. Elimina l’eventuale parte salvata e riprova.',

@@ -19,6 +19,8 @@ export default {
   amount: '{done} van {total}',
   waiting: 'Wachten op de server. De download gaat vanzelf verder.',
   saved: '{name} is ontsleuteld en gecontroleerd.',
+  inApp:
+    'De browser in deze app slaat ontsleutelde bestanden mogelijk niet op. Open de link via het menu van de app in een gewone browser.',
   notSaved: '{name} is niet opgeslagen.',
   cannotSave: 'De browser kan het bestand niet schrijven: {reason}',
   interrupted: 'De browser heeft de download afgebroken. Verwijder wat er al van is opgeslagen en probeer het opnieuw.',

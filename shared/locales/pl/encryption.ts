@@ -17,6 +17,8 @@ export default {
   amount: '{done} z {total}',
   waiting: 'Oczekiwanie na serwer. Pobieranie zostanie wznowione automatycznie.',
   saved: 'Plik {name} został odszyfrowany i sprawdzony.',
+  inApp:
+    'Przeglądarka w tej aplikacji może nie zapisać odszyfrowanych plików. Otwórz link we własnej przeglądarce, korzystając z menu aplikacji.',
   notSaved: 'Plik {name} nie został zapisany.',
   cannotSave: 'Przeglądarka nie może zapisać pliku: {reason}',
   interrupted: 'Przeglądarka przerwała pobieranie. Usuń zapisaną część pliku i spróbuj ponownie.',

@@ -19,6 +19,8 @@ export default {
   amount: '{done} de {total}',
   waiting: 'Aguardando o servidor. O download continuará automaticamente.',
   saved: '{name} foi descriptografado e verificado.',
+  inApp:
+    'O navegador deste aplicativo pode não salvar os arquivos descriptografados. Abra o link no seu navegador, pelo menu do aplicativo.',
   notSaved: '{name} não foi salvo.',
   cannotSave: 'O navegador não consegue gravar o arquivo: {reason}',
   interrupted: 'O navegador encerrou o download. Exclua a parte que tiver sido salva e tente de novo.',

@@ -17,6 +17,8 @@ export default {
   amount: '{done} / {total}',
   waiting: 'Sunucu bekleniyor. İndirme kendiliğinden devam edecek.',
   saved: '{name} dosyasının şifresi çözüldü ve dosya doğrulandı.',
+  inApp:
+    'Bu uygulamanın içindeki tarayıcı, şifresi çözülen dosyaları kaydetmeyebilir. Bağlantıyı uygulamanın menüsünden kendi tarayıcınızda açın.',
   notSaved: '{name} kaydedilmedi.',
   cannotSave: 'Tarayıcı dosyayı yazamıyor: {reason}',
   interrupted: 'Tarayıcı indirmeyi sonlandırdı. Kaydedilen kısmı silip yeniden deneyin.',

@@ -17,6 +17,7 @@ export default {
   amount: '{done} / {total}',
   waiting: '正在等待伺服器。下載會自動繼續。',
   saved: '{name} 已解密並通過檢查。',
+  inApp: '此應用程式內的瀏覽器可能無法儲存解密後的檔案。請透過應用程式選單，在常用的瀏覽器中開啟連結。',
   notSaved: '未儲存 {name}。',
   cannotSave: '瀏覽器無法寫入檔案：{reason}',
   interrupted: '瀏覽器已中止下載。請刪除已儲存的部分，然後再試一次。',

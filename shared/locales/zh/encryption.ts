@@ -17,6 +17,7 @@ export default {
   amount: '{done} / {total}',
   waiting: '正在等待服务器。下载将自动继续。',
   saved: '{name} 已解密并通过校验。',
+  inApp: '此应用内的浏览器可能无法保存解密后的文件。请通过应用菜单，在常用浏览器中打开链接。',
   notSaved: '{name} 未保存。',
   cannotSave: '浏览器无法写入文件：{reason}',
   interrupted: '浏览器已中止下载。请删除已保存的部分，然后重试。',

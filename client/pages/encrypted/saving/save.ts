@@ -7,6 +7,7 @@ import { t } from '../../common/texts.js';
 import { describeFailure } from '../failures.js';
 import type { FetchOptions } from '../source.js';
 import { chooseSink } from './choose-sink.js';
+import { isInAppBrowser } from './in-app.js';
 import type { Sink } from './sink.js';
 
 /** Each write is a message to another process, so small pieces are joined. */
@@ -72,8 +73,9 @@ export async function save(key: string, open: (options: FetchOptions) => Plainte
   try {
     sink = await chooseSink(plaintext, stop);
     await copy(plaintext, sink, stop.signal, showProgress);
-    say(t.say('encryption.saved', { name }));
-    card.dataset.state = 'saved';
+    const isCertain = !isInAppBrowser();
+    say(isCertain ? t.say('encryption.saved', { name }) : t.say('encryption.inApp'));
+    card.dataset.state = isCertain ? 'saved' : 'unconfirmed';
   } catch (error) {
     await sink?.abort().catch(() => undefined);
     card.dataset.state = 'failed';
