@@ -21,6 +21,7 @@ import { RecentErrors } from './operations/recent-errors.js';
 import { adminRoutes } from './routes/admin.js';
 import { brandingRoutes } from './routes/branding.js';
 import { deleteLinkRoutes } from './routes/delete-link.js';
+import { exportRoutes } from './routes/exports.js';
 import { linkRoutes } from './routes/links.js';
 import { monitoringRoutes } from './routes/monitoring.js';
 import { openApiRoutes } from './routes/openapi.js';
@@ -63,6 +64,7 @@ function registerLimitedRoutes(app: App, context: Context): void {
 
   app.register(async (api: App) => apiRoutes(api, context), { prefix: '/api/v1' });
   app.register(async (api: App) => ownTransferRoutes(api, context), { prefix: '/api/v1' });
+  app.register(async (api: App) => exportRoutes(api, context), { prefix: '/api/v1' });
   app.register(async (api: App) => ownRequestRoutes(api, context), { prefix: '/api/v1' });
   app.register(async (api: App) => unlockRoute(api, context), { prefix: '/api/v1' });
   app.all('/api/v1/*', () => Promise.reject(nothingHere()));

@@ -27,14 +27,17 @@ import { SECOND } from './support/time.js';
 import { Sweeper, watchClock } from './sweeper.js';
 import { TransferCreator } from './transfers/create/transfer-creator.js';
 import { Access } from './transfers/download/access.js';
+import { CompressedDownloads } from './transfers/download/compressed-downloads.js';
 import { Contents } from './transfers/download/contents.js';
 import { DownloadCounter } from './transfers/download/download-counter.js';
 import { Selections } from './transfers/download/selections.js';
+import { StreamedZips } from './transfers/download/streamed-zips.js';
 import { KeptRenderings } from './transfers/download/thumbnails/kept-renderings.js';
 import { Thumbnails } from './transfers/download/thumbnails/thumbnails.js';
 import { Tickets } from './transfers/download/tickets.js';
 import { toAll } from './transfers/events.js';
 import type { Mail } from './transfers/mail.js';
+import { Exports } from './transfers/manage/exports.js';
 import { OwnTransfers } from './transfers/manage/own-transfers.js';
 import { TransferRemoval } from './transfers/manage/transfer-removal.js';
 import { TransferSearch } from './transfers/manage/transfer-search.js';
@@ -70,6 +73,8 @@ export interface Service {
   access: Access;
   tickets: Tickets;
   selections: Selections;
+  compressedDownloads: CompressedDownloads;
+  exports: Exports;
   thumbnails: Thumbnails;
   removal: TransferRemoval;
   transferSearch: TransferSearch;
@@ -151,6 +156,11 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
   const access = new Access(db, passwords);
   const tickets = new Tickets(db, events);
   const downloadCounter = new DownloadCounter(db, events, log);
+  const selections = new Selections(contents);
+  const transferSearch = new TransferSearch(db);
+  const own = new OwnTransfers({ settings, db, tickets, contents, passwords, transferHooks, mail });
+  const streamedZips = new StreamedZips();
+  const exports = new Exports({ db, contents, own, transferSearch, streamedZips });
   const requestSweep = new RequestSweep({ db, admission, files, uploads });
 
   const steps = {
@@ -162,6 +172,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     blobs: () => journal.sweep(),
     reservations: () => admission.reservations.sweep(),
     tombstones: () => removal.sweepTombstones(),
+    exports: () => exports.sweep(),
     counters: () => db.write(dropEndedWindows),
     users: () => db.write(sweepUsers),
     scans: () => db.write(sweepScans),
@@ -181,10 +192,9 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
     fragments,
     ...{ creator, contents, access, tickets, removal, mail, scanner, deliveries, downloadCounter },
-    selections: new Selections(contents),
+    ...{ selections, transferSearch, own, exports },
+    compressedDownloads: new CompressedDownloads(contents, selections, streamedZips),
     thumbnails: new Thumbnails(new KeptRenderings({ settings, db, files, intake, admission, log }), log),
-    transferSearch: new TransferSearch(db),
-    own: new OwnTransfers({ settings, db, tickets, contents, passwords, transferHooks, mail }),
     ownRequests: new OwnRequests({ settings, db, admission, passwords, mail }),
     guests: new GuestAccess(settings, db, access),
     start: () => workers.forEach((worker) => worker.start()),

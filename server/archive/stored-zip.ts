@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { MiB } from '../../shared/chunks.js';
+import { totalSize } from '../../shared/sizes.js';
 import { Budget } from '../support/budget.js';
 import { inGroups, type Bytes } from '../support/bytes.js';
 import { readAhead, type Source } from '../support/read-ahead.js';
@@ -13,6 +14,10 @@ export interface Content {
 }
 
 export type ArchiveEntry = ZipEntry & Content;
+
+export interface StoredZip extends Content {
+  entries: readonly ArchiveEntry[];
+}
 
 const SMALL_PIECE = 32 * 1024;
 /** How far the reading of small files runs ahead of a zip, so that they do not each wait for the store in turn. */
@@ -69,9 +74,14 @@ async function* joinSmallPieces(pieces: Bytes): AsyncGenerator<Uint8Array> {
   }
 }
 
+/** The parts one after the other. Small ones are read ahead. */
+export function joinedContents(parts: readonly Content[]): Content {
+  return { size: totalSize(parts), read: (start, end) => readParts(parts, start, end) };
+}
+
 /** A zip that is never written. Sizes and CRCs are known, so any range of it is a few headers and ranges of files. */
-export function storedZip(entries: readonly ArchiveEntry[], time: number): Content {
+export function storedZip(entries: readonly ArchiveEntry[], time: number): StoredZip {
   let size = 0;
   for (const part of partsOf(entries, time)) size += part.size;
-  return { size, read: (start, end) => joinSmallPieces(readParts(partsOf(entries, time), start, end)) };
+  return { size, entries, read: (start, end) => joinSmallPieces(readParts(partsOf(entries, time), start, end)) };
 }

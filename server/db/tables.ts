@@ -1,5 +1,6 @@
 // Times are milliseconds since 1970. Switches are 0 or 1, which both databases read alike.
 import type { DeliveryTables } from './delivery-tables.js';
+import type { ExportTables } from './export-tables.js';
 import type { ScanningTables } from './scanning-tables.js';
 
 /** An upload of one file. The row is kept after the merge, so that a repeated merge request finds the file. */
@@ -267,7 +268,7 @@ export interface RequestRow {
   forgetAt: number | null;
 }
 
-export interface Tables extends DeliveryTables, ScanningTables {
+export interface Tables extends DeliveryTables, ExportTables, ScanningTables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
   installation: { id: string; storage: string; marked: number };

@@ -3,10 +3,11 @@ import { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
 import { ERRORS, Refusal } from '../../shared/errors.js';
-import { collect, type Bytes } from '../support/bytes.js';
 import type { Range } from '../../shared/ranges.js';
+import { collect, inGroups, type Bytes } from '../support/bytes.js';
 import { Pacer } from '../support/slices.js';
 import { spend } from '../support/spent-buffers.js';
+import { MINUTE } from '../support/time.js';
 import type { Download } from '../transfers/download/contents.js';
 import { userAgentOf } from './clients.js';
 import { dispositionOf } from './content-disposition.js';
@@ -16,13 +17,15 @@ import { headerOf } from './request.js';
 const ACTIVE_TYPE = /html|xml$|script|css|wasm|node/;
 /** A response up to this size is read whole before it begins, so that it can fail with a proper error. */
 const TAIL_SIZE = 64 * 1024;
+/** Only a few zips are compressed at once, so one that nobody reads is cut. */
+const STALLED_STREAM_MS = 5 * MINUTE;
 
 function lastModifiedOf({ modifiedAt }: Download): string | undefined {
   return modifiedAt === undefined ? undefined : new Date(modifiedAt).toUTCString();
 }
 
-export function isCached(request: FastifyRequest, { etag }: Download): boolean {
-  return headerOf(request, 'if-none-match')?.includes(etag) ?? false;
+export function isCached(request: FastifyRequest, { etag, encode }: Download): boolean {
+  return !encode && (headerOf(request, 'if-none-match')?.includes(etag) ?? false);
 }
 
 /** The ETag that the client has, of those that begin with `prefix`. A proxy may have made it weak. */
@@ -37,7 +40,7 @@ export function rangeOf(reply: FastifyReply, download: Download): Range | undefi
   const [{ request }, { size, etag }] = [reply, download];
   const isSame = [etag, lastModifiedOf(download)].includes(headerOf(request, 'if-range') ?? etag);
   const header = headerOf(request, 'range');
-  if (!header || !/^bytes=(\d+-\d*|-\d+)$/i.test(header.trim()) || !isSame) return undefined;
+  if (download.encode || !header || !/^bytes=(\d+-\d*|-\d+)$/i.test(header.trim()) || !isSame) return undefined;
   // A suffix that is longer than the download means all of it, which range-parser would refuse.
   if (Number(/=-(\d+)/.exec(header)?.[1]) > size) return size > 0 ? [0, size] : undefined;
   const ranges = parseRange(size, header.trim());
@@ -107,10 +110,11 @@ interface Presentation {
   cacheSeconds: number;
 }
 
-function setCommonHeaders(reply: FastifyReply, etag: string, cacheSeconds: number): FastifyReply {
+/** A response with no `etag` cannot be resumed. */
+function setCommonHeaders(reply: FastifyReply, etag: string | undefined, cacheSeconds: number): FastifyReply {
   return reply.headers({
-    etag,
-    'accept-ranges': 'bytes',
+    ...(etag !== undefined && { etag }),
+    'accept-ranges': etag === undefined ? 'none' : 'bytes',
     'cache-control': `${cacheSeconds > 0 ? `public, max-age=${cacheSeconds}` : 'private, no-cache'}, no-transform`,
     'content-security-policy': "default-src 'none'; sandbox",
     'x-content-type-options': 'nosniff',
@@ -124,6 +128,28 @@ export function sendNotModified(reply: FastifyReply, etag: string, cacheSeconds:
   return setCommonHeaders(reply, etag, cacheSeconds).code(304).send();
 }
 
+/** So a short response is whole before it begins, and a long one needs few writes. */
+async function* inLargePieces(bytes: Bytes): AsyncGenerator<Uint8Array> {
+  for await (const group of inGroups(bytes, TAIL_SIZE)) yield Buffer.concat(group);
+}
+
+/** Answers with bytes of unknown length. If they fail, the connection is cut, so that the client sees it. */
+export async function sendStream(
+  reply: FastifyReply,
+  { name, mediaType }: Pick<Download, 'name' | 'mediaType'>,
+  bytes: Bytes,
+): Promise<FastifyReply> {
+  const { request } = reply;
+  // For HEAD with no body, Fastify would announce a length of 0.
+  const body = request.method === 'HEAD' ? Readable.from([]) : await beginStream(inLargePieces(bytes), Infinity, reply);
+  const stalling = setTimeout(() => reply.raw.destroy(), STALLED_STREAM_MS).unref();
+  body.prependListener('data', () => stalling.refresh()).once('close', () => clearTimeout(stalling));
+  return setCommonHeaders(reply, undefined, 0)
+    .header('content-disposition', dispositionOf('attachment', name, userAgentOf(request)))
+    .header('content-type', mediaType)
+    .send(body);
+}
+
 /** Answers with a download, or a range of it. */
 export async function sendDownload(
   reply: FastifyReply,
@@ -132,6 +158,7 @@ export async function sendDownload(
 ): Promise<FastifyReply> {
   const { request } = reply;
   const { name, mediaType, etag, md5, size } = download;
+  if (download.encode) return sendStream(reply, download, download.encode(download.read(0, size)));
   if (isCached(request, download)) return sendNotModified(reply, etag, cacheSeconds);
 
   setCommonHeaders(reply, etag, cacheSeconds);

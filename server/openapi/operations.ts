@@ -49,6 +49,7 @@ const form = {
   simple: maybe('`y`: the original file, or with several a zip of the files alone.'),
   full: maybe('`y`: the zip with README.TXT and metadata.xml, whatever `simple` says.'),
   file: Type.Optional(Type.Integer({ minimum: 0, description: 'One file, by its position.' })),
+  compress: maybe('`y`: a zip that is compressed as it is sent. It has no length and no ranges.'),
   folder: maybe('The path of a folder, which comes as a zip.'),
   select: maybe('Files by position and folders as `position.depth`, with commas between. They come as a zip.'),
   preview: maybe('`y`: an image or a PDF is shown rather than saved, and no download is counted.'),
@@ -187,6 +188,13 @@ const ROUTES: Record<string, Operation> = {
   }),
   'DELETE /api/v1/transfers/:id': op('My files', 'deleteTransfer', 'Delete a transfer', ownedOnly),
   'POST /api/v1/transfers/:id/tickets': op('My files', 'createTicket', "A URL for the owner's own download", ownedOnly),
+  'POST /api/v1/exports': op('My files', 'createExport', "A URL for one zip of a request's answers, or of some transfers", {
+    errors: ['transfer_not_found', 'request_not_found', 'inside_only', 'too_many_files'],
+  }),
+  'GET /api/v1/exports/:token': op('Links', 'downloadExport', 'Download such a zip. It has no length and no ranges', {
+    responses: { 200: download.responses[200] },
+    errors: ['inside_only', 'link_ended', 'unavailable'],
+  }),
 
   'GET /api/v1/keys': op('My files', 'listApiKeys', "The signed-in person's API keys", inBrowser),
   'POST /api/v1/keys': op('My files', 'createApiKey', 'Make an API key', { ...inBrowser, errors: ['invalid_request'] }),

@@ -1,7 +1,7 @@
 /** No pattern matches across a quote or a backslash, so replacing them keeps a line of JSON valid. */
 const SECRETS: [RegExp, string][] = [
-  // Download, page, ticket and delete links, tus uploads, file requests, and orders that wait for the virus scan.
-  [/\/(d|p|t|delete|tus|r|pending)\/[\w%.~-]{16,}/g, '/$1/[hidden]'],
+  // Download, page, ticket and delete links, tus uploads, file requests, exports, and orders that wait for the virus scan.
+  [/\/(d|p|t|delete|tus|r|pending|exports)\/[\w%.~-]{16,}/g, '/$1/[hidden]'],
   [/\?[\w%.~-]+[=&][^\s"\\]*/g, '?[hidden]'],
   [/:\/\/[^\s"\\/]+@/g, '://[hidden]@'],
   [/(?<![\w-])eyJ[\w-]+\.[\w-]+\.[\w-]*/g, '[hidden]'],

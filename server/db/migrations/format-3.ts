@@ -2,6 +2,7 @@ import { claims } from './format-3-claims.js';
 import { delivery } from './format-3-delivery.js';
 import { fragments } from './format-3-fragments.js';
 import { lists } from './format-3-lists.js';
+import { exportTickets } from './format-3-exports.js';
 import { originalPaths } from './format-3-original-paths.js';
 import { renderings } from './format-3-renderings.js';
 import type { Migration } from './migration.js';
@@ -14,6 +15,7 @@ const SUBJECTS: readonly Migration[] = [
   delivery,
   lists,
   fragments,
+  exportTickets,
 ];
 
 export const format3: Migration = (types) => SUBJECTS.flatMap((subject) => subject(types));

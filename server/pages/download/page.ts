@@ -74,6 +74,13 @@ function headingOf(transfer: TransferRow): string | undefined {
   return transfer.title ?? (firstOfLooseFiles(transfer) === undefined ? transfer.label : undefined);
 }
 
+function compressedOffer(view: Rendering): Html | false {
+  const { t, compressedSize } = view;
+  if (compressedSize === undefined) return false;
+  const text = phrase(t, 'download.compressed', { size: html`<bdi>${t.size(compressedSize)}</bdi>` });
+  return html`<p class="small aside" data-compressed>${downloadControl(view, { compress: 'y' }, 'as-link', text)}</p>`;
+}
+
 function summary(view: Rendering): Html {
   const { t, transfer, simple } = view;
   const { message, fileCount, size } = transfer;
@@ -90,6 +97,7 @@ function summary(view: Rendering): Html {
       </div>
       ${downloadControl(view, simple ? { simple: 'y' } : {}, 'button', action)}
     </div>
+    ${compressedOffer(view)}
     ${message !== null && html`<p class="sender-message" dir="auto">${message}</p>`} ${allowance(view)}
     ${isLimited(view) && html`<form id="${DOWNLOAD_FORM}" method="post"></form>`}`;
 }

@@ -14,6 +14,8 @@ export interface DownloadView {
   /** Whether the main button gives the files without README.TXT and metadata.xml. */
   simple: boolean;
   hasThumbnails: boolean;
+  /** About how large `compress=y` is, where that saves enough to be offered. */
+  compressedSize: number | undefined;
   /** This visitor has spent one of a limited link's downloads, and does not have all the files yet. */
   hasBegun: boolean;
 }

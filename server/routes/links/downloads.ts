@@ -33,7 +33,7 @@ export class LinkDownloads {
   /** For a link that needs no ticket. */
   async sendFreely(visit: Visit, choice: Choice): Promise<FastifyReply> {
     const { reply, transfer } = visit;
-    const download = await this.context.selections.open(transfer, choice);
+    const download = await this.open(visit, choice);
     if (!isViewing(visit, download) && beginsDownload(reply.request)) {
       // A download that is cut counts too, since its rest is asked for as a range, which does not.
       reply.raw.once('close', () => {
@@ -45,14 +45,14 @@ export class LinkDownloads {
 
   /** For a link with a password and no limit. */
   async preview(visit: Visit, choice: Choice): Promise<FastifyReply> {
-    const download = await this.context.selections.open(visit.transfer, choice);
+    const download = await this.open(visit, choice);
     return isViewing(visit, download) ? this.send(visit, download) : this.admit(visit, choice, 'send');
   }
 
   /** Gets the recipient a ticket, and redirects to it or sends the bytes. A request that gets no bytes spends nothing. */
   async admit(visit: Visit, choice: Choice, how: 'redirect' | 'send'): Promise<FastifyReply> {
     const { reply, transfer } = visit;
-    const download = await this.context.selections.open(transfer, choice);
+    const download = await this.open(visit, choice);
     if (reply.request.method === 'HEAD' || isCached(reply.request, download)) return this.send(visit, download);
     const [start] = rangeOf(reply, download) ?? [0];
     const ticket = await this.context.tickets.admit(transfer, recipientOf(visit), start > 0);
@@ -63,7 +63,7 @@ export class LinkDownloads {
   }
 
   async sendByTicket(visit: Visit, choice: Choice, ticket: TicketRow): Promise<FastifyReply> {
-    const download = await this.context.selections.open(visit.transfer, choice);
+    const download = await this.open(visit, choice);
     const isOwners = ticket.recipient === null;
     if (isOwners && visit.transfer.requestId !== null) markWhenSaved(this.context.db, visit, choice, download);
     if (isOwners) return this.send(visit, download);
@@ -71,6 +71,11 @@ export class LinkDownloads {
     if (visit.transfer.maxDownloads === null) return this.send(visit, download);
     // A resized copy never completes the download, so the link would go on giving this ticket out, uncounted.
     throw new Refusal('forbidden', 'A link with a download limit gives no resized images. Download the file itself.');
+  }
+
+  private open({ transfer, reader }: Visit, choice: Choice): Promise<Download & Item> {
+    const { selections, compressedDownloads } = this.context;
+    return choice.compress ? compressedDownloads.open(transfer, choice, reader.address) : selections.open(transfer, choice);
   }
 
   /** Without sharp, `size` gives the image as it is, so that an application's pictures still show. */

@@ -67,7 +67,7 @@ export class LinkPages {
 
   private async showFiles(visit: Visit): Promise<FastifyReply> {
     const { reply, transfer, query } = visit;
-    const { db, selections, thumbnails, tickets } = this.context;
+    const { db, selections, compressedDownloads, thumbnails, tickets } = this.context;
     const isLimited = transfer.maxDownloads !== null;
     const hasBegun = isLimited && (await tickets.findBegun(transfer, recipientOf(visit), false)) !== undefined;
     if (transfer.encrypted) return sendPage(reply, encryptedPage({ transfer, hasBegun }));
@@ -81,11 +81,14 @@ export class LinkPages {
     const hasImages = (soleFile ? [soleFile] : listing.files).some(({ path, size }) =>
       canHaveThumbnail(mediaTypeOf(path), size),
     );
+    const simple = isSimple(query, isSimpleOnPage(transfer));
+    const givesCompressed = !simple && (transfer.zipFileId !== null || transfer.zipPending === 1);
     const view = {
       transfer,
       listing,
       soleFile,
-      simple: isSimple(query, isSimpleOnPage(transfer)),
+      simple,
+      compressedSize: givesCompressed ? undefined : await compressedDownloads.offerFor(transfer, tree.files),
       hasThumbnails: !isLimited && hasImages && (await thumbnails.available()),
       hasBegun,
     };

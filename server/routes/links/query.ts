@@ -15,6 +15,12 @@ export function isYes(query: URLSearchParams, name: string): boolean {
 
 /** `simple` is what holds where the query does not say. */
 export function choiceOf(query: URLSearchParams, simple = false): Choice {
+  const compress = isYes(query, 'compress') && !isPreview(query);
+  // The page's address gives a lone file as itself, but its compressed zip has the description like any other.
+  return compress ? { ...filesChosen(query, false), compress } : filesChosen(query, simple);
+}
+
+function filesChosen(query: URLSearchParams, simple: boolean): Choice {
   const [file, folder] = [lastOf(query, 'file'), lastOf(query, 'folder')];
   if (file !== undefined) {
     if (/^\d{1,9}$/.test(file)) return { form: Number(file) };
@@ -36,8 +42,13 @@ export function isSimpleOnPage({ simple, fileCount }: TransferRow): boolean {
 
 /** The query that asks for `choice`, with its question mark. */
 export function searchFor(choice: Choice): string {
+  const search = searchForFiles(choice);
+  return choice.compress ? `${search}${search ? '&' : '?'}compress=y` : search;
+}
+
+function searchForFiles(choice: Choice): string {
   if ('select' in choice) return `?select=${choice.select.map(encodeURIComponent).join(',')}`;
-  if ('folder' in choice) return `?${new URLSearchParams(choice).toString()}`;
+  if ('folder' in choice) return `?${new URLSearchParams({ folder: choice.folder }).toString()}`;
   if (typeof choice.form === 'number') return `?file=${choice.form}`;
   return choice.form === 'simple' ? '?simple=y' : '';
 }

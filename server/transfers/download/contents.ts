@@ -2,8 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { SelectQueryBuilder } from 'kysely';
 import { Refusal } from '../../../shared/errors.js';
 import type { Field } from '../../../shared/wire.js';
-import { METADATA_NAME, metadataOf, README_NAME, readmeOf } from '../../archive/description.js';
-import { entryOfBytes, storedZip, type ArchiveEntry, type Content } from '../../archive/stored-zip.js';
+import { METADATA_NAME, metadataOf, README_NAME, readmeOf, type Origin } from '../../archive/description.js';
+import { entryOfBytes, storedZip, type ArchiveEntry, type Content, type StoredZip } from '../../archive/stored-zip.js';
 import type { Database } from '../../db/database.js';
 import type { EntryRow, Tables, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
@@ -11,6 +11,7 @@ import { baseName } from '../../files/paths.js';
 import type { StoredFile } from '../../files/verified-read.js';
 import { mediaTypeOf } from '../../limits/sender.js';
 import type { Range } from '../../../shared/ranges.js';
+import type { Bytes } from '../../support/bytes.js';
 import { SharedWhileUsed } from '../../support/shared-while-used.js';
 import { inSlices, inTurns, ITEMS_PER_TURN, mapInTurns } from '../../support/slices.js';
 import type { ZipCompressor, ZipEntries } from '../zip-compressor.js';
@@ -33,6 +34,10 @@ export interface Download extends Content {
   md5?: string;
   /** Of an original file whose sender gave its date. */
   modifiedAt?: number;
+  /** Of a zip that is laid out for each download. */
+  entries?: readonly ArchiveEntry[];
+  /** Where the response is not what `read` gives, but is made from all of that as it is sent. */
+  encode?: (bytes: Bytes) => Bytes;
 }
 
 /** A part of a transfer. */
@@ -83,7 +88,7 @@ function justEnded(): Refusal {
 /** What a transfer holds, and the bytes that its link gives. */
 export class Contents {
   /** The layout of a zip of 50,000 files takes tens of MiB, which its downloads must not each pay. */
-  private readonly layouts = new SharedWhileUsed<Content>();
+  private readonly layouts = new SharedWhileUsed<StoredZip>();
 
   constructor(
     private readonly db: Database,
@@ -155,10 +160,10 @@ export class Contents {
     return JSON.parse((await manifest.executeTakeFirstOrThrow(justEnded)).folders ?? '[]') as string[];
   }
 
-  async zipEntriesOf(transfer: TransferRow): Promise<ZipEntries> {
+  async zipEntriesOf(transfer: TransferRow, origin?: Origin): Promise<ZipEntries> {
     const entries = await this.entriesOf(transfer);
     const sent = await this.archiveEntries(entries, await this.emptyFoldersOf(transfer));
-    return { sent, describe: () => this.descriptionOf(transfer, entries) };
+    return { sent, describe: () => this.descriptionOf(transfer, entries, origin) };
   }
 
   zipNameOf(transfer: TransferRow): Promise<string> {
@@ -190,7 +195,7 @@ export class Contents {
   }
 
   /** A stored zip of some of the files, without the description. */
-  async openSome(transfer: TransferRow, { positions, emptyFolders, base }: Selection): Promise<Content> {
+  async openSome(transfer: TransferRow, { positions, emptyFolders, base }: Selection): Promise<StoredZip> {
     const entries: Entry[] = [];
     for await (const slice of inTurns(positions)) {
       entries.push(...(await this.rowsOf(transfer.id).select(ENTRY_COLUMNS).where('position', 'in', slice).execute()));
@@ -228,10 +233,10 @@ export class Contents {
     });
   }
 
-  private async sharedLayout(key: string, make: () => Promise<Content>): Promise<Content> {
+  private async sharedLayout(key: string, make: () => Promise<StoredZip>): Promise<StoredZip> {
     const layout = await this.layouts.get(key, make);
     return {
-      size: layout.size,
+      ...layout,
       // As a generator, it holds on to `layout` until the download ends.
       async *read(start, end) {
         yield* layout.read(start, end);
@@ -239,10 +244,10 @@ export class Contents {
     };
   }
 
-  private async descriptionOf(transfer: TransferRow, files: readonly Entry[]): Promise<ArchiveEntry[]> {
+  private async descriptionOf(transfer: TransferRow, files: readonly Entry[], origin?: Origin): Promise<ArchiveEntry[]> {
     const manifest = this.db.read.selectFrom('manifests').select(['readme', 'metadata']);
     const stored = await manifest.where('transferId', '=', transfer.id).executeTakeFirstOrThrow(justEnded);
-    const description = { createdAt: transfer.createdAt, files, fields: await this.fieldsOf(transfer) };
+    const description = { createdAt: transfer.createdAt, files, fields: await this.fieldsOf(transfer), origin };
     return [
       entryOfBytes(README_NAME, stored.readme ?? (await readmeOf(description))),
       entryOfBytes(METADATA_NAME, stored.metadata ?? (await metadataOf(description))),

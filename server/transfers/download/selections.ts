@@ -11,7 +11,7 @@ import { FolderTree, noSuchFolder, type Folder } from './folder-tree.js';
 import type { Item } from './progress.js';
 
 /** What a recipient asks for: one of the transfer's own forms, a folder by its path, or files and folders by their ids. */
-export type Choice = { form: DownloadForm } | { folder: string } | { select: string[] };
+export type Choice = ({ form: DownloadForm } | { folder: string } | { select: string[] }) & { compress?: boolean };
 
 interface Selected {
   files: { position: number; path: string }[];

@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'تنزيل {name}',
   downloadFolder: 'تنزيل هذا المجلد',
   downloadSelected: 'تنزيل المحدد',
+  compressed: 'تنزيل كملف zip مضغوط، نحو {size}',
   asZip: 'تنزيل كملف zip مع المجموع الاختباري والتفاصيل',
   left: {
     zero: 'لم يتبقَّ أي تنزيل.',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: '{name} herunterladen',
   downloadFolder: 'Diesen Ordner herunterladen',
   downloadSelected: 'Auswahl herunterladen',
+  compressed: 'Als komprimiertes ZIP herunterladen, etwa {size}',
   asZip: 'Als ZIP mit Prüfsumme und Angaben herunterladen',
   left: { one: 'Noch {count} Download.', other: 'Noch {count} Downloads.' },
   noneLeft: 'Keine Downloads mehr übrig.',

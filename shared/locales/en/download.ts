@@ -13,6 +13,7 @@ export default {
   downloadNamed: 'Download {name}',
   downloadFolder: 'Download this folder',
   downloadSelected: 'Download selected',
+  compressed: 'Download as a compressed zip, about {size}',
   asZip: 'Download as a zip, with its checksum and details',
   left: { one: '{count} download left.', other: '{count} downloads left.' },
   noneLeft: 'No downloads left.',

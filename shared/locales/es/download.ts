@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'Descargar {name}',
   downloadFolder: 'Descargar esta carpeta',
   downloadSelected: 'Descargar la selección',
+  compressed: 'Descargar como zip comprimido, unos {size}',
   asZip: 'Descargar como zip, con suma de verificación y detalles',
   left: { one: 'Queda {count} descarga.', other: 'Quedan {count} descargas.' },
   noneLeft: 'No quedan descargas.',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'Télécharger {name}',
   downloadFolder: 'Télécharger ce dossier',
   downloadSelected: 'Télécharger la sélection',
+  compressed: 'Télécharger en zip compressé, environ {size}',
   asZip: 'Télécharger en zip, avec somme de contrôle et détails',
   left: { one: 'Il reste {count} téléchargement.', other: 'Il reste {count} téléchargements.' },
   noneLeft: 'Il ne reste aucun téléchargement.',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'Scarica {name}',
   downloadFolder: 'Scarica questa cartella',
   downloadSelected: 'Scarica la selezione',
+  compressed: 'Scarica come zip compresso, circa {size}',
   asZip: 'Scarica come zip, con checksum e dettagli',
   left: { one: 'Resta {count} download.', other: 'Restano {count} download.' },
   noneLeft: 'Non restano download.',

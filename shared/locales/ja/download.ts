@@ -14,6 +14,7 @@ export default {
   downloadNamed: '{name} をダウンロード',
   downloadFolder: 'このフォルダーをダウンロード',
   downloadSelected: '選択項目をダウンロード',
+  compressed: '圧縮した zip でダウンロード（約 {size}）',
   asZip: 'チェックサムと詳細を含む zip でダウンロード',
   left: { other: 'あと {count} 回ダウンロードできます。' },
   noneLeft: '残りのダウンロード回数はありません。',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: '{name} 다운로드',
   downloadFolder: '이 폴더 다운로드',
   downloadSelected: '선택 항목 다운로드',
+  compressed: '압축된 zip으로 다운로드(약 {size})',
   asZip: '체크섬과 상세 정보가 포함된 zip으로 다운로드',
   left: '다운로드가 {count}회 남았습니다.',
   noneLeft: '남은 다운로드 횟수가 없습니다.',

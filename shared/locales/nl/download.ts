@@ -14,6 +14,7 @@ export default {
   downloadNamed: '{name} downloaden',
   downloadFolder: 'Deze map downloaden',
   downloadSelected: 'Selectie downloaden',
+  compressed: 'Downloaden als gecomprimeerde zip, ongeveer {size}',
   asZip: 'Downloaden als zip, met controlesom en details',
   left: { one: 'Nog {count} download over.', other: 'Nog {count} downloads over.' },
   noneLeft: 'Geen downloads meer over.',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'Pobierz {name}',
   downloadFolder: 'Pobierz ten folder',
   downloadSelected: 'Pobierz zaznaczone',
+  compressed: 'Pobierz jako skompresowany zip, około {size}',
   asZip: 'Pobierz jako zip, z sumą kontrolną i szczegółami',
   left: {
     one: 'Zostało {count} pobranie.',

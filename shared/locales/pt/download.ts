@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'Baixar {name}',
   downloadFolder: 'Baixar esta pasta',
   downloadSelected: 'Baixar selecionados',
+  compressed: 'Baixar como zip compactado, cerca de {size}',
   asZip: 'Baixar como zip, com soma de verificação e detalhes',
   left: { one: 'Resta {count} download.', other: 'Restam {count} downloads.' },
   noneLeft: 'Não restam downloads.',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'Скачать {name}',
   downloadFolder: 'Скачать эту папку',
   downloadSelected: 'Скачать выбранное',
+  compressed: 'Скачать сжатый zip-архив, около {size}',
   asZip: 'Скачать zip-архив с контрольной суммой и сведениями',
   left: {
     one: 'Осталось {count} скачивание.',

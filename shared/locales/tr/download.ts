@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'İndir: {name}',
   downloadFolder: 'Bu klasörü indir',
   downloadSelected: 'Seçilenleri indir',
+  compressed: 'Sıkıştırılmış zip olarak indir, yaklaşık {size}',
   asZip: 'Sağlama toplamı ve ayrıntılarla birlikte zip olarak indir',
   left: '{count} indirme hakkı kaldı.',
   noneLeft: 'İndirme hakkı kalmadı.',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: 'Завантажити {name}',
   downloadFolder: 'Завантажити цю папку',
   downloadSelected: 'Завантажити вибране',
+  compressed: 'Завантажити стиснений zip-архів, близько {size}',
   asZip: 'Завантажити zip-архів із контрольною сумою та відомостями',
   left: {
     one: 'Залишилося {count} завантаження.',

@@ -14,6 +14,7 @@ export default {
   downloadNamed: '下載 {name}',
   downloadFolder: '下載此資料夾',
   downloadSelected: '下載所選項目',
+  compressed: '下載壓縮的 zip 檔（約 {size}）',
   asZip: '下載 zip 檔（含總和檢查碼和詳細資訊）',
   left: '還可下載 {count} 次。',
   noneLeft: '下載次數已用完。',

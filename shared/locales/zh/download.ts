@@ -14,6 +14,7 @@ export default {
   downloadNamed: '下载 {name}',
   downloadFolder: '下载此文件夹',
   downloadSelected: '下载所选项',
+  compressed: '下载压缩的 zip（约 {size}）',
   asZip: '下载为 zip（含校验和与详细信息）',
   left: { other: '还可下载 {count} 次。' },
   noneLeft: '下载次数已用完。',
