@@ -25,6 +25,7 @@ import type { Store } from './store/store.js';
 import type { Log } from './support/log.js';
 import { SECOND } from './support/time.js';
 import { Sweeper, watchClock } from './sweeper.js';
+import { sweepMovedOrders } from './transfers/create/moved-orders.js';
 import { TransferCreator } from './transfers/create/transfer-creator.js';
 import { Access } from './transfers/download/access.js';
 import { CompressedDownloads } from './transfers/download/compressed-downloads.js';
@@ -173,6 +174,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     reservations: () => admission.reservations.sweep(),
     tombstones: () => removal.sweepTombstones(),
     exports: () => exports.sweep(),
+    'moved orders': () => sweepMovedOrders(db),
     counters: () => db.write(dropEndedWindows),
     users: () => db.write(sweepUsers),
     scans: () => db.write(sweepScans),

@@ -1,9 +1,12 @@
 // The kinds of work that are measured, each with its targets.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { MiB, sleep } from '../../test/support/data.js';
+import { startRelay } from '../../test/support/relay.js';
+import { unzip } from '../../test/support/zip.js';
 import { judge, median, show } from './report.js';
 
 const [KiB, GiB] = [1024, 1024 * MiB];
@@ -104,7 +107,7 @@ async function curl(url, ...args) {
   const format = '%{size_download} %{time_total} %{time_starttransfer}';
   const { stdout } = await promisify(execFile)('curl', ['-sSf', '-w', format, ...args, url]);
   const [size, seconds, firstByte] = stdout.split(' ').map(Number);
-  return { size, speed: size / MiB / seconds, firstByteMs: firstByte * 1000 };
+  return { size, seconds, speed: size / MiB / seconds, firstByteMs: firstByte * 1000 };
 }
 
 export const WORKS = {
@@ -189,6 +192,26 @@ export const WORKS = {
         ),
         { most: 50 },
       );
+      arena.clearPeers();
+      await remove();
+    },
+  },
+  compressed: {
+    title: 'The zip of 128 MiB of CSV at 50 Mbit/s, 20 ms, stored and with compress=y',
+    async run({ arena, runs, table }) {
+      const [file] = table(128 * MiB);
+      const { url, remove } = await arena.run('Softdrop', [file], { keep: true });
+      const relay = await startRelay(arena.server.port, { downMbit: 50, rttMs: 20 });
+      const saved = join(arena.peerFolder, 'a.zip');
+      async function secondsFor(query) {
+        const { seconds } = await curl(`${relay.url}${new URL(url).pathname}${query}`, '-o', saved);
+        assert.deepEqual(Object.values((await unzip(readFileSync(saved))).files), [file.md5]);
+        return seconds;
+      }
+      const pairs = await repeat(runs, async () => [await secondsFor(''), await secondsFor('?compress=y')]);
+      const [stored, compressed] = ['stored', 'compressed'].map((name, side) => show(name, pairs.map((pair) => pair[side]), 's'));
+      judge("of the stored zip's time", compressed / stored, { most: 0.3 });
+      relay.close();
       arena.clearPeers();
       await remove();
     },

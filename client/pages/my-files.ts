@@ -4,13 +4,14 @@ import { call, fetchLimits, token } from './common/owner-api.js';
 import { PagedList } from './common/paged-list.js';
 import { t } from './common/texts.js';
 import { encryptedLinksNamed } from './my-files/encrypted.js';
+import { Selection } from './my-files/exports.js';
 import { RequestList } from './my-files/requests.js';
 import { TransferRow } from './my-files/transfer-row.js';
 
 let canMail = false;
 
 function draw(transfer: OwnTransfer, list: PagedList<OwnTransfer>): HTMLLIElement {
-  return new TransferRow(transfer, list, { canMail }).element;
+  return new TransferRow(transfer, list, { canMail, selection: list === transfers ? selection : undefined }).element;
 }
 
 const section = find('#transfers');
@@ -22,6 +23,7 @@ const transfers: PagedList<OwnTransfer> = new PagedList<OwnTransfer>(section, {
   draw: (transfer) => draw(transfer, transfers),
   empty: t.say('myFiles.empty'),
 });
+const selection = new Selection(find('#transfers > .rows'), transfers);
 const requestsSection = document.querySelector<HTMLElement>('#requests');
 const requests = requestsSection && new RequestList(requestsSection, draw, () => transfers.load());
 

@@ -16,4 +16,6 @@ export interface DeliveryRow {
 
 export interface DeliveryTables {
   deliveries: DeliveryRow;
+  /** `outcome` is JSON, see `transfers/create/moved-orders.ts`. */
+  moved_orders: { owner: string; idempotencyKey: string; outcome: string; forgetAt: number };
 }

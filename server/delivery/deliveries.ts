@@ -49,7 +49,10 @@ export class Deliveries implements Events {
 
   /** Tells the operator at once of a target that cannot be used. Uploads go on, and wait for it. */
   async warnIfUnusable(): Promise<void> {
-    await this.target.check().catch((error: unknown) => this.parts.log.warn({}, messageOf(error)));
+    const { settings, log } = this.parts;
+    if (settings.appToken && settings.deliverMode === 'move')
+      log.warn({}, 'A transfer that has been moved can no longer be claimed. Set SOFTDROP_DELIVER_MODE to copy.');
+    await this.target.check().catch((error: unknown) => log.warn({}, messageOf(error)));
   }
 
   close(): void {

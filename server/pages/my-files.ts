@@ -36,7 +36,7 @@ export function myFilesPage(recognition: Recognition, requests: false | { email?
     current: 'myFiles',
     scripts: ['pages/my-files.js'],
     styles: ['pages/my-files.css'],
-    texts: ['encryption', 'myFiles', 'myRequests', 'account'],
+    texts: ['download', 'encryption', 'myFiles', 'myRequests', 'account'],
     body: (_root, t) => html`
       <h1>${t.say('site.myFiles')}</h1>
       <p class="quiet lead">${t.say(recognition === 'browser' ? 'myFiles.leadBrowser' : 'myFiles.leadSignedIn')}</p>

@@ -7,11 +7,12 @@ import type { App } from '../http/request.js';
 import { sendStream } from '../http/send-download.js';
 import { acceptOnlyJson } from '../http/validation.js';
 import { isoTime } from '../support/time.js';
+import { markSaved } from '../transfers/manage/saved-answers.js';
 
 const MAX_BODY_SIZE = 128 * 1024;
 const params = Type.Object({ token: Type.String() });
 
-export function exportRoutes(app: App, { identity, proxies, exports }: Context): void {
+export function exportRoutes(app: App, { db, identity, proxies, exports }: Context): void {
   app.register(async (json: App) => {
     json.addHook('preValidation', async (request) => void (await identity.ownerOf(request)));
     acceptOnlyJson(json);
@@ -30,7 +31,11 @@ export function exportRoutes(app: App, { identity, proxies, exports }: Context):
     url: '/exports/:token',
     schema: { params },
     async handler(request, reply) {
-      const { name, bytes } = await exports.open(request.params.token, proxies.clientOf(request));
+      const { name, transfers, bytes } = await exports.open(request.params.token, proxies.clientOf(request));
+      reply.raw.once('finish', () => {
+        if (request.method !== 'GET' || reply.statusCode !== 200) return;
+        markSaved(db, transfers).catch((error: unknown) => reply.log.warn({ err: error }, 'Saved answers were not marked'));
+      });
       return sendStream(reply, { name, mediaType: 'application/zip' }, bytes);
     },
   });

@@ -13,6 +13,7 @@ const REPEATED = [
   'ways-in/chunks',
   'routes/downloads',
   'ways-in/every-way-in',
+  'routes/exports',
   'routes/links',
   'routes/links/applications',
   'routes/links/tickets',

@@ -1,7 +1,8 @@
 // Has the built command write a new fixture: `node scripts/run-ts.js test/stored-data/write.ts [NAME]`.
 // With `--command PATH --format N` another build writes it, and with `--cluster` it is kept in PostgreSQL and S3.
 import { createHash } from 'node:crypto';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { createClient } from '../../client/engine/index.js';
@@ -10,6 +11,8 @@ import { recordCluster } from '../cluster/support/stored-data.js';
 import { ageKeygen } from '../support/age.js';
 import { Api, call, need } from '../support/api.js';
 import { startCommand } from '../support/command.js';
+import { eventually } from '../support/data.js';
+import { sendPaths } from '../support/delivered.js';
 import { freePort } from '../support/ports.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
 import { ask, fetchOwn, guestOf } from '../support/requests.js';
@@ -85,6 +88,26 @@ async function makeClaim(place, env) {
     need(200, await application.post('claims', { links: [url], private: true }));
     const signed = new URL(need(201, await application.post(`claims/${id}/urls`, { seconds: 86_400 })).url);
     return { settings, id, link: pathOf(url), signed: signed.pathname + signed.search };
+  } finally {
+    await server.stop('SIGTERM');
+    await server.close();
+  }
+}
+
+/** An order that was moved, and a transfer with its original paths that waits for a missing target, with an export. */
+async function makeDelivery(place, env) {
+  const inbox = mkdtempSync(join(tmpdir(), 'softdrop-inbox-'));
+  const settings = { DELIVER_TO: inbox, DELIVER_MODE: 'move' };
+  const server = await startCommand({ ...place, ...settings }, { env, command: how.command });
+  try {
+    const api = new Api(server.url, { 'softdrop-owner': 'the-secret-of-the-laboratory' });
+    const order = { files: [{ fileId: await api.store('Moved.'), path: 'moved.txt' }] };
+    const moved = need(201, await api.post('transfers', order, { 'idempotency-key': 'moved' }));
+    await eventually('the move', () => readdirSync(inbox).join() === moved.id);
+    rmSync(inbox, { recursive: true });
+    const { id } = await sendPaths(api, ['scan 14:05.csv'], { folders: ['12:00'] });
+    const exported = pathOf(need(201, await api.post('exports', { ids: [id] })).url);
+    return { headers: api.headers, moved: { id: moved.id, order }, id, exported };
   } finally {
     await server.stop('SIGTERM');
     await server.close();
@@ -188,6 +211,7 @@ async function writeTo(place, env) {
   const mail = { SMTP_URL: smtp.url, MAIL_FROM: 'drop@example.org', PORT, PUBLIC_URL: `http://127.0.0.1:${PORT}` };
   const permanent = format > 1 ? await makePermanent(place, env) : undefined;
   const claim = format > 2 ? await makeClaim(place, env) : undefined;
+  const delivery = format > 2 ? await makeDelivery(place, env) : undefined;
   const organisation = format > 1 ? await makeOrganisation(place, env) : undefined;
   const server = await startCommand({ ...settings, ...webhooks, ...mail, ...place }, { env, command: how.command });
   try {
@@ -197,6 +221,7 @@ async function writeTo(place, env) {
       owner,
       permanent,
       claim,
+      delivery,
       organisation,
       ...(await fill(server)),
       writtenAt: new Date().toISOString(),

@@ -1,4 +1,6 @@
 // What must hold for an installation that an earlier version wrote. No fixture is ever changed to make this pass.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { createClient } from '../../client/engine/index.js';
@@ -10,9 +12,10 @@ import { startClamd } from '../support/clamd.js';
 import { DAY_MS } from '../support/clock.js';
 import { runCommand } from '../support/command.js';
 import { eventually, md5 } from '../support/data.js';
+import { treeOf } from '../support/delivered.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
 import { arrivalsOf, fetchOwn, guestOf } from '../support/requests.js';
-import { startServer } from '../support/service.js';
+import { scratchFolder, startServer } from '../support/service.js';
 import { startSmtp } from '../support/smtp.js';
 import { unzipAt } from '../support/zip.js';
 
@@ -150,6 +153,20 @@ export function storedDataSuite(fixture, restore) {
       const application = new Api(server.url, { authorization: `Bearer ${settings.APP_TOKEN}` });
       const { claims } = need(200, await application.post('claims', { links: [link], private: true }));
       expect(claims).toMatchObject([{ id }]);
+    });
+  }
+
+  if (fixture.delivery) {
+    test('a waiting delivery arrives under its original names, and an export and a moved order are remembered', async () => {
+      const { headers, moved, id, exported } = fixture.delivery;
+      const inbox = scratchFolder();
+      const { server } = await openAfter(AN_HOUR / 6, { DELIVER_TO: inbox });
+      await eventually('the delivery', () => existsSync(join(inbox, id)));
+      const checksum = md5('scan 14:05.csv');
+      expect(treeOf(join(inbox, id, 'files'))).toEqual({ 'scan 14:05.csv': checksum, '12:00/': null });
+      expect(Object.values((await unzipAt(server.url + exported)).files)).toContain(checksum);
+      const repeat = await new Api(server.url, headers).post('transfers', moved.order, { 'idempotency-key': 'moved' });
+      expect(need(201, repeat).id).toBe(moved.id);
     });
   }
 

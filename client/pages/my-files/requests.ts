@@ -9,6 +9,7 @@ import { listRow, PagedList } from '../common/paged-list.js';
 import { requestKey } from '../common/request-keys.js';
 import { phrase, t } from '../common/texts.js';
 import { ownMailButton } from './encrypted.js';
+import { downloadExport } from './exports.js';
 import { mailListOf } from '../common/mail-list.js';
 import { call } from '../common/owner-api.js';
 import { editRequest, loadRequestKeys, mailRequest } from './request-dialogs.js';
@@ -96,6 +97,15 @@ export class RequestList {
     }
   }
 
+  private async downloadAll({ id }: FileRequest): Promise<void> {
+    try {
+      await downloadExport({ requestId: id });
+      this.list.say('');
+    } catch (error) {
+      this.list.say(isGone(error) ? t.say('myRequests.noneLeft') : messageOf(error), true);
+    }
+  }
+
   /** Requests share a key, so what has become of it shows on each of them. */
   private redrawWithKeyOf({ keyDigest }: FileRequest, except: HTMLElement): void {
     for (const row of this.section.querySelectorAll('li')) {
@@ -147,6 +157,7 @@ export class RequestList {
       [
         hasLink && copy,
         hasLink && (isEncrypted ? ownMailButton(title, url) : this.canMail && buttonFor('mail', linkTo)),
+        used > 0 && !isEncrypted && rowButton(t.say('myRequests.downloadAll'), title, () => this.downloadAll(request)),
         isEncrypted && buttonFor(hasIdentity ? 'saveKey' : 'addKey'),
         buttonFor('change'),
         isOpen && buttonFor('close'),

@@ -41,6 +41,15 @@ export function decryptAnswers(): void {
   for (const row of rowsIn('[data-transfer]')) row.decrypt();
 }
 
+/** For when a download has begun that holds these transfers. */
+export function watchSavedAnswers(isInDownload: (transfer: OwnTransfer) => boolean): void {
+  for (const row of rowsIn('[data-transfer]')) row.watchIfIn(isInDownload);
+}
+
+interface RowSelection {
+  boxFor(transfer: OwnTransfer, name: string): Child;
+}
+
 export class TransferRow {
   element: HTMLLIElement;
   /** Of an encrypted answer: what this browser has read of it, or that it has no key that fits. */
@@ -49,7 +58,7 @@ export class TransferRow {
   constructor(
     private transfer: OwnTransfer,
     private readonly list: PagedList<OwnTransfer>,
-    private readonly offer: { canMail: boolean },
+    private readonly offer: { canMail: boolean; selection: RowSelection | undefined },
   ) {
     this.element = this.draw();
     this.decrypt();
@@ -64,6 +73,10 @@ export class TransferRow {
       this.redraw(this.transfer);
     };
     decrypting.run(open).catch(() => undefined);
+  }
+
+  watchIfIn(isInDownload: (transfer: OwnTransfer) => boolean): void {
+    if (this.isAnswer && isInDownload(this.transfer)) this.watchForSaved();
   }
 
   private get isAnswer(): boolean {
@@ -200,6 +213,7 @@ export class TransferRow {
     const heading = make('bdi', {}, this.name);
     const row = listRow(
       [
+        this.offer.selection?.boxFor(transfer, this.name),
         link ? make('a', { href: link }, heading) : heading,
         ...badgesOf(transfer),
         savedAt && make('span', { className: 'badge saved', title: t.date(savedAt) }, t.say('myRequests.saved')),

@@ -32,7 +32,7 @@ export function isReceipt(outcome: Outcome): outcome is Receipt {
   return 'receivedAt' in outcome;
 }
 
-export function receiptOf({ id, createdAt, size }: TransferRow, entries: readonly Entry[]): Receipt {
+export function receiptOf({ id, createdAt, size }: TransferRow, entries: readonly Receipt['files'][number][]): Receipt {
   const files = entries.map(({ path, size, md5 }) => ({ path, size, md5 }));
   return { id, receivedAt: isoTime(createdAt), size, files };
 }

@@ -19,11 +19,12 @@ import { indexFields } from '../manage/transfer-search.js';
 import type { Passwords } from '../passwords.js';
 import type { Scanner } from '../scanner.js';
 import type { TransferHooks } from '../transfer-hooks.js';
-import { FILES_IN_BRIEF, ownViewOf, viewOf } from '../view.js';
+import { FILES_IN_BRIEF, ownViewOf, viewOf, type OwnFile } from '../view.js';
 import type { ZipCompressor } from '../zip-compressor.js';
 import { resolveEntries } from './entries.js';
 import { optionsOfAnswer, receiptOf, type Answers, type Outcome } from './guest-order.js';
 import { findByKey, findRepeat, identityOf, keyConflict, otherTerms, type RequestIdentity } from './idempotency.js';
+import { acceptRepeatOfMoved, findMovedOrder } from './moved-orders.js';
 import { hasTermsOf, newTransferRow } from './new-row.js';
 import { checkProtected, planTransfer, type TransferPlan } from './plan.js';
 import { recordSizeOf } from './record-size.js';
@@ -130,6 +131,11 @@ export class TransferCreator {
         findRepeat(this.parts.db.read, order.idempotencyKey, identity);
       const earlier = await findEarlier();
       if (earlier) return this.repeat(sender, earlier, order);
+      const moved = await findMovedOrder(this.parts.db.read, identity.owner, order.idempotencyKey ?? '');
+      if (moved) {
+        await acceptRepeatOfMoved(this.parts.files, sender.owner, order, moved);
+        return this.repeat(sender, moved.row, order, moved.entries);
+      }
       return this.createNew(sender, order, identity).catch(async (error: unknown) => {
         // Another node may have just completed the same order, which passed the guest's files to the request's owner.
         const overtaking = sender.kind === 'guest' && (await findEarlier());
@@ -216,9 +222,9 @@ export class TransferCreator {
   }
 
   /** The request's hash leaves the password's text out, so it is compared here. */
-  private async repeat(sender: Sender, row: TransferRow, { options, baseUrl }: Order): Promise<Outcome> {
+  private async repeat(sender: Sender, row: TransferRow, { options, baseUrl }: Order, entries?: readonly OwnFile[]): Promise<Outcome> {
     if (!(await this.hasPassword(sender, row, options?.password))) throw keyConflict();
-    return this.outcomeOf(sender, row, baseUrl);
+    return this.outcomeOf(sender, row, baseUrl, entries);
   }
 
   private async hasPassword(
@@ -230,8 +236,8 @@ export class TransferCreator {
     return this.parts.passwords.matches(sender, password, passwordHash);
   }
 
-  private async outcomeOf(sender: SenderId, row: TransferRow, baseUrl: string): Promise<Outcome> {
-    const entries = await this.parts.contents.entriesOf(row);
+  private async outcomeOf(sender: SenderId, row: TransferRow, baseUrl: string, known?: readonly OwnFile[]): Promise<Outcome> {
+    const entries = known ?? await this.parts.contents.entriesOf(row);
     return sender.kind === 'guest' ? receiptOf(row, entries) : viewOf(row, entries, baseUrl);
   }
 }

@@ -80,7 +80,7 @@ export class CompressedDownloads {
     if ('form' in choice && choice.form === 'full') {
       const { sent, describe } = await contents.zipEntriesOf(transfer);
       const entries = [...(await describe()), ...sent];
-      return { entries, name: `${transfer.label}.zip`, etag: `"${transfer.id}-full"`, files: [[0, transfer.fileCount]] };
+      return { entries, name: `${await contents.zipNameOf(transfer)}.zip`, etag: `"${transfer.id}-full"`, files: [[0, transfer.fileCount]] };
     }
     const { entries, name, etag, files, path = '' } = await selections.open(transfer, choice);
     if (entries) return { entries, name, etag, files };

@@ -77,7 +77,7 @@ export class Exports {
   }
 
   /** Transfers that have ended since the export was made are left out. */
-  async open(token: string, reader: Reader): Promise<{ name: string; bytes: Bytes }> {
+  async open(token: string, reader: Reader): Promise<{ name: string; transfers: TransferRow[]; bytes: Bytes }> {
     const row = await this.parts.db.read
       .selectFrom('exports')
       .selectAll()
@@ -89,7 +89,7 @@ export class Exports {
       throw new Refusal('link_ended', 'This download has expired. Ask for it again.', { reason: 'ticket_expired' });
     }
     for (const transfer of transfers) checkNetwork(transfer, reader);
-    return { name: row.name, bytes: this.parts.streamedZips.of(this.partsOf(transfers), row.entryCount, reader.address) };
+    return { name: row.name, transfers, bytes: this.parts.streamedZips.of(this.partsOf(transfers), row.entryCount, reader.address) };
   }
 
   async sweep(): Promise<void> {

@@ -5,6 +5,7 @@ import type { Files } from '../../files/files.js';
 import type { Admission } from '../../limits/admission.js';
 import { DAY } from '../../support/time.js';
 import { isClaimed, transferClaimed } from '../claimed.js';
+import { rememberMovedOrder } from '../create/moved-orders.js';
 import type { Events } from '../events.js';
 import { ZIP_ACCOUNT, type ZipCompressor } from '../zip-compressor.js';
 
@@ -95,6 +96,7 @@ export class TransferRemoval {
       const row = await trx.selectFrom('transfers').selectAll().where('id', '=', id).executeTakeFirst();
       const reason = row && reasonFor(row);
       if (!row || !reason) return undefined;
+      if (reason === 'delivered') await rememberMovedOrder(trx, row);
       await this.parts.files.detachFromTransfer(trx, row);
       // A compressed zip may have been finished since the row was read.
       const deletion = trx.deleteFrom('transfers').where('id', '=', id).returning('zipFileId');

@@ -10,6 +10,7 @@ export default {
   empty: 'لا شيء بعد. سيظهر هنا ما ترسله.',
   copyLink: 'نسخ الرابط',
   linkTo: 'إلى {name}',
+  downloadSelected: 'تنزيل في ملف zip واحد',
   download: 'تنزيل',
   listFiles: 'عرض الملفات',
   rename: 'إعادة تسمية',

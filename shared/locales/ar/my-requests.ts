@@ -19,6 +19,7 @@ export default {
   state_full: 'ممتلئ',
   uses: 'الردود: {used}',
   usesOf: 'الردود: {used} من {limit}',
+  downloadAll: 'تنزيل الكل',
   arrivals: 'ما وصل',
   noneLeft: 'انتهت صلاحية الملفات أو حُذفت.',
   from: 'من {name}',

@@ -11,6 +11,7 @@ export default {
   empty: 'Noch nichts. Was Sie senden, erscheint hier.',
   copyLink: 'Link kopieren',
   linkTo: 'zu {name}',
+  downloadSelected: 'Als ein ZIP herunterladen',
   download: 'Herunterladen',
   listFiles: 'Dateien anzeigen',
   rename: 'Umbenennen',

@@ -20,6 +20,7 @@ export default {
   state_full: 'Voll',
   uses: 'Antworten: {used}',
   usesOf: 'Antworten: {used} von {limit}',
+  downloadAll: 'Alle herunterladen',
   arrivals: 'Was eingegangen ist',
   noneLeft: 'Die Dateien sind abgelaufen oder wurden gelöscht.',
   from: 'von {name}',

@@ -10,6 +10,7 @@ export default {
   empty: 'Nothing yet. What you send will be listed here.',
   copyLink: 'Copy link',
   linkTo: 'to {name}',
+  downloadSelected: 'Download as one zip',
   download: 'Download',
   listFiles: 'List the files',
   rename: 'Rename',

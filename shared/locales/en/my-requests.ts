@@ -18,6 +18,7 @@ export default {
   state_full: 'Full',
   uses: 'Answers: {used}',
   usesOf: 'Answers: {used} of {limit}',
+  downloadAll: 'Download all',
   arrivals: 'What has arrived',
   noneLeft: 'The files have expired, or were deleted.',
   from: 'from {name}',

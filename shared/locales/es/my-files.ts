@@ -11,6 +11,7 @@ export default {
   empty: 'Aún no hay nada. Lo que envíes aparecerá aquí.',
   copyLink: 'Copiar enlace',
   linkTo: 'a {name}',
+  downloadSelected: 'Descargar en un solo zip',
   download: 'Descargar',
   listFiles: 'Ver los archivos',
   rename: 'Renombrar',

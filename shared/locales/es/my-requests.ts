@@ -19,6 +19,7 @@ export default {
   state_full: 'Llena',
   uses: 'Respuestas: {used}',
   usesOf: 'Respuestas: {used} de {limit}',
+  downloadAll: 'Descargar todo',
   arrivals: 'Lo que ha llegado',
   noneLeft: 'Los archivos han caducado o se han eliminado.',
   from: 'de {name}',

@@ -11,6 +11,7 @@ export default {
   empty: 'Rien pour l’instant. Vos envois apparaîtront ici.',
   copyLink: 'Copier le lien',
   linkTo: 'vers {name}',
+  downloadSelected: 'Télécharger en un seul zip',
   download: 'Télécharger',
   listFiles: 'Afficher les fichiers',
   rename: 'Renommer',

@@ -19,6 +19,7 @@ export default {
   state_full: 'Pleine',
   uses: 'Réponses : {used}',
   usesOf: 'Réponses : {used} sur {limit}',
+  downloadAll: 'Tout télécharger',
   arrivals: 'Ce qui est arrivé',
   noneLeft: 'Les fichiers ont expiré ou ont été supprimés.',
   from: 'de {name}',

@@ -11,6 +11,7 @@ export default {
   empty: 'Ancora nulla. Ciò che invii comparirà qui.',
   copyLink: 'Copia link',
   linkTo: 'di {name}',
+  downloadSelected: 'Scarica in un unico zip',
   download: 'Scarica',
   listFiles: 'Mostra i file',
   rename: 'Rinomina',

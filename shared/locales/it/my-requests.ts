@@ -19,6 +19,7 @@ export default {
   state_full: 'Piena',
   uses: 'Risposte: {used}',
   usesOf: 'Risposte: {used} su {limit}',
+  downloadAll: 'Scarica tutto',
   arrivals: 'File arrivati',
   noneLeft: 'I file sono scaduti o sono stati eliminati.',
   from: 'da {name}',

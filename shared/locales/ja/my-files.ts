@@ -11,6 +11,7 @@ export default {
   empty: 'まだ何もありません。送信したものがここに表示されます。',
   copyLink: 'リンクをコピー',
   linkTo: '（{name}）',
+  downloadSelected: '1 つの zip でダウンロード',
   download: 'ダウンロード',
   listFiles: 'ファイルを表示',
   rename: '名前を変更',

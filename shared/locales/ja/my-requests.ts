@@ -19,6 +19,7 @@ export default {
   state_full: '容量上限',
   uses: '回答: {used}',
   usesOf: '回答: {used} / {limit}',
+  downloadAll: 'すべてダウンロード',
   arrivals: '届いたファイル',
   noneLeft: 'ファイルは期限切れか、削除されました。',
   from: '送信者: {name}',

@@ -11,6 +11,7 @@ export default {
   empty: '아직 없습니다. 보낸 파일이 여기에 표시됩니다.',
   copyLink: '링크 복사',
   linkTo: '({name})',
+  downloadSelected: 'zip 하나로 다운로드',
   download: '다운로드',
   listFiles: '파일 목록 보기',
   rename: '이름 바꾸기',

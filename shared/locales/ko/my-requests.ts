@@ -19,6 +19,7 @@ export default {
   state_full: '가득 참',
   uses: '제출: {used}',
   usesOf: '제출: {used} / {limit}',
+  downloadAll: '모두 다운로드',
   arrivals: '받은 파일',
   noneLeft: '파일이 만료되었거나 삭제되었습니다.',
   from: '보낸 사람: {name}',

@@ -11,6 +11,7 @@ export default {
   empty: 'Nog niets. Wat je verstuurt, komt hier te staan.',
   copyLink: 'Link kopiëren',
   linkTo: 'naar {name}',
+  downloadSelected: 'Downloaden als één zip',
   download: 'Downloaden',
   listFiles: 'Bestanden tonen',
   rename: 'Hernoemen',

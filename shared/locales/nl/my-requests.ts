@@ -20,6 +20,7 @@ export default {
   state_full: 'Vol',
   uses: 'Reacties: {used}',
   usesOf: 'Reacties: {used} van {limit}',
+  downloadAll: 'Alles downloaden',
   arrivals: 'Wat is binnengekomen',
   noneLeft: 'De bestanden zijn verlopen of verwijderd.',
   from: 'van {name}',

@@ -11,6 +11,7 @@ export default {
   empty: 'Na razie pusto. Tutaj pojawi się to, co wyślesz.',
   copyLink: 'Kopiuj link',
   linkTo: 'do {name}',
+  downloadSelected: 'Pobierz jako jeden zip',
   download: 'Pobierz',
   listFiles: 'Pokaż pliki',
   rename: 'Zmień nazwę',

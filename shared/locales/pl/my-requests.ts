@@ -20,6 +20,7 @@ export default {
   state_full: 'Pełna',
   uses: 'Odpowiedzi: {used}',
   usesOf: 'Odpowiedzi: {used} z {limit}',
+  downloadAll: 'Pobierz wszystko',
   arrivals: 'Otrzymane pliki',
   noneLeft: 'Pliki wygasły lub zostały usunięte.',
   from: 'od: {name}',

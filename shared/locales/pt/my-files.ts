@@ -11,6 +11,7 @@ export default {
   empty: 'Nada ainda. O que você enviar aparecerá aqui.',
   copyLink: 'Copiar link',
   linkTo: 'de {name}',
+  downloadSelected: 'Baixar em um único zip',
   download: 'Baixar',
   listFiles: 'Ver os arquivos',
   rename: 'Renomear',

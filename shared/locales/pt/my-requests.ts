@@ -20,6 +20,7 @@ export default {
   state_full: 'Cheia',
   uses: 'Respostas: {used}',
   usesOf: 'Respostas: {used} de {limit}',
+  downloadAll: 'Baixar tudo',
   arrivals: 'O que chegou',
   noneLeft: 'Os arquivos expiraram ou foram excluídos.',
   from: 'de {name}',

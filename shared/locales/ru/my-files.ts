@@ -11,6 +11,7 @@ export default {
   empty: 'Пока пусто. Здесь появится то, что вы отправите.',
   copyLink: 'Копировать ссылку',
   linkTo: 'на {name}',
+  downloadSelected: 'Скачать одним zip-архивом',
   download: 'Скачать',
   listFiles: 'Показать файлы',
   rename: 'Переименовать',

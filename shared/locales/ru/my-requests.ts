@@ -20,6 +20,7 @@ export default {
   state_full: 'Заполнен',
   uses: 'Ответов: {used}',
   usesOf: 'Ответов: {used} из {limit}',
+  downloadAll: 'Скачать всё',
   arrivals: 'Полученные файлы',
   noneLeft: 'Срок хранения файлов истёк, или они удалены.',
   from: 'отправитель: {name}',

@@ -11,6 +11,7 @@ export default {
   empty: 'Henüz bir şey yok. Gönderdikleriniz burada listelenecek.',
   copyLink: 'Bağlantıyı kopyala',
   linkTo: '({name})',
+  downloadSelected: 'Tek zip olarak indir',
   download: 'İndir',
   listFiles: 'Dosyaları listele',
   rename: 'Yeniden adlandır',

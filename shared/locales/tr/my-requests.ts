@@ -20,6 +20,7 @@ export default {
   state_full: 'Dolu',
   uses: 'Yanıt: {used}',
   usesOf: 'Yanıt: {used} / {limit}',
+  downloadAll: 'Tümünü indir',
   arrivals: 'Gelen dosyalar',
   noneLeft: 'Dosyaların süresi doldu veya dosyalar silindi.',
   from: 'gönderen: {name}',

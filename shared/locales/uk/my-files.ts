@@ -11,6 +11,7 @@ export default {
   empty: 'Поки порожньо. Тут з’явиться те, що ви надішлете.',
   copyLink: 'Копіювати посилання',
   linkTo: 'на {name}',
+  downloadSelected: 'Завантажити одним zip-архівом',
   download: 'Завантажити',
   listFiles: 'Показати файли',
   rename: 'Перейменувати',

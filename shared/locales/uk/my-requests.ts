@@ -19,6 +19,7 @@ export default {
   state_full: 'Заповнено',
   uses: 'Відповідей: {used}',
   usesOf: 'Відповідей: {used} з {limit}',
+  downloadAll: 'Завантажити все',
   arrivals: 'Отримані файли',
   noneLeft: 'Термін зберігання файлів минув, або їх видалено.',
   from: 'відправник: {name}',

@@ -10,6 +10,7 @@ export default {
   empty: '目前沒有內容。您傳送的檔案會列在這裡。',
   copyLink: '複製連結',
   linkTo: '（{name}）',
+  downloadSelected: '打包成一個 zip 檔下載',
   download: '下載',
   listFiles: '列出檔案',
   rename: '重新命名',

@@ -19,6 +19,7 @@ export default {
   state_full: '已滿',
   uses: '回覆：{used}',
   usesOf: '回覆：{used} / {limit}',
+  downloadAll: '全部下載',
   arrivals: '已收到的檔案',
   noneLeft: '檔案已過期或已刪除。',
   from: '來自 {name}',

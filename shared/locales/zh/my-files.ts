@@ -10,6 +10,7 @@ export default {
   empty: '暂无内容。您发送的文件将显示在这里。',
   copyLink: '复制链接',
   linkTo: '（{name}）',
+  downloadSelected: '打包为一个 zip 下载',
   download: '下载',
   listFiles: '列出文件',
   rename: '重命名',

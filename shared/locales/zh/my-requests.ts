@@ -19,6 +19,7 @@ export default {
   state_full: '已满',
   uses: '回应：{used}',
   usesOf: '回应：{used} / {limit}',
+  downloadAll: '全部下载',
   arrivals: '已收到的内容',
   noneLeft: '文件已过期或已被删除。',
   from: '来自 {name}',

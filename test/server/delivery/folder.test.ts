@@ -132,6 +132,39 @@ test('move ends the transfer and frees its space', async () => {
   expect(await eventually('the webhook', () => events('transfer.deleted')[0])).toMatchObject({ id, moved: true });
 });
 
+test('an order that is repeated after its move gets the same answer, and no second delivery', async () => {
+  const { inbox, service, api } = await setUp({ deliverMode: 'move' });
+  const guest = guestOf(service.url, await ask(api));
+  for (const sender of [api, guest]) {
+    const order = (fileId) => sender.post('transfers', { files: [{ fileId, path: 'a:b' }] }, { 'idempotency-key': 'k' });
+    const fileId = await sender.store('text');
+    const first = need(201, await order(fileId));
+    await allDelivered(service);
+    expect(need(201, await order(fileId))).toEqual(first);
+    expect(need(201, await order(await sender.store('text')))).toEqual(first);
+    expect(storedPaths(service.dataDir)).toEqual([]);
+    const other = await sender.store('other text');
+    expect((await order(other)).json.code).toBe('idempotency_conflict');
+    await sender.post('discard', { fileIds: [other] });
+  }
+  await allDelivered(service);
+  expect(readdirSync(inbox)).toHaveLength(2);
+});
+
+test('move leaves a claimed transfer in place, and a claim that comes too late is refused', async () => {
+  const [deliverTo, appToken] = [join(scratchFolder(), 'inbox'), 'the-token-of-the-application-itself'];
+  const { service, api } = await setUp({ deliverTo, deliverMode: 'move', appToken });
+  const application = new Api(service.url, { authorization: `Bearer ${appToken}` });
+  const [claimed, moved] = [await api.send('claimed'), await api.send('moved')];
+  need(200, await application.post('claims', { links: [claimed.url] }));
+  mkdirSync(deliverTo);
+  await allDelivered(service);
+  expect(readdirSync(deliverTo).sort()).toEqual([claimed.id, moved.id].sort());
+  expect(await md5At(claimed.url)).toBe(md5('claimed'));
+  expect((await application.post('claims', { links: [moved.url] })).json).toMatchObject({ code: 'claim_refused', reason: 'unknown' });
+  expect(service.logged.map(({ msg }) => msg).join()).toContain('can no longer be claimed');
+});
+
 test('a missing target shows on the admin page, and the files wait for it past their expiry', async () => {
   const deliverTo = join(scratchFolder(), 'not mounted');
   const { service, api, events, failures } = await setUp({ deliverTo, deliverMode: 'move', sweepSeconds: 0.05 });

@@ -42,7 +42,7 @@ test('entries that shrink are deflated and the rest stored, with dates, modes, f
   expect([status, ...sent]).toEqual([200, null, null, 'none', 'application/zip']);
   const [zip, own] = [await unzip(bytes), await unzip(ownZip)];
   expect(zip).toEqual(own);
-  expect(await bytesAt(url)).toEqual(ownZip);
+  expect(md5(await bytesAt(url))).toBe(md5(ownZip));
 
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'a.zip'), bytes);
