@@ -35,7 +35,10 @@ test("My files gives a request's answers, or the ticked rows, as one zip", async
   await expect(page.getByLabel('Select Final.txt')).toBeChecked();
   await expect(page.locator('.selection-bar')).toContainText('2 selected · 10');
   await inspect(page, 'my-files-selection');
-  expect((await zipFrom(page, selected)).files).toEqual({ 'b.txt/b.txt': md5('b.txt'), 'Final.txt/a.txt': md5('a.txt') });
+  expect((await zipFrom(page, selected)).files).toEqual({
+    'b.txt/b.txt': md5('b.txt'),
+    'Final.txt/a.txt': md5('a.txt'),
+  });
 
   expect(await zipFrom(page, page.getByRole('button', { name: 'Download all Essays' }))).toEqual({
     name: 'Essays.zip',

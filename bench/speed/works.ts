@@ -209,7 +209,13 @@ export const WORKS = {
         return seconds;
       }
       const pairs = await repeat(runs, async () => [await secondsFor(''), await secondsFor('?compress=y')]);
-      const [stored, compressed] = ['stored', 'compressed'].map((name, side) => show(name, pairs.map((pair) => pair[side]), 's'));
+      const [stored, compressed] = ['stored', 'compressed'].map((name, side) =>
+        show(
+          name,
+          pairs.map((pair) => pair[side]),
+          's',
+        ),
+      );
       judge("of the stored zip's time", compressed / stored, { most: 0.3 });
       relay.close();
       arena.clearPeers();

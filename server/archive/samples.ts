@@ -25,7 +25,8 @@ export async function sampledRatioOf(files: readonly Content[]): Promise<number>
   const samples: { file: Content; start: number }[] = [];
   let next = Math.floor(step / 2);
   for (const file of files) {
-    for (; next < file.size; next += step) samples.push({ file, start: Math.max(0, Math.min(next, file.size - SAMPLE_SIZE)) });
+    for (; next < file.size; next += step)
+      samples.push({ file, start: Math.max(0, Math.min(next, file.size - SAMPLE_SIZE)) });
     next -= file.size;
   }
   let sum = 0;

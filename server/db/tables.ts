@@ -290,7 +290,12 @@ export interface Tables extends DeliveryTables, ExportTables, ScanningTables {
   field_keys: { key: string; createdAt: number; transferId: string };
   tickets: TicketRow;
   /** Tombstones, by which an ended link can say why it ended. */
-  ended_links: { token: string; deleteToken: string; reason: 'expired' | 'deleted' | 'used_up' | 'delivered'; forgetAt: number };
+  ended_links: {
+    token: string;
+    deleteToken: string;
+    reason: 'expired' | 'deleted' | 'used_up' | 'delivered';
+    forgetAt: number;
+  };
   counters: { key: string; count: number; resetsAt: number };
   outbox: OutboxRow;
   mails: MailRow;

@@ -9,7 +9,18 @@ export interface LinkAddress {
 }
 
 /** Parameters whose value is a word or a number, so that whatever follows it can be dropped. */
-const PLAIN_PARAMETERS = ['download', 'simple', 'full', 'compress', 'preview', 'file', 'thumbnail', 'size', 'list', 'page'];
+const PLAIN_PARAMETERS = [
+  'download',
+  'simple',
+  'full',
+  'compress',
+  'preview',
+  'file',
+  'thumbnail',
+  'size',
+  'list',
+  'page',
+];
 const NAMES = [...PLAIN_PARAMETERS, 'folder', 'select', 'q'].join('|');
 const MISPLACED_SEPARATOR = new RegExp(`(?:[?;,/]|%3F|%26)(?=(?:${NAMES})=)|\\?(?=download$)`, 'gi');
 

@@ -188,9 +188,14 @@ const ROUTES: Record<string, Operation> = {
   }),
   'DELETE /api/v1/transfers/:id': op('My files', 'deleteTransfer', 'Delete a transfer', ownedOnly),
   'POST /api/v1/transfers/:id/tickets': op('My files', 'createTicket', "A URL for the owner's own download", ownedOnly),
-  'POST /api/v1/exports': op('My files', 'createExport', "A URL for one zip of a request's answers, or of some transfers", {
-    errors: ['transfer_not_found', 'request_not_found', 'inside_only', 'too_many_files'],
-  }),
+  'POST /api/v1/exports': op(
+    'My files',
+    'createExport',
+    "A URL for one zip of a request's answers, or of some transfers",
+    {
+      errors: ['transfer_not_found', 'request_not_found', 'inside_only', 'too_many_files'],
+    },
+  ),
   'GET /api/v1/exports/:token': op('Links', 'downloadExport', 'Download such a zip. It has no length and no ranges', {
     responses: { 200: download.responses[200] },
     errors: ['inside_only', 'link_ended', 'unavailable'],

@@ -34,7 +34,9 @@ export function exportRoutes(app: App, { db, identity, proxies, exports }: Conte
       const { name, transfers, bytes } = await exports.open(request.params.token, proxies.clientOf(request));
       reply.raw.once('finish', () => {
         if (request.method !== 'GET' || reply.statusCode !== 200) return;
-        markSaved(db, transfers).catch((error: unknown) => reply.log.warn({ err: error }, 'Saved answers were not marked'));
+        markSaved(db, transfers).catch((error: unknown) =>
+          reply.log.warn({ err: error }, 'Saved answers were not marked'),
+        );
       });
       return sendStream(reply, { name, mediaType: 'application/zip' }, bytes);
     },

@@ -97,9 +97,8 @@ function summary(view: Rendering): Html {
       </div>
       ${downloadControl(view, simple ? { simple: 'y' } : {}, 'button', action)}
     </div>
-    ${compressedOffer(view)}
-    ${message !== null && html`<p class="sender-message" dir="auto">${message}</p>`} ${allowance(view)}
-    ${isLimited(view) && html`<form id="${DOWNLOAD_FORM}" method="post"></form>`}`;
+    ${compressedOffer(view)} ${message !== null && html`<p class="sender-message" dir="auto">${message}</p>`}
+    ${allowance(view)} ${isLimited(view) && html`<form id="${DOWNLOAD_FORM}" method="post"></form>`}`;
 }
 
 function soleFile(view: Rendering): Html {

@@ -75,7 +75,9 @@ export class LinkDownloads {
 
   private open({ transfer, reader }: Visit, choice: Choice): Promise<Download & Item> {
     const { selections, compressedDownloads } = this.context;
-    return choice.compress ? compressedDownloads.open(transfer, choice, reader.address) : selections.open(transfer, choice);
+    return choice.compress
+      ? compressedDownloads.open(transfer, choice, reader.address)
+      : selections.open(transfer, choice);
   }
 
   /** Without sharp, `size` gives the image as it is, so that an application's pictures still show. */

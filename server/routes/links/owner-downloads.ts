@@ -22,6 +22,8 @@ export function markWhenSaved(db: Database, visit: Visit, choice: Choice, downlo
   if (end < download.size) return;
   reply.raw.once('finish', () => {
     if (reply.statusCode >= 300) return;
-    markSaved(db, [transfer]).catch((error: unknown) => reply.log.warn({ err: error }, 'A saved answer was not marked'));
+    markSaved(db, [transfer]).catch((error: unknown) =>
+      reply.log.warn({ err: error }, 'A saved answer was not marked'),
+    );
   });
 }

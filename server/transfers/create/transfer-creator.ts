@@ -222,7 +222,12 @@ export class TransferCreator {
   }
 
   /** The request's hash leaves the password's text out, so it is compared here. */
-  private async repeat(sender: Sender, row: TransferRow, { options, baseUrl }: Order, entries?: readonly OwnFile[]): Promise<Outcome> {
+  private async repeat(
+    sender: Sender,
+    row: TransferRow,
+    { options, baseUrl }: Order,
+    entries?: readonly OwnFile[],
+  ): Promise<Outcome> {
     if (!(await this.hasPassword(sender, row, options?.password))) throw keyConflict();
     return this.outcomeOf(sender, row, baseUrl, entries);
   }
@@ -236,8 +241,13 @@ export class TransferCreator {
     return this.parts.passwords.matches(sender, password, passwordHash);
   }
 
-  private async outcomeOf(sender: SenderId, row: TransferRow, baseUrl: string, known?: readonly OwnFile[]): Promise<Outcome> {
-    const entries = known ?? await this.parts.contents.entriesOf(row);
+  private async outcomeOf(
+    sender: SenderId,
+    row: TransferRow,
+    baseUrl: string,
+    known?: readonly OwnFile[],
+  ): Promise<Outcome> {
+    const entries = known ?? (await this.parts.contents.entriesOf(row));
     return sender.kind === 'guest' ? receiptOf(row, entries) : viewOf(row, entries, baseUrl);
   }
 }

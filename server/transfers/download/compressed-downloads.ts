@@ -10,7 +10,13 @@ import type { Contents, Download } from './contents.js';
 import type { TreeFile } from './folder-tree.js';
 import type { Item } from './progress.js';
 import type { Choice, Selections } from './selections.js';
-import { checkStreamedEntries, entryCountOf, entryCountOfTransfer, MAX_STREAMED_ENTRIES, type StreamedZips } from './streamed-zips.js';
+import {
+  checkStreamedEntries,
+  entryCountOf,
+  entryCountOfTransfer,
+  MAX_STREAMED_ENTRIES,
+  type StreamedZips,
+} from './streamed-zips.js';
 
 /** The page offers no second download to save less than this. */
 const LEAST_SAVING = MiB;
@@ -21,6 +27,12 @@ const REMEMBERED_ESTIMATES = 1000;
 const ENTRY_OVERHEAD = 150;
 
 type Chosen = Pick<Download, 'name'> & Pick<Item, 'etag' | 'files'> & { entries: readonly ArchiveEntry[] };
+
+/** Two digits in the unit that a page shows it in, which is all that samples can tell. */
+function roughly(size: number): number {
+  const unit = 1024 ** Math.floor(Math.log2(size) / 10);
+  return Math.round(Number((size / unit).toPrecision(2)) * unit);
+}
 
 export class CompressedDownloads {
   private readonly estimates = new Map<string, Promise<number>>();
@@ -56,7 +68,9 @@ export class CompressedDownloads {
     if (this.estimates.size > REMEMBERED_ESTIMATES) this.estimates.delete(this.estimates.keys().next().value ?? '');
     // A file that cannot be read fails its download, and need not fail the page.
     const expected = await within(SAMPLING_PATIENCE_MS, estimate).catch(() => void this.estimates.delete(id));
-    return expected !== undefined && expected < Math.min(size * WORTHWHILE_RATIO, size - LEAST_SAVING) ? expected : undefined;
+    return expected !== undefined && expected < Math.min(size * WORTHWHILE_RATIO, size - LEAST_SAVING)
+      ? expected
+      : undefined;
   }
 
   private async estimate(transfer: TransferRow, files: readonly TreeFile[]): Promise<number> {
@@ -71,7 +85,7 @@ export class CompressedDownloads {
     });
     const ratio = await sampledRatioOf(files.map(lazily));
     const overhead = files.reduce((sum, { path }) => sum + ENTRY_OVERHEAD + 2 * Buffer.byteLength(path), 0);
-    return Math.round(transfer.size * ratio + overhead);
+    return roughly(transfer.size * ratio + overhead);
   }
 
   private async chosenBy(transfer: TransferRow, choice: Choice): Promise<Chosen> {
@@ -80,7 +94,12 @@ export class CompressedDownloads {
     if ('form' in choice && choice.form === 'full') {
       const { sent, describe } = await contents.zipEntriesOf(transfer);
       const entries = [...(await describe()), ...sent];
-      return { entries, name: `${await contents.zipNameOf(transfer)}.zip`, etag: `"${transfer.id}-full"`, files: [[0, transfer.fileCount]] };
+      return {
+        entries,
+        name: `${await contents.zipNameOf(transfer)}.zip`,
+        etag: `"${transfer.id}-full"`,
+        files: [[0, transfer.fileCount]],
+      };
     }
     const { entries, name, etag, files, path = '' } = await selections.open(transfer, choice);
     if (entries) return { entries, name, etag, files };

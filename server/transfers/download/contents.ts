@@ -244,7 +244,11 @@ export class Contents {
     };
   }
 
-  private async descriptionOf(transfer: TransferRow, files: readonly Entry[], origin?: Origin): Promise<ArchiveEntry[]> {
+  private async descriptionOf(
+    transfer: TransferRow,
+    files: readonly Entry[],
+    origin?: Origin,
+  ): Promise<ArchiveEntry[]> {
     const manifest = this.db.read.selectFrom('manifests').select(['readme', 'metadata']);
     const stored = await manifest.where('transferId', '=', transfer.id).executeTakeFirstOrThrow(justEnded);
     const description = { createdAt: transfer.createdAt, files, fields: await this.fieldsOf(transfer), origin };

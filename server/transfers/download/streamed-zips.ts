@@ -42,7 +42,9 @@ export class StreamedZips {
     const { readers, entries } = this;
     const hasRoom = readers.length < ZIPS_AT_ONCE && readers.filter((one) => one === address).length < ZIPS_PER_ADDRESS;
     if (!hasRoom || !entries.take(entryCount)) {
-      throw new Refusal('unavailable', 'Too many zips are being compressed. Try again in a moment.', { retryAfter: 10 });
+      throw new Refusal('unavailable', 'Too many zips are being compressed. Try again in a moment.', {
+        retryAfter: 10,
+      });
     }
     readers.push(address);
     try {

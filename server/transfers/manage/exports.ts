@@ -57,7 +57,8 @@ export class Exports {
       checkStreamedEntries(entryCount, 'Select fewer transfers.');
       ids.push(transfer.id);
     }
-    if (ids.length === 0) throw new Refusal('request_not_found', 'This request is unknown, or none of its answers is kept.');
+    if (ids.length === 0)
+      throw new Refusal('request_not_found', 'This request is unknown, or none of its answers is kept.');
     // Oldest first, so that a later answer does not take the folder's name from an earlier one of the same guest.
     if (order.requestId !== undefined) ids.reverse();
 
@@ -89,7 +90,11 @@ export class Exports {
       throw new Refusal('link_ended', 'This download has expired. Ask for it again.', { reason: 'ticket_expired' });
     }
     for (const transfer of transfers) checkNetwork(transfer, reader);
-    return { name: row.name, transfers, bytes: this.parts.streamedZips.of(this.partsOf(transfers), row.entryCount, reader.address) };
+    return {
+      name: row.name,
+      transfers,
+      bytes: this.parts.streamedZips.of(this.partsOf(transfers), row.entryCount, reader.address),
+    };
   }
 
   async sweep(): Promise<void> {
@@ -103,7 +108,10 @@ export class Exports {
     if (requestId === undefined || !/^\w+$/.test(requestId)) return;
     let after: string | undefined;
     do {
-      const page = await this.parts.transferSearch.find({ owner, text: '', requestId }, { after, limit: ANSWERS_AT_ONCE });
+      const page = await this.parts.transferSearch.find(
+        { owner, text: '', requestId },
+        { after, limit: ANSWERS_AT_ONCE },
+      );
       yield* page.rows;
       after = page.next;
     } while (after !== undefined);

@@ -71,13 +71,16 @@ test('every way in delivers, and so does an answer to a request', async () => {
   await guestOf(service.url, request).send('An answer.');
   expected[`anonymous/${request.id}/none/files/data.bin`] = md5('An answer.');
   await allDelivered(service);
-  expect(Object.fromEntries(Object.entries(treeOf(inbox)).filter(([path]) => path.includes('/files/')))).toEqual(expected);
+  expect(Object.fromEntries(Object.entries(treeOf(inbox)).filter(([path]) => path.includes('/files/')))).toEqual(
+    expected,
+  );
 });
 
 test('nothing that a sender types leaves the target, follows a link or replaces what is there', async () => {
   const around = scratchFolder();
   const [inbox, outside] = [join(around, 'inbox'), join(around, 'outside')];
-  for (const folder of [outside, join(inbox, 'old/empty'), join(inbox, 'old/full')]) mkdirSync(folder, { recursive: true });
+  for (const folder of [outside, join(inbox, 'old/empty'), join(inbox, 'old/full')])
+    mkdirSync(folder, { recursive: true });
   for (const link of ['link', 'old/link']) symlinkSync(outside, join(inbox, link));
   for (const file of ['file', 'old/file', 'old/full/kept']) writeFileSync(join(inbox, file), 'kept');
   const before = treeOf(around);
@@ -105,7 +108,9 @@ test('nothing that a sender types leaves the target, follows a link or replaces 
   await eventually('the webhooks', () => events('transfer.delivered').length === cases.length);
   expect(Object.fromEntries(events('transfer.delivered').map(({ id, path }) => [id, path]))).toEqual(expected);
   for (const path of Object.values(expected)) {
-    expect(treeOf(join(inbox, path, 'files'))).toEqual(Object.fromEntries(placed.map((name, n) => [name, md5(paths[n])])));
+    expect(treeOf(join(inbox, path, 'files'))).toEqual(
+      Object.fromEntries(placed.map((name, n) => [name, md5(paths[n])])),
+    );
   }
   expect([readdirSync(around), readdirSync(outside)]).toEqual([['inbox', 'outside'], []]);
   expect(treeOf(around)).toMatchObject(before);
@@ -136,7 +141,8 @@ test('an order that is repeated after its move gets the same answer, and no seco
   const { inbox, service, api } = await setUp({ deliverMode: 'move' });
   const guest = guestOf(service.url, await ask(api));
   for (const sender of [api, guest]) {
-    const order = (fileId) => sender.post('transfers', { files: [{ fileId, path: 'a:b' }] }, { 'idempotency-key': 'k' });
+    const order = (fileId) =>
+      sender.post('transfers', { files: [{ fileId, path: 'a:b' }] }, { 'idempotency-key': 'k' });
     const fileId = await sender.store('text');
     const first = need(201, await order(fileId));
     await allDelivered(service);
@@ -161,7 +167,10 @@ test('move leaves a claimed transfer in place, and a claim that comes too late i
   await allDelivered(service);
   expect(readdirSync(deliverTo).sort()).toEqual([claimed.id, moved.id].sort());
   expect(await md5At(claimed.url)).toBe(md5('claimed'));
-  expect((await application.post('claims', { links: [moved.url] })).json).toMatchObject({ code: 'claim_refused', reason: 'unknown' });
+  expect((await application.post('claims', { links: [moved.url] })).json).toMatchObject({
+    code: 'claim_refused',
+    reason: 'unknown',
+  });
   expect(service.logged.map(({ msg }) => msg).join()).toContain('can no longer be claimed');
 });
 

@@ -18,7 +18,13 @@ test("a request's answers come as one zip, each in a folder named for its guest"
   const owner = new Api(url);
   const request = await ask(owner, { title: 'Essays 1/2' });
   need(404, await owner.post('exports', { requestId: request.id }));
-  const guests = [{ senderName: 'Zoë' }, { senderName: 'zoë', message: 'Second try' }, { senderName: '../a/b' }, { senderEmail: 'bo@example.org' }, {}];
+  const guests = [
+    { senderName: 'Zoë' },
+    { senderName: 'zoë', message: 'Second try' },
+    { senderName: '../a/b' },
+    { senderEmail: 'bo@example.org' },
+    {},
+  ];
   for (const [number, options] of guests.entries())
     await guestOf(url, request).send(`Essay ${number}`, { name: 'essay.txt', options });
   await owner.send('No answer.');
@@ -38,7 +44,9 @@ test("a request's answers come as one zip, each in a folder named for its guest"
   writeFileSync(join(cwd, 'a.zip'), bytes);
   execFileSync('python3', ['-m', 'zipfile', '-e', 'a.zip', '.'], { cwd });
   expect(readFileSync(join(cwd, 'zoë (2)/README.TXT'), 'utf8')).toMatch(/Message: Second try[^]*essay\.txt/);
-  execFileSync('xmllint', ['--noout', '--schema', 'docs/metadata.xsd', join(cwd, 'Zoë/metadata.xml')], { stdio: 'pipe' });
+  execFileSync('xmllint', ['--noout', '--schema', 'docs/metadata.xsd', join(cwd, 'Zoë/metadata.xml')], {
+    stdio: 'pipe',
+  });
 });
 
 test('selected transfers need no password and spend no download, and one that has ended is left out', async () => {
@@ -56,7 +64,8 @@ test('selected transfers need no password and spend no download, and one that ha
 
   const foreign = await new Api(url).send('foreign');
   for (const ids of [[plain.id, foreign.id], [later.id], ['\0']]) need(404, await owner.post('exports', { ids }));
-  for (const order of [{}, { ids: [] }, { ids: [plain.id], requestId: 'a' }]) need(400, await owner.post('exports', order));
+  for (const order of [{}, { ids: [] }, { ids: [plain.id], requestId: 'a' }])
+    need(400, await owner.post('exports', order));
   need(410, await call(`${link}x`));
   setClockAhead(DAY_MS / 20);
   need(410, await call(link));

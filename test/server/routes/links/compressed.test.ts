@@ -37,7 +37,9 @@ test('entries that shrink are deflated and the rest stored, with dates, modes, f
   const { url } = need(201, await api.post('transfers', { files, folders: ['run/none'], fields: [['case', '4711']] }));
   const ownZip = await bytesAt(url);
 
-  const { status, headers, bytes } = await call(compressed(url), { headers: { range: 'bytes=5-', 'if-none-match': '*' } });
+  const { status, headers, bytes } = await call(compressed(url), {
+    headers: { range: 'bytes=5-', 'if-none-match': '*' },
+  });
   const sent = ['content-length', 'etag', 'accept-ranges', 'content-type'].map((name) => headers.get(name));
   expect([status, ...sent]).toEqual([200, null, null, 'none', 'application/zip']);
   const [zip, own] = [await unzip(bytes), await unzip(ownZip)];
@@ -128,7 +130,17 @@ test('the page offers it with about the right size, only where it pays', async (
   const share = (amount * { KiB: 1024, MiB }[unit]) / (await bytesAt(compressed(table.url))).length;
   expect(Math.abs(1 - share)).toBeLessThan(0.15);
 
-  const alreadyCompressed = need(201, await api.order([['a.csv', TABLE], ['b.csv', TABLE]]));
-  for (const transfer of [await api.send(randomData(2 * MiB)), await api.send(TABLE.subarray(0, 99_000)), alreadyCompressed])
+  const alreadyCompressed = need(
+    201,
+    await api.order([
+      ['a.csv', TABLE],
+      ['b.csv', TABLE],
+    ]),
+  );
+  for (const transfer of [
+    await api.send(randomData(2 * MiB)),
+    await api.send(TABLE.subarray(0, 99_000)),
+    alreadyCompressed,
+  ])
     expect(await offerOn(transfer)).toBeNull();
 });
