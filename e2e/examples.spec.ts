@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { build } from 'vite';
+import { MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
 import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, textsAt } from './support/layouts.js';
@@ -74,6 +75,30 @@ test('the React example works', async ({ page, open, save }) => {
   await expect(page.getByAltText('Your photo, small')).toHaveJSProperty('naturalWidth', 64);
   await button(page, 'Remove').click();
   await expect(page.getByAltText('Your photo, small')).toHaveCount(0);
+});
+
+test('the React interface on the engine shows progress, and pauses one file', async ({ page, open, save }) => {
+  await open('react-engine');
+  const row = (name) => page.getByRole('listitem').filter({ hasText: name });
+  const files = { 'large.bin': randomData(3 * MiB), 'small.txt': 'small' };
+  // The large file's chunks get no answer.
+  await page.route('**/api/v1/chunks*', () => undefined);
+  await page.getByLabel('Files').setInputFiles([...Object.entries(files), ['more.txt', 'more']].map((one) => save(...one)));
+  await expect(row('large.bin')).toContainText('sending');
+  await button(row('large.bin'), 'Pause').click();
+  await button(row('more.txt'), 'Remove').click();
+  await page.unrouteAll();
+  await expect(row('small.txt')).toContainText('stored');
+  await expect(row('small.txt').getByRole('progressbar')).toHaveJSProperty('position', 1);
+  await expect(page.getByText('1 of 2 files stored')).toBeVisible();
+
+  await button(page, 'Get a link').click();
+  await expect(row('large.bin')).toContainText('paused');
+  await button(row('large.bin'), 'Resume').click();
+  const pageUrl = await page.getByRole('link', { name: 'Your link' }).getAttribute('href');
+  expect((await unzipAt(pageUrl.replace('/p/', '/d/'))).files).toEqual(md5s(files));
+  await button(page, 'Send more').click();
+  await expect(page.getByText('0 of 0 files stored')).toBeVisible();
 });
 
 test('the Vue example works', async ({ page, open, save }) => {

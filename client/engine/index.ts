@@ -5,11 +5,13 @@ export { openFile } from './platform/node/open-file.js';
 export type {
   Batch,
   BatchFile,
+  BatchSnapshot,
   BatchState,
   Client,
   ClientOptions,
   EncryptionOptions,
   FileAttributes,
+  FileSnapshot,
   FileState,
   JournalStore,
   Progress,

@@ -73,6 +73,21 @@ export interface BatchFile {
   readonly error: UploadError | undefined;
   /** The server's id for it, while `state` is `stored`. See `Batch.addStored`. */
   readonly fileId?: string;
+  /** True from `Batch.pauseFile` until the file is resumed, stored, failed or removed. */
+  readonly paused?: boolean;
+}
+
+/** A file as it was at one moment. A batch's methods take it in place of the file. */
+export interface FileSnapshot extends BatchFile {
+  /** Unique in its batch, and the same in every snapshot of this file. */
+  readonly key: number;
+  readonly paused: boolean;
+}
+
+/** A batch as it was at one moment. It never changes, and shares with the snapshot before it whatever is the same. */
+export interface BatchSnapshot<Result = Transfer>
+  extends Pick<Batch<Result>, 'state' | 'folders' | 'progress' | 'error' | 'waitReason' | 'transfer'> {
+  readonly files: readonly FileSnapshot[];
 }
 
 /** What a file keeps in the zip, besides its path and bytes. */
@@ -90,6 +105,7 @@ export interface StoredFile extends FileAttributes {
 
 /**
  * - `idle`: not started.
+ * - `paused`: the batch is paused, or every file that is left to send.
  * - `waiting`: the server is out of reach or busy, or the visitor must sign in again. The batch goes on by itself.
  * - `stored`: every file is on the server, and `submit` has not been called.
  * - `submitting`: the transfer is being made.
@@ -157,8 +173,11 @@ export interface Batch<Result = Transfer> {
   /** Starts sending bytes. No transfer is made before `submit`. */
   start(): void;
   pause(): void;
-  /** Ends a pause. In the state `waiting`, tries again at once. */
+  /** Ends a pause, and that of the files if only paused ones are left. In the state `waiting`, tries again at once. */
   resume(): void;
+  /** Stops one file, and keeps what has arrived of it. The others go on, and `submit` waits for it. */
+  pauseFile(file: BatchFile): void;
+  resumeFile(file: BatchFile): void;
   /** Ends the batch for good, and deletes a transfer whose answer had not come. Resolves once the server has been asked, and never rejects. */
   cancel(): Promise<void>;
 
@@ -176,4 +195,6 @@ export interface Batch<Result = Transfer> {
    * since the last call. Returns a function that unsubscribes.
    */
   subscribe(listener: (changed: ReadonlySet<BatchFile>) => void): () => void;
+  /** Gives the same object until something changes. For `useSyncExternalStore(batch.subscribe, batch.getSnapshot)`. */
+  getSnapshot(): BatchSnapshot<Result>;
 }

@@ -11,6 +11,7 @@ import { BatchFiles } from './files.js';
 import { freeSpace, reportIds } from './free-space.js';
 import { readLimits } from './limits.js';
 import { Notifier } from './notifier.js';
+import { Snapshots } from './snapshots.js';
 import { Submitter } from './submitter.js';
 import { withdrawOrders } from './withdrawal.js';
 
@@ -22,6 +23,7 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
   const channel = new Channel(endpoint, changed);
   const files = new BatchFiles(codec, changed);
   const notifier = new Notifier<BatchFile>(sampleSpeed);
+  const snapshots = new Snapshots();
   const submitter = new Submitter({
     channel,
     files,
@@ -46,7 +48,7 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
   function state(): BatchState {
     if (life.signal.aborted) return 'cancelled';
     if (!started) return 'idle';
-    if (files.unfinished > 0 && paused) return 'paused';
+    if (files.unfinished > 0 && (paused || files.areAllPaused)) return 'paused';
     if (files.unfinished > 0 || submitter.requesting) {
       if (channel.waiting) return 'waiting';
       return submitter.requesting ? 'submitting' : 'sending';
@@ -61,12 +63,14 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     const isSending = state() === 'sending';
     if (isSending) files.speedometer.sample();
     else files.speedometer.reset();
+    snapshots.note();
     return isSending;
   }
 
   /** Schedules one `step` for all the changes of this turn of the event loop. */
   function changed(entry?: Entry): void {
     notifier.note(entry);
+    snapshots.note(entry);
     if (!stepIsDue) queueMicrotask(step);
     stepIsDue = true;
   }
@@ -113,12 +117,24 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     changed(entry);
   }
 
-  /** The entry of a file that the caller is about to change. */
-  function entryToRevise(file: BatchFile): Entry {
+  function entryOf(fileOrSnapshot: BatchFile): Entry {
+    const file = snapshots.originalOf(fileOrSnapshot);
     const entry = files.entries[(file as Entry).index];
     if (entry !== file) throw new TypeError('The file is not in this batch.');
+    return entry;
+  }
+
+  /** The entry of a file that the caller is about to change. */
+  function entryToRevise(file: BatchFile): Entry {
+    const entry = entryOf(file);
     revised(entry);
     return entry;
+  }
+
+  function resumeEntry(entry: Entry): void {
+    files.setPaused(entry, false);
+    // The scheduler has passed over it.
+    if (entry.state === 'queued') scheduler.queue(entry);
   }
 
   async function withdraw(): Promise<void> {
@@ -211,8 +227,17 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     },
     resume() {
       paused = false;
+      if (files.areAllPaused) for (const entry of files.paused) resumeEntry(entry);
       channel.wake();
       changed();
+    },
+    pauseFile(file) {
+      files.setPaused(entryOf(file), true);
+      notifier.flush();
+    },
+    resumeFile(file) {
+      resumeEntry(entryOf(file));
+      notifier.flush();
     },
     async cancel() {
       life.abort();
@@ -229,6 +254,7 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
 
     submit: (submission) => submitter.submit(submission),
     subscribe: (listener) => notifier.subscribe(listener),
+    getSnapshot: () => snapshots.of(batch, files.present),
   };
   return batch;
 }

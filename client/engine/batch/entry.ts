@@ -46,6 +46,7 @@ export interface Entry extends AddedFile, ServerIds {
   state: FileState;
   error: UploadError | undefined;
   fileId?: string;
+  paused?: boolean;
   payload: Payload;
   /** Like `sent`, but counted in bytes of the payload. */
   payloadSent: number;

@@ -13,11 +13,15 @@ function toIsoDate(time: FileAttributes['modifiedAt']): string | undefined {
   return year >= 1 && year <= 9999 ? date.toISOString() : undefined;
 }
 
+const hasEnded = (state: FileState): boolean => state === 'stored' || state === 'failed' || state === 'removed';
+
 /** A batch's files and their totals, which are kept up to date so that nothing has to walk the list. */
 export class BatchFiles implements Contents {
   /** Every file that was ever added, at its index. */
   readonly entries: Entry[] = [];
   readonly failed = new Set<Entry>();
+  /** Unfinished files that are not to be sent for now. */
+  readonly paused = new Set<Entry>();
   /** The paths of empty folders. */
   readonly folders = new Set<string>();
   /** Uploads and stored files whose space on the server is still to be freed. */
@@ -28,8 +32,8 @@ export class BatchFiles implements Contents {
 
   readonly #totals = { sent: 0, total: 0, files: 0, storedFiles: 0 };
   readonly #admitted = { files: 0, size: 0 };
-  /** The bytes of failed files that were not sent, and will not be. */
-  #givenUp = 0;
+  /** The unsent bytes of failed and paused files, which the time that is left does not include. */
+  #idleBytes = 0;
   #present: Entry[] | undefined;
 
   constructor(
@@ -48,9 +52,13 @@ export class BatchFiles implements Contents {
     return this.#totals.files - this.#totals.storedFiles - this.failed.size;
   }
 
+  get areAllPaused(): boolean {
+    return this.paused.size === this.unfinished;
+  }
+
   progress(moving: boolean): Progress {
     const bytesPerSecond = moving ? this.speedometer.bytesPerSecond : 0;
-    const bytesLeft = this.#totals.total - this.#totals.sent - this.#givenUp;
+    const bytesLeft = this.#totals.total - this.#totals.sent - this.#idleBytes;
     const secondsLeft = bytesPerSecond ? bytesLeft / bytesPerSecond : undefined;
     return { ...this.#totals, failedFiles: this.failed.size, bytesPerSecond, secondsLeft };
   }
@@ -81,7 +89,7 @@ export class BatchFiles implements Contents {
     const { payload, size } = entry;
     const added = Math.round(payloadSent * (size / payload.size)) - entry.sent;
     if (travelled) this.speedometer.count(Math.max(0, added));
-    if (this.failed.has(entry)) this.#givenUp -= added;
+    if (this.failed.has(entry) || entry.paused) this.#idleBytes -= added;
     this.#totals.sent += added;
     entry.sent += added;
     entry.payloadSent = payloadSent;
@@ -107,17 +115,28 @@ export class BatchFiles implements Contents {
     entry.restarts++;
   }
 
+  /** Only an unfinished file can be paused. */
+  setPaused(entry: Entry, paused: boolean): void {
+    if (Boolean(entry.paused) === paused || hasEnded(entry.state)) return;
+    entry.paused = paused;
+    if (paused) this.paused.add(entry);
+    else this.paused.delete(entry);
+    this.#idleBytes += (paused ? 1 : -1) * (entry.size - entry.sent);
+    this.onChange(entry);
+  }
+
   setState(entry: Entry, state: FileState, error?: UploadError): void {
     if (entry.state === 'removed' || entry.state === state) return;
+    if (hasEnded(state)) this.setPaused(entry, false);
     if (entry.state === 'stored') this.#totals.storedFiles--;
-    if (this.failed.delete(entry)) this.#givenUp -= entry.size - entry.sent;
+    if (this.failed.delete(entry)) this.#idleBytes -= entry.size - entry.sent;
 
     if (state === 'stored') {
       this.setSent(entry, entry.payload.size);
       this.#totals.storedFiles++;
     } else if (state === 'failed') {
       this.failed.add(entry);
-      this.#givenUp += entry.size - entry.sent;
+      this.#idleBytes += entry.size - entry.sent;
     } else if (state === 'removed') {
       this.setSent(entry, 0);
       this.#totals.files--;
@@ -126,7 +145,7 @@ export class BatchFiles implements Contents {
     }
     const dropsOut = state === 'failed' || state === 'removed';
     if (dropsOut) this.#setAdmitted(entry, false);
-    if (dropsOut || state === 'stored') {
+    if (hasEnded(state)) {
       this.#release(entry);
       entry.mismatches = 0;
       entry.restarts = 0;

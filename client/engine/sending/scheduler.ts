@@ -42,6 +42,8 @@ interface Task {
 
 const classOf = ({ payload }: Entry): SizeClass => (payload.size < MAX_SMALL_SIZE ? 'small' : 'large');
 
+const isReady = ({ state, inTask, paused }: Entry): boolean => state === 'queued' && !inTask && !paused;
+
 /** Turns queued files into tasks, in the order in which they were added. */
 export class Scheduler {
   readonly #tasks = new Set<Task>();
@@ -96,9 +98,11 @@ export class Scheduler {
     }
   }
 
-  /** Interrupts the tasks whose files have all failed or been removed. */
+  /** Interrupts the tasks whose files have all failed or been removed, and those with a paused one. */
   prune(): void {
-    for (const { entries, stop } of this.#tasks) if (!entries.some(isUnderWay)) stop.abort();
+    for (const { entries, stop } of this.#tasks) {
+      if (!entries.some(isUnderWay) || entries.some(({ paused }) => paused)) stop.abort();
+    }
   }
 
   /** Interrupts every task. Its files go back into the queue. */
@@ -125,7 +129,7 @@ export class Scheduler {
   #firstQueued(sizeClass: SizeClass): Entry | undefined {
     for (; ; this.#cursors[sizeClass]++) {
       const entry = this.files.entries[this.#cursors[sizeClass]];
-      if (!entry || (entry.state === 'queued' && !entry.inTask && classOf(entry) === sizeClass)) return entry;
+      if (!entry || (isReady(entry) && classOf(entry) === sizeClass)) return entry;
     }
   }
 
