@@ -13,3 +13,9 @@ export function peakMemory(pid) {
 export function describeMachine() {
   return `Node ${process.versions.node}, ${availableParallelism()} cores, load average ${loadavg()[0].toFixed(1)} at the start`;
 }
+
+/** The CPU time that all threads of a process have used, in user and kernel mode. Linux counts it in hundredths. */
+export function cpuSeconds(pid) {
+  const [user, kernel] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13);
+  return (Number(user) + Number(kernel)) / 100;
+}

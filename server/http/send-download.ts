@@ -4,7 +4,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
 import { ERRORS, Refusal } from '../../shared/errors.js';
 import type { Range } from '../../shared/ranges.js';
-import { collect, inGroups, type Bytes } from '../support/bytes.js';
+import { inGroups, type Bytes } from '../support/bytes.js';
 import { Pacer } from '../support/slices.js';
 import { spend } from '../support/spent-buffers.js';
 import { MINUTE } from '../support/time.js';
@@ -98,9 +98,12 @@ async function beginStream(bytes: Bytes, length: number, reply: FastifyReply): P
   return stream.once('close', () => void source.return().catch(onError));
 }
 
-function bodyOf(reply: FastifyReply, download: Download, [start, end]: Range): Promise<Buffer | Readable> {
+async function bodyOf(reply: FastifyReply, download: Download, [start, end]: Range): Promise<Uint8Array | Readable> {
   const bytes = download.read(start, end);
-  return end - start <= TAIL_SIZE ? collect(bytes) : beginStream(bytes, end - start, reply);
+  if (end - start > TAIL_SIZE) return beginStream(bytes, end - start, reply);
+  const pieces: Uint8Array[] = [];
+  for await (const piece of bytes) pieces.push(piece);
+  return pieces.length === 1 && pieces[0] ? pieces[0] : Buffer.concat(pieces);
 }
 
 interface Presentation {

@@ -27,8 +27,10 @@ export function subscriberOf(address: string): string {
 /** A set of addresses and CIDR ranges. */
 export class Networks {
   private readonly list = new BlockList();
+  private readonly isEmpty: boolean;
 
   constructor(ranges: readonly string[]) {
+    this.isEmpty = ranges.length === 0;
     for (const range of ranges) {
       const [, address = '', prefix] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(range) ?? [];
       const [family, bits] = isIP(address) === 6 ? (['ipv6', 128] as const) : (['ipv4', 32] as const);
@@ -40,6 +42,6 @@ export class Networks {
   }
 
   has(address: string): boolean {
-    return isIP(address) !== 0 && this.list.check(address, isIP(address) === 6 ? 'ipv6' : 'ipv4');
+    return !this.isEmpty && isIP(address) !== 0 && this.list.check(address, isIP(address) === 6 ? 'ipv6' : 'ipv4');
   }
 }

@@ -3,14 +3,16 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chromium } from 'playwright';
+import sharp from 'sharp';
 import { Upload as TusUpload } from 'tus-js-client';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { testBrowserOptions } from '../../scripts/find-browser.js';
-import { Api, call, md5At, need, plus } from '../support/api.js';
+import { Api, call, md5At, need, plus, received } from '../support/api.js';
 import { eventually, md5, MiB, randomData, sleep } from '../support/data.js';
 import { forThisTest } from '../support/engine.js';
 import { startRelay } from '../support/relay.js';
 import { startSmtp } from '../support/smtp.js';
+import { unzipAt } from '../support/zip.js';
 import { startCluster } from './support/cluster.js';
 import { newPlace } from './support/place.js';
 
@@ -156,6 +158,40 @@ test('a download limit and the tries of a password hold across nodes', async () 
   const headers = { authorization: `Basic ${btoa(':wrong')}` };
   const tries = await race(15, (node) => call(through(node, locked), { headers }));
   expect(statusesOf(tries)).toEqual([...Array(10).fill(401), ...Array(5).fill(429)]);
+});
+
+test('ranges of one ticket that are asked of every node at once give no more whole copies than the limit', async () => {
+  const data = randomData(3 * MiB, 'ranges');
+  const { url } = await new Api(cluster.url).send(data, { options: { maxDownloads: 2 } });
+  const redirect = await call(plus(url, 'simple=y&download=y'), { redirect: 'manual' });
+  const ticket = new URL(redirect.headers.get('location'), url).href;
+  const copies = await race(4, async (_node, client) => {
+    const parts = await race(3, (_same, n) =>
+      received(through(cluster.nodes[(client + n) % 3], ticket), {
+        headers: { range: `bytes=${n * MiB}-${(n + 1) * MiB - 1}` },
+      }),
+    );
+    return md5(Buffer.concat(parts.map(({ bytes }) => bytes)));
+  });
+  expect(copies.filter((sum) => sum === md5(data))).toHaveLength(2);
+});
+
+test('a resized image that one node has kept serves the others, and goes with its picture', async () => {
+  const picture = await sharp(randomData(30_000), { raw: { width: 100, height: 100, channels: 3 } })
+    .png()
+    .toBuffer();
+  const { url, deleteUrl } = need(
+    201,
+    await new Api(cluster.url).order([
+      ['a/b.png', picture],
+      ['a0/c', 'c'],
+    ]),
+  );
+  const answers = await race(3, (node) => call(through(node, plus(url, 'file=0&size=64'))));
+  expect([statusesOf(answers), (await place.rowCounts()).renderings]).toEqual([[200, 200, 200], 1]);
+  expect((await unzipAt(plus(url, 'folder=a'))).names).toEqual(['a/b.png']);
+  need(204, await call(deleteUrl, { method: 'DELETE' }));
+  expect((await place.rowCounts()).renderings).toBeUndefined();
 });
 
 test('a quota holds across nodes', async () => {

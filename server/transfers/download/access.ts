@@ -1,6 +1,7 @@
 import { Refusal } from '../../../shared/errors.js';
 import { giveBack, take, type Allowance } from '../../db/counters.js';
 import type { Database, Queries } from '../../db/database.js';
+import { preparedLookup, type Lookup } from '../../db/prepared.js';
 import type { TicketRow, TransferRow } from '../../db/tables.js';
 import { HOUR, MINUTE, SECOND } from '../../support/time.js';
 import { isClaimed, transferClaimed } from '../claimed.js';
@@ -78,10 +79,16 @@ async function countTry(trx: Queries, allowances: readonly Allowance[]): Promise
 
 /** Who may get at a transfer through its links. */
 export class Access {
+  private readonly transferBy: Record<'token' | 'deleteToken', Lookup<TransferRow>>;
+
   constructor(
     private readonly db: Database,
     private readonly passwords: Passwords,
-  ) {}
+  ) {
+    const by = (column: 'token' | 'deleteToken'): Lookup<TransferRow> =>
+      preparedLookup(db.read, db.read.selectFrom('transfers').selectAll().where(column, '=', ''));
+    this.transferBy = { token: by('token'), deleteToken: by('deleteToken') };
+  }
 
   /** The transfer behind a download link or its page. The caller still has to enforce its password and its limit. */
   async byToken(token: string, reader: Reader): Promise<TransferRow> {
@@ -140,11 +147,7 @@ export class Access {
 
   private async find(column: 'token' | 'deleteToken', given: string): Promise<TransferRow> {
     const token = TOKEN.test(given) ? given : '';
-    const transfer = await this.db.read
-      .selectFrom('transfers')
-      .selectAll()
-      .where(column, '=', token)
-      .executeTakeFirst();
+    const transfer = await this.transferBy[column](token);
     if (transfer) return transfer;
     const tombstone = await this.db.read
       .selectFrom('ended_links')

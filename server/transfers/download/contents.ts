@@ -5,6 +5,7 @@ import type { Field } from '../../../shared/wire.js';
 import { METADATA_NAME, metadataOf, README_NAME, readmeOf, type Origin } from '../../archive/description.js';
 import { entryOfBytes, storedZip, type ArchiveEntry, type Content, type StoredZip } from '../../archive/stored-zip.js';
 import type { Database } from '../../db/database.js';
+import { preparedLookup, type Lookup } from '../../db/prepared.js';
 import type { EntryRow, Tables, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
 import { baseName } from '../../files/paths.js';
@@ -17,6 +18,7 @@ import { inSlices, inTurns, ITEMS_PER_TURN, mapInTurns } from '../../support/sli
 import type { ZipCompressor, ZipEntries } from '../zip-compressor.js';
 import { zipNameOf } from '../zip-name.js';
 import type { TreeFile } from './folder-tree.js';
+import { PopularFiles } from './popular-files.js';
 
 export type Entry = StoredFile & Pick<EntryRow, 'path' | 'originalPath' | 'modifiedAt' | 'executable'>;
 
@@ -89,12 +91,16 @@ function justEnded(): Refusal {
 export class Contents {
   /** The layout of a zip of 50,000 files takes tens of MiB, which its downloads must not each pay. */
   private readonly layouts = new SharedWhileUsed<StoredZip>();
+  private readonly popular = new PopularFiles();
+  private readonly findEntry: Lookup<Entry>;
 
   constructor(
     private readonly db: Database,
     private readonly files: Files,
     private readonly zipCompressor: ZipCompressor,
-  ) {}
+  ) {
+    this.findEntry = preparedLookup(db.read, this.rowsOf('').select(ENTRY_COLUMNS).where('position', '=', 0));
+  }
 
   /** The files in their order, or `count` of them from the position `first`. */
   async entriesOf({ id, fileCount }: TransferRow, first = 0, count = fileCount): Promise<Entry[]> {
@@ -144,8 +150,9 @@ export class Contents {
   }
 
   async entryAt(transfer: TransferRow, position: number): Promise<Entry> {
-    const [entry] = await this.entriesOf(transfer, position, 1);
+    const entry = await this.findEntry(transfer.id, position);
     if (entry) return entry;
+    if (position < transfer.fileCount) throw justEnded();
     throw new Refusal('not_found', `The link has ${transfer.fileCount} files, numbered from 0.`);
   }
 
@@ -182,8 +189,10 @@ export class Contents {
       };
     }
     const entry = await this.entryAt(transfer, form);
+    const { size, read } = this.popular.contentOf(entry.id, this.contentOf(entry));
     return {
-      ...this.contentOf(entry),
+      size,
+      read,
       name: savedNameOf(transfer, entry.path),
       mediaType: mediaTypeOf(entry.path),
       etag,

@@ -6,6 +6,8 @@ import { MINUTE, SECOND } from '../../support/time.js';
 import type { Events } from '../events.js';
 
 const SAVE_AFTER_MS = SECOND / 4;
+/** Each link's count is a write of its own, so after a save of many links the next one waits longer. */
+const [REST_PER_LINK_MS, LONGEST_REST_MS] = [50, 5 * SECOND];
 const RETRY_AFTER_MS = MINUTE / 4;
 
 /** Counts the downloads of unrestricted links in the background, so that a slow or full disk never holds one up. */
@@ -13,6 +15,7 @@ export class DownloadCounter {
   private readonly unsaved = new Map<string, { owner: string; count: number }>();
   private timer: NodeJS.Timeout | undefined;
   private running = false;
+  private restUntil = 0;
 
   constructor(
     private readonly db: Database,
@@ -24,7 +27,7 @@ export class DownloadCounter {
     const pending = this.unsaved.get(id) ?? { owner, count: 0 };
     pending.count++;
     this.unsaved.set(id, pending);
-    this.saveIn(SAVE_AFTER_MS);
+    this.saveIn(Math.max(SAVE_AFTER_MS, this.restUntil - performance.now()));
   }
 
   start(): void {
@@ -46,6 +49,7 @@ export class DownloadCounter {
   }
 
   private readonly save = coalesce(async () => {
+    this.restUntil = performance.now() + Math.min(LONGEST_REST_MS, this.unsaved.size * REST_PER_LINK_MS);
     try {
       for (const [id, pending] of [...this.unsaved]) {
         const { owner, count } = pending;

@@ -61,7 +61,7 @@ export class Selections {
     if ('form' in choice) {
       const { form } = choice;
       const files: Range[] = [typeof form === 'number' ? [form, form + 1] : [0, transfer.fileCount]];
-      return { ...(await this.contents.open(transfer, form)), files };
+      return Object.assign(await this.contents.open(transfer, form), { files });
     }
     if ('folder' in choice) {
       const path = choice.folder.split('/').filter(Boolean).join('/');

@@ -1,8 +1,10 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Api, bytesAt, call, md5At, need, plus } from '../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
 import { holdIntervals, jumpClock, setClockAhead } from '../../support/fake-time.js';
-import { AS_BROWSER, basic } from '../../support/links.js';
+import { AS_BROWSER, basic, sendFiles } from '../../support/links.js';
 import { rowCounts, startService, storedPaths } from '../../support/service.js';
 
 const DAY = 86_400_000;
@@ -88,11 +90,37 @@ describe('the delete link', () => {
     expect([storedPaths(service.dataDir), rowCounts(service.dataDir)]).toEqual([[], { ended_links: 2 }]);
   });
 
+  test('breaks a running download off, which is no error of the service', async () => {
+    const service = await startService();
+    const files = [
+      ['a.bin', randomData(24 * MiB)],
+      ['b.bin', randomData(2 * MiB)],
+    ];
+    const { url, deleteUrl } = need(201, await new Api(service.url).order(files));
+    const response = await fetch(url);
+    need(204, await call(deleteUrl, { method: 'DELETE' }));
+    await expect(response.arrayBuffer()).rejects.toThrow();
+    expect(service.logged.filter(({ level }) => level >= 50)).toEqual([]);
+  });
+
   test('is not the download link', async () => {
     const { url, deleteUrl } = await sent();
     need(404, await call(url.replace('/d/', '/delete/'), { method: 'DELETE' }));
     need(404, await call(deleteUrl.replace('/delete/', '/d/')));
   });
+});
+
+test('a small file that is asked for often comes from memory, for as long as its link lives', async () => {
+  const { url, deleteUrl, service } = await sendFiles([['a.txt', 'popular']], { simple: true });
+  for (let n = 0; n < 3; n++)
+    expect((await call(url, { headers: { range: `bytes=${n}-` } })).text).toBe('popular'.slice(n));
+  rmSync(join(service.dataDir, 'files'), { recursive: true });
+  expect([(await call(url)).text, (await call(url, { headers: { range: 'bytes=1-2' } })).text]).toEqual([
+    'popular',
+    'op',
+  ]);
+  need(204, await call(deleteUrl, { method: 'DELETE' }));
+  need(410, await call(url));
 });
 
 describe('a download limit', () => {

@@ -1,9 +1,9 @@
 // With records and bytes in memory nothing waits for a device, so each turn of the event loop is one that was given.
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { grantedLimits } from '../../../server/auth/grants.js';
 import { openService } from '../../../server/service.js';
 import { resolveSettings } from '../../../server/settings/resolve.js';
-import { ITEMS_PER_TURN } from '../../../server/support/slices.js';
+import { ITEMS_PER_TURN, mapInTurns } from '../../../server/support/slices.js';
 
 const TURNS = 3;
 const COUNT = (TURNS + 1) * ITEMS_PER_TURN;
@@ -43,4 +43,16 @@ test('each pass over the files of a large transfer lets other requests have thei
   await removal.delete({ id: transfer.id, owner: sender.owner });
   expect(turns).toBeGreaterThanOrEqual(TURNS);
   expect(await db.read.selectFrom('files').select('id').execute()).toEqual([{ id: empty.id }]);
+});
+
+test('a pass over few items gives way too, if each is costly, as a deep path is', async () => {
+  let [now, turns] = [performance.now(), 0];
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+  onTestFinished(() => clock.mockRestore());
+  const seen = await mapInTurns([1, 2, 3], () => {
+    now += 50;
+    setImmediate(() => turns++);
+    return turns;
+  });
+  expect(seen).toEqual([0, 1, 2]);
 });

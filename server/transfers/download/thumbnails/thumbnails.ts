@@ -6,6 +6,7 @@ import { collect } from '../../../support/bytes.js';
 import { FairQueue } from '../../../support/fair-queue.js';
 import { fingerprint } from '../../../support/ids.js';
 import type { Log } from '../../../support/log.js';
+import { LruCache } from '../../../support/lru-cache.js';
 import { spend } from '../../../support/spent-buffers.js';
 import type { Download } from '../contents.js';
 import type { KeptRenderings, RenderingKey } from './kept-renderings.js';
@@ -13,8 +14,6 @@ import { loadRenderer, type Render, type ThumbnailSize } from './render.js';
 
 /** A request that waits holds no picture yet, so the queue is as long as the default limits on connections. */
 const LIMITS = { queue: { perClient: 2000, inAll: 10_000 }, cacheBytes: 32 * MiB };
-/** What a cache entry costs besides its image. This also bounds the number of remembered failures. */
-const ENTRY_OVERHEAD = 1024;
 
 interface Rendering {
   image: Buffer;
@@ -68,9 +67,7 @@ export class Thumbnails {
   private renderer: Promise<Render | undefined> | undefined;
   private readonly loading = new SharedTasks<Rendering>();
   private readonly viewers = new Map<string, Viewer[]>();
-  /** The least recently used comes first. */
-  private readonly cache = new Map<string, Rendering>();
-  private cachedBytes = 0;
+  private readonly cache: LruCache<Rendering>;
   /** One at a time, which bounds the memory of decoding and leaves threads for file access. */
   private readonly queue: FairQueue;
 
@@ -78,8 +75,9 @@ export class Thumbnails {
     private readonly kept: Pick<KeptRenderings, 'find' | 'keep'>,
     private readonly log: Log,
     private readonly load = loadRenderer,
-    private readonly limits = LIMITS,
+    limits = LIMITS,
   ) {
+    this.cache = new LruCache(limits.cacheBytes, ({ image }) => image.length);
     this.queue = new FairQueue(limits.queue, tooBusy);
   }
 
@@ -117,7 +115,7 @@ export class Thumbnails {
     if (fileId === undefined || original.size > MAX_PICTURE_SIZE) return FAILED;
     const name = `${fileId} ${size}`;
     const cached = this.cache.get(name);
-    if (cached) return this.remember(name, cached);
+    if (cached) return cached;
 
     const viewers = this.viewers.get(name) ?? [];
     viewers.push(viewer);
@@ -126,7 +124,9 @@ export class Thumbnails {
       const key: RenderingKey = { source: { id: fileId, size: original.size }, variant: String(size) };
       try {
         const image = (await this.kept.find(key)) ?? (await this.make(original, size, key, viewers));
-        return this.remember(name, image ? { image, digest: fingerprint(image) } : FAILED);
+        const rendering = image ? { image, digest: fingerprint(image) } : FAILED;
+        this.cache.set(name, rendering);
+        return rendering;
       } finally {
         this.viewers.delete(name);
       }
@@ -147,22 +147,5 @@ export class Thumbnails {
     });
     if (image) await this.kept.keep(key, image);
     return image;
-  }
-
-  private remember(name: string, rendering: Rendering): Rendering {
-    this.forget(name);
-    this.cache.set(name, rendering);
-    this.cachedBytes += rendering.image.length + ENTRY_OVERHEAD;
-    for (const oldest of this.cache.keys()) {
-      if (this.cachedBytes <= this.limits.cacheBytes) break;
-      this.forget(oldest);
-    }
-    return rendering;
-  }
-
-  private forget(name: string): void {
-    const rendering = this.cache.get(name);
-    if (rendering) this.cachedBytes -= rendering.image.length + ENTRY_OVERHEAD;
-    this.cache.delete(name);
   }
 }

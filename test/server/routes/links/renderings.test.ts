@@ -9,7 +9,8 @@ import { runCommand } from '../../../support/command.js';
 import { eventually, randomData } from '../../../support/data.js';
 import { setClockAhead } from '../../../support/fake-time.js';
 import { sendFiles } from '../../../support/links.js';
-import { rowCounts, startService, storedPaths } from '../../../support/service.js';
+import { moved, newFolder } from '../../../support/migrate.js';
+import { rowCounts, scratchFolder, startService, storedPaths } from '../../../support/service.js';
 
 const noisy = (side, seed) =>
   sharp(randomData(side * side * 3, seed), { raw: { width: side, height: side, channels: 3 } });
@@ -102,6 +103,16 @@ test('a rendering outlasts a restart, passes the check, is made again if damaged
 
   need(204, await call(deleteUrl, { method: 'DELETE' }));
   expect([storedPaths(dataDir), rowCounts(dataDir)]).toEqual([[], { ended_links: 1 }]);
+});
+
+test('a rendering moves with softdrop migrate, and is in a backup', async () => {
+  const { url, service } = await sendFiles([['a.jpg', photo]]);
+  const [image, backup] = [await bytesAt(sized(url)), scratchFolder()];
+  await service.app.close();
+  expect((await runCommand(['backup', backup], { DATA_DIR: service.dataDir })).code).toBe(0);
+  await startService({ dataDir: (await moved({ DATA_DIR: backup }, newFolder())).DATA_DIR }, service.port);
+  const renderings = watchRendering();
+  expect([await bytesAt(sized(url)), renderings()]).toEqual([image, 0]);
 });
 
 test('a rendering is dropped after 30 days, and a client that has it still gets 304 with nothing made', async () => {
