@@ -210,6 +210,8 @@ test('Send and refusals stay on the screen, and a summary says what is folded aw
   await expect(page.getByText(/huge.txt.*larger than the limit/)).toBeInViewport();
   await send(page);
   await expect(field(page, 'maxDownloads')).toBeFocused();
+  const [mistake, bar] = await Promise.all(['#maxDownloads-mistake', '#send-bar'].map((id) => page.locator(id).boundingBox()));
+  expect(mistake.y + mistake.height).toBeLessThanOrEqual(bar.y);
 });
 
 test('the card says what became of each mail, and when the link is used up', async ({ page, mailing, save }) => {
@@ -226,6 +228,11 @@ test('the card says what became of each mail, and when the link is used up', asy
   await expect(cards(page).locator('.top p')).toHaveText(/^Trip · /);
   await expect(cards(page).locator('.mails li')).toHaveText([/^ada.*Sent /, /^nobody.*Refused.*No such user/]);
   await inspect(page, 'home-refused-mail');
+  await button(page, 'Mail link').click();
+  await expect(page.getByRole('dialog').getByLabel('To')).toHaveValue('nobody@example.org');
+  await page.getByRole('dialog').getByLabel('To').fill('bo@example.org');
+  await page.keyboard.press('Enter');
+  await expect(cards(page).locator('.mails li').last()).toHaveText(/^bo@.*Sent /);
 
   need(200, await call(download));
   await page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));

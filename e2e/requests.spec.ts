@@ -160,7 +160,10 @@ test('a guest gives a password that was set meanwhile, and still has the receipt
   await button(page, 'Send').click();
   await expect(page.locator('#mistake')).toHaveText('That password is wrong.');
   await inspect(page, 'request-late-password');
+  await expect(button(page, 'Send')).toBeInViewport({ ratio: 1 });
   await page.getByLabel('Password').fill('sesame ');
+  await button(page, 'Retry').click();
+  await expect(part(page, 'status')).toHaveText('Ready to send');
   await button(page, 'Send').click();
   await expect(page.locator('#receipt .name')).toHaveText(['early.txt', 'late.txt']);
 

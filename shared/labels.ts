@@ -3,6 +3,8 @@ import type { Texts } from './locales/texts.js';
 import { cleanPath } from './paths.js';
 
 export const MAX_SEARCH_LENGTH = 200;
+/** The title in an encrypted transfer can be of any length. */
+const MAX_NAME_LENGTH = 200;
 
 export interface Labelled {
   label: string;
@@ -23,10 +25,14 @@ export function translatedLabel(t: Texts, transfer: Labelled): string {
   return t.parts<never>('site.andMore', { name, count: String(transfer.fileCount - 1) }, (text) => text).join('');
 }
 
-/** What a zip is saved as, before `.zip`, unless its owner has renamed it: the title, or else the label. */
-export function defaultZipName(t: Texts, transfer: Labelled): string {
-  const title = transfer.title?.slice(0, 200).replace(/\.zip$/i, '');
-  if (!title || /^[\s.]*$/.test(title)) return translatedLabel(t, transfer);
+/** A title as the name of a zip, before `.zip`. Undefined if there is none, or nothing of it can be used. */
+export function zipNameFromTitle(title: string | null | undefined): string | undefined {
   // With a dot at its start, the file would be hidden.
-  return cleanPath(title.replace(/^[\s.]+/, '').replace(/[/\\:]/g, '_'));
+  const name = title?.slice(0, MAX_NAME_LENGTH).replace(/^[\s.]+|\.zip$/gi, '');
+  return name ? cleanPath(name.replace(/[/\\:]/g, '_')) : undefined;
+}
+
+/** What a zip is saved as, before `.zip`, unless its owner has renamed it. */
+export function defaultZipName(t: Texts, transfer: Labelled): string {
+  return zipNameFromTitle(transfer.title) ?? translatedLabel(t, transfer);
 }

@@ -3,7 +3,7 @@ import { keyInRequest } from '../../shared/encrypted.js';
 import type { Receipt } from '../../shared/wire.js';
 import { digestOfKey } from '../engine/encryption/bytes.js';
 import type { SoftDropElement } from '../widget/index.js';
-import { find, messageOf } from './common/dom.js';
+import { find } from './common/dom.js';
 import { FilesMistake } from './common/files-mistake.js';
 import { t } from './common/texts.js';
 import { widgetStrings } from './common/widget-strings.js';
@@ -17,7 +17,7 @@ const form = find<HTMLFormElement>('#answer');
 const widget = find<SoftDropElement>('soft-drop');
 const sendButton = find<HTMLButtonElement>('#answer [type=submit]');
 const mistake = new FilesMistake(find('#mistake'), form);
-const latePassword = new LatePassword(widget);
+const latePassword = new LatePassword(widget, mistake);
 const nameField = find<HTMLInputElement>('[name=_soft_sender_name]');
 const messageField = find<HTMLTextAreaElement>('[name=_soft_message]');
 const key = keyInRequest(location.hash);
@@ -47,11 +47,7 @@ function setSending(isSending: boolean): void {
 }
 
 async function send(): Promise<void> {
-  try {
-    await latePassword.unlock();
-  } catch (error) {
-    return mistake.show(messageOf(error));
-  }
+  if (!(await latePassword.unlock())) return;
   const found = await mistake.find(widget);
   if (widget.noZone) return;
   mistake.show(found);

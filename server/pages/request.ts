@@ -128,8 +128,10 @@ export function guestPage(request: RequestRow, limits: SenderLimits, token: stri
               <span class="quiet small">${limitsHint(limits, request, t)}</span>
             </label>`
           }
-          <p id="mistake" class="problem" role="alert"></p>
-          <button type="submit" class="button">${t.say('home.send')}</button>
+          <div id="send-bar">
+            <p id="mistake" class="problem" role="alert"></p>
+            <button type="submit" class="button">${t.say('home.send')}</button>
+          </div>
         </form>
       </section>
       ${receiptCard(request, root, t)}

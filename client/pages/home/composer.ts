@@ -151,6 +151,7 @@ export class Composer {
     // The switch stays too: the next file leaves as soon as it is dropped.
     const { senderName, senderEmail, encrypt } = this.form.values;
     this.showInForm(this.create({ values: { senderName, senderEmail, encrypt } }));
+    this.form.foldOptions();
   }
 
   private addCard(): Card {

@@ -89,7 +89,13 @@ export class SendForm {
   /** Focuses this field, or else the first one that has a mistake. */
   focus(name?: SendField): void {
     const control = name ? this.controls.get(name) : this.element.querySelector<Control>('[aria-invalid=true]');
-    control?.focus();
+    control?.focus({ preventScroll: true });
+    // With the mistake below it, which the Send bar could cover.
+    control?.parentElement?.scrollIntoView({ block: 'nearest' });
+  }
+
+  foldOptions(): void {
+    this.fold.open = false;
   }
 
   private update(): void {

@@ -1,6 +1,6 @@
 // The card of a finished sending: its link, who gets it, what protects it, and whether it still works.
 import { explainMailProblem } from '../../../shared/locales/explain.js';
-import type { MailStatus, OwnTransfer } from '../../../shared/wire-lists.js';
+import type { OwnTransfer } from '../../../shared/wire-lists.js';
 import { isGone, ROOT } from '../common/api.js';
 import { askToDelete } from '../common/dialog.js';
 import { make, timeOf } from '../common/dom.js';
@@ -9,6 +9,7 @@ import { mailListOf } from '../common/mail-list.js';
 import { call } from '../common/owner-api.js';
 import { phrase, t } from '../common/texts.js';
 import { isUsedUp } from '../common/transfers.js';
+import { mailLink } from '../my-files/dialogs.js';
 import { accessList, hideButton, plainButton, type Card } from './cards.js';
 import { forgetResult, type Result } from './results.js';
 import { linkRow, passwordRow, qrCodeToggle, shareButtons } from './sharing.js';
@@ -95,7 +96,7 @@ export class ResultCard {
       if (isUsedUp(transfer)) return this.showEnd(t.say('site.usedUp'), t.say('errors.link_ended_cannot_change'));
       if (!transfer.hasPassword) this.passwordRow?.remove();
       this.showFacts({ ...transfer, access: transfer });
-      this.showMails(transfer.mails);
+      this.showMails(transfer);
     } catch (error) {
       if (!isGone(error) || this.watching.signal.aborted) return;
       if (this.isKnownToServer) this.showEnd(t.say('errors.titleEnded'), t.say('site.deletedFiles'));
@@ -108,9 +109,18 @@ export class ResultCard {
     this.facts.replaceChildren(accessList(access, life));
   }
 
-  private showMails(mails: MailStatus[] = []): void {
-    if (mails.length === 0) return;
-    this.mails.replaceChildren(mailListOf({ mails }, `transfers/${this.result.id}/mails`));
+  private showMails(transfer: OwnTransfer): void {
+    if (!transfer.mails?.length) return;
+    // Its dialog starts with the addresses that were refused, for the sender to correct. The stylesheet hides it otherwise.
+    const mailAgain = async (): Promise<void> => {
+      await mailLink(transfer).catch(() => undefined);
+      await this.refresh();
+      this.card.reveal();
+    };
+    this.mails.replaceChildren(
+      mailListOf(transfer, `transfers/${transfer.id}/mails`),
+      transfer.encrypted ? '' : plainButton(t.say('myFiles.mailLink'), mailAgain, 'mail-again'),
+    );
     this.mails.hidden = false;
   }
 

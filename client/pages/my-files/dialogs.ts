@@ -1,5 +1,6 @@
 // Each dialog resolves to the transfer as it is afterwards, or to undefined if it was cancelled.
 import { dayChoices } from '../../../shared/days.js';
+import { translatedLabel } from '../../../shared/labels.js';
 import { hasTooFewDownloads } from '../../../shared/send-form.js';
 import type { MailStatuses, OwnTransfer, TransferChange } from '../../../shared/wire-lists.js';
 import { make, timeOf } from '../common/dom.js';
@@ -16,8 +17,9 @@ function askToChange({ id }: OwnTransfer, form: Form, change: () => TransferChan
 }
 
 export function rename(transfer: OwnTransfer): Outcome {
-  const input = make('input', { value: transfer.label, required: true, dir: 'auto' });
-  input.setSelectionRange(0, transfer.label.replace(/(?!^)\.\w+$/, '').length);
+  const label = translatedLabel(t, transfer);
+  const input = make('input', { value: label, required: true, dir: 'auto' });
+  input.setSelectionRange(0, label.replace(/(?!^)\.\w+$/, '').length);
   const content = [make('label', {}, t.say('myFiles.name'), input), note(t.say('myFiles.renameNote'))];
   return askToChange(transfer, { title: t.say('myFiles.rename'), content }, () => ({ label: input.value }));
 }
