@@ -32,7 +32,7 @@ test('the admin page needs its token, shows the state of the service, and delete
   await expect(page.locator('#errors')).toContainText('None since');
   await inspect(page, 'admin');
 
-  await page.getByRole('searchbox').fill(reported.url);
+  await page.locator('#transfers').getByRole('searchbox').fill(reported.url);
   await expect(page.locator('#transfers .title bdi')).toHaveText(['reported.bin']);
   for (const name of ['reported.bin', 'backup.tar']) {
     await press(page, `Delete ${name}`);

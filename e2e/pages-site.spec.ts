@@ -1,3 +1,4 @@
+import arabicErrors from '../shared/locales/ar/errors.js';
 import { Api, call, need } from '../test/support/api.js';
 import { MiB, randomData } from '../test/support/data.js';
 import { startFirewall } from '../test/support/gateway.js';
@@ -145,12 +146,17 @@ test.describe('in Arabic, behind a firewall', () => {
     await press(deleteTab, 'حذف');
     await expect(deleteTab.getByRole('heading')).toHaveText('تم الحذف');
 
+    await page.route('**/delete', (route) => route.abort(), { times: 1 });
+    await press(page, 'حذف backup.tar');
+    await press(page.getByRole('dialog'), 'حذف');
+    await expect(page.getByRole('dialog').getByRole('alert')).toHaveText(arabicErrors.unreachable);
+    await page.keyboard.press('Escape');
+    // The last one has been deleted in the other tab.
     for (const name of ['Report (1).pdf', 'backup.tar', 'محضر.pdf']) {
       await press(page, `حذف ${name}`);
       await press(page.getByRole('dialog'), 'حذف');
     }
-    await expect(page.getByRole('dialog').getByRole('alert')).toHaveText('عملية الإرسال هذه غير معروفة أو انتهت.');
-    await expect(page.locator('#uploads li')).toHaveCount(0);
+    await expect(page.locator('#uploads li, #transfers li')).toHaveCount(0);
     need(410, await call(report.url));
   });
 });

@@ -35,6 +35,7 @@ test('an owner asks for files by mail, a guest sends them, and they show under t
   await dialog.getByLabel('Size per answer').fill('20');
   await button(dialog, 'Make the link').click();
   await expect(dialog.getByRole('alert')).toContainText('such as 500 MB');
+  await expect(dialog.getByRole('alert')).toBeInViewport({ ratio: 1 });
   await inspect(page, 'request-dialog');
   await dialog.getByLabel('Size per answer').fill('20 MB');
   await button(dialog, 'Make the link').click();

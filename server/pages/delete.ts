@@ -1,3 +1,4 @@
+import { translatedLabel } from '../../shared/labels.js';
 import { countOfFiles } from '../../shared/encrypted.js';
 import type { TransferRow } from '../db/tables.js';
 import { html } from './html.js';
@@ -14,7 +15,7 @@ export function deletePage({ label, fileCount, size, passwordHash, encrypted }: 
         <p class="note">
           ${
             passwordHash === null &&
-            html`<strong><bdi>${label}</bdi></strong
+            html`<strong><bdi>${translatedLabel(t, { label, fileCount })}</bdi></strong
               ><br />`
           }
           ${t.say('site.files', { count: countOfFiles(fileCount, encrypted) })} · <bdi>${t.size(size)}</bdi>

@@ -26,7 +26,8 @@ export function ask({ title, content, verb, danger, act }: Question): Promise<bo
   );
   const confirm = make('button', { className: danger ? 'button danger' : 'button' }, verb);
   const buttons = make('div', { className: 'buttons' }, cancel, confirm);
-  const form = make('form', { className: 'fields' }, make('h2', {}, title), ...content, problem, buttons);
+  const footer = make('div', { className: 'dialog-footer' }, problem, buttons);
+  const form = make('form', { className: 'fields' }, make('h2', {}, title), ...content, footer);
   const dialog = make('dialog', { className: 'card', ariaLabel: title }, form);
   let outcome: Promise<boolean> | undefined;
 
