@@ -28,7 +28,7 @@ export default {
   useToken: 'Token verwenden',
   owners: 'Speicher nach Eigentümer',
   noOwners: 'Es ist nichts gespeichert.',
-  showOwn: 'Übertragungen anzeigen',
+  showOwn: 'Sendungen anzeigen',
   allOwners: 'Alle Eigentümer anzeigen',
   noRequests: 'Es gibt keine Dateianfragen.',
   nobody: 'Formulare und Skripte ohne Eigentümer',

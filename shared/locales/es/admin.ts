@@ -28,7 +28,7 @@ export default {
   useToken: 'Usar el token',
   owners: 'Espacio por propietario',
   noOwners: 'No hay nada almacenado.',
-  showOwn: 'Ver transferencias',
+  showOwn: 'Ver envíos',
   allOwners: 'Ver todos los propietarios',
   noRequests: 'No hay solicitudes de archivos.',
   nobody: 'Formularios y scripts sin propietario',

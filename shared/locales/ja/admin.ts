@@ -30,7 +30,7 @@ export default {
   noOwners: '保存されているものはありません。',
   showOwn: '転送を表示',
   allOwners: 'すべての所有者を表示',
-  noRequests: 'ファイルの依頼はありません。',
+  noRequests: 'ファイルリクエストはありません。',
   nobody: '所有者のないフォームとスクリプト',
   unfinishedCount: '未完了: {count}',
   users: 'ユーザー',

@@ -23,7 +23,7 @@ export default {
   arrivals: '届いたファイル',
   noneLeft: 'ファイルは期限切れか、削除されました。',
   from: '送信者: {name}',
-  answerTo: '依頼: {title}',
+  answerTo: 'リクエスト: {title}',
   saved: 'ダウンロード済み',
   title: 'タイトル',
   note: '相手へのメモ',

@@ -30,7 +30,7 @@ export default {
   noOwners: 'Depolanan bir şey yok.',
   showOwn: 'Aktarımları göster',
   allOwners: 'Tüm sahipleri göster',
-  noRequests: 'Dosya isteği yok.',
+  noRequests: 'Dosya talebi yok.',
   nobody: 'Sahibi olmayan formlar ve betikler',
   unfinishedCount: 'tamamlanmamış: {count}',
   users: 'Kişiler',

@@ -24,7 +24,7 @@ export default {
   arrivals: 'Gelen dosyalar',
   noneLeft: 'Dosyaların süresi doldu veya dosyalar silindi.',
   from: 'gönderen: {name}',
-  answerTo: 'istek: {title}',
+  answerTo: 'talep: {title}',
   saved: 'İndirildi',
   title: 'Başlık',
   note: 'Konuklar için not',

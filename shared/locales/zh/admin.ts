@@ -30,7 +30,7 @@ export default {
   noOwners: '没有存储任何内容。',
   showOwn: '查看传输',
   allOwners: '显示所有所有者',
-  noRequests: '没有文件请求。',
+  noRequests: '没有文件收集。',
   nobody: '没有所有者的表单和脚本',
   unfinishedCount: '未完成：{count}',
   users: '用户',

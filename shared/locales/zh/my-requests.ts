@@ -23,7 +23,7 @@ export default {
   arrivals: '已收到的内容',
   noneLeft: '文件已过期或已被删除。',
   from: '来自 {name}',
-  answerTo: '请求：{title}',
+  answerTo: '收集：{title}',
   saved: '已下载',
   title: '标题',
   note: '给对方的说明',

@@ -1,5 +1,6 @@
+import { scryptSync } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { PASSWORD_QUEUE, Passwords } from '../../../server/transfers/passwords.js';
+import { PASSWORD_QUEUE, Passwords, verifyPassword } from '../../../server/transfers/passwords.js';
 import { Api, call, plus } from '../../support/api.js';
 import { startService } from '../../support/service.js';
 
@@ -21,4 +22,10 @@ test("a full queue of recipients refuses at once, and holds up no sender's passw
   await expect(passwords.recipients.run('another', never)).rejects.toMatchObject({ code: 'unavailable' });
   const sender = { owner: 'user:ada', address: null };
   expect(await passwords.matches(sender, 'é', await passwords.hash(sender, 'e\u0301'))).toBe(true);
+});
+
+test('a password that an earlier version stored with its space still opens', async () => {
+  const key = scryptSync('sesame ', 'salt', 32, { N: 16, r: 8, p: 1 }).toString('base64url');
+  const opens = (typed) => verifyPassword(typed, `scrypt$16$8$1$salt$${key}`);
+  expect([await opens('sesame '), await opens('other ')]).toEqual([true, false]);
 });

@@ -2,6 +2,7 @@
 import { makeZip, predictLength } from 'client-zip';
 import { ByteReader } from '../../../../shared/bytes.js';
 import { MiB } from '../../../../shared/chunks.js';
+import { zipNameFromTitle } from '../../../../shared/labels.js';
 import { baseName, labelOf } from '../../../../shared/paths.js';
 import { decrypt } from '../age/decrypt.js';
 import { sealedSizeOf } from '../age/pieces.js';
@@ -108,7 +109,7 @@ export class EncryptedContents {
     }
     if (soleFile) return { name: baseName(soleFile.path), size: soleFile.size, chunks: soleChunks() };
     const size = Number(predictLength([...files.map(zipEntryOf), ...folderEntries]));
-    return { name: `${this.label}.zip`, size, chunks: zipChunks() };
+    return { name: `${zipNameFromTitle(this.manifest.title) ?? this.label}.zip`, size, chunks: zipChunks() };
   }
 
   /** The zip only frames the entries. What they must be is taken from the manifest. Each is to be read to its end. */
