@@ -12,10 +12,10 @@ const withPassword = (password) => ({ authorization: `Basic ${btoa(`:${password}
 test("a PUT to a request's link answers it, with or without a name, and under its terms", async () => {
   const api = new Api((await startService({ prefix: '/drop' })).url);
   const request = await ask(api, { maxUses: 2 });
-  const receipt = need(201, await put(`${request.url}/my%20notes.txt?senderName=Gus`));
+  const receipt = need(201, await put(`${request.url}/my%20notes.txt?_soft_sender_name=Gus`));
   expect(JSON.stringify(receipt)).not.toContain('/d/');
   const [arrival] = await arrivalsOf(api, request);
-  expect(arrival).toMatchObject({ senderName: 'Gus', name: expect.stringContaining('my notes.txt') });
+  expect(arrival).toMatchObject({ senderName: 'Gus', label: 'my notes.txt' });
   expect(String(await fetchOwn(api, arrival))).toBe('the answer');
   need(201, await put(request.url));
   expect(refusalOf(await put(request.url))).toBe('410 request_ended used_up');
