@@ -23,7 +23,7 @@ export interface Reply {
 /** What differs between browsers and Node. */
 export interface Platform {
   /** The address of the page, or of the worker, that the engine runs in. Absent in Node. */
-  page?: Location;
+  page?: Pick<URL, 'href' | 'origin' | 'protocol' | 'hostname'>;
   /** Rejects only when the request cannot be made at all. */
   exchange: (exchange: Exchange) => Promise<Reply>;
   hash: Hash;
