@@ -1,5 +1,4 @@
 // What an interface of one's own needs from a batch: snapshots, and pausing one file.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createClient } from '../../../client/engine/index.js';
 import { eventually, MiB, randomData } from '../../support/data.js';
@@ -92,10 +91,13 @@ describe('pausing one file', () => {
   test('takes it out of a pack that is under way, whose other files go on', async () => {
     const files = Object.fromEntries([0, 1, 2].map((n) => [`${n}.bin`, randomData(100_000, n)]));
     const batch = batchOf(server.url, files);
+    const [first] = batch.files;
+    // Once a pack's bytes have left, its answer counts. So the pause comes while the pack is being read.
+    first.blob.arrayBuffer = () => {
+      if (first.state === 'sending' && delete first.blob.arrayBuffer) batch.pauseFile(batch.getSnapshot().files[0]);
+      return Blob.prototype.arrayBuffer.call(first.blob);
+    };
     batch.start();
-    // The pack has been made up, and is being read.
-    while (batch.files[0].state === 'queued') await nextTurn();
-    batch.pauseFile(batch.getSnapshot().files[0]);
     await eventually('the others', () => batch.state === 'paused');
     expect(batch.files.map(({ state }) => state)).toEqual(['queued', 'stored', 'stored']);
 

@@ -158,7 +158,7 @@ describe('a claim', () => {
     need(200, await ada.request('PATCH', `transfers/${id}`, { label: 'renamed.exe' }));
     await drop.claim(created.headers.get('softdrop-url'), ADA);
 
-    for (const query of ['', 'q=a.txt', 'field=kind&value=note']) {
+    for (const query of ['', 'q=a.txt', `q=${files[0].url}`, `q=${id}`, 'field=kind&value=note']) {
       expect(need(200, await ada.request('GET', `transfers?${query}`)).transfers).toEqual([]);
     }
     for (const [method, route, body] of [
@@ -275,11 +275,12 @@ describe('a private claim', () => {
     const { drop, ada } = await start({ grant: { cacheSeconds: 600 } });
     const sent = need(201, await ada.order(FILES, { options: { title: 'A secret title' } }));
     const ticket = need(201, await ada.post(`transfers/${sent.id}/tickets`, {})).url;
+    const exported = need(201, await ada.post('exports', { ids: [sent.id] })).url;
     const etag = (await call(`${sent.files[0].url}&size=64`)).headers.get('etag');
     await drop.claim(sent.url, PRIVATELY);
 
     const queries = ['', 'simple=y', 'file=0', 'file=0&size=64', 'file=0&thumbnail=small', 'file=0&preview=y'];
-    queries.push('list=y', 'folder=', 'select=0,1', 'download=y', 'q=notes');
+    queries.push('list=y', 'folder=', 'select=0,1', 'download=y', 'q=notes', 'compress=y');
     for (const link of [sent.url, sent.pageUrl, sent.deleteUrl, ticket]) {
       for (const query of queries) {
         for (const headers of [{ 'if-none-match': etag }, AS_BROWSER]) {
@@ -288,6 +289,8 @@ describe('a private claim', () => {
         }
       }
     }
+    need(410, await call(exported));
+    need(404, await ada.post('exports', { ids: [sent.id] }));
     need(403, await call(sent.url, { method: 'POST', headers: AS_BROWSER, body: 'select=0' }));
     need(404, await call(`${sent.url}?signed=${sent.id}.99999999999999.all`));
   });
