@@ -5,6 +5,7 @@ import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import sharp from 'sharp';
 import { createClient } from '../../client/engine/index.js';
 import { MIGRATIONS } from '../../server/db/migrations.js';
 import { recordCluster } from '../cluster/support/stored-data.js';
@@ -163,6 +164,16 @@ async function makeOrganisation(place, env) {
   }
 }
 
+/** Another owner's picture, of which the service keeps a resized copy. */
+async function makeResized(server) {
+  const pixels = sharp(bytesOf({ size: 64 * 64 * 3, seed: 'picture' }), {
+    raw: { width: 64, height: 64, channels: 3 },
+  });
+  const { url } = await new Api(server.url).send(await pixels.png().toBuffer(), { name: 'picture.png' });
+  const path = `${pathOf(url)}?size=32`;
+  return { path, gives: await download(server, path) };
+}
+
 async function fill(server) {
   const api = new Api(server.url, { 'softdrop-owner': owner });
   const make = (...what) => makeTransfer(server, api, ...what);
@@ -193,6 +204,7 @@ async function fill(server) {
   const ticket = pathOf(need(201, await api.post(`transfers/${transfers[1].id}/tickets`, {})).url);
   const recent = { deleted: deleted.paths.link, ticket: { path: ticket, gives: await download(server, ticket) } };
   recent.mailed = await makeMailed(server);
+  if (format > 2) recent.resized = await makeResized(server);
   const encrypted = format > 1 ? await makeEncrypted(server) : undefined;
   return { transfers, recent, encrypted, uploads: await beginUploads(server, api) };
 }

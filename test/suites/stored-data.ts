@@ -170,6 +170,13 @@ export function storedDataSuite(fixture, restore) {
     });
   }
 
+  if (recent.resized) {
+    test('a resized image is given as it was kept, whatever version of sharp is installed', async () => {
+      const { server } = await openAfter(AN_HOUR);
+      expect(await download(server, recent.resized.path)).toEqual(recent.resized.gives);
+    });
+  }
+
   // The first fixture has no such link.
   if (!recent.mailed) return;
   test('a waiting mail goes out, and a link has the downloads left that it had', async () => {
