@@ -1,10 +1,12 @@
+import type { Range } from './ranges.js';
+
 export const MiB = 2 ** 20;
 export const MAX_CHUNKS = 10_000;
 /**
  * The most chunks when a client asks for small ones, as behind a strict proxy. It keeps the list of CRCs to a few MiB.
  */
 export const MAX_SMALL_CHUNKS = 20 * MAX_CHUNKS;
-/** The least that a client may ask for with `maxChunkSize`. */
+/** The least that a client may ask for with `maxChunkSize`, and the least that the engine splits a chunk into. */
 export const MIN_CHUNK_SIZE = 16 * 1024;
 
 /** The first and the last of some consecutive chunk numbers, counted from 0. */
@@ -42,6 +44,11 @@ export function toRanges(numbers: Iterable<number>): ChunkRange[] {
 
 export function* fromRanges(ranges: Iterable<ChunkRange>): Generator<number> {
   for (const [first, last] of ranges) for (let number = first; number <= last; number++) yield number;
+}
+
+/** The bytes of a file that these chunks hold. */
+export function bytesOfChunks({ size, chunkSize }: ChunkLayout, chunks: readonly ChunkRange[]): Range[] {
+  return chunks.map(([first, last]) => [first * chunkSize, Math.min(size, (last + 1) * chunkSize)]);
 }
 
 export function everyChunk(layout: ChunkLayout): ChunkRange[] {

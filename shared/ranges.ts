@@ -32,3 +32,12 @@ export function difference(ranges: readonly Range[], removed: readonly Range[]):
 export function covers(ranges: readonly Range[], wanted: readonly Range[]): boolean {
   return difference(wanted, ranges).length === 0;
 }
+
+/** The integers that are in both lists. */
+export function intersection(a: readonly Range[], b: readonly Range[]): Range[] {
+  return difference(a, difference(a, b));
+}
+
+export function totalLength(ranges: readonly Range[]): number {
+  return ranges.reduce((total, [start, end]) => total + end - start, 0);
+}

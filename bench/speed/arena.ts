@@ -12,7 +12,7 @@ import { chooserOpenedBy } from '../../e2e/support/widget.js';
 import { chromiumOptions } from '../../scripts/find-browser.js';
 import { plus } from '../../test/support/api.js';
 import { startCommand } from '../../test/support/command.js';
-import { runNginx } from '../../test/support/gateway.js';
+import { runNginx, startNginx } from '../../test/support/gateway.js';
 import { makeCertificate } from '../../test/support/tls.js';
 import { startRelay } from '../../test/support/relay.js';
 import { unzipAt } from '../../test/support/zip.js';
@@ -96,12 +96,15 @@ export class Arena {
     await this.server.start();
   }
 
-  /** A new visitor picks the files. `link` shapes the way to the server; without it there is no relay. */
+  /**
+   * A new visitor picks the files. `link` shapes the way to the server; without it there is no relay.
+   * It may also put `nginx` with its defaults or with `http2` before the server, and be cut every `cutEveryMs`.
+   */
   async begin(name, files, link) {
     const { setUp, ours } = CONTENDERS[name];
     const port = ours ? this.server.port : this.peers.port;
-    const { http2, ...shape } = link ?? {};
-    const front = http2 ? await startHttp2Front(port, this.certificate) : undefined;
+    const { http2, nginx, cutEveryMs, ...shape } = link ?? {};
+    const front = await (http2 ? startHttp2Front(port, this.certificate) : nginx && startNginx(port));
     const relay = link && (await startRelay(front?.port ?? port, shape));
     const page = await (await this.browser.newContext({ ignoreHTTPSErrors: http2 })).newPage();
     page.setDefaultTimeout(PATIENCE_MS);
@@ -116,7 +119,9 @@ export class Arena {
     await page.waitForTimeout(TIME_TO_CHOOSE_MS);
     const cpuBefore = await this.cpuSeconds();
     const picking = dialog.setFiles(files.map(({ path }) => path));
+    const cutting = cutEveryMs && setInterval(relay.cut, cutEveryMs);
     const leave = async () => {
+      clearInterval(cutting);
       await page.context().close();
       relay?.close();
       await front?.close();

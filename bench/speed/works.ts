@@ -15,6 +15,12 @@ const DISTANT_LINK = { mbit: 400, rttMs: 100 };
 const MANY_FILES_LINK = { mbit: 100, rttMs: 40 };
 /** All that is under way is lost in a cut. Six such windows hold three times what fills the link. */
 const CUT_LINK = { mbit: 100, rttMs: 20, windowBytes: 128 * KiB };
+/** Mobile links that keep breaking, each with the size of its file. */
+const BREAKING = [
+  { size: 24 * MiB, link: { mbit: 8, rttMs: 200, windowBytes: 256 * KiB, cutEveryMs: 4000 } },
+  { size: 6 * MiB, link: { mbit: 2, rttMs: 200, windowBytes: 64 * KiB, cutEveryMs: 6000 } },
+  { size: 4 * MiB, link: { mbit: 1, rttMs: 200, windowBytes: 64 * KiB, cutEveryMs: 12_000 } },
+];
 /** What browsers open to one host. */
 const CONNECTIONS = 6;
 
@@ -52,6 +58,22 @@ function againstUppy(title, makeFiles, link, most) {
     judge("of Uppy's time", time.Softdrop / time.Uppy, { most });
   }
   return { title, run };
+}
+
+function titleOf({ size, link }) {
+  return `${size / MiB} MiB at ${link.mbit} Mbit/s, ${link.rttMs} ms, cut every ${link.cutEveryMs / 1000} s`;
+}
+
+const onBreakingLink = (row) => againstUppy(titleOf(row), noise(row.size), row.link, 0.95);
+
+/** Uppy is left out: nginx passes on nothing of a cut request, so its one request never ends. */
+function behindBufferingNginx(row) {
+  const { size, link } = row;
+  async function run(bench) {
+    const time = await race(bench, ['Softdrop'], bench.files(1, size), { ...link, nginx: true });
+    judge("of the wire's capacity stored", size / (link.mbit * 125_000) / time.Softdrop, { least: 0.5 });
+  }
+  return { title: `${titleOf(row)}, behind nginx with its defaults`, run };
 }
 
 async function until(isReached) {
@@ -163,6 +185,8 @@ export const WORKS = {
       judge('chunks for each connection, at worst', Math.max(...again) / CONNECTIONS, { most: 1 });
     },
   },
+  ...Object.fromEntries(BREAKING.map((row) => [`breaking${row.link.mbit}`, onBreakingLink(row)])),
+  ...Object.fromEntries(BREAKING.map((row) => [`buffered${row.link.mbit}`, behindBufferingNginx(row)])),
   download: {
     title: 'The zip of 1 GiB, fetched by curl',
     async run({ arena, runs, files }) {

@@ -7,7 +7,7 @@ import { Compressor } from './compressor.js';
 import { looksCompressible } from './entropy.js';
 
 /** Less than this is sent in about the time that compressing it would add. */
-const MIN_SIZE = 64 * 1024;
+export const MIN_COMPRESSED_SIZE = 64 * 1024;
 /** A body is compressed in memory. Runs are planned within the first size, but a single chunk can be longer. */
 export const COMPRESSED_RUN = 4 * MiB;
 const MAX_SIZE = 16 * MiB;
@@ -25,7 +25,7 @@ export class Compression {
 
   /** Whether bytes like these should be compressed now. */
   async wants(part: Part): Promise<boolean> {
-    if (lengthOf([part]) < MIN_SIZE || this.#compressor?.outrunsLink() === false) return false;
+    if (lengthOf([part]) < MIN_COMPRESSED_SIZE || this.#compressor?.outrunsLink() === false) return false;
     if (!(await looksCompressible(part))) return false;
     // If the compressor fails to load or is late, bytes are sent uncompressed meanwhile.
     this.#loading ??= within(LOAD_TIMEOUT_MS, this.#load()).catch(() => undefined);
@@ -36,7 +36,7 @@ export class Compression {
   /** Gives undefined when the body is better sent as it is. */
   async compress(body: Part[], signal: AbortSignal): Promise<Part | undefined> {
     const size = lengthOf(body);
-    return size >= MIN_SIZE && size <= MAX_SIZE ? this.#compressor?.compress(body, signal) : undefined;
+    return size >= MIN_COMPRESSED_SIZE && size <= MAX_SIZE ? this.#compressor?.compress(body, signal) : undefined;
   }
 
   async #load(): Promise<void> {

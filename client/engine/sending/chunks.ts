@@ -1,10 +1,12 @@
-import { chunkLength, MiB, type ChunkLayout } from '../../../shared/chunks.js';
-import { unlessAborted } from '../../../shared/tasks.js';
+// Sends the bytes of a file that the server lacks. A *run* is the consecutive bytes that one request carries.
+import { MiB, MIN_CHUNK_SIZE, type ChunkLayout } from '../../../shared/chunks.js';
+import { difference, intersection, totalLength, union, type Range } from '../../../shared/ranges.js';
+import { coalesce, unlessAborted } from '../../../shared/tasks.js';
 import { checkSource, type Entry } from '../batch/entry.js';
-import { COMPRESSED_RUN } from '../compression/compression.js';
+import { COMPRESSED_RUN, MIN_COMPRESSED_SIZE } from '../compression/compression.js';
 import { sum } from '../platform/parts.js';
-import { wantsCompression } from '../transport/endpoint.js';
-import type { Call } from '../transport/request.js';
+import { serverHas, wantsCompression } from '../transport/endpoint.js';
+import type { Call, Outcome } from '../transport/request.js';
 import { RetryableError } from '../transport/retry.js';
 import type { SendContext } from './context.js';
 
@@ -14,105 +16,214 @@ import type { SendContext } from './context.js';
  */
 const MAX_LEAD = 32 * MiB;
 
-/** One round of sending a file's chunks. */
+/** One round of sending a file's bytes. */
 export interface Round {
   layout: ChunkLayout;
-  /** The numbers of the chunks to send, ascending. */
-  missing: number[];
+  missing: Range[];
   /** Whether the server may hold these chunks, with wrong bytes. */
   replacing: boolean;
   /** Undefined until checkChunk has answered. A run that leaves before then describes its file with `fileHeader`. */
   uploadId: () => string | undefined;
   /** The value of `Softdrop-File`. */
   fileHeader?: string;
-  /** Called when the last run has begun. */
-  onAllUnderWay?: () => void;
+  /** Asks the server which bytes it lacks after this failure. It may throw, which ends the round. */
+  recheck: (failure: RetryableError) => Promise<Range[]>;
+  /** Called whenever the last of the waiting bytes have begun to leave. */
+  onAllUnderWay: () => void;
 }
 
-/** Which of two errors to throw: a final one, or else the retryable one with more evidence of a proxy's limit. */
-function outweighs(error: Error, earlier: Error | undefined): boolean {
-  if (!(earlier instanceof RetryableError)) return !earlier;
-  return !(error instanceof RetryableError) || error.evidence > earlier.evidence;
+interface Run {
+  range: Range;
+  /** How many of its bytes have left. */
+  sent: number;
+  /** Set as soon as its request has failed. */
+  outcome?: Outcome;
 }
 
 /**
- * Sends the chunks in parallel. A *run* is the consecutive chunks that one request carries. After a failure it starts no
- * more runs, and throws once those under way have ended.
+ * Where a run that should carry about `size` bytes of `range` ends: after whole chunks if it can. If `size` does not
+ * reach the end of the first chunk, the run ends within it only if it `maySplit`.
  */
-export async function sendChunks(entry: Entry, round: Round, context: SendContext): Promise<void> {
-  const { layout, missing } = round;
-  const { chunkSize } = layout;
-  const { channel, files, signal } = context;
-  const { pool } = channel.endpoint;
-  const { isCompressible, maxRun } = files.codec;
-  const { payload } = entry;
-  const total = sum(missing, (number) => chunkLength(layout, number));
-  const runs: Promise<void>[] = [];
-  let remaining = total;
-  let failure: Error | undefined;
-  // A run that has failed may wait long for the network before it throws. No more must start meanwhile.
-  let hasFailedRun = false;
-  let verdict = { compress: false, until: 0 };
-  files.setSent(entry, payload.size - total);
+export function endOfRun([start, end]: Range, size: number, chunkSize: number, maySplit: boolean): number {
+  if (start + size >= end) return end;
+  const lastBoundary = Math.floor((start + size) / chunkSize) * chunkSize;
+  if (lastBoundary > start) return lastBoundary;
+  const rest = Math.min(end, lastBoundary + chunkSize) - start;
+  // Equal parts, so that no tiny one is left over.
+  return start + (maySplit ? Math.ceil(rest / Math.ceil(rest / size)) : rest);
+}
 
-  function fail(error: Error): void {
-    if (outweighs(error, failure)) failure = error;
+/** Sends runs in parallel until the server has all the bytes of the round. A final failure waits for those under way. */
+export function sendChunks(entry: Entry, round: Round, context: SendContext): Promise<void> {
+  return new RunSender(entry, round, context).send();
+}
+
+class RunSender {
+  /** The bytes that no request is carrying. */
+  #waiting: Range[];
+  /** The runs that are under way, and the failed ones of which the server has yet to say how much arrived. */
+  readonly #runs = new Set<Run>();
+  readonly #failed: { run: Run; error: RetryableError }[] = [];
+  /** How many failed runs are waiting for the network or a busy server. No more must start meanwhile. */
+  #backingOff = 0;
+  #rechecking: Promise<void> | undefined;
+  #failure: Error | undefined;
+  #wake = (): void => undefined;
+  #turn = 0;
+  #compression = { wanted: false, until: 0 };
+  /** Whether the server takes, and keeps, parts of chunks. */
+  readonly #hasParts: boolean;
+
+  constructor(
+    private readonly entry: Entry,
+    private readonly round: Round,
+    private readonly context: SendContext,
+  ) {
+    this.#waiting = round.missing;
+    this.#hasParts = serverHas(context.channel.endpoint, 'partialChunks');
+  }
+
+  async send(): Promise<void> {
+    this.#showProgress();
+    while (this.#runs.size > 0 || this.#mayStart) {
+      if (this.#mayStart) await this.#startRun().catch((error: Error) => this.#fail(error));
+      else await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+    if (this.#failure) throw this.#failure;
+  }
+
+  get #mayStart(): boolean {
+    return this.#waiting.length > 0 && this.#backingOff === 0 && !this.#failure;
+  }
+
+  /** A final error outweighs one that only starts the upload's steps again. */
+  #fail(error: Error): void {
+    if (!this.#failure || this.#failure instanceof RetryableError) this.#failure = error;
+  }
+
+  async #startRun(): Promise<void> {
+    const { entry, round } = this;
+    const { channel, signal } = this.context;
+    const hashed = entry.hashing?.progress?.reach(totalLength(round.missing) - totalLength(this.#waiting) - MAX_LEAD);
+    if (hashed) await unlessAborted(hashed, signal);
+    const compress = await this.#shouldCompress(this.#waiting[0]?.[0] ?? 0);
+    const connection = await channel.endpoint.pool.connect(true, signal);
+    const [next] = this.#waiting;
+    if (!next || !this.#mayStart) return connection();
+
+    const run: Run = { range: this.#runFrom(next, compress), sent: 0 };
+    this.#waiting = difference(this.#waiting, [run.range]);
+    this.#runs.add(run);
+    void this.#complete(run, { connection, compress })
+      .catch((error: Error) => this.#fail(error))
+      .finally(() => {
+        this.#runs.delete(run);
+        this.#wake();
+      });
+    if (this.#waiting.length === 0) round.onAllUnderWay();
   }
 
   /** Takes one sample for every few MiB. */
-  async function shouldCompress(start: number): Promise<boolean> {
-    if (isCompressible && start >= verdict.until) {
+  async #shouldCompress(start: number): Promise<boolean> {
+    const { payload } = this.entry;
+    const { channel, files } = this.context;
+    if (files.codec.isCompressible && start >= this.#compression.until) {
       const until = Math.min(payload.size, start + COMPRESSED_RUN);
-      verdict = { compress: await wantsCompression(channel.endpoint, await payload.read(start, until, 'peek')), until };
+      const wanted = await wantsCompression(channel.endpoint, await payload.read(start, until, 'peek'));
+      this.#compression = { wanted, until };
     }
-    return verdict.compress;
+    return this.#compression.wanted;
   }
 
-  async function sendRun(first: number, count: number, how: Pick<Call, 'connection' | 'compress'>): Promise<void> {
-    const [start, end] = [first * chunkSize, Math.min(payload.size, (first + count) * chunkSize)];
-    remaining -= end - start;
-    const run = await payload.read(start, end, 'sender');
-    let counted = 0;
-    function onProgress(sent: number): void {
-      files.setSent(entry, entry.payloadSent + sent - counted, { travelled: true });
-      counted = sent;
+  #runFrom(range: Range, compress: boolean): Range {
+    const { pace } = this.context.channel.endpoint.pool;
+    const { chunkSize } = this.round.layout;
+    const waiting = totalLength(this.#waiting);
+    const unconfirmed = waiting + sum([...this.#runs], (run) => totalLength([run.range]));
+    const turn = this.#turn++;
+    const planned = pace.nextResumableSize(unconfirmed) ?? pace.nextSize(waiting, turn);
+    const least = Math.max(MIN_CHUNK_SIZE, compress ? Math.min(2 * MIN_COMPRESSED_SIZE, pace.ceiling) : 0);
+    const most = compress ? COMPRESSED_RUN : this.context.files.codec.maxRun;
+    // A part of a chunk costs the server a second write, so a sound link sends whole ones.
+    const maySplit = this.#hasParts && (pace.isBreaking || pace.ceiling < chunkSize);
+    return [range[0], endOfRun(range, Math.floor(Math.min(most, Math.max(least, planned))), chunkSize, maySplit)];
+  }
+
+  /** Resolves when the run's bytes are stored, or those that are not are waiting again. */
+  async #complete(run: Run, how: Required<Pick<Call, 'connection' | 'compress'>>): Promise<void> {
+    const earlierRecheck = this.#rechecking;
+    let isBackingOff = false;
+    const onFailure = (outcome: Outcome): void => {
+      run.outcome = outcome;
+      isBackingOff = true;
+      this.#backingOff++;
+    };
+    try {
+      return await this.#sendRun(run, { ...how, onFailure }).finally(how.connection);
+    } catch (error) {
+      if (!(error instanceof RetryableError)) throw error;
+      // Other bytes may leave while the server is asked about one failure, but not after a second one meanwhile.
+      await earlierRecheck;
+      this.#failed.push({ run, error });
+    } finally {
+      if (isBackingOff) this.#backingOff--;
     }
+    this.#rechecking = this.#recheck();
+    this.#wake();
+    await this.#rechecking;
+  }
+
+  async #sendRun(run: Run, how: Pick<Call, 'connection' | 'compress' | 'onFailure'>): Promise<void> {
+    const { entry, round } = this;
+    const { channel, signal } = this.context;
+    const { chunkSize } = round.layout;
+    const [start, end] = run.range;
+    const bytes = [await entry.payload.read(start, end, 'sender')];
     const uploadId = round.uploadId();
     const headers = {
       ...(uploadId ? { 'softdrop-upload': uploadId } : { 'softdrop-file': round.fileHeader ?? '' }),
-      'softdrop-chunk': String(first),
-      // After a cut a browser repeats the request by itself, with the chunks that had arrived.
-      ...(count > 1 && !round.replacing && { 'softdrop-if-missing': '1' }),
+      'softdrop-chunk': String(Math.floor(start / chunkSize)),
+      ...(this.#hasParts && { 'softdrop-offset': String(start % chunkSize) }),
+      // After a cut a browser repeats the request by itself, with the bytes that had arrived.
+      ...((this.#hasParts || end - start > chunkSize) && !round.replacing && { 'softdrop-if-missing': '1' }),
     };
-    const onFailure = (): void => void (hasFailedRun = true);
-    const call = { route: 'chunks', bytes: [run], headers, ...how, onProgress, onFailure };
+    const onProgress = (sent: number): void => {
+      run.sent = sent;
+      this.#showProgress({ travelled: true });
+    };
+    const call = { route: 'chunks', bytes, headers, ...how, onProgress };
     if (uploadId) await channel.attempt({ ...call, beforeRetry: () => checkSource(entry) }, signal);
     // A run that left before checkChunk answered is simply retried: if the cause lasts, a later request will report it.
     else await channel.attempt(call, signal, 0).catch(() => Promise.reject(new RetryableError()));
     onProgress(end - start);
   }
 
-  try {
-    for (let next = 0; next < missing.length;) {
-      const first = missing[next] ?? 0;
-      const hashed = entry.hashing?.progress?.reach(total - remaining - MAX_LEAD);
-      if (hashed) await unlessAborted(hashed, signal);
-      const compress = await shouldCompress(first * chunkSize);
-      const connection = await pool.connect(true, signal);
-      if (hasFailedRun || failure) {
-        connection();
-        break;
-      }
-      const size = Math.min(pool.pace.nextSize(remaining, runs.length), compress ? COMPRESSED_RUN : maxRun);
-      let count = 1;
-      while ((count + 1) * chunkSize <= size && missing[next + count] === first + count) count++;
-      next += count;
-      runs.push(sendRun(first, count, { connection, compress }).catch(fail).finally(connection));
-      if (next === missing.length) round.onAllUnderWay?.();
+  /** Puts what did not arrive of the failed runs back among the waiting bytes. */
+  readonly #recheck = coalesce(async () => {
+    const failed = this.#failed.splice(0);
+    const [weightiest] = failed.map(({ error }) => error).sort((a, b) => b.evidence - a.evidence);
+    if (!weightiest || this.#failure) return;
+    this.context.signal.throwIfAborted();
+    const missing = await this.round.recheck(weightiest);
+    for (const { run } of failed) {
+      this.#runs.delete(run);
+      this.#learnFrom(run, totalLength(difference([run.range], missing)));
     }
-  } catch (error) {
-    fail(error as Error);
+    this.#waiting = intersection(union([...this.#waiting, ...failed.map(({ run }) => run.range)]), missing);
+    this.#showProgress();
+  });
+
+  #learnFrom({ range, outcome }: Run, arrived: number): void {
+    const { channel } = this.context;
+    if (arrived > 0) channel.forgetFailures('chunks');
+    if (outcome?.wasCut) channel.endpoint.pool.pace.arrived(arrived / totalLength([range]), outcome);
   }
-  await Promise.all(runs);
-  if (failure) throw failure;
+
+  /** Bytes that a cut has lost stay counted, so the progress waits for them to be made up instead of going back. */
+  #showProgress(how?: { travelled: boolean }): void {
+    const { entry } = this;
+    if (this.#failure) return;
+    const unsent = totalLength(this.#waiting) + sum([...this.#runs], ({ range, sent }) => totalLength([range]) - sent);
+    this.context.files.setSent(entry, Math.max(entry.payloadSent, entry.payload.size - unsent), how);
+  }
 }

@@ -1,4 +1,5 @@
-import { chunkSizeFor, everyChunk, fromRanges, MiB, MIN_CHUNK_SIZE, type ChunkRange } from '../../../shared/chunks.js';
+import { bytesOfChunks, chunkSizeFor, MiB, type ChunkLayout } from '../../../shared/chunks.js';
+import { covers, difference, totalLength, union, type Range } from '../../../shared/ranges.js';
 import { linkedTo, unlessAborted } from '../../../shared/tasks.js';
 import type { CheckChunkAnswer, MergeAnswer } from '../../../shared/wire.js';
 import { keepsDiffering, MAX_MISMATCHES, serverNameOf, type Entry } from '../batch/entry.js';
@@ -6,23 +7,39 @@ import type { Order } from '../batch/order.js';
 import type { Digest } from '../hashing/digest.js';
 import { serverHas } from '../transport/endpoint.js';
 import type { Call } from '../transport/request.js';
-import { proxyLimit, Refused } from '../transport/responses.js';
-import { EVIDENCE, RetryableError } from '../transport/retry.js';
+import { Refused } from '../transport/responses.js';
+import { RetryableError } from '../transport/retry.js';
 import { sendChunks } from './chunks.js';
 import type { SendContext } from './context.js';
 import { hashSample, hashWhole, SAMPLE_SIZE } from './hash-file.js';
+import { ProxyLimitDetector } from './proxy-limit.js';
 
 /** How often the server may turn out to have forgotten the upload. */
 const MAX_RESTARTS = 5;
 /** Proxies limit the length of a header. */
 const MAX_HEADER_LENGTH = 1000;
 
-/** The chunk size, and the chunks that the server holds: from the answer to checkChunk, or a guess at that answer. */
-interface Plan extends Pick<CheckChunkAnswer, 'chunkSize' | 'held'> {
+/** The chunk size, and what the server holds: from the answer to checkChunk, or a guess at that answer. */
+interface Plan extends Omit<CheckChunkAnswer, 'uploadId'> {
   /** Aborts when the task is interrupted, or the guess proves wrong. */
   signal: AbortSignal;
   /** With a guess: the value of `Softdrop-File`. */
   fileHeader?: string;
+}
+
+type Claim = Digest & { uploadId: string };
+
+/** The bytes of a file of this size that the server lacks. */
+function missingBytes(size: number, { chunkSize, held, partial = [] }: Omit<CheckChunkAnswer, 'uploadId'>): Range[] {
+  return difference([[0, size]], union([...bytesOfChunks({ size, chunkSize }, held), ...partial]));
+}
+
+/** For `.catch` on a merge: gives the bytes of the chunks that it asks for, and passes on any other failure. */
+function neededBytes(layout: ChunkLayout): (error: unknown) => Range[] {
+  return (error) => {
+    if (error instanceof Refused && error.problem.needed?.length) return bytesOfChunks(layout, error.problem.needed);
+    throw error;
+  };
 }
 
 /** Takes one file through the chunk protocol, until it is stored or refused. */
@@ -37,48 +54,53 @@ export async function sendLarge(entry: Entry, context: SendContext): Promise<voi
 }
 
 class Upload {
-  /** How sure we are that a proxy refuses a single chunk of the present size. See `EVIDENCE`. */
-  #evidence = 0;
-  /** From the latest checkChunk, once that has answered. */
+  readonly #proxyLimit: ProxyLimitDetector;
+  /** Known once checkChunk has answered. */
   #uploadId: string | undefined;
 
   constructor(
     private readonly entry: Entry,
     private fileMd5: string,
     private readonly context: SendContext,
-  ) {}
+  ) {
+    this.#proxyLimit = new ProxyLimitDetector(context.channel.endpoint);
+  }
 
-  /** After a retryable failure it starts over by asking which chunks the server holds. */
+  /** When the server's upload turns out to be another than the one it began with, it starts over from checkChunk. */
   async send(): Promise<void> {
     let restarts = 0;
     for (let isFirst = true; ; isFirst = false) {
-      const checking = this.#check();
+      this.#uploadId = undefined;
+      const checking = this.#open();
       const plan = (isFirst && this.#guess(checking)) || { ...(await checking), signal: this.context.signal };
       try {
         return await this.#finish(plan, checking);
       } catch (error) {
         // A refusal by checkChunk is the real cause of any failure of the chunks that left before its answer.
-        const answer = await checking;
+        await checking;
         this.context.signal.throwIfAborted();
         const isGone = error instanceof Refused && ['upload_not_found', 'upload_conflict'].includes(error.code);
-        if (error instanceof RetryableError) this.#detectProxyLimit(error, answer);
-        else if (!plan.signal.aborted && (!isGone || ++restarts > MAX_RESTARTS)) throw error;
+        if (error instanceof RetryableError) continue;
+        if (!plan.signal.aborted && (!isGone || ++restarts > MAX_RESTARTS)) throw error;
       }
     }
   }
 
+  async #open(): Promise<CheckChunkAnswer> {
+    let answer = await this.#check();
+    if (this.#proxyLimit.adoptKnownLimit(answer)) answer = await this.#check();
+    this.#uploadId = answer.uploadId;
+    return answer;
+  }
+
   async #check(): Promise<CheckChunkAnswer> {
     const { entry, fileMd5 } = this;
-    const { channel, signal } = this.context;
-    const json = {
-      fileMd5,
-      size: entry.payload.size,
-      name: serverNameOf(entry),
-      maxChunkSize: channel.endpoint.pool.pace.maxChunkSize,
-    };
-    this.#uploadId = undefined;
+    const { channel, files, signal } = this.context;
+    const { size } = entry.payload;
+    const json = { fileMd5, size, name: serverNameOf(entry), maxChunkSize: this.#proxyLimit.maxChunkSize };
     const answer = await channel.call<CheckChunkAnswer>({ route: 'checkChunk', json }, signal);
-    this.#uploadId = answer.uploadId;
+    const wasForgotten = entry.uploadId !== undefined && entry.uploadId !== answer.uploadId;
+    if (wasForgotten) files.setSent(entry, size - totalLength(missingBytes(size, answer)));
     entry.uploadId = answer.uploadId;
     return answer;
   }
@@ -103,35 +125,43 @@ class Upload {
     const guess = linkedTo(signal);
     checking.then(
       (answer) => {
-        if (answer.chunkSize !== chunkSize || answer.held.length > 0) guess.abort();
+        if (answer.chunkSize !== chunkSize || answer.held.length > 0 || answer.partial) guess.abort();
       },
       () => guess.abort(),
     );
     return { chunkSize, held: [], signal: guess.signal, fileHeader };
   }
 
-  /** Sends the missing chunks and asks for the merge. Repeats that for any chunks that fail the merge's checksums. */
-  async #finish({ chunkSize, held, signal, fileHeader }: Plan, checking: Promise<CheckChunkAnswer>): Promise<void> {
+  /** Sends the missing bytes and asks for the merge. Repeats that for any chunks that fail the merge's checksums. */
+  async #finish(plan: Plan, checking: Promise<CheckChunkAnswer>): Promise<void> {
     const { entry, context } = this;
+    const { chunkSize, signal, fileHeader } = plan;
     signal.throwIfAborted();
     const layout = { size: entry.payload.size, chunkSize };
     const digest = hashWhole(entry, chunkSize, context.files);
-    const claim = async (): Promise<Digest & { uploadId: string }> => ({
+    const claim = async (): Promise<Claim> => ({
       uploadId: (await checking).uploadId,
       ...(await unlessAborted(digest, signal)),
     });
-    const heldChunks = new Set(fromRanges(held));
-    let missing = [...fromRanges(everyChunk(layout))].filter((number) => !heldChunks.has(number));
+    let missing = missingBytes(layout.size, plan);
+    let needed: Range[] = [];
 
     for (let replacing = false; ; replacing = true) {
       context.files.setState(entry, 'sending');
       const earlyMerge = linkedTo(signal);
-      let mergedEarly: Promise<MergeAnswer | undefined> | undefined;
+      let mergedEarly: Promise<MergeAnswer | undefined> = Promise.resolve(undefined);
       const onAllUnderWay = (): void => {
-        if (!replacing) mergedEarly = this.#mergeEarly(claim, earlyMerge.signal);
+        if (!replacing) mergedEarly = mergedEarly.then((merged) => merged ?? this.#mergeEarly(claim, earlyMerge.signal));
+      };
+      const recheck = async (failure: RetryableError): Promise<Range[]> => {
+        const answer = await this.#recheck(await checking, failure);
+        if (!replacing) return missingBytes(layout.size, answer);
+        // The server holds these chunks before and after they are replaced, so only a merge can tell.
+        return difference(await this.#askMerge(await claim(), layout), answer.partial ?? []);
       };
       try {
-        const round = { layout, missing, replacing, fileHeader, uploadId: () => this.#uploadId, onAllUnderWay };
+        const uploadId = (): string | undefined => this.#uploadId;
+        const round = { layout, missing, replacing, fileHeader, uploadId, recheck, onAllUnderWay };
         await sendChunks(entry, round, { ...context, signal });
         signal.throwIfAborted();
         context.files.setState(entry, 'verifying');
@@ -141,19 +171,35 @@ class Upload {
         earlyMerge.abort();
       }
       const claimed = await claim();
-      const needed = await this.#merge(claimed);
-      if (!needed) return;
-      const justSent = new Set(missing);
-      missing = [...fromRanges(needed)];
-      if (!replacing) continue;
-      const isStuck = missing.length >= justSent.size && ++entry.mismatches >= MAX_MISMATCHES;
-      if (this.fileMd5 !== claimed.md5 && (isStuck || missing.some((number) => !justSent.has(number)))) {
-        // Another tab may be writing a different file with the same samples. The whole MD5 names this file alone.
-        this.fileMd5 = claimed.md5;
-        throw new RetryableError();
-      }
-      if (isStuck) throw keepsDiffering(entry);
+      const justSent = needed;
+      needed = await this.#merge(claimed).then(() => [], neededBytes(layout));
+      if (needed.length === 0) return;
+      if (replacing) this.#checkHeadway(justSent, needed, claimed.md5);
+      const hasParts = serverHas(context.channel.endpoint, 'partialChunks');
+      missing = difference(needed, (hasParts && (await this.#recheck(await checking)).partial) || []);
+      // The server has rejected bytes that were counted as sent.
+      context.files.setSent(entry, layout.size - totalLength(missing));
     }
+  }
+
+  /** Asks what the server holds now. Throws a `RetryableError` if the upload cannot go on as it was `opened`. */
+  async #recheck(opened: CheckChunkAnswer, failure?: RetryableError): Promise<CheckChunkAnswer> {
+    const answer = await this.#check();
+    if (failure) this.#proxyLimit.weigh(failure, answer);
+    const needsSmallerChunks = answer.chunkSize > (this.#proxyLimit.maxChunkSize ?? Infinity);
+    if (needsSmallerChunks || answer.uploadId !== opened.uploadId) throw new RetryableError();
+    return answer;
+  }
+
+  /** Throws if sending the chunks again that a merge asked for does not lead to the file. */
+  #checkHeadway(justSent: Range[], needed: Range[], md5: string): void {
+    const isStuck = totalLength(needed) >= totalLength(justSent) && ++this.entry.mismatches >= MAX_MISMATCHES;
+    if (this.fileMd5 !== md5 && (isStuck || !covers(justSent, needed))) {
+      // Another tab may be writing a different file with the same samples. The whole MD5 names this file alone.
+      this.fileMd5 = md5;
+      throw new RetryableError();
+    }
+    if (isStuck) throw keepsDiffering(this.entry);
   }
 
   /**
@@ -173,38 +219,23 @@ class Upload {
     }
   }
 
-  /** Gives the chunks that must be sent again, if any. */
-  async #merge(claim: object): Promise<ChunkRange[] | undefined> {
+  /** Gives the bytes that a merge still needs. If there are none, the final merge will get the same file. */
+  #askMerge(claim: Claim, layout: ChunkLayout): Promise<Range[]> {
+    const { channel, signal } = this.context;
+    return channel.call({ route: 'mergeChunks', json: claim }, signal).then(() => [], neededBytes(layout));
+  }
+
+  async #merge(claim: Claim): Promise<void> {
     const { channel, submitter, signal } = this.context;
-    try {
-      const callWith = (transfer?: Order): Call => ({ route: 'mergeChunks', json: { ...claim, transfer } });
-      const record = (answer: MergeAnswer): void => this.#stored(answer);
-      const wasLast = await submitter?.sendAsLast({ entries: [this.entry], callWith, record }, signal);
-      if (!wasLast) record(await channel.call(callWith(), signal));
-      return undefined;
-    } catch (error) {
-      if (error instanceof Refused && error.problem.needed) return error.problem.needed;
-      throw error;
-    }
+    const callWith = (transfer?: Order): Call => ({ route: 'mergeChunks', json: { ...claim, transfer } });
+    const record = (answer: MergeAnswer): void => this.#stored(answer);
+    const wasLast = await submitter?.sendAsLast({ entries: [this.entry], callWith, record }, signal);
+    if (!wasLast) record(await channel.call(callWith(), signal));
   }
 
   #stored({ fileId }: MergeAnswer): void {
     this.entry.serverId = fileId;
     this.entry.uploadId = undefined;
     this.context.files.setState(this.entry, 'stored');
-  }
-
-  /**
-   * Lowers the chunk size once failures show that a proxy refuses single chunks. That restarts the upload, so it takes
-   * twice the evidence if the server already holds some chunks.
-   */
-  #detectProxyLimit({ evidence, size }: RetryableError, { chunkSize, held }: CheckChunkAnswer): void {
-    if (size > chunkSize) return;
-    this.#evidence += held.length > 0 && evidence < EVIDENCE.certain ? evidence / 2 : evidence;
-    if (this.#evidence < EVIDENCE.certain) return;
-    if (size <= MIN_CHUNK_SIZE) throw proxyLimit(size);
-    this.#evidence = 0;
-    const powerOfTwoBelow = 2 ** (Math.ceil(Math.log2(size)) - 1);
-    this.context.channel.endpoint.pool.pace.maxChunkSize = Math.min(MiB, powerOfTwoBelow);
   }
 }

@@ -8,13 +8,16 @@ import { UploadError, type UploadErrorCode } from '../errors.js';
 import { sum, type Part } from '../platform/parts.js';
 import { utf8 } from '../transport/body.js';
 import { wantsCompression } from '../transport/endpoint.js';
-import type { Call } from '../transport/request.js';
+import { ALWAYS_FITS, type Call } from '../transport/request.js';
 import type { SendContext } from './context.js';
 
 /** Below this, asking what the server has takes longer than sending it. */
 const WORTH_ASKING = 64 * 1024;
 /** Starting a read takes time on the page's thread, so thousands at once would freeze it. */
 const READS_AT_ONCE = 32;
+
+/** Planned sizes vary, so a pack is made again only if it is this many times too large. */
+const REPACK_FACTOR = 2;
 
 interface Item {
   entry: Entry;
@@ -52,6 +55,7 @@ export async function readPack(entries: Entry[], { channel, files, signal }: Sen
 /** Sends small files in one request. Those that it leaves neither stored nor failed are to be queued again. */
 export async function sendPack(read: Item[], context: SendContext): Promise<void> {
   const { channel, files, submitter, signal, skipsCheck } = context;
+  const { pool } = channel.endpoint;
   let items = stillWanted(read);
   const typesAreLimited = Boolean(files.limits?.allowedTypes.length);
   if (typesAreLimited || (!skipsCheck && contentSize(items) > WORTH_ASKING)) {
@@ -70,10 +74,13 @@ export async function sendPack(read: Item[], context: SendContext): Promise<void
     record: (answer: PackAnswer): void => record(items, answer, context),
   };
   try {
-    const wasLast = await submitter?.sendAsLast(pack, signal);
-    if (!wasLast) pack.record(await channel.attempt(pack.callWith(), signal));
+    if (await submitter?.sendAsLast(pack, signal)) return;
+    const connection = await pool.connect(content.length > ALWAYS_FITS, signal);
+    // The link has begun to break while this pack waited, so its files are packed again in smaller ones.
+    if (pool.pace.isBreaking && content.length > REPACK_FACTOR * pool.pace.maxIndivisible) return connection();
+    pack.record(await channel.attempt({ ...pack.callWith(), connection }, signal));
   } finally {
-    for (const { entry } of items) if (entry.state !== 'stored') files.setSent(entry, 0);
+    for (const { entry } of items) if (entry.state === 'failed') files.setSent(entry, 0);
   }
 }
 
@@ -82,7 +89,9 @@ function callFor(items: Item[], content: Part, transfer: Order | undefined, { fi
   function onProgress(sent: number): void {
     let rest = Math.max(0, sent - firstLine.length);
     for (const { entry, bytes } of items) {
-      if (entry.state === 'sending') files.setSent(entry, Math.min(rest, bytes.length), { travelled: true });
+      // What an earlier pack had sent of the file stays counted, so that the progress never goes back.
+      const reached = Math.max(entry.payloadSent, Math.min(rest, bytes.length));
+      if (entry.state === 'sending') files.setSent(entry, reached, { travelled: true });
       rest = Math.max(0, rest - bytes.length);
     }
   }

@@ -92,8 +92,8 @@ export class Scheduler {
       const next = this.#nextToSend();
       if (!next) return;
       const room = classOf(next) === 'small' ? Math.min(MAX_PACK_SIZE, pace.nextSize()) : undefined;
-      // Even a small file goes in chunks when a proxy would refuse it whole.
-      if (room !== undefined && packedSize(next) <= Math.max(room, pace.ceiling)) this.#startPack(room);
+      // Even a small file goes in chunks when a proxy would refuse it whole, or a cut is likely to lose it.
+      if (room !== undefined && packedSize(next) <= Math.max(room, pace.maxIndivisible)) this.#startPack(room);
       else this.#startLarge(next);
     }
   }

@@ -1,3 +1,4 @@
+import { MIN_CHUNK_SIZE } from '../../../shared/chunks.js';
 import { unlessAborted, within } from '../../../shared/tasks.js';
 import {
   awaitsScan,
@@ -78,6 +79,11 @@ export class Channel {
     this.#retryTimer.wake();
   }
 
+  /** Says that a request on this route did some good, although it failed. The next backoff is the shortest again. */
+  forgetFailures(route: string): void {
+    this.#streaks.delete(route);
+  }
+
   /** Repeats the call until it is answered or refused. With `tries`, throws after that many, outage or not. */
   async call<Answer>(call: Call, signal: AbortSignal, tries = Infinity): Promise<Answer> {
     let evidence = 0;
@@ -119,6 +125,11 @@ export class Channel {
       pool.pace.refused(size);
       throw new RetryableError(EVIDENCE.certain, outcome.plannedSize);
     }
+    if (triesLeft > 0 && this.#isWorthRetryAtOnce(outcome, streak)) {
+      await call.beforeRetry?.();
+      this.#streaks.set(call.route, { ...streak, failures: Math.max(1, streak.failures) });
+      throw new RetryableError();
+    }
     const tokenWasAccepted = status === 202 || (isProblem(json) && status !== 401);
     if (tokenWasAccepted) token.isUnproven = false;
 
@@ -129,6 +140,15 @@ export class Channel {
     const accessError = isOutage(status) || found?.code === 'signed_out' ? found : undefined;
     if ((!isTemporary && !accessError) || triesLeft <= 0) throw error;
     throw await this.#recover({ call, outcome, error, streak, bearer, accessError }, signal);
+  }
+
+  /**
+   * A link that has just broken is usually back at once, and a probe or a backoff would leave it idle. That holds for a
+   * first cut, and for any request that had run for a while and that can still be made shorter.
+   */
+  #isWorthRetryAtOnce({ wasCut, stalled, ms, size }: Outcome, { failures }: Streak): boolean {
+    const wasLong = !this.endpoint.pool.pace.isPrompt(ms) && size > MIN_CHUNK_SIZE;
+    return Boolean(wasCut) && !stalled && (failures === 0 || wasLong);
   }
 
   async #send(
@@ -143,9 +163,10 @@ export class Channel {
       bearer = await valueOf(token, silenceMs);
     } catch (error) {
       tokens.forget(token);
-      call.onFailure?.();
+      const outcome = { status: 0, text: '', size: 0, plannedSize: 0, ms: 0, sharing: 0 };
+      call.onFailure?.(outcome);
       const tokenError = new UploadError('token_unavailable', `No token could be fetched: ${String(error)}`);
-      return { outcome: { status: 0, text: '', size: 0, plannedSize: 0 }, tokenError };
+      return { outcome, tokenError };
     }
 
     // On a slow link, a body can sit in a buffer for long after it seems to have left.
@@ -167,7 +188,7 @@ export class Channel {
     const { status, size, stalled } = outcome;
     const { pace } = this.endpoint.pool;
     await call.beforeRetry?.();
-    if (call.bytes && status === 0 && (stalled || streak.failures > 1)) pace.throttle();
+    if (call.bytes && status === 0 && (stalled || streak.failures > 1)) pace.throttle(outcome.plannedSize);
 
     const reachable = !accessError;
     // Some proxies answer 502 to a body that is too large, and another origin's refusal reaches a page as no answer.
@@ -195,7 +216,9 @@ export class Channel {
     this.#streaks.set(call.route, { ...streak, failures });
 
     await this.#backOff(failure, signal);
-    return new RetryableError(mayBeTooLarge ? EVIDENCE.some : EVIDENCE.none, outcome.plannedSize);
+    const ofCut = pace.isPrompt(outcome.ms) ? EVIDENCE.quickCut : EVIDENCE.lateCut;
+    const evidence = status === 0 ? ofCut : EVIDENCE.refusal;
+    return new RetryableError(mayBeTooLarge ? evidence : EVIDENCE.none, outcome.plannedSize);
   }
 
   async #backOff({ outcome, error, streak, bearer, accessError }: Failure, signal: AbortSignal): Promise<void> {

@@ -38,7 +38,7 @@ test('one tiny request does not make a fast link look slow', () => {
 
 test('connections that were given up come back, even if the link is not as fast as it was', () => {
   const pace = fastPace();
-  pace.throttle();
+  pace.throttle(MiB);
   expect(pace.connections).toBe(1);
   pace.measured(MiB, 300, 1);
   expect(pace.connections).toBe(6);

@@ -1,13 +1,22 @@
-import { MiB } from '../../../shared/chunks.js';
+import { MiB, MIN_CHUNK_SIZE } from '../../../shared/chunks.js';
+import { Cuts } from './cuts.js';
 
 /** How long a *run*, one request with file bytes, should last. */
 const RUN_MS = 2000;
-const MIN_RUN = MiB / 16;
+/** The same on a link that keeps breaking, where a cut may lose all of a request. */
+const SHORT_RUN_MS = 1000;
+const MIN_RUN = MIN_CHUNK_SIZE;
 const MAX_RUN = 32 * MiB;
 /** Equal runs would all end together, and leave the link idle for a round trip. */
 const STAGGER = [1, 2, 0.5];
 /** A connection is worth adding while each one still moves this many bytes a millisecond. */
 const MIN_RATE = 128;
+/** The same just after a cut, which costs each connection the bytes that it has under way. */
+const MIN_RATE_AFTER_CUT = 1024;
+/** Even then, a second connection fills the link while the first waits for an answer, or for its window. */
+const LEAST_CONNECTIONS_AFTER_CUT = 2;
+/** A failure within this time, beyond the round trips, may be a proxy's refusal. */
+const PROMPT_MS = 1000;
 /** From this round trip on, waiting for an answer costs more than the bytes that might be sent in vain meanwhile. */
 const DISTANT_MS = 30;
 /** Connections to start with. One would idle the link between requests; many would look stalled on a slow link. */
@@ -17,6 +26,14 @@ const STREAM_WINDOW = 64 * 1024;
 const MAX_STREAMS = 32;
 /** With HTTP/2 the total rate is measured over two round trips, or over this long if that is more. */
 const MIN_SAMPLE_MS = 200;
+
+/** A request that was cut. Its `size` is that on the wire, and `plannedSize` that before compression. */
+interface CutRequest {
+  size: number;
+  plannedSize: number;
+  ms: number;
+  sharing: number;
+}
 
 /** Finds how many requests a link can use at once, and how much each should carry. Rates are in bytes a millisecond. */
 export class Pace {
@@ -30,13 +47,14 @@ export class Pace {
   rate: number | undefined;
   /** The largest body that has reached the server. */
   accepted = 0;
-  /** Set once a proxy has refused a single chunk. */
+  /** Set once a proxy has refused a single chunk, if the server takes no parts of chunks. */
   maxChunkSize: number | undefined;
   /** The largest body to plan, since a proxy seemed to refuse a larger one. */
   ceiling = Infinity;
   /** How long the last request with file bytes took. */
   lastMs = 0;
   #run = MiB;
+  readonly #cuts = new Cuts();
   #sample = { began: -Infinity, bytes: 0 };
   #retestAt = Infinity;
   #retestMs = 4000;
@@ -48,11 +66,36 @@ export class Pace {
     return this.latencyMs >= DISTANT_MS && this.latencyMs < Infinity;
   }
 
+  get isBreaking(): boolean {
+    return this.#cuts.areExpected;
+  }
+
+  /** The largest body to send if the server keeps it only whole, as it does a pack. */
+  get maxIndivisible(): number {
+    return Math.min(this.ceiling, this.isBreaking ? 2 * this.#run : Infinity);
+  }
+
+  /** Whether a request that failed after this long failed at once. */
+  isPrompt(ms: number): boolean {
+    return ms < PROMPT_MS + (this.isDistant ? 2 * this.latencyMs : 0);
+  }
+
+  /**
+   * On a breaking link where the server gets what arrives of a cut request: the size for a run that lasts until the next
+   * cut. A shorter one gains nothing, and a browser would repeat it by itself if its connection had been used before.
+   */
+  nextResumableSize(unconfirmed: number): number | undefined {
+    const { areExpected, spareArrivedBytes, intervalMs } = this.#cuts;
+    if (!areExpected || !spareArrivedBytes) return undefined;
+    const untilNextCut = this.#run * Math.max(1, (1.5 * intervalMs) / this.#runMs);
+    return Math.min(MAX_RUN, this.ceiling, untilNextCut, Math.max(this.#run, unconfirmed / this.connections));
+  }
+
   /** The size for the next request. Now and then it exceeds the ceiling, in case a broken connection was mistaken for a proxy's limit. */
   nextSize(remaining = Infinity, turn = 0): number {
     // Streams are many, and each may be slow: a longer run would only end after all the others.
     const stagger = this.multiplexed ? 1 : (STAGGER[turn % STAGGER.length] ?? 1);
-    const run = Math.min(MAX_RUN, this.#run * stagger);
+    const run = Math.min(MAX_RUN, this.#run * (this.isBreaking ? Math.min(1, stagger) : stagger));
     // The server hashes in order and so waits for the oldest run. Runs shrink toward the end, to leave it little to do.
     const size = Math.min(run, remaining, Math.max(this.#run / 5, remaining / (2 * this.connections)));
     if (size <= this.ceiling || Date.now() < this.#retestAt) return Math.min(size, this.ceiling);
@@ -95,27 +138,49 @@ export class Pace {
     this.#retesting = false;
   }
 
-  /** A request with file bytes took this long, while `sharing` such requests were under way. */
-  measured(size: number, ms: number, sharing: number, { compressed = false } = {}): void {
+  /**
+   * A request with file bytes took this long, while `sharing` such requests were under way. If it was compressed, it held
+   * `inflation` times as many bytes of the file.
+   */
+  measured(size: number, ms: number, sharing: number, { inflation }: { inflation?: number } = {}): void {
     const rate = size / Math.max(ms, 1);
     // A quick request shows the latency more than the rate, so it is no reason to slow down.
-    const wasQuick = ms < RUN_MS / 2;
+    const wasQuick = ms < this.#runMs / 2;
     const leastRun = wasQuick ? this.#run : MIN_RUN;
     const leastConnections = wasQuick ? this.connections : 1;
     this.connections = Math.max(leastConnections, this.#worthwhileAt(rate * sharing));
     // New connections may only divide the same total rate, so each one's run is shortened to match.
     const share = Math.min(1, sharing / this.connections);
-    this.#run = Math.min(MAX_RUN, Math.max(leastRun, rate * share * RUN_MS));
+    // Short runs of compressed bytes would otherwise end so soon that the link mostly waits for answers.
+    const fileRate = this.isBreaking ? rate * (inflation ?? 1) : rate;
+    this.#run = Math.min(MAX_RUN, Math.max(leastRun, fileRate * share * this.#runMs));
     this.lastMs = ms;
     // Compressed requests may show the compressor's rate, and not the link's.
-    if (!compressed) this.rate = rate * sharing;
+    if (!inflation) this.rate = rate * sharing;
   }
 
-  /** Called when requests stall or keep breaking. On a poor link, a lone connection may get a whole chunk through. */
-  throttle(): void {
+  /** The link broke under a request. Until more is known, the next ones are short enough to have ended before that. */
+  cut({ plannedSize, ms }: CutRequest): void {
+    this.#cuts.add();
+    this.connections = Math.min(this.connections, this.#worthwhileAt(this.rate ?? 0));
+    if (this.isPrompt(ms) || this.#cuts.spareArrivedBytes) return;
+    this.#run = Math.max(MIN_RUN, Math.min(this.#run, (plannedSize * this.#runMs) / (2 * ms)));
+  }
+
+  /** The server has said which `share` of a cut request it got. Only a part shows that no proxy holds bodies back. */
+  arrived(share: number, { size, plannedSize, ms, sharing }: CutRequest): void {
+    if (share === 0 && !this.isPrompt(ms)) this.#cuts.lostRequest();
+    if (share === 0 || share === 1) return;
+    this.#cuts.sparedPartAfter(ms);
+    this.passed(size);
+    this.measured(share * size, ms, sharing, { inflation: plannedSize > size ? plannedSize / size : undefined });
+  }
+
+  /** Called when requests of this size stall or keep breaking. On a poor link, a lone short one may get through. */
+  throttle(size: number): void {
     this.connections = 1;
     // Only a success is measured, and a proxy that buffers keeps nothing of a long run that is cut.
-    this.#run = Math.min(this.#run, MiB);
+    this.#run = Math.max(MIN_RUN, Math.min(this.#run, MiB, size / 2));
   }
 
   /** A body of this size failed, though the server can be reached. */
@@ -128,6 +193,12 @@ export class Pace {
   }
 
   #worthwhileAt(totalRate: number): number {
-    return Math.min(this.maxConnections, Math.floor(totalRate / MIN_RATE) + 1);
+    const [rateOfEach, least] = this.#cuts.isFresh ? [MIN_RATE_AFTER_CUT, LEAST_CONNECTIONS_AFTER_CUT] : [MIN_RATE, 1];
+    return Math.min(this.maxConnections, Math.max(least, Math.floor(totalRate / rateOfEach) + 1));
+  }
+
+  /** Even a short run must outlast a few round trips. */
+  get #runMs(): number {
+    return this.isBreaking ? Math.max(SHORT_RUN_MS, this.isDistant ? 3 * this.latencyMs : 0) : RUN_MS;
   }
 }

@@ -1,6 +1,7 @@
 import { bytesBody, jsonBody, type Body, type Wrap } from './body.js';
 import type { Release } from './connection-pool.js';
-import { headersOf, urlOf, type Endpoint } from './endpoint.js';
+import { headersOf, serverHas, urlOf, type Endpoint } from './endpoint.js';
+import type { Pace } from './pace.js';
 import { lengthOf, type Part } from '../platform/parts.js';
 import type { Reply } from '../platform/platform.js';
 
@@ -24,7 +25,7 @@ export interface Call {
   /** Gets how many of `bytes` have left. */
   onProgress?: (sent: number) => void;
   /** Called as soon as the request has failed, before its connection is released and before any wait. */
-  onFailure?: () => void;
+  onFailure?: (outcome: Outcome) => void;
   /** Runs after a failure that is to be retried, and throws to prevent that: a deleted file looks like a network fault. */
   beforeRetry?: () => Promise<void>;
 }
@@ -43,6 +44,11 @@ export interface Outcome extends Reply {
   size: number;
   /** The same before compression. */
   plannedSize: number;
+  /** How long it took, and how many requests with file bytes were under way when it began. */
+  ms: number;
+  sharing: number;
+  /** Whether the link broke under a request with file bytes. */
+  wasCut?: boolean;
   /** Whether it was aborted for lack of progress. */
   stalled?: boolean;
   compressed?: boolean;
@@ -51,6 +57,14 @@ export interface Outcome extends Reply {
 
 /** For requests that nobody can interrupt. */
 export const neverAborted = (): AbortSignal => new AbortController().signal;
+
+/**
+ * A request that ends at once with no answer may have been refused for its size, unless that size has passed before. A
+ * late 412 means that the browser repeated a cut request by itself, and the server already had its first bytes.
+ */
+function isCut({ status, size, ms }: Outcome, pace: Pace): boolean {
+  return status === 0 ? !pace.isPrompt(ms) || size <= pace.accepted : status === 412 && !pace.isPrompt(ms);
+}
 
 /** Makes one request, and tells the pool how it went. */
 export async function request(endpoint: Endpoint, call: Call, options: RequestOptions = {}): Promise<Outcome> {
@@ -119,16 +133,22 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
       onProgress,
     });
     const compressed = deflated !== undefined;
+    const ms = performance.now() - began;
+    const timing = { size, plannedSize: originalSize || size, ms, sharing: sharingAtStart };
+    const outcome: Outcome = { ...reply, ...timing, stalled, compressed, wrapped: wrap !== undefined };
     if (reply.status >= 200 && reply.status < 300) {
-      const ms = performance.now() - began;
-      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.sending), { compressed });
+      const inflation = compressed ? originalSize / size : undefined;
+      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.sending), { inflation });
       else pool.pace.answered(ms);
       pool.pace.passed(size);
       if (body?.method === 'PUT') pool.putWorks = true;
     } else {
-      call.onFailure?.();
+      // What the pace does about cuts needs a server that takes parts of chunks.
+      outcome.wasCut = isBulk && !signal.aborted && serverHas(endpoint, 'partialChunks') && isCut(outcome, pool.pace);
+      if (outcome.wasCut) pool.pace.cut(outcome);
+      call.onFailure?.(outcome);
     }
-    return { ...reply, size, plannedSize: originalSize || size, stalled, compressed, wrapped: wrap !== undefined };
+    return outcome;
   } finally {
     ended = true;
     if (isBulk) pool.sending--;

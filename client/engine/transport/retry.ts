@@ -1,5 +1,8 @@
-/** How strongly a failure suggests that a proxy limits the size of bodies. Evidence adds up until it is `certain`. */
-export const EVIDENCE = { none: 0, some: 2, certain: 6 } as const;
+/**
+ * How strongly a failure suggests that a proxy limits the size of bodies. Evidence adds up until it is `certain`. A cut
+ * counts only while smaller requests pass and none of its size ever has, since a page sees some refusals as cuts.
+ */
+export const EVIDENCE = { none: 0, lateCut: 1, quickCut: 4, refusal: 5, certain: 12 } as const;
 
 /** A request has failed for a temporary reason. The backoff is already over, so the caller can try again at once. */
 export class RetryableError extends Error {
