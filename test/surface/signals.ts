@@ -3,7 +3,7 @@ import { onTestFinished } from 'vitest';
 import { Api, bytesAt, call, need, plus } from '../support/api.js';
 import { eventually } from '../support/data.js';
 import { startReceiver, WEBHOOK_SECRET } from '../support/receiver.js';
-import { startService } from '../support/service.js';
+import { scratchFolder, startService } from '../support/service.js';
 import { declaredType } from './package.js';
 import { OPERATOR_TOKEN } from './routes.js';
 import { braces, matchesOf, section, sorted } from './text.js';
@@ -24,7 +24,7 @@ export async function describeWebhooks(program) {
   const receiver = await startReceiver();
   onTestFinished(receiver.close);
   const settings = { webhookUrl: receiver.url, webhookSecret: WEBHOOK_SECRET, sweepSeconds: 0.1 };
-  const api = new Api((await startService({ ...settings, authorize: () => ({ owner: 'ada' }) })).url);
+  const api = new Api((await startService({ ...settings, deliverTo: scratchFolder(), authorize: () => ({ owner: 'ada' }) })).url);
   const send = (keepDays) => api.send('text', { fields: [['a', 'b']], options: { maxDownloads: 2, keepDays } });
   const { url, deleteUrl } = await send(1);
   await bytesAt(plus(url, 'download=y'));
