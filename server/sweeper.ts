@@ -7,8 +7,9 @@ import type { Log } from './support/log.js';
 const SWEEPS_OF_DOUBT = 10;
 
 export async function watchClock({ read }: Database, intervalMs: number, log: Log): Promise<ClockWatch> {
-  const newest = read.selectFrom('transfers').select('createdAt').orderBy('createdAt', 'desc').limit(1);
-  return new ClockWatch(SWEEPS_OF_DOUBT * intervalMs, (await newest.executeTakeFirst())?.createdAt, log);
+  const query = read.selectFrom('transfers').select((eb) => eb.fn.max<number | null>('createdAt').as('newest'));
+  const { newest } = await query.executeTakeFirstOrThrow();
+  return new ClockWatch(SWEEPS_OF_DOUBT * intervalMs, newest ?? undefined, log);
 }
 
 /** Does a bounded piece of clearing up, and says whether more is waiting. */
