@@ -19,10 +19,13 @@ function leftIn(dataDir) {
 
 async function expectEmptyOnceExpired(dataDir, label) {
   vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + EXPIRED_MS, shouldAdvanceTime: true });
+  // A process that has only just started would doubt such a clock, and not sweep yet.
+  const uptime = vi.spyOn(process, 'uptime').mockReturnValue(EXPIRED_MS / 1000);
   const service = await startService({ dataDir });
   await eventually('the sweep', () => leftIn(dataDir).length === 0, 10_000).catch(() => undefined);
   await service.app.close();
   vi.useRealTimers();
+  uptime.mockRestore();
   expect(leftIn(dataDir), label).toEqual([]);
   expect(readdirSync(join(dataDir, 'chunks')), label).toEqual(['aside']);
   rmSync(dataDir, { recursive: true });
