@@ -38,6 +38,7 @@ export class LatePassword {
       this.widget.request = token;
     } catch (error) {
       this.mistake.show(messageOf(error));
+      this.input.focus();
       return false;
     }
     this.field.remove();
