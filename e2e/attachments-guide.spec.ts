@@ -23,7 +23,12 @@ async function start({ file, code, commands, hasService }, folder, atEnd) {
   writeFileSync(join(folder, file), code.replace(/\b4000\b/, port).replace(':3000', `:${servicePort}`));
   const script = `softdrop() { node '${resolve('dist/server/cli/main.js')}' "$@"; }\n${commands}`;
   const env = { ...process.env, SOFTDROP_PORT: servicePort, SOFTDROP_LOG_LEVEL: 'warn' };
-  const shell = spawn('bash', ['-c', script], { cwd: folder, env, detached: true, stdio: ['ignore', 'ignore', 'pipe'] });
+  const shell = spawn('bash', ['-c', script], {
+    cwd: folder,
+    env,
+    detached: true,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
   let errors = '';
   shell.stderr.on('data', (text) => (errors += text));
   atEnd(() => process.kill(-shell.pid, 'SIGKILL'));

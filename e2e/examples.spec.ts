@@ -83,7 +83,9 @@ test('the React interface on the engine shows progress, and pauses one file', as
   const files = { 'large.bin': randomData(3 * MiB), 'small.txt': 'small' };
   // The large file's chunks get no answer.
   await page.route('**/api/v1/chunks*', () => undefined);
-  await page.getByLabel('Files').setInputFiles([...Object.entries(files), ['more.txt', 'more']].map((one) => save(...one)));
+  await page
+    .getByLabel('Files')
+    .setInputFiles([...Object.entries(files), ['more.txt', 'more']].map((one) => save(...one)));
   await expect(row('large.bin')).toContainText('sending');
   await button(row('large.bin'), 'Pause').click();
   await button(row('more.txt'), 'Remove').click();

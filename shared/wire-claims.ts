@@ -12,7 +12,8 @@ export const ClaimOptions = Type.Object(
   {
     owner: Type.Optional(
       Type.Union([Type.String({ minLength: 1 }), Type.Integer(), Type.Null()], {
-        description: 'Who must have sent the files, as their grant names them. Without it the sender must be anonymous.',
+        description:
+          'Who must have sent the files, as their grant names them. Without it the sender must be anonymous.',
       }),
     ),
     private: Type.Optional(Type.Boolean({ description: 'The files are then served by signed URLs only.' })),
@@ -57,5 +58,8 @@ export const SignedUrlOptions = Type.Object(
 );
 export type SignedUrlOptions = Static<typeof SignedUrlOptions>;
 
-export const SignedUrl = Type.Object({ url: Type.String(), expiresAt: Type.String({ description: 'ISO 8601, in UTC.' }) });
+export const SignedUrl = Type.Object({
+  url: Type.String(),
+  expiresAt: Type.String({ description: 'ISO 8601, in UTC.' }),
+});
 export type SignedUrl = Static<typeof SignedUrl>;

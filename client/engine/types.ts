@@ -85,8 +85,10 @@ export interface FileSnapshot extends BatchFile {
 }
 
 /** A batch as it was at one moment. It never changes, and shares with the snapshot before it whatever is the same. */
-export interface BatchSnapshot<Result = Transfer>
-  extends Pick<Batch<Result>, 'state' | 'folders' | 'progress' | 'error' | 'waitReason' | 'transfer'> {
+export interface BatchSnapshot<Result = Transfer> extends Pick<
+  Batch<Result>,
+  'state' | 'folders' | 'progress' | 'error' | 'waitReason' | 'transfer'
+> {
   readonly files: readonly FileSnapshot[];
 }
 

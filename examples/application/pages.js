@@ -20,7 +20,8 @@ const linkOf = ({ url, files }) => (files.length === 1 ? files[0].url : url);
 const nameOf = ({ files }) => files[0].originalPath.split('/')[0];
 
 export function profilePage({ name, picture, attachments }) {
-  const image = picture && `<img src="${escape(picture.files[0].url)}&size=256" width="128" height="128" alt="Profile picture" />`;
+  const image =
+    picture && `<img src="${escape(picture.files[0].url)}&size=256" width="128" height="128" alt="Profile picture" />`;
   const items = attachments.map((claim) => `<li><a href="${escape(linkOf(claim))}">${escape(nameOf(claim))}</a></li>`);
   return page(name, `${image}<ul>${items.join('')}</ul><a href="/edit">Edit</a>`);
 }

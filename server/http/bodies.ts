@@ -122,8 +122,7 @@ export function registerBodyHandling(app: App, stallSeconds: number): void {
 
   // Times out a client that never reads the response. It would hold buffers, and the disk space of a deleted file.
   app.addHook('onSend', (_request, { raw }, _payload, done) => {
-    if (raw.socket instanceof Socket)
-      raw.setTimeout(responseStallMs(stallSeconds), () => raw.destroy());
+    if (raw.socket instanceof Socket) raw.setTimeout(responseStallMs(stallSeconds), () => raw.destroy());
     done();
   });
 

@@ -30,7 +30,8 @@ export function claimMethods(service: Service, baseUrlOf: () => string): ClaimMe
   const checkClaim = checkerFor<wire.ClaimOptions>(wire.ClaimOptions, 'The options of a claim');
   const checkSigning = checkerFor<wire.SignedUrlOptions>(wire.SignedUrlOptions, 'The options of a signed URL');
   return {
-    claim: async (links, options = {}) => (await claims()).claim([links ?? []].flat(), checkClaim(options), baseUrlOf()),
+    claim: async (links, options = {}) =>
+      (await claims()).claim([links ?? []].flat(), checkClaim(options), baseUrlOf()),
     read: async (id, index) => (await claims()).read(id, index),
     signedUrl: async (id, options) => (await (await claims()).signedUrl(id, checkSigning(options), baseUrlOf())).url,
     remove: async (id) => (await claims()).remove(id),

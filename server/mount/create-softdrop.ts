@@ -34,7 +34,9 @@ export interface Softdrop extends ClaimMethods {
 function cleanPrefix(given: unknown = ''): string {
   const prefix = typeof given === 'string' && given.trim().replace(/^\/*/, '/').replace(/\/+$/, '');
   if (prefix !== false && /^(\/[\w.~@-]+)*$/.test(prefix)) return prefix;
-  throw new StartError('Softdrop\'s option "prefix" must be a plain path, such as /files. An origin goes in "publicUrl".');
+  throw new StartError(
+    'Softdrop\'s option "prefix" must be a plain path, such as /files. An origin goes in "publicUrl".',
+  );
 }
 
 /** The host has a server of its own, so this one never listens. It only routes. */
@@ -81,7 +83,8 @@ export async function createSoftdrop(options: MountOptions = {}): Promise<Softdr
     app.routing(request, response);
   };
   // The router also claims every malformed URL, to refuse it.
-  const has = (method: string, url: string): boolean => url.startsWith(prefix) && app.findRoute({ method, url }) !== null;
+  const has = (method: string, url: string): boolean =>
+    url.startsWith(prefix) && app.findRoute({ method, url }) !== null;
   let basePath = prefix;
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => (closing ??= app.close());

@@ -36,11 +36,12 @@ export async function assetRoutes(app: App): Promise<void> {
 export function siteRoutes(app: App, context: Context): void {
   const { settings, hooks, proxies } = context;
   const recognition = hooks.authorize ? 'host' : settings.jwtSecret === undefined ? 'browser' : 'token';
-  if (settings.pages) app.get(`/${PAGE_PATHS.myFiles}`, (_request, reply) =>
-    sendStaffPage(context, reply, 'myFiles', (account) =>
-      myFilesPage(account ? 'sign-in' : recognition, settings.requests && { email: account?.email }),
-    ),
-  );
+  if (settings.pages)
+    app.get(`/${PAGE_PATHS.myFiles}`, (_request, reply) =>
+      sendStaffPage(context, reply, 'myFiles', (account) =>
+        myFilesPage(account ? 'sign-in' : recognition, settings.requests && { email: account?.email }),
+      ),
+    );
   app.get(`/${PAGE_PATHS.embed}`, (request, reply) => sendPage(reply, embedPage(proxies.baseUrlOf(request))));
   languageRoutes(app);
 }

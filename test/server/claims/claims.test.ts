@@ -179,7 +179,10 @@ describe('a claim', () => {
 
     setClockAhead(1000 * DAY_MS);
     const download = await call(files[0].url);
-    expect([download.text, download.headers.get('content-disposition')]).toEqual(['text', expect.stringMatching('a.txt')]);
+    expect([download.text, download.headers.get('content-disposition')]).toEqual([
+      'text',
+      expect.stringMatching('a.txt'),
+    ]);
     expect(need(200, await admin.request('GET', 'admin/transfers')).transfers).toMatchObject([{ id, claimed: true }]);
     need(204, await admin.request('DELETE', `admin/transfers/${id}`));
   });

@@ -75,7 +75,7 @@ describe('streaming', () => {
     await drop.close();
     let received = 0;
     await expect(async () => {
-      for (let next; !(next = await reader.read()).done; ) received += next.value.length;
+      for (let next; !(next = await reader.read()).done;) received += next.value.length;
     }).rejects.toThrow();
     expect(received).toBeLessThan(4 * MiB);
   });
@@ -83,7 +83,9 @@ describe('streaming', () => {
   test('a cancelled download can be resumed, and a finished one uses up its link', async () => {
     const drop = await openDrop();
     const data = randomData(8 * MiB);
-    const sent = await drop.fetch(new Request(`${BASE}/put/a.bin?_soft_max_downloads=1`, { method: 'PUT', body: data }));
+    const sent = await drop.fetch(
+      new Request(`${BASE}/put/a.bin?_soft_max_downloads=1`, { method: 'PUT', body: data }),
+    );
     const link = `${await linkOf(sent)}?simple=y&download=y`;
     const ticket = new URL((await drop.fetch(new Request(link))).headers.get('location'), link);
     const reader = (await drop.fetch(new Request(ticket))).body.getReader();

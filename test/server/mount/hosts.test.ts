@@ -138,7 +138,10 @@ describe("an upload that the host's parser has read", () => {
   ])('by %s makes no link, and the log says why', async (_name, host, type) => {
     const log = watchLog();
     const { url, dataDir } = await start(host);
-    need(500, await call(`${url}/put/a.json`, { method: 'PUT', headers: { ...ADA, 'content-type': type }, body: json }));
+    need(
+      500,
+      await call(`${url}/put/a.json`, { method: 'PUT', headers: { ...ADA, 'content-type': type }, body: json }),
+    );
     expect(log.join('')).toContain(`reads the request's body (${type}) before Softdrop does. Mount Softdrop before it`);
     expect(rowCounts(dataDir).transfers).toBeUndefined();
   });
