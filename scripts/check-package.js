@@ -123,7 +123,7 @@ try {
   const npms = nodes.length > 0 ? [11, 12].map(installNpm) : [];
   const newer = nodes.flatMap((node) => npms.map((npm) => environmentFor(node, npm)));
   for (const env of newer) tryInstalling('its tarball', tarball, env);
-  // These two build the package again, so each is run once, and on a Node that need not compile SQLite if there is one.
+  // These two build the package again, so each is run once. npm 12 installs nothing from git unless it is told to.
   const source = `git+${pathToFileURL('.').href}#${read('git', 'rev-parse', 'HEAD')}`;
   tryInstalling('git', source, newer[0] ?? here);
   followManual(newer.at(-1) ?? here);

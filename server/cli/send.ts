@@ -3,7 +3,7 @@ import { API_KEY_PREFIX } from '../../shared/api-keys.js';
 import { keyInRequest } from '../../shared/encrypted.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
-import { proxyFor } from '../support/outgoing.js';
+import { proxyAdvice } from '../support/outgoing.js';
 import { messageOf } from '../support/system-errors.js';
 import { adviceWithoutToken } from './terminal/call-api.js';
 import { createClient } from './terminal/client.js';
@@ -86,11 +86,8 @@ function checkAgainstLimits(
 
 function explainFirstContact(error: unknown, server: URL): never {
   const [code, address] = [error instanceof UploadError && error.code, '--server or SOFTDROP_SERVER'];
-  const proxy = proxyFor(server);
-  if (proxy && (code === 'unreachable' || code === 'unexpected_answer')) {
-    const variable = server.protocol.replace(':', '_proxy');
-    throw new Error(`${messageOf(error)} It was asked through ${new URL(proxy).host}: check ${variable} and no_proxy.`);
-  }
+  const advice = proxyAdvice(server);
+  if (advice && (code === 'unreachable' || code === 'unexpected_answer')) throw new Error(messageOf(error) + advice);
   if (code === 'unreachable') throw new Error(explainConnection(messageOf(error), address, 'http'));
   if (code === 'password_required')
     throw new Error('This request has a password: give --password or SOFTDROP_PASSWORD.');

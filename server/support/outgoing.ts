@@ -6,15 +6,23 @@ import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
 import type { Dispatcher } from 'undici';
 
+const variableFor = ({ protocol }: URL): string => protocol.replace(':', '_proxy');
+
 /** The HTTP proxy for a URL, or undefined to connect directly. SOCKS is not spoken, so `all_proxy` is not read. */
 export function proxyFor(url: URL): string | undefined {
-  const name = url.protocol.replace(':', '_proxy');
+  const name = variableFor(url);
   const value = (process.env[name] || process.env[name.toUpperCase()])?.trim();
   if (!value || !getProxyForUrl(url.origin)) return undefined;
   // As in curl, `proxy:3128` means plain HTTP, even in `https_proxy`.
   const proxy = URL.parse(value.includes('://') ? value : `http://${value}`);
   if (!proxy) throw new Error(`${name} is not an address such as http://proxy.example.org:3128.`);
   return /^https?:$/.test(proxy.protocol) ? proxy.href : undefined;
+}
+
+/** A sentence to add to the error of a failed request, with a space before it. Empty if no proxy was used. */
+export function proxyAdvice(url: URL): string {
+  const proxy = proxyFor(url);
+  return proxy ? ` It was asked through ${new URL(proxy).host}: check ${variableFor(url)} and no_proxy.` : '';
 }
 
 /** A new agent with which `node:http` reaches a URL through its proxy. Undefined if it has none. */

@@ -1,5 +1,6 @@
 import type { Problem } from '../../../shared/errors.js';
 import { explainConnection } from '../../support/connection-advice.js';
+import { proxyAdvice } from '../../support/outgoing.js';
 import { messageOf } from '../../support/system-errors.js';
 
 const PATIENCE_MS = 60_000;
@@ -22,7 +23,8 @@ export async function callApi<Answer>(server: URL, route: string, body?: object,
   }).catch((error: unknown) => {
     const cause = messageOf((error as Error).cause ?? error);
     throw new Error(
-      explainConnection(`${server.href} cannot be reached (${cause}).`, '--server or SOFTDROP_SERVER', 'http'),
+      explainConnection(`${server.href} cannot be reached (${cause}).`, '--server or SOFTDROP_SERVER', 'http') +
+        proxyAdvice(server),
     );
   });
   const answer = (await response.json().catch(() => undefined)) as Partial<Problem> | undefined;

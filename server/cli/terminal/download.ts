@@ -1,9 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { backoffMs, isBusy, isOutage, isProblem, parseJson, retryAfterMs } from '../../../client/engine/transport/responses.js';
+import {
+  backoffMs,
+  isBusy,
+  isOutage,
+  isProblem,
+  parseJson,
+  retryAfterMs,
+} from '../../../client/engine/transport/responses.js';
 import { MiB } from '../../../shared/chunks.js';
 import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
 import { forEachAtOnce } from '../../../shared/tasks.js';
 import { explainConnection } from '../../support/connection-advice.js';
+import { proxyAdvice } from '../../support/outgoing.js';
 import type { Range } from '../../../shared/ranges.js';
 import { LINK_PATHS } from '../../transfers/view.js';
 import { DownloadRequest, Interruption } from './download-request.js';
@@ -77,7 +85,7 @@ export class Download {
         const neverAnswered = !partial.notes.source && error.waitMs === undefined;
         if ((++failures >= FIRST_TRIES && neverAnswered) || Date.now() + waitMs - lastGain > GIVE_UP_MS) {
           throw new Error(
-            `Cannot download from ${link.origin}: ${explainConnection(error.message, 'the link', 'http')}`,
+            `Cannot download from ${link.origin}: ${explainConnection(error.message, 'the link', 'http')}${proxyAdvice(link)}`,
             { cause: error },
           );
         }

@@ -38,6 +38,8 @@ test.each(['http', 'https'])('send, get and request reach a server only through 
   const refused = await wrongPassword.run('send', 'a');
   expect(refused).toMatchObject(failure(1, `check ${scheme}_proxy`));
   expect(refused.stderr).not.toContain('wrong');
+  const proxyIsDown = user({}, { ...env, [`${scheme}_proxy`]: `127.0.0.1:${closed}` });
+  expect(await proxyIsDown.run('request', 'Notes')).toMatchObject(failure(1, `check ${scheme}_proxy`));
 });
 
 test('sign-in and webhooks go through the proxy', async () => {
