@@ -6,10 +6,10 @@ import { totalSize } from '../../../shared/sizes.js';
 import type { Manifest, ManifestFile } from '../../engine/encryption/manifest.js';
 import type { EncryptedContents } from '../../engine/encryption/receiving/contents.js';
 import { find, make, type Child } from '../common/dom.js';
+import { isInAppBrowser } from '../common/in-app.js';
 import { phrase, t } from '../common/texts.js';
 import { watchAllowance } from '../download/allowance.js';
 import { Images, isImage } from './images.js';
-import { isInAppBrowser } from './saving/in-app.js';
 import { save } from './saving/save.js';
 import type { Source } from './source.js';
 

@@ -5,6 +5,7 @@ import { digestOfKey } from '../../engine/encryption/bytes.js';
 import { ask } from '../common/dialog.js';
 import { make } from '../common/dom.js';
 import { ownRequestKeys, requestKey, type KeptKey } from '../common/request-keys.js';
+import { isInAppBrowser } from '../common/in-app.js';
 import { saveBlob } from '../common/save-blob.js';
 import { t } from '../common/texts.js';
 import { note, refuse } from './form-dialog.js';
@@ -33,7 +34,8 @@ export async function chooseKey(field: HTMLInputElement): Promise<string> {
 export async function saveKeyFile(key: KeptKey): Promise<void> {
   const digest = await digestOfKey(key.recipient);
   saveBlob([keyFileOf(key)], `softdrop-key-${digest.slice(0, 8)}.txt`);
-  if (key.isUnsaved) requestKey(digest).write({ ...key, isUnsaved: undefined });
+  // An app's own browser may have ignored the download, so the reminder to save the key stays.
+  if (key.isUnsaved && !isInAppBrowser()) requestKey(digest).write({ ...key, isUnsaved: undefined });
 }
 
 export async function saveKey(request: FileRequest): Promise<FileRequest> {

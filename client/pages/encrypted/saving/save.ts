@@ -3,11 +3,11 @@ import { MiB } from '../../../../shared/chunks.js';
 import { concat } from '../../../../shared/bytes.js';
 import type { Plaintext } from '../../../engine/encryption/receiving/contents.js';
 import { find, make, rowButton } from '../../common/dom.js';
+import { isInAppBrowser } from '../../common/in-app.js';
 import { t } from '../../common/texts.js';
 import { describeFailure } from '../failures.js';
 import type { FetchOptions } from '../source.js';
 import { chooseSink } from './choose-sink.js';
-import { isInAppBrowser } from './in-app.js';
 import type { Sink } from './sink.js';
 
 /** Each write is a message to another process, so small pieces are joined. */
