@@ -4,6 +4,7 @@ import { MIN_CHUNK_SIZE } from './chunks.js';
 import type { Problem } from './errors.js';
 import { PACK } from './packs.js';
 import { MAX_PATH_LENGTH } from './paths.js';
+import { REUSE } from './reuse.js';
 import { TransferOptions } from './transfer-options.js';
 
 export { MAX_PATH_LENGTH, TransferOptions };
@@ -52,8 +53,22 @@ export const CheckChunkAnswer = Type.Object({
   held: Ranges,
   /** The bytes that are held of unfinished chunks: positions in the file, from the first up to but not including the second. */
   partial: Type.Optional(Type.Unsafe<(readonly [number, number])[]>(Ranges)),
+  earlierSize: Type.Optional(
+    Type.Integer({ description: "The size of the owner's newest file of this name, for `reuseBlocks`." }),
+  ),
 });
 export type CheckChunkAnswer = Static<typeof CheckChunkAnswer>;
+
+/** The CRC-32 of some of an upload's blocks of 1 MiB, in ascending order. */
+export const ReuseRequest = Type.Object({
+  uploadId: Id,
+  blocks: Type.Array(Type.Object({ number: Size, crc32: Crc32 }), { maxItems: REUSE.maxBlocks }),
+});
+export type ReuseRequest = Static<typeof ReuseRequest>;
+
+/** The first and last numbers of each run of blocks that the server has copied from the earlier version. */
+export const ReuseAnswer = Type.Object({ reused: Ranges });
+export type ReuseAnswer = Static<typeof ReuseAnswer>;
 
 export const CancelRequest = Type.Object({ uploadId: Id });
 export type CancelRequest = Static<typeof CancelRequest>;

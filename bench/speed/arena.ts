@@ -55,7 +55,7 @@ function startHttp2Front(port, { cert, key }) {
 }
 
 /** Runs in the page: the clock starts at the pick, before any listener of the contender's. */
-function armClock() {
+export function armClock() {
   const input = (document.querySelector('soft-drop')?.shadowRoot ?? document).querySelector('input[type=file]');
   window.outcome = new Promise((resolve, reject) => {
     const start = () => {

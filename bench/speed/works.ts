@@ -7,6 +7,7 @@ import { promisify } from 'node:util';
 import { MiB, sleep } from '../../test/support/data.js';
 import { startRelay } from '../../test/support/relay.js';
 import { unzip } from '../../test/support/zip.js';
+import { changedFile } from './changes.js';
 import { judge, median, show } from './report.js';
 
 const [KiB, GiB] = [1024, 1024 * MiB];
@@ -187,6 +188,7 @@ export const WORKS = {
   },
   ...Object.fromEntries(BREAKING.map((row) => [`breaking${row.link.mbit}`, onBreakingLink(row)])),
   ...Object.fromEntries(BREAKING.map((row) => [`buffered${row.link.mbit}`, behindBufferingNginx(row)])),
+  changed: changedFile,
   download: {
     title: 'The zip of 1 GiB, fetched by curl',
     async run({ arena, runs, files }) {

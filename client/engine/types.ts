@@ -68,6 +68,8 @@ export interface BatchFile {
   readonly size: number;
   /** Bytes that have left, or that the server already had. It can fall after a cut. */
   readonly sent: number;
+  /** The part of `sent` that the server has copied from an earlier version of the file, if any. */
+  readonly reused?: number;
   readonly state: FileState;
   /** Set while `state` is `failed`. */
   readonly error: UploadError | undefined;
@@ -119,6 +121,8 @@ export type BatchState =
 /** Removed files are not counted. */
 export interface Progress {
   sent: number;
+  /** The part of `sent` that the server has copied from earlier versions of the files. */
+  reused: number;
   total: number;
   /** Over the last few seconds; 0 when not known. */
   bytesPerSecond: number;

@@ -1,6 +1,7 @@
 import { UploadError, type Batch, type Submission } from '../../client/engine/index.js';
 import { API_KEY_PREFIX } from '../../shared/api-keys.js';
 import { keyInRequest } from '../../shared/encrypted.js';
+import { formatSize } from '../../shared/sizes.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import { explainConnection } from '../support/connection-advice.js';
 import { proxyAdvice } from '../support/outgoing.js';
@@ -184,6 +185,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
     return void process.stdout.write(
       `${values.json ? JSON.stringify(transfer, undefined, 2) : describeReceipt(transfer)}\n`,
     );
+  const { reused, total } = batch.progress;
+  if (reused > 0) bar.notice(`${formatSize(reused)} of ${formatSize(total)} were unchanged, and not sent again.`);
   if (transfer.mail?.problem) bar.notice(transfer.mail.problem);
   const link = encrypts ? transfer.pageUrl : transfer.url;
   process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : link}\n`);

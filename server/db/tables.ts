@@ -69,6 +69,8 @@ export interface FileRow {
   /** With the chunk size, the key by which an instant upload finds this file. */
   fileMd5: string | null;
   chunkSize: number | null;
+  /** The key by which its next version finds it, see `files/versions.ts`. */
+  versionKey: string | null;
   createdAt: number;
   /** When to delete the file if nothing uses it by then. Null while only transfers refer to it. */
   releaseAt: number | null;

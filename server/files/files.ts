@@ -15,7 +15,7 @@ import { isDamage, VerifiedReader, type StoredFile } from './verified-read.js';
 
 const FILES_AT_ONCE = 500;
 
-export type NewFile = StoredFile & Partial<Pick<FileRow, 'fileMd5' | 'chunkSize'>>;
+export type NewFile = StoredFile & Partial<Pick<FileRow, 'fileMd5' | 'chunkSize' | 'versionKey'>>;
 
 interface Removal {
   freed: string[];
@@ -80,7 +80,7 @@ export class Files {
     for await (const slice of inTurns(files)) {
       await trx
         .insertInto('files')
-        .values(slice.map((file) => ({ fileMd5: null, chunkSize: null, ...file, ...shared })))
+        .values(slice.map((file) => ({ fileMd5: null, chunkSize: null, versionKey: null, ...file, ...shared })))
         .execute();
     }
   }

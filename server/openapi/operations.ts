@@ -134,6 +134,9 @@ const ROUTES: Record<string, Operation> = {
     },
     errors: ['invalid_request', 'checksum_mismatch', 'chunks_needed', 'upload_not_found'],
   }),
+  'POST /api/v1/reuseBlocks': op('Sending', 'reuseBlocks', "Copy unchanged blocks from a file's earlier version", {
+    errors: ['invalid_request', 'upload_not_found', ...ROOM],
+  }),
   'POST /api/v1/cancel': op('Sending', 'cancelUpload', 'End an upload, and free its space'),
   'POST /api/v1/checkFiles': op('Sending', 'checkFiles', 'Learn which of many small files are stored already'),
   'PUT /api/v1/files': op('Sending', 'putFiles', 'Send many small files at once', {

@@ -7,6 +7,7 @@ import type { Files } from '../files/files.js';
 import type { ReportProgress } from '../files/intake.js';
 import { cleanPath, originalPathOf } from '../files/paths.js';
 import type { StoredFile } from '../files/verified-read.js';
+import { versionKeyOf } from '../files/versions.js';
 import type { Admission } from '../limits/admission.js';
 import { checkFile, checkFileSize, type Account, type Sender } from '../limits/sender.js';
 import { newId } from '../support/ids.js';
@@ -140,9 +141,9 @@ export class Uploads {
 
   /** Turns the chunks into a file, if they pass the checks. */
   merge(upload: UploadRow, checks: Omit<MergeSteps, 'record'>): Promise<StoredFile> {
-    const { fileMd5, chunkSize } = upload;
+    const keys = { fileMd5: upload.fileMd5, chunkSize: upload.chunkSize, versionKey: versionKeyOf(upload) };
     const record: MergeSteps['record'] = async (trx, file) => {
-      await this.files.record(trx, upload, [upload.protocol === 'chunks' ? { ...file, fileMd5, chunkSize } : file]);
+      await this.files.record(trx, upload, [upload.protocol === 'chunks' ? { ...file, ...keys } : file]);
       await this.close(trx, upload, file.id, file.size);
     };
     return this.fragments.removeAfter(upload, () => this.chunkStore.merge(upload, { ...checks, record }));

@@ -10,6 +10,7 @@ const REPEATED = [
   'requests/guests',
   'routes/admin',
   'routes/admin-owners',
+  'ways-in/block-reuse',
   'ways-in/chunks',
   'routes/downloads',
   'ways-in/every-way-in',

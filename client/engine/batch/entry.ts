@@ -43,6 +43,7 @@ export interface AddedFile extends BatchFile {
 export interface Entry extends AddedFile, ServerIds {
   path: string;
   sent: number;
+  reused?: number;
   state: FileState;
   error: UploadError | undefined;
   fileId?: string;

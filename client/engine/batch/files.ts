@@ -30,7 +30,7 @@ export class BatchFiles implements Contents {
   /** What the server accepts, once that is known. */
   limits: Limits | undefined;
 
-  readonly #totals = { sent: 0, total: 0, files: 0, storedFiles: 0 };
+  readonly #totals = { sent: 0, reused: 0, total: 0, files: 0, storedFiles: 0 };
   readonly #admitted = { files: 0, size: 0 };
   /** The unsent bytes of failed and paused files, which the time that is left does not include. */
   #idleBytes = 0;
@@ -97,6 +97,14 @@ export class BatchFiles implements Contents {
     this.onChange(entry);
   }
 
+  /** Counts bytes that the server has copied from the file's earlier version. A negative number takes some back. */
+  addReused(entry: Entry, bytes: number): void {
+    if (entry.state === 'removed' || bytes === 0) return;
+    entry.reused = (entry.reused ?? 0) + bytes;
+    this.#totals.reused += bytes;
+    this.onChange(entry);
+  }
+
   /** Fails a file that could not be sent. One with an outdated payload is queued again instead, a few times. */
   fail(entry: Entry, error: UploadError): void {
     const restarts = entry.payload.isOutdated && entry.state !== 'failed' && entry.restarts < MAX_MISMATCHES;
@@ -139,6 +147,7 @@ export class BatchFiles implements Contents {
       this.#idleBytes += entry.size - entry.sent;
     } else if (state === 'removed') {
       this.setSent(entry, 0);
+      this.#totals.reused -= entry.reused ?? 0;
       this.#totals.files--;
       this.#totals.total -= entry.size;
       this.#present = undefined;

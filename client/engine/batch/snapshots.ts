@@ -54,8 +54,8 @@ export class Snapshots {
   #copyOf(entry: Entry): FileSnapshot {
     const earlier = this.#copies.get(entry);
     if (earlier && !this.#changed.has(entry)) return earlier;
-    const { index: key, blob, path, size, sent, state, paused = false, error, fileId } = entry;
-    const copy = keepIfSame(earlier, { key, blob, path, size, sent, state, paused, error, fileId });
+    const { index: key, blob, path, size, sent, reused, state, paused = false, error, fileId } = entry;
+    const copy = keepIfSame(earlier, { key, blob, path, size, sent, reused, state, paused, error, fileId });
     this.#copies.set(entry, copy);
     this.#originals.set(copy, entry);
     return copy;

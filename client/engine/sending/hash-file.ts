@@ -1,5 +1,6 @@
 // The two hashes of a large file: a quick one of a sample, which identifies its upload, and the one that verifies it.
 import { MiB } from '../../../shared/chunks.js';
+import type { Range } from '../../../shared/ranges.js';
 import { checkSource, sourceChanged, type Entry } from '../batch/entry.js';
 import type { BatchFiles } from '../batch/files.js';
 import { UploadError } from '../errors.js';
@@ -9,7 +10,7 @@ import type { Endpoint } from '../transport/endpoint.js';
 /** The sample is the whole of a file up to this size, and beyond that its start, middle and end. */
 export const SAMPLE_SIZE = 5 * MiB;
 
-function sampleRanges(size: number): [start: number, end: number][] {
+function sampleRanges(size: number): Range[] {
   if (size <= SAMPLE_SIZE) return [[0, size]];
   const middle = Math.floor((size - MiB) / 2);
   return [
@@ -30,9 +31,18 @@ async function digestOf(entry: Entry, hashing: Promise<Digest | undefined>, sign
 }
 
 /** Its MD5 is the protocol's `fileMd5`. */
-export function hashSample(entry: Entry, { platform }: Endpoint, signal: AbortSignal): Promise<Digest> {
-  const { payload } = entry;
-  const reads = sampleRanges(payload.size).map(([start, end]) => payload.read(start, end, 'peek'));
+export function hashSample(entry: Entry, endpoint: Endpoint, signal: AbortSignal): Promise<Digest> {
+  return hashRanges(entry, sampleRanges(entry.payload.size), endpoint, signal);
+}
+
+/** Hashes these parts of the file as one run of bytes, with a CRC-32 for each MiB. */
+export function hashRanges(
+  entry: Entry,
+  ranges: Range[],
+  { platform }: Endpoint,
+  signal: AbortSignal,
+): Promise<Digest> {
+  const reads = ranges.map(([start, end]) => entry.payload.read(start, end, 'peek'));
   const hashing = Promise.all(reads).then(async (parts) => (await platform.hash([parts], MiB, { signal }))[0]);
   return digestOf(entry, hashing, signal);
 }

@@ -11,6 +11,7 @@ import { Refused } from '../transport/responses.js';
 import { RetryableError } from '../transport/retry.js';
 import { sendChunks } from './chunks.js';
 import type { SendContext } from './context.js';
+import { EarlierVersion } from './earlier-version.js';
 import { hashSample, hashWhole, SAMPLE_SIZE } from './hash-file.js';
 import { ProxyLimitDetector } from './proxy-limit.js';
 
@@ -55,6 +56,7 @@ export async function sendLarge(entry: Entry, context: SendContext): Promise<voi
 
 class Upload {
   readonly #proxyLimit: ProxyLimitDetector;
+  readonly #earlierVersion: EarlierVersion;
   /** Known once checkChunk has answered. */
   #uploadId: string | undefined;
 
@@ -64,6 +66,7 @@ class Upload {
     private readonly context: SendContext,
   ) {
     this.#proxyLimit = new ProxyLimitDetector(context.channel.endpoint);
+    this.#earlierVersion = new EarlierVersion(entry, context);
   }
 
   /** When the server's upload turns out to be another than the one it began with, it starts over from checkChunk. */
@@ -125,7 +128,8 @@ class Upload {
     const guess = linkedTo(signal);
     checking.then(
       (answer) => {
-        if (answer.chunkSize !== chunkSize || answer.held.length > 0 || answer.partial) guess.abort();
+        const hasBytes = answer.held.length > 0 || answer.partial || answer.earlierSize;
+        if (answer.chunkSize !== chunkSize || hasBytes) guess.abort();
       },
       () => guess.abort(),
     );
@@ -148,10 +152,12 @@ class Upload {
 
     for (let replacing = false; ; replacing = true) {
       context.files.setState(entry, 'sending');
+      missing = await this.#earlierVersion.reuse(missing, this.#uploadId, plan.earlierSize);
       const earlyMerge = linkedTo(signal);
       let mergedEarly: Promise<MergeAnswer | undefined> = Promise.resolve(undefined);
       const onAllUnderWay = (): void => {
-        if (!replacing) mergedEarly = mergedEarly.then((merged) => merged ?? this.#mergeEarly(claim, earlyMerge.signal));
+        if (!replacing)
+          mergedEarly = mergedEarly.then((merged) => merged ?? this.#mergeEarly(claim, earlyMerge.signal));
       };
       const recheck = async (failure: RetryableError): Promise<Range[]> => {
         const answer = await this.#recheck(await checking, failure);

@@ -163,7 +163,7 @@ export class Scheduler {
     const { history, pool } = this.channel.endpoint;
     const isFirst = !this.#hasBegun;
     this.#hasBegun = true;
-    const areNew = history?.add(entries.map(({ payload }) => payload.size)) ?? false;
+    const areNew = history?.add(entries) ?? false;
     return isFirst && areNew && pool.pace.isDistant && this.files.limits?.allowedTypes.length === 0;
   }
 

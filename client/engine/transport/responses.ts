@@ -28,6 +28,7 @@ export function isProblem(json: Partial<Problem> | undefined): json is Problem {
 const ANSWER_KEYS: Partial<Record<string, string>> = {
   limits: 'maxFiles',
   checkChunk: 'chunkSize',
+  reuseBlocks: 'reused',
   mergeChunks: 'fileId',
   checkFiles: 'files',
   files: 'files',

@@ -59,7 +59,7 @@ export class ResultCard {
   }
 
   private showLink(): void {
-    const { pageUrl, name, size, mail, access } = this.result;
+    const { pageUrl, name, size, mail, access, reused } = this.result;
     const qrCode = qrCodeToggle(pageUrl);
     const sharing = access.private ? [] : [...shareButtons(pageUrl, name, access.encrypted), qrCode.button];
     const deleteButton = plainButton(t.say('site.delete'), () => this.delete(), 'danger');
@@ -77,6 +77,7 @@ export class ResultCard {
       body: [
         access.private ? privateNote() : linkRow(pageUrl),
         access.encrypted && !access.private && make('p', { className: 'quiet small' }, t.say('encryption.keepLink')),
+        !!reused && make('p', { className: 'quiet small' }, t.say('home.reused', { size: t.size(reused) })),
         this.passwordRow,
         this.mails,
         mailProblem && make('p', { className: 'problem', role: 'alert' }, mailProblem),

@@ -13,6 +13,8 @@ export interface Result extends Pick<Transfer, 'id' | 'pageUrl' | 'deleteUrl' | 
   name: string;
   mail?: MailReport;
   access: Access;
+  /** The bytes that the server has copied from earlier versions of the files. */
+  reused?: number;
 }
 
 /** Newest first. */
@@ -36,7 +38,8 @@ function describeFiles(paths: string[]): string {
 export function saveResult(sending: Sending, transfer: Transfer): Result {
   const { id, pageUrl, deleteUrl, expiresAt, permanent, size, files, mail } = transfer;
   const name = sending.values.title?.trim() || describeFiles(files.map(({ path }) => path));
-  const result = { id, pageUrl, deleteUrl, expiresAt, permanent, size, name, mail, access: sending.access };
+  const { reused } = sending.widget.progress;
+  const result = { id, pageUrl, deleteUrl, expiresAt, permanent, size, name, mail, access: sending.access, reused };
   const identity = pageUrl.split('#')[1];
   if (identity) linkKey(id).write({ identity, name, expiresAt });
   saved.write([result, ...savedResults()]);

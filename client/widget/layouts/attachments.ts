@@ -110,11 +110,13 @@ export abstract class AttachmentLayout implements Layout {
     const { words, settings } = this.host;
     const size = files.reduce((sum, file) => sum + file.size, 0);
     const sent = files.reduce((sum, file) => sum + file.sent, 0);
+    const reused = files.reduce((sum, file) => sum + (file.reused ?? 0), 0);
     const failed = files.filter((file) => file.state === 'failed');
     const linkFailed = pending.state === 'failed' && !pending.batch.progress.failedFiles;
     const state = failed.length > 0 || linkFailed ? 'failed' : uploadStateOf(pending, files);
 
     let details = line(files.length > 1 && words.say('files', { count: files.length }), words.size(size));
+    if (reused > 0) details = line(details, words.say('reused', { size: words.size(reused) }));
     if (state === 'failed') details = words.say('failedFile');
     else if (pending.state === 'waiting') details = words.say(navigator.onLine ? 'waiting' : 'offline');
     else if (state === 'sending') {

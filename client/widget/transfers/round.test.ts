@@ -12,7 +12,7 @@ function setUp() {
   const round = new Round(queue, (name, detail) => events.push(detail ? `${detail.sent}/${detail.total}` : name));
   /** Starts a transfer, and gives a function that changes it. */
   function send(total) {
-    const progress = { sent: 0, total, bytesPerSecond: 0, files: 1, storedFiles: 0, failedFiles: 0 };
+    const progress = { sent: 0, reused: 0, total, bytesPerSecond: 0, files: 1, storedFiles: 0, failedFiles: 0 };
     const pending = { batch: { progress } };
     const change = (sent, state = 'sending') => {
       progress.sent = sent;

@@ -20,7 +20,7 @@ export class Round {
 
   /** The sum over this round's transfers, or between rounds over all that are listed. */
   get progress(): Progress {
-    const sum = { sent: 0, total: 0, bytesPerSecond: 0, files: 0, storedFiles: 0, failedFiles: 0 };
+    const sum = { sent: 0, reused: 0, total: 0, bytesPerSecond: 0, files: 0, storedFiles: 0, failedFiles: 0 };
     let bytesLeft = 0;
     for (const pending of this.#transfers.size ? this.#transfers : this.queue.transfers) {
       if (pending.state === 'cancelled') continue;

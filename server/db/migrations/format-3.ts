@@ -5,6 +5,7 @@ import { lists } from './format-3-lists.js';
 import { exportTickets } from './format-3-exports.js';
 import { originalPaths } from './format-3-original-paths.js';
 import { renderings } from './format-3-renderings.js';
+import { versions } from './format-3-versions.js';
 import type { Migration } from './migration.js';
 
 const SUBJECTS: readonly Migration[] = [
@@ -16,6 +17,7 @@ const SUBJECTS: readonly Migration[] = [
   lists,
   fragments,
   exportTickets,
+  versions,
 ];
 
 export const format3: Migration = (types) => SUBJECTS.flatMap((subject) => subject(types));

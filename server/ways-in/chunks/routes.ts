@@ -15,6 +15,7 @@ import { acceptOnlyJson } from '../../http/validation.js';
 import { checkerFor } from '../../support/schemas.js';
 import { mayEncrypt } from '../../transfers/encryption.js';
 import { SECOND } from '../../support/time.js';
+import { BlockReuse } from './block-reuse.js';
 import { ChunkProtocol } from './chunk-protocol.js';
 import { checkInlineOrder, Orders } from './orders.js';
 import { Packs } from './packs.js';
@@ -29,6 +30,7 @@ const JSON_PER_FILE = 400;
 
 interface Parts extends Context {
   chunkProtocol: ChunkProtocol;
+  blockReuse: BlockReuse;
   packs: Packs;
   orders: Orders;
   /** The longest list of files, in bytes of JSON. */
@@ -99,7 +101,7 @@ async function streamRoutes(app: App, { identity, chunkProtocol, packs, orders }
 
 async function jsonRoutes(
   app: App,
-  { identity, chunkProtocol, packs, orders, files, listLimit }: Parts,
+  { identity, chunkProtocol, blockReuse, packs, orders, files, listLimit }: Parts,
 ): Promise<void> {
   await acceptMultipartPayloads(app);
   // Identify the sender first, so that the body of an unauthorised request is never read.
@@ -116,7 +118,20 @@ async function jsonRoutes(
       bodyLimit: 64 * 1024,
       schema: { body: wire.CheckChunkRequest, response: { 200: wire.CheckChunkAnswer } },
     },
-    async (request) => chunkProtocol.check(await identity.returningSenderOf(request), request.body),
+    async (request) => {
+      const sender = await identity.returningSenderOf(request);
+      const [answer, earlierSize] = await Promise.all([
+        chunkProtocol.check(sender, request.body),
+        blockReuse.earlierSizeOf(sender, request.body),
+      ]);
+      return { ...answer, earlierSize };
+    },
+  );
+
+  app.post(
+    '/reuseBlocks',
+    { ...UPLOADING, bodyLimit: 64 * 1024, schema: { body: wire.ReuseRequest, response: { 200: wire.ReuseAnswer } } },
+    async (request) => ({ reused: await blockReuse.reuse(await identity.returningSenderOf(request), request.body) }),
   );
 
   app.post(
@@ -211,6 +226,7 @@ export function apiRoutes(app: App, context: Context): void {
     ...context,
     listLimit,
     chunkProtocol: new ChunkProtocol(context),
+    blockReuse: new BlockReuse(context),
     packs: new Packs(context),
     orders: new Orders(context, listLimit),
   };

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: 'تعذّر سحب الرسالة المرسلة إلى {addresses}. لم يعد رابطها يعمل.',
 
   ready: 'رابطك جاهز',
+  reused: '{size} دون تغيير، لم يُعَد إرسالها',
   saved: 'تم الحفظ',
   privateNote: 'لا يستطيع أحد غيرك فتح هذه الملفات. نزّلها من {myFiles}.',
   mailed: 'رسالة تحمل الرابط في طريقها إلى {addresses}.',

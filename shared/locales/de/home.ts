@@ -65,6 +65,7 @@ export default {
   mailHadLeft: 'Die E-Mail an {addresses} ließ sich nicht zurückholen. Ihr Link funktioniert nicht mehr.',
 
   ready: 'Ihr Link ist fertig',
+  reused: '{size} unverändert, nicht erneut gesendet',
   saved: 'Gespeichert',
   privateNote: 'Niemand sonst kann diese Dateien öffnen. Sie finden sie unter {myFiles}.',
   mailed: 'Eine E-Mail mit dem Link ist unterwegs an {addresses}.',

@@ -67,6 +67,7 @@ export default {
 
   // The result
   ready: 'Your link is ready',
+  reused: '{size} unchanged, not sent again',
   saved: 'Saved',
   privateNote: 'Nobody else can open these files. Download them from {myFiles}.',
   mailed: 'A mail with the link is on its way to {addresses}.',

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: 'No se pudo retirar el correo a {addresses}. Su enlace ya no funciona.',
 
   ready: 'Tu enlace está listo',
+  reused: '{size} sin cambios, sin reenviar',
   saved: 'Guardado',
   privateNote: 'Nadie más puede abrir estos archivos. Descárgalos desde {myFiles}.',
   mailed: 'Un correo con el enlace va de camino a {addresses}.',

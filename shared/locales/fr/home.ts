@@ -64,6 +64,7 @@ export default {
   mailHadLeft: 'L’e-mail à {addresses} n’a pas pu être rappelé. Son lien ne fonctionne plus.',
 
   ready: 'Votre lien est prêt',
+  reused: 'Sans changement, donc sans nouvel envoi : {size}',
   saved: 'Enregistré',
   privateNote: 'Personne d’autre ne peut ouvrir ces fichiers. Téléchargez-les depuis {myFiles}.',
   mailed: 'Un e-mail contenant le lien est en route vers {addresses}.',

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: 'Non è stato possibile ritirare l’email a {addresses}. Il suo link non funziona più.',
 
   ready: 'Il tuo link è pronto',
+  reused: '{size} senza modifiche, nessun nuovo invio',
   saved: 'Salvato',
   privateNote: 'Nessun altro può aprire questi file. Scaricali dalla pagina {myFiles}.',
   mailed: 'Un’email con il link è in arrivo a {addresses}.',

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: '{addresses} へのメールは取り消せませんでした。メール内のリンクは無効になっています。',
 
   ready: 'リンクができました',
+  reused: '{size} は変更がないため再送していません',
   saved: '保存しました',
   privateNote: 'ほかの人は開けません。{myFiles}からダウンロードしてください。',
   mailed: 'リンクを記載したメールを {addresses} に送信しています。',

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: '{addresses}에게 보낸 메일은 회수할 수 없었습니다. 메일의 링크는 더 이상 작동하지 않습니다.',
 
   ready: '링크가 준비되었습니다',
+  reused: '{size}는 변경되지 않아 다시 보내지 않음',
   saved: '저장됨',
   privateNote: '다른 사람은 이 파일을 열 수 없습니다. {myFiles}에서 다운로드하세요.',
   mailed: '{addresses} 주소로 링크가 담긴 메일을 보내는 중입니다.',

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: 'De e-mail aan {addresses} kon niet worden teruggehaald. De link erin werkt niet meer.',
 
   ready: 'Je link is klaar',
+  reused: '{size} ongewijzigd, niet opnieuw verzonden',
   saved: 'Opgeslagen',
   privateNote: 'Niemand anders kan deze bestanden openen. Download ze via {myFiles}.',
   mailed: 'Er is een e-mail met de link onderweg naar {addresses}.',

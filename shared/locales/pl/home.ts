@@ -64,6 +64,7 @@ export default {
   mailHadLeft: 'Nie udało się cofnąć wiadomości do {addresses}. Link w niej już nie działa.',
 
   ready: 'Twój link jest gotowy',
+  reused: '{size} bez zmian, nie wysłano ponownie',
   saved: 'Zapisano',
   privateNote: 'Nikt inny nie może otworzyć tych plików. Pobierzesz je na stronie {myFiles}.',
   mailed: 'E-mail z linkiem jest w drodze do: {addresses}.',

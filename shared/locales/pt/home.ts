@@ -64,6 +64,7 @@ export default {
   mailHadLeft: 'Não foi possível cancelar o e-mail para {addresses}. O link dele não funciona mais.',
 
   ready: 'Seu link está pronto',
+  reused: '{size} sem alterações, sem novo envio',
   saved: 'Salvo',
   privateNote: 'Ninguém mais pode abrir estes arquivos. Baixe-os em {myFiles}.',
   mailed: 'Um e-mail com o link está a caminho de {addresses}.',

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: '{addresses} adresine giden e-posta geri alınamadı. İçindeki bağlantı artık çalışmıyor.',
 
   ready: 'Bağlantınız hazır',
+  reused: '{size} değişmedi, yeniden gönderilmedi',
   saved: 'Kaydedildi',
   privateNote: 'Bu dosyaları başka kimse açamaz. {myFiles} sayfasından indirebilirsiniz.',
   mailed: 'Bağlantıyı içeren e-posta gönderiliyor: {addresses}.',

@@ -64,6 +64,7 @@ export default {
   mailHadLeft: '寄給 {addresses} 的郵件無法收回。其中的連結已失效。',
 
   ready: '您的連結已建立',
+  reused: '{size} 未變更，無須重傳',
   saved: '已儲存',
   privateNote: '其他人都無法開啟這些檔案。請到{myFiles}下載。',
   mailed: '含有連結的郵件正寄往 {addresses}。',

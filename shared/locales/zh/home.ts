@@ -64,6 +64,7 @@ export default {
   mailHadLeft: '发给 {addresses} 的邮件无法撤回。其中的链接已失效。',
 
   ready: '链接已生成',
+  reused: '{size} 未更改，无需重传',
   saved: '已保存',
   privateNote: '其他人无法打开这些文件。请从{myFiles}下载。',
   mailed: '含有链接的邮件正在发往 {addresses}。',

@@ -22,7 +22,7 @@ function chooseFile({ dice, sentBefore }) {
   return { bytes, maxChunkSize, fileMd5: md5(String(dice.between(0, 3))) };
 }
 
-class Upload {
+export class Upload {
   constructor(owner, file) {
     /** A chunk is `doubtful` once wrong bytes were sent for it, since those may arrive last. */
     Object.assign(this, { owner, file, acknowledged: new Set(), doubtful: new Set() });

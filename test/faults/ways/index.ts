@@ -1,4 +1,5 @@
 import { sendBatch } from './batch.js';
+import { sendChanges } from './changes.js';
 import { sendInChunks } from './chunks.js';
 import { sendAsGuests } from './guests.js';
 import { sendByTus } from './tus.js';
@@ -14,4 +15,5 @@ export const WAYS = {
   tus: sendByTus,
   webuploader: sendByWebUploader,
   guests: sendAsGuests,
+  changes: sendChanges,
 };

@@ -52,7 +52,7 @@ export class Card {
     const { pending } = this;
     const { words, settings, formWaits, view } = this.host;
     const { state, advice } = pending;
-    const { sent, total, files, bytesPerSecond, secondsLeft } = pending.batch.progress;
+    const { sent, reused, total, files, bytesPerSecond, secondsLeft } = pending.batch.progress;
     const forGuest = settings.request ? GUEST_STATES[state] : undefined;
     const status = words.say(forGuest ?? (state === 'waiting' && !navigator.onLine ? 'offline' : state));
     const percent = words.percent(sent, total);
@@ -68,6 +68,7 @@ export class Card {
       underWay ? words.say('amount', { sent: words.size(sent), total: words.size(total) }) : words.size(total),
       moving && words.say('speed', { size: words.size(bytesPerSecond) }),
       timeLeft,
+      reused > 0 && words.say('reused', { size: words.size(reused) }),
     );
     // A line must not break between a number and its unit.
     write(this.#details, details.replace(/(?<=\d) /g, '\xa0'));

@@ -61,6 +61,7 @@ export default {
   amount: '{sent} من {total}',
   speed: '{size}/ث',
   timeLeft: 'المتبقي {time}',
+  reused: '{size} دون تغيير، لم يُعَد إرسالها',
 
   copy: 'نسخ الرابط',
   copied: 'تم النسخ',

@@ -49,6 +49,7 @@ export default {
   amount: '{sent} von {total}',
   speed: '{size}/s',
   timeLeft: 'noch {time}',
+  reused: '{size} unverändert, nicht erneut gesendet',
 
   copy: 'Link kopieren',
   copied: 'Kopiert',

@@ -52,6 +52,7 @@ export const en = {
   amount: '{sent} of {total}',
   speed: '{size}/s',
   timeLeft: '{time} left',
+  reused: '{size} unchanged, not sent again',
 
   copy: 'Copy link',
   copied: 'Copied',

@@ -49,6 +49,7 @@ export default {
   amount: '{sent} de {total}',
   speed: '{size}/s',
   timeLeft: '{time} para terminar',
+  reused: '{size} sin cambios, sin reenviar',
 
   copy: 'Copiar enlace',
   copied: 'Copiado',

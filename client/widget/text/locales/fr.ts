@@ -49,6 +49,7 @@ export default {
   amount: '{sent} sur {total}',
   speed: '{size}/s',
   timeLeft: 'encore {time}',
+  reused: 'Sans changement, donc sans nouvel envoi : {size}',
 
   copy: 'Copier le lien',
   copied: 'Copié',

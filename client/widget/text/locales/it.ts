@@ -52,6 +52,7 @@ export default {
   amount: '{sent} di {total}',
   speed: '{size}/s',
   timeLeft: 'ancora {time}',
+  reused: '{size} senza modifiche, nessun nuovo invio',
 
   copy: 'Copia link',
   copied: 'Copiato',

@@ -49,6 +49,7 @@ export default {
   amount: '{sent} / {total}',
   speed: '{size}/秒',
   timeLeft: '残り {time}',
+  reused: '{size} は変更がないため再送していません',
 
   copy: 'リンクをコピー',
   copied: 'コピーしました',

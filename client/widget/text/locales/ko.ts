@@ -52,6 +52,7 @@ export default {
   amount: '{sent} / {total}',
   speed: '{size}/초',
   timeLeft: '{time} 남음',
+  reused: '{size}는 변경되지 않아 다시 보내지 않음',
 
   copy: '링크 복사',
   copied: '복사됨',

@@ -52,6 +52,7 @@ export default {
   amount: '{sent} van {total}',
   speed: '{size}/s',
   timeLeft: 'nog {time}',
+  reused: '{size} ongewijzigd, niet opnieuw verzonden',
 
   copy: 'Link kopiëren',
   copied: 'Gekopieerd',

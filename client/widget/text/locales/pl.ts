@@ -62,6 +62,7 @@ export default {
   amount: '{sent} z {total}',
   speed: '{size}/s',
   timeLeft: 'jeszcze {time}',
+  reused: '{size} bez zmian, nie wysłano ponownie',
 
   copy: 'Kopiuj link',
   copied: 'Skopiowano',

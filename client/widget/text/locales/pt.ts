@@ -52,6 +52,7 @@ export default {
   amount: '{sent} de {total}',
   speed: '{size}/s',
   timeLeft: 'faltam {time}',
+  reused: '{size} sem alterações, sem novo envio',
 
   copy: 'Copiar link',
   copied: 'Copiado',

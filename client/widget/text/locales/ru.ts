@@ -62,6 +62,7 @@ export default {
   amount: '{sent} из {total}',
   speed: '{size}/с',
   timeLeft: 'осталось {time}',
+  reused: '{size} без изменений, повторно не отправлено',
 
   copy: 'Копировать ссылку',
   copied: 'Скопировано',

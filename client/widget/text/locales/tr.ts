@@ -52,6 +52,7 @@ export default {
   amount: '{sent} / {total}',
   speed: '{size}/sn',
   timeLeft: '{time} kaldı',
+  reused: '{size} değişmedi, yeniden gönderilmedi',
 
   copy: 'Bağlantıyı kopyala',
   copied: 'Kopyalandı',

@@ -62,6 +62,7 @@ export default {
   amount: '{sent} з {total}',
   speed: '{size}/с',
   timeLeft: 'залишилося {time}',
+  reused: '{size} без змін, повторно не надіслано',
 
   copy: 'Копіювати посилання',
   copied: 'Скопійовано',

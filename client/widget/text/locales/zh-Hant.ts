@@ -52,6 +52,7 @@ export default {
   amount: '{sent} / {total}',
   speed: '{size}/秒',
   timeLeft: '剩餘 {time}',
+  reused: '{size} 未變更，無須重傳',
 
   copy: '複製連結',
   copied: '已複製',

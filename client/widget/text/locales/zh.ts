@@ -49,6 +49,7 @@ export default {
   amount: '{sent} / {total}',
   speed: '{size}/秒',
   timeLeft: '剩余 {time}',
+  reused: '{size} 未更改，无需重传',
 
   copy: '复制链接',
   copied: '已复制',
