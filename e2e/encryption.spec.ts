@@ -9,6 +9,7 @@ import { startRelay } from '../test/support/relay.js';
 import { unzip } from '../test/support/zip.js';
 import { arrived, cards, field, fill, send, test as onHome, textFile } from './support/home.js';
 import { inspect, saved, watchRequests } from './support/pages.js';
+import { loseFiles } from './support/restoring.js';
 import { button, expect, link, part, pick, storedIds, test as withWidget } from './support/widget.js';
 
 /** One red pixel. */
@@ -43,13 +44,16 @@ withWidget.describe('<soft-drop encrypt>', () => {
       await pick(page, path);
       await relay.held();
       page.on('dialog', (dialog) => dialog.accept());
+      if (isEdited) await loseFiles(page);
       await page.reload();
-      await expect(part(page, 'unfinished')).toContainText('plans.bin');
-      if (isEdited) data[2.5 * MiB] ^= 1;
-      writeFileSync(path, data);
-      utimesSync(path, 1e9, 1e9);
+      await expect(part(page, isEdited ? 'unfinished' : 'card')).toContainText('plans.bin');
+      if (isEdited) {
+        data[2.5 * MiB] ^= 1;
+        writeFileSync(path, data);
+        utimesSync(path, 1e9, 1e9);
+        await pick(page, path);
+      }
       relay.hurry();
-      await pick(page, path);
       const { files } = await openWithAge(await link(page));
       expect(md5(files['plans.bin'])).toBe(md5(data));
       // `checkChunk` names an upload by the MD5 of its ciphertext.

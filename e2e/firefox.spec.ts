@@ -1,12 +1,25 @@
 // The main job in a stock Firefox, driven through WebDriver BiDi.
+import { writeFileSync } from 'node:fs';
 import puppeteer from 'puppeteer-core';
 import { findProgram } from '../scripts/find-browser.js';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
 import { QUIET_FIREFOX } from './support/firefox.js';
 import { describePicture, twoColourJpeg } from './support/images.js';
+import { copiedPaths, letThrough } from './support/restoring.js';
 import { storedRecords } from './support/sending.js';
 import { expect, md5s, original, test } from './support/widget.js';
+
+async function startFirefox(atEnd) {
+  const executablePath = process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox');
+  expect(
+    executablePath,
+    'Install Firefox (Debian: apt-get install firefox-esr), or set FIREFOX to its path.',
+  ).toBeTruthy();
+  const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox: QUIET_FIREFOX });
+  atEnd(() => browser.close());
+  return browser;
+}
 
 test('in Firefox, files get their link, across a pause, also in a form and on the home page', async ({
   serve,
@@ -15,20 +28,13 @@ test('in Firefox, files get their link, across a pause, also in a form and on th
   save,
   atEnd,
 }) => {
-  const executablePath = process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox');
-  expect(
-    executablePath,
-    'Install Firefox (Debian: apt-get install firefox-esr), or set FIREFOX to its path.',
-  ).toBeTruthy();
   const relay = await slowly(await serve());
   const html = `<!doctype html><html lang="en"><script type="module" src="${relay.url}/softdrop.js"></script>
     <soft-drop id="alone"></soft-drop>
     <soft-drop id="photo" layout="image" crop="4:3"></soft-drop>
     <form action="/save"><input name="title" value="Spring count"><soft-drop name="files" required></soft-drop><button id="send">Send</button></form>`;
   const origin = await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html));
-  const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox: QUIET_FIREFOX });
-  atEnd(() => browser.close());
-  const page = await browser.newPage();
+  const page = await (await startFirefox(atEnd)).newPage();
   const problems = [];
   page.on('pageerror', (error) => problems.push(error.message));
   await page.goto(origin);
@@ -71,4 +77,64 @@ test('in Firefox, files get their link, across a pause, also in a form and on th
   const pageUrl = await (await find('a[data-link]')).evaluate((link) => link.href);
   expect(String(await original(pageUrl.replace('/p/', '/d/')))).toBe('kept');
   expect(problems).toEqual([]);
+});
+
+test('in Firefox, a reload goes on, and never with a part of a rewritten file', async ({
+  serve,
+  slowly,
+  site,
+  save,
+  atEnd,
+}) => {
+  const browser = await startFirefox(atEnd);
+  /** Opens a tab on a site of its own, picks the file, and waits until the relay holds its bytes back. */
+  async function begin(path, holdAt, attributes = '') {
+    const relay = await slowly(await serve());
+    relay.shape.mbit = 200;
+    relay.release(holdAt);
+    const html = `<!doctype html><html lang="en"><script>history.replaceState({ router: 1 }, '')</script>
+      <script type="module" src="${relay.url}/softdrop.js"></script><soft-drop ${attributes}></soft-drop>`;
+    const origin = await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html));
+    const page = await browser.newPage();
+    page.on('dialog', (dialog) => dialog.accept());
+    await page.goto(origin);
+    await (await find(page, 'input[type=file]')).uploadFile(path);
+    await relay.held();
+    await eventually('the record', async () => (await page.evaluate(storedRecords)) !== '[]');
+    return { page, relay, origin };
+  }
+  const find = (page, selector) => eventually(selector, () => page.$(`soft-drop >>> ${selector}`), 60_000);
+  const linkIn = async (page) => (await find(page, 'a[part~=link]')).evaluate((link) => link.href);
+
+  const data = randomData(24 * MiB);
+  const film = await begin(save('film.bin', data), 16 * MiB);
+  await film.page.reload();
+  letThrough(film.relay);
+  expect(md5(await original(await linkIn(film.page)))).toBe(md5(data));
+  expect(film.relay.sent).toBeLessThan(32 * MiB);
+  expect(await film.page.evaluate(() => history.state)).toEqual({ router: 1 });
+
+  const photo = await begin(save('photo.bin', data.subarray(0, 2 * MiB)), MiB);
+  await eventually('the copy', async () => (await photo.page.evaluate(copiedPaths)).length);
+  await photo.page.close();
+  letThrough(photo.relay);
+  const next = await browser.newPage();
+  await next.goto(photo.origin);
+  expect(md5(await original(await linkIn(next)))).toBe(md5(data.subarray(0, 2 * MiB)));
+
+  // Firefox goes on reading a file that has changed, and still gives its old size.
+  for (const [size, attributes] of [[24 * MiB], [24 * MiB, 'encrypt'], [3 * MiB, 'encrypt']]) {
+    const path = save('rewritten.bin', data.subarray(0, size));
+    const { page, relay } = await begin(path, MiB, attributes);
+    await (await find(page, '[part~=pause]')).click();
+    await find(page, '[part~=paused]');
+    writeFileSync(path, randomData(size + 5));
+    await page.reload();
+    letThrough(relay);
+    await (await find(page, '[part~=pause]')).click();
+    const card = await find(page, '[part~=card]:is([part~=done], [part~=failed])');
+    expect(await card.evaluate((card) => card.textContent), `${size} ${attributes}`).toContain(
+      'was changed or deleted',
+    );
+  }
 });

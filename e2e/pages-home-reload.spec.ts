@@ -3,6 +3,7 @@ import { call } from '../test/support/api.js';
 import { eventually } from '../test/support/data.js';
 import { arrived, cards, downloadOf, expect, field, fill, send, test, textFile, valuesOf } from './support/home.js';
 import { inspect } from './support/pages.js';
+import { loseFiles } from './support/restoring.js';
 import { apiOf, holdUploads, storedRecords, transfersOf } from './support/sending.js';
 import { button, part, pick } from './support/widget.js';
 
@@ -71,19 +72,16 @@ test('two sendings that a reload cuts short each keep their recipient and protec
   await release();
 
   await expect(field(page, 'mailTo')).toHaveValue('second@example.org');
-  await expect(part(page, 'unfinished')).toContainText('second.txt');
+  await expect(part(page, 'file-name')).toHaveText('second.txt');
   await expect(cards(page)).toContainText(/To first@example.org.*Password needed/);
   await inspect(page, 'home-interrupted');
-  await send(page);
-  await expect(page.locator('#files-mistake')).toContainText('Add them again');
-  await pick(page, second);
   await arrived(page);
+  expect(await transfersOf(page, url)).toEqual([]);
   await fill(page, { maxDownloads: '5' });
   await send(page);
   await downloadOf(page);
 
   await button(page, 'Continue').click();
-  await pick(page, first);
   await arrived(page);
   await send(page);
   await expect(field(page, 'password')).toBeFocused();
@@ -110,10 +108,11 @@ test('a kept file that the server has lost meanwhile stops the sending, and can 
   await recordedAsArrived(page, 'a.txt');
   const [{ fileIds }] = JSON.parse(await page.evaluate(storedRecords));
   await (await apiOf(page, url)).request('POST', 'discard', { fileIds: Object.values(fileIds) });
+  await loseFiles(page);
   await page.reload();
   await arrived(page);
   await send(page);
-  await expect(cards(page)).toContainText('a.txt was changed or deleted');
+  await expect(cards(page)).toContainText('a.txt is no longer on the server');
   expect(await transfersOf(page, url)).toEqual([]);
 
   await button(page, 'Edit').click();
@@ -185,8 +184,11 @@ test('Discard also forgets the names of files that had not arrived before a relo
   await holdUploads(page);
   await pick(page, textFile('secret plan.txt'));
   await recorded(page, 'secret plan.txt');
+  await loseFiles(page);
   await page.reload();
   await expect(page.locator('#picker')).toContainText('secret plan.txt');
+  await send(page);
+  await expect(page.locator('#files-mistake')).toContainText('Add them again');
   await page.locator('#restored').getByRole('button').click();
   await expect.poll(() => page.evaluate(storedRecords)).toBe('[]');
 });

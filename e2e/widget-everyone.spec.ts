@@ -2,6 +2,7 @@
 import { renameSync } from 'node:fs';
 import { MiB, randomData } from '../test/support/data.js';
 import { violationsOn } from './support/accessibility.js';
+import { loseFiles } from './support/restoring.js';
 import { button, chooserOpenedBy, countRecords, expect, link, part, pick, test } from './support/widget.js';
 
 const data = randomData(10 * MiB);
@@ -54,6 +55,7 @@ for (const [look, lang, colorScheme] of [
     await expect(part(page, 'sending').and(part(page, 'card'))).toBeVisible();
     await expect.poll(() => countRecords(page)).toBe(1);
     page.once('dialog', (dialog) => dialog.accept());
+    await loseFiles(page);
     await page.reload();
     await check('unfinished');
     await page.locator('soft-drop').evaluate((widget) => (widget.disabled = true));

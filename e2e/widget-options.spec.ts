@@ -110,8 +110,7 @@ test('a `_soft_password` field locks the link, and is asked for again after a re
   await page.locator('[name=_soft_password]').fill('open sesame');
   await expect.poll(() => page.evaluate(storedRecords)).toContain('"hasPassword":true');
   await page.reload();
-  await expect(part(page, 'unfinished')).toBeVisible();
-  await pick(page, path);
+  await expect(part(page, 'card')).toContainText('Ready to submit');
   await button(page, 'Send').click();
   await expect(page.getByRole('alert').getByText('This upload had a password.')).toBeVisible();
   await page.locator('[name=_soft_password]').fill('open sesame');

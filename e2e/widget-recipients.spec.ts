@@ -5,6 +5,7 @@ import { Api, need } from '../test/support/api.js';
 import { arrivalsOf, ask, fetchOwn } from '../test/support/requests.js';
 import { textFile } from './support/home.js';
 import { names, noteForm, submit } from './support/layouts.js';
+import { loseFiles } from './support/restoring.js';
 import { holdUploads, withPassword } from './support/sending.js';
 import { button, countRecords, expect, part, pick, record, test } from './support/widget.js';
 
@@ -98,6 +99,7 @@ test('an unfinished upload is offered only for the recipient that it was meant f
   const fromHash = 'Object.assign(w, JSON.parse(decodeURIComponent(location.hash.slice(1)) || "{}"))';
   const origin = await embed(url, { body: `<soft-drop id="w"></soft-drop><script>${fromHash}</script>` });
   await holdUploads(page);
+  await loseFiles(page);
   async function visit(properties) {
     await page.goto(`${origin}/#${encodeURIComponent(JSON.stringify(properties))}`);
     await page.reload();

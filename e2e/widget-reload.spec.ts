@@ -1,36 +1,32 @@
 // Leaving the page, and coming back to what was unfinished.
+import { writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { md5, MiB, randomData } from '../test/support/data.js';
+import { unzipAt } from '../test/support/zip.js';
+import { arrived, downloadOf, field, fill, send, textFile } from './support/home.js';
+import { describePicture, twoColourJpeg } from './support/images.js';
+import { linksOf, names } from './support/layouts.js';
+import { expectCopies, leaveMidway, letThrough, reload } from './support/restoring.js';
+import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
 import {
   button,
-  chooserOpenedBy,
   countRecords,
   drop,
   expect,
   holdLongTimers,
   link,
+  md5s,
   original,
   part,
   pick,
+  pickFolder,
   record,
   test,
 } from './support/widget.js';
 
+/** Too large to be copied. */
 const data = randomData(24 * MiB);
-
-/** Waits until the server holds more than half, and reloads. Gives a function that tells what travels afterwards. */
-async function reloadMidway(page, relay) {
-  relay.shape.mbit = 120;
-  relay.release(16 * MiB);
-  await relay.held();
-  await expect.poll(() => countRecords(page)).toBe(1);
-  page.once('dialog', (dialog) => dialog.accept());
-  await page.reload();
-  relay.cut();
-  relay.hurry();
-  const before = relay.sent;
-  return () => relay.sent - before;
-}
+const recorded = (page, text) => expect.poll(() => page.evaluate(storedRecords)).toContain(text);
 
 test('leaving asks first during an upload, and not after it', async ({ page, serve, slowly, embed, save }) => {
   const relay = await slowly(await serve());
@@ -52,7 +48,143 @@ test('leaving asks first during an upload, and not after it', async ({ page, ser
   expect(asked).toHaveLength(1);
 });
 
-test('a picked file is listed after a reload, and picking it again sends the rest', async ({
+test('a picked file goes on by itself, through two reloads', async ({ page, serve, slowly, embed, save }) => {
+  const relay = await slowly(await serve());
+  await embed(relay.url);
+  await pick(page, save('film.bin', data));
+  const sentSince = await leaveMidway(page, relay);
+  await expect(button(page, 'Pause')).toBeVisible();
+  await reload(page);
+  letThrough(relay);
+  expect(md5(await original(await link(page)))).toBe(md5(data));
+  expect(sentSince()).toBeLessThan(16 * MiB);
+  await expect(part(page, 'unfinished')).toHaveCount(0);
+  expect(await countRecords(page)).toBe(0);
+  await page.reload();
+  await pick(page, textFile('next.txt'));
+  await link(page);
+  await expect(part(page, 'card')).toHaveCount(1);
+});
+
+test('a dropped folder goes on, and choosing it again is no mistake', async ({ page, serve, slowly, embed, save }) => {
+  const relay = await slowly(await serve());
+  await embed(relay.url);
+  save('trip/a.txt', 'a');
+  const folder = dirname(save('trip/film.bin', data));
+  await drop(page, folder);
+  const sentSince = await leaveMidway(page, relay);
+  const [completed, errors] = [await record(page, 'complete'), await record(page, 'error')];
+  await expect(button(page, 'Pause')).toBeVisible();
+  await pickFolder(page, folder);
+  await page.locator('soft-drop').evaluate((widget) => widget.settled());
+  letThrough(relay);
+  await link(page);
+  expect(await completed()).toMatchObject([
+    {
+      files: [
+        { path: 'trip/a.txt', md5: md5('a') },
+        { path: 'trip/film.bin', md5: md5(data) },
+      ],
+    },
+  ]);
+  expect(await errors()).toEqual([]);
+  expect(sentSince()).toBeLessThan(16 * MiB);
+  await expect(part(page, 'card')).toHaveCount(1);
+});
+
+test('in a form, the compact layout goes on, and the submit has every file', async ({
+  page,
+  serve,
+  slowly,
+  embed,
+  save,
+}) => {
+  const relay = await slowly(await serve());
+  const body = '<form action="/save"><soft-drop name="f" layout="compact"></soft-drop><button>Save</button></form>';
+  await embed(relay.url, { body, handler: (_, response) => response.end('saved') });
+  const paths = [save('a.txt', 'a'), save('film.bin', data)];
+  await pick(page, paths);
+  await leaveMidway(page, relay);
+  await expect(names(page)).toHaveText(['a.txt', 'film.bin']);
+  await pick(page, paths[1]);
+  letThrough(relay);
+  await button(page, 'Save').click();
+  await page.waitForURL(/save/);
+  const files = await Promise.all(new URL(page.url()).searchParams.getAll('f').map(original));
+  expect(files.map(md5)).toEqual([md5('a'), md5(data)]);
+});
+
+test('the image layout goes on with the picture as it was cropped', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '<soft-drop layout="image" crop="1:1"></soft-drop>' });
+  const release = await holdUploads(page);
+  await pick(page, save('me.jpg', await twoColourJpeg(page, 800, 400)));
+  await button(page, 'Use photo').click();
+  await recorded(page, 'me.jpg');
+  await page.reload();
+  await release();
+  const [url] = await linksOf(page, 1);
+  expect(await page.evaluate(describePicture, [...(await original(url))])).toMatchObject({ width: 400, height: 400 });
+});
+
+test('on the home page the bytes go on, and Send is pressed again', async ({ page, serve, slowly, save }) => {
+  const relay = await slowly(await serve());
+  await page.goto(relay.url);
+  await pick(page, save('film.bin', data));
+  await fill(page, { title: 'The film' });
+  await send(page);
+  const sentSince = await leaveMidway(page, relay);
+  letThrough(relay);
+  await arrived(page);
+  await expect(field(page, 'title')).toHaveValue('The film');
+  expect(await transfersOf(page, relay.url)).toEqual([]);
+  await send(page);
+  expect(md5(await original(await downloadOf(page)))).toBe(md5(data));
+  expect(sentSince()).toBeLessThan(16 * MiB);
+});
+
+test('a paused upload stays paused, and one that was not started waits', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '<soft-drop id="a"></soft-drop><soft-drop id="b" manual></soft-drop>' });
+  const [paused, manual] = [page.locator('#a'), page.locator('#b')];
+  const release = await holdUploads(page);
+  await pick(paused, save('a.txt', 'a'));
+  await pick(manual, save('b.txt', 'b'));
+  await button(paused, 'Pause').click();
+  await expect.poll(() => countRecords(page)).toBe(2);
+  await page.reload();
+  await release();
+  await expect(part(manual, 'status')).toHaveText('Ready to upload');
+  await button(paused, 'Resume').click();
+  await button(manual, 'Upload').click();
+  expect([String(await original(await link(paused))), String(await original(await link(manual)))]).toEqual(['a', 'b']);
+});
+
+test('widgets with no id or name each get their own upload back', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '<soft-drop></soft-drop><soft-drop></soft-drop>' });
+  const [first, second] = await page.locator('soft-drop').all();
+  const release = await holdUploads(page);
+  await pick(second, save('a.txt', 'a'));
+  await recorded(page, 'a.txt');
+  await page.reload();
+  await release();
+  await link(second);
+  await expect(part(first, 'card')).toHaveCount(0);
+});
+
+test('what changed in the last moment before a reload counts', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '<soft-drop id="w"></soft-drop>' });
+  const release = await holdUploads(page);
+  await pick(page, [save('a.txt', 'a'), save('b.txt', 'b'), save('secret.txt', 'secret')]);
+  await expectCopies(page, ['a.txt', 'b.txt', 'secret.txt']);
+  // From here on nothing more reaches IndexedDB.
+  await page.evaluate(`IDBFactory.prototype.open = () => ({});
+    w.removeFile(w.files[2]);
+    w.renameFile(w.files[0], 'renamed.txt')`);
+  await page.reload();
+  await release();
+  expect((await unzipAt(await link(page))).files).toEqual(md5s({ 'renamed.txt': 'a', 'b.txt': 'b' }));
+});
+
+test('a file that was edited meanwhile is refused, and can be chosen again', async ({
   page,
   serve,
   slowly,
@@ -62,59 +194,115 @@ test('a picked file is listed after a reload, and picking it again sends the res
   const relay = await slowly(await serve());
   await embed(relay.url);
   const path = save('film.bin', data);
+  const edited = Buffer.from(data).fill(7, 5 * MiB, 5 * MiB + 9);
   await pick(page, path);
-  const sentSince = await reloadMidway(page, relay);
-  await expect(part(page, 'unfinished')).toContainText('film.bin · 24 MiB');
-
-  const chooser = await chooserOpenedBy(page, () => button(page, 'Choose again').click());
-  await chooser.setFiles(path);
-  const url = await link(page);
-  expect(sentSince()).toBeLessThan(16 * MiB);
-  expect(md5(await original(url))).toBe(md5(data));
-  await expect(part(page, 'unfinished')).toHaveCount(0);
-  await expect.poll(() => countRecords(page)).toBe(0);
-});
-
-test('a dropped folder resumes with one click and no second pick', async ({ page, serve, slowly, embed, save }) => {
-  const relay = await slowly(await serve());
-  await embed(relay.url);
-  save('trip/notes/a.txt', 'a');
-  await drop(page, dirname(save('trip/film.bin', data)));
-  const sentSince = await reloadMidway(page, relay);
-  const completed = await record(page, 'complete');
+  await leaveMidway(page, relay, async () => {
+    await button(page, 'Pause').click();
+    writeFileSync(path, edited);
+    await reload(page);
+  });
+  letThrough(relay);
   await button(page, 'Resume').click();
-  await link(page);
-  expect((await completed())[0].files).toMatchObject([
-    { path: 'trip/film.bin', md5: md5(data) },
-    { path: 'trip/notes/a.txt', md5: md5('a') },
-  ]);
-  expect(sentSince()).toBeLessThan(16 * MiB);
-  await expect(part(page, 'unfinished')).toHaveCount(0);
+  await expect(part(page, 'card')).toContainText('film.bin was changed or deleted');
+  await pick(page, path);
+  expect(md5(await original(await link(page)))).toBe(md5(edited));
+  await expect(part(page, 'card')).toHaveCount(1);
 });
 
-test("another tab's upload is unfinished only once that tab has closed", async ({
+test.describe('a router', () => {
+  const stateOf = (page) => page.evaluate(() => [history.state, navigation.currentEntry.getState()]);
+
+  async function start({ page, serve, embed, save }, script = '') {
+    const { url } = await serve();
+    const body = `<script>${script}</script><soft-drop encrypt></soft-drop>`;
+    const html = `<!doctype html><html lang="en"><script type="module" src="${url}/softdrop.js"></script>${body}`;
+    await embed(url, { body, handler: (_, response) => response.setHeader('content-type', 'text/html').end(html) });
+    const release = await holdUploads(page);
+    // An encrypted file has no copy, so it can come back only through the state.
+    await pick(page, save('a.txt', 'a'));
+    await recorded(page, 'a.txt');
+    return release;
+  }
+
+  test('keeps both its states, and sees no change while the page lives', async ({ page, serve, embed, save }) => {
+    const release = await start(
+      { page, serve, embed, save },
+      'window.changes = 0; navigation.oncurrententrychange = navigation.onnavigate = () => void changes++',
+    );
+    expect(await page.evaluate('changes')).toBe(0);
+    await page.evaluate(() => {
+      history.pushState({ router: 1 }, '', '/next?step=2');
+      navigation.updateCurrentEntry({ state: { scroll: 5 } });
+    });
+    await page.reload();
+    await release();
+    await link(page);
+    expect(await stateOf(page)).toEqual([{ router: 1 }, { scroll: 5 }]);
+  });
+
+  test('may replace the entry as the page is left, and as it loads', async ({ page, serve, embed, save }) => {
+    const release = await start({ page, serve, embed, save }, `history.replaceState({ at: 'load' }, '')`);
+    await page.evaluate(() => addEventListener('pagehide', () => history.replaceState({ at: 'leave' }, '')));
+    await page.reload();
+    await release();
+    await link(page);
+    expect(await stateOf(page)).toEqual([{ at: 'load' }, undefined]);
+  });
+
+  test('keeps a state that is no object, and the file is then chosen again', async ({ page, serve, embed, save }) => {
+    await start({ page, serve, embed, save });
+    await page.evaluate(() => navigation.updateCurrentEntry({ state: 'inbox' }));
+    await page.reload();
+    await expect(button(page, 'Choose again')).toBeVisible();
+    expect(await stateOf(page)).toEqual([null, 'inbox']);
+  });
+
+  test('has its state back when the visitor stays', async ({ page, serve, embed, save }) => {
+    await start({ page, serve, embed, save }, 'navigation.updateCurrentEntry({ state: { scroll: 5 } })');
+    await page.evaluate(() => dispatchEvent(new Event('beforeunload')));
+    expect(await page.evaluate(() => Object.keys(navigation.currentEntry.getState()))).toHaveLength(2);
+    await page.getByRole('heading').click();
+    expect(await stateOf(page)).toEqual([null, { scroll: 5 }]);
+  });
+
+  test('that shows another record in a new widget does not get the files unasked', async ({
+    page,
+    serve,
+    embed,
+    save,
+  }) => {
+    const release = await start({ page, serve, embed, save });
+    await page.evaluate(() => {
+      history.pushState(null, '', '/?record=6');
+      const old = document.querySelector('soft-drop');
+      old.replaceWith(old.cloneNode());
+    });
+    await page.reload();
+    await release();
+    await button(part(page, 'unfinished'), 'Resume').click();
+    await link(page);
+  });
+});
+
+test('3,000 picked files go on, and the router is never handed them while the page lives', async ({
   page,
-  context,
   serve,
-  slowly,
   embed,
   save,
 }) => {
-  const relay = await slowly(await serve());
-  relay.hurry();
-  const origin = await embed(relay.url);
-  await page.route('**/api/v1/chunks', () => undefined);
-  await pick(page, save('film.bin', data));
+  test.slow();
+  await embed((await serve()).url);
+  const release = await holdUploads(page);
+  const [path] = Array.from({ length: 3000 }, (_, number) => save(`many/${number}.txt`, `file ${number}`));
+  await pickFolder(page, dirname(path));
   await expect.poll(() => countRecords(page)).toBe(1);
-
-  const other = await context.newPage();
-  await other.goto(origin);
-  await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
-  await expect(part(other, 'unfinished')).toHaveCount(0);
-  await page.close();
-  await button(part(other, 'unfinished'), 'Dismiss').click();
-  await expect(part(other, 'unfinished')).toHaveCount(0);
-  await expect.poll(() => countRecords(other)).toBe(0);
+  expect(await page.evaluate(() => navigation.currentEntry.getState())).toBeUndefined();
+  await page.reload();
+  const completed = await record(page, 'complete');
+  await release();
+  await link(page, 200_000);
+  const [{ files }] = await completed();
+  expect(files.filter(({ path, md5: sum }) => sum === md5(`file ${/\d+/.exec(path)}`))).toHaveLength(3000);
 });
 
 test('a page that leaves with the link at once has nothing unfinished', async ({ page, serve, embed, save }) => {
@@ -130,7 +318,12 @@ test('no-restore keeps nothing', async ({ page, serve, slowly, embed, save }) =>
   await embed((await slowly(await serve())).url, { body: '<soft-drop no-restore></soft-drop>' });
   await pick(page, save('film.bin', data));
   await expect(page.getByRole('progressbar')).toHaveAttribute('aria-valuenow', /^[1-9]/);
-  expect(await page.evaluate(() => indexedDB.databases())).toEqual([]);
+  await reload(page);
+  expect(await page.evaluate(async () => [await indexedDB.databases(), navigation.currentEntry.getState()])).toEqual([
+    [],
+    undefined,
+  ]);
+  await expect(part(page, 'card')).toHaveCount(0);
 });
 
 test('it works where storage is blocked', async ({ page, serve, embed, save }) => {

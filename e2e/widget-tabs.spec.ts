@@ -1,7 +1,30 @@
-// The tabs of one site, which share an owner.
+// The tabs of one site, which share an owner, and what outlives a closed tab.
+import { rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { MiB, randomData } from '../test/support/data.js';
 import { startGateway } from '../test/support/gateway.js';
-import { button, expect, link, part, pick, test } from './support/widget.js';
+import { unzipAt } from '../test/support/zip.js';
+import { copiedPaths, expectCopies, leaveMidway, letThrough, reopenTab } from './support/restoring.js';
+import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
+import {
+  button,
+  chooserOpenedBy,
+  countRecords,
+  drop,
+  expect,
+  link,
+  md5s,
+  original,
+  part,
+  paste,
+  pick,
+  pickFolder,
+  record,
+  test,
+} from './support/widget.js';
+
+/** Too large to be copied. */
+const data = randomData(24 * MiB);
 
 test('a cancel frees only what no other tab uses', async ({ page, context, serve, embed, save, atEnd }) => {
   // The large file stays an open upload for as long as its merge is put off.
@@ -28,4 +51,181 @@ test('a cancel frees only what no other tab uses', async ({ page, context, serve
   await link(page);
   expect(gateway.requestsTo('cancel')).toEqual([]);
   expect(gateway.seen.slice(before).filter(({ method }) => method === 'PUT')).toEqual([]);
+});
+
+for (const ending of ['is closed', 'crashes']) {
+  test(`a pasted file goes on after its tab ${ending}, and leaves no copy`, async ({ page, context, serve, embed }) => {
+    await embed((await serve()).url);
+    await holdUploads(page);
+    await paste(page, [{ name: 'note.txt', type: 'text/plain', text: 'pasted' }]);
+    await expectCopies(page, ['note.txt']);
+    if (ending === 'crashes') {
+      const devtools = await context.newCDPSession(page);
+      await Promise.all([page.waitForEvent('crash'), void devtools.send('Page.crash').catch(() => undefined)]);
+    }
+    const next = await reopenTab(page);
+    expect(String(await original(await link(next)))).toBe('pasted');
+    expect([await next.evaluate(copiedPaths), await countRecords(next)]).toEqual([[], 0]);
+  });
+}
+
+test('a copy leaves with its file, and none is made of a file that is encrypted', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  await embed((await serve()).url, { body: '<soft-drop id="e" encrypt></soft-drop><soft-drop id="w"></soft-drop>' });
+  await holdUploads(page);
+  await pick(page.locator('#e'), save('secret.txt', 'secret'));
+  await expect.poll(() => countRecords(page)).toBe(1);
+  await pick(page.locator('#w'), [save('a.txt', 'a'), save('b.txt', 'b')]);
+  await expectCopies(page, ['a.txt', 'b.txt']);
+  await page.evaluate('w.removeFile(w.files[0])');
+  await expectCopies(page, ['b.txt']);
+  await button(page.locator('#w'), 'Cancel').click();
+  await expectCopies(page, []);
+});
+
+test('copies stay within 20 MiB each and 200 MiB in all', async ({ page, serve, embed }) => {
+  await embed((await serve()).url, { body: '<soft-drop id="w" manual></soft-drop>' });
+  await page.evaluate((MiB) => {
+    const largest = new Blob([new Uint8Array(20 * MiB)]);
+    const fitting = Array.from({ length: 11 }, (_, number) => new File([largest], `${number + 10}.bin`));
+    return window.w.addFiles([new File([], 'empty.txt'), ...fitting, new File([largest, '!'], 'over.bin')]);
+  }, MiB);
+  await expectCopies(page, [...Array.from({ length: 10 }, (_, number) => `${number + 11}.bin`), 'empty.txt']);
+});
+
+test('copies go when their upload has expired, or an older widget has finished it', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  await embed((await serve()).url, {
+    body: '<soft-drop id="a" manual></soft-drop><soft-drop id="b" manual></soft-drop>',
+  });
+  await pick(page.locator('#a'), save('a.txt', 'a'));
+  await pick(page.locator('#b'), save('b.txt', 'b'));
+  await expectCopies(page, ['a.txt', 'b.txt']);
+  const [first, second] = JSON.parse(await page.evaluate(storedRecords));
+  await page.evaluate(storedRecords, { ...first, savedAt: Date.now() - 3.1 * 86_400_000 });
+  await page.evaluate((id) => {
+    indexedDB.open('softdrop').onsuccess = ({ target }) =>
+      target.result.transaction('unfinished', 'readwrite').objectStore('unfinished').delete(id);
+  }, second.id);
+  await expect.poll(() => countRecords(page)).toBe(1);
+  const next = await reopenTab(page);
+  await expectCopies(next, []);
+  await expect(next.locator('[part~=card]')).toHaveCount(0);
+});
+
+for (const way of ['picked', 'dropped']) {
+  test(`after a closed tab, a ${way} folder waits for its large file, and gets one link`, async ({
+    page,
+    serve,
+    slowly,
+    embed,
+    save,
+  }) => {
+    const relay = await slowly(await serve());
+    await embed(relay.url);
+    save('trip/a.txt', 'a');
+    const folder = dirname(save('trip/film.bin', data));
+    await (way === 'picked' ? pickFolder : drop)(page, folder);
+    await expect.poll(() => page.evaluate(storedRecords)).toContain('a.txt":"');
+    let next;
+    const sentSince = await leaveMidway(page, relay, async () => (next = await reopenTab(page)));
+    letThrough(relay);
+    await expect(part(next, 'status')).toHaveText(['Ready to submit', 'Unfinished upload']);
+    await expect(part(next, 'unfinished')).toContainText('trip/film.bin · 24 MiB');
+    const errors = await record(next, 'error');
+
+    // Another file gets a link of its own.
+    await pick(next, save('other.txt', 'other'));
+    expect(String(await original(await link(next)))).toBe('other');
+    await button(part(next, 'done'), 'Dismiss').click();
+
+    if (way === 'dropped') await button(next, 'Resume').click();
+    else await (await chooserOpenedBy(next, () => button(next, 'Choose again').click())).setFiles(folder);
+    expect((await unzipAt(await link(next))).files).toEqual(md5s({ 'trip/a.txt': 'a', 'trip/film.bin': data }));
+    expect(sentSince()).toBeLessThan(16 * MiB);
+    expect(await errors()).toEqual([]);
+    await expect(part(next, 'card')).toHaveCount(1);
+    await expect.poll(() => countRecords(next)).toBe(0);
+  });
+}
+
+test("another tab's upload is offered only once that tab has closed", async ({ page, context, serve, embed, save }) => {
+  const origin = await embed((await serve()).url);
+  await holdUploads(page);
+  await pick(page, save('a.txt', 'a'));
+  await expectCopies(page, ['a.txt']);
+  const other = await context.newPage();
+  await other.goto(origin);
+  await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
+  await expect(part(other, 'card')).toHaveCount(0);
+
+  // A reload leaves the upload with its own tab.
+  await page.reload();
+  await expect(button(page, 'Pause')).toBeVisible();
+  await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
+  await expect(part(other, 'card')).toHaveCount(0);
+
+  await page.close();
+  await button(part(other, 'unfinished'), 'Dismiss').click();
+  await expect(part(other, 'card')).toHaveCount(0);
+  await expectCopies(other, []);
+  expect(await countRecords(other)).toBe(0);
+});
+
+// Plain http has no locks.
+for (const host of ['127.0.0.1', 'plain.test']) {
+  test(`on ${host}, of three tabs that open at once, one goes on`, async ({ page, context, serve, embed, save }) => {
+    const { url } = await serve({ ALLOWED_ORIGINS: '*' });
+    const address = `${(await embed(url)).replace('127.0.0.1', host)}/`;
+    await page.goto(address);
+    await holdUploads(page);
+    await pick(page, save('a.txt', 'a'));
+    await expectCopies(page, ['a.txt']);
+    const tabs = await Promise.all([1, 2, 3].map(() => context.newPage()));
+    const releases = await Promise.all(tabs.map(holdUploads));
+    await page.close();
+    await Promise.all(tabs.map((tab) => tab.goto(address)));
+    const cardsIn = () => Promise.all(tabs.map((tab) => part(tab, 'status').allTextContents()));
+    await expect.poll(async () => (await cardsIn()).flat()).toEqual(['Uploading']);
+
+    // Nor does one that opens while that tab is sending.
+    const idle = tabs[(await cardsIn()).findIndex((cards) => cards.length === 0)];
+    await idle.reload();
+    await pick(idle, save('b.txt', 'b'));
+    await expectCopies(idle, ['a.txt', 'b.txt']);
+    for (const release of releases) await release();
+    await expect.poll(async () => (await cardsIn()).flat()).toEqual(['Your link is ready', 'Your link is ready']);
+    expect((await transfersOf(idle, url)).map(({ label }) => label).sort()).toEqual(['a.txt', 'b.txt']);
+  });
+}
+
+test('with a token, a new tab asks before it goes on', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: '<soft-drop token="any" manual></soft-drop>' });
+  await pick(page, save('a.txt', 'a'));
+  await expectCopies(page, ['a.txt']);
+  await page.reload();
+  await expect(part(page, 'status')).toHaveText('Ready to upload');
+  const next = await reopenTab(page);
+  await button(part(next, 'unfinished'), 'Resume').click();
+  await expect(part(next, 'status')).toHaveText('Ready to upload');
+});
+
+test('a copy is the file as it was chosen, even if that has been deleted', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url);
+  const release = await holdUploads(page);
+  const path = save('photo.txt', 'as chosen');
+  await pick(page, path);
+  await expectCopies(page, ['photo.txt']);
+  rmSync(path);
+  await page.reload();
+  await release();
+  expect(String(await original(await link(page)))).toBe('as chosen');
 });

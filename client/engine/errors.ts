@@ -33,6 +33,8 @@ export interface UploadErrorParams {
   limit?: number;
   /** With `type_not_allowed`: what is accepted. */
   types?: string[];
+  /** With `source_changed`: nothing is wrong with the file, but the server has dropped it. */
+  gone?: boolean;
   /** The HTTP status, when there was an answer. */
   status?: number;
 }

@@ -2,6 +2,13 @@
 export { createClient } from './client.js';
 export { UploadError, type UploadErrorCode } from './errors.js';
 export { openFile } from './platform/node/open-file.js';
+export {
+  keepBatch,
+  watchUnfinished,
+  type KeptBatch,
+  type KeptDetails,
+  type UnfinishedUpload,
+} from './restore/index.js';
 export type {
   Batch,
   BatchFile,

@@ -105,6 +105,8 @@ export interface FileAttributes {
 export interface StoredFile extends FileAttributes {
   fileId: string;
   size: number;
+  /** Its bytes, if they are still at hand. They are sent only if the server no longer has the file. */
+  blob?: Blob;
 }
 
 /**
@@ -142,6 +144,8 @@ export interface Submission {
 /** Files that end in one transfer. Reading a property takes constant time, except `folders`, and `files` after a removal. */
 export interface Batch<Result = Transfer> {
   readonly state: BatchState;
+  /** Whether it came from `encryptedBatch`. */
+  readonly encrypted: boolean;
   /** In the order of adding, without the removed ones. */
   readonly files: readonly BatchFile[];
   /** The paths of the empty folders. */
@@ -162,8 +166,8 @@ export interface Batch<Result = Transfer> {
    */
   add(blob: Blob, path?: string, attributes?: FileAttributes): BatchFile;
   /**
-   * Adds a file that an earlier batch stored, as before a reload. Its `blob` is empty. If the server no longer has it,
-   * the submit fails it with `source_changed`.
+   * Adds a file that an earlier batch stored, as before a reload. If the server no longer has it, and no
+   * `blob` is given, the submit fails it with `source_changed`.
    */
   addStored(file: StoredFile, path: string): BatchFile;
   /** Leaves a file out, and frees its space on the server. */

@@ -1,5 +1,5 @@
 import type { BatchFile, Field, Progress, Transfer, TransferOptions, UploadErrorCode } from '../engine/index.js';
-import type { Restrictions } from './options/names.js';
+import type { Restrictions } from '../engine/restore/protection.js';
 
 /** A value, or a function that gives it when it is needed. */
 export type Lazy<T> = T | (() => T | Promise<T>);

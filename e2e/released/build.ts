@@ -3,16 +3,19 @@ import { execFileSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
-/** Version 0.1.0. */
-const RELEASE = 'a64986de58f80c6cc052ab57a13f011f60bb2234';
+const COMMITS = {
+  '0.1': 'a64986de58f80c6cc052ab57a13f011f60bb2234',
+  '0.2': '7d0fc4e4ded686e8c5285eac169e758805e850a0',
+};
 
 /** Gives the path of its `dist`. */
-export function buildRelease(folder) {
+export function buildRelease(folder, version = '0.1') {
+  const commit = COMMITS[version];
   let archive;
   try {
-    archive = execFileSync('git', ['archive', RELEASE], { maxBuffer: 2 ** 28, stdio: 'pipe' });
+    archive = execFileSync('git', ['archive', commit], { maxBuffer: 2 ** 28, stdio: 'pipe' });
   } catch (cause) {
-    throw new Error(`This test needs the commit ${RELEASE}. In a shallow clone: git fetch --unshallow`, { cause });
+    throw new Error(`This test needs the commit ${commit}. In a shallow clone: git fetch --unshallow`, { cause });
   }
   execFileSync('tar', ['-x', '-C', folder], { input: archive });
   symlinkSync(resolve('node_modules'), join(folder, 'node_modules'), 'junction');

@@ -4,6 +4,8 @@ import { join } from 'node:path';
 import { openWithAge } from '../../test/support/age.js';
 import { md5, MiB, randomData } from '../../test/support/data.js';
 import { unzipAt } from '../../test/support/zip.js';
+import { copiedPaths, letThrough } from '../support/restoring.js';
+import { storedRecords } from '../support/sending.js';
 import { expect, md5s, original } from '../support/widget.js';
 import { INPUT, test } from './fixtures.js';
 
@@ -38,6 +40,29 @@ test('a large file arrives in chunks, across a pause and a reload', async ({ web
   relay.hurry();
   await webkit.type(INPUT, path);
   expect(md5(await original(await webkit.hrefOf(LINK)))).toBe(md5(large));
+});
+
+test('WebKit has no Navigation API, so only a copy goes on by itself', async ({
+  webkit,
+  serve,
+  slowly,
+  open,
+  save,
+}) => {
+  const relay = await slowly(await serve());
+  const photo = large.subarray(0, 6 * MiB);
+  await open(relay.url);
+  expect(await webkit.evaluate(() => 'navigation' in window)).toBe(false);
+  await webkit.type(INPUT, save('photo.bin', photo));
+  await relay.held();
+  await webkit.click('soft-drop >>> [part~=pause]');
+  await expect.poll(() => webkit.evaluate(copiedPaths)).toEqual(['photo.bin']);
+  await expect.poll(() => webkit.evaluate(storedRecords)).toContain('"paused"');
+  await webkit.reload();
+  letThrough(relay);
+  await webkit.click('soft-drop >>> [part~=paused] [part~=pause]');
+  expect(md5(await original(await webkit.hrefOf(LINK)))).toBe(md5(photo));
+  expect(await webkit.evaluate(copiedPaths)).toEqual([]);
 });
 
 test('an encrypted file opens with age, and its page saves it', async ({ webkit, home, serve, open, save }) => {

@@ -149,6 +149,7 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
   }
 
   const batch: Batch = {
+    encrypted: codec.encrypts,
     get state(): BatchState {
       return state();
     },

@@ -27,6 +27,7 @@ export interface Draft {
 
 /** Supplies the bytes that are uploaded for each file of one batch, and writes the order for its transfer. */
 export interface Codec {
+  readonly encrypts: boolean;
   readonly isCompressible: boolean;
   /** The most bytes to put in one request, however fast the link is. */
   readonly maxRun: number;
@@ -59,6 +60,7 @@ export function createPlainCodec(endpoint: Endpoint): Codec {
   }
 
   return {
+    encrypts: false,
     isCompressible: true,
     maxRun: Infinity,
     async checkLimits({ keyDigest }) {

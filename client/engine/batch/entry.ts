@@ -35,7 +35,7 @@ export interface AddedFile extends BatchFile {
   /** In ISO 8601. */
   readonly modifiedAt?: string;
   readonly executable?: boolean;
-  /** The `fileId` that was given to `addStored`. Such a file has no bytes to send. */
+  /** The `fileId` that was given to `addStored`. Such a file may have no bytes to send. */
   readonly storedAs?: string;
 }
 
@@ -75,7 +75,10 @@ export function sourceChanged({ path }: AddedFile): UploadError {
 }
 
 export function sourceGone({ path }: AddedFile): UploadError {
-  return new UploadError('source_changed', `${path} is no longer on the server. Choose it again.`, { path });
+  return new UploadError('source_changed', `${path} is no longer on the server. Choose it again.`, {
+    path,
+    gone: true,
+  });
 }
 
 export function keepsDiffering({ path }: AddedFile): UploadError {

@@ -75,8 +75,8 @@ export class BatchFiles implements Contents {
     return entry;
   }
 
-  addStored({ fileId, size, ...attributes }: StoredFile, path: string): Entry {
-    const entry = this.#append({ blob: new Blob(), path, size, storedAs: fileId }, attributes);
+  addStored({ fileId, size, blob = new Blob(), ...attributes }: StoredFile, path: string): Entry {
+    const entry = this.#append({ blob, path, size, storedAs: fileId }, attributes);
     entry.serverId = this.codec.serverIdOf(fileId);
     this.#setAdmitted(entry, true);
     this.setState(entry, 'stored');

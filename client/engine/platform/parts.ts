@@ -25,5 +25,18 @@ export async function* slices(part: Part, length: number): AsyncGenerator<Uint8A
     yield part;
     return;
   }
-  for (let at = 0; at < part.size; at += length) yield new Uint8Array(await part.slice(at, at + length).arrayBuffer());
+  for (let at = 0; at < part.size; at += length) {
+    yield new Uint8Array(await rangeOf(part, at, Math.min(part.size, at + length)).arrayBuffer());
+  }
+}
+
+/**
+ * Firefox goes on reading a file that has grown, and ends its slices at the old size. Only a read of the whole shows
+ * the growth. Other browsers refuse to read a file that has changed, and are spared that read.
+ */
+export async function hasGrown(blob: Blob): Promise<boolean> {
+  if (!(globalThis.navigator as Navigator | undefined)?.userAgent.includes('Gecko/')) return false;
+  let length = 0;
+  await blob.stream().pipeTo(new WritableStream({ write: (bytes: Uint8Array) => void (length += bytes.length) }));
+  return length > blob.size;
 }

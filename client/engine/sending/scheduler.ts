@@ -62,7 +62,7 @@ export class Scheduler {
 
   /** Puts a file in the queue, or back in it. */
   queue(entry: Entry): void {
-    if (entry.storedAs !== undefined) return this.files.setState(entry, 'failed', sourceGone(entry));
+    if (entry.blob.size !== entry.size) return this.files.setState(entry, 'failed', sourceGone(entry));
     this.files.setState(entry, 'queued');
     const sizeClass = classOf(entry);
     this.#cursors[sizeClass] = Math.min(this.#cursors[sizeClass], entry.index);

@@ -1,7 +1,7 @@
 import { accessOf, optionsOf, submissionOf, type Access, type SendValues } from '../../../shared/send-form.js';
 import type { Withdrawal } from '../../../shared/wire-lists.js';
 import type { SoftDropElement } from '../../widget/index.js';
-import { forgetRecordsOf } from '../../widget/features/restore/store.js';
+import { forgetUploadsOf } from '../../widget/features/restore/place.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { widgetStrings } from '../common/widget-strings.js';
@@ -93,6 +93,6 @@ export class Sending {
   end(): void {
     this.order = undefined;
     endDraft(this.id);
-    void forgetRecordsOf(this.widget.id);
+    void forgetUploadsOf(this.widget.id);
   }
 }

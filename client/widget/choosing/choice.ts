@@ -1,4 +1,5 @@
 // What a pick, a drop or a paste gives: files with their paths.
+import { fileKey } from '../../engine/restore/records.js';
 import type { Fault } from '../fault.js';
 
 export interface Source {
@@ -22,12 +23,7 @@ export interface Choice {
 }
 
 /** Two sources with the same key are the same file. */
-export const keyOf = ({ file, path }: Source): string => `${file.size}:${file.lastModified}:${path}`;
-
-export function parseKey(key: string): { size: number; lastModified: number; path: string } {
-  const [size, lastModified, ...path] = key.split(':');
-  return { size: Number(size), lastModified: Number(lastModified), path: path.join(':') };
-}
+export const keyOf = ({ file, path }: Source): string => fileKey(file.size, file.lastModified, path);
 
 /** The first segment of a path: the file or folder that the visitor chose. */
 export const rootOf = (path: string): string => path.split('/', 1)[0] ?? '';

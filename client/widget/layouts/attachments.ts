@@ -19,7 +19,7 @@ const MAX_ITEMS = 100;
 export abstract class AttachmentLayout implements Layout {
   /** An application shows these links to other people, who must not find the form's fields behind them. */
   readonly includesFormFields = false;
-  readonly listsUnfinished = false;
+  readonly givesOneLink = false;
   protected readonly list: ItemList;
   /** Transfers in a form that were closed because a replacement is on its way. */
   readonly #superseded = new WeakSet<PendingTransfer>();

@@ -26,8 +26,8 @@ export interface Layout {
   readonly rules?: LayoutRules;
   /** Whether a form's other fields go into the transfer when `form-fields` is not set. */
   readonly includesFormFields: boolean;
-  /** Whether unfinished uploads are recorded, and offered after a reload. */
-  readonly listsUnfinished: boolean;
+  /** Whether a form gets the link of one transfer only. */
+  readonly givesOneLink: boolean;
   /** The transfers whose files count toward `max-files` and `max-transfer-size`. */
   readonly countedTransfers: PendingTransfer[];
   /** Turns one pick, drop or paste into the choices to queue. It may split it, refuse parts of it, or ask the visitor. */

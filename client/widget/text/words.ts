@@ -19,7 +19,8 @@ export class Words extends Formatter<string> {
     return this.#trySay(name, values) ?? new Words().#trySay(name, values) ?? '';
   }
 
-  explain({ code, message, params: { path: name, limit, types, count = limit } }: Fault): string {
+  explain({ code, message, params: { path: name, limit, types, count = limit, gone } }: Fault): string {
+    if (gone) return this.say('goneFromServer', { name });
     const reason = message ?? code;
     const values = { name, reason, count, limit: limit === undefined ? limit : this.limit(limit) };
     // A reason that the page's `validate` gave is shown as it is.

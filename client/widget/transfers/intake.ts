@@ -1,7 +1,7 @@
 // Admits the files that are chosen: applies the rules, and decides which transfer of the queue each file joins.
 import { within } from '../../../shared/tasks.js';
 import type { Batch, BatchFile, Client, Limits } from '../../engine/index.js';
-import { keyOf, type Choice, type Source } from '../choosing/choice.js';
+import { keyOf, rootOf, type Choice, type Source } from '../choosing/choice.js';
 import type { Rules, Usage } from '../choosing/rules.js';
 import { fault, type Fault } from '../fault.js';
 import { encrypts, type Settings } from '../settings.js';
@@ -51,13 +51,17 @@ export class Intake {
     while (this.reading) await this.#lastChoice.catch(() => undefined);
   }
 
-  /** Choices are taken in the order in which they were made, however long each takes to read. */
   add(choice: Choice | Promise<Choice>): Promise<BatchFile[]> {
+    return this.inTurn(async (cancelled) => this.#take(await choice, cancelled));
+  }
+
+  /** Choices are taken in the order in which they were made, however long each takes to read. */
+  inTurn<Result>(takeChoice: (cancelled: AbortSignal) => Promise<Result>): Promise<Result> {
     const { queue } = this.#host;
     const { cancelSignal } = queue;
-    const take = async (): Promise<BatchFile[]> => {
+    const take = async (): Promise<Result> => {
       try {
-        return await this.#take(await choice, cancelSignal);
+        return await takeChoice(cancelSignal);
       } finally {
         this.#unreadChoices--;
         this.#host.changed();
@@ -74,7 +78,7 @@ export class Intake {
   async addArrived(files: ArrivedFile[], { handles = [], emptyFolders = [] }: Partial<Choice>): Promise<void> {
     const { queue, emit } = this.#host;
     const { cancelSignal } = queue;
-    const batch = await this.#newBatch();
+    const batch = await this.newBatch();
     if (!batch || cancelSignal.aborted || queue.open.length > 0) return;
     const pending = queue.addTransfer(batch);
     const added = files.map((file) => pending.addStored(file));
@@ -115,7 +119,7 @@ export class Intake {
       const candidates = await candidatesOf(choice.sources, rules, faults);
       // The engine applies the server's limits when it starts. In a `manual` widget that is too late to choose again.
       if (rules && host.settings.manual) rules.narrowTo(await this.#serverLimits());
-      const batch = await this.#newBatch();
+      const batch = await this.newBatch();
       if (!batch || cancelled.aborted) break;
       added.push(this.#enqueue(candidates, { ...choice, faults }, rules, batch));
     }
@@ -124,20 +128,28 @@ export class Intake {
 
   /** `spareBatch` is used only if the files need a new transfer. Nothing here awaits, so the queue cannot change midway. */
   #enqueue(candidates: Candidate[], choice: Choice, rules: Rules | undefined, spareBatch: Batch): BatchFile[] {
-    const { settings, form, queue, emit, usage } = this.#host;
+    const { queue, emit, usage } = this.#host;
     const { faults = [], handles = [], emptyFolders = [] } = choice;
     const { changeable } = queue;
     const failed = new Map(
       changeable.flatMap((pending) => pending.failedFiles.map((file) => [file.path, { file, pending }] as const)),
     );
 
-    let target = choice.ownTransfer ? undefined : queue.open[0];
+    let target = this.#targetFor(candidates, choice);
     // Like a file input without `multiple`, a widget for one file replaces it with the next.
     const replaced = rules?.singleFile ? [...(target?.keys.keys() ?? [])] : [];
     const used = { ...(rules?.singleFile ? NOTHING_USED : usage) };
     const added: BatchFile[] = [];
     const grown = new Set<PendingTransfer>();
+    const chosenAgain = new Map<BatchFile, PendingTransfer>();
+    const restored = changeable.filter((pending) => pending.restored);
     for (const { path, renamed = path, key, blob } of candidates) {
+      const holder = restored.find((pending) => pending.restored?.keys.has(key));
+      const same = holder?.chooseAgain(key);
+      if (holder && same) {
+        chosenAgain.set(same, holder);
+        continue;
+      }
       // A failed file that is chosen again is replaced within its own transfer, and so makes no second link.
       const samePath = failed.get(renamed);
       const retried = samePath?.pending.mayReplace(samePath.file, key) ? samePath : undefined;
@@ -157,22 +169,50 @@ export class Intake {
       }
       const pending = retried?.pending ?? (target ??= queue.addTransfer(spareBatch));
       failed.delete(renamed);
+      pending.restored?.missing.delete(path);
       grown.add(pending);
       added.push(pending.add(blob, renamed, key));
     }
 
-    if (faults.length) queue.refuse(faults);
-    if (!added.length) return added;
+    // Choosing a whole folder again is the way to add what it lacks, so its other files are no mistake.
+    const filledUp = new Set(added.flatMap(({ path }) => (path.includes('/') ? rootOf(path) : [])));
+    const refusals = faults.filter(
+      ({ code, params }) => code !== 'duplicate' || !filledUp.has(rootOf(params.path ?? '')),
+    );
+    if (refusals.length) queue.refuse(refusals);
     for (const pending of grown) {
       pending.handles.push(...handles);
       pending.addEmptyFolders(emptyFolders);
       pending.remove(replaced);
     }
-    emit('add', { files: added });
-    if (settings.manual) return added;
-    if (settings.gather || form) target?.start();
-    else queue.open[0]?.commit();
-    return added;
+    if (added.length) emit('add', { files: added });
+    for (const pending of new Set([...grown, ...chosenAgain.values()])) this.#proceed(pending);
+    return [...chosenAgain.keys(), ...added];
+  }
+
+  /** Whether a link waits for the Upload button or for the form's submit. */
+  get gathers(): boolean {
+    const { settings, form } = this.#host;
+    return settings.manual || settings.gather || !!form;
+  }
+
+  /** The open transfer that these files join, if any. */
+  #targetFor(candidates: Candidate[], { ownTransfer }: Choice): PendingTransfer | undefined {
+    const { open } = this.#host.queue;
+    const continued = open.find(
+      ({ restored }) =>
+        restored && candidates.some(({ key, path }) => restored.keys.has(key) || restored.missing.has(path)),
+    );
+    // Where a choice makes a link at once, other files must not take a restored transfer into their link.
+    return continued ?? (ownTransfer ? undefined : open.find((pending) => this.gathers || !pending.restored));
+  }
+
+  /** What follows when files have been chosen for a transfer. */
+  #proceed(pending: PendingTransfer): void {
+    if (this.#host.settings.manual || pending.state === 'cancelled') return;
+    if (pending.restored) pending.resume();
+    if (this.gathers || pending.restored?.missing.size) pending.start();
+    else if (pending.isOpen) pending.commit();
   }
 
   #serverLimits(): Promise<Limits | undefined> {
@@ -183,7 +223,7 @@ export class Intake {
   }
 
   /** If encryption is wanted and cannot run, it tells the visitor why, and gives undefined. */
-  async #newBatch(): Promise<Batch | void> {
+  async newBatch(): Promise<Batch | void> {
     const { settings, queue } = this.#host;
     const client = this.#host.createClient();
     if (!encrypts(settings)) return client.batch();

@@ -1,6 +1,7 @@
 // The files behind one link: an engine batch, and the steps from choosing its files to making its link.
 import type { Batch, BatchFile, BatchState, Submission, Transfer } from '../../engine/index.js';
-import { parseKey, rootOf } from '../choosing/choice.js';
+import { parseKey, type ListedFile } from '../../engine/restore/records.js';
+import { rootOf } from '../choosing/choice.js';
 import { fault, faultOf, PageError, type Fault } from '../fault.js';
 import type { Emit, UploadDetails } from '../types.js';
 import { FileEvents } from './file-events.js';
@@ -23,8 +24,13 @@ type Phase =
   | { name: 'linked'; transfer: Transfer }
   | { name: 'linkFailed'; fault: Fault };
 
-/** A file's key (see `keyOf`), its path in the transfer, and its size. */
-export type ListedFile = [key: string, path: string, size: number];
+/** What is known of a transfer that has come back after a reload. */
+export interface Restored {
+  /** The keys of the files that came back, and that the visitor has not chosen again. */
+  keys: Set<string>;
+  /** The paths of the files that did not come back, and that it is waiting for. */
+  missing: Set<string>;
+}
 
 /** A file that reached the server before a reload. */
 export interface ArrivedFile {
@@ -45,10 +51,12 @@ export interface PendingTransferOwner {
 }
 
 export class PendingTransfer {
-  readonly id = Math.random().toString(36).slice(2);
   /** Each file's key from when it was chosen, which a rename or a downscale does not change. */
   readonly keys = new Map<BatchFile, string>();
   readonly handles: FileSystemHandle[] = [];
+  /** Small JSON values that features want back after a reload, each under a name of its own. */
+  readonly keptData: Record<string, unknown> = {};
+  restored: Restored | undefined;
 
   readonly #owner: PendingTransferOwner;
   readonly #byKey = new Map<string, BatchFile>();
@@ -137,10 +145,14 @@ export class PendingTransfer {
     return (this.#listing ??= Array.from(this.keys, ([file, key]) => [key, file.path, file.size]));
   }
 
-  /** Whether the file with this key is in the transfer, and has not failed. */
+  /** Whether the visitor has chosen the file with this key for the transfer during this visit, and it has not failed. */
   holds(key: string): boolean {
-    const file = this.#byKey.get(key);
-    return !!file && this.keys.has(file) && file.state !== 'failed';
+    return !!this.#usableFile(key) && !this.restored?.keys.has(key);
+  }
+
+  /** Gives the file with this key if it came back by itself. Choosing that once more is no mistake. */
+  chooseAgain(key: string): BatchFile | undefined {
+    return this.restored?.keys.delete(key) ? this.#usableFile(key) : undefined;
   }
 
   /**
@@ -152,12 +164,20 @@ export class PendingTransfer {
   }
 
   add(blob: Blob, path: string, key: string): BatchFile {
-    return this.#register(this.batch.add(blob, path), key);
+    return this.register(this.batch.add(blob, path), key);
   }
 
   addStored({ key, path, size, fileId }: ArrivedFile): BatchFile {
     const modifiedAt = parseKey(key).lastModified;
-    return this.#register(this.batch.addStored({ fileId, size, modifiedAt }, path), key);
+    return this.register(this.batch.addStored({ fileId, size, modifiedAt }, path), key);
+  }
+
+  /** For a file that has been added to the batch. */
+  register(file: BatchFile, key: string): BatchFile {
+    this.keys.set(file, key);
+    this.#byKey.set(key, file);
+    this.#filesChanged();
+    return file;
   }
 
   addEmptyFolders(paths: string[]): void {
@@ -255,11 +275,9 @@ export class PendingTransfer {
     this.#changed();
   }
 
-  #register(file: BatchFile, key: string): BatchFile {
-    this.keys.set(file, key);
-    this.#byKey.set(key, file);
-    this.#filesChanged();
-    return file;
+  #usableFile(key: string): BatchFile | undefined {
+    const file = this.#byKey.get(key);
+    return file && this.keys.has(file) && file.state !== 'failed' ? file : undefined;
   }
 
   /** Empty folders are not listed, so they leave together with the last file of the dropped folder that holds them. */

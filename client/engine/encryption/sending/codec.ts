@@ -30,6 +30,7 @@ interface KeyLookup {
 }
 
 export class EncryptingCodec implements Codec {
+  readonly encrypts = true;
   readonly isCompressible = false;
   /** A request's body is sealed in memory before it leaves. */
   readonly maxRun = 4 * MiB;
@@ -89,7 +90,9 @@ export class EncryptingCodec implements Codec {
   }
 
   fileIdOf(entry: Entry): string {
-    return entry.storedAs ?? [entry.serverId, this.#lookups.get(entry)?.record?.id].join(ID_SEPARATOR);
+    // A file from `addStored` has a record of its own only if it had to be sent again.
+    const record = this.#lookups.get(entry)?.record;
+    return (!record && entry.storedAs) || [entry.serverId, record?.id].join(ID_SEPARATOR);
   }
 
   serverIdOf(fileId: string): string {

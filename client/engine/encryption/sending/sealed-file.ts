@@ -3,7 +3,7 @@ import { concat } from '../../../../shared/bytes.js';
 import { MiB } from '../../../../shared/chunks.js';
 import { sourceChanged, type AddedFile, type Payload } from '../../batch/entry.js';
 import type { Digest, Watch } from '../../hashing/digest.js';
-import { rangeOf } from '../../platform/parts.js';
+import { hasGrown, rangeOf } from '../../platform/parts.js';
 import { randomId } from '../../transport/identity.js';
 import { PIECE_SIZE, PREAMBLE_SIZE, SEALED_PIECE_SIZE, sealedSizeOf, type Bytes } from '../age/pieces.js';
 import { sha256 } from '../bytes.js';
@@ -41,6 +41,7 @@ export class SealedFile implements Payload {
   readonly #id = randomId();
   readonly #blockCount: number;
   #keys: ReturnType<SealedFileParts['record']> | undefined;
+  #hasGrown: Promise<boolean> | undefined;
   /** How far the sender has got. */
   #front = 0;
   readonly #waiting = new Set<() => void>();
@@ -69,6 +70,8 @@ export class SealedFile implements Payload {
     while (reader === 'hash' && start > this.#front + HASH_LEAD) {
       await new Promise<void>((resolve) => this.#waiting.add(resolve));
     }
+    // Not for a sample of the end, which the first request waits for.
+    if (end === this.size && (reader !== 'peek' || start === 0)) await this.#checkSize();
     const parts: Promise<Uint8Array>[] = [];
     if (start < PREAMBLE_SIZE) parts.push(this.#loadKeys().then(({ record }) => record.preamble.subarray(start, end)));
     let number = Math.floor(Math.max(0, start - PREAMBLE_SIZE) / SEALED_BLOCK_SIZE);
@@ -88,6 +91,11 @@ export class SealedFile implements Payload {
 
   release(): void {
     for (let number = 0; number < this.#blockCount; number++) this.#parts.cache.drop(`${this.#id} ${number}`);
+  }
+
+  async #checkSize(): Promise<void> {
+    const { plain: file } = this.#parts;
+    if (await (this.#hasGrown ??= hasGrown(file.blob).catch(() => true))) throw sourceChanged(file);
   }
 
   #block(number: number, taken: number): Promise<Bytes> {

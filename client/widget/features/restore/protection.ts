@@ -1,19 +1,12 @@
 // Makes sure that a resumed upload's link is never less protected than it would have been before the reload.
 import type { Submission, TransferOptions } from '../../../engine/index.js';
+import { protectionOf, stricterThan, type Protection } from '../../../engine/restore/protection.js';
 import { softFieldsOf } from '../../forms.js';
-import { RESTRICTIONS, type RestrictionName, type Restrictions } from '../../options/names.js';
 import { optionsInAttributes, optionsInFields } from '../../options/text-options.js';
 import type { Words } from '../../text/words.js';
 import { mergeOptions, pairsOf } from '../../transfers/submission.js';
 import type { UploadDetails } from '../../types.js';
 import type { Widget } from '../../widget.js';
-import type { Protection } from './store.js';
-
-const RESTRICTION_NAMES = Object.keys(RESTRICTIONS) as RestrictionName[];
-
-export function restrictionsOf(options: Restrictions): Restrictions {
-  return Object.fromEntries(RESTRICTION_NAMES.map((name) => [name, options[name]]));
-}
 
 /** A mistake in the attributes is not reported here, but when the link is to be made. */
 function usableOptionsInAttributes(element: Element): TransferOptions {
@@ -34,43 +27,17 @@ export function currentProtection({ settings, form }: Widget, fixed: UploadDetai
     usableOptionsInAttributes(settings),
     unknown ? undefined : given,
   );
-  return { ...restrictionsOf(options), hasPassword: !!options.password, unknown };
+  return { ...protectionOf(options), unknown };
 }
 
-/** Numbers that the server would refuse are ignored, since a half-typed one may have been saved. */
-function strictestValue(name: RestrictionName, values: unknown[]): number | true | undefined {
-  const kind = RESTRICTIONS[name];
-  if (kind === 'flag') return values.some(Boolean) || undefined;
-  const isUsable = kind === 'count' ? Number.isInteger : Number.isFinite;
-  const numbers = values.filter((value): value is number => isUsable(value) && Number(value) > 0);
-  return numbers.length > 0 ? Math.min(...numbers) : undefined;
-}
-
-/** The strictest value of each restriction that any of `all` has. */
-function strictestRestrictions(all: Restrictions[]): Restrictions {
-  const entries = RESTRICTION_NAMES.map((name) => {
-    const values = all.map((options) => options[name]);
-    return [name, strictestValue(name, values)] as const;
-  });
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
-}
-
-/** The restrictions of `earlier` that are stricter than those of `current`. */
-function stricterThan(current: Restrictions, earlier: Restrictions): Restrictions {
-  const strictest = strictestRestrictions([current, earlier]);
-  // The server refuses a download limit on a private transfer, so none is inherited.
-  if (strictest.private) delete strictest.maxDownloads;
-  return Object.fromEntries(
-    Object.entries(strictest).filter(([name, value]) => value !== current[name as RestrictionName]),
+/** Whether a link would get any field or option. A reload may lose those, so the visitor then has to confirm the link. */
+export function hasDetails({ settings, form }: Widget, fixed?: UploadDetails): boolean {
+  const { fields, options } = settings;
+  if (form || fixed || typeof fields === 'function' || typeof options === 'function') return true;
+  return (
+    pairsOf(fields ?? []).length > 0 ||
+    Object.keys(mergeOptions(usableOptionsInAttributes(settings), options)).length > 0
   );
-}
-
-export function strictestProtection(protections: Protection[]): Protection {
-  return {
-    ...strictestRestrictions(protections),
-    hasPassword: protections.some((protection) => protection.hasPassword),
-    unknown: protections.some((protection) => protection.unknown),
-  };
 }
 
 /** Adds the earlier restrictions to the page's options. If that is not enough, it throws with what the visitor must do. */

@@ -1,11 +1,11 @@
 // Opens the files of an unfinished upload again, through the handles that the browser gave for them.
-import { parseKey, rootOf, type Choice, type Source } from '../../choosing/choice.js';
+import { parseKey, type UploadRecord } from '../../../engine/restore/records.js';
+import { rootOf, type Choice, type Source } from '../../choosing/choice.js';
 import { fault, type Fault } from '../../fault.js';
-import type { UnfinishedRecord } from './store.js';
 
 type Handle = FileSystemHandle & { requestPermission?: () => Promise<PermissionState> };
 
-export function canReopen({ files, handles }: UnfinishedRecord): boolean {
+export function canReopen({ files, handles }: UploadRecord): boolean {
   const roots = new Set(handles.map((handle) => handle.name));
   return files.every(([key]) => roots.has(rootOf(parseKey(key).path)));
 }
@@ -26,7 +26,7 @@ async function mayRead(handle: Handle): Promise<boolean> {
 }
 
 /** Needs a click, since the browser may ask for permission. Gives undefined when that is not granted. */
-export async function reopen({ files, emptyFolders, handles }: UnfinishedRecord): Promise<Choice | undefined> {
+export async function reopen({ files, emptyFolders, handles }: UploadRecord): Promise<Choice | undefined> {
   const permissions = await Promise.all(handles.map(mayRead));
   if (permissions.includes(false)) return undefined;
 

@@ -10,7 +10,7 @@ import { Card } from './card.js';
 
 export class ListLayout implements Layout {
   readonly includesFormFields = true;
-  readonly listsUnfinished = true;
+  readonly givesOneLink = true;
   readonly #cards = new Map<PendingTransfer, Card>();
   readonly #earlier: ItemList;
 

@@ -68,6 +68,7 @@ export default {
   passwordAgain: 'Dieser Upload hatte ein Passwort. Geben Sie es erneut ein und versuchen Sie es noch einmal.',
   checkOptions:
     'Dieser Upload wurde früher begonnen. Prüfen Sie die Optionen des Links und versuchen Sie es noch einmal.',
+  goneFromServer: '{name} ist nicht mehr auf dem Server. Wählen Sie die Datei erneut aus.',
 
   choosePhoto: 'Foto auswählen',
   takePhoto: 'Foto aufnehmen',

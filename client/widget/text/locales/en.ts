@@ -69,6 +69,7 @@ export const en = {
   chooseAgainHint: 'Choose the same files again. What already arrived is not sent twice.',
   passwordAgain: 'This upload had a password. Enter it again, then retry.',
   checkOptions: 'This upload was begun earlier. Check the link’s options, then retry.',
+  goneFromServer: '{name} is no longer on the server. Choose it again.',
 
   choosePhoto: 'Choose a photo',
   takePhoto: 'Take a photo',
@@ -118,6 +119,7 @@ type AddedName =
   | 'zoom'
   | 'earlierFile'
   | 'goneFile'
+  | 'goneFromServer'
   | 'unreadable_image'
   | 'unreadable_name'
   | 'recipient_changed'

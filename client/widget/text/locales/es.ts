@@ -66,6 +66,7 @@ export default {
   chooseAgainHint: 'Vuelve a elegir los mismos archivos. Lo que ya llegó no se envía de nuevo.',
   passwordAgain: 'Esta subida tenía una contraseña. Vuelve a escribirla y reinténtalo.',
   checkOptions: 'Esta subida empezó antes. Revisa las opciones del enlace y reinténtalo.',
+  goneFromServer: '{name} ya no está en el servidor. Vuelve a elegirlo.',
 
   choosePhoto: 'Elegir una foto',
   takePhoto: 'Hacer una foto',

@@ -66,6 +66,7 @@ export default {
   chooseAgainHint: 'Choisissez à nouveau les mêmes fichiers. Ce qui est déjà arrivé n’est pas renvoyé.',
   passwordAgain: 'Cet envoi avait un mot de passe. Saisissez-le à nouveau, puis réessayez.',
   checkOptions: 'Cet envoi a commencé plus tôt. Vérifiez les options du lien, puis réessayez.',
+  goneFromServer: '{name} n’est plus sur le serveur. Choisissez-le à nouveau.',
 
   choosePhoto: 'Choisir une photo',
   takePhoto: 'Prendre une photo',

@@ -69,6 +69,7 @@ export default {
   chooseAgainHint: 'Scegli di nuovo gli stessi file. Ciò che è già arrivato non viene reinviato.',
   passwordAgain: 'Questo caricamento aveva una password. Inseriscila di nuovo e riprova.',
   checkOptions: 'Questo caricamento era stato iniziato in precedenza. Controlla le opzioni del link e riprova.',
+  goneFromServer: '{name} non è più sul server. Sceglilo di nuovo.',
 
   choosePhoto: 'Scegli una foto',
   takePhoto: 'Scatta una foto',

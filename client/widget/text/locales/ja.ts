@@ -66,6 +66,7 @@ export default {
   chooseAgainHint: '同じファイルをもう一度選択してください。送信済みの部分は再送されません。',
   passwordAgain: 'このアップロードにはパスワードが設定されていました。もう一度入力してから再試行してください。',
   checkOptions: 'このアップロードは以前に開始されたものです。リンクの設定を確認してから再試行してください。',
+  goneFromServer: '{name} はサーバーに残っていません。もう一度選択してください。',
 
   choosePhoto: '写真を選択',
   takePhoto: '写真を撮る',

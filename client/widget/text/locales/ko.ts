@@ -69,6 +69,7 @@ export default {
   chooseAgainHint: '같은 파일을 다시 선택하세요. 이미 전송된 부분은 다시 보내지 않습니다.',
   passwordAgain: '이 업로드에는 비밀번호가 있었습니다. 비밀번호를 입력한 후 다시 시도하세요.',
   checkOptions: '이전에 시작한 업로드입니다. 링크 옵션을 확인한 후 다시 시도하세요.',
+  goneFromServer: '{name} 파일이 더 이상 서버에 없습니다. 다시 선택하세요.',
 
   choosePhoto: '사진 선택',
   takePhoto: '사진 찍기',

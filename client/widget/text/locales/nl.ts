@@ -69,6 +69,7 @@ export default {
   chooseAgainHint: 'Kies dezelfde bestanden opnieuw. Wat al is aangekomen, wordt niet nog eens verstuurd.',
   passwordAgain: 'Deze upload had een wachtwoord. Voer het weer in en probeer het opnieuw.',
   checkOptions: 'Deze upload is eerder begonnen. Controleer de opties van de link en probeer het opnieuw.',
+  goneFromServer: '{name} staat niet meer op de server. Kies het opnieuw.',
 
   choosePhoto: 'Foto kiezen',
   takePhoto: 'Foto maken',

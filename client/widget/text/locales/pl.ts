@@ -79,6 +79,7 @@ export default {
   chooseAgainHint: 'Wybierz ponownie te same pliki. To, co już dotarło, nie będzie wysyłane drugi raz.',
   passwordAgain: 'To przesyłanie miało hasło. Wpisz je jeszcze raz i ponów próbę.',
   checkOptions: 'To przesyłanie rozpoczęto wcześniej. Sprawdź opcje linku i ponów próbę.',
+  goneFromServer: 'Pliku {name} nie ma już na serwerze. Wybierz go ponownie.',
 
   choosePhoto: 'Wybierz zdjęcie',
   takePhoto: 'Zrób zdjęcie',

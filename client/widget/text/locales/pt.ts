@@ -69,6 +69,7 @@ export default {
   chooseAgainHint: 'Escolha os mesmos arquivos de novo. O que já chegou não será reenviado.',
   passwordAgain: 'Este upload tinha uma senha. Digite-a e tente de novo.',
   checkOptions: 'Este upload foi iniciado antes. Confira as opções do link e tente de novo.',
+  goneFromServer: '{name} não está mais no servidor. Escolha-o de novo.',
 
   choosePhoto: 'Escolher uma foto',
   takePhoto: 'Tirar uma foto',

@@ -69,6 +69,7 @@ export default {
   chooseAgainHint: 'Aynı dosyaları yeniden seçin. Ulaşmış olanlar ikinci kez gönderilmez.',
   passwordAgain: 'Bu yüklemenin bir parolası vardı. Parolayı tekrar girip yeniden deneyin.',
   checkOptions: 'Bu yükleme daha önce başlatılmıştı. Bağlantının seçeneklerini kontrol edip yeniden deneyin.',
+  goneFromServer: '{name} artık sunucuda değil. Yeniden seçin.',
 
   choosePhoto: 'Fotoğraf seç',
   takePhoto: 'Fotoğraf çek',

@@ -69,6 +69,7 @@ export default {
   chooseAgainHint: '請重新選擇相同的檔案。已送達的部分不會重複傳送。',
   passwordAgain: '這次上傳設有密碼。請重新輸入後再重試。',
   checkOptions: '這次上傳是先前開始的。請檢查連結的選項後再重試。',
+  goneFromServer: '{name} 已不在伺服器上。請重新選擇。',
 
   choosePhoto: '選擇相片',
   takePhoto: '拍照',

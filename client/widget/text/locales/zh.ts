@@ -66,6 +66,7 @@ export default {
   chooseAgainHint: '请重新选择相同的文件，已上传的部分不会重复发送。',
   passwordAgain: '此上传曾设有密码。请重新输入密码后重试。',
   checkOptions: '此上传是之前开始的。请检查链接的设置后重试。',
+  goneFromServer: '{name} 已不在服务器上，请重新选择。',
 
   choosePhoto: '选择照片',
   takePhoto: '拍照',

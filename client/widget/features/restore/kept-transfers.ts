@@ -1,0 +1,118 @@
+// Has the engine keep each of a widget's transfers that has no link yet, with the protection that it has inherited.
+import { Keeper, type Claim, type KeeperHost } from '../../../engine/restore/keeper.js';
+import {
+  isProtective,
+  restrictionsOf,
+  strictestProtection,
+  type Protection,
+} from '../../../engine/restore/protection.js';
+import type { UploadRecord } from '../../../engine/restore/records.js';
+import type { PendingTransfer } from '../../transfers/pending-transfer.js';
+import type { Widget } from '../../widget.js';
+import { placeOf, traitsOf, type Traits } from './place.js';
+import { currentProtection, hasDetails } from './protection.js';
+
+/** What the widget stores as a record's `data`. Later versions read it. */
+interface WidgetData {
+  traits?: Traits;
+  keptData?: PendingTransfer['keptData'];
+}
+
+export const dataOf = ({ data }: UploadRecord): WidgetData => data ?? {};
+
+export class KeptTransfers {
+  readonly #widget: Widget;
+  readonly #keepers = new Map<PendingTransfer, Keeper>();
+  readonly #inherited = new WeakMap<PendingTransfer, Protection>();
+  /** Transfers whose link the server is being asked for. */
+  readonly #finishing = new WeakSet<PendingTransfer>();
+  /** Transfers for which it has been asked before. An answer may have been lost, so they get no link unasked. */
+  readonly #ordered = new WeakSet<PendingTransfer>();
+
+  constructor(widget: Widget) {
+    this.#widget = widget;
+  }
+
+  /** The transfers that are being kept, by the id of their record. */
+  get byId(): Map<string, PendingTransfer> {
+    return new Map(Array.from(this.#keepers, ([pending, { id }]) => [id, pending]));
+  }
+
+  /** Starts and stops keeping transfers, as their states call for. */
+  update(): void {
+    const { queue, settings } = this.#widget;
+    const wanted = settings.noRestore ? [] : queue.transfers.filter((pending) => this.#isUnfinished(pending));
+    for (const pending of this.#keepers.keys()) if (!wanted.includes(pending)) void this.#forget(pending);
+    for (const pending of wanted) if (!this.#keepers.has(pending)) this.keep(pending);
+  }
+
+  /** To be called when fields or options may have changed. */
+  refresh(): void {
+    for (const keeper of this.#keepers.values()) keeper.refresh();
+  }
+
+  keep(pending: PendingTransfer, claim?: Claim): void {
+    this.#keepers.set(pending, new Keeper(pending.batch, this.#hostFor(pending), claim));
+  }
+
+  inheritedBy(pending: PendingTransfer): Protection | undefined {
+    return this.#inherited.get(pending);
+  }
+
+  inherit(pending: PendingTransfer, protections: Protection[]): void {
+    const earlier = strictestProtection([...protections, this.#inherited.get(pending) ?? {}]);
+    this.#inherited.set(pending, earlier);
+    const detail = { options: restrictionsOf(earlier), hasPassword: !!earlier.hasPassword };
+    // Deferred, because a listener may change the widget, which is in the middle of an update.
+    queueMicrotask(() => {
+      // By cancelling the event, a page says that it has shown the earlier options to the visitor, who may change them.
+      if (!this.#widget.emit('restore', detail)) this.#inherited.delete(pending);
+    });
+  }
+
+  /** A transfer is kept for as long as the page takes to give its options. */
+  awaitOptions(pending: PendingTransfer): void {
+    this.#finishing.delete(pending);
+  }
+
+  /** Resolves once its record is gone. */
+  finish(pending: PendingTransfer): Promise<void> {
+    this.#finishing.add(pending);
+    this.#ordered.add(pending);
+    return this.#forget(pending);
+  }
+
+  #isUnfinished(pending: PendingTransfer): boolean {
+    return pending.state === 'submitting' ? !this.#finishing.has(pending) : pending.state !== 'done';
+  }
+
+  async #forget(pending: PendingTransfer): Promise<void> {
+    const keeper = this.#keepers.get(pending);
+    this.#keepers.delete(pending);
+    await keeper?.forget();
+  }
+
+  #hostFor(pending: PendingTransfer): KeeperHost {
+    const widget = this.#widget;
+    const { settings } = widget;
+    const place = placeOf(settings);
+    let traits = traitsOf(widget);
+    return {
+      place: place(),
+      shownAt: () => (settings.isConnected ? place() : undefined),
+      keyOf: (file) => pending.keys.get(file),
+      describe: () => {
+        const { handles, fixed, isOpen, keptData } = pending;
+        const inherited = this.#inherited.get(pending) ?? {};
+        const needsPress = isOpen || this.#ordered.has(pending) || isProtective(inherited) || hasDetails(widget, fixed);
+        if (settings.isConnected) traits = traitsOf(widget);
+        return {
+          handles,
+          protections: [currentProtection(widget, fixed), inherited],
+          maySubmit: !needsPress,
+          data: { traits, keptData } satisfies WidgetData,
+        };
+      },
+    };
+  }
+}
