@@ -210,7 +210,9 @@ test('Send and refusals stay on the screen, and a summary says what is folded aw
   await expect(page.getByText(/huge.txt.*larger than the limit/)).toBeInViewport();
   await send(page);
   await expect(field(page, 'maxDownloads')).toBeFocused();
-  const [mistake, bar] = await Promise.all(['#maxDownloads-mistake', '#send-bar'].map((id) => page.locator(id).boundingBox()));
+  const [mistake, bar] = await Promise.all(
+    ['#maxDownloads-mistake', '#send-bar'].map((id) => page.locator(id).boundingBox()),
+  );
   expect(mistake.y + mistake.height).toBeLessThanOrEqual(bar.y);
 });
 

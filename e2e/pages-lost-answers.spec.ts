@@ -36,7 +36,10 @@ async function sendAndLose(page, url, values) {
   return transfer;
 }
 
-test('after a reload the card has the link, and says nothing until the server can be asked', async ({ page, mailing }) => {
+test('after a reload the card has the link, and says nothing until the server can be asked', async ({
+  page,
+  mailing,
+}) => {
   const { url, mails } = await mailing();
   const { pageUrl } = await sendAndLose(page, url, { mailTo: 'bo@example.org', password: 'secret' });
   await page.route('**/api/v1/order?*', (route) => route.abort());
@@ -52,7 +55,10 @@ test('after a reload the card has the link, and says nothing until the server ca
   expect(mails).toHaveLength(1);
 });
 
-test('a cancel deletes what was made and names the mail that had left, and the next Send works', async ({ page, mailing }) => {
+test('a cancel deletes what was made and names the mail that had left, and the next Send works', async ({
+  page,
+  mailing,
+}) => {
   const { url, mails } = await mailing();
   const made = await sendAndLose(page, url, { mailTo: 'bo@example.org' });
   await eventually('the mail', () => mails.length);
@@ -114,15 +120,18 @@ for (const [way, terms, leave] of [
   });
 }
 
-widgetTest('a widget on another site deletes what was made, and says that its mail had left', async ({ page, serve, embed, atEnd }) => {
-  const { url, mailTo } = await startMailbox(serve, atEnd);
-  await embed(url, { body: '<soft-drop gather mail-to="bo@example.org"></soft-drop>' });
-  await pick(page, textFile('a.txt'));
-  await expect(page.locator('[part~=card][part~=stored]')).toBeVisible();
-  const { transfer } = await loseAnswers(page);
-  await button(page, 'Upload').click();
-  await mailTo('bo@example.org');
-  await button(page, 'Cancel').click();
-  await expect(part(page, 'refusals')).toContainText('mail had already been sent');
-  need(410, await call((await transfer).url));
-});
+widgetTest(
+  'a widget on another site deletes what was made, and says that its mail had left',
+  async ({ page, serve, embed, atEnd }) => {
+    const { url, mailTo } = await startMailbox(serve, atEnd);
+    await embed(url, { body: '<soft-drop gather mail-to="bo@example.org"></soft-drop>' });
+    await pick(page, textFile('a.txt'));
+    await expect(page.locator('[part~=card][part~=stored]')).toBeVisible();
+    const { transfer } = await loseAnswers(page);
+    await button(page, 'Upload').click();
+    await mailTo('bo@example.org');
+    await button(page, 'Cancel').click();
+    await expect(part(page, 'refusals')).toContainText('mail had already been sent');
+    need(410, await call((await transfer).url));
+  },
+);

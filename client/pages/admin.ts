@@ -155,10 +155,7 @@ function noticeTitle({ kind, about }: wire.FailedNotices['notices'][number]): st
 const notices = listOf('notices', t.say('admin.noNotices'), (notice: wire.FailedNotices['notices'][number]) => {
   const { error, attempts, createdAt, nextAttemptAt } = notice;
   return listRow(
-    [
-      noticeTitle(notice),
-      !nextAttemptAt && make('span', { className: 'badge' }, t.say('admin.givenUp')),
-    ],
+    [noticeTitle(notice), !nextAttemptAt && make('span', { className: 'badge' }, t.say('admin.givenUp'))],
     [
       isolated(error),
       phrase('admin.attempts', { count: attempts, date: timeOf(createdAt) }),

@@ -15,7 +15,9 @@ import { mailStatusesOf } from '../transfers/manage/mail-statuses.js';
 import { viewOf } from '../transfers/view.js';
 
 function nothingMade(): Refusal {
-  return new Refusal('transfer_not_found', 'This key has made no transfer, or its transfer has ended.', { reason: 'gone' });
+  return new Refusal('transfer_not_found', 'This key has made no transfer, or its transfer has ended.', {
+    reason: 'gone',
+  });
 }
 
 export function ownOrderRoutes(app: App, { db, identity, proxies, contents, creator, removal }: Context): void {
@@ -26,14 +28,19 @@ export function ownOrderRoutes(app: App, { db, identity, proxies, contents, crea
     throw nothingMade();
   }
 
-  app.get('/order', { ...forGuests('ending'), schema: { response: { 200: Type.Union([Transfer, Receipt]) } } }, async (request) => {
-    const key = queryOf(request).get('key');
-    if (!key) throw new Refusal('invalid_request', '"key" must be the Idempotency-Key of an order.');
-    const sender = await identity.returningSenderOf(request);
-    if (sender.kind === 'guest') return (await creator.find(sender, apiOrderKey(key), '')) ?? Promise.reject(nothingMade());
-    const row = await transferOf(request, key);
-    return viewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request));
-  });
+  app.get(
+    '/order',
+    { ...forGuests('ending'), schema: { response: { 200: Type.Union([Transfer, Receipt]) } } },
+    async (request) => {
+      const key = queryOf(request).get('key');
+      if (!key) throw new Refusal('invalid_request', '"key" must be the Idempotency-Key of an order.');
+      const sender = await identity.returningSenderOf(request);
+      if (sender.kind === 'guest')
+        return (await creator.find(sender, apiOrderKey(key), '')) ?? Promise.reject(nothingMade());
+      const row = await transferOf(request, key);
+      return viewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request));
+    },
+  );
 
   app.register(async (json: App) => {
     acceptOnlyJson(json);

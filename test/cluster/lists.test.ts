@@ -12,7 +12,8 @@ test('on PostgreSQL, lists are searched and sorted, and an operator closes a req
   const titled = await ann.send('three', { name: 'beach.jpg', options: { title: 'Été' } });
   const request = await ask(ann, { title: 'Tax papers' });
   const answer = await guestOf(url, request).send('x');
-  const list = async (api, route, query) => need(200, await api.request('GET', `${route}?${new URLSearchParams(query)}`));
+  const list = async (api, route, query) =>
+    need(200, await api.request('GET', `${route}?${new URLSearchParams(query)}`));
   const found = async (q) => (await list(ann, 'transfers', { q })).transfers.map(({ id }) => id);
   expect(await Promise.all(['ÉTÉ beach', titled.pageUrl, 'tax', request.url, 'z\0q'].map(found))).toEqual([
     [titled.id],

@@ -23,7 +23,16 @@ async function useTheRest(url) {
   need(200, await call(pageUrl));
   need(200, await call(`${link}?download=y`, { headers: { authorization: `Basic ${btoa(':secret')}` } }));
   for (const route of ['transfers', 'transfers?q=data', `transfers/${id}`]) need(200, await api.request('GET', route));
-  for (const route of ['overview', 'transfers', 'transfers?q=data', 'transfers?order=largest', 'requests', 'uploads', 'notices', 'formOwners']) {
+  for (const route of [
+    'overview',
+    'transfers',
+    'transfers?q=data',
+    'transfers?order=largest',
+    'requests',
+    'uploads',
+    'notices',
+    'formOwners',
+  ]) {
     need(200, await admin.request('GET', `admin/${route}`));
   }
 }
