@@ -8,6 +8,9 @@ import { copyDetails } from './transfers/submission.js';
 import type { Emit, Lazy, UploadDetails } from './types.js';
 import { Widget } from './widget.js';
 
+/** Also one from another frame, which has its own `Object.prototype`. */
+const isPlainObject = (value: object): boolean => !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? value);
+
 export class SoftDropElement extends Settings {
   static readonly formAssociated = true;
 
@@ -127,7 +130,7 @@ export class SoftDropElement extends Settings {
    */
   async upload(details?: UploadDetails): Promise<void> {
     // A page may use this method as a listener, and `details` is then an event.
-    const fixed = details && Object.getPrototypeOf(details) === Object.prototype ? copyDetails(details) : undefined;
+    const fixed = details && isPlainObject(details) ? copyDetails(details) : undefined;
     if (this.#widget.intake.reading) await this.#widget.intake.settled();
     const [pending] = this.#widget.queue.open;
     if (fixed) pending?.fix(fixed);

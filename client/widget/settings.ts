@@ -35,6 +35,7 @@ const FLAGS = [
   'disabled',
   'noFolders',
   'noRestore',
+  'noLocation',
   'allowPageDrop',
 ] as const;
 const PROPERTIES_ONLY = ['token', 'headers', 'fields', 'validate'] as const;
@@ -103,6 +104,8 @@ export abstract class Settings extends Base {
   declare noFolders: boolean;
   /** Keeps no list of unfinished uploads in the browser. */
   declare noRestore: boolean;
+  /** Removes the GPS position from pictures, without encoding them again. `downscale` does that too. */
+  declare noLocation: boolean;
   /** Leaves a drop beside the widget to the browser, which opens the file. */
   declare allowPageDrop: boolean;
 

@@ -101,6 +101,8 @@ export class Widget {
 
   emitErrors(faults: Fault[]): void {
     for (const fault of faults) {
+      // The visitor is asked to sign in. The server's own sentence is for the page's author.
+      if (fault.code === 'invalid_token' || fault.code === 'owner_required') console.warn(`<soft-drop>: ${fault.message}`);
       this.emit('error', { code: fault.code, message: this.words.explain(fault), path: fault.params.path });
     }
   }
@@ -114,6 +116,7 @@ export class Widget {
   connect(): void {
     this.#connection = new AbortController();
     const { signal } = this.#connection;
+    this.view.connected();
     this.translator.watch(signal);
     for (const type of ['online', 'offline']) addEventListener(type, () => this.redraw(), { signal });
     for (const feature of this.#features) feature.connected?.(signal);

@@ -26,7 +26,9 @@ export class Formats<Tag extends string> {
     let power = 0;
     while (power < SIZE_UNITS[base].length && bytes / base ** power >= base - 0.05) power++;
     if (power === 0) return this.#unit(bytes, 'byte');
-    return `${this.number(bytes / base ** power, { maximumFractionDigits: 1 })} ${SIZE_UNITS[base][power - 1]}`;
+    const text = `${this.number(bytes / base ** power, { maximumFractionDigits: 1 })} ${SIZE_UNITS[base][power - 1]}`;
+    // The unit is in Latin letters, and right-to-left text would put it before its number.
+    return this.direction === 'rtl' ? `\u2066${text}\u2069` : text;
   }
 
   /** A size limit in the units that it was probably set in: `10 MB`, not `9.5 MiB`. */

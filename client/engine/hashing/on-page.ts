@@ -59,6 +59,12 @@ export function inSteps(): (blocks: AsyncIterable<Uint8Array>) => AsyncGenerator
   };
 }
 
+export async function md5OnPage(blob: Blob): Promise<string> {
+  const md5 = new SparkMD5.ArrayBuffer();
+  for await (const bytes of inSteps()(slices(blob, 4 * MiB))) md5.append(bytes.slice().buffer);
+  return md5.end();
+}
+
 export const hashOnPage: Hash = (inputs, chunkSize, watch) => {
   const paced = inSteps();
   return digestAll(inputs, chunkSize, createPageSums(), (part) => paced(slices(part, 4 * MiB)), watch);

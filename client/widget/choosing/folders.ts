@@ -42,8 +42,10 @@ export async function readFolder(folder: FileSystemEntry): Promise<Choice> {
       }
       if (children.length === 0) emptyFolders.push(path);
       for (const child of named) waiting.push(child);
-    } catch {
-      faults.push(fault('source_changed', { path }));
+    } catch (error) {
+      // A sandboxed frame may read no dropped folder at all.
+      const isForbidden = entry.isDirectory && (error as Error).name !== 'NotFoundError';
+      faults.push(fault(isForbidden ? 'unreadable_folder' : 'source_changed', { path }));
     }
   }
 

@@ -7,7 +7,7 @@ import { fault, reasonOf, type Fault } from '../fault.js';
 import type { Settings } from '../settings.js';
 import type { Validator } from '../types.js';
 import type { Source } from './choice.js';
-import { downscale } from './downscale.js';
+import { editPicture } from './pictures.js';
 
 /** The number and the total size of the files that already count toward the limits. */
 export interface Usage {
@@ -38,6 +38,8 @@ export class Rules {
   maxFiles: number;
   maxFileSize: number;
   maxTransferSize: number;
+  /** What the server allows, where that has to be known before the upload starts. */
+  serverTypes: string[] = [];
 
   constructor(
     readonly settings: Settings,
@@ -74,19 +76,17 @@ export class Rules {
     this.maxTransferSize = Math.min(this.maxTransferSize, limits.maxTransferSize);
   }
 
-  /** Checks the type, asks `validate` and downscales. Gives the file to send, or the reason for refusing it. */
+  /** Checks the type, asks `validate` and edits a picture. Gives the file to send, or the reason for refusing it. */
   async admit(source: Source): Promise<File | Fault> {
     const { file, path } = source;
-    const { validate, downscale: bounds } = this.settings;
+    const { validate } = this.settings;
     const problem = this.checkType(path, file.type) ?? (validate && (await runValidator(validate, source)));
-    return problem ?? (bounds ? downscale(file, bounds) : file);
+    return problem ?? editPicture(source, this.settings);
   }
 
   checkType(path: string, mediaType: string): Fault | undefined {
-    const { types } = this;
-    return matchesTypes(types, path, mediaType, aliasExtensions)
-      ? undefined
-      : fault('type_not_allowed', { path, types });
+    const types = [this.types, this.serverTypes].find((list) => !matchesTypes(list, path, mediaType, aliasExtensions));
+    return types && fault('type_not_allowed', { path, types });
   }
 
   /** `used` must not include this file. */

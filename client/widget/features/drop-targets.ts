@@ -10,7 +10,7 @@ const hasFiles = (transfer: DataTransfer | null): transfer is DataTransfer => !!
 /** Looked up for each event, so that a target may appear or be replaced at any time. */
 const matchingAncestor = (event: Event, selector: string | null): Element | undefined =>
   selector
-    ? event.composedPath().find((node): node is Element => node instanceof Element && node.matches(selector))
+    ? event.composedPath().find((node): node is Element => (node as Partial<Element>).matches?.(selector) ?? false)
     : undefined;
 
 export function dropTargets(widget: Widget): Feature {

@@ -3,18 +3,19 @@
 // Whoever has the address of one file can fetch all the files of its transfer. So each chosen file or folder gets a
 // transfer of its own, and can be shown, removed and deleted without affecting the others.
 import type { BatchFile } from '../../engine/index.js';
-import { byRoot, keyOf, rootOf, type Choice, type Source } from '../choosing/choice.js';
+import { baseName, byRoot, keyOf, rootOf, type Choice, type Source } from '../choosing/choice.js';
 import { fault, faultOf } from '../fault.js';
 import { isSoftForm } from '../forms.js';
 import { sharedLink } from '../settings.js';
 import type { PendingTransfer } from '../transfers/pending-transfer.js';
 import { line } from '../ui/dom.js';
 import { ItemList } from './item-list.js';
-import { earlierItems, imageIn, type Item } from './item.js';
+import { earlierItems, imageIn, removeFiles, type Item } from './item.js';
 import type { Layout, LayoutHost, Rendering } from './layout.js';
 
 /** The most files or folders in one field. Each has a row, and usually a transfer. */
 const MAX_ITEMS = 100;
+const PICTURE_NAME = /\.(jpe?g|jfif|png|gif|webp|avif)$/i;
 
 export abstract class AttachmentLayout implements Layout {
   /** An application shows these links to other people, who must not find the form's fields behind them. */
@@ -33,7 +34,6 @@ export abstract class AttachmentLayout implements Layout {
     host.view.root.addEventListener('input', (event) => event.stopPropagation(), { signal: replaced });
   }
 
-  abstract divide(choice: Choice, cancelled: AbortSignal): Choice[] | Promise<Choice[]>;
   abstract render(): Rendering;
 
   get countedTransfers(): PendingTransfer[] {
@@ -41,9 +41,13 @@ export abstract class AttachmentLayout implements Layout {
   }
 
   /** Files share one transfer where a button sends them together, a file request counts transfers, or SOFT expects one link. */
-  get #sharesTransfer(): boolean {
+  get separatesFiles(): boolean {
     const { settings, form } = this.host;
-    return settings.manual || settings.gather || !!settings.request || (!!form && isSoftForm(form));
+    return !settings.manual && !settings.gather && !settings.request && !(form && isSoftForm(form));
+  }
+
+  divide(choice: Choice): Choice[] {
+    return this.host.rules.singleFile ? [{ ...choice, ownTransfer: this.separatesFiles }] : this.#byFileOrFolder(choice);
   }
 
   links(): string[] {
@@ -67,11 +71,6 @@ export abstract class AttachmentLayout implements Layout {
     }
   }
 
-  protected firstFileOf({ sources, faults = [] }: Choice): Choice {
-    const tooMany = sources.slice(1).map(({ path }) => fault('too_many_files', { path, limit: 1 }));
-    return { sources: sources.slice(0, 1), faults: [...faults, ...tooMany], ownTransfer: !this.#sharesTransfer };
-  }
-
   protected items(): Item[] {
     const { queue, rules } = this.host;
     const chosen = queue.transfers
@@ -82,7 +81,7 @@ export abstract class AttachmentLayout implements Layout {
     return [...earlierItems(this.host), ...(rules.singleFile ? chosen.slice(-1) : chosen)];
   }
 
-  protected byFileOrFolder({ sources, emptyFolders = [], faults = [] }: Choice): Choice[] {
+  #byFileOrFolder({ sources, emptyFolders = [], faults = [] }: Choice): Choice[] {
     const refused = [...faults];
     const parts: Choice[] = [];
     const room = MAX_ITEMS - this.items().length;
@@ -94,7 +93,7 @@ export abstract class AttachmentLayout implements Layout {
       else if (parts.length >= room) refused.push(fault('too_many_files', { path, limit: MAX_ITEMS }));
       else parts.push({ sources: group, emptyFolders: ownFolders, ownTransfer: true });
     }
-    if (!this.#sharesTransfer) return [{ sources: [], faults: refused }, ...parts];
+    if (this.separatesFiles) return [{ sources: [], faults: refused }, ...parts];
     return [{ sources: parts.flatMap((part) => part.sources), emptyFolders, faults: refused }];
   }
 
@@ -124,19 +123,33 @@ export abstract class AttachmentLayout implements Layout {
     }
     // A link cannot lose one of several files, and what a file request has received stays with its owner.
     const isRemovable = pending.allowsRemoval || (files.length === pending.keys.size && !settings.request);
+    const href = pending.transfer?.url && this.#linkOf(pending);
+    const isPaused = pending.state === 'paused';
+    const isUnderWay = pending.busy && files.some((file) => file.state !== 'stored') && state !== 'failed';
     return {
       key: files[0],
-      name,
+      // As the link will be listed later: a folder with one file leads to that file.
+      name: files.length === 1 ? baseName(files[0].path) : name,
+      isFolder: files.length > 1,
       state,
       details,
-      href: pending.transfer?.url && this.#linkOf(pending),
+      href,
       progress: state === 'sending' ? sent / (size || 1) : undefined,
       faults: linkFailed ? pending.faults : [...failed.map(faultOf), ...(pending.advice ? [pending.advice] : [])],
-      picture: () => (files.length === 1 ? imageIn(files[0].blob) : undefined),
-      remove: isRemovable ? () => pending.remove(files) : undefined,
+      picture: (pixels) => (files.length === 1 ? pictureOf(files[0], pending, pixels) : undefined),
+      isPaused,
+      togglePause: isUnderWay ? () => (isPaused ? pending.resume() : pending.pause()) : undefined,
+      remove: isRemovable ? () => removeFiles(this.host, pending, files) : undefined,
       retry: () => pending.retry(),
     };
   }
+}
+
+/** A file that came back from an earlier visit has no bytes here, so the service shows it. */
+function pictureOf({ blob }: BatchFile, { transfer }: PendingTransfer, pixels: number): Blob | string | undefined {
+  if (blob.size > 0) return imageIn(blob);
+  const [only, other] = transfer?.files ?? [];
+  return only?.url && !other && PICTURE_NAME.test(only.path) ? `${only.url}&size=${pixels}` : undefined;
 }
 
 function uploadStateOf({ state }: PendingTransfer, files: BatchFile[]): Item['state'] {

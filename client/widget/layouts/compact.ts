@@ -1,13 +1,8 @@
 // The compact layout: a zone of one line, and below it a row for each file or folder.
-import type { Choice } from '../choosing/choice.js';
 import { AttachmentLayout } from './attachments.js';
 import type { Rendering } from './layout.js';
 
 export class CompactLayout extends AttachmentLayout {
-  divide(choice: Choice): Choice[] {
-    return this.host.rules.singleFile ? [this.firstFileOf(choice)] : this.byFileOrFolder(choice);
-  }
-
   render(): Rendering {
     const { formWaits, view } = this.host;
     this.list.update(this.items(), { hasRows: true, hasUpload: true });

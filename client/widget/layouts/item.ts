@@ -1,5 +1,6 @@
-import type { FileState } from '../../engine/index.js';
+import type { BatchFile, FileState } from '../../engine/index.js';
 import type { Fault } from '../fault.js';
+import type { PendingTransfer } from '../transfers/pending-transfer.js';
 import { line } from '../ui/dom.js';
 import type { LayoutHost } from './layout.js';
 
@@ -10,6 +11,8 @@ export interface Item {
   name: string;
   /** For the tooltip and the buttons' labels, where it differs from `name`. */
   path?: string;
+  isFolder?: boolean;
+  isPaused?: boolean;
   state: FileState | 'earlier' | 'gone';
   /** The size, or how the upload is going. */
   details: string;
@@ -21,11 +24,24 @@ export interface Item {
   picture: (pixels: 128 | 512) => Blob | string | undefined;
   /** Each action is undefined while it is not possible. */
   remove?: (() => void) | undefined;
+  togglePause?: (() => void) | undefined;
   retry?: (() => void) | undefined;
   rename?: ((path: string) => void) | undefined;
 }
 
 export const imageIn = (blob: Blob): Blob | undefined => (blob.type.startsWith('image/') ? blob : undefined);
+
+/**
+ * What a row's Remove button does. In a field for one file, cancelling an upload brings back the file that it was to
+ * replace. Once the upload has ended, the visitor has seen that file go, and Remove leaves the field empty.
+ */
+export function removeFiles({ rules, queue, value }: LayoutHost, pending: PendingTransfer, files: BatchFile[]): void {
+  if (rules.singleFile && files.every((file) => file.state === 'stored') && pending === queue.transfers[0]) {
+    value.removeEarlier(value.earlier);
+    if (pending.isOpen) queue.dismiss(queue.transfers.slice(1));
+  }
+  pending.remove(files);
+}
 
 /** The links that the page has set. In a field for one file they are hidden while their replacement is on its way. */
 export function earlierItems(host: LayoutHost): Item[] {
@@ -37,6 +53,7 @@ export function earlierItems(host: LayoutHost): Item[] {
     return {
       key: link,
       name: name || words.say('earlierFile'),
+      isFolder: files > 1,
       state: isGone ? 'gone' : 'earlier',
       details: isGone ? words.say('goneFile') : size,
       href: isGone ? undefined : href,

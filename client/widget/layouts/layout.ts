@@ -1,5 +1,6 @@
-import type { Choice } from '../choosing/choice.js';
+import type { Choice, Source } from '../choosing/choice.js';
 import type { LayoutRules } from '../choosing/rules.js';
+import type { Fault } from '../fault.js';
 import type { PendingTransfer } from '../transfers/pending-transfer.js';
 import type { View, ViewHost } from '../ui/view.js';
 import type { ZoneOptions } from '../ui/zone.js';
@@ -30,8 +31,12 @@ export interface Layout {
   readonly givesOneLink: boolean;
   /** The transfers whose files count toward `max-files` and `max-transfer-size`. */
   readonly countedTransfers: PendingTransfer[];
-  /** Turns one pick, drop or paste into the choices to queue. It may split it, refuse parts of it, or ask the visitor. */
-  divide(choice: Choice, cancelled: AbortSignal): Choice[] | Promise<Choice[]>;
+  /** Whether each file or folder gets a transfer of its own. */
+  readonly separatesFiles: boolean;
+  /** Turns one pick, drop or paste into the choices to queue. It may split it, and refuse parts of it. */
+  divide(choice: Choice): Choice[];
+  /** May refuse a file of an accepted type, or put another in its place. Undefined calls the choice off. */
+  prepare?(source: Source, cancelled: AbortSignal): Promise<Source | Fault | undefined>;
   /** The new links for the value, oldest first. A layout that gives only one link gives that of `current`. */
   links(current: PendingTransfer | undefined): string[];
   /** Runs at once after any change of state, also after one that it causes itself. */

@@ -2,19 +2,24 @@
 import { arrange, button, h, icon, label, set, show, viewsFor, write } from '../ui/dom.js';
 import type { RenderState } from '../ui/render-state.js';
 import type { Item } from './item.js';
+import { PauseButton } from './pause-button.js';
 import { Picture } from './picture.js';
 import { ProgressBar } from './progress-bar.js';
 import { RenameField } from './rename-field.js';
 
+/** The styles show it in place of the icon. */
+const EXTENSION = /.\.([a-z\d]{1,4})$/i;
+
 class Row {
-  readonly #picture = new Picture(h('span', 'thumbnail', { 'aria-hidden': 'true' }), 128, icon('file'));
+  readonly #picture = new Picture(h('span', 'thumbnail', { 'aria-hidden': 'true' }), 128, h('span', '', { class: 'placeholder' }, icon('file'), icon('folder')));
   // A new tab, because leaving this page would end its uploads and empty its form.
   readonly #name = h('a', 'file-name', { dir: 'auto', target: '_blank', rel: 'noopener noreferrer' });
   readonly #details = h('span', 'file-details');
   readonly #text = h('span', '', { class: 'words' }, this.#name, this.#details);
   readonly #retry = button('small retry-file', () => this.#item?.retry?.(), icon('retry'));
   readonly #remove = button('small remove-file', () => this.#item?.remove?.(), icon('close'));
-  readonly element = h('li', 'file', {}, this.#picture.element, this.#text, this.#retry, this.#remove);
+  readonly #pause = new PauseButton(() => this.#item?.togglePause?.());
+  readonly element = h('li', 'file', { tabindex: '-1' }, this.#picture.element, this.#text, this.#pause.element, this.#retry, this.#remove);
   // Most rows never need these two, so they are added on first use.
   #bar: ProgressBar | undefined;
   #renameField: RenameField | undefined;
@@ -35,6 +40,8 @@ class Row {
 
     set(this.element, { part: `file ${state}`, 'data-state': state });
     this.#picture.show(item.picture(128));
+    set(this.#picture.placeholder, { 'data-type': item.isFolder ? '/' : (EXTENSION.exec(name)?.[1] ?? null) });
+    this.#pause.update(item, renderState);
     show(this.#name, !item.rename && name);
     set(this.#name, { href, title: path });
     this.#renameField?.update(path, item.rename, renderState);

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { fault } from '../fault.js';
 import de from './locales/de.js';
 import { Words } from './words.js';
-import { describeFaults, mergeAlike } from './faults.js';
+import { mergeAlike } from './faults.js';
 
-const linesFor = (faults, words = new Words()) => describeFaults(mergeAlike(faults, words), words).split('\n');
+const linesFor = (faults, words = new Words()) => mergeAlike(faults, words).map((one) => words.explain(one));
 const full = (path) => fault('no_space', { path }, 'The disk is full.');
 
 test('a reason that several files share is given once, and hides no other', () => {

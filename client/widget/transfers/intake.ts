@@ -1,12 +1,14 @@
 // Admits the files that are chosen: applies the rules, and decides which transfer of the queue each file joins.
 import { within } from '../../../shared/tasks.js';
 import type { Batch, BatchFile, Client, Limits } from '../../engine/index.js';
-import { keyOf, rootOf, type Choice, type Source } from '../choosing/choice.js';
+import { candidatesOf, type Candidate } from '../choosing/candidates.js';
+import { rootOf, type Choice, type Source } from '../choosing/choice.js';
 import type { Rules, Usage } from '../choosing/rules.js';
 import { fault, type Fault } from '../fault.js';
 import { encrypts, type Settings } from '../settings.js';
-import { createYielder } from '../timing.js';
 import type { Emit } from '../types.js';
+import type { FieldValue } from '../value/field-value.js';
+import { withoutSaved } from '../value/saved-files.js';
 import type { ArrivedFile, PendingTransfer } from './pending-transfer.js';
 import type { Queue } from './queue.js';
 
@@ -20,15 +22,13 @@ interface IntakeHost {
   readonly emit: Emit;
   readonly rules: Rules;
   readonly usage: Usage;
-  readonly layout: { divide(choice: Choice, cancelled: AbortSignal): Choice[] | Promise<Choice[]> };
+  readonly value: FieldValue;
+  readonly layout: {
+    divide(choice: Choice): Choice[];
+    prepare?(source: Source, cancelled: AbortSignal): Promise<Source | Fault | undefined>;
+  };
   createClient(): Client;
   changed(): void;
-}
-
-/** A file that has passed the checks that concern it alone. `blob` is what gets sent, which may be a smaller copy. */
-interface Candidate extends Source {
-  key: string;
-  blob: Blob;
 }
 
 export class Intake {
@@ -113,17 +113,33 @@ export class Intake {
   async #take(whole: Choice, cancelled: AbortSignal): Promise<BatchFile[]> {
     const host = this.#host;
     const added = [];
-    for (const choice of whole.fromOtherInput ? [whole] : await host.layout.divide(whole, cancelled)) {
+    for (const choice of whole.fromOtherInput ? [whole] : host.layout.divide(whole)) {
       const rules = choice.fromOtherInput ? undefined : host.rules;
       const faults = [...(choice.faults ?? [])];
-      const candidates = await candidatesOf(choice.sources, rules, faults);
-      // The engine applies the server's limits when it starts. In a `manual` widget that is too late to choose again.
-      if (rules && host.settings.manual) rules.narrowTo(await this.#serverLimits());
+      const candidates = await this.#examine(choice.sources, rules, faults, cancelled);
       const batch = await this.newBatch();
       if (!batch || cancelled.aborted) break;
       added.push(this.#enqueue(candidates, { ...choice, faults }, rules, batch));
     }
     return added.flat();
+  }
+
+  async #examine(sources: Source[], rules: Rules | undefined, faults: Fault[], cancelled: AbortSignal): Promise<Candidate[]> {
+    const { settings, layout, queue, value } = this.#host;
+    // The engine applies the server's limits when it starts. That is too late to choose again in a `manual` widget,
+    // and too late to take another of several files in a field for one.
+    const takesOneOfMany = !!rules?.singleFile && sources.length > 1;
+    if (rules && (settings.manual || takesOneOfMany)) {
+      const limits = await this.#serverLimits();
+      rules.narrowTo(limits);
+      if (takesOneOfMany) rules.serverTypes = limits?.allowedTypes ?? [];
+    }
+    const prepare = (source: Source): Promise<Source | Fault | undefined> | Source =>
+      layout.prepare?.(source, cancelled) ?? source;
+    const wouldTake = ({ path, blob, key }: Candidate): boolean =>
+      !rules?.checkRoom(path, blob.size, NOTHING_USED) && !queue.changeable.some((pending) => pending.holds(key));
+    const candidates = await candidatesOf(sources, { rules, prepare, wouldTake }, faults);
+    return rules && !rules.singleFile ? withoutSaved(candidates, value.earlier, faults) : candidates;
   }
 
   /** `spareBatch` is used only if the files need a new transfer. Nothing here awaits, so the queue cannot change midway. */
@@ -230,18 +246,4 @@ export class Intake {
     const options = { to: settings.encryptTo ?? undefined, journals: settings.noRestore ? false : undefined } as const;
     return client.encryptedBatch(options).catch((error: Fault) => queue.refuse([error]));
   }
-}
-
-/** Adds the reason for each refused file to `faults`. */
-async function candidatesOf(sources: Source[], rules: Rules | undefined, faults: Fault[]): Promise<Candidate[]> {
-  const candidates: Candidate[] = [];
-  const yieldToPage = createYielder();
-  for (const source of sources) {
-    const admitted = rules ? await rules.admit(source) : source.file;
-    if ('size' in admitted) candidates.push({ ...source, key: keyOf(source), blob: admitted });
-    else faults.push(admitted);
-    // The first read of a file's `size` waits for the disk, which adds up to seconds for thousands of files.
-    await yieldToPage();
-  }
-  return candidates;
 }

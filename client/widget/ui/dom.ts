@@ -68,6 +68,9 @@ export const label = (element: Element, text: string): void => set(element, { 'a
 const ICONS = {
   upload: 'M12 15V4M7.5 8.5 12 4l4.5 4.5M4 15v2a3 3 0 0 0 3 3h10a3 3 0 0 0 3-3v-2',
   file: 'M14 3H8a2 2 0 0 0-2 2v14a2 2 0 0 0 2 2h9a2 2 0 0 0 2-2V8zM14 3v5h5',
+  folder: 'M3 7a2 2 0 0 1 2-2h4l2 3h8a2 2 0 0 1 2 2v7a2 2 0 0 1-2 2H5a2 2 0 0 1-2-2z',
+  pause: 'M9 6v12M15 6v12',
+  resume: 'M8 5.5v13l10-6.5z',
   check: 'm5 12.5 5 5L19 7',
   close: 'M6 6l12 12M18 6 6 18',
   retry: 'M19 13a7 7 0 1 1-2-6l2 2M19 4v5h-5',

@@ -3,17 +3,20 @@ import type { Rules } from '../choosing/rules.js';
 import { fromFiles } from '../choosing/sources.js';
 import type { Settings } from '../settings.js';
 import styles from '../styles/index.css?inline';
-import { describeFaults } from '../text/faults.js';
 import type { Intake } from '../transfers/intake.js';
 import type { Queue } from '../transfers/queue.js';
 import { arrange, button, h, icon, label, set, write } from './dom.js';
+import { FaultList } from './fault-list.js';
 import type { RenderState } from './render-state.js';
+import { styleSheet } from './style-sheet.js';
 import { Zone, type ZoneOptions } from './zone.js';
 
 /** Announcements that come within this time are joined into one, for screen readers. */
 const JOIN_ANNOUNCEMENTS_MS = 150;
 /** "Reading files…" appears only after this long, so that it does not flicker for an ordinary choice. */
 const READING_NOTICE_MS = 300;
+
+const applyStyles = styleSheet(styles);
 
 export interface ViewHost extends RenderState {
   readonly settings: Settings;
@@ -28,7 +31,7 @@ export class View {
   readonly root: ShadowRoot;
   readonly #host: ViewHost;
   readonly #base: HTMLElement;
-  readonly #refusalText = h('p', 'error', { role: 'alert' });
+  readonly #refusalList = new FaultList(() => this.#host.redraw());
   readonly #dismissRefusals: HTMLButtonElement;
   readonly #refusals: HTMLElement;
   readonly #stack = h('div', '', { class: 'stack' });
@@ -41,16 +44,12 @@ export class View {
     this.#host = host;
     this.zone = new Zone((files) => void intake.add(fromFiles(files)));
     this.#dismissRefusals = button('small dismiss', () => queue.dismissRefusals(), icon('close'));
-    this.#refusals = h('div', 'refusals', {}, this.#refusalText, this.#dismissRefusals);
+    this.#refusals = h('div', 'refusals', {}, this.#refusalList.element, this.#dismissRefusals);
     const { element, fileInput, folderInput } = this.zone;
     const footer = h('slot', '', { name: 'footer' });
     this.#base = h('div', 'base', {}, fileInput, folderInput, element, this.#refusals, this.#stack, footer);
 
-    // A constructed stylesheet needs no `style-src` in the page's policy.
-    const sheet = new CSSStyleSheet();
-    sheet.replaceSync(styles);
     this.root = settings.attachShadow({ mode: 'open' });
-    this.root.adoptedStyleSheets = [sheet];
     this.root.append(this.#base, this.#liveRegion);
 
     settings.addEventListener('softdrop:add', ({ detail }) => {
@@ -61,6 +60,11 @@ export class View {
     settings.addEventListener('click', (event) => {
       if (event.composedPath()[0] === settings) fileInput.click();
     });
+  }
+
+  /** The element may have come from another document, such as the parent of a frame. */
+  connected(): void {
+    applyStyles(this.root);
   }
 
   /** Tells screen readers. */
@@ -84,7 +88,7 @@ export class View {
     this.zone.update(this.#host, { ...zone, prompt: zone.prompt ?? (isSlow ? 'reading' : undefined) });
     for (const part of [this.#base, this.#liveRegion]) set(part, { lang: words.language, dir: words.direction });
     this.#base.classList.toggle('in-use', !!zone.collapsed);
-    write(this.#refusalText, describeFaults(queue.refusals, words));
+    this.#refusalList.update(queue.refusals, words);
     this.#refusals.classList.toggle('empty', !queue.refusals.length);
     this.#dismissRefusals.hidden = !queue.refusals.length;
     label(this.#dismissRefusals, words.say('dismiss'));
@@ -93,19 +97,22 @@ export class View {
 
   /**
    * Gives a function to call after a render. If the focused control has gone, it moves the focus to the nearest other
-   * one, since the browser would move it to the top of the page.
+   * one, since the browser would move it to the top of the page. A key that was meant for the old control may
+   * still come, so the new one is never a button that discards something, unless the old one did the same.
    */
   rememberFocus(): () => void {
     const focused = this.root.activeElement;
     const [list, card] = [focused?.closest('.files'), focused?.closest('.card')];
     const position = focused?.closest('li')?.getAttribute('aria-posinset');
+    const row = `[aria-posinset="${position}"]`;
     return () => {
       if (!focused || (focused.isConnected && !focused.closest('[hidden]'))) return;
       const candidates = [
-        list?.querySelector(`[aria-posinset="${position}"] button:not([hidden])`),
+        focused.matches('.remove-file') ? list?.querySelector(`${row} .remove-file`) : undefined,
+        list?.querySelector(row),
         list?.matches('[tabindex]') ? list : undefined,
-        card?.querySelector('.copy'),
-        ...Array.from(card?.querySelectorAll('button') ?? []),
+        ...['.copy', '.retry', '.pause'].map((control) => card?.querySelector(control)),
+        card,
         this.zone.chooseFiles,
       ];
       // A page's styles may have hidden any of them.

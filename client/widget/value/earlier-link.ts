@@ -60,6 +60,10 @@ export class EarlierLink {
     return !!this.#list;
   }
 
+  get listedFiles(): FileList['files'] {
+    return this.#list?.files ?? [];
+  }
+
   /** How many files it stands for, and their size, as far as that is known. */
   get files(): number {
     return (this.#isWholeTransfer && this.#list?.fileCount) || 1;
@@ -89,7 +93,9 @@ export class EarlierLink {
   picture(pixels: 128 | 512): string | undefined {
     if (!this.#isSoftdrop) return pixels === 512 ? this.#address?.href : undefined;
     const [only, other] = this.#list?.files ?? [];
-    return !other && only?.type.startsWith('image/') ? withParameter(only.url, 'size', String(pixels)) : undefined;
+    // The list's type comes from the name. The image layout knows better, and the service resizes by content.
+    const isPicture = pixels === 512 || only?.type.startsWith('image/');
+    return only && !other && isPicture ? withParameter(only.url, 'size', String(pixels)) : undefined;
   }
 
   async #load(address: URL): Promise<void> {

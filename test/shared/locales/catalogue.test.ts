@@ -92,8 +92,6 @@ const WIDGET_ERRORS = {
   scanner_unavailable: '',
   no_space: '',
   quota_exceeded: '',
-  owner_required: '',
-  invalid_token: '',
 };
 
 describe.each(LANGUAGE_CODES)('%s', (language) => {

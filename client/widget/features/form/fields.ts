@@ -67,7 +67,7 @@ export function fieldsOf({ controls, data }: FormContent, isSoftForm: boolean, o
 
 /** What the visitor chose in the form's ordinary file inputs. */
 export function filesOf({ data }: FormContent): File[] {
-  return Array.from(data.values()).filter((value): value is File => value instanceof File && !!value.name);
+  return Array.from(data.values()).filter((value): value is File => typeof value !== 'string' && !!value.name);
 }
 
 /**

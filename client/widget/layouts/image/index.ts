@@ -1,8 +1,11 @@
 // The image layout: the zone becomes the picture, with buttons to choose, take, replace and remove it.
+import { canBeResized, HEADER_SIZE } from '../../../../shared/pictures.js';
 import { loadFailed } from '../../../engine/errors.js';
-import type { Choice, Source } from '../../choosing/choice.js';
+import type { Source } from '../../choosing/choice.js';
+import { loadEditor, startOf } from '../../choosing/pictures.js';
 import { fromFiles } from '../../choosing/sources.js';
-import { fault } from '../../fault.js';
+import { fault, type Fault } from '../../fault.js';
+import type { DialogHost } from '../../pictures/crop/dialog.js';
 import { button, h, icon, label, set, show, write } from '../../ui/dom.js';
 import { onPick } from '../../ui/zone.js';
 import { AttachmentLayout } from '../attachments.js';
@@ -21,6 +24,7 @@ export class ImageLayout extends AttachmentLayout {
   readonly #camera = h('input', '', { type: 'file', hidden: '', accept: 'image/*' });
   readonly #take = button('take-photo', () => this.#camera.click());
   readonly #retry = button('retry', () => this.#item?.retry?.());
+  readonly #pause = button('pause', () => this.#item?.togglePause?.());
   readonly #remove = button('small remove-photo', () => this.#item?.remove?.(), icon('close'));
   readonly #holder = h('div', '', { class: 'holder' }, this.#frame, this.#remove);
   #item: Item | undefined;
@@ -31,7 +35,7 @@ export class ImageLayout extends AttachmentLayout {
     super(host, replaced);
     onPick(this.#camera, (files) => void host.intake.add(fromFiles(files)));
     const { element, chooseFiles } = host.view.zone;
-    const controls = [this.#take, this.#retry, this.#camera];
+    const controls = [this.#take, this.#pause, this.#retry, this.#camera];
     element.prepend(this.#holder, this.#status);
     chooseFiles.after(...controls);
     replaced.addEventListener('abort', () => {
@@ -40,18 +44,23 @@ export class ImageLayout extends AttachmentLayout {
     });
   }
 
-  /** Refuses a file that cannot be decoded, and lets the visitor crop one that can. */
-  async divide(whole: Choice, cancelled: AbortSignal): Promise<Choice[]> {
-    const choice = this.firstFileOf(whole);
-    const [source] = choice.sources;
-    // A wrong type is left for the intake, which refuses it with the usual message.
-    if (!source || this.host.rules.checkType(source.path, source.file.type)) return [choice];
+  /** Refuses a file that cannot be decoded. Any other is cropped, or converted if the service could not show it. */
+  async prepare(source: Source, cancelled: AbortSignal): Promise<Source | Fault | undefined> {
+    const { file, path } = source;
+    const { settings, rules } = this.host;
+    const ratio = readRatio(settings.crop);
     let image: ImageBitmap | undefined;
     try {
-      image = await createImageBitmap(source.file);
-      return [{ ...choice, ...(await this.#crop(source, image, cancelled)) }];
+      image = await createImageBitmap(file);
+      const { width, height } = image;
+      const header = await startOf(file, HEADER_SIZE);
+      if (!ratio && canBeResized({ header, size: file.size, width, height })) return source;
+      const editor = await loadEditor();
+      if (!editor) return loadFailed({ path });
+      const original = { ...source, image, accepts: (name: string, type: string) => !rules.checkType(name, type) };
+      return await (ratio ? editor.crop(original, ratio, this.#dialogHost(cancelled)) : editor.convert(original));
     } catch {
-      return [{ sources: [], faults: [fault('unreadable_image', { path: source.path }), ...(choice.faults ?? [])] }];
+      return fault('unreadable_image', { path });
     } finally {
       image?.close();
     }
@@ -67,21 +76,12 @@ export class ImageLayout extends AttachmentLayout {
     return { elements: [this.list.element], zone: { chooseLabel, ignoresCapture: true } };
   }
 
-  /** Gives no file if the visitor cancels the dialog. */
-  async #crop(source: Source, image: ImageBitmap, cancelled: AbortSignal): Promise<Choice> {
-    const { settings, view, rules } = this.host;
-    const ratio = readRatio(settings.crop);
-    if (!ratio) return { sources: [source] };
-    const module = await import('./crop/index.js').catch(() => undefined);
-    if (!module) return { sources: [], faults: [loadFailed({ path: source.path })] };
-    if (cancelled.aborted) return { sources: [] };
-
+  #dialogHost(cancelled: AbortSignal): DialogHost {
     const cropping = (this.#cropping = new AbortController());
+    if (cancelled.aborted) cropping.abort();
     cancelled.addEventListener('abort', () => cropping.abort());
     this.#closeCropIfUnusable();
-    const dialogHost = { root: view.root, words: this.host.words, signal: cropping.signal };
-    const file = await module.crop(source, image, ratio, dialogHost, (name, type) => !rules.checkType(name, type));
-    return { sources: file ? [{ file, path: file.name }] : [] };
+    return { root: this.host.view.root, words: this.host.words, signal: cropping.signal };
   }
 
   #closeCropIfUnusable(): void {
@@ -101,10 +101,11 @@ export class ImageLayout extends AttachmentLayout {
     show(this.#status, formWaits ? words.say('formWaits') : needsStatus && details);
     set(this.#camera, { capture: settings.capture || 'user' });
     write(this.#take, words.say('takePhoto'));
+    show(this.#pause, item?.togglePause && words.say(item.isPaused ? 'resume' : 'pause'));
     show(this.#retry, state === 'failed' && words.say('retry'));
     const isSettled = state === 'earlier' || state === 'gone' || state === 'stored';
     this.#remove.hidden = !item?.remove;
     label(this.#remove, words.say(isSettled ? 'removePhoto' : 'cancel'));
-    for (const control of [this.#camera, this.#take, this.#retry, this.#remove]) control.disabled = disabled;
+    for (const control of [this.#camera, this.#take, this.#pause, this.#retry, this.#remove]) control.disabled = disabled;
   }
 }

@@ -1,10 +1,10 @@
 // One transfer: its state, its progress, its buttons, its files, and in the end its link.
 import type { BatchState } from '../../../engine/index.js';
 import { sharedLink } from '../../settings.js';
-import { describeFaults } from '../../text/faults.js';
 import type { StringName } from '../../text/locales/en.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { button, h, icon, label, line, set, show, write } from '../../ui/dom.js';
+import { FaultList } from '../../ui/fault-list.js';
 import type { LayoutHost } from '../layout.js';
 import { ProgressBar } from '../progress-bar.js';
 import { FileList } from './file-list.js';
@@ -23,7 +23,7 @@ export class Card {
   readonly #bar = new ProgressBar();
   readonly #details = h('p', 'details');
   readonly #note = h('p', 'note');
-  readonly #error = h('p', 'error', { role: 'alert' });
+  readonly #error = new FaultList(() => this.host.redraw());
   readonly #buttons;
   readonly #list: FileList;
   #result: Result | undefined;
@@ -45,7 +45,7 @@ export class Card {
     const heading = h('div', '', { class: 'words' }, this.#status, this.#details);
     const actions = h('div', 'actions', {}, ...Object.values(this.#buttons));
     const header = h('div', 'header', {}, h('span', 'badge', {}, icon('check')), heading, actions);
-    this.element = h('div', 'card', {}, header, this.#bar.element, this.#note, this.#error, this.#list.element);
+    this.element = h('div', 'card', { tabindex: '-1' }, header, this.#bar.element, this.#note, this.#error.element, this.#list.element);
   }
 
   update(): void {
@@ -74,7 +74,7 @@ export class Card {
     write(this.#details, details.replace(/(?<=\d) /g, '\xa0'));
     this.#bar.update(status, underWay ? sent / (total || 1) : undefined);
     show(this.#note, formWaits && pending.isOpen && words.say('formWaits'));
-    write(this.#error, describeFaults(advice ? [advice] : pending.faults, words));
+    this.#error.update(advice ? [advice] : pending.faults, words);
 
     this.#updateButtons();
     this.#updateResult();
@@ -109,7 +109,7 @@ export class Card {
     if (this.#result?.transfer !== transfer || (this.#result && this.#result.url !== url)) {
       this.#result?.element.remove();
       this.#result = transfer && new Result(transfer, url, host);
-      if (this.#result) this.#error.after(this.#result.element);
+      if (this.#result) this.#error.element.after(this.#result.element);
     }
     this.#result?.update();
   }

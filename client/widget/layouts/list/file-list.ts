@@ -3,7 +3,7 @@ import type { BatchFile } from '../../../engine/index.js';
 import { baseName, folderOf } from '../../choosing/choice.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { h, line, set } from '../../ui/dom.js';
-import { imageIn, type Item } from '../item.js';
+import { imageIn, removeFiles, type Item } from '../item.js';
 import type { LayoutHost } from '../layout.js';
 import { Rows } from '../row.js';
 
@@ -71,7 +71,7 @@ export class FileList {
       state,
       details: line(words.size(size), showsStatus && status, words.isolate(folderOf(path))),
       picture: () => imageIn(file.blob),
-      remove: pending.allowsRemoval ? () => pending.remove([file]) : undefined,
+      remove: pending.allowsRemoval ? () => removeFiles(this.host, pending, [file]) : undefined,
       retry: () => pending.retry(file),
       rename: isIdle ? (newPath) => intake.rename(file, newPath) : undefined,
     };

@@ -11,6 +11,7 @@ import { Card } from './card.js';
 export class ListLayout implements Layout {
   readonly includesFormFields = true;
   readonly givesOneLink = true;
+  readonly separatesFiles = false;
   readonly #cards = new Map<PendingTransfer, Card>();
   readonly #earlier: ItemList;
 

@@ -6,18 +6,18 @@ import type { LayoutHost } from '../layout.js';
 const COPIED_MS = 2500;
 
 /** Plain http has no `navigator.clipboard`, and a frame may be refused it. `execCommand` works in both cases. */
-async function copyText(text: string): Promise<boolean> {
+async function copyText(text: string, page: Document): Promise<boolean> {
   try {
-    await navigator.clipboard.writeText(text);
+    await (page.defaultView ?? window).navigator.clipboard.writeText(text);
     return true;
   } catch {
     const fill = (event: ClipboardEvent): void => {
       event.clipboardData?.setData('text/plain', text);
       event.preventDefault();
     };
-    document.addEventListener('copy', fill, true);
-    const copied = document.execCommand('copy');
-    document.removeEventListener('copy', fill, true);
+    page.addEventListener('copy', fill, true);
+    const copied = page.execCommand('copy');
+    page.removeEventListener('copy', fill, true);
     return copied;
   }
 }
@@ -45,9 +45,10 @@ export class Result {
     link.append(url);
     const copy = async (): Promise<void> => {
       // The link is selected, so that it can be copied by hand if the browser refuses.
-      getSelection()?.selectAllChildren(link);
-      if (!(await copyText(url))) return;
-      getSelection()?.removeAllRanges();
+      const page = link.ownerDocument;
+      page.getSelection()?.selectAllChildren(link);
+      if (!(await copyText(url, page))) return;
+      page.getSelection()?.removeAllRanges();
       this.#copy.focus();
       this.#copiedUntil = Date.now() + COPIED_MS;
       setTimeout(() => host.redraw(), COPIED_MS + 50);

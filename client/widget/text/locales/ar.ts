@@ -31,6 +31,8 @@ export default {
   dismiss: 'إغلاق',
   retryFile: 'إعادة محاولة رفع {name}',
   removeFile: 'إزالة {name}',
+  pauseFile: 'إيقاف {name} مؤقتًا',
+  resumeFile: 'استئناف {name}',
   renameFile: 'إعادة تسمية {name}',
 
   reading: 'جارٍ قراءة الملفات…',
@@ -43,6 +45,7 @@ export default {
   submitting: 'جارٍ إنشاء الرابط…',
   done: 'رابطك جاهز',
   failed: 'توقف الرفع',
+  formNotSent: 'لم يُرسَل النموذج.',
   formWaits: 'سيُرسل النموذج عند انتهاء الرفع.',
 
   queuedFile: 'في الانتظار',
@@ -108,6 +111,8 @@ export default {
   empty_folder: 'المجلد {name} لا يحتوي على ملفات.',
   unreadable_name:
     'تم استبعاد عناصر من {name} (العدد: {count}) لأن المتصفح لا يستطيع قراءة أسمائها. غيّر أسماءها ثم أضفها من جديد.',
+  unreadable_folder: 'لا يسمح المتصفح لهذه الصفحة بقراءة المجلد {name}. اختر ملفاته بدلًا من ذلك.',
+  canvas_blocked: 'تعذّر تعديل {name} لأن المتصفح يمنع قراءة الصور من لوحة الرسم. اسمح بذلك لهذا الموقع ثم اختر الصورة مرة أخرى.',
   unreadable_image: 'تتعذّر قراءة {name} كصورة.',
   file_too_large: 'حجم {name} يتجاوز الحد الأقصى وهو {limit}.',
   transfer_too_large: 'لا مكان للملف {name}: الحد الأقصى الإجمالي {limit}.',

@@ -25,6 +25,8 @@ export const en = {
   dismiss: 'Dismiss',
   retryFile: 'Retry {name}',
   removeFile: 'Remove {name}',
+  pauseFile: 'Pause {name}',
+  resumeFile: 'Resume {name}',
   renameFile: 'Rename {name}',
 
   reading: 'Reading files…',
@@ -40,6 +42,7 @@ export const en = {
   delivering: 'Sending…',
   delivered: 'Your files have arrived',
   cancelled: 'Upload cancelled',
+  formNotSent: 'The form has not been sent.',
   formWaits: 'The form will be sent when the upload ends.',
 
   queuedFile: 'Waiting',
@@ -104,7 +107,11 @@ export const en = {
     other:
       '{count} items in {name} were left out, because the browser cannot read their names. Rename them, and add them again.',
   },
+  unreadable_folder: 'The browser does not let this page read the folder {name}. Choose its files instead.',
+  canvas_blocked: '{name} cannot be edited, because the browser blocks reading images from the canvas. Allow that for this site, and choose it again.',
   unreadable_image: '{name} cannot be read as an image.',
+  owner_required: 'Sign in to upload files.',
+  invalid_token: 'You are not signed in, or your session has ended. Sign in, and try again.',
   signed_out: 'You have been signed out. Sign in again in another tab, and the upload goes on.',
 } satisfies Record<string, Message>;
 
@@ -120,6 +127,12 @@ type AddedName =
   | 'earlierFile'
   | 'goneFile'
   | 'goneFromServer'
+  | `${'pause' | 'resume'}File`
+  | 'formNotSent'
+  | 'owner_required'
+  | 'invalid_token'
+  | 'canvas_blocked'
+  | 'unreadable_folder'
   | 'unreadable_image'
   | 'unreadable_name'
   | 'recipient_changed'

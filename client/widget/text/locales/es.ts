@@ -25,6 +25,8 @@ export default {
   dismiss: 'Cerrar',
   retryFile: 'Reintentar {name}',
   removeFile: 'Quitar {name}',
+  pauseFile: 'Pausar {name}',
+  resumeFile: 'Reanudar {name}',
   renameFile: 'Cambiar el nombre de {name}',
 
   reading: 'Leyendo archivos…',
@@ -37,6 +39,7 @@ export default {
   submitting: 'Creando el enlace…',
   done: 'Tu enlace está listo',
   failed: 'Subida interrumpida',
+  formNotSent: 'El formulario no se ha enviado.',
   formWaits: 'El formulario se enviará cuando termine la subida.',
 
   queuedFile: 'En espera',
@@ -99,6 +102,8 @@ export default {
     other:
       'Se omitieron {count} elementos de {name} porque el navegador no puede leer sus nombres. Cambie los nombres y vuelva a añadirlos.',
   },
+  unreadable_folder: 'El navegador no permite que esta página lea la carpeta {name}. Elige sus archivos en su lugar.',
+  canvas_blocked: 'No se puede editar {name} porque el navegador bloquea la lectura de imágenes del canvas. Permítela en este sitio y vuelve a elegir la imagen.',
   unreadable_image: '{name} no se puede leer como imagen.',
   file_too_large: '{name} supera el límite de {limit}.',
   transfer_too_large: '{name} no cabe: el límite es de {limit} en total.',

@@ -25,6 +25,8 @@ export default {
   dismiss: 'Fermer',
   retryFile: 'Réessayer {name}',
   removeFile: 'Retirer {name}',
+  pauseFile: 'Mettre {name} en pause',
+  resumeFile: 'Reprendre {name}',
   renameFile: 'Renommer {name}',
 
   reading: 'Lecture des fichiers…',
@@ -37,6 +39,7 @@ export default {
   submitting: 'Création du lien…',
   done: 'Votre lien est prêt',
   failed: 'Envoi interrompu',
+  formNotSent: 'Le formulaire n’a pas été envoyé.',
   formWaits: 'Le formulaire partira à la fin de l’envoi.',
 
   queuedFile: 'En attente',
@@ -101,6 +104,8 @@ export default {
     other:
       '{count} éléments de {name} ont été ignorés, car le navigateur ne peut pas lire leur nom. Renommez-les, puis ajoutez-les de nouveau.',
   },
+  unreadable_folder: 'Le navigateur ne permet pas à cette page de lire le dossier {name}. Choisissez plutôt ses fichiers.',
+  canvas_blocked: 'Impossible de modifier {name}, car le navigateur bloque la lecture des images du canevas. Autorisez-la pour ce site, puis choisissez l’image à nouveau.',
   unreadable_image: '{name} ne peut pas être lu comme une image.',
   file_too_large: '{name} dépasse la limite de {limit}.',
   transfer_too_large: '{name} est de trop\u00a0: les fichiers sont limités à {limit} en tout.',

@@ -25,6 +25,8 @@ export default {
   dismiss: 'Ignora',
   retryFile: 'Riprova {name}',
   removeFile: 'Rimuovi {name}',
+  pauseFile: 'Metti in pausa {name}',
+  resumeFile: 'Riprendi {name}',
   renameFile: 'Rinomina {name}',
 
   reading: 'Lettura dei file…',
@@ -40,6 +42,7 @@ export default {
   delivering: 'Invio in corso…',
   delivered: 'I tuoi file sono arrivati',
   cancelled: 'Caricamento annullato',
+  formNotSent: 'Il modulo non è stato inviato.',
   formWaits: 'Il modulo verrà inviato al termine del caricamento.',
 
   queuedFile: 'In attesa',
@@ -97,6 +100,8 @@ export default {
     other:
       '{count} elementi in {name} sono stati esclusi perché il browser non riesce a leggerne i nomi. Rinominali e aggiungili di nuovo.',
   },
+  unreadable_folder: 'Il browser non consente a questa pagina di leggere la cartella {name}. Scegli invece i file che contiene.',
+  canvas_blocked: 'Impossibile modificare {name}: il browser blocca la lettura delle immagini dal canvas. Consentila per questo sito e scegli di nuovo l’immagine.',
   unreadable_image: 'Impossibile leggere {name} come immagine.',
   file_too_large: '{name} supera il limite di {limit}.',
   transfer_too_large: 'Non c’è spazio per {name}: il limite totale è di {limit}.',

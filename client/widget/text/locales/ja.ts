@@ -25,6 +25,8 @@ export default {
   dismiss: '閉じる',
   retryFile: '{name} を再試行',
   removeFile: '{name} を取り除く',
+  pauseFile: '{name} を一時停止',
+  resumeFile: '{name} を再開',
   renameFile: '{name} の名前を変更',
 
   reading: 'ファイルを読み込んでいます…',
@@ -37,6 +39,7 @@ export default {
   submitting: 'リンクを作成しています…',
   done: 'リンクができました',
   failed: 'アップロードが中断されました',
+  formNotSent: 'フォームは送信されていません。',
   formWaits: 'アップロードが終わるとフォームが送信されます。',
 
   queuedFile: '待機中',
@@ -96,6 +99,8 @@ export default {
   empty_folder: 'フォルダー {name} にファイルがありません。',
   unreadable_name:
     '{name} 内の {count} 個の項目は、ブラウザーが名前を読み取れないため除外されました。名前を変更してから追加し直してください。',
+  unreadable_folder: 'ブラウザーの制限により、このページではフォルダー {name} を読み取れません。中のファイルを選択してください。',
+  canvas_blocked: 'ブラウザーが canvas の画像の読み取りをブロックしているため、{name} を編集できません。このサイトで許可してから、もう一度選択してください。',
   unreadable_image: '{name} を画像として読み込めません。',
   file_too_large: '{name} は上限の {limit} を超えています。',
   transfer_too_large: '{name} は追加できません。合計の上限は {limit} です。',

@@ -30,6 +30,8 @@ export default {
   dismiss: 'Odrzuć',
   retryFile: 'Ponów: {name}',
   removeFile: 'Usuń {name}',
+  pauseFile: 'Wstrzymaj {name}',
+  resumeFile: 'Wznów {name}',
   renameFile: 'Zmień nazwę: {name}',
 
   reading: 'Odczytywanie plików…',
@@ -45,6 +47,7 @@ export default {
   delivering: 'Wysyłanie…',
   delivered: 'Twoje pliki dotarły',
   cancelled: 'Przesyłanie anulowane',
+  formNotSent: 'Formularz nie został wysłany.',
   formWaits: 'Formularz zostanie wysłany po zakończeniu przesyłania.',
 
   queuedFile: 'Oczekuje',
@@ -108,6 +111,8 @@ export default {
     other:
       'Pominięto {count} elementów w {name}, ponieważ przeglądarka nie może odczytać ich nazw. Zmień nazwy i dodaj je ponownie.',
   },
+  unreadable_folder: 'Przeglądarka nie pozwala tej stronie odczytać folderu {name}. Wybierz znajdujące się w nim pliki.',
+  canvas_blocked: 'Nie można edytować {name}, ponieważ przeglądarka blokuje odczyt obrazów z elementu canvas. Zezwól na to tej witrynie i wybierz obraz ponownie.',
   unreadable_image: 'Nie można odczytać pliku {name} jako obrazu.',
   file_too_large: 'Plik {name} przekracza limit {limit}.',
   transfer_too_large: 'Plik {name} się nie mieści: łączny limit to {limit}.',

@@ -25,6 +25,8 @@ export default {
   dismiss: 'Descartar',
   retryFile: 'Tentar {name} de novo',
   removeFile: 'Remover {name}',
+  pauseFile: 'Pausar {name}',
+  resumeFile: 'Retomar {name}',
   renameFile: 'Renomear {name}',
 
   reading: 'Lendo os arquivos…',
@@ -40,6 +42,7 @@ export default {
   delivering: 'Enviando…',
   delivered: 'Seus arquivos chegaram',
   cancelled: 'Upload cancelado',
+  formNotSent: 'O formulário não foi enviado.',
   formWaits: 'O formulário será enviado quando o upload terminar.',
 
   queuedFile: 'Aguardando',
@@ -97,6 +100,8 @@ export default {
     other:
       '{count} itens em {name} ficaram de fora porque o navegador não consegue ler seus nomes. Renomeie-os e adicione-os de novo.',
   },
+  unreadable_folder: 'O navegador não permite que esta página leia a pasta {name}. Escolha os arquivos dela.',
+  canvas_blocked: 'Não é possível editar {name}, porque o navegador bloqueia a leitura de imagens do canvas. Permita isso para este site e escolha a imagem novamente.',
   unreadable_image: 'Não é possível ler {name} como imagem.',
   file_too_large: '{name} excede o limite de {limit}.',
   transfer_too_large: '{name} não cabe: os arquivos podem ter {limit} no total.',

@@ -25,6 +25,8 @@ export default {
   dismiss: 'Yok say',
   retryFile: 'Yeniden dene: {name}',
   removeFile: 'Kaldır: {name}',
+  pauseFile: 'Duraklat: {name}',
+  resumeFile: 'Sürdür: {name}',
   renameFile: 'Yeniden adlandır: {name}',
 
   reading: 'Dosyalar okunuyor…',
@@ -40,6 +42,7 @@ export default {
   delivering: 'Gönderiliyor…',
   delivered: 'Dosyalarınız ulaştı',
   cancelled: 'Yükleme iptal edildi',
+  formNotSent: 'Form gönderilmedi.',
   formWaits: 'Form, yükleme bitince gönderilecek.',
 
   queuedFile: 'Bekliyor',
@@ -96,6 +99,8 @@ export default {
     other:
       'Tarayıcı adlarını okuyamadığı için {name} içindeki {count} öğe atlandı. Adlarını değiştirip yeniden ekleyin.',
   },
+  unreadable_folder: 'Tarayıcı bu sayfanın {name} klasörünü okumasına izin vermiyor. Bunun yerine içindeki dosyaları seçin.',
+  canvas_blocked: 'Tarayıcı canvas görüntülerinin okunmasını engellediği için {name} düzenlenemiyor. Bu site için izin verip resmi yeniden seçin.',
   unreadable_image: '{name} resim olarak okunamıyor.',
   file_too_large: '{name}, {limit} sınırını aşıyor.',
   transfer_too_large: '{name} sığmıyor: dosyalar toplam en fazla {limit} olabilir.',

@@ -25,6 +25,8 @@ export default {
   dismiss: '忽略',
   retryFile: '重試 {name}',
   removeFile: '移除 {name}',
+  pauseFile: '暫停 {name}',
+  resumeFile: '繼續 {name}',
   renameFile: '重新命名 {name}',
 
   reading: '正在讀取檔案…',
@@ -40,6 +42,7 @@ export default {
   delivering: '正在傳送…',
   delivered: '您的檔案已送達',
   cancelled: '上傳已取消',
+  formNotSent: '表單尚未送出。',
   formWaits: '表單會在上傳完成後送出。',
 
   queuedFile: '等待中',
@@ -92,6 +95,8 @@ export default {
   refused: '不接受 {name}。',
   empty_folder: '資料夾 {name} 中沒有檔案。',
   unreadable_name: '瀏覽器無法讀取名稱，因此略過了 {name} 中的 {count} 個項目。請重新命名後再加入。',
+  unreadable_folder: '瀏覽器不允許此頁面讀取資料夾 {name}。請改為選擇其中的檔案。',
+  canvas_blocked: '瀏覽器禁止讀取畫布影像，因此無法編輯 {name}。請為此網站允許該權限，然後重新選擇。',
   unreadable_image: '無法將 {name} 讀取為圖片。',
   file_too_large: '{name} 超過 {limit} 的上限。',
   transfer_too_large: '無法加入 {name}：檔案總大小上限為 {limit}。',

@@ -25,6 +25,8 @@ export default {
   dismiss: '关闭',
   retryFile: '重试 {name}',
   removeFile: '移除 {name}',
+  pauseFile: '暂停 {name}',
+  resumeFile: '继续 {name}',
   renameFile: '重命名 {name}',
 
   reading: '正在读取文件…',
@@ -37,6 +39,7 @@ export default {
   submitting: '正在生成链接…',
   done: '链接已生成',
   failed: '上传已中断',
+  formNotSent: '表单尚未提交。',
   formWaits: '上传完成后将自动提交表单。',
 
   queuedFile: '等待中',
@@ -95,6 +98,8 @@ export default {
   refused: '不接受 {name}。',
   empty_folder: '文件夹 {name} 中没有文件。',
   unreadable_name: '浏览器无法读取 {name} 中 {count} 个项目的名称，已将其略过。请重命名后再添加。',
+  unreadable_folder: '浏览器不允许此页面读取文件夹 {name}。请改为选择其中的文件。',
+  canvas_blocked: '浏览器禁止读取画布图像，因此无法编辑 {name}。请为此网站允许该权限，然后重新选择。',
   unreadable_image: '无法将 {name} 作为图片读取。',
   file_too_large: '{name} 超过了 {limit} 的大小限制。',
   transfer_too_large: '无法添加 {name}：文件总大小不能超过 {limit}。',

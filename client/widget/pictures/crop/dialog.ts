@@ -1,6 +1,7 @@
-import { button, h, set } from '../../../ui/dom.js';
-import type { Words } from '../../../text/words.js';
-import { shrink } from '../../picture.js';
+import { button, h, set } from '../../ui/dom.js';
+import { styleSheet } from '../../ui/style-sheet.js';
+import type { Words } from '../../text/words.js';
+import { shrink } from '../../layouts/picture.js';
 import { watchGestures } from './gestures.js';
 import { MAX_ZOOM, Selection } from './selection.js';
 import styles from './styles.css?inline';
@@ -14,8 +15,7 @@ export interface DialogHost {
   signal: AbortSignal;
 }
 
-const sheet = new CSSStyleSheet();
-sheet.replaceSync(styles);
+const applyStyles = styleSheet(styles);
 
 /** Gives undefined when the visitor cancels. */
 export function askForSelection(image: ImageBitmap, ratio: number, host: DialogHost): Promise<Selection | undefined> {
@@ -71,12 +71,12 @@ export function askForSelection(image: ImageBitmap, ratio: number, host: DialogH
     dialog.addEventListener('keydown', (event) => {
       // A dialog that the page has around the widget would otherwise close at Escape too, or trap the Tab key.
       event.stopPropagation();
-      if (event.key !== 'Enter' || event.target instanceof HTMLButtonElement) return;
+      if (event.key !== 'Enter' || (event.target as Element).matches('button')) return;
       // Otherwise the key would go on to press the button that gets the focus back.
       event.preventDefault();
       end(selection);
     });
-    if (!root.adoptedStyleSheets.includes(sheet)) root.adoptedStyleSheets = [...root.adoptedStyleSheets, sheet];
+    applyStyles(root);
     root.querySelector('.base')?.append(dialog);
     dialog.showModal();
   });
