@@ -45,7 +45,7 @@ export class SoftDropElement extends Settings {
 
   set options(options: Lazy<TransferOptions | undefined>) {
     this.#options = options;
-    this.#widget.redraw();
+    this.#widget.changed();
   }
 
   /** Every listed file, oldest first. */
@@ -139,6 +139,14 @@ export class SoftDropElement extends Settings {
   }
 
   /**
+   * Does what a submit does for this field: waits for the uploads, and makes the links that are missing. Await it before
+   * a script reads the form. Gives the links of the value, and rejects if a file fails, is refused or is cancelled.
+   */
+  makeLinks(): Promise<string[]> {
+    return this.#widget.makeLinks();
+  }
+
+  /**
    * Takes the latest Upload of a `manual` or `gather` widget back, so that its files and options can change. Gives false
    * when its link is being made, or has been.
    */
@@ -159,7 +167,7 @@ export class SoftDropElement extends Settings {
     for (const pending of this.#widget.queue.transfers) if (!file || pending.keys.has(file)) pending.retry(file);
   }
 
-  /** Ends every upload that has no link yet, and frees its space on the server. */
+  /** Ends every upload that has no link yet, or whose form has not been submitted. */
   cancel(): void {
     this.#widget.queue.cancel();
   }

@@ -99,6 +99,14 @@ export class Widget {
     return submission;
   }
 
+  /** Has every chosen file get its link, and gives the links of the value. Rejects if that lacks one of the files. */
+  async makeLinks(): Promise<string[]> {
+    const isComplete = await Promise.all(this.#features.map(async (feature) => feature.makeLinks?.() ?? true));
+    if (isComplete.every(Boolean)) return this.value.linksWith(this.newLinks);
+    const [problem] = [...this.queue.transfers.flatMap((pending) => pending.faults), ...this.queue.refusals];
+    throw new Error(problem ? this.words.explain(problem) : this.words.say('cancelled'));
+  }
+
   emitErrors(faults: Fault[]): void {
     for (const fault of faults) {
       // The visitor is asked to sign in. The server's own sentence is for the page's author.
@@ -145,7 +153,8 @@ export class Widget {
   /** To be called after any change of state. What a page can read is updated at once, and the screen soon after. */
   changed(): void {
     // In a field for one file, a saved link stays until its replacement has one, so a failed upload loses nothing.
-    if (this.queue.transfers[0]?.transfer && this.rules.singleFile) this.value.removeEarlier(this.value.earlier);
+    const [newest] = this.queue.transfers;
+    if (newest?.transfer && !newest.isProvisional && this.rules.singleFile) this.value.removeEarlier(this.value.earlier);
     this.#layout.update?.();
     for (const feature of this.#features) feature.update?.();
     this.redraw();

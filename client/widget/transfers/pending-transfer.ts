@@ -10,6 +10,11 @@ import { copyDetails } from './submission.js';
 /** A retry cannot help after these errors, so the file is refused and removed, not shown as failed. */
 const LIMIT_ERRORS = ['file_too_large', 'transfer_too_large', 'too_many_files', 'type_not_allowed'];
 
+/** Refusals that other fields or options may cure. A provisional link that meets one quietly waits for the submit. */
+const CURABLE_ERRORS = ['forbidden', 'invalid_option'];
+/** A link that was made before the submit is made again if it would end sooner than this. */
+const MIN_LIFE_MS = 60_000;
+
 /**
  * How far the link is. The batch's own state says how far the bytes are.
  *
@@ -19,7 +24,7 @@ const LIMIT_ERRORS = ['file_too_large', 'transfer_too_large', 'too_many_files', 
  */
 type Phase =
   | { name: 'collecting' }
-  | { name: 'linkWanted' }
+  | { name: 'linkWanted'; onlyIf?: () => Promise<boolean> }
   | { name: 'linking' }
   | { name: 'linked'; transfer: Transfer }
   | { name: 'linkFailed'; fault: Fault };
@@ -38,6 +43,17 @@ export interface ArrivedFile {
   path: string;
   size: number;
   fileId: string;
+}
+
+/** A transfer that was made of the present files. */
+export interface MadeLink {
+  transfer: Transfer;
+  /** Its fields and options, as JSON. */
+  submission: string;
+  /** Made before any submit asked for it. */
+  isProvisional: boolean;
+  /** Whether the form has been sent or read with it. */
+  wasSent: boolean;
 }
 
 export interface PendingTransferOwner {
@@ -67,9 +83,11 @@ export class PendingTransfer {
   #isWithdrawn = false;
   #fixed: UploadDetails | undefined;
   #listing: ListedFile[] | undefined;
-  /** The last transfer that was made, with its fields and options as JSON. It is reused if nothing has changed. */
-  #lastMade: { transfer: Transfer; submission: string } | undefined;
-  /** Transfers whose files changed while they were being made. Nobody has seen their links, and they are to be deleted. */
+  /** The last transfer that was made. It is reused if nothing has changed. */
+  #lastMade: MadeLink | undefined;
+  /** A transfer that an earlier visit made of the present files, and that the batch does not know. */
+  #adopted: Transfer | undefined;
+  /** Transfers that were outdated before any form had their links. They are to be deleted. */
   readonly #outdated: Transfer[] = [];
 
   constructor(
@@ -98,6 +116,14 @@ export class PendingTransfer {
   /** The finished transfer with its link, for as long as it holds exactly the present files. */
   get transfer(): Transfer | undefined {
     return this.#phase.name === 'linked' ? this.#phase.transfer : undefined;
+  }
+
+  get made(): Readonly<MadeLink> | undefined {
+    return this.transfer && this.#lastMade;
+  }
+
+  get isProvisional(): boolean {
+    return !!this.made?.isProvisional;
   }
 
   /** The phase and the batch's state in one word, as the page and the visitor see it. */
@@ -218,6 +244,37 @@ export class PendingTransfer {
     this.start();
   }
 
+  /** Like `requestLink`, ahead of a form's submit. `onlyIf` is asked once every file is stored. */
+  requestProvisionalLink(onlyIf: () => Promise<boolean>): void {
+    if (this.#phase.name !== 'collecting') return;
+    this.#phase = { name: 'linkWanted', onlyIf };
+    this.#changed();
+  }
+
+  /** Sets the link aside, because its fields or options are no longer the page's. */
+  dropLink(): void {
+    if (this.#phase.name === 'linked') this.#phase = this.#phaseWithoutLink();
+    this.#changed();
+  }
+
+  /** Takes over the link that an earlier visit made of the present files. */
+  adoptLink(made: MadeLink): void {
+    this.#lastMade = made;
+    this.#adopted = made.transfer;
+    this.#phase = { name: 'linked', transfer: made.transfer };
+  }
+
+  /** From now on the application may have the link, so it is never deleted. */
+  markSent(): void {
+    if (this.transfer && this.#lastMade) this.#lastMade.wasSent = true;
+  }
+
+  /** A submit has taken the link, which is then as final as one that it had made. */
+  markSubmitted(): void {
+    this.markSent();
+    if (this.transfer && this.#lastMade) this.#lastMade.isProvisional = false;
+  }
+
   /** Undoes `requestLink`, unless the link is already being made. */
   withdrawLinkRequest(): void {
     if (this.#phase.name === 'linkWanted') this.#phase = { name: 'collecting' };
@@ -318,7 +375,7 @@ export class PendingTransfer {
   }
 
   #filesChanged(): void {
-    this.#listing = undefined;
+    this.#listing = this.#adopted = undefined;
     if (this.#phase.name === 'linked' || this.#phase.name === 'linkFailed') this.#phase = this.#phaseWithoutLink();
   }
 
@@ -334,19 +391,24 @@ export class PendingTransfer {
   /** Repeats until the files have stayed the same for as long as the server needed to make the link. */
   async #makeLink(): Promise<void> {
     while (this.#isLinkDue) {
+      const onlyIf = this.#phase.name === 'linkWanted' ? this.#phase.onlyIf : undefined;
       this.#phase = { name: 'linking' };
       const earlier = this.#lastMade?.transfer;
       try {
-        const transfer = await this.#submit();
+        if (onlyIf && !(await onlyIf())) {
+          this.#phase = this.#phaseWithoutLink();
+          continue;
+        }
+        const transfer = await this.#submit(!!onlyIf);
         this.#onTransfer(transfer, transfer !== earlier);
       } catch (error) {
-        this.#onSubmitError(error as Fault);
+        this.#onSubmitError(error as Fault, !!onlyIf);
       }
     }
     this.#owner.changed(this);
   }
 
-  async #submit(): Promise<Transfer> {
+  async #submit(isProvisional: boolean): Promise<Transfer> {
     const submission = await this.#owner.submission(this).catch((error: unknown) => {
       throw new PageError(error);
     });
@@ -354,14 +416,27 @@ export class PendingTransfer {
     const last = this.#lastMade;
     // A key stands for one transfer, so one that replaces it needs another.
     const idempotencyKey = last ? undefined : this.#fixed?.idempotencyKey;
-    if (last?.submission === json && last.transfer === this.batch.transfer) return last.transfer;
-    this.#lastMade = { transfer: await this.batch.submit({ ...submission, idempotencyKey }), submission: json };
-    return this.#lastMade.transfer;
+    if (last?.submission === json && this.#isReusable(last)) return last.transfer;
+    const transfer = await this.batch.submit({ ...submission, idempotencyKey });
+    // It may lack a password that was typed later.
+    if (last?.isProvisional && !last.wasSent) this.#outdated.push(last.transfer);
+    this.#adopted = undefined;
+    this.#lastMade = { transfer, submission: json, isProvisional, wasSent: false };
+    return transfer;
+  }
+
+  /** The batch keeps a transfer only while its files are the ones in that transfer. */
+  #holdsPresentFiles(transfer: Transfer): boolean {
+    return transfer === this.batch.transfer || transfer === this.#adopted;
+  }
+
+  #isReusable({ transfer, isProvisional }: MadeLink): boolean {
+    const endsSoon = Date.parse(transfer.expiresAt) < Date.now() + MIN_LIFE_MS;
+    return this.#holdsPresentFiles(transfer) && !(endsSoon && (isProvisional || transfer === this.#adopted));
   }
 
   #onTransfer(transfer: Transfer, isNew: boolean): void {
-    // The batch keeps a transfer only while its files are the ones in that transfer.
-    const isCurrent = transfer === this.batch.transfer;
+    const isCurrent = this.#holdsPresentFiles(transfer);
     this.#phase = isCurrent ? { name: 'linked', transfer } : this.#phaseWithoutLink();
     if (!isNew) return;
     if (!isCurrent) return void this.#outdated.push(transfer);
@@ -370,9 +445,10 @@ export class PendingTransfer {
     this.#owner.emit('complete', transfer);
   }
 
-  #onSubmitError(error: Fault): void {
+  #onSubmitError(error: Fault, isProvisional: boolean): void {
+    const canWait = isProvisional && CURABLE_ERRORS.includes(error.code);
     // A cancel is no error, and a file that failed meanwhile has been reported already.
-    if (this.state === 'cancelled' || this.batch.progress.failedFiles) {
+    if (this.state === 'cancelled' || this.batch.progress.failedFiles || canWait) {
       this.#phase = this.#phaseWithoutLink();
     } else {
       this.#phase = { name: 'linkFailed', fault: error };

@@ -78,7 +78,7 @@ export class Queue {
   cancel(): void {
     this.#untilCancel.abort();
     this.#untilCancel = new AbortController();
-    for (const pending of this.#transfers) if (pending.state !== 'done') pending.cancel();
+    for (const pending of this.#transfers) if (pending.state !== 'done' || pending.isProvisional) pending.cancel();
     this.#host.changed();
   }
 

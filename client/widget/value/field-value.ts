@@ -5,6 +5,7 @@ const linksIn = (text: string): string[] => text.match(/\S+/g) ?? [];
 
 interface ValueHost {
   readonly settings: EventTarget;
+  readonly rules: { singleFile: boolean };
   /** The links of the files that were chosen during this visit. */
   readonly newLinks: string[];
   /** Cancels all uploads, and takes them off the screen. */
@@ -15,6 +16,7 @@ interface ValueHost {
 export class FieldValue {
   /** A link that was set twice is in here twice, as the same object. */
   #earlier: EarlierLink[] = [];
+  #given: string[] = [];
   /** The value that the page last set or was told of. */
   #known = '';
   #replacing = false;
@@ -24,6 +26,11 @@ export class FieldValue {
   /** The links that the page has set and the visitor has not removed, each once. */
   get earlier(): EarlierLink[] {
     return [...new Set(this.#earlier)];
+  }
+
+  /** The links that the page has set, including those that the visitor has removed. */
+  get given(): string[] {
+    return this.#given;
   }
 
   get text(): string {
@@ -36,7 +43,9 @@ export class FieldValue {
   }
 
   linksWith(newLinks: string[]): string[] {
-    return [...this.#earlier.map(({ link }) => link), ...newLinks.filter(Boolean)];
+    const added = newLinks.filter(Boolean);
+    const isReplaced = added.length > 0 && this.host.rules.singleFile;
+    return isReplaced ? added : [...this.#earlier.map(({ link }) => link), ...added];
   }
 
   removeEarlier(removed: EarlierLink[]): void {
@@ -46,7 +55,8 @@ export class FieldValue {
   /** Clears the widget, and shows these links. No `change` fires, since the page itself asked for it. */
   replace(text: string): void {
     const known = new Map(this.#earlier.map((earlier) => [earlier.link, earlier]));
-    this.#earlier = linksIn(text).map((link) => {
+    this.#given = linksIn(text);
+    this.#earlier = this.#given.map((link) => {
       const earlier = known.get(link) ?? new EarlierLink(link, () => this.host.redraw());
       known.set(link, earlier);
       return earlier;

@@ -29,10 +29,19 @@ export interface FormContent {
   data: FormData;
 }
 
-export const contentOf = (form: HTMLFormElement, submitter: HTMLElement | null): FormContent => ({
-  controls: controlsOf(form),
-  data: new FormData(form, submitter?.isConnected ? submitter : null),
-});
+let isReadingForm = false;
+
+/** Whether a `formdata` event comes from `contentOf`, and so not from the page. */
+export const isOwnRead = (): boolean => isReadingForm;
+
+export function contentOf(form: HTMLFormElement, submitter: HTMLElement | null): FormContent {
+  isReadingForm = true;
+  try {
+    return { controls: controlsOf(form), data: new FormData(form, submitter?.isConnected ? submitter : null) };
+  } finally {
+    isReadingForm = false;
+  }
+}
 
 /** `onlyNames` has the form of the `form-fields` attribute. Without it, hidden fields count only in a SOFT form. */
 export function fieldsOf({ controls, data }: FormContent, isSoftForm: boolean, onlyNames: string | null): Field[] {

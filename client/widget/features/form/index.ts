@@ -3,11 +3,13 @@ import type { Field, Submission, Transfer } from '../../../engine/index.js';
 import { keyOf } from '../../choosing/choice.js';
 import { fromFiles } from '../../choosing/sources.js';
 import { fault, type Fault } from '../../fault.js';
-import { queryOf } from '../../forms.js';
+import { actionOf, queryOf } from '../../forms.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
+import { h, write } from '../../ui/dom.js';
 import type { Widget } from '../../widget.js';
 import type { Feature } from '../feature.js';
 import { contentOf, fieldsOf, fieldsOfQuery, filesOf, type FormContent } from './fields.js';
+import { hookJQuery, offerToJQuery } from './jquery.js';
 import { SubmitGate, type GatedField, type HeldSubmit } from './submit-gate.js';
 
 /** A submit that is waiting for the links of these transfers. */
@@ -24,9 +26,16 @@ export class FormField implements Feature, GatedField {
   #lastSubmit: HeldSubmit | undefined;
   #refusalsAtSubmit = new Set<Fault>();
   #wait: Wait | undefined;
+  /** Set when a submit has waited in vain. It aborts when the page clears the widget. */
+  #notSent: AbortSignal | undefined;
+  readonly #notSentNote = h('p', 'not-sent');
+  /** The links that were last given to the browser as the form value. */
+  #links: string[] = [];
+  #hasWarned = false;
 
   constructor(widget: Widget) {
     this.#widget = widget;
+    offerToJQuery(widget.settings, () => this.#read());
   }
 
   get element(): Element {
@@ -53,12 +62,23 @@ export class FormField implements Feature, GatedField {
     return refusals.some((refusal) => !this.#refusalsAtSubmit.has(refusal) && refusal.code !== 'duplicate');
   }
 
+  connected(signal: AbortSignal): void {
+    const page = this.#widget.settings.ownerDocument;
+    // jQuery may load at any time. These events come before the page's handlers that could read the form.
+    for (const type of ['load', 'click', 'submit', 'input']) {
+      page.addEventListener(type, () => this.#gate && hookJQuery(page), { signal, capture: true });
+    }
+  }
+
   update(): void {
     this.#joinForm();
     this.#endWaitIfDecided();
     const { settings, internals, queue, intake, value, layout, view, words } = this.#widget;
     const { open } = queue;
     const links = value.linksWith(layout.links(open[0]));
+    this.#links = links;
+    if (this.#gate) hookJQuery(settings.ownerDocument);
+    if (!this.isOutdated) this.#hasWarned = false;
     const entries = new FormData();
     if (settings.name) for (const link of links) entries.append(settings.name, link);
     internals.setFormValue(links.length > 0 ? entries : '');
@@ -69,36 +89,104 @@ export class FormField implements Feature, GatedField {
     else internals.setValidity({ valueMissing }, words.say('no_file'), view.zone.chooseFiles);
   }
 
+  render(): HTMLElement[] {
+    if (!this.#notSent || this.#notSent.aborted) return [];
+    write(this.#notSentNote, this.#widget.words.say('formNotSent'));
+    return [this.#notSentNote];
+  }
+
   async amendSubmission(submission: Promise<Submission>): Promise<Submission> {
     const { fields = [], ...rest } = await submission;
     return { ...rest, fields: [...this.#formFields(), ...fields] };
   }
 
-  async makeLinks(submit: HeldSubmit): Promise<Transfer | undefined> {
+  submitting(): void {
+    this.#notSent = undefined;
+    this.#widget.redraw();
+  }
+
+  readInto(data: FormData): void {
+    const { name } = this.#widget.settings;
+    if (this.#widget.disabled) return;
+    const [entered, links] = [this.#links, this.#read()];
+    if (!name || entered.join() === links.join()) return;
+    // A link has just turned out to be outdated. Other fields may have the same name.
+    const others = data.getAll(name).filter((entry) => !entered.includes(entry as string));
+    data.delete(name);
+    for (const entry of [...others, ...(links.length > 0 ? links : [''])]) data.append(name, entry);
+  }
+
+  async makeLinks(): Promise<boolean> {
+    const { form, queue, intake, disabled } = this.#widget;
+    if (disabled || !(intake.reading || (form ? queue.open : queue.changeable).length > 0)) return true;
+    const ownSubmit = form ? { submitter: null, action: actionOf(form), softContent: undefined } : undefined;
+    // A submit that is waiting already keeps its button, which may be one of the transfer's fields.
+    return !!(await this.#link(this.#wait ? this.#lastSubmit : ownSubmit));
+  }
+
+  async makeLinksFor(submit: HeldSubmit): Promise<Transfer | undefined> {
+    const { queue, view, words } = this.#widget;
+    const { cancelSignal } = queue;
+    const { hasFiles } = this;
+    const transfer = await this.#link(submit);
+    if (!transfer && hasFiles && !cancelSignal.aborted) {
+      this.#notSent = cancelSignal;
+      view.announce(words.say('formNotSent'));
+    }
+    return transfer;
+  }
+
+  /** Gives the links for a read of the form, after checking that they are still right. */
+  #read(): string[] {
+    const { settings, queue } = this.#widget;
+    this.#widget.changed();
+    if (this.isOutdated && settings.name && !this.#hasWarned) {
+      this.#hasWarned = true;
+      console.warn(
+        `<soft-drop name="${settings.name}">: the form was read while a chosen file had no link, so it lacks that file. ` +
+          'Submit the form, or await makeLinks() on the element before reading it.',
+      );
+    }
+    for (const pending of queue.transfers) pending.markSent();
+    this.#widget.changed();
+    return this.#links;
+  }
+
+  /** Waits for the links of all the files. Outside a form there is no `submit`, and each transfer is final. */
+  async #link(submit: HeldSubmit | undefined): Promise<Transfer | undefined> {
     const { settings, queue, intake } = this.#widget;
     this.#refusalsAtSubmit = new Set(queue.refusals);
-    if (submit.softContent) this.#addFilesOfOtherInputs(submit.softContent);
+    if (submit?.softContent) this.#addFilesOfOtherInputs(submit.softContent);
     await intake.settled();
 
-    const transfers = queue.open;
+    const transfers = submit ? queue.open : queue.changeable;
     if (transfers.length === 0 || this.#hasLostFile) {
       if (!queue.refusals.length) queue.refuse([fault('no_file')]);
       settings.focus();
       return undefined;
     }
     this.#lastSubmit = submit;
-    this.#wait?.end();
-    const transfer = await new Promise<Transfer | undefined>((end) => {
+    const earlier = this.#wait;
+    const transfer = await new Promise<Transfer | undefined>((resolve) => {
+      // Whoever was waiting already gets the same result.
+      const end = (result?: Transfer): void => {
+        earlier?.end(result);
+        resolve(result);
+      };
       const wait: Wait = { transfers, hasAskedAll: false, end };
       this.#wait = wait;
       for (const pending of transfers) {
         pending.resume();
-        pending.requestLink();
+        if (!submit && pending.isOpen) pending.commit();
+        else pending.requestLink();
       }
       wait.hasAskedAll = true;
       this.#widget.changed();
     });
-    if (transfer && submit.softContent) for (const pending of transfers) pending.setOpen(false);
+    if (!transfer) return undefined;
+    for (const pending of transfers) pending.markSubmitted();
+    if (submit?.softContent) for (const pending of transfers) pending.setOpen(false);
+    this.#widget.changed();
     return transfer;
   }
 
@@ -138,7 +226,7 @@ export class FormField implements Feature, GatedField {
     const hasAllLinks = left.every((pending) => pending.state === 'done');
     if (!hasAllLinks && !this.#hasLostFile && !left.some((pending) => pending.state === 'failed')) return;
     this.#wait = undefined;
-    for (const pending of transfers) pending.withdrawLinkRequest();
+    for (const pending of transfers) if (pending.isOpen) pending.withdrawLinkRequest();
     end(hasAllLinks ? left[0]?.transfer : undefined);
   }
 }

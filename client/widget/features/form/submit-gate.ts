@@ -2,7 +2,7 @@
 import type { Transfer } from '../../../engine/index.js';
 import { actionOf, isSoftForm } from '../../forms.js';
 import { nextTask } from '../../timing.js';
-import { contentOf, type FormContent } from './fields.js';
+import { contentOf, isOwnRead, type FormContent } from './fields.js';
 import { UploadingMessage } from './uploading-message.js';
 
 /** A submit as it was when it was held back. The page may change its form afterwards. */
@@ -21,7 +21,11 @@ export interface GatedField {
   /** Whether its value lacks a file that has been chosen. */
   readonly isOutdated: boolean;
   /** Gives undefined if there is no link, after showing the reason. */
-  makeLinks(submit: HeldSubmit): Promise<Transfer | undefined>;
+  makeLinksFor(submit: HeldSubmit): Promise<Transfer | undefined>;
+  /** The form is being submitted, whether or not it has to wait. */
+  submitting(): void;
+  /** The page or the browser has read the form into `data`. */
+  readInto(data: FormData): void;
 }
 
 const gates = new WeakMap<HTMLFormElement, SubmitGate>();
@@ -50,6 +54,7 @@ export class SubmitGate {
     const top: EventTarget = (root as Partial<Document>).defaultView ?? root;
     top.addEventListener('submit', (event) => event.target === form && this.#onSubmit(event as SubmitEvent), capturing);
     form.addEventListener('click', () => this.#onClick(), capturing);
+    form.addEventListener('formdata', ({ formData }) => this.#onRead(formData), capturing);
 
     // `form.submit()` fires no event, so it is wrapped. If a control named `submit` hides it, no page can be calling it.
     const wrapsSubmit = typeof form.submit === 'function' && !Object.hasOwn(form, 'submit');
@@ -81,7 +86,12 @@ export class SubmitGate {
     this.#message.watch();
   }
 
+  #onRead(data: FormData): void {
+    if (!isOwnRead()) for (const field of this.#fields) field.readInto(data);
+  }
+
   #onSubmit(event: SubmitEvent): void {
+    for (const field of this.#fields) field.submitting();
     const { submitter } = event;
     if (!this.#mustHold(submitter)) return;
     if (!isSoftForm(this.form, submitter)) {
@@ -115,7 +125,7 @@ export class SubmitGate {
     // A SOFT form needs a file. If there is none, its first widget shows the error.
     if (!awaited.length) awaited.push(...[...this.#fields].slice(0, 1));
     this.#awaited = awaited;
-    const links = awaited.map((field) => field.makeLinks(submit));
+    const links = awaited.map((field) => field.makeLinksFor(submit));
     if (softContent) this.#message.watch();
     const transfers = await Promise.all(links);
     // The form was submitted again meanwhile, and that submit has taken over.

@@ -1,0 +1,158 @@
+// Brings a field's finished attachments back after Back, Forward or a reload, as browsers do with the text of a form.
+//
+// The browser's own restoring of forms covers neither a reload in Chromium nor a page that a library such as Turbo puts
+// back. So the state is kept in `sessionStorage`, for one entry of the history and one field.
+import type { Submission } from '../../../engine/index.js';
+import { actionOf, isSoftForm } from '../../forms.js';
+import { optionsInFields } from '../../options/text-options.js';
+import { encrypts } from '../../settings.js';
+import type { ArrivedFile, MadeLink, PendingTransfer } from '../../transfers/pending-transfer.js';
+import { mergeOptions } from '../../transfers/submission.js';
+import type { Widget } from '../../widget.js';
+import type { Feature } from '../feature.js';
+import { protect, restrictionsOf } from '../restore/protection.js';
+import type { Protection } from '../restore/store.js';
+
+interface Attachment {
+  files: ArrivedFile[];
+  emptyFolders: string[];
+  protection: Protection;
+  wasSent: boolean;
+  /** Absent for a link with a password, which is never stored. The files then get a new link. */
+  made?: MadeLink;
+}
+
+interface FieldState {
+  /** The links that the page had set. If it now sets others, its record has changed, and nothing comes back. */
+  given: string[];
+  removed: string[];
+  attachments: Attachment[];
+}
+
+/** How the visitor came to the page, until they act on it. A field that appears after that is a new one. */
+let arrival: string | undefined;
+
+// A server that renders pages has no window.
+if (typeof window !== 'undefined') {
+  arrival = (performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined)?.type;
+  addEventListener('popstate', () => (arrival = 'back_forward'), true);
+  for (const type of ['click', 'submit']) addEventListener(type, () => (arrival = undefined), true);
+}
+
+/** A page signs its links anew each time that it is rendered. */
+const unsigned = (link: string): string => link.replace(/[?&]signed=[^&#]*/, '');
+
+function attachmentOf(pending: PendingTransfer, made: MadeLink): Attachment {
+  const { fields = [], options: given } = JSON.parse(made.submission) as Submission;
+  const options = mergeOptions(optionsInFields(fields), given);
+  return {
+    files: Array.from(pending.keys, ([{ path, size, fileId = '' }, key]) => ({ key, path, size, fileId })),
+    emptyFolders: [...pending.batch.folders],
+    protection: { ...restrictionsOf(options), hasPassword: !!options.password },
+    wasSent: made.wasSent,
+    made: options.password ? undefined : made,
+  };
+}
+
+export class FormHistory implements Feature {
+  readonly #widget: Widget;
+  readonly #protections = new WeakMap<PendingTransfer, Protection>();
+  /** Nothing is written before the earlier state has been read. */
+  #hasRead = false;
+  /** Tells cheaply whether the state has to be written again. */
+  #writtenOutline: string | undefined;
+
+  constructor(widget: Widget) {
+    this.#widget = widget;
+  }
+
+  connected(signal: AbortSignal): void {
+    // A router may have changed the address since the last write.
+    addEventListener('pagehide', () => this.#write(), { signal });
+    // Deferred, since a framework may still be setting the value.
+    queueMicrotask(() => {
+      if (this.#hasRead) return;
+      if (arrival === 'reload' || arrival === 'back_forward') this.#read();
+      this.#hasRead = true;
+      this.#widget.changed();
+    });
+  }
+
+  update(): void {
+    const { queue, value, settings } = this.#widget;
+    if (!this.#hasRead || !settings.isConnected) return;
+    const links = queue.transfers.flatMap(({ made }) => (made ? [made.transfer.id, made.wasSent, made.isProvisional] : []));
+    const outline = [...value.given, value.earlier.length, ...links].join();
+    if (outline !== this.#writtenOutline) this.#write();
+    this.#writtenOutline = outline;
+  }
+
+  /** The page may have forgotten a restriction, as a browser does the text of a password field. */
+  async amendSubmission(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission> {
+    const protection = this.#protections.get(pending);
+    return protection ? protect(await submission, protection, this.#widget.words) : submission;
+  }
+
+  /** Undefined where nothing may be kept. An encrypted link holds its key, and the answer to a request is final. */
+  get #key(): string | undefined {
+    const { settings, form } = this.#widget;
+    if (!form || isSoftForm(form) || settings.noRestore || settings.request || encrypts(settings)) return undefined;
+    if ((settings.getAttribute('autocomplete') ?? form.getAttribute('autocomplete')) === 'off') return undefined;
+    const { name, id, server } = settings;
+    const widgets = Array.from((settings.getRootNode() as ParentNode).querySelectorAll('soft-drop'));
+    const position = widgets.filter((other) => other.getAttribute('name') === name).findIndex((other) => other === settings);
+    const entry = (window as { navigation?: { currentEntry?: { key: string } | null } }).navigation?.currentEntry?.key;
+    return `softdrop:field:${JSON.stringify([entry, location.href, actionOf(form), server, id, name, position])}`;
+  }
+
+  #write(): void {
+    const key = this.#hasRead && this.#key;
+    if (!key) return;
+    const { queue, value } = this.#widget;
+    const kept = new Set(value.earlier.map(({ link }) => link));
+    const state: FieldState = {
+      given: value.given.map(unsigned),
+      removed: value.given.filter((link) => !kept.has(link)).map(unsigned),
+      attachments: queue.transfers.toReversed().flatMap((pending) => (pending.made ? [attachmentOf(pending, pending.made)] : [])),
+    };
+    try {
+      sessionStorage.removeItem(key);
+      if (state.removed.length > 0 || state.attachments.length > 0) sessionStorage.setItem(key, JSON.stringify(state));
+    } catch {
+      // Storage is blocked or full. The field then comes back as the page renders it.
+    }
+  }
+
+  #stored(): FieldState | undefined {
+    try {
+      const key = this.#key;
+      return key ? ((JSON.parse(sessionStorage.getItem(key) ?? 'null') as FieldState | null) ?? undefined) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  #read(): void {
+    const { value } = this.#widget;
+    const state = this.#stored();
+    if (!state || state.given.join(' ') !== value.given.map(unsigned).join(' ')) return;
+    // Pages reload themselves once a script has sent their form, and expect it to be empty then.
+    const attachments = state.attachments.filter(({ wasSent }) => !wasSent || arrival !== 'reload');
+    // A saved file that was replaced must not go without its replacement.
+    if (attachments.length === state.attachments.length) {
+      value.removeEarlier(value.earlier.filter(({ link }) => state.removed.includes(unsigned(link))));
+    }
+    for (const attachment of attachments) this.#attach(attachment);
+  }
+
+  #attach({ files, emptyFolders, protection, made }: Attachment): void {
+    const widget = this.#widget;
+    const pending = widget.queue.addTransfer(widget.createClient().batch());
+    this.#protections.set(pending, protection);
+    const added = files.map((file) => pending.addStored(file));
+    pending.addEmptyFolders(emptyFolders);
+    if (made) pending.adoptLink(made);
+    pending.start();
+    widget.emit('add', { files: added });
+  }
+}
