@@ -1,15 +1,17 @@
 // What is in examples/, and the guide to embedding, run as they are written.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { build } from 'vite';
 import { MiB, randomData } from '../test/support/data.js';
+import { eventually } from '../test/support/data.js';
+import { freePort } from '../test/support/ports.js';
 import { unzipAt } from '../test/support/zip.js';
 import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, textsAt } from './support/layouts.js';
 import { holdUploads } from './support/sending.js';
-import { button, expect, link, md5s, part, pick, test as base } from './support/widget.js';
+import { button, drop, expect, link, md5s, part, pick, test as base } from './support/widget.js';
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' };
 
@@ -121,6 +123,17 @@ test('the Vue example works', async ({ page, open, save }) => {
   await button(page, 'Save').click();
   await expect(saved).toHaveCount(2);
   expect(await textsAt(await hrefsOf(saved))).toEqual(['b', 'c']);
+
+  await page.getByLabel('Title').fill('No files');
+  await button(page, 'Save').click();
+  await holdUploads(page);
+  await pick(page, save('unsaved.txt', 'unsaved'));
+  await expect(names(page)).toHaveCount(1);
+  await button(page, 'Edit').last().click();
+  await expect(page.getByLabel('Title')).toHaveValue('No files');
+  await expect(names(page)).toHaveCount(0);
+  await button(page, 'Edit').click();
+  await expect(names(page)).toHaveText(['b.txt', 'c.txt']);
 });
 
 test('the Svelte example works', async ({ page, open, save }) => {
@@ -128,6 +141,12 @@ test('the Svelte example works', async ({ page, open, save }) => {
   await pick(page, [save('a.txt', 'a'), save('empty.txt', ''), save('b.txt', 'b')]);
   await expect(page.locator('code')).toHaveText(await linksOf(page, 2));
   await expect(part(page, 'refusals')).toHaveText('empty.txt: The file is empty.');
+  await button(page, 'Clear').click();
+  await expect(names(page)).toHaveCount(0);
+
+  await holdUploads(page);
+  await pick(page, save('c.txt', 'c'));
+  await expect(names(page)).toHaveCount(1);
   await button(page, 'Clear').click();
   await expect(names(page)).toHaveCount(0);
 });
@@ -158,33 +177,82 @@ test('the application keeps what is saved, and deletes what is removed', async (
   expect(await textsAt(await hrefsOf(page.locator('li a')))).toEqual(['a', 'c']);
   expect((await fetch(b)).status).toBe(410);
 
+  await page.route('**/softdrop.js', (route) => route.abort());
+  await page.goto(`${origin}/edit`);
+  await saveForm();
+  await expect(page.getByAltText('Profile picture')).toHaveJSProperty('naturalHeight', 256);
+  expect(await textsAt(await hrefsOf(page.locator('li a')))).toEqual(['a', 'c']);
+
+  await page.unrouteAll();
+  await page.goto(`${origin}/edit`);
+  for (const name of ['Remove', 'Remove c.txt']) await button(page, name).click();
+  await attachments.getByRole('button', { name: /^Remove/ }).click();
+  await saveForm();
+  await expect(page.locator('li, img')).toHaveCount(0);
+
   const forged = await fetch(`${origin}/edit`, { method: 'POST', body: new URLSearchParams({ picture: b }) });
   expect(forged.status).toBe(400);
 });
 
-test('the guide to embedding works as written', async ({ page, serve, site, save }) => {
-  const guide = readFileSync('docs/guide-embed.md', 'utf8').replaceAll('http://127.0.0.1:3000', (await serve()).url);
-  const [first, form, script] = Array.from(guide.matchAll(/```html\n([^]*?)```/g), ([, code]) => code);
-  let html = first;
-  await page.goto(await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html)));
-  await pick(page, save('a.txt', 'a'));
-  expect((await unzipAt(await link(page))).files).toEqual(md5s({ 'a.txt': 'a' }));
+const guide = readFileSync('docs/guide-embed.md', 'utf8');
 
-  const attachments = page.locator('[name=attachments]');
-  async function saveForm() {
-    await Promise.all([page.waitForEvent('load'), button(page, 'Save').click()]);
-    return textsAt(new URL(page.url()).searchParams.getAll('attachments'));
-  }
-  html = first.replace('<soft-drop></soft-drop>', form);
-  await page.reload();
-  await cropPhoto(page, page);
-  await pick(attachments, [save('b.txt', 'b'), save('c.txt', 'c')]);
-  expect(await saveForm()).toEqual(['b', 'c']);
+/** Runs one of the guide's commands in the folder, on a free port, and gives the address that it prints. */
+async function serveFolder(command, cwd, atEnd) {
+  const port = `${command.includes('vite') ? '--port ' : ''}${await freePort()}`;
+  const env = { ...process.env, NO_COLOR: '1', PYTHONUNBUFFERED: '1', npm_config_offline: 'true' };
+  const shell = spawn(`${command} ${port}`, { cwd, env, shell: true, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
+  atEnd(() => process.kill(-shell.pid, 'SIGKILL'));
+  let printed = '';
+  shell.stdout.on('data', (text) => (printed += text));
+  return eventually('the address', () => /http:\/\/[\w.]+:\d+\//.exec(printed)?.[0], 60_000);
+}
 
-  html = first.replace('<soft-drop></soft-drop>', form + script);
-  await page.reload();
-  await expect(part(page, 'picture').locator('img')).toBeVisible();
-  await button(page, 'Remove b.txt').click();
-  await pick(attachments, save('d.txt', 'd'));
-  expect(await saveForm()).toEqual(['c', 'd']);
-});
+for (const command of /with `(.+?)` or `(.+?)`, and open/.exec(guide).slice(1)) {
+  test(`the guide to embedding works as written, with ${command}`, async ({ page, serve, save, atEnd }, testInfo) => {
+    // The service has its default settings, as after `npm start`, but another port.
+    const text = guide.replaceAll('http://127.0.0.1:3000', (await serve()).url);
+    const [first, form, script] = Array.from(text.matchAll(/```html\n([^]*?)```/g), ([, code]) => code);
+    // Inside the checkout, where npx finds Vite.
+    const folder = testInfo.outputPath('site');
+    mkdirSync(folder, { recursive: true });
+    function write(html) {
+      writeFileSync(join(folder, 'index.html'), html);
+      // Python's dates have whole seconds, so a quick change would look like none.
+      const modified = new Date(Date.now() + html.length * 1000);
+      utimesSync(join(folder, 'index.html'), modified, modified);
+    }
+    write(first);
+    // Otherwise Vite would reload the page at a moment of its own.
+    await page.routeWebSocket(/./, () => undefined);
+    await page.goto(await serveFolder(command, folder, atEnd));
+    await expect(page.locator('meta[name=viewport]')).toHaveCount(1);
+    await button(page, 'Choose files').waitFor();
+    await drop(page, save('a.txt', 'a'));
+    expect((await unzipAt(await link(page))).files).toEqual(md5s({ 'a.txt': 'a' }));
+
+    const attachments = page.locator('[name=attachments]');
+    async function saveForm() {
+      await Promise.all([page.waitForEvent('load'), button(page, 'Save').click()]);
+      return textsAt(new URL(page.url()).searchParams.getAll('attachments'));
+    }
+    write(first.replace('<soft-drop></soft-drop>', form));
+    await page.reload();
+    await cropPhoto(page, page);
+    await pick(attachments, [save('b.txt', 'b'), save('c.txt', 'c')]);
+    expect(await saveForm()).toEqual(['b', 'c']);
+
+    write(first.replace('<soft-drop></soft-drop>', form + script));
+    await page.reload();
+    await expect(part(page, 'picture').locator('img')).toBeVisible();
+    await button(page, 'Remove b.txt').click();
+    await pick(attachments, save('d.txt', 'd'));
+    expect(await saveForm()).toEqual(['c', 'd']);
+
+    await page.route('**/softdrop.js', (route) => route.abort());
+    await page.reload();
+    expect(await saveForm()).toEqual([]);
+    await page.unrouteAll();
+    await page.reload();
+    await expect(names(attachments)).toHaveText(['c.txt', 'd.txt']);
+  });
+}

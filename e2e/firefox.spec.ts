@@ -1,6 +1,7 @@
 // The main job in a stock Firefox, driven through WebDriver BiDi.
 import { writeFileSync } from 'node:fs';
 import puppeteer from 'puppeteer-core';
+import sharp from 'sharp';
 import { findProgram } from '../scripts/find-browser.js';
 import { eventually, md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
@@ -10,16 +11,36 @@ import { copiedPaths, letThrough } from './support/restoring.js';
 import { storedRecords } from './support/sending.js';
 import { expect, md5s, original, test } from './support/widget.js';
 
-async function startFirefox(atEnd) {
+async function startFirefox(atEnd, preferences) {
   const executablePath = process.env.FIREFOX ?? findProgram('firefox-esr', 'firefox');
   expect(
     executablePath,
     'Install Firefox (Debian: apt-get install firefox-esr), or set FIREFOX to its path.',
   ).toBeTruthy();
-  const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox: QUIET_FIREFOX });
+  const extraPrefsFirefox = { ...QUIET_FIREFOX, ...preferences };
+  const browser = await puppeteer.launch({ browser: 'firefox', executablePath, extraPrefsFirefox });
   atEnd(() => browser.close());
   return browser;
 }
+
+test('where Firefox resists fingerprinting, a picture is sent as it is, or refused', async ({ serve, site, save, atEnd }) => {
+  const html = `<!doctype html><script type="module" src="${(await serve()).url}/softdrop.js"></script>
+    <form><soft-drop id="small" layout="image" downscale="100"></soft-drop></form>
+    <soft-drop id="square" layout="image" crop></soft-drop>`;
+  const page = await (await startFirefox(atEnd, { 'privacy.resistFingerprinting': true })).newPage();
+  await page.goto(await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html)));
+  const photo = await sharp({ create: { width: 900, height: 600, channels: 3, background: 'gray' } }).jpeg().toBuffer();
+  for (const id of ['small', 'square']) {
+    await (await eventually(id, () => page.$(`#${id} >>> input[type=file]`))).uploadFile(save('me.jpg', photo));
+  }
+  const link = () => eventually('the photo', () => page.$eval('#small', (widget) => widget.value));
+  const first = await link();
+  expect((await original(first)).equals(photo)).toBe(true);
+  await expect.poll(() => page.$eval('#square >>> [part~=refusals]', (box) => box.textContent)).toContain('blocks reading');
+
+  await page.reload();
+  expect(await link()).toBe(first);
+});
 
 test('in Firefox, files get their link, across a pause, also in a form and on the home page', async ({
   serve,

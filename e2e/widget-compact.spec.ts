@@ -170,6 +170,7 @@ test("a file that comes back from being replaced gets the form's password", asyn
   await embed((await serve()).url, { body });
   await pick(page, save('a.txt', 'a'));
   expect(await textsAt(await submit(page))).toEqual(['a']);
+  await holdUploads(page);
   await pick(page, save('b.txt', 'b'));
   await button(page, 'Remove b.txt').click();
   await expect(names(page)).toHaveText(['a.txt']);

@@ -41,7 +41,7 @@ test('the current picture is shown, replaced and removed', async ({ page, serve,
   await expect(part(page, 'picture').locator('canvas')).toBeVisible();
   const links = await submit(page);
   expect(await Promise.all(links.map(bytesAt))).toEqual([photo.buffer]);
-  expect(scripts.filter((script) => script.includes('/crop-'))).toEqual([]);
+  expect(scripts.filter((script) => script.includes('/pictures-'))).toEqual([]);
 
   await button(page, 'Remove').click();
   await expect(button(page, 'Choose a photo')).toBeFocused();

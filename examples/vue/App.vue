@@ -1,11 +1,12 @@
 <script setup lang="ts">
-import { reactive, ref } from 'vue';
+import { reactive, ref, useTemplateRef } from 'vue';
 
 // A bundled widget cannot tell where its server is.
 const SERVER = import.meta.env.VITE_SOFTDROP_URL ?? 'http://127.0.0.1:3000';
 
 const draft = reactive({ title: '', attachments: '' });
 const notes = ref<(typeof draft)[]>([]);
+const field = useTemplateRef('field');
 
 function save() {
   notes.value.push({ ...draft });
@@ -13,6 +14,8 @@ function save() {
 }
 
 function edit(index: number) {
+  // A file that is still uploading is not in `draft`, and must not end up in this note.
+  field.value?.reset();
   Object.assign(draft, ...notes.value.splice(index, 1));
 }
 </script>
@@ -24,7 +27,7 @@ function edit(index: number) {
     <p>
       <label>Title <input v-model="draft.title" required /></label>
     </p>
-    <soft-drop v-model="draft.attachments" :server="SERVER" layout="compact" :max-files="5" />
+    <soft-drop ref="field" v-model="draft.attachments" :server="SERVER" layout="compact" :max-files="5" />
     <p><button>Save</button></p>
   </form>
   <ul>

@@ -110,8 +110,8 @@ export class FormField implements Feature, GatedField {
     if (this.#widget.disabled) return;
     const [entered, links] = [this.#links, this.#read()];
     if (!name || entered.join() === links.join()) return;
-    // A link has just turned out to be outdated. Other fields may have the same name.
-    const others = data.getAll(name).filter((entry) => !entered.includes(entry as string));
+    // A link has just been made, or has turned out to be outdated. Other fields may have the same name.
+    const others = data.getAll(name).filter((entry) => entry && !entered.includes(entry as string));
     data.delete(name);
     for (const entry of [...others, ...(links.length > 0 ? links : [''])]) data.append(name, entry);
   }

@@ -1,0 +1,133 @@
+// A field's finished attachments after Back and after a reload.
+import { unzipAt } from '../test/support/zip.js';
+import { library, postsTo } from './support/form-site.js';
+import { twoColourJpeg } from './support/images.js';
+import { linksOf, names, noteForm, submit, textsAt, valueOf } from './support/layouts.js';
+import { button, expect, part, pick, test } from './support/widget.js';
+
+const compact = (attributes = '') => `<soft-drop id="w" name="files" layout="compact" ${attributes}></soft-drop>`;
+const form = (inside) => `<form method="post" action="/save">${inside}<button>Save</button></form><a href="/help">Help</a>`;
+const elsewhere = (page) => expect(page.locator('h1')).toHaveText('Elsewhere');
+
+async function send(page, posts) {
+  await button(page, 'Save').click();
+  await elsewhere(page);
+  return posts.at(-1).getAll('files');
+}
+
+async function expectEmpty(page) {
+  await button(page, 'Choose files').waitFor();
+  expect(await valueOf(page)).toBe('');
+}
+
+for (const [name, head] of [
+  ['the browser', ''],
+  ['Turbo', library('@hotwired/turbo/dist/turbo.es2017-umd.js')],
+]) {
+  test(`Back and a reload bring back what was added and removed, with ${name}`, async ({ page, serve, embed, save }) => {
+    const { posts, handler } = postsTo(head);
+    await embed((await serve()).url, { head, handler, body: form(compact('value="/one.txt /two.txt"')) });
+    await button(page, 'Remove one.txt').click();
+    await pick(page, save('a.txt', 'a'));
+    const links = await linksOf(page, 2);
+    await page.reload();
+    await expect(names(page)).toHaveText(['two.txt', 'a.txt']);
+
+    await page.getByRole('link', { name: 'Help' }).click();
+    await elsewhere(page);
+    await page.goBack();
+    await expect(names(page)).toHaveText(['two.txt', 'a.txt']);
+    expect(await send(page, posts)).toEqual(links);
+    await page.goBack();
+    await expect(names(page)).toHaveText(['two.txt', 'a.txt']);
+    expect(await send(page, posts)).toEqual(links);
+    expect(await textsAt(links.slice(1))).toEqual(['a']);
+
+    await page.evaluate(() => (window.Turbo ? window.Turbo.visit('/') : location.assign('/')));
+    await expect(names(page)).toHaveText(['one.txt', 'two.txt']);
+  });
+}
+
+test('after Back, a corrected field goes into the link', async ({ page, serve, embed, save }) => {
+  const { posts, handler } = postsTo();
+  await embed((await serve()).url, { handler, body: form('<input name="title"><soft-drop name="files"></soft-drop>') });
+  await page.locator('[name=title]').fill('Sprnig');
+  await pick(page, save('a.txt', 'a'));
+  const first = await send(page, posts);
+  await page.goBack();
+  await expect(names(page)).toHaveText(['a.txt']);
+  expect(await send(page, posts)).toEqual(first);
+  await page.goBack();
+  await page.locator('[name=title]').fill('Spring');
+  await expect(names(page)).toHaveText(['a.txt']);
+  const [second] = await send(page, posts);
+  expect((await unzipAt(second)).fields).toEqual([['title', 'Spring']]);
+  expect((await unzipAt(first[0])).fields).toEqual([['title', 'Sprnig']]);
+});
+
+test('a password is not stored, and its files get no open link after Back', async ({ page, serve, embed, save }) => {
+  const { posts, handler } = postsTo();
+  await embed((await serve()).url, { handler, body: form(`<input type="password" name="_soft_password">${compact()}`) });
+  await page.locator('[type=password]').fill('sesame');
+  await pick(page, save('a.txt', 'a'));
+  await send(page, posts);
+  expect(await page.evaluate(() => JSON.stringify(sessionStorage))).toMatch(/^(?!.*sesame).*a\.txt/);
+  await page.goBack();
+  await expect(names(page)).toHaveText(['a.txt']);
+  await button(page, 'Save').click();
+  await expect(part(page, 'attachments')).toContainText('This upload had a password.');
+  await page.locator('[type=password]').fill('sesame');
+  expect((await fetch((await send(page, posts))[0])).status).toBe(401);
+});
+
+test('a picture is shown again, and a password that is typed then locks it', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: noteForm('<soft-drop id="w" name="files" layout="image"></soft-drop>') });
+  await pick(page, save('me.jpg', await twoColourJpeg(page, 900, 600)));
+  await linksOf(page, 1);
+  await page.reload();
+  await expect(part(page, 'picture').locator('img')).toHaveJSProperty('naturalWidth', 512);
+  await page.evaluate(() => (window.w.options = { password: 'sesame' }));
+  expect((await fetch((await submit(page))[0])).status).toBe(401);
+});
+
+test('nothing comes back after a reset, or to a page that reloads once its form is sent', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: noteForm(compact()) });
+  for (const end of [() => button(page, 'Undo').click(), () => submit(page)]) {
+    await pick(page, save('a.txt', 'a'));
+    await linksOf(page, 1);
+    await end();
+    await page.reload();
+    await expectEmpty(page);
+  }
+});
+
+test('nothing comes back to another record', async ({ page, serve, embed, save }) => {
+  const script = `<script>w.value = window.name</script>`;
+  const open = `<button onclick="place.innerHTML = next.innerHTML">New</button><template id="next">${noteForm(compact())}</template>`;
+  await embed((await serve()).url, { body: `<div id="place">${noteForm(compact())}</div>${script}${open}` });
+  await pick(page, save('a.txt', 'a'));
+  await linksOf(page, 1);
+  await page.evaluate(() => (window.name = '/saved-meanwhile.txt'));
+  await page.reload();
+  await expect(names(page)).toHaveText(['saved-meanwhile.txt']);
+
+  await page.evaluate(() => (window.name = ''));
+  await page.reload();
+  await pick(page, save('b.txt', 'b'));
+  await linksOf(page, 1);
+  await page.reload();
+  await expect(names(page)).toHaveText(['b.txt']);
+  await button(page, 'New').click();
+  await expectEmpty(page);
+});
+
+test('nothing is kept where the page forbids it, or where the link holds a key', async ({ page, serve, embed, save }) => {
+  const body = noteForm(['no-restore', 'autocomplete="off"', 'encrypt', ''].map(compact).join(''));
+  await embed((await serve()).url, { body });
+  for (const [index, widget] of (await page.locator('soft-drop').all()).entries()) {
+    await pick(widget, save(`file-${index}.txt`, 'a'));
+    await expect.poll(() => widget.evaluate(({ value }) => value)).not.toBe('');
+  }
+  const kept = await page.evaluate(() => JSON.stringify(sessionStorage));
+  expect(new Set(kept.match(/file-\d/g))).toEqual(new Set(['file-3']));
+});
