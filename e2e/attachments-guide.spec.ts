@@ -76,6 +76,12 @@ for (const [name, application] of Object.entries(APPLICATIONS)) {
     expect((await page.request.get(second)).status()).toBe(404);
     expect((await fetch(new URL(signed[1], origin))).status).toBe(410);
 
+    await page.route('**/softdrop.js', (route) => route.abort());
+    await page.reload();
+    await saveForm();
+    await expect(downloads).toHaveCount(3);
+    await page.unrouteAll();
+
     expect((await fetch(first)).status).toBe(401);
     const service = new URL(signed[0], origin).href.replace(/\/d\/.*/, '');
     expect((await fetch(`${service}/put/a.txt`, { method: 'PUT', body: 'a stranger' })).status).toBe(401);
@@ -84,5 +90,10 @@ for (const [name, application] of Object.entries(APPLICATIONS)) {
     await signIn(other, origin, 'bo');
     expect((await other.request.get(first)).status()).toBe(404);
     expect((await other.request.post(origin, { form: { attachments: signed[0] } })).status()).toBe(400);
+
+    await page.reload();
+    for (let left = 3; left > 0; left--) await page.getByRole('button', { name: /^Remove/ }).first().click();
+    await saveForm();
+    await expect(downloads).toHaveCount(0);
   });
 }

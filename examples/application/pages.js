@@ -17,7 +17,7 @@ const page = (title, body) => `<!doctype html>
 
 /** A folder is one attachment, with the link of its zip. */
 const linkOf = ({ url, files }) => (files.length === 1 ? files[0].url : url);
-const nameOf = ({ files }) => files[0].originalPath.split('/')[0];
+const nameOf = ({ files }) => files[0].originalPath.split('/').at(files.length === 1 ? -1 : 0);
 
 export function profilePage({ name, picture, attachments }) {
   const image =

@@ -33,9 +33,11 @@ app.get('/edit', (_, reply) => reply.type('text/html').send(editPage(profile)));
 
 app.post('/edit', async (request, reply) => {
   const form = request.body;
-  const pictureLink = form.get('picture') ?? '';
+  // A field is missing when Save is pressed before the widget has loaded. That means "unchanged", not "empty".
+  const pictureLink = form.get('picture') ?? profile.picture?.url ?? '';
+  const attachmentLinks = form.has('attachments') ? form.getAll('attachments') : profile.attachments.map(({ url }) => url);
   // A form can hold any text. Unless every link is this user's own, nothing is claimed and the answer is 400.
-  const claims = await drop.claim([pictureLink, ...form.getAll('attachments')], { owner: userOf(request) });
+  const claims = await drop.claim([pictureLink, ...attachmentLinks], { owner: userOf(request) });
   const picture = pictureLink ? claims.shift() : undefined;
   const before = idsOf(profile);
   profile = { name: form.get('name') ?? '', picture, attachments: claims };
