@@ -92,7 +92,11 @@ for (const [name, application] of Object.entries(APPLICATIONS)) {
     expect((await other.request.post(origin, { form: { attachments: signed[0] } })).status()).toBe(400);
 
     await page.reload();
-    for (let left = 3; left > 0; left--) await page.getByRole('button', { name: /^Remove/ }).first().click();
+    for (let left = 3; left > 0; left--)
+      await page
+        .getByRole('button', { name: /^Remove/ })
+        .first()
+        .click();
     await saveForm();
     await expect(downloads).toHaveCount(0);
   });

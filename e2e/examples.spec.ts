@@ -200,7 +200,13 @@ const guide = readFileSync('docs/guide-embed.md', 'utf8');
 async function serveFolder(command, cwd, atEnd) {
   const port = `${command.includes('vite') ? '--port ' : ''}${await freePort()}`;
   const env = { ...process.env, NO_COLOR: '1', PYTHONUNBUFFERED: '1', npm_config_offline: 'true' };
-  const shell = spawn(`${command} ${port}`, { cwd, env, shell: true, detached: true, stdio: ['pipe', 'pipe', 'ignore'] });
+  const shell = spawn(`${command} ${port}`, {
+    cwd,
+    env,
+    shell: true,
+    detached: true,
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
   atEnd(() => process.kill(-shell.pid, 'SIGKILL'));
   let printed = '';
   shell.stdout.on('data', (text) => (printed += text));

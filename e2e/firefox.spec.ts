@@ -23,20 +23,29 @@ async function startFirefox(atEnd, preferences) {
   return browser;
 }
 
-test('where Firefox resists fingerprinting, a picture is sent as it is, or refused', async ({ serve, site, save, atEnd }) => {
+test('where Firefox resists fingerprinting, a picture is sent as it is, or refused', async ({
+  serve,
+  site,
+  save,
+  atEnd,
+}) => {
   const html = `<!doctype html><script type="module" src="${(await serve()).url}/softdrop.js"></script>
     <form><soft-drop id="small" layout="image" downscale="100"></soft-drop></form>
     <soft-drop id="square" layout="image" crop></soft-drop>`;
   const page = await (await startFirefox(atEnd, { 'privacy.resistFingerprinting': true })).newPage();
   await page.goto(await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html)));
-  const photo = await sharp({ create: { width: 900, height: 600, channels: 3, background: 'gray' } }).jpeg().toBuffer();
+  const photo = await sharp({ create: { width: 900, height: 600, channels: 3, background: 'gray' } })
+    .jpeg()
+    .toBuffer();
   for (const id of ['small', 'square']) {
     await (await eventually(id, () => page.$(`#${id} >>> input[type=file]`))).uploadFile(save('me.jpg', photo));
   }
   const link = () => eventually('the photo', () => page.$eval('#small', (widget) => widget.value));
   const first = await link();
   expect((await original(first)).equals(photo)).toBe(true);
-  await expect.poll(() => page.$eval('#square >>> [part~=refusals]', (box) => box.textContent)).toContain('blocks reading');
+  await expect
+    .poll(() => page.$eval('#square >>> [part~=refusals]', (box) => box.textContent))
+    .toContain('blocks reading');
 
   await page.reload();
   expect(await link()).toBe(first);

@@ -21,7 +21,8 @@ for (const layout of ['compact', '']) {
     await add(page, { 'a.exe': 'a', 'a.csv': 'a', 'no.txt': 'a', 'big.txt': 'too large', 'b.txt': 'b', 'c.txt': 'c' });
     expect(String(await original((await linksOf(page, 1))[0]))).toBe('b');
     await button(page, 'and 2 more').click();
-    for (const name of ['a.exe', 'a.csv', 'no.txt', 'big.txt', 'c.txt']) await expect(part(page, 'refusals')).toContainText(name);
+    for (const name of ['a.exe', 'a.csv', 'no.txt', 'big.txt', 'c.txt'])
+      await expect(part(page, 'refusals')).toContainText(name);
     await expect(part(page, 'more')).toHaveCount(0);
   });
 }
@@ -36,7 +37,10 @@ test('the image layout takes the first picture that it can read', async ({ page,
 test('a submit that has waited in vain says so', async ({ page, serve, embed, save }) => {
   await embed((await serve()).url, { body: noteForm(field('layout="compact"')) });
   await holdUploads(page);
-  for (const [way, isSaid] of [['Undo', false], ['Remove a.txt', true]]) {
+  for (const [way, isSaid] of [
+    ['Undo', false],
+    ['Remove a.txt', true],
+  ]) {
     await pick(page, save('a.txt', 'a'));
     await button(page, 'Save').click();
     await expect(part(page, 'prompt')).toContainText('will be sent');
@@ -49,8 +53,18 @@ test('a submit that has waited in vain says so', async ({ page, serve, embed, sa
   await expect(part(page, 'not-sent')).toHaveCount(0);
 });
 
-for (const [layout, suffix] of [['', ''], ['compact', ' me.jpg'], ['image', '']]) {
-  test(`an upload pauses, and a late key discards nothing: ${layout || 'list'}`, async ({ page, serve, slowly, embed, save }) => {
+for (const [layout, suffix] of [
+  ['', ''],
+  ['compact', ' me.jpg'],
+  ['image', ''],
+]) {
+  test(`an upload pauses, and a late key discards nothing: ${layout || 'list'}`, async ({
+    page,
+    serve,
+    slowly,
+    embed,
+    save,
+  }) => {
     const relay = await slowly(await serve());
     await embed(relay.url, { body: noteForm(field(`layout="${layout}"`)) });
     const photo = Buffer.concat([await twoColourJpeg(page, 90, 60), randomData(4 * MiB)]);
@@ -87,7 +101,9 @@ test('a saved file or folder is not listed twice, but a changed one is taken', a
   await expect(names(page)).toHaveText(['a: b.txt', 'plans', 'only.pdf']);
   await page.evaluate((links) => (window.w.reset(), (window.w.value = links)), links);
   await expect(names(page)).toHaveText([/b\.txt/, 'plans', 'only.pdf']);
-  const icons = await part(page, 'thumbnail').locator('span').evaluateAll((all) => all.map((icon) => getComputedStyle(icon, '::after').content));
+  const icons = await part(page, 'thumbnail')
+    .locator('span')
+    .evaluateAll((all) => all.map((icon) => getComputedStyle(icon, '::after').content));
   expect(icons).toEqual(['"txt"', 'none', '"pdf"']);
 
   await drop(page, chosen);
@@ -96,7 +112,12 @@ test('a saved file or folder is not listed twice, but a changed one is taken', a
   expect(await textsAt((await linksOf(page, 4)).slice(3))).toEqual(['two']);
 });
 
-test('a widget that a script puts into a frame has its styles, also in the crop dialog', async ({ page, serve, embed, save }) => {
+test('a widget that a script puts into a frame has its styles, also in the crop dialog', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
   await embed((await serve()).url, { body: `${field('layout="image" crop')}<iframe height="500"></iframe>` });
   await page.evaluate(() => frames[0].document.body.append(window.w));
   const widget = page.frameLocator('iframe').locator('soft-drop');
@@ -114,8 +135,15 @@ test('a sandboxed page says that it may not read a dropped folder', async ({ pag
   await expect(part(page, 'refusals')).toContainText('does not let this page read the folder plans');
 });
 
-test('without a token the visitor is asked to sign in, and the console says more', async ({ page, serve, embed, save }) => {
-  await embed((await serve({ JWT_SECRET: 'a secret of thirty-two characters' })).url, { body: field('layout="compact"') });
+test('without a token the visitor is asked to sign in, and the console says more', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  await embed((await serve({ JWT_SECRET: 'a secret of thirty-two characters' })).url, {
+    body: field('layout="compact"'),
+  });
   const warning = page.waitForEvent('console', (message) => message.text().includes('Authorization: Bearer'));
   await pick(page, save('a.txt', 'a'));
   await expect(part(page, 'attachments').getByRole('alert')).toHaveText(/^You are not signed in/);
@@ -126,7 +154,9 @@ for (const lang of ['en', 'de', 'ar']) {
   test(`at 320 px nothing is cut off, and a size reads in order: ${lang}`, async ({ page, serve, embed, save }) => {
     await page.setViewportSize({ width: 320, height: 640 });
     const { url } = await serve();
-    const [saved, ended] = await Promise.all([558_285, 1].map((size) => new Api(url).send(randomData(size), { name: 'report.pdf' })));
+    const [saved, ended] = await Promise.all(
+      [558_285, 1].map((size) => new Api(url).send(randomData(size), { name: 'report.pdf' })),
+    );
     await fetch(ended.deleteUrl, { method: 'DELETE' });
     const limits = 'accept=".pdf,.docx,image/*" max-files="5" max-file-size="10MB"';
     await embed(url, { lang, body: noteForm(field(`layout="compact" ${limits} value="${saved.url} ${ended.url}"`)) });
@@ -135,7 +165,9 @@ for (const lang of ['en', 'de', 'ar']) {
     const cutOff = () =>
       page.locator('[part~=prompt], [part~=hint], [part~=file-details]').evaluateAll((all) => {
         const isInside = (text) => text.offsetHeight <= text.closest('li, .zone').clientHeight;
-        return all.filter((text) => text.scrollWidth > text.clientWidth || !isInside(text)).map((text) => text.textContent);
+        return all
+          .filter((text) => text.scrollWidth > text.clientWidth || !isInside(text))
+          .map((text) => text.textContent);
       });
     await holdUploads(page);
     await pick(page, save('new.pdf', 'a'));

@@ -6,7 +6,8 @@ import { linksOf, names, noteForm, submit, textsAt, valueOf } from './support/la
 import { button, expect, part, pick, test } from './support/widget.js';
 
 const compact = (attributes = '') => `<soft-drop id="w" name="files" layout="compact" ${attributes}></soft-drop>`;
-const form = (inside) => `<form method="post" action="/save">${inside}<button>Save</button></form><a href="/help">Help</a>`;
+const form = (inside) =>
+  `<form method="post" action="/save">${inside}<button>Save</button></form><a href="/help">Help</a>`;
 const elsewhere = (page) => expect(page.locator('h1')).toHaveText('Elsewhere');
 
 async function send(page, posts) {
@@ -24,7 +25,12 @@ for (const [name, head] of [
   ['the browser', ''],
   ['Turbo', library('@hotwired/turbo/dist/turbo.es2017-umd.js')],
 ]) {
-  test(`Back and a reload bring back what was added and removed, with ${name}`, async ({ page, serve, embed, save }) => {
+  test(`Back and a reload bring back what was added and removed, with ${name}`, async ({
+    page,
+    serve,
+    embed,
+    save,
+  }) => {
     const { posts, handler } = postsTo(head);
     await embed((await serve()).url, { head, handler, body: form(compact('value="/one.txt /two.txt"')) });
     await button(page, 'Remove one.txt').click();
@@ -67,7 +73,10 @@ test('after Back, a corrected field goes into the link', async ({ page, serve, e
 
 test('a password is not stored, and its files get no open link after Back', async ({ page, serve, embed, save }) => {
   const { posts, handler } = postsTo();
-  await embed((await serve()).url, { handler, body: form(`<input type="password" name="_soft_password">${compact()}`) });
+  await embed((await serve()).url, {
+    handler,
+    body: form(`<input type="password" name="_soft_password">${compact()}`),
+  });
   await page.locator('[type=password]').fill('sesame');
   await pick(page, save('a.txt', 'a'));
   await send(page, posts);
@@ -90,7 +99,12 @@ test('a picture is shown again, and a password that is typed then locks it', asy
   expect((await fetch((await submit(page))[0])).status).toBe(401);
 });
 
-test('nothing comes back after a reset, or to a page that reloads once its form is sent', async ({ page, serve, embed, save }) => {
+test('nothing comes back after a reset, or to a page that reloads once its form is sent', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
   await embed((await serve()).url, { body: noteForm(compact()) });
   for (const end of [() => button(page, 'Undo').click(), () => submit(page)]) {
     await pick(page, save('a.txt', 'a'));
@@ -121,7 +135,12 @@ test('nothing comes back to another record', async ({ page, serve, embed, save }
   await expectEmpty(page);
 });
 
-test('nothing is kept where the page forbids it, or where the link holds a key', async ({ page, serve, embed, save }) => {
+test('nothing is kept where the page forbids it, or where the link holds a key', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
   const body = noteForm(['no-restore', 'autocomplete="off"', 'encrypt', ''].map(compact).join(''));
   await embed((await serve()).url, { body });
   for (const [index, widget] of (await page.locator('soft-drop').all()).entries()) {

@@ -5,7 +5,8 @@ import { linksOf } from './support/layouts.js';
 import { button, expect, part, pick, test } from './support/widget.js';
 
 const widget = (attributes) => `<soft-drop id="w" ${attributes}></soft-drop>`;
-const picture = (width, height, background = '#c03010') => sharp({ create: { width, height, channels: 4, background } });
+const picture = (width, height, background = '#c03010') =>
+  sharp({ create: { width, height, channels: 4, background } });
 const POSITION = { IFD0: { Make: 'Camera' }, IFD3: { GPSLatitudeRef: 'N', GPSLatitude: '1/1 2/1 3/1' } };
 
 /** Has the widget take this file alone, and gives its link. */
@@ -75,7 +76,9 @@ test('whatever the image layout takes can be shown, and the rest is refused', as
 test('a photo of noise passes the check of the canvas, even at a low quality', async ({ page, serve, embed, save }) => {
   await embed((await serve()).url, { body: widget('layout="image" downscale="590 0.1"') });
   const noise = { type: 'gaussian', sigma: 120 };
-  const photo = await sharp({ create: { width: 600, height: 600, channels: 3, noise } }).jpeg({ quality: 100 }).toBuffer();
+  const photo = await sharp({ create: { width: 600, height: 600, channels: 3, noise } })
+    .jpeg({ quality: 100 })
+    .toBuffer();
   expect((await sharp(await bytesAt(await linkFor(page, save('a.jpg', photo)))).metadata()).width).toBe(590);
 });
 
@@ -95,7 +98,12 @@ test('a canvas that encodes another picture is not trusted', async ({ page, serv
   await expect(part(page, 'refusals')).toContainText('a.bmp cannot be edited');
 });
 
-test('if the editor does not load, a picture is refused and other files go on', async ({ page, serve, embed, save }) => {
+test('if the editor does not load, a picture is refused and other files go on', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
   await page.route('**/softdrop/pictures-*', (route) => route.abort());
   await embed((await serve()).url, { body: widget('layout="compact" no-location') });
   await pick(page, [save('a.jpg', await picture(30, 20).withExif(POSITION).jpeg().toBuffer()), save('b.txt', 'b')]);

@@ -106,7 +106,9 @@ test('a link that the form could change, or that would be mailed, waits', async 
 });
 
 test('makeLinks gives the link that waited, with the fields of that moment', async ({ page, serve, embed, save }) => {
-  await embed((await serve()).url, { body: noteForm('<input name="title"><soft-drop id="w" name="files"></soft-drop>') });
+  await embed((await serve()).url, {
+    body: noteForm('<input name="title"><soft-drop id="w" name="files"></soft-drop>'),
+  });
   expect(await page.evaluate(() => window.w.makeLinks())).toEqual([]);
   await page.locator('[name=title]').fill('Spring');
   const release = await holdUploads(page);
@@ -147,7 +149,12 @@ test('nothing is kept for ever for a form that is never sent', async ({ page, se
   expect(await completed()).toMatchObject([{ permanent: true }]);
 });
 
-test('a password that is typed after the upload locks, and the open link ends', async ({ page, serve, embed, save }) => {
+test('a password that is typed after the upload locks, and the open link ends', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
   const field = '<input id="secret" oninput="w.options = { password: this.value }">';
   await embed((await serve()).url, { body: noteForm(field + compact()) });
   const completed = await record(page, 'complete');
@@ -162,7 +169,12 @@ test('a password that is typed after the upload locks, and the open link ends', 
   expect(await completed()).toHaveLength(2);
 });
 
-test('a read never gives an outdated link, and a link that was read is never deleted', async ({ page, serve, embed, save }) => {
+test('a read never gives an outdated link, and a link that was read is never deleted', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
   await embed((await serve()).url, { body: noteForm(compact()) });
   await page.evaluate(() => (window.w.options = {}));
   await pick(page, save('a.txt', 'a'));
@@ -192,7 +204,12 @@ test('a link that ends while the form is open is made again', async ({ page, ser
   expect(await textsAt(links)).toEqual(['a']);
 });
 
-test('cancel() discards what has not been submitted, and the saved file is back', async ({ page, serve, embed, save }) => {
+test('cancel() discards what has not been submitted, and the saved file is back', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
   await embed((await serve()).url, { body: noteForm(compact('max-files="1" value="/old.txt"')) });
   await pick(page, save('a.txt', 'a'));
   await expect.poll(() => valueOf(page)).toMatch(/^http\S+$/);

@@ -110,7 +110,8 @@ export class Widget {
   emitErrors(faults: Fault[]): void {
     for (const fault of faults) {
       // The visitor is asked to sign in. The server's own sentence is for the page's author.
-      if (fault.code === 'invalid_token' || fault.code === 'owner_required') console.warn(`<soft-drop>: ${fault.message}`);
+      if (fault.code === 'invalid_token' || fault.code === 'owner_required')
+        console.warn(`<soft-drop>: ${fault.message}`);
       this.emit('error', { code: fault.code, message: this.words.explain(fault), path: fault.params.path });
     }
   }
@@ -154,7 +155,8 @@ export class Widget {
   changed(): void {
     // In a field for one file, a saved link stays until its replacement has one, so a failed upload loses nothing.
     const [newest] = this.queue.transfers;
-    if (newest?.transfer && !newest.isProvisional && this.rules.singleFile) this.value.removeEarlier(this.value.earlier);
+    if (newest?.transfer && !newest.isProvisional && this.rules.singleFile)
+      this.value.removeEarlier(this.value.earlier);
     this.#layout.update?.();
     for (const feature of this.#features) feature.update?.();
     this.redraw();

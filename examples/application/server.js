@@ -35,7 +35,9 @@ app.post('/edit', async (request, reply) => {
   const form = request.body;
   // A field is missing when Save is pressed before the widget has loaded. That means "unchanged", not "empty".
   const pictureLink = form.get('picture') ?? profile.picture?.url ?? '';
-  const attachmentLinks = form.has('attachments') ? form.getAll('attachments') : profile.attachments.map(({ url }) => url);
+  const attachmentLinks = form.has('attachments')
+    ? form.getAll('attachments')
+    : profile.attachments.map(({ url }) => url);
   // A form can hold any text. Unless every link is this user's own, nothing is claimed and the answer is 400.
   const claims = await drop.claim([pictureLink, ...attachmentLinks], { owner: userOf(request) });
   const picture = pictureLink ? claims.shift() : undefined;

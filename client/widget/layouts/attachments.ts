@@ -47,7 +47,9 @@ export abstract class AttachmentLayout implements Layout {
   }
 
   divide(choice: Choice): Choice[] {
-    return this.host.rules.singleFile ? [{ ...choice, ownTransfer: this.separatesFiles }] : this.#byFileOrFolder(choice);
+    return this.host.rules.singleFile
+      ? [{ ...choice, ownTransfer: this.separatesFiles }]
+      : this.#byFileOrFolder(choice);
   }
 
   links(): string[] {

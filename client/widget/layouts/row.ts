@@ -11,7 +11,11 @@ import { RenameField } from './rename-field.js';
 const EXTENSION = /.\.([a-z\d]{1,4})$/i;
 
 class Row {
-  readonly #picture = new Picture(h('span', 'thumbnail', { 'aria-hidden': 'true' }), 128, h('span', '', { class: 'placeholder' }, icon('file'), icon('folder')));
+  readonly #picture = new Picture(
+    h('span', 'thumbnail', { 'aria-hidden': 'true' }),
+    128,
+    h('span', '', { class: 'placeholder' }, icon('file'), icon('folder')),
+  );
   // A new tab, because leaving this page would end its uploads and empty its form.
   readonly #name = h('a', 'file-name', { dir: 'auto', target: '_blank', rel: 'noopener noreferrer' });
   readonly #details = h('span', 'file-details');
@@ -19,7 +23,16 @@ class Row {
   readonly #retry = button('small retry-file', () => this.#item?.retry?.(), icon('retry'));
   readonly #remove = button('small remove-file', () => this.#item?.remove?.(), icon('close'));
   readonly #pause = new PauseButton(() => this.#item?.togglePause?.());
-  readonly element = h('li', 'file', { tabindex: '-1' }, this.#picture.element, this.#text, this.#pause.element, this.#retry, this.#remove);
+  readonly element = h(
+    'li',
+    'file',
+    { tabindex: '-1' },
+    this.#picture.element,
+    this.#text,
+    this.#pause.element,
+    this.#retry,
+    this.#remove,
+  );
   // Most rows never need these two, so they are added on first use.
   #bar: ProgressBar | undefined;
   #renameField: RenameField | undefined;

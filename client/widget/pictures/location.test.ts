@@ -37,7 +37,10 @@ describe.each(['jpeg', 'png', 'webp', 'avif'])('%s', (format) => {
   });
 
   test('is left alone if it has none', async () => {
-    const bytes = await plain().withExif({ IFD0: { Make: 'Camera' } }).toFormat(format).toBuffer();
+    const bytes = await plain()
+      .withExif({ IFD0: { Make: 'Camera' } })
+      .toFormat(format)
+      .toBuffer();
     expect(await clean(bytes, format)).toBeUndefined();
   });
 });
@@ -46,13 +49,19 @@ test('a big-endian TIFF loses its position, and keeps the entries around it', as
   const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
   const [width, last] = ['0100 0003 00000001 00400000', '9999 0003 00000001 00070000'];
   const gps = '0001 0002 0005 00000001 00000044 00000000 12345678 00000001';
-  const after = await clean(hex(`4d4d002a00000008 0003 ${width} 8825 0004 00000001 00000032 ${last} 00000000 ${gps}`), 'tiff');
+  const after = await clean(
+    hex(`4d4d002a00000008 0003 ${width} 8825 0004 00000001 00000032 ${last} 00000000 ${gps}`),
+    'tiff',
+  );
   expect(after).toEqual(hex(`4d4d002a00000008 0002 ${width} ${last} ${'00'.repeat(16)} 0001 ${'00'.repeat(24)}`));
 });
 
 test('the preview and the video that a phone appends lose it too', async () => {
   const video = Buffer.from('\xa9xyz\0\x12\x15\xc7+48.8583+002.2945/', 'latin1');
-  const after = await clean(Buffer.concat([await plain().jpeg().toBuffer(), await located().jpeg().toBuffer(), video]), 'jpeg');
+  const after = await clean(
+    Buffer.concat([await plain().jpeg().toBuffer(), await located().jpeg().toBuffer(), video]),
+    'jpeg',
+  );
   expect([hasLatitude(after), after.includes('48.8583')]).toEqual([false, false]);
 });
 

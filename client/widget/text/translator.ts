@@ -17,7 +17,8 @@ export class Translator {
 
   watch(signal: AbortSignal): void {
     const languages = new MutationObserver(() => void this.translate());
-    for (const root of [this.element.ownerDocument, this.element]) languages.observe(root, { subtree: true, attributeFilter: ['lang'] });
+    for (const root of [this.element.ownerDocument, this.element])
+      languages.observe(root, { subtree: true, attributeFilter: ['lang'] });
     signal.addEventListener('abort', () => languages.disconnect());
     void this.translate();
   }

@@ -9,7 +9,7 @@ import { encrypts, type Settings } from '../settings.js';
 import type { Emit } from '../types.js';
 import type { FieldValue } from '../value/field-value.js';
 import { withoutSaved } from '../value/saved-files.js';
-import type { ArrivedFile, PendingTransfer } from './pending-transfer.js';
+import type { PendingTransfer } from './pending-transfer.js';
 import type { Queue } from './queue.js';
 
 const LIMITS_TIMEOUT_MS = 1500;
@@ -74,20 +74,6 @@ export class Intake {
     return added;
   }
 
-  /** Starts a transfer with the files that reached the server before a reload. */
-  async addArrived(files: ArrivedFile[], { handles = [], emptyFolders = [] }: Partial<Choice>): Promise<void> {
-    const { queue, emit } = this.#host;
-    const { cancelSignal } = queue;
-    const batch = await this.newBatch();
-    if (!batch || cancelSignal.aborted || queue.open.length > 0) return;
-    const pending = queue.addTransfer(batch);
-    const added = files.map((file) => pending.addStored(file));
-    pending.handles.push(...handles);
-    pending.addEmptyFolders(emptyFolders);
-    emit('add', { files: added });
-    pending.start();
-  }
-
   /** A name that `accept` would have refused is refused here too. */
   rename(file: BatchFile, path: string): void {
     const { queue, rules } = this.#host;
@@ -124,7 +110,12 @@ export class Intake {
     return added.flat();
   }
 
-  async #examine(sources: Source[], rules: Rules | undefined, faults: Fault[], cancelled: AbortSignal): Promise<Candidate[]> {
+  async #examine(
+    sources: Source[],
+    rules: Rules | undefined,
+    faults: Fault[],
+    cancelled: AbortSignal,
+  ): Promise<Candidate[]> {
     const { settings, layout, queue, value } = this.#host;
     // The engine applies the server's limits when it starts. That is too late to choose again in a `manual` widget,
     // and too late to take another of several files in a field for one.

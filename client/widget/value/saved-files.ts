@@ -19,7 +19,11 @@ async function areAllIn(saved: FileList['files'], chosen: Candidate[]): Promise<
 }
 
 /** Gives the candidates that are new, and adds a fault for each other file or folder. In doubt, a file is new. */
-export async function withoutSaved(candidates: Candidate[], links: EarlierLink[], faults: Fault[]): Promise<Candidate[]> {
+export async function withoutSaved(
+  candidates: Candidate[],
+  links: EarlierLink[],
+  faults: Fault[],
+): Promise<Candidate[]> {
   if (links.length === 0) return candidates;
   const saved = links.flatMap((link) => link.listedFiles);
   const duplicates = new Set<Candidate>();

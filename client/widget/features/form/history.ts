@@ -3,6 +3,7 @@
 // The browser's own restoring of forms covers neither a reload in Chromium nor a page that a library such as Turbo puts
 // back. So the state is kept in `sessionStorage`, for one entry of the history and one field.
 import type { Submission } from '../../../engine/index.js';
+import { protectionOf, type Protection } from '../../../engine/restore/protection.js';
 import { actionOf, isSoftForm } from '../../forms.js';
 import { optionsInFields } from '../../options/text-options.js';
 import { encrypts } from '../../settings.js';
@@ -10,8 +11,7 @@ import type { ArrivedFile, MadeLink, PendingTransfer } from '../../transfers/pen
 import { mergeOptions } from '../../transfers/submission.js';
 import type { Widget } from '../../widget.js';
 import type { Feature } from '../feature.js';
-import { protect, restrictionsOf } from '../restore/protection.js';
-import type { Protection } from '../restore/store.js';
+import { protect } from '../restore/protection.js';
 
 interface Attachment {
   files: ArrivedFile[];
@@ -48,7 +48,7 @@ function attachmentOf(pending: PendingTransfer, made: MadeLink): Attachment {
   return {
     files: Array.from(pending.keys, ([{ path, size, fileId = '' }, key]) => ({ key, path, size, fileId })),
     emptyFolders: [...pending.batch.folders],
-    protection: { ...restrictionsOf(options), hasPassword: !!options.password },
+    protection: protectionOf(options),
     wasSent: made.wasSent,
     made: options.password ? undefined : made,
   };
@@ -81,7 +81,9 @@ export class FormHistory implements Feature {
   update(): void {
     const { queue, value, settings } = this.#widget;
     if (!this.#hasRead || !settings.isConnected) return;
-    const links = queue.transfers.flatMap(({ made }) => (made ? [made.transfer.id, made.wasSent, made.isProvisional] : []));
+    const links = queue.transfers.flatMap(({ made }) =>
+      made ? [made.transfer.id, made.wasSent, made.isProvisional] : [],
+    );
     const outline = [...value.given, value.earlier.length, ...links].join();
     if (outline !== this.#writtenOutline) this.#write();
     this.#writtenOutline = outline;
@@ -100,7 +102,9 @@ export class FormHistory implements Feature {
     if ((settings.getAttribute('autocomplete') ?? form.getAttribute('autocomplete')) === 'off') return undefined;
     const { name, id, server } = settings;
     const widgets = Array.from((settings.getRootNode() as ParentNode).querySelectorAll('soft-drop'));
-    const position = widgets.filter((other) => other.getAttribute('name') === name).findIndex((other) => other === settings);
+    const position = widgets
+      .filter((other) => other.getAttribute('name') === name)
+      .findIndex((other) => other === settings);
     const entry = (window as { navigation?: { currentEntry?: { key: string } | null } }).navigation?.currentEntry?.key;
     return `softdrop:field:${JSON.stringify([entry, location.href, actionOf(form), server, id, name, position])}`;
   }
@@ -113,7 +117,9 @@ export class FormHistory implements Feature {
     const state: FieldState = {
       given: value.given.map(unsigned),
       removed: value.given.filter((link) => !kept.has(link)).map(unsigned),
-      attachments: queue.transfers.toReversed().flatMap((pending) => (pending.made ? [attachmentOf(pending, pending.made)] : [])),
+      attachments: queue.transfers
+        .toReversed()
+        .flatMap((pending) => (pending.made ? [attachmentOf(pending, pending.made)] : [])),
     };
     try {
       sessionStorage.removeItem(key);

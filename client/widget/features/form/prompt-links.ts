@@ -2,9 +2,10 @@
 // the form finds it. The link waits for the submit wherever it would matter that the form may change, or never be sent.
 import { isTokenName } from '../../../../shared/soft-fields.js';
 import type { Limits, TransferOptions } from '../../../engine/index.js';
+import type { ListedFile } from '../../../engine/restore/records.js';
 import { controlsOf } from '../../forms.js';
 import { isSoftName, optionsInAttributes } from '../../options/text-options.js';
-import type { ListedFile, PendingTransfer } from '../../transfers/pending-transfer.js';
+import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { mergeOptions, pairsOf } from '../../transfers/submission.js';
 import type { UploadDetails } from '../../types.js';
 import type { Widget } from '../../widget.js';
@@ -20,7 +21,10 @@ function termsOf({ settings, form, layout }: Widget, fixed?: UploadDetails): { o
   if (typeof fields === 'function' || typeof given === 'function') return;
   try {
     const terms = { fields: pairsOf(fields), options: mergeOptions(optionsInAttributes(settings), given) };
-    const names = [...controlsOf(form).map((control) => control.getAttribute('name') ?? ''), ...terms.fields.map(([name]) => name)];
+    const names = [
+      ...controlsOf(form).map((control) => control.getAttribute('name') ?? ''),
+      ...terms.fields.map(([name]) => name),
+    ];
     if (!names.some(isOptionField) && !terms.options.mailTo && !terms.options.notifySender) return terms;
   } catch {
     // The page's mistake is reported when the link is due.
@@ -70,6 +74,8 @@ export class PromptLinks implements Feature {
     pending.requestProvisionalLink(async () => {
       const limits = (await earlyLimits) ?? (await this.#limits());
       const terms = termsOf(this.#widget, pending.fixed);
+      // After a reload, a folder may lack files until the visitor chooses it again.
+      if (pending.restored?.missing.size) return false;
       if (!terms || !limits || (limits.permanentLinks && terms.options.keepDays === undefined)) return false;
       this.#termsOfLink.set(pending, jsonOf(terms));
       return true;

@@ -106,6 +106,7 @@ export class ImageLayout extends AttachmentLayout {
     const isSettled = state === 'earlier' || state === 'gone' || state === 'stored';
     this.#remove.hidden = !item?.remove;
     label(this.#remove, words.say(isSettled ? 'removePhoto' : 'cancel'));
-    for (const control of [this.#camera, this.#take, this.#pause, this.#retry, this.#remove]) control.disabled = disabled;
+    for (const control of [this.#camera, this.#take, this.#pause, this.#retry, this.#remove])
+      control.disabled = disabled;
   }
 }

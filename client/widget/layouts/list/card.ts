@@ -45,7 +45,16 @@ export class Card {
     const heading = h('div', '', { class: 'words' }, this.#status, this.#details);
     const actions = h('div', 'actions', {}, ...Object.values(this.#buttons));
     const header = h('div', 'header', {}, h('span', 'badge', {}, icon('check')), heading, actions);
-    this.element = h('div', 'card', { tabindex: '-1' }, header, this.#bar.element, this.#note, this.#error.element, this.#list.element);
+    this.element = h(
+      'div',
+      'card',
+      { tabindex: '-1' },
+      header,
+      this.#bar.element,
+      this.#note,
+      this.#error.element,
+      this.#list.element,
+    );
   }
 
   update(): void {

@@ -106,8 +106,10 @@ export default {
     other:
       '{count} Einträge in {name} wurden ausgelassen, weil der Browser ihre Namen nicht lesen kann. Benennen Sie sie um und fügen Sie sie erneut hinzu.',
   },
-  unreadable_folder: 'Der Browser lässt diese Seite den Ordner {name} nicht lesen. Wählen Sie stattdessen die Dateien darin aus.',
-  canvas_blocked: '{name} kann nicht bearbeitet werden, weil der Browser das Auslesen von Canvas-Bildern blockiert. Erlauben Sie es für diese Website und wählen Sie das Bild erneut aus.',
+  unreadable_folder:
+    'Der Browser lässt diese Seite den Ordner {name} nicht lesen. Wählen Sie stattdessen die Dateien darin aus.',
+  canvas_blocked:
+    '{name} kann nicht bearbeitet werden, weil der Browser das Auslesen von Canvas-Bildern blockiert. Erlauben Sie es für diese Website und wählen Sie das Bild erneut aus.',
   unreadable_image: '{name} lässt sich nicht als Bild lesen.',
   file_too_large: '{name} ist größer als die erlaubten {limit}.',
   transfer_too_large: '{name} passt nicht mehr: Insgesamt sind {limit} erlaubt.',

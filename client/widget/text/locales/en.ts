@@ -108,7 +108,8 @@ export const en = {
       '{count} items in {name} were left out, because the browser cannot read their names. Rename them, and add them again.',
   },
   unreadable_folder: 'The browser does not let this page read the folder {name}. Choose its files instead.',
-  canvas_blocked: '{name} cannot be edited, because the browser blocks reading images from the canvas. Allow that for this site, and choose it again.',
+  canvas_blocked:
+    '{name} cannot be edited, because the browser blocks reading images from the canvas. Allow that for this site, and choose it again.',
   unreadable_image: '{name} cannot be read as an image.',
   owner_required: 'Sign in to upload files.',
   invalid_token: 'You are not signed in, or your session has ended. Sign in, and try again.',

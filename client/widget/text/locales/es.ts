@@ -103,7 +103,8 @@ export default {
       'Se omitieron {count} elementos de {name} porque el navegador no puede leer sus nombres. Cambie los nombres y vuelva a añadirlos.',
   },
   unreadable_folder: 'El navegador no permite que esta página lea la carpeta {name}. Elige sus archivos en su lugar.',
-  canvas_blocked: 'No se puede editar {name} porque el navegador bloquea la lectura de imágenes del canvas. Permítela en este sitio y vuelve a elegir la imagen.',
+  canvas_blocked:
+    'No se puede editar {name} porque el navegador bloquea la lectura de imágenes del canvas. Permítela en este sitio y vuelve a elegir la imagen.',
   unreadable_image: '{name} no se puede leer como imagen.',
   file_too_large: '{name} supera el límite de {limit}.',
   transfer_too_large: '{name} no cabe: el límite es de {limit} en total.',

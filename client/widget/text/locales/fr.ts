@@ -104,8 +104,10 @@ export default {
     other:
       '{count} éléments de {name} ont été ignorés, car le navigateur ne peut pas lire leur nom. Renommez-les, puis ajoutez-les de nouveau.',
   },
-  unreadable_folder: 'Le navigateur ne permet pas à cette page de lire le dossier {name}. Choisissez plutôt ses fichiers.',
-  canvas_blocked: 'Impossible de modifier {name}, car le navigateur bloque la lecture des images du canevas. Autorisez-la pour ce site, puis choisissez l’image à nouveau.',
+  unreadable_folder:
+    'Le navigateur ne permet pas à cette page de lire le dossier {name}. Choisissez plutôt ses fichiers.',
+  canvas_blocked:
+    'Impossible de modifier {name}, car le navigateur bloque la lecture des images du canevas. Autorisez-la pour ce site, puis choisissez l’image à nouveau.',
   unreadable_image: '{name} ne peut pas être lu comme une image.',
   file_too_large: '{name} dépasse la limite de {limit}.',
   transfer_too_large: '{name} est de trop\u00a0: les fichiers sont limités à {limit} en tout.',

@@ -100,8 +100,10 @@ export default {
     other:
       '{count} elementi in {name} sono stati esclusi perché il browser non riesce a leggerne i nomi. Rinominali e aggiungili di nuovo.',
   },
-  unreadable_folder: 'Il browser non consente a questa pagina di leggere la cartella {name}. Scegli invece i file che contiene.',
-  canvas_blocked: 'Impossibile modificare {name}: il browser blocca la lettura delle immagini dal canvas. Consentila per questo sito e scegli di nuovo l’immagine.',
+  unreadable_folder:
+    'Il browser non consente a questa pagina di leggere la cartella {name}. Scegli invece i file che contiene.',
+  canvas_blocked:
+    'Impossibile modificare {name}: il browser blocca la lettura delle immagini dal canvas. Consentila per questo sito e scegli di nuovo l’immagine.',
   unreadable_image: 'Impossibile leggere {name} come immagine.',
   file_too_large: '{name} supera il limite di {limit}.',
   transfer_too_large: 'Non c’è spazio per {name}: il limite totale è di {limit}.',

@@ -99,8 +99,10 @@ export default {
   empty_folder: 'フォルダー {name} にファイルがありません。',
   unreadable_name:
     '{name} 内の {count} 個の項目は、ブラウザーが名前を読み取れないため除外されました。名前を変更してから追加し直してください。',
-  unreadable_folder: 'ブラウザーの制限により、このページではフォルダー {name} を読み取れません。中のファイルを選択してください。',
-  canvas_blocked: 'ブラウザーが canvas の画像の読み取りをブロックしているため、{name} を編集できません。このサイトで許可してから、もう一度選択してください。',
+  unreadable_folder:
+    'ブラウザーの制限により、このページではフォルダー {name} を読み取れません。中のファイルを選択してください。',
+  canvas_blocked:
+    'ブラウザーが canvas の画像の読み取りをブロックしているため、{name} を編集できません。このサイトで許可してから、もう一度選択してください。',
   unreadable_image: '{name} を画像として読み込めません。',
   file_too_large: '{name} は上限の {limit} を超えています。',
   transfer_too_large: '{name} は追加できません。合計の上限は {limit} です。',

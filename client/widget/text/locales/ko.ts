@@ -97,7 +97,8 @@ export default {
   unreadable_name:
     '브라우저가 이름을 읽을 수 없어 {name}의 항목 {count}개를 제외했습니다. 이름을 바꾼 후 다시 추가하세요.',
   unreadable_folder: '브라우저가 이 페이지에서 {name} 폴더를 읽도록 허용하지 않습니다. 폴더 안의 파일을 선택하세요.',
-  canvas_blocked: '브라우저가 캔버스 이미지 읽기를 차단하여 {name}을(를) 편집할 수 없습니다. 이 사이트에서 허용한 후 다시 선택하세요.',
+  canvas_blocked:
+    '브라우저가 캔버스 이미지 읽기를 차단하여 {name}을(를) 편집할 수 없습니다. 이 사이트에서 허용한 후 다시 선택하세요.',
   unreadable_image: '{name} 파일을 이미지로 읽을 수 없습니다.',
   file_too_large: '{name} 파일이 한도({limit})를 초과합니다.',
   transfer_too_large: '{name} 파일을 추가할 수 없습니다. 전체 한도는 {limit}입니다.',

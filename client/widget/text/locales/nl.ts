@@ -101,7 +101,8 @@ export default {
       '{count} items in {name} zijn weggelaten, omdat de browser de namen niet kan lezen. Hernoem ze en voeg ze opnieuw toe.',
   },
   unreadable_folder: 'De browser laat deze pagina de map {name} niet lezen. Kies in plaats daarvan de bestanden erin.',
-  canvas_blocked: '{name} kan niet worden bewerkt, omdat de browser het uitlezen van canvasafbeeldingen blokkeert. Sta dat toe voor deze site en kies de afbeelding opnieuw.',
+  canvas_blocked:
+    '{name} kan niet worden bewerkt, omdat de browser het uitlezen van canvasafbeeldingen blokkeert. Sta dat toe voor deze site en kies de afbeelding opnieuw.',
   unreadable_image: '{name} kan niet als afbeelding worden gelezen.',
   file_too_large: '{name} is groter dan de limiet van {limit}.',
   transfer_too_large: '{name} past er niet bij: de bestanden mogen samen {limit} zijn.',

@@ -111,8 +111,10 @@ export default {
     other:
       'Pominięto {count} elementów w {name}, ponieważ przeglądarka nie może odczytać ich nazw. Zmień nazwy i dodaj je ponownie.',
   },
-  unreadable_folder: 'Przeglądarka nie pozwala tej stronie odczytać folderu {name}. Wybierz znajdujące się w nim pliki.',
-  canvas_blocked: 'Nie można edytować {name}, ponieważ przeglądarka blokuje odczyt obrazów z elementu canvas. Zezwól na to tej witrynie i wybierz obraz ponownie.',
+  unreadable_folder:
+    'Przeglądarka nie pozwala tej stronie odczytać folderu {name}. Wybierz znajdujące się w nim pliki.',
+  canvas_blocked:
+    'Nie można edytować {name}, ponieważ przeglądarka blokuje odczyt obrazów z elementu canvas. Zezwól na to tej witrynie i wybierz obraz ponownie.',
   unreadable_image: 'Nie można odczytać pliku {name} jako obrazu.',
   file_too_large: 'Plik {name} przekracza limit {limit}.',
   transfer_too_large: 'Plik {name} się nie mieści: łączny limit to {limit}.',

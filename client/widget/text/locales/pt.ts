@@ -101,7 +101,8 @@ export default {
       '{count} itens em {name} ficaram de fora porque o navegador não consegue ler seus nomes. Renomeie-os e adicione-os de novo.',
   },
   unreadable_folder: 'O navegador não permite que esta página leia a pasta {name}. Escolha os arquivos dela.',
-  canvas_blocked: 'Não é possível editar {name}, porque o navegador bloqueia a leitura de imagens do canvas. Permita isso para este site e escolha a imagem novamente.',
+  canvas_blocked:
+    'Não é possível editar {name}, porque o navegador bloqueia a leitura de imagens do canvas. Permita isso para este site e escolha a imagem novamente.',
   unreadable_image: 'Não é possível ler {name} como imagem.',
   file_too_large: '{name} excede o limite de {limit}.',
   transfer_too_large: '{name} não cabe: os arquivos podem ter {limit} no total.',

@@ -99,8 +99,10 @@ export default {
     other:
       'Tarayıcı adlarını okuyamadığı için {name} içindeki {count} öğe atlandı. Adlarını değiştirip yeniden ekleyin.',
   },
-  unreadable_folder: 'Tarayıcı bu sayfanın {name} klasörünü okumasına izin vermiyor. Bunun yerine içindeki dosyaları seçin.',
-  canvas_blocked: 'Tarayıcı canvas görüntülerinin okunmasını engellediği için {name} düzenlenemiyor. Bu site için izin verip resmi yeniden seçin.',
+  unreadable_folder:
+    'Tarayıcı bu sayfanın {name} klasörünü okumasına izin vermiyor. Bunun yerine içindeki dosyaları seçin.',
+  canvas_blocked:
+    'Tarayıcı canvas görüntülerinin okunmasını engellediği için {name} düzenlenemiyor. Bu site için izin verip resmi yeniden seçin.',
   unreadable_image: '{name} resim olarak okunamıyor.',
   file_too_large: '{name}, {limit} sınırını aşıyor.',
   transfer_too_large: '{name} sığmıyor: dosyalar toplam en fazla {limit} olabilir.',
