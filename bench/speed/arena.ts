@@ -104,7 +104,7 @@ export class Arena {
     const { setUp, ours } = CONTENDERS[name];
     const port = ours ? this.server.port : this.peers.port;
     const { http2, nginx, cutEveryMs, ...shape } = link ?? {};
-    const front = await (http2 ? startHttp2Front(port, this.certificate) : nginx && startNginx(port));
+    const front = await (http2 ? startHttp2Front(port, this.certificate) : nginx ? startNginx(port) : undefined);
     const relay = link && (await startRelay(front?.port ?? port, shape));
     const page = await (await this.browser.newContext({ ignoreHTTPSErrors: http2 })).newPage();
     page.setDefaultTimeout(PATIENCE_MS);

@@ -19,6 +19,7 @@ const REPEATED = [
   'routes/links/applications',
   'routes/links/tickets',
   'routes/my-files',
+  'ways-in/partial-chunks',
   'scanning/scanning',
   'transfers/manage/own-transfers',
   'ways-in/tus',

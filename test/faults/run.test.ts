@@ -8,7 +8,14 @@ test('the promises hold through a short fault run', { timeout: 300_000 }, async 
   onTestFinished(target.close);
   const counts = await runFaults(target, { seed: process.env.FAULT_SEED ?? 1, rounds: 30, killChance: 0.2 });
   const mishaps = ['kills', 'cuts', 'stalls', 'late arrivals', 'lost answers', 'repeats', 'flipped bytes'];
-  for (const what of [...mishaps, 'links', 'deletions', 'deliveries', ...Object.keys(WAYS).map((way) => `by ${way}`)]) {
+  for (const what of [
+    ...mishaps,
+    'parts of chunks',
+    'links',
+    'deletions',
+    'deliveries',
+    ...Object.keys(WAYS).map((way) => `by ${way}`),
+  ]) {
     expect(counts[what] ?? 0, what).toBeGreaterThan(0);
   }
 });

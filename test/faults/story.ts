@@ -1,5 +1,6 @@
 // One of each thing that changes the store, a request at a time. Any step can be repeated after a crash.
 import { expect } from 'vitest';
+import { difference, union } from '../../shared/ranges.js';
 import { Api, call, md5At, need } from '../support/api.js';
 import { md5, randomData } from '../support/data.js';
 import { pathOf } from './links.js';
@@ -14,7 +15,14 @@ const open = (api, bytes) => api.open(bytes, { maxChunkSize: CHUNK });
 function sendChunk(name, bytes, number, body) {
   return async (api, told) => {
     need(204, await (await open(api, bytes)).put(number, body));
-    told.chunks[name] = { bytes, numbers: [...(told.chunks[name]?.numbers ?? []), number] };
+    told.chunks[name] = { ...told.chunks[name], bytes, numbers: [...(told.chunks[name]?.numbers ?? []), number] };
+  };
+}
+
+function sendPart(name, bytes, start, end) {
+  return async (api, told) => {
+    need(204, await (await open(api, bytes)).putRange(start, end));
+    told.chunks[name] = { bytes, numbers: [], ...told.chunks[name], part: [start, end] };
   };
 }
 
@@ -31,7 +39,8 @@ function order(name, bytes) {
 }
 
 const STEPS = Object.entries({
-  'a chunk': sendChunk('kept', kept, 1),
+  'a part of a chunk': sendPart('kept', kept, CHUNK, CHUNK + 100),
+  'the rest of that chunk': sendPart('kept', kept, CHUNK + 50, 2 * CHUNK),
   'a wrong chunk': sendChunk('kept', kept, 0, Buffer.alloc(CHUNK)),
   'its replacement': sendChunk('kept', kept, 0),
   async 'a merge'(api, told) {
@@ -63,7 +72,7 @@ const STEPS = Object.entries({
     delete told.chunks.cancelled;
     need(204, await api.post('cancel', { uploadId: (await open(api, cancelled)).uploadId }));
   },
-  'a chunk that is left': sendChunk('unfinished', unfinished, 0),
+  'a chunk and a part that are left': sendPart('unfinished', unfinished, 0, CHUNK + 100),
 });
 
 export const STEP_NAMES = STEPS.map(([name]) => name);
@@ -86,8 +95,11 @@ export async function tell(url, told, stepCount = Infinity) {
 
 export async function expectPromisesKept(url, told) {
   const api = new Api(url, OWNER);
-  for (const { bytes, numbers } of Object.values(told.chunks)) {
-    expect((await open(api, bytes)).held).toEqual(expect.arrayContaining(numbers));
+  for (const { bytes, numbers, part } of Object.values(told.chunks)) {
+    const { held, partial } = await open(api, bytes);
+    expect(held).toEqual(expect.arrayContaining(numbers));
+    const stored = union([...held.map((number) => [number * CHUNK, (number + 1) * CHUNK]), ...partial]);
+    if (part) expect(difference([part], stored)).toEqual([]);
   }
   for (const { transfer, bytes } of Object.values(told.links)) {
     expect(await md5At(url + pathOf(transfer.url))).toBe(md5(bytes));

@@ -45,7 +45,9 @@ async function makeTransfer(server, api, about, contents, { fields = [], options
 
 async function beginUploads(server, api) {
   const chunks = { size: 40_000, seed: 'chunks', asked: SMALL_CHUNKS, held: [0, 2] };
-  await (await api.open(bytesOf(chunks), chunks.asked)).putAll(chunks.held);
+  const upload = await api.open(bytesOf(chunks), chunks.asked);
+  await upload.putAll(chunks.held);
+  if (format > 2) need(204, await upload.putRange(...(chunks.partial = [16_384, 17_000])));
 
   const byTus = { size: 3000, seed: 'tus', name: 'tus.bin', fields: [['case', '17']], offset: 1234 };
   const metadata = [['filename', byTus.name], ...byTus.fields].map(([key, text]) => `${key} ${btoa(text)}`).join();

@@ -72,7 +72,9 @@ export function storedDataSuite(fixture, restore) {
 
     const chunks = await api.open(bytesOf(uploads.chunks), uploads.chunks.asked);
     expect(chunks.held).toEqual(uploads.chunks.held);
-    await chunks.putAll(lacking(chunks, chunks.held));
+    const { partial } = uploads.chunks;
+    if (partial) need(204, await chunks.putRange(partial[1], 2 * chunks.chunkSize));
+    else await chunks.putAll(lacking(chunks, chunks.held));
     const files = [{ path: 'chunks.bin', fileId: need(200, await chunks.merge()).fileId }];
     const { url } = need(201, await api.post('transfers', { files }));
     expect(await unzipAt(url)).toMatchObject(holding('chunks.bin', uploads.chunks));

@@ -56,8 +56,8 @@ export async function received(url, init) {
 export const md5At = async (url, init) => md5(await bytesAt(plus(url, 'simple=y'), init));
 
 class Upload {
-  constructor(api, data, { uploadId, chunkSize, held }) {
-    Object.assign(this, { api, data, uploadId, chunkSize, held: [...fromRanges(held)] });
+  constructor(api, data, { uploadId, chunkSize, held, partial = [] }) {
+    Object.assign(this, { api, data, uploadId, chunkSize, partial, held: [...fromRanges(held)] });
     this.numbers = Array.from({ length: Math.ceil(data.length / chunkSize) }, (_, number) => number);
   }
 
@@ -70,8 +70,21 @@ class Upload {
     return { ...this.api.headers, 'content-type': 'application/octet-stream', ...own };
   }
 
-  put(first, body = this.chunks(first)) {
-    return call(`${this.api.url}/api/v1/chunks`, { method: 'PUT', headers: this.headers(first), body });
+  put(first, body = this.chunks(first), more = {}) {
+    return call(`${this.api.url}/api/v1/chunks`, { method: 'PUT', headers: { ...this.headers(first), ...more }, body });
+  }
+
+  /** Sends the bytes from `start` up to `end`, which need not be whole chunks. */
+  putRange(start, end, { body = this.data.subarray(start, end), headers = {} } = {}) {
+    return this.put(Math.floor(start / this.chunkSize), body, {
+      'softdrop-offset': start % this.chunkSize,
+      ...headers,
+    });
+  }
+
+  putRangePartly(start, end, sent) {
+    const headers = { 'softdrop-offset': start % this.chunkSize };
+    return this.putPartly(Math.floor(start / this.chunkSize), this.data.subarray(start, end), sent, headers);
   }
 
   async putAll(numbers = this.numbers) {
@@ -79,8 +92,8 @@ class Upload {
   }
 
   /** Sends the first `sent` bytes of `body` and stops. `finish()` sends the rest and gives the status; `cut()` hangs up. */
-  async putPartly(first, body, sent) {
-    const headers = { ...this.headers(first), 'content-length': body.length };
+  async putPartly(first, body, sent, more = {}) {
+    const headers = { ...this.headers(first), ...more, 'content-length': body.length };
     const outgoing = request(`${this.api.url}/api/v1/chunks`, { method: 'PUT', headers, agent: false });
     const status = new Promise((resolve) => {
       outgoing.on('response', (response) => resolve(response.resume().statusCode)).on('error', () => resolve('cut'));

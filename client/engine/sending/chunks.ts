@@ -108,10 +108,9 @@ class RunSender {
     if (hashed) await unlessAborted(hashed, signal);
     const compress = await this.#shouldCompress(this.#waiting[0]?.[0] ?? 0);
     const connection = await channel.endpoint.pool.connect(true, signal);
-    const [next] = this.#waiting;
-    if (!next || !this.#mayStart) return connection();
+    if (!this.#mayStart) return connection();
 
-    const run: Run = { range: this.#runFrom(next, compress), sent: 0 };
+    const run: Run = { range: this.#nextRange(compress), sent: 0 };
     this.#waiting = difference(this.#waiting, [run.range]);
     this.#runs.add(run);
     void this.#complete(run, { connection, compress })
@@ -135,13 +134,17 @@ class RunSender {
     return this.#compression.wanted;
   }
 
-  #runFrom(range: Range, compress: boolean): Range {
+  #nextRange(compress: boolean): Range {
     const { pace } = this.context.channel.endpoint.pool;
     const { chunkSize } = this.round.layout;
     const waiting = totalLength(this.#waiting);
     const unconfirmed = waiting + sum([...this.#runs], (run) => totalLength([run.range]));
     const turn = this.#turn++;
-    const planned = pace.nextResumableSize(unconfirmed) ?? pace.nextSize(waiting, turn);
+    const resumable = pace.nextResumableSize(unconfirmed);
+    const planned = resumable ?? pace.nextSize(waiting, turn);
+    // Bytes go in order, so that the server can hash them. Only a run that should last looks further for room.
+    const room = (range: Range): number => Math.min(resumable ?? 0, totalLength([range]));
+    const range = this.#waiting.reduce((best, other) => (room(other) > room(best) ? other : best));
     const least = Math.max(MIN_CHUNK_SIZE, compress ? Math.min(2 * MIN_COMPRESSED_SIZE, pace.ceiling) : 0);
     const most = compress ? COMPRESSED_RUN : this.context.files.codec.maxRun;
     // A part of a chunk costs the server a second write, so a sound link sends whole ones.

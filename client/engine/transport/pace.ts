@@ -4,23 +4,25 @@ import { Cuts } from './cuts.js';
 /** How long a *run*, one request with file bytes, should last. */
 const RUN_MS = 2000;
 /** The same on a link that keeps breaking, where a cut may lose all of a request. */
-const SHORT_RUN_MS = 1000;
+const SHORT_RUN_MS = 750;
 const MIN_RUN = MIN_CHUNK_SIZE;
 const MAX_RUN = 32 * MiB;
 /** Equal runs would all end together, and leave the link idle for a round trip. */
 const STAGGER = [1, 2, 0.5];
 /** A connection is worth adding while each one still moves this many bytes a millisecond. */
 const MIN_RATE = 128;
-/** The same just after a cut, which costs each connection the bytes that it has under way. */
-const MIN_RATE_AFTER_CUT = 1024;
-/** Even then, a second connection fills the link while the first waits for an answer, or for its window. */
-const LEAST_CONNECTIONS_AFTER_CUT = 2;
+/** Below this total rate a link is thin: it gains connections one at a time, and just after a cut none. */
+const THIN_RATE = 2048;
+/** With less than this left to send, a breaking link is near the end of its file. */
+const NEAR_END_MS = 6000;
 /** A failure within this time, beyond the round trips, may be a proxy's refusal. */
 const PROMPT_MS = 1000;
 /** From this round trip on, waiting for an answer costs more than the bytes that might be sent in vain meanwhile. */
 const DISTANT_MS = 30;
-/** Connections to start with. One would idle the link between requests; many would look stalled on a slow link. */
-const FIRST_CONNECTIONS = { near: 2, distant: 4 };
+/** Connections to start with. One would idle the link between requests; many would crowd a thin link. */
+const FIRST_CONNECTIONS = 2;
+/** Distant streams start with more, since each has only a small window. */
+const FIRST_DISTANT_STREAMS = 4;
 /** What HTTP/2 lets one stream have under way, unless the server allows more. nginx does not. */
 const STREAM_WINDOW = 64 * 1024;
 const MAX_STREAMS = 32;
@@ -38,7 +40,7 @@ interface CutRequest {
 /** Finds how many requests a link can use at once, and how much each should carry. Rates are in bytes a millisecond. */
 export class Pace {
   /** How many requests with file bytes may be under way. */
-  connections = FIRST_CONNECTIONS.near;
+  connections = FIRST_CONNECTIONS;
   /** Whether requests are streams of one connection, as with HTTP/2 and HTTP/3. `maxConnections` can then grow. */
   multiplexed = false;
   /** The shortest round trip so far. */
@@ -85,19 +87,22 @@ export class Pace {
    * cut. A shorter one gains nothing, and a browser would repeat it by itself if its connection had been used before.
    */
   nextResumableSize(unconfirmed: number): number | undefined {
-    const { areExpected, spareArrivedBytes, intervalMs } = this.#cuts;
-    if (!areExpected || !spareArrivedBytes) return undefined;
-    const untilNextCut = this.#run * Math.max(1, (1.5 * intervalMs) / this.#runMs);
-    return Math.min(MAX_RUN, this.ceiling, untilNextCut, Math.max(this.#run, unconfirmed / this.connections));
+    if (!this.isBreaking || !this.#cuts.keepStart) return undefined;
+    this.#cuts.isNearEnd = unconfirmed < (this.rate ?? 0) * NEAR_END_MS;
+    this.connections = Math.max(this.connections, this.#cuts.leastConnections);
+    // Some bytes are left over, to be sent after the cut while the server is asked what arrived.
+    const share = unconfirmed / (2 * this.connections);
+    return Math.min(MAX_RUN, this.ceiling, Math.max(this.#run, share));
   }
 
   /** The size for the next request. Now and then it exceeds the ceiling, in case a broken connection was mistaken for a proxy's limit. */
   nextSize(remaining = Infinity, turn = 0): number {
     // Streams are many, and each may be slow: a longer run would only end after all the others.
-    const stagger = this.multiplexed ? 1 : (STAGGER[turn % STAGGER.length] ?? 1);
-    const run = Math.min(MAX_RUN, this.#run * (this.isBreaking ? Math.min(1, stagger) : stagger));
+    const stagger = this.multiplexed || this.isBreaking ? 1 : (STAGGER[turn % STAGGER.length] ?? 1);
+    const run = Math.min(MAX_RUN, this.#run * stagger);
     // The server hashes in order and so waits for the oldest run. Runs shrink toward the end, to leave it little to do.
-    const size = Math.min(run, remaining, Math.max(this.#run / 5, remaining / (2 * this.connections)));
+    const least = this.isBreaking ? this.#run : this.#run / 5;
+    const size = Math.min(run, remaining, Math.max(least, remaining / (2 * this.connections)));
     if (size <= this.ceiling || Date.now() < this.#retestAt) return Math.min(size, this.ceiling);
     this.#retestAt = Date.now() + this.#retestMs;
     this.#retesting = true;
@@ -106,9 +111,9 @@ export class Pace {
 
   /** A small request was answered after this long. */
   answered(ms: number): void {
-    const isFirst = this.latencyMs === Infinity;
     this.latencyMs = Math.min(this.latencyMs, ms);
-    if (isFirst && this.isDistant) this.connections = FIRST_CONNECTIONS.distant;
+    if (this.multiplexed && this.isDistant && this.lastMs === 0 && !this.isBreaking)
+      this.connections = Math.max(this.connections, FIRST_DISTANT_STREAMS);
   }
 
   /**
@@ -144,11 +149,14 @@ export class Pace {
    */
   measured(size: number, ms: number, sharing: number, { inflation }: { inflation?: number } = {}): void {
     const rate = size / Math.max(ms, 1);
+    if (sharing > 1 && !this.isPrompt(ms)) this.#cuts.measuredTogether(rate * sharing);
     // A quick request shows the latency more than the rate, so it is no reason to slow down.
     const wasQuick = ms < this.#runMs / 2;
-    const leastRun = wasQuick ? this.#run : MIN_RUN;
+    // Nor is a single slow one on a breaking link, which the browser may have had to repeat.
+    const leastRun = wasQuick ? this.#run : Math.max(MIN_RUN, this.isBreaking ? 0.8 * this.#run : 0);
     const leastConnections = wasQuick ? this.connections : 1;
-    this.connections = Math.max(leastConnections, this.#worthwhileAt(rate * sharing));
+    const most = !wasQuick && !this.isBreaking && rate * sharing < THIN_RATE ? this.connections + 1 : Infinity;
+    this.connections = Math.max(leastConnections, Math.min(most, this.#worthwhileAt(rate * sharing)));
     // New connections may only divide the same total rate, so each one's run is shortened to match.
     const share = Math.min(1, sharing / this.connections);
     // Short runs of compressed bytes would otherwise end so soon that the link mostly waits for answers.
@@ -162,17 +170,18 @@ export class Pace {
   /** The link broke under a request. Until more is known, the next ones are short enough to have ended before that. */
   cut({ plannedSize, ms }: CutRequest): void {
     this.#cuts.add();
-    this.connections = Math.min(this.connections, this.#worthwhileAt(this.rate ?? 0));
-    if (this.isPrompt(ms) || this.#cuts.spareArrivedBytes) return;
+    this.connections = this.#worthwhileAt(this.rate ?? 0);
+    if (this.isPrompt(ms) || this.#cuts.keepStart) return;
     this.#run = Math.max(MIN_RUN, Math.min(this.#run, (plannedSize * this.#runMs) / (2 * ms)));
   }
 
-  /** The server has said which `share` of a cut request it got. Only a part shows that no proxy holds bodies back. */
+  /** The server has said which `share` of a cut request it got. Even a part shows that no proxy refuses its size. */
   arrived(share: number, { size, plannedSize, ms, sharing }: CutRequest): void {
-    if (share === 0 && !this.isPrompt(ms)) this.#cuts.lostRequest();
-    if (share === 0 || share === 1) return;
-    this.#cuts.sparedPartAfter(ms);
-    this.passed(size);
+    if (share > 0) this.passed(size);
+    if (share === 1 || this.isPrompt(ms)) return;
+    this.#cuts.arrived(share * size);
+    if (!this.#cuts.keepStart) return;
+    if (sharing === 1) this.#cuts.measuredAlone((share * size) / ms);
     this.measured(share * size, ms, sharing, { inflation: plannedSize > size ? plannedSize / size : undefined });
   }
 
@@ -193,7 +202,8 @@ export class Pace {
   }
 
   #worthwhileAt(totalRate: number): number {
-    const [rateOfEach, least] = this.#cuts.isFresh ? [MIN_RATE_AFTER_CUT, LEAST_CONNECTIONS_AFTER_CUT] : [MIN_RATE, 1];
+    const rateOfEach = this.#cuts.areFresh ? THIN_RATE : MIN_RATE;
+    const least = this.isBreaking ? this.#cuts.leastConnections : 1;
     return Math.min(this.maxConnections, Math.max(least, Math.floor(totalRate / rateOfEach) + 1));
   }
 

@@ -44,7 +44,7 @@ export interface Outcome extends Reply {
   size: number;
   /** The same before compression. */
   plannedSize: number;
-  /** How long it took, and how many requests with file bytes were under way when it began. */
+  /** How long it took, and the most requests with file bytes that were seen under way meanwhile. */
   ms: number;
   sharing: number;
   /** Whether the link broke under a request with file bytes. */
@@ -84,6 +84,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
   const began = performance.now();
   if (isBulk) pool.sending++;
   const sharingAtStart = pool.sending;
+  let mostSharing = sharingAtStart;
   const stop = new AbortController();
   let sent = 0;
   let stalled = false;
@@ -103,6 +104,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
   function onProgress(total: number): void {
     if (ended) return;
     restartTimer();
+    mostSharing = Math.max(mostSharing, pool.sending);
     if (isBulk) pool.progressed(total - sent);
     sent = total;
     call.onProgress?.(Math.floor((originalSize * sent) / wireSize));
@@ -134,7 +136,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
     });
     const compressed = deflated !== undefined;
     const ms = performance.now() - began;
-    const timing = { size, plannedSize: originalSize || size, ms, sharing: sharingAtStart };
+    const timing = { size, plannedSize: originalSize || size, ms, sharing: Math.max(mostSharing, pool.sending) };
     const outcome: Outcome = { ...reply, ...timing, stalled, compressed, wrapped: wrap !== undefined };
     if (reply.status >= 200 && reply.status < 300) {
       const inflation = compressed ? originalSize / size : undefined;

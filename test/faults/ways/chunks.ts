@@ -1,7 +1,8 @@
-// The chunk protocol: runs of chunks at once, wrong chunks that must be replaced, instant uploads, lookalikes, pauses.
+// The chunk protocol: runs and parts of chunks at once, wrong chunks that must be replaced, instant uploads, lookalikes, pauses.
 import { deepEqual, equal, ok } from 'node:assert/strict';
 import { crc32 } from 'node:zlib';
-import { fromRanges } from '../../../shared/chunks.js';
+import { bytesOfChunks, fromRanges } from '../../../shared/chunks.js';
+import { difference, union } from '../../../shared/ranges.js';
 import { need } from '../../support/api.js';
 import { md5 } from '../../support/data.js';
 import { maybeInForm, sendBytes } from './encodings.js';
@@ -25,7 +26,7 @@ function chooseFile({ dice, sentBefore }) {
 export class Upload {
   constructor(owner, file) {
     /** A chunk is `doubtful` once wrong bytes were sent for it, since those may arrive last. */
-    Object.assign(this, { owner, file, acknowledged: new Set(), doubtful: new Set() });
+    Object.assign(this, { owner, file, acknowledged: new Set(), acknowledgedParts: [], doubtful: new Set() });
   }
 
   chunks(first, count = 1) {
@@ -36,13 +37,18 @@ export class Upload {
   async check(network = this.owner.network) {
     const { bytes, fileMd5, maxChunkSize } = this.file;
     const request = { fileMd5, maxChunkSize, size: bytes.length, name: 'data.bin' };
-    const { uploadId, chunkSize, held } = need(
-      200,
-      await network.send(maybeInForm(this.owner, this.owner.message('checkChunk', request))),
-    );
+    const promised = union(this.acknowledgedParts);
+    const {
+      uploadId,
+      chunkSize,
+      held,
+      partial = [],
+    } = need(200, await network.send(maybeInForm(this.owner, this.owner.message('checkChunk', request))));
     equal(uploadId, this.id ?? uploadId, 'An unfinished upload was forgotten');
     const numbers = Array.from({ length: Math.ceil(bytes.length / chunkSize) }, (_, number) => number);
     Object.assign(this, { id: uploadId, chunkSize, numbers });
+    const stored = union([...bytesOfChunks({ size: bytes.length, chunkSize }, held), ...partial]);
+    deepEqual(difference(promised, stored), [], 'Acknowledged parts of chunks were lost');
     const present = new Set(fromRanges(held));
     this.checkKept(numbers.filter((number) => !present.has(number)));
     return numbers.filter((number) => !present.has(number));
@@ -74,9 +80,38 @@ export class Upload {
     if (wrong) doubt();
     const headers = { 'softdrop-upload': this.id, 'softdrop-chunk': run[0] };
     const body = wrong ? changed(right, dice) : right;
-    need(204, await sendBytes(this.owner, 'chunks', { headers, body, onFlip: doubt }));
+    if (dice.chance(0.4)) await this.putInParts(run[0] * this.chunkSize, body, doubt);
+    else need(204, await sendBytes(this.owner, 'chunks', { headers, body, onFlip: doubt }));
     run.forEach((number) => this.acknowledged.add(number));
     network.count('chunks', run.length);
+  }
+
+  /** Sends the bytes in up to three requests at once, which may overlap. */
+  async putInParts(start, bytes, onFlip) {
+    const { dice } = this.owner;
+    const ends = [...new Set([dice.between(1, bytes.length), dice.between(1, bytes.length), bytes.length])];
+    const parts = ends
+      .sort((a, b) => a - b)
+      .map((end, index) => [Math.max(0, (ends[index - 1] ?? 0) - dice.pick([0, 0, 100])), end]);
+    await Promise.all(parts.map(([from, to]) => this.putPart(start + from, bytes.subarray(from, to), onFlip)));
+  }
+
+  async putPart(start, body, onFlip) {
+    const headers = {
+      'softdrop-upload': this.id,
+      'softdrop-chunk': Math.floor(start / this.chunkSize),
+      'softdrop-offset': start % this.chunkSize,
+    };
+    need(204, await sendBytes(this.owner, 'chunks', { headers, body, onFlip }));
+    this.acknowledgedParts.push([start, start + body.length]);
+    this.owner.network.count('parts of chunks');
+  }
+
+  /** Sends the start of a chunk and no more, as a sender does who is interrupted. */
+  async putStartOf(number) {
+    const chunk = this.chunks(number);
+    const start = chunk.subarray(0, this.owner.dice.between(1, chunk.length));
+    await this.putPart(number * this.chunkSize, start, () => this.doubtful.add(number));
   }
 
   async putAll(numbers) {
@@ -150,6 +185,7 @@ export async function sendInChunks(owner) {
   if (dice.chance(0.1)) await upload.checkOutOfReach();
 
   if (lacking.length > 1 && dice.chance(0.3)) {
+    await upload.putStartOf(lacking[0]);
     await upload.putAll(lacking.filter(() => dice.chance(0.6)));
     const fate = dice.pick(['pause', 'pause', 'cancel', 'abandon']);
     if (fate === 'pause') owner.paused = upload;
