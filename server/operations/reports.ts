@@ -3,6 +3,7 @@ import type * as wire from '../../shared/wire-lists.js';
 import type { Database, Queries } from '../db/database.js';
 import { badCursor, newestFirst, olderThan, pageOf, positionOf, type PageRequest } from '../db/paging.js';
 import type { OutboxRow, TransferRow, UploadRow } from '../db/tables.js';
+import { receivedBytes } from '../db/upload-queries.js';
 import { chargedBytes, TOTAL_SCOPE } from '../limits/quotas.js';
 import { userOf } from '../limits/sender.js';
 import type { Settings } from '../settings/declarations.js';
@@ -15,7 +16,6 @@ import { searchable } from '../transfers/labels.js';
 import type { Caption } from '../transfers/manage/search-terms.js';
 import type { SearchQuery, TransferSearch } from '../transfers/manage/transfer-search.js';
 import { factsOf } from '../transfers/view.js';
-import { receivedBytes } from '../uploads/records.js';
 import { describeOwners, ownerName } from './owners.js';
 
 export interface TransferQuery extends Pick<SearchQuery, 'text' | 'orderBy'> {

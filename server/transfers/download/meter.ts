@@ -1,24 +1,14 @@
 import { MiB } from '../../../shared/chunks.js';
 import { Refusal } from '../../../shared/errors.js';
-import type { TransferRow } from '../../db/tables.js';
 import type { Bytes } from '../../support/bytes.js';
 import type { Log } from '../../support/log.js';
 import type { Range } from '../../../shared/ranges.js';
-import type { Item } from './progress.js';
-import type { Tickets } from './tickets.js';
+import type { Sending, Tickets } from './tickets.js';
 
 /** Each step is a transaction, so a large item has longer ones. */
 const [STEPS_WANTED, MIN_STEP, MAX_STEP] = [32, 4 * MiB, 64 * MiB];
 /** An item's end is a step of its own, so that a response which stalls earlier is not taken for a whole copy. */
 const LAST_STEP = 64 * 1024;
-
-/** One response through a ticket. */
-export interface Sending {
-  transfer: TransferRow;
-  token: string;
-  item: Item;
-  range: Range;
-}
 
 /**
  * Counts the bytes of one response in its ticket, in steps, each before it is sent. Counting afterwards would let

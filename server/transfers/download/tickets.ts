@@ -7,7 +7,6 @@ import { HOUR, MINUTE } from '../../support/time.js';
 import type { Events } from '../events.js';
 import { isUsedUp } from '../manage/transfer-removal.js';
 import { linkEnded } from './access.js';
-import type { Sending } from './meter.js';
 import {
   isDelivered,
   NO_PROGRESS,
@@ -16,8 +15,17 @@ import {
   withCut,
   withSent,
   type Cut,
+  type Item,
   type Progress,
 } from './progress.js';
+
+/** One response through a ticket. */
+export interface Sending {
+  transfer: TransferRow;
+  token: string;
+  item: Item;
+  range: Range;
+}
 
 export const TICKET_LIFE_MS = 12 * HOUR;
 /** Bytes that were sent may still be lost in buffers on the way, so a download that looks whole can be resumed this long. */

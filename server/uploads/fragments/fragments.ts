@@ -4,13 +4,14 @@ import { Refusal } from '../../../shared/errors.js';
 import { covers, difference, union, type Range } from '../../../shared/ranges.js';
 import type { Database, Queries } from '../../db/database.js';
 import type { FragmentRow, UploadRow } from '../../db/tables.js';
+import { holdsChunkOf } from '../../db/upload-queries.js';
 import type { BlobJournal } from '../../files/blob-journal.js';
 import type { Store } from '../../store/store.js';
 import type { Bytes } from '../../support/bytes.js';
 import { newId } from '../../support/ids.js';
 import { MINUTE } from '../../support/time.js';
 import { measured, type Chunk } from '../chunk-store.js';
-import { holdsChunkOf, type UploadRecords } from '../records.js';
+import type { UploadRecords } from '../records.js';
 
 /** Each fragment costs a row and a blob, so their number is limited: by the file's size, and in all. */
 const LIMIT = { least: 64, bytesForEach: 2048, most: 10_000 };
