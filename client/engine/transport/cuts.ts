@@ -51,7 +51,7 @@ export class Cuts {
     this.#sharedRate = Math.max(this.#sharedRate, rate);
   }
 
-  /** A request had the link to itself until its cut. It was slower than several if its window held it back. */
+  /** A request had the link to itself for a while. It was slower than several if its window held it back. */
   measuredAlone(rate: number): void {
     if (rate < LONE_SHARE * this.#sharedRate) this.#oneSuffices = false;
   }

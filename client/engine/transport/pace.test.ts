@@ -1,4 +1,4 @@
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { MiB } from '../../../shared/chunks.js';
 import { Pace } from './pace.js';
 
@@ -84,4 +84,64 @@ function streamsAt(linkRate, latencyMs) {
 test('over HTTP/2, streams are added only while their windows hold the link back', () => {
   const [distant, near, slow] = [streamsAt(50_000, 100), streamsAt(12_500, 5), streamsAt(125, 100)];
   expect({ distant, near, slow }).toEqual({ distant: 32, near: 6, slow: 4 });
+});
+
+describe('on a thin link that breaks', () => {
+  const KiB = 1024;
+  const request = (size, sharing) => ({ size, plannedSize: size, ms: 4000, sharing });
+
+  /** Two requests of 4 MiB were cut after four seconds, and this share of each arrived. */
+  function afterCut(share) {
+    vi.useFakeTimers();
+    const pace = new Pace(6);
+    pace.answered(200);
+    pace.cut(request(4 * MiB, 2));
+    pace.arrived(share, request(4 * MiB, 2));
+    return pace;
+  }
+
+  test('requests are short and overlap if nothing of a cut one arrives, also long after the last cut was seen', () => {
+    const pace = afterCut(0);
+    vi.advanceTimersByTime(300_000);
+    const plan = [pace.connections, pace.nextSize(), pace.nextResumableSize(100 * MiB), pace.isBreaking];
+    expect(plan).toEqual([3, 384 * KiB, undefined, true]);
+    expect(pace.ceiling).toBe(Infinity);
+  });
+
+  test('a few bytes that slip through a proxy change nothing', () => {
+    expect(afterCut(1 / 128).nextResumableSize(100 * MiB)).toBeUndefined();
+  });
+
+  test('one long request is sent if its start arrives, and two near the end', () => {
+    const pace = afterCut(0.5);
+    expect([pace.nextResumableSize(100 * MiB), pace.connections]).toEqual([7.5 * MiB, 1]);
+    expect([pace.nextResumableSize(4 * MiB), pace.connections]).toEqual([MiB, 2]);
+  });
+
+  test.each([
+    [0.95, 1],
+    [0.55, 2],
+  ])('a lone connection that moves %f of what two did leaves %i', (share, connections) => {
+    const pace = afterCut(0.5);
+    pace.cut(request(4 * MiB, 1));
+    pace.arrived(share, request(4 * MiB, 1));
+    expect(pace.connections).toBe(connections);
+  });
+
+  test('packs shrink while they are cut, whatever becomes of other requests', () => {
+    const pace = afterCut(0.5);
+    pace.cut(request(256 * KiB, 1));
+    expect(pace.maxIndivisible).toBe(48 * KiB);
+  });
+
+  test('the usual pace returns when the cuts have stopped', () => {
+    const pace = afterCut(0.5);
+    vi.advanceTimersByTime(31_000);
+    pace.measured(MiB, 500, 1);
+    expect([pace.nextResumableSize(100 * MiB), pace.maxIndivisible, pace.connections]).toEqual([
+      undefined,
+      Infinity,
+      6,
+    ]);
+  });
 });

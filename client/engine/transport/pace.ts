@@ -5,6 +5,8 @@ import { Cuts } from './cuts.js';
 const RUN_MS = 2000;
 /** The same on a link that keeps breaking, where a cut may lose all of a request. */
 const SHORT_RUN_MS = 750;
+/** And where the server keeps the start of a cut request. The pace is measured only when one ends. */
+const LONG_RUN_MS = 15_000;
 const MIN_RUN = MIN_CHUNK_SIZE;
 const MAX_RUN = 32 * MiB;
 /** Equal runs would all end together, and leave the link idle for a round trip. */
@@ -20,9 +22,7 @@ const PROMPT_MS = 1000;
 /** From this round trip on, waiting for an answer costs more than the bytes that might be sent in vain meanwhile. */
 const DISTANT_MS = 30;
 /** Connections to start with. One would idle the link between requests; many would crowd a thin link. */
-const FIRST_CONNECTIONS = 2;
-/** Distant streams start with more, since each has only a small window. */
-const FIRST_DISTANT_STREAMS = 4;
+const FIRST_CONNECTIONS = { near: 2, distant: 3, distantStreams: 4 };
 /** What HTTP/2 lets one stream have under way, unless the server allows more. nginx does not. */
 const STREAM_WINDOW = 64 * 1024;
 const MAX_STREAMS = 32;
@@ -37,10 +37,17 @@ interface CutRequest {
   sharing: number;
 }
 
+interface Circumstances {
+  /** If the request was compressed, it held this many times as many bytes of the file. */
+  inflation?: number;
+  /** Whether it had the link to itself throughout. */
+  wasAlone?: boolean;
+}
+
 /** Finds how many requests a link can use at once, and how much each should carry. Rates are in bytes a millisecond. */
 export class Pace {
   /** How many requests with file bytes may be under way. */
-  connections = FIRST_CONNECTIONS;
+  connections = FIRST_CONNECTIONS.near;
   /** Whether requests are streams of one connection, as with HTTP/2 and HTTP/3. `maxConnections` can then grow. */
   multiplexed = false;
   /** The shortest round trip so far. */
@@ -92,7 +99,8 @@ export class Pace {
     this.connections = Math.max(this.connections, this.#cuts.leastConnections);
     // Some bytes are left over, to be sent after the cut while the server is asked what arrived.
     const share = unconfirmed / (2 * this.connections);
-    return Math.min(MAX_RUN, this.ceiling, Math.max(this.#run, share));
+    const longest = Math.min(MAX_RUN, this.ceiling, (this.#run * LONG_RUN_MS) / this.#runMs);
+    return Math.min(longest, Math.max(this.#run, share));
   }
 
   /** The size for the next request. Now and then it exceeds the ceiling, in case a broken connection was mistaken for a proxy's limit. */
@@ -111,9 +119,9 @@ export class Pace {
 
   /** A small request was answered after this long. */
   answered(ms: number): void {
+    const isFirst = this.latencyMs === Infinity;
     this.latencyMs = Math.min(this.latencyMs, ms);
-    if (this.multiplexed && this.isDistant && this.lastMs === 0 && !this.isBreaking)
-      this.connections = Math.max(this.connections, FIRST_DISTANT_STREAMS);
+    if (isFirst && this.isDistant) this.connections = FIRST_CONNECTIONS.distant;
   }
 
   /**
@@ -122,6 +130,8 @@ export class Pace {
    */
   progressed(bytes: number): void {
     if (!this.multiplexed) return;
+    const isFirst = this.#sample.began === -Infinity;
+    if (isFirst && this.isDistant) this.connections = Math.max(this.connections, FIRST_CONNECTIONS.distantStreams);
     const now = performance.now();
     const sampleMs = Math.max(MIN_SAMPLE_MS, 2 * this.latencyMs);
     const elapsed = now - this.#sample.began;
@@ -143,13 +153,11 @@ export class Pace {
     this.#retesting = false;
   }
 
-  /**
-   * A request with file bytes took this long, while `sharing` such requests were under way. If it was compressed, it held
-   * `inflation` times as many bytes of the file.
-   */
-  measured(size: number, ms: number, sharing: number, { inflation }: { inflation?: number } = {}): void {
+  /** A request with file bytes took this long, while at least `sharing` such requests were under way. */
+  measured(size: number, ms: number, sharing: number, { inflation, wasAlone }: Circumstances = {}): void {
     const rate = size / Math.max(ms, 1);
     if (sharing > 1 && !this.isPrompt(ms)) this.#cuts.measuredTogether(rate * sharing);
+    if (wasAlone && !this.isPrompt(ms)) this.#cuts.measuredAlone(rate);
     // A quick request shows the latency more than the rate, so it is no reason to slow down.
     const wasQuick = ms < this.#runMs / 2;
     // Nor is a single slow one on a breaking link, which the browser may have had to repeat.
@@ -171,7 +179,7 @@ export class Pace {
   cut({ plannedSize, ms }: CutRequest): void {
     this.#cuts.add();
     this.connections = this.#worthwhileAt(this.rate ?? 0);
-    if (this.isPrompt(ms) || this.#cuts.keepStart) return;
+    if (this.isPrompt(ms)) return;
     this.#run = Math.max(MIN_RUN, Math.min(this.#run, (plannedSize * this.#runMs) / (2 * ms)));
   }
 
@@ -181,8 +189,8 @@ export class Pace {
     if (share === 1 || this.isPrompt(ms)) return;
     this.#cuts.arrived(share * size);
     if (!this.#cuts.keepStart) return;
-    if (sharing === 1) this.#cuts.measuredAlone((share * size) / ms);
-    this.measured(share * size, ms, sharing, { inflation: plannedSize > size ? plannedSize / size : undefined });
+    const inflation = plannedSize > size ? plannedSize / size : undefined;
+    this.measured(share * size, ms, sharing, { inflation, wasAlone: sharing === 1 });
   }
 
   /** Called when requests of this size stall or keep breaking. On a poor link, a lone short one may get through. */

@@ -139,8 +139,8 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
     const timing = { size, plannedSize: originalSize || size, ms, sharing: Math.max(mostSharing, pool.sending) };
     const outcome: Outcome = { ...reply, ...timing, stalled, compressed, wrapped: wrap !== undefined };
     if (reply.status >= 200 && reply.status < 300) {
-      const inflation = compressed ? originalSize / size : undefined;
-      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.sending), { inflation });
+      const how = { inflation: compressed ? originalSize / size : undefined, wasAlone: outcome.sharing === 1 };
+      if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.sending), how);
       else pool.pace.answered(ms);
       pool.pace.passed(size);
       if (body?.method === 'PUT') pool.putWorks = true;

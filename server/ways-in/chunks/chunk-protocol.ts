@@ -54,7 +54,10 @@ function chunksNeeded(needed: ChunkRange[], detail: string): Refusal {
 }
 
 function chunkHeld(number: number): Refusal {
-  return new Refusal('chunk_held', `The request begins with bytes of chunk ${number} that are held. Ask checkChunk what is still missing.`);
+  return new Refusal(
+    'chunk_held',
+    `The request begins with bytes of chunk ${number} that are held. Ask checkChunk what is still missing.`,
+  );
 }
 
 function matches(file: StoredFile, { md5, crc32 }: Claim): boolean {
@@ -112,9 +115,7 @@ export class ChunkProtocol {
   private readonly runs = new RunsUnderWay();
   private readonly ranges: RangeReceiver;
 
-  constructor(
-    private readonly parts: Pick<Service, 'db' | 'store' | 'uploads' | 'fragments' | 'admission' | 'files'>,
-  ) {
+  constructor(private readonly parts: Pick<Service, 'db' | 'store' | 'uploads' | 'fragments' | 'admission' | 'files'>) {
     this.ranges = new RangeReceiver(parts);
   }
 
@@ -133,8 +134,8 @@ export class ChunkProtocol {
     for (;;) {
       const wanted = { protocol: 'chunks', fileMd5, size, name, chunkSize } as const;
       const upload = await this.parts.uploads.open(sender, wanted, { deferred: twins.length > 0 });
-      // Only now does the open upload keep its twins from the sweeper.
-      const kept = twins.length > 0 ? await this.twinsOf(this.parts.db.read, upload) : [];
+      // Only now does the open upload keep its twins from the sweeper. And a merge may just have made the first one.
+      const kept = await this.twinsOf(this.parts.db.read, upload);
       if (upload.chunkSize > maxChunkSize) {
         await this.parts.uploads.remove(upload).catch(ifClosed);
         continue;
@@ -172,13 +173,11 @@ export class ChunkProtocol {
     checkRun(upload, first, length ?? (offset === undefined ? chunkLength(upload, first) : 1), offset);
     if (upload.fileId !== null) return;
     if (run.onlyIfMissing && (await this.holdsStartOf(upload, run))) throw chunkHeld(first);
-    await this.runs
-      .track(uploadId, run, this.receive(sender, upload, run))
-      .catch(async (error: unknown) => {
-        ifClosed(error);
-        if ((await this.parts.uploads.get(owner, uploadId, 'chunks')).fileId === null)
-          throw new Refusal('unavailable', 'The chunks were not kept. Send them again.');
-      });
+    await this.runs.track(uploadId, run, this.receive(sender, upload, run)).catch(async (error: unknown) => {
+      ifClosed(error);
+      if ((await this.parts.uploads.get(owner, uploadId, 'chunks')).fileId === null)
+        throw new Refusal('unavailable', 'The chunks were not kept. Send them again.');
+    });
     this.arrivals.emit(uploadId);
   }
 

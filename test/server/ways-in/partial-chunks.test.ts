@@ -110,6 +110,18 @@ test('a request that asks for it is turned away only when its first byte is held
   ]);
 });
 
+test('asking what is held while the merge ends never says that nothing is', async () => {
+  const { upload, stored } = await begin();
+  await upload.putAll();
+  let isMerged = false;
+  const merging = upload.merge().finally(() => (isMerged = true));
+  async function keepAsking() {
+    do expect((await stored()).held).toEqual([[0, 4]]);
+    while (!isMerged);
+  }
+  await Promise.all([merging, keepAsking(), keepAsking(), keepAsking()]);
+});
+
 test('a wrong part is found by the merge, and its chunk can be replaced in parts', async () => {
   const { upload, stored, expectFile } = await begin();
   need(204, await upload.putRange(CHUNK, CHUNK + 10, { body: Buffer.alloc(10) }));
