@@ -64,7 +64,7 @@ export class BucketTarget implements Target {
 
   /** Reserves before it looks: otherwise another node could deliver to the same path between the two. */
   private async findFreePath({ wantedPath, transfer }: Parcel, progress: Progress): Promise<string> {
-    for (const names = namesFor(wantedPath.join('/'), transfer.id); ; ) {
+    for (const names = namesFor(wantedPath.join('/'), transfer.id); ;) {
       const path = names.next().value;
       if (!(await progress.reserve(path)) || (await this.bucket.hasAnyUnder(`${path}/`))) continue;
       await progress.save({ state: 'writing' });

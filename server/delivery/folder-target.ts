@@ -51,9 +51,7 @@ export class FolderTarget implements Target {
 
   async deliver(parcel: Parcel, progress: Progress, signal: AbortSignal): Promise<string> {
     await this.check();
-    const { state, staging } = progress.saved;
-    const isStaged = state === 'written' && staging !== null && (await exists(join(this.root, staging)));
-    const hidden = isStaged ? join(this.root, staging) : await this.stage(parcel, progress, signal);
+    const hidden = (await this.findStaged(progress)) ?? (await this.stage(parcel, progress, signal));
     const path = await this.publish(join(hidden, STAGED), parcel, progress);
     await syncDirectory(dirname(join(this.root, path))).catch(ifMissing);
     await syncDirectory(hidden);
@@ -68,6 +66,13 @@ export class FolderTarget implements Target {
   }
 
   close(): void {}
+
+  /** The hidden folder that an earlier attempt has completed. It may be empty only if a rename was tried. */
+  private async findStaged({ saved: { state, staging, path } }: Progress): Promise<string | undefined> {
+    if (state !== 'written' || staging === null) return undefined;
+    const hidden = join(this.root, staging);
+    return (await exists(path === null ? join(hidden, STAGED) : hidden)) ? hidden : undefined;
+  }
 
   /** Each attempt has a hidden folder of its own, so that one which has stalled cannot write into its successor's. */
   private async stage(parcel: Parcel, progress: Progress, signal: AbortSignal): Promise<string> {
@@ -111,7 +116,7 @@ export class FolderTarget implements Target {
     let parent = '';
     for (const name of wantedPath.slice(0, -1))
       parent += `${await enterFolder(join(this.root, parent), namesFor(name, transfer.id))}/`;
-    for (const names = namesFor(wantedPath.at(-1) ?? '', transfer.id); ; ) {
+    for (const names = namesFor(wantedPath.at(-1) ?? '', transfer.id); ;) {
       const path = parent + names.next().value;
       if (!(await exists(join(this.root, path)))) {
         if (!(await progress.reserve(path))) continue;

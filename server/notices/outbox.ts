@@ -83,9 +83,15 @@ export class Outbox {
   ) {}
 
   /** Each kind is sent on its own, so that a dead mail server holds up no webhook. */
-  register(kind: string, courier: Courier, { observer, retries = USUAL_RETRIES }: { observer?: Observer; retries?: Retries } = {}): void {
+  register(
+    kind: string,
+    courier: Courier,
+    { observer, retries = USUAL_RETRIES }: { observer?: Observer; retries?: Retries } = {},
+  ): void {
     const fill = coalesce(() =>
-      this.fill(kind, channel).catch((error: unknown) => this.log.error({ err: error }, 'The outbox could not be read')),
+      this.fill(kind, channel).catch((error: unknown) =>
+        this.log.error({ err: error }, 'The outbox could not be read'),
+      ),
     );
     const channel: Channel = { courier, observer, retries, running: new Set(), fill };
     this.channels.set(kind, channel);

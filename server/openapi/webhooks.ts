@@ -9,7 +9,11 @@ const EVENTS: Record<EventType, { summary: string; data?: TProperties }> = {
   'transfer.downloaded': { summary: 'A download was counted' },
   'transfer.delivered': {
     summary: 'A transfer has appeared in the folder or bucket for deliveries',
-    data: { target: Type.String(), path: Type.String({ description: 'Of its folder, below `target`.' }), fields: Fields },
+    data: {
+      target: Type.String(),
+      path: Type.String({ description: 'Of its folder, below `target`.' }),
+      fields: Fields,
+    },
   },
   'transfer.expired': { summary: 'A transfer that had expired or was used up was removed' },
   'transfer.deleted': {

@@ -156,7 +156,10 @@ export const SETTINGS = {
   jwtSecret: optional(kinds.secret(32), 'When set, every upload needs a token signed with it, or a sign-in.'),
   jwtAudience: optional(kinds.text('name'), 'When set, a token counts only if its "aud" claim has this name.'),
   appToken: optional(kinds.longBearerToken, 'Turns the API of claims on, for an application that sends this token.'),
-  webhookUrl: optional(kinds.url('http', 'https'), 'Gets a POST when a transfer is made, is downloaded, is delivered, or ends.'),
+  webhookUrl: optional(
+    kinds.url('http', 'https'),
+    'Gets a POST when a transfer is made, is downloaded, is delivered, or ends.',
+  ),
   webhookSecret: optional(kinds.webhookKey, 'Signs the webhooks: whsec_ and a key in base64.'),
 
   deliverTo: optional(deliveryTarget, 'A folder, or s3://bucket/prefix, in which each transfer then appears.'),

@@ -5,7 +5,10 @@ import { resolveSettings } from './resolve.js';
 
 test.each([
   [{ deliverTo: '~/inbox/' }, { deliverTo: resolve(homedir(), 'inbox'), deliverPath: '{id}', deliverMode: 'copy' }],
-  [{ deliverTo: 'data/inbox', deliverMode: 'Move' }, { deliverTo: resolve('data/inbox'), deliverMode: 'move' }],
+  [
+    { deliverTo: 'data/inbox', deliverMode: 'Move' },
+    { deliverTo: resolve('data/inbox'), deliverMode: 'move' },
+  ],
   [{ deliverTo: 'S3://lab/in/', storageUrl: 's3://lab' }, { deliverTo: 's3://lab/in' }],
   [{ deliverTo: 'in', deliverPath: '/{ Date }\\{field: a/b }//{id}/' }, { deliverPath: '{ Date }/{field: a/b }/{id}' }],
 ])('%j is read as %j', (typed, read) => expect(resolveSettings(typed)).toMatchObject(read));
@@ -17,6 +20,9 @@ test.each([
   [{ deliverTo: 'off' }, 'to turn it off, leave it empty'],
   ...['.', 'data', 'data/files/in'].map((deliverTo) => [{ deliverTo }, "among the service's own files"]),
   [{ deliverTo: 's3://lab', storageUrl: 's3://lab/drop' }, "among the service's own files"],
-  ...['{name}', '{id', '${id}', '{field:}', '/'].map((deliverPath) => [{ deliverTo: 'in', deliverPath }, '{field:NAME}']),
+  ...['{name}', '{id', '${id}', '{field:}', '/'].map((deliverPath) => [
+    { deliverTo: 'in', deliverPath },
+    '{field:NAME}',
+  ]),
   [{ deliverTo: 'in', deliverPath: '../{id}' }, 'begins with a dot'],
 ])('%j is refused', (typed, why) => expect(() => resolveSettings(typed)).toThrow(why));

@@ -133,7 +133,9 @@ export class ObjectWriter {
 
   private async put(): Promise<void> {
     const body = this.pending;
-    await this.bucket.send(new PutObjectCommand({ ...this.target, ...this.headers, ContentLength: body.size }), { body });
+    await this.bucket.send(new PutObjectCommand({ ...this.target, ...this.headers, ContentLength: body.size }), {
+      body,
+    });
     body.markSent();
   }
 
@@ -162,7 +164,9 @@ export class ObjectWriter {
   ): Promise<void> {
     if (this.uploadId === undefined) {
       this.onParts();
-      this.uploadId = (await this.bucket.send(new CreateMultipartUploadCommand({ ...this.target, ...this.headers }))).UploadId;
+      this.uploadId = (
+        await this.bucket.send(new CreateMultipartUploadCommand({ ...this.target, ...this.headers }))
+      ).UploadId;
     }
     await this.waitUntilBelow(atOnce);
     const part: CompletedPart = {};

@@ -52,10 +52,18 @@ test.each(['bucket', 'folder'])('three nodes give each transfer its own place in
 test('a missing bucket is waited for, and what it holds is never replaced', async () => {
   const place = await newPlace();
   const [Bucket, adminToken] = [`${place.bucket}-later`, 'the-token-of-the-admin'];
-  const { url } = await startService({ databaseUrl: place.databaseUrl, deliverTo: `s3://${Bucket}`, deliverPath: '{field:to}', adminToken });
+  const { url } = await startService({
+    databaseUrl: place.databaseUrl,
+    deliverTo: `s3://${Bucket}`,
+    deliverPath: '{field:to}',
+    adminToken,
+  });
   const [api, admin] = [new Api(url), new Api(url, { authorization: `Bearer ${adminToken}` })];
   await api.send('first', { fields: [['to', 'S17']] });
-  const { error } = await eventually('the failure', async () => (await admin.request('GET', 'admin/notices')).json.notices[0]);
+  const { error } = await eventually(
+    'the failure',
+    async () => (await admin.request('GET', 'admin/notices')).json.notices[0],
+  );
   expect(error).toContain('Create the bucket, or check its name in SOFTDROP_DELIVER_TO.');
   await place.s3((s3) => s3.createBucket({ Bucket }));
   await allDone(place);
@@ -75,9 +83,13 @@ async function startHeldDelivery() {
   const env = { AWS_ENDPOINT_URL: relay.url };
   const settings = { DATABASE_URL: place.databaseUrl, DELIVER_TO: `s3://${place.bucket}/inbox`, DELIVER_MODE: 'move' };
   const node = await startServer(settings, { env });
-  const files = [['small', 'text'], ['large', randomData(20 * MiB)]];
+  const files = [
+    ['small', 'text'],
+    ['large', randomData(20 * MiB)],
+  ];
   const transfer = need(201, await new Api(node.url).order(files));
-  const isHalfWay = async () => (await place.unfinished()).length > 0 && `${transfer.id}/files/small` in (await objectsUnder(place, 'inbox/'));
+  const isHalfWay = async () =>
+    (await place.unfinished()).length > 0 && `${transfer.id}/files/small` in (await objectsUnder(place, 'inbox/'));
   await eventually('the first objects', isHalfWay);
   return { place, node, env, files, transfer, relay };
 }

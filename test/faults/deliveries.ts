@@ -12,7 +12,10 @@ export function checkDeliveries(tree, links) {
     folders.set(id, { ...folders.get(id), [rest.join('/')]: checksum });
   }
   for (const [id, files] of folders) ok(files['README.TXT'] && files['metadata.xml'], `${id} is not whole`);
-  const filesIn = (folder = {}) => Object.entries(folder).filter(([path]) => path.startsWith('files/')).sort();
+  const filesIn = (folder = {}) =>
+    Object.entries(folder)
+      .filter(([path]) => path.startsWith('files/'))
+      .sort();
   for (const { transfer, files, isWithdrawn } of links) {
     const sent = files.map(([path, bytes]) => [`files/${path}`, md5(bytes)]).sort();
     // tus tells its sender no id.

@@ -65,7 +65,9 @@ test('after a crash between any two steps, a moved transfer arrives whole and on
     expect([...early, ...takeFrom(inbox)]).toEqual([id]);
     expect([readdirSync(inbox), rowCounts(dataDir)]).toEqual([[], { ended_links: 1 }]);
     const events = receiver.seen.map(({ body }) => JSON.parse(body));
-    expect(events.filter(({ type }) => type === 'transfer.delivered').map(({ data }) => data.path)).toEqual([`lab/${id}`]);
+    expect(events.filter(({ type }) => type === 'transfer.delivered').map(({ data }) => data.path)).toEqual([
+      `lab/${id}`,
+    ]);
   }
   expect(takenAtOnce).toEqual(new Set([0, 1]));
 });
@@ -73,7 +75,10 @@ test('after a crash between any two steps, a moved transfer arrives whole and on
 test('every file and folder is synced before the rename, and the rename before the stored files are removed', async () => {
   const { dataDir, inbox, id, variables } = await prepare();
   const log = join(scratchFolder(), 'trace');
-  const server = await startServer({ DATA_DIR: dataDir }, traced(log, ['-e', 'trace=/^(fsync|rename|unlink)'], variables));
+  const server = await startServer(
+    { DATA_DIR: dataDir },
+    traced(log, ['-e', 'trace=/^(fsync|rename|unlink)'], variables),
+  );
   await allDelivered(server);
   await server.stop('SIGTERM');
 
@@ -91,7 +96,10 @@ test('every file and folder is synced before the rename, and the rename before t
 test('a full target gets no part of a transfer, and all of it once there is room', async () => {
   const disk = await mountSmallDisk(8 * MiB);
   const ADMIN_TOKEN = 'the-token-of-the-admin';
-  const server = await startServer({ DELIVER_TO: disk.path, DELIVER_MODE: 'move', ADMIN_TOKEN }, { wrapper: disk.wrapper });
+  const server = await startServer(
+    { DELIVER_TO: disk.path, DELIVER_MODE: 'move', ADMIN_TOKEN },
+    { wrapper: disk.wrapper },
+  );
   const inbox = `/proc/${server.pid}/root${disk.path}`;
   const admin = new Api(server.url, { authorization: `Bearer ${ADMIN_TOKEN}` });
   const errors = async () => need(200, await admin.request('GET', 'admin/notices')).notices.map(({ error }) => error);
@@ -99,7 +107,10 @@ test('a full target gets no part of a transfer, and all of it once there is room
   // One fits by its size, and runs out of room at its metadata.
   const contents = [randomData(MiB), randomData(3 * MiB)];
   const transfers = await Promise.all(contents.map((bytes) => new Api(server.url).send(bytes)));
-  await eventually('the failures', async () => (await errors()).filter((error) => /no space/i.test(error)).length === 2);
+  await eventually(
+    'the failures',
+    async () => (await errors()).filter((error) => /no space/i.test(error)).length === 2,
+  );
   expect(readdirSync(inbox).filter((name) => !name.startsWith('.softdrop-'))).toEqual(['filler']);
   expect(await Promise.all(transfers.map(({ url }) => md5At(url)))).toEqual(contents.map(md5));
 

@@ -24,7 +24,9 @@ export async function describeWebhooks(program) {
   const receiver = await startReceiver();
   onTestFinished(receiver.close);
   const settings = { webhookUrl: receiver.url, webhookSecret: WEBHOOK_SECRET, sweepSeconds: 0.1 };
-  const api = new Api((await startService({ ...settings, deliverTo: scratchFolder(), authorize: () => ({ owner: 'ada' }) })).url);
+  const api = new Api(
+    (await startService({ ...settings, deliverTo: scratchFolder(), authorize: () => ({ owner: 'ada' }) })).url,
+  );
   const send = (keepDays) => api.send('text', { fields: [['a', 'b']], options: { maxDownloads: 2, keepDays } });
   const { url, deleteUrl } = await send(1);
   await bytesAt(plus(url, 'download=y'));
