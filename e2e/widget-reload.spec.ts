@@ -209,6 +209,25 @@ test('a file that was edited meanwhile is refused, and can be chosen again', asy
   await expect(part(page, 'card')).toHaveCount(1);
 });
 
+test.describe('a dialog for some record', () => {
+  const body = `<button onclick="dialog.innerHTML = '<form><soft-drop name=f></soft-drop></form>'">Open</button><div id="dialog"></div>`;
+
+  for (const [how, leave] of Object.entries({ 'after a reload': reload, 'with no reload': () => undefined })) {
+    test(`that is opened again ${how} asks before it takes the files`, async ({ page, serve, embed, save }) => {
+      await embed((await serve()).url, { body });
+      await button(page, 'Open').click();
+      await pick(page, save('a.txt', 'a'));
+      await recorded(page, 'a.txt":"');
+      await leave(page);
+      await button(page, 'Open').click();
+      await button(part(page, 'unfinished'), 'Resume').click();
+      await expect(part(page, 'status')).toHaveText('Ready to submit');
+      await expect(names(page)).toHaveText(['a.txt']);
+      expect(await countRecords(page)).toBe(1);
+    });
+  }
+});
+
 test.describe('a router', () => {
   const stateOf = (page) => page.evaluate(() => [history.state, navigation.currentEntry.getState()]);
 

@@ -69,8 +69,8 @@ export class EarlierUpload {
 
   /** At another address, such as the form of another record, the files may be meant for something else. */
   get mayContinue(): boolean {
-    const { address = location.href } = this.record;
-    return address === location.href && (this.isOwn || !this.wasElsewhere) && this.hasFilesAtHand;
+    const { address = location.href, wasHidden } = this.record;
+    return address === location.href && !wasHidden && (this.isOwn || !this.wasElsewhere) && this.hasFilesAtHand;
   }
 
   get hasFilesAtHand(): boolean {
@@ -89,6 +89,8 @@ export class EarlierUpload {
   async open(): Promise<RestoredFile[]> {
     const { id, files, fileIds = {}, executables } = this.record;
     const copies = this.copiedKeys.size > 0 ? await readCopies(id) : undefined;
+    // The browser may have evicted them since they were listed.
+    for (const key of this.copiedKeys) if (!copies?.has(key)) this.copiedKeys.delete(key);
     const executableKeys = new Set(executables);
     return files.flatMap(([key, path, size]) => {
       const found = copies?.get(key) ?? this.handover?.blobs.get(key);

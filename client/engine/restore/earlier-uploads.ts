@@ -36,8 +36,9 @@ export class EarlierUploads {
   readonly offered = new Map<string, EarlierUpload>();
   /** Those that are not on offer yet: another tab is working on them, or they are still being read. */
   readonly awaited = new Map<string, UploadRecord>();
-  /** The ids of those that have been claimed through this list. */
-  readonly #claimed = new Set<string>();
+  /** The ids of those that this list is claiming now. */
+  readonly #claiming = new Set<string>();
+  #watching = AbortSignal.abort();
 
   constructor(
     readonly place: string,
@@ -46,21 +47,23 @@ export class EarlierUploads {
 
   /** Resolves once every record is in `offered` or `awaited`. It passes over those that `isOwn` accepts. */
   async watch(signal: AbortSignal, isOwn: (id: string) => boolean = () => false): Promise<void> {
+    this.#watching = signal;
     listen(({ type, id }) => {
-      if ((type === 'taken' || type === 'changed') && this.offered.has(id)) void this.#recheck(id, signal);
+      if ((type === 'taken' || type === 'changed') && this.offered.has(id)) void this.#recheck(id);
     }, signal);
     const records = (await currentRecords()).filter(({ place, id }) => place === this.place && !isOwn(id));
-    for (const id of this.offered.keys()) void this.#recheck(id, signal);
-    for (const record of records) if (!this.offered.has(record.id)) void this.#offerWhenFree(record, signal);
+    for (const id of this.offered.keys()) void this.#recheck(id);
+    for (const record of records) if (!this.offered.has(record.id)) void this.#offerWhenFree(record);
   }
 
   /** Takes the upload off the list, and lists the files that it has to go without. */
   async claim(upload: EarlierUpload): Promise<ClaimedUpload | undefined> {
     const { id } = upload.record;
-    if (this.offered.get(id) !== upload || this.#claimed.has(id)) return undefined;
-    this.#claimed.add(id);
+    if (this.offered.get(id) !== upload || this.#claiming.has(id)) return undefined;
+    this.#claiming.add(id);
     const claimed = await upload.claim();
-    if (!claimed) return void this.#claimed.delete(id);
+    this.#claiming.delete(id);
+    if (!claimed) return void (await this.#recheck(id));
     this.offered.delete(id);
     const { missing } = claimed;
     if (missing) this.offered.set(missing.id, new EarlierUpload(missing, undefined, new Set(), false));
@@ -87,16 +90,17 @@ export class EarlierUploads {
   }
 
   /** Withdraws an offer if its record has changed or gone. What remains is offered again once it is free. */
-  async #recheck(id: string, signal: AbortSignal): Promise<void> {
+  async #recheck(id: string): Promise<void> {
     const stored = await readRecord(id);
     const upload = this.offered.get(id);
-    if (!upload || this.#claimed.has(id) || (stored && upload.isVersionOf(stored))) return;
+    if (!upload || this.#claiming.has(id) || (stored && upload.isVersionOf(stored))) return;
     this.offered.delete(id);
     this.onChange();
-    if (stored) await this.#offerWhenFree(stored, signal, true);
+    if (stored) void this.#offerWhenFree(stored, true);
   }
 
-  async #offerWhenFree(record: UploadRecord, signal: AbortSignal, wasElsewhere = false): Promise<void> {
+  async #offerWhenFree(record: UploadRecord, wasElsewhere = false): Promise<void> {
+    const signal = this.#watching;
     const { id } = record;
     this.awaited.set(id, record);
     const free = await whenFree(id, signal);
@@ -108,7 +112,6 @@ export class EarlierUploads {
     if (!stored) return;
     const upload = new EarlierUpload(stored, receive().get(id), new Set(copied), wasElsewhere || free === 'later');
     if (upload.record.place !== this.place) return;
-    this.#claimed.delete(id);
     this.offered.set(id, upload);
     this.onChange();
   }

@@ -15,7 +15,7 @@ const PROPERTY = 'softdropUploads';
 
 type State = { [PROPERTY]?: Handover[] } | null | undefined;
 
-/** By the upload's id. What the last load left stays in here, for the next, until it is resumed or ended. */
+/** By the upload's id. */
 const sources = new Map<string, () => Handover>();
 let received: Map<string, Handover> | undefined;
 let untilEmpty: AbortController | undefined;
@@ -85,9 +85,12 @@ export function receive(): Map<string, Handover> {
   const entry = navigationApi()?.activation?.entry ?? navigationApi()?.currentEntry;
   const handovers = (entry?.getState() as State)?.[PROPERTY] ?? [];
   if (handovers.length > 0) writeState([]);
-  for (const handover of handovers) {
-    handOver(handover.record.id, () => handover);
-    received.set(handover.record.id, handover);
-  }
+  for (const handover of handovers) keepReceived(handover);
   return received;
+}
+
+/** Keeps it for `receive`, and for the next load, until its upload is resumed or ended. */
+export function keepReceived(handover: Handover): void {
+  handOver(handover.record.id, () => handover);
+  receive().set(handover.record.id, handover);
 }

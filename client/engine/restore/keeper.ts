@@ -4,7 +4,7 @@ import type { Entry } from '../batch/entry.js';
 import { randomId } from '../transport/identity.js';
 import type { Batch, BatchFile } from '../types.js';
 import { Copier } from './copier.js';
-import { dropHandover, handOver, type Handover } from './handover.js';
+import { dropHandover, handOver, keepReceived, type Handover } from './handover.js';
 import { deleteRecord, fileKey, saveRecord, type UploadRecord } from './records.js';
 import { hold, listen } from './tabs.js';
 
@@ -81,6 +81,19 @@ export class Keeper {
     return this.#sync();
   }
 
+  /** The place of its record. */
+  get place(): string {
+    return this.#location.place;
+  }
+
+  /** Stops keeping the batch, and leaves what has been kept to be found like the upload of an earlier visit. */
+  abandon(): void {
+    const handover = this.#handover();
+    this.#end();
+    void this.forget();
+    keepReceived(handover);
+  }
+
   get #isWanted(): boolean {
     return !this.#isForgotten && !this.host.isFinished?.() && this.batch.progress.files > 0;
   }
@@ -121,10 +134,11 @@ export class Keeper {
     void this.batch.cancel();
   }
 
-  #description(): Description & Pick<UploadRecord, 'heldAs' | 'emptyFolders'> {
+  #description(): Description & Pick<UploadRecord, 'heldAs' | 'wasHidden' | 'emptyFolders'> {
     const { state, folders } = this.batch;
     const heldAs = state === 'idle' || state === 'paused' ? state : undefined;
-    return { ...this.host.describe(), heldAs, emptyFolders: [...folders] };
+    const wasHidden = !!this.host.shownAt && this.host.shownAt() === undefined;
+    return { ...this.host.describe(), heldAs, wasHidden, emptyFolders: [...folders] };
   }
 
   #recordOf(files: readonly BatchFile[], at = this.#location): UploadRecord {

@@ -23,6 +23,8 @@ export interface UploadRecord {
   // Versions 0.1 and 0.2 wrote none of the following.
   /** The whole URL of the page. */
   address?: string;
+  /** Whether the page had stopped showing it, as when a dialog was closed. */
+  wasHidden?: boolean;
   /** Absent while the bytes were meant to travel. */
   heldAs?: 'idle' | 'paused';
   encrypted?: boolean;

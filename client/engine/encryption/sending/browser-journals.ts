@@ -1,4 +1,5 @@
 // Journals in IndexedDB: one record for each append. A Web Lock keeps a journal to one tab.
+import { transact, type Table } from '../../platform/indexed-db.js';
 import type { JournalStore, StoredJournal } from '../../types.js';
 
 const STORE = 'appends';
@@ -9,28 +10,13 @@ interface Append {
   text: string;
 }
 
-function openDatabase(): Promise<IDBDatabase> {
-  return new Promise((resolve, reject) => {
-    const opening = indexedDB.open('softdrop-encryption');
-    opening.onupgradeneeded = () =>
-      opening.result.createObjectStore(STORE, { autoIncrement: true }).createIndex(BY_JOURNAL, 'journal');
-    opening.onsuccess = () => resolve(opening.result);
-    opening.onerror = () => reject(opening.error ?? new Error('IndexedDB cannot be opened.'));
-  });
-}
-
-/** Resolves once the transaction is on the disk. */
-async function transact<Result>(act: (store: IDBObjectStore) => Result): Promise<Result> {
-  const database = await openDatabase();
-  const transaction = database.transaction(STORE, 'readwrite', { durability: 'strict' });
-  // The connection stays open until the transaction has ended.
-  database.close();
-  const result = act(transaction.objectStore(STORE));
-  return new Promise((resolve, reject) => {
-    transaction.oncomplete = () => resolve(result);
-    transaction.onabort = () => reject(transaction.error ?? new Error('The transaction was aborted.'));
-  });
-}
+const JOURNALS: Table = {
+  database: 'softdrop-encryption',
+  store: STORE,
+  create: (database) => database.createObjectStore(STORE, { autoIncrement: true }).createIndex(BY_JOURNAL, 'journal'),
+  // A transaction is then on the disk when it ends.
+  durability: 'strict',
+};
 
 function eachKey(request: IDBRequest<IDBCursor | null>, visit: (cursor: IDBCursor) => void): void {
   request.onsuccess = () => {
@@ -58,7 +44,7 @@ function tryLock(name: string): Promise<(() => Promise<void>) | undefined> {
 
 export const browserJournals: JournalStore = {
   list: () =>
-    transact((store) => {
+    transact(JOURNALS, (store) => {
       const ids: string[] = [];
       eachKey(store.index(BY_JOURNAL).openKeyCursor(null, 'nextunique'), ({ key }) => ids.push(key as string));
       return ids;
@@ -70,12 +56,15 @@ export const browserJournals: JournalStore = {
     return {
       close,
       async read() {
-        const request = await transact((store) => store.index(BY_JOURNAL).getAll(journal) as IDBRequest<Append[]>);
+        const request = await transact(
+          JOURNALS,
+          (store) => store.index(BY_JOURNAL).getAll(journal) as IDBRequest<Append[]>,
+        );
         return request.result.map(({ text }) => text).join('');
       },
-      append: (text) => transact((store) => void store.add({ journal, text } satisfies Append)),
+      append: (text) => transact(JOURNALS, (store) => void store.add({ journal, text } satisfies Append)),
       erase: () =>
-        transact((store) =>
+        transact(JOURNALS, (store) =>
           eachKey(store.index(BY_JOURNAL).openKeyCursor(journal), ({ primaryKey }) => store.delete(primaryKey)),
         ),
     };

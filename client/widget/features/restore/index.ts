@@ -75,6 +75,7 @@ export class Restore implements Feature {
     this.#watching = linkedTo(this.#connection);
     const place = widget.settings.noRestore ? undefined : placeOf(widget.settings)();
     if (place !== this.#offers?.place) this.#offers = place ? new Offers(widget, this.#kept, place) : undefined;
+    if (place) KeptTransfers.abandonRemovedAt(place);
     this.#readingRecords = this.#offers?.watch(this.#watching.signal);
   }
 }

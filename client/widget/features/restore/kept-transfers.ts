@@ -20,6 +20,9 @@ interface WidgetData {
 
 export const dataOf = ({ data }: UploadRecord): WidgetData => data ?? {};
 
+/** Those that are keeping any transfer. */
+const active = new Set<KeptTransfers>();
+
 export class KeptTransfers {
   readonly #widget: Widget;
   readonly #keepers = new Map<PendingTransfer, Keeper>();
@@ -28,6 +31,8 @@ export class KeptTransfers {
   readonly #finishing = new WeakSet<PendingTransfer>();
   /** Transfers for which it has been asked before. An answer may have been lost, so they get no link unasked. */
   readonly #ordered = new WeakSet<PendingTransfer>();
+  /** Transfers that were left to another widget while this one was off the page. */
+  readonly #abandoned = new WeakSet<PendingTransfer>();
 
   constructor(widget: Widget) {
     this.#widget = widget;
@@ -36,6 +41,22 @@ export class KeptTransfers {
   /** The transfers that are being kept, by the id of their record. */
   get byId(): Map<string, PendingTransfer> {
     return new Map(Array.from(this.#keepers, ([pending, { id }]) => [id, pending]));
+  }
+
+  /**
+   * A page that is drawn anew, as after Turbo's Back, has a new widget in the place of a removed one. Nobody can submit
+   * the old one's open transfers any more, so they are left to be offered in the new one.
+   */
+  static abandonRemovedAt(place: string): void {
+    for (const kept of active) {
+      if (kept.#widget.settings.isConnected) continue;
+      for (const [pending, keeper] of kept.#keepers) {
+        if (!pending.isOpen || keeper.place !== place) continue;
+        keeper.abandon();
+        kept.#abandoned.add(pending);
+        void kept.#forget(pending);
+      }
+    }
   }
 
   /** Starts and stops keeping transfers, as their states call for. */
@@ -52,6 +73,8 @@ export class KeptTransfers {
   }
 
   keep(pending: PendingTransfer, claim?: Claim): void {
+    active.add(this);
+    this.#abandoned.delete(pending);
     this.#keepers.set(pending, new Keeper(pending.batch, this.#hostFor(pending), claim));
   }
 
@@ -83,12 +106,14 @@ export class KeptTransfers {
   }
 
   #isUnfinished(pending: PendingTransfer): boolean {
+    if (this.#abandoned.has(pending) && !this.#widget.settings.isConnected) return false;
     return pending.state === 'submitting' ? !this.#finishing.has(pending) : pending.state !== 'done';
   }
 
   async #forget(pending: PendingTransfer): Promise<void> {
     const keeper = this.#keepers.get(pending);
     this.#keepers.delete(pending);
+    if (this.#keepers.size === 0) active.delete(this);
     await keeper?.forget();
   }
 

@@ -9,6 +9,7 @@ import { EarlierUploads } from '../../../engine/restore/earlier-uploads.js';
 import { parseKey, type ListedFile } from '../../../engine/restore/records.js';
 import type { Batch } from '../../../engine/index.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
+import { hasVisitorActed } from '../../timing.js';
 import { viewsFor } from '../../ui/dom.js';
 import type { Widget } from '../../widget.js';
 import { dataOf, type KeptTransfers } from './kept-transfers.js';
@@ -34,6 +35,8 @@ export class Offers {
   /** Each transfer's files as they were when they were last compared with the earlier uploads. */
   #compared = new WeakMap<PendingTransfer, ListedFile[]>();
   #watching: AbortSignal | undefined;
+  /** A widget that the visitor has brought up, as in a dialog, may stand for another record than before the reload. */
+  readonly #cameWithPage = !hasVisitorActed();
 
   constructor(
     widget: Widget,
@@ -126,7 +129,8 @@ export class Offers {
 
   #mayContinue(upload: EarlierUpload): boolean {
     const widget = this.#widget;
-    if (!upload.mayContinue || this.#watching?.aborted || widget.disabled || this.#hasItsOneTransfer) return false;
+    if (!this.#cameWithPage || !upload.mayContinue) return false;
+    if (this.#watching?.aborted || widget.disabled || this.#hasItsOneTransfer) return false;
     // It would replace the file that the visitor has chosen since.
     if (widget.rules.singleFile && widget.queue.transfers.some((pending) => !pending.restored && !pending.transfer)) {
       return false;
