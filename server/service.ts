@@ -36,6 +36,7 @@ import { StreamedZips } from './transfers/download/streamed-zips.js';
 import { KeptRenderings } from './transfers/download/thumbnails/kept-renderings.js';
 import { Thumbnails } from './transfers/download/thumbnails/thumbnails.js';
 import { Tickets } from './transfers/download/tickets.js';
+import { EarlyLinks } from './transfers/early-links.js';
 import { toAll } from './transfers/events.js';
 import type { Mail } from './transfers/mail.js';
 import { Exports } from './transfers/manage/exports.js';
@@ -70,6 +71,7 @@ export interface Service {
   fragments: Fragments;
   reportProgress: ReportProgress | undefined;
   creator: TransferCreator;
+  earlyLinks: EarlyLinks;
   contents: Contents;
   access: Access;
   tickets: Tickets;
@@ -154,6 +156,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     events: toAll([events, deliveries]),
     answers: new Handover(settings, db, admission),
   });
+  const earlyLinks = new EarlyLinks(db, settings.unfinishedDays);
   const access = new Access(db, passwords);
   const tickets = new Tickets(db, events);
   const downloadCounter = new DownloadCounter(db, events, log);
@@ -172,6 +175,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     files: () => files.sweep(),
     blobs: () => journal.sweep(),
     reservations: () => admission.reservations.sweep(),
+    'early links': () => earlyLinks.sweep(),
     tombstones: () => removal.sweepTombstones(),
     exports: () => exports.sweep(),
     'moved orders': () => sweepMovedOrders(db),
@@ -194,7 +198,7 @@ async function assemble(settings: Settings, hooks: Hooks, log: Log, backends: Ba
     ...{ settings, branding, hooks, db, store, admission, files, intake, journal, records, uploads, reportProgress },
     fragments,
     ...{ creator, contents, access, tickets, removal, mail, scanner, deliveries, downloadCounter },
-    ...{ selections, transferSearch, own, exports },
+    ...{ selections, transferSearch, own, exports, earlyLinks },
     compressedDownloads: new CompressedDownloads(contents, selections, streamedZips),
     thumbnails: new Thumbnails(new KeptRenderings({ settings, db, files, intake, admission, log }), log),
     ownRequests: new OwnRequests({ settings, db, admission, passwords, mail }),

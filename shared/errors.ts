@@ -61,11 +61,15 @@ export const ERRORS = {
   internal_error: { status: 500, title: 'The service failed', passes: true },
   file_damaged: { status: 500, title: 'A stored file is missing or damaged' },
   unavailable: { status: 503, title: 'The service is not available just now', passes: true },
+  still_arriving: { status: 503, title: 'The files are still on their way', passes: true },
   quota_exceeded: { status: 507, title: 'The quota is used up', passes: true },
   no_space: { status: 507, title: 'The service has no room', passes: true },
 } as const satisfies Record<string, ErrorKind>;
 
 export type ErrorCode = keyof typeof ERRORS;
+
+/** Whether the sender of an early link is uploading, has stopped for now, or has not been heard from. */
+export type SenderPresence = 'sending' | 'paused' | 'away';
 
 /** What some refusals add, so that a program can act without reading `detail`. */
 interface ProblemExtras {
@@ -90,6 +94,9 @@ interface ProblemExtras {
   value?: string;
   /** For a request that carried its files, and whose order the service has kept: where to ask for its answer. */
   pendingUrl?: string;
+  /** With `still_arriving`: how far the upload is, and what its sender is doing. */
+  percent?: number;
+  sender?: SenderPresence;
 }
 
 /** An RFC 9457 problem document. */

@@ -18,6 +18,8 @@ export const FEATURES = [
   'orderLookup',
   /** Chunks may be sent in parts, with `Softdrop-Offset`, and what arrives of such a request is kept. */
   'partialChunks',
+  /** `earlyLinks` reserves an address, which an order takes with `earlyLink`. Not for guests. */
+  'earlyLinks',
   /** This sender may make transfers with the option `encrypted`. */
   'encryption',
 ] as const;

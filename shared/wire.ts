@@ -96,6 +96,12 @@ export type BatchAnswer = Static<typeof BatchAnswer>;
 export const DiscardRequest = Type.Object({ fileIds: Type.Array(Id) });
 export type DiscardRequest = Static<typeof DiscardRequest>;
 
+export const EarlyLinkKey = Type.String({
+  minLength: 1,
+  maxLength: 256,
+  description: "The owner's own name for a reserved address. An order takes that address, or a new one if it is gone.",
+});
+
 export const TransferRequest = Type.Object(
   {
     files: Type.Array(
@@ -112,6 +118,7 @@ export const TransferRequest = Type.Object(
     folders: Type.Optional(Type.Array(Path, { description: 'Empty folders, which the zip is to hold too.' })),
     fields: Type.Optional(Fields),
     options: Type.Optional(TransferOptions),
+    earlyLink: Type.Optional(EarlyLinkKey),
   },
   closed,
 );
@@ -217,6 +224,7 @@ export const ListedOrder = Type.Object(
     partIds: Type.Array(Id, { minItems: 1, maxItems: 10_000 }),
     fields: Type.Optional(Fields),
     options: Type.Optional(TransferOptions),
+    earlyLink: Type.Optional(EarlyLinkKey),
   },
   closed,
 );

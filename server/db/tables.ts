@@ -1,5 +1,6 @@
 // Times are milliseconds since 1970. Switches are 0 or 1, which both databases read alike.
 import type { DeliveryTables } from './delivery-tables.js';
+import type { EarlyLinkTables } from './early-link-tables.js';
 import type { ExportTables } from './export-tables.js';
 import type { ScanningTables } from './scanning-tables.js';
 
@@ -270,7 +271,7 @@ export interface RequestRow {
   forgetAt: number | null;
 }
 
-export interface Tables extends DeliveryTables, ExportTables, ScanningTables {
+export interface Tables extends DeliveryTables, EarlyLinkTables, ExportTables, ScanningTables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
   installation: { id: string; storage: string; marked: number };
@@ -295,7 +296,7 @@ export interface Tables extends DeliveryTables, ExportTables, ScanningTables {
   ended_links: {
     token: string;
     deleteToken: string;
-    reason: 'expired' | 'deleted' | 'used_up' | 'delivered';
+    reason: 'expired' | 'deleted' | 'used_up' | 'unfinished' | 'delivered';
     forgetAt: number;
   };
   counters: { key: string; count: number; resetsAt: number };

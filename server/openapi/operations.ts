@@ -159,6 +159,11 @@ const ROUTES: Record<string, Operation> = {
     headers: Type.Object(keyed),
     errors: TRANSFER_ERRORS,
   }),
+  'POST /api/v1/earlyLinks': op('Sending', 'reserveEarlyLink', 'Reserve the address of a transfer before it is made', {
+    errors: ['uploads_disabled', 'forbidden'],
+  }),
+  'POST /api/v1/earlyLinks/progress': op('Sending', 'reportEarlyLink', 'Tell its recipients how far the upload is'),
+  'POST /api/v1/earlyLinks/cancel': op('Sending', 'cancelEarlyLink', 'End an address that no transfer has taken'),
   'GET /api/v1/order': op('My files', 'getOrder', 'The transfer that an Idempotency-Key has made', {
     query: Type.Object({ key: Type.String() }),
     ...ownedOnly,
@@ -252,6 +257,7 @@ const ROUTES: Record<string, Operation> = {
       'transfer_not_found',
       'not_found',
       'link_ended',
+      'still_arriving',
       'range_not_satisfiable',
       'rate_limited',
     ],

@@ -23,6 +23,8 @@ export interface Page {
   texts?: Area[];
   /** What it may load besides what every page may, such as `{ 'media-src': ["'self'"] }`. */
   policy?: Policy;
+  /** A browser without JavaScript goes to this path below the base after so many seconds. */
+  refresh?: { seconds: number; path: string };
   /** Whether other sites may show it in a frame, as forms that post into one do. */
   framable?: boolean;
   /** Though it may answer a POST, a GET of its address leads to it too, so it has a language switch. */
@@ -108,7 +110,7 @@ function footer({ t, branding }: Visit): Html | false {
 }
 
 export function renderPage(page: Page, visit: Visit): string {
-  const { title, body, scripts = [] } = page;
+  const { title, body, refresh, scripts = [] } = page;
   const { root, t, branding } = visit;
   return html`<!doctype html>
     <html lang="${t.language}" dir="${t.direction}">
@@ -116,6 +118,7 @@ export function renderPage(page: Page, visit: Visit): string {
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
         <title>${typeof title === 'string' ? t.isolate(title) : title(t)} · ${branding.name}</title>
+        ${refresh && html`<noscript><meta http-equiv="refresh" content="${refresh.seconds}; url=${root}${refresh.path}" /></noscript>`}
         <link rel="icon" href="${faviconOf(visit)}" />
         ${stylesOf(page, branding).map((path) => html`<link rel="stylesheet" href="${root}${path}" />`)}
         ${['pages/every-page.js', ...scripts].map((path) => html`<script type="module" src="${root}${path}"></script>`)}

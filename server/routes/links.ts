@@ -19,6 +19,7 @@ import { sendFileList } from './links/file-list.js';
 import { LinkPages } from './links/pages.js';
 import { choiceOf, isPreview, isResized, isSimpleOnPage, isYes } from './links/query.js';
 import { recipientOf, type Visit } from './links/visitor.js';
+import { showIfArriving } from './links/waiting.js';
 
 function confirmationNeeded(): Refusal {
   return new Refusal(
@@ -56,7 +57,11 @@ export function linkRoutes(app: App, context: Context): void {
         ...cors({ otherSites: 'served' }),
         method,
         url,
-        handler: (request: LinkRequest, reply) => answer(reply, linkAddressOf(request), proxies.clientOf(request)),
+        handler(request: LinkRequest, reply) {
+          const address = linkAddressOf(request);
+          const answering = answer(reply, address, proxies.clientOf(request));
+          return answering.catch((error: unknown) => showIfArriving(reply, address.token, error));
+        },
       });
     }
   }

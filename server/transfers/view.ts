@@ -12,15 +12,23 @@ export const LINK_PATHS = { download: 'd', page: 'p', ticket: 't', delete: 'dele
 /** How many of a transfer's files a list or a webhook names. */
 export const FILES_IN_BRIEF = 100;
 
-function downloadLinkOf({ token }: TransferRow, baseUrl: string): string {
+function downloadLinkOf({ token }: Pick<TransferRow, 'token'>, baseUrl: string): string {
   return `${baseUrl}/${LINK_PATHS.download}/${token}`;
 }
 
+/** The links for recipients. `simple` is the transfer's option, if it was given. */
+export function sharedLinksOf(
+  token: string,
+  simple: boolean | undefined,
+  baseUrl: string,
+): Pick<Transfer, 'url' | 'pageUrl'> {
+  const query = simple === undefined ? '' : `?simple=${simple ? 'y' : 'n'}`;
+  return { url: downloadLinkOf({ token }, baseUrl) + query, pageUrl: `${baseUrl}/${LINK_PATHS.page}/${token}` };
+}
+
 export function linksOf(row: TransferRow, baseUrl: string): Pick<Transfer, 'url' | 'pageUrl' | 'deleteUrl'> {
-  const query = row.simple === null ? '' : `?simple=${row.simple ? 'y' : 'n'}`;
   return {
-    url: downloadLinkOf(row, baseUrl) + query,
-    pageUrl: `${baseUrl}/${LINK_PATHS.page}/${row.token}`,
+    ...sharedLinksOf(row.token, row.simple === null ? undefined : row.simple === 1, baseUrl),
     deleteUrl: `${baseUrl}/${LINK_PATHS.delete}/${row.deleteToken}`,
   };
 }

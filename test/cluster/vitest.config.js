@@ -13,6 +13,7 @@ const REPEATED = [
   'ways-in/block-reuse',
   'ways-in/chunks',
   'routes/downloads',
+  'ways-in/early-links',
   'ways-in/every-way-in',
   'routes/exports',
   'routes/links',

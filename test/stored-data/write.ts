@@ -97,7 +97,7 @@ async function makeClaim(place, env) {
   }
 }
 
-/** An order that was moved, and a transfer with its original paths that waits for a missing target, with an export. */
+/** An order that was moved, and a transfer with its original paths that waits for a missing target, with an export. Also an early link. */
 async function makeDelivery(place, env) {
   const inbox = mkdtempSync(join(tmpdir(), 'softdrop-inbox-'));
   const settings = { DELIVER_TO: inbox, DELIVER_MODE: 'move' };
@@ -110,7 +110,8 @@ async function makeDelivery(place, env) {
     rmSync(inbox, { recursive: true });
     const { id } = await sendPaths(api, ['scan 14:05.csv'], { folders: ['12:00'] });
     const exported = pathOf(need(201, await api.post('exports', { ids: [id] })).url);
-    return { headers: api.headers, moved: { id: moved.id, order }, id, exported };
+    const early = pathOf(need(201, await api.post('earlyLinks', { key: 'early' })).pageUrl);
+    return { headers: api.headers, moved: { id: moved.id, order }, id, exported, early };
   } finally {
     await server.stop('SIGTERM');
     await server.close();

@@ -170,6 +170,16 @@ export function storedDataSuite(fixture, restore) {
       const repeat = await new Api(server.url, headers).post('transfers', moved.order, { 'idempotency-key': 'moved' });
       expect(need(201, repeat).id).toBe(moved.id);
     });
+
+    test('an early link still waits, and its transfer takes it', async () => {
+      const { headers, early } = fixture.delivery;
+      const { server } = await openAfter(AN_HOUR);
+      expect((await call(server.url + early)).json.code).toBe('still_arriving');
+      const api = new Api(server.url, headers);
+      const files = [{ fileId: await api.store('Late.'), path: 'late.txt' }];
+      const { pageUrl } = need(201, await api.post('transfers', { files, earlyLink: 'early' }));
+      expect(new URL(pageUrl).pathname).toBe(early);
+    });
   }
 
   if (recent.resized) {

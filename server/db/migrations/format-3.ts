@@ -1,5 +1,6 @@
 import { claims } from './format-3-claims.js';
 import { delivery } from './format-3-delivery.js';
+import { earlyLinks } from './format-3-early-links.js';
 import { fragments } from './format-3-fragments.js';
 import { lists } from './format-3-lists.js';
 import { exportTickets } from './format-3-exports.js';
@@ -17,6 +18,7 @@ const SUBJECTS: readonly Migration[] = [
   lists,
   fragments,
   exportTickets,
+  earlyLinks,
   versions,
 ];
 

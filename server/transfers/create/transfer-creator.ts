@@ -11,6 +11,7 @@ import type { Settings } from '../../settings/declarations.js';
 import type { Log } from '../../support/log.js';
 import { inTurns } from '../../support/slices.js';
 import type { Contents, Entry } from '../download/contents.js';
+import { takeEarlyLink } from '../early-links.js';
 import { ENCRYPTED_LABEL } from '../encryption.js';
 import type { Events } from '../events.js';
 import { searchTextOf } from '../labels.js';
@@ -151,8 +152,12 @@ export class TransferCreator {
     const sender = admitted.kind === 'guest' ? await answers.readmit(admitted) : admitted;
     const draft = await this.draft(sender, order, identity);
     const { row, entries, plan } = draft;
-    const record = async (trx: Queries): Promise<TransferRow> =>
-      (await findRepeat(trx, order.idempotencyKey, identity)) ?? this.insert(trx, sender, draft, order.baseUrl);
+    const record = async (trx: Queries): Promise<TransferRow> => {
+      const earlier = await findRepeat(trx, order.idempotencyKey, identity);
+      if (earlier) return earlier;
+      const token = (await takeEarlyLink(trx, sender.owner, order.earlyLink)) ?? row.token;
+      return this.insert(trx, sender, { ...draft, row: { ...row, token } }, order.baseUrl);
+    };
 
     const stored = await db.write(record, sender.owner);
     if (stored.id !== row.id) return this.repeat(sender, stored, order);

@@ -5,6 +5,7 @@ import { preparedLookup, type Lookup } from '../../db/prepared.js';
 import type { TicketRow, TransferRow } from '../../db/tables.js';
 import { HOUR, MINUTE, SECOND } from '../../support/time.js';
 import { isClaimed, transferClaimed } from '../claimed.js';
+import { findEarlyLink, stillArriving } from '../early-links.js';
 import { isUsedUp, type EndReason } from '../manage/transfer-removal.js';
 import { verifyPassword, type Passwords } from '../passwords.js';
 
@@ -14,6 +15,7 @@ const ENDINGS: Record<EndReason, string> = {
   expired: 'This link has expired. Ask the sender for a new one.',
   deleted: 'These files were deleted. Ask the sender for a new link.',
   delivered: 'These files were delivered to their destination, and are no longer kept here.',
+  unfinished: 'The upload was cancelled, or never finished. Ask the sender for a new link.',
   used_up: 'This link has been used as often as it may be. Ask the sender for a new one.',
 };
 
@@ -149,6 +151,11 @@ export class Access {
     const token = TOKEN.test(given) ? given : '';
     const transfer = await this.transferBy[column](token);
     if (transfer) return transfer;
+    const early = column === 'token' && (await findEarlyLink(this.db.read, token));
+    if (early) throw early.expiresAt > Date.now() ? stillArriving(early) : linkEnded('unfinished');
+    // A transfer may have taken the early link between the two reads.
+    const justMade = await this.transferBy[column](token);
+    if (justMade) return justMade;
     const tombstone = await this.db.read
       .selectFrom('ended_links')
       .selectAll()

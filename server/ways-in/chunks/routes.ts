@@ -17,6 +17,7 @@ import { mayEncrypt } from '../../transfers/encryption.js';
 import { SECOND } from '../../support/time.js';
 import { BlockReuse } from './block-reuse.js';
 import { ChunkProtocol } from './chunk-protocol.js';
+import { earlyLinkRoutes } from './early-link-routes.js';
 import { checkInlineOrder, Orders } from './orders.js';
 import { Packs } from './packs.js';
 import { acceptMultipartPayloads, canReadMultipart, payloadOf, wrappedJsonOf } from './payload.js';
@@ -215,7 +216,7 @@ export function apiRoutes(app: App, context: Context): void {
         requirePassword: (context.settings.requirePassword && !isGuest) || undefined,
         keyDigest: limits.keyDigest ?? undefined,
         features: features
-          .filter((feature) => feature !== 'inlineTransfer' || !isGuest)
+          .filter((feature) => (feature !== 'inlineTransfer' && feature !== 'earlyLinks') || !isGuest)
           .filter((feature) => feature !== 'encryption' || mayEncrypt(context.settings, limits)),
         chunkUnit: context.store.chunkUnit,
       };
@@ -232,4 +233,5 @@ export function apiRoutes(app: App, context: Context): void {
   };
   app.register((scope: App) => streamRoutes(scope, parts));
   app.register((scope: App) => jsonRoutes(scope, parts));
+  app.register((scope: App) => earlyLinkRoutes(scope, context));
 }

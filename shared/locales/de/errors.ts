@@ -32,6 +32,7 @@ export default {
   link_ended_expired: 'Dieser Link ist abgelaufen. Bitten Sie den Absender um einen neuen.',
   link_ended_delivered: 'Diese Dateien wurden an ihr Ziel zugestellt und liegen nicht mehr hier.',
   link_ended_deleted: 'Diese Dateien wurden gelöscht. Bitten Sie den Absender um einen neuen Link.',
+  link_ended_unfinished: 'Der Upload wurde abgebrochen oder nie beendet. Bitten Sie den Absender um einen neuen Link.',
   link_ended_used_up: 'Alle Downloads dieses Links sind aufgebraucht. Bitten Sie den Absender um einen neuen.',
   link_ended_ticket_expired: 'Dieser Download ist abgelaufen. Öffnen Sie den ursprünglichen Link erneut.',
   link_ended_cannot_change: 'Alle Downloads dieses Links sind aufgebraucht, daher ist er beendet.',

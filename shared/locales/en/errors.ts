@@ -33,6 +33,7 @@ export default {
   link_ended_expired: 'This link has expired. Ask the sender for a new one.',
   link_ended_delivered: 'These files were delivered to their destination, and are no longer kept here.',
   link_ended_deleted: 'These files were deleted. Ask the sender for a new link.',
+  link_ended_unfinished: 'The upload was cancelled, or never finished. Ask the sender for a new link.',
   link_ended_used_up: 'This link has been used as often as it may be. Ask the sender for a new one.',
   link_ended_ticket_expired: 'This download has expired. Open the original link again.',
   link_ended_cannot_change: 'This link has been used as often as it may be, so it has ended.',

@@ -32,6 +32,7 @@ export default {
   link_ended_expired: 'Este enlace ha caducado. Pide uno nuevo al remitente.',
   link_ended_delivered: 'Estos archivos se entregaron en su destino y ya no se guardan aquí.',
   link_ended_deleted: 'Estos archivos se eliminaron. Pide un enlace nuevo al remitente.',
+  link_ended_unfinished: 'La subida se canceló o no llegó a terminar. Pide un enlace nuevo al remitente.',
   link_ended_used_up: 'Este enlace ha agotado sus descargas. Pide uno nuevo al remitente.',
   link_ended_ticket_expired: 'Esta descarga ha caducado. Abre de nuevo el enlace original.',
   link_ended_cannot_change: 'Este enlace ha agotado sus descargas, así que ha finalizado.',

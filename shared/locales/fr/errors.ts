@@ -32,6 +32,7 @@ export default {
   link_ended_expired: 'Ce lien a expiré. Demandez-en un nouveau à l’expéditeur.',
   link_ended_delivered: 'Ces fichiers ont été livrés à destination et ne sont plus conservés ici.',
   link_ended_deleted: 'Ces fichiers ont été supprimés. Demandez un nouveau lien à l’expéditeur.',
+  link_ended_unfinished: 'L’envoi a été annulé ou n’a jamais abouti. Demandez un nouveau lien à l’expéditeur.',
   link_ended_used_up: 'Ce lien a atteint son nombre maximal de téléchargements. Demandez-en un nouveau à l’expéditeur.',
   link_ended_ticket_expired: 'Ce téléchargement a expiré. Rouvrez le lien d’origine.',
   link_ended_cannot_change: 'Ce lien a épuisé ses téléchargements et a donc pris fin.',

@@ -32,6 +32,7 @@ export default {
   link_ended_expired: 'Questo link è scaduto. Chiedine uno nuovo al mittente.',
   link_ended_delivered: 'Questi file sono stati consegnati a destinazione e non sono più conservati qui.',
   link_ended_deleted: 'Questi file sono stati eliminati. Chiedi un nuovo link al mittente.',
+  link_ended_unfinished: 'Il caricamento è stato annullato o non è mai terminato. Chiedi un nuovo link al mittente.',
   link_ended_used_up: 'Questo link ha raggiunto il limite di utilizzi. Chiedine uno nuovo al mittente.',
   link_ended_ticket_expired: 'Questo download è scaduto. Riapri il link originale.',
   link_ended_cannot_change: 'Questo link ha raggiunto il limite di utilizzi e non è più valido.',

@@ -32,6 +32,7 @@ export default {
   link_ended_expired: 'このリンクは有効期限が切れました。送信者に新しいリンクを依頼してください。',
   link_ended_delivered: 'これらのファイルは送り先に届けられたため、ここには保存されていません。',
   link_ended_deleted: 'これらのファイルは削除されました。送信者に新しいリンクを依頼してください。',
+  link_ended_unfinished: 'アップロードは中止されたか、完了しませんでした。送信者に新しいリンクを依頼してください。',
   link_ended_used_up: 'このリンクはダウンロード回数の上限に達しました。送信者に新しいリンクを依頼してください。',
   link_ended_ticket_expired: 'このダウンロードは期限切れです。元のリンクをもう一度開いてください。',
   link_ended_cannot_change: 'このリンクはダウンロード回数の上限に達したため、終了しています。',

@@ -32,6 +32,7 @@ export default {
   link_ended_expired: '만료된 링크입니다. 보낸 사람에게 새 링크를 요청하세요.',
   link_ended_delivered: '이 파일은 목적지로 전달되어 더 이상 여기에 보관되지 않습니다.',
   link_ended_deleted: '삭제된 파일입니다. 보낸 사람에게 새 링크를 요청하세요.',
+  link_ended_unfinished: '업로드가 취소되었거나 완료되지 않았습니다. 보낸 사람에게 새 링크를 요청하세요.',
   link_ended_used_up: '이 링크는 사용 횟수를 모두 소진했습니다. 보낸 사람에게 새 링크를 요청하세요.',
   link_ended_ticket_expired: '이 다운로드는 만료되었습니다. 원래 링크를 다시 여세요.',
   link_ended_cannot_change: '이 링크는 사용 횟수를 모두 소진하여 종료되었습니다.',

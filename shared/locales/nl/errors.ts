@@ -33,6 +33,7 @@ export default {
   link_ended_expired: 'Deze link is verlopen. Vraag de afzender om een nieuwe.',
   link_ended_delivered: 'Deze bestanden zijn op hun bestemming afgeleverd en worden hier niet meer bewaard.',
   link_ended_deleted: 'Deze bestanden zijn verwijderd. Vraag de afzender om een nieuwe link.',
+  link_ended_unfinished: 'De upload is geannuleerd of nooit voltooid. Vraag de afzender om een nieuwe link.',
   link_ended_used_up: 'Deze link is het maximale aantal keren gebruikt. Vraag de afzender om een nieuwe.',
   link_ended_ticket_expired: 'Deze download is verlopen. Open de oorspronkelijke link opnieuw.',
   link_ended_cannot_change: 'Deze link is het maximale aantal keren gebruikt en is dus niet meer geldig.',

@@ -32,6 +32,7 @@ export default {
   link_ended_expired: 'Ten link wygasł. Poproś nadawcę o nowy.',
   link_ended_delivered: 'Te pliki zostały dostarczone do miejsca docelowego i nie są już tu przechowywane.',
   link_ended_deleted: 'Te pliki zostały usunięte. Poproś nadawcę o nowy link.',
+  link_ended_unfinished: 'Przesyłanie anulowano lub nie zostało ukończone. Poproś nadawcę o nowy link.',
   link_ended_used_up: 'Limit użyć tego linku został wyczerpany. Poproś nadawcę o nowy.',
   link_ended_ticket_expired: 'To pobranie wygasło. Otwórz ponownie pierwotny link.',
   link_ended_cannot_change: 'Limit użyć tego linku został wyczerpany, więc jest on już nieaktywny.',

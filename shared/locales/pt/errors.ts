@@ -33,6 +33,7 @@ export default {
   link_ended_expired: 'Este link expirou. Peça um novo ao remetente.',
   link_ended_delivered: 'Estes arquivos foram entregues no destino e não são mais guardados aqui.',
   link_ended_deleted: 'Estes arquivos foram excluídos. Peça um novo link ao remetente.',
+  link_ended_unfinished: 'O envio foi cancelado ou nunca terminou. Peça um novo link ao remetente.',
   link_ended_used_up: 'Este link atingiu o limite de usos. Peça um novo ao remetente.',
   link_ended_ticket_expired: 'Este download expirou. Abra o link original de novo.',
   link_ended_cannot_change: 'Este link atingiu o limite de usos e não é mais válido.',

@@ -32,6 +32,7 @@ export default {
   link_ended_expired: 'Bu bağlantının süresi doldu. Gönderenden yenisini isteyin.',
   link_ended_delivered: 'Bu dosyalar hedefine teslim edildi ve artık burada saklanmıyor.',
   link_ended_deleted: 'Bu dosyalar silindi. Gönderenden yeni bir bağlantı isteyin.',
+  link_ended_unfinished: 'Yükleme iptal edildi veya hiç tamamlanmadı. Gönderenden yeni bir bağlantı isteyin.',
   link_ended_used_up: 'Bu bağlantı kullanım sınırına ulaştı. Gönderenden yenisini isteyin.',
   link_ended_ticket_expired: 'Bu indirmenin süresi doldu. Asıl bağlantıyı yeniden açın.',
   link_ended_cannot_change: 'Bu bağlantı kullanım sınırına ulaştığı için artık geçerli değil.',

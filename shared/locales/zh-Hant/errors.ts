@@ -32,6 +32,7 @@ export default {
   link_ended_expired: '此連結已過期。請向寄件者索取新連結。',
   link_ended_delivered: '這些檔案已遞送至目的地，此處不再保留。',
   link_ended_deleted: '這些檔案已刪除。請向寄件者索取新連結。',
+  link_ended_unfinished: '上傳已取消或未能完成。請向傳送者索取新連結。',
   link_ended_used_up: '此連結的使用次數已達上限。請向寄件者索取新連結。',
   link_ended_ticket_expired: '此下載已過期。請重新開啟原始連結。',
   link_ended_cannot_change: '此連結的使用次數已達上限，因此已失效。',

@@ -31,6 +31,7 @@ export default {
   link_ended_expired: '此链接已过期。请向发件人索取新链接。',
   link_ended_delivered: '这些文件已投递到目的地，此处不再保留。',
   link_ended_deleted: '这些文件已被删除。请向发件人索取新链接。',
+  link_ended_unfinished: '上传已取消或未能完成。请向发送者索取新链接。',
   link_ended_used_up: '此链接的下载次数已用完。请向发件人索取新链接。',
   link_ended_ticket_expired: '此次下载已过期。请重新打开原始链接。',
   link_ended_cannot_change: '此链接的下载次数已用完，链接已失效。',

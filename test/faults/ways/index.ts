@@ -1,6 +1,7 @@
 import { sendBatch } from './batch.js';
 import { sendChanges } from './changes.js';
 import { sendInChunks } from './chunks.js';
+import { sendWithEarlyLink } from './early-links.js';
 import { sendAsGuests } from './guests.js';
 import { sendByTus } from './tus.js';
 import { sendByWebUploader } from './webuploader.js';
@@ -10,6 +11,7 @@ import { sendForm, sendRaw } from './whole.js';
 export const WAYS = {
   chunks: sendInChunks,
   batch: sendBatch,
+  early: sendWithEarlyLink,
   form: sendForm,
   put: sendRaw,
   tus: sendByTus,

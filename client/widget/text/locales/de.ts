@@ -55,6 +55,7 @@ export default {
   reused: '{size} unverändert, nicht erneut gesendet',
 
   copy: 'Link kopieren',
+  earlyLink: 'Sie können den Link schon teilen. Lassen Sie diesen Tab offen, bis der Upload fertig ist.',
   copied: 'Kopiert',
   expires: 'Gültig bis {date}',
   pageLink: 'Download-Seite',

@@ -58,6 +58,7 @@ export const en = {
   reused: '{size} unchanged, not sent again',
 
   copy: 'Copy link',
+  earlyLink: 'You can share the link now. Keep this tab open until the upload ends.',
   copied: 'Copied',
   expires: 'Expires {date}',
   pageLink: 'Download page',
@@ -122,6 +123,7 @@ export type StringName = keyof typeof en;
 type AddedName =
   | `${'choose' | 'take' | 'replace' | 'remove' | 'use'}Photo`
   | 'photo'
+  | 'earlyLink'
   | 'cropTitle'
   | 'cropHint'
   | 'zoom'

@@ -55,6 +55,7 @@ export default {
   reused: '{size} sin cambios, sin reenviar',
 
   copy: 'Copiar enlace',
+  earlyLink: 'Ya puedes compartir el enlace. Mantén esta pestaña abierta hasta que termine la subida.',
   copied: 'Copiado',
   expires: 'Caduca el {date}',
   pageLink: 'Página de descarga',

@@ -55,6 +55,7 @@ export default {
   reused: 'Sans changement, donc sans nouvel envoi : {size}',
 
   copy: 'Copier le lien',
+  earlyLink: 'Vous pouvez déjà partager le lien. Gardez cet onglet ouvert jusqu’à la fin de l’envoi.',
   copied: 'Copié',
   expires: 'Expire le {date}',
   pageLink: 'Page de téléchargement',

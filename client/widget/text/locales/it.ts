@@ -58,6 +58,7 @@ export default {
   reused: '{size} senza modifiche, nessun nuovo invio',
 
   copy: 'Copia link',
+  earlyLink: 'Puoi già condividere il link. Tieni aperta questa scheda fino alla fine del caricamento.',
   copied: 'Copiato',
   expires: 'Scade il {date}',
   pageLink: 'Pagina di download',

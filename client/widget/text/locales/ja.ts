@@ -55,6 +55,7 @@ export default {
   reused: '{size} は変更がないため再送していません',
 
   copy: 'リンクをコピー',
+  earlyLink: 'リンクはもう共有できます。アップロードが終わるまでこのタブを開いたままにしてください。',
   copied: 'コピーしました',
   expires: '有効期限 {date}',
   pageLink: 'ダウンロードページ',

@@ -58,6 +58,7 @@ export default {
   reused: '{size}는 변경되지 않아 다시 보내지 않음',
 
   copy: '링크 복사',
+  earlyLink: '지금 링크를 공유할 수 있습니다. 업로드가 끝날 때까지 이 탭을 열어 두세요.',
   copied: '복사됨',
   expires: '{date}에 만료',
   pageLink: '다운로드 페이지',

@@ -58,6 +58,7 @@ export default {
   reused: '{size} ongewijzigd, niet opnieuw verzonden',
 
   copy: 'Link kopiëren',
+  earlyLink: 'De link kan al worden gedeeld. Houd dit tabblad open tot de upload klaar is.',
   copied: 'Gekopieerd',
   expires: 'Verloopt op {date}',
   pageLink: 'Downloadpagina',

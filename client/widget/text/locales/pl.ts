@@ -68,6 +68,7 @@ export default {
   reused: '{size} bez zmian, nie wysłano ponownie',
 
   copy: 'Kopiuj link',
+  earlyLink: 'Możesz już udostępnić link. Nie zamykaj tej karty do końca przesyłania.',
   copied: 'Skopiowano',
   expires: 'Wygasa {date}',
   pageLink: 'Strona pobierania',

@@ -58,6 +58,7 @@ export default {
   reused: '{size} sem alterações, sem novo envio',
 
   copy: 'Copiar link',
+  earlyLink: 'Você já pode compartilhar o link. Mantenha esta aba aberta até o fim do envio.',
   copied: 'Copiado',
   expires: 'Expira em {date}',
   pageLink: 'Página de download',

@@ -58,6 +58,7 @@ export default {
   reused: '{size} değişmedi, yeniden gönderilmedi',
 
   copy: 'Bağlantıyı kopyala',
+  earlyLink: 'Bağlantıyı şimdiden paylaşabilirsiniz. Yükleme bitene kadar bu sekmeyi açık tutun.',
   copied: 'Kopyalandı',
   expires: 'Son geçerlilik: {date}',
   pageLink: 'İndirme sayfası',

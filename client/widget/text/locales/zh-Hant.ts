@@ -58,6 +58,7 @@ export default {
   reused: '{size} 未變更，無須重傳',
 
   copy: '複製連結',
+  earlyLink: '現在就可以分享連結。上傳結束前請保持此分頁開啟。',
   copied: '已複製',
   expires: '{date} 到期',
   pageLink: '下載頁面',

@@ -55,6 +55,7 @@ export default {
   reused: '{size} 未更改，无需重传',
 
   copy: '复制链接',
+  earlyLink: '现在就可以分享链接。上传结束前请保持此标签页打开。',
   copied: '已复制',
   expires: '有效期至 {date}',
   pageLink: '下载页面',
