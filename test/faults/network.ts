@@ -94,7 +94,7 @@ export class Network {
 
   async judge(answer) {
     if (answer?.status >= 500 && answer.status !== 503) throw new Error(`${answer.status} for ${answer.text}`);
-    if (answer && answer.status !== 503) return answer;
+    if (answer && (answer.status !== 503 || answer.text.includes('still_arriving'))) return answer;
     await sleep(5);
     await this.restarted();
     return undefined;

@@ -12,10 +12,7 @@ export async function sendWithEarlyLink(owner) {
   await storePacks(owner, files);
   need(204, await owner.post('earlyLinks/progress', { key, percent: 100 }));
   equal(pathOf(need(201, await owner.post('earlyLinks', { key })).url), path, 'A key reserved a second address');
-  equal(
-    need(503, await network.send({ path, isExpected: ({ json }) => json?.code === 'still_arriving' })).code,
-    'still_arriving',
-  );
+  equal(need(503, await network.send({ path })).code, 'still_arriving');
   network.count('early links');
 
   if (dice.chance(0.25)) {
