@@ -153,6 +153,13 @@ export class Widget {
 
   /** To be called after any change of state. What a page can read is updated at once, and the screen soon after. */
   changed(): void {
+    this.update();
+    // A waiting submit takes the links out of the value while it checks them, and usually puts the same ones back.
+    if (!this.formWaits) this.value.reportChange();
+  }
+
+  /** Like `changed`, but fires no `change` at the page. */
+  update(): void {
     // In a field for one file, a saved link stays until its replacement has one, so a failed upload loses nothing.
     const [newest] = this.queue.transfers;
     if (newest?.transfer && !newest.isProvisional && this.rules.singleFile)
@@ -160,8 +167,6 @@ export class Widget {
     this.#layout.update?.();
     for (const feature of this.#features) feature.update?.();
     this.redraw();
-    // A waiting submit takes the links out of the value while it checks them, and usually puts the same ones back.
-    if (!this.formWaits) this.value.reportChange();
   }
 
   /** Any number of calls in one task lead to one render. */

@@ -254,7 +254,8 @@ export class PendingTransfer {
   /** Sets the link aside, because its fields or options are no longer the page's. */
   dropLink(): void {
     if (this.#phase.name === 'linked') this.#phase = this.#phaseWithoutLink();
-    this.#changed();
+    // Deferred, because this is called during an update of the widget.
+    queueMicrotask(() => this.#changed());
   }
 
   /** Takes over the link that an earlier visit made of the present files. */

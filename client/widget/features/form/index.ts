@@ -119,6 +119,7 @@ export class FormField implements Feature, GatedField {
   async makeLinks(): Promise<boolean> {
     const { form, queue, intake, disabled } = this.#widget;
     if (disabled || !(intake.reading || (form ? queue.open : queue.changeable).length > 0)) return true;
+    this.submitting();
     const ownSubmit = form ? { submitter: null, action: actionOf(form), softContent: undefined } : undefined;
     // A submit that is waiting already keeps its button, which may be one of the transfer's fields.
     return !!(await this.#link(this.#wait ? this.#lastSubmit : ownSubmit));
@@ -139,7 +140,9 @@ export class FormField implements Feature, GatedField {
   /** Gives the links for a read of the form, after checking that they are still right. */
   #read(): string[] {
     const { settings, queue } = this.#widget;
-    this.#widget.changed();
+    // No `change` fires during the read: its listeners could neither read nor submit the form.
+    this.#widget.update();
+    queueMicrotask(() => this.#widget.changed());
     if (this.isOutdated && settings.name && !this.#hasWarned) {
       this.#hasWarned = true;
       console.warn(
@@ -148,7 +151,6 @@ export class FormField implements Feature, GatedField {
       );
     }
     for (const pending of queue.transfers) pending.markSent();
-    this.#widget.changed();
     return this.#links;
   }
 
