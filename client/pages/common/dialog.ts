@@ -28,7 +28,7 @@ export function ask({ title, content, verb, danger, act }: Question): Promise<bo
   const buttons = make('div', { className: 'buttons' }, cancel, confirm);
   const footer = make('div', { className: 'dialog-footer' }, problem, buttons);
   const form = make('form', { className: 'fields' }, make('h2', {}, title), ...content, footer);
-  const dialog = make('dialog', { className: 'card', ariaLabel: title }, form);
+  const dialog: HTMLDialogElement = make('dialog', { className: 'card', ariaLabel: title }, form);
   let outcome: Promise<boolean> | undefined;
 
   async function run(): Promise<boolean> {
