@@ -164,7 +164,7 @@ export class SoftDropElement extends Settings {
 
   /** Tries one failed file again, or everything that failed. */
   retry(file?: BatchFile): void {
-    for (const pending of this.#widget.queue.transfers) if (!file || pending.keys.has(file)) pending.retry(file);
+    for (const pending of this.#widget.queue.transfers) if (!file || pending.files.keys.has(file)) pending.retry(file);
   }
 
   /** Ends every upload that has no link yet, or whose form has not been submitted. */

@@ -88,7 +88,7 @@ export abstract class AttachmentLayout implements Layout {
     const parts: Choice[] = [];
     const room = MAX_ITEMS - this.items().length;
     const isListed = (source: Source): boolean =>
-      this.host.queue.transfers.some((pending) => pending.holds(keyOf(source)));
+      this.host.queue.transfers.some((pending) => pending.files.holds(keyOf(source)));
     for (const [path, group] of byRoot(sources)) {
       const ownFolders = emptyFolders.filter((folder) => rootOf(folder) === path);
       if (group.every(isListed)) refused.push(fault('duplicate', { path }));
@@ -124,7 +124,7 @@ export abstract class AttachmentLayout implements Layout {
       details = line(pending.state === 'paused' && words.say('paused'), words.percent(sent, size));
     }
     // A link cannot lose one of several files, and what a file request has received stays with its owner.
-    const isRemovable = pending.allowsRemoval || (files.length === pending.keys.size && !settings.request);
+    const isRemovable = pending.allowsRemoval || (files.length === pending.files.keys.size && !settings.request);
     const href = pending.transfer?.url && this.#linkOf(pending);
     const isPaused = pending.state === 'paused';
     const isUnderWay = pending.busy && files.some((file) => file.state !== 'stored') && state !== 'failed';

@@ -128,7 +128,7 @@ export class Intake {
     const prepare = (source: Source): Promise<Source | Fault | undefined> | Source =>
       layout.prepare?.(source, cancelled) ?? source;
     const wouldTake = ({ path, blob, key }: Candidate): boolean =>
-      !rules?.checkRoom(path, blob.size, NOTHING_USED) && !queue.changeable.some((pending) => pending.holds(key));
+      !rules?.checkRoom(path, blob.size, NOTHING_USED) && !queue.changeable.some((pending) => pending.files.holds(key));
     const candidates = await candidatesOf(sources, { rules, prepare, wouldTake }, faults);
     return rules && !rules.singleFile ? withoutSaved(candidates, value.earlier, faults) : candidates;
   }
@@ -139,20 +139,20 @@ export class Intake {
     const { faults = [], handles = [], emptyFolders = [] } = choice;
     const { changeable } = queue;
     const failed = new Map(
-      changeable.flatMap((pending) => pending.failedFiles.map((file) => [file.path, { file, pending }] as const)),
+      changeable.flatMap((pending) => pending.files.failed.map((file) => [file.path, { file, pending }] as const)),
     );
 
     let target = this.#targetFor(candidates, choice);
     // Like a file input without `multiple`, a widget for one file replaces it with the next.
-    const replaced = rules?.singleFile ? [...(target?.keys.keys() ?? [])] : [];
+    const replaced = rules?.singleFile ? [...(target?.files.keys.keys() ?? [])] : [];
     const used = { ...(rules?.singleFile ? NOTHING_USED : usage) };
     const added: BatchFile[] = [];
     const grown = new Set<PendingTransfer>();
     const chosenAgain = new Map<BatchFile, PendingTransfer>();
-    const restored = changeable.filter((pending) => pending.restored);
+    const restored = changeable.filter((pending) => pending.files.restored);
     for (const { path, renamed = path, key, blob } of candidates) {
-      const holder = restored.find((pending) => pending.restored?.keys.has(key));
-      const same = holder?.chooseAgain(key);
+      const holder = restored.find((pending) => pending.files.restored?.keys.has(key));
+      const same = holder?.files.chooseAgain(key);
       if (holder && same) {
         chosenAgain.set(same, holder);
         continue;
@@ -160,7 +160,7 @@ export class Intake {
       // A failed file that is chosen again is replaced within its own transfer, and so makes no second link.
       const samePath = failed.get(renamed);
       const retried = samePath?.pending.mayReplace(samePath.file, key) ? samePath : undefined;
-      const isQueued = target?.holds(key) || changeable.some((pending) => pending.holds(key));
+      const isQueued = target?.files.holds(key) || changeable.some((pending) => pending.files.holds(key));
       const problem = isQueued
         ? fault('duplicate', { path })
         : rules?.checkRoom(path, blob.size, retried ? NOTHING_USED : used);
@@ -176,9 +176,9 @@ export class Intake {
       }
       const pending = retried?.pending ?? (target ??= queue.addTransfer(spareBatch));
       failed.delete(renamed);
-      pending.restored?.missing.delete(path);
+      pending.files.restored?.missing.delete(path);
       grown.add(pending);
-      added.push(pending.add(blob, renamed, key));
+      added.push(pending.files.add(blob, renamed, key));
     }
 
     // Choosing a whole folder again is the way to add what it lacks, so its other files are no mistake.
@@ -188,8 +188,8 @@ export class Intake {
     );
     if (refusals.length) queue.refuse(refusals);
     for (const pending of grown) {
-      pending.handles.push(...handles);
-      pending.addEmptyFolders(emptyFolders);
+      pending.files.handles.push(...handles);
+      pending.files.addEmptyFolders(emptyFolders);
       pending.remove(replaced);
     }
     if (added.length) emit('add', { files: added });
@@ -207,18 +207,18 @@ export class Intake {
   #targetFor(candidates: Candidate[], { ownTransfer }: Choice): PendingTransfer | undefined {
     const { open } = this.#host.queue;
     const continued = open.find(
-      ({ restored }) =>
+      ({ files: { restored } }) =>
         restored && candidates.some(({ key, path }) => restored.keys.has(key) || restored.missing.has(path)),
     );
     // Where a choice makes a link at once, other files must not take a restored transfer into their link.
-    return continued ?? (ownTransfer ? undefined : open.find((pending) => this.gathers || !pending.restored));
+    return continued ?? (ownTransfer ? undefined : open.find((pending) => this.gathers || !pending.files.restored));
   }
 
   /** What follows when files have been chosen for a transfer. */
   #proceed(pending: PendingTransfer): void {
     if (this.#host.settings.manual || pending.state === 'cancelled') return;
-    if (pending.restored) pending.resume();
-    if (this.gathers || pending.restored?.missing.size) pending.start();
+    if (pending.files.restored) pending.resume();
+    if (this.gathers || pending.files.restored?.missing.size) pending.start();
     else if (pending.isOpen) pending.commit();
   }
 

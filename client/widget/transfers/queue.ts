@@ -54,7 +54,7 @@ export class Queue {
   }
 
   transferOf(file: BatchFile): PendingTransfer | undefined {
-    return this.changeable.find((pending) => pending.keys.has(file));
+    return this.changeable.find((pending) => pending.files.keys.has(file));
   }
 
   addTransfer(batch: Batch): PendingTransfer {

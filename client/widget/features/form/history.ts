@@ -7,8 +7,10 @@ import { protectionOf, type Protection } from '../../../engine/restore/protectio
 import { actionOf, isSoftForm } from '../../forms.js';
 import { optionsInFields } from '../../options/text-options.js';
 import { encrypts } from '../../settings.js';
-import type { ArrivedFile, MadeLink, PendingTransfer } from '../../transfers/pending-transfer.js';
+import type { MadeLink } from '../../transfers/link-maker.js';
+import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { mergeOptions } from '../../transfers/submission.js';
+import type { ArrivedFile } from '../../transfers/transfer-files.js';
 import type { Widget } from '../../widget.js';
 import type { Feature } from '../feature.js';
 import { protect } from '../restore/protection.js';
@@ -46,7 +48,7 @@ function attachmentOf(pending: PendingTransfer, made: MadeLink): Attachment {
   const { fields = [], options: given } = JSON.parse(made.submission) as Submission;
   const options = mergeOptions(optionsInFields(fields), given);
   return {
-    files: Array.from(pending.keys, ([{ path, size, fileId = '' }, key]) => ({ key, path, size, fileId })),
+    files: Array.from(pending.files.keys, ([{ path, size, fileId = '' }, key]) => ({ key, path, size, fileId })),
     emptyFolders: [...pending.batch.folders],
     protection: protectionOf(options),
     wasSent: made.wasSent,
@@ -155,8 +157,8 @@ export class FormHistory implements Feature {
     const widget = this.#widget;
     const pending = widget.queue.addTransfer(widget.createClient().batch());
     this.#protections.set(pending, protection);
-    const added = files.map((file) => pending.addStored(file));
-    pending.addEmptyFolders(emptyFolders);
+    const added = files.map((file) => pending.files.addStored(file));
+    pending.files.addEmptyFolders(emptyFolders);
     if (made) pending.adoptLink(made);
     pending.start();
     widget.emit('add', { files: added });

@@ -204,7 +204,7 @@ export class FormField implements Feature, GatedField {
   /** A SOFT form is never posted, so the files of its other file inputs have to go into the widget's transfer. */
   #addFilesOfOtherInputs(content: FormContent): void {
     const { queue, intake } = this.#widget;
-    const queued = new Set(queue.open[0]?.keys.values());
+    const queued = new Set(queue.open[0]?.files.keys.values());
     const sources = fromFiles(filesOf(content)).sources.filter((source) => !queued.has(keyOf(source)));
     if (sources.length) void intake.add({ sources, fromOtherInput: true });
   }

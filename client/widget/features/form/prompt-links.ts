@@ -60,10 +60,10 @@ export class PromptLinks implements Feature {
       fixed ? jsonOf(termsOf(widget, fixed)) : (usualTerms ??= jsonOf(termsOf(widget)));
 
     for (const pending of widget.layout.separatesFiles && widget.form ? widget.queue.open : []) {
-      const isNew = this.#askedFor.get(pending) !== pending.listing;
+      const isNew = this.#askedFor.get(pending) !== pending.files.listing;
       // A waiting submit asks for the links itself, and withdraws that if it fails.
       if (widget.formWaits) this.#askedFor.delete(pending);
-      else this.#askedFor.set(pending, pending.listing);
+      else this.#askedFor.set(pending, pending.files.listing);
       if (pending.isProvisional) this.#dropIfOutdated(pending, termsJsonOf(pending));
       else if (isNew && !pending.transfer && !widget.formWaits && termsJsonOf(pending)) this.#ask(pending);
     }
@@ -75,7 +75,7 @@ export class PromptLinks implements Feature {
       const limits = (await earlyLimits) ?? (await this.#limits());
       const terms = termsOf(this.#widget, pending.fixed);
       // After a reload, a folder may lack files until the visitor chooses it again.
-      if (pending.restored?.missing.size) return false;
+      if (pending.files.restored?.missing.size) return false;
       if (!terms || !limits || (limits.permanentLinks && terms.options.keepDays === undefined)) return false;
       this.#termsOfLink.set(pending, jsonOf(terms));
       return true;

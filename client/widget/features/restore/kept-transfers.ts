@@ -125,14 +125,14 @@ export class KeptTransfers {
     return {
       place: place(),
       shownAt: () => (settings.isConnected ? place() : undefined),
-      keyOf: (file) => pending.keys.get(file),
+      keyOf: (file) => pending.files.keys.get(file),
       describe: () => {
-        const { handles, fixed, isOpen, keptData } = pending;
+        const { files, fixed, isOpen, keptData } = pending;
         const inherited = this.#inherited.get(pending) ?? {};
         const needsPress = isOpen || this.#ordered.has(pending) || isProtective(inherited) || hasDetails(widget, fixed);
         if (settings.isConnected) traits = traitsOf(widget);
         return {
-          handles,
+          handles: files.handles,
           protections: [currentProtection(widget, fixed), inherited],
           maySubmit: !needsPress,
           data: { traits, keptData } satisfies WidgetData,

@@ -19,7 +19,7 @@ import { UnfinishedCard } from './unfinished-card.js';
 
 /** Matches a file that was chosen for `pending` during this visit. While it has no link, an edited one counts too. */
 function chosenIn(pending: PendingTransfer): (file: ListedFile) => boolean {
-  const chosen = [...pending.keys].filter(([, key]) => !pending.restored?.keys.has(key));
+  const chosen = [...pending.files.keys].filter(([, key]) => !pending.files.restored?.keys.has(key));
   const names = new Set(chosen.flatMap(([file, key]) => (pending.transfer ? key : [key, file.path])));
   return ([key, path]) => names.has(key) || names.has(path);
 }
@@ -67,8 +67,8 @@ export class Offers {
 
   update(): void {
     for (const pending of this.#widget.queue.transfers) {
-      if (this.#compared.get(pending) === pending.listing) continue;
-      this.#compared.set(pending, pending.listing);
+      if (this.#compared.get(pending) === pending.files.listing) continue;
+      this.#compared.set(pending, pending.files.listing);
       this.#takeOverChosen(pending);
     }
     for (const upload of this.#waiting) {
@@ -98,8 +98,8 @@ export class Offers {
 
   /** Files that are chosen again leave their earlier upload, and bring its protection and its data with them. */
   #takeOverChosen(pending: PendingTransfer): void {
-    const restored = this.#widget.queue.changeable.filter((other) => other !== pending && other.restored);
-    if (this.#uploads.offered.size === 0 && restored.length === 0) return void pending.restored?.missing.clear();
+    const restored = this.#widget.queue.changeable.filter((other) => other !== pending && other.files.restored);
+    if (this.#uploads.offered.size === 0 && restored.length === 0) return void pending.files.restored?.missing.clear();
     const isChosen = chosenIn(pending);
     for (const upload of this.#waiting) {
       const { record } = upload;
@@ -109,9 +109,9 @@ export class Offers {
     }
     for (const other of restored) {
       const protection = this.#kept.inheritedBy(other);
-      if (protection && other.listing.some(isChosen)) this.#kept.inherit(pending, [protection]);
+      if (protection && other.files.listing.some(isChosen)) this.#kept.inherit(pending, [protection]);
     }
-    if (pending.restored) pending.restored.missing = this.#missingFrom(pending);
+    if (pending.files.restored) pending.files.restored.missing = this.#missingFrom(pending);
   }
 
   #missingFrom(pending: PendingTransfer): Set<string> {
@@ -132,7 +132,10 @@ export class Offers {
     if (!this.#cameWithPage || !upload.mayContinue) return false;
     if (this.#watching?.aborted || widget.disabled || this.#hasItsOneTransfer) return false;
     // It would replace the file that the visitor has chosen since.
-    if (widget.rules.singleFile && widget.queue.transfers.some((pending) => !pending.restored && !pending.transfer)) {
+    if (
+      widget.rules.singleFile &&
+      widget.queue.transfers.some((pending) => !pending.files.restored && !pending.transfer)
+    ) {
       return false;
     }
     const { position, hasToken } = traitsOf(widget);
@@ -160,11 +163,11 @@ export class Offers {
     const widget = this.#widget;
     const { record, files, missing } = claimed;
     const pending = widget.queue.addTransfer(batch);
-    pending.restored = { keys: new Set(files.map(({ key }) => key)), missing: new Set() };
+    pending.files.restored = { keys: new Set(files.map(({ key }) => key)), missing: new Set() };
     Object.assign(pending.keptData, dataOf(record).keptData);
-    const added = files.map((file) => pending.register(addRestoredFile(batch, file), file.key));
-    pending.handles.push(...record.handles);
-    pending.addEmptyFolders(record.emptyFolders ?? []);
+    const added = files.map((file) => pending.files.register(addRestoredFile(batch, file), file.key));
+    pending.files.handles.push(...record.handles);
+    pending.files.addEmptyFolders(record.emptyFolders ?? []);
     this.#kept.keep(pending, claimed);
     this.#kept.inherit(pending, record.protections);
     widget.emit('add', { files: added });

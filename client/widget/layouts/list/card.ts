@@ -36,7 +36,7 @@ export class Card {
     this.#buttons = {
       upload: button('primary upload', () => pending.commit()),
       retry: button('primary retry', () => pending.retry()),
-      leaveOut: button('leave-out', () => pending.remove(pending.failedFiles)),
+      leaveOut: button('leave-out', () => pending.remove(pending.files.failed)),
       pause: button('pause', () => (pending.state === 'paused' ? pending.resume() : pending.pause())),
       cancel: button('cancel', () => pending.cancel()),
       dismiss: button('small dismiss', () => host.queue.dismiss([pending]), icon('close')),

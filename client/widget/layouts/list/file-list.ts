@@ -37,7 +37,7 @@ export class FileList {
   update(): void {
     const { pending, host } = this;
     const { files } = pending.batch;
-    const failed = files.length > ROWS_IN_VIEW ? pending.failedFiles : [];
+    const failed = files.length > ROWS_IN_VIEW ? pending.files.failed : [];
     // In a long list, the failed files come first, or they would never be seen.
     const ordered = failed.length ? failed.concat(files.filter((file) => file.state !== 'failed')) : files;
     const start = Math.max(0, Math.min(this.#first, files.length - this.#inView) - SPARE_ROWS);

@@ -1,0 +1,78 @@
+// Has the server make the link of a batch, reuses that link while nothing changes, and deletes the links it replaces.
+import type { Batch, Submission, Transfer } from '../../engine/index.js';
+
+/** A link that was made before the submit is made again if it would end sooner than this. */
+const MIN_LIFE_MS = 60_000;
+
+export interface MadeLink {
+  transfer: Transfer;
+  /** Its fields and options, as JSON. */
+  submission: string;
+  /** Made before any submit asked for it. */
+  isProvisional: boolean;
+  /** Whether the form has been sent or read with it. From then on the application may have it, so it is never deleted. */
+  wasSent: boolean;
+}
+
+export class LinkMaker {
+  readonly #batch: Batch;
+  #last: MadeLink | undefined;
+  /** A transfer that an earlier visit made of the present files, and that the batch does not know. */
+  #adopted: Transfer | undefined;
+  /** Transfers that were outdated before any form had their links. They are to be deleted. */
+  readonly #discarded: Transfer[] = [];
+
+  constructor(batch: Batch) {
+    this.#batch = batch;
+  }
+
+  get last(): MadeLink | undefined {
+    return this.#last;
+  }
+
+  /** Takes over the link that an earlier visit made of the present files. */
+  adopt(made: MadeLink): void {
+    this.#last = made;
+    this.#adopted = made.transfer;
+  }
+
+  filesChanged(): void {
+    this.#adopted = undefined;
+  }
+
+  /** The batch keeps a transfer only while its files are the ones in that transfer. */
+  holdsPresentFiles(transfer: Transfer): boolean {
+    return transfer === this.#batch.transfer || transfer === this.#adopted;
+  }
+
+  /** Gives the last transfer again if that is still right. */
+  async make(submission: Submission, isProvisional: boolean, idempotencyKey: string | undefined): Promise<Transfer> {
+    const json = JSON.stringify(submission);
+    const last = this.#last;
+    if (last?.submission === json && this.#isReusable(last)) return last.transfer;
+    // A key stands for one transfer, so one that replaces it needs another.
+    const transfer = await this.#batch.submit({ ...submission, idempotencyKey: last ? undefined : idempotencyKey });
+    // It may lack a password that was typed later.
+    if (last?.isProvisional && !last.wasSent) this.discard(last.transfer);
+    this.#adopted = undefined;
+    this.#last = { transfer, submission: json, isProvisional, wasSent: false };
+    return transfer;
+  }
+
+  /** Leaves the transfer to the next `deleteDiscarded`. */
+  discard(transfer: Transfer): void {
+    this.#discarded.push(transfer);
+  }
+
+  deleteDiscarded(): void {
+    for (const { deleteUrl } of this.#discarded.splice(0)) {
+      // POST, because firewalls refuse DELETE. The receipt of a file request has no `deleteUrl`.
+      if (deleteUrl) fetch(deleteUrl, { method: 'POST' }).catch(() => undefined);
+    }
+  }
+
+  #isReusable({ transfer, isProvisional }: MadeLink): boolean {
+    const endsSoon = Date.parse(transfer.expiresAt) < Date.now() + MIN_LIFE_MS;
+    return this.holdsPresentFiles(transfer) && !(endsSoon && (isProvisional || transfer === this.#adopted));
+  }
+}
