@@ -1,5 +1,6 @@
 import { access, constants, lstat, mkdir, stat } from 'node:fs/promises';
 import { basename, dirname, resolve, sep } from 'node:path';
+import type { Problem } from '../../shared/errors.js';
 import { messageOf } from '../support/system-errors.js';
 import { LINK_PATHS } from '../transfers/view.js';
 import { askPassword } from './terminal/ask-password.js';
@@ -23,6 +24,7 @@ const [CONNECTIONS, MAX_CONNECTIONS] = [6, 16];
 const HELP = `Usage: softdrop get [options] URL
 
 Downloads a link, checks what arrived, and prints where it is. Run it again to resume.
+If the sender is still uploading, it waits.
 
   -o, --output PATH  A folder to save in, or a file that does not exist yet. Default: here.
   --simple           The file itself, not a zip with notes.
@@ -99,6 +101,16 @@ function createMeter(bar: ProgressBar): (done: number, total: number, note?: str
   };
 }
 
+/** A script's log gets a line only when the sender comes or goes. */
+function createArrivalReport(bar: ProgressBar): (problem: Problem) => void {
+  let lastSender: Problem['sender'];
+  return ({ detail, sender, percent }) => {
+    if (sender !== lastSender) bar.notice(`${detail} Waiting.`);
+    lastSender = sender;
+    bar.showText(`${Number(percent)}% uploaded by the sender`);
+  };
+}
+
 async function check(
   partial: PartialDownload,
   { md5, isZip }: Description,
@@ -152,6 +164,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
       askPassword: async () =>
         (password = asked < 3 ? await askPassword(asked++ ? 'Wrong password. Try again: ' : 'Password: ') : undefined),
       askTicket: async (at) => ownTicket(at, await ownerSecret(at, env), parseToken(values.token ?? tokenFor(at, env))),
+      onArriving: createArrivalReport(bar),
       onProgress: (done, total, waiting) => meter(done, total, waiting ? 'waiting for the server' : undefined),
     })
       .run()

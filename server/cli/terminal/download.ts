@@ -9,6 +9,7 @@ import {
 } from '../../../client/engine/transport/responses.js';
 import { MiB } from '../../../shared/chunks.js';
 import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
+import type { Problem } from '../../../shared/errors.js';
 import { forEachAtOnce } from '../../../shared/tasks.js';
 import { explainConnection } from '../../support/connection-advice.js';
 import { proxyAdvice } from '../../support/outgoing.js';
@@ -30,6 +31,8 @@ export interface DownloadOptions {
   /** Called when the transfer is private. Gives a ticket's address, or undefined when it is someone else's. */
   askTicket: (link: URL) => Promise<string | undefined>;
   onProgress: (done: number, total: number, waiting: boolean) => void;
+  /** Called each time an early link says that its files are still on their way. */
+  onArriving: (problem: Problem) => void;
 }
 
 const TICKET_PATH = new RegExp(`/${LINK_PATHS.ticket}/[^/]+`);
@@ -57,6 +60,9 @@ export class KeyMissing extends Error {
     'These files are encrypted. Give the whole link in quotes, with the key after its #, or a key file with --identity.';
 }
 
+/** An early link's sender may take days, and the server ends the link if they stay away. So this wait has no limit. */
+class StillArriving extends Interruption {}
+
 /** Fetches a link into a partial download, several ranges at once, through cuts and outages. */
 export class Download {
   private password: string | undefined;
@@ -71,6 +77,7 @@ export class Download {
 
   async run(): Promise<Description> {
     const { partial, link, onProgress } = this.options;
+    let hasWaited = false;
     for (let [failures, lastGain] = [0, Date.now()]; ;) {
       const before = partial.heldSize;
       const { description } = partial.notes;
@@ -82,7 +89,12 @@ export class Download {
         if (!(error instanceof Interruption)) throw error;
         if (partial.heldSize > before) [failures, lastGain] = [0, Date.now()];
         const waitMs = error.waitMs ?? backoffMs(failures);
-        const neverAnswered = !partial.notes.source && error.waitMs === undefined;
+        if (error instanceof StillArriving) {
+          await sleep(waitMs);
+          [failures, lastGain, hasWaited] = [0, Date.now(), true];
+          continue;
+        }
+        const neverAnswered = !hasWaited && !partial.notes.source && error.waitMs === undefined;
         if ((++failures >= FIRST_TRIES && neverAnswered) || Date.now() + waitMs - lastGain > GIVE_UP_MS) {
           throw new Error(
             `Cannot download from ${link.origin}: ${explainConnection(error.message, 'the link', 'http')}${proxyAdvice(link)}`,
@@ -213,9 +225,12 @@ export class Download {
     const json = parseJson(text);
     const message = isProblem(json) ? json.detail : `The server answered with HTTP ${status}.`;
     const tooManyGuesses = status === 429 && !wasResumed && this.password !== undefined;
-    if ((isOutage(status) || isBusy(status)) && !tooManyGuesses) {
-      throw new Interruption(message, retryAfterMs({ status, text, retryAfter: headers.get('retry-after') }));
+    const waitMs = retryAfterMs({ status, text, retryAfter: headers.get('retry-after') });
+    if (isProblem(json) && json.code === 'still_arriving') {
+      this.options.onArriving(json);
+      throw new StillArriving(message, waitMs);
     }
+    if ((isOutage(status) || isBusy(status)) && !tooManyGuesses) throw new Interruption(message, waitMs);
     if (status >= 500) throw new Error(message);
     // The ticket may have run out. The link itself can give another, and the bytes so far stay good.
     if (this.options.partial.notes.source) await this.options.partial.note({ source: undefined });

@@ -37,8 +37,13 @@ export class ProgressBar {
   constructor(private readonly quiet: boolean) {}
 
   show(status: Status): void {
+    this.showText(describeProgress(status, process.stderr.columns || 80));
+  }
+
+  /** A short line in the bar's place. */
+  showText(text: string): void {
     if (this.quiet || !process.stderr.isTTY || process.env.TERM === 'dumb') return;
-    process.stderr.write(`\r${describeProgress(status, process.stderr.columns || 80)}\x1b[K`);
+    process.stderr.write(`\r${text}\x1b[K`);
     this.drawn = true;
   }
 
