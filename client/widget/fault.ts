@@ -1,3 +1,4 @@
+import type { Problem } from '../../shared/errors.js';
 import type { UploadErrorParams } from '../engine/errors.js';
 import type { BatchFile } from '../engine/index.js';
 import type { SoftDropErrorCode } from './types.js';
@@ -10,6 +11,8 @@ export interface Fault {
   /** Shown if the widget has no text of its own for the code. */
   message?: string;
   params: FaultParams;
+  /** The server's refusal, if that is what it is. */
+  problem?: Problem;
 }
 
 export const fault = (code: SoftDropErrorCode, params: FaultParams = {}, message?: string): Fault => ({

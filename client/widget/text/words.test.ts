@@ -61,6 +61,19 @@ test('an error without a fitting string keeps its own sentence, and names its fi
   );
 });
 
+test('why a link was not mailed is translated, as a report and as a refusal', async () => {
+  const words = await loadWords('de', undefined);
+  expect(words.mailCause({ reason: 'mails', limit: 20, retryAfter: 540 })).toMatch(/ 20 .* in 9 Minuten /);
+  const problem = { option: 'mailTo', reason: 'domain', value: 'bob@example.org' };
+  const refusal = { ...fault('invalid_option', {}, 'It may not.'), problem };
+  expect(words.explain(refusal)).toMatch(/^Dieser Dienst .* bob@example.org/);
+  expect(new Words().explain(refusal)).toBe('It may not.');
+  expect([words.mailCause({ reason: 'of a later version' }), words.mailCause(undefined)]).toEqual([
+    undefined,
+    undefined,
+  ]);
+});
+
 test('a file name that looks like a placeholder stays as it is', () => {
   expect(new Words().explain(fault('duplicate', { path: '{limit} $&.txt' }))).toBe(
     '{limit} $&.txt is already in the list.',

@@ -1,7 +1,8 @@
 // The widget's texts in one language, with the formats that only the widget needs.
 import { Formatter, type Values } from '../../../shared/locales/formatter.js';
+import type { MailReport } from '../../../shared/wire.js';
 import type { Fault } from '../fault.js';
-import { en, type StringName, type Strings } from './locales/en.js';
+import { en, type MailCauseName, type StringName, type Strings } from './locales/en.js';
 
 /** A page may bring its own texts for a language that the widget has no translation for. */
 const RIGHT_TO_LEFT = /^(ar|fa|he|ur)\b/;
@@ -19,14 +20,22 @@ export class Words extends Formatter<string> {
     return this.#trySay(name, values) ?? new Words().#trySay(name, values) ?? '';
   }
 
-  explain({ code, message, params: { path: name, limit, types, count = limit, gone } }: Fault): string {
+  explain({ code, message, params: { path: name, limit, types, count = limit, gone }, problem }: Fault): string {
     if (gone) return this.say('goneFromServer', { name });
+    const mailCause = problem?.option === 'mailTo' && this.mailCause(problem);
+    if (mailCause) return mailCause;
     const reason = message ?? code;
     const values = { name, reason, count, limit: limit === undefined ? limit : this.limit(limit) };
     // A reason that the page's `validate` gave is shown as it is.
     const ownText =
       code === 'refused' && message ? undefined : this.#trySay(code, { ...values, types: types && this.types(types) });
     return ownText ?? this.say(name && !reason.includes(name) ? 'fileFailure' : 'failure', values);
+  }
+
+  /** Why a link cannot be mailed. Undefined where the server's English sentence has to do. */
+  mailCause({ reason, value, limit, retryAfter }: MailReport['cause'] = {}): string | undefined {
+    const when = retryAfter === undefined ? undefined : this.after(retryAfter);
+    return this.#trySay(`mail_${reason}` as MailCauseName, { value, count: limit, when });
   }
 
   /** `.pdf, text/csv, image/*` reads as "PDF, CSV, Images". */

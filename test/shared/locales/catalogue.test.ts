@@ -90,6 +90,11 @@ const WIDGET_ERRORS = {
   not_scannable: '{name}',
   scan_pending: '',
   scanner_unavailable: '',
+  mail_no_mail: '',
+  mail_address: '{value}',
+  mail_domain: '{value}',
+  mail_recipients: '{count}',
+  mail_mails: '{count} {when}',
   no_space: '',
   quota_exceeded: '',
 };

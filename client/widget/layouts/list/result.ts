@@ -71,7 +71,7 @@ export class Result {
     write(this.#page, words.say('pageLink'));
     write(this.#delete, words.say('deleteLink'));
     const mailed = mail?.queued.length && words.say('mailed', { names: mail.queued.join(', ') });
-    const problem = mail?.problem && words.say('notMailed', { reason: mail.problem });
+    const problem = mail?.problem && words.say('notMailed', { reason: words.mailCause(mail.cause) ?? mail.problem });
     show(this.#mail, [mailed, problem].filter(Boolean).join(' '));
   }
 }

@@ -141,6 +141,9 @@ type AddedName =
   | 'recipient_changed'
   | 'signed_out';
 
-/** Every text of the widget. An error code as a name replaces the server's sentence for that code. */
+/** Why a link cannot be mailed, by the server's `reason`. */
+export type MailCauseName = `mail_${'no_mail' | 'address' | 'domain' | 'recipients' | 'mails'}`;
+
+/** Every text of the widget. An error code or a mail's cause as a name replaces the server's sentence for it. */
 export type Strings = Record<Exclude<StringName, AddedName>, Message> &
-  Partial<Record<AddedName | SoftDropErrorCode, Message>>;
+  Partial<Record<AddedName | SoftDropErrorCode | MailCauseName, Message>>;
