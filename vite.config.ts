@@ -93,6 +93,15 @@ export default defineConfig({
   logLevel: 'warn',
   // Relative addresses keep working behind a proxy's sub-path and on another origin.
   base: './',
+  // The engine chooses its platform at run time, so Node's would otherwise be bundled too.
+  resolve: {
+    alias: [
+      {
+        find: /^.*\/platform\/node\/(platform|cipher)\.js$/,
+        replacement: join(root, 'client/engine/platform/node/absent.ts'),
+      },
+    ],
+  },
   build: {
     outDir: 'dist/browser',
     emptyOutDir: false,
