@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { runFaults } from '../faults/run.js';
+import { startScanner } from '../faults/scanner.js';
 import { FAULT_SETTINGS } from '../faults/target.js';
 import { WAYS } from '../faults/ways/index.js';
 import { DAY_MS, laterBy } from '../support/clock.js';
@@ -15,7 +16,9 @@ const rounds = Number(FAULT_ROUNDS);
 
 test('the promises hold through a fault run on three nodes', { timeout: 120_000 + 20_000 * rounds }, async () => {
   const place = await newPlace();
-  const settings = { ...FAULT_SETTINGS, DELIVER_TO: `s3://${place.bucket}/inbox` };
+  const scanner = await startScanner();
+  onTestFinished(scanner.close);
+  const settings = { ...FAULT_SETTINGS, ...scanner.settings, DELIVER_TO: `s3://${place.bucket}/inbox` };
   const { nodes, variables, log, close } = await startCluster(place, { settings });
   onTestFinished(close);
   let daysAhead = 0;
@@ -27,6 +30,7 @@ test('the promises hold through a fault run on three nodes', { timeout: 120_000 
       await Promise.all(nodes.map((node) => node.stop('SIGKILL')));
       await Promise.all(nodes.map((node) => node.start()));
     },
+    scanner,
     stored: place.stored,
     rowCounts: place.rowCounts,
     takeDelivered: () => takeObjects(place, 'inbox/'),

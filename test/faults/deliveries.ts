@@ -2,6 +2,7 @@
 import { deepEqual, match, ok } from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 import { md5 } from '../support/data.js';
+import { INFECTED_NAME } from './ways/infected.js';
 
 /** `tree` has the MD5 of each file in the target, by its path. Gives the number of transfers there. */
 export function checkDeliveries(tree, links) {
@@ -9,6 +10,7 @@ export function checkDeliveries(tree, links) {
   for (const [path, checksum] of Object.entries(tree)) {
     const [id, ...rest] = path.split('/');
     match(id, /^[0-9a-f]{32}$/, `${id} is a second delivery, or was left behind`);
+    ok(rest.at(-1) !== INFECTED_NAME, `An infected file was delivered: ${path}`);
     folders.set(id, { ...folders.get(id), [rest.join('/')]: checksum });
   }
   for (const [id, files] of folders) ok(files['README.TXT'] && files['metadata.xml'], `${id} is not whole`);

@@ -1,7 +1,7 @@
 // npm run faults -- [--rounds 1000] [--seed 7] [--ways chunks,tus]
 import { parseArgs } from 'node:util';
 import { runFaults } from './run.js';
-import { startDeliveringNode } from './target.js';
+import { startFullNode } from './target.js';
 import { WAYS } from './ways/index.js';
 
 const text = (fallback) => ({ type: 'string', default: String(fallback) });
@@ -15,7 +15,7 @@ if (!ways.every((way) => way in WAYS)) throw new Error(`--ways takes some of ${O
 const startedAt = Date.now();
 const onEra = (round) => console.log(`${round} rounds passed in ${Math.round((Date.now() - startedAt) / 1000)} s`);
 console.log(`Seed ${values.seed}`);
-const target = await startDeliveringNode();
+const target = await startFullNode();
 try {
   console.table(await runFaults(target, { rounds, seed: values.seed, ways, onEra }));
 } finally {

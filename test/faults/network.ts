@@ -9,6 +9,12 @@ const PATIENCE_MS = 120_000;
 /** No head of ours is longer, so a byte this far into a request belongs to its body. */
 const HEAD_LENGTH = 1000;
 
+/** The problem of an answer that says to ask again when the virus scan has ended. */
+function scanWaitOf({ json }) {
+  const problem = json?.transferProblem ?? json;
+  return ['scan_pending', 'scanner_unavailable'].includes(problem?.code) ? problem : undefined;
+}
+
 /** Sends the head. `answer` is undefined when none came, and has `whole: false` when its body broke off. */
 function begin(port, { method = 'GET', path, headers, body }) {
   const length = body ? { 'content-length': body.length } : {};
@@ -75,7 +81,13 @@ export class Network {
   async send(message) {
     for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline;) {
       const answer = await this.attempt(message);
-      if (answer?.whole && answer.status !== 202) return answer;
+      if (!answer?.whole || answer.status === 202) continue;
+      const wait = scanWaitOf(answer);
+      if (!wait) return answer;
+      this.count('waits for the scan');
+      if (!wait.pendingUrl) continue;
+      this.count('pending URLs');
+      message = { path: new URL(wait.pendingUrl).pathname, headers: { accept: message.headers?.accept ?? '*/*' } };
     }
     throw new Error(`${message.method} ${message.path} never got an answer`);
   }
@@ -94,6 +106,8 @@ export class Network {
 
   async judge(answer) {
     if (answer?.status >= 500 && answer.status !== 503) throw new Error(`${answer.status} for ${answer.text}`);
+    // On a busy machine, the sender itself can stall for longer than the server waits.
+    if (answer?.status === 408) return undefined;
     if (answer && (answer.status !== 503 || answer.text.includes('still_arriving'))) return answer;
     await sleep(5);
     await this.restarted();
@@ -166,6 +180,6 @@ export class Network {
 
   async hearTwin({ onTwin }, pending) {
     const answer = await this.judge(await pending);
-    if (answer?.whole) onTwin?.(answer);
+    if (answer?.whole && !scanWaitOf(answer)) onTwin?.(answer);
   }
 }

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { plant } from './plant.js';
 import { runFaults } from './run.js';
-import { startSingleNode } from './target.js';
+import { startFullNode, startSingleNode } from './target.js';
 
 const PLANTED = [
   {
@@ -29,6 +29,13 @@ const PLANTED = [
     caughtAs: /A repeated request made a second link|file_not_found/,
   },
   {
+    fault: 'a scanner that lets everything pass while clamd is down',
+    changes: [['scanning/virus-scanner.js', 'if (outcome !== undefined)', "if (outcome === 'failed') return; else"]],
+    start: startFullNode,
+    options: { ways: ['infected'], killChance: 1 },
+    caughtAs: 'An infected file was not refused',
+  },
+  {
     fault: 'a store that removes nothing',
     changes: [['store/disk.js', 'unlink(path)', 'stat(path)']],
     options: { rounds: 2, patienceMs: 1000 },
@@ -36,8 +43,9 @@ const PLANTED = [
   },
 ];
 
-test.for(PLANTED)('the fault run catches $fault', { timeout: 300_000 }, async ({ changes, options, caughtAs }) => {
-  const target = await startSingleNode({}, { command: plant(...changes) });
+test.for(PLANTED)('the fault run catches $fault', { timeout: 300_000 }, async (planted) => {
+  const { changes, start = (how) => startSingleNode({}, how), options, caughtAs } = planted;
+  const target = await start({ command: plant(...changes) });
   onTestFinished(target.close);
   const run = runFaults(target, { seed: 1, rounds: 200, ways: ['chunks'], killChance: 0, ...options });
   await expect(run).rejects.toThrow(caughtAs);

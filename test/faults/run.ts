@@ -1,4 +1,4 @@
-// The fault run: owners send, download and delete at once, while the network fails and nodes are killed.
+// The fault run: owners send, download and delete at once, while the network fails and nodes and clamd are killed.
 import { deepEqual, ok } from 'node:assert/strict';
 import { eventually, sleep } from '../support/data.js';
 import { checkDeliveries } from './deliveries.js';
@@ -13,6 +13,9 @@ const OWNER_COUNT = 4;
 const ROUNDS_PER_ERA = 50;
 /** Longer than any link or upload lasts, shorter than the mark of an ended link. */
 const DAYS_TO_EXPIRY = 8;
+/** Their rows are kept for longer than that. */
+const LASTING_TABLES = ['ended_links', 'findings'];
+const LONGEST_OUTAGE_MS = 10_000;
 
 class Run {
   constructor(target, { seed, ways, killChance, patienceMs }) {
@@ -53,12 +56,25 @@ class Run {
     await (this.restart = this.target.kill(dice.between(0, this.ports.length - 1)));
   }
 
+  /** Kills clamd, and starts it again once a few senders have been told to wait. */
+  async stopScanner(dice, isOver) {
+    const { scanner } = this.target;
+    if (!scanner || !dice.chance(this.killChance / 2)) return;
+    await sleep(dice.between(0, 100));
+    const [enough, until] = [(this.counts['waits for the scan'] ?? 0) + OWNER_COUNT, Date.now() + LONGEST_OUTAGE_MS];
+    this.count('kills of clamd');
+    await scanner.stop();
+    while (!(this.counts['waits for the scan'] >= enough) && !isOver() && Date.now() < until) await sleep(10);
+    await scanner.start();
+  }
+
   async round(owners, dice) {
     let over = false;
     const work = Promise.all(
       owners.flatMap((owner, n) => [this.receive(owner, dice.fork(`r${n}`)), this.send(owner, dice.fork(`s${n}`))]),
     ).finally(() => (over = true));
-    const killing = this.kill(dice.fork('kill'), () => over);
+    const isOver = () => over;
+    const killing = Promise.all([this.kill(dice.fork('kill'), isOver), this.stopScanner(dice.fork('clamd'), isOver)]);
     await Promise.all([work, killing]).finally(() => killing);
   }
 
@@ -75,7 +91,7 @@ class Run {
 
     await target.skipDays(DAYS_TO_EXPIRY);
     const leftovers = async () => {
-      const tables = Object.entries(await target.rowCounts()).filter(([table]) => table !== 'ended_links');
+      const tables = Object.entries(await target.rowCounts()).filter(([table]) => !LASTING_TABLES.includes(table));
       return [...tables, ...(await target.stored())];
     };
     const isEmpty = async () => (await leftovers()).length === 0 || sleep(100);
@@ -92,7 +108,8 @@ class Run {
  * fixes what each owner sets out to do; how their requests interleave is up to the machine.
  */
 export async function runFaults(target, options) {
-  const { rounds, seed, ways = Object.keys(WAYS), killChance = 0.1, patienceMs = 30_000, onEra } = options;
+  const possibleWays = Object.keys(WAYS).filter((way) => way !== 'infected' || target.scanner);
+  const { rounds, seed, ways = possibleWays, killChance = 0.1, patienceMs = 30_000, onEra } = options;
   const run = new Run(target, { seed, ways, killChance, patienceMs });
   let round = 0;
   try {

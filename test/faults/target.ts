@@ -8,6 +8,7 @@ import { COMMAND, startCommand } from '../support/command.js';
 import { DAY_MS, laterBy } from '../support/clock.js';
 import { rowCounts, storedPaths } from '../support/data-directory.js';
 import { treeOf } from '../support/delivered.js';
+import { startScanner } from './scanner.js';
 
 /** Sweeps are frequent so that they race with requests. */
 export const FAULT_SETTINGS = { SWEEP_SECONDS: 0.2, RATE_LIMIT: 0, LOG_LEVEL: 'warn' };
@@ -48,18 +49,21 @@ export async function startSingleNode(settings = {}, how = {}) {
   };
 }
 
-/** The same, and it delivers each transfer into a folder. */
-export async function startDeliveringNode() {
+/** The same, and it scans each transfer and delivers it into a folder. */
+export async function startFullNode(how = {}) {
   const inbox = mkdtempSync(join(tmpdir(), 'softdrop-inbox-'));
-  const node = await startSingleNode({ DELIVER_TO: inbox });
+  const scanner = await startScanner();
+  const node = await startSingleNode({ DELIVER_TO: inbox, ...scanner.settings }, how);
   return {
     ...node,
+    /** Optional: the clamd that the nodes use, with `stop` and `start`. */
+    scanner,
     /** Optional: empties the target, and gives the MD5 of each file that was in it by its path. */
     async takeDelivered() {
       const tree = treeOf(inbox);
       for (const name of readdirSync(inbox)) rmSync(join(inbox, name), { recursive: true });
       return tree;
     },
-    close: () => node.close().finally(() => rmSync(inbox, { recursive: true })),
+    close: () => Promise.all([node.close(), scanner.close()]).finally(() => rmSync(inbox, { recursive: true })),
   };
 }

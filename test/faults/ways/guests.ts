@@ -32,6 +32,9 @@ async function answer(guest, { fileId, path, bytes }) {
   await guest.network.settle();
   equal(ids.size, 1, 'A repeated answer had another outcome');
   const [id] = ids;
+  const key = encodeURIComponent(more.headers['idempotency-key']);
+  const found = await guest.network.send({ path: `/api/v1/order?key=${key}`, headers: guest.headers });
+  equal(found.json.id, id, 'A guest who asks by their key hears of another outcome');
   return id && { id, files: [[path, bytes]] };
 }
 

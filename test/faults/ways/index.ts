@@ -3,6 +3,8 @@ import { sendChanges } from './changes.js';
 import { sendInChunks } from './chunks.js';
 import { sendWithEarlyLink } from './early-links.js';
 import { sendAsGuests } from './guests.js';
+import { sendInfected } from './infected.js';
+import { sendAndLookUp } from './lost-orders.js';
 import { sendByTus } from './tus.js';
 import { sendByWebUploader } from './webuploader.js';
 import { sendForm, sendRaw } from './whole.js';
@@ -18,4 +20,6 @@ export const WAYS = {
   webuploader: sendByWebUploader,
   guests: sendAsGuests,
   changes: sendChanges,
+  lookup: sendAndLookUp,
+  infected: sendInfected,
 };
