@@ -170,6 +170,11 @@ test('a SOFT form honours its hidden fields and its token, and forwards', async 
   expect(files).toEqual(md5s({ 'a.txt': 'counted' }));
   expect(readme).toMatch(/North pier[^]*Spring count/);
   expect(readme).not.toContain(token);
+
+  await embed(url, { body: softForm(url, '').replace('ul.pl', `ul.pl?__soft_Token=${token}`) });
+  await pick(page, save('b.txt', 'b'));
+  await button(page, 'Send').click();
+  expect((await unzipAt(await link(page))).readme).not.toContain(token);
 });
 
 const SOFT_PAGES = {

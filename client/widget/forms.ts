@@ -21,8 +21,8 @@ export function isSoftForm(form: HTMLFormElement, submitter?: HTMLElement | null
 /** `_soft_token`, from a field or from the action's query. */
 export function tokenOf(form: HTMLFormElement): string | undefined {
   const field = controlsOf(form).find((control) => isTokenName(control.getAttribute('name') ?? ''));
-  const query = new URLSearchParams(queryOf(actionOf(form)));
-  return (field as HTMLInputElement | undefined)?.value || query.get('_soft_token') || undefined;
+  const inQuery = Array.from(new URLSearchParams(queryOf(actionOf(form)))).find(([name]) => isTokenName(name));
+  return (field as HTMLInputElement | undefined)?.value || inQuery?.[1] || undefined;
 }
 
 /** The form's `_soft_*` fields. Read from the controls, since a `FormData` would fire the page's `formdata` event. */
