@@ -98,6 +98,7 @@ test('in Firefox, files get their link, across a pause, also in a form and on th
 
   await page.goto(relay.url);
   await (await find('#picker >>> input[type=file]')).uploadFile(save('kept.txt', 'kept'));
+  await page.click('#more summary');
   await page.type('#title', 'Autumn count');
   await eventually('the record', async () => (await page.evaluate(storedRecords)).includes(':kept.txt":"'));
   await page.reload();

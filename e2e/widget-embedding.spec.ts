@@ -154,6 +154,8 @@ test('form="" keeps it out of its form, click() picks, and a fields function tha
   });
   expect(String(await original(await link(page)))).toBe('a');
   await expect(part(page, 'mail')).toContainText('Mail problem: ');
+  await page.evaluate(() => (document.documentElement.lang = 'de'));
+  await expect(part(page, 'mail')).toHaveText(/^Problem mit der E-Mail: Dieser Dienst /);
 });
 
 test('a limit that cannot be read is reported to the page', async ({ page, serve, embed }) => {

@@ -173,11 +173,9 @@ for (const lang of ['en', 'de', 'ar']) {
     await pick(page, save('new.pdf', 'a'));
     await part(page, 'pause-file').last().click();
     expect(await cutOff()).toEqual([]);
-    if (process.env.SHOTS) await page.screenshot({ path: `/tmp/forms-${lang}-1.png` });
     await button(page, 'Save').click();
     await expect(part(page, 'prompt')).toBeVisible();
     expect(await cutOff()).toEqual([]);
-    if (process.env.SHOTS) await page.screenshot({ path: `/tmp/forms-${lang}-2.png` });
 
     const [number, unit] = await size.evaluate(({ firstChild: text }) =>
       [/\p{N}/u, /K/].map((pattern) => {

@@ -1,9 +1,11 @@
 // A field's finished attachments after Back and after a reload.
+import { md5, MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
 import { library, postsTo } from './support/form-site.js';
 import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, noteForm, submit, textsAt, valueOf } from './support/layouts.js';
-import { button, expect, part, pick, test } from './support/widget.js';
+import { holdUploads, storedRecords } from './support/sending.js';
+import { button, expect, original, part, pick, record, test } from './support/widget.js';
 
 const compact = (attributes = '') => `<soft-drop id="w" name="files" layout="compact" ${attributes}></soft-drop>`;
 const form = (inside) =>
@@ -21,10 +23,17 @@ async function expectEmpty(page) {
   expect(await valueOf(page)).toBe('');
 }
 
-for (const [name, head] of [
-  ['the browser', ''],
-  ['Turbo', library('@hotwired/turbo/dist/turbo.es2017-umd.js')],
-]) {
+const ROUTERS = {
+  Turbo: library('@hotwired/turbo/dist/turbo.es2017-umd.js'),
+  htmx: `${library('htmx-2/dist/htmx.js')}<body hx-boost="true">`,
+};
+
+async function goToHelp(page) {
+  await page.getByRole('link', { name: 'Help' }).click();
+  await elsewhere(page);
+}
+
+for (const [name, head] of Object.entries({ 'the browser': '', ...ROUTERS })) {
   test(`Back and a reload bring back what was added and removed, with ${name}`, async ({
     page,
     serve,
@@ -39,8 +48,7 @@ for (const [name, head] of [
     await page.reload();
     await expect(names(page)).toHaveText(['two.txt', 'a.txt']);
 
-    await page.getByRole('link', { name: 'Help' }).click();
-    await elsewhere(page);
+    await goToHelp(page);
     await page.goBack();
     await expect(names(page)).toHaveText(['two.txt', 'a.txt']);
     expect(await send(page, posts)).toEqual(links);
@@ -53,6 +61,63 @@ for (const [name, head] of [
     await expect(names(page)).toHaveText(['one.txt', 'two.txt']);
   });
 }
+
+for (const [name, head] of Object.entries(ROUTERS)) {
+  test(`with ${name}, Back brings back files that arrived meanwhile, or had no link`, async ({
+    page,
+    serve,
+    embed,
+    save,
+  }) => {
+    const { posts, handler } = postsTo(head);
+    const body = form(`${compact()}<soft-drop id="list" name="files"></soft-drop>`);
+    await embed((await serve()).url, { head, handler, body });
+    await pick(page.locator('#list'), save('b.txt', 'b'));
+    await expect(part(page.locator('#list'), 'status')).toHaveText('Ready to submit');
+    const release = await holdUploads(page);
+    await pick(page, save('a.txt', 'a'));
+    await expect(names(page)).toHaveText(['a.txt']);
+    const left = await page.evaluateHandle(() => window.w);
+    await goToHelp(page);
+    await release();
+    await page.waitForFunction((widget) => !widget.busy, left);
+    await page.goBack();
+    await expect(page.locator('[part~=file-name]')).toHaveText(['a.txt', 'b.txt']);
+    expect((await Promise.all((await send(page, posts)).map(original))).map(String)).toEqual(['a', 'b']);
+  });
+}
+
+test("after Turbo's Back one widget goes on with an upload, not two", async ({ page, serve, slowly, embed, save }) => {
+  const { posts, handler } = postsTo(ROUTERS.Turbo);
+  const relay = await slowly(await serve());
+  await embed(relay.url, { head: ROUTERS.Turbo, handler, body: form(compact()) });
+  const data = randomData(24 * MiB);
+  await pick(page, save('film.bin', data));
+  await relay.held();
+  const left = await page.evaluateHandle(() => window.w);
+  await goToHelp(page);
+  await page.goBack();
+  await expect(button(page, 'Pause film.bin')).toBeVisible();
+  relay.hurry();
+  expect(md5(await original((await send(page, posts))[0]))).toBe(md5(data));
+  expect(await left.evaluate(({ progress }) => progress.sent)).toBeLessThan(12 * MiB);
+  expect(await page.evaluate(() => dispatchEvent(new Event('beforeunload', { cancelable: true })))).toBe(true);
+});
+
+test('a link that the application has deleted is not sent again', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: `${noteForm(compact())}<a href="/help">Help</a>`, ...postsTo() });
+  const completed = await record(page, 'complete');
+  await pick(page, save('a.txt', 'a'));
+  await submit(page);
+  await fetch((await completed())[0].deleteUrl, { method: 'POST' });
+  expect(await textsAt(await submit(page))).toEqual(['a']);
+
+  const { deleteUrl } = (await completed())[1];
+  await goToHelp(page);
+  await fetch(deleteUrl, { method: 'POST' });
+  await page.goBack();
+  await expect(part(page, 'attachments')).toContainText('a.txt is no longer on the server.');
+});
 
 test('after Back, a corrected field goes into the link', async ({ page, serve, embed, save }) => {
   const { posts, handler } = postsTo();
@@ -82,6 +147,8 @@ test('a password is not stored, and its files get no open link after Back', asyn
   await send(page, posts);
   expect(await page.evaluate(() => JSON.stringify(sessionStorage))).toMatch(/^(?!.*sesame).*a\.txt/);
   await page.goBack();
+  await expect.poll(() => page.evaluate(storedRecords)).toContain('a.txt');
+  await page.reload();
   await expect(names(page)).toHaveText(['a.txt']);
   await button(page, 'Save').click();
   await expect(part(page, 'attachments')).toContainText('This upload had a password.');

@@ -15,6 +15,3 @@ export function createYielder(): () => Promise<void> {
     sliceStart = performance.now();
   };
 }
-
-/** Whether the visitor has clicked or typed since the page was loaded. False in a browser that does not tell. */
-export const hasVisitorActed = (): boolean => performance.getEntriesByType('first-input').length > 0;

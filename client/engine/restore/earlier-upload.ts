@@ -68,9 +68,12 @@ export class EarlierUpload {
   }
 
   /** At another address, such as the form of another record, the files may be meant for something else. */
+  get isAtItsAddress(): boolean {
+    return (this.record.address ?? location.href) === location.href;
+  }
+
   get mayContinue(): boolean {
-    const { address = location.href, wasHidden } = this.record;
-    return address === location.href && !wasHidden && (this.isOwn || !this.wasElsewhere) && this.hasFilesAtHand;
+    return this.isAtItsAddress && !this.record.wasHidden && (this.isOwn || !this.wasElsewhere) && this.hasFilesAtHand;
   }
 
   get hasFilesAtHand(): boolean {

@@ -1,8 +1,10 @@
 // Has the server make the link of a batch, reuses that link while nothing changes, and deletes the links it replaces.
+import { within } from '../../../shared/tasks.js';
 import type { Batch, Submission, Transfer } from '../../engine/index.js';
 
 /** A link that was made before the submit is made again if it would end sooner than this. */
 const MIN_LIFE_MS = 60_000;
+const CHECK_TIMEOUT_MS = 3000;
 
 export interface MadeLink {
   transfer: Transfer;
@@ -12,6 +14,16 @@ export interface MadeLink {
   isProvisional: boolean;
   /** Whether the form has been sent or read with it. From then on the application may have it, so it is never deleted. */
   wasSent: boolean;
+}
+
+/** An application may delete a link once it has fetched the files. In doubt, the link has not ended. */
+export async function hasEnded({ url }: Transfer): Promise<boolean> {
+  // The receipt of a file request has no link.
+  if (!url) return false;
+  // With credentials, a link that has a password would make the browser ask for it.
+  const asking = fetch(url, { method: 'HEAD', credentials: 'omit', cache: 'no-store' });
+  const response = await within(CHECK_TIMEOUT_MS, asking).catch(() => undefined);
+  return response?.status === 404 || response?.status === 410;
 }
 
 export class LinkMaker {
@@ -49,7 +61,9 @@ export class LinkMaker {
   async make(submission: Submission, isProvisional: boolean, idempotencyKey: string | undefined): Promise<Transfer> {
     const json = JSON.stringify(submission);
     const last = this.#last;
-    if (last?.submission === json && this.#isReusable(last)) return last.transfer;
+    if (last?.submission === json && this.#isReusable(last)) {
+      if (!last.wasSent || !(await hasEnded(last.transfer))) return last.transfer;
+    }
     // A key stands for one transfer, so one that replaces it needs another.
     const transfer = await this.#batch.submit({ ...submission, idempotencyKey: last ? undefined : idempotencyKey });
     // It may lack a password that was typed later.

@@ -3,17 +3,18 @@
 // The browser's own restoring of forms covers neither a reload in Chromium nor a page that a library such as Turbo puts
 // back. So the state is kept in `sessionStorage`, for one entry of the history and one field.
 import type { Submission } from '../../../engine/index.js';
-import { protectionOf, type Protection } from '../../../engine/restore/protection.js';
+import { isProtective, protectionOf, type Protection } from '../../../engine/restore/protection.js';
+import { currentArrival } from '../../arrival.js';
 import { actionOf, isSoftForm } from '../../forms.js';
 import { optionsInFields } from '../../options/text-options.js';
 import { encrypts } from '../../settings.js';
-import type { MadeLink } from '../../transfers/link-maker.js';
+import { hasEnded, type MadeLink } from '../../transfers/link-maker.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { mergeOptions } from '../../transfers/submission.js';
 import type { ArrivedFile } from '../../transfers/transfer-files.js';
 import type { Widget } from '../../widget.js';
 import type { Feature } from '../feature.js';
-import { protect } from '../restore/protection.js';
+import { inherit } from '../restore/protection.js';
 
 interface Attachment {
   files: ArrivedFile[];
@@ -29,16 +30,6 @@ interface FieldState {
   given: string[];
   removed: string[];
   attachments: Attachment[];
-}
-
-/** How the visitor came to the page, until they act on it. A field that appears after that is a new one. */
-let arrival: string | undefined;
-
-// A server that renders pages has no window.
-if (typeof window !== 'undefined') {
-  arrival = (performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined)?.type;
-  addEventListener('popstate', () => (arrival = 'back_forward'), true);
-  for (const type of ['click', 'submit']) addEventListener(type, () => (arrival = undefined), true);
 }
 
 /** A page signs its links anew each time that it is rendered. */
@@ -58,7 +49,6 @@ function attachmentOf(pending: PendingTransfer, made: MadeLink): Attachment {
 
 export class FormHistory implements Feature {
   readonly #widget: Widget;
-  readonly #protections = new WeakMap<PendingTransfer, Protection>();
   /** Nothing is written before the earlier state has been read. */
   #hasRead = false;
   /** Tells cheaply whether the state has to be written again. */
@@ -74,7 +64,8 @@ export class FormHistory implements Feature {
     // Deferred, since a framework may still be setting the value.
     queueMicrotask(() => {
       if (this.#hasRead) return;
-      if (arrival === 'reload' || arrival === 'back_forward') this.#read();
+      const arrival = currentArrival();
+      if (arrival === 'reload' || arrival === 'back_forward') this.#read(arrival === 'reload');
       this.#hasRead = true;
       this.#widget.changed();
     });
@@ -89,12 +80,6 @@ export class FormHistory implements Feature {
     const outline = [...value.given, value.earlier.length, ...links].join();
     if (outline !== this.#writtenOutline) this.#write();
     this.#writtenOutline = outline;
-  }
-
-  /** The page may have forgotten a restriction, as a browser does the text of a password field. */
-  async amendSubmission(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission> {
-    const protection = this.#protections.get(pending);
-    return protection ? protect(await submission, protection, this.#widget.words) : submission;
   }
 
   /** Undefined where nothing may be kept. An encrypted link holds its key, and the answer to a request is final. */
@@ -140,12 +125,12 @@ export class FormHistory implements Feature {
     }
   }
 
-  #read(): void {
+  #read(isReload: boolean): void {
     const { value } = this.#widget;
     const state = this.#stored();
     if (!state || state.given.join(' ') !== value.given.map(unsigned).join(' ')) return;
     // Pages reload themselves once a script has sent their form, and expect it to be empty then.
-    const attachments = state.attachments.filter(({ wasSent }) => !wasSent || arrival !== 'reload');
+    const attachments = state.attachments.filter(({ wasSent }) => !wasSent || !isReload);
     // A saved file that was replaced must not go without its replacement.
     if (attachments.length === state.attachments.length) {
       value.removeEarlier(value.earlier.filter(({ link }) => state.removed.includes(unsigned(link))));
@@ -153,14 +138,26 @@ export class FormHistory implements Feature {
     for (const attachment of attachments) this.#attach(attachment);
   }
 
-  #attach({ files, emptyFolders, protection, made }: Attachment): void {
+  #attach(attachment: Attachment): void {
+    const { files, emptyFolders, protection, made } = attachment;
     const widget = this.#widget;
     const pending = widget.queue.addTransfer(widget.createClient().batch());
-    this.#protections.set(pending, protection);
+    // The page may have forgotten a restriction, as a browser does the text of a password field.
+    if (isProtective(protection)) inherit(widget, pending, [protection]);
     const added = files.map((file) => pending.files.addStored(file));
     pending.files.addEmptyFolders(emptyFolders);
     if (made) pending.adoptLink(made);
     pending.start();
     widget.emit('add', { files: added });
+    if (made) void this.#replaceIfEnded(pending, made, attachment);
+  }
+
+  /** The files get a new link, or fail if the server has dropped them too. A submit checks for itself. */
+  async #replaceIfEnded(pending: PendingTransfer, { transfer }: MadeLink, attachment: Attachment): Promise<void> {
+    const { queue } = this.#widget;
+    if (!(await hasEnded(transfer)) || pending.transfer !== transfer) return;
+    if (!queue.open.includes(pending) || this.#widget.formWaits) return;
+    queue.dismiss([pending]);
+    this.#attach({ ...attachment, made: undefined });
   }
 }

@@ -54,6 +54,8 @@ export class PromptLinks implements Feature {
 
   update(): void {
     const widget = this.#widget;
+    // Off the page, as after a router has moved on, the files stay an unfinished upload, which Back can bring back.
+    const isShown = widget.settings.isConnected;
     // Read once for all, since a field can have a hundred transfers.
     let usualTerms: string | undefined;
     const termsJsonOf = ({ fixed }: PendingTransfer): string =>
@@ -62,10 +64,11 @@ export class PromptLinks implements Feature {
     for (const pending of widget.layout.separatesFiles && widget.form ? widget.queue.open : []) {
       const isNew = this.#askedFor.get(pending) !== pending.files.listing;
       // A waiting submit asks for the links itself, and withdraws that if it fails.
-      if (widget.formWaits) this.#askedFor.delete(pending);
+      const mayAsk = isShown && !widget.formWaits;
+      if (!mayAsk) this.#askedFor.delete(pending);
       else this.#askedFor.set(pending, pending.files.listing);
       if (pending.isProvisional) this.#dropIfOutdated(pending, termsJsonOf(pending));
-      else if (isNew && !pending.transfer && !widget.formWaits && termsJsonOf(pending)) this.#ask(pending);
+      else if (isNew && !pending.transfer && mayAsk && termsJsonOf(pending)) this.#ask(pending);
     }
   }
 
@@ -75,7 +78,7 @@ export class PromptLinks implements Feature {
       const limits = (await earlyLimits) ?? (await this.#limits());
       const terms = termsOf(this.#widget, pending.fixed);
       // After a reload, a folder may lack files until the visitor chooses it again.
-      if (pending.files.restored?.missing.size) return false;
+      if (pending.files.restored?.missing.size || !this.#widget.settings.isConnected) return false;
       if (!terms || !limits || (limits.permanentLinks && terms.options.keepDays === undefined)) return false;
       this.#termsOfLink.set(pending, jsonOf(terms));
       return true;

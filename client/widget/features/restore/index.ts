@@ -8,7 +8,7 @@ import type { Feature } from '../feature.js';
 import { KeptTransfers } from './kept-transfers.js';
 import { Offers } from './offers.js';
 import { notePresence, placeOf } from './place.js';
-import { protect } from './protection.js';
+import { inheritedBy, protect } from './protection.js';
 
 /** How long a link waits for the browser's storage, which may never answer. */
 const STORAGE_TIMEOUT_MS = 300;
@@ -61,7 +61,7 @@ export class Restore implements Feature {
     const [submission] = await Promise.all([requested, reading]);
     this.#offers?.update();
     this.#offers?.checkAwaited(pending);
-    const earlier = this.#kept.inheritedBy(pending);
+    const earlier = inheritedBy(pending);
     const amended = earlier ? protect(submission, earlier, this.#widget.words) : submission;
     // The record is deleted first. A page often leaves as soon as it has the link, which would leave the record behind.
     await within(STORAGE_TIMEOUT_MS, this.#kept.finish(pending));

@@ -1,16 +1,11 @@
-// Has the engine keep each of a widget's transfers that has no link yet, with the protection that it has inherited.
+// Has the engine keep each of a widget's transfers that has no link yet.
 import { Keeper, type Claim, type KeeperHost } from '../../../engine/restore/keeper.js';
-import {
-  isProtective,
-  restrictionsOf,
-  strictestProtection,
-  type Protection,
-} from '../../../engine/restore/protection.js';
+import { isProtective } from '../../../engine/restore/protection.js';
 import type { UploadRecord } from '../../../engine/restore/records.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import type { Widget } from '../../widget.js';
 import { placeOf, traitsOf, type Traits } from './place.js';
-import { currentProtection, hasDetails } from './protection.js';
+import { currentProtection, hasDetails, inheritedBy } from './protection.js';
 
 /** What the widget stores as a record's `data`. Later versions read it. */
 interface WidgetData {
@@ -22,11 +17,12 @@ export const dataOf = ({ data }: UploadRecord): WidgetData => data ?? {};
 
 /** Those that are keeping any transfer. */
 const active = new Set<KeptTransfers>();
+/** Stops the bytes of a removed form's transfer, by the id of its record. See `abandonRemovedAt`. */
+const stoppers = new Map<string, () => void>();
 
 export class KeptTransfers {
   readonly #widget: Widget;
   readonly #keepers = new Map<PendingTransfer, Keeper>();
-  readonly #inherited = new WeakMap<PendingTransfer, Protection>();
   /** Transfers whose link the server is being asked for. */
   readonly #finishing = new WeakSet<PendingTransfer>();
   /** Transfers for which it has been asked before. An answer may have been lost, so they get no link unasked. */
@@ -49,11 +45,13 @@ export class KeptTransfers {
    */
   static abandonRemovedAt(place: string): void {
     for (const kept of active) {
-      if (kept.#widget.settings.isConnected) continue;
+      const { settings, form } = kept.#widget;
+      if (settings.isConnected) continue;
       for (const [pending, keeper] of kept.#keepers) {
         if (!pending.isOpen || keeper.place !== place) continue;
         keeper.abandon();
         kept.#abandoned.add(pending);
+        if (form) stoppers.set(keeper.id, () => settings.isConnected || pending.pause());
         void kept.#forget(pending);
       }
     }
@@ -75,22 +73,12 @@ export class KeptTransfers {
   keep(pending: PendingTransfer, claim?: Claim): void {
     active.add(this);
     this.#abandoned.delete(pending);
+    if (claim) {
+      // Otherwise both widgets would send the same bytes.
+      stoppers.get(claim.record.id)?.();
+      stoppers.delete(claim.record.id);
+    }
     this.#keepers.set(pending, new Keeper(pending.batch, this.#hostFor(pending), claim));
-  }
-
-  inheritedBy(pending: PendingTransfer): Protection | undefined {
-    return this.#inherited.get(pending);
-  }
-
-  inherit(pending: PendingTransfer, protections: Protection[]): void {
-    const earlier = strictestProtection([...protections, this.#inherited.get(pending) ?? {}]);
-    this.#inherited.set(pending, earlier);
-    const detail = { options: restrictionsOf(earlier), hasPassword: !!earlier.hasPassword };
-    // Deferred, because a listener may change the widget, which is in the middle of an update.
-    queueMicrotask(() => {
-      // By cancelling the event, a page says that it has shown the earlier options to the visitor, who may change them.
-      if (!this.#widget.emit('restore', detail)) this.#inherited.delete(pending);
-    });
   }
 
   /** A transfer is kept for as long as the page takes to give its options. */
@@ -128,7 +116,7 @@ export class KeptTransfers {
       keyOf: (file) => pending.files.keys.get(file),
       describe: () => {
         const { files, fixed, isOpen, keptData } = pending;
-        const inherited = this.#inherited.get(pending) ?? {};
+        const inherited = inheritedBy(pending) ?? {};
         const needsPress = isOpen || this.#ordered.has(pending) || isProtective(inherited) || hasDetails(widget, fixed);
         if (settings.isConnected) traits = traitsOf(widget);
         return {

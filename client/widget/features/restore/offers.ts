@@ -8,13 +8,13 @@ import {
 import { EarlierUploads } from '../../../engine/restore/earlier-uploads.js';
 import { parseKey, type ListedFile } from '../../../engine/restore/records.js';
 import type { Batch } from '../../../engine/index.js';
+import { hasVisitorActed, isReturning } from '../../arrival.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
-import { hasVisitorActed } from '../../timing.js';
 import { viewsFor } from '../../ui/dom.js';
 import type { Widget } from '../../widget.js';
 import { dataOf, type KeptTransfers } from './kept-transfers.js';
 import { traitsOf } from './place.js';
-import { hasDetails } from './protection.js';
+import { hasDetails, inherit, inheritedBy } from './protection.js';
 import { UnfinishedCard } from './unfinished-card.js';
 
 /** Matches a file that was chosen for `pending` during this visit. While it has no link, an edited one counts too. */
@@ -37,6 +37,8 @@ export class Offers {
   #watching: AbortSignal | undefined;
   /** A widget that the visitor has brought up, as in a dialog, may stand for another record than before the reload. */
   readonly #cameWithPage = !hasVisitorActed();
+  /** A router has drawn it again after Back, so it stands for the widget that was taken off this very page. */
+  readonly #cameBack = isReturning();
 
   constructor(
     widget: Widget,
@@ -85,7 +87,7 @@ export class Offers {
     for (const { id, files, protections } of awaited.values()) {
       if (!files.some(isChosen)) continue;
       awaited.delete(id);
-      this.#kept.inherit(pending, protections);
+      inherit(this.#widget, pending, protections);
     }
   }
 
@@ -105,11 +107,11 @@ export class Offers {
       const { record } = upload;
       if (!this.#uploads.remove(upload, isChosen)) continue;
       Object.assign(pending.keptData, { ...dataOf(record).keptData, ...pending.keptData });
-      this.#kept.inherit(pending, record.protections);
+      inherit(this.#widget, pending, record.protections);
     }
     for (const other of restored) {
-      const protection = this.#kept.inheritedBy(other);
-      if (protection && other.files.listing.some(isChosen)) this.#kept.inherit(pending, [protection]);
+      const protection = inheritedBy(other);
+      if (protection && other.files.listing.some(isChosen)) inherit(this.#widget, pending, [protection]);
     }
     if (pending.files.restored) pending.files.restored.missing = this.#missingFrom(pending);
   }
@@ -129,7 +131,8 @@ export class Offers {
 
   #mayContinue(upload: EarlierUpload): boolean {
     const widget = this.#widget;
-    if (!this.#cameWithPage || !upload.mayContinue) return false;
+    const isBackInPlace = this.#cameBack && upload.isOwn && upload.isAtItsAddress && upload.hasFilesAtHand;
+    if (!isBackInPlace && !(this.#cameWithPage && upload.mayContinue)) return false;
     if (this.#watching?.aborted || widget.disabled || this.#hasItsOneTransfer) return false;
     // It would replace the file that the visitor has chosen since.
     if (
@@ -169,7 +172,7 @@ export class Offers {
     pending.files.handles.push(...record.handles);
     pending.files.addEmptyFolders(record.emptyFolders ?? []);
     this.#kept.keep(pending, claimed);
-    this.#kept.inherit(pending, record.protections);
+    inherit(this.#widget, pending, record.protections);
     widget.emit('add', { files: added });
 
     const pressMakesLink = wasPressed && !widget.intake.gathers;

@@ -1,12 +1,35 @@
 // Makes sure that a resumed upload's link is never less protected than it would have been before the reload.
 import type { Submission, TransferOptions } from '../../../engine/index.js';
-import { protectionOf, stricterThan, type Protection } from '../../../engine/restore/protection.js';
+import {
+  protectionOf,
+  restrictionsOf,
+  stricterThan,
+  strictestProtection,
+  type Protection,
+} from '../../../engine/restore/protection.js';
 import { softFieldsOf } from '../../forms.js';
 import { optionsInAttributes, optionsInFields } from '../../options/text-options.js';
 import type { Words } from '../../text/words.js';
+import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { mergeOptions, pairsOf } from '../../transfers/submission.js';
 import type { UploadDetails } from '../../types.js';
 import type { Widget } from '../../widget.js';
+
+const inherited = new WeakMap<PendingTransfer, Protection>();
+
+export const inheritedBy = (pending: PendingTransfer): Protection | undefined => inherited.get(pending);
+
+/** Gives a transfer the protection that its files had on an earlier visit. */
+export function inherit({ emit }: Widget, pending: PendingTransfer, protections: Protection[]): void {
+  const earlier = strictestProtection([...protections, inherited.get(pending) ?? {}]);
+  inherited.set(pending, earlier);
+  const detail = { options: restrictionsOf(earlier), hasPassword: !!earlier.hasPassword };
+  // Deferred, because a listener may change the widget, which is in the middle of an update.
+  queueMicrotask(() => {
+    // By cancelling the event, a page says that it has shown the earlier options to the visitor, who may change them.
+    if (!emit('restore', detail)) inherited.delete(pending);
+  });
+}
 
 /** A mistake in the attributes is not reported here, but when the link is to be made. */
 function usableOptionsInAttributes(element: Element): TransferOptions {
