@@ -1,19 +1,13 @@
 // The JSON of early links: addresses that are reserved for a transfer before it is made.
 import Type, { type Static } from 'typebox';
-import { EarlyLinkKey } from './wire.js';
+import { EarlyLinkClaim, EarlyLinkKey } from './wire.js';
 
 const closed = { additionalProperties: false };
 
 export const EarlyLinkOrder = Type.Object(
   {
-    key: EarlyLinkKey,
+    ...EarlyLinkClaim.properties,
     simple: Type.Optional(Type.Boolean({ description: "The transfer's option, which is a part of its `url`." })),
-    keyDigest: Type.Optional(
-      Type.String({
-        pattern: '^[\\w-]{1,100}$',
-        description: 'Stands for the key after the `#`. Another one ends the reserved address, and gives a new one.',
-      }),
-    ),
   },
   closed,
 );

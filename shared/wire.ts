@@ -99,8 +99,25 @@ export type DiscardRequest = Static<typeof DiscardRequest>;
 export const EarlyLinkKey = Type.String({
   minLength: 1,
   maxLength: 256,
-  description: "The owner's own name for a reserved address. An order takes that address, or a new one if it is gone.",
+  description: "The owner's own name for a reserved address.",
 });
+
+export const EarlyLinkClaim = Type.Object(
+  {
+    key: EarlyLinkKey,
+    keyDigest: Type.Optional(
+      Type.String({
+        pattern: '^[\\w-]{1,100}$',
+        description: 'Stands for the key after the `#` of an encrypted link.',
+      }),
+    ),
+  },
+  {
+    ...closed,
+    description: 'Takes the address that was reserved with both. If there is none, the transfer gets a new one.',
+  },
+);
+export type EarlyLinkClaim = Static<typeof EarlyLinkClaim>;
 
 export const TransferRequest = Type.Object(
   {
@@ -118,7 +135,7 @@ export const TransferRequest = Type.Object(
     folders: Type.Optional(Type.Array(Path, { description: 'Empty folders, which the zip is to hold too.' })),
     fields: Type.Optional(Fields),
     options: Type.Optional(TransferOptions),
-    earlyLink: Type.Optional(EarlyLinkKey),
+    earlyLink: Type.Optional(EarlyLinkClaim),
   },
   closed,
 );
@@ -224,7 +241,7 @@ export const ListedOrder = Type.Object(
     partIds: Type.Array(Id, { minItems: 1, maxItems: 10_000 }),
     fields: Type.Optional(Fields),
     options: Type.Optional(TransferOptions),
-    earlyLink: Type.Optional(EarlyLinkKey),
+    earlyLink: Type.Optional(EarlyLinkClaim),
   },
   closed,
 );

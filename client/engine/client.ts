@@ -1,6 +1,7 @@
 import type { Limits, Receipt, Transfer } from '../../shared/wire.js';
 import { createBatch } from './batch/batch.js';
 import { createPlainCodec } from './batch/codec.js';
+import { cancelEarlyLink } from './batch/early-link.js';
 import { loadFailed } from './errors.js';
 import { createBrowserPlatform } from './platform/browser.js';
 import { createNodePlatform } from './platform/node/platform.js';
@@ -68,6 +69,7 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
     },
     limits: () => new Channel(endpoint).call<Limits>({ route: 'limits' }, neverAborted(), TRIES_FOR_LIMITS),
     batch: () => createBatch(endpoint, createPlainCodec(endpoint)),
+    cancelEarlyLink: (key) => cancelEarlyLink(endpoint, key),
     async encryptedBatch(encryption) {
       const { createEncryptingCodec } = await import('./encryption/index.js').catch(() => Promise.reject(loadFailed()));
       return createBatch(endpoint, await createEncryptingCodec(endpoint, encryption));

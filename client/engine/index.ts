@@ -21,9 +21,11 @@ export type {
   FileSnapshot,
   FileState,
   JournalStore,
+  LinkRequest,
   Progress,
   StoredFile,
   StoredJournal,
   Submission,
 } from './types.js';
+export type { EarlyLink } from '../../shared/wire-early-links.js';
 export type { Field, Limits, Receipt, Transfer, TransferOptions } from '../../shared/wire.js';

@@ -1,3 +1,4 @@
+import type { EarlyLink } from '../../shared/wire-early-links.js';
 import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire.js';
 import type { UploadError } from './errors.js';
 
@@ -26,6 +27,8 @@ export interface Client<Result = Transfer> {
    * cannot run.
    */
   encryptedBatch(options?: EncryptionOptions): Promise<Batch<Result>>;
+  /** Ends the early link with this key, unless a transfer has taken it. Never rejects. */
+  cancelEarlyLink(key: string): Promise<void>;
 }
 
 export interface EncryptionOptions {
@@ -89,7 +92,7 @@ export interface FileSnapshot extends BatchFile {
 /** A batch as it was at one moment. It never changes, and shares with the snapshot before it whatever is the same. */
 export interface BatchSnapshot<Result = Transfer> extends Pick<
   Batch<Result>,
-  'state' | 'folders' | 'progress' | 'error' | 'waitReason' | 'transfer'
+  'state' | 'folders' | 'progress' | 'error' | 'waitReason' | 'transfer' | 'earlyLink'
 > {
   readonly files: readonly FileSnapshot[];
 }
@@ -141,6 +144,18 @@ export interface Submission {
   idempotencyKey?: string;
 }
 
+export interface LinkRequest {
+  /**
+   * Your own name for the link. A later batch that gives it, as after a reload, gets the same link, so it must stand for
+   * one upload only. An encrypted batch must give it again before it starts, in the turn in which its files are added.
+   */
+  key?: string;
+  /** The option that the submit will have, since it is a part of the `url`. */
+  simple?: boolean;
+  /** Leaves the link to another batch if this one is cancelled. `Client.cancelEarlyLink` ends it. */
+  keepOnCancel?: boolean;
+}
+
 /** Files that end in one transfer. Reading a property takes constant time, except `folders`, and `files` after a removal. */
 export interface Batch<Result = Transfer> {
   readonly state: BatchState;
@@ -157,6 +172,8 @@ export interface Batch<Result = Transfer> {
   readonly waitReason?: UploadError | undefined;
   /** Set while `state` is `done`. */
   readonly transfer: Result | undefined;
+  /** Set from the answer to `reserveLink` until the transfer is made, or the batch is cancelled. */
+  readonly earlyLink?: EarlyLink | undefined;
   /** Set once a cancel has deleted a transfer that had been made already. */
   readonly withdrawal?: { mailedTo: string[] } | undefined;
 
@@ -191,6 +208,12 @@ export interface Batch<Result = Transfer> {
   /** Ends the batch for good, and deletes a transfer whose answer had not come. Resolves once the server has been asked, and never rejects. */
   cancel(): Promise<void>;
 
+  /**
+   * Gives the link that the next transfer will have. Until then it shows only the progress, and a cancel ends it. Gives
+   * undefined if the link can only come from `submit`: the server is older or refuses, the batch answers a file request,
+   * or its order has left.
+   */
+  reserveLink(request?: LinkRequest): Promise<EarlyLink | undefined>;
   /**
    * Starts the batch if needed, waits for every file (those added meanwhile too), and makes the transfer.
    * Rejects with `error` when the state becomes `failed`: retry or remove files, then submit again. Rejects with the

@@ -1,4 +1,4 @@
-import { UploadError, type Batch, type Submission } from '../../client/engine/index.js';
+import { UploadError, type Batch, type EarlyLink, type Submission } from '../../client/engine/index.js';
 import { API_KEY_PREFIX } from '../../shared/api-keys.js';
 import { keyInRequest } from '../../shared/encrypted.js';
 import { formatSize } from '../../shared/sizes.js';
@@ -8,6 +8,7 @@ import { proxyAdvice } from '../support/outgoing.js';
 import { messageOf } from '../support/system-errors.js';
 import { adviceWithoutToken } from './terminal/call-api.js';
 import { createClient } from './terminal/client.js';
+import { keyOfCommand, withEarlyLink } from './terminal/early-link.js';
 import { findFiles } from './terminal/find-files.js';
 import { asGuest, describeReceipt, serverOfRequest } from './terminal/guest.js';
 import { journalFolder } from './terminal/journal-folder.js';
@@ -24,6 +25,7 @@ const FLAG_HELP: [flag: string, about: string][] = [
   ['--request URL', 'Answers this file request, and prints a receipt. --password is then its password.'],
   ['--encrypt', 'Encrypts from end to end. The key is the part of the link after its #.'],
   ['--encrypt-to KEY', "The same, to someone's age public key. The link then has no key."],
+  ['--early-link', 'Prints the link first. It gives the files once they have all arrived.'],
   ...OPTION_HELP,
   ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
   ['--name NAME', 'The name of the file that is read from standard input. Default: stdin'],
@@ -45,6 +47,7 @@ const FLAGS = {
   request: { type: 'string' },
   encrypt: { type: 'boolean' },
   'encrypt-to': { type: 'string' },
+  'early-link': { type: 'boolean' },
   field: { type: 'string', multiple: true },
   name: { type: 'string' },
   json: { type: 'boolean' },
@@ -144,6 +147,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const isPiped = paths.length < positionals.length;
   if (values.name !== undefined && !isPiped) throw new UsageError('--name names standard input, so give - as a path.');
   const requestLink = values.request === undefined ? undefined : cleanRequest(values.request);
+  if (requestLink && values['early-link'])
+    throw new UsageError('The answer to a request gets no link, so --early-link cannot take effect.');
   const linked = requestLink === undefined ? undefined : serverOfRequest(requestLink);
   const server = chooseServer(values.server ?? linked?.href, env);
   const fields = values.field?.map(parseField);
@@ -172,15 +177,33 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const encrypts = values.encrypt || to !== undefined;
   const batch = encrypts ? await client.encryptedBatch({ to, journals: journalFolder(env) }) : client.batch();
   for (const { blob, path, executable } of files) batch.add(blob, path, { executable });
-  // Last, since a pipe can be read only once: whatever can be refused has been by now.
-  if (isPiped) batch.add(await readStandardInput(limits.maxFileSize), values.name || 'stdin');
   for (const path of emptyFolders) batch.addFolder(path);
-  const transfer = await bar
-    .during(() => submitWithProgress(batch, { fields, options }, bar))
-    .catch((error: unknown) => {
-      const advice = !token && error instanceof UploadError && adviceWithoutToken(error.code);
-      throw advice ? new Error(advice) : error;
-    });
+
+  async function submit(): Promise<Transfer> {
+    // Last, since a pipe can be read only once: whatever can be refused has been by now.
+    if (isPiped) batch.add(await readStandardInput(limits.maxFileSize), values.name || 'stdin');
+    return bar.during(() => submitWithProgress(batch, { fields, options }, bar));
+  }
+
+  const linkOf = ({ url, pageUrl }: EarlyLink): string => (encrypts ? pageUrl : url);
+  let printed: string | undefined;
+  function show(link: EarlyLink | undefined): void {
+    if (!link) return bar.notice('The server gives the link only when the upload has ended.');
+    printed = linkOf(link);
+    bar.clear();
+    process.stdout.write(`${values.json ? JSON.stringify(link) : printed}\n`);
+    bar.notice('You can share the link now. Keep this running until the upload ends.');
+  }
+
+  function submitWithEarlyLink(): Promise<Transfer> {
+    const key = isPiped || !owner ? undefined : keyOfCommand({ files, emptyFolders }, options, [fields, encrypts, to]);
+    return withEarlyLink({ client, batch, key, simple: options.simple, show }, submit);
+  }
+
+  const transfer = await (values['early-link'] ? submitWithEarlyLink() : submit()).catch((error: unknown) => {
+    const advice = !token && error instanceof UploadError && adviceWithoutToken(error.code);
+    throw advice ? new Error(advice) : error;
+  });
   if (request)
     return void process.stdout.write(
       `${values.json ? JSON.stringify(transfer, undefined, 2) : describeReceipt(transfer)}\n`,
@@ -188,8 +211,10 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const { reused, total } = batch.progress;
   if (reused > 0) bar.notice(`${formatSize(reused)} of ${formatSize(total)} were unchanged, and not sent again.`);
   if (transfer.mail?.problem) bar.notice(transfer.mail.problem);
-  const link = encrypts ? transfer.pageUrl : transfer.url;
-  process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : link}\n`);
+  const link = linkOf(transfer);
+  if (printed && printed !== link) bar.notice('The first link did not get these files. Share this one instead.');
+  if (values.json || link !== printed)
+    process.stdout.write(`${values.json ? JSON.stringify(transfer, undefined, 2) : link}\n`);
   if (process.stderr.isTTY && !values.json) {
     const life = transfer.permanent ? 'never expires' : `lasts until ${new Date(transfer.expiresAt).toLocaleString()}`;
     bar.notice(`It ${life}. To delete it: ${transfer.deleteUrl}`);

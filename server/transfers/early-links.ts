@@ -1,6 +1,7 @@
 // An early link is a reserved address and nothing more. The transfer is made at the end like any other, and takes it.
 import { Refusal, type SenderPresence } from '../../shared/errors.js';
 import type { EarlyLinkOrder, EarlyLinkProgress } from '../../shared/wire-early-links.js';
+import type { EarlyLinkClaim } from '../../shared/wire.js';
 import type { Database, Queries } from '../db/database.js';
 import type { EarlyLinkRow } from '../db/early-link-tables.js';
 import type { Owner } from '../limits/sender.js';
@@ -61,10 +62,19 @@ async function checkRoom(trx: Queries, sender: Owner): Promise<void> {
   }
 }
 
-/** Gives the token that `key` has reserved, once. Call it in the transaction that makes the transfer. */
-export async function takeEarlyLink(trx: Queries, owner: string, key: string | undefined): Promise<string | undefined> {
-  const row = key === undefined ? undefined : await findByKey(trx, owner, key);
-  if (!row || row.expiresAt <= Date.now()) return undefined;
+/** Under another encryption key, the link that was given out could never open the files. */
+function isHeldFor(row: EarlyLinkRow, { keyDigest }: EarlyLinkClaim): boolean {
+  return row.expiresAt > Date.now() && row.keyDigest === (keyDigest ?? null);
+}
+
+/** Gives the token that `claim` has reserved, once. Call it in the transaction that makes the transfer. */
+export async function takeEarlyLink(
+  trx: Queries,
+  owner: string,
+  claim: EarlyLinkClaim | undefined,
+): Promise<string | undefined> {
+  const row = claim && (await findByKey(trx, owner, claim.key));
+  if (!row || !isHeldFor(row, claim)) return undefined;
   await trx.deleteFrom('early_links').where('token', '=', row.token).execute();
   return row.token;
 }
@@ -87,12 +97,11 @@ export class EarlyLinks {
   ) {}
 
   /** Gives the address's token, which is the same for as long as `key` has one reserved. */
-  reserve(sender: Owner, { key, keyDigest: givenDigest }: EarlyLinkOrder): Promise<string> {
-    const [{ owner, address }, keyDigest] = [sender, givenDigest ?? null];
+  reserve(sender: Owner, order: EarlyLinkOrder): Promise<string> {
+    const [{ owner, address }, { key, keyDigest = null }] = [sender, order];
     return this.db.write(async (trx) => {
       const earlier = await findByKey(trx, owner, key);
-      // Under another encryption key, the link that was given out could never open the files.
-      if (earlier && earlier.expiresAt > Date.now() && earlier.keyDigest === keyDigest) {
+      if (earlier && isHeldFor(earlier, order)) {
         await trx.updateTable('early_links').set(this.heardNow()).where('token', '=', earlier.token).execute();
         return earlier.token;
       }

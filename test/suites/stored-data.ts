@@ -177,7 +177,7 @@ export function storedDataSuite(fixture, restore) {
       expect((await call(server.url + early)).json.code).toBe('still_arriving');
       const api = new Api(server.url, headers);
       const files = [{ fileId: await api.store('Late.'), path: 'late.txt' }];
-      const { pageUrl } = need(201, await api.post('transfers', { files, earlyLink: 'early' }));
+      const { pageUrl } = need(201, await api.post('transfers', { files, earlyLink: { key: 'early' } }));
       expect(new URL(pageUrl).pathname).toBe(early);
     });
   }

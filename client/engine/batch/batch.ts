@@ -6,6 +6,7 @@ import { Channel } from '../transport/channel.js';
 import type { Endpoint } from '../transport/endpoint.js';
 import type { Batch, BatchFile, BatchState, Progress } from '../types.js';
 import type { Codec } from './codec.js';
+import { LinkReservation } from './early-link.js';
 import type { Entry } from './entry.js';
 import { BatchFiles } from './files.js';
 import { freeSpace, reportIds } from './free-space.js';
@@ -24,9 +25,17 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
   const files = new BatchFiles(codec, changed);
   const notifier = new Notifier<BatchFile>(sampleSpeed);
   const snapshots = new Snapshots();
+  const reservation = new LinkReservation({
+    channel,
+    files,
+    signal: life.signal,
+    batch: () => batch,
+    onChange: changed,
+  });
   const submitter = new Submitter({
     channel,
     files,
+    reservation,
     signal: life.signal,
     start: () => batch.start(),
     requeue: (entry) => scheduler.queue(entry),
@@ -159,6 +168,9 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     get withdrawal(): Batch['withdrawal'] {
       return withdrawal;
     },
+    get earlyLink(): Batch['earlyLink'] {
+      return life.signal.aborted ? undefined : reservation.link;
+    },
     get folders(): readonly string[] {
       return [...files.folders];
     },
@@ -243,6 +255,7 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     async cancel() {
       life.abort();
       const stopped = scheduler.stop();
+      const linkEnded = reservation.cancel();
       for (const entry of files.present) batch.remove(entry);
       changed();
       await Promise.allSettled([stopped, submitter.pending, codec.cancel?.()]);
@@ -250,9 +263,13 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
       step();
       // First the files, so that an order which the server is still working on fails without them.
       await freeing;
-      await within(WITHDRAWAL_PATIENCE_MS, withdraw());
+      await within(WITHDRAWAL_PATIENCE_MS, Promise.all([withdraw(), linkEnded]));
     },
 
+    async reserveLink(request = {}) {
+      checkNotCancelled();
+      return submitter.isOrdering ? (reservation.link ?? reservation.reserving) : reservation.reserve(request);
+    },
     submit: (submission) => submitter.submit(submission),
     subscribe: (listener) => notifier.subscribe(listener),
     getSnapshot: () => snapshots.of(batch, files.present),

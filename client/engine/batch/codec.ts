@@ -44,6 +44,8 @@ export interface Codec {
   draft(contents: Contents, submission: Submission): Promise<Draft>;
   /** Only for a codec that can write the order before the last files are stored. See inline-order.ts. */
   inlineOrder?(contents: Contents, submission: Submission): Order;
+  /** Binds the encryption's key to the early link with this key, and gives what that link needs of it. */
+  secretOfLink?(linkKey: string): Promise<{ keyDigest: string; fragment: string }>;
   /** Erases what the codec keeps for resuming. */
   cancel?(): Promise<void>;
 }

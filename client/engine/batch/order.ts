@@ -1,6 +1,6 @@
 // The order for a transfer, and how it gets past a proxy's limit on the size of bodies.
 import { MiB, MIN_CHUNK_SIZE } from '../../../shared/chunks.js';
-import type { Transfer } from '../../../shared/wire.js';
+import type { EarlyLinkClaim, Transfer } from '../../../shared/wire.js';
 import { utf8 } from '../transport/body.js';
 import type { Channel } from '../transport/channel.js';
 import { serverHas, wantsCompression } from '../transport/endpoint.js';
@@ -16,6 +16,7 @@ const MAX_LIST_RESENDS = 3;
 export interface Order extends Submission {
   files: { fileId?: string; path: string; modifiedAt?: string; executable?: boolean }[];
   folders?: string[];
+  earlyLink?: EarlyLinkClaim;
 }
 
 export async function placeOrder(

@@ -33,13 +33,13 @@ export class Snapshots {
 
   of(batch: Batch, entries: readonly Entry[]): BatchSnapshot {
     const latest = this.#latest;
-    const { state, transfer, error, waitReason } = batch;
+    const { state, transfer, error, waitReason, earlyLink } = batch;
     if (latest?.state === state && !this.#isOutdated) return latest;
     const files = latest && this.#changed.size === 0 ? latest.files : this.#copyAll(entries);
     this.#changed.clear();
     this.#isOutdated = false;
     this.#latest = keepIfSame(latest, {
-      ...{ state, transfer, error, waitReason, files },
+      ...{ state, transfer, error, waitReason, earlyLink, files },
       folders: keepIfSame(latest?.folders, batch.folders),
       progress: keepIfSame(latest?.progress, batch.progress),
     });

@@ -7,6 +7,7 @@ import { randomId } from '../transport/identity.js';
 import { Refused } from '../transport/responses.js';
 import type { Submission } from '../types.js';
 import type { Draft } from './codec.js';
+import type { LinkReservation } from './early-link.js';
 import type { Entry } from './entry.js';
 import type { BatchFiles } from './files.js';
 import { orderFor, sendWithOrder, type StoringRequest } from './inline-order.js';
@@ -23,6 +24,7 @@ class OutdatedOrder extends Error {}
 export interface SubmitterParts {
   channel: Channel;
   files: BatchFiles;
+  reservation: LinkReservation;
   /** Aborted when the batch is cancelled. */
   signal: AbortSignal;
   start: () => void;
@@ -61,6 +63,11 @@ export class Submitter implements InlineSubmitter {
   #manifest: { blob: Blob; serverId: string } | undefined;
 
   constructor(private readonly parts: SubmitterParts) {}
+
+  /** Whether an order has left, or is being written, so that it can no longer take an early link. */
+  get isOrdering(): boolean {
+    return this.requesting || this.#inline !== undefined;
+  }
 
   get wantsInlineOrder(): boolean {
     return this.pending !== undefined && this.parts.files.codec.inlineOrder !== undefined;
@@ -101,14 +108,15 @@ export class Submitter implements InlineSubmitter {
     request: StoringRequest<Answer>,
     signal: AbortSignal,
   ): Promise<boolean> {
-    const { channel, files } = this.parts;
-    const isWaiting = this.pending && !this.requesting && !this.#inline;
+    const { channel, files, reservation } = this.parts;
+    const isWaiting = this.pending && !this.requesting && !this.#inline && !reservation.reserving;
     const order = isWaiting && orderFor(request, files, channel.endpoint, this.#submission);
     if (!order) return false;
     const revision = this.#revision;
     this.requesting = true;
     try {
-      const result = await sendWithOrder(request, { order, key: this.#keyFor(order) }, channel, signal);
+      const keyed = { order: { ...order, ...reservation.inOrder }, key: this.#keyFor(order) };
+      const result = await sendWithOrder(request, keyed, channel, signal);
       this.#inline = result && { result, revision };
       return true;
     } finally {
@@ -198,8 +206,10 @@ export class Submitter implements InlineSubmitter {
   }
 
   async #request(limits: Limits): Promise<Transfer> {
-    const { channel, files, signal } = this.parts;
+    const { channel, files, signal, reservation } = this.parts;
     const revision = this.#revision;
+    if (reservation.reserving) await reservation.reserving;
+    if (this.#revision !== revision) throw new OutdatedOrder();
     const { order, manifest, finish } = await files.codec.draft(files, this.#submission);
     const first = manifest && files.failed.size === 0 ? [await this.#storeManifest(manifest, limits)] : [];
     if (this.#revision !== revision || files.failed.size > 0) throw new OutdatedOrder();
@@ -208,7 +218,7 @@ export class Submitter implements InlineSubmitter {
     const beforeRetry = async (): Promise<void> => {
       if (channel.awaitsScan && this.#revision !== revision) throw new OutdatedOrder();
     };
-    const whole = { ...order, files: [...first, ...order.files] };
+    const whole = { ...order, ...reservation.inOrder, files: [...first, ...order.files] };
     return this.#accept(await placeOrder(channel, whole, this.#keyFor(order), signal, beforeRetry), revision, finish);
   }
 
@@ -225,6 +235,7 @@ export class Submitter implements InlineSubmitter {
       if (made.deleteUrl && !canWithdraw(this.parts.channel.endpoint)) await fetch(made.deleteUrl, { method: 'POST' });
       throw cancelled();
     }
+    this.parts.reservation.release();
     const transfer = finish ? await finish(made) : made;
     this.keysInDoubt.delete(this.#unanswered?.key ?? '');
     this.#unanswered = undefined;

@@ -4,19 +4,19 @@ import { Channel } from '../transport/channel.js';
 import { serverHas, type Endpoint } from '../transport/endpoint.js';
 import { neverAborted } from '../transport/request.js';
 
-/** Outside a page, where waiting for the server would keep the process from ending. */
-const TRIES = 3;
+/** A page keeps trying for as long as it is open. Elsewhere, waiting for the server would keep the process from ending. */
+export const triesAfterCancel = ({ platform }: Endpoint): number => (platform.page ? Infinity : 3);
 
 /** What a guest has delivered stays. */
 export function canWithdraw(endpoint: Endpoint): boolean {
   return serverHas(endpoint, 'orderLookup') && !endpoint.tokens.options.request;
 }
 
-/** Undefined if none of the keys had made a transfer. A page keeps trying for as long as it is open. */
+/** Undefined if none of the keys had made a transfer. */
 export async function withdrawOrders(endpoint: Endpoint, keys: Iterable<string>): Promise<Withdrawal | undefined> {
   if (!canWithdraw(endpoint)) return undefined;
   const channel = new Channel(endpoint);
-  const tries = endpoint.platform.page ? Infinity : TRIES;
+  const tries = triesAfterCancel(endpoint);
   const withdraw = (key: string): Promise<Withdrawal | undefined> =>
     channel.call<Withdrawal>({ route: 'order/withdraw', json: { key } }, neverAborted(), tries).catch(() => undefined);
   const found = (await Promise.all(Array.from(keys, withdraw))).filter((answer) => answer !== undefined);

@@ -33,6 +33,7 @@ const ANSWER_KEYS: Partial<Record<string, string>> = {
   checkFiles: 'files',
   files: 'files',
   listParts: 'partId',
+  earlyLinks: 'pageUrl',
   transfers: 'id',
   transfersFromList: 'id',
   'order/withdraw': 'mailedTo',

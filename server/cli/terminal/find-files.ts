@@ -9,6 +9,8 @@ interface FoundFile {
   blob: Blob;
   /** Its path in the transfer. */
   path: string;
+  /** Where it was found. */
+  source: string;
   executable: boolean;
 }
 
@@ -40,6 +42,7 @@ export async function findFiles(paths: string[], notice: (text: string) => void)
     found.files.push({
       blob: await openFile(location).catch(cannotRead(source)),
       path,
+      source: resolve(source),
       executable: Boolean(mode & constants.S_IXUSR),
     });
     if (!isUtf8(bytesOf(rawPath))) notice(`A name that is not UTF-8 is sent as ${path}.`);

@@ -21,7 +21,7 @@ export async function sendWithEarlyLink(owner) {
     return owner.order(files);
   }
   await owner.order(files, async (order, headers) => {
-    const transfer = need(201, await owner.post('transfers', { ...order, earlyLink: key }, { headers }));
+    const transfer = need(201, await owner.post('transfers', { ...order, earlyLink: { key } }, { headers }));
     equal(pathOf(transfer.url), path, 'A transfer did not take its early link');
     // A cancel that comes too late must leave the transfer alone.
     if (dice.chance(0.3)) need(204, await owner.post('earlyLinks/cancel', { key }));

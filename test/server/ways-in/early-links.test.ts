@@ -20,7 +20,7 @@ const reserve = async (api, more) => need(201, await api.post('earlyLinks', { ke
 
 async function order(api, { options, headers, text = 'secret text' } = {}) {
   const files = [{ fileId: await api.store(text), path: 'secret-name.txt' }];
-  return api.post('transfers', { files, options, earlyLink: 'k' }, headers);
+  return api.post('transfers', { files, options, earlyLink: { key: 'k' } }, headers);
 }
 
 test('it gives only its progress until its transfer takes it, with the password from the first moment', async () => {
@@ -62,7 +62,7 @@ test('a refused order leaves it reserved, and a repeated one gives it again', as
   const { url } = await reserve(api);
   need(400, await order(api, { options: { keepDays: 1e6 } }));
   need(503, await call(url));
-  const json = { files: [{ fileId: await api.store('a'), path: 'a.txt' }], earlyLink: 'k' };
+  const json = { files: [{ fileId: await api.store('a'), path: 'a.txt' }], earlyLink: { key: 'k' } };
   const repeat = async () => need(201, await api.post('transfers', json, { 'idempotency-key': 'once' })).url;
   expect([await repeat(), await repeat()]).toEqual([url, url]);
 });
@@ -71,6 +71,9 @@ test('a cancel, or another encryption key, ends it for good', async () => {
   const api = new Api(server.url);
   const first = await reserve(api, { keyDigest: 'a' });
   const second = await reserve(api, { keyDigest: 'b' });
+  // Files that its key would not open.
+  expect(need(201, await order(api)).url).not.toBe(second.url);
+  need(503, await call(second.url));
   need(204, await api.post('earlyLinks/cancel', { key: 'k' }));
   need(201, await order(api));
   for (const { url } of [first, second]) expect(need(410, await call(url)).reason).toBe('unfinished');

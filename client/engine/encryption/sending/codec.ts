@@ -122,7 +122,7 @@ export class EncryptingCodec implements Codec {
       order: { ...forServer, files: ordered },
       manifest: { blob, name: entryNameAt(MANIFEST_POSITION) },
       finish: async (transfer) => {
-        // Before anyone sees the key: the same files, sent again, must get another.
+        // Before the caller gets the link: the same files, sent again, must get another.
         await journal.erase();
         this.#sealedManifest = undefined;
         return asSenderSees(transfer, files, journal.key.identity);
@@ -130,15 +130,22 @@ export class EncryptingCodec implements Codec {
     };
   }
 
+  async secretOfLink(linkKey: string): Promise<{ keyDigest: string; fragment: string }> {
+    const journal = await this.#openJournal(linkKey);
+    await journal.bindTo(linkKey);
+    return { keyDigest: await digestOfKey(journal.key.recipient), fragment: fragmentOf(journal.key.identity) };
+  }
+
   async cancel(): Promise<void> {
     await (await this.#journal)?.erase();
   }
 
-  #openJournal(): Promise<Journal> {
+  #openJournal(linkKey?: string): Promise<Journal> {
     return (this.#journal ??= Journal.open({
       store: this.options.journals || undefined,
       server: this.endpoint.server,
       to: this.options.to,
+      linkKey,
       files: [...this.#lookups].flatMap(([{ state }, { journalKey }]) => (state === 'removed' ? [] : journalKey)),
     }));
   }
@@ -154,11 +161,13 @@ export class EncryptingCodec implements Codec {
   }
 }
 
+const fragmentOf = (identity: string | undefined): string => (identity ? `#${identity}` : '');
+
 /** Puts the key into the link, and the real paths and sizes into the list. MD5s and URLs stay those of the ciphertext. */
 function asSenderSees(transfer: Transfer, files: ManifestFile[], identity: string | undefined): Transfer {
   return {
     ...transfer,
-    ...(identity && transfer.pageUrl && { pageUrl: `${transfer.pageUrl}#${identity}` }),
+    ...(transfer.pageUrl && { pageUrl: transfer.pageUrl + fragmentOf(identity) }),
     size: totalSize(files),
     files: transfer.files.slice(1).map((sealed, index) => {
       const { path, size } = files[index] ?? sealed;

@@ -23,6 +23,7 @@ export interface TransferKey {
 type Line =
   | [kind: 'key', version: number, scope: string, key: TransferKey]
   | [kind: 'used', time: number]
+  | [kind: 'link', linkKey: string]
   | [kind: 'file', id: string, fingerprint: string, preamble: string, payloadKey: string]
   | [kind: 'block', fileId: string, number: number, digest: string];
 
@@ -36,6 +37,8 @@ interface Contents {
   scope: string;
   key: TransferKey;
   usedAt: number;
+  /** Set once the key may have been given out in an early link. It then serves no other link. */
+  linkKey?: string;
   byId: Map<string, FileRecord>;
   /** The latest record of each file. */
   byFingerprint: Map<string, FileRecord>;
@@ -53,6 +56,8 @@ function parse(text: string): Contents {
   for (const line of lines.slice(0, -1)) {
     if (line?.[0] === 'used') {
       contents.usedAt = line[1];
+    } else if (line?.[0] === 'link') {
+      contents.linkKey = line[1];
     } else if (line?.[0] === 'file') {
       const [, id, fingerprint, preamble, payloadKey] = line;
       const record = { id, preamble: fromHex(preamble), payloadKey: fromHex(payloadKey), digests: new Map() };
@@ -94,6 +99,8 @@ export interface JournalRequest {
   to: string | undefined;
   /** The fingerprints, or the ids of records, by which an earlier journal is recognised. */
   files: readonly string[];
+  /** The key of the batch's early link, whose journal comes before any other. */
+  linkKey?: string | undefined;
 }
 
 /** Without a store, or once that has failed, it lives in memory: the upload is as safe, and starts anew after a reload. */
@@ -108,11 +115,13 @@ export class Journal {
     this.#stored = stored;
   }
 
-  static async open({ store, server, to, files }: JournalRequest): Promise<Journal> {
+  static async open({ store, server, to, files, linkKey }: JournalRequest): Promise<Journal> {
     const scope = JSON.stringify([server, to]);
     const fits = ({ byId, byFingerprint, ...contents }: Contents): boolean =>
-      contents.scope === scope && files.some((file) => byId.has(file) || byFingerprint.has(file));
-    const earlier = store && (await findEarlier(store, fits));
+      contents.scope === scope && !contents.linkKey && files.some((file) => byId.has(file) || byFingerprint.has(file));
+    const isOfLink = (contents: Contents): boolean => contents.scope === scope && contents.linkKey === linkKey;
+    const ofLink = store && linkKey ? await findEarlier(store, isOfLink) : undefined;
+    const earlier = ofLink ?? (store && (await findEarlier(store, fits)));
     const key = earlier?.[0].key ?? (to === undefined ? await newKeyPair() : { recipient: to });
     const journal = earlier
       ? new Journal(...earlier)
@@ -153,6 +162,13 @@ export class Journal {
     // Also for a known digest, which another caller may still be writing.
     await this.#flush();
     return digests.get(number) === digest;
+  }
+
+  /** To be awaited before the key is shown in an early link. */
+  async bindTo(linkKey: string): Promise<void> {
+    if (this.#contents.linkKey !== linkKey) this.#unwritten.push(['link', linkKey]);
+    this.#contents.linkKey = linkKey;
+    await this.#flush();
   }
 
   /** Removes the keys from storage, so that no other transfer can come to use them. */

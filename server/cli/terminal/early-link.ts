@@ -1,0 +1,47 @@
+// `softdrop send --early-link`: the link is printed first, and the same command gives the same link until it has its files.
+import { randomUUID } from 'node:crypto';
+import { UploadError, type Batch, type Client, type EarlyLink } from '../../../client/engine/index.js';
+import { ERRORS, type ErrorCode } from '../../../shared/errors.js';
+import type { TransferOptions } from '../../../shared/wire.js';
+import { fingerprint } from '../../support/ids.js';
+import type { Found } from './find-files.js';
+
+/**
+ * A link that was given out must not get other files, nor be less protected than its sender thought. So the key stands
+ * for all that the command sends.
+ */
+export function keyOfCommand({ files, emptyFolders }: Found, options: TransferOptions, more: unknown): string {
+  const listing = files.map(({ blob, path, source }) => [source, path, blob.size, (blob as File).lastModified]);
+  // Without the password's text, which could be guessed from so fast a hash.
+  const terms = { ...options, password: options.password !== undefined };
+  return fingerprint(JSON.stringify([listing, emptyFolders, terms, more]));
+}
+
+/** Whether the same command would fail again, or would no longer find the same files. */
+function isFinal(error: unknown): boolean {
+  if (!(error instanceof UploadError)) return false;
+  const kind = ERRORS[error.code as ErrorCode] as { status: number; passes?: boolean } | undefined;
+  return error.code === 'source_changed' || (!!kind && !kind.passes && kind.status !== 401);
+}
+
+interface Sending {
+  client: Client;
+  batch: Batch;
+  /** Undefined if the upload cannot be resumed. */
+  key: string | undefined;
+  simple: boolean | undefined;
+  /** Gets undefined if the server gives no link yet. */
+  show: (link: EarlyLink | undefined) => void;
+}
+
+/** Runs `send` with the batch's link reserved. If no later run can finish the upload, its recipients are not left waiting. */
+export async function withEarlyLink<Result>(sending: Sending, send: () => Promise<Result>): Promise<Result> {
+  const { client, batch, simple, show, key = randomUUID() } = sending;
+  void batch.reserveLink({ key, simple }).then(show);
+  try {
+    return await send();
+  } catch (error) {
+    if (batch.earlyLink && (!sending.key || isFinal(error))) await client.cancelEarlyLink(key);
+    throw error;
+  }
+}
