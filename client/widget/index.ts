@@ -5,6 +5,7 @@ import type { SoftDropEventMap } from './types.js';
 export { SoftDropElement };
 export type {
   BatchFile,
+  EarlyLink,
   Field,
   FileState,
   Progress,

@@ -1,7 +1,7 @@
 // What a page can set on <soft-drop>: attributes with the properties that mirror them, and properties alone.
 import { keyInRequest } from '../../shared/encrypted.js';
 import { parseRequestToken } from '../../shared/request-token.js';
-import type { ClientOptions, Transfer, TransferOptions } from '../engine/index.js';
+import type { ClientOptions, EarlyLink, Transfer, TransferOptions } from '../engine/index.js';
 import type { Strings } from './text/locales/en.js';
 import { OPTION_NAMES } from './options/names.js';
 import type { Fields, Lazy, SoftDropErrorCode, Validator } from './types.js';
@@ -31,6 +31,7 @@ const FLAGS = [
   'encrypt',
   'noZone',
   'keepAwake',
+  'earlyLink',
   'required',
   'disabled',
   'noFolders',
@@ -38,7 +39,7 @@ const FLAGS = [
   'noLocation',
   'allowPageDrop',
 ] as const;
-const PROPERTIES_ONLY = ['token', 'headers', 'fields', 'validate'] as const;
+const PROPERTIES_ONLY = ['token', 'headers', 'fields', 'validate', 'earlyLinkKey'] as const;
 /** Properties that take objects. React before version 19 sets them as attributes, which is reported as a mistake. */
 export const OBJECTS = ['headers', 'fields', 'options', 'strings'] as const;
 
@@ -98,6 +99,8 @@ export abstract class Settings extends Base {
   declare noZone: boolean;
   /** Keeps the device's screen on while bytes travel. */
   declare keepAwake: boolean;
+  /** Gives the link when it is asked for, before the upload ends. Not in a form. */
+  declare earlyLink: boolean;
   declare required: boolean;
   declare disabled: boolean;
   /** Hides the folder picker. */
@@ -115,6 +118,11 @@ export abstract class Settings extends Base {
   declare headers: Record<string, string> | undefined;
   /** Written into the transfer, after a form's own. Read when the transfer is made. */
   declare fields: Lazy<Fields | undefined>;
+  /**
+   * For a page that keeps drafts itself: its own name for the early link of this widget's upload. The link is then
+   * reserved as soon as there are files, and the page shows and ends it.
+   */
+  declare earlyLinkKey: string | undefined;
   abstract value: string;
   abstract options: Lazy<TransferOptions | undefined>;
   abstract strings: Partial<Strings> | undefined;
@@ -154,9 +162,9 @@ for (const property of FLAGS) mirrorAttribute(property, 'hasAttribute');
 for (const property of PROPERTIES_ONLY) defineAccessor(property);
 
 /** The link that the widget gives out for a transfer. The receipt of a file request has only an id. */
-export function sharedLink({ share }: Settings, transfer: Transfer | undefined): string {
+export function sharedLink({ share }: Settings, transfer: (EarlyLink & Partial<Transfer>) | undefined): string {
   if (!transfer) return '';
-  if (!transfer.url) return transfer.id;
+  if (!transfer.url) return transfer.id ?? '';
   return share === 'page' || transfer.encrypted ? transfer.pageUrl : transfer.url;
 }
 

@@ -1,4 +1,12 @@
-import type { BatchFile, Field, Progress, Transfer, TransferOptions, UploadErrorCode } from '../engine/index.js';
+import type {
+  BatchFile,
+  EarlyLink,
+  Field,
+  Progress,
+  Transfer,
+  TransferOptions,
+  UploadErrorCode,
+} from '../engine/index.js';
 import type { Restrictions } from '../engine/restore/protection.js';
 
 /** A value, or a function that gives it when it is needed. */
@@ -58,6 +66,8 @@ interface SoftDropDetails {
   filestart: { file: BatchFile };
   fileprogress: { file: BatchFile };
   filesuccess: { file: BatchFile };
+  /** With `early-link`: the link that `complete` will bring. A server that cannot tell it earlier gives it at the end. */
+  link: EarlyLink;
   /** With the attribute `request` this is a `Receipt`, which has no links. */
   complete: Transfer;
   error: SoftDropError;

@@ -202,7 +202,7 @@ export function homePage(offer: Offer, attempt?: Attempt): Page {
     current: 'home',
     scripts: ['softdrop.js', 'pages/home.js'],
     styles: ['pages/home.css'],
-    texts: ['encryption', 'home', 'myFiles'],
+    texts: ['earlyLink', 'encryption', 'home', 'myFiles'],
     body: (root, t) => html`
       <h1 class="hero">${t.say('home.heading')}</h1>
       <p class="quiet lead needs-script">${t.say('home.lead')}</p>

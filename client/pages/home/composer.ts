@@ -36,7 +36,9 @@ export class Composer {
     const drafts = [...own, ...orphans];
     // Before anything is drawn, since a draft that was sent must not come back as unsent.
     const outcomes = await Promise.all(
-      drafts.map(async ({ order }) => (order ? outcomeOf(order).catch(() => undefined) : {})),
+      drafts.map(async ({ order, earlyLink }) =>
+        order ? outcomeOf(order, earlyLink?.pageUrl).catch(() => undefined) : {},
+      ),
     );
     const isUnsent = (outcome: Outcome | undefined): boolean => !!outcome && !outcome.transfer && !outcome.withdrawal;
     const { resumed, fresh, picked } = takeOverForm(this.form, isUnsent(outcomes[0]) ? own[0] : undefined);
@@ -86,6 +88,11 @@ export class Composer {
     this.passToken(sending);
     widget.headers = accountHeader;
     widget.addEventListener('softdrop:complete', ({ detail }) => this.finish(sending, detail));
+    widget.addEventListener('softdrop:link', ({ detail }) => {
+      if (!sending.order) return;
+      sending.link.show(detail.pageUrl);
+      this.save();
+    });
     // After a cancel the widget asks the server too, and only the first to ask is told of the mails.
     widget.addEventListener('softdrop:withdraw', ({ detail }) => {
       sending.withdrawal = detail;
@@ -193,7 +200,7 @@ export class Composer {
     sending.phase = 'checking';
     this.showInList(sending, problem);
     try {
-      const outcome = await outcomeOf(sending.order);
+      const outcome = await outcomeOf(sending.order, sending.link.pageUrl);
       if (this.cards.has(sending)) this.settle(sending, outcome);
     } catch (error) {
       if (this.cards.has(sending)) this.showInList(sending, messageOf(error));
@@ -212,7 +219,8 @@ export class Composer {
 
   private async lookAgain(sending: Sending): Promise<void> {
     const isInDoubt = (): boolean => sending.phase === 'unsent' && !!sending.order;
-    const outcome = isInDoubt() && sending.order && (await outcomeOf(sending.order).catch(() => undefined));
+    const outcome =
+      isInDoubt() && sending.order && (await outcomeOf(sending.order, sending.link.pageUrl).catch(() => undefined));
     if (outcome && (outcome.transfer ?? outcome.withdrawal) && isInDoubt()) this.settle(sending, outcome);
   }
 
@@ -220,7 +228,12 @@ export class Composer {
     if (sending === this.current) this.showBlankForm();
     const card = this.cards.get(sending) ?? this.addCard();
     this.cards.delete(sending);
-    new ResultCard(saveResult(sending, transfer), card, { password: sending.values.password }).show();
+    const origin = {
+      password: sending.values.password,
+      linkHasChanged: sending.link.hasShownOtherThan(transfer.pageUrl),
+    };
+    new ResultCard(saveResult(sending, transfer), card, origin).show();
+    if (origin.linkHasChanged) sending.endLink();
     sending.end();
     this.save();
   }
@@ -242,6 +255,7 @@ export class Composer {
     const card = this.cards.get(sending);
     this.cards.delete(sending);
     sending.widget.reset();
+    sending.endLink();
     sending.end();
     card?.remove();
     this.save();

@@ -12,6 +12,18 @@ export interface Order {
   cancelled?: boolean;
 }
 
+/** What a draft knows of the link that it shows before its files have arrived. */
+export interface EarlyLinkDraft {
+  /** What it is reserved under. Undefined before Send, and once it has been ended. */
+  key?: string | undefined;
+  /** The last one that was shown. */
+  pageUrl?: string;
+  /** Whether another was shown before that. */
+  hasChanged?: boolean;
+  /** The files' names at Send. The server does not know those of encrypted ones. */
+  filesName?: string;
+}
+
 export interface Draft {
   id: string;
   /** Without the password. */
@@ -19,6 +31,7 @@ export interface Draft {
   hadPassword: boolean;
   hasFiles: boolean;
   order?: Order | undefined;
+  earlyLink?: EarlyLinkDraft;
 }
 
 interface SavedDraft extends Draft {
@@ -76,9 +89,7 @@ export function newDraftId(): string {
   return id;
 }
 
-export function newOrder(): Order {
-  return { key: randomId() + randomId() };
-}
+export const newKey = (): string => randomId() + randomId();
 
 export function saveDraft(draft: Draft, { left = false } = {}): void {
   const values = { ...draft.values, password: undefined };

@@ -12,11 +12,13 @@ export interface Outcome {
 }
 
 /** Deletes what a cancelled order has made. Throws if the server cannot tell now. */
-export async function outcomeOf({ key, cancelled }: Order): Promise<Outcome> {
+export async function outcomeOf({ key, cancelled }: Order, earlyLink: string | undefined): Promise<Outcome> {
   try {
     const transfer = cancelled ? undefined : await call<Transfer>('GET', `order?key=${key}`);
-    // The key of an encrypted link came with the lost answer, so nobody could ever open this one.
     if (transfer && !transfer.encrypted) return { transfer };
+    // An encrypted link's key is only in its early link. Without that, nobody could ever open this one.
+    if (transfer && earlyLink?.startsWith(`${transfer.pageUrl}#`))
+      return { transfer: { ...transfer, pageUrl: earlyLink } };
     return { withdrawal: await call<Withdrawal>('POST', 'order/withdraw', { key }) };
   } catch (error) {
     if (error instanceof ApiError && error.problem?.code === 'transfer_not_found') return {};

@@ -35,6 +35,7 @@ export function showPending(card: Card, sending: Sending, actions: PendingAction
   const recipients = optionsOf(values).mailTo;
   widget.noZone = true;
   if (!card.widgetSlot.contains(widget)) card.widgetSlot.append(widget);
+  sending.link.showSending(phase !== 'unsent');
   card.show({
     state: phase,
     heading: t.say(`home.${phase}`),
@@ -43,6 +44,7 @@ export function showPending(card: Card, sending: Sending, actions: PendingAction
     body: [
       problem && make('p', { className: 'problem', role: 'alert' }, problem),
       withdrawalNote(sending),
+      !values.private && sending.link.element,
       recipients && make('p', {}, t.say('home.recipients', { addresses: t.list(recipients) })),
       accessList(sending.access),
     ],

@@ -11,6 +11,7 @@ import { phrase, t } from '../common/texts.js';
 import { isUsedUp } from '../common/transfers.js';
 import { mailLink } from '../my-files/dialogs.js';
 import { accessList, hideButton, plainButton, type Card } from './cards.js';
+import { linkChangedNote } from './draft-link.js';
 import { forgetResult, type Result } from './results.js';
 import { linkRow, passwordRow, qrCodeToggle, shareButtons } from './sharing.js';
 
@@ -32,6 +33,8 @@ interface Origin {
   restored?: boolean;
   /** As the sender typed it. It is never stored, so a reload loses it. */
   password?: string | undefined;
+  /** Another link was shown while the files travelled. */
+  linkHasChanged?: boolean;
 }
 
 export class ResultCard {
@@ -75,6 +78,7 @@ export class ResultCard {
       subtitle: `${t.isolate(name)} · ${t.isolate(t.size(size))}`,
       corner: [hideButton(() => this.hide())],
       body: [
+        this.origin.linkHasChanged && !access.private && linkChangedNote(),
         access.private ? privateNote() : linkRow(pageUrl),
         access.encrypted && !access.private && make('p', { className: 'quiet small' }, t.say('encryption.keepLink')),
         !!reused && make('p', { className: 'quiet small' }, t.say('home.reused', { size: t.size(reused) })),

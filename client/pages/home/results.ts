@@ -27,7 +27,7 @@ export function forgetResult(id: string): void {
 }
 
 /** `Photos, a.txt and 3 more files`. A folder goes by its name, as on the recipient's page, unless it has one file. */
-function describeFiles(paths: string[]): string {
+export function describeFiles(paths: string[]): string {
   const names = paths.map((path) => path.split('/').at(paths.length === 1 ? -1 : 0) ?? path);
   const shown = [...new Set(names)].slice(0, NAMES_SHOWN);
   const count = names.filter((name) => !shown.includes(name)).length;
@@ -37,7 +37,9 @@ function describeFiles(paths: string[]): string {
 
 export function saveResult(sending: Sending, transfer: Transfer): Result {
   const { id, pageUrl, deleteUrl, expiresAt, permanent, size, files, mail } = transfer;
-  const name = sending.values.title?.trim() || describeFiles(files.map(({ path }) => path));
+  // After a reload, an encrypted transfer comes from the server, with numbers for names.
+  const sealedName = transfer.encrypted && sending.widget.files.length === 0 && sending.link.saved.filesName;
+  const name = sending.values.title?.trim() || sealedName || describeFiles(files.map(({ path }) => path));
   const { reused } = sending.widget.progress;
   const result = { id, pageUrl, deleteUrl, expiresAt, permanent, size, name, mail, access: sending.access, reused };
   const identity = pageUrl.split('#')[1];

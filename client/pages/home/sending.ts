@@ -5,7 +5,9 @@ import { forgetUploadsOf } from '../../widget/features/restore/place.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { widgetStrings } from '../common/widget-strings.js';
-import { endDraft, newDraftId, newOrder, type Draft, type Order } from './drafts.js';
+import { DraftLink } from './draft-link.js';
+import { endDraft, newDraftId, newKey, type Draft, type Order } from './drafts.js';
+import { describeFiles } from './results.js';
 
 /** What carries over from one sending to the next, or is filled in from the start. */
 const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays', 'encrypt'];
@@ -14,6 +16,7 @@ const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays', 'encrypt'];
 export class Sending {
   readonly id: string;
   readonly widget: SoftDropElement;
+  readonly link: DraftLink;
   values: SendValues;
   /** It had a password before a reload, and the sender has not said to go without one. */
   passwordExpected: boolean;
@@ -26,7 +29,15 @@ export class Sending {
   /** A restored widget lists its files only after a moment. */
   private hadFiles: boolean;
 
-  constructor({ id = newDraftId(), values = {}, hadPassword = false, hasFiles = false, order }: Partial<Draft>) {
+  constructor({
+    id = newDraftId(),
+    values = {},
+    hadPassword = false,
+    hasFiles = false,
+    order,
+    earlyLink,
+  }: Partial<Draft>) {
+    this.link = new DraftLink(earlyLink);
     this.order = order;
     this.id = id;
     this.values = values;
@@ -37,10 +48,13 @@ export class Sending {
     // The widget keeps its unfinished upload under its id.
     this.widget.id = `sending-${id}`;
     this.widget.encrypt = !!values.encrypt;
+    this.widget.earlyLinkKey = earlyLink?.key;
     this.widget.strings = widgetStrings();
     // The form shows the earlier options itself, and lets the sender change them.
     this.widget.addEventListener('softdrop:restore', (event) => event.preventDefault());
     this.widget.addEventListener('softdrop:add', () => (this.hadFiles = false));
+    // Removing the last file is no cancel, so the link waits for the files that replace it.
+    this.widget.addEventListener('softdrop:cancel', () => this.endLink());
   }
 
   get hasFiles(): boolean {
@@ -49,7 +63,7 @@ export class Sending {
 
   get isBlank(): boolean {
     const filled = Object.entries(this.values).some(([name, value]) => value && !DEFAULT_FIELDS.includes(name));
-    return !filled && !this.hasFiles && !this.passwordExpected && !this.order;
+    return !filled && !this.hasFiles && !this.passwordExpected && !this.order && !this.link.pageUrl;
   }
 
   get access(): Access {
@@ -59,15 +73,19 @@ export class Sending {
 
   get draft(): Draft {
     const hadPassword = this.passwordExpected || !!this.values.password;
-    return { id: this.id, values: this.values, hadPassword, hasFiles: this.hasFiles, order: this.order };
+    const { id, values, hasFiles, order, link } = this;
+    return { id, values, hadPassword, hasFiles, order, earlyLink: link.saved };
   }
 
   /** Fixes the files and the options. The link is made as soon as the files have arrived. */
   send(): void {
     this.phase = 'sending';
-    this.order ??= newOrder();
+    this.order ??= { key: newKey() };
     this.withdrawal = undefined;
     this.passwordExpected = false;
+    const { saved } = this.link;
+    if (!this.values.private) this.widget.earlyLinkKey = saved.key ??= newKey();
+    saved.filesName = describeFiles(this.widget.files.map(({ path }) => path));
     void this.widget.upload({ ...submissionOf(this.values, t.language), idempotencyKey: this.order.key });
   }
 
@@ -80,12 +98,19 @@ export class Sending {
   /** Whatever the order has made is to be deleted, even after a reload. */
   cancelOrder(): void {
     if (this.order) this.order.cancelled = true;
+    this.endLink();
+  }
+
+  endLink(): void {
+    this.widget.earlyLinkKey = undefined;
+    this.link.end();
   }
 
   /** The server has said that the order has no transfer, or has none any more. */
   markUnsent(withdrawal: Withdrawal | undefined): void {
     this.phase = 'unsent';
     this.withdrawal ??= withdrawal;
+    if (withdrawal) this.endLink();
     if (withdrawal || this.order?.cancelled) this.order = undefined;
   }
 

@@ -5,10 +5,10 @@ import { mailtoOf } from '../common/mailto.js';
 import { t } from '../common/texts.js';
 import { plainButton } from './cards.js';
 
-export function linkRow(pageUrl: string): HTMLElement {
+export function linkRow(pageUrl: string, kind: 'link' | 'earlyLink' = 'link'): HTMLElement {
   // A new tab, because leaving this page would stop its other uploads.
   const link = make('a', { href: pageUrl, target: '_blank', dir: 'ltr' }, pageUrl);
-  link.dataset.link = '';
+  link.dataset[kind] = '';
   const copy = make('button', { type: 'button', className: 'button' }, t.say('home.copy'));
   copyOnClick(copy, pageUrl);
   return make('div', { className: 'link-row' }, link, copy);

@@ -1,6 +1,7 @@
 import type { FeatureFactory } from '../widget.js';
 import { attributeWarnings } from './attribute-warnings.js';
 import { dropTargets } from './drop-targets.js';
+import { earlyLink } from './early-link.js';
 import { fallback } from './fallback.js';
 import { FormHistory } from './form/history.js';
 import { FormField } from './form/index.js';
@@ -21,6 +22,8 @@ export const FEATURES: FeatureFactory[] = [
   (widget) => new PromptLinks(widget),
   (widget) => new FormField(widget),
   (widget) => new FormHistory(widget),
-  // Last, because it has to check the final options of a transfer.
+  // After all that amend a submission, because it has to check the final options of a transfer.
   (widget) => new Restore(widget),
+  // After that, which brings back the link of files that are chosen again.
+  earlyLink,
 ];

@@ -1,0 +1,55 @@
+// A sending's link from the press of Send until its files have arrived. It stays the same through Edit and reloads.
+import { make } from '../common/dom.js';
+import { call } from '../common/owner-api.js';
+import { t } from '../common/texts.js';
+import type { EarlyLinkDraft } from './drafts.js';
+import { linkRow } from './sharing.js';
+
+export const linkChangedNote = (): HTMLElement =>
+  make('p', { className: 'problem', role: 'alert' }, t.say('earlyLink.changed'));
+
+export class DraftLink {
+  /** Goes with its sending, between the form and the list. */
+  readonly element = make('div', { className: 'early-link', hidden: true });
+  private readonly notice = make('p', { role: 'status' });
+
+  constructor(readonly saved: EarlyLinkDraft = {}) {
+    this.draw();
+    this.showSending(false);
+  }
+
+  /** The link that is on show. */
+  get pageUrl(): string | undefined {
+    return this.saved.key && this.saved.pageUrl;
+  }
+
+  /** Whether the sender may have passed on a link that is not this one. */
+  hasShownOtherThan(pageUrl: string): boolean {
+    return !!this.saved.hasChanged || (this.saved.pageUrl ?? pageUrl) !== pageUrl;
+  }
+
+  show(pageUrl: string): void {
+    if (pageUrl === this.saved.pageUrl) return;
+    Object.assign(this.saved, { hasChanged: this.hasShownOtherThan(pageUrl), pageUrl });
+    this.draw();
+  }
+
+  showSending(isSending: boolean): void {
+    this.notice.textContent = t.say(isSending ? 'earlyLink.keepOpen' : 'earlyLink.stillValid');
+  }
+
+  /** Tells its recipients that nothing will come. If that is lost, the server ends the link once it has been idle. */
+  end(): void {
+    const { key } = this.saved;
+    if (key) call('POST', 'earlyLinks/cancel', { key }).catch(() => undefined);
+    this.saved.key = undefined;
+    this.draw();
+  }
+
+  private draw(): void {
+    const { pageUrl } = this;
+    this.element.hidden = !pageUrl;
+    const parts = pageUrl ? [linkRow(pageUrl, 'earlyLink'), this.notice] : [];
+    this.element.replaceChildren(...(pageUrl && this.saved.hasChanged ? [linkChangedNote()] : []), ...parts);
+  }
+}

@@ -1,0 +1,106 @@
+// For `early-link`: gives a transfer's link as soon as it is asked for, while its files still travel.
+import type { EarlyLink } from '../../engine/index.js';
+import type { ListedFile } from '../../engine/restore/records.js';
+import { randomId } from '../../engine/transport/identity.js';
+import { sharedLink } from '../settings.js';
+import type { PendingTransfer } from '../transfers/pending-transfer.js';
+import { h, line, viewsFor, write } from '../ui/dom.js';
+import { ShareRow } from '../ui/share-row.js';
+import type { Widget } from '../widget.js';
+import type { Feature } from './feature.js';
+
+/** Kept across a reload. Later versions read it. */
+interface Kept {
+  key: string;
+  /** Stands for the files that the link was last asked for with. */
+  files?: number;
+}
+
+interface Reservation {
+  key: string;
+  /** What the page was last told. */
+  announced?: string;
+  /** The files that an earlier visit gave the link out for, until this visit asks for it. */
+  earlierFiles?: number;
+  notedFiles?: ListedFile[];
+}
+
+/** The same for the same files in any order. */
+function checksumOf(files: ListedFile[]): number {
+  const hash = (text: string): number => [...text].reduce((sum, char) => (sum * 31 + char.charCodeAt(0)) | 0, 0);
+  return files.reduce((sum, [key]) => sum + hash(key), 0);
+}
+
+export function earlyLink(widget: Widget): Feature {
+  const { settings, queue } = widget;
+  const reservations = new WeakMap<PendingTransfer, Reservation>();
+  const views = new Map<PendingTransfer, { element: HTMLElement; note: HTMLElement; row: ShareRow }>();
+
+  /** A link that may be out already is reserved again at once. A new one waits until the files are committed. */
+  function reserve(pending: PendingTransfer): Reservation | undefined {
+    const kept = pending.keptData.earlyLink as Kept | undefined;
+    const isInUse = (key: string): boolean =>
+      queue.transfers.some((other) => !other.transfer && reservations.get(other)?.key === key);
+    const pagesKey = settings.earlyLinkKey;
+    const key =
+      [kept?.key, pagesKey].find((known) => known && !isInUse(known)) ??
+      (settings.earlyLink && !pending.isOpen && randomId());
+    if (!key || pending.transfer || pending.state === 'cancelled') return;
+    const options = pending.fixed?.options ?? settings.options;
+    const simple = typeof options === 'function' ? undefined : options?.simple;
+    void pending.batch.reserveLink({ key, simple, keepOnCancel: key === pagesKey });
+    const reservation = { key, earlierFiles: kept?.files };
+    reservations.set(pending, reservation);
+    return reservation;
+  }
+
+  /** Where a choice needs no press, other files must not slip into a link that was given out before a reload. */
+  function noteFiles(pending: PendingTransfer, reservation: Reservation): void {
+    const { listing } = pending.files;
+    if (pending.isOpen || reservation.notedFiles === listing || reservation.key === settings.earlyLinkKey) return;
+    const files = checksumOf(listing);
+    const { key, earlierFiles = files } = reservation;
+    reservation.earlierFiles = undefined;
+    if (earlierFiles !== files && !widget.intake.gathers && pending.reopen()) return;
+    reservation.notedFiles = listing;
+    pending.keptData.earlyLink = { key, files } satisfies Kept;
+  }
+
+  /** The finished transfer's link counts too, since the server may have given none before, or have lost it. */
+  function announce({ transfer, batch }: PendingTransfer, reservation: Reservation): void {
+    const { url, pageUrl }: Partial<EarlyLink> = transfer ?? batch.earlyLink ?? {};
+    if (!url || !pageUrl || pageUrl === reservation.announced) return;
+    reservation.announced = pageUrl;
+    // Deferred, because a listener may change the widget, which is in the middle of an update.
+    queueMicrotask(() => widget.emit('link', { url, pageUrl }));
+  }
+
+  return {
+    update() {
+      // A form's link is made anew whenever its fields change, so it has no address to promise.
+      for (const pending of widget.form ? [] : queue.transfers) {
+        const reservation = reservations.get(pending) ?? reserve(pending);
+        if (!reservation) continue;
+        noteFiles(pending, reservation);
+        announce(pending, reservation);
+      }
+    },
+    forgotten(keptData) {
+      const kept = keptData.earlyLink as Kept | undefined;
+      if (kept) void widget.createClient().cancelEarlyLink(kept.key);
+    },
+    render() {
+      const shown = settings.earlyLink ? queue.transfers.filter(({ batch }) => batch.earlyLink) : [];
+      viewsFor(views, shown, ({ batch }) => {
+        const url = sharedLink(settings, { ...(batch.earlyLink as EarlyLink), encrypted: batch.encrypted });
+        const [note, row] = [h('p', 'note'), new ShareRow('early-link', url, widget)];
+        return { note, row, element: h('div', 'early', {}, row.element, note) };
+      });
+      return [...views].reverse().map(([{ batch }, { element, note, row }]) => {
+        row.update();
+        write(note, line(queue.transfers.length > 1 && batch.files[0]?.path, widget.words.say('earlyLink')));
+        return element;
+      });
+    },
+  };
+}
