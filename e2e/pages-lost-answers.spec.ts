@@ -92,8 +92,18 @@ test('a cancel that could not reach the server is carried out after a reload', a
   need(410, await call(made.url));
 });
 
+test('an encrypted link keeps the key that was shown at Send', async ({ page, serve }) => {
+  const made = await sendAndLose(page, (await serve()).url, { encrypt: true });
+  const early = await page.locator('a[data-early-link]').getAttribute('href');
+  expect(early).toContain(`${made.pageUrl}#AGE-`);
+  await page.reload();
+  await expect(page.locator('a[data-link]')).toHaveAttribute('href', early);
+  await expect(cards(page)).toContainText('a.txt');
+});
+
 test('an encrypted link whose key came with the lost answer is deleted, and not shown', async ({ page, serve }) => {
   const { url } = await serve();
+  await page.route('**/api/v1/earlyLinks', (route) => route.fulfill({ status: 404 }));
   await sendAndLose(page, url, { encrypt: true });
   await page.reload();
   await expect(cards(page)).toContainText(/Not sent.*is now deleted/);

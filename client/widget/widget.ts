@@ -107,6 +107,10 @@ export class Widget {
     throw new Error(problem ? this.words.explain(problem) : this.words.say('cancelled'));
   }
 
+  forgotten(keptData: PendingTransfer['keptData']): void {
+    for (const feature of this.#features) feature.forgotten?.(keptData);
+  }
+
   emitErrors(faults: Fault[]): void {
     for (const fault of faults) {
       // The visitor is asked to sign in. The server's own sentence is for the page's author.

@@ -16,7 +16,7 @@ export function user(files = {}, env = {}) {
     onTestFinished(() => void child.kill());
     const output = { stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
-    return { child, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
+    return { child, output, ended: once(child, 'close').then(([code]) => ({ code, ...output })) };
   }
   return {
     cwd,

@@ -5,8 +5,17 @@ import { t } from '../common/texts.js';
 import type { EarlyLinkDraft } from './drafts.js';
 import { linkRow } from './sharing.js';
 
+const CANCEL = { tries: 30, everyMs: 10_000 };
+
 export const linkChangedNote = (): HTMLElement =>
   make('p', { className: 'problem', role: 'alert' }, t.say('earlyLink.changed'));
+
+/** If no try gets through, the server ends the link once it has been idle. */
+function cancelOnServer(key: string, triesLeft = CANCEL.tries): void {
+  call('POST', 'earlyLinks/cancel', { key }).catch(() => {
+    if (triesLeft > 1) setTimeout(() => cancelOnServer(key, triesLeft - 1), CANCEL.everyMs);
+  });
+}
 
 export class DraftLink {
   /** Goes with its sending, between the form and the list. */
@@ -38,10 +47,10 @@ export class DraftLink {
     this.notice.textContent = t.say(isSending ? 'earlyLink.keepOpen' : 'earlyLink.stillValid');
   }
 
-  /** Tells its recipients that nothing will come. If that is lost, the server ends the link once it has been idle. */
+  /** Tells its recipients that nothing will come. */
   end(): void {
     const { key } = this.saved;
-    if (key) call('POST', 'earlyLinks/cancel', { key }).catch(() => undefined);
+    if (key) cancelOnServer(key);
     this.saved.key = undefined;
     this.draw();
   }

@@ -15,6 +15,8 @@ export interface Feature {
   render?(): HTMLElement[];
   /** Changes the fields and options of a transfer that is about to be made. A rejection is shown as `page_error`. */
   amendSubmission?(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission>;
+  /** The visitor has dismissed an upload of an earlier visit, which had kept this. */
+  forgotten?(keptData: PendingTransfer['keptData']): void;
   /** Its part in the element's `makeLinks`. Gives false if a file is left without a link. */
   makeLinks?(): Promise<boolean>;
   /** Whether it is keeping a form's submit waiting for links. */

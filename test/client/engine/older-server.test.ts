@@ -41,6 +41,7 @@ test('a server whose limits name no features is sent nothing that version 0.1 wo
   const batch = batchOf(relay.url, {});
   for (const [path, bytes] of Object.entries(files)) batch.add(new File([bytes], path), path, { executable: true });
   batch.addFolder('empty');
+  expect(await batch.reserveLink()).toBeUndefined();
   await expectDelivery(await batch.submit(), files);
 
   const headers = gateway.seen.flatMap((seen) =>

@@ -204,7 +204,10 @@ export class Offers {
         if (!this.#watching?.aborted) void widget.intake.add(choice);
       },
       pick: (folder) => (folder ? zone.folderInput : zone.fileInput).click(),
-      forget: () => void this.#uploads.dismiss(upload),
+      forget: () => {
+        widget.forgotten(dataOf(upload.record).keptData ?? {});
+        void this.#uploads.dismiss(upload);
+      },
       redraw: () => widget.redraw(),
     });
   }
