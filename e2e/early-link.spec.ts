@@ -9,6 +9,8 @@ import { button, expect, link, original, part, pick, record, test } from './supp
 
 /** Too large to be copied. */
 const data = randomData(24 * MiB);
+/** Small enough to be saved without a dialog. */
+const film = data.subarray(0, 12 * MiB);
 const earlyOn = (page) => page.locator('a[data-early-link]');
 const statusOf = async (url) => (await call(url)).status;
 
@@ -25,7 +27,7 @@ for (const encrypt of [false, true]) {
     const relay = await slowly(server);
     await page.goto(relay.url);
     if (encrypt) await fill(page, { encrypt });
-    await pick(page, save('film.bin', data));
+    await pick(page, save('film.bin', film));
     await send(page);
     const early = await earlyOn(page).getAttribute('href');
     await expect(cards(page)).toContainText('Keep this tab open');
@@ -55,7 +57,7 @@ for (const encrypt of [false, true]) {
 
     await expect(recipient.getByRole('heading', { name: 'Holiday' })).toBeVisible({ timeout: 30_000 });
     const download = () => recipient.locator('main .button').filter({ hasText: 'Download' }).first().click();
-    expect(md5((await saved(recipient, download)).bytes)).toBe(md5(data));
+    expect(md5((await saved(recipient, download)).bytes)).toBe(md5(film));
   });
 }
 
@@ -130,6 +132,6 @@ test('after a reload other files get into it only by a press, and forgetting the
   await expect(button(page, 'Upload')).toBeVisible();
   await expect(part(page, 'early-link')).toHaveAttribute('href', url);
   await leave();
-  await part(page, 'dismiss').click();
+  await button(page, 'Dismiss').click();
   await expect.poll(() => statusOf(url)).toBe(410);
 });
