@@ -4,6 +4,7 @@ import { make, type Child } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { accessList, hideButton, plainButton, type Card } from './cards.js';
 import type { Sending } from './sending.js';
+import { passwordRow } from './sharing.js';
 
 export interface PendingActions {
   edit: () => void;
@@ -32,7 +33,7 @@ function buttonsOf({ phase }: Sending, { edit, discard }: PendingActions): Node[
 /** `problem` is shown until the card is drawn again. */
 export function showPending(card: Card, sending: Sending, actions: PendingActions, problem?: string): void {
   const { widget, phase, values } = sending;
-  const recipients = optionsOf(values).mailTo;
+  const { mailTo: recipients, password } = optionsOf(values);
   widget.noZone = true;
   if (!card.widgetSlot.contains(widget)) card.widgetSlot.append(widget);
   sending.link.showSending(phase !== 'unsent');
@@ -45,6 +46,8 @@ export function showPending(card: Card, sending: Sending, actions: PendingAction
       problem && make('p', { className: 'problem', role: 'alert' }, problem),
       withdrawalNote(sending),
       !values.private && sending.link.element,
+      // It has to be passed on with the link.
+      phase === 'sending' && password && passwordRow(password),
       recipients && make('p', {}, t.say('home.recipients', { addresses: t.list(recipients) })),
       accessList(sending.access),
     ],
