@@ -4,7 +4,7 @@ import { rowCounts } from '../test/support/data-directory.js';
 import { eventually, md5, MiB, randomData, sleep } from '../test/support/data.js';
 import { startGateway, startNginx } from '../test/support/gateway.js';
 import { startRelay } from '../test/support/relay.js';
-import { test as base, expect, link, original, pick, record } from './support/widget.js';
+import { test as base, expect, link, original, pick, record, askForOptionsLast } from './support/widget.js';
 
 const data = randomData(24 * MiB + 17);
 
@@ -110,6 +110,7 @@ test('429 and 503 are obeyed, and a 502 that the page may not read is no refusal
     const status = gateway.requestsTo(route).length === 1 && faults[route];
     return status && answer(status, { ...readable, 'retry-after': '1' });
   };
+  await askForOptionsLast(page);
   await pick(page, save('survey.bin', data));
   await expectData(page);
   for (const route of Object.keys(faults)) {
@@ -156,7 +157,7 @@ test('a token that expires mid-upload is renewed', async ({ page, serve, through
   await pick(page, save('survey.bin', data));
   await expectData(page);
   expect(gateway.requestsTo('checkChunk')[0].headers.authorization).toBe(`Bearer ${first}`);
-  expect(gateway.requestsTo('transfers')[0].headers.authorization).toBe(`Bearer ${second}`);
+  expect(gateway.requestsTo('mergeChunks').at(-1).headers.authorization).toBe(`Bearer ${second}`);
 });
 
 test('a site that is not allowed is told so, and does not wait', async ({ page, serve, embed, save }) => {

@@ -1,7 +1,7 @@
 // Waits that the visitor is told the cause of.
 import { MiB, randomData } from '../test/support/data.js';
 import { startGateway } from '../test/support/gateway.js';
-import { expect, link, original, part, pick, test } from './support/widget.js';
+import { expect, link, original, part, pick, test, askForOptionsLast } from './support/widget.js';
 
 const HTML = { 'content-type': 'text/html' };
 const WIDGET = '<!doctype html><script type="module" src="softdrop.js"></script><soft-drop></soft-drop>';
@@ -53,6 +53,7 @@ test('a wait for a rate limit shows its cause, and an outage shows none', async 
   );
   atEnd(gateway.close);
   await embed(gateway.url);
+  await askForOptionsLast(page);
   await pick(page, save('a.txt', 'text'));
   await expect(page.getByText(problem.detail)).toBeVisible();
   reply = [503, cors];

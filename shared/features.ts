@@ -16,6 +16,8 @@ export const FEATURES = [
   'listParts',
   /** `GET order` and `POST order/withdraw` find a transfer by its Idempotency-Key. */
   'orderLookup',
+  /** Nothing outside the service hears of a transfer or holds it up, so one may be ordered on a guess and withdrawn. */
+  'advanceOrders',
   /** Chunks may be sent in parts, with `Softdrop-Offset`, and what arrives of such a request is kept. */
   'partialChunks',
   /** `earlyLinks` reserves an address, which an order takes with `earlyLink`. Not for guests. */

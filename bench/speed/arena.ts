@@ -81,8 +81,7 @@ export class Arena {
     arena.peerFolder = join(folder, 'peers');
     arena.keyFile = join(folder, 'key.txt');
     mkdirSync(arena.peerFolder);
-    arena.peerProcess = fork('bench/speed/peer-server.js', [arena.peerFolder]);
-    [arena.peers] = await once(arena.peerProcess, 'message');
+    await arena.startPeers();
     arena.certificate = makeCertificate(folder);
     arena.site = await startSite();
     arena.browser = await chromium.launch(chromiumOptions());
@@ -90,10 +89,20 @@ export class Arena {
     return arena;
   }
 
-  /** So that the peak of its memory belongs to one kind of work. */
-  async restartServer() {
-    await this.server.stop('SIGTERM');
-    await this.server.start();
+  async startPeers() {
+    this.peerProcess = fork('bench/speed/peer-server.js', [this.peerFolder]);
+    [this.peers] = await once(this.peerProcess, 'message');
+  }
+
+  /** Starts a contender's server anew, so that its next upload is its first. */
+  async restartServer(name = 'Softdrop') {
+    if (CONTENDERS[name].ours) {
+      await this.server.stop('SIGTERM');
+      await this.server.start();
+    } else {
+      this.peerProcess.kill();
+      await this.startPeers();
+    }
   }
 
   /**

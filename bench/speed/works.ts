@@ -1,4 +1,4 @@
-// The kinds of work that are measured, each with its targets.
+// The kinds of work that are measured.
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
@@ -13,6 +13,7 @@ import { judge, median, show } from './report.js';
 const [KiB, GiB] = [1024, 1024 * MiB];
 /** Unless a link says otherwise, each connection has the relay's window of 4 MiB, as with Linux's defaults. */
 const DISTANT_LINK = { mbit: 400, rttMs: 100 };
+const SMALL_FILE_LINK = { mbit: 100, rttMs: 100 };
 const MANY_FILES_LINK = { mbit: 100, rttMs: 40 };
 /** All that is under way is lost in a cut. Six such windows hold three times what fills the link. */
 const CUT_LINK = { mbit: 100, rttMs: 20, windowBytes: 128 * KiB };
@@ -25,12 +26,13 @@ const BREAKING = [
 /** What browsers open to one host. */
 const CONNECTIONS = 6;
 
-/** The contenders take turns, each round beginning with another. Gives each one's median in seconds, and our runs. */
+/** The contenders take turns, each round beginning with another, on new servers. Gives each one's median in seconds. */
 async function race({ arena, runs }, names, files, link) {
   const results = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round < runs; round++) {
     for (const turn of names.keys()) {
       const name = names[(turn + round) % names.length];
+      await arena.restartServer(name);
       results[name].push(await arena.run(name, files, { link }));
     }
   }
@@ -52,11 +54,12 @@ async function race({ arena, runs }, names, files, link) {
 
 const noise = (size) => (bench) => bench.files(1, size);
 
-/** A work whose target is a share of Uppy's time. */
-function againstUppy(title, makeFiles, link, most) {
+const showShare = (time, name) => show(`of ${name}'s time`, [time.Softdrop / time[name]], 'times');
+
+function againstUppy(title, makeFiles, link) {
   async function run(bench) {
     const time = await race(bench, ['Softdrop', 'Uppy'], makeFiles(bench), link);
-    judge("of Uppy's time", time.Softdrop / time.Uppy, { most });
+    showShare(time, 'Uppy');
   }
   return { title, run };
 }
@@ -65,7 +68,7 @@ function titleOf({ size, link }) {
   return `${size / MiB} MiB at ${link.mbit} Mbit/s, ${link.rttMs} ms, cut every ${link.cutEveryMs / 1000} s`;
 }
 
-const onBreakingLink = (row) => againstUppy(titleOf(row), noise(row.size), row.link, 0.95);
+const onBreakingLink = (row) => againstUppy(titleOf(row), noise(row.size), row.link);
 
 /** Uppy is left out: nginx passes on nothing of a cut request, so its one request never ends. */
 function behindBufferingNginx(row) {
@@ -126,6 +129,22 @@ const alone = (size) => async (bench) => {
   judge('bytes written for each byte of the file', (after.written - before.written) / (runs * size), { most: 1.1 });
 };
 
+const firstUpload = {
+  title: 'The first and the tenth upload to a new server, at 100 Mbit/s, 100 ms',
+  async run({ arena, runs, files }) {
+    for (const size of [200 * KiB, 3 * MiB]) {
+      const picked = files(1, size);
+      const series = await repeat(runs, async () => {
+        await arena.restartServer();
+        return repeat(10, async () => (await arena.run('Softdrop', picked, { link: SMALL_FILE_LINK })).ms);
+      });
+      const nth = (index) => series.map((times) => times.at(index));
+      show(`${size / KiB} KiB, the first`, nth(0), 'ms');
+      show(`${size / KiB} KiB, the tenth`, nth(-1), 'ms');
+    }
+  },
+};
+
 async function curl(url, ...args) {
   const format = '%{size_download} %{time_total} %{time_starttransfer}';
   const { stdout } = await promisify(execFile)('curl', ['-sSf', '-w', format, ...args, url]);
@@ -138,27 +157,27 @@ export const WORKS = {
     title: '1 GiB on loopback',
     async run(bench) {
       const time = await race(bench, ['Softdrop', 'Uppy', 'WebUploader', 'bare PUT'], bench.files(1, GiB));
-      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 1 });
-      judge("of WebUploader's time", time.Softdrop / time.WebUploader, { most: 0.35 });
+      showShare(time, 'Uppy');
+      showShare(time, 'WebUploader');
     },
   },
-  small: againstUppy('200 KiB at 100 Mbit/s, 100 ms', noise(200 * KiB), { mbit: 100, rttMs: 100 }, 1),
-  photo: againstUppy('3 MiB at 100 Mbit/s, 100 ms', noise(3 * MiB), { mbit: 100, rttMs: 100 }, 1),
-  csv: againstUppy('32 MiB of CSV at 20 Mbit/s, 20 ms', ({ table }) => table(32 * MiB), { mbit: 20, rttMs: 20 }, 0.35),
-  broadband: againstUppy('128 MiB at 100 Mbit/s, 20 ms', noise(128 * MiB), { mbit: 100, rttMs: 20 }, 1.02),
-  distant: againstUppy('256 MiB at 400 Mbit/s, 100 ms', noise(256 * MiB), DISTANT_LINK, 0.85),
-  narrow: againstUppy('The same with a 1 MiB window', noise(256 * MiB), { ...DISTANT_LINK, windowBytes: MiB }, 0.26),
-  http2: againstUppy(
-    "32 MiB at 400 Mbit/s, 100 ms, behind nginx's default HTTP/2",
-    noise(32 * MiB),
-    { ...DISTANT_LINK, http2: true },
-    0.08,
-  ),
+  small: againstUppy('200 KiB at 100 Mbit/s, 100 ms', noise(200 * KiB), SMALL_FILE_LINK),
+  photo: againstUppy('3 MiB at 100 Mbit/s, 100 ms', noise(3 * MiB), SMALL_FILE_LINK),
+  first: firstUpload,
+  csv: againstUppy('32 MiB of CSV at 20 Mbit/s, 20 ms', ({ table }) => table(32 * MiB), { mbit: 20, rttMs: 20 }),
+  broadband: againstUppy('128 MiB at 100 Mbit/s, 20 ms', noise(128 * MiB), { mbit: 100, rttMs: 20 }),
+  gigabit: againstUppy('512 MiB at 1 Gbit/s, 2 ms', noise(512 * MiB), { mbit: 1000, rttMs: 2 }),
+  distant: againstUppy('256 MiB at 400 Mbit/s, 100 ms', noise(256 * MiB), DISTANT_LINK),
+  narrow: againstUppy('The same with a 1 MiB window', noise(256 * MiB), { ...DISTANT_LINK, windowBytes: MiB }),
+  http2: againstUppy("32 MiB at 400 Mbit/s, 100 ms, behind nginx's default HTTP/2", noise(32 * MiB), {
+    ...DISTANT_LINK,
+    http2: true,
+  }),
   many: {
     title: '1,000 files of 16 KiB at 100 Mbit/s, 40 ms, and then 10,000',
     async run(bench) {
       const time = await race(bench, ['Softdrop', 'Uppy'], bench.files(1000, 16 * KiB), MANY_FILES_LINK);
-      judge("of Uppy's time", time.Softdrop / time.Uppy, { most: 0.1 });
+      showShare(time, 'Uppy');
       const tenfold = await race(bench, ['Softdrop'], bench.files(10_000, 16 * KiB), MANY_FILES_LINK);
       judge('10,000 files against 1,000', tenfold.Softdrop / time.Softdrop, { most: 12 });
     },

@@ -2,6 +2,7 @@ import type { Limits, Receipt, Transfer } from '../../shared/wire.js';
 import { createBatch } from './batch/batch.js';
 import { createPlainCodec } from './batch/codec.js';
 import { cancelEarlyLink } from './batch/early-link.js';
+import { readLimitsAhead } from './batch/limits.js';
 import { loadFailed } from './errors.js';
 import { createBrowserPlatform } from './platform/browser.js';
 import { createNodePlatform } from './platform/node/platform.js';
@@ -11,6 +12,7 @@ import { Channel } from './transport/channel.js';
 import { ConnectionPool } from './transport/connection-pool.js';
 import type { Endpoint } from './transport/endpoint.js';
 import { storedOwner, Tokens } from './transport/identity.js';
+import { preflight, ROUTES } from './transport/preflight.js';
 import { neverAborted } from './transport/request.js';
 import type { Client, ClientOptions } from './types.js';
 
@@ -68,6 +70,10 @@ export function createClientWith(commons: Commons, options: ClientOptions): Clie
       return endpoint.owner;
     },
     limits: () => new Channel(endpoint).call<Limits>({ route: 'limits' }, neverAborted(), TRIES_FOR_LIMITS),
+    warmUp() {
+      readLimitsAhead(endpoint);
+      preflight(endpoint, [...ROUTES.small, ...ROUTES.large]);
+    },
     batch: () => createBatch(endpoint, createPlainCodec(endpoint)),
     cancelEarlyLink: (key) => cancelEarlyLink(endpoint, key),
     async encryptedBatch(encryption) {

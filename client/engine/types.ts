@@ -20,6 +20,8 @@ export interface Client<Result = Transfer> {
   readonly owner: string;
   /** What this owner may send. */
   limits(): Promise<Limits>;
+  /** Gets the connections, the CORS preflights and the limits ready for an upload that is likely to come. Repeating it is cheap. */
+  warmUp(): void;
   /** An empty batch, which sends nothing until it is started. */
   batch(): Batch<Result>;
   /**
@@ -222,6 +224,11 @@ export interface Batch<Result = Transfer> {
    * same bytes.
    */
   submit(submission?: Submission): Promise<Result>;
+  /**
+   * For a caller that submits only once the files are stored. `foresee` is called as the last bytes leave, and gives the
+   * fields and options that the first submit is expected to have, or undefined. If it is right, that submit needs no request.
+   */
+  expectSubmit(foresee: () => Pick<Submission, 'fields' | 'options'> | undefined): void;
 
   /**
    * Calls `listener` after anything changed, at most five times a second for progress, with the files that changed

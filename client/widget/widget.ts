@@ -12,7 +12,7 @@ import { clientFor } from './transfers/client.js';
 import { Intake } from './transfers/intake.js';
 import type { PendingTransfer } from './transfers/pending-transfer.js';
 import { Queue } from './transfers/queue.js';
-import { submissionOf } from './transfers/submission.js';
+import { foreseeSubmission, submissionOf } from './transfers/submission.js';
 import type { Emit } from './types.js';
 import { View } from './ui/view.js';
 import { FieldValue } from './value/field-value.js';
@@ -97,6 +97,13 @@ export class Widget {
     let submission = submissionOf(this.settings, pending.fixed);
     for (const feature of this.#features) submission = feature.amendSubmission?.(submission, pending) ?? submission;
     return submission;
+  }
+
+  /** What `submission` is going to give, if that can be told while the last bytes are still on their way. */
+  foreseeSubmission(pending: PendingTransfer): Submission | undefined {
+    const waitsForVisitor = pending.isOpen || this.intake.gathers;
+    if (waitsForVisitor || this.#features.some((feature) => feature.mayAmendSubmission?.(pending))) return undefined;
+    return foreseeSubmission(this.settings, pending.fixed);
   }
 
   /** Has every chosen file get its link, and gives the links of the value. Rejects if that lacks one of the files. */

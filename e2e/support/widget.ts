@@ -45,6 +45,9 @@ export const pick = (scope, files) => widgetIn(scope).locator('input[type=file]'
 
 export const pickFolder = (scope, path) => widgetIn(scope).locator('input[webkitdirectory]').setInputFiles(path);
 
+/** With options still to come, the transfer is made by a request of its own. */
+export const askForOptionsLast = (scope) => widgetIn(scope).evaluate((widget) => void (widget.options = {}));
+
 /** Gives the file chooser that `act` opens. */
 export async function chooserOpenedBy(page, act) {
   const chooser = page.waitForEvent('filechooser');

@@ -39,6 +39,8 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
     signal: life.signal,
     start: () => batch.start(),
     requeue: (entry) => scheduler.queue(entry),
+    // Listeners run in microtasks, which are over before anything that awaits this.
+    report: async () => notifier.flush(),
     onEnd: step,
   });
   const scheduler: Scheduler = new Scheduler(channel, files, submitter, (entries) => {
@@ -271,6 +273,7 @@ export function createBatch(endpoint: Endpoint, codec: Codec): Batch {
       return submitter.isOrdering ? (reservation.link ?? reservation.reserving) : reservation.reserve(request);
     },
     submit: (submission) => submitter.submit(submission),
+    expectSubmit: (foresee) => void (submitter.advance.foresee = foresee),
     subscribe: (listener) => notifier.subscribe(listener),
     getSnapshot: () => snapshots.of(batch, files.present),
   };

@@ -56,7 +56,10 @@ export async function sendWithOrder<Answer extends InlineAnswer>(
     throw isProxyLimit(error) ? new RetryableError() : error;
   });
   record(answer);
-  const { transfer, transferProblem: problem } = answer;
+  return resultOf(answer);
+}
+
+export function resultOf({ transfer, transferProblem: problem }: InlineAnswer): Transfer | Refused | undefined {
   // After a temporary refusal the ordinary request takes over, since it knows how to wait.
   const isFinal = problem !== undefined && problem.status !== 500 && !isBusy(problem.status);
   return isFinal ? new Refused(problem) : transfer;

@@ -6,6 +6,7 @@ import type { Channel } from '../transport/channel.js';
 import { randomId } from '../transport/identity.js';
 import { Refused } from '../transport/responses.js';
 import type { Submission } from '../types.js';
+import { AdvanceOrders } from './advance-order.js';
 import type { Draft } from './codec.js';
 import type { LinkReservation } from './early-link.js';
 import type { Entry } from './entry.js';
@@ -13,7 +14,7 @@ import type { BatchFiles } from './files.js';
 import { orderFor, sendWithOrder, type StoringRequest } from './inline-order.js';
 import { readLimits } from './limits.js';
 import { placeOrder, type Order } from './order.js';
-import { canWithdraw } from './withdrawal.js';
+import { canWithdraw, withdrawOrders } from './withdrawal.js';
 
 /** How often files that the server has dropped are sent again for one submit. */
 const MAX_RESENDS = 3;
@@ -29,6 +30,8 @@ export interface SubmitterParts {
   signal: AbortSignal;
   start: () => void;
   requeue: (entry: Entry) => void;
+  /** Resolves once the caller has heard of every change so far. */
+  report: () => Promise<void>;
   /** Called when a submit has ended, however it did. */
   onEnd: () => void;
 }
@@ -46,6 +49,7 @@ export class Submitter implements InlineSubmitter {
 
   /** The keys of orders that were sent and got no transfer. Any of them may have made one all the same. */
   readonly keysInDoubt = new Set<string>();
+  readonly advance: AdvanceOrders;
 
   /** The fields and options of the latest submit. */
   #submission: Submission = {};
@@ -62,11 +66,20 @@ export class Submitter implements InlineSubmitter {
   /** A draft's manifest that is on the server, and not in a transfer yet. */
   #manifest: { blob: Blob; serverId: string } | undefined;
 
-  constructor(private readonly parts: SubmitterParts) {}
+  constructor(private readonly parts: SubmitterParts) {
+    const { channel, files, reservation, report } = parts;
+    this.advance = new AdvanceOrders({
+      endpoint: channel.endpoint,
+      files,
+      reservation,
+      report,
+      keyFor: (order) => this.#keyFor(order),
+    });
+  }
 
   /** Whether an order has left, or is being written, so that it can no longer take an early link. */
   get isOrdering(): boolean {
-    return this.requesting || this.#inline !== undefined;
+    return this.requesting || this.#inline !== undefined || this.advance.hasSent;
   }
 
   get wantsInlineOrder(): boolean {
@@ -93,6 +106,7 @@ export class Submitter implements InlineSubmitter {
       const revision = this.#revision;
       return this.pending.then((transfer) => (this.#madeRevision < revision ? afterwards() : transfer));
     }
+    this.advance.foresee = undefined;
     this.#submission = submission;
     this.#givenKey = idempotencyKey;
     if (idempotencyKey) this.#unanswered = undefined;
@@ -219,7 +233,10 @@ export class Submitter implements InlineSubmitter {
       if (channel.awaitsScan && this.#revision !== revision) throw new OutdatedOrder();
     };
     const whole = { ...order, ...reservation.inOrder, files: [...first, ...order.files] };
-    return this.#accept(await placeOrder(channel, whole, this.#keyFor(order), signal, beforeRetry), revision, finish);
+    const key = this.#keyFor(order);
+    const result = this.advance.takeResult(key) ?? (await placeOrder(channel, whole, key, signal, beforeRetry));
+    if (result instanceof Refused) throw result;
+    return this.#accept(result, revision, finish);
   }
 
   async #storeManifest({ blob, name }: NonNullable<Draft['manifest']>, limits: Limits): Promise<Order['files'][0]> {
@@ -238,6 +255,9 @@ export class Submitter implements InlineSubmitter {
     this.parts.reservation.release();
     const transfer = finish ? await finish(made) : made;
     this.keysInDoubt.delete(this.#unanswered?.key ?? '');
+    // Only now: withdrawing them earlier would have freed the files that this transfer needs.
+    const outdated = this.advance.takeUnused().filter((key) => this.keysInDoubt.delete(key));
+    void withdrawOrders(this.parts.channel.endpoint, outdated);
     this.#unanswered = undefined;
     this.#manifest = undefined;
     this.#madeRevision = revision;

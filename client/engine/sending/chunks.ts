@@ -28,8 +28,8 @@ export interface Round {
   fileHeader?: string;
   /** Asks the server which bytes it lacks after this failure. It may throw, which ends the round. */
   recheck: (failure: RetryableError) => Promise<Range[]>;
-  /** Called whenever the last of the waiting bytes have begun to leave. */
-  onAllUnderWay: () => void;
+  /** Called whenever the last of the missing bytes have left, which is before the server has them. */
+  onAllSent: () => void;
 }
 
 interface Run {
@@ -96,6 +96,10 @@ class RunSender {
     return this.#waiting.length > 0 && this.#backingOff === 0 && !this.#failure;
   }
 
+  get #unsent(): number {
+    return totalLength(this.#waiting) + sum([...this.#runs], ({ range, sent }) => totalLength([range]) - sent);
+  }
+
   /** A final error outweighs one that only starts the upload's steps again. */
   #fail(error: Error): void {
     if (!this.#failure || this.#failure instanceof RetryableError) this.#failure = error;
@@ -119,7 +123,6 @@ class RunSender {
         this.#runs.delete(run);
         this.#wake();
       });
-    if (this.#waiting.length === 0) round.onAllUnderWay();
   }
 
   /** Takes one sample for every few MiB. */
@@ -191,8 +194,10 @@ class RunSender {
       ...((this.#hasParts || end - start > chunkSize) && !round.replacing && { 'softdrop-if-missing': '1' }),
     };
     const onProgress = (sent: number): void => {
+      const hasMoved = sent > run.sent;
       run.sent = sent;
       this.#showProgress({ travelled: true });
+      if (hasMoved && this.#unsent === 0) round.onAllSent();
     };
     const call = { route: 'chunks', bytes, headers, ...how, onProgress };
     if (uploadId) await channel.attempt({ ...call, beforeRetry: () => checkSource(entry) }, signal);
@@ -226,7 +231,6 @@ class RunSender {
   #showProgress(how?: { travelled: boolean }): void {
     const { entry } = this;
     if (this.#failure) return;
-    const unsent = totalLength(this.#waiting) + sum([...this.#runs], ({ range, sent }) => totalLength([range]) - sent);
-    this.context.files.setSent(entry, Math.max(entry.payloadSent, entry.payload.size - unsent), how);
+    this.context.files.setSent(entry, Math.max(entry.payloadSent, entry.payload.size - this.#unsent), how);
   }
 }

@@ -1,7 +1,9 @@
 import type { InlineAnswer } from '../../../shared/wire.js';
+import type { AdvanceOrders } from '../batch/advance-order.js';
 import type { BatchFiles } from '../batch/files.js';
 import type { StoringRequest } from '../batch/inline-order.js';
 import type { Channel } from '../transport/channel.js';
+import type { Call } from '../transport/request.js';
 
 /** Lets the request that stores a batch's last files make the transfer too. */
 export interface InlineSubmitter {
@@ -9,6 +11,8 @@ export interface InlineSubmitter {
   readonly wantsInlineOrder: boolean;
   /** Makes the request together with the order, if it can. If it returns false, the caller makes the request. */
   sendAsLast<Answer extends InlineAnswer>(request: StoringRequest<Answer>, signal: AbortSignal): Promise<boolean>;
+  /** For when no submit is waiting. */
+  readonly advance: Pick<AdvanceOrders, 'carry'>;
 }
 
 /** What is needed to send one large file, or one pack of small ones. */
@@ -21,4 +25,13 @@ export interface SendContext {
   signal: AbortSignal;
   /** Whether the first bytes may leave before the server has said that it lacks them. */
   skipsCheck: boolean;
+}
+
+/** Has `send` make a request that stores files. If they are a batch's last, an order may go along in advance. */
+export function sendStoring<Answer extends InlineAnswer>(
+  { submitter }: SendContext,
+  request: StoringRequest<Answer>,
+  send: (call: Call) => Promise<Answer>,
+): Promise<Answer> {
+  return submitter ? submitter.advance.carry(request, send) : send(request.callWith());
 }

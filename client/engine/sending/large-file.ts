@@ -3,14 +3,13 @@ import { covers, difference, totalLength, union, type Range } from '../../../sha
 import { linkedTo, unlessAborted } from '../../../shared/tasks.js';
 import type { CheckChunkAnswer, MergeAnswer } from '../../../shared/wire.js';
 import { keepsDiffering, MAX_MISMATCHES, serverNameOf, type Entry } from '../batch/entry.js';
-import type { Order } from '../batch/order.js';
+import type { StoringRequest } from '../batch/inline-order.js';
 import type { Digest } from '../hashing/digest.js';
 import { serverHas } from '../transport/endpoint.js';
-import type { Call } from '../transport/request.js';
 import { Refused } from '../transport/responses.js';
 import { RetryableError } from '../transport/retry.js';
 import { sendChunks } from './chunks.js';
-import type { SendContext } from './context.js';
+import { sendStoring, type SendContext } from './context.js';
 import { EarlierVersion } from './earlier-version.js';
 import { hashSample, hashWhole, SAMPLE_SIZE } from './hash-file.js';
 import { ProxyLimitDetector } from './proxy-limit.js';
@@ -155,7 +154,7 @@ class Upload {
       missing = await this.#earlierVersion.reuse(missing, this.#uploadId, plan.earlierSize);
       const earlyMerge = linkedTo(signal);
       let mergedEarly: Promise<MergeAnswer | undefined> = Promise.resolve(undefined);
-      const onAllUnderWay = (): void => {
+      const onAllSent = (): void => {
         if (!replacing)
           mergedEarly = mergedEarly.then((merged) => merged ?? this.#mergeEarly(claim, earlyMerge.signal));
       };
@@ -167,7 +166,7 @@ class Upload {
       };
       try {
         const uploadId = (): string | undefined => this.#uploadId;
-        const round = { layout, missing, replacing, fileHeader, uploadId, recheck, onAllUnderWay };
+        const round = { layout, missing, replacing, fileHeader, uploadId, recheck, onAllSent };
         await sendChunks(entry, round, { ...context, signal });
         signal.throwIfAborted();
         context.files.setState(entry, 'verifying');
@@ -212,14 +211,16 @@ class Upload {
    * Asks for the merge while the last chunks are on their way, which saves a round trip. It is only a try: after any
    * failure the ordinary merge follows. With a submit pending, the ordinary merge saves as much by making the transfer.
    */
-  async #mergeEarly(claim: () => Promise<object>, signal: AbortSignal): Promise<MergeAnswer | undefined> {
+  async #mergeEarly(claim: () => Promise<Claim>, signal: AbortSignal): Promise<MergeAnswer | undefined> {
     const { channel, submitter } = this.context;
     const { endpoint } = channel;
     const isUseful = endpoint.pool.pace.isDistant && !submitter?.wantsInlineOrder;
     if (!isUseful || !serverHas(endpoint, 'earlyMerge')) return undefined;
     try {
-      const json = { ...(await claim()), awaitChunks: true };
-      return await channel.attempt<MergeAnswer>({ route: 'mergeChunks', json, expendable: true }, signal, 0);
+      const request = this.#mergeRequest({ ...(await claim()), awaitChunks: true });
+      return await sendStoring(this.context, request, (call) =>
+        channel.attempt({ ...call, expendable: true }, signal, 0),
+      );
     } catch {
       return undefined;
     }
@@ -233,10 +234,17 @@ class Upload {
 
   async #merge(claim: Claim): Promise<void> {
     const { channel, submitter, signal } = this.context;
-    const callWith = (transfer?: Order): Call => ({ route: 'mergeChunks', json: { ...claim, transfer } });
-    const record = (answer: MergeAnswer): void => this.#stored(answer);
-    const wasLast = await submitter?.sendAsLast({ entries: [this.entry], callWith, record }, signal);
-    if (!wasLast) record(await channel.call(callWith(), signal));
+    const request = this.#mergeRequest(claim);
+    if (await submitter?.sendAsLast(request, signal)) return;
+    request.record(await sendStoring(this.context, request, (call) => channel.call(call, signal)));
+  }
+
+  #mergeRequest(json: Claim & { awaitChunks?: boolean }): StoringRequest<MergeAnswer> {
+    return {
+      entries: [this.entry],
+      callWith: (transfer) => ({ route: 'mergeChunks', json: { ...json, transfer } }),
+      record: (answer) => this.#stored(answer),
+    };
   }
 
   #stored({ fileId }: MergeAnswer): void {

@@ -9,7 +9,7 @@ import { sum, type Part } from '../platform/parts.js';
 import { utf8 } from '../transport/body.js';
 import { wantsCompression } from '../transport/endpoint.js';
 import { ALWAYS_FITS, type Call } from '../transport/request.js';
-import type { SendContext } from './context.js';
+import { sendStoring, type SendContext } from './context.js';
 
 /** Below this, asking what the server has takes longer than sending it. */
 const WORTH_ASKING = 64 * 1024;
@@ -78,7 +78,8 @@ export async function sendPack(read: Item[], context: SendContext): Promise<void
     const connection = await pool.connect(content.length > ALWAYS_FITS, signal);
     // The link has begun to break while this pack waited, so its files are packed again in smaller ones.
     if (pool.pace.isBreaking && content.length > REPACK_FACTOR * pool.pace.maxIndivisible) return connection();
-    pack.record(await channel.attempt({ ...pack.callWith(), connection }, signal));
+    const send = (call: Call): Promise<PackAnswer> => channel.attempt({ ...call, connection }, signal);
+    pack.record(await sendStoring(context, pack, send).finally(connection));
   } finally {
     for (const { entry } of items) if (entry.state === 'failed') files.setSent(entry, 0);
   }

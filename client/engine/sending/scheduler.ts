@@ -5,7 +5,7 @@ import { isUnderWay, sourceGone, type Entry } from '../batch/entry.js';
 import type { BatchFiles } from '../batch/files.js';
 import { asUploadError, type UploadErrorCode } from '../errors.js';
 import type { Channel } from '../transport/channel.js';
-import { preflight } from '../transport/preflight.js';
+import { preflight, ROUTES } from '../transport/preflight.js';
 import { RetryableError } from '../transport/retry.js';
 import type { SendContext } from './context.js';
 import { hashSample } from './hash-file.js';
@@ -77,11 +77,11 @@ export class Scheduler {
     if (first && classOf(first) === 'large') {
       first.sample = hashSample(first, channel.endpoint, signal);
       first.sample.catch(() => undefined);
-      preflight(channel.endpoint, ['checkChunk', 'chunks', 'mergeChunks', 'transfers']);
+      preflight(channel.endpoint, ROUTES.large);
     } else {
       // Hashing nothing loads the fallback hasher, on pages that need it.
       channel.endpoint.platform.hash([], MiB).catch(() => undefined);
-      preflight(channel.endpoint, ['checkFiles', 'files', 'transfers']);
+      preflight(channel.endpoint, ROUTES.small);
     }
   }
 

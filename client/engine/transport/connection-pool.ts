@@ -1,4 +1,5 @@
 import { WaitingLine } from '../../../shared/tasks.js';
+import type { Limits } from '../../../shared/wire.js';
 import type { Wrap } from './body.js';
 import { Compression } from '../compression/compression.js';
 import type { Platform } from '../platform/platform.js';
@@ -21,8 +22,10 @@ export class ConnectionPool {
   bulk = 0;
   /** How many of those are on the wire, and not still being compressed. */
   sending = 0;
-  /** The URLs whose CORS preflight was made ahead of time. */
-  readonly preflighted = new Set<string>();
+  /** When each URL's CORS preflight was last made ahead of time. */
+  readonly preflightedAt = new Map<string, number>();
+  /** Limits that were asked for before there was a file to send. */
+  limitsAhead: { sender: string; at: number; limits: Promise<Limits | undefined> } | undefined;
   #small = 0;
   #progressedAt = -Infinity;
   readonly #waitingBulk = new WaitingLine();

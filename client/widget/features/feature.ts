@@ -17,6 +17,8 @@ export interface Feature {
   amendSubmission?(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission>;
   /** The visitor has dismissed an upload of an earlier visit, which had kept this. */
   forgotten?(keptData: PendingTransfer['keptData']): void;
+  /** Whether `amendSubmission` is expected to change anything. The transfer is then not ordered in advance. */
+  mayAmendSubmission?(pending: PendingTransfer): boolean;
   /** Its part in the element's `makeLinks`. Gives false if a file is left without a link. */
   makeLinks?(): Promise<boolean>;
   /** Whether it is keeping a form's submit waiting for links. */

@@ -9,6 +9,7 @@ interface QueueHost {
   readonly emit: Emit;
   readonly formWaits: boolean;
   submission(pending: PendingTransfer): Promise<Submission>;
+  foreseeSubmission(pending: PendingTransfer): Submission | undefined;
   emitErrors(faults: Fault[]): void;
   changed(): void;
 }
@@ -71,6 +72,7 @@ export class Queue {
         host.changed();
       },
     });
+    batch.expectSubmit(() => host.foreseeSubmission(pending));
     this.#transfers = [pending, ...this.#transfers];
     return pending;
   }

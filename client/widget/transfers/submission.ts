@@ -35,6 +35,19 @@ export async function submissionOf(settings: Settings, fixed: UploadDetails = {}
   return { fields: pairsOf(fields ?? []), options: mergeOptions(optionsInAttributes(settings), options) };
 }
 
+/** What `submissionOf` is going to give, if the page has nothing left to say and no key of its own for the order. */
+export function foreseeSubmission(settings: Settings, fixed: UploadDetails = {}): Submission | undefined {
+  const mayChange = (name: 'fields' | 'options'): unknown =>
+    !fixed[name] && (settings[name] ?? settings.getAttribute(name));
+  if (mayChange('fields') || mayChange('options') || fixed.idempotencyKey) return undefined;
+  try {
+    return { fields: pairsOf(fixed.fields), options: mergeOptions(optionsInAttributes(settings), fixed.options) };
+  } catch {
+    // The page's mistake is reported when the link is due.
+    return undefined;
+  }
+}
+
 /** Throws if the property was set as an attribute, since the link would lack what it held, such as a password. */
 async function readLazy<T extends object>(
   settings: Settings,

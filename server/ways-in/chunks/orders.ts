@@ -70,6 +70,8 @@ export class Orders {
     fileIds: (string | undefined)[],
   ): Promise<InlineAnswer> {
     if (!order || fileIds.includes(undefined)) return {};
+    // A page that was closed or reloaded would never learn of its transfer. Any other client repeats the order.
+    if (request.raw.socket.destroyed) return {};
     try {
       const unused = [...fileIds];
       const files = order.files.map((file) => ({ ...file, fileId: file.fileId ?? unused.shift() }));

@@ -3,7 +3,7 @@ import Type from 'typebox';
 import { ByteReader } from '../../../shared/bytes.js';
 import { MiB } from '../../../shared/chunks.js';
 import { isRefusal, Refusal } from '../../../shared/errors.js';
-import { FEATURES } from '../../../shared/features.js';
+import { FEATURES, type Feature } from '../../../shared/features.js';
 import { within } from '../../../shared/tasks.js';
 import * as wire from '../../../shared/wire.js';
 import { forGuests } from '../../auth/guests.js';
@@ -28,6 +28,7 @@ const MERGE_PATIENCE_MS = 5 * SECOND;
 const JSON_LIMIT = 4 * MiB;
 /** What a list may spend on each file, on average: its id and a long path. */
 const JSON_PER_FILE = 400;
+const OWNERS_ONLY: Feature[] = ['inlineTransfer', 'advanceOrders', 'earlyLinks'];
 
 interface Parts extends Context {
   chunkProtocol: ChunkProtocol;
@@ -191,8 +192,15 @@ async function jsonRoutes(
   );
 }
 
+/** Whether making a transfer involves another system, for which withdrawing it would come too late. */
+function areTransfersWatched({ hooks, settings, scanner, deliveries }: Context): boolean {
+  return Boolean(hooks.beforeTransfer ?? hooks.onTransfer ?? settings.webhookUrl ?? scanner ?? deliveries);
+}
+
 export function apiRoutes(app: App, context: Context): void {
-  const features = FEATURES.filter((feature) => feature !== 'multipart' || canReadMultipart(app));
+  const features = FEATURES.filter((feature) => feature !== 'multipart' || canReadMultipart(app)).filter(
+    (feature) => feature !== 'advanceOrders' || !areTransfersWatched(context),
+  );
   app.get(
     '/limits',
     { ...forGuests('single', { otherSites: 'told' }), schema: { response: { 200: wire.Limits } } },
@@ -216,7 +224,7 @@ export function apiRoutes(app: App, context: Context): void {
         requirePassword: (context.settings.requirePassword && !isGuest) || undefined,
         keyDigest: limits.keyDigest ?? undefined,
         features: features
-          .filter((feature) => (feature !== 'inlineTransfer' && feature !== 'earlyLinks') || !isGuest)
+          .filter((feature) => !OWNERS_ONLY.includes(feature) || !isGuest)
           .filter((feature) => feature !== 'encryption' || mayEncrypt(context.settings, limits)),
         chunkUnit: context.store.chunkUnit,
       };

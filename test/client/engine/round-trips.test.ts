@@ -7,6 +7,7 @@ import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
 import { hostServer } from '../../support/server-host.js';
+import { startService } from '../../support/service.js';
 
 const photo = { 'photo.jpg': randomData(3 * MiB) };
 const note = { 'note.pdf': randomData(200_000) };
@@ -125,6 +126,73 @@ describe.each([
     await expectDelivery(await batch.submit(), files);
     expect(relay.sent - before).toBeLessThan(10_000);
   });
+});
+
+describe.each([
+  ['files', note],
+  ['mergeChunks', photo],
+])('an order that goes in advance with %s', (last, files) => {
+  async function stored(url, foreseen) {
+    const commons = createCommons();
+    const batch = batchOf(url, files, { commons });
+    batch.expectSubmit(() => foreseen);
+    batch.start();
+    await eventually('the file', () => batch.state === 'stored');
+    return { batch, ids: async () => (await transfersOf(commons, url)).map(({ id }) => id) };
+  }
+
+  test('makes one transfer when its answer is lost', async () => {
+    const loseFirst = ({ route }, { forward, response }) =>
+      route === last && gateway.requestsTo(last).length === 1 && forward(() => response.destroy());
+    const { gateway, url, routes } = await distantGateway(loseFirst);
+    const { batch, ids } = await stored(url, { options: { keepDays: 2 } });
+    expect(batch.transfer).toBeUndefined();
+    const transfer = await batch.submit({ options: { keepDays: 2 } });
+    await expectDelivery(transfer, files);
+    expect(await ids()).toEqual([transfer.id]);
+    // After a lost answer, a check finds a pack's file. The order is then repeated by itself.
+    expect(routes().includes('transfers')).toBe(last === 'files');
+  });
+
+  test('is withdrawn if the files have changed since', async () => {
+    const { url } = await distantGateway();
+    const { batch, ids } = await stored(url, {});
+    const [guessed] = await ids();
+    batch.rename(batch.files[0], 'other');
+    const transfer = await batch.submit();
+    await eventually('the withdrawal', async () => !(await ids()).includes(guessed));
+    expect([typeof guessed, await ids()]).toEqual(['string', [transfer.id]]);
+    await expectDelivery(transfer, { other: Object.values(files)[0] });
+  });
+
+  test('gives its refusal to the same submit, and none to another', async () => {
+    const tooLong = { options: { keepDays: 9999 } };
+    await expect((await stored(server.url, tooLong)).batch.submit(tooLong)).rejects.toMatchObject({
+      code: 'invalid_option',
+    });
+    await expectDelivery(await (await stored(server.url, tooLong)).batch.submit(), files);
+  });
+});
+
+test('no order goes in advance if a mail, a webhook or a hook would tell of it', async () => {
+  const [WEBHOOK_URL, WEBHOOK_SECRET] = [`${server.url}/nothing`, `whsec_${btoa('k'.repeat(32))}`];
+  const watched = [
+    await forThisTest(hostServer({ WEBHOOK_URL, WEBHOOK_SECRET })),
+    await startService({ onTransfer() {} }),
+  ];
+  for (const [{ url: target }, foreseen, goes] of [
+    [server, {}, true],
+    [server, { options: { mailTo: 'ann@example.org' } }, false],
+    [server, { fields: [['_soft_mail_sendto', 'ann@example.org']] }, false],
+    ...watched.map((other) => [other, {}, false]),
+  ]) {
+    const gateway = await forThisTest(startGateway(Number(new URL(target).port)));
+    const batch = batchOf(gateway.url, note);
+    batch.expectSubmit(() => foreseen);
+    batch.start();
+    await eventually('the file', () => batch.state === 'stored');
+    expect('idempotency-key' in gateway.requestsTo('files')[0].headers).toBe(goes);
+  }
 });
 
 describe("a caller's own idempotency key", () => {

@@ -1,6 +1,7 @@
 // Lets the widget's uploads outlive a reload. The keeping itself is the engine's, in engine/restore/.
 import { linkedTo, within } from '../../../../shared/tasks.js';
 import type { Submission } from '../../../engine/index.js';
+import { isProtective } from '../../../engine/restore/protection.js';
 import { reasonToStartOver } from '../../settings.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import type { Widget } from '../../widget.js';
@@ -53,6 +54,10 @@ export class Restore implements Feature {
   render(): HTMLElement[] {
     this.#kept.refresh();
     return this.#offers?.render() ?? [];
+  }
+
+  mayAmendSubmission(pending: PendingTransfer): boolean {
+    return isProtective(inheritedBy(pending) ?? {});
   }
 
   async amendSubmission(requested: Promise<Submission>, pending: PendingTransfer): Promise<Submission> {
