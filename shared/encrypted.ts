@@ -1,4 +1,5 @@
 // What the server sees of an encrypted transfer: the manifest at position 0, then the files under their numbers.
+import type { PageLink } from './download-page.js';
 
 export const MANIFEST_POSITION = 0;
 
@@ -27,11 +28,7 @@ export function countOfFiles(entries: number, encrypted: boolean | number | unde
 }
 
 /** What the server tells the script of the recipient's page. */
-export interface EncryptedPageData {
-  /** The address of the download, relative to the page. */
-  source: string;
-  /** Whether its downloads go through tickets, as with a password or a limit. */
-  usesTickets: boolean;
+export interface EncryptedPageData extends PageLink {
   entries: number;
   hasPreviews: boolean;
   /** Whether the sender was signed in. */

@@ -17,6 +17,9 @@ export const FileList = Type.Object({
       type: Type.String({ description: 'The media type that its extension stands for.' }),
     }),
   ),
+  emptyFolders: Type.Optional(
+    Type.Array(Type.String(), { description: 'Each ends in a slash. Only on the first page, if there are any.' }),
+  ),
   next: Type.Optional(Type.String({ description: 'The URL of the next page. Absent on the last.' })),
 });
 export type FileList = Static<typeof FileList>;

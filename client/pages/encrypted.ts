@@ -3,16 +3,16 @@ import { MANIFEST_POSITION, type EncryptedPageData } from '../../shared/encrypte
 import { identitiesIn } from '../engine/encryption/age/keys.js';
 import { DecryptionError } from '../engine/encryption/errors.js';
 import { EncryptedContents } from '../engine/encryption/receiving/contents.js';
+import { LinkReader } from '../engine/receiving/link-reader.js';
 import { find } from './common/dom.js';
 import { allRequestIdentities } from './common/request-keys.js';
 import { Stored } from './common/storage.js';
 import { t } from './common/texts.js';
 import { showContents } from './encrypted/contents-view.js';
 import { describeFailure } from './encrypted/failures.js';
-import { Source } from './encrypted/source.js';
 
 const data = JSON.parse(find('#transfer').textContent) as EncryptedPageData;
-const source = new Source(data);
+const source = new LinkReader(new URL(data.source, location.href), data.usesTickets);
 const form = find<HTMLFormElement>('#key-form');
 const field = find<HTMLInputElement>('#key-form input');
 /** For a reload. It stays out of the address and the browser's history, since it may open more than this one link. */

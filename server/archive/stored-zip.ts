@@ -1,10 +1,11 @@
 import { crc32 } from 'node:zlib';
 import { MiB } from '../../shared/chunks.js';
 import { totalSize } from '../../shared/sizes.js';
+import { localHeaderLength } from '../../shared/zip-layout.js';
 import { Budget } from '../support/budget.js';
 import { inGroups, type Bytes } from '../support/bytes.js';
 import { readAhead, type Source } from '../support/read-ahead.js';
-import { centralHeader, centralHeaderLength, endRecords, localHeader, localHeaderLength } from './zip-records.js';
+import { centralHeader, centralHeaderLength, endRecords, localHeader } from './zip-records.js';
 import type { ZipEntry } from './zip-records.js';
 
 /** Bytes of a known length, of which any part can be read, from `start` up to but not including `end`. */

@@ -1,5 +1,6 @@
 // The records of a zip, after PKWARE's APPNOTE.TXT. Those of a stored zip are made again for every download, and a link
 // must give the same bytes for its whole life, so no byte of their form may change.
+import { MAX_32, TIME_EXTRA_LENGTH } from '../../shared/zip-layout.js';
 
 export interface ZipEntry {
   /** A folder's ends in a slash. */
@@ -14,7 +15,6 @@ export interface ZipEntry {
 }
 
 const MAX_16 = 0xffff;
-const MAX_32 = 0xffffffff;
 const UTF8_NAMES = 0x0800;
 const MADE_ON_UNIX = 0x0300;
 const [STORED, DEFLATED] = [0, 8];
@@ -57,8 +57,6 @@ function dosTime(time: number): Buffer {
   ]);
 }
 
-const TIME_EXTRA_LENGTH = 9;
-
 function extraFields(time: number, zip64: number[]): Buffer {
   const modified = [u16(0x5455), u16(5), Buffer.from([1]), u32(clamp(Math.floor(time / 1000), 0, MAX_32))];
   return Buffer.concat(
@@ -88,10 +86,6 @@ function commonFields(entry: ZipEntry, time: number, zip64: number[], extra: Buf
   const sizes = [deflatedSize === undefined ? size : u32(deflatedSize), size];
   const lengths = [u16(Buffer.byteLength(entry.path)), u16(extra.length)];
   return [version, u16(UTF8_NAMES), method, dosTime(time), u32(entry.crc32), ...sizes, ...lengths];
-}
-
-export function localHeaderLength(entry: ZipEntry): number {
-  return 30 + variableLength(entry, localZip64(entry));
 }
 
 export function localHeader(entry: ZipEntry, zipTime: number): Buffer {

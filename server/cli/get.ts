@@ -1,14 +1,16 @@
 import { access, constants, lstat, mkdir, stat } from 'node:fs/promises';
 import { basename, dirname, resolve, sep } from 'node:path';
+import { CONNECTIONS } from '../../client/engine/receiving/download.js';
+import type { Description } from '../../client/engine/receiving/request.js';
 import type { Problem } from '../../shared/errors.js';
 import { messageOf } from '../support/system-errors.js';
 import { LINK_PATHS } from '../transfers/view.js';
 import { askPassword } from './terminal/ask-password.js';
 import { checkMd5, checkZip } from './terminal/check-download.js';
-import { Download, KeyMissing } from './terminal/download.js';
+import { KeyMissing, TerminalDownload } from './terminal/download.js';
 import { ownTicket } from './terminal/own-ticket.js';
 import { ownerSecret } from './terminal/owner-secret.js';
-import { PartialDownload, safeName, type Description } from './terminal/partial-download.js';
+import { PartialDownload, safeName } from './terminal/partial-download.js';
 import { parseAddress, parseToken, readVariable } from './terminal/pasted.js';
 import { parseCommandLine, reportProblems, systemReason, UsageError } from './terminal/problems.js';
 import { ProgressBar } from './terminal/progress-bar.js';
@@ -19,7 +21,7 @@ interface Saved {
   checked: string;
 }
 
-const [CONNECTIONS, MAX_CONNECTIONS] = [6, 16];
+const MAX_CONNECTIONS = 16;
 
 const HELP = `Usage: softdrop get [options] URL
 
@@ -155,7 +157,7 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
   ): Promise<{ partial: PartialDownload; description: Description }> {
     const partial = new PartialDownload(folder, from);
     await partial.load();
-    const description = await new Download({
+    const description = await new TerminalDownload({
       link: from,
       partial,
       connections,

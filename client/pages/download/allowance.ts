@@ -14,7 +14,9 @@ export function watchAllowance(allowance: HTMLElement): () => void {
   function showUsedUp(): void {
     clearTimeout(timer);
     allowance.replaceChildren(make('b', {}, t.say('download.noneLeft')));
-    for (const button of Array.from(document.querySelectorAll('main button'))) button.toggleAttribute('disabled', true);
+    // A download that is under way keeps its own buttons.
+    for (const button of Array.from(document.querySelectorAll('main button:not(#saves *)')))
+      button.toggleAttribute('disabled', true);
   }
 
   async function refresh(): Promise<void> {

@@ -5,13 +5,16 @@ import { baseName, commonNameOf } from '../../../shared/paths.js';
 import { totalSize } from '../../../shared/sizes.js';
 import type { Manifest, ManifestFile } from '../../engine/encryption/manifest.js';
 import type { EncryptedContents } from '../../engine/encryption/receiving/contents.js';
+import { encryptedTree } from '../../engine/encryption/receiving/tree.js';
+import type { LinkReader } from '../../engine/receiving/link-reader.js';
 import { find, make, type Child } from '../common/dom.js';
 import { isInAppBrowser } from '../common/in-app.js';
 import { phrase, t } from '../common/texts.js';
 import { watchAllowance } from '../download/allowance.js';
+import { offerFolder } from '../download/folder-offer.js';
+import { describeFailure } from './failures.js';
 import { Images, isImage } from './images.js';
 import { save } from './saving/save.js';
-import type { Source } from './source.js';
 
 const ROWS_AT_ONCE = 200;
 
@@ -88,7 +91,7 @@ function listInSteps(files: ManifestFile[], rowOf: (file: ManifestFile) => HTMLE
   return [list, more];
 }
 
-export function showContents(contents: EncryptedContents, source: Source, data: EncryptedPageData): void {
+export function showContents(contents: EncryptedContents, source: LinkReader, data: EncryptedPageData): void {
   const { manifest, soleFile } = contents;
   const { files, title } = manifest;
   const images = data.hasPreviews ? new Images(contents, source) : undefined;
@@ -96,7 +99,7 @@ export function showContents(contents: EncryptedContents, source: Source, data: 
   const refreshAllowance = allowance ? watchAllowance(allowance) : undefined;
   const start = (...download: Parameters<typeof save>): void => void save(...download).then(() => refreshAllowance?.());
   const saveOne = (file: ManifestFile): void =>
-    start(file.path, (options) => contents.file(file, source.entry(contents.positionOf(file), options)));
+    start(file.path, (options) => contents.file(file, source.entry(contents.positionOf(file)).stream(options)));
 
   const count = t.say('site.files', { count: files.length });
   const heading = title ?? commonNameOf(files[0]?.path ?? '', files);
@@ -107,7 +110,14 @@ export function showContents(contents: EncryptedContents, source: Source, data: 
   find('#note').append(noteOf(manifest));
   find('#save-all span').textContent = t.say(soleFile ? 'download.download' : 'download.downloadAll');
   find('#save-all').onclick = () =>
-    soleFile ? saveOne(soleFile) : start('', (options) => ({ ...contents.all(source.zip(options)), name: zipName }));
+    soleFile
+      ? saveOne(soleFile)
+      : start('', (options) => ({ ...contents.all(source.all().stream(options)), name: zipName }));
+  offerFolder({ fileCount: files.length, size: totalSize(files) }, async (folder) => {
+    const { saveToFolder } = await import('../download/save-to-folder.js');
+    await saveToFolder(folder, { link: source, treeOf: (list) => encryptedTree(contents, list), describeFailure });
+    refreshAllowance?.();
+  });
 
   if (soleFile && !title) find('#files').remove();
   else find('#files').append(...listInSteps(files, (file) => fileRow(file, images, () => saveOne(file))));

@@ -3,11 +3,11 @@ import { MiB } from '../../../shared/chunks.js';
 import { TaskQueue } from '../../../shared/tasks.js';
 import type { ManifestFile } from '../../engine/encryption/manifest.js';
 import type { EncryptedContents } from '../../engine/encryption/receiving/contents.js';
+import type { LinkReader } from '../../engine/receiving/link-reader.js';
 import { closeOnBack } from '../common/close-on-back.js';
 import { make } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { describeFailure } from './failures.js';
-import type { Source } from './source.js';
 
 const MAX_SIZE = 25 * MiB;
 const THUMBNAIL_WIDTH = 96;
@@ -31,7 +31,7 @@ export class Images {
 
   constructor(
     private readonly contents: EncryptedContents,
-    private readonly source: Source,
+    private readonly source: LinkReader,
   ) {}
 
   /** Fills `frame` once it is in view. Only a small copy stays in memory. */

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { constants, open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Notes, Target, Write } from '../../../client/engine/receiving/download.js';
 import { coalesce } from '../../../shared/tasks.js';
 import { baseName, cleanPath, splitExtension } from '../../files/paths.js';
 import { writeAt } from '../../store/file-system.js';
@@ -10,22 +11,6 @@ import { lockUntilExit } from './lock-file.js';
 /** What arrives in this time before Ctrl-C is fetched again. */
 const SAVE_EVERY_MS = 250;
 
-/** What the first answer said about the download. */
-export interface Description {
-  name: string;
-  size: number;
-  etag?: string;
-  md5?: string;
-  isZip: boolean;
-  isEncrypted?: boolean;
-}
-
-export interface Notes {
-  /** Where the link led. With a limited link this is the ticket, which resumes without spending a download. */
-  source?: string;
-  description?: Description;
-}
-
 type SavedNotes = Notes & { held?: Range[] };
 
 /** A server chooses neither the folder, nor a hidden name, which a shell or a tool might take for its settings. */
@@ -34,7 +19,7 @@ export function safeName(name: string): string {
 }
 
 /** The bytes so far and the notes for resuming, as hidden files in the target's folder, named after the link. */
-export class PartialDownload {
+export class PartialDownload implements Target {
   readonly path: string;
   notes: Notes = {};
   private held: Range[] = [];
@@ -76,7 +61,7 @@ export class PartialDownload {
   }
 
   /** Runs `work` with a function that stores bytes, and notes from time to time which ones are there. */
-  async writing(work: (write: (bytes: Uint8Array, position: number) => Promise<void>) => Promise<void>): Promise<void> {
+  async writing(work: (write: Write) => Promise<void>): Promise<void> {
     const file = await open(this.path, constants.O_WRONLY | constants.O_CREAT);
     let savedAt = Date.now();
     try {

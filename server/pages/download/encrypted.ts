@@ -7,7 +7,7 @@ import { LINK_PATHS } from '../../transfers/view.js';
 import { html, jsonScript } from '../html.js';
 import { emblem, icon } from '../icons.js';
 import type { Page } from '../layout.js';
-import { allowance, expiryOf, sender } from './page.js';
+import { allowance, expiryOf, folderButton, sender } from './page.js';
 
 export interface EncryptedView {
   transfer: TransferRow;
@@ -70,7 +70,9 @@ export function encryptedPage(view: EncryptedView): Page {
                 <span class="sealed">${icon('lock')}${t.say('encryption.endToEnd')}</span>
               </p>
             </div>
-            <button id="save-all" class="button">${icon('download')}<span></span></button>
+            <div class="main-actions">
+              <button id="save-all" class="button">${icon('download')}<span></span></button> ${folderButton(t)}
+            </div>
           </div>
           <div id="note"></div>
           ${!ticket && allowance({ ...view, root, t })}

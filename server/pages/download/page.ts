@@ -1,16 +1,27 @@
+import type { DownloadPageData } from '../../../shared/download-page.js';
 import { NEVER } from '../../../shared/expiry.js';
 import { firstOfLooseFiles } from '../../../shared/labels.js';
 import type { Texts } from '../../../shared/locales/texts.js';
 import type { TransferRow } from '../../db/tables.js';
 import { userOf } from '../../limits/sender.js';
+import { needsTicket } from '../../transfers/download/access.js';
 import { shownAddressOf } from '../../transfers/view.js';
-import { html, type Html } from '../html.js';
+import { html, jsonScript, type Html } from '../html.js';
 import { icon } from '../icons.js';
 import { timeTag, type Page } from '../layout.js';
 import { phrase } from '../phrase.js';
 import { fileList, fileRow } from './file-list.js';
+import { pageIcon } from './icons.js';
 import { soleMedia, viewerDialog } from './previews.js';
-import { DOWNLOAD_FORM, downloadControl, isLimited, pageAddress, type DownloadView, type Rendering } from './view.js';
+import {
+  DOWNLOAD_FORM,
+  downloadControl,
+  isLimited,
+  linkAddress,
+  pageAddress,
+  type DownloadView,
+  type Rendering,
+} from './view.js';
 
 export const PAGE_ASSETS = {
   styles: ['pages/download.css'],
@@ -81,6 +92,20 @@ function compressedOffer(view: Rendering): Html | false {
   return html`<p class="small aside" data-compressed>${downloadControl(view, { compress: 'y' }, 'as-link', text)}</p>`;
 }
 
+/** The page's script puts it in place, where the browser can write into a folder. */
+export function folderButton(t: Texts): Html {
+  return html`<template id="folder-button"
+    ><button class="button plain" data-save-folder>
+      ${pageIcon('folder')}${t.say('download.saveToFolder')}
+    </button></template
+  >`;
+}
+
+function dataOf(view: Rendering): DownloadPageData {
+  const { fileCount, size } = view.transfer;
+  return { source: linkAddress(view), usesTickets: needsTicket(view.transfer), fileCount, size };
+}
+
 function summary(view: Rendering): Html {
   const { t, transfer, simple } = view;
   const { message, fileCount, size } = transfer;
@@ -95,7 +120,9 @@ function summary(view: Rendering): Html {
           <span>${expiryOf(transfer, t)}</span>
         </p>
       </div>
-      ${downloadControl(view, simple ? { simple: 'y' } : {}, 'button', action)}
+      <div class="main-actions">
+        ${downloadControl(view, simple ? { simple: 'y' } : {}, 'button', action)} ${folderButton(t)}
+      </div>
     </div>
     ${compressedOffer(view)} ${message !== null && html`<p class="sender-message" dir="auto">${message}</p>`}
     ${allowance(view)} ${isLimited(view) && html`<form id="${DOWNLOAD_FORM}" method="post"></form>`}`;
@@ -125,9 +152,10 @@ export function downloadPage(view: DownloadView): Page {
       const rendering = { ...view, root, t };
       return html`<div class="stack ${view.soleFile && 'narrow'}">
           <section class="card summary">${summary(rendering)} ${view.soleFile && soleFile(rendering)}</section>
+          <div id="saves" class="stack"></div>
           ${!view.soleFile && fileList(rendering)}
         </div>
-        ${!isLimited(view) && viewerDialog(rendering)}`;
+        ${!isLimited(view) && viewerDialog(rendering)} ${jsonScript('transfer', dataOf(rendering))}`;
     },
   };
 }

@@ -30,6 +30,7 @@ export async function fileListOf(
   const entries = isOne
     ? [await contents.entryAt(transfer, first)]
     : await contents.entriesOf(transfer, first, FILES_PER_LIST);
+  const emptyFolders = !isOne && page === 1 ? await contents.emptyFoldersOf(transfer) : [];
   return {
     ...expiryOf(transfer),
     size: transfer.size,
@@ -41,6 +42,7 @@ export async function fileListOf(
       name: savedNameOf(transfer, path),
       type: mediaTypeOf(path),
     })),
+    ...(emptyFolders.length > 0 && { emptyFolders }),
     ...(!isOne && first + FILES_PER_LIST < transfer.fileCount && { next: urlWith(`list=y&page=${page + 1}`) }),
   };
 }

@@ -47,4 +47,26 @@ export default {
   password: 'Passwort',
   wrongPassword: 'Das Passwort ist falsch.',
   open: 'Öffnen',
+  saving: '{name} wird gespeichert. Lassen Sie diese Seite geöffnet.',
+  amount: '{done} von {total}',
+  waiting: 'Warten auf den Server. Der Download geht von selbst weiter.',
+  cannotSave: 'Der Browser kann die Datei nicht schreiben: {reason}',
+  saveToFolder: 'In Ordner speichern',
+  savingToFolder: 'Es wird in {name} gespeichert. Lassen Sie diese Seite geöffnet.',
+  comparing: 'Dateien, die schon im Ordner sind, werden geprüft…',
+  differ: 'Der Ordner enthält diese Dateien schon, mit anderem Inhalt. Ersetzen?',
+  keepMine: 'Meine behalten',
+  replace: 'Ersetzen',
+  savedInFolder: 'Dateien in {name}, gespeichert und geprüft: {count}',
+  alreadyThere: 'Davon schon vorhanden: {count}',
+  keptYours: 'Diese waren schon im Ordner und bleiben unverändert:',
+  notAllSaved: 'Nicht alles wurde gespeichert.',
+  stopped: 'Angehalten.',
+  goOnLater:
+    'Wählen Sie denselben Ordner erneut, um fortzufahren. Vollständige Dateien werden nicht noch einmal heruntergeladen.',
+  unsaved_name:
+    'Der Browser oder der Datenträger erlaubt diese Namen nicht. Laden Sie diese einzeln oder im ZIP herunter:',
+  unsaved_taken: 'Hier steht eine Datei oder ein Ordner gleichen Namens im Weg:',
+  unsaved_damaged:
+    'Diese kamen beschädigt an und wurden verworfen. Versuchen Sie es erneut, oder bitten Sie den Absender, sie noch einmal zu senden:',
 } satisfies Translation<typeof English>;

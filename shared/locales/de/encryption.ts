@@ -15,14 +15,10 @@ export default {
     'Die verschlüsselten Dateien sind beschädigt oder wurden nach dem Senden verändert. Bitten Sie den Absender, sie erneut zu senden.',
   unknown_format:
     'Diese Dateien wurden mit einer neueren Version oder einem anderen Programm verschlüsselt und lassen sich hier nicht öffnen.',
-  saving: '{name} wird gespeichert. Lassen Sie diese Seite geöffnet.',
-  amount: '{done} von {total}',
-  waiting: 'Warten auf den Server. Der Download geht von selbst weiter.',
   saved: '{name} ist entschlüsselt und geprüft.',
   inApp:
     'Der Browser in dieser App speichert entschlüsselte Dateien möglicherweise nicht. Öffnen Sie den Link über das Menü der App in Ihrem eigenen Browser.',
   notSaved: '{name} wurde nicht gespeichert.',
-  cannotSave: 'Der Browser kann die Datei nicht schreiben: {reason}',
   interrupted:
     'Der Browser hat den Download beendet. Löschen Sie, was davon gespeichert wurde, und versuchen Sie es erneut.',
   tooLarge:

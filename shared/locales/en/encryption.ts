@@ -12,14 +12,10 @@ export default {
   wrong_key: 'The key does not fit these files.',
   damaged: 'The encrypted files are damaged, or were changed after they were sent. Ask the sender to send them again.',
   unknown_format: 'These files were encrypted by a newer version or by another program, and cannot be opened here.',
-  saving: 'Saving {name}. Keep this page open.',
-  amount: '{done} of {total}',
-  waiting: 'Waiting for the server. The download goes on by itself.',
   saved: '{name} is decrypted and checked.',
   inApp:
     'The browser inside this app may not save decrypted files. Open the link in your own browser, from the app’s menu.',
   notSaved: '{name} was not saved.',
-  cannotSave: 'The browser cannot write the file: {reason}',
   interrupted: 'The browser has ended the download. Delete any part of it that was saved, and try again.',
   tooLarge:
     'This window can save {limit} at most. Use one that is not private, another browser, or the command “softdrop get”.',

@@ -15,14 +15,10 @@ export default {
     'Los archivos cifrados están dañados o se modificaron después de enviarse. Pida al remitente que los envíe de nuevo.',
   unknown_format:
     'Estos archivos se cifraron con una versión más reciente o con otro programa y no se pueden abrir aquí.',
-  saving: 'Guardando {name}. Mantenga esta página abierta.',
-  amount: '{done} de {total}',
-  waiting: 'Esperando al servidor. La descarga continuará sola.',
   saved: '{name} se ha descifrado y comprobado.',
   inApp:
     'Es posible que el navegador de esta aplicación no guarde los archivos descifrados. Abre el enlace en tu propio navegador desde el menú de la aplicación.',
   notSaved: '{name} no se guardó.',
-  cannotSave: 'El navegador no puede escribir el archivo: {reason}',
   interrupted: 'El navegador ha interrumpido la descarga. Elimine la parte que se haya guardado e inténtelo de nuevo.',
   tooLarge:
     'Esta ventana puede guardar {limit} como máximo. Use una que no sea privada, otro navegador o el comando «softdrop get».',

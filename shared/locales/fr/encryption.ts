@@ -15,14 +15,10 @@ export default {
     'Les fichiers chiffrés sont endommagés ou ont été modifiés après l’envoi. Demandez à l’expéditeur de les renvoyer.',
   unknown_format:
     'Ces fichiers ont été chiffrés par une version plus récente ou par un autre programme et ne peuvent pas être ouverts ici.',
-  saving: 'Enregistrement de {name}. Laissez cette page ouverte.',
-  amount: '{done} sur {total}',
-  waiting: 'En attente du serveur. Le téléchargement reprendra tout seul.',
   saved: '{name} est déchiffré et vérifié.',
   inApp:
     'Le navigateur intégré à cette application risque de ne pas enregistrer les fichiers déchiffrés. Ouvrez le lien dans votre navigateur, depuis le menu de l’application.',
   notSaved: '{name} n’a pas été enregistré.',
-  cannotSave: 'Le navigateur ne peut pas écrire le fichier : {reason}',
   interrupted: 'Le navigateur a interrompu le téléchargement. Supprimez ce qui en a été enregistré, puis réessayez.',
   tooLarge:
     'Cette fenêtre peut enregistrer {limit} au plus. Utilisez une fenêtre non privée, un autre navigateur ou la commande « softdrop get ».',

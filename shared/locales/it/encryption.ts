@@ -15,14 +15,10 @@ export default {
     'I file cifrati sono danneggiati o sono stati modificati dopo l’invio. Chiedi al mittente di inviarli di nuovo.',
   unknown_format:
     'Questi file sono stati cifrati da una versione più recente o da un altro programma e non si possono aprire qui.',
-  saving: 'Salvataggio di {name}. Tieni aperta questa pagina.',
-  amount: '{done} di {total}',
-  waiting: 'In attesa del server. Il download riprenderà da solo.',
   saved: '{name} è stato decifrato e verificato.',
   inApp:
     'Il browser di questa app potrebbe non salvare i file decifrati. Apri il link nel tuo browser dal menu dell’app.',
   notSaved: '{name} non è stato salvato.',
-  cannotSave: 'Il browser non riesce a scrivere il file: {reason}',
   interrupted: 'Il browser ha interrotto il download. Elimina l’eventuale parte salvata e riprova.',
   tooLarge:
     'Questa finestra può salvare al massimo {limit}. Usa una finestra non privata, un altro browser o il comando «softdrop get».',

@@ -15,14 +15,10 @@ export default {
     'De versleutelde bestanden zijn beschadigd of na het versturen gewijzigd. Vraag de afzender ze opnieuw te versturen.',
   unknown_format:
     'Deze bestanden zijn versleuteld met een nieuwere versie of een ander programma en kunnen hier niet worden geopend.',
-  saving: '{name} wordt opgeslagen. Houd deze pagina open.',
-  amount: '{done} van {total}',
-  waiting: 'Wachten op de server. De download gaat vanzelf verder.',
   saved: '{name} is ontsleuteld en gecontroleerd.',
   inApp:
     'De browser in deze app slaat ontsleutelde bestanden mogelijk niet op. Open de link via het menu van de app in een gewone browser.',
   notSaved: '{name} is niet opgeslagen.',
-  cannotSave: 'De browser kan het bestand niet schrijven: {reason}',
   interrupted: 'De browser heeft de download afgebroken. Verwijder wat er al van is opgeslagen en probeer het opnieuw.',
   tooLarge:
     'Dit venster kan hoogstens {limit} opslaan. Gebruik een venster dat niet privé is, een andere browser of de opdracht ‘softdrop get’.',

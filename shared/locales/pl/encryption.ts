@@ -13,14 +13,10 @@ export default {
   wrong_key: 'Klucz nie pasuje do tych plików.',
   damaged: 'Zaszyfrowane pliki są uszkodzone lub zostały zmienione po wysłaniu. Poproś nadawcę o ponowne wysłanie.',
   unknown_format: 'Te pliki zaszyfrowano nowszą wersją lub innym programem i nie można ich tu otworzyć.',
-  saving: 'Zapisywanie pliku {name}. Nie zamykaj tej strony.',
-  amount: '{done} z {total}',
-  waiting: 'Oczekiwanie na serwer. Pobieranie zostanie wznowione automatycznie.',
   saved: 'Plik {name} został odszyfrowany i sprawdzony.',
   inApp:
     'Przeglądarka w tej aplikacji może nie zapisać odszyfrowanych plików. Otwórz link we własnej przeglądarce, korzystając z menu aplikacji.',
   notSaved: 'Plik {name} nie został zapisany.',
-  cannotSave: 'Przeglądarka nie może zapisać pliku: {reason}',
   interrupted: 'Przeglądarka przerwała pobieranie. Usuń zapisaną część pliku i spróbuj ponownie.',
   tooLarge:
     'To okno może zapisać najwyżej {limit}. Użyj okna, które nie jest prywatne, innej przeglądarki lub polecenia „softdrop get”.',

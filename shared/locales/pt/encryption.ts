@@ -15,14 +15,10 @@ export default {
     'Os arquivos criptografados estão danificados ou foram alterados depois do envio. Peça ao remetente que os envie de novo.',
   unknown_format:
     'Estes arquivos foram criptografados por uma versão mais nova ou por outro programa e não podem ser abertos aqui.',
-  saving: 'Salvando {name}. Mantenha esta página aberta.',
-  amount: '{done} de {total}',
-  waiting: 'Aguardando o servidor. O download continuará automaticamente.',
   saved: '{name} foi descriptografado e verificado.',
   inApp:
     'O navegador deste aplicativo pode não salvar os arquivos descriptografados. Abra o link no seu navegador, pelo menu do aplicativo.',
   notSaved: '{name} não foi salvo.',
-  cannotSave: 'O navegador não consegue gravar o arquivo: {reason}',
   interrupted: 'O navegador encerrou o download. Exclua a parte que tiver sido salva e tente de novo.',
   tooLarge:
     'Esta janela pode salvar no máximo {limit}. Use uma janela que não seja anônima, outro navegador ou o comando “softdrop get”.',

@@ -13,14 +13,10 @@ export default {
   wrong_key: 'Anahtar bu dosyalara uymuyor.',
   damaged: 'Şifreli dosyalar bozuk veya gönderildikten sonra değiştirilmiş. Gönderenden yeniden göndermesini isteyin.',
   unknown_format: 'Bu dosyalar daha yeni bir sürümle veya başka bir programla şifrelenmiş, burada açılamıyor.',
-  saving: '{name} kaydediliyor. Bu sayfayı açık tutun.',
-  amount: '{done} / {total}',
-  waiting: 'Sunucu bekleniyor. İndirme kendiliğinden devam edecek.',
   saved: '{name} dosyasının şifresi çözüldü ve dosya doğrulandı.',
   inApp:
     'Bu uygulamanın içindeki tarayıcı, şifresi çözülen dosyaları kaydetmeyebilir. Bağlantıyı uygulamanın menüsünden kendi tarayıcınızda açın.',
   notSaved: '{name} kaydedilmedi.',
-  cannotSave: 'Tarayıcı dosyayı yazamıyor: {reason}',
   interrupted: 'Tarayıcı indirmeyi sonlandırdı. Kaydedilen kısmı silip yeniden deneyin.',
   tooLarge:
     'Bu pencere en fazla {limit} kaydedebilir. Gizli olmayan bir pencere, başka bir tarayıcı veya “softdrop get” komutunu kullanın.',

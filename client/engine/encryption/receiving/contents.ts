@@ -5,8 +5,9 @@ import { MiB } from '../../../../shared/chunks.js';
 import { zipNameFromTitle } from '../../../../shared/labels.js';
 import { baseName, labelOf } from '../../../../shared/paths.js';
 import { decrypt } from '../age/decrypt.js';
-import { sealedSizeOf } from '../age/pieces.js';
-import { chunksOf } from '../bytes.js';
+import { openPreamble } from '../age/header.js';
+import { PIECE_SIZE, portableCipher, sealedSizeOf, sealPieces, type Bytes } from '../age/pieces.js';
+import { chunksOf, sha256 } from '../bytes.js';
 import { DecryptionError } from '../errors.js';
 import { parseManifest, type Manifest, type ManifestFile } from '../manifest.js';
 
@@ -89,6 +90,22 @@ export class EncryptedContents {
 
   file(file: ManifestFile, sealed: Chunks): Plaintext {
     return { name: baseName(file.path), size: file.size, chunks: this.decryptFile(file, sealed) };
+  }
+
+  /**
+   * Encrypts `plain` as the sender did the file, so that it can be compared with the server's MD5. The result must
+   * never leave the page: other bytes under the same key and nonce would give both away.
+   */
+  async *sealAgain(file: ManifestFile, plain: Chunks, preamble: Bytes): AsyncGenerator<Uint8Array> {
+    if ((await sha256(preamble)) !== file.preamble) throw new DecryptionError('damaged');
+    const payloadKey = await openPreamble(preamble, this.identities);
+    const reader = new ByteReader(plain);
+    yield preamble;
+    for (let first = 0, endsFile = false; !endsFile; first++) {
+      const piece = await reader.read(PIECE_SIZE);
+      endsFile = await reader.atEnd();
+      yield sealPieces(portableCipher, { payloadKey, first, plain: piece, endsFile });
+    }
   }
 
   /** Everything, from the link's zip without notes: the sole file, or a zip of the decrypted files. */
