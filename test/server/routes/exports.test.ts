@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Api, call, need } from '../../support/api.js';
 import { DAY_MS } from '../../support/clock.js';
-import { md5 } from '../../support/data.js';
+import { eventually, md5 } from '../../support/data.js';
 import { setClockAhead } from '../../support/fake-time.js';
 import { ask, guestOf } from '../../support/requests.js';
 import { scratchFolder, startService } from '../../support/service.js';
@@ -31,7 +31,12 @@ test("a request's answers come as one zip, each in a folder named for its guest"
   need(404, await new Api(url).post('exports', { requestId: request.id }));
   expect((await guestOf(url, request).post('exports', { requestId: request.id })).status).toBe(403);
 
-  const { headers, bytes } = await call(await exportOf(owner, { requestId: request.id }));
+  const exported = await exportOf(owner, { requestId: request.id });
+  const savedCount = async () =>
+    need(200, await owner.request('GET', 'transfers')).transfers.filter(({ savedAt }) => savedAt).length;
+  expect([(await call(exported, { method: 'HEAD' })).status, await savedCount()]).toEqual([200, 0]);
+  const { headers, bytes } = await call(exported);
+  await eventually('the answers to be marked as saved', async () => (await savedCount()) === guests.length);
   expect(headers.get('content-disposition')).toContain('Essays 1_2.zip');
   const folders = ['Zoë', 'zoë (2)', '_._a_b', 'bo@example.org', String.raw`\d{4}-\d\d-\d\d \d\d\.\d\d UTC`];
   expect(sentIn(await unzip(bytes))).toEqual(
