@@ -2,7 +2,7 @@
 import { make } from '../common/dom.js';
 import { call } from '../common/owner-api.js';
 import { t } from '../common/texts.js';
-import type { EarlyLinkDraft } from './drafts.js';
+import { newKey, type EarlyLinkDraft } from './drafts.js';
 import { linkRow } from './sharing.js';
 
 const CANCEL = { tries: 30, everyMs: 10_000 };
@@ -37,6 +37,17 @@ export class DraftLink {
     return !!this.saved.hasChanged || (this.saved.pageUrl ?? pageUrl) !== pageUrl;
   }
 
+  /** Gives the key to reserve it under, and makes room for it, so that no button moves when it comes. */
+  expect(): string {
+    if (!this.saved.key) {
+      this.saved.key = newKey();
+      this.saved.hasChanged ||= !!this.saved.pageUrl;
+      this.saved.pageUrl = undefined;
+      this.draw();
+    }
+    return this.saved.key;
+  }
+
   show(pageUrl: string): void {
     if (pageUrl === this.saved.pageUrl) return;
     Object.assign(this.saved, { hasChanged: this.hasShownOtherThan(pageUrl), pageUrl });
@@ -56,9 +67,11 @@ export class DraftLink {
   }
 
   private draw(): void {
-    const { pageUrl } = this;
-    this.element.hidden = !pageUrl;
-    const parts = pageUrl ? [linkRow(pageUrl, 'earlyLink'), this.notice] : [];
-    this.element.replaceChildren(...(pageUrl && this.saved.hasChanged ? [linkChangedNote()] : []), ...parts);
+    const { key, pageUrl, hasChanged } = this.saved;
+    this.element.hidden = !key;
+    this.element.classList.toggle('awaited', !pageUrl);
+    if (!key) return this.element.replaceChildren();
+    const row = pageUrl ? linkRow(pageUrl, 'earlyLink') : linkRow('…', 'placeholder');
+    this.element.replaceChildren(...(hasChanged ? [linkChangedNote()] : []), row, this.notice);
   }
 }

@@ -17,7 +17,7 @@ export interface EarlyLinkDraft {
   /** What it is reserved under. Undefined before Send, and once it has been ended. */
   key?: string | undefined;
   /** The last one that was shown. */
-  pageUrl?: string;
+  pageUrl?: string | undefined;
   /** Whether another was shown before that. */
   hasChanged?: boolean;
   /** The files' names at Send. The server does not know those of encrypted ones. */

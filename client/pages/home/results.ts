@@ -2,11 +2,9 @@
 import type { Access } from '../../../shared/send-form.js';
 import type { MailReport, Transfer } from '../../../shared/wire.js';
 import { linkKey } from '../common/link-keys.js';
-import { t } from '../common/texts.js';
+import { describeFiles } from './describe-files.js';
 import type { Sending } from './sending.js';
 import { Stored } from '../common/storage.js';
-
-const NAMES_SHOWN = 2;
 
 export interface Result extends Pick<Transfer, 'id' | 'pageUrl' | 'deleteUrl' | 'expiresAt' | 'permanent' | 'size'> {
   /** The title, or else the files' names. */
@@ -24,15 +22,6 @@ export const savedResults = (): Result[] => saved.read() ?? [];
 
 export function forgetResult(id: string): void {
   saved.write(savedResults().filter((result) => result.id !== id));
-}
-
-/** `Photos, a.txt and 3 more files`. A folder goes by its name, as on the recipient's page, unless it has one file. */
-export function describeFiles(paths: string[]): string {
-  const names = paths.map((path) => path.split('/').at(paths.length === 1 ? -1 : 0) ?? path);
-  const shown = [...new Set(names)].slice(0, NAMES_SHOWN);
-  const count = names.filter((name) => !shown.includes(name)).length;
-  if (count === 0) return t.list(shown);
-  return `${shown.map((name) => t.isolate(name)).join(', ')} ${t.say('home.moreFiles', { count })}`;
 }
 
 export function saveResult(sending: Sending, transfer: Transfer): Result {

@@ -5,9 +5,9 @@ import { forgetUploadsOf } from '../../widget/features/restore/place.js';
 import { find } from '../common/dom.js';
 import { t } from '../common/texts.js';
 import { widgetStrings } from '../common/widget-strings.js';
+import { describeFiles } from './describe-files.js';
 import { DraftLink } from './draft-link.js';
 import { endDraft, newDraftId, newKey, type Draft, type Order } from './drafts.js';
-import { describeFiles } from './results.js';
 
 /** What carries over from one sending to the next, or is filled in from the start. */
 const DEFAULT_FIELDS = ['senderName', 'senderEmail', 'keepDays', 'encrypt'];
@@ -83,9 +83,8 @@ export class Sending {
     this.order ??= { key: newKey() };
     this.withdrawal = undefined;
     this.passwordExpected = false;
-    const { saved } = this.link;
-    if (!this.values.private) this.widget.earlyLinkKey = saved.key ??= newKey();
-    saved.filesName = describeFiles(this.widget.files.map(({ path }) => path));
+    if (!this.values.private) this.widget.earlyLinkKey = this.link.expect();
+    this.link.saved.filesName = describeFiles(this.widget.files.map(({ path }) => path));
     void this.widget.upload({ ...submissionOf(this.values, t.language), idempotencyKey: this.order.key });
   }
 

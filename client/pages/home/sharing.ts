@@ -5,7 +5,7 @@ import { mailtoOf } from '../common/mailto.js';
 import { t } from '../common/texts.js';
 import { plainButton } from './cards.js';
 
-export function linkRow(pageUrl: string, kind: 'link' | 'earlyLink' = 'link'): HTMLElement {
+export function linkRow(pageUrl: string, kind: 'link' | 'earlyLink' | 'placeholder' = 'link'): HTMLElement {
   // A new tab, because leaving this page would stop its other uploads.
   const link = make('a', { href: pageUrl, target: '_blank', dir: 'ltr' }, pageUrl);
   link.dataset[kind] = '';

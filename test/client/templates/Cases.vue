@@ -10,6 +10,7 @@ const stop = () => widget.value?.cancel();
 
 <template>
   <soft-drop ref="widget" v-model="links" class="a" no-folders :manual="false" :max-files="3" keep-days="2" crop />
+  <soft-drop early-link @softdrop:link="links = $event.detail.pageUrl" />
   <soft-drop @change="$event.target.progress.sent || stop()" @softdrop:complete="links = $event.detail.url" />
   <soft-drop layout="wide" /><!-- wrong -->
   <soft-drop v-model="count" /><!-- wrong -->
