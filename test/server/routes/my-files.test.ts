@@ -268,6 +268,15 @@ describe('counting downloads', () => {
     expect(await eventually('the count', async () => (await get(api, transfer)).downloads)).toBe(1);
   });
 
+  test('more links than one write takes each get their own count', async () => {
+    const { service, api } = await start();
+    const transfers = await Promise.all(Array.from({ length: 60 }, (_, n) => api.send(`file ${n}`)));
+    const counts = transfers.map((_, n) => 1 + (n % 3));
+    await Promise.all(transfers.flatMap(({ url }, n) => Array.from({ length: counts[n] }, () => bytesAt(url))));
+    await service.restart();
+    expect(await Promise.all(transfers.map(async (transfer) => (await get(api, transfer)).downloads))).toEqual(counts);
+  });
+
   test('downloads work while no count can be written, and are counted later', async () => {
     const { service, api } = await start();
     const transfer = await api.send('the bytes');
