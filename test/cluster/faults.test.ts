@@ -11,7 +11,7 @@ import { startCluster } from './support/cluster.js';
 import { takeObjects } from './support/delivered.js';
 import { newPlace } from './support/place.js';
 
-const { FAULT_SEED: seed = 1, FAULT_ROUNDS = 20 } = process.env;
+const { FAULT_SEED: seed = 7, FAULT_ROUNDS = 20 } = process.env;
 const rounds = Number(FAULT_ROUNDS);
 
 test('the promises hold through a fault run on three nodes', { timeout: 120_000 + 20_000 * rounds }, async () => {
@@ -44,7 +44,14 @@ test('the promises hold through a fault run on three nodes', { timeout: 120_000 
   };
   const counts = await runFaults(target, { seed, rounds, patienceMs: 60_000 });
   if (process.env.FAULT_ROUNDS) console.table(counts);
-  for (const what of ['kills', 'cuts', 'links', 'deliveries', ...Object.keys(WAYS).map((way) => `by ${way}`)]) {
+  for (const what of [
+    'kills',
+    'waits for the scan',
+    'cuts',
+    'links',
+    'deliveries',
+    ...Object.keys(WAYS).map((way) => `by ${way}`),
+  ]) {
     expect(counts[what], what).toBeGreaterThan(0);
   }
 });
