@@ -30,8 +30,8 @@ function isViewing({ query, transfer }: Visit, { path }: Download): boolean {
 export class LinkDownloads {
   constructor(private readonly context: Context) {}
 
-  /** For a link that needs no ticket. */
-  async sendFreely(visit: Visit, choice: Choice): Promise<FastifyReply> {
+  /** For a link that needs no ticket. `expiresAt` is that of the URL, where it ends before the link does. */
+  async sendFreely(visit: Visit, choice: Choice, expiresAt = visit.transfer.expiresAt): Promise<FastifyReply> {
     const { reply, transfer } = visit;
     const download = await this.open(visit, choice);
     if (!isViewing(visit, download) && beginsDownload(reply.request)) {
@@ -40,7 +40,7 @@ export class LinkDownloads {
         if (reply.raw.headersSent && reply.statusCode < 300) this.context.downloadCounter.add(transfer);
       });
     }
-    return this.send(visit, download, cacheSecondsOf(transfer));
+    return this.send(visit, download, cacheSecondsOf({ ...transfer, expiresAt }));
   }
 
   /** For a link with a password and no limit. */

@@ -47,5 +47,5 @@ export async function answerSignedUrl(
   const choice = choiceOf(visit.query);
   checkAllowed(permit, choice);
   if (isYes(visit.query, 'list')) return sendList(context, visit, permit);
-  return new LinkDownloads(context).sendFreely(visit, choice);
+  return new LinkDownloads(context).sendFreely(visit, choice, permit.expiresAt);
 }

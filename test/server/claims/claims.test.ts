@@ -268,6 +268,16 @@ describe('at once', () => {
   });
 });
 
+test('no cache keeps what a signed URL gave for longer than that URL lasts', async () => {
+  const { drop, ada } = await start({ grant: { cacheSeconds: 86_400 } });
+  const sent = need(201, await ada.order([['notes.txt', 'The notes.']]));
+  await drop.claim(sent.url, { owner: PRIVATELY.owner });
+  const signed = new URL(await drop.signedUrl(sent.id, { seconds: 600 }), sent.url);
+  const maxAgeOf = async (url) => Number(/max-age=(\d+)/.exec((await call(url)).headers.get('cache-control'))[1]);
+  expect(await maxAgeOf(signed.href)).toBeLessThanOrEqual(600);
+  expect(await maxAgeOf(sent.url)).toBe(86_400);
+});
+
 describe('a private claim', () => {
   const FILES = [
     ['secret/picture.png', picture],
