@@ -1,5 +1,5 @@
-// npm run bench:small -- [--requests 4000] [--rounds 5] [--files 40]
-// The server's CPU time for a small file and for an image that was resized before, against @fastify/static.
+// npm run bench:small -- [--requests 4000] [--rounds 5]
+// The server's CPU time for small files and for images that were resized before, against @fastify/static.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -19,7 +19,7 @@ const GOAL = 1.5;
 const CONNECTIONS = 16;
 
 const text = (fallback) => ({ type: 'string', default: fallback });
-const { values } = parseArgs({ options: { requests: text('4000'), rounds: text('5'), files: text('40') } });
+const { values } = parseArgs({ options: { requests: text('4000'), rounds: text('5') } });
 const agent = new Agent({ keepAlive: true });
 
 function fetchAll(url, size) {
@@ -45,9 +45,13 @@ const picture = (seed) =>
     .jpeg()
     .toBuffer();
 
+const smallFile = (seed) => randomData(20_000, seed);
+
+/** Each file has a link of its own. 2,000 files in turn are too many for any to come from the service's memory. */
 const KINDS = [
-  ['a file of 20 KB', 'file=0', (seed) => randomData(20_000, seed)],
-  ['an image that was resized before', 'size=128', picture],
+  ['one of 40 files of 20 KB', 40, 'file=0', smallFile],
+  ['one of 2,000 files of 20 KB', 2000, 'file=0', smallFile],
+  ['an image that was resized before', 40, 'size=128', picture],
 ];
 
 console.log(describeMachine());
@@ -57,15 +61,15 @@ const server = await startCommand({ RATE_LIMIT: 0 });
 try {
   const peerUrl = String(await once(peer.stdout, 'data')).trim();
   const api = new Api(server.url);
-  for (const [kind, [about, query, make]] of KINDS.entries()) {
+  for (const [kind, [about, count, query, make]] of KINDS.entries()) {
     const files = [];
-    for (let n = 0; n < Number(values.files); n++) {
+    await forEachAtOnce(Array(count).keys(), 4, async (n) => {
       const name = `${kind}-${n}.jpg`;
       const ours = `${(await api.send(await make(name), { name })).url}?${query}`;
       const bytes = await bytesAt(ours);
       writeFileSync(join(folder, name), bytes);
       files.push({ ours, theirs: `${peerUrl}/${name}`, size: bytes.length });
-    }
+    });
     const rounds = [];
     // The first round, in which both warm up, is left out.
     for (let n = 0; n <= Number(values.rounds); n++) {
