@@ -38,8 +38,10 @@ async function useTheRest(url) {
 }
 
 test('no statement reads a whole table', { timeout: 180_000 }, async () => {
-  const prepare = vi.spyOn(Sqlite.prototype, 'prepare');
   const service = await startService({ adminToken, ownerQuota: '1GiB', sweepSeconds: 0.2 });
+  // Migrations may read whole tables, so the watch begins with the second start.
+  const prepare = vi.spyOn(Sqlite.prototype, 'prepare');
+  await service.restart();
   const { dataDir } = service;
   await useTheRest(service.url);
   const target = {
