@@ -28,6 +28,7 @@ export class Draft {
     }
   }
 
+  /** `bytes` are free again once it resolves. */
   write(bytes: Uint8Array<ArrayBuffer>): Promise<void> {
     return this.stream.write(bytes);
   }

@@ -1,20 +1,17 @@
 // Saves a transfer's files into a folder. One reader takes the download in order, while several files are written.
-import { concat } from '../../../../shared/bytes.js';
-import { MiB } from '../../../../shared/chunks.js';
 import { baseName } from '../../../../shared/paths.js';
 import { totalSize } from '../../../../shared/sizes.js';
 import { forEachAtOnce } from '../../../../shared/tasks.js';
 import { DownloadRefused } from '../errors.js';
 import type { Reading, Readings } from '../link-reader.js';
-import { LocalFolder, type Draft } from './local-folder.js';
+import { DraftWriter } from './draft-writer.js';
+import { LocalFolder } from './local-folder.js';
 import { failureOf, isDamage, isDamagedOnServer, type Outcome } from './outcome.js';
 import { spansOver } from './spans.js';
 import { survey, type SurveyOptions } from './survey.js';
 import type { Tree, TreeFile } from './tree.js';
 
-/** Each write is a message to another process, so small pieces are joined. */
-const WRITE_SIZE = MiB;
-/** Making and naming a file takes several such messages, which one file alone would wait for in turn. */
+/** Making and naming a file takes several messages to another process, which one file alone would wait for in turn. */
 const FILES_AT_ONCE = 16;
 
 export interface SaveOptions extends SurveyOptions {
@@ -24,11 +21,10 @@ export interface SaveOptions extends SurveyOptions {
   onProgress: (done: number, total: number) => void;
 }
 
-/** A file whose bytes are known to be right: `rest`, after what a large one has in its draft. */
+/** A file whose bytes are known to be right. */
 interface Received {
   file: TreeFile;
-  draft: Draft | undefined;
-  rest: Uint8Array<ArrayBuffer>;
+  writer: DraftWriter;
 }
 
 class TreeSaver {
@@ -114,43 +110,33 @@ class TreeSaver {
   }
 
   private async receive(file: TreeFile, reading: Reading): Promise<Received> {
-    const waiting: Uint8Array[] = [];
-    let length = 0;
-    let draft: Draft | undefined;
+    const { signal } = this.options;
+    signal.throwIfAborted();
+    const writer = new DraftWriter(() => this.folder.draftFor(file.path, `${file.md5.slice(0, 12)}-${file.position}`));
     try {
-      this.options.signal.throwIfAborted();
       for await (const chunk of this.tree.open(file, reading.read(file.data))) {
-        waiting.push(chunk);
-        if ((length += chunk.length) < WRITE_SIZE) continue;
-        this.options.signal.throwIfAborted();
-        draft ??= await this.draftFor(file);
-        await draft.write(concat(waiting.splice(0)));
-        length = 0;
+        signal.throwIfAborted();
+        await writer.add(chunk);
       }
-      return { file, draft, rest: concat(waiting) };
+      return { file, writer };
     } catch (error) {
-      await draft?.discard();
+      await writer.discard();
       throw error;
     }
   }
 
-  private async finish({ file, draft, rest }: Received): Promise<void> {
+  private async finish({ file, writer }: Received): Promise<void> {
     try {
-      draft ??= await this.draftFor(file);
-      if (rest.length > 0) await draft.write(rest);
-      if (await draft.finish(baseName(file.path), { replaces: this.replaced.has(file) }))
-        return void this.outcome.saved++;
+      const draft = await writer.complete();
+      const isNamed = await draft.finish(baseName(file.path), { replaces: this.replaced.has(file) });
+      if (isNamed) return void this.outcome.saved++;
       // Another program has made it in the meantime.
       this.outcome.kept.push(file.path);
-      await draft.discard();
     } catch (error) {
-      await draft?.discard();
-      this.fail(file.path, error);
+      await writer.discard();
+      return this.fail(file.path, error);
     }
-  }
-
-  private draftFor({ path, md5, position }: TreeFile): Promise<Draft> {
-    return this.folder.draftFor(path, `${md5.slice(0, 12)}-${position}`);
+    await writer.discard();
   }
 
   private fail(path: string, error: unknown): void {
