@@ -8,6 +8,7 @@ import { MiB, sleep } from '../../test/support/data.js';
 import { startRelay } from '../../test/support/relay.js';
 import { unzip } from '../../test/support/zip.js';
 import { changedFile } from './changes.js';
+import { savedFolder } from './folder.js';
 import { judge, median, show } from './report.js';
 
 const [KiB, GiB] = [1024, 1024 * MiB];
@@ -241,6 +242,7 @@ export const WORKS = {
       await remove();
     },
   },
+  folder: savedFolder,
   compressed: {
     title: 'The zip of 128 MiB of CSV at 50 Mbit/s, 20 ms, stored and with compress=y',
     async run({ arena, runs, table }) {
