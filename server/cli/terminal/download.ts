@@ -47,16 +47,20 @@ export class KeyMissing extends Error {
 
 /** Fetches a link into a partial download. */
 export class TerminalDownload {
+  private readonly link: URL;
   private password: string | undefined;
   private hasWaitedForSender = false;
 
   constructor(private readonly options: DownloadOptions) {
     this.password = options.password;
+    this.link = new URL(options.link);
+    // A zip that is compressed as it is sent cannot be resumed, so the link's own is fetched.
+    this.link.searchParams.delete('compress');
   }
 
   run(): Promise<Description> {
     const { partial, connections, hasKey } = this.options;
-    const link = new URL(this.options.link);
+    const link = new URL(this.link);
     link.searchParams.set('download', 'y');
     return new Download({
       link,
@@ -82,12 +86,13 @@ export class TerminalDownload {
 
   /** The password goes to the link's own server alone. */
   private authorizationFor(url: URL): string | undefined {
-    if (this.password === undefined || !isHomeOf(this.options.link, url)) return undefined;
+    if (this.password === undefined || !isHomeOf(this.link, url)) return undefined;
     return `Basic ${Buffer.from(`:${this.password}`).toString('base64')}`;
   }
 
   private waitOrGiveUp({ cause, ms, failures, since }: Wait): void {
-    const { link, partial, onArriving } = this.options;
+    const { link } = this;
+    const { partial, onArriving } = this.options;
     if (cause.problem?.code === 'still_arriving') {
       this.hasWaitedForSender = true;
       return onArriving(cause.problem);
@@ -101,7 +106,8 @@ export class TerminalDownload {
   }
 
   private async overcome({ problem }: DownloadRefused, url: URL): Promise<Notes | undefined> {
-    const { link, askTicket, askPassword } = this.options;
+    const { link } = this;
+    const { askTicket, askPassword } = this.options;
     if (problem?.code === 'private_transfer') {
       const home = (isHomeOf(link, url) ? url : link).origin;
       const source = await askTicket(new URL(home + link.pathname + link.search));

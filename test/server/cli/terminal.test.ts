@@ -97,7 +97,7 @@ describe('softdrop get', () => {
     expect(await run('get', '--simple', url)).toEqual({ code: 0, stdout: 'résumé 表 (2).bin\n', stderr: '' });
     expect([md5Of('résumé 表.bin'), md5Of('résumé 表 (2).bin')]).toEqual([md5('mine'), md5(data)]);
     expect(await run('get', '-o', 'résumé 表.bin', url)).toEqual(failure(1, 'exists already'));
-    const zip = JSON.parse((await run('get', '--json', '-o', 'in/all.zip', url)).stdout);
+    const zip = JSON.parse((await run('get', '--json', '-o', 'in/all.zip', `${url}?compress=y`)).stdout);
     expect(zip).toMatchObject({ path: 'in/all.zip', checked: 'crc32' });
     expect(listing()).toEqual(['in', 'in/all.zip', 'résumé 表 (2).bin', 'résumé 表.bin']);
   });
