@@ -110,6 +110,49 @@ test('in Firefox, files get their link, across a pause, also in a form and on th
   expect(problems).toEqual([]);
 });
 
+test('in Firefox, a reload goes on in both layouts of a form, and on the home page', async ({
+  serve,
+  slowly,
+  site,
+  save,
+  atEnd,
+}) => {
+  const page = await (await startFirefox(atEnd)).newPage();
+  page.on('dialog', (dialog) => dialog.accept());
+  const find = (selector) => eventually(selector, () => page.$(selector), 60_000);
+  // Too large to be copied, so only the file itself can come back.
+  const data = Buffer.concat([await twoColourJpeg(page, 90, 60), randomData(21 * MiB)]);
+  const path = save('me.jpg', data);
+  async function pickAndReload(relay, widgets) {
+    for (const widget of widgets) await (await find(`${widget} >>> input[type=file]`)).uploadFile(path);
+    await relay.held();
+    await eventually(
+      'the records',
+      async () => JSON.parse(await page.evaluate(storedRecords)).length === widgets.length,
+    );
+    await page.reload();
+    letThrough(relay);
+    for (const widget of widgets) await find(`${widget} >>> [part~=stored]`);
+  }
+
+  const relay = await slowly(await serve());
+  const html = `<!doctype html><html lang="en"><script type="module" src="${relay.url}/softdrop.js"></script>
+    <form action="/save"><soft-drop name="a" layout="compact"></soft-drop><soft-drop name="b" layout="image"></soft-drop>
+    <button id="send">Send</button></form>`;
+  await page.goto(await site((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end(html)));
+  await pickAndReload(relay, ['[name=a]', '[name=b]']);
+  await (await find('#send')).click();
+  await expect.poll(() => page.url()).toContain('/save');
+  const links = [...new URL(page.url()).searchParams.values()];
+
+  const home = await slowly(await serve());
+  await page.goto(home.url);
+  await pickAndReload(home, ['#picker']);
+  await (await find('#send [type=submit]')).click();
+  links.push((await (await find('a[data-link]')).evaluate((link) => link.href)).replace('/p/', '/d/'));
+  expect((await Promise.all(links.map(original))).map(md5)).toEqual(Array(3).fill(md5(data)));
+});
+
 test('in Firefox, a reload goes on, and never with a part of a rewritten file', async ({
   serve,
   slowly,

@@ -264,7 +264,7 @@ widgetTest(
     relay.cut();
     relay.hurry();
     await expect(part(page, 'status')).toHaveText('Your files have arrived', { timeout: 60_000 });
-    await expect(page.locator('soft-drop a')).toHaveCount(0);
+    await expect(page.locator('soft-drop a[href]')).toHaveCount(0);
     const [arrived] = await arrivalsOf(ann, request);
     expect(md5(await fetchOwn(ann, arrived))).toBe(md5(data));
     expect(await page.locator('soft-drop').evaluate(({ value }) => value)).toBe(arrived.id);

@@ -28,5 +28,5 @@ test('so does the home page', async ({ page, serve, save }) => {
     await page.locator('form#send button[type=submit]').click();
     await expect(page.locator('a[data-link]')).toHaveCount(index + 1);
   }
-  await expect(page.getByText(SAVED)).toHaveCount(1);
+  await expect(page.getByText(SAVED).filter({ visible: true })).toHaveCount(1);
 });

@@ -124,7 +124,7 @@ test('it speaks the language of `lang`, and follows a change', async ({ page, se
     'ES-mx': ['Copiar enlace', /^2\xa0archivos · 1\.5\xa0KiB$/],
     'zh-Hans-CN': ['复制链接', /^2\xa0个文件/],
     ja: ['リンクをコピー', /^2\xa0件のファイル/],
-    'ar-EG': ['نسخ الرابط', /^ملفان · ١٫٥/],
+    'ar-EG': ['نسخ الرابط', /^ملفان · \u2066١٫٥\xa0KiB\u2069$/],
     'zh-TW': ['複製連結', /^2\xa0個檔案/],
     ru: ['Копировать ссылку', /^2\xa0файла · 1,5\xa0KiB$/],
     sv: ['Copy link', /^2\xa0files · 1\.5\xa0KiB$/],

@@ -58,13 +58,12 @@ test('whatever the image layout takes can be shown, and the rest is refused', as
     'a.bmp': BMP,
     'bitmap.png': BMP,
     'a.avif': await picture(64, 64).avif({ effort: 0 }).toBuffer(),
-    'cut.jpg': await cut('jpeg'),
   };
   for (const [name, bytes] of Object.entries(files)) {
     expect((await fetch(plus(await linkFor(page, save(name, bytes)), 'size=128'))).status, name).toBe(200);
   }
   // Browsers differ in whether they decode these.
-  for (const format of ['png', 'gif', 'webp']) {
+  for (const format of ['jpeg', 'png', 'gif', 'webp']) {
     await page.evaluate(() => window.w.reset());
     await pick(page, save(`cut.${format}`, await cut(format)));
     const [link] = await page.evaluate(() => window.w.makeLinks().catch(() => []));

@@ -194,7 +194,7 @@ for (const host of ['127.0.0.1', 'plain.test']) {
     await page.close();
     await Promise.all(tabs.map((tab) => tab.goto(address)));
     const cardsIn = () => Promise.all(tabs.map((tab) => part(tab, 'status').allTextContents()));
-    await expect.poll(async () => (await cardsIn()).flat()).toEqual(['Uploading']);
+    await expect.poll(async () => (await cardsIn()).flat()).toEqual(['Uploading · 0%']);
 
     // Nor does one that opens while that tab is sending.
     const idle = tabs[(await cardsIn()).findIndex((cards) => cards.length === 0)];

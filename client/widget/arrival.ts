@@ -3,11 +3,13 @@
 
 let arrival: NavigationTimingType | undefined;
 let hasTraversed = false;
+let hasClicked = false;
 
 // A server that renders pages has no window.
 if (typeof window !== 'undefined') {
   arrival = (performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined)?.type;
   addEventListener('popstate', () => ([arrival, hasTraversed] = ['back_forward', true]), true);
+  addEventListener('click', ({ isTrusted }) => (hasClicked ||= isTrusted), true);
   for (const type of ['click', 'submit']) addEventListener(type, () => (arrival = undefined), true);
 }
 
@@ -17,5 +19,8 @@ export const currentArrival = (): NavigationTimingType | undefined => arrival;
 /** Whether they have just gone Back or Forward within this document, so that a router is drawing an earlier page again. */
 export const isReturning = (): boolean => hasTraversed && !!arrival;
 
-/** Whether they have clicked or typed since the load, even before this script ran. False in a browser that does not tell. */
-export const hasVisitorActed = (): boolean => performance.getEntriesByType('first-input').length > 0;
+/**
+ * Whether they have clicked or typed since the load. `first-input` also tells of the time before this script ran, but not
+ * in every browser, and only after the next paint.
+ */
+export const hasVisitorActed = (): boolean => hasClicked || performance.getEntriesByType('first-input').length > 0;

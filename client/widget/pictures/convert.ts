@@ -1,6 +1,6 @@
 // Makes the copy that the image layout sends: of the part that the visitor selects, or of a picture that the service could not show.
 import { baseName, type Source } from '../choosing/choice.js';
-import { pictureTypeOf } from '../choosing/pictures.js';
+import { pictureTypeOf } from '../choosing/picture-type.js';
 import { fault, type Fault } from '../fault.js';
 import { checkCanvas, encode, isWritable, UnreliableCanvas, wholeOf, type Area, type Format } from './canvas.js';
 import { askForSelection, type DialogHost } from './crop/dialog.js';

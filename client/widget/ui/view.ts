@@ -105,7 +105,10 @@ export class View {
     const [list, card] = [focused?.closest('.files'), focused?.closest('.card')];
     const position = focused?.closest('li')?.getAttribute('aria-posinset');
     const row = `[aria-posinset="${position}"]`;
+    // The focus rests on a card while that has no button to offer, as while its link is being made.
+    const awaitsLink = !!card && focused === card && !card.querySelector('.copy');
     return () => {
+      if (awaitsLink) card.querySelector<HTMLElement>('.copy')?.focus({ preventScroll: true });
       if (!focused || (focused.isConnected && !focused.closest('[hidden]'))) return;
       const candidates = [
         focused.matches('.remove-file') ? list?.querySelector(`${row} .remove-file`) : undefined,

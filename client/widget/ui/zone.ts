@@ -28,7 +28,7 @@ export function onPick(input: HTMLInputElement, picked: (files: File[]) => void)
 
 function hintFor({ types, maxFiles, maxFileSize, maxTransferSize }: Rules, words: Words): string {
   return line(
-    words.types(types),
+    words.isolate(words.types(types)),
     maxFiles !== 1 && maxFiles < Infinity && words.say('hintFiles', { count: maxFiles }),
     maxFileSize < Infinity && words.say('hintFileSize', { limit: words.limit(maxFileSize) }),
     maxTransferSize < Infinity && words.say('hintTransferSize', { limit: words.limit(maxTransferSize) }),

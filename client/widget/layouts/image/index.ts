@@ -2,7 +2,8 @@
 import { canBeResized, HEADER_SIZE } from '../../../../shared/pictures.js';
 import { loadFailed } from '../../../engine/errors.js';
 import type { Source } from '../../choosing/choice.js';
-import { loadEditor, startOf } from '../../choosing/pictures.js';
+import { startOf } from '../../choosing/picture-type.js';
+import { loadEditor } from '../../choosing/pictures.js';
 import { fromFiles } from '../../choosing/sources.js';
 import { fault, type Fault } from '../../fault.js';
 import type { DialogHost } from '../../pictures/crop/dialog.js';

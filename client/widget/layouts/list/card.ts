@@ -80,7 +80,7 @@ export class Card {
       reused > 0 && words.say('reused', { size: words.size(reused) }),
     );
     // A line must not break between a number and its unit.
-    write(this.#details, details.replace(/(?<=\d) /g, '\xa0'));
+    write(this.#details, details.replace(/(?<=\p{Nd}) /gu, '\xa0'));
     this.#bar.update(status, underWay ? sent / (total || 1) : undefined);
     show(this.#note, formWaits && pending.isOpen && words.say('formWaits'));
     this.#error.update(advice ? [advice] : pending.faults, words);
