@@ -1,4 +1,5 @@
 // A form that a script reads or sends: by itself, with htmx, and with jQuery.
+import { dirname } from 'node:path';
 import { SignJWT } from 'jose';
 import { bytesAt } from '../test/support/api.js';
 import { unzipAt } from '../test/support/zip.js';
@@ -147,6 +148,16 @@ test('nothing is kept for ever for a form that is never sent', async ({ page, se
   expect(await completed()).toEqual([]);
   await submit(page);
   expect(await completed()).toMatchObject([{ permanent: true }]);
+});
+
+test('nor is anything delivered', async ({ page, serve, embed, save }) => {
+  const inbox = dirname(save('inbox/.keep', ''));
+  await embed((await serve({ DELIVER_TO: inbox })).url, { body: noteForm(compact()) });
+  const completed = await record(page, 'complete');
+  await pick(page, save('a.txt', 'a'));
+  await stored(page);
+  expect(await completed()).toEqual([]);
+  expect(await textsAt(await submit(page))).toEqual(['a']);
 });
 
 test('a password that is typed after the upload locks, and the open link ends', async ({

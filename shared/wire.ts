@@ -29,6 +29,7 @@ export const Limits = Type.Object({
   keepDays: Type.Number(),
   maxKeepDays: Type.Number(),
   permanentLinks: Type.Optional(Type.Boolean({ description: 'Present if a link without `keepDays` never expires.' })),
+  delivers: Type.Optional(Type.Boolean({ description: 'Present if each transfer is copied to a folder or a bucket.' })),
   mail: Type.Boolean({ description: 'Whether `mailTo` can take effect.' }),
   requirePassword: Type.Optional(Type.Boolean({ description: 'Present if every link needs a password.' })),
   keyDigest: Type.Optional(

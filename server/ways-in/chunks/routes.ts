@@ -220,6 +220,7 @@ export function apiRoutes(app: App, context: Context): void {
         keepDays,
         maxKeepDays,
         permanentLinks: limits.permanentLinks || undefined,
+        delivers: context.deliveries ? true : undefined,
         mail: context.mail.available && !isGuest,
         requirePassword: (context.settings.requirePassword && !isGuest) || undefined,
         keyDigest: limits.keyDigest ?? undefined,

@@ -79,7 +79,9 @@ export class PromptLinks implements Feature {
       const terms = termsOf(this.#widget, pending.fixed);
       // After a reload, a folder may lack files until the visitor chooses it again.
       if (pending.files.restored?.missing.size || !this.#widget.settings.isConnected) return false;
-      if (!terms || !limits || (limits.permanentLinks && terms.options.keepDays === undefined)) return false;
+      if (!terms || !limits) return false;
+      const isForEver = limits.delivers || (limits.permanentLinks && terms.options.keepDays === undefined);
+      if (isForEver) return false;
       this.#termsOfLink.set(pending, jsonOf(terms));
       return true;
     });
