@@ -14,7 +14,8 @@ export async function sendByTus(owner) {
   });
   const metadata = `filename ${btoa('tus.bin')}`;
   let answer = await network.send(tus('POST', '/tus', { 'upload-length': bytes.length, 'upload-metadata': metadata }));
-  need(201, answer);
+  // An empty file is whole at once, and may have to wait for its scan.
+  need(bytes.length === 0 && answer.status === 423 ? 423 : 201, answer);
   const path = pathOf(answer.headers.location);
 
   for (let acknowledged = 0; !answer?.headers['softdrop-url'];) {

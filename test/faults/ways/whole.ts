@@ -30,7 +30,9 @@ export async function sendRaw(owner) {
     let flipped = false;
     const onFlip = () => (flipped = true);
     const answer = await owner.network.send({ method: 'PUT', path: '/put/raw.bin', headers, body, onFlip });
-    if (answer.status === 201) return owner.keep({ transfer: answer.json, files: [['raw.bin', body]] });
+    // After a wait for the scan, the answer comes from the pending URL.
+    if (answer.status === (answer.text.startsWith('GET') ? 200 : 201))
+      return owner.keep({ transfer: answer.json, files: [['raw.bin', body]] });
     equal(answer.json.code, flipped && 'checksum_mismatch');
   }
 }
