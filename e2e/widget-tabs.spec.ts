@@ -186,7 +186,8 @@ for (const host of ['127.0.0.1', 'plain.test']) {
     const { url } = await serve({ ALLOWED_ORIGINS: '*' });
     const address = `${(await embed(url)).replace('127.0.0.1', host)}/`;
     await page.goto(address);
-    await holdUploads(page);
+    // Not held: a held request is let go when its tab closes, and then orders a transfer of its own.
+    await page.route('**/api/v1/files*', (route) => route.abort());
     await pick(page, save('a.txt', 'a'));
     await expectCopies(page, ['a.txt']);
     const tabs = await Promise.all([1, 2, 3].map(() => context.newPage()));

@@ -27,7 +27,8 @@ function deleteButton(
   const remove = async (): Promise<void> => {
     if (!(await askToDelete(name, consequence, () => call('POST', `admin/${route}/delete`, {})))) return;
     list.remove(button.closest('li') ?? button, t.say('site.deletedItem', { name }));
-    await Promise.all([showOverview(), owners.load()]);
+    // If the service cannot be reached now, the list of owners says so.
+    await Promise.allSettled([showOverview(), owners.load()]);
   };
   const button = rowButton(t.say('site.delete'), name, remove, 'danger');
   return button;

@@ -11,7 +11,7 @@ import type { ZipEntry } from './zip-records.js';
 /** Bytes of a known length, of which any part can be read, from `start` up to but not including `end`. */
 export interface Content {
   size: number;
-  read(start: number, end: number): Bytes;
+  read: (start: number, end: number) => Bytes;
 }
 
 export type ArchiveEntry = ZipEntry & Content;

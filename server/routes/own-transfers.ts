@@ -13,7 +13,6 @@ import { acceptOnlyJson } from '../http/validation.js';
 import { isoTime } from '../support/time.js';
 import { mailStatusesOf } from '../transfers/manage/mail-statuses.js';
 import { FILES_IN_BRIEF, LINK_PATHS, ownViewOf } from '../transfers/view.js';
-import { ownOrderRoutes } from './own-orders.js';
 
 const MAX_BODY_SIZE = 64 * 1024;
 const params = Type.Object({ id: Type.String() });
@@ -45,8 +44,6 @@ export function ownTransferRoutes(app: App, context: Context): void {
   });
 
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
-
-  ownOrderRoutes(app, context);
 
   app.get('/transfers', { schema: { response: { 200: wire.OwnTransfers } } }, async (request) => {
     const [owner, query, baseUrl] = [await ownerOf(request), queryOf(request), proxies.baseUrlOf(request)];

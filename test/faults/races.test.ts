@@ -1,7 +1,6 @@
 // The sweeper against requests that want what it is about to take. Each race is run with the sweep at every point.
 import { crc32 } from 'node:zlib';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { ByteReader } from '../../shared/bytes.js';
 import { grantedLimits } from '../../server/auth/grants.js';
 import { openService } from '../../server/service.js';
 import { resolveSettings } from '../../server/settings/resolve.js';
@@ -25,7 +24,13 @@ async function openRig() {
   const settings = resolveSettings({ dataDir: scratchFolder() });
   const service = await openService(settings, {}, { ...console, info() {} });
   onTestFinished(() => service.close());
-  const sender = { owner: 'user:ann', address: null, inside: false, limits: grantedLimits(settings, {}) };
+  const sender = {
+    kind: 'owner',
+    owner: 'user:ann',
+    address: null,
+    inside: false,
+    limits: grantedLimits(settings, {}),
+  };
   const { db, uploads, removal, files, creator } = service;
   const [chunkProtocol, packs] = [new ChunkProtocol(service), new Packs(service)];
   const sweep = async () => {
@@ -48,7 +53,12 @@ async function openRig() {
     sweepAt: (commit) => void (countdown = commit),
     swept: () => sweeping?.then(() => true).finally(() => (sweeping = undefined)),
     put: (uploadId, bytes) =>
-      chunkProtocol.put(sender, uploadId, { first: 0, body: new ByteReader(streamOf(bytes)), length: bytes.length }),
+      chunkProtocol.put(sender, uploadId, {
+        first: 0,
+        bytes: streamOf(bytes),
+        length: bytes.length,
+        isDisconnected: () => false,
+      }),
     merge: (uploadId, bytes) => chunkProtocol.merge(sender.owner, { uploadId, md5: md5(bytes), crc32: [crc32(bytes)] }),
     cancel: (uploadId) => chunkProtocol.cancel(sender.owner, uploadId),
     checkFiles: async (bytes) => (await packs.check(sender, [announced(['a', bytes])]))[0],

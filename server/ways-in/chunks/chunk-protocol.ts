@@ -126,23 +126,26 @@ export class ChunkProtocol {
       const detail = `A file of ${formatSize(size)} needs chunks of at least ${formatSize(Math.ceil(size / MAX_SMALL_CHUNKS))}. Raise the proxy's limit on request bodies.`;
       throw new Refusal('file_too_large', detail, { limit: maxChunkSize * MAX_SMALL_CHUNKS });
     }
-    const twins = await this.twinsOf(this.parts.db.read, { owner: sender.owner, fileMd5, size });
-    const twinChunkSize = twins.find((twin) => (twin.chunkSize ?? Infinity) <= maxChunkSize)?.chunkSize;
-    const chunkSize = twinChunkSize ?? Math.min(chunkSizeFor(size, this.parts.store.chunkUnit), maxChunkSize);
+    const fittingChunkSize = (twins: FileRow[]): number | undefined =>
+      twins.find((twin) => (twin.chunkSize ?? Infinity) <= maxChunkSize)?.chunkSize ?? undefined;
 
-    // It goes round again when the upload ends just now, or must start over with smaller chunks.
+    // It goes round again when the upload ends just now, or must start over with another chunk size.
     for (;;) {
+      const twins = await this.twinsOf(this.parts.db.read, { owner: sender.owner, fileMd5, size });
+      const chunkSize =
+        fittingChunkSize(twins) ?? Math.min(chunkSizeFor(size, this.parts.store.chunkUnit), maxChunkSize);
       const wanted = { protocol: 'chunks', fileMd5, size, name, chunkSize } as const;
       const upload = await this.parts.uploads.open(sender, wanted, { deferred: twins.length > 0 });
       // Only now does the open upload keep its twins from the sweeper. And a merge may just have made the first one.
       const kept = await this.twinsOf(this.parts.db.read, upload);
-      if (upload.chunkSize > maxChunkSize) {
-        await this.parts.uploads.remove(upload).catch(ifClosed);
-        continue;
+      if (upload.chunkSize <= maxChunkSize) {
+        const hasTwin = kept.some((twin) => twin.chunkSize === upload.chunkSize);
+        const answer = await this.describe(sender, upload, hasTwin).catch(ifClosed);
+        if (!answer) continue;
+        // An upload that holds nothing yet gives way to one that can be merged with a twin at once.
+        if (answer.held.length > 0 || answer.partial || hasTwin || !fittingChunkSize(kept)) return answer;
       }
-      const hasTwin = kept.some((twin) => twin.chunkSize === upload.chunkSize);
-      const answer = await this.describe(sender, upload, hasTwin).catch(ifClosed);
-      if (answer) return answer;
+      await this.parts.uploads.remove(upload).catch(ifClosed);
     }
   }
 

@@ -3,16 +3,14 @@ import Type from 'typebox';
 import { EarlyLink, EarlyLinkCancel, EarlyLinkOrder, EarlyLinkProgress } from '../../../shared/wire-early-links.js';
 import type { Context } from '../../context.js';
 import type { App } from '../../http/request.js';
-import { acceptOnlyJson } from '../../http/validation.js';
 import { sharedLinksOf } from '../../transfers/view.js';
-import { acceptMultipartPayloads, wrappedJsonOf } from './payload.js';
+import { acceptJsonPayloads } from './payload.js';
 
 const bodyLimit = 4096;
 const noContent = { 204: Type.Undefined() };
 
 export async function earlyLinkRoutes(app: App, { identity, proxies, admission, earlyLinks }: Context): Promise<void> {
-  await acceptMultipartPayloads(app);
-  acceptOnlyJson(app, wrappedJsonOf);
+  await acceptJsonPayloads(app);
 
   app.post(
     '/earlyLinks',

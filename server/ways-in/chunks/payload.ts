@@ -5,6 +5,7 @@ import type { FastifyRequest } from 'fastify';
 import { Refusal } from '../../../shared/errors.js';
 import { bodyOf, connectionEnded, declaredLength } from '../../http/bodies.js';
 import { headerOf, type App } from '../../http/request.js';
+import { acceptOnlyJson } from '../../http/validation.js';
 import { checkUncoded } from '../../multipart/content-codings.js';
 import { messageOf } from '../../support/system-errors.js';
 import { inflated } from './inflate.js';
@@ -34,6 +35,12 @@ export async function acceptMultipartPayloads(scope: App): Promise<void> {
   scope.removeContentTypeParser('multipart/form-data');
 }
 
+/** Prepares `scope` for routes to which the engine sends JSON: behind a firewall it wraps every body, for any route. */
+export async function acceptJsonPayloads(scope: App): Promise<void> {
+  await acceptMultipartPayloads(scope);
+  acceptOnlyJson(scope, wrappedJsonOf);
+}
+
 /** Whether `acceptMultipartPayloads` can do its work in `app`. */
 export function canReadMultipart(app: App): boolean {
   return app.hasDecorator('multipartErrors') || !COMMON_DECORATORS.some((name) => app.hasRequestDecorator(name));
@@ -53,7 +60,7 @@ export function payloadOf(request: FastifyRequest): Payload {
  * JSON may come as the one part too, since firewalls limit its length and its number of values. Any site can post a
  * form without a CORS preflight, though. The owner's header rules that out, as the JSON type otherwise does.
  */
-export function wrappedJsonOf(request: FastifyRequest): AsyncIterable<Uint8Array> {
+function wrappedJsonOf(request: FastifyRequest): AsyncIterable<Uint8Array> {
   if (headerOf(request, 'softdrop-owner') !== undefined) return unwrapped(request).bytes;
   throw new Refusal('unsupported_body', 'Send application/json. JSON in a multipart body needs Softdrop-Owner.');
 }

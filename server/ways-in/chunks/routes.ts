@@ -11,16 +11,16 @@ import type { Context } from '../../context.js';
 import { hangUpAfter } from '../../http/bodies.js';
 import { JsonBodies } from '../../http/json-bodies.js';
 import type { App } from '../../http/request.js';
-import { acceptOnlyJson } from '../../http/validation.js';
 import { checkerFor } from '../../support/schemas.js';
 import { mayEncrypt } from '../../transfers/encryption.js';
 import { SECOND } from '../../support/time.js';
 import { BlockReuse } from './block-reuse.js';
 import { ChunkProtocol } from './chunk-protocol.js';
 import { earlyLinkRoutes } from './early-link-routes.js';
+import { orderRoutes } from './order-routes.js';
 import { checkInlineOrder, Orders } from './orders.js';
 import { Packs } from './packs.js';
-import { acceptMultipartPayloads, canReadMultipart, payloadOf, wrappedJsonOf } from './payload.js';
+import { acceptJsonPayloads, acceptMultipartPayloads, canReadMultipart, payloadOf } from './payload.js';
 import { openingOf, runOf, uploadIdOf } from './run-headers.js';
 
 /** How long a merge may take before it is answered with 202. This is far below any proxy's timeout. */
@@ -105,13 +105,12 @@ async function jsonRoutes(
   app: App,
   { identity, chunkProtocol, blockReuse, packs, orders, files, listLimit }: Parts,
 ): Promise<void> {
-  await acceptMultipartPayloads(app);
   // Identify the sender first, so that the body of an unauthorised request is never read.
   app.addHook(
     'preValidation',
     async (request) => void (request.method !== 'OPTIONS' && (await identity.returningSenderOf(request))),
   );
-  acceptOnlyJson(app, wrappedJsonOf);
+  await acceptJsonPayloads(app);
 
   app.post(
     '/checkChunk',
@@ -242,5 +241,6 @@ export function apiRoutes(app: App, context: Context): void {
   };
   app.register((scope: App) => streamRoutes(scope, parts));
   app.register((scope: App) => jsonRoutes(scope, parts));
+  app.register(async (scope: App) => orderRoutes(scope, context));
   app.register((scope: App) => earlyLinkRoutes(scope, context));
 }

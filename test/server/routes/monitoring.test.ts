@@ -174,6 +174,7 @@ test("the OpenAPI document is valid, covers each API route, and keeps clear of a
     'Softdrop-File',
     'Softdrop-Inflated-Length',
     'Softdrop-Chunk',
+    'Softdrop-Offset',
     'Softdrop-If-Missing',
   ]);
   expect(responses[507].content['application/problem+json'].schema).toEqual({ $ref: '#/components/schemas/Problem' });

@@ -59,3 +59,12 @@ test('a guest gets their own receipt again, even after the last answer, and can 
   need(404, await ask(owner, 'answer'));
   need(403, await guest.post('order/withdraw', { key: 'answer' }));
 });
+
+test('a withdrawal may come wrapped in a form, as the engine sends it behind a firewall', async () => {
+  const api = new Api(server.url);
+  const { url } = await order(api, 'wrapped');
+  const body = new FormData();
+  body.append('file', new Blob([JSON.stringify({ key: 'wrapped' })]));
+  need(200, await call(`${server.url}/api/v1/order/withdraw`, { method: 'POST', headers: api.headers, body }));
+  need(410, await call(url.replace('http://drop.test', server.url)));
+});

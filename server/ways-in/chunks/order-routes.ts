@@ -1,18 +1,18 @@
 // For a client that has lost the answer to an order: what its Idempotency-Key has made.
 import type { FastifyRequest } from 'fastify';
 import Type from 'typebox';
-import { Refusal } from '../../shared/errors.js';
-import { OrderKey, Withdrawal } from '../../shared/wire-lists.js';
-import { Receipt, Transfer } from '../../shared/wire.js';
-import { forGuests } from '../auth/guests.js';
-import type { Context } from '../context.js';
-import type { TransferRow } from '../db/tables.js';
-import { queryOf, type App } from '../http/request.js';
-import { acceptOnlyJson } from '../http/validation.js';
-import { isClaimed } from '../transfers/claimed.js';
-import { apiOrderKey, findByKey } from '../transfers/create/idempotency.js';
-import { mailStatusesOf } from '../transfers/manage/mail-statuses.js';
-import { viewOf } from '../transfers/view.js';
+import { Refusal } from '../../../shared/errors.js';
+import { OrderKey, Withdrawal } from '../../../shared/wire-lists.js';
+import { Receipt, Transfer } from '../../../shared/wire.js';
+import { forGuests } from '../../auth/guests.js';
+import type { Context } from '../../context.js';
+import type { TransferRow } from '../../db/tables.js';
+import { queryOf, type App } from '../../http/request.js';
+import { isClaimed } from '../../transfers/claimed.js';
+import { apiOrderKey, findByKey } from '../../transfers/create/idempotency.js';
+import { mailStatusesOf } from '../../transfers/manage/mail-statuses.js';
+import { viewOf } from '../../transfers/view.js';
+import { acceptJsonPayloads } from './payload.js';
 
 function nothingMade(): Refusal {
   return new Refusal('transfer_not_found', 'This key has made no transfer, or its transfer has ended.', {
@@ -20,13 +20,15 @@ function nothingMade(): Refusal {
   });
 }
 
-export function ownOrderRoutes(app: App, { db, identity, proxies, contents, creator, removal }: Context): void {
+export function orderRoutes(app: App, { db, identity, proxies, contents, creator, removal }: Context): void {
   async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow> {
     const { owner } = await identity.ownerOf(request);
     const row = await findByKey(db.read, owner, apiOrderKey(key));
     if (row && row.expiresAt > Date.now() && !isClaimed(row)) return row;
     throw nothingMade();
   }
+
+  app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
 
   app.get(
     '/order',
@@ -43,7 +45,7 @@ export function ownOrderRoutes(app: App, { db, identity, proxies, contents, crea
   );
 
   app.register(async (json: App) => {
-    acceptOnlyJson(json);
+    await acceptJsonPayloads(json);
     const schema = { body: OrderKey, response: { 200: Withdrawal } };
     json.post('/order/withdraw', { bodyLimit: 16_384, schema }, async (request) => {
       const row = await transferOf(request, request.body.key);
