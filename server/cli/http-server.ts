@@ -25,6 +25,8 @@ const IDLE_CHECK_MS = 50;
 export interface HttpServer {
   address: string;
   log: FastifyInstance['log'];
+  /** An installation with another database need not have a working SQLite. */
+  usesSqlite: boolean;
   /** Lets running requests finish for `graceMs`, and then cuts them. */
   stop(graceMs: number): Promise<void>;
 }
@@ -93,7 +95,12 @@ export async function startHttpServer(args: string[], env: NodeJS.ProcessEnv): P
   try {
     await app.register(softdrop, settings);
     const address = await listen(app, settings);
-    return { address, log: app.log, stop: (graceMs) => stop(app, connections, graceMs) };
+    return {
+      address,
+      log: app.log,
+      usesSqlite: !settings.databaseUrl,
+      stop: (graceMs) => stop(app, connections, graceMs),
+    };
   } catch (error) {
     await app.close();
     throw error;

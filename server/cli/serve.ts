@@ -1,6 +1,7 @@
 import { SECOND } from '../support/time.js';
 import { startHttpServer, type HttpServer } from './http-server.js';
 import { describeSettings } from './read-settings.js';
+import { rehearseUpload } from './rehearsal.js';
 
 /** How long requests get to finish after a signal. Uploads and downloads that are cut then can be resumed. */
 const GRACE_MS = 5 * SECOND;
@@ -27,4 +28,8 @@ export async function serve(args: string[]): Promise<void> {
   const server = await startHttpServer(args, process.env);
   stopOnSignal(server);
   console.log(`Softdrop is listening on ${server.address}`);
+  if (!server.usesSqlite) return;
+  await rehearseUpload().catch((error: unknown) =>
+    server.log.warn({ err: error }, 'The rehearsal of an upload failed'),
+  );
 }

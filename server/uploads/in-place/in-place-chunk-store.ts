@@ -95,6 +95,7 @@ export class InPlaceChunkStore implements ChunkStore {
   }
 
   private begin(upload: UploadRow, purpose?: Purpose): Slot {
+    if (!purpose?.ending) this.parts.md5Thread.prepare();
     const session = new Session(this.parts, upload);
     const slot = { session, loaded: session.load(purpose), users: 0, usedAt: Date.now() };
     this.slots.set(upload.id, slot);

@@ -22,6 +22,12 @@ export class Md5Thread {
   private worker: Worker | undefined;
   private readonly waiting = new Map<number, (reply: Md5Reply) => void>();
   private jobCount = 0;
+  private isClosed = false;
+
+  /** Starting the thread takes longer than hashing a photo, so it is done while the first bytes are on their way. */
+  prepare(): void {
+    if (!this.isClosed) this.worker ??= this.start();
+  }
 
   follow(path: string): Md5Follower {
     const job = this.jobCount++;
@@ -49,6 +55,7 @@ export class Md5Thread {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
     await this.worker?.terminate();
   }
 
