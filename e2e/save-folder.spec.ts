@@ -157,9 +157,9 @@ test('a full disk stops the saving, and a closed dialog or a browser without one
   const { url } = await serve();
   const { pageUrl, downloads } = await send(url, TREE, { options: { maxDownloads: 1 } });
   await page.goto(pageUrl);
-  await page.evaluate(
-    () => (window.showDirectoryPicker = () => Promise.reject(new DOMException('', 'AbortError'))) && 0,
-  );
+  await page.evaluate(() => {
+    window.showDirectoryPicker = () => Promise.reject(new DOMException('', 'AbortError'));
+  });
   await Promise.all([page.waitForRequest(/list=y/), start(page)]);
   await expect(page.locator('[data-save-folder]')).toBeEnabled();
   expect([await card(page).count(), await downloads()]).toEqual([0, 0]);

@@ -3,7 +3,6 @@
 import { once } from 'node:events';
 import { createServer, request as sendRequest } from 'node:http';
 import type { ClientRequest, IncomingMessage, RequestListener } from 'node:http';
-import type { Socket } from 'node:net';
 import { MiB } from '../../shared/chunks.js';
 import { noteTakenBody } from '../http/taken-bodies.js';
 import { connectInMemory } from './memory-connection.js';
@@ -119,7 +118,7 @@ export function fetchHandler(listener: RequestListener, responseStallMs: number)
       headers: headersToSend(request, body !== null),
       maxHeaderSize: MiB,
       signal: request.signal,
-      createConnection: () => client as Socket,
+      createConnection: () => client,
     });
     // A body that is longer or shorter than its Content-Length fails, instead of being stored in part.
     Object.assign(outgoing, { strictContentLength: true });

@@ -27,7 +27,7 @@ const UNREADABLE = 'Softdrop.Unreadable.';
 interface Part {
   depth: number;
   /** Only a part that clamd has yet to see is opened twice. */
-  open(): AsyncIterable<Uint8Array>;
+  open: () => AsyncIterable<Uint8Array>;
   seekable?: Seekable;
 }
 

@@ -1,7 +1,8 @@
 import type { Queries } from '../db/database.js';
 import type { TransferRow } from '../db/tables.js';
 
-export type EventType = 'transfer.created' | 'transfer.downloaded' | 'transfer.delivered' | 'transfer.expired' | 'transfer.deleted';
+export type EventType =
+  'transfer.created' | 'transfer.downloaded' | 'transfer.delivered' | 'transfer.expired' | 'transfer.deleted';
 
 /** Hears what happens to transfers. */
 export interface Events {

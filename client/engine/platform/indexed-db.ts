@@ -3,7 +3,7 @@ export interface Table {
   database: string;
   store: string;
   /** Runs once, when the database is made. */
-  create(database: IDBDatabase): void;
+  create: (database: IDBDatabase) => void;
   durability?: IDBTransactionDurability;
 }
 

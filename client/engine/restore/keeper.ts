@@ -50,7 +50,7 @@ export class Keeper {
   #holding: AbortController | undefined;
   #location: Whereabouts;
   #saved: { files: BatchFile[]; record: UploadRecord; summary: string; storedFiles: number } | undefined;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #isRefreshDue = false;
   #isForgotten = false;
 
   constructor(
@@ -68,8 +68,10 @@ export class Keeper {
 
   /** To be called when the host's description, or the list of files, may have changed. */
   refresh(): void {
-    this.#timer ??= setTimeout(() => {
-      this.#timer = undefined;
+    if (this.#isRefreshDue) return;
+    this.#isRefreshDue = true;
+    setTimeout(() => {
+      this.#isRefreshDue = false;
       void this.#sync();
     }, REFRESH_DELAY_MS);
   }

@@ -4,6 +4,7 @@
 // bytes instead of parsing JPEG, WebP, HEIF and TIFF, and it also reaches the previews and the video that phones append.
 
 /** EXIF is a TIFF structure. It follows its marker, starts the file, or has its first directory right after the header. */
+// eslint-disable-next-line no-control-regex -- it searches bytes, not text
 const EXIF_START = /(?<=^|Exif\0\0|EXIF.{4}|eXIf)(?:II\*\0|MM\0\*)|II\*\0\x08\0\0\0|MM\0\*\0\0\0\x08/gs;
 const GPS_DIRECTORY_TAG = 0x8825;
 const ENTRY_SIZE = 12;

@@ -24,11 +24,9 @@ export async function openMail(parts: MailParts): Promise<{ mail: Mail; senderNo
   if (!smtpUrl || !mailFrom || !publicUrl) return { mail: noMail };
   const { MailCourier } = await import('./courier.js');
   const courier = new MailCourier({ smtpUrl, mailFrom, publicUrl }, parts);
-  outbox.register(
-    MAIL_NOTICE,
-    (notice, id) => courier.deliver(notice as MailNotice | InvitationNotice, id),
-    { observer: recordOutcome },
-  );
+  outbox.register(MAIL_NOTICE, (notice, id) => courier.deliver(notice as MailNotice | InvitationNotice, id), {
+    observer: recordOutcome,
+  });
   const mail = new MailQueue(settings, outbox, () => courier.warnIfUnusable());
   return { mail, senderNotices: new SenderNotices(settings, db, outbox) };
 }

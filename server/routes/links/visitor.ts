@@ -1,5 +1,5 @@
 // Who is following a link with a password or a limit: what they give as proof, and how they are recognised again.
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import type { TransferRow } from '../../db/tables.js';
 import { userAgentOf } from '../../http/clients.js';
 import { readCookie, writeCookie } from '../../http/cookies.js';

@@ -11,7 +11,7 @@ const PIECE_SIZE = 16 * 1024;
 export interface Seekable {
   size: number;
   /** From `start` up to but not including `end`. */
-  read(start: number, end: number): Bytes;
+  read: (start: number, end: number) => Bytes;
 }
 
 export function inMemory(bytes: Buffer): Seekable {

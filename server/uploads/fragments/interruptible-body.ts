@@ -51,7 +51,7 @@ export class InterruptibleBody {
       return true;
     } catch (error) {
       if (!isRefusal(error, 'incomplete_body')) throw error;
-      this.cut = error as Error;
+      this.cut = error;
       return false;
     }
   }

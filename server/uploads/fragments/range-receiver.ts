@@ -36,9 +36,7 @@ function rangeOfChunk(upload: UploadRow, number: number): Range {
 export class RangeReceiver {
   private readonly budget = new Budget(READ_AHEAD_BYTES);
 
-  constructor(
-    private readonly parts: { uploads: Uploads; fragments: Fragments; admission: Admission; store: Store },
-  ) {}
+  constructor(private readonly parts: { uploads: Uploads; fragments: Fragments; admission: Admission; store: Store }) {}
 
   async receive(sender: Account, destination: Destination, { start, bytes, length }: IncomingRange): Promise<void> {
     const { upload } = destination;
@@ -46,9 +44,7 @@ export class RangeReceiver {
     const end = length === undefined ? upload.size : start + length;
     const numberAhead = (): number => Math.floor(body.position / upload.chunkSize);
     const isWholeChunkAhead = (): boolean =>
-      body.position < end &&
-      body.position % upload.chunkSize === 0 &&
-      rangeOfChunk(upload, numberAhead())[1] <= end;
+      body.position < end && body.position % upload.chunkSize === 0 && rangeOfChunk(upload, numberAhead())[1] <= end;
 
     const { fragments } = this.parts;
     async function* wholeChunks(): AsyncGenerator<IncomingChunk> {

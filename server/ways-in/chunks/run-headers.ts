@@ -43,7 +43,10 @@ export function runOf(request: FastifyRequest): Run {
   if (!/^\d{1,9}$/.test(first)) throw malformed();
   const offset = headerOf(request, 'softdrop-offset');
   if (offset !== undefined && !/^\d{1,15}$/.test(offset)) {
-    throw new Refusal('invalid_request', 'Softdrop-Offset must be a number of bytes, counted from the start of the chunk.');
+    throw new Refusal(
+      'invalid_request',
+      'Softdrop-Offset must be a number of bytes, counted from the start of the chunk.',
+    );
   }
   const { socket } = request.raw;
   return {

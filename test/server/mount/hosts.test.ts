@@ -170,7 +170,9 @@ describe('mounting', () => {
   test('a mount path that the prefix leaves out is an error, unless a public URL names it', async () => {
     const limitsWith = async (options) => {
       const app = express().use('/files', (await openDrop({ prefix: undefined, ...options })).handle);
-      app.use((error, _request, response, _next) => response.status(500).send(error.message));
+      app.use((error, _request, response, next) =>
+        response.headersSent ? next(error) : response.status(500).send(error.message),
+      );
       return call(`${await serveListener(app)}/files/api/v1/limits`);
     };
     expect((await limitsWith()).text).toContain('Give createSoftdrop the whole path as "prefix"');

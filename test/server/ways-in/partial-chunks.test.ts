@@ -164,7 +164,8 @@ describe('space', () => {
 
   test('the number of parts is limited, and whole chunks still pass', async () => {
     const { upload, expectFile } = await begin();
-    let [answer, count] = [undefined, -1];
+    let answer;
+    let count = -1;
     do answer = await upload.putRange(2 * ++count, 2 * count + 1);
     while (answer.status === 204 && count < 200);
     expect([count, answer.json.code, answer.json.limit]).toEqual([96, 'invalid_chunk', 96]);
