@@ -26,7 +26,7 @@ class WidgetSource {
     this.calls = this.nodes.filter(ts.isCallExpression);
   }
 
-  /** Every word that an expression can hold. A parameter is followed to the calls of its function. */
+  /** Every word that an expression can hold. A parameter is followed to the calls of its function or constructor. */
   wordsOf(node) {
     const split = (text) => text.split(' ').filter(Boolean);
     if (ts.isTemplateExpression(node)) {
@@ -44,7 +44,7 @@ class WidgetSource {
       throw new Error(`Cannot tell which names \`${node.getText()}\` holds in ${node.getSourceFile().fileName}.`);
     }
     const position = parameter.parent.parameters.indexOf(parameter);
-    return this.calls
+    return [...this.calls, ...this.nodes.filter(ts.isNewExpression)]
       .filter((call) => this.checker.getResolvedSignature(call)?.declaration === parameter.parent)
       .flatMap((call) => call.arguments[position] ?? parameter.initializer ?? [])
       .flatMap((argument) => this.wordsOf(argument));

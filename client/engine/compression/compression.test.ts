@@ -41,7 +41,7 @@ test.each([
   for (let count = 0; count < 40; count++) void compressor.compress([text], signal);
   await vi.advanceTimersByTimeAsync(1600);
   expect(await compressor.compress([text], signal)).toBeUndefined();
-  pace.measured(MiB, 1, 1, { compressed: true });
+  pace.measured(MiB, 1, 1, { inflation: 4 });
   expect(await wants()).toBe(true);
   pace.measured(MiB, ms, 1);
   expect(await wants()).toBe(goesOn);

@@ -26,7 +26,8 @@ test.each(hashes)('%s gives the right digests however the bytes are cut', async 
 });
 
 test.each(hashes)('%s refuses a source that is shorter than it says', async (_, hash) => {
-  const shrunk = { size: 10, slice: () => new Blob(['short']) };
+  const short = new Blob(['short']);
+  const shrunk = { size: 10, slice: () => short, arrayBuffer: () => short.arrayBuffer() };
   await expect(hash([[shrunk]], 4)).rejects.toThrow('The size has changed.');
 });
 

@@ -1,6 +1,7 @@
 // Links that keep breaking. Cuts come after a number of bytes, not of seconds, so that no test depends on speed.
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createClientWith, createCommons } from '../../../client/engine/client.js';
+import { openWithAge } from '../../support/age.js';
 import { Api, need } from '../../support/api.js';
 import { md5, MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
@@ -51,7 +52,8 @@ test('so does an encrypted file', async () => {
   const relay = await breakingLink(server.port);
   const batch = await createClientWith(createCommons(), { server: relay.url }).encryptedBatch();
   batch.add(new Blob([one['a.bin']]), 'a.bin');
-  expect((await submitSteadily(batch)).size).toBeGreaterThan(one['a.bin'].length);
+  const { files } = await openWithAge((await submitSteadily(batch)).pageUrl.replace(relay.url, server.url));
+  expect([md5(files['a.bin']), relay.cuts > 3]).toEqual([md5(one['a.bin']), true]);
   expect(relay.sent).toBeLessThan(1.3 * one['a.bin'].length);
 });
 
