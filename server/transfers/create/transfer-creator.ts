@@ -99,10 +99,13 @@ export class TransferCreator {
     this.check(sender, soFar, { passwordMayFollow: true });
   }
 
-  /** What `create` gave for an earlier order with this key, for as long as its transfer exists. */
+  /** What `create` gave for an earlier order with this key, while its transfer exists, and for a day after a move. */
   async find<S extends SenderId>(sender: S, idempotencyKey: string, baseUrl: string): Promise<Outcome<S> | undefined> {
-    const row = await findByKey(this.parts.db.read, payerOf(sender.owner), keyOf(sender.owner, idempotencyKey));
-    return row && ((await this.outcomeOf(sender, row, baseUrl)) as Outcome<S>);
+    const { read } = this.parts.db;
+    const [owner, key] = [payerOf(sender.owner), keyOf(sender.owner, idempotencyKey)];
+    const row = await findByKey(read, owner, key);
+    const found = row ? { row, entries: undefined } : await findMovedOrder(read, owner, key);
+    return found && ((await this.outcomeOf(sender, found.row, baseUrl, found.entries)) as Outcome<S>);
   }
 
   /** Refuses unless the transfer under this key has the options that are asked for now. Its fields may differ. */

@@ -11,7 +11,6 @@ import { queryOf, type App } from '../../http/request.js';
 import { isClaimed } from '../../transfers/claimed.js';
 import { apiOrderKey, findByKey } from '../../transfers/create/idempotency.js';
 import { mailStatusesOf } from '../../transfers/manage/mail-statuses.js';
-import { viewOf } from '../../transfers/view.js';
 import { acceptJsonPayloads } from './payload.js';
 
 function nothingMade(): Refusal {
@@ -20,12 +19,13 @@ function nothingMade(): Refusal {
   });
 }
 
-export function orderRoutes(app: App, { db, identity, proxies, contents, creator, removal }: Context): void {
-  async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow> {
-    const { owner } = await identity.ownerOf(request);
-    const row = await findByKey(db.read, owner, apiOrderKey(key));
-    if (row && row.expiresAt > Date.now() && !isClaimed(row)) return row;
-    throw nothingMade();
+function isStillOwned(row: TransferRow): boolean {
+  return row.expiresAt > Date.now() && !isClaimed(row);
+}
+
+export function orderRoutes(app: App, { db, identity, proxies, creator, removal }: Context): void {
+  async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow | undefined> {
+    return findByKey(db.read, (await identity.ownerOf(request)).owner, apiOrderKey(key));
   }
 
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
@@ -37,10 +37,11 @@ export function orderRoutes(app: App, { db, identity, proxies, contents, creator
       const key = queryOf(request).get('key');
       if (!key) throw new Refusal('invalid_request', '"key" must be the Idempotency-Key of an order.');
       const sender = await identity.returningSenderOf(request);
-      if (sender.kind === 'guest')
-        return (await creator.find(sender, apiOrderKey(key), '')) ?? Promise.reject(nothingMade());
-      const row = await transferOf(request, key);
-      return viewOf(row, await contents.entriesOf(row), proxies.baseUrlOf(request));
+      const row = sender.kind === 'owner' && (await transferOf(request, key));
+      if (row && !isStillOwned(row)) throw nothingMade();
+      const outcome = await creator.find(sender, apiOrderKey(key), proxies.baseUrlOf(request));
+      if (!outcome) throw nothingMade();
+      return outcome;
     },
   );
 
@@ -49,6 +50,7 @@ export function orderRoutes(app: App, { db, identity, proxies, contents, creator
     const schema = { body: OrderKey, response: { 200: Withdrawal } };
     json.post('/order/withdraw', { bodyLimit: 16_384, schema }, async (request) => {
       const row = await transferOf(request, request.body.key);
+      if (!row || !isStillOwned(row)) throw nothingMade();
       const mails = (await mailStatusesOf(db.read, [row.id])).get(row.id) ?? [];
       await removal.delete(row);
       // A mail is tried at once, so one that still waits is most likely with the mail server already.

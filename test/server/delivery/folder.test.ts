@@ -157,6 +157,19 @@ test('an order that is repeated after its move gets the same answer, and no seco
   expect(readdirSync(inbox)).toHaveLength(2);
 });
 
+test('a sender who asks what became of an order learns of its transfer after the move too', async () => {
+  const { service, api } = await setUp({ deliverMode: 'move' });
+  const guest = guestOf(service.url, await ask(api));
+  for (const sender of [api, guest]) {
+    const files = [{ fileId: await sender.store('text'), path: 'a.txt' }];
+    need(404, await sender.request('GET', 'order?key=k'));
+    const first = need(201, await sender.post('transfers', { files }, { 'idempotency-key': 'k' }));
+    await allDelivered(service);
+    expect(need(200, await sender.request('GET', 'order?key=k'))).toEqual(first);
+  }
+  need(404, await new Api(service.url).request('GET', 'order?key=k'));
+});
+
 test('move leaves a claimed transfer in place, and a claim that comes too late is refused', async () => {
   const [deliverTo, appToken] = [join(scratchFolder(), 'inbox'), 'the-token-of-the-application-itself'];
   const { service, api } = await setUp({ deliverTo, deliverMode: 'move', appToken });
