@@ -4,7 +4,7 @@ import { Fields, LinkedFile } from './wire.js';
 
 /** On PostgreSQL a claim may take a lock for each link, and the server has room for a few thousand in all. */
 export const MAX_CLAIMED_LINKS = 500;
-export const MAX_SIGNED_SECONDS = 7 * 24 * 3600;
+const MAX_SIGNED_SECONDS = 7 * 24 * 3600;
 
 const strict = { additionalProperties: false };
 

@@ -25,7 +25,7 @@ interface Removal {
 }
 
 /** A condition on a row of `files`. */
-export const isNotPrivatelyClaimed = sql<boolean>`not exists (
+const isNotPrivatelyClaimed = sql<boolean>`not exists (
   select 1 from entries as listed join transfers as claimed on claimed.id = listed."transferId"
   where listed."fileId" = files.id and claimed."claimKey" is not null and claimed.private = 1)`;
 

@@ -37,15 +37,10 @@ export function expiryOf({ expiresAt }: TransferRow): Pick<Transfer, 'expiresAt'
   return { expiresAt: isoTime(expiresAt), ...(expiresAt === NEVER && { permanent: true }) };
 }
 
-/** `link` has no query, and `entries` begin at the position `first`. */
-export function withUrls(entries: Receipt['files'], link: string, first = 0): Transfer['files'] {
-  return entries.map(({ path, size, md5 }, index) => ({ path, size, md5, url: `${link}?file=${first + index}` }));
-}
-
 export type OwnFile = Receipt['files'][number] & Pick<EntryRow, 'originalPath'>;
 
 /** Only the sender's side sees original paths: one may name folders on the sender's disk. */
-export function ownFilesOf(entries: readonly OwnFile[], link: string): Transfer['files'] {
+function ownFilesOf(entries: readonly OwnFile[], link: string): Transfer['files'] {
   return entries.map(({ path, originalPath, size, md5 }, position) => {
     return { path, ...(originalPath !== null && { originalPath }), size, md5, url: `${link}?file=${position}` };
   });
