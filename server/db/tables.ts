@@ -3,6 +3,7 @@ import type { DeliveryTables } from './delivery-tables.js';
 import type { EarlyLinkTables } from './early-link-tables.js';
 import type { ExportTables } from './export-tables.js';
 import type { ScanningTables } from './scanning-tables.js';
+import type { UserTables } from './user-tables.js';
 
 /** An upload of one file. The row is kept after the merge, so that a repeated merge request finds the file. */
 export interface UploadRow {
@@ -210,27 +211,6 @@ export interface MailRow {
   updatedAt: number;
 }
 
-/** A person as their identity provider or proxy last described them. */
-export interface UserRow {
-  id: string;
-  owner: string;
-  name: string;
-  email: string | null;
-  /** JSON of those of their groups that the settings named at the time. */
-  groups: string;
-  seenAt: number;
-}
-
-export interface ApiKeyRow {
-  id: string;
-  hash: string;
-  owner: string;
-  name: string;
-  createdAt: number;
-  expiresAt: number;
-  lastUsedAt: number | null;
-}
-
 /** A link through which guests send files to its owner. A limit that is null is not set. */
 export interface RequestRow {
   id: string;
@@ -271,7 +251,7 @@ export interface RequestRow {
   forgetAt: number | null;
 }
 
-export interface Tables extends DeliveryTables, EarlyLinkTables, ExportTables, ScanningTables {
+export interface Tables extends DeliveryTables, EarlyLinkTables, ExportTables, ScanningTables, UserTables {
   schema_version: { version: number };
   /** One row, which ties the records to their store. `marked` is 1 once the store's identity file has the id. */
   installation: { id: string; storage: string; marked: number };
@@ -305,8 +285,4 @@ export interface Tables extends DeliveryTables, EarlyLinkTables, ExportTables, S
   requests: RequestRow;
   /** The mails that carry a request's link. */
   invitations: Omit<MailRow, 'transferId' | 'kind' | 'subject'> & { requestId: string };
-  users: UserRow;
-  /** `hash` is that of the browser's cookie. */
-  sessions: { hash: string; owner: string; expiresAt: number };
-  api_keys: ApiKeyRow;
 }

@@ -3,7 +3,8 @@ import Fastify, { type FastifySchema, type RouteOptions } from 'fastify';
 import Type from 'typebox';
 import { ERRORS, type ErrorCode } from '../../shared/errors.js';
 import { VERSION } from '../support/package-files.js';
-import { OPERATIONS, type Operation, type Security } from './operations.js';
+import type { Operation, Security } from './operation.js';
+import { OPERATIONS } from './operations.js';
 import { describeWebhooks } from './webhooks.js';
 
 const Problem = Type.Object(

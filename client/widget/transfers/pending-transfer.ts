@@ -1,41 +1,16 @@
 // The files behind one link: an engine batch, and the steps from choosing its files to making its link.
-import type { Batch, BatchFile, BatchState, Submission, Transfer } from '../../engine/index.js';
+import type { Batch, BatchFile, BatchState, Transfer } from '../../engine/index.js';
 import { fault, faultOf, PageError, type Fault } from '../fault.js';
-import type { Emit, UploadDetails } from '../types.js';
+import type { UploadDetails } from '../types.js';
 import { FileEvents } from './file-events.js';
 import { LinkMaker, type MadeLink } from './link-maker.js';
+import type { PendingTransferOwner } from './owner.js';
+import { stateOf, type Phase } from './phase.js';
 import { copyDetails } from './submission.js';
 import { TransferFiles } from './transfer-files.js';
 
-/** A retry cannot help after these errors, so the file is refused and removed, not shown as failed. */
-const LIMIT_ERRORS = ['file_too_large', 'transfer_too_large', 'too_many_files', 'type_not_allowed'];
-
 /** Refusals that other fields or options may cure. A provisional link that meets one quietly waits for the submit. */
 const CURABLE_ERRORS = ['forbidden', 'invalid_option'];
-
-/**
- * How far the link is. The batch's own state says how far the bytes are.
- *
- *     collecting ─▶ linkWanted ─▶ linking ─▶ linked or linkFailed
- *
- * A change of the files leads from the last step back to one of the first two. See `#phaseWithoutLink`.
- */
-type Phase =
-  | { name: 'collecting' }
-  | { name: 'linkWanted'; onlyIf?: () => Promise<boolean> }
-  | { name: 'linking' }
-  | { name: 'linked'; transfer: Transfer }
-  | { name: 'linkFailed'; fault: Fault };
-
-export interface PendingTransferOwner {
-  emit: Emit;
-  /** Whether a form's submit is waiting for links. */
-  formWaits(): boolean;
-  submission(pending: PendingTransfer): Promise<Submission>;
-  refused(faults: Fault[]): void;
-  failed(faults: Fault[]): void;
-  changed(pending: PendingTransfer): void;
-}
 
 export class PendingTransfer {
   readonly files: TransferFiles;
@@ -89,21 +64,8 @@ export class PendingTransfer {
     return !!this.made?.isProvisional;
   }
 
-  /** The phase and the batch's state in one word, as the page and the visitor see it. */
   get state(): BatchState {
-    const { state, progress } = this.batch;
-    if (state === 'cancelled') return state;
-    switch (this.#phase.name) {
-      case 'linking':
-        return state === 'waiting' || state === 'paused' ? state : 'submitting';
-      case 'linked':
-        return 'done';
-      case 'linkFailed':
-        return 'failed';
-      default:
-        // The batch still reports the result of its last submit, but that link or error has been set aside.
-        return state === 'done' || (state === 'failed' && !progress.failedFiles) ? 'stored' : state;
-    }
+    return stateOf(this.#phase, this.batch);
   }
 
   get busy(): boolean {
@@ -248,14 +210,8 @@ export class PendingTransfer {
   }
 
   #report(changed: ReadonlySet<BatchFile>): void {
-    const refused: BatchFile[] = [];
-    const failed: BatchFile[] = [];
-    for (const file of changed) {
-      if (!this.#fileEvents.report(file)) continue;
-      // Once the page has fixed the transfer, only the visitor may leave a file out of it.
-      if (!this.#fixed && LIMIT_ERRORS.includes(faultOf(file).code)) refused.push(file);
-      else failed.push(file);
-    }
+    // Once the page has fixed the transfer, only the visitor may leave a file out of it.
+    const { failed, refused } = this.#fileEvents.report(changed, { mayRefuse: !this.#fixed });
     if (failed.length) this.#owner.failed(failed.map(faultOf));
     if (refused.length) {
       this.#owner.refused(refused.map(faultOf));
@@ -287,7 +243,7 @@ export class PendingTransfer {
 
   #changed(): void {
     if (this.#isLinkDue) void this.#makeLink();
-    this.#owner.changed(this);
+    this.#owner.changed();
   }
 
   /** Repeats until the files have stayed the same for as long as the server needed to make the link. */
@@ -307,11 +263,11 @@ export class PendingTransfer {
         this.#onSubmitError(error as Fault, !!onlyIf);
       }
     }
-    this.#owner.changed(this);
+    this.#owner.changed();
   }
 
   async #submit(isProvisional: boolean): Promise<Transfer> {
-    const submission = await this.#owner.submission(this).catch((error: unknown) => {
+    const submission = await this.#owner.submission().catch((error: unknown) => {
       throw new PageError(error);
     });
     return this.#linkMaker.make(submission, isProvisional, this.#fixed?.idempotencyKey);

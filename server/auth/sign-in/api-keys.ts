@@ -2,7 +2,7 @@ import { API_KEY_DAYS, API_KEY_PREFIX } from '../../../shared/api-keys.js';
 import { Refusal } from '../../../shared/errors.js';
 import type { ApiKey, ApiKeyOrder, NewApiKey } from '../../../shared/wire-users.js';
 import type { Database } from '../../db/database.js';
-import type { ApiKeyRow } from '../../db/tables.js';
+import type { ApiKeyRow } from '../../db/user-tables.js';
 import { fingerprint, newId, newToken } from '../../support/ids.js';
 import type { Log } from '../../support/log.js';
 import { daysAfter, HOUR, isoTime } from '../../support/time.js';

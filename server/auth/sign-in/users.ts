@@ -1,6 +1,6 @@
 // The records of the people who have signed in. Sessions and API keys take their name, address and groups from here.
 import type { Database, Queries } from '../../db/database.js';
-import type { UserRow } from '../../db/tables.js';
+import type { UserRow } from '../../db/user-tables.js';
 import { newId } from '../../support/ids.js';
 import { DAY } from '../../support/time.js';
 import type { User } from './user.js';

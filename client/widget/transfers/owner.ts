@@ -1,0 +1,14 @@
+import type { Submission } from '../../engine/index.js';
+import type { Fault } from '../fault.js';
+import type { Emit } from '../types.js';
+
+/** What one pending transfer needs from the queue that lists it. */
+export interface PendingTransferOwner {
+  emit: Emit;
+  /** Whether a form's submit is waiting for links. */
+  formWaits(): boolean;
+  submission(): Promise<Submission>;
+  refused(faults: Fault[]): void;
+  failed(faults: Fault[]): void;
+  changed(): void;
+}
