@@ -38,12 +38,12 @@ export class AdvanceOrders {
     return this.#sent.size > 0;
   }
 
-  /** Has `send` make the request, with the order in it if there is one. */
+  /** Makes the request through `send`, and adds the foreseen order if the request stores the last files. */
   async carry<Answer extends InlineAnswer>(
     request: Omit<StoringRequest<Answer>, 'record'>,
     send: (call: Call) => Promise<Answer>,
   ): Promise<Answer> {
-    // The caller may change its mind when it hears how far the files are.
+    // A progress listener may change the fields or options, so listeners run before the order is read for good.
     if (this.#orderFor(request)) await this.parts.report();
     const order = this.#orderFor(request);
     if (!order) return send(request.callWith());

@@ -6,7 +6,7 @@ import { preflight } from '../transport/preflight.js';
 import { neverAborted } from '../transport/request.js';
 import type { Codec } from './codec.js';
 
-/** Limits that were read ahead are read again when asked for after the first time, and not used after the second. */
+/** For limits that were read ahead: a warm-up reads them again once they are not `fresh`, and a batch needs them `usable`. */
 const AHEAD_MS = { fresh: 15_000, usable: 60_000 };
 
 /** Asks the server, and notes its version of HTTP. */
@@ -56,7 +56,7 @@ export function readLimitsAhead(endpoint: Endpoint): void {
 export async function readLimits(channel: Channel, codec: Codec, signal: AbortSignal): Promise<Limits> {
   const { endpoint } = channel;
   const ahead = limitsAheadFor(endpoint, AHEAD_MS.usable);
-  // They serve one batch, so that a retry hears of a change.
+  // Limits that were read ahead are used once, so that a retry gets the server's present ones.
   if (ahead) endpoint.pool.limitsAhead = undefined;
   const limits = (ahead && (await unlessAborted(ahead, signal))) ?? (await fetchLimits(channel, signal));
   await codec.checkLimits(limits);

@@ -139,7 +139,7 @@ export class Submitter implements InlineSubmitter {
     }
   }
 
-  /** Has the space of a manifest freed that no transfer will use. */
+  /** Marks the stored manifest as unneeded, so that the server frees its space. */
   discardManifest(): void {
     if (this.#manifest) this.parts.files.unneeded.push(this.#manifest);
     this.#manifest = undefined;

@@ -6,7 +6,7 @@ import { DownloadRefused, Interruption } from './errors.js';
 import { DownloadRequest, type Description } from './request.js';
 import { throughCuts, type Patience } from './retries.js';
 
-/** What browsers open to one host. */
+/** As many connections as browsers open to one host. */
 export const CONNECTIONS = 6;
 /** The server verifies whole blocks, of up to this size. Ranges are multiples of it, so that none is read twice. */
 export const RANGE_UNIT = 8 * MiB;
@@ -31,7 +31,7 @@ export interface Target {
   note(changes: Notes): Promise<void>;
   /** What it wants and does not have, of a download of this size. The size is `Infinity` until it is known. */
   missing(size: number): Range[];
-  /** What it holds may be of another download. */
+  /** Called when the ETag is new or missing, since the bytes that it holds may then be of another download. */
   dropBytes(): Promise<void>;
   writing(work: (write: Write) => Promise<void>): Promise<void>;
   /** Resolves when it has room for bytes from this position on. */
@@ -188,8 +188,8 @@ export class Download {
   private async follow(asked: Record<string, string> | undefined): Promise<DownloadRequest> {
     const { link, target, isTicket, inspect } = this.options;
     let url = new URL(target.notes.source ?? link);
-    // An open link counts a download only for a request that has no end, which is then left after its first range.
-    // A ticket has been counted, and would take a request that is left for one that failed.
+    // An open link counts a download only for a request without a Range, so the first has none, and is closed early.
+    // A ticket is asked for a range instead: it is counted already, and would record a closed request as a cut.
     let isBounded = (): boolean => this.hasRanges && this.connections > 1 && isTicket(url);
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
       const bounded = !asked && isBounded();
@@ -216,7 +216,7 @@ export class Download {
     throw new Error('The link redirects too often.');
   }
 
-  /** Returns when there is something else to try. */
+  /** Returns if another attempt may succeed, as with a new ticket or password. Otherwise it throws the refusal. */
   private async handleRefusal(request: DownloadRequest, wasResumed: boolean): Promise<void> {
     const { link, target, authorizationFor, overcome } = this.options;
     const { status, url } = request.response;

@@ -7,7 +7,7 @@ export function describeDownloadFailure(error: unknown): string {
   if (error instanceof DownloadRefused) {
     return error.problem ? explain(t, error.problem) : t.say('errors.httpError', { status: error.status });
   }
-  // The browser's own, as for a full disk.
+  // An error of the browser's own, such as a full disk.
   if (error instanceof DOMException) return t.say('download.cannotSave', { reason: error.message });
   return messageOf(error);
 }

@@ -10,7 +10,7 @@ import { t } from '../common/texts.js';
 import { describeDownloadFailure } from './failures.js';
 import { SaveCard } from './save-card.js';
 
-/** No file has this path. */
+/** The cards of single files have their paths as keys, and no file has this one. */
 const CARD_KEY = '/';
 const MAX_LISTED = 200;
 
@@ -60,7 +60,7 @@ export async function saveToFolder(choice: Choice, { link, treeOf, describeFailu
   const stop = new AbortController();
   let card: SaveCard | undefined;
   const patience = { signal: stop.signal, onWaiting: () => card?.showWaiting() };
-  // While the visitor chooses. It spends no download.
+  // The list is fetched while the visitor chooses the folder. That spends no download.
   const listing = link.list(patience);
   listing.catch(() => undefined);
   try {

@@ -12,13 +12,13 @@ import type { Feature } from './feature.js';
 /** Kept across a reload. Later versions read it. */
 interface Kept {
   key: string;
-  /** Stands for the files that the link was last asked for with. */
+  /** The checksum of the files that the link was last asked for with. */
   files?: number;
 }
 
 interface Reservation {
   key: string;
-  /** What the page was last told. */
+  /** The `pageUrl` of the last `softdrop:link` event. */
   announced?: string;
   /** The files that an earlier visit gave the link out for, until this visit asks for it. */
   earlierFiles?: number;
@@ -54,7 +54,10 @@ export function earlyLink(widget: Widget): Feature {
     return reservation;
   }
 
-  /** Where a choice needs no press, other files must not slip into a link that was given out before a reload. */
+  /**
+   * Records which files the link stands for. If they differ from those of an earlier visit, whose link may have been
+   * passed on, the transfer is reopened, so that the visitor has to confirm them with Upload.
+   */
   function noteFiles(pending: PendingTransfer, reservation: Reservation): void {
     const { listing } = pending.files;
     if (pending.isOpen || reservation.notedFiles === listing || reservation.key === settings.earlyLinkKey) return;

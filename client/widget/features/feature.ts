@@ -15,7 +15,7 @@ export interface Feature {
   render?(): HTMLElement[];
   /** Changes the fields and options of a transfer that is about to be made. A rejection is shown as `page_error`. */
   amendSubmission?(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission>;
-  /** The visitor has dismissed an upload of an earlier visit, which had kept this. */
+  /** Called when the visitor dismisses an upload of an earlier visit, with the `keptData` of that upload. */
   forgotten?(keptData: PendingTransfer['keptData']): void;
   /** Whether `amendSubmission` is expected to change anything. The transfer is then not ordered in advance. */
   mayAmendSubmission?(pending: PendingTransfer): boolean;

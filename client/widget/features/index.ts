@@ -24,6 +24,6 @@ export const FEATURES: FeatureFactory[] = [
   (widget) => new FormHistory(widget),
   // After all that amend a submission, because it has to check the final options of a transfer.
   (widget) => new Restore(widget),
-  // After that, which brings back the link of files that are chosen again.
+  // After `Restore`, which gives files that are chosen again the key of their earlier link.
   earlyLink,
 ];

@@ -129,7 +129,7 @@ export class ChunkProtocol {
     const fittingChunkSize = (twins: FileRow[]): number | undefined =>
       twins.find((twin) => (twin.chunkSize ?? Infinity) <= maxChunkSize)?.chunkSize ?? undefined;
 
-    // It goes round again when the upload ends just now, or must start over with another chunk size.
+    // The loop repeats if the upload has just ended, or has to start over with another chunk size.
     for (;;) {
       const twins = await this.twinsOf(this.parts.db.read, { owner: sender.owner, fileMd5, size });
       const chunkSize =

@@ -122,7 +122,7 @@ export class EncryptingCodec implements Codec {
       order: { ...forServer, files: ordered },
       manifest: { blob, name: entryNameAt(MANIFEST_POSITION) },
       finish: async (transfer) => {
-        // Before the caller gets the link: the same files, sent again, must get another.
+        // The keys are erased before the caller gets the link, so that sending the same files again uses a new key.
         await journal.erase();
         this.#sealedManifest = undefined;
         return asSenderSees(transfer, files, journal.key.identity);

@@ -43,7 +43,8 @@ class TreeSaver {
     const needed = await this.choose();
     const damaged: TreeFile[] = [];
     await this.save(needed, (file) => damaged.push(file));
-    // Damage on the way is unlikely to happen twice, and damage on the server fails the file's neighbours too.
+    // Each gets a second try by itself: damage in transit rarely repeats, and a damaged file on the server also breaks off
+    // the range that carries its intact neighbours.
     for (const file of damaged) await this.save([file], (_, error) => this.fail(file.path, error), { isQuiet: true });
     await forEachAtOnce(tree.emptyFolders, FILES_AT_ONCE, async (path) => {
       this.options.signal.throwIfAborted();
