@@ -1,4 +1,4 @@
-// Runs the commands of docs/scripts.md as printed.
+// Runs the commands of docs/terminal.md as printed.
 import { execFile } from 'node:child_process';
 import { chmodSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
@@ -12,7 +12,7 @@ import { JWT_SECRET } from '../../support/users.js';
 
 const FILES = { 'report.pdf': '%PDF- the report', 'photos/north/frog.jpg': 'a frog' };
 
-const [setUp, ...examples] = recipes('sh', 'scripts');
+const [setUp, ...examples] = recipes('sh', 'terminal');
 const withToken = examples.pop();
 
 /** A shell in a folder that has FILES, with `softdrop` on its PATH. Any command that fails ends a script. */
