@@ -26,6 +26,7 @@ export interface UploadRow {
   details: string | null;
   createdAt: number;
   expiresAt: number;
+  /** Null while it is open. The row goes with this file, unless that was moved: see `MOVED_FILE`. */
   fileId: string | null;
 }
 

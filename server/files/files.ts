@@ -221,7 +221,10 @@ export class Files {
 
     const unused = due.filter((file) => !file.listed && !file.awaited);
     const freed = idsOf(unused);
-    if (freed.length > 0) await trx.deleteFrom('files').where('id', 'in', freed).execute();
+    if (freed.length > 0) {
+      await trx.deleteFrom('uploads').where('fileId', 'in', freed).execute();
+      await trx.deleteFrom('files').where('id', 'in', freed).execute();
+    }
     const renderingsOwner = await this.expireRenderingsOf(trx, freed);
     await this.journal.scheduleRemoval(trx, freed);
     const byAddress = new Map<string | null, number>();

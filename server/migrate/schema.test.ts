@@ -15,7 +15,7 @@ test('a new table is found, and comes before an older one that refers to it', as
 
 test('tables that could not be copied are named', async () => {
   await expect(namesAfter('create table heap (id text)')).rejects.toThrow('heap needs a primary key');
-  await expect(namesAfter('alter table files add column upload text references uploads (id)')).rejects.toThrow(
-    /files, uploads.* in a circle/,
+  await expect(namesAfter('alter table uploads add column chunk text references chunks')).rejects.toThrow(
+    /uploads, chunks.* in a circle/,
   );
 });

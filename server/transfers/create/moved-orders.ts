@@ -11,6 +11,9 @@ import { identityOf, keyConflict } from './idempotency.js';
 
 const REMEMBER_MS = DAY;
 
+/** The `fileId` of an upload whose file was moved. It names no file, so the upload's row stays until it expires. */
+export const MOVED_FILE = 'moved';
+
 export interface MovedOrder {
   row: TransferRow;
   entries: (OwnFile & { id: string })[];
@@ -32,6 +35,13 @@ export async function rememberMovedOrder(trx: Queries, row: TransferRow): Promis
     .insertInto('moved_orders')
     .values({ owner, idempotencyKey, ...kept })
     .onConflict((conflict) => conflict.columns(['owner', 'idempotencyKey']).doUpdateSet(kept))
+    .execute();
+  // The clients of tus and WebUploader know no key, and find their order through their upload.
+  await trx
+    .updateTable('uploads')
+    .set({ fileId: MOVED_FILE })
+    .where('fileId', 'in', trx.selectFrom('entries').select('fileId').where('transferId', '=', row.id))
+    .where('protocol', '!=', 'chunks')
     .execute();
 }
 

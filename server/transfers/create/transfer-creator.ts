@@ -101,18 +101,21 @@ export class TransferCreator {
 
   /** What `create` gave for an earlier order with this key, while its transfer exists, and for a day after a move. */
   async find<S extends SenderId>(sender: S, idempotencyKey: string, baseUrl: string): Promise<Outcome<S> | undefined> {
-    const { read } = this.parts.db;
-    const [owner, key] = [payerOf(sender.owner), keyOf(sender.owner, idempotencyKey)];
-    const row = await findByKey(read, owner, key);
-    const found = row ? { row, entries: undefined } : await findMovedOrder(read, owner, key);
+    const found = await this.findOrder(payerOf(sender.owner), keyOf(sender.owner, idempotencyKey));
     return found && ((await this.outcomeOf(sender, found.row, baseUrl, found.entries)) as Outcome<S>);
   }
 
   /** Refuses unless the transfer under this key has the options that are asked for now. Its fields may differ. */
   async checkSameTerms(sender: Sender, idempotencyKey: string, submission: Submission): Promise<void> {
-    const row = await findByKey(this.parts.db.read, sender.owner, idempotencyKey);
+    const row = (await this.findOrder(sender.owner, idempotencyKey))?.row;
     const plan = this.planOf(sender, submission);
     if (row && !(hasTermsOf(row, plan) && (await this.hasPassword(sender, row, plan.password)))) throw otherTerms();
+  }
+
+  private async findOrder(owner: string, key: string): Promise<{ row: TransferRow; entries?: OwnFile[] } | undefined> {
+    const { read } = this.parts.db;
+    const row = await findByKey(read, owner, key);
+    return row ? { row } : findMovedOrder(read, owner, key);
   }
 
   private planOf(sender: Sender, submission: Partial<Submission>): TransferPlan {

@@ -8,6 +8,7 @@ import { Checksummer, packBlocks, unpackBlocks, type Block } from '../../files/b
 import { combineCrc32 } from '../../files/crc32.js';
 import type { Files } from '../../files/files.js';
 import type { Store } from '../../store/store.js';
+import { MOVED_FILE } from '../../transfers/create/moved-orders.js';
 import type { Chunk } from '../../uploads/chunk-store.js';
 
 /** A download holds a whole block in memory while it checks it. */
@@ -20,7 +21,8 @@ interface Parts {
 }
 
 async function blocksOf({ files }: Parts, { owner, fileId }: UploadRow): Promise<(Block & { start: number })[]> {
-  return fileId === null ? [] : [...unpackBlocks((await files.get(owner, fileId)).blocks)];
+  if (fileId === null || fileId === MOVED_FILE) return [];
+  return [...unpackBlocks((await files.get(owner, fileId)).blocks)];
 }
 
 /** Whether each of these chunks is part of the file that `upload` became. */
