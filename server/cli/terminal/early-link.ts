@@ -2,9 +2,13 @@
 import { randomUUID } from 'node:crypto';
 import { UploadError, type Batch, type Client, type EarlyLink } from '../../../client/engine/index.js';
 import { ERRORS, type ErrorCode } from '../../../shared/errors.js';
+import { within } from '../../../shared/tasks.js';
 import type { TransferOptions } from '../../../shared/wire.js';
 import { fingerprint } from '../../support/ids.js';
+import { SECOND } from '../../support/time.js';
 import type { Found } from './find-files.js';
+
+const RESERVATION_PATIENCE_MS = 10 * SECOND;
 
 /**
  * A link that was given out must not get other files, nor be less protected than its sender thought. So the key stands
@@ -37,11 +41,17 @@ interface Sending {
 /** Runs `send` with the batch's link reserved. If no later run can finish the upload, its recipients are not left waiting. */
 export async function withEarlyLink<Result>(sending: Sending, send: () => Promise<Result>): Promise<Result> {
   const { client, batch, simple, show, key = randomUUID() } = sending;
-  void batch.reserveLink({ key, simple }).then(show);
+  let hasFailed = false;
+  const reserving = batch.reserveLink({ key, simple }).then((link) => hasFailed || show(link));
   try {
     return await send();
   } catch (error) {
-    if (batch.earlyLink && (!sending.key || isFinal(error))) await client.cancelEarlyLink(key);
+    hasFailed = true;
+    if (!sending.key || isFinal(error)) {
+      // A cancel that overtook the reservation would find nothing to end.
+      await within(RESERVATION_PATIENCE_MS, reserving);
+      await client.cancelEarlyLink(key);
+    }
     throw error;
   }
 }
