@@ -113,6 +113,18 @@ for (const isEncrypted of [false, true]) {
     expect([await folderContents(page), await downloads()]).toEqual([SAVED, 1]);
     expect(relay.received - before).toBeLessThan(MiB);
   });
+
+  for (const present of ['trip/notes.txt', 'trip/z.txt']) {
+    test(`${kind} tree counts as a download although ${present} is there already`, async ({ page, serve }) => {
+      const { pageUrl, downloads } = await send((await serve()).url, TREE, { isEncrypted });
+      await page.goto(pageUrl);
+      await changeFolder(page, { [present]: TREE[present] });
+      await start(page);
+      await ended(page, 'saved');
+      expect(await folderContents(page)).toEqual(SAVED);
+      await expect.poll(downloads).toBe(1);
+    });
+  }
 }
 
 test('each file that cannot be saved is named with its reason, and the others are saved', async ({ page, serve }) => {

@@ -23,6 +23,8 @@ export interface Reading {
 }
 
 const ALL: Range = [0, Infinity];
+/** The open links that have counted a download from this page, so that a second try is part of it. */
+const counted = new Set<string>();
 
 /** One download, of which any parts can be read, in one go or in several. */
 export class Readings {
@@ -46,7 +48,8 @@ export class Readings {
       onProgress?.(target.heldSize / total);
     }
     const options = { link: this.link, target, signal: stop.signal, onWaiting, onProgress: report };
-    if (wanted.length > 0) target.endWith(new Download({ ...options, isTicket: () => this.usesTickets }).run());
+    const download = new Download({ ...options, isTicket: () => this.usesTickets });
+    if (wanted[0]) target.endWith(this.count(wanted[0], stop.signal).then(() => download.run()));
     return { read: (range) => target.read(range), close: () => stop.abort() };
   }
 
@@ -58,6 +61,14 @@ export class Readings {
     } finally {
       reading.close();
     }
+  }
+
+  /** An open link counts only a request without a Range, which a download that skips the first bytes never sends. */
+  private async count([start]: Range, signal: AbortSignal): Promise<void> {
+    if (this.usesTickets || counted.has(this.link.href)) return;
+    counted.add(this.link.href);
+    // The download itself meets any failure again, and deals with it.
+    if (start > 0) (await DownloadRequest.open(this.link, {}, signal).catch(() => undefined))?.close();
   }
 }
 
