@@ -217,3 +217,18 @@ test('nothing is kept where the page forbids it, or where the link holds a key',
   const kept = await page.evaluate(() => JSON.stringify(sessionStorage));
   expect(new Set(kept.match(/file-\d/g))).toEqual(new Set(['file-3']));
 });
+
+test('attachments that were dropped when encryption was switched on do not come back', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  await embed((await serve()).url, { body: form(compact()) });
+  await pick(page, save('plain.txt', 'a'));
+  await linksOf(page, 1);
+  await page.locator('soft-drop').evaluate((widget) => (widget.encrypt = true));
+  await expect.poll(() => page.evaluate(() => JSON.stringify(sessionStorage))).not.toContain('plain.txt');
+  await page.reload();
+  await expectEmpty(page);
+});

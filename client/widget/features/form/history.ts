@@ -77,16 +77,21 @@ export class FormHistory implements Feature {
     const links = queue.transfers.flatMap(({ made }) =>
       made ? [made.transfer.id, made.wasSent, made.isProvisional] : [],
     );
-    const outline = [...value.given, value.earlier.length, ...links].join();
+    const outline = [this.#mayKeep, ...value.given, value.earlier.length, ...links].join();
     if (outline !== this.#writtenOutline) this.#write();
     this.#writtenOutline = outline;
   }
 
-  /** Undefined where nothing may be kept. An encrypted link holds its key, and the answer to a request is final. */
+  /** An encrypted link holds its key, and the answer to a request is final. */
+  get #mayKeep(): boolean {
+    const { settings, form } = this.#widget;
+    if (!form || isSoftForm(form) || settings.noRestore || settings.request || encrypts(settings)) return false;
+    return (settings.getAttribute('autocomplete') ?? form.getAttribute('autocomplete')) !== 'off';
+  }
+
   get #key(): string | undefined {
     const { settings, form } = this.#widget;
-    if (!form || isSoftForm(form) || settings.noRestore || settings.request || encrypts(settings)) return undefined;
-    if ((settings.getAttribute('autocomplete') ?? form.getAttribute('autocomplete')) === 'off') return undefined;
+    if (!form) return undefined;
     const { name, id, server } = settings;
     const widgets = Array.from((settings.getRootNode() as ParentNode).querySelectorAll('soft-drop'));
     const position = widgets
@@ -109,7 +114,9 @@ export class FormHistory implements Feature {
         .flatMap((pending) => (pending.made ? [attachmentOf(pending, pending.made)] : [])),
     };
     try {
+      // Also where nothing may be kept, since that may have been allowed before.
       sessionStorage.removeItem(key);
+      if (!this.#mayKeep) return;
       if (state.removed.length > 0 || state.attachments.length > 0) sessionStorage.setItem(key, JSON.stringify(state));
     } catch {
       // Storage is blocked or full. The field then comes back as the page renders it.
@@ -118,7 +125,7 @@ export class FormHistory implements Feature {
 
   #stored(): FieldState | undefined {
     try {
-      const key = this.#key;
+      const key = this.#mayKeep && this.#key;
       return key ? ((JSON.parse(sessionStorage.getItem(key) ?? 'null') as FieldState | null) ?? undefined) : undefined;
     } catch {
       return undefined;
