@@ -134,3 +134,22 @@ test('an encrypted upload is refused to a plain batch', async ({ page, applicati
   await page.evaluate('client.encryptedBatch().then((batch) => found[0].resume(batch)).then((kept) => kept.forget())');
   expect(await countRecords(page)).toBe(0);
 });
+
+test('a batch with an early link is kept while its order is under way', async ({ page, application, serve }) => {
+  await application((await serve()).url);
+  await page.route('**/api/v1/transfers', () => undefined);
+  const ordered = page.waitForRequest('**/api/v1/transfers');
+  await page.evaluate(async () => {
+    const batch = client.batch();
+    batch.add(new Blob(['text']), 'a.txt');
+    keepBatch(batch, 'photos', { submission: {}, data: 'key' });
+    await batch.reserveLink({ key: 'key' });
+    batch.start();
+    await new Promise((resolve) => batch.subscribe(() => batch.state === 'stored' && resolve()));
+    void batch.submit();
+  });
+  await ordered;
+  await page.reload();
+  // The order may have made its transfer, so it is not repeated unasked.
+  await expect.poll(() => page.evaluate('found.map((one) => [one.data, one.maySubmit])')).toEqual([['key', false]]);
+});

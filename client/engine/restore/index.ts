@@ -62,8 +62,11 @@ function keep(batch: Batch<unknown>, place: string, details: KeptDetails, claim?
   describe(details);
   const keys = new Map(claim?.record.files.map(([key], index) => [batch.files[index], key]));
   // As early as `submitting`: a page often leaves as soon as it has the link, with no time to delete the record.
-  const isFinished = (): boolean => batch.state === 'submitting' || batch.state === 'done';
-  const host = { place, describe: () => description, isFinished, keyOf: keys.get.bind(keys) };
+  // An early link's recipients would wait in vain without the record, so that one stays, but is not submitted unasked.
+  const isFinished = (): boolean => batch.state === 'done' || (batch.state === 'submitting' && !batch.earlyLink);
+  const current = (): Description =>
+    batch.state === 'submitting' ? { ...description, maySubmit: false } : description;
+  const host = { place, describe: current, isFinished, keyOf: keys.get.bind(keys) };
   const keeper = isBrowser() ? new Keeper(batch, host, claim) : undefined;
   return {
     update(changed) {

@@ -86,10 +86,11 @@ export class KeptTransfers {
     this.#finishing.delete(pending);
   }
 
-  /** Resolves once its record is gone. */
-  finish(pending: PendingTransfer): Promise<void> {
-    this.#finishing.add(pending);
+  /** Resolves once its record is gone. One with an early link stays, since only the record has that link's key. */
+  async finish(pending: PendingTransfer): Promise<void> {
     this.#ordered.add(pending);
+    if (pending.keptData.earlyLink) return this.refresh();
+    this.#finishing.add(pending);
     return this.#forget(pending);
   }
 
