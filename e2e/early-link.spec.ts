@@ -5,7 +5,7 @@ import { cards, fill, send, textFile } from './support/home.js';
 import { inspect, saved } from './support/pages.js';
 import { letThrough, loseFiles, reload } from './support/restoring.js';
 import { storedRecords } from './support/sending.js';
-import { button, expect, link, original, part, pick, record, test } from './support/widget.js';
+import { button, countRecords, expect, link, original, part, pick, record, test } from './support/widget.js';
 
 /** Too large to be copied. */
 const data = randomData(24 * MiB);
@@ -104,6 +104,7 @@ test('the widget gives it at once, and again after a reload', async ({ page, ser
   if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/widget-early.png` });
   await reload(page);
   await expect(part(page, 'early-link')).toHaveAttribute('href', url);
+  await expect(part(page, 'early')).toContainText('Keep this tab open');
   letThrough(relay);
   expect(await link(page)).toBe(url);
   await expect(part(page, 'early')).toHaveCount(0);
@@ -131,7 +132,51 @@ test('after a reload other files get into it only by a press, and forgetting the
   await pick(page, save('scan.bin', data.subarray(1)));
   await expect(button(page, 'Upload')).toBeVisible();
   await expect(part(page, 'early-link')).toHaveAttribute('href', url);
+  await expect(part(page, 'early')).toContainText('was shown for other files');
   await leave();
   await button(page, 'Dismiss').click();
   await expect.poll(() => statusOf(url)).toBe(410);
+});
+
+test('the widget keeps it through a reload while the order waits, as for the virus scan', async ({
+  page,
+  serve,
+  slowly,
+  embed,
+  save,
+}) => {
+  const relay = await slowly(await serve());
+  await embed(relay.url, { body: '<soft-drop early-link></soft-drop>' });
+  // The order is neither answered nor passed on.
+  const isOrder = (request) => 'idempotency-key' in request.headers();
+  await page.route(/api.v1.(transfers|.*merge)/i, (route) => isOrder(route.request()) || route.continue());
+  const ordered = page.waitForRequest(isOrder);
+  await pick(page, save('film.bin', film));
+  const url = await part(page, 'early-link').getAttribute('href');
+  letThrough(relay);
+  await ordered;
+  await reload(page);
+  await page.unrouteAll();
+  await expect(part(page, 'early-link')).toHaveAttribute('href', url);
+  await button(page, 'Upload').click();
+  expect(await link(page)).toBe(url);
+  await expect.poll(() => countRecords(page)).toBe(0);
+});
+
+test('the home page says that a link which was shown is of no use once Private is on', async ({
+  page,
+  serve,
+  slowly,
+  save,
+}) => {
+  await page.goto((await slowly(await serve())).url);
+  await pick(page, save('film.bin', data));
+  await send(page);
+  await expect(earlyOn(page)).toBeVisible();
+  await button(page, 'Edit').click();
+  await fill(page, { private: true });
+  await expect(page.locator('#picker')).toContainText('opens for nobody else');
+  await expect(page.locator('#picker')).not.toContainText('This link stays the same');
+  await page.locator('[name=private]').uncheck();
+  await expect(page.locator('#picker')).toContainText('This link stays the same');
 });

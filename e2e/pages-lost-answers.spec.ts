@@ -1,4 +1,5 @@
 // The server makes the transfer, and its answer never reaches the page.
+import { mkdirSync } from 'node:fs';
 import { Api, call, need } from '../test/support/api.js';
 import { eventually } from '../test/support/data.js';
 import { arrivalsOf, ask } from '../test/support/requests.js';
@@ -78,6 +79,21 @@ test('a cancel deletes what was made and names the mail that had left, and the n
   expect((await call(`${await downloadOf(page)}&simple=y`)).text).toBe('text of b.txt');
 });
 
+/** A server that moves each transfer into a folder. */
+async function serveMoving(serve) {
+  const inbox = test.info().outputPath('inbox');
+  mkdirSync(inbox, { recursive: true });
+  return (await serve({ DELIVER_TO: inbox, DELIVER_MODE: 'move' })).url;
+}
+const moved = ({ url }) => eventually('the move', async () => (await call(url, { method: 'HEAD' })).status === 410);
+
+test('a cancel that comes after the move says that the files were delivered', async ({ page, serve }) => {
+  await moved(await sendAndLose(page, await serveMoving(serve), {}));
+  await button(page, 'Cancel').click();
+  await expect(cards(page).getByRole('heading')).toHaveText('Already delivered');
+  await expect(cards(page)).toContainText('were delivered to their destination');
+});
+
 test('a cancel that could not reach the server is carried out after a reload', async ({ page, serve }) => {
   const { url } = await serve();
   const made = await sendAndLose(page, url, { message: 'Hello' });
@@ -145,3 +161,14 @@ widgetTest(
     need(410, await call((await transfer).url));
   },
 );
+
+widgetTest('a widget says that its cancel came after the delivery', async ({ page, serve, embed }) => {
+  await embed(await serveMoving(serve), { body: '<soft-drop gather></soft-drop>' });
+  await pick(page, textFile('a.txt'));
+  await expect(page.locator('[part~=card][part~=stored]')).toBeVisible();
+  const { transfer } = await loseAnswers(page);
+  await button(page, 'Upload').click();
+  await moved(await transfer);
+  await button(page, 'Cancel').click();
+  await expect(part(page, 'refusals')).toContainText('had already been delivered');
+});

@@ -109,6 +109,9 @@ export const OrderKey = Type.Object({
 
 export const Withdrawal = Type.Object({
   mailedTo: Type.Array(Type.String(), { description: 'Those whose mail with the link had left, or was leaving.' }),
+  delivered: Type.Optional(
+    Type.Boolean({ description: 'The files had reached the folder or bucket, and stay there.' }),
+  ),
 });
 export type Withdrawal = Static<typeof Withdrawal>;
 

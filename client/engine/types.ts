@@ -177,7 +177,7 @@ export interface Batch<Result = Transfer> {
   /** Set from the answer to `reserveLink` until the transfer is made, or the batch is cancelled. */
   readonly earlyLink?: EarlyLink | undefined;
   /** Set once a cancel has deleted a transfer that had been made already. */
-  readonly withdrawal?: { mailedTo: string[] } | undefined;
+  readonly withdrawal?: { mailedTo: string[]; delivered?: boolean } | undefined;
 
   /**
    * Adds a file at any time before a cancel. `path` defaults to a `File`'s relative path or name.

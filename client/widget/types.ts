@@ -28,6 +28,7 @@ export type SoftDropErrorCode =
   | 'canvas_blocked'
   | 'page_error'
   | 'mail_already_sent'
+  | 'already_delivered'
   | 'encryption_changed'
   | 'recipient_changed';
 
@@ -61,7 +62,7 @@ interface SoftDropDetails {
   resume: null;
   cancel: null;
   /** A cancel has deleted a link that had been made already. */
-  withdraw: { mailedTo: string[] };
+  withdraw: { mailedTo: string[]; delivered?: boolean };
   progress: Progress;
   filestart: { file: BatchFile };
   fileprogress: { file: BatchFile };

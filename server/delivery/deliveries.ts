@@ -68,6 +68,12 @@ export class Deliveries implements Events {
       .execute();
   }
 
+  /** Whether deleting the transfer comes too late to keep it from the target. A finished job has no row. */
+  async hasDelivered({ id }: TransferRow): Promise<boolean> {
+    const jobs = this.parts.db.read.selectFrom('deliveries').select('id').where('transferId', '=', id);
+    return !(await jobs.where('state', 'in', ['new', 'writing']).executeTakeFirst());
+  }
+
   /** Each step can be repeated, on any node and after a crash. */
   private async attempt(id: string, { number, signal }: Attempt): Promise<void> {
     const { db, settings, removal } = this.parts;

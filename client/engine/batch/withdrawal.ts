@@ -20,5 +20,7 @@ export async function withdrawOrders(endpoint: Endpoint, keys: Iterable<string>)
   const withdraw = (key: string): Promise<Withdrawal | undefined> =>
     channel.call<Withdrawal>({ route: 'order/withdraw', json: { key } }, neverAborted(), tries).catch(() => undefined);
   const found = (await Promise.all(Array.from(keys, withdraw))).filter((answer) => answer !== undefined);
-  return found.length > 0 ? { mailedTo: [...new Set(found.flatMap(({ mailedTo }) => mailedTo))] } : undefined;
+  if (found.length === 0) return undefined;
+  const mailedTo = [...new Set(found.flatMap((answer) => answer.mailedTo))];
+  return { ...found.find(({ delivered }) => delivered), mailedTo };
 }

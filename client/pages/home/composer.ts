@@ -130,6 +130,7 @@ export class Composer {
     if (!current) return;
     current.values = this.form.values;
     current.widget.encrypt = !!current.values.encrypt;
+    current.link.showNotice(current.values.private ? 'nowPrivate' : 'stillValid');
     remember(current.values);
     const passwordMissing = current.passwordExpected && !current.values.password && !current.values.private;
     this.noPasswordButton.hidden = !passwordMissing || !!this.form.rules.requirePassword;

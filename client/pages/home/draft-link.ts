@@ -24,7 +24,7 @@ export class DraftLink {
 
   constructor(readonly saved: EarlyLinkDraft = {}) {
     this.draw();
-    this.showSending(false);
+    this.showNotice('stillValid');
   }
 
   /** The link that is on show. */
@@ -54,8 +54,10 @@ export class DraftLink {
     this.draw();
   }
 
-  showSending(isSending: boolean): void {
-    this.notice.textContent = t.say(isSending ? 'earlyLink.keepOpen' : 'earlyLink.stillValid');
+  showNotice(name: 'keepOpen' | 'stillValid' | 'nowPrivate'): void {
+    const text = t.say(`earlyLink.${name}`);
+    // A screen reader would announce the same text again.
+    if (this.notice.textContent !== text) this.notice.textContent = text;
   }
 
   /** Tells its recipients that nothing will come. */

@@ -13,9 +13,12 @@ export interface PendingActions {
 
 function withdrawalNote({ withdrawal }: Sending): Child {
   if (!withdrawal) return undefined;
-  const { mailedTo } = withdrawal;
-  const text =
-    mailedTo.length > 0 ? t.say('home.mailHadLeft', { addresses: t.list(mailedTo) }) : t.say('home.withdrawn');
+  const { mailedTo, delivered } = withdrawal;
+  const sentences = [
+    delivered && t.say('errors.link_ended_delivered'),
+    mailedTo.length > 0 && t.say('home.mailHadLeft', { addresses: t.list(mailedTo) }),
+  ];
+  const text = sentences.filter(Boolean).join(' ') || t.say('home.withdrawn');
   return make('p', { className: 'note', role: 'status' }, text);
 }
 
@@ -36,10 +39,10 @@ export function showPending(card: Card, sending: Sending, actions: PendingAction
   const { mailTo: recipients, password } = optionsOf(values);
   widget.noZone = true;
   if (!card.widgetSlot.contains(widget)) card.widgetSlot.append(widget);
-  sending.link.showSending(phase !== 'unsent');
+  sending.link.showNotice(phase === 'unsent' ? 'stillValid' : 'keepOpen');
   card.show({
     state: phase,
-    heading: t.say(`home.${phase}`),
+    heading: t.say(sending.withdrawal?.delivered ? 'home.alreadyDelivered' : `home.${phase}`),
     subtitle: t.isolate(values.title?.trim() ?? ''),
     corner: buttonsOf(sending, actions),
     body: [

@@ -19,7 +19,6 @@ export class Picker {
 
   show(sending: Sending, note?: string): void {
     sending.widget.noZone = false;
-    sending.link.showSending(false);
     this.element.replaceChildren(sending.link.element, sending.widget);
     this.restoredNote.hidden = !note;
     find('#restored span').textContent = note ?? '';

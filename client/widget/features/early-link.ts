@@ -20,15 +20,22 @@ interface Reservation {
   key: string;
   /** The `pageUrl` of the last `softdrop:link` event. */
   announced?: string;
-  /** The files that an earlier visit gave the link out for, until this visit asks for it. */
+  /** The checksum of the files that an earlier visit gave the link out for, until this visit asks for it. */
   earlierFiles?: number;
-  notedFiles?: ListedFile[];
+  /** Whether the visitor has been made to press Upload for files that differ from those. */
+  wasReopened?: boolean;
+  /** The transfer's files, and their checksum. */
+  present?: { listing: ListedFile[]; files: number };
 }
 
 /** The same for the same files in any order. */
 function checksumOf(files: ListedFile[]): number {
   const hash = (text: string): number => [...text].reduce((sum, char) => (sum * 31 + char.charCodeAt(0)) | 0, 0);
   return files.reduce((sum, [key]) => sum + hash(key), 0);
+}
+
+function hasOtherFiles({ earlierFiles, present }: Partial<Reservation> = {}): boolean {
+  return earlierFiles !== undefined && earlierFiles !== present?.files;
 }
 
 export function earlyLink(widget: Widget): Feature {
@@ -59,14 +66,16 @@ export function earlyLink(widget: Widget): Feature {
    * passed on, the transfer is reopened, so that the visitor has to confirm them with Upload.
    */
   function noteFiles(pending: PendingTransfer, reservation: Reservation): void {
+    if (reservation.key === settings.earlyLinkKey) return;
     const { listing } = pending.files;
-    if (pending.isOpen || reservation.notedFiles === listing || reservation.key === settings.earlyLinkKey) return;
-    const files = checksumOf(listing);
-    const { key, earlierFiles = files } = reservation;
+    if (reservation.present?.listing !== listing) reservation.present = { listing, files: checksumOf(listing) };
+    if (pending.isOpen) return;
+    if (hasOtherFiles(reservation) && !reservation.wasReopened && !widget.intake.gathers) {
+      reservation.wasReopened = true;
+      if (pending.reopen()) return;
+    }
     reservation.earlierFiles = undefined;
-    if (earlierFiles !== files && !widget.intake.gathers && pending.reopen()) return;
-    reservation.notedFiles = listing;
-    pending.keptData.earlyLink = { key, files } satisfies Kept;
+    pending.keptData.earlyLink = { key: reservation.key, files: reservation.present.files } satisfies Kept;
   }
 
   /** The finished transfer's link counts too, since the server may have given none before, or have lost it. */
@@ -99,9 +108,10 @@ export function earlyLink(widget: Widget): Feature {
         const [note, row] = [h('p', 'note'), new ShareRow('early-link', url, widget)];
         return { note, row, element: h('div', 'early', {}, row.element, note) };
       });
-      return [...views].reverse().map(([{ batch }, { element, note, row }]) => {
+      return [...views].reverse().map(([pending, { element, note, row }]) => {
         row.update();
-        write(note, line(queue.transfers.length > 1 && batch.files[0]?.path, widget.words.say('earlyLink')));
+        const text = widget.words.say(hasOtherFiles(reservations.get(pending)) ? 'earlyLinkReused' : 'earlyLink');
+        write(note, line(queue.transfers.length > 1 && pending.batch.files[0]?.path, text));
         return element;
       });
     },

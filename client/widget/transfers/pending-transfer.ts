@@ -224,6 +224,7 @@ export class PendingTransfer {
     if (!withdrawal || this.#isWithdrawn) return;
     this.#isWithdrawn = true;
     this.#owner.emit('withdraw', withdrawal);
+    if (withdrawal.delivered) this.#owner.refused([fault('already_delivered')]);
     if (withdrawal.mailedTo.length > 0) this.#owner.refused([fault('mail_already_sent')]);
   }
 

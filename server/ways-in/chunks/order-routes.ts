@@ -10,6 +10,7 @@ import type { TransferRow } from '../../db/tables.js';
 import { queryOf, type App } from '../../http/request.js';
 import { isClaimed } from '../../transfers/claimed.js';
 import { apiOrderKey, findByKey } from '../../transfers/create/idempotency.js';
+import { findMovedOrder } from '../../transfers/create/moved-orders.js';
 import { mailStatusesOf } from '../../transfers/manage/mail-statuses.js';
 import { acceptJsonPayloads } from './payload.js';
 
@@ -23,7 +24,7 @@ function isStillOwned(row: TransferRow): boolean {
   return row.expiresAt > Date.now() && !isClaimed(row);
 }
 
-export function orderRoutes(app: App, { db, identity, proxies, creator, removal }: Context): void {
+export function orderRoutes(app: App, { db, identity, proxies, creator, removal, deliveries }: Context): void {
   async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow | undefined> {
     return findByKey(db.read, (await identity.ownerOf(request)).owner, apiOrderKey(key));
   }
@@ -49,13 +50,16 @@ export function orderRoutes(app: App, { db, identity, proxies, creator, removal 
     await acceptJsonPayloads(json);
     const schema = { body: OrderKey, response: { 200: Withdrawal } };
     json.post('/order/withdraw', { bodyLimit: 16_384, schema }, async (request) => {
-      const row = await transferOf(request, request.body.key);
+      const [{ owner }, key] = [await identity.ownerOf(request), apiOrderKey(request.body.key)];
+      const row = await findByKey(db.read, owner, key);
+      if (!row && (await findMovedOrder(db.read, owner, key))) return { mailedTo: [], delivered: true };
       if (!row || !isStillOwned(row)) throw nothingMade();
+      const delivered = await deliveries?.hasDelivered(row);
       const mails = (await mailStatusesOf(db.read, [row.id])).get(row.id) ?? [];
       await removal.delete(row);
       // A mail is tried at once, so one that still waits is most likely with the mail server already.
       const left = mails.filter(({ kind, state }) => kind === 'link' && (state === 'sent' || state === 'waiting'));
-      return { mailedTo: left.map(({ to }) => to) };
+      return { mailedTo: left.map(({ to }) => to), ...(delivered && { delivered }) };
     });
   });
 }

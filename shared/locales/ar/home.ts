@@ -54,6 +54,7 @@ export default {
   startOver: 'البدء من جديد',
   sending: 'جارٍ الإرسال…',
   unsent: 'لم يُرسل',
+  alreadyDelivered: 'تم التسليم بالفعل',
   recipients: 'إلى {addresses}',
   edit: 'تعديل',
   continue: 'متابعة',

@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Diese Seite wird von selbst zur Download-Seite. Sie können auch später wiederkommen.',
   keepOpen: 'Sie können den Link schon teilen. Lassen Sie diesen Tab offen, bis der Upload fertig ist.',
   stillValid: 'Dieser Link bleibt gleich und erhält die Dateien, sobald Sie sie gesendet haben.',
+  nowPrivate: 'Solange die Sendung privat ist, kann niemand sonst diesen Link öffnen.',
   changed: 'Der zuvor gezeigte Link gilt nicht mehr. Teilen Sie stattdessen diesen.',
 } satisfies Translation<typeof English>;

@@ -55,6 +55,7 @@ export default {
   startOver: 'Neu beginnen',
   sending: 'Wird gesendet …',
   unsent: 'Nicht gesendet',
+  alreadyDelivered: 'Bereits zugestellt',
   recipients: 'An {addresses}',
   edit: 'Bearbeiten',
   continue: 'Fortsetzen',

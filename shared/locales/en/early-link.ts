@@ -12,5 +12,6 @@ export default {
   // The sender's card on the home page.
   keepOpen: 'You can share the link now. Keep this tab open until the upload ends.',
   stillValid: 'This link stays the same, and gets the files once you have sent them.',
+  nowPrivate: 'While the transfer is private, this link opens for nobody else.',
   changed: 'The link that was shown before has ended. Share this one instead.',
 } as const satisfies Messages;

@@ -56,6 +56,7 @@ export default {
   startOver: 'Start over',
   sending: 'Sending…',
   unsent: 'Not sent',
+  alreadyDelivered: 'Already delivered',
   recipients: 'To {addresses}',
   edit: 'Edit',
   continue: 'Continue',

@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Esta página se convertirá sola en la página de descarga. También puedes volver más tarde.',
   keepOpen: 'Ya puedes compartir el enlace. Mantén esta pestaña abierta hasta que termine la subida.',
   stillValid: 'Este enlace no cambia y tendrá los archivos cuando los hayas enviado.',
+  nowPrivate: 'Mientras el envío sea privado, nadie más puede abrir este enlace.',
   changed: 'El enlace anterior ya no es válido. Comparte este en su lugar.',
 } satisfies Translation<typeof English>;

@@ -54,6 +54,7 @@ export default {
   startOver: 'Empezar de nuevo',
   sending: 'Enviando…',
   unsent: 'Sin enviar',
+  alreadyDelivered: 'Ya entregado',
   recipients: 'Para {addresses}',
   edit: 'Editar',
   continue: 'Continuar',

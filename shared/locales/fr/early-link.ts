@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Cette page deviendra d’elle-même la page de téléchargement. Vous pouvez aussi revenir plus tard.',
   keepOpen: 'Vous pouvez déjà partager le lien. Gardez cet onglet ouvert jusqu’à la fin de l’envoi.',
   stillValid: 'Ce lien reste le même et recevra les fichiers une fois que vous les aurez envoyés.',
+  nowPrivate: 'Tant que l’envoi est privé, personne d’autre ne peut ouvrir ce lien.',
   changed: 'Le lien affiché auparavant n’est plus valable. Partagez plutôt celui-ci.',
 } satisfies Translation<typeof English>;

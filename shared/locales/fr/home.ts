@@ -54,6 +54,7 @@ export default {
   startOver: 'Recommencer',
   sending: 'Envoi en cours…',
   unsent: 'Non envoyé',
+  alreadyDelivered: 'Déjà livré',
   recipients: 'À {addresses}',
   edit: 'Modifier',
   continue: 'Reprendre',

@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Questa pagina diventerà da sola la pagina di download. Puoi anche tornare più tardi.',
   keepOpen: 'Puoi già condividere il link. Tieni aperta questa scheda fino alla fine del caricamento.',
   stillValid: 'Questo link resta lo stesso e avrà i file quando li avrai inviati.',
+  nowPrivate: 'Finché l’invio è privato, nessun altro può aprire questo link.',
   changed: 'Il link mostrato prima non è più valido. Condividi questo al suo posto.',
 } satisfies Translation<typeof English>;

@@ -54,6 +54,7 @@ export default {
   startOver: 'Ricomincia',
   sending: 'Invio in corso…',
   unsent: 'Non inviato',
+  alreadyDelivered: 'Già consegnato',
   recipients: 'A {addresses}',
   edit: 'Modifica',
   continue: 'Continua',

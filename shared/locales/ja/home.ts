@@ -54,6 +54,7 @@ export default {
   startOver: '最初からやり直す',
   sending: '送信中…',
   unsent: '未送信',
+  alreadyDelivered: '配信済み',
   recipients: '宛先：{addresses}',
   edit: '編集',
   continue: '続ける',

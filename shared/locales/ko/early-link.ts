@@ -10,5 +10,6 @@ export default {
   becomesDownload: '이 페이지는 자동으로 다운로드 페이지로 바뀝니다. 나중에 다시 와도 됩니다.',
   keepOpen: '지금 링크를 공유할 수 있습니다. 업로드가 끝날 때까지 이 탭을 열어 두세요.',
   stillValid: '이 링크는 바뀌지 않으며, 보내기를 마치면 파일을 받을 수 있습니다.',
+  nowPrivate: '비공개인 동안에는 다른 사람이 이 링크를 열 수 없습니다.',
   changed: '앞서 표시된 링크는 종료되었습니다. 대신 이 링크를 공유하세요.',
 } satisfies Translation<typeof English>;

@@ -54,6 +54,7 @@ export default {
   startOver: '처음부터 다시',
   sending: '보내는 중…',
   unsent: '보내지 않음',
+  alreadyDelivered: '이미 전달됨',
   recipients: '받는 사람: {addresses}',
   edit: '수정',
   continue: '계속',

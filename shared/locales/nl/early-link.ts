@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Deze pagina wordt vanzelf de downloadpagina. Later terugkomen kan ook.',
   keepOpen: 'De link kan al worden gedeeld. Houd dit tabblad open tot de upload klaar is.',
   stillValid: 'Deze link blijft hetzelfde en krijgt de bestanden zodra ze zijn verzonden.',
+  nowPrivate: 'Zolang de verzending privé is, kan niemand anders deze link openen.',
   changed: 'De eerder getoonde link werkt niet meer. Deel in plaats daarvan deze.',
 } satisfies Translation<typeof English>;

@@ -54,6 +54,7 @@ export default {
   startOver: 'Opnieuw beginnen',
   sending: 'Versturen…',
   unsent: 'Niet verstuurd',
+  alreadyDelivered: 'Al afgeleverd',
   recipients: 'Aan {addresses}',
   edit: 'Bewerken',
   continue: 'Doorgaan',

@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Ta strona sama zmieni się w stronę pobierania. Możesz też wrócić później.',
   keepOpen: 'Możesz już udostępnić link. Nie zamykaj tej karty do końca przesyłania.',
   stillValid: 'Ten link się nie zmieni, a pliki pojawią się pod nim po wysłaniu.',
+  nowPrivate: 'Dopóki przesyłka jest prywatna, nikt inny nie otworzy tego linku.',
   changed: 'Pokazany wcześniej link już nie działa. Udostępnij ten.',
 } satisfies Translation<typeof English>;

@@ -54,6 +54,7 @@ export default {
   startOver: 'Zacznij od nowa',
   sending: 'Wysyłanie…',
   unsent: 'Nie wysłano',
+  alreadyDelivered: 'Już dostarczono',
   recipients: 'Do: {addresses}',
   edit: 'Edytuj',
   continue: 'Kontynuuj',

@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Esta página se tornará a página de download automaticamente. Você também pode voltar mais tarde.',
   keepOpen: 'Você já pode compartilhar o link. Mantenha esta aba aberta até o fim do envio.',
   stillValid: 'Este link continua o mesmo e terá os arquivos depois que você os enviar.',
+  nowPrivate: 'Enquanto o envio for privado, ninguém mais pode abrir este link.',
   changed: 'O link mostrado antes não vale mais. Compartilhe este no lugar dele.',
 } satisfies Translation<typeof English>;

@@ -54,6 +54,7 @@ export default {
   startOver: 'Recomeçar',
   sending: 'Enviando…',
   unsent: 'Não enviado',
+  alreadyDelivered: 'Já entregue',
   recipients: 'Para {addresses}',
   edit: 'Editar',
   continue: 'Continuar',

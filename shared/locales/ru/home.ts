@@ -54,6 +54,7 @@ export default {
   startOver: 'Начать заново',
   sending: 'Отправка…',
   unsent: 'Не отправлено',
+  alreadyDelivered: 'Уже доставлено',
   recipients: 'Кому: {addresses}',
   edit: 'Изменить',
   continue: 'Продолжить',

@@ -10,5 +10,6 @@ export default {
   becomesDownload: 'Bu sayfa kendiliğinden indirme sayfasına dönüşür. Daha sonra da gelebilirsiniz.',
   keepOpen: 'Bağlantıyı şimdiden paylaşabilirsiniz. Yükleme bitene kadar bu sekmeyi açık tutun.',
   stillValid: 'Bu bağlantı aynı kalır ve siz gönderdiğinizde dosyaları alır.',
+  nowPrivate: 'Gönderim özel olduğu sürece bu bağlantıyı başka kimse açamaz.',
   changed: 'Daha önce gösterilen bağlantı artık geçersiz. Onun yerine bunu paylaşın.',
 } satisfies Translation<typeof English>;

@@ -54,6 +54,7 @@ export default {
   startOver: 'Baştan başla',
   sending: 'Gönderiliyor…',
   unsent: 'Gönderilmedi',
+  alreadyDelivered: 'Zaten teslim edildi',
   recipients: 'Kime: {addresses}',
   edit: 'Düzenle',
   continue: 'Devam et',

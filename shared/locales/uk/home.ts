@@ -54,6 +54,7 @@ export default {
   startOver: 'Почати спочатку',
   sending: 'Надсилання…',
   unsent: 'Не надіслано',
+  alreadyDelivered: 'Уже доставлено',
   recipients: 'Кому: {addresses}',
   edit: 'Змінити',
   continue: 'Продовжити',

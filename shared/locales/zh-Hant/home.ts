@@ -54,6 +54,7 @@ export default {
   startOver: '重新開始',
   sending: '正在傳送…',
   unsent: '未傳送',
+  alreadyDelivered: '已遞送',
   recipients: '寄給 {addresses}',
   edit: '編輯',
   continue: '繼續',

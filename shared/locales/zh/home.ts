@@ -54,6 +54,7 @@ export default {
   startOver: '重新开始',
   sending: '正在发送…',
   unsent: '未发送',
+  alreadyDelivered: '已投递',
   recipients: '收件人：{addresses}',
   edit: '编辑',
   continue: '继续',

@@ -56,12 +56,15 @@ export default {
 
   copy: 'Link kopieren',
   earlyLink: 'Sie können den Link schon teilen. Lassen Sie diesen Tab offen, bis der Upload fertig ist.',
+  earlyLinkReused:
+    'Dieser Link wurde für andere Dateien angezeigt. Wenn Sie hochladen, erhält jeder, der ihn hat, stattdessen diese.',
   copied: 'Kopiert',
   expires: 'Gültig bis {date}',
   pageLink: 'Download-Seite',
   deleteLink: 'Löschen',
   mailed: 'Der Link geht per E-Mail an {names}.',
   mail_already_sent: 'Abgebrochen, aber die E-Mail war bereits gesendet. Ihr Link funktioniert nicht mehr.',
+  already_delivered: 'Zu spät zum Abbrechen: Die Dateien waren schon zugestellt.',
   notMailed: 'Problem mit der E-Mail: {reason}',
 
   unfinished: 'Unvollständiger Upload',

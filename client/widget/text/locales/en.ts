@@ -59,12 +59,14 @@ export const en = {
 
   copy: 'Copy link',
   earlyLink: 'You can share the link now. Keep this tab open until the upload ends.',
+  earlyLinkReused: 'This link was shown for other files. If you upload, whoever has it gets these instead.',
   copied: 'Copied',
   expires: 'Expires {date}',
   pageLink: 'Download page',
   deleteLink: 'Delete',
   mailed: 'The link is being mailed to {names}.',
   mail_already_sent: 'Cancelled, but the mail had already been sent. Its link no longer works.',
+  already_delivered: 'Too late to cancel: the files had already been delivered.',
   notMailed: 'Mail problem: {reason}',
 
   unfinished: 'Unfinished upload',

@@ -56,12 +56,15 @@ export default {
 
   copy: 'Copiar enlace',
   earlyLink: 'Ya puedes compartir el enlace. Mantén esta pestaña abierta hasta que termine la subida.',
+  earlyLinkReused:
+    'Este enlace se mostró para otros archivos. Si subes estos, quien lo tenga los recibirá en su lugar.',
   copied: 'Copiado',
   expires: 'Caduca el {date}',
   pageLink: 'Página de descarga',
   deleteLink: 'Eliminar',
   mailed: 'El enlace se está enviando por correo a {names}.',
   mail_already_sent: 'Cancelado, pero el correo ya se había enviado. Su enlace ya no funciona.',
+  already_delivered: 'Demasiado tarde para cancelar: los archivos ya se habían entregado.',
   notMailed: 'Problema con el correo: {reason}',
 
   unfinished: 'Subida sin terminar',

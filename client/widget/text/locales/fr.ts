@@ -56,12 +56,15 @@ export default {
 
   copy: 'Copier le lien',
   earlyLink: 'Vous pouvez déjà partager le lien. Gardez cet onglet ouvert jusqu’à la fin de l’envoi.',
+  earlyLinkReused:
+    'Ce lien a été affiché pour d’autres fichiers. Si vous envoyez ceux-ci, quiconque le possède les recevra à la place.',
   copied: 'Copié',
   expires: 'Expire le {date}',
   pageLink: 'Page de téléchargement',
   deleteLink: 'Supprimer',
   mailed: 'Le lien est envoyé par e-mail à {names}.',
   mail_already_sent: 'Annulé, mais l’e-mail était déjà parti. Son lien ne fonctionne plus.',
+  already_delivered: 'Trop tard pour annuler : les fichiers avaient déjà été livrés.',
   notMailed: 'Problème d’e-mail\u00a0: {reason}',
 
   unfinished: 'Envoi inachevé',

@@ -59,12 +59,15 @@ export default {
 
   copy: 'Copia link',
   earlyLink: 'Puoi già condividere il link. Tieni aperta questa scheda fino alla fine del caricamento.',
+  earlyLinkReused:
+    'Questo link è stato mostrato per altri file. Se carichi questi, chi lo ha li riceverà al loro posto.',
   copied: 'Copiato',
   expires: 'Scade il {date}',
   pageLink: 'Pagina di download',
   deleteLink: 'Elimina',
   mailed: 'Il link viene inviato per email a {names}.',
   mail_already_sent: 'Annullato, ma l’email era già stata inviata. Il suo link non funziona più.',
+  already_delivered: 'Troppo tardi per annullare: i file erano già stati consegnati.',
   notMailed: 'Problema con l’email: {reason}',
 
   unfinished: 'Caricamento incompleto',

@@ -56,12 +56,15 @@ export default {
 
   copy: 'リンクをコピー',
   earlyLink: 'リンクはもう共有できます。アップロードが終わるまでこのタブを開いたままにしてください。',
+  earlyLinkReused:
+    'このリンクは別のファイル用に表示されたものです。アップロードすると、リンクを知っている人にはこれらのファイルが届きます。',
   copied: 'コピーしました',
   expires: '有効期限 {date}',
   pageLink: 'ダウンロードページ',
   deleteLink: '削除',
   mailed: '{names} にリンクをメールで送信します。',
   mail_already_sent: 'キャンセルしましたが、メールは送信済みでした。メール内のリンクは無効になっています。',
+  already_delivered: 'ファイルはすでに届けられたため、キャンセルできませんでした。',
   notMailed: 'メールの問題：{reason}',
 
   unfinished: '未完了のアップロード',

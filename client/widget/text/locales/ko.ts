@@ -59,12 +59,14 @@ export default {
 
   copy: '링크 복사',
   earlyLink: '지금 링크를 공유할 수 있습니다. 업로드가 끝날 때까지 이 탭을 열어 두세요.',
+  earlyLinkReused: '이 링크는 다른 파일용으로 표시되었습니다. 업로드하면 링크를 가진 사람은 이 파일을 대신 받습니다.',
   copied: '복사됨',
   expires: '{date}에 만료',
   pageLink: '다운로드 페이지',
   deleteLink: '삭제',
   mailed: '{names} 주소로 링크를 보내는 중입니다.',
   mail_already_sent: '취소했지만 메일은 이미 전송되었습니다. 메일의 링크는 더 이상 작동하지 않습니다.',
+  already_delivered: '파일이 이미 전달되어 취소할 수 없습니다.',
   notMailed: '메일 문제: {reason}',
 
   unfinished: '미완료 업로드',

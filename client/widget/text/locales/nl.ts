@@ -59,12 +59,15 @@ export default {
 
   copy: 'Link kopiëren',
   earlyLink: 'De link kan al worden gedeeld. Houd dit tabblad open tot de upload klaar is.',
+  earlyLinkReused:
+    'Deze link is voor andere bestanden getoond. Na het uploaden krijgt iedereen die hem heeft deze bestanden.',
   copied: 'Gekopieerd',
   expires: 'Verloopt op {date}',
   pageLink: 'Downloadpagina',
   deleteLink: 'Verwijderen',
   mailed: 'De link wordt gemaild naar {names}.',
   mail_already_sent: 'Geannuleerd, maar de e-mail was al verzonden. De link erin werkt niet meer.',
+  already_delivered: 'Te laat om te annuleren: de bestanden waren al afgeleverd.',
   notMailed: 'Probleem met de e-mail: {reason}',
 
   unfinished: 'Onvoltooide upload',

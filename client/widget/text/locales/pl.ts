@@ -69,12 +69,14 @@ export default {
 
   copy: 'Kopiuj link',
   earlyLink: 'Możesz już udostępnić link. Nie zamykaj tej karty do końca przesyłania.',
+  earlyLinkReused: 'Ten link pokazano dla innych plików. Jeśli prześlesz te, otrzyma je każdy, kto go ma.',
   copied: 'Skopiowano',
   expires: 'Wygasa {date}',
   pageLink: 'Strona pobierania',
   deleteLink: 'Usuń',
   mailed: 'Link jest wysyłany e-mailem do: {names}.',
   mail_already_sent: 'Anulowano, ale wiadomość została już wysłana. Link w niej już nie działa.',
+  already_delivered: 'Za późno na anulowanie: pliki zostały już dostarczone.',
   notMailed: 'Problem z e-mailem: {reason}',
 
   unfinished: 'Niedokończone przesyłanie',

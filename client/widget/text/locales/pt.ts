@@ -59,12 +59,15 @@ export default {
 
   copy: 'Copiar link',
   earlyLink: 'Você já pode compartilhar o link. Mantenha esta aba aberta até o fim do envio.',
+  earlyLinkReused:
+    'Este link foi mostrado para outros arquivos. Se você enviar estes, quem o tiver os receberá no lugar.',
   copied: 'Copiado',
   expires: 'Expira em {date}',
   pageLink: 'Página de download',
   deleteLink: 'Excluir',
   mailed: 'O link está sendo enviado por e-mail para {names}.',
   mail_already_sent: 'Cancelado, mas o e-mail já tinha sido enviado. O link dele não funciona mais.',
+  already_delivered: 'Tarde demais para cancelar: os arquivos já tinham sido entregues.',
   notMailed: 'Problema com o e-mail: {reason}',
 
   unfinished: 'Upload incompleto',

@@ -59,12 +59,15 @@ export default {
 
   copy: 'Bağlantıyı kopyala',
   earlyLink: 'Bağlantıyı şimdiden paylaşabilirsiniz. Yükleme bitene kadar bu sekmeyi açık tutun.',
+  earlyLinkReused:
+    'Bu bağlantı başka dosyalar için gösterilmişti. Yüklerseniz bağlantıya sahip olan herkes bu dosyaları alır.',
   copied: 'Kopyalandı',
   expires: 'Son geçerlilik: {date}',
   pageLink: 'İndirme sayfası',
   deleteLink: 'Sil',
   mailed: 'Bağlantı e-postayla gönderiliyor: {names}.',
   mail_already_sent: 'İptal edildi, ancak e-posta zaten gönderilmişti. İçindeki bağlantı artık çalışmıyor.',
+  already_delivered: 'İptal için çok geç: dosyalar zaten teslim edilmişti.',
   notMailed: 'E-posta sorunu: {reason}',
 
   unfinished: 'Tamamlanmamış yükleme',

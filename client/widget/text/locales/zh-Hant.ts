@@ -59,12 +59,14 @@ export default {
 
   copy: '複製連結',
   earlyLink: '現在就可以分享連結。上傳結束前請保持此分頁開啟。',
+  earlyLinkReused: '此連結先前是為其他檔案顯示的。上傳後，持有連結的人將改為收到這些檔案。',
   copied: '已複製',
   expires: '{date} 到期',
   pageLink: '下載頁面',
   deleteLink: '刪除',
   mailed: '正在將連結寄給 {names}。',
   mail_already_sent: '已取消，但郵件先前已寄出。其中的連結已失效。',
+  already_delivered: '來不及取消：檔案已經遞送。',
   notMailed: '郵件發生問題：{reason}',
 
   unfinished: '未完成的上傳',

@@ -56,12 +56,14 @@ export default {
 
   copy: '复制链接',
   earlyLink: '现在就可以分享链接。上传结束前请保持此标签页打开。',
+  earlyLinkReused: '此链接之前是为其他文件显示的。上传后，持有链接的人将改为收到这些文件。',
   copied: '已复制',
   expires: '有效期至 {date}',
   pageLink: '下载页面',
   deleteLink: '删除',
   mailed: '正在通过邮件将链接发送给 {names}。',
   mail_already_sent: '已取消，但邮件此前已发出。其中的链接已失效。',
+  already_delivered: '来不及取消：文件已经投递。',
   notMailed: '邮件发送出现问题：{reason}',
 
   unfinished: '未完成的上传',
