@@ -7,11 +7,14 @@ const shared = { root, isolate: false, testTimeout: 120_000, hookTimeout: 60_000
 /** The tests in test/server/ that run here once more, on PostgreSQL and S3. */
 const REPEATED = [
   'claims/claims',
+  'claims/private-claims',
   'requests/guests',
+  'requests/guest-limits',
   'routes/admin',
   'routes/admin-owners',
   'ways-in/block-reuse',
   'ways-in/chunks',
+  'ways-in/chunks-shortcuts',
   'routes/downloads',
   'ways-in/early-links',
   'ways-in/every-way-in',
@@ -22,8 +25,10 @@ const REPEATED = [
   'routes/my-files',
   'ways-in/partial-chunks',
   'scanning/scanning',
+  'scanning/waiting',
   'transfers/manage/own-transfers',
   'ways-in/tus',
+  'ways-in/tus-rules',
   'notices/webhooks',
   'ways-in/webuploader',
 ];
