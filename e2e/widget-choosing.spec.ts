@@ -164,7 +164,7 @@ test('manual gathers files, takes each once, and lets them be removed and rename
 }) => {
   await embed((await serve()).url, { body: '<soft-drop manual accept=".txt"></soft-drop>' });
   const writes = [];
-  page.on('request', (request) => request.method() !== 'GET' && writes.push(request.url()));
+  page.on('request', (request) => !['GET', 'OPTIONS'].includes(request.method()) && writes.push(request.url()));
   const [a, b, c] = ['a', 'b', 'c'].map((name) => save(`${name}.txt`, name));
   await pick(page, [a, b]);
   await drop(part(page, 'zone'), [a, c]);

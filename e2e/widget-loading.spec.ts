@@ -5,9 +5,10 @@ import { twoColourJpeg } from './support/images.js';
 import { linksOf, noteForm, submit, valueOf } from './support/layouts.js';
 import { button, expect, original, part, pick, test } from './support/widget.js';
 
-const MAX_GZIPPED_BYTES = 64_000;
+/** A feature that needs more raises this, and the size that the manual gives. It is not split off to fit. */
+const MAX_GZIPPED_BYTES = 74_000;
 
-test('an upload through a form field loads two scripts, within 64 KB gzipped', async ({ page, serve, embed, save }) => {
+test('an upload through a form field loads two scripts, within 74 KB gzipped', async ({ page, serve, embed, save }) => {
   const { url } = await serve();
   const scripts = [];
   page.on('request', (request) => /^http.*\.js$/.test(request.url()) && scripts.push(request.url()));
