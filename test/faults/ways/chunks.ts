@@ -47,11 +47,12 @@ export class Upload {
     equal(uploadId, this.id ?? uploadId, 'An unfinished upload was forgotten');
     const numbers = Array.from({ length: Math.ceil(bytes.length / chunkSize) }, (_, number) => number);
     Object.assign(this, { id: uploadId, chunkSize, numbers });
+    const present = new Set(fromRanges(held));
+    const lacking = numbers.filter((number) => !present.has(number));
+    this.checkKept(lacking);
     const stored = union([...bytesOfChunks({ size: bytes.length, chunkSize }, held), ...partial]);
     deepEqual(difference(promised, stored), [], 'Acknowledged parts of chunks were lost');
-    const present = new Set(fromRanges(held));
-    this.checkKept(numbers.filter((number) => !present.has(number)));
-    return numbers.filter((number) => !present.has(number));
+    return lacking;
   }
 
   /** Sends the first chunk alongside checkChunk, on the guess that the upload is new. */
