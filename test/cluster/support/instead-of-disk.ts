@@ -11,6 +11,7 @@ import { postgresProgram } from './programs.js';
 /** These look inside the disk's files or SQLite's, or need a store that can be full. */
 const ABOUT_THE_DISK = [
   'a damaged file on the disk fails a claim',
+  'a small file that is asked for often comes from memory',
   'chunks lie at their offsets',
   'with {"minFreeSpace"',
   'very large ones are recorded as small blocks',

@@ -134,7 +134,10 @@ test('a PUT that waits for its scan at SIGTERM gets its pendingUrl, which gives 
   expect(await md5At((await settled(() => call(pendingUrl))).text.trim())).toBe(md5('Not scanned yet.'));
 });
 
-test('on every way in, an order that waits outlasts restarts and passing refusals, and then gets its link', async () => {
+test.each([
+  [{ uploads: false }, 'uploads_disabled'],
+  [{ minFreeSpace: '900TiB' }, 'no_space'],
+])('with %j for a while, an order that waits on any way in outlasts it, and gets its link', async (hindrance, code) => {
   const first = await startImpatient();
   const [api, bytes] = [new Api(first.url), randomData(2500)];
   await clamd.stop();
@@ -158,27 +161,21 @@ test('on every way in, an order that waits outlasts restarts and passing refusal
   expect(errors).toEqual([expect.objectContaining({ cause: expect.stringContaining('ECONNREFUSED') })]);
 
   await clamd.start();
-  let service = first;
   const patient = { stallSeconds: 60, uploads: true, minFreeSpace: 0 };
-  for (const [hindrance, code] of [
-    [{ uploads: false }, 'uploads_disabled'],
-    [{ minFreeSpace: '900TiB' }, 'no_space'],
-  ]) {
-    service = await service.restart({ ...patient, ...hindrance });
-    const answers = await Promise.all([
-      api.post('transfers', order),
-      api.post('transfersFromList', listed),
-      merging.merge(),
-      ending.put(ending.numbers.at(-1)),
-    ]);
-    for (const { json } of answers) expect(json.code).toBe(code);
-    // Any other refusal of a HEAD tells a tus client to send the file again.
-    need(423, await byTus.head());
-    for (const pendingUrl of waiting) {
-      expect((await call(pendingUrl)).json).toMatchObject({ code, pendingUrl });
-      const page = await call(pendingUrl, { headers: BROWSER, redirect: 'manual' });
-      expect([page.status, page.headers.get('refresh')]).toEqual([202, '3']);
-    }
+  const service = await first.restart({ ...patient, ...hindrance });
+  const answers = await Promise.all([
+    api.post('transfers', order),
+    api.post('transfersFromList', listed),
+    merging.merge(),
+    ending.put(ending.numbers.at(-1)),
+  ]);
+  for (const { json } of answers) expect(json.code).toBe(code);
+  // Any other refusal of a HEAD tells a tus client to send the file again.
+  need(423, await byTus.head());
+  for (const pendingUrl of waiting) {
+    expect((await call(pendingUrl)).json).toMatchObject({ code, pendingUrl });
+    const page = await call(pendingUrl, { headers: BROWSER, redirect: 'manual' });
+    expect([page.status, page.headers.get('refresh')]).toEqual([202, '3']);
   }
 
   await service.restart(patient);
