@@ -1,5 +1,5 @@
 // No test can operate the browser's dialog, so a real folder of the origin's own file system stands for its choice.
-import { md5 } from '../../test/support/data.js';
+import { createHash } from 'node:crypto';
 
 /** Runs in the page. */
 export function standInForPicker() {
@@ -11,10 +11,9 @@ export function standInForPicker() {
 export async function folderContents(page) {
   const found = {};
   const report = `report${Math.random().toString(36).slice(2)}`;
-  await page.exposeFunction(
-    report,
-    (path, base64) => void (found[path] = base64 && md5(Buffer.from(base64, 'base64'))),
-  );
+  await page.exposeFunction(report, (path, base64) => {
+    found[path] = base64 && (found[path] ?? createHash('md5')).update(base64, 'base64');
+  });
   await page.evaluate(async (report) => {
     const base64Of = (file) =>
       new Promise((resolve) => {
@@ -22,17 +21,23 @@ export async function folderContents(page) {
         reader.onload = () => resolve(reader.result.split(',')[1] || '=');
         reader.readAsDataURL(file);
       });
+    // In slices, since the data URL of a large file would be longer than a string can be.
+    async function reportFile(path, file) {
+      const slice = 2 ** 23;
+      for (let at = 0; at <= file.size; at += slice)
+        await window[report](path, await base64Of(file.slice(at, at + slice)));
+    }
     async function walk(folder, prefix) {
       const entries = await Array.fromAsync(folder);
       if (entries.length === 0 && prefix) await window[report](prefix, null);
       for (const [name, handle] of entries) {
         if (handle.kind === 'directory') await walk(handle, `${prefix}${name}/`);
-        else await window[report](prefix + name, await base64Of(await handle.getFile()));
+        else await reportFile(prefix + name, await handle.getFile());
       }
     }
     await walk(await window.showDirectoryPicker(), '');
   }, report);
-  return found;
+  return Object.fromEntries(Object.entries(found).map(([path, hash]) => [path, hash && hash.digest('hex')]));
 }
 
 /** Writes each text at its path in that folder, and deletes the paths that have `null`. */
