@@ -143,7 +143,7 @@ class RunSender {
     const waiting = totalLength(this.#waiting);
     const unconfirmed = waiting + sum([...this.#runs], (run) => totalLength([run.range]));
     const turn = this.#turn++;
-    const resumable = pace.nextResumableSize(unconfirmed);
+    const resumable = pace.nextResumableSize(unconfirmed, { isLastRange: this.#waiting.length === 1 });
     const planned = resumable ?? pace.nextSize(waiting, turn);
     // Bytes go in order, so that the server can hash them. Only a run that should last looks further for room.
     const room = (range: Range): number => Math.min(resumable ?? 0, totalLength([range]));
@@ -197,7 +197,7 @@ class RunSender {
       const hasMoved = sent > run.sent;
       run.sent = sent;
       this.#showProgress({ travelled: true });
-      if (hasMoved && this.#unsent === 0) round.onAllSent();
+      if (hasMoved && this.#unsent === 0 && ![...this.#runs].some(({ outcome }) => outcome)) round.onAllSent();
     };
     const call = { route: 'chunks', bytes, headers, ...how, onProgress };
     if (uploadId) await channel.attempt({ ...call, beforeRetry: () => checkSource(entry) }, signal);

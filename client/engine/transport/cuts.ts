@@ -4,8 +4,8 @@ const FRESH_MS = 30_000;
 const UNSEEN_MS = 600_000;
 /** A proxy that buffers lets this much of a cut request through, if the cut comes just as it passes the body on. */
 const STRAY_BYTES = 128 * 1024;
-/** One connection suffices while it moves this share of what several did together. */
-const LONE_SHARE = 0.8;
+/** One connection suffices while it moves this share of what several did together, since each loses bytes in a cut. */
+const LONE_SHARE = 0.65;
 
 /**
  * What is known of a link's cuts, and how to send between them. Where the server gets the start of a cut request, runs

@@ -86,8 +86,24 @@ test('over HTTP/2, streams are added only while their windows hold the link back
   expect({ distant, near, slow }).toEqual({ distant: 32, near: 6, slow: 4 });
 });
 
+test.each([
+  ['fill it', 500, 2],
+  ['are held back by their windows', 333, 3],
+])(
+  'a thin link tries two connections, and keeps to them only if they fill it: here they %s',
+  (_, rate, connections) => {
+    const pace = new Pace(6);
+    pace.answered(200);
+    pace.measured(MiB, MiB / 333, 3);
+    expect(pace.connections).toBe(2);
+    pace.measured(MiB, MiB / rate, 2);
+    expect(pace.connections).toBe(connections);
+  },
+);
+
 describe('on a thin link that breaks', () => {
   const KiB = 1024;
+  const LAST = { isLastRange: true };
   const request = (size, sharing) => ({ size, plannedSize: size, ms: 4000, sharing });
 
   /** Two requests of 4 MiB were cut after four seconds, and this share of each arrived. */
@@ -103,19 +119,21 @@ describe('on a thin link that breaks', () => {
   test('requests are short and overlap if nothing of a cut one arrives, also long after the last cut was seen', () => {
     const pace = afterCut(0);
     vi.advanceTimersByTime(300_000);
-    const plan = [pace.connections, pace.nextSize(), pace.nextResumableSize(100 * MiB), pace.isBreaking];
+    const plan = [pace.connections, pace.nextSize(), pace.nextResumableSize(100 * MiB, LAST), pace.isBreaking];
     expect(plan).toEqual([3, 384 * KiB, undefined, true]);
     expect(pace.ceiling).toBe(Infinity);
   });
 
   test('a few bytes that slip through a proxy change nothing', () => {
-    expect(afterCut(1 / 128).nextResumableSize(100 * MiB)).toBeUndefined();
+    expect(afterCut(1 / 128).nextResumableSize(100 * MiB, LAST)).toBeUndefined();
   });
 
-  test('one long request is sent if its start arrives, and two near the end', () => {
+  test('one long request is sent if its start arrives, and only the last range is split, unless it is short', () => {
     const pace = afterCut(0.5);
-    expect([pace.nextResumableSize(100 * MiB), pace.connections]).toEqual([7.5 * MiB, 1]);
-    expect([pace.nextResumableSize(4 * MiB), pace.connections]).toEqual([MiB, 2]);
+    expect([pace.nextResumableSize(100 * MiB, LAST), pace.connections]).toEqual([20 * MiB, 1]);
+    expect(pace.nextResumableSize(8 * MiB, LAST)).toBe(4 * MiB);
+    expect(pace.nextResumableSize(8 * MiB, { isLastRange: false })).toBe(20 * MiB);
+    expect(pace.nextResumableSize(2 * MiB, LAST)).toBe(20 * MiB);
   });
 
   test.each([
@@ -138,7 +156,7 @@ describe('on a thin link that breaks', () => {
     const pace = afterCut(0.5);
     vi.advanceTimersByTime(31_000);
     pace.measured(MiB, 500, 1);
-    expect([pace.nextResumableSize(100 * MiB), pace.maxIndivisible, pace.connections]).toEqual([
+    expect([pace.nextResumableSize(100 * MiB, LAST), pace.maxIndivisible, pace.connections]).toEqual([
       undefined,
       Infinity,
       6,

@@ -6,7 +6,7 @@ const RUN_MS = 2000;
 /** The same on a link that keeps breaking, where a cut may lose all of a request. */
 const SHORT_RUN_MS = 750;
 /** And where the server keeps the start of a cut request. The pace is measured only when one ends. */
-const LONG_RUN_MS = 15_000;
+const LONG_RUN_MS = 40_000;
 const MIN_RUN = MIN_CHUNK_SIZE;
 const MAX_RUN = 32 * MiB;
 /** Equal runs would all end together, and leave the link idle for a round trip. */
@@ -15,8 +15,10 @@ const STAGGER = [1, 2, 0.5];
 const MIN_RATE = 128;
 /** Below this total rate a link is thin: it gains connections one at a time, and just after a cut none. */
 const THIN_RATE = 2048;
+/** Two connections fill a thin link if they move this share of what more did. */
+const PAIR_SHARE = 0.8;
 /** With less than this left to send, a breaking link is near the end of its file. */
-const NEAR_END_MS = 6000;
+const NEAR_END_MS = 3000;
 /** A failure within this time, beyond the round trips, may be a proxy's refusal. */
 const PROMPT_MS = 1000;
 /** From this round trip on, waiting for an answer costs more than the bytes that might be sent in vain meanwhile. */
@@ -26,6 +28,7 @@ const FIRST_CONNECTIONS = { near: 2, distant: 3, distantStreams: 4 };
 /** What HTTP/2 lets one stream have under way, unless the server allows more. nginx does not. */
 const STREAM_WINDOW = 64 * 1024;
 const MAX_STREAMS = 32;
+const STREAM_GROWTH = 4;
 /** With HTTP/2 the total rate is measured over two round trips, or over this long if that is more. */
 const MIN_SAMPLE_MS = 200;
 
@@ -40,8 +43,8 @@ interface CutRequest {
 interface Circumstances {
   /** If the request was compressed, it held this many times as many bytes of the file. */
   inflation?: number;
-  /** Whether it had the link to itself throughout. */
-  wasAlone?: boolean;
+  /** The most requests with file bytes that were under way at any time during it. */
+  mostSharing?: number;
 }
 
 /** Finds how many requests a link can use at once, and how much each should carry. Rates are in bytes a millisecond. */
@@ -68,6 +71,9 @@ export class Pace {
   #retestAt = Infinity;
   #retestMs = 4000;
   #retesting = false;
+  /** The total rate when more than two requests first shared a thin link. */
+  #crowdedRate: number | undefined;
+  #twoSuffice = true;
 
   constructor(public maxConnections: number) {}
 
@@ -93,12 +99,13 @@ export class Pace {
    * On a breaking link where the server gets what arrives of a cut request: the size for a run that lasts until the next
    * cut. A shorter one gains nothing, and a browser would repeat it by itself if its connection had been used before.
    */
-  nextResumableSize(unconfirmed: number): number | undefined {
+  nextResumableSize(unconfirmed: number, { isLastRange }: { isLastRange: boolean }): number | undefined {
     if (!this.isBreaking || !this.#cuts.keepStart) return undefined;
     this.#cuts.isNearEnd = unconfirmed < (this.rate ?? 0) * NEAR_END_MS;
     this.connections = Math.max(this.connections, this.#cuts.leastConnections);
-    // Some bytes are left over, to be sent after the cut while the server is asked what arrived.
-    const share = unconfirmed / (2 * this.connections);
+    // Some bytes are left over, to be sent after the cut while the server is asked what arrived. Each range that this
+    // splits off costs a request of its own later, so two ranges take turns for as long as they last.
+    const share = isLastRange && !this.#cuts.isNearEnd ? unconfirmed / (2 * this.connections) : Infinity;
     const longest = Math.min(MAX_RUN, this.ceiling, (this.#run * LONG_RUN_MS) / this.#runMs);
     return Math.min(longest, Math.max(this.#run, share));
   }
@@ -125,8 +132,8 @@ export class Pace {
   }
 
   /**
-   * Called as bytes leave. With HTTP/2, flow control limits each stream to one window per round trip. So this allows twice
-   * the streams that the present rate needs, which keeps doubling them until the link itself is the limit.
+   * Called as bytes leave. With HTTP/2, flow control limits each stream to one window per round trip. So this allows several
+   * times the streams that the present rate needs, which keeps multiplying them until the link itself is the limit.
    */
   progressed(bytes: number): void {
     if (!this.multiplexed) return;
@@ -139,7 +146,7 @@ export class Pace {
     if (elapsed < sampleMs) return;
     const rate = this.#sample.bytes / elapsed;
     this.#sample = { began: now, bytes: 0 };
-    const helpful = Math.min(MAX_STREAMS, Math.ceil((2 * rate * this.latencyMs) / STREAM_WINDOW));
+    const helpful = Math.min(MAX_STREAMS, Math.ceil((STREAM_GROWTH * rate * this.latencyMs) / STREAM_WINDOW));
     if (helpful > this.maxConnections) this.maxConnections = helpful;
     this.connections = Math.max(this.connections, this.#worthwhileAt(rate));
   }
@@ -154,16 +161,17 @@ export class Pace {
   }
 
   /** A request with file bytes took this long, while at least `sharing` such requests were under way. */
-  measured(size: number, ms: number, sharing: number, { inflation, wasAlone }: Circumstances = {}): void {
+  measured(size: number, ms: number, sharing: number, { inflation, mostSharing = sharing }: Circumstances = {}): void {
     const rate = size / Math.max(ms, 1);
     if (sharing > 1 && !this.isPrompt(ms)) this.#cuts.measuredTogether(rate * sharing);
-    if (wasAlone && !this.isPrompt(ms)) this.#cuts.measuredAlone(rate);
+    if (mostSharing === 1 && !this.isPrompt(ms)) this.#cuts.measuredAlone(rate);
     // A quick request shows the latency more than the rate, so it is no reason to slow down.
     const wasQuick = ms < this.#runMs / 2;
     // Nor is a single slow one on a breaking link, which the browser may have had to repeat.
     const leastRun = wasQuick ? this.#run : Math.max(MIN_RUN, this.isBreaking ? 0.8 * this.#run : 0);
     const leastConnections = wasQuick ? this.connections : 1;
-    const most = !wasQuick && !this.isBreaking && rate * sharing < THIN_RATE ? this.connections + 1 : Infinity;
+    const isThin = !wasQuick && !this.isBreaking && rate * sharing < THIN_RATE;
+    const most = isThin ? this.#mostOnThinLink(rate, mostSharing) : Infinity;
     this.connections = Math.max(leastConnections, Math.min(most, this.#worthwhileAt(rate * sharing)));
     // New connections may only divide the same total rate, so each one's run is shortened to match.
     const share = Math.min(1, sharing / this.connections);
@@ -190,7 +198,7 @@ export class Pace {
     this.#cuts.arrived(share * size);
     if (!this.#cuts.keepStart) return;
     const inflation = plannedSize > size ? plannedSize / size : undefined;
-    this.measured(share * size, ms, sharing, { inflation, wasAlone: sharing === 1 });
+    this.measured(share * size, ms, sharing, { inflation });
   }
 
   /** Called when requests of this size stall or keep breaking. On a poor link, a lone short one may get through. */
@@ -207,6 +215,16 @@ export class Pace {
     this.#retesting = false;
     this.ceiling = Math.min(this.ceiling, Math.max(this.accepted, Math.min(MiB, size / 2)));
     this.#retestAt = Date.now() + this.#retestMs;
+  }
+
+  /** Thin links are the ones that break, and a cut loses what each connection has under way. So two are tried first. */
+  #mostOnThinLink(rateOfEach: number, sharing: number): number {
+    const total = rateOfEach * sharing;
+    if (sharing > 2) this.#crowdedRate ??= total;
+    if (sharing === 2 && total < PAIR_SHARE * (this.#crowdedRate ?? 0)) this.#twoSuffice = false;
+    const triesTwo =
+      this.#crowdedRate !== undefined && this.#crowdedRate < THIN_RATE && this.#twoSuffice && !this.multiplexed;
+    return triesTwo ? 2 : this.connections + 1;
   }
 
   #worthwhileAt(totalRate: number): number {

@@ -139,7 +139,7 @@ export async function request(endpoint: Endpoint, call: Call, options: RequestOp
     const timing = { size, plannedSize: originalSize || size, ms, sharing: Math.max(mostSharing, pool.sending) };
     const outcome: Outcome = { ...reply, ...timing, stalled, compressed, wrapped: wrap !== undefined };
     if (reply.status >= 200 && reply.status < 300) {
-      const how = { inflation: compressed ? originalSize / size : undefined, wasAlone: outcome.sharing === 1 };
+      const how = { inflation: compressed ? originalSize / size : undefined, mostSharing: outcome.sharing };
       if (isBulk) pool.pace.measured(size, ms, Math.min(sharingAtStart, pool.sending), how);
       else pool.pace.answered(ms);
       pool.pace.passed(size);
