@@ -10,8 +10,8 @@ export default defineConfig({
   timeout: 90_000,
   expect: { timeout: 20_000 },
   fullyParallel: true,
-  // One more than two cores, since each waits part of the time.
-  workers: 3,
+  // More than two cores, since each waits part of the time.
+  workers: 4,
   forbidOnly: true,
   reporter: 'list',
   projects: [

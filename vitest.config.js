@@ -6,8 +6,8 @@ const common = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
 
 export default defineConfig({
   test: {
-    // The tests often wait for servers and timers, so even two cores have room for three at once.
-    maxWorkers: Math.max(3, availableParallelism() - 1),
+    // The tests often wait for servers and timers, so even two cores have room for four at once.
+    maxWorkers: Math.max(4, availableParallelism() - 1),
     projects: [
       {
         test: {
