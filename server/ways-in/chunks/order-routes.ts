@@ -1,5 +1,4 @@
 // For a client that has lost the answer to an order: what its Idempotency-Key has made.
-import type { FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { Refusal } from '../../../shared/errors.js';
 import { OrderKey, Withdrawal } from '../../../shared/wire-lists.js';
@@ -25,10 +24,6 @@ function isStillOwned(row: TransferRow): boolean {
 }
 
 export function orderRoutes(app: App, { db, identity, proxies, creator, removal, deliveries }: Context): void {
-  async function transferOf(request: FastifyRequest, key: string): Promise<TransferRow | undefined> {
-    return findByKey(db.read, (await identity.ownerOf(request)).owner, apiOrderKey(key));
-  }
-
   app.addHook('onRequest', async (_request, reply) => void reply.header('cache-control', 'no-store'));
 
   app.get(
@@ -38,7 +33,7 @@ export function orderRoutes(app: App, { db, identity, proxies, creator, removal,
       const key = queryOf(request).get('key');
       if (!key) throw new Refusal('invalid_request', '"key" must be the Idempotency-Key of an order.');
       const sender = await identity.returningSenderOf(request);
-      const row = sender.kind === 'owner' && (await transferOf(request, key));
+      const row = sender.kind === 'owner' && (await findByKey(db.read, sender.owner, apiOrderKey(key)));
       if (row && !isStillOwned(row)) throw nothingMade();
       const outcome = await creator.find(sender, apiOrderKey(key), proxies.baseUrlOf(request));
       if (!outcome) throw nothingMade();
