@@ -2,6 +2,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { createClient } from '../dist/client/engine/index.js';
+import { RANGE_UNIT } from '../dist/client/engine/receiving/download.js';
 import { ageKeygen, openWithAge } from '../test/support/age.js';
 import { Api } from '../test/support/api.js';
 import { md5, MiB, randomData } from '../test/support/data.js';
@@ -19,6 +20,11 @@ const PNG = Buffer.from(
 );
 const ENCRYPTING = { body: '<soft-drop encrypt></soft-drop>' };
 const large = randomData(18 * MiB);
+/**
+ * An open link's first answer is the whole file, and the page reads only its first range. Until a range's worth has
+ * passed the relay, every byte is one that the page uses; damage after that may fall in the unread rest.
+ */
+const DAMAGE_AT = RANGE_UNIT / 2;
 
 async function encrypted(server, files, submission) {
   const batch = await createClient({ server }).encryptedBatch();
@@ -217,7 +223,7 @@ onHome.describe('the pages', () => {
     await page.goto(whole.replace(server.url, relay.url));
     await expect(button(page, 'Download')).toBeVisible();
 
-    relay.flipAt(relay.received + 9 * MiB, 'down');
+    relay.flipAt(relay.received + DAMAGE_AT, 'down');
     const [broken] = await Promise.all([page.waitForEvent('download'), button(page, 'Download').click()]);
     await expect(page.locator('#saves')).toContainText('was not saved. The encrypted files are damaged');
     expect(await broken.failure()).not.toBeNull();
@@ -286,7 +292,7 @@ onHome.describe('the pages', () => {
       });
     await page.goto((await encrypted(server.url, { 'a.bin': large })).replace(server.url, relay.url));
     await expect(button(page, 'Download')).toBeVisible();
-    relay.flipAt(relay.received + 9 * MiB, 'down');
+    relay.flipAt(relay.received + DAMAGE_AT, 'down');
     await button(page, 'Download').click();
     await expect(page.locator('#saves')).toContainText('was not saved');
     expect(await digests()).toEqual({});
