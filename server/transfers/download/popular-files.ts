@@ -8,6 +8,11 @@ const CAPACITY = 16 * MiB;
 /** Most files are fetched once or twice, and must not push out those that an application's pages ask for all day. */
 const READS_TO_BE_KEPT = 3;
 
+/** A reader may be an application, which is free to change or detach the bytes that it is given. */
+function copyOf(bytes: Buffer, start: number, end: number): Buffer {
+  return Buffer.copyBytesFrom(bytes, start, end - start);
+}
+
 /** Small files that are read again and again stay in memory, verified, which spares the store. Stored files never change. */
 export class PopularFiles {
   /** A file's bytes, or how often it has been read. */
@@ -21,7 +26,7 @@ export class PopularFiles {
       size: stored.size,
       read: (start, end) => {
         const known = this.cache.get(fileId) ?? 0;
-        if (typeof known !== 'number') return [known.subarray(start, end)];
+        if (typeof known !== 'number') return [copyOf(known, start, end)];
         if (known + 1 >= READS_TO_BE_KEPT) return this.load(fileId, stored, start, end);
         this.cache.set(fileId, known + 1);
         return stored.read(start, end);
@@ -32,6 +37,6 @@ export class PopularFiles {
   private async *load(fileId: string, stored: Content, start: number, end: number): AsyncGenerator<Uint8Array> {
     const bytes = await collect(stored.read(0, stored.size));
     this.cache.set(fileId, bytes);
-    yield bytes.subarray(start, end);
+    yield copyOf(bytes, start, end);
   }
 }

@@ -194,6 +194,18 @@ test('a damaged file on the disk fails a claim, which then takes nothing, and fa
   await expect(buffer(await drop.read(claimed.id, 0))).rejects.toMatchObject({ code: 'file_damaged' });
 });
 
+test('an application may change the bytes that it reads, also of a file that is kept in memory', async () => {
+  const { drop, ada } = await start();
+  const data = randomData(20_000);
+  const { id, url } = await ada.send(data);
+  await drop.claim(url, ADA);
+  for (let round = 0; round < 5; round++) {
+    for await (const piece of await drop.read(id, 0)) piece.fill(0);
+    expect(md5(await buffer(await drop.read(id, 0)))).toBe(md5(data));
+  }
+  expect(md5(await bytesAt(`${url}?file=0`))).toBe(md5(data));
+});
+
 describe('at once', () => {
   const sendAsStrangers = (url, count) =>
     Promise.all(
