@@ -70,7 +70,8 @@ class ZipWriter {
     try {
       for (const entry of entries) {
         if (this.pacer.isDue) await this.pacer.giveWay();
-        const mtime = new Date(entry.modifiedAt ?? time);
+        // yazl throws at a date before 1970.
+        const mtime = new Date(Math.max(0, entry.modifiedAt ?? time));
         if (entry.path.endsWith('/')) this.zip.addEmptyDirectory(entry.path, { mtime, mode: 0o040755 });
         else await this.addFile(entry, reader, mtime);
       }

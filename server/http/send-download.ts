@@ -1,5 +1,7 @@
 import type { ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
 import { Readable } from 'node:stream';
+import { TLSSocket } from 'node:tls';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import parseRange from 'range-parser';
 import { ERRORS, Refusal } from '../../shared/errors.js';
@@ -136,6 +138,14 @@ async function* inLargePieces(bytes: Bytes): AsyncGenerator<Uint8Array> {
   for await (const group of inGroups(bytes, TAIL_SIZE)) yield Buffer.concat(group);
 }
 
+/** In HTTP/1.0 a body of unknown length ends with its connection, so only a reset tells the client that it is short. */
+function breakOff({ request, raw }: FastifyReply): void {
+  const { httpVersion, socket } = request.raw;
+  const isPlainTcp = socket instanceof Socket && !(socket instanceof TLSSocket) && socket.remotePort !== undefined;
+  if (httpVersion === '1.0' && isPlainTcp && socket.writable) socket.resetAndDestroy();
+  else raw.destroy();
+}
+
 /** Answers with bytes of unknown length. If they fail, the connection is cut, so that the client sees it. */
 export async function sendStream(
   reply: FastifyReply,
@@ -145,7 +155,8 @@ export async function sendStream(
   const { request } = reply;
   // For HEAD with no body, Fastify would announce a length of 0.
   const body = request.method === 'HEAD' ? Readable.from([]) : await beginStream(inLargePieces(bytes), Infinity, reply);
-  const stalling = setTimeout(() => reply.raw.destroy(), STALLED_STREAM_MS).unref();
+  const stalling = setTimeout(() => breakOff(reply), STALLED_STREAM_MS).unref();
+  body.once('error', () => reply.raw.headersSent && breakOff(reply));
   body.prependListener('data', () => stalling.refresh()).once('close', () => clearTimeout(stalling));
   return setCommonHeaders(reply, undefined, 0)
     .header('content-disposition', dispositionOf('attachment', name, userAgentOf(request)))

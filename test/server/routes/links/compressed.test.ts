@@ -1,8 +1,9 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { Api, bytesAt, call, need, plus, received } from '../../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../../support/data.js';
@@ -13,6 +14,7 @@ import { unzip, unzipAt } from '../../../support/zip.js';
 const [TABLE, NOISE] = [tableData(3 * MiB), randomData(MiB)];
 /** More than the sockets between the service and a reader hold. */
 const LARGE = randomData(24 * MiB, 'large');
+const CURL_RECEIVE_ERROR = 56;
 const compressed = (url, more = '') => plus(url, `compress=y&${more}`);
 
 async function setUp() {
@@ -66,6 +68,18 @@ test('entries that shrink are deflated and the rest stored, with dates, modes, f
   expect([head.status, head.headers.get('content-length')]).toEqual([200, null]);
 });
 
+test.each(['1601-01-01T00:00:00Z', '1969-12-31T23:00:00Z', '2200-01-01T00:00:00Z'])(
+  'a date that a zip cannot hold, as %s, spoils neither the download nor an export',
+  async (modifiedAt) => {
+    const { api } = await setUp();
+    const files = [{ path: 'old.txt', fileId: await api.store('old'), modifiedAt }];
+    const { id, url } = need(201, await api.post('transfers', { files }));
+    expect((await unzipAt(compressed(url))).files).toEqual({ 'old.txt': md5('old') });
+    const exported = need(201, await api.post('exports', { ids: [id] }));
+    expect(Object.values((await unzipAt(exported.url)).files)).toContain(md5('old'));
+  },
+);
+
 test('it needs the password, spends one download, and may be begun again after a cut', async () => {
   const { api } = await setUp();
   const { id, url } = await api.send(LARGE, { options: { password: 'sesame', maxDownloads: 1 } });
@@ -95,6 +109,9 @@ test('a damaged file breaks the download off, and frees its place', async () => 
     const { status, complete, bytes } = await received(compressed(url));
     expect([status, complete, bytes.length < 2.1 * MiB]).toEqual([200, false, true]);
   }
+  // HTTP/1.0, which nginx long spoke to services by default, has no end mark but the end of the connection.
+  const overHttp10 = promisify(execFile)('curl', ['--http1.0', '--noproxy', '*', '-so', '/dev/null', compressed(url)]);
+  await expect(overHttp10).rejects.toMatchObject({ code: CURL_RECEIVE_ERROR });
   damage(0);
   expect(need(500, await call(compressed(url))).code).toBe('file_damaged');
 });
@@ -141,6 +158,7 @@ test('the page offers it with about the right size, only where it pays', async (
     await api.send(randomData(2 * MiB)),
     await api.send(TABLE.subarray(0, 99_000)),
     alreadyCompressed,
+    await api.send(TABLE, { name: 'a.csv', options: { maxDownloads: 1 } }),
   ])
     expect(await offerOn(transfer)).toBeNull();
 });
