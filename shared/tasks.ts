@@ -34,6 +34,11 @@ export class SharedTasks<T> {
     this.running.set(key, result);
     return result;
   }
+
+  /** Resolves when the running tasks whose keys begin with `prefix` have succeeded or failed. */
+  async allEnded(prefix: string): Promise<void> {
+    await Promise.allSettled([...this.running].flatMap(([key, task]) => (key.startsWith(prefix) ? [task] : [])));
+  }
 }
 
 /**

@@ -47,7 +47,7 @@ export class BucketTarget implements Target {
     const sizes = await bucket.sizesUnder(prefix);
     const lost = files.find((file) => sizes.get(prefix + file.path) !== file.size);
     if (lost) throw new Error(`The bucket does not list ${prefix}${lost.path} as it was written.`);
-    await progress.save({ state: 'written' });
+    await progress.markWritten(parcel.transfer);
     await bucket.put(`${path}/${METADATA_NAME}`, metadata.length, [metadata], { ContentType: 'application/xml' });
     return path;
   }

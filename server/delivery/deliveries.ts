@@ -69,8 +69,8 @@ export class Deliveries implements Events {
   }
 
   /** Whether deleting the transfer comes too late to keep it from the target. A finished job has no row. */
-  async hasDelivered({ id }: TransferRow): Promise<boolean> {
-    const jobs = this.parts.db.read.selectFrom('deliveries').select('id').where('transferId', '=', id);
+  async hasDelivered(trx: Queries, { id }: TransferRow): Promise<boolean> {
+    const jobs = trx.selectFrom('deliveries').select('id').where('transferId', '=', id);
     return !(await jobs.where('state', 'in', ['new', 'writing']).executeTakeFirst());
   }
 

@@ -93,7 +93,7 @@ export class FolderTarget implements Target {
       await discard();
       throw error;
     }
-    await progress.save({ state: 'written' }).catch(async (error: unknown) => {
+    await progress.markWritten(parcel.transfer).catch(async (error: unknown) => {
       // After any other failure the step may have been saved, and the next attempt would rely on the folder.
       if (error instanceof Superseded) await discard();
       throw error;

@@ -1,5 +1,6 @@
 import type { Database, Queries } from '../db/database.js';
 import type { DeliveryRow } from '../db/delivery-tables.js';
+import type { TransferRow } from '../db/tables.js';
 
 type Step = Partial<Pick<DeliveryRow, 'target' | 'state' | 'staging' | 'path'>>;
 
@@ -41,6 +42,18 @@ export class Progress {
       await alongside?.(trx);
       return row;
     });
+  }
+
+  /**
+   * The last step before the folder appears. It throws if the transfer has been deleted, and takes the lock that a
+   * deletion takes, so that a deletion knows whether it came in time.
+   */
+  async markWritten({ id, owner }: TransferRow): Promise<void> {
+    this.saved = await this.db.write(async (trx) => {
+      const transfer = trx.selectFrom('transfers').select('id').where('id', '=', id);
+      await transfer.executeTakeFirstOrThrow(() => new Error('The transfer has been deleted.'));
+      return this.update(trx, { state: 'written' });
+    }, owner);
   }
 
   /** Saves the path, unless another delivery that is under way has it. */

@@ -87,11 +87,12 @@ async function startHeldDelivery() {
     ['small', 'text'],
     ['large', randomData(20 * MiB)],
   ];
-  const transfer = need(201, await new Api(node.url).order(files));
+  const api = new Api(node.url);
+  const transfer = need(201, await api.order(files));
   const isHalfWay = async () =>
     (await place.unfinished()).length > 0 && `${transfer.id}/files/small` in (await objectsUnder(place, 'inbox/'));
   await eventually('the first objects', isHalfWay);
-  return { place, node, env, files, transfer, relay };
+  return { place, node, api, env, files, transfer, relay };
 }
 
 test('a node that is killed half way leaves no metadata.xml, and the next attempt no parts', async () => {
@@ -114,6 +115,16 @@ test('a transfer that is deleted half way leaves no object in the bucket', async
   relay.setDown(false);
   await allDone(place);
   expect(await objectsUnder(place, 'inbox/')).toEqual({});
+});
+
+test('nor does one whose files can still be read to their end', async () => {
+  const { place, api, files, transfer, relay } = await startHeldDelivery();
+  const twin = need(201, await api.order(files));
+  need(204, await call(transfer.deleteUrl, { method: 'DELETE' }));
+  relay.release();
+  await allDone(place);
+  const folders = Object.keys(await objectsUnder(place, 'inbox/')).map((key) => key.split('/')[0]);
+  expect(new Set(folders)).toEqual(new Set([twin.id]));
 });
 
 test('a node that freezes while it writes a folder loses it to another, and leaves no second copy', async () => {

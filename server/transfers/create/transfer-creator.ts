@@ -8,6 +8,7 @@ import type { Admission } from '../../limits/admission.js';
 import { payerOf } from '../../limits/guests.js';
 import type { Sender, SenderId } from '../../limits/sender.js';
 import type { Settings } from '../../settings/declarations.js';
+import { fingerprint } from '../../support/ids.js';
 import type { Log } from '../../support/log.js';
 import { inTurns } from '../../support/slices.js';
 import type { Contents, Entry } from '../download/contents.js';
@@ -69,6 +70,10 @@ function keyOf(owner: string, idempotencyKey: string): string {
   return owner === payerOf(owner) ? idempotencyKey : `${owner} ${idempotencyKey}`;
 }
 
+function taskPrefixOf({ owner, idempotencyKey }: Omit<RequestIdentity, 'requestHash'>): string {
+  return JSON.stringify([owner, idempotencyKey]);
+}
+
 /** The one place where files, fields and options become a link. */
 export class TransferCreator {
   private readonly underWay = new SharedTasks<Outcome>();
@@ -97,6 +102,12 @@ export class TransferCreator {
     const { fields, options } = optionsInForm(submission);
     const soFar = { fields, options: { ...options, mailSubject: undefined, notifySender: undefined } };
     this.check(sender, soFar, { passwordMayFollow: true });
+  }
+
+  /** Resolves once no order with this key is running on this node, as one may be in a hook or a scan. */
+  async waitFor({ owner }: Pick<SenderId, 'owner'>, idempotencyKey: string): Promise<void> {
+    const identity = { owner: payerOf(owner), idempotencyKey: fingerprint(keyOf(owner, idempotencyKey)) };
+    await this.underWay.allEnded(taskPrefixOf(identity));
   }
 
   /** What `create` gave for an earlier order with this key, while its transfer exists, and for a day after a move. */
@@ -133,7 +144,8 @@ export class TransferCreator {
     const order = { ...given, ...optionsInForm(given), idempotencyKey };
     const identity = identityOf(payerOf(sender.owner), order.idempotencyKey, order);
     if (!order.idempotencyKey) return this.createNew(sender, order, identity);
-    return this.underWay.run(JSON.stringify([identity, order.options.password]), async () => {
+    const taskKey = taskPrefixOf(identity) + JSON.stringify([identity.requestHash, order.options.password]);
+    return this.underWay.run(taskKey, async () => {
       const findEarlier = (): Promise<TransferRow | undefined> =>
         findRepeat(this.parts.db.read, order.idempotencyKey, identity);
       const earlier = await findEarlier();

@@ -1,5 +1,5 @@
 import { forEachAtOnce } from '../../../shared/tasks.js';
-import type { Database } from '../../db/database.js';
+import type { Database, Queries } from '../../db/database.js';
 import type { Tables, TransferRow } from '../../db/tables.js';
 import type { Files } from '../../files/files.js';
 import type { Admission } from '../../limits/admission.js';
@@ -24,6 +24,12 @@ interface Parts {
 
 export type EndReason = Tables['ended_links']['reason'];
 
+interface DeleteOptions {
+  evenIfClaimed?: boolean;
+  /** Runs first in the deleting transaction, so that what it reads is the transfer's last state. */
+  inspect?: (trx: Queries) => Promise<void>;
+}
+
 export function isUsedUp({ maxDownloads, downloads }: TransferRow): boolean {
   return maxDownloads !== null && downloads >= maxDownloads;
 }
@@ -33,10 +39,11 @@ export class TransferRemoval {
   constructor(private readonly parts: Parts) {}
 
   /** Refuses a claimed transfer, which only its application or an operator may delete. */
-  async delete(transfer: Pick<TransferRow, 'id' | 'owner'>, { evenIfClaimed = false } = {}): Promise<void> {
-    const ended = await this.end(transfer, (row) => {
-      if (isClaimed(row) && !evenIfClaimed) throw transferClaimed();
-      return 'deleted';
+  async delete(transfer: Pick<TransferRow, 'id' | 'owner'>, options: DeleteOptions = {}): Promise<void> {
+    const ended = await this.end(transfer, async (row, trx) => {
+      if (isClaimed(row) && !options.evenIfClaimed) throw transferClaimed();
+      await options.inspect?.(trx);
+      return 'deleted' as const;
     });
     await this.freeFiles(transfer, ended);
   }
@@ -90,11 +97,11 @@ export class TransferRemoval {
 
   private end(
     { id, owner }: Pick<TransferRow, 'id' | 'owner'>,
-    reasonFor: (row: TransferRow) => EndReason | undefined,
+    reasonFor: (row: TransferRow, trx: Queries) => Promise<EndReason> | EndReason | undefined,
   ): Promise<TransferRow | undefined> {
     return this.parts.db.write(async (trx) => {
       const row = await trx.selectFrom('transfers').selectAll().where('id', '=', id).executeTakeFirst();
-      const reason = row && reasonFor(row);
+      const reason = row && (await reasonFor(row, trx));
       if (!row || !reason) return undefined;
       if (reason === 'delivered') await rememberMovedOrder(trx, row);
       await this.parts.files.detachFromTransfer(trx, row);

@@ -1,7 +1,8 @@
 // A sender who has lost an answer comes back after the transfer was delivered.
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { FolderTarget } from '../../../server/delivery/folder-target.js';
 import { Api, call, need } from '../../support/api.js';
 import { DAY_MS } from '../../support/clock.js';
 import { eventually, randomData } from '../../support/data.js';
@@ -79,4 +80,24 @@ test.each(['move', 'copy'])('a withdrawal says whether a %s has delivered the fi
   expect(need(200, await api.post('order/withdraw', { key: 'late' }))).toEqual({ mailedTo: [], delivered: true });
   need(410, await call(url));
   expect(readdirSync(deliverTo)).toEqual([id]);
+});
+
+test('a transfer that is withdrawn while it is being copied is not delivered', async () => {
+  const { inbox, service } = await setUp({ deliverMode: 'copy' });
+  const api = new Api(service.url);
+  const files = [{ fileId: await api.store(DATA), path: 'a.bin' }];
+  // This one keeps the stored file, so that the other's copy does not fail for lack of it.
+  const { id } = need(201, await api.post('transfers', { files }));
+  await allDelivered(service);
+
+  let withdrawal;
+  const { deliver } = FolderTarget.prototype;
+  const spy = vi.spyOn(FolderTarget.prototype, 'deliver').mockImplementation(async function (...args) {
+    withdrawal = await api.post('order/withdraw', { key: 'late' });
+    return deliver.apply(this, args);
+  });
+  onTestFinished(() => spy.mockRestore());
+  need(201, await api.post('transfers', { files }, { 'idempotency-key': 'late' }));
+  await allDelivered(service);
+  expect([need(200, withdrawal), readdirSync(inbox)]).toEqual([{ mailedTo: [] }, [id]]);
 });

@@ -1,9 +1,10 @@
 // What an Idempotency-Key has made, for a client that has lost the answer.
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Api, call, need } from '../../support/api.js';
-import { eventually } from '../../support/data.js';
+import { eventually, sleep } from '../../support/data.js';
 import { ask as makeRequest, guestOf } from '../../support/requests.js';
 import { hostServer } from '../../support/server-host.js';
+import { startService } from '../../support/service.js';
 import { startSmtp } from '../../support/smtp.js';
 
 let smtp, server;
@@ -58,6 +59,26 @@ test('a guest gets their own receipt again, even after the last answer, and can 
   need(404, await ask(guestOf(server.url, request), 'answer'));
   need(404, await ask(owner, 'answer'));
   need(403, await guest.post('order/withdraw', { key: 'answer' }));
+});
+
+test('an order that is still running is waited for, by a look-up and by a withdrawal', async () => {
+  let meanwhile;
+  const { url } = await startService({
+    async beforeTransfer() {
+      meanwhile();
+      await sleep(500);
+    },
+  });
+  const api = new Api(url);
+  let asked;
+  meanwhile = () => (asked = ask(api, 'kept'));
+  const kept = await order(api, 'kept');
+  expect(need(200, await asked)).toEqual(kept);
+
+  meanwhile = () => (asked = api.post('order/withdraw', { key: 'withdrawn' }));
+  const withdrawn = await order(api, 'withdrawn');
+  need(200, await asked);
+  need(410, await call(withdrawn.url));
 });
 
 test('a withdrawal may come wrapped in a form, as the engine sends it behind a firewall', async () => {
