@@ -103,15 +103,23 @@ test('429 and 503 are obeyed, and a 502 that the page may not read is no refusal
   const { between: gateway } = await through(startGateway);
   const readable = { 'access-control-allow-origin': '*', 'access-control-expose-headers': 'retry-after' };
   const faults = { checkChunk: 429, transfers: 503 };
-  let refusalsLeft;
+  let isDown;
   gateway.intercept = ({ route }, { answer }) => {
-    if (route === 'chunks') refusalsLeft ??= 3;
-    if (refusalsLeft > 0 && refusalsLeft--) return answer(502);
+    if (route === 'chunks') isDown ??= true;
+    if (isDown) return answer(502);
     const status = gateway.requestsTo(route).length === 1 && faults[route];
     return status && answer(status, { ...readable, 'retry-after': '1' });
   };
+  // The engine times its requests. A busy machine would pass for a distant or breaking link, where parts of chunks are right.
+  await page.evaluate(() => void (performance.now = () => 0));
   await askForOptionsLast(page);
   await pick(page, save('survey.bin', data));
+  // The outage lasts until every failed chunk has had its probe refused. One that passed would point to a limit on sizes.
+  await eventually('the outage', () => isDown);
+  await expect(waitingNotice(page)).toBeVisible();
+  const probes = gateway.requestsTo('limits').length;
+  await eventually('another probe', () => gateway.requestsTo('limits').length > probes);
+  isDown = false;
   await expectData(page);
   for (const route of Object.keys(faults)) {
     const [refused, repeated] = gateway.requestsTo(route);
@@ -144,8 +152,9 @@ test('a token that expires mid-upload is renewed', async ({ page, serve, through
     ['1h', '2h', 1000].map((expiry) => claims().setExpirationTime(expiry).sign(Buffer.from(JWT_SECRET))),
   );
   const { between: gateway } = await through(startGateway, { server: await serve({ JWT_SECRET }) });
-  gateway.intercept = ({ headers }) => {
-    const late = gateway.requestsTo('chunks').length > 2;
+  gateway.intercept = ({ route, headers }) => {
+    // The first chunks may leave alongside checkChunk, and overtake it.
+    const late = route !== 'checkChunk' && gateway.requestsTo('chunks').length > 2;
     if (late && headers.authorization?.endsWith(first)) headers.authorization = `Bearer ${expired}`;
   };
   await page
