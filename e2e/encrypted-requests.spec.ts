@@ -78,6 +78,8 @@ test('a guest answers through a password and a reload, and the owner reads it on
   await other.goto(`${url}/my-files`);
   await expect(other.locator('#requests')).toContainText('The key is not in this browser');
   await expect(other.getByRole('button', { name: /^Copy link/ })).toHaveCount(0);
+  // The answer's row is drawn anew once no key is found for it, which would lose a click that is under way.
+  await expect(button(other, 'Add key Encrypted files')).toBeVisible();
   const openAnswer = () =>
     other
       .locator('#transfers')

@@ -141,6 +141,13 @@ test('where storage is blocked, the page sends all the same', async ({ page, ser
   expect((await call(`${await downloadOf(page)}&simple=y`)).text).toBe('text of a.txt');
 });
 
+/** Runs in the page: whether the draft with this title is marked as left, and no tab holds its lock. */
+async function isDraftFree(title) {
+  const { id, left } = JSON.parse(Object.values(localStorage).find((saved) => saved.includes(title)));
+  const held = (await navigator.locks?.query())?.held ?? [];
+  return left && !held.some(({ name }) => name === `softdrop:draft:${id}`);
+}
+
 // Plain http has no locks, so the tabs keep apart in another way there.
 for (const host of ['127.0.0.1', 'plain.test']) {
   test(`on ${host}, two tabs keep apart, and a closed tab's sending is offered again`, async ({
@@ -167,6 +174,8 @@ for (const host of ['127.0.0.1', 'plain.test']) {
 
     await other.goto('about:blank');
     await other.close();
+    // A page looks for such drafts only as it loads, and a busy browser is slow to tell that their tab has gone.
+    await expect.poll(() => page.evaluate(isDraftFree, 'Of the other tab')).toBe(true);
     await page.reload();
     await expect(cards(page)).toContainText('Of the other tab');
     await expect(field(page, 'title')).toHaveValue('Of this tab');

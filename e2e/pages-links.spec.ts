@@ -93,7 +93,11 @@ test.describe(() => {
     await inspect(page, 'password-ar');
     await page.getByLabel('كلمة المرور').fill('pw');
     await page.keyboard.press('Enter');
-    await page.getByLabel('تحديد الكل').check();
+    const selectAll = page.getByLabel('تحديد الكل');
+    // The box is on show before the script that makes it work has run.
+    await expect(selectAll).toBeVisible();
+    await page.waitForLoadState();
+    await selectAll.check();
     await expect(page.locator('#selected')).toContainText('المحدد');
     await inspect(page, 'download-ar');
     expect(await filesIn(await press(page, 'button', 'تنزيل المحدد'))).toHaveLength(1 + PATHS.length);
@@ -111,6 +115,8 @@ test('10,000 files come in pages, and can be searched', async ({ page, serve }) 
   await page.getByRole('link', { name: /^site 9 1,000 files/ }).click();
   await page.getByRole('link', { name: 'Page 5' }).click();
   await expect(page.locator('.entries li').last()).toContainText('Probe-9999.csv');
+  // A range starts at the last click that the page's script has seen.
+  await page.waitForLoadState();
   await page.getByLabel('Select Probe-9801.csv').check();
   await page.getByLabel('Select Probe-9804.csv').click({ modifiers: ['Shift'] });
   await expect(page.locator('#selected')).toHaveText('4 selected · 20 bytes');

@@ -48,6 +48,8 @@ test('the switch closes like a menu, keeps the whole address, and mirrors the pa
   await switchTo(page, 'العربية');
   await expect(page.getByRole('heading')).toHaveText('لا يوجد شيء هنا');
   await expect(page).toHaveURL(address);
+  // The heading can be read before the stylesheet has come.
+  await page.waitForLoadState();
   const [brand, menu] = await Promise.all(['.brand', '.languages'].map((it) => page.locator(it).boundingBox()));
   expect(brand.x).toBeGreaterThan(menu.x);
   await inspect(page, 'site-missing-ar');
@@ -111,9 +113,9 @@ test('the embed snippet has a page of its own', async ({ page, context, serve })
   await page.goto(`${url}/embed`);
   await inspect(page, 'site-embed');
   await press(page, 'Copy snippet');
-  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(
-    `<script type="module" src="${url}/softdrop.js"></script>\n<soft-drop></soft-drop>`,
-  );
+  await expect
+    .poll(() => page.evaluate(() => navigator.clipboard.readText()))
+    .toBe(`<script type="module" src="${url}/softdrop.js"></script>\n<soft-drop></soft-drop>`);
 });
 
 test.describe('in Arabic, behind a firewall', () => {

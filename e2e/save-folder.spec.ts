@@ -35,6 +35,13 @@ const press = (page, name) => card(page).getByRole('button', { name }).click();
 const start = (page) => page.locator('[data-save-folder]').click();
 const ended = (page, state) => expect(card(page)).toHaveAttribute('data-state', state, { timeout: 30_000 });
 
+/** Runs in the page. The film's folder is made when its first block is written. */
+async function hasBegunFilm() {
+  let folder = await window.showDirectoryPicker();
+  for (const name of ['trip', 'größe 表']) folder = await folder?.getDirectoryHandle(name).catch(() => undefined);
+  return folder !== undefined;
+}
+
 test.beforeEach(({ page }) => page.addInitScript(standInForPicker));
 
 for (const isEncrypted of [false, true]) {
@@ -60,6 +67,8 @@ for (const isEncrypted of [false, true]) {
     // So that it cannot end before the stop.
     relay.shape.downMbit = 0.1;
     await expect(card(page)).toContainText(/\d MiB.* of .*10\.3 MiB/);
+    // The card counts what has arrived, and the writing may lag behind that.
+    await expect.poll(() => page.evaluate(hasBegunFilm)).toBe(true);
     if (!isEncrypted) await inspect(page, 'folder-saving');
     await press(page, 'Cancel');
     await expect(card(page)).toContainText('Choose the same folder again');

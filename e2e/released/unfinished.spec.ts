@@ -60,6 +60,6 @@ for (const { version, waiting, recorded, mustChooseAgain } of RELEASES) {
       { files: [{ path: 'a.txt', md5: md5('a') }] },
       { files: [{ path: 'film.bin', md5: md5(large) }], maxDownloads: 2 },
     ]);
-    expect(await countRecords(page)).toBe(0);
+    await expect.poll(() => countRecords(page)).toBe(0);
   });
 }

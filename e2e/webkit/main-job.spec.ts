@@ -62,7 +62,7 @@ test('WebKit has no Navigation API, so only a copy goes on by itself', async ({
   letThrough(relay);
   await webkit.click('soft-drop >>> [part~=paused] [part~=pause]');
   expect(md5(await original(await webkit.hrefOf(LINK)))).toBe(md5(photo));
-  expect(await webkit.evaluate(copiedPaths)).toEqual([]);
+  await expect.poll(() => webkit.evaluate(copiedPaths)).toEqual([]);
 });
 
 test('an encrypted file opens with age, and its page saves it', async ({ webkit, home, serve, open, save }) => {
