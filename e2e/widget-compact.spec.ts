@@ -1,7 +1,7 @@
 // The compact layout, and the widget's value as an application reads and sets it.
 import { renameSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { Api } from '../test/support/api.js';
+import { Api, plus } from '../test/support/api.js';
 import { MiB, randomData } from '../test/support/data.js';
 import { unzipAt } from '../test/support/zip.js';
 import { violationsOn } from './support/accessibility.js';
@@ -112,6 +112,8 @@ test('a failed file holds the form back, and the others stay', async ({ page, se
   renameSync(lost, `${lost}.away`);
   await button(page, 'Save').click();
   await expect(part(page, 'attachments')).toContainText('lost.txt was changed or deleted');
+  // The submit waits until b.txt has arrived too. Without the failed file it would go on, and send the form.
+  await expect(part(page, 'not-sent')).toBeVisible();
   await button(page, 'Remove lost.txt').click();
   expect(await textsAt(await submit(page))).toEqual(['b']);
   expect(await page.evaluate(() => window.sent.length)).toBe(1);
@@ -152,7 +154,7 @@ test('an encrypted file keeps its key in the value, and the key is never sent', 
   const listing = page.waitForResponse(/list=y/);
   await page.evaluate((link) => (window.w.value = link), links[0]);
   const response = await listing;
-  expect([response.status(), response.url().includes('AGE')]).toEqual([200, false]);
+  expect([response.status(), response.url()]).toEqual([200, plus(links[0].split('#')[0], 'list=y')]);
   await expect(rows(page)).toHaveText(['Sent earlier']);
 });
 

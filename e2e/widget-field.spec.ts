@@ -5,7 +5,7 @@ import { MiB, randomData } from '../test/support/data.js';
 import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, noteForm, rows, submit, textsAt } from './support/layouts.js';
 import { holdUploads } from './support/sending.js';
-import { button, drop, expect, original, part, pick, test } from './support/widget.js';
+import { button, drop, expect, holdLongTimers, original, part, pick, test } from './support/widget.js';
 
 const field = (attributes) => `<soft-drop id="w" name="files" ${attributes}></soft-drop>`;
 const add = (page, texts) =>
@@ -17,6 +17,8 @@ for (const layout of ['compact', '']) {
   test(`a field for one file takes the first that it can: ${layout || 'list'}`, async ({ page, serve, embed }) => {
     const { url } = await serve({ ALLOWED_TYPES: '.txt,.exe' });
     await embed(url, { body: field(`layout="${layout}" max-files="1" accept=".txt,.csv" max-file-size="5"`) });
+    // The widget would give up on the server's limits after a moment, and then take a.csv.
+    await holdLongTimers(page);
     await page.evaluate(() => (window.w.validate = ({ name }) => name !== 'no.txt'));
     await add(page, { 'a.exe': 'a', 'a.csv': 'a', 'no.txt': 'a', 'big.txt': 'too large', 'b.txt': 'b', 'c.txt': 'c' });
     expect(String(await original((await linksOf(page, 1))[0]))).toBe('b');

@@ -38,12 +38,13 @@ test('leaving asks first during an upload, and not after it', async ({ page, ser
   page.on('dialog', (dialog) => dialog.dismiss().then(() => asked.push(dialog.type())));
   await pick(page, save('a.bin', data));
   await expect(button(page, 'Pause')).toBeVisible();
-  await page.getByText('Away').click({ noWaitAfter: true });
+  const away = page.getByRole('link', { name: 'Away', exact: true });
+  await away.click({ noWaitAfter: true });
   await expect.poll(() => asked).toEqual(['beforeunload']);
 
   relay.hurry();
   await link(page);
-  await page.getByText('Away').click();
+  await away.click();
   await expect(page).toHaveURL(/elsewhere/);
   expect(asked).toHaveLength(1);
 });

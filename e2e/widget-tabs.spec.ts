@@ -4,7 +4,15 @@ import { dirname } from 'node:path';
 import { MiB, randomData } from '../test/support/data.js';
 import { startGateway } from '../test/support/gateway.js';
 import { unzipAt } from '../test/support/zip.js';
-import { copiedPaths, expectCopies, leaveMidway, letThrough, reopenTab } from './support/restoring.js';
+import {
+  closeTab,
+  copiedPaths,
+  expectCopies,
+  leaveMidway,
+  letThrough,
+  reopenTab,
+  waitForOtherTabs,
+} from './support/restoring.js';
 import { holdUploads, storedRecords, transfersOf } from './support/sending.js';
 import {
   button,
@@ -43,6 +51,7 @@ test('a cancel frees only what no other tab uses', async ({ page, context, serve
   await expect(part(other, 'stored')).toHaveCount(2);
   await expect(part(other, 'waiting')).toBeVisible();
 
+  await other.evaluate(waitForOtherTabs, 'softdrop:ids');
   await button(other, 'Cancel').click();
   await expect.poll(() => gateway.requestsTo('discard').length).toBe(1);
   const before = gateway.seen.length;
@@ -65,7 +74,8 @@ for (const ending of ['is closed', 'crashes']) {
     }
     const next = await reopenTab(page);
     expect(String(await original(await link(next)))).toBe('pasted');
-    expect([await next.evaluate(copiedPaths), await countRecords(next)]).toEqual([[], 0]);
+    // The link waits only a moment for the browser's storage.
+    await expect.poll(async () => [await next.evaluate(copiedPaths), await countRecords(next)]).toEqual([[], 0]);
   });
 }
 
@@ -167,7 +177,13 @@ test("another tab's upload is offered only once that tab has closed", async ({ p
   await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
   await expect(part(other, 'card')).toHaveCount(0);
 
-  // A reload leaves the upload with its own tab.
+  // A reload leaves the upload with its own tab. The other tab offers it in between, and withdraws that offer.
+  // The widget loads only then: a tab that is still reading the record does not hear that the upload was taken.
+  await page.route('**/softdrop.js', (route) =>
+    part(other, 'unfinished')
+      .waitFor()
+      .then(() => route.continue()),
+  );
   await page.reload();
   await expect(button(page, 'Pause')).toBeVisible();
   await expect.poll(() => other.evaluate(async () => (await navigator.locks.query()).pending.length)).toBe(1);
@@ -192,13 +208,14 @@ for (const host of ['127.0.0.1', 'plain.test']) {
     await expectCopies(page, ['a.txt']);
     const tabs = await Promise.all([1, 2, 3].map(() => context.newPage()));
     const releases = await Promise.all(tabs.map(holdUploads));
-    await page.close();
+    await closeTab(page, tabs[0], address);
     await Promise.all(tabs.map((tab) => tab.goto(address)));
     const cardsIn = () => Promise.all(tabs.map((tab) => part(tab, 'status').allTextContents()));
     await expect.poll(async () => (await cardsIn()).flat()).toEqual(['Uploading · 0%']);
 
     // Nor does one that opens while that tab is sending.
     const idle = tabs[(await cardsIn()).findIndex((cards) => cards.length === 0)];
+    if (host === 'plain.test') await idle.addInitScript(waitForOtherTabs, 'softdrop:unfinished');
     await idle.reload();
     await pick(idle, save('b.txt', 'b'));
     await expectCopies(idle, ['a.txt', 'b.txt']);

@@ -21,15 +21,33 @@ export async function reload(page) {
   page.off('dialog', accept);
 }
 
-/** Closes the tab, and gives a new one at its address. */
-export async function reopenTab(page, address = page.url()) {
-  const next = await page.context().newPage();
+/** Closes the tab, and has `next` wait on an empty page at `address` until the tab's locks are free, which is later. */
+export async function closeTab(page, next, address) {
   await page.close();
   await next.route(address, (route) => route.fulfill({ body: '' }), { times: 1 });
   await next.goto(address);
   await expect.poll(() => next.evaluate(async () => (await navigator.locks?.query())?.held ?? [])).toEqual([]);
+}
+
+/** Closes the tab, and gives a new one at its address. */
+export async function reopenTab(page, address = page.url()) {
+  const next = await page.context().newPage();
+  await closeTab(page, next, address);
   await next.reload();
   return next;
+}
+
+/**
+ * Runs in the page. A tab that asks the others on `channel` gives them half a second at most, which a busy machine can
+ * miss. From now on the page's longer timers wait until one has answered, with its ids or that it is working.
+ */
+export function waitForOtherTabs(channel) {
+  const answered = new Promise((resolve) => {
+    new BroadcastChannel(channel).onmessage = ({ data }) => (data?.length > 0 || data?.type === 'working') && resolve();
+  });
+  const start = setTimeout;
+  window.setTimeout = (work, ms, ...rest) =>
+    start(ms > 250 ? () => answered.then(() => start(work, 0, ...rest)) : work, ms, ...rest);
 }
 
 /**

@@ -116,7 +116,7 @@ export async function record(page, name) {
 export function countRecords(page) {
   return page.evaluate(async () => {
     // Opening it before the widget has would make it, without its store.
-    if ((await indexedDB.databases()).length === 0) return undefined;
+    if (!(await indexedDB.databases()).some(({ name }) => name === 'softdrop')) return undefined;
     const settled = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
     const database = await settled(indexedDB.open('softdrop'));
     return settled(database.transaction('unfinished').objectStore('unfinished').count()).finally(() =>
