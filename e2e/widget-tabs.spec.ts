@@ -200,8 +200,11 @@ test("another tab's upload is offered only once that tab has closed", async ({ p
 for (const host of ['127.0.0.1', 'plain.test']) {
   test(`on ${host}, of three tabs that open at once, one goes on`, async ({ page, context, serve, embed, save }) => {
     const { url } = await serve({ ALLOWED_ORIGINS: '*' });
-    const address = `${(await embed(url)).replace('127.0.0.1', host)}/`;
+    const origin = await embed(url, { body: '<soft-drop disabled></soft-drop>' });
+    const address = `${origin.replace('127.0.0.1', host)}/`;
+    const enable = (tab) => tab.locator('soft-drop').evaluate((widget) => (widget.disabled = false));
     await page.goto(address);
+    await enable(page);
     // Not held: a held request is let go when its tab closes, and then orders a transfer of its own.
     await page.route('**/api/v1/files*', (route) => route.abort());
     await pick(page, save('a.txt', 'a'));
@@ -210,6 +213,12 @@ for (const host of ['127.0.0.1', 'plain.test']) {
     const releases = await Promise.all(tabs.map(holdUploads));
     await closeTab(page, tabs[0], address);
     await Promise.all(tabs.map((tab) => tab.goto(address)));
+    // Tabs load at their own pace. A disabled widget only offers the upload, so all three start from the same record.
+    for (const tab of tabs) {
+      await expect(part(tab, 'unfinished')).toBeVisible();
+      if (host === 'plain.test') await tab.evaluate(waitForOtherTabs, 'softdrop:unfinished');
+    }
+    await Promise.all(tabs.map(enable));
     const cardsIn = () => Promise.all(tabs.map((tab) => part(tab, 'status').allTextContents()));
     await expect.poll(async () => (await cardsIn()).flat()).toEqual(['Uploading · 0%']);
 
@@ -217,6 +226,7 @@ for (const host of ['127.0.0.1', 'plain.test']) {
     const idle = tabs[(await cardsIn()).findIndex((cards) => cards.length === 0)];
     if (host === 'plain.test') await idle.addInitScript(waitForOtherTabs, 'softdrop:unfinished');
     await idle.reload();
+    await enable(idle);
     await pick(idle, save('b.txt', 'b'));
     await expectCopies(idle, ['a.txt', 'b.txt']);
     for (const release of releases) await release();
