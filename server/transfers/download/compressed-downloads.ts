@@ -61,9 +61,10 @@ export class CompressedDownloads {
 
   /** About how large the whole transfer is with `compress=y`. Undefined where that would not pay. */
   async offerFor(transfer: TransferRow, files: readonly TreeFile[]): Promise<number | undefined> {
-    const { id, size, encrypted, maxDownloads } = transfer;
-    // Such a zip cannot be resumed, so a cut that a proxy hides would spend a download.
-    if (encrypted || maxDownloads !== null || size < LEAST_SAVING) return undefined;
+    const { id, size, encrypted, downloads, maxDownloads } = transfer;
+    // Such a zip cannot be resumed, so a cut that a proxy hides would use the link up.
+    const isLastDownload = maxDownloads !== null && downloads + 1 >= maxDownloads;
+    if (encrypted || isLastDownload || size < LEAST_SAVING) return undefined;
     const estimate = this.estimates.get(id) ?? this.estimate(transfer, files);
     this.estimates.set(id, estimate);
     if (this.estimates.size > REMEMBERED_ESTIMATES) this.estimates.delete(this.estimates.keys().next().value ?? '');
