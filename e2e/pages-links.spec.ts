@@ -92,12 +92,11 @@ test.describe(() => {
     await page.goto(need(201, await new Api((await serve()).url).order(survey, { options })).pageUrl);
     await inspect(page, 'password-ar');
     await page.getByLabel('كلمة المرور').fill('pw');
+    // On a slow link, the box is ticked before its script has come.
+    const script = new Promise((resolve) => page.route('**/pages/download.js*', resolve));
     await page.keyboard.press('Enter');
-    const selectAll = page.getByLabel('تحديد الكل');
-    // The box is on show before the script that makes it work has run.
-    await expect(selectAll).toBeVisible();
-    await page.waitForLoadState();
-    await selectAll.check();
+    await page.getByLabel('تحديد الكل').check();
+    await (await script).continue();
     await expect(page.locator('#selected')).toContainText('المحدد');
     await inspect(page, 'download-ar');
     expect(await filesIn(await press(page, 'button', 'تنزيل المحدد'))).toHaveLength(1 + PATHS.length);

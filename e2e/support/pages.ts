@@ -22,6 +22,8 @@ export const test = base.extend({
 
 /** Checks the page wide and light, then narrow and dark. With SCREENSHOTS set to a folder, it saves both there. */
 export async function inspect(page, name) {
+  // After a click on a link, the next page can be on show before its styles.
+  await page.waitForLoadState();
   const usual = page.viewportSize();
   for (const [look, size, colorScheme] of LOOKS) {
     await page.setViewportSize(size);

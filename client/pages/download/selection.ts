@@ -16,9 +16,13 @@ export function watchSelection(form: HTMLFormElement): void {
       checked.length > 0 ? t.say('download.selected', { count: checked.length, size }) : '';
   }
 
-  all.addEventListener('change', () => {
+  function followAll(): void {
     for (const box of boxes) box.checked = all.checked;
-  });
+  }
+
+  all.addEventListener('change', followAll);
+  // On a slow link, the visitor may have ticked it before this script came.
+  if (all.checked) followAll();
   for (const [index, box] of boxes.entries()) {
     box.addEventListener('click', ({ shiftKey }) => {
       const from = shiftKey ? (lastClicked ?? index) : index;
