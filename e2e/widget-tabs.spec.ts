@@ -257,3 +257,38 @@ test('a copy is the file as it was chosen, even if that has been deleted', async
   await release();
   expect(String(await original(await link(page)))).toBe('as chosen');
 });
+
+test('on plain http, a tab that has asked just before another takes the upload leaves it alone', async ({
+  page,
+  context,
+  serve,
+  embed,
+  save,
+}) => {
+  const origin = await embed((await serve({ ALLOWED_ORIGINS: '*' })).url);
+  const address = `${origin.replace('127.0.0.1', 'plain.test')}/`;
+  await page.goto(address);
+  await page.route('**/api/v1/files*', (route) => route.abort());
+  await pick(page, save('a.txt', 'a'));
+  await expectCopies(page, ['a.txt']);
+  const [slow, quick] = [await context.newPage(), await context.newPage()];
+  await Promise.all([slow, quick].map(holdUploads));
+  await page.close();
+  // Its first wait for an answer lasts until the other tab has the upload, and any later one until that tab answers.
+  await slow.addInitScript(() => {
+    const heard = (type) =>
+      new Promise((resolve) => {
+        new BroadcastChannel('softdrop:unfinished').onmessage = ({ data }) => data.type === type && resolve(type);
+      });
+    const [start, ends] = [setTimeout, [heard('taken')]];
+    Object.assign(window, { asked: heard('anyoneWorking'), answered: heard('working') });
+    window.setTimeout = (work, ms) =>
+      start(ms === 500 ? () => (ends.pop() ?? window.answered).then(() => start(work, 100)) : work, ms);
+  });
+  await slow.goto(address);
+  await slow.evaluate(() => window.asked);
+  await quick.goto(address);
+  expect(await slow.evaluate(() => window.answered)).toBe('working');
+  await expect(part(quick, 'status')).toHaveText('Uploading · 0%');
+  await expect(part(slow, 'card')).toHaveCount(0);
+});

@@ -38,6 +38,8 @@ export class EarlierUploads {
   readonly awaited = new Map<string, UploadRecord>();
   /** The ids of those that this list is claiming now. */
   readonly #claiming = new Set<string>();
+  /** The ids of awaited ones that another tab has taken since this one last looked. */
+  readonly #takenMeanwhile = new Set<string>();
   #watching = AbortSignal.abort();
 
   constructor(
@@ -50,6 +52,7 @@ export class EarlierUploads {
     this.#watching = signal;
     listen(({ type, id }) => {
       if ((type === 'taken' || type === 'changed') && this.offered.has(id)) void this.#recheck(id);
+      else if (type === 'taken' && this.awaited.has(id)) this.#takenMeanwhile.add(id);
     }, signal);
     const records = (await currentRecords()).filter(({ place, id }) => place === this.place && !isOwn(id));
     for (const id of this.offered.keys()) void this.#recheck(id);
@@ -108,6 +111,7 @@ export class EarlierUploads {
     // Read again, since the other tab may have finished it meanwhile.
     const [stored, copied] = await Promise.all([readRecord(id), copiedKeys(id)]);
     if (signal.aborted) return;
+    if (this.#takenMeanwhile.delete(id)) return this.#offerWhenFree(record, true);
     this.awaited.delete(id);
     if (!stored) return;
     const upload = new EarlierUpload(stored, receive().get(id), new Set(copied), wasElsewhere || free === 'later');
