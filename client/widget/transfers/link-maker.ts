@@ -32,7 +32,7 @@ export class LinkMaker {
   /** A transfer that an earlier visit made of the present files, and that the batch does not know. */
   #adopted: Transfer | undefined;
   /** Transfers that were outdated before any form had their links. They are to be deleted. */
-  readonly #discarded: Transfer[] = [];
+  readonly #discarded = new Set<Transfer>();
 
   constructor(batch: Batch) {
     this.#batch = batch;
@@ -67,7 +67,7 @@ export class LinkMaker {
     // A key stands for one transfer, so one that replaces it needs another.
     const transfer = await this.#batch.submit({ ...submission, idempotencyKey: last ? undefined : idempotencyKey });
     // It may lack a password that was typed later.
-    if (last?.isProvisional && !last.wasSent) this.discard(last.transfer);
+    if (last && !last.wasSent) this.discard(last.transfer);
     this.#adopted = undefined;
     this.#last = { transfer, submission: json, isProvisional, wasSent: false };
     return transfer;
@@ -75,14 +75,15 @@ export class LinkMaker {
 
   /** Leaves the transfer to the next `deleteDiscarded`. */
   discard(transfer: Transfer): void {
-    this.#discarded.push(transfer);
+    this.#discarded.add(transfer);
   }
 
   deleteDiscarded(): void {
-    for (const { deleteUrl } of this.#discarded.splice(0)) {
+    for (const { deleteUrl } of this.#discarded) {
       // POST, because firewalls refuse DELETE. The receipt of a file request has no `deleteUrl`.
       if (deleteUrl) fetch(deleteUrl, { method: 'POST' }).catch(() => undefined);
     }
+    this.#discarded.clear();
   }
 
   #isReusable({ transfer, isProvisional }: MadeLink): boolean {

@@ -8,6 +8,7 @@ import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { h, write } from '../../ui/dom.js';
 import type { Widget } from '../../widget.js';
 import type { Feature } from '../feature.js';
+import { Edits } from './edits.js';
 import { contentOf, fieldsOf, fieldsOfQuery, filesOf, type FormContent } from './fields.js';
 import { hookJQuery, offerToJQuery } from './jquery.js';
 import { SubmitGate, type GatedField, type HeldSubmit } from './submit-gate.js';
@@ -17,6 +18,8 @@ interface Wait {
   transfers: PendingTransfer[];
   /** False until all have been asked for a link. Until then some still show the result of an earlier submit. */
   hasAskedAll: boolean;
+  /** Aborts when the form is reset, or the page clears the widget. */
+  cancelled: AbortSignal;
   end: (transfer?: Transfer) => void;
 }
 
@@ -32,6 +35,7 @@ export class FormField implements Feature, GatedField {
   /** The links that were last given to the browser as the form value. */
   #links: string[] = [];
   #hasWarned = false;
+  readonly #edits = new Edits();
 
   constructor(widget: Widget) {
     this.#widget = widget;
@@ -52,6 +56,10 @@ export class FormField implements Feature, GatedField {
   }
 
   get isOutdated(): boolean {
+    return this.#lacksFile || this.#widget.queue.open.some((pending) => this.#edits.missedBy(pending));
+  }
+
+  get #lacksFile(): boolean {
     const { intake, queue } = this.#widget;
     return intake.reading || queue.open.some((pending) => !pending.transfer);
   }
@@ -64,6 +72,7 @@ export class FormField implements Feature, GatedField {
 
   connected(signal: AbortSignal): void {
     const page = this.#widget.settings.ownerDocument;
+    this.#edits.watch(page, signal);
     // jQuery may load at any time. These events come before the page's handlers that could read the form.
     for (const type of ['load', 'click', 'submit', 'input']) {
       page.addEventListener(type, () => this.#gate && hookJQuery(page), { signal, capture: true });
@@ -78,7 +87,7 @@ export class FormField implements Feature, GatedField {
     const links = value.linksWith(layout.links(open[0]));
     this.#links = links;
     if (this.#gate) hookJQuery(settings.ownerDocument);
-    if (!this.isOutdated) this.#hasWarned = false;
+    if (!this.#lacksFile) this.#hasWarned = false;
     const entries = new FormData();
     if (settings.name) for (const link of links) entries.append(settings.name, link);
     internals.setFormValue(links.length > 0 ? entries : '');
@@ -95,7 +104,8 @@ export class FormField implements Feature, GatedField {
     return [this.#notSentNote];
   }
 
-  async amendSubmission(submission: Promise<Submission>): Promise<Submission> {
+  async amendSubmission(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission> {
+    this.#edits.seenBy(pending);
     const { fields = [], ...rest } = await submission;
     return { ...rest, fields: [...this.#formFields(), ...fields] };
   }
@@ -103,6 +113,11 @@ export class FormField implements Feature, GatedField {
   submitting(): void {
     this.#notSent = undefined;
     this.#widget.redraw();
+  }
+
+  submitted(): void {
+    for (const pending of this.#widget.queue.open) pending.markSubmitted();
+    this.#widget.changed();
   }
 
   readInto(data: FormData): void {
@@ -120,9 +135,13 @@ export class FormField implements Feature, GatedField {
     const { form, queue, intake, disabled } = this.#widget;
     if (disabled || !(intake.reading || (form ? queue.open : queue.changeable).length > 0)) return true;
     this.submitting();
-    const ownSubmit = form ? { submitter: null, action: actionOf(form), softContent: undefined } : undefined;
-    // A submit that is waiting already keeps its button, which may be one of the transfer's fields.
-    return !!(await this.#link(this.#wait ? this.#lastSubmit : ownSubmit));
+    const ownSubmit = form ? { form, submitter: null, action: actionOf(form), softContent: undefined } : undefined;
+    do {
+      // A submit that is waiting already keeps its button, which may be one of the transfer's fields.
+      if (!(await this.#link(this.#wait ? this.#lastSubmit : ownSubmit))) return false;
+    } while (form && this.isOutdated);
+    this.submitted();
+    return true;
   }
 
   async makeLinksFor(submit: HeldSubmit): Promise<Transfer | undefined> {
@@ -143,7 +162,7 @@ export class FormField implements Feature, GatedField {
     // No `change` fires during the read: its listeners could neither read nor submit the form.
     this.#widget.update();
     queueMicrotask(() => this.#widget.changed());
-    if (this.isOutdated && settings.name && !this.#hasWarned) {
+    if (this.#lacksFile && settings.name && !this.#hasWarned) {
       this.#hasWarned = true;
       console.warn(
         `<soft-drop name="${settings.name}">: the form was read while a chosen file had no link, so it lacks that file. ` +
@@ -168,6 +187,7 @@ export class FormField implements Feature, GatedField {
       return undefined;
     }
     this.#lastSubmit = submit;
+    this.#edits.atSubmit({ isFormCopied: !!submit?.softContent });
     const earlier = this.#wait;
     const transfer = await new Promise<Transfer | undefined>((resolve) => {
       // Whoever was waiting already gets the same result.
@@ -175,7 +195,7 @@ export class FormField implements Feature, GatedField {
         earlier?.end(result);
         resolve(result);
       };
-      const wait: Wait = { transfers, hasAskedAll: false, end };
+      const wait: Wait = { transfers, hasAskedAll: false, cancelled: queue.cancelSignal, end };
       this.#wait = wait;
       for (const pending of transfers) {
         pending.resume();
@@ -185,10 +205,11 @@ export class FormField implements Feature, GatedField {
       wait.hasAskedAll = true;
       this.#widget.changed();
     });
-    if (!transfer) return undefined;
-    for (const pending of transfers) pending.markSubmitted();
-    if (submit?.softContent) for (const pending of transfers) pending.setOpen(false);
-    this.#widget.changed();
+    if (transfer && submit?.softContent) {
+      // A SOFT form is never posted, so its links are final at once.
+      for (const pending of transfers) pending.markSubmitted();
+      for (const pending of transfers) pending.setOpen(false);
+    }
     return transfer;
   }
 
@@ -198,7 +219,6 @@ export class FormField implements Feature, GatedField {
     if (form === this.#gate?.form) return;
     this.#gate?.leave(this);
     this.#gate = form?.isConnected ? SubmitGate.join(form, this) : undefined;
-    this.#lastSubmit = undefined;
   }
 
   /** A SOFT form is never posted, so the files of its other file inputs have to go into the widget's transfer. */
@@ -211,22 +231,28 @@ export class FormField implements Feature, GatedField {
 
   #formFields(): Field[] {
     const { settings, layout } = this.#widget;
-    if (!this.#gate || !this.#lastSubmit) return [];
-    const { submitter, action, softContent } = this.#lastSubmit;
+    if (!this.#lastSubmit) return [];
+    const { form, submitter, action, softContent } = this.#lastSubmit;
+    // A submit that waits keeps its form, even while the page has taken the widget out of it.
+    if (!this.#wait && form !== this.#widget.form) return [];
     if (softContent) return [...fieldsOfQuery(queryOf(action)), ...fieldsOf(softContent, true, settings.formFields)];
     // An ordinary form is sent as it is when the upload ends, so it is read now for the transfer to agree with it.
     const onlyNames = settings.formFields ?? (layout.includesFormFields ? null : '');
-    return fieldsOf(contentOf(this.#gate.form, submitter), false, onlyNames);
+    return fieldsOf(contentOf(form, submitter), false, onlyNames);
   }
 
   /** The wait ends once every link is made, or after a failure or a refusal, which the visitor has to see first. */
   #endWaitIfDecided(): void {
     if (!this.#wait?.hasAskedAll) return;
-    const { transfers, end } = this.#wait;
+    const { transfers, cancelled, end } = this.#wait;
     // The visitor may take one of several files out, and the form is still sent with the others.
     const left = transfers.filter((pending) => pending.state !== 'cancelled');
-    const hasAllLinks = left.every((pending) => pending.state === 'done');
-    if (!hasAllLinks && !this.#hasLostFile && !left.some((pending) => pending.state === 'failed')) return;
+    const hasAllLinks = !cancelled.aborted && left.every((pending) => pending.state === 'done');
+    const hasFailed = cancelled.aborted || this.#hasLostFile || left.some((pending) => pending.state === 'failed');
+    if (!hasAllLinks && !hasFailed) return;
+    // The visitor may have typed a password since a link was made. A link whose terms are unchanged is kept.
+    const behind = hasAllLinks ? left.filter((pending) => pending.isOpen && this.#edits.missedBy(pending)) : [];
+    if (behind.length > 0) return behind.forEach((pending) => pending.requestLink());
     this.#wait = undefined;
     for (const pending of transfers) if (pending.isOpen) pending.withdrawLinkRequest();
     end(hasAllLinks ? left[0]?.transfer : undefined);

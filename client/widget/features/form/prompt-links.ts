@@ -1,7 +1,7 @@
 // In the compact and image layouts, has a file's link made as soon as the file is stored, so that a script which reads
 // the form finds it. The link waits for the submit wherever it would matter that the form may change, or never be sent.
 import { isTokenName } from '../../../../shared/soft-fields.js';
-import type { Limits, TransferOptions } from '../../../engine/index.js';
+import type { Limits, Submission, TransferOptions } from '../../../engine/index.js';
 import type { ListedFile } from '../../../engine/restore/records.js';
 import { controlsOf } from '../../forms.js';
 import { isSoftName, optionsInAttributes } from '../../options/text-options.js';
@@ -72,6 +72,12 @@ export class PromptLinks implements Feature {
     }
   }
 
+  /** Changes nothing. A submit may find the link still right under new terms, which are then the link's. */
+  amendSubmission(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission> {
+    this.#termsOfLink.set(pending, jsonOf(termsOf(this.#widget, pending.fixed)));
+    return submission;
+  }
+
   #ask(pending: PendingTransfer): void {
     const earlyLimits = this.#limits();
     pending.requestProvisionalLink(async () => {
@@ -81,16 +87,17 @@ export class PromptLinks implements Feature {
       if (pending.files.restored?.missing.size || !this.#widget.settings.isConnected) return false;
       if (!terms || !limits) return false;
       const isForEver = limits.delivers || (limits.permanentLinks && terms.options.keepDays === undefined);
-      if (isForEver) return false;
-      this.#termsOfLink.set(pending, jsonOf(terms));
-      return true;
+      return !isForEver;
     });
   }
 
   #dropIfOutdated(pending: PendingTransfer, terms: string): void {
-    // A link from an earlier visit is first seen here.
-    if (terms && !this.#termsOfLink.has(pending)) this.#termsOfLink.set(pending, terms);
-    if (!terms || terms !== this.#termsOfLink.get(pending)) pending.dropLink();
+    if (!this.#termsOfLink.has(pending)) {
+      // A link from an earlier visit is first seen here.
+      const { fields, options } = JSON.parse(pending.made?.submission ?? '{}') as Submission;
+      this.#termsOfLink.set(pending, jsonOf({ fields, options }));
+    }
+    if (terms !== this.#termsOfLink.get(pending)) pending.dropLink();
   }
 
   /** The files of one choice share a request. A later choice asks again, since the token may have changed. */

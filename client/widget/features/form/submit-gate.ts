@@ -7,6 +7,7 @@ import { UploadingMessage } from './uploading-message.js';
 
 /** A submit as it was when it was held back. The page may change its form afterwards. */
 export interface HeldSubmit {
+  form: HTMLFormElement;
   submitter: HTMLElement | null;
   action: string;
   /** Only for a SOFT form. An ordinary form is read when the upload ends. */
@@ -18,12 +19,14 @@ export interface GatedField {
   readonly element: Element;
   /** Whether a submit has to wait for it. */
   readonly hasFiles: boolean;
-  /** Whether its value lacks a file that has been chosen. */
+  /** Whether its value lacks a file that has been chosen, or has a link from before the visitor's last edit. */
   readonly isOutdated: boolean;
   /** Gives undefined if there is no link, after showing the reason. */
   makeLinksFor(submit: HeldSubmit): Promise<Transfer | undefined>;
   /** The form is being submitted, whether or not it has to wait. */
   submitting(): void;
+  /** The form is leaving with its links. */
+  submitted(): void;
   /** The page or the browser has read the form into `data`. */
   readInto(data: FormData): void;
 }
@@ -120,7 +123,7 @@ export class SubmitGate {
   async #hold(submitter: HTMLElement | null, send?: () => void): Promise<void> {
     const { form } = this;
     const softContent = isSoftForm(form, submitter) ? contentOf(form, submitter) : undefined;
-    const submit = { submitter, softContent, action: actionOf(form, submitter) };
+    const submit = { form, submitter, softContent, action: actionOf(form, submitter) };
     const awaited = this.#fieldsWithFiles;
     // A SOFT form needs a file. If there is none, its first widget shows the error.
     if (!awaited.length) awaited.push(...[...this.#fields].slice(0, 1));
@@ -140,8 +143,9 @@ export class SubmitGate {
     } else if (hasAllLinks) {
       // A form ignores a submit that is asked for while its event is still being dispatched.
       await nextTask();
-      // A widget's files may have changed while another widget was still sending.
+      // A widget's files, or the form's password, may have changed while another widget was still sending.
       if (this.#fieldsWithFiles.some((field) => field.isOutdated)) return this.#hold(submitter, send);
+      for (const field of new Set([...awaited, ...this.#fieldsWithFiles])) field.submitted();
       this.#isSending = true;
       try {
         send?.();
