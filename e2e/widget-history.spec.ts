@@ -4,7 +4,8 @@ import { unzipAt } from '../test/support/zip.js';
 import { library, postsTo } from './support/form-site.js';
 import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, noteForm, submit, textsAt, valueOf } from './support/layouts.js';
-import { holdUploads, storedRecords } from './support/sending.js';
+import { expectCopies } from './support/restoring.js';
+import { holdOrders, holdUploads, storedRecords } from './support/sending.js';
 import { button, expect, original, part, pick, record, test } from './support/widget.js';
 
 const compact = (attributes = '') => `<soft-drop id="w" name="files" layout="compact" ${attributes}></soft-drop>`;
@@ -102,6 +103,93 @@ test("after Turbo's Back one widget goes on with an upload, not two", async ({ p
   expect(md5(await original((await send(page, posts))[0]))).toBe(md5(data));
   expect(await left.evaluate(({ progress }) => progress.sent)).toBeLessThan(12 * MiB);
   expect(await page.evaluate(() => dispatchEvent(new Event('beforeunload', { cancelable: true })))).toBe(true);
+});
+
+test('a file whose link is being made comes back after a reload', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: form(compact()) });
+  const release = await holdOrders(page);
+  await pick(page, save('a.txt', 'a'));
+  await release.held();
+  await page.reload();
+  await release();
+  expect(await textsAt(await linksOf(page, 1))).toEqual(['a']);
+});
+
+test("so does one whose link arrives before Turbo's Back", async ({ page, serve, embed, save }) => {
+  const head = ROUTERS.Turbo;
+  await embed((await serve()).url, { head, ...postsTo(head), body: form(compact()) });
+  const release = await holdOrders(page);
+  await pick(page, save('a.txt', 'a'));
+  await release.held();
+  const removed = await page.locator('#w').elementHandle();
+  await goToHelp(page);
+  await release();
+  await expect.poll(() => removed.evaluate(({ value }) => value)).not.toBe('');
+  await page.goBack();
+  expect(await textsAt(await linksOf(page, 1))).toEqual(['a']);
+});
+
+test('everything comes back to a page that sets its value late', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: form(compact()) });
+  const setValue = () => page.evaluate(() => (window.w.value = '/one.txt /two.txt'));
+  await setValue();
+  await button(page, 'Remove one.txt').click();
+  await pick(page, save('a.txt', 'a'));
+  await linksOf(page, 2);
+  const release = await holdUploads(page);
+  await pick(page, save('b.txt', 'b'));
+  await expectCopies(page, ['b.txt']);
+  await page.reload();
+  await expect(part(page, 'unfinished')).toContainText('b.txt');
+  await setValue();
+  await release();
+  await expect(names(page)).toHaveText(['two.txt', 'a.txt', 'b.txt']);
+  expect(await textsAt((await linksOf(page, 3)).slice(1))).toEqual(['a', 'b']);
+});
+
+test('an open link from before a reload is not read once the page asks for a password', async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  const script = '<script>if (window.name) w.options = { password: window.name }</script>';
+  await embed((await serve()).url, { body: noteForm(compact()) + script });
+  await pick(page, save('a.txt', 'a'));
+  await linksOf(page, 1);
+  await page.evaluate(() => (window.name = 'sesame'));
+  await page.reload();
+  await expect(names(page)).toHaveText(['a.txt']);
+  expect(await page.evaluate(() => new FormData(window.w.form).getAll('files'))).toEqual(['']);
+  expect((await fetch((await submit(page))[0])).status).toBe(401);
+});
+
+test('a row that has moved up leaves nothing for the row in its old place', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: form('<soft-drop name="files" layout="compact"></soft-drop>'.repeat(2)) });
+  const widgets = page.locator('soft-drop');
+  const values = () => widgets.evaluateAll((all) => all.map(({ value }) => value));
+  await pick(widgets.last(), save('b.txt', 'b'));
+  await expect.poll(values).toEqual(['', expect.stringContaining('/d/')]);
+  const [, link] = await values();
+  await widgets.first().evaluate((widget) => widget.remove());
+  await page.reload();
+  await expect.poll(values).toEqual([link, '']);
+});
+
+test('a link to "#" is not taken for Back, so the next dialog is empty', async ({ page, serve, embed, save }) => {
+  const body = `<a href="#">New</a><div id="place"></div><template id="dialog">${noteForm(compact())}</template>`;
+  await embed((await serve()).url, { body });
+  async function openDialog() {
+    await page.evaluate(() => window.place.replaceChildren());
+    await page.getByRole('link', { name: 'New' }).click();
+    await page.evaluate(() => (window.place.innerHTML = window.dialog.innerHTML));
+  }
+  await openDialog();
+  await pick(page, save('for Anna.txt', 'a'));
+  await linksOf(page, 1);
+  await submit(page);
+  await openDialog();
+  await expectEmpty(page);
 });
 
 test('a link that the application has deleted is not sent again', async ({ page, serve, embed, save }) => {

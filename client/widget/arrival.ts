@@ -4,12 +4,26 @@
 let arrival: NavigationTimingType | undefined;
 let hasTraversed = false;
 let hasClicked = false;
+let lastClick: { event: Event; href: string | undefined } | undefined;
+
+function onClick(event: Event): void {
+  hasClicked ||= event.isTrusted;
+  const link = event.composedPath().find((node) => node instanceof HTMLAnchorElement);
+  lastClick = { event, href: link?.href };
+}
+
+function onPopState(): void {
+  // Following a link within the page, such as `href="#"`, fires this event too.
+  const followsLink = lastClick?.href === location.href && !lastClick.event.defaultPrevented;
+  lastClick = undefined;
+  if (!followsLink) [arrival, hasTraversed] = ['back_forward', true];
+}
 
 // A server that renders pages has no window.
 if (typeof window !== 'undefined') {
   arrival = (performance.getEntriesByType('navigation')[0] as PerformanceNavigationTiming | undefined)?.type;
-  addEventListener('popstate', () => ([arrival, hasTraversed] = ['back_forward', true]), true);
-  addEventListener('click', ({ isTrusted }) => (hasClicked ||= isTrusted), true);
+  addEventListener('popstate', onPopState, true);
+  addEventListener('click', onClick, true);
   for (const type of ['click', 'submit']) addEventListener(type, () => (arrival = undefined), true);
 }
 

@@ -51,6 +51,9 @@ export class FormHistory implements Feature {
   readonly #widget: Widget;
   /** Nothing is written before the earlier state has been read. */
   #hasRead = false;
+  /** Set while the earlier state waits for a page that sets its `value` late, as after fetching its record. */
+  #awaitingValue: { isReload: boolean } | undefined;
+  #written: { place: string; key: string; text: string } | undefined;
   /** Tells cheaply whether the state has to be written again. */
   #writtenOutline: string | undefined;
 
@@ -77,6 +80,9 @@ export class FormHistory implements Feature {
     const links = queue.transfers.flatMap(({ made }) =>
       made ? [made.transfer.id, made.wasSent, made.isProvisional] : [],
     );
+    if (this.#awaitingValue && value.given.length > 0) return queueMicrotask(() => this.#readLate());
+    // The visitor has not waited, and what they attach now takes the earlier state's place.
+    if (links.length > 0) this.#awaitingValue = undefined;
     const outline = [this.#mayKeep, ...value.given, value.earlier.length, ...links].join();
     if (outline !== this.#writtenOutline) this.#write();
     this.#writtenOutline = outline;
@@ -89,7 +95,8 @@ export class FormHistory implements Feature {
     return (settings.getAttribute('autocomplete') ?? form.getAttribute('autocomplete')) !== 'off';
   }
 
-  get #key(): string | undefined {
+  /** `place` is the key without the widget's position among those of its name. */
+  get #address(): { place: string; key: string } | undefined {
     const { settings, form } = this.#widget;
     if (!form) return undefined;
     const { name, id, server } = settings;
@@ -98,12 +105,13 @@ export class FormHistory implements Feature {
       .filter((other) => other.getAttribute('name') === name)
       .findIndex((other) => other === settings);
     const entry = (window as { navigation?: { currentEntry?: { key: string } | null } }).navigation?.currentEntry?.key;
-    return `softdrop:field:${JSON.stringify([entry, location.href, actionOf(form), server, id, name, position])}`;
+    const parts = [entry, location.href, actionOf(form), server, id, name];
+    return { place: JSON.stringify(parts), key: `softdrop:field:${JSON.stringify([...parts, position])}` };
   }
 
   #write(): void {
-    const key = this.#hasRead && this.#key;
-    if (!key) return;
+    const address = this.#hasRead && !this.#awaitingValue && this.#address;
+    if (!address) return;
     const { queue, value } = this.#widget;
     const kept = new Set(value.earlier.map(({ link }) => link));
     const state: FieldState = {
@@ -114,10 +122,15 @@ export class FormHistory implements Feature {
         .flatMap((pending) => (pending.made ? [attachmentOf(pending, pending.made)] : [])),
     };
     try {
+      // If rows have moved, another widget must not find this one's state at its earlier position.
+      const last = this.#written;
+      if (last?.place === address.place && sessionStorage.getItem(last.key) === last.text)
+        sessionStorage.removeItem(last.key);
       // Also where nothing may be kept, since that may have been allowed before.
-      sessionStorage.removeItem(key);
-      if (!this.#mayKeep) return;
-      if (state.removed.length > 0 || state.attachments.length > 0) sessionStorage.setItem(key, JSON.stringify(state));
+      sessionStorage.removeItem(address.key);
+      if (!this.#mayKeep || (state.removed.length === 0 && state.attachments.length === 0)) return;
+      this.#written = { ...address, text: JSON.stringify(state) };
+      sessionStorage.setItem(address.key, this.#written.text);
     } catch {
       // Storage is blocked or full. The field then comes back as the page renders it.
     }
@@ -125,7 +138,7 @@ export class FormHistory implements Feature {
 
   #stored(): FieldState | undefined {
     try {
-      const key = this.#mayKeep && this.#key;
+      const key = this.#mayKeep && this.#address?.key;
       return key ? ((JSON.parse(sessionStorage.getItem(key) ?? 'null') as FieldState | null) ?? undefined) : undefined;
     } catch {
       return undefined;
@@ -135,6 +148,7 @@ export class FormHistory implements Feature {
   #read(isReload: boolean): void {
     const { value } = this.#widget;
     const state = this.#stored();
+    if (state?.given.length && value.given.length === 0) this.#awaitingValue = { isReload };
     if (!state || state.given.join(' ') !== value.given.map(unsigned).join(' ')) return;
     // Pages reload themselves once a script has sent their form, and expect it to be empty then.
     const attachments = state.attachments.filter(({ wasSent }) => !wasSent || !isReload);
@@ -143,6 +157,15 @@ export class FormHistory implements Feature {
       value.removeEarlier(value.earlier.filter(({ link }) => state.removed.includes(unsigned(link))));
     }
     for (const attachment of attachments) this.#attach(attachment);
+  }
+
+  /** Runs after the page's new value has cleared the widget. */
+  #readLate(): void {
+    if (!this.#awaitingValue) return;
+    const { isReload } = this.#awaitingValue;
+    this.#awaitingValue = undefined;
+    this.#read(isReload);
+    this.#widget.changed();
   }
 
   #attach(attachment: Attachment): void {

@@ -86,16 +86,22 @@ export class KeptTransfers {
     this.#finishing.delete(pending);
   }
 
-  /** Resolves once its record is gone. One with an early link stays, since only the record has that link's key. */
+  /**
+   * Resolves once its record is gone. One with an early link stays, since only the record has that link's key. So does
+   * one whose link comes ahead of a form's submit, since no page leaves because of such a link.
+   */
   async finish(pending: PendingTransfer): Promise<void> {
     this.#ordered.add(pending);
-    if (pending.keptData.earlyLink) return this.refresh();
+    if (pending.keptData.earlyLink || (pending.isOpen && !this.#widget.formWaits)) return this.refresh();
     this.#finishing.add(pending);
     return this.#forget(pending);
   }
 
   #isUnfinished(pending: PendingTransfer): boolean {
-    if (this.#abandoned.has(pending) && !this.#widget.settings.isConnected) return false;
+    const { isConnected } = this.#widget.settings;
+    if (this.#abandoned.has(pending) && !isConnected) return false;
+    // A link that arrives while the widget is off the page is in no entry of the history, so the record has to stay.
+    if (!isConnected && pending.isProvisional) return this.#keepers.has(pending);
     return pending.state === 'submitting' ? !this.#finishing.has(pending) : pending.state !== 'done';
   }
 

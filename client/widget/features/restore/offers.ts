@@ -141,8 +141,10 @@ export class Offers {
     ) {
       return false;
     }
-    const { position, hasToken } = traitsOf(widget);
+    const { position, hasToken, hasValue } = traitsOf(widget);
     const { traits } = dataOf(upload.record);
+    // The page has yet to set its value, which would cancel the upload.
+    if (traits?.hasValue && !hasValue) return false;
     // In another tab, a token may be that of someone who has signed in since.
     return !traits || (traits.position === position && traits.hasToken === hasToken && (upload.isOwn || !hasToken));
   }

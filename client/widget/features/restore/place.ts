@@ -22,6 +22,8 @@ export interface Traits {
   /** How many widgets of the same place come before it on the page. */
   position: number;
   hasToken: boolean;
+  /** Whether the page has set `value`. */
+  hasValue?: boolean;
 }
 
 const widgetsOnPage = new Set<Settings>();
@@ -31,12 +33,13 @@ export function notePresence(settings: Settings, untilRemoved: AbortSignal): voi
   untilRemoved.addEventListener('abort', () => widgetsOnPage.delete(settings));
 }
 
-export function traitsOf({ settings, form }: Widget): Traits {
+export function traitsOf({ settings, form, value }: Widget): Traits {
   const place = placeOf(settings)();
   const comesBefore = (other: Settings): boolean =>
     !!(settings.compareDocumentPosition(other) & Node.DOCUMENT_POSITION_PRECEDING);
   return {
     position: [...widgetsOnPage].filter((other) => comesBefore(other) && placeOf(other)() === place).length,
     hasToken: !!(settings.token || settings.getAttribute('token') || (form && tokenOf(form))),
+    hasValue: value.given.length > 0,
   };
 }
