@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { createServer as createTlsServer } from 'node:tls';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
@@ -198,10 +199,17 @@ describe('softdrop get', () => {
   });
 
   test.each([['?simple=y'], ['']])('keeps no damaged download of link%s', async (query) => {
-    const relay = await forThisTest(startRelay(server.port));
-    const url = via(relay, (await linkTo({ 'a.bin': data })).url) + query;
+    // A place in the traffic might be in another range's head, and that range would just be asked for again.
+    const damageFirst = (_, { forward, response }) =>
+      gateway.seen.length === 1 &&
+      forward(async (reply) => {
+        const body = await buffer(reply);
+        body[MiB] ^= 0xff;
+        response.writeHead(reply.statusCode, reply.headers).end(body);
+      });
+    const gateway = await forThisTest(startGateway(server.port, damageFirst));
+    const url = via(gateway, (await linkTo({ 'a.bin': data })).url) + query;
     const { run, listing } = user();
-    relay.flipAt(MiB, 'down');
     expect(await run('get', url)).toEqual(failure(1, 'The download is damaged'));
     expect(listing().filter((name) => !name.endsWith('.json'))).toEqual([]);
     expect((await run('get', url)).code).toBe(0);
