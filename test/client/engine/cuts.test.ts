@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createClientWith, createCommons } from '../../../client/engine/client.js';
 import { openWithAge } from '../../support/age.js';
 import { Api, need } from '../../support/api.js';
-import { md5, MiB, randomData } from '../../support/data.js';
+import { eventually, md5, MiB, randomData } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway, startNginx } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
@@ -18,12 +18,12 @@ beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 /** A link that is cut whenever it has carried `bytes` more, so that no request of a whole chunk can end. */
-async function breakingLink(port, bytes = 400 * KiB) {
+async function breakingLink(port, { bytes = 400 * KiB, mayCut = () => true } = {}) {
   const relay = await forThisTest(startRelay(port, { mbit: 16, rttMs: 10, windowBytes: 32 * KiB, holdAt: bytes }));
   let cutAt = bytes;
   relay.cuts = 0;
   const timer = setInterval(() => {
-    if (relay.sent < cutAt) return;
+    if (relay.sent < cutAt || !mayCut()) return;
     relay.cut();
     relay.cuts++;
     relay.release((cutAt = relay.sent + bytes));
@@ -58,7 +58,7 @@ test('so does an encrypted file', async () => {
 });
 
 test('a table still travels compressed', async () => {
-  const relay = await breakingLink(server.port, 200 * KiB);
+  const relay = await breakingLink(server.port, { bytes: 200 * KiB });
   const files = { 'a.csv': tableData(4 * MiB) };
   await expectDelivery(await submitSteadily(batchOf(relay.url, files)), files);
   expect(relay.cuts).toBeGreaterThan(2);
@@ -81,10 +81,18 @@ test('behind nginx, which passes on nothing of a cut request, requests become sh
 });
 
 test('a damaged chunk is replaced, though no request can carry it whole', async () => {
-  const relay = await breakingLink(server.port);
-  relay.flipAt(100_000);
-  const files = { 'a.bin': randomData(MiB + 5) };
-  await expectDelivery(await batchOf(relay.url, files).submit(), files);
+  const [owner, bytes, damagedAt] = [crypto.randomUUID(), randomData(MiB + 5), 100_000];
+  let holdsDamage = false;
+  // An earlier cut could drop the damaged byte unread, and it would then simply be sent again.
+  const relay = await breakingLink(server.port, { mayCut: () => holdsDamage });
+  relay.flipAt(damagedAt);
+  const files = { 'a.bin': bytes };
+  const done = batchOf(relay.url, files, { owner }).submit();
+  await relay.held();
+  const api = new Api(server.url, { 'softdrop-owner': owner });
+  const storedUpTo = async () => (await api.open(bytes, { fileMd5: md5(bytes) })).partial[0]?.[1];
+  holdsDamage = await eventually('the damaged byte', async () => (await storedUpTo()) > damagedAt);
+  await expectDelivery(await done, files);
   expect([relay.flipped, relay.sent > 2 * MiB]).toEqual([1, true]);
 });
 
