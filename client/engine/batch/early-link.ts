@@ -96,7 +96,8 @@ export class LinkReservation {
       const summary = JSON.stringify(json);
       if (isUnderWay || (summary === last.summary && Date.now() - last.at < REPORT.atLeastEveryMs)) return;
       [isUnderWay, last] = [true, { summary, at: Date.now() }];
-      await channel.call({ route: 'earlyLinks/progress', json }, neverAborted(), 1).catch(() => undefined);
+      // A lost report is sent again at the next check.
+      await channel.call({ route: 'earlyLinks/progress', json }, neverAborted(), 1).catch(() => (last.at = 0));
       isUnderWay = false;
     };
     this.#reports = setInterval(() => void report(), REPORT.checkMs);

@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { createClientWith, createCommons } from '../../../client/engine/client.js';
 import { journalFolder } from '../../../server/cli/terminal/journal-folder.js';
 import { openWithAge } from '../../support/age.js';
@@ -34,6 +34,19 @@ test('it tells the progress and a pause, and stays the same through a cut and a 
   expect([transfer, batch.earlyLink]).toMatchObject([early, undefined]);
   await expectDelivery(transfer, files);
   expect((await batch.submit({ options: { title: 'Again' } })).url).not.toBe(early.url);
+});
+
+test('a lost report is sent again, without a wait for the next change', async () => {
+  const loseFirst = ({ route }, { response }) =>
+    route === 'progress' && gateway.requestsTo(route).length === 1 && response.destroy();
+  const gateway = await forThisTest(startGateway(server.port, loseFirst));
+  const batch = batchOf(gateway.url, { 'a.txt': 'a' });
+  await batch.reserveLink();
+  // With the clock stopped, the report that comes every half minute is never due.
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now());
+  onTestFinished(() => clock.mockRestore());
+  await expect.poll(() => gateway.requestsTo('progress').length, { timeout: 30_000 }).toBe(2);
+  await batch.cancel();
 });
 
 test('an order never overtakes its reservation, and lost answers change nothing', async () => {
