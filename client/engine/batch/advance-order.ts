@@ -29,6 +29,8 @@ function mayMail({ fields = [], options }: Submission): boolean {
 
 export class AdvanceOrders {
   foresee: (() => Submission | undefined) | undefined;
+  /** After a submit, an order could go under that submit's key, and pass for the answer to another one. */
+  #isClosed = false;
   /** By key: what each order that was sent gave, if it was answered. */
   readonly #sent = new Map<string, Transfer | Refused | undefined>();
 
@@ -61,18 +63,21 @@ export class AdvanceOrders {
     return result;
   }
 
-  /** The keys of the orders that no submit has placed. They are given once. */
-  takeUnused(): string[] {
-    const keys = [...this.#sent.keys()];
+  /** Sends no more orders in advance. */
+  close(): void {
+    this.#isClosed = true;
+  }
+
+  /** Forgets the orders that no submit has placed. */
+  clear(): void {
     this.#sent.clear();
-    return keys;
   }
 
   #orderFor(request: Pick<StoringRequest<unknown>, 'entries' | 'isPack'>): Order | undefined {
     const { endpoint, files, reservation } = this.parts;
     // An early link may have been passed on, so a transfer that takes it would be seen.
     if (reservation.reserving || reservation.inOrder.earlyLink) return undefined;
-    const submission = serverHas(endpoint, 'advanceOrders') ? this.foresee?.() : undefined;
+    const submission = !this.#isClosed && serverHas(endpoint, 'advanceOrders') ? this.foresee?.() : undefined;
     if (!submission || mayMail(submission)) return undefined;
     return orderFor(request, files, endpoint, { fields: submission.fields, options: submission.options });
   }

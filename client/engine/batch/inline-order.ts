@@ -18,6 +18,9 @@ const MAX_LENGTH = 16 * 1024;
 /** A request that makes a transfer cannot be interrupted, so a pack that does must be short. */
 const MAX_PACK_SIZE = 256 * 1024;
 
+/** A link that keeps breaking may never carry the whole pack, so its files have to go in shorter requests. */
+class PackTooLong extends Error {}
+
 /** A request that stores files. */
 export interface StoringRequest<Answer> {
   entries: Entry[];
@@ -36,8 +39,9 @@ export function orderFor(
   submission: Submission,
 ): Order | undefined {
   const areLast = entries.every(isUnderWay) && files.unfinished === entries.length && files.failed.size === 0;
-  const isShort = !isPack || sum(entries, ({ size }) => size) <= MAX_PACK_SIZE;
-  const hasNoProxyLimit = endpoint.pool.pace.ceiling === Infinity;
+  const { pace } = endpoint.pool;
+  const isShort = !isPack || (!pace.isBreaking && sum(entries, ({ size }) => size) <= MAX_PACK_SIZE);
+  const hasNoProxyLimit = pace.ceiling === Infinity;
   if (!areLast || !isShort || !hasNoProxyLimit || files.present.length > MAX_FILES) return undefined;
   const order = serverHas(endpoint, 'inlineTransfer') ? files.codec.inlineOrder?.(files, submission) : undefined;
   return order && JSON.stringify(order).length <= MAX_LENGTH ? order : undefined;
@@ -45,15 +49,18 @@ export function orderFor(
 
 /** Gives the transfer or its refusal. Without either, the ordinary request must follow. */
 export async function sendWithOrder<Answer extends InlineAnswer>(
-  { callWith, record }: StoringRequest<Answer>,
+  { callWith, record, isPack }: StoringRequest<Answer>,
   { order, key }: { order: Order; key: string },
   channel: Channel,
   signal: AbortSignal,
 ): Promise<Transfer | Refused | undefined> {
-  // A try without an answer may have made the transfer, so it is repeated unchanged, unless a proxy refuses its size.
-  const call = { ...callWith(order), headers: { 'idempotency-key': key }, uninterruptible: true };
+  async function beforeRetry(): Promise<void> {
+    if (isPack && channel.endpoint.pool.pace.isBreaking) throw new PackTooLong();
+  }
+  // A try without an answer may have made the transfer, so it is repeated unchanged, unless it is too long to arrive.
+  const call = { ...callWith(order), headers: { 'idempotency-key': key }, uninterruptible: true, beforeRetry };
   const answer = await channel.call<Answer>(call, signal).catch((error: unknown) => {
-    throw isProxyLimit(error) ? new RetryableError() : error;
+    throw error instanceof PackTooLong || isProxyLimit(error) ? new RetryableError() : error;
   });
   record(answer);
   return resultOf(answer);

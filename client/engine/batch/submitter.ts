@@ -55,6 +55,8 @@ export class Submitter implements InlineSubmitter {
   #submission: Submission = {};
   /** The caller's own key for that submit. */
   #givenKey: string | undefined;
+  /** The caller can look these up, so only a cancel withdraws them. */
+  readonly #callersKeys = new Set<string>();
   /** Counts the caller's changes to the files, to tell whether a transfer still matches them. */
   #revision = 0;
   /** The revision that the last transfer was made of. */
@@ -106,10 +108,13 @@ export class Submitter implements InlineSubmitter {
       const revision = this.#revision;
       return this.pending.then((transfer) => (this.#madeRevision < revision ? afterwards() : transfer));
     }
-    this.advance.foresee = undefined;
+    this.advance.close();
     this.#submission = submission;
     this.#givenKey = idempotencyKey;
-    if (idempotencyKey) this.#unanswered = undefined;
+    if (idempotencyKey) {
+      this.#callersKeys.add(idempotencyKey);
+      this.#unanswered = undefined;
+    }
     this.outcome = undefined;
     this.pending = this.#makeTransfer().finally(() => {
       this.pending = undefined;
@@ -255,8 +260,10 @@ export class Submitter implements InlineSubmitter {
     this.parts.reservation.release();
     const transfer = finish ? await finish(made) : made;
     this.keysInDoubt.delete(this.#unanswered?.key ?? '');
-    // Only now: withdrawing them earlier would have freed the files that this transfer needs.
-    const outdated = this.advance.takeUnused().filter((key) => this.keysInDoubt.delete(key));
+    // Other orders may have made a transfer with a removed file, or without a password. They are withdrawn only now:
+    // earlier, that would have freed the files that this transfer needs.
+    const outdated = [...this.keysInDoubt].filter((key) => !this.#callersKeys.has(key) && this.keysInDoubt.delete(key));
+    this.advance.clear();
     void withdrawOrders(this.parts.channel.endpoint, outdated);
     this.#unanswered = undefined;
     this.#manifest = undefined;

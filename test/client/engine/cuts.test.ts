@@ -18,8 +18,8 @@ beforeAll(async () => void (server = await hostServer()));
 afterAll(() => server.close());
 
 /** A link that is cut whenever it has carried `bytes` more, so that no request of a whole chunk can end. */
-async function breakingLink(port, { bytes = 400 * KiB, mayCut = () => true } = {}) {
-  const relay = await forThisTest(startRelay(port, { mbit: 16, rttMs: 10, windowBytes: 32 * KiB, holdAt: bytes }));
+async function breakingLink(port, { bytes = 400 * KiB, mbit = 16, mayCut = () => true } = {}) {
+  const relay = await forThisTest(startRelay(port, { mbit, rttMs: 10, windowBytes: 32 * KiB, holdAt: bytes }));
   let cutAt = bytes;
   relay.cuts = 0;
   const timer = setInterval(() => {
@@ -58,7 +58,8 @@ test('so does an encrypted file', async () => {
 });
 
 test('a table still travels compressed', async () => {
-  const relay = await breakingLink(server.port, { bytes: 200 * KiB });
+  // Slowly: cuts within a second may pass for a proxy's limit, below which bodies are too short to compress.
+  const relay = await breakingLink(server.port, { bytes: 200 * KiB, mbit: 1 });
   const files = { 'a.csv': tableData(4 * MiB) };
   await expectDelivery(await submitSteadily(batchOf(relay.url, files)), files);
   expect(relay.cuts).toBeGreaterThan(2);
@@ -71,6 +72,13 @@ test('small files get through in packs that are shorter, or in parts', async () 
   files['photo.jpg'] = randomData(900_000);
   await expectDelivery(await submitSteadily(batchOf(relay.url, files)), files);
   expect(relay.cuts).toBeGreaterThan(3);
+});
+
+test('so does a file that is small enough to travel with its order', async () => {
+  const relay = await breakingLink(server.port, { bytes: 100 * KiB, mbit: 0.5 });
+  const files = { 'a.bin': randomData(240_000) };
+  await expectDelivery(await submitSteadily(batchOf(relay.url, files)), files);
+  expect(relay.cuts).toBeGreaterThan(1);
 });
 
 test('behind nginx, which passes on nothing of a cut request, requests become shorter than a chunk', async () => {

@@ -49,6 +49,24 @@ test('a lost report is sent again, without a wait for the next change', async ()
   await batch.cancel();
 });
 
+test('it does not go on giving a file that was removed after an answer was lost', async () => {
+  const loseAnswer = ({ route }, { answer, forward, response }) =>
+    route === 'files' &&
+    (gateway.requestsTo(route).length === 1 ? forward(() => response.destroy()) : answer(503, { 'retry-after': '1' }));
+  const gateway = await forThisTest(startGateway(server.port, loseAnswer));
+  const batch = batchOf(gateway.url, { 'a.txt': 'a', 'wrong.txt': 'wrong' });
+  const early = await batch.reserveLink();
+  const submitting = batch.submit();
+  await eventually('the wait', () => batch.state === 'waiting');
+  batch.pause();
+  await eventually('the queue', () => batch.files.every(({ state }) => state === 'queued'));
+  batch.remove(batch.files[1]);
+  gateway.intercept = undefined;
+  batch.resume();
+  expect((await submitting).files.map(({ path }) => path)).toEqual(['a.txt']);
+  await expect.poll(async () => (await call(early.url)).status, { timeout: 30_000 }).toBe(410);
+});
+
 test('an order never overtakes its reservation, and lost answers change nothing', async () => {
   const lost = new Set();
   const gateway = await forThisTest(

@@ -196,6 +196,20 @@ test('no order goes in advance if a mail, a webhook or a hook would tell of it',
 });
 
 describe("a caller's own idempotency key", () => {
+  test('that is left from a failed submit carries no order in advance', async () => {
+    const isFull = ({ route }, { answer }) =>
+      route === 'files' && answer(507, {}, JSON.stringify({ code: 'no_space', detail: 'Full.' }));
+    const gateway = await forThisTest(startGateway(server.port, isFull));
+    const [batch, idempotencyKey] = [batchOf(gateway.url, note), 'left'];
+    await expect(batch.submit({ idempotencyKey })).rejects.toMatchObject({ code: 'no_space' });
+    gateway.intercept = undefined;
+    batch.expectSubmit(() => ({}));
+    batch.retry();
+    await eventually('the file', () => batch.progress.storedFiles);
+    const { url } = await batch.submit({ idempotencyKey, options: { password: 'sesame' } });
+    expect((await fetch(url)).status).toBe(401);
+  });
+
   test('finds the transfer, and a cancel leaves alone what the key had made for another order', async () => {
     const [commons, idempotencyKey] = [createCommons(), 'mine'];
     const first = batchOf(server.url, note, { commons });
