@@ -44,6 +44,17 @@ async function hasBegunFilm() {
 
 test.beforeEach(({ page }) => page.addInitScript(standInForPicker));
 
+test('a small tree with one download stays open until every file is saved', async ({ page, serve }) => {
+  const files = { 'trip/a.txt': 'a', 'trip/b.txt': 'b' };
+  const { pageUrl } = await send((await serve()).url, files, { options: { maxDownloads: 1 } });
+  await page.goto(pageUrl);
+  await changeFolder(page, { 'trip/b.txt/in the way': 'x' });
+  await start(page);
+  await ended(page, 'failed');
+  const alone = await page.request.get(`${pageUrl.replace('/p/', '/d/')}?file=1&download=y`);
+  expect([alone.status(), await alone.text()]).toEqual([200, 'b']);
+});
+
 for (const isEncrypted of [false, true]) {
   const kind = isEncrypted ? 'an encrypted' : 'a plain';
 

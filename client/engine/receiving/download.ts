@@ -191,9 +191,11 @@ export class Download {
     // An open link counts a download only for a request without a Range, so the first has none, and is closed early.
     // A ticket is asked for a range instead: it is counted already, and would record a closed request as a cut.
     let isBounded = (): boolean => this.hasRanges && this.connections > 1 && isTicket(url);
+    // No more than is wanted: a ticket that has sent everything ends its download.
+    const firstRange: Range = [0, Math.min(RANGE_UNIT, target.missing(Infinity)[0]?.[1] ?? Infinity)];
     for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
       const bounded = !asked && isBounded();
-      const request = await this.send(url, bounded ? rangeHeaders([0, RANGE_UNIT]) : asked);
+      const request = await this.send(url, bounded ? rangeHeaders(firstRange) : asked);
       const { status, headers } = request.response;
       const location = status >= 300 && status < 400 && headers.get('location');
       const [isEmptyFile, needsRange] = [bounded && status === 416, !asked && !bounded && request.hidesSize];

@@ -52,21 +52,37 @@ function withQuery(link: URL, query: Record<string, string>): URL {
 
 const chunksAt = (path: string): AsyncIterable<Uint8Array> => createReadStream(path, { highWaterMark: MiB });
 
-/** The manifest comes first and by itself, so that a wrong key spends no download. */
-async function openManifest({ link, identities, download }: EncryptedLink): Promise<EncryptedContents> {
-  const { partial, description } = await download(withQuery(link, { file: String(MANIFEST_POSITION), preview: 'y' }));
+/**
+ * The manifest comes first and by itself, so that a wrong key spends no download. Once the files are here it stays until
+ * they are decrypted, since a link that is used up would not give it to a second try.
+ */
+async function getWith(request: EncryptedLink): Promise<Decrypted> {
+  const { link, identities, download } = request;
+  const manifest = await download(withQuery(link, { file: String(MANIFEST_POSITION), preview: 'y' }));
+  let contents, partial;
   try {
-    if (!description.isEncrypted)
+    if (!manifest.description.isEncrypted)
       throw new Error('The link has a key, but its files are not encrypted. Nothing was saved.');
-    return await EncryptedContents.open(chunksAt(partial.path), identities);
-  } finally {
-    await partial.discard();
+    contents = await EncryptedContents.open(chunksAt(manifest.partial.path), identities);
+    ({ partial } = await download(withQuery(link, { simple: 'y' })));
+  } catch (error) {
+    await manifest.partial.discard();
+    throw error;
   }
+  const decrypted = await decrypt(request, contents, partial).catch(async (error: unknown) => {
+    // After any other error, such as a full disk, the ciphertext is still good.
+    if (error instanceof DecryptionError) await Promise.all([partial.dropBytes(), manifest.partial.discard()]);
+    throw error;
+  });
+  await Promise.all([partial.discard(), manifest.partial.discard()]);
+  return decrypted;
 }
 
-async function getWith(request: EncryptedLink): Promise<Decrypted> {
-  const contents = await openManifest(request);
-  const { partial } = await request.download(withQuery(request.link, { simple: 'y' }));
+async function decrypt(
+  request: EncryptedLink,
+  contents: EncryptedContents,
+  partial: PartialDownload,
+): Promise<Decrypted> {
   const { name, size, chunks } = contents.all(chunksAt(partial.path));
   async function* counted(): AsyncGenerator<Uint8Array> {
     let done = 0;
@@ -79,19 +95,12 @@ async function getWith(request: EncryptedLink): Promise<Decrypted> {
   const plain = `${partial.path}.plain`;
   // On every way out, Ctrl-C included.
   process.once('exit', () => rmSync(plain, { force: true }));
-  try {
-    await pipeline(counted, createWriteStream(plain));
-    const { modifiedAt } = contents.soleFile ?? {};
-    if (modifiedAt) await utimes(plain, new Date(), new Date(modifiedAt));
-    const path = await partial.finish(request.name ?? safeName(name), plain);
-    await partial.discard();
-    const { title, message, senderName, senderEmail, fields } = contents.manifest;
-    return { path, size, checked: 'age', title, message, senderName, senderEmail, fields };
-  } catch (error) {
-    // After any other error, such as a full disk, the ciphertext is still good.
-    if (error instanceof DecryptionError) await partial.dropBytes();
-    throw error;
-  }
+  await pipeline(counted, createWriteStream(plain));
+  const { modifiedAt } = contents.soleFile ?? {};
+  if (modifiedAt) await utimes(plain, new Date(), new Date(modifiedAt));
+  const path = await partial.finish(request.name ?? safeName(name), plain);
+  const { title, message, senderName, senderEmail, fields } = contents.manifest;
+  return { path, size, checked: 'age', title, message, senderName, senderEmail, fields };
 }
 
 export async function getEncrypted(request: EncryptedLink, env: NodeJS.ProcessEnv): Promise<Decrypted> {

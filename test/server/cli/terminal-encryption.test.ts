@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync, statSync, utimesSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { ageDecrypt, ageEncrypt, ageKeygen, openWithAge } from '../../support/age.js';
 import { md5, MiB, randomData } from '../../support/data.js';
 import { forThisTest } from '../../support/engine.js';
+import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
 import { hostServer } from '../../support/server-host.js';
 import { failure, user } from '../../support/terminal.js';
@@ -40,6 +41,22 @@ test('a folder comes back as a zip, and a missing or wrong key spends no downloa
     Object.fromEntries(Object.entries(files).map(([path, bytes]) => [path, md5(bytes)])),
   );
   expect(await run('get', link)).toEqual(failure(1, 'as often as it may be'));
+});
+
+test('a last download whose decryption meets a full disk is finished by a second try', async () => {
+  const [sender, { run, cwd, md5Of, listing }] = [user({ 'a.bin': 'secret' }), user()];
+  const link = await sent(sender, '--encrypt', '--max-downloads', '1', 'a.bin');
+  function fillDisk({ path }) {
+    if (!/\/t\/.*simple=y/.test(path)) return;
+    gateway.intercept = undefined;
+    for (const notes of listing().filter((name) => name.endsWith('.json')))
+      symlinkSync('/dev/full', join(cwd, notes.replace(/json$/, 'part.plain')));
+  }
+  const gateway = await forThisTest(startGateway(server.port, fillDisk));
+  const throughGateway = link.replace(server.url, gateway.url);
+  expect(await run('get', throughGateway)).toEqual(failure(1, 'space'));
+  expect((await fetch(link)).status).toBe(410);
+  expect([(await run('get', throughGateway)).stdout, md5Of('a.bin')]).toEqual(['a.bin\n', md5('secret')]);
 });
 
 test('both directions resume after Ctrl-C, and the journal is private and then gone', async () => {
