@@ -48,6 +48,8 @@ class BackupRun {
 
   private async complete(snapshot: Queries): Promise<void> {
     await snapshot.deleteFrom('counters').where('key', '=', PAUSE_KEY).execute();
+    // The bytes of unfinished uploads are not copied, so a restored service must not report parts of their chunks.
+    await snapshot.deleteFrom('fragments').execute();
     await forEachAtOnce(everyFile({ read: snapshot }), FILES_AT_ONCE, async (file) => {
       const { id, size } = file;
       this.report.listed.add(id);

@@ -42,7 +42,9 @@ test('backups under uploads and deletions are whole, and the last restores every
   };
   const [lasting, ended] = [await send('lasting', 3 * MiB), await send('ended')];
   const unfinished = randomData(2 * MiB, 'unfinished');
-  await (await api.open(unfinished)).putAll([0]);
+  const upload = await api.open(unfinished);
+  await upload.putAll([0]);
+  need(204, await upload.putRange(MiB, MiB + 65_536));
   let [isBusy, deletions] = [true, 0];
   const churn = async (name) => {
     for (let n = 0; isBusy; n++, deletions++)
@@ -59,7 +61,8 @@ test('backups under uploads and deletions are whole, and the last restores every
     await churning;
   }
   expect(deletions).toBeGreaterThan(3);
-  await eventually('the deleted files to go', () => blobsIn(service.dataDir).length === 1);
+  // The lasting file and the part of a chunk stay.
+  await eventually('the deleted files to go', () => blobsIn(service.dataDir).length === 2);
   await service.app.close();
 
   const dataDir = scratchFolder();
@@ -69,6 +72,7 @@ test('backups under uploads and deletions are whole, and the last restores every
   expect(transfers.map(({ id }) => id)).toContain(lasting.id);
   for (const { id, url } of transfers) expect(await md5At(url)).toBe(sent.get(id));
   need(410, await call(ended.url));
+  expect((await api.open(unfinished)).partial ?? []).toEqual([]);
   expect(await md5At((await api.send(unfinished)).url)).toBe(md5(unfinished));
   expect((await backUp(dataDir, backup)).code).toBe(0);
 }, 120_000);
