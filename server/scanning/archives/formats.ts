@@ -23,7 +23,8 @@ const SKIPPED = {
 const CONTAINERS = {
   zip: /^(PK\x07\x08|PK00)?PK\x03\x04/,
   gzip: /^\x1f\x8b\x08/,
-  tar: /^.{257}ustar/s,
+  // The oldest kind of tar has no mark. It is known by its size, date and checksum, in octal digits.
+  tar: /^(.{257}ustar|.{124}([ 0-7]{11}[ \0]){2}[ 0-7]{6}\0 )/s,
 };
 
 export type SkippedFormat = keyof typeof SKIPPED;

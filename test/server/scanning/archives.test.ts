@@ -57,6 +57,7 @@ test.each([
   ['zip64 with padding', (content) => Buffer.concat([zip64(content), Buffer.alloc(100)])],
   ['zip64 in a zip', (content) => zip(TEXT, zip64(content))],
   ['zip64 in a zip64', (content) => zip64(zip64(content))],
+  ['zip64 in a V7 tar', (content) => made('tar --format=v7 -cf out.tar *', zip64(content))],
   ['zip64 in a tar.gz, after a gzip', (content) => tarGz(gzipSync(randomData(200_000)), TEXT, zip64(content))],
 ])('%s: a virus that clamd misses is found, and a clean one passes', async (_name, pack) => {
   const bad = pack(VIRUS);
