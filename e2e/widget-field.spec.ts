@@ -4,7 +4,7 @@ import { Api } from '../test/support/api.js';
 import { MiB, randomData } from '../test/support/data.js';
 import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, noteForm, rows, submit, textsAt } from './support/layouts.js';
-import { holdUploads } from './support/sending.js';
+import { holdUploads, storedRecords } from './support/sending.js';
 import { button, drop, expect, holdLongTimers, original, part, pick, test } from './support/widget.js';
 
 const field = (attributes) => `<soft-drop id="w" name="files" ${attributes}></soft-drop>`;
@@ -190,3 +190,39 @@ for (const lang of ['en', 'de', 'ar']) {
     expect(number).toBeLessThan(unit);
   });
 }
+
+test('two files of one name get a row and a link each', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: noteForm(field('layout="compact"')) });
+  await pick(page, [save('may/image.txt', 'may'), save('june/image.txt', 'june')]);
+  await expect(names(page)).toHaveText(['image.txt', 'image.txt']);
+  expect((await textsAt(await submit(page))).sort()).toEqual(['june', 'may']);
+});
+
+test('a dropped attachment keeps the handle that opens it after a restart', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: field('layout="compact"') });
+  await holdUploads(page);
+  await drop(page, [save('a.txt', 'a'), save('b.txt', 'b')]);
+  const handleCounts = async () => JSON.parse(await page.evaluate(storedRecords)).map(({ handles }) => handles.length);
+  await expect.poll(handleCounts).toEqual([1, 1]);
+});
+
+test('removing a file that waits leaves the earlier link on show', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: field('gather max-files="1"') });
+  await pick(page, save('a.txt', 'a'));
+  await button(page, 'Upload').click();
+  await expect(part(page, 'link')).toHaveCount(1);
+  await pick(page, save('b.txt', 'b'));
+  await page.waitForFunction(() => window.w.files[1]?.state === 'stored');
+  await button(page, 'Remove b.txt').click();
+  await expect(names(page)).toHaveText(['a.txt']);
+  await expect(part(page, 'link')).toHaveCount(1);
+});
+
+test("a replacement that is over the server's limit leaves the chosen file", async ({ page, serve, embed, save }) => {
+  await embed((await serve({ MAX_FILE_SIZE: '1000' })).url, { body: noteForm(field('max-files="1"')) });
+  await holdLongTimers(page);
+  await pick(page, save('a.txt', 'a'));
+  await pick(page, save('big.txt', 'b'.repeat(5000)));
+  await expect(part(page, 'refusals')).toContainText('big.txt');
+  expect(String(await original((await submit(page))[0]))).toBe('a');
+});

@@ -31,16 +31,16 @@ export const baseName = (path: string): string => path.slice(path.lastIndexOf('/
 /** With its closing slash, or empty. */
 export const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
 
-/** Groups entries by the first segment of their paths. */
-export function byRoot<Entry extends { path: string }>(entries: readonly Entry[]): Map<string, [Entry, ...Entry[]]> {
-  const groups = new Map<string, [Entry, ...Entry[]]>();
-  for (const entry of entries) {
-    const root = rootOf(entry.path);
-    const group = groups.get(root);
+/** Groups the entries of each folder, by its name. A loose file is a group by itself, since two may have one name. */
+export function byRoot<Entry extends { path: string }>(entries: readonly Entry[]): [string, [Entry, ...Entry[]]][] {
+  const groups = new Map<string | number, [Entry, ...Entry[]]>();
+  for (const [index, entry] of entries.entries()) {
+    const key = entry.path.includes('/') ? rootOf(entry.path) : index;
+    const group = groups.get(key);
     if (group) group.push(entry);
-    else groups.set(root, [entry]);
+    else groups.set(key, [entry]);
   }
-  return groups;
+  return Array.from(groups.values(), (group) => [rootOf(group[0].path), group]);
 }
 
 /** Sorts as a file manager does. Browsers list a folder in the disk's order. */

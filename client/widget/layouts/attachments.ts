@@ -77,13 +77,11 @@ export abstract class AttachmentLayout implements Layout {
     const { queue, rules } = this.host;
     const chosen = queue.transfers
       .toReversed()
-      .flatMap((pending) =>
-        Array.from(byRoot(pending.batch.files), ([name, files]) => this.#itemOf(pending, name, files)),
-      );
+      .flatMap((pending) => byRoot(pending.batch.files).map(([name, files]) => this.#itemOf(pending, name, files)));
     return [...earlierItems(this.host), ...(rules.singleFile ? chosen.slice(-1) : chosen)];
   }
 
-  #byFileOrFolder({ sources, emptyFolders = [], faults = [] }: Choice): Choice[] {
+  #byFileOrFolder({ sources, emptyFolders = [], faults = [], handles = [] }: Choice): Choice[] {
     const refused = [...faults];
     const parts: Choice[] = [];
     const room = MAX_ITEMS - this.items().length;
@@ -91,12 +89,13 @@ export abstract class AttachmentLayout implements Layout {
       this.host.queue.transfers.some((pending) => pending.files.holds(keyOf(source)));
     for (const [path, group] of byRoot(sources)) {
       const ownFolders = emptyFolders.filter((folder) => rootOf(folder) === path);
+      const ownHandles = handles.filter(({ name }) => name === path);
       if (group.every(isListed)) refused.push(fault('duplicate', { path }));
       else if (parts.length >= room) refused.push(fault('too_many_files', { path, limit: MAX_ITEMS }));
-      else parts.push({ sources: group, emptyFolders: ownFolders, ownTransfer: true });
+      else parts.push({ sources: group, emptyFolders: ownFolders, handles: ownHandles, ownTransfer: true });
     }
     if (this.separatesFiles) return [{ sources: [], faults: refused }, ...parts];
-    return [{ sources: parts.flatMap((part) => part.sources), emptyFolders, faults: refused }];
+    return [{ sources: parts.flatMap((part) => part.sources), emptyFolders, handles, faults: refused }];
   }
 
   /** The address of a single file, which an application can put into an `img`, or else the transfer's link. */
@@ -141,7 +140,7 @@ export abstract class AttachmentLayout implements Layout {
       picture: (pixels) => (files.length === 1 ? pictureOf(files[0], pending, pixels) : undefined),
       isPaused,
       togglePause: isUnderWay ? () => (isPaused ? pending.resume() : pending.pause()) : undefined,
-      remove: isRemovable ? () => removeFiles(this.host, pending, files) : undefined,
+      remove: isRemovable ? () => removeFiles(this.host, pending, files, { showsNewestOnly: true }) : undefined,
       retry: () => pending.retry(),
     };
   }

@@ -35,10 +35,15 @@ export const imageIn = (blob: Blob): Blob | undefined => (blob.type.startsWith('
  * What a row's Remove button does. In a field for one file, cancelling an upload brings back the file that it was to
  * replace. Once the upload has ended, the visitor has seen that file go, and Remove leaves the field empty.
  */
-export function removeFiles({ rules, queue, value }: LayoutHost, pending: PendingTransfer, files: BatchFile[]): void {
+export function removeFiles(
+  { rules, queue, value }: LayoutHost,
+  pending: PendingTransfer,
+  files: BatchFile[],
+  { showsNewestOnly = false } = {},
+): void {
   if (rules.singleFile && files.every((file) => file.state === 'stored') && pending === queue.transfers[0]) {
     value.removeEarlier(value.earlier);
-    if (pending.isOpen) queue.dismiss(queue.transfers.slice(1));
+    if (pending.isOpen && showsNewestOnly) queue.dismiss(queue.transfers.slice(1));
   }
   pending.remove(files);
 }

@@ -118,8 +118,8 @@ export class Intake {
   ): Promise<Candidate[]> {
     const { settings, layout, queue, value } = this.#host;
     // The engine applies the server's limits when it starts. That is too late to choose again in a `manual` widget,
-    // and too late to take another of several files in a field for one.
-    const takesOneOfMany = !!rules?.singleFile && sources.length > 1;
+    // and in a field for one file too late to take another of several, or to keep the one that it has.
+    const takesOneOfMany = !!rules?.singleFile && sources.length + queue.open.length > 1;
     if (rules && (settings.manual || takesOneOfMany)) {
       const limits = await this.#serverLimits();
       rules.narrowTo(limits);
