@@ -1,6 +1,7 @@
 // What the visitor or the page does while a submit, or makeLinks, waits for the uploads.
 import { postsTo } from './support/form-site.js';
 import { linksOf, names, noteForm, submit, textsAt, valueOf } from './support/layouts.js';
+import { startMailbox } from './support/mailbox.js';
 import { holdOrders, holdUploads, withPassword } from './support/sending.js';
 import { button, expect, part, pick, record, test } from './support/widget.js';
 
@@ -81,6 +82,35 @@ test('a second Save, and fields that a script keeps changing, make no second lin
   await button(page, 'Save').click();
   await release();
   expect(await sent(page)).toEqual([(await completed()).map(({ url }) => url)]);
+});
+
+test('other text that is typed meanwhile sends no second mail', async ({ page, serve, atEnd, embed, save }) => {
+  const { url, mailTo } = await startMailbox(serve, atEnd);
+  const inside = '<input name="title"><soft-drop id="w" name="files" mail-to="ann@example.org"></soft-drop>';
+  await embed(url, { body: noteForm(`${inside}<soft-drop name="more"></soft-drop>`) });
+  const completed = await record(page, 'complete');
+  await pick(page.locator('#w'), save('a.txt', 'a'));
+  await stored(page);
+  const release = await holdUploads(page);
+  await pick(page.locator('soft-drop').last(), save('b.txt', 'b'));
+  await release.held();
+  await button(page, 'Save').click();
+  await mailTo('ann@example.org');
+  await page.locator('[name=title]').fill('Spring');
+  await release();
+  const [[link]] = await sent(page);
+  expect((await completed()).map(({ url }) => url)).toEqual([link, expect.any(String)]);
+  expect(await statusesOf([link])).toEqual([200]);
+});
+
+test('a page that types each new link into its form is sent, with one link', async ({ page, serve, embed, save }) => {
+  const script = `<script>w.addEventListener('softdrop:complete', ({ detail }) => {
+    text.focus();
+    document.execCommand('insertText', false, detail.url);
+  })</script>`;
+  await embed((await serve()).url, { body: noteForm(`<textarea id="text" name="text"></textarea>${LIST}`) + script });
+  await pick(page, save('a.txt', 'a'));
+  expect(await submit(page)).toEqual([await page.locator('#text').inputValue()]);
 });
 
 test('a link that is still right when its options have become a function is sent', async ({

@@ -6,7 +6,7 @@ import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, noteForm, submit, textsAt, valueOf } from './support/layouts.js';
 import { expectCopies } from './support/restoring.js';
 import { holdOrders, holdUploads, storedRecords } from './support/sending.js';
-import { button, expect, original, part, pick, record, test } from './support/widget.js';
+import { button, countRecords, expect, holdLongTimers, original, part, pick, record, test } from './support/widget.js';
 
 const compact = (attributes = '') => `<soft-drop id="w" name="files" layout="compact" ${attributes}></soft-drop>`;
 const form = (inside) =>
@@ -145,6 +145,32 @@ test('everything comes back to a page that sets its value late', async ({ page, 
   await release();
   await expect(names(page)).toHaveText(['two.txt', 'a.txt', 'b.txt']);
   expect(await textsAt((await linksOf(page, 3)).slice(1))).toEqual(['a', 'b']);
+});
+
+test('nothing comes back to a value that is set after a click', async ({ page, serve, embed, save }) => {
+  const edit = `<button onclick="w.value = '/default.txt'">Edit</button>`;
+  await embed((await serve()).url, { body: edit + form(compact()) });
+  await button(page, 'Edit').click();
+  await pick(page, save('for Anna.txt', 'a'));
+  await linksOf(page, 2);
+  const release = await holdUploads(page);
+  await pick(page, save('also for Anna.txt', 'b'));
+  await expectCopies(page, ['also for Anna.txt']);
+  await page.reload();
+  await expect(part(page, 'unfinished')).toBeVisible();
+  await release();
+  await button(page, 'Edit').click();
+  await pick(page, save('for Bob.txt', 'c'));
+  await expect(names(page)).toHaveText(['default.txt', 'for Bob.txt']);
+});
+
+test('a page that leaves at its first link leaves no unfinished upload', async ({ page, serve, embed, save }) => {
+  const script = `<script>w.onchange = () => location.assign('/saved')</script>`;
+  await embed((await serve()).url, { ...postsTo(), body: form(compact()) + script });
+  await holdLongTimers(page);
+  await pick(page, save('a.txt', 'a'));
+  await elsewhere(page);
+  expect(await countRecords(page)).toBe(0);
 });
 
 test('an open link from before a reload is not read once the page asks for a password', async ({

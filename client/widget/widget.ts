@@ -99,6 +99,10 @@ export class Widget {
     return submission;
   }
 
+  linkMade(pending: PendingTransfer): Promise<unknown> {
+    return Promise.all(this.#features.map(async (feature) => feature.linkMade?.(pending)));
+  }
+
   /** What `submission` is going to give, if that can be told while the last bytes are still on their way. */
   foreseeSubmission(pending: PendingTransfer): Submission | undefined {
     const waitsForVisitor = pending.isOpen || this.intake.gathers;

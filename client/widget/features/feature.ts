@@ -15,6 +15,8 @@ export interface Feature {
   render?(): HTMLElement[];
   /** Changes the fields and options of a transfer that is about to be made. A rejection is shown as `page_error`. */
   amendSubmission?(submission: Promise<Submission>, pending: PendingTransfer): Promise<Submission>;
+  /** The server has made the transfer. The page, which may then leave at once, is told when this resolves. */
+  linkMade?(pending: PendingTransfer): Promise<void>;
   /** Called when the visitor dismisses an upload of an earlier visit, with the `keptData` of that upload. */
   forgotten?(keptData: PendingTransfer['keptData']): void;
   /** Whether `amendSubmission` is expected to change anything. The transfer is then not ordered in advance. */

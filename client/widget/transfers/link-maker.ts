@@ -1,6 +1,9 @@
 // Has the server make the link of a batch, reuses that link while nothing changes, and deletes the links it replaces.
 import { within } from '../../../shared/tasks.js';
 import type { Batch, Submission, Transfer } from '../../engine/index.js';
+import { restrictionsOf } from '../../engine/restore/protection.js';
+import type { LinkRequest } from './phase.js';
+import { optionsIn } from './submission.js';
 
 /** A link that was made before the submit is made again if it would end sooner than this. */
 const MIN_LIFE_MS = 60_000;
@@ -24,6 +27,12 @@ export async function hasEnded({ url }: Transfer): Promise<boolean> {
   const asking = fetch(url, { method: 'HEAD', credentials: 'omit', cache: 'no-store' });
   const response = await within(CHECK_TIMEOUT_MS, asking).catch(() => undefined);
   return response?.status === 404 || response?.status === 410;
+}
+
+/** Who may open a link, and for how long, as JSON. */
+function accessOf(submission: Submission): string {
+  const options = optionsIn(submission);
+  return JSON.stringify([options.password || '', restrictionsOf(options)]);
 }
 
 export class LinkMaker {
@@ -58,18 +67,19 @@ export class LinkMaker {
   }
 
   /** Gives the last transfer again if that is still right. */
-  async make(submission: Submission, isProvisional: boolean, idempotencyKey: string | undefined): Promise<Transfer> {
+  async make(submission: Submission, request: LinkRequest, idempotencyKey: string | undefined): Promise<Transfer> {
     const json = JSON.stringify(submission);
     const last = this.#last;
-    if (last?.submission === json && this.#isReusable(last)) {
+    const hasSameAccess = !!last && accessOf(JSON.parse(last.submission) as Submission) === accessOf(submission);
+    if (last && (request.isRecheck ? hasSameAccess : last.submission === json) && this.#isReusable(last)) {
       if (!last.wasSent || !(await hasEnded(last.transfer))) return last.transfer;
     }
     // A key stands for one transfer, so one that replaces it needs another.
     const transfer = await this.#batch.submit({ ...submission, idempotencyKey: last ? undefined : idempotencyKey });
     // It may lack a password that was typed later.
-    if (last && !last.wasSent) this.discard(last.transfer);
+    if (last && !last.wasSent && (last.isProvisional || !hasSameAccess)) this.discard(last.transfer);
     this.#adopted = undefined;
-    this.#last = { transfer, submission: json, isProvisional, wasSent: false };
+    this.#last = { transfer, submission: json, isProvisional: !!request.onlyIf, wasSent: false };
     return transfer;
   }
 

@@ -8,6 +8,8 @@ export interface PendingTransferOwner {
   /** Whether a form's submit is waiting for links. */
   formWaits(): boolean;
   submission(): Promise<Submission>;
+  /** Awaited before the page is told of a link. */
+  linkMade(): Promise<unknown>;
   refused(faults: Fault[]): void;
   failed(faults: Fault[]): void;
   changed(): void;

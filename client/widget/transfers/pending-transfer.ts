@@ -5,7 +5,7 @@ import type { UploadDetails } from '../types.js';
 import { FileEvents } from './file-events.js';
 import { LinkMaker, type MadeLink } from './link-maker.js';
 import type { PendingTransferOwner } from './owner.js';
-import { stateOf, type Phase } from './phase.js';
+import { stateOf, type LinkRequest, type Phase } from './phase.js';
 import { copyDetails } from './submission.js';
 import { TransferFiles } from './transfer-files.js';
 
@@ -120,6 +120,12 @@ export class PendingTransfer {
   requestLink(): void {
     if (this.#phase.name !== 'linking') this.#phase = { name: 'linkWanted' };
     this.start();
+  }
+
+  /** Has the link replaced if the password or the restrictions have changed since it was made. */
+  recheckLink(): void {
+    if (this.#phase.name === 'linked') this.#phase = { name: 'linkWanted', isRecheck: true };
+    this.#changed();
   }
 
   /** Like `requestLink`, ahead of a form's submit. `onlyIf` is asked once every file is stored. */
@@ -250,7 +256,8 @@ export class PendingTransfer {
   /** Repeats until the files have stayed the same for as long as the server needed to make the link. */
   async #makeLink(): Promise<void> {
     while (this.#isLinkDue) {
-      const onlyIf = this.#phase.name === 'linkWanted' ? this.#phase.onlyIf : undefined;
+      const request: LinkRequest = this.#phase.name === 'linkWanted' ? this.#phase : {};
+      const { onlyIf } = request;
       this.#phase = { name: 'linking' };
       const earlier = this.#linkMaker.last?.transfer;
       try {
@@ -258,7 +265,8 @@ export class PendingTransfer {
           this.#phase = this.#phaseWithoutLink();
           continue;
         }
-        const transfer = await this.#submit(!!onlyIf);
+        const transfer = await this.#submit(request);
+        await this.#owner.linkMade();
         this.#onTransfer(transfer, transfer !== earlier);
       } catch (error) {
         this.#onSubmitError(error as Fault, !!onlyIf);
@@ -267,21 +275,21 @@ export class PendingTransfer {
     this.#owner.changed();
   }
 
-  async #submit(isProvisional: boolean): Promise<Transfer> {
+  async #submit(request: LinkRequest): Promise<Transfer> {
     const submission = await this.#owner.submission().catch((error: unknown) => {
       throw new PageError(error);
     });
-    return this.#linkMaker.make(submission, isProvisional, this.#fixed?.idempotencyKey);
+    return this.#linkMaker.make(submission, request, this.#fixed?.idempotencyKey);
   }
 
   #onTransfer(transfer: Transfer, isNew: boolean): void {
     const isCurrent = this.#linkMaker.holdsPresentFiles(transfer);
     this.#phase = isCurrent ? { name: 'linked', transfer } : this.#phaseWithoutLink();
     if (!isNew) return;
-    if (!isCurrent) return this.#linkMaker.discard(transfer);
-    // Only now: deleting them earlier would have freed the files that this transfer needs.
-    this.#linkMaker.deleteDiscarded();
-    this.#owner.emit('complete', transfer);
+    if (!isCurrent) this.#linkMaker.discard(transfer);
+    // Not earlier: deleting them would have freed the files that the next transfer needs.
+    if (isCurrent || this.state === 'cancelled') this.#linkMaker.deleteDiscarded();
+    if (isCurrent) this.#owner.emit('complete', transfer);
   }
 
   #onSubmitError(error: Fault, isProvisional: boolean): void {

@@ -1,6 +1,13 @@
 import type { Batch, BatchState, Transfer } from '../../engine/index.js';
 import type { Fault } from '../fault.js';
 
+export interface LinkRequest {
+  /** Makes the link provisional. It is asked once every file is stored. */
+  onlyIf?: () => Promise<boolean>;
+  /** The last link is kept unless its password or restrictions differ now: a new one would be mailed or delivered again. */
+  isRecheck?: boolean;
+}
+
 /**
  * How far the link is. The batch's own state says how far the bytes are.
  *
@@ -10,7 +17,7 @@ import type { Fault } from '../fault.js';
  */
 export type Phase =
   | { name: 'collecting' }
-  | { name: 'linkWanted'; onlyIf?: () => Promise<boolean> }
+  | ({ name: 'linkWanted' } & LinkRequest)
   | { name: 'linking' }
   | { name: 'linked'; transfer: Transfer }
   | { name: 'linkFailed'; fault: Fault };

@@ -9,6 +9,7 @@ interface QueueHost {
   readonly emit: Emit;
   readonly formWaits: boolean;
   submission(pending: PendingTransfer): Promise<Submission>;
+  linkMade(pending: PendingTransfer): Promise<unknown>;
   foreseeSubmission(pending: PendingTransfer): Submission | undefined;
   emitErrors(faults: Fault[]): void;
   changed(): void;
@@ -64,6 +65,7 @@ export class Queue {
       emit: host.emit,
       formWaits: () => host.formWaits,
       submission: () => host.submission(pending),
+      linkMade: () => host.linkMade(pending),
       failed: (faults) => host.emitErrors(faults),
       refused: (faults) => this.refuse(faults),
       changed: () => {

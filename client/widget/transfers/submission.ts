@@ -1,6 +1,6 @@
 // The fields and options that the page gives a transfer through the widget's properties and attributes.
 import type { Field, Submission, TransferOptions } from '../../engine/index.js';
-import { optionsInAttributes } from '../options/text-options.js';
+import { optionsInAttributes, optionsInFields } from '../options/text-options.js';
 import { notAnAttribute, type Settings } from '../settings.js';
 import type { Fields, Lazy, UploadDetails } from '../types.js';
 
@@ -27,6 +27,10 @@ export function mergeOptions(...sources: (TransferOptions | undefined)[]): Trans
   const entries = sources.flatMap((options) => Object.entries(options ?? {}));
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
+
+/** Including those that are given as `_soft_*` fields. */
+export const optionsIn = ({ fields = [], options }: Submission): TransferOptions =>
+  mergeOptions(optionsInFields(fields), options);
 
 /** The `fixed` details of an upload take the place of the element's properties. */
 export async function submissionOf(settings: Settings, fixed: UploadDetails = {}): Promise<Submission> {

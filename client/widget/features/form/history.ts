@@ -6,11 +6,10 @@ import type { Submission } from '../../../engine/index.js';
 import { isProtective, protectionOf, type Protection } from '../../../engine/restore/protection.js';
 import { currentArrival } from '../../arrival.js';
 import { actionOf, isSoftForm } from '../../forms.js';
-import { optionsInFields } from '../../options/text-options.js';
 import { encrypts } from '../../settings.js';
 import { hasEnded, type MadeLink } from '../../transfers/link-maker.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
-import { mergeOptions } from '../../transfers/submission.js';
+import { optionsIn } from '../../transfers/submission.js';
 import type { ArrivedFile } from '../../transfers/transfer-files.js';
 import type { Widget } from '../../widget.js';
 import type { Feature } from '../feature.js';
@@ -36,8 +35,7 @@ interface FieldState {
 const unsigned = (link: string): string => link.replace(/[?&]signed=[^&#]*/, '');
 
 function attachmentOf(pending: PendingTransfer, made: MadeLink): Attachment {
-  const { fields = [], options: given } = JSON.parse(made.submission) as Submission;
-  const options = mergeOptions(optionsInFields(fields), given);
+  const options = optionsIn(JSON.parse(made.submission) as Submission);
   return {
     files: Array.from(pending.files.keys, ([{ path, size, fileId = '' }, key]) => ({ key, path, size, fileId })),
     emptyFolders: [...pending.batch.folders],
@@ -164,7 +162,8 @@ export class FormHistory implements Feature {
     if (!this.#awaitingValue) return;
     const { isReload } = this.#awaitingValue;
     this.#awaitingValue = undefined;
-    this.#read(isReload);
+    // After a click, the value may be that of another record.
+    if (currentArrival()) this.#read(isReload);
     this.#widget.changed();
   }
 

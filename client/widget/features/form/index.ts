@@ -135,10 +135,14 @@ export class FormField implements Feature, GatedField {
     const { form, queue, intake, disabled } = this.#widget;
     if (disabled || !(intake.reading || (form ? queue.open : queue.changeable).length > 0)) return true;
     this.submitting();
-    const ownSubmit = form ? { form, submitter: null, action: actionOf(form), softContent: undefined } : undefined;
+    let isRenewed = false;
     do {
+      const own = form
+        ? { form, submitter: null, action: actionOf(form), softContent: undefined, isRenewed }
+        : undefined;
       // A submit that is waiting already keeps its button, which may be one of the transfer's fields.
-      if (!(await this.#link(this.#wait ? this.#lastSubmit : ownSubmit))) return false;
+      if (!(await this.#link(this.#wait ? this.#lastSubmit : own))) return false;
+      isRenewed = true;
     } while (form && this.isOutdated);
     this.submitted();
     return true;
@@ -200,7 +204,7 @@ export class FormField implements Feature, GatedField {
       for (const pending of transfers) {
         pending.resume();
         if (!submit && pending.isOpen) pending.commit();
-        else pending.requestLink();
+        else if (!submit?.isRenewed || !pending.transfer) pending.requestLink();
       }
       wait.hasAskedAll = true;
       this.#widget.changed();
@@ -250,9 +254,9 @@ export class FormField implements Feature, GatedField {
     const hasAllLinks = !cancelled.aborted && left.every((pending) => pending.state === 'done');
     const hasFailed = cancelled.aborted || this.#hasLostFile || left.some((pending) => pending.state === 'failed');
     if (!hasAllLinks && !hasFailed) return;
-    // The visitor may have typed a password since a link was made. A link whose terms are unchanged is kept.
+    // The visitor may have typed a password since a link was made.
     const behind = hasAllLinks ? left.filter((pending) => pending.isOpen && this.#edits.missedBy(pending)) : [];
-    if (behind.length > 0) return behind.forEach((pending) => pending.requestLink());
+    if (behind.length > 0) return behind.forEach((pending) => pending.recheckLink());
     this.#wait = undefined;
     for (const pending of transfers) if (pending.isOpen) pending.withdrawLinkRequest();
     end(hasAllLinks ? left[0]?.transfer : undefined);

@@ -12,6 +12,8 @@ export interface HeldSubmit {
   action: string;
   /** Only for a SOFT form. An ordinary form is read when the upload ends. */
   softContent: FormContent | undefined;
+  /** Whether it has waited before, and waits again for what has changed meanwhile. */
+  isRenewed: boolean;
 }
 
 /** A widget, as the gate sees it. */
@@ -120,10 +122,10 @@ export class SubmitGate {
   }
 
   /** `send` submits an ordinary form. A SOFT form is never posted. */
-  async #hold(submitter: HTMLElement | null, send?: () => void): Promise<void> {
+  async #hold(submitter: HTMLElement | null, send?: () => void, isRenewed = false): Promise<void> {
     const { form } = this;
     const softContent = isSoftForm(form, submitter) ? contentOf(form, submitter) : undefined;
-    const submit = { form, submitter, softContent, action: actionOf(form, submitter) };
+    const submit = { form, submitter, softContent, isRenewed, action: actionOf(form, submitter) };
     const awaited = this.#fieldsWithFiles;
     // A SOFT form needs a file. If there is none, its first widget shows the error.
     if (!awaited.length) awaited.push(...[...this.#fields].slice(0, 1));
@@ -144,7 +146,7 @@ export class SubmitGate {
       // A form ignores a submit that is asked for while its event is still being dispatched.
       await nextTask();
       // A widget's files, or the form's password, may have changed while another widget was still sending.
-      if (this.#fieldsWithFiles.some((field) => field.isOutdated)) return this.#hold(submitter, send);
+      if (this.#fieldsWithFiles.some((field) => field.isOutdated)) return this.#hold(submitter, send, true);
       for (const field of new Set([...awaited, ...this.#fieldsWithFiles])) field.submitted();
       this.#isSending = true;
       try {

@@ -73,6 +73,10 @@ export class Restore implements Feature {
     return amended;
   }
 
+  linkMade(pending: PendingTransfer): Promise<void> {
+    return within(STORAGE_TIMEOUT_MS, this.#kept.linked(pending));
+  }
+
   #watch(): void {
     const widget = this.#widget;
     if (!this.#connection) return;

@@ -87,12 +87,20 @@ export class KeptTransfers {
   }
 
   /**
-   * Resolves once its record is gone. One with an early link stays, since only the record has that link's key. So does
-   * one whose link comes ahead of a form's submit, since no page leaves because of such a link.
+   * Resolves once its record is gone, so that a reload cannot lead to a second link. The record stays until `linked`
+   * where a reload has to lead to this one: with an early link, and ahead of a form's submit.
    */
   async finish(pending: PendingTransfer): Promise<void> {
     this.#ordered.add(pending);
-    if (pending.keptData.earlyLink || (pending.isOpen && !this.#widget.formWaits)) return this.refresh();
+    const { settings, formWaits } = this.#widget;
+    if (pending.keptData.earlyLink || settings.earlyLinkKey || (pending.isOpen && !formWaits)) return this.refresh();
+    this.#finishing.add(pending);
+    return this.#forget(pending);
+  }
+
+  /** Resolves once its record is gone, unless the widget is off the page. */
+  async linked(pending: PendingTransfer): Promise<void> {
+    if (!this.#widget.settings.isConnected) return;
     this.#finishing.add(pending);
     return this.#forget(pending);
   }

@@ -8,7 +8,7 @@ import {
 import { EarlierUploads } from '../../../engine/restore/earlier-uploads.js';
 import { parseKey, type ListedFile } from '../../../engine/restore/records.js';
 import type { Batch } from '../../../engine/index.js';
-import { hasVisitorActed, isReturning } from '../../arrival.js';
+import { currentArrival, hasVisitorActed, isReturning } from '../../arrival.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
 import { viewsFor } from '../../ui/dom.js';
 import type { Widget } from '../../widget.js';
@@ -35,6 +35,7 @@ export class Offers {
   /** Each transfer's files as they were when they were last compared with the earlier uploads. */
   #compared = new WeakMap<PendingTransfer, ListedFile[]>();
   #watching: AbortSignal | undefined;
+  #awaitsValue = false;
   /** A widget that the visitor has brought up, as in a dialog, may stand for another record than before the reload. */
   readonly #cameWithPage = !hasVisitorActed();
   /** A router has drawn it again after Back, so it stands for the widget that was taken off this very page. */
@@ -143,8 +144,9 @@ export class Offers {
     }
     const { position, hasToken, hasValue } = traitsOf(widget);
     const { traits } = dataOf(upload.record);
-    // The page has yet to set its value, which would cancel the upload.
-    if (traits?.hasValue && !hasValue) return false;
+    // The page has yet to set its value, which would cancel the upload. After a click, that may be another record's.
+    if (traits?.hasValue && !hasValue) this.#awaitsValue = true;
+    if (this.#awaitsValue && !(hasValue && currentArrival())) return false;
     // In another tab, a token may be that of someone who has signed in since.
     return !traits || (traits.position === position && traits.hasToken === hasToken && (upload.isOwn || !hasToken));
   }

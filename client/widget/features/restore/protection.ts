@@ -11,7 +11,7 @@ import { softFieldsOf } from '../../forms.js';
 import { optionsInAttributes, optionsInFields } from '../../options/text-options.js';
 import type { Words } from '../../text/words.js';
 import type { PendingTransfer } from '../../transfers/pending-transfer.js';
-import { mergeOptions, pairsOf } from '../../transfers/submission.js';
+import { mergeOptions, optionsIn, pairsOf } from '../../transfers/submission.js';
 import type { UploadDetails } from '../../types.js';
 import type { Widget } from '../../widget.js';
 
@@ -65,10 +65,9 @@ export function hasDetails({ settings, form }: Widget, fixed?: UploadDetails): b
 
 /** Adds the earlier restrictions to the page's options. If that is not enough, it throws with what the visitor must do. */
 export function protect(submission: Submission, earlier: Protection, words: Words): Submission {
-  const { fields = [], options } = submission;
-  const current = mergeOptions(optionsInFields(fields), options);
+  const current = optionsIn(submission);
   const stricter = stricterThan(current, earlier);
-  const tightened = { ...submission, options: { ...options, ...stricter } };
+  const tightened = { ...submission, options: { ...submission.options, ...stricter } };
   if (current.password || current.private || stricter.private) return tightened;
   if (earlier.hasPassword) throw new Error(words.say('passwordAgain'));
   if (earlier.unknown) {
