@@ -277,3 +277,16 @@ test('the Encrypt switch survives a reload of an empty form, on and off', async 
   await page.reload();
   await expect(page.locator('#picker soft-drop')).toHaveJSProperty('encrypt', false);
 });
+
+test('an earlier plain sending that comes back does not turn Encrypt off for the next', async ({ page, serve }) => {
+  await page.goto((await serve()).url);
+  await holdUploads(page);
+  await pick(page, textFile('a.txt'));
+  await send(page);
+  await fill(page, { encrypt: true });
+  await button(page, 'Edit').click();
+  await expect(field(page, 'encrypt')).not.toBeChecked();
+  await send(page);
+  await expect(cards(page)).toHaveCount(1);
+  await expect(page.locator('#picker soft-drop')).toHaveJSProperty('encrypt', true);
+});

@@ -7,7 +7,7 @@ import { arrived, cards, downloadOf, expect, fill, send, test, textFile } from '
 import { startMailbox } from './support/mailbox.js';
 import { inspect } from './support/pages.js';
 import { transfersOf } from './support/sending.js';
-import { button, part, pick, test as widgetTest } from './support/widget.js';
+import { button, countRecords, part, pick, test as widgetTest } from './support/widget.js';
 
 const ORDERS = '**/api/v1/transfers';
 
@@ -100,6 +100,7 @@ test('a cancel that could not reach the server is carried out after a reload', a
   await page.route('**/order/withdraw', (route) => route.abort());
   await button(page, 'Cancel').click();
   await expect(cards(page)).toContainText('cannot be reached');
+  await expect(button(page, 'Hide')).toHaveCount(0);
   await page.goto(`${url}/my-files`);
   need(200, await call(made.url));
   await page.unroute('**/order/withdraw');
@@ -116,6 +117,41 @@ test('an encrypted link keeps the key that was shown at Send', async ({ page, se
   await expect(page.locator('a[data-link]')).toHaveAttribute('href', early);
   await expect(cards(page)).toContainText('a.txt');
 });
+
+test('so it does if the files are back before the server can be asked', async ({ page, serve }) => {
+  const made = await sendAndLose(page, (await serve()).url, { encrypt: true });
+  const early = await page.locator('a[data-early-link]').getAttribute('href');
+  await page.route('**/api/v1/order?*', (route) => route.abort());
+  await page.reload();
+  await expect(cards(page).locator('[part~=card][part~=stored]')).toBeAttached();
+  await page.unroute('**/api/v1/order?*');
+  await expect(page.locator('a[data-link]')).toHaveAttribute('href', early);
+  need(200, await call(made.url));
+  await expect.poll(() => countRecords(page)).toBe(0);
+});
+
+for (const encrypt of [false, true]) {
+  test(`a reload before the order arrives keeps the files and the link, encrypt ${encrypt}`, async ({
+    page,
+    serve,
+  }) => {
+    await page.goto((await serve()).url);
+    if (encrypt) await fill(page, { encrypt });
+    await pick(page, textFile('a.txt'));
+    await arrived(page);
+    page.on('dialog', (dialog) => dialog.accept());
+    let wasTried = false;
+    await page.route(ORDERS, (route) => ((wasTried = true), route.abort()));
+    await send(page);
+    const early = await page.locator('a[data-early-link][href]').getAttribute('href');
+    await expect.poll(() => wasTried).toBe(true);
+    await page.reload();
+    await arrived(page);
+    await page.unroute(ORDERS);
+    await send(page);
+    await expect(page.locator('a[data-link]')).toHaveAttribute('href', early);
+  });
+}
 
 test('an encrypted link whose key came with the lost answer is deleted, and not shown', async ({ page, serve }) => {
   const { url } = await serve();

@@ -12,7 +12,7 @@ import { SendForm } from './form.js';
 import { outcomeOf, type Outcome } from './lost-orders.js';
 import { showPending } from './pending-card.js';
 import { Picker } from './picker.js';
-import { remember } from './remembered.js';
+import { forgetEncrypt, remember, rememberedValues } from './remembered.js';
 import { ResultCard } from './result-card.js';
 import { savedResults, saveResult } from './results.js';
 import { Sending } from './sending.js';
@@ -60,7 +60,10 @@ export class Composer {
       event.preventDefault();
       void this.send();
     });
-    this.form.element.addEventListener('input', () => this.readForm());
+    this.form.element.addEventListener('input', ({ target }) => {
+      if ((target as HTMLInputElement).name === 'encrypt') forgetEncrypt();
+      this.readForm();
+    });
     this.noPasswordButton.addEventListener('click', () => {
       if (this.current) this.current.passwordExpected = false;
       this.form.mark('password', undefined);
@@ -157,7 +160,8 @@ export class Composer {
 
   private showBlankForm(): void {
     // The switch stays too: the next file leaves as soon as it is dropped.
-    const { senderName, senderEmail, encrypt } = this.form.values;
+    const { senderName, senderEmail } = this.form.values;
+    const encrypt = this.form.values.encrypt || rememberedValues().encrypt;
     this.showInForm(this.create({ values: { senderName, senderEmail, encrypt } }));
     this.form.foldOptions();
   }

@@ -22,12 +22,13 @@ function withdrawalNote({ withdrawal }: Sending): Child {
   return make('p', { className: 'note', role: 'status' }, text);
 }
 
-function buttonsOf({ phase }: Sending, { edit, discard }: PendingActions): Node[] {
+function buttonsOf({ phase, order }: Sending, { edit, discard }: PendingActions): Node[] {
   switch (phase) {
     case 'sending':
       return [plainButton(t.say('home.edit'), edit)];
     case 'checking':
-      return [hideButton(discard)];
+      // Without its draft, a cancel would never reach the server.
+      return order?.cancelled ? [] : [hideButton(discard)];
     case 'unsent':
       return [plainButton(t.say('home.continue'), edit), plainButton(t.say('home.discard'), discard, 'danger')];
   }

@@ -8,7 +8,12 @@ const switches = new Stored<SendValues>('sessionStorage', 'switches');
 
 export function remember({ senderName, senderEmail, encrypt }: SendValues): void {
   sender.write({ senderName, senderEmail });
-  switches.write({ encrypt });
+  // Only the sender turns it off, and not an older sending that comes back into the form.
+  if (encrypt) switches.write({ encrypt });
+}
+
+export function forgetEncrypt(): void {
+  switches.remove();
 }
 
 export function rememberedValues(): SendValues {

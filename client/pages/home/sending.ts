@@ -48,7 +48,8 @@ export class Sending {
     // The widget keeps its unfinished upload under its id.
     this.widget.id = `sending-${id}`;
     this.widget.encrypt = !!values.encrypt;
-    this.widget.earlyLinkKey = earlyLink?.key;
+    // If an order has taken the address, reserving it again would give another.
+    if (!order) this.widget.earlyLinkKey = earlyLink?.key;
     this.widget.strings = widgetStrings();
     // The form shows the earlier options itself, and lets the sender change them.
     this.widget.addEventListener('softdrop:restore', (event) => event.preventDefault());
@@ -110,12 +111,14 @@ export class Sending {
     this.phase = 'unsent';
     this.withdrawal ??= withdrawal;
     if (withdrawal) this.endLink();
+    this.widget.earlyLinkKey = this.link.saved.key;
     if (withdrawal || this.order?.cancelled) this.order = undefined;
   }
 
   /** Removes all that the browser keeps of it, once it has its link or has been discarded. */
   end(): void {
     this.order = undefined;
+    this.widget.noRestore = true;
     endDraft(this.id);
     void forgetUploadsOf(this.widget.id);
   }
