@@ -54,8 +54,10 @@ export async function sendWithOrder<Answer extends InlineAnswer>(
   channel: Channel,
   signal: AbortSignal,
 ): Promise<Transfer | Refused | undefined> {
+  let failures = 0;
   async function beforeRetry(): Promise<void> {
-    if (isPack && channel.endpoint.pool.pace.isBreaking) throw new PackTooLong();
+    // One failure may have been a lost answer.
+    if (isPack && ++failures > 1 && channel.endpoint.pool.pace.isBreaking) throw new PackTooLong();
   }
   // A try without an answer may have made the transfer, so it is repeated unchanged, unless it is too long to arrive.
   const call = { ...callWith(order), headers: { 'idempotency-key': key }, uninterruptible: true, beforeRetry };

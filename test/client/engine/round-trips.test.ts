@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createCommons } from '../../../client/engine/client.js';
 import { Api, need } from '../../support/api.js';
-import { eventually, MiB, randomData } from '../../support/data.js';
+import { eventually, MiB, randomData, sleep } from '../../support/data.js';
 import { batchOf, expectDelivery, forThisTest } from '../../support/engine.js';
 import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
@@ -116,6 +116,17 @@ describe.each([
     expect(await eventually('the withdrawal', () => batch.withdrawal)).toEqual({ mailedTo: [] });
     expect(gateway.seen.filter(({ path }) => path.endsWith('/order/withdraw'))).toHaveLength(1);
     expect(await transfersOf(commons, url)).toEqual([]);
+  });
+
+  test('is repeated as it is after one answer is lost late', async () => {
+    const loseLate = ({ route }, { forward, response }) =>
+      route === 'files' &&
+      gateway.requestsTo(route).length === 1 &&
+      forward(() => sleep(1500).then(() => (batch.remove(batch.files[1]), response.destroy())));
+    const gateway = await forThisTest(startGateway(server.port, loseLate));
+    const batch = batchOf(gateway.url, { ...note, 'b.txt': 'b' });
+    const { files } = await batch.submit({ idempotencyKey: 'late' });
+    expect([files.length, batch.transfer]).toEqual([2, undefined]);
   });
 
   test('can be refused without costing the file', async () => {
