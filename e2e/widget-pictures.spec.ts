@@ -2,7 +2,7 @@
 import sharp from 'sharp';
 import { bytesAt, plus } from '../test/support/api.js';
 import { linksOf } from './support/layouts.js';
-import { button, expect, part, pick, test } from './support/widget.js';
+import { button, expect, part, pick, record, test } from './support/widget.js';
 
 const widget = (attributes) => `<soft-drop id="w" ${attributes}></soft-drop>`;
 const picture = (width, height, background = '#c03010') =>
@@ -108,4 +108,14 @@ test('if the editor does not load, a picture is refused and other files go on', 
   await pick(page, [save('a.jpg', await picture(30, 20).withExif(POSITION).jpeg().toBuffer()), save('b.txt', 'b')]);
   await expect(part(page, 'refusals')).toHaveText('a.jpg: A script could not be loaded. Reload the page.');
   expect(String(await bytesAt((await linksOf(page, 1))[0]))).toBe('b');
+});
+
+test('a picture that is converted to an allowed type can replace another', async ({ page, serve, embed, save }) => {
+  const { url } = await serve({ ALLOWED_TYPES: '.jpg,.png' });
+  await embed(url, { body: '<form><soft-drop name="picture" layout="image"></soft-drop></form>' });
+  const completed = await record(page, 'complete');
+  for (const [index, name] of ['a.bmp', 'b.bmp'].entries()) {
+    await pick(page, save(name, BMP));
+    await expect.poll(completed).toHaveLength(index + 1);
+  }
 });

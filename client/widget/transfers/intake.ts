@@ -119,7 +119,9 @@ export class Intake {
     const { settings, layout, queue, value } = this.#host;
     // The engine applies the server's limits when it starts. That is too late to choose again in a `manual` widget,
     // and in a field for one file too late to take another of several, or to keep the one that it has.
-    const takesOneOfMany = !!rules?.singleFile && sources.length + queue.open.length > 1;
+    // The image layout keeps its picture by itself, and may convert a new one into a type that the server takes.
+    const replaceable = layout.prepare ? 0 : queue.open.length;
+    const takesOneOfMany = !!rules?.singleFile && sources.length + replaceable > 1;
     if (rules && (settings.manual || takesOneOfMany)) {
       const limits = await this.#serverLimits();
       rules.narrowTo(limits);
@@ -223,6 +225,7 @@ export class Intake {
   }
 
   #serverLimits(): Promise<Limits | undefined> {
+    // An open transfer keeps the limits that it began with, whatever the token is now.
     if (this.#host.queue.open.length === 0 || !this.#limits) {
       this.#limits = within(LIMITS_TIMEOUT_MS, this.#host.createClient().limits()).catch(() => undefined);
     }
