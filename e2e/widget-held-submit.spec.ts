@@ -16,6 +16,17 @@ const statusesOf = (links, init) => Promise.all(links.map(async (link) => (await
 const stored = (page) => page.waitForFunction(() => window.w.files[0]?.state === 'stored');
 const sent = (page) => page.waitForFunction(() => window.sent).then((handle) => handle.jsonValue());
 
+/** One file is stored, and one in the last field is held back until the function that this gives is called. */
+async function saveWhileSecondWaits(page, save) {
+  await pick(page.locator('#w'), save('a.txt', 'a'));
+  await stored(page);
+  const release = await holdUploads(page);
+  await pick(page.locator('soft-drop').last(), save('b.txt', 'b'));
+  await release.held();
+  await button(page, 'Save').click();
+  return release;
+}
+
 async function expectLocked(links, count) {
   expect(await statusesOf(links)).toEqual(Array(count).fill(401));
   expect(await statusesOf(links, withPassword('sesame'))).toEqual(Array(count).fill(200));
@@ -30,12 +41,7 @@ for (const [name, inside] of Object.entries({
   test(`a password that is typed after Save locks every link, with ${name}`, async ({ page, serve, embed, save }) => {
     await embed((await serve()).url, { body: noteForm(inside) });
     const completed = await record(page, 'complete');
-    await pick(page.locator('#w'), save('a.txt', 'a'));
-    await stored(page);
-    const release = await holdUploads(page);
-    await pick(page.locator('soft-drop').last(), save('b.txt', 'b'));
-    await release.held();
-    await button(page, 'Save').click();
+    const release = await saveWhileSecondWaits(page, save);
     await expect.poll(completed).toHaveLength(1);
     await typePassword(page);
     await release();
@@ -89,18 +95,29 @@ test('other text that is typed meanwhile sends no second mail', async ({ page, s
   const inside = '<input name="title"><soft-drop id="w" name="files" mail-to="ann@example.org"></soft-drop>';
   await embed(url, { body: noteForm(`${inside}<soft-drop name="more"></soft-drop>`) });
   const completed = await record(page, 'complete');
-  await pick(page.locator('#w'), save('a.txt', 'a'));
-  await stored(page);
-  const release = await holdUploads(page);
-  await pick(page.locator('soft-drop').last(), save('b.txt', 'b'));
-  await release.held();
-  await button(page, 'Save').click();
+  const release = await saveWhileSecondWaits(page, save);
   await mailTo('ann@example.org');
   await page.locator('[name=title]').fill('Spring');
   await release();
   const [[link]] = await sent(page);
   expect((await completed()).map(({ url }) => url)).toEqual([link, expect.any(String)]);
   expect(await statusesOf([link])).toEqual([200]);
+});
+
+test('a late password also ends the links of an earlier Save', async ({ page, serve, embed, save }) => {
+  const inside = `<input name="title">${PASSWORD}${LIST}<soft-drop name="more"></soft-drop>`;
+  await embed((await serve()).url, { body: noteForm(inside) });
+  const completed = await record(page, 'complete');
+  const release = await saveWhileSecondWaits(page, save);
+  await expect.poll(completed).toHaveLength(1);
+  await page.locator('[name=title]').fill('Spring');
+  await button(page, 'Save').click();
+  await expect.poll(completed).toHaveLength(2);
+  const open = (await completed()).map(({ url }) => url);
+  await typePassword(page);
+  await release();
+  await expectLocked((await sent(page))[0], 1);
+  await expect.poll(() => statusesOf(open)).toEqual([410, 410]);
 });
 
 test('a page that types each new link into its form is sent, with one link', async ({ page, serve, embed, save }) => {

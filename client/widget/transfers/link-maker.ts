@@ -40,6 +40,8 @@ export class LinkMaker {
   #last: MadeLink | undefined;
   /** A transfer that an earlier visit made of the present files, and that the batch does not know. */
   #adopted: Transfer | undefined;
+  /** Earlier transfers that no form has carried. They may have been mailed, so they stay until the access changes. */
+  readonly #replaced: Transfer[] = [];
   /** Transfers that were outdated before any form had their links. They are to be deleted. */
   readonly #discarded = new Set<Transfer>();
 
@@ -76,8 +78,9 @@ export class LinkMaker {
     }
     // A key stands for one transfer, so one that replaces it needs another.
     const transfer = await this.#batch.submit({ ...submission, idempotencyKey: last ? undefined : idempotencyKey });
-    // It may lack a password that was typed later.
-    if (last && !last.wasSent && (last.isProvisional || !hasSameAccess)) this.discard(last.transfer);
+    if (last && !last.wasSent) this.#replaced.push(last.transfer);
+    // They may lack a password that was typed later.
+    if (last?.isProvisional || !hasSameAccess) for (const replaced of this.#replaced.splice(0)) this.discard(replaced);
     this.#adopted = undefined;
     this.#last = { transfer, submission: json, isProvisional: !!request.onlyIf, wasSent: false };
     return transfer;
