@@ -1,10 +1,11 @@
 // clamd's INSTREAM command: each piece after its length, a length of 0, and one line in reply. See clamd(8).
 import { connect, type Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ScanRow, Verdict } from '../db/scanning-tables.js';
 import type { ClamdAddress } from '../settings/clamd-address.js';
 import type { Bytes } from '../support/bytes.js';
 import { rootCause } from '../support/outages.js';
-import { messageOf } from '../support/system-errors.js';
+import { codeOf, messageOf } from '../support/system-errors.js';
 import { MINUTE, SECOND } from '../support/time.js';
 
 const CONNECT_MS = 10 * SECOND;
@@ -16,6 +17,9 @@ export type ScanResult = Pick<ScanRow, 'signature'> & { verdict: Verdict };
 
 /** clamd gave no verdict. */
 export class ScannerFailure extends Error {}
+
+/** clamd hangs up on a stream past StreamMaxLength, and the write that fails then can lose its reply. */
+export class HungUp extends ScannerFailure {}
 
 /** Whatever is not exactly the reply for a clean file is not clean. */
 function resultOf(reply: string): ScanResult {
@@ -36,9 +40,13 @@ function replyOn(socket: Socket): Promise<string> {
       if (text.includes('\0')) resolve(text.slice(0, text.indexOf('\0')));
       else if (text.length > MAX_REPLY_LENGTH) fail('The server does not answer as clamd does');
     });
-    socket.on('error', (error) => fail(messageOf(rootCause(error))));
+    socket.on('error', (error) => {
+      const reason = messageOf(rootCause(error));
+      if (codeOf(error) === 'EPIPE' || codeOf(error) === 'ECONNRESET') reject(new HungUp(reason));
+      else fail(reason);
+    });
     socket.on('timeout', () => fail('clamd does not answer'));
-    socket.on('close', () => fail('clamd closed the connection without a verdict'));
+    socket.on('close', () => reject(new HungUp('clamd closed the connection without a verdict')));
   });
 }
 
@@ -46,6 +54,8 @@ async function send(socket: Socket, bytes: Bytes): Promise<void> {
   const write = (piece: Uint8Array | string): Promise<unknown> => new Promise((done) => socket.write(piece, done));
   await write('zINSTREAM\0');
   for await (const piece of bytes) {
+    // Lets an early reply be read before the next write.
+    await nextTurn();
     if (!socket.writable) return;
     if (piece.length === 0) continue;
     const length = Buffer.alloc(4);

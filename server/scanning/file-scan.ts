@@ -7,8 +7,11 @@ import { formatOf, HEAD_SIZE, type Format } from './archives/formats.js';
 import { buffered, inMemory, through, withHead, type Seekable } from './archives/sources.js';
 import { tarMembers } from './archives/tar.js';
 import { openZip, type ZipEntry } from './archives/zip.js';
-import { ScannerFailure, type ScanResult } from './clamd.js';
+import { HungUp, ScannerFailure, type ScanResult } from './clamd.js';
 import type { ClamdClient } from './clamd-client.js';
+
+/** A hang-up now and then loses clamd's reply, which must not pass for an outage. */
+const MAX_TRIES = 8;
 
 /** For each file, with all the archives in it. */
 const LIMITS = {
@@ -177,6 +180,12 @@ class FileScan {
 }
 
 /** Throws `ScannerFailure`, or what reading the file throws. */
-export function scanFile(clamd: ClamdClient, file: Seekable): Promise<ScanResult> {
-  return new FileScan(clamd).run(file);
+export async function scanFile(clamd: ClamdClient, file: Seekable): Promise<ScanResult> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await new FileScan(clamd).run(file);
+    } catch (error) {
+      if (!(error instanceof HungUp) || tries === MAX_TRIES) throw error;
+    }
+  }
 }

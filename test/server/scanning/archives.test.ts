@@ -1,9 +1,12 @@
 // With the real clamd, and archives that other programs have made.
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { ScannerFailure } from '../../../server/scanning/clamd.js';
 import { ClamdClient } from '../../../server/scanning/clamd-client.js';
 import { scanFile } from '../../../server/scanning/file-scan.js';
 import { storedInRar, storedInZstandard } from '../../../server/scanning/probes.js';
@@ -116,6 +119,21 @@ test('the work is bounded, also where a zip lies about its sizes', async () => {
   const crowded = zip64(TEXT);
   crowded.writeUInt32LE(100_001, crowded.lastIndexOf('PK\x06\x06') + 32);
   expect(await scan(crowded)).toEqual(pastLimit('Entries'));
+});
+
+test('a scan that clamd hangs up on is repeated, but not for ever', async () => {
+  let hangUps = 2;
+  const server = createServer((socket) => {
+    socket.on('error', () => undefined);
+    if (hangUps-- > 0) socket.once('data', () => socket.resetAndDestroy());
+    else socket.pipe(connect(clamd.port, '127.0.0.1').on('error', () => undefined)).pipe(socket);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const client = new ClamdClient({ host: '127.0.0.1', port: server.address().port }, MiB, new AbortController().signal);
+  expect(await scan(VIRUS, client)).toEqual(INFECTED);
+  hangUps = Infinity;
+  await expect(scan(TEXT, client)).rejects.toThrow(ScannerFailure);
 });
 
 test('a failure of the store is no verdict on the zip', async () => {
