@@ -2,7 +2,7 @@
 import { within } from '../../../shared/tasks.js';
 import type { Batch, Submission, Transfer } from '../../engine/index.js';
 import { restrictionsOf } from '../../engine/restore/protection.js';
-import type { LinkRequest } from './phase.js';
+import type { WantedLink } from './phase.js';
 import { optionsIn } from './submission.js';
 
 /** A link that was made before the submit is made again if it would end sooner than this. */
@@ -69,7 +69,7 @@ export class LinkMaker {
   }
 
   /** Gives the last transfer again if that is still right. */
-  async make(submission: Submission, request: LinkRequest, idempotencyKey: string | undefined): Promise<Transfer> {
+  async make(submission: Submission, request: WantedLink, idempotencyKey: string | undefined): Promise<Transfer> {
     const json = JSON.stringify(submission);
     const last = this.#last;
     const hasSameAccess = !!last && accessOf(JSON.parse(last.submission) as Submission) === accessOf(submission);

@@ -5,7 +5,7 @@ import type { UploadDetails } from '../types.js';
 import { FileEvents } from './file-events.js';
 import { LinkMaker, type MadeLink } from './link-maker.js';
 import type { PendingTransferOwner } from './owner.js';
-import { stateOf, type LinkRequest, type Phase } from './phase.js';
+import { stateOf, type WantedLink, type Phase } from './phase.js';
 import { copyDetails } from './submission.js';
 import { TransferFiles } from './transfer-files.js';
 
@@ -256,7 +256,7 @@ export class PendingTransfer {
   /** Repeats until the files have stayed the same for as long as the server needed to make the link. */
   async #makeLink(): Promise<void> {
     while (this.#isLinkDue) {
-      const request: LinkRequest = this.#phase.name === 'linkWanted' ? this.#phase : {};
+      const request: WantedLink = this.#phase.name === 'linkWanted' ? this.#phase : {};
       const { onlyIf } = request;
       this.#phase = { name: 'linking' };
       const earlier = this.#linkMaker.last?.transfer;
@@ -275,7 +275,7 @@ export class PendingTransfer {
     this.#owner.changed();
   }
 
-  async #submit(request: LinkRequest): Promise<Transfer> {
+  async #submit(request: WantedLink): Promise<Transfer> {
     const submission = await this.#owner.submission().catch((error: unknown) => {
       throw new PageError(error);
     });

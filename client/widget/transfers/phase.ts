@@ -1,7 +1,7 @@
 import type { Batch, BatchState, Transfer } from '../../engine/index.js';
 import type { Fault } from '../fault.js';
 
-export interface LinkRequest {
+export interface WantedLink {
   /** Makes the link provisional. It is asked once every file is stored. */
   onlyIf?: () => Promise<boolean>;
   /** The last link is kept unless its password or restrictions differ now: a new one would be mailed or delivered again. */
@@ -17,7 +17,7 @@ export interface LinkRequest {
  */
 export type Phase =
   | { name: 'collecting' }
-  | ({ name: 'linkWanted' } & LinkRequest)
+  | ({ name: 'linkWanted' } & WantedLink)
   | { name: 'linking' }
   | { name: 'linked'; transfer: Transfer }
   | { name: 'linkFailed'; fault: Fault };
