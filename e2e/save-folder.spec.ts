@@ -25,9 +25,13 @@ async function send(server, files, { isEncrypted = false, options = {} } = {}) {
   const batch = isEncrypted ? await client.encryptedBatch() : client.batch();
   for (const [path, bytes] of Object.entries(files)) batch.add(new Blob([bytes]), path);
   if (files === TREE) batch.addFolder('trip/nothing/here');
-  const { pageUrl } = await batch.submit({ options });
+  const { id, pageUrl } = await batch.submit({ options });
   const api = new Api(server, { 'softdrop-owner': owner });
-  return { pageUrl, downloads: async () => (await api.request('GET', 'transfers')).json.transfers[0].downloads };
+  return {
+    pageUrl,
+    downloads: async () => (await api.request('GET', 'transfers')).json.transfers[0].downloads,
+    change: (terms) => api.request('PATCH', `transfers/${id}`, terms),
+  };
 }
 
 const card = (page) => page.locator('#saves .save');
@@ -206,4 +210,30 @@ test('a full disk stops the saving, and a closed dialog or a browser without one
   await page.addInitScript(() => (window.showDirectoryPicker = undefined));
   await page.reload();
   await expect(page.locator('[data-save-folder]')).toHaveCount(0);
+});
+
+test('a password that is added meanwhile is asked for by the page, not by the browser', async ({ page, serve }) => {
+  const server = await serve();
+  const challenges = [];
+  page.on(
+    'response',
+    (response) => response.status() === 401 && challenges.push(response.headers()['www-authenticate']),
+  );
+  const ways = [
+    [false, () => start(page)],
+    [true, () => start(page)],
+    [true, () => page.getByRole('button', { name: 'Download all' }).click()],
+  ];
+  for (const [isEncrypted, save] of ways) {
+    const { pageUrl, change } = await send(server.url, { 'a.txt': 'a', 'b.txt': 'b' }, { isEncrypted });
+    await page.goto(pageUrl);
+    await page.locator('[data-save-folder]').waitFor();
+    await change({ password: 'sesame' });
+    await save();
+    await page.getByLabel('Password').fill('sesame');
+    await page.getByRole('button', { name: 'Open' }).click();
+    await start(page);
+    await ended(page, 'saved');
+  }
+  expect(new Set(challenges)).toEqual(new Set(['Softdrop-Page']));
 });

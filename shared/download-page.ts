@@ -11,3 +11,6 @@ export interface DownloadPageData extends PageLink {
   fileCount: number;
   size: number;
 }
+
+/** Marks the requests of a page's script, whose refusal must not raise the browser's own login box. */
+export const PAGE_HEADER = 'softdrop-page';

@@ -1,5 +1,6 @@
 // What a request's headers say about the program that follows a link. None of it is proof, so none of it grants access.
 import type { FastifyRequest } from 'fastify';
+import { PAGE_HEADER } from '../../shared/download-page.js';
 import { headerOf } from './request.js';
 import { wantsPage } from './send-page.js';
 
@@ -28,12 +29,22 @@ export function isUnattended(request: FastifyRequest): boolean {
   return KNOWN_PREVIEWER.test(userAgentOf(request)) || /prefetch/.test(headerOf(request, 'sec-purpose') ?? '');
 }
 
+function isForMediaElement(request: FastifyRequest): boolean {
+  return /^(image|video|audio)$/.test(headerOf(request, 'sec-fetch-dest') ?? '');
+}
+
+/** Whether one of the service's own pages is asking, for its script or for a preview. */
+export function isForOwnPage(request: FastifyRequest): boolean {
+  const isOwnMedia = isForMediaElement(request) && headerOf(request, 'sec-fetch-site') === 'same-origin';
+  return isOwnMedia || headerOf(request, PAGE_HEADER) !== undefined;
+}
+
 /** Whether the request begins a download for somebody, rather than continuing one or filling a page or a preview. */
 export function beginsDownload(request: FastifyRequest): boolean {
   return (
     request.method !== 'HEAD' &&
     /^(bytes=0-)?$/i.test(headerOf(request, 'range') ?? '') &&
-    !/^(image|video|audio)$/.test(headerOf(request, 'sec-fetch-dest') ?? '') &&
+    !isForMediaElement(request) &&
     !isUnattended(request) &&
     !LIKELY_PREVIEWER.test(userAgentOf(request))
   );

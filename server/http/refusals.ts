@@ -3,6 +3,7 @@ import { Refusal, type Problem } from '../../shared/errors.js';
 import { noSpace } from '../limits/admission.js';
 import { problemPage } from '../pages/problem.js';
 import { isDiskFull, messageOf } from '../support/system-errors.js';
+import { isForOwnPage } from './clients.js';
 import { showToAnySite } from './cors.js';
 import { sendPage, wantsPage } from './send-page.js';
 
@@ -43,10 +44,10 @@ export function refusalFor(error: unknown, request: FastifyRequest): Refusal {
   }
 }
 
-/** Only links take their password as Basic credentials. Elsewhere that challenge would just raise a browser's login box. */
-function passwordChallenge({ routeOptions }: FastifyRequest, { reason }: Problem): string {
-  const isOfRequest = reason === 'request' || routeOptions.url?.endsWith('/unlock');
-  return isOfRequest ? 'Softdrop-Request' : 'Basic realm="Softdrop", charset="UTF-8"';
+/** A Basic challenge raises a browser's login box. That is of no use for a file request, or on a page that has a form. */
+function passwordChallenge(request: FastifyRequest, { reason }: Problem): string {
+  if (reason === 'request' || request.routeOptions.url?.endsWith('/unlock')) return 'Softdrop-Request';
+  return isForOwnPage(request) ? 'Softdrop-Page' : 'Basic realm="Softdrop", charset="UTF-8"';
 }
 
 /** The error handler: a problem document, or a page for a browser. */

@@ -1,5 +1,6 @@
 // One request of a download, and what its answer says.
 import { concat } from '../../../shared/bytes.js';
+import { PAGE_HEADER } from '../../../shared/download-page.js';
 import { ENCRYPTED_HEADER } from '../../../shared/encrypted.js';
 import type { Range } from '../../../shared/ranges.js';
 import { linkedTo } from '../../../shared/tasks.js';
@@ -44,7 +45,7 @@ export class DownloadRequest {
     const stop = linkedTo(signal);
     // A browser's cache would let the ranges of one address through one at a time.
     const init: RequestInit = isBrowser()
-      ? { headers, cache: 'no-store' }
+      ? { headers: { ...headers, [PAGE_HEADER]: '1' }, cache: 'no-store' }
       : { headers: { ...headers, 'accept-encoding': 'identity' }, redirect: 'manual' };
     try {
       return new DownloadRequest(await hear(fetch(url, { ...init, signal: stop.signal }), stop), stop);

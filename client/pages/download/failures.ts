@@ -11,3 +11,8 @@ export function describeDownloadFailure(error: unknown): string {
   if (error instanceof DOMException) return t.say('download.cannotSave', { reason: error.message });
   return messageOf(error);
 }
+
+/** The sender has set a new password, or the last one was entered too long ago. The reloaded page asks for it. */
+export function reloadIfLocked(error: unknown): void {
+  if (error instanceof DownloadRefused && error.problem?.code === 'password_required') location.reload();
+}

@@ -7,7 +7,7 @@ import { plainTree, type Tree } from '../../engine/receiving/folder/tree.js';
 import { LinkReader } from '../../engine/receiving/link-reader.js';
 import { make } from '../common/dom.js';
 import { t } from '../common/texts.js';
-import { describeDownloadFailure } from './failures.js';
+import { describeDownloadFailure, reloadIfLocked } from './failures.js';
 import { SaveCard } from './save-card.js';
 
 /** The cards of single files have their paths as keys, and no file has this one. */
@@ -81,6 +81,7 @@ export async function saveToFolder(choice: Choice, { link, treeOf, describeFailu
     const advice = t.say('download.goOnLater');
     if (stop.signal.aborted) card.end('unconfirmed', `${t.say('download.stopped')} ${advice}`);
     else card.end('failed', `${t.say('download.notAllSaved')} ${describeFailure(error)}`, make('p', {}, advice));
+    reloadIfLocked(error);
   } finally {
     stop.abort();
   }

@@ -5,6 +5,7 @@ import type { Plaintext } from '../../../engine/encryption/receiving/contents.js
 import type { ReadOptions } from '../../../engine/receiving/link-reader.js';
 import { isInAppBrowser } from '../../common/in-app.js';
 import { t } from '../../common/texts.js';
+import { reloadIfLocked } from '../../download/failures.js';
 import { SaveCard } from '../../download/save-card.js';
 import { describeFailure } from '../failures.js';
 import { chooseSink } from './choose-sink.js';
@@ -50,5 +51,6 @@ export async function save(key: string, open: (options: ReadOptions) => Plaintex
     await sink?.abort().catch(() => undefined);
     if ((error as Error).name === 'AbortError') card.remove();
     else card.end('failed', `${t.say('encryption.notSaved', { name })} ${describeFailure(error)}`);
+    reloadIfLocked(error);
   }
 }
