@@ -13,6 +13,7 @@ import type { Item } from '../../transfers/download/progress.js';
 import type { Choice } from '../../transfers/download/selections.js';
 import type { ThumbnailSize } from '../../transfers/download/thumbnails/render.js';
 import { etagPrefixOf, isPicture } from '../../transfers/download/thumbnails/thumbnails.js';
+import { untilDeleted } from '../../transfers/download/until-deleted.js';
 import { isBrowserImage, mayOpenInline, viewKindOf } from '../../transfers/download/viewable.js';
 import { LINK_PATHS } from '../../transfers/view.js';
 import { markWhenSaved } from './owner-downloads.js';
@@ -88,14 +89,14 @@ export class LinkDownloads {
   }
 
   private async send(visit: Visit, original: Download, cacheSeconds = 0): Promise<FastifyReply> {
-    const { reply, query, reader } = visit;
+    const { reply, transfer, query, reader } = visit;
     const size = await this.sizeToMake(visit, original);
     const cachedEtag = size && cachedEtagOf(reply.request, etagPrefixOf(original, size));
     if (cachedEtag) return sendNotModified(reply, cachedEtag, cacheSeconds);
     const viewer = { address: reader.address, hasLeft: () => reply.request.raw.socket.destroyed };
     const download = size ? await this.context.thumbnails.of(original, size, viewer) : original;
     const inline = isPreview(query) && mayOpenInline(download.mediaType);
-    return sendDownload(reply, download, { inline, cacheSeconds });
+    return sendDownload(reply, untilDeleted(this.context.db.read, transfer, download), { inline, cacheSeconds });
   }
 
   /** The same download, which counts its bytes in the ticket. */

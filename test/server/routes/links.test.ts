@@ -90,7 +90,29 @@ describe('the delete link', () => {
     expect([storedPaths(service.dataDir), rowCounts(service.dataDir)]).toEqual([[], { ended_links: 2 }]);
   });
 
-  test('breaks a running download off, which is no error of the service', async () => {
+  test.each([
+    ['of a file', 'file=0', {}],
+    ['of a zip', 'simple=y', {}],
+    ['of a compressed zip', 'compress=y', {}],
+    ['through a ticket', 'file=0', { password: 'pw', maxDownloads: 3 }],
+  ])('breaks a running download %s off, which is no error of the service', async (_which, query, options) => {
+    const service = await startService();
+    const api = new Api(service.url);
+    const files = [
+      { path: 'a.bin', fileId: await api.store(randomData(32 * MiB)) },
+      { path: 'b.bin', fileId: await api.store(data) },
+    ];
+    const { url, deleteUrl } = need(201, await api.post('transfers', { files, options }));
+    // This link keeps the files in the store.
+    const other = need(201, await api.post('transfers', { files }));
+    const response = await fetch(plus(url, query), { headers: basic('pw') });
+    need(204, await call(deleteUrl, { method: 'DELETE' }));
+    await expect(response.arrayBuffer()).rejects.toThrow();
+    expect(await md5At(other.files[1].url)).toBe(md5(data));
+    expect(service.logged.filter(({ level }) => level >= 50)).toEqual([]);
+  });
+
+  test('breaks it off where that removes the files too', async () => {
     const service = await startService();
     const files = [
       ['a.bin', randomData(24 * MiB)],
@@ -181,6 +203,10 @@ describe('a password', () => {
         refused.headers.get('content-disposition'),
       ]).toEqual([401, expect.stringMatching(/^Basic/), null]);
     }
+    const asImage = (site) =>
+      call(plus(url, 'size=64'), { headers: { 'sec-fetch-dest': 'image', 'sec-fetch-site': site } });
+    expect((await asImage('same-origin')).headers.get('www-authenticate')).toBe('Softdrop-Page');
+    expect((await asImage('cross-site')).headers.get('www-authenticate')).toMatch(/^Basic/);
     for (const headers of [basic('pä:ss'), basic('pa\u0308:ss'), basic('pä:ss', 'latin1')]) {
       expect(md5(await bytesAt(asking(url), { headers }))).toBe(md5(data));
     }
