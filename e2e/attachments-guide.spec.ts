@@ -6,6 +6,7 @@ import { eventually } from '../test/support/data.js';
 import { freePort } from '../test/support/ports.js';
 import { twoColourJpeg } from './support/images.js';
 import { linksOf, names, rows } from './support/layouts.js';
+import { holdUploads } from './support/sending.js';
 import { button, expect, pick, test } from './support/widget.js';
 
 const guide = readFileSync('docs/guide-attachments.md', 'utf8');
@@ -101,3 +102,37 @@ for (const [name, application] of Object.entries(APPLICATIONS)) {
     await expect(downloads).toHaveCount(0);
   });
 }
+
+test('what the visitor has changed outlasts a reload, and URLs that are signed anew', async ({
+  page,
+  atEnd,
+  save,
+}, testInfo) => {
+  const origin = await start(APPLICATIONS.Express, testInfo.outputPath(), atEnd);
+  await signIn(page, origin, 'ada');
+  await pick(page, [save('kept.txt', 'kept'), save('removed.txt', 'removed')]);
+  await Promise.all([page.waitForEvent('load'), button(page, 'Save').click()]);
+  await button(page, 'Remove removed.txt').click();
+  await pick(page, save('new.txt', 'new'));
+  const before = await linksOf(page, 2);
+  await page.reload();
+  await expect(names(page)).toHaveText(['kept.txt', 'new.txt']);
+
+  // As a library does that morphs the page into a newer one.
+  const widget = page.locator('soft-drop');
+  const renewed = await widget.evaluate(async (element) => {
+    const newer = new DOMParser().parseFromString(await (await fetch('/')).text(), 'text/html');
+    element.setAttribute('value', newer.querySelector('soft-drop').getAttribute('value'));
+    return element.getAttribute('value').split(' ')[0];
+  });
+  expect(renewed).not.toBe(before[0]);
+  expect(await linksOf(page, 2)).toEqual([renewed, before[1]]);
+
+  const release = await holdUploads(page);
+  await pick(page, save('late.txt', 'late'));
+  await release.held();
+  await widget.evaluate((element, links) => (element.value = links), before);
+  await release();
+  expect((await linksOf(page, 3)).slice(0, 2)).toEqual(before);
+  await expect(names(page)).toHaveText(['kept.txt', 'new.txt', 'late.txt']);
+});

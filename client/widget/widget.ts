@@ -156,7 +156,7 @@ export class Widget {
   attributeChanged(name: string, before: string | null, value: string | null): void {
     const reason = reasonToStartOver(name, before, value);
     if (reason) this.intake.startOver(reason);
-    if (name === 'value' && value !== before) this.value.text = value ?? '';
+    if (name === 'value' && value !== before) this.value.attributeChanged(before, value ?? '');
     if (name === 'layout' && value !== before) {
       this.#layoutLife.abort();
       this.#layoutLife = new AbortController();

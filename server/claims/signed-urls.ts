@@ -1,13 +1,13 @@
 // A signed URL is `/d/<signature>?signed=<id>.<expiry>.<file>`. It has the shape of a link, so proxies that let links
 // through and the widget take it as one. It lacks the link's token, so once it has expired it leads to nothing.
 import { createHmac, timingSafeEqual } from 'node:crypto';
+import { SIGNED_TERMS } from '../../shared/signed-urls.js';
 import type { Queries } from '../db/database.js';
 import { isClaimed, type ClaimedRow } from '../transfers/claimed.js';
 import { LINK_PATHS } from '../transfers/view.js';
 
 /** As long as a link's token: 144 bits. */
 const SIGNATURE_LENGTH = 24;
-const TERMS = /^(\w{1,64})\.(\d{1,15})\.(all|\d{1,9})/;
 
 /** What a signed URL allows. */
 export interface Permit {
@@ -37,7 +37,7 @@ export async function readPermit(
   signature: string,
   terms: string,
 ): Promise<Permit | 'removed' | 'invalid'> {
-  const [, id, expiresAt, file] = TERMS.exec(terms) ?? [];
+  const [, id, expiresAt, file] = SIGNED_TERMS.exec(terms) ?? [];
   if (id === undefined) return 'invalid';
   const transfer = await queries.selectFrom('transfers').selectAll().where('id', '=', id).executeTakeFirst();
   if (!transfer) return 'removed';

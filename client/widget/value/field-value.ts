@@ -1,7 +1,9 @@
 // The widget's value: the links that the page has set, followed by those that the widget has made.
+import { unsigned } from '../../../shared/signed-urls.js';
 import { EarlierLink } from './earlier-link.js';
 
 const linksIn = (text: string): string[] => text.match(/\S+/g) ?? [];
+const withoutSignatures = (text: string): string => linksIn(text).map(unsigned).join(' ');
 
 interface ValueHost {
   readonly settings: EventTarget;
@@ -39,7 +41,13 @@ export class FieldValue {
 
   /** A framework's binding writes back the value that it has just read, which must not cancel an upload. */
   set text(text: string) {
-    if (linksIn(text).join(' ') !== this.#known) this.replace(text);
+    if (withoutSignatures(text) === withoutSignatures(this.#known)) this.#takeSignatures(text);
+    else this.replace(text);
+  }
+
+  attributeChanged(before: string | null, text: string): void {
+    if (before && text && withoutSignatures(text) === withoutSignatures(before)) this.#takeSignatures(text);
+    else this.text = text;
   }
 
   linksWith(newLinks: string[]): string[] {
@@ -54,13 +62,8 @@ export class FieldValue {
 
   /** Clears the widget, and shows these links. No `change` fires, since the page itself asked for it. */
   replace(text: string): void {
-    const known = new Map(this.#earlier.map((earlier) => [earlier.link, earlier]));
     this.#given = linksIn(text);
-    this.#earlier = this.#given.map((link) => {
-      const earlier = known.get(link) ?? new EarlierLink(link, () => this.host.redraw());
-      known.set(link, earlier);
-      return earlier;
-    });
+    this.#show(this.#given);
     this.#replacing = true;
     this.host.clear();
     this.#known = this.text;
@@ -74,5 +77,25 @@ export class FieldValue {
     this.#known = text;
     this.host.settings.dispatchEvent(new Event('input', { bubbles: true, composed: true }));
     this.host.settings.dispatchEvent(new Event('change', { bubbles: true }));
+  }
+
+  #show(links: string[]): void {
+    const known = new Map(this.#earlier.map((earlier) => [earlier.link, earlier]));
+    this.#earlier = links.map((link) => {
+      const earlier = known.get(link) ?? new EarlierLink(link, () => this.host.redraw());
+      known.set(link, earlier);
+      return earlier;
+    });
+  }
+
+  /** Takes the newer signatures of links that are already there. What the visitor has done stays. */
+  #takeSignatures(text: string): void {
+    if (linksIn(text).join(' ') === this.#known) return;
+    const newer = new Map(linksIn(text).map((link) => [unsigned(link), link]));
+    const renew = (link: string): string => newer.get(unsigned(link)) ?? link;
+    this.#show(this.#earlier.map(({ link }) => renew(link)));
+    this.#given = this.#given.map(renew);
+    this.#known = linksIn(this.#known).map(renew).join(' ');
+    this.host.redraw();
   }
 }

@@ -2,6 +2,7 @@
 //
 // The browser's own restoring of forms covers neither a reload in Chromium nor a page that a library such as Turbo puts
 // back. So the state is kept in `sessionStorage`, for one entry of the history and one field.
+import { unsigned } from '../../../../shared/signed-urls.js';
 import type { Submission } from '../../../engine/index.js';
 import { isProtective, protectionOf, type Protection } from '../../../engine/restore/protection.js';
 import { currentArrival } from '../../arrival.js';
@@ -30,9 +31,6 @@ interface FieldState {
   removed: string[];
   attachments: Attachment[];
 }
-
-/** A page signs its links anew each time that it is rendered. */
-const unsigned = (link: string): string => link.replace(/[?&]signed=[^&#]*/, '');
 
 function attachmentOf(pending: PendingTransfer, made: MadeLink): Attachment {
   const options = optionsIn(JSON.parse(made.submission) as Submission);
