@@ -1,9 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
+import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
+import { ZipFile } from 'yazl';
 import { Api, bytesAt, call, need } from '../../support/api.js';
 import { DAY_MS } from '../../support/clock.js';
-import { md5, randomData } from '../../support/data.js';
+import { md5, MiB, randomData } from '../../support/data.js';
 import { setClockAhead } from '../../support/fake-time.js';
 import { startMailing } from '../../support/mailing.js';
 import { ask, guestOf, refusalOf } from '../../support/requests.js';
@@ -35,6 +37,26 @@ describe('a claim', () => {
     ]);
     expect(await buffer(await drop.read(claim.id, 3))).toEqual(brokenZip);
     await expect(drop.read(claim.id, 4)).rejects.toMatchObject({ code: 'not_found' });
+  });
+
+  test('finds a type that shows only at the end of a large file', async () => {
+    const { drop, ada } = await start();
+    const zipOf = (entries) => {
+      const zip = new ZipFile();
+      for (const [path, bytes] of entries) zip.addBuffer(Buffer.from(bytes), path, { compress: false });
+      zip.end();
+      return buffer(zip.outputStream);
+    };
+    const WORD = 'application/vnd.openxmlformats-officedocument.wordprocessingml.document';
+    const photos = Array.from({ length: 12 }, (_, n) => [`word/media/${n}.jpg`, randomData(MiB, n)]);
+    const scan = sharp(randomData(3_000_000), { raw: { width: 1000, height: 1000, channels: 3 } });
+    const files = [
+      ['a', await scan.tiff({ compression: 'lzw' }).toBuffer()],
+      ['b', await zipOf([...photos, ['[Content_Types].xml', `<Override ContentType="${WORD}.main+xml"/>`]])],
+      ['c', await zipOf(photos)],
+    ];
+    const [claim] = await drop.claim(need(201, await ada.order(files)).url, ADA);
+    expect(claim.files.map(({ type }) => type)).toEqual(['image/tiff', WORD, 'application/zip']);
   });
 
   test('takes every URL of a transfer, as forms give them, and answers the same each time', async () => {
