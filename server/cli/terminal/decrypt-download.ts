@@ -53,22 +53,22 @@ function withQuery(link: URL, query: Record<string, string>): URL {
 const chunksAt = (path: string): AsyncIterable<Uint8Array> => createReadStream(path, { highWaterMark: MiB });
 
 /**
- * The manifest comes first and by itself, so that a wrong key spends no download. Once the files are here it stays until
- * they are decrypted, since a link that is used up would not give it to a second try.
+ * The manifest comes first and by itself, so that a wrong key spends no download. Once it has opened, it stays until the
+ * files are decrypted, since a link that is used up would not give it to a second try.
  */
 async function getWith(request: EncryptedLink): Promise<Decrypted> {
   const { link, identities, download } = request;
   const manifest = await download(withQuery(link, { file: String(MANIFEST_POSITION), preview: 'y' }));
-  let contents, partial;
+  let contents;
   try {
     if (!manifest.description.isEncrypted)
       throw new Error('The link has a key, but its files are not encrypted. Nothing was saved.');
     contents = await EncryptedContents.open(chunksAt(manifest.partial.path), identities);
-    ({ partial } = await download(withQuery(link, { simple: 'y' })));
   } catch (error) {
     await manifest.partial.discard();
     throw error;
   }
+  const { partial } = await download(withQuery(link, { simple: 'y' }));
   const decrypted = await decrypt(request, contents, partial).catch(async (error: unknown) => {
     // After any other error, such as a full disk, the ciphertext is still good.
     if (error instanceof DecryptionError) await Promise.all([partial.dropBytes(), manifest.partial.discard()]);

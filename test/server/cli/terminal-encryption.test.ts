@@ -59,6 +59,20 @@ test('a last download whose decryption meets a full disk is finished by a second
   expect([(await run('get', throughGateway)).stdout, md5Of('a.bin')]).toEqual(['a.bin\n', md5('secret')]);
 });
 
+test('a last download that a sign-in page has stopped is finished from another network', async () => {
+  const { run, md5Of } = user();
+  const link = await sent(user({ 'a.bin': 'secret' }), '--encrypt', '--max-downloads', '1', 'a.bin');
+  function askToSignIn({ path }, { answer }) {
+    if (path.startsWith('/t/')) return answer(200, { 'content-type': 'text/html' }, 'Sign in to this network');
+  }
+  const gateway = await forThisTest(startGateway(server.port, askToSignIn));
+  const throughGateway = link.replace(server.url, gateway.url);
+  expect(await run('get', throughGateway)).toEqual(failure(1, 'not a Softdrop download'));
+  // The service knows a terminal by its address and its User-Agent.
+  gateway.intercept = ({ headers }) => void (headers['user-agent'] = 'elsewhere');
+  expect([(await run('get', throughGateway)).stdout, md5Of('a.bin')]).toEqual(['a.bin\n', md5('secret')]);
+});
+
 test('both directions resume after Ctrl-C, and the journal is private and then gone', async () => {
   const data = randomData(20 * MiB);
   const { run, interrupt, state, cwd, md5Of, listing } = user({ 'a.bin': data });
