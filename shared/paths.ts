@@ -109,6 +109,11 @@ export class PathNamer {
     return folder.prefix + this.claim(folder, name);
   }
 
+  /** The name of a new folder at the top. A folder has no extension, so any number goes at its end. */
+  nameFolder(name: string): string {
+    return this.claim(this.root, cleanPath(name), (whole) => [whole, '']);
+  }
+
   /** Add folders after the files, so that no file has to make way for one. */
   addFolder(path: string): void {
     cleanSegments(path).reduce((parent, segment) => this.enter(parent, segment), this.root);
@@ -119,13 +124,13 @@ export class PathNamer {
     return [...this.folders.values()].filter(({ isEmpty }) => isEmpty).map(({ prefix }) => prefix);
   }
 
-  private claim(folder: Folder, name: string): string {
+  private claim(folder: Folder, name: string, split = splitExtension): string {
     folder.isEmpty = false;
     const key = keyOf(folder, name);
     let free = name;
     while (this.taken.has(keyOf(folder, free))) {
       const number = this.taken.get(key) ?? 2;
-      const [stem, extension] = splitExtension(name);
+      const [stem, extension] = split(name);
       this.taken.set(key, number + 1);
       free = `${stem} (${number})${extension}`;
     }

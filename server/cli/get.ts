@@ -53,6 +53,7 @@ const FLAGS = {
 
 /** A link's page has the same token as its download. */
 const PAGE_PATH = new RegExp(`/${LINK_PATHS.page}/([\\w-]+)$`);
+const EXPORT_PATH = /\/api\/v1\/exports\/[\w-]+$/;
 const KEY_FRAGMENT = /^#AGE-/i;
 const DRAW_MS = 100;
 const SPEED_WINDOW_MS = 5000;
@@ -139,6 +140,8 @@ async function getLink(args: string[], env: NodeJS.ProcessEnv): Promise<void> {
     throw new UsageError('A download is checked before it is handed over, so it needs a file.');
   const connections = parseConnections(values.connections);
   const link = parseAddress(address);
+  if (EXPORT_PATH.test(link.pathname))
+    throw new Error('This zip of several transfers cannot be resumed or checked. Save it with: curl -fOJ URL');
   const hasKey = values.identity !== undefined || KEY_FRAGMENT.test(link.hash);
   const identities = hasKey ? await (await loadDecrypting()).readIdentities(link.hash, values.identity) : [];
   link.hash = '';

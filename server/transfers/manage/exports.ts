@@ -142,7 +142,7 @@ export class Exports {
   private async *partsOf(transfers: readonly TransferRow[]): AsyncGenerator<ZipPart> {
     const namer = new PathNamer([]);
     for (const transfer of transfers) {
-      const folder = namer.name(folderNameOf(transfer));
+      const folder = namer.nameFolder(folderNameOf(transfer));
       const { sent, describe } = await this.parts.contents.zipEntriesOf(transfer, originOf(transfer));
       const all = [...(await describe()), ...sent];
       const entries = await mapInTurns(all, (entry) => ({ ...entry, path: `${folder}/${entry.path}` }));

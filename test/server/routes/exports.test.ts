@@ -8,6 +8,7 @@ import { eventually, md5 } from '../../support/data.js';
 import { setClockAhead } from '../../support/fake-time.js';
 import { ask, guestOf } from '../../support/requests.js';
 import { scratchFolder, startService } from '../../support/service.js';
+import { failure, user } from '../../support/terminal.js';
 import { unzip, unzipAt } from '../../support/zip.js';
 
 const sentIn = ({ files }) => Object.entries(files).filter(([path]) => !/\/(README\.TXT|metadata\.xml)$/.test(path));
@@ -23,6 +24,7 @@ test("a request's answers come as one zip, each in a folder named for its guest"
     { senderName: 'zoë', message: 'Second try' },
     { senderName: '../a/b' },
     { senderEmail: 'bo@example.org' },
+    { senderEmail: 'bo@example.org' },
     {},
   ];
   for (const [number, options] of guests.entries())
@@ -34,14 +36,22 @@ test("a request's answers come as one zip, each in a folder named for its guest"
   const exported = await exportOf(owner, { requestId: request.id });
   const savedCount = async () =>
     need(200, await owner.request('GET', 'transfers')).transfers.filter(({ savedAt }) => savedAt).length;
+  expect(await user().run('get', exported)).toEqual(failure(1, 'curl'));
   expect([(await call(exported, { method: 'HEAD' })).status, await savedCount()]).toEqual([200, 0]);
   const { headers, bytes } = await call(exported);
   await eventually('the answers to be marked as saved', async () => (await savedCount()) === guests.length);
   expect(headers.get('content-disposition')).toContain('Essays 1_2.zip');
-  const folders = ['Zoë', 'zoë (2)', '_._a_b', 'bo@example.org', String.raw`\d{4}-\d\d-\d\d \d\d\.\d\d UTC`];
+  const folders = [
+    'Zoë',
+    'zoë (2)',
+    '_._a_b',
+    'bo@example.org',
+    'bo@example.org (2)',
+    String.raw`\d{4}-\d\d-\d\d \d\d\.\d\d UTC`,
+  ];
   expect(sentIn(await unzip(bytes))).toEqual(
     folders.map((folder, number) => [
-      number < 4 ? `${folder}/essay.txt` : expect.stringMatching(`^${folder}/essay.txt$`),
+      number < 5 ? `${folder}/essay.txt` : expect.stringMatching(`^${folder}/essay.txt$`),
       md5(`Essay ${number}`),
     ]),
   );
