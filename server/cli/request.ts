@@ -2,7 +2,7 @@ import { readDays } from '../../shared/days.js';
 import { parseSize, readCount } from '../../shared/numbers.js';
 import type { FileRequest, NewFileRequest } from '../../shared/wire-requests.js';
 import { daysAfter, isoTime } from '../support/time.js';
-import { callApi } from './terminal/call-api.js';
+import { callApi, ownerHeaders } from './terminal/call-api.js';
 import { listRequests } from './terminal/list-requests.js';
 import { ownerSecret } from './terminal/owner-secret.js';
 import { chooseServer, parseToken, readVariable } from './terminal/pasted.js';
@@ -87,10 +87,7 @@ async function makeRequest(args: string[], env: NodeJS.ProcessEnv): Promise<void
   const server = chooseServer(values.server, env);
   const terms = termsOf({ password: readVariable(env, 'SOFTDROP_PASSWORD'), ...values });
   const token = parseToken(values.token ?? env.SOFTDROP_TOKEN);
-  const headers = {
-    'softdrop-owner': await ownerSecret(server, env),
-    ...(token && { authorization: `Bearer ${token}` }),
-  };
+  const headers = ownerHeaders(await ownerSecret(server, env), token);
   if (values.list) return listRequests((route) => callApi(server, route, undefined, headers), env, values.json);
 
   const { 'mail-to': mailTo, 'encrypt-to': to } = values;

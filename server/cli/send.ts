@@ -6,9 +6,9 @@ import type { Field, Limits, Transfer, TransferOptions } from '../../shared/wire
 import { explainConnection } from '../support/connection-advice.js';
 import { proxyAdvice } from '../support/outgoing.js';
 import { messageOf } from '../support/system-errors.js';
-import { adviceWithoutToken } from './terminal/call-api.js';
+import { adviceWithoutToken, ownerHeaders } from './terminal/call-api.js';
 import { createClient } from './terminal/client.js';
-import { keyOfCommand, withEarlyLink } from './terminal/early-link.js';
+import { endEarlyLink, keyOfCommand, withEarlyLink } from './terminal/early-link.js';
 import { findFiles } from './terminal/find-files.js';
 import { asGuest, describeReceipt, serverOfRequest } from './terminal/guest.js';
 import { journalFolder } from './terminal/journal-folder.js';
@@ -26,6 +26,7 @@ const FLAG_HELP: [flag: string, about: string][] = [
   ['--encrypt', 'Encrypts from end to end. The key is the part of the link after its #.'],
   ['--encrypt-to KEY', "The same, to someone's age public key. The link then has no key."],
   ['--early-link', 'Prints the link first. It gives the files once they have all arrived.'],
+  ['--new-link', 'The same, but first ends the link that an unfinished run has printed.'],
   ...OPTION_HELP,
   ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
   ['--name NAME', 'The name of the file that is read from standard input. Default: stdin'],
@@ -48,6 +49,7 @@ const FLAGS = {
   encrypt: { type: 'boolean' },
   'encrypt-to': { type: 'string' },
   'early-link': { type: 'boolean' },
+  'new-link': { type: 'boolean' },
   field: { type: 'string', multiple: true },
   name: { type: 'string' },
   json: { type: 'boolean' },
@@ -147,7 +149,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const isPiped = paths.length < positionals.length;
   if (values.name !== undefined && !isPiped) throw new UsageError('--name names standard input, so give - as a path.');
   const requestLink = values.request === undefined ? undefined : cleanRequest(values.request);
-  if (requestLink && values['early-link'])
+  const wantsEarlyLink = values['early-link'] || values['new-link'];
+  if (requestLink && wantsEarlyLink)
     throw new UsageError('The answer to a request gets no link, so --early-link cannot take effect.');
   const linked = requestLink === undefined ? undefined : serverOfRequest(requestLink);
   const server = chooseServer(values.server ?? linked?.href, env);
@@ -193,14 +196,17 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
     bar.clear();
     process.stdout.write(`${values.json ? JSON.stringify(link) : printed}\n`);
     bar.notice('You can share the link now. Keep this running until the upload ends.');
+    if (!isPiped) bar.notice('If the wrong person gets it, press Ctrl-C and run this again with --new-link.');
   }
 
-  function submitWithEarlyLink(): Promise<Transfer> {
+  async function submitWithEarlyLink(): Promise<Transfer> {
     const key = isPiped || !owner ? undefined : keyOfCommand({ files, emptyFolders }, options, [fields, encrypts, to]);
+    if (key && owner && values['new-link'] && limits.features?.includes('earlyLinks'))
+      await endEarlyLink(server, key, ownerHeaders(owner, token));
     return withEarlyLink({ client, batch, key, simple: options.simple, show }, submit);
   }
 
-  const transfer = await (values['early-link'] ? submitWithEarlyLink() : submit()).catch((error: unknown) => {
+  const transfer = await (wantsEarlyLink ? submitWithEarlyLink() : submit()).catch((error: unknown) => {
     const advice = !token && error instanceof UploadError && adviceWithoutToken(error.code);
     throw advice ? new Error(advice) : error;
   });

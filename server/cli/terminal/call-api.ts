@@ -11,6 +11,10 @@ export function adviceWithoutToken(code: string | undefined): string | undefined
   return needed ? `This service needs ${needed}: give --token or SOFTDROP_TOKEN.` : undefined;
 }
 
+export function ownerHeaders(owner: string, token: string | undefined): Record<string, string> {
+  return { 'softdrop-owner': owner, ...(token && { authorization: `Bearer ${token}` }) };
+}
+
 /** One POST of JSON, or without a body a GET, with no retry. A refusal is thrown with the server's own sentence. */
 export async function callApi<Answer>(server: URL, route: string, body?: object, headers = {}): Promise<Answer> {
   const response = await fetch(`${server.origin}${server.pathname.replace(/\/+$/, '')}/api/v1/${route}`, {
@@ -32,5 +36,5 @@ export async function callApi<Answer>(server: URL, route: string, body?: object,
   const advice = !('authorization' in headers) && adviceWithoutToken(answer?.code);
   if (advice) throw new Error(advice);
   if (answer?.detail && answer.code !== 'not_found') throw new Error(answer.detail);
-  throw new Error(`No Softdrop that has file requests answers at ${server.href} (HTTP ${response.status}).`);
+  throw new Error(`No Softdrop that can do this answers at ${server.href} (HTTP ${response.status}).`);
 }

@@ -6,6 +6,7 @@ import { within } from '../../../shared/tasks.js';
 import type { TransferOptions } from '../../../shared/wire.js';
 import { fingerprint } from '../../support/ids.js';
 import { SECOND } from '../../support/time.js';
+import { callApi } from './call-api.js';
 import type { Found } from './find-files.js';
 
 const RESERVATION_PATIENCE_MS = 10 * SECOND;
@@ -19,6 +20,11 @@ export function keyOfCommand({ files, emptyFolders }: Found, options: TransferOp
   // Without the password's text, which could be guessed from so fast a hash.
   const terms = { ...options, password: options.password !== undefined };
   return fingerprint(JSON.stringify([listing, emptyFolders, terms, more]));
+}
+
+/** Unlike the engine's cancel, it throws if the server has not heard. The files would otherwise go to the old link. */
+export function endEarlyLink(server: URL, key: string, headers: Record<string, string>): Promise<void> {
+  return callApi(server, 'earlyLinks/cancel', { key }, headers);
 }
 
 /** Whether the same command would fail again, or would no longer find the same files. */

@@ -1,12 +1,13 @@
 import { errorOf, parseJson } from '../../../client/engine/transport/responses.js';
 import type { OwnTransfers, Ticket } from '../../../shared/wire-lists.js';
+import { ownerHeaders } from './call-api.js';
 
 const PATIENCE_MS = 20_000;
 const tokenOf = (link: URL): string | undefined => link.pathname.split('/').at(-1);
 
 /** A private link gives nothing: its owner asks the API for a ticket. Gives undefined to anyone else. */
 export async function ownTicket(link: URL, owner: string, token: string | undefined): Promise<string | undefined> {
-  const headers = { 'softdrop-owner': owner, ...(token && { authorization: `Bearer ${token}` }) };
+  const headers = ownerHeaders(owner, token);
 
   async function ask<Answer>(method: string, path: string): Promise<Answer> {
     const options = { method, headers, redirect: 'error', signal: AbortSignal.timeout(PATIENCE_MS) } as const;

@@ -6,6 +6,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { call, need } from '../../support/api.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
 import { forThisTest } from '../../support/engine.js';
+import { startGateway } from '../../support/gateway.js';
 import { startRelay } from '../../support/relay.js';
 import { hostServer } from '../../support/server-host.js';
 import { failure, user } from '../../support/terminal.js';
@@ -66,6 +67,25 @@ test('a link that was printed gets neither other bytes nor less protection', asy
   expect([open.code, edited.code, new Set([`${link}\n`, open.stdout, edited.stdout]).size]).toEqual([0, 0, 3]);
   need(503, await call(link));
 });
+
+test.each(['--simple', '--encrypt'])(
+  '--new-link ends the printed link before the rest is sent, with %s',
+  async (flag) => {
+    const [sender, recipient] = [user({ 'a.bin': data }), user()];
+    const gateway = await forThisTest(startGateway(server.port));
+    const relay = await forThisTest(startRelay(gateway.port));
+    const args = ['send', '--early-link', flag, '--server', relay.url, 'a.bin'];
+    const first = await sendAndDie(sender, relay, args);
+
+    gateway.intercept = ({ path }, { answer }) => (path.endsWith('/cancel') ? answer(502, {}, '') : undefined);
+    expect(await sender.run(...args, '--new-link')).toEqual(failure(1, 'HTTP 502'));
+    gateway.intercept = undefined;
+    const second = await sender.run(...args, '--new-link');
+    expect(await recipient.run('get', first)).toEqual(failure(1, 'cancelled, or never finished'));
+    expect((await recipient.run('get', second.stdout.trim())).code).toBe(0);
+    expect(recipient.md5Of('a.bin')).toBe(md5(data));
+  },
+);
 
 test('a pipe has its link before its first byte, and ends it if it fails', async () => {
   const { start, run } = user();
