@@ -28,6 +28,8 @@ export interface Caller {
 export interface DeliveryNotes {
   /** When its transfer was made. An upload never makes another, even after that one has ended. */
   linkedAt?: number;
+  /** The file's date, in ISO 8601. */
+  modifiedAt?: string;
 }
 
 /** Refuses a submission that cannot be kept in the database until a later request. */
@@ -109,8 +111,9 @@ export class Delivery<Notes extends DeliveryNotes> {
     if (fileId === null) throw new Refusal('unavailable', `"${name}" is not merged yet. Ask again.`);
     const earlier = await this.transferOf(upload, baseUrl);
     if (earlier) await this.checkRepeat?.(caller, upload, submission);
-    if (this.notesOf(upload).linkedAt !== undefined) return earlier;
-    const files = [{ fileId, path: originalName ?? name }];
+    const { linkedAt, modifiedAt } = this.notesOf(upload);
+    if (linkedAt !== undefined) return earlier;
+    const files = [{ fileId, path: originalName ?? name, modifiedAt }];
     const order = { ...submission, files, baseUrl, idempotencyKey: transferKeyOf(upload) };
     const transfer = earlier ?? (await this.parts.creator.create(sender, order));
     await this.revise(upload, (notes) => ({ ...notes, linkedAt: Date.now() }));

@@ -115,15 +115,15 @@ export class WebUploadRecords extends Delivery<Notes> {
     return isInDoubt(this.notesOf(await this.reload(upload))) ? undefined : held;
   }
 
-  /** Keeps the fields and options for the merge. Long ones count against the quota for as long as the row may live. */
-  async keepSubmission(sender: Sender, upload: UploadRow, submission: Submission): Promise<void> {
+  /** Keeps the fields, options and date for the merge. Long fields count against the quota while the row may live. */
+  async keepSubmission(sender: Sender, upload: UploadRow, submission: Submission, modifiedAt?: string): Promise<void> {
     const { admission, records } = this.parts;
     const bytes = Buffer.byteLength(JSON.stringify(submission));
     if (bytes > FREE_SUBMISSION_BYTES) {
       await admission.checkDisk(bytes);
       await admission.reservations.holdRecords(upload.id, sender, bytes, records.nextExpiry());
     }
-    await this.revise(upload, () => ({ wishes: submission }));
+    await this.revise(upload, () => ({ wishes: submission, modifiedAt }));
   }
 
   /** Each merge brings options of its own. One that asks for a password must never get the link that has none. */

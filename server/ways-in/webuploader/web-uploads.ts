@@ -42,14 +42,14 @@ export class WebUploads {
     submission: Submission,
     body: AsyncIterable<Uint8Array>,
   ): Promise<Transfer | undefined> {
-    const { size, chunks, chunk, fileMd5 } = file;
+    const { size, chunks, chunk, fileMd5, modifiedAt } = file;
     // With a `fileMd5`, mergeChunks makes the link, and may bring options of its own.
     this.parts.creator.check(caller.sender, submission, { passwordMayFollow: Boolean(fileMd5) });
     if (chunks > 1 || fileMd5) checkStorable(submission);
     if (chunks === 1 || size === undefined) return this.receiveWhole(caller, file, submission, body);
 
     const upload = await this.writer.write(caller.sender, { ...file, size }, body);
-    if (chunk === chunks - 1) await this.webRecords.keepSubmission(caller.sender, upload, submission);
+    if (chunk === chunks - 1) await this.webRecords.keepSubmission(caller.sender, upload, submission, modifiedAt);
     return fileMd5 ? undefined : this.endIfWhole(caller, { ...file, size }, upload);
   }
 
@@ -63,7 +63,8 @@ export class WebUploads {
     const stored = await intake.receive(sender, { name: file.name, size: file.size, body });
     return freeingIfRefused(files, { owner: sender.owner, ids: [stored.id], canRepeat: false }, async () => {
       if (file.fileMd5) return void (await this.keepForMerge(sender, file, submission, stored));
-      const order = { ...submission, files: [{ fileId: stored.id, path: file.name }], baseUrl };
+      const listed = { fileId: stored.id, path: file.name, modifiedAt: file.modifiedAt };
+      const order = { ...submission, files: [listed], baseUrl };
       return (await createOrKeep(this.parts, { sender, order, style: 'form' })).outcome;
     });
   }
@@ -86,7 +87,7 @@ export class WebUploads {
         ifClosed(error);
         await files.remove(sender.owner, [stored.id]);
       });
-    await this.webRecords.keepSubmission(sender, upload, submission);
+    await this.webRecords.keepSubmission(sender, upload, submission, file.modifiedAt);
   }
 
   private async endIfWhole(caller: Caller, file: ChunkAnnouncement, written: UploadRow): Promise<Transfer | undefined> {

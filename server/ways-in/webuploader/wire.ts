@@ -24,6 +24,8 @@ export interface Announcement {
   traits: unknown[];
   /** Whether the file would have the same traits after a reload of the page. */
   recognisable: boolean;
+  /** The file's date, where the browser has given one. */
+  modifiedAt: string | undefined;
   /** The page's own `formData`. */
   fields: Field[];
 }
@@ -57,6 +59,12 @@ export function isFromWebUploader(fields: readonly Field[]): boolean {
   return isChunk(fields) || fileMd5Of(fields) !== '' || /^WU_FILE_\d+$/.test(valueOf(fields, 'id') ?? '');
 }
 
+/** A `Date` as text, or the milliseconds that a page has put in its place. */
+function readDate(text: string): string | undefined {
+  const date = new Date(/^\d+$/.test(text) ? Number(text) : text);
+  return date.getTime() > 0 && date.getUTCFullYear() <= 9999 ? date.toISOString() : undefined;
+}
+
 export function readAnnouncement(fields: readonly Field[], filename = ''): Announcement {
   const [size, chunks = 1, chunk] = ['size', 'chunks', 'chunk'].map((name) => countOf(fields, name));
   if (size === undefined && (chunks > 1 || chunk !== undefined)) {
@@ -77,7 +85,8 @@ export function readAnnouncement(fields: readonly Field[], filename = ''): Annou
   const visit = fileMd5 ? [] : [valueOf(fields, 'id'), own.filter(([key]) => VISIT_FIELD.test(key))];
   const traits = [name, size, valueOf(fields, 'type'), date, chunks, ...visit];
   const recognisable = !TIME_OF_CHOOSING.test(date.slice(0, 100));
-  return { fileMd5, name, size, chunks, chunk: chunk ?? 0, traits, recognisable, fields: own };
+  const modifiedAt = recognisable ? readDate(date) : undefined;
+  return { fileMd5, name, size, chunks, chunk: chunk ?? 0, traits, recognisable, modifiedAt, fields: own };
 }
 
 /** No chunk of this file can be longer. */

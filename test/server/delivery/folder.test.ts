@@ -11,6 +11,7 @@ import { startReceiver, WEBHOOK_SECRET } from '../../support/receiver.js';
 import { ask, guestOf } from '../../support/requests.js';
 import { rowCounts, scratchFolder, startService, storedPaths } from '../../support/service.js';
 import { WAYS } from '../../support/ways.js';
+import { WebUpload } from '../../support/webuploader.js';
 
 const adminToken = 'the-token-of-the-admin';
 
@@ -244,4 +245,24 @@ test('what waits goes to a corrected target, and is let go ten days after delive
   await broken.restart({ deliverTo: undefined });
   setClockAhead(11 * DAY_MS);
   await eventually('the sweep', () => storedPaths(service.dataDir).length === 0);
+});
+
+test("WebUploader's files keep their dates, in chunks or whole, with or without a merge", async () => {
+  const { inbox, service } = await setUp();
+  const date = new Date('2020-03-02T10:00:00Z');
+  const datesByName = {};
+  const dates = { text: date.toString(), number: date.getTime(), chosen: '3/2/2020, 10:00:00 AM', none: 'undefined' };
+  for (const [kind, lastModifiedDate] of Object.entries(dates)) {
+    for (const [size, fileMd5] of [500, 2500].flatMap((size) => [[size], [size, md5(kind + size)]])) {
+      const name = `${kind} ${size} ${fileMd5}.bin`;
+      const upload = new WebUpload(service.url, randomData(size), { name, fileMd5, lastModifiedDate });
+      await upload.putAll();
+      if (fileMd5) need(200, await upload.merge());
+      datesByName[name] = kind === 'text' || kind === 'number' ? 'its own' : 'another';
+    }
+  }
+  await allDelivered(service);
+  const delivered = Object.keys(treeOf(inbox)).filter((path) => path.endsWith('.bin'));
+  const dateOf = (path) => (statSync(join(inbox, path)).mtimeMs === date.getTime() ? 'its own' : 'another');
+  expect(Object.fromEntries(delivered.map((path) => [path.split('/').at(-1), dateOf(path)]))).toEqual(datesByName);
 });
