@@ -152,6 +152,8 @@ class Upload {
     for (let replacing = false; ; replacing = true) {
       context.files.setState(entry, 'sending');
       missing = await this.#earlierVersion.reuse(missing, this.#uploadId, plan.earlierSize);
+      // The server has rejected bytes that were counted as sent.
+      if (replacing) context.files.setSent(entry, layout.size - totalLength(missing));
       const earlyMerge = linkedTo(signal);
       let mergedEarly: Promise<MergeAnswer | undefined> = Promise.resolve(undefined);
       const onAllSent = (): void => {
@@ -182,8 +184,6 @@ class Upload {
       if (replacing) this.#checkHeadway(justSent, needed, claimed.md5);
       const hasParts = serverHas(context.channel.endpoint, 'partialChunks');
       missing = difference(needed, (hasParts && (await this.#recheck(await checking)).partial) || []);
-      // The server has rejected bytes that were counted as sent.
-      context.files.setSent(entry, layout.size - totalLength(missing));
     }
   }
 

@@ -55,6 +55,19 @@ describe('the engine', () => {
     },
   );
 
+  test('takes only the changed MiB off its progress, where the samples had matched', async () => {
+    const { owner } = await afterOriginal();
+    const unsent = [];
+    function note({ route }) {
+      if (route === 'reuseBlocks' || unsent.length > 0) unsent.push(batch.progress.total - batch.progress.sent);
+    }
+    const gateway = await forThisTest(startGateway(server.port, note));
+    const batch = batchOf(gateway.url, { 'data.bin': overwritten(4 * MiB + 100, MiB) }, { owner });
+    await batch.submit();
+    expect(unsent[0]).toBe(0);
+    expect(Math.max(...unsent)).toBeLessThanOrEqual(2 * MiB);
+  });
+
   test('sends a block after all whose CRC-32 is the same by chance', async () => {
     const { owner } = await afterOriginal();
     const edited = overwritten(0, 10);
