@@ -297,3 +297,13 @@ test('an address that only looks like a link does not break the field', async ({
   await linksOf(page, 5);
   await expect(names(page)).toHaveText([...links.map(() => 'Sent earlier'), own.slice(3), 'a.txt']);
 });
+
+test('a file without a preview shows its extension', async ({ page, serve, embed, save }) => {
+  await embed((await serve()).url, { body: compact() });
+  await pick(page, [save('plan.pdf', 'a'), save('notes', 'b')]);
+  await linksOf(page, 2);
+  const labels = await part(page, 'thumbnail').evaluateAll((all) =>
+    all.map((thumbnail) => getComputedStyle(thumbnail.querySelector('.placeholder'), '::after').content),
+  );
+  expect(labels).toEqual(['"pdf"', 'none']);
+});

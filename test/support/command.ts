@@ -79,3 +79,14 @@ export async function startCommand(settings = {}, { env = {}, wrapper = [], comm
   });
   return server;
 }
+
+/** The environment for a command that fails as soon as it imports a module whose path matches `pattern`. */
+export function forbiddingModules(pattern) {
+  const asModule = (source) => `data:text/javascript,${encodeURIComponent(source)}`;
+  const hooks = asModule(`export async function resolve(name, context, next) {
+    const found = await next(name, context);
+    if (${pattern}.test(found.url)) throw new Error("A forbidden module was loaded");
+    return found;
+  }`);
+  return { NODE_OPTIONS: `--import=${asModule(`import { register } from "node:module"; register("${hooks}");`)}` };
+}

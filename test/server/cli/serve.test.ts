@@ -2,13 +2,13 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { readSettings } from '../../../server/cli/read-settings.js';
 import { migrate, MIGRATIONS } from '../../../server/db/migrations.js';
 import { openSqlite } from '../../../server/db/sqlite.js';
 import { flagOf, SETTING_NAMES, variableOf } from '../../../server/settings/declarations.js';
 import { Api, call, md5At, need } from '../../support/api.js';
-import { COMMAND } from '../../support/command.js';
+import { COMMAND, forbiddingModules, startCommand } from '../../support/command.js';
 import { md5, MiB, randomData } from '../../support/data.js';
 import { scratchFolder, startServer } from '../../support/service.js';
 
@@ -113,4 +113,12 @@ test('a migration runs once, keeps the rows, and leaves nothing of itself when i
     { key: 'kept', count: 1, resetsAt: 1, added: null },
   ]);
   await db.close();
+});
+
+test('claims, delivery and mounting are not loaded until they are set up', async () => {
+  const env = forbiddingModules(/server\/(claims|delivery|mount)\/|node_modules\/file-type\//);
+  const server = await startCommand({}, { env });
+  onTestFinished(server.close);
+  expect(await md5At((await new Api(server.url).send('text')).url)).toBe(md5('text'));
+  await expect(startCommand({ DELIVER_TO: scratchFolder() }, { env })).rejects.toThrow('A forbidden module was loaded');
 });

@@ -2,7 +2,7 @@
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { Api, call, md5At, need } from '../../support/api.js';
 import { infected, SIGNATURE, startClamd } from '../../support/clamd.js';
-import { startCommand } from '../../support/command.js';
+import { forbiddingModules, startCommand } from '../../support/command.js';
 import { eventually, md5, MiB, randomData } from '../../support/data.js';
 import { postForm as postEntries } from '../../support/forms.js';
 import { arrivalsOf, ask, change, fetchOwn, guestOf, refusalOf } from '../../support/requests.js';
@@ -180,17 +180,11 @@ test('encryption, which would hide files from the scan, is forbidden unless the 
 });
 
 test('without CLAMAV_URL the scanner is not loaded, and its other settings stop the start', async () => {
-  const asModule = (source) => `data:text/javascript,${encodeURIComponent(source)}`;
-  const refuseScanner = asModule(`export function resolve(name, context, next) {
-    if (/scanning\\/|pending-routes/.test(name)) throw new Error('The scanner was loaded');
-    return next(name, context);
-  }`);
-  const preload = asModule(`import { register } from "node:module"; register("${refuseScanner}");`);
-  const env = { NODE_OPTIONS: `--import=${preload}` };
+  const env = forbiddingModules(/scanning\/|pending-routes/);
   const server = await startCommand({}, { env });
   onTestFinished(server.close);
   await new Api(server.url).send('text');
-  await expect(startCommand({ CLAMAV_URL: clamd.url }, { env })).rejects.toThrow('The scanner was loaded');
+  await expect(startCommand({ CLAMAV_URL: clamd.url }, { env })).rejects.toThrow('A forbidden module was loaded');
   await expect(startService({ clamavMaxSize: '1GiB' })).rejects.toThrow('without SOFTDROP_CLAMAV_URL');
 });
 
