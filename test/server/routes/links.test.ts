@@ -107,7 +107,7 @@ describe('the delete link', () => {
     const other = need(201, await api.post('transfers', { files }));
     const response = await fetch(plus(url, query), { headers: basic('pw') });
     need(204, await call(deleteUrl, { method: 'DELETE' }));
-    await expect(response.arrayBuffer()).rejects.toThrow();
+    await expect(response.body.pipeTo(new WritableStream())).rejects.toThrow();
     expect(await md5At(other.files[1].url)).toBe(md5(data));
     expect(service.logged.filter(({ level }) => level >= 50)).toEqual([]);
   });
@@ -121,7 +121,7 @@ describe('the delete link', () => {
     const { url, deleteUrl } = need(201, await new Api(service.url).order(files));
     const response = await fetch(url);
     need(204, await call(deleteUrl, { method: 'DELETE' }));
-    await expect(response.arrayBuffer()).rejects.toThrow();
+    await expect(response.body.pipeTo(new WritableStream())).rejects.toThrow();
     expect(service.logged.filter(({ level }) => level >= 50)).toEqual([]);
   });
 
