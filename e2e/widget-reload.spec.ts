@@ -210,6 +210,30 @@ test('a file that was edited meanwhile is refused, and can be chosen again', asy
   await expect(part(page, 'card')).toHaveCount(1);
 });
 
+test("a reload goes on even if it comes before the browser has written the upload's record", async ({
+  page,
+  serve,
+  embed,
+  save,
+}) => {
+  await embed((await serve()).url);
+  expect(await page.evaluate(storedRecords)).toBe('[]');
+  // This transaction lasts as long as the page, and the widget's wait behind it.
+  await page.evaluate(async () => {
+    const { target } = await new Promise((resolve) => (indexedDB.open('softdrop').onsuccess = resolve));
+    const store = target.result.transaction('unfinished', 'readwrite').objectStore('unfinished');
+    const keepBusy = () => (store.count().onsuccess = keepBusy);
+    keepBusy();
+  });
+  const release = await holdUploads(page);
+  await pick(page, save('a.txt', 'a'));
+  await release.held();
+  await reload(page);
+  await release();
+  expect(String(await original(await link(page)))).toBe('a');
+  await expect.poll(() => countRecords(page)).toBe(0);
+});
+
 test('a page that leaves with the link at once has nothing unfinished', async ({ page, serve, embed, save }) => {
   const origin = await embed((await serve()).url, { handler: (_, response) => response.end('thanks') });
   await holdLongTimers(page);

@@ -2,7 +2,7 @@
 import { copiedKeys, deleteCopies, uploadsWithCopies } from './copy-store.js';
 import { EarlierUpload, eraseUpload, latestRecord, type ClaimedUpload } from './earlier-upload.js';
 import { dropHandover, receive } from './handover.js';
-import { allRecords, readRecord, type ListedFile, type UploadRecord } from './records.js';
+import { allRecords, readRecord, saveRecordIfAbsent, type ListedFile, type UploadRecord } from './records.js';
 import { listen, whenFree } from './tabs.js';
 
 /** The server's default life of an idle upload. */
@@ -11,6 +11,10 @@ const MAX_AGE_MS = 3 * 24 * 3600 * 1000;
 /** The records of every place, oldest first. On the way it erases those that have expired, and what has no record. */
 async function currentRecords(): Promise<UploadRecord[]> {
   const handovers = receive();
+  for (const handover of handovers.values()) {
+    if (handover.isUnsaved) void saveRecordIfAbsent(handover.record);
+    handover.isUnsaved = false;
+  }
   // Copies are written after their record. So they are listed before the records, or a new one could look orphaned.
   const withCopies = await uploadsWithCopies();
   const records = [];

@@ -8,6 +8,8 @@ export interface Handover {
   record: UploadRecord;
   /** By each file's key. */
   blobs: Map<string, Blob>;
+  /** Set if the page was left before any record was written. Otherwise a missing record means a finished upload. */
+  isUnsaved?: boolean;
 }
 
 /** The property of the state. A later version may find it after a reload, so its format may only gain. */

@@ -46,10 +46,11 @@ export class Keeper {
   readonly #keys = new WeakMap<BatchFile, string>();
   readonly #usedKeys = new Set<string>();
   readonly #sync = coalesce(() => (this.#isWanted ? this.#save() : this.#erase()));
-  /** Set while there is a record. */
+  /** Set from the first write of the record until it is deleted. */
   #holding: AbortController | undefined;
   #location: Whereabouts;
   #saved: { files: BatchFile[]; record: UploadRecord; summary: string; storedFiles: number } | undefined;
+  #hasRecord: boolean;
   #isRefreshDue = false;
   #isForgotten = false;
 
@@ -61,6 +62,7 @@ export class Keeper {
     this.id = claim?.record.id ?? randomId();
     this.#copier = batch.encrypted ? undefined : new Copier(batch, this.id, claim?.copiedKeys);
     this.#location = { place: host.place, address: location.href };
+    this.#hasRecord = !!claim;
     if (claim) this.#begin(claim.holding);
     this.#unsubscribe = batch.subscribe(() => void this.#sync());
     void this.#sync();
@@ -126,6 +128,7 @@ export class Keeper {
   #end(): void {
     this.#holding?.abort();
     this.#holding = this.#saved = undefined;
+    this.#hasRecord = false;
     dropHandover(this.id);
   }
 
@@ -179,6 +182,7 @@ export class Keeper {
     this.#saved = { files: [...files], record, summary, storedFiles: progress.storedFiles };
     if (!hasSameFiles) void this.#copier?.follow(new Map(files.map((file) => [this.#keyOf(file), file])));
     await saveRecord(record);
+    this.#hasRecord = true;
   }
 
   async #erase(): Promise<void> {
@@ -197,6 +201,7 @@ export class Keeper {
     return {
       record: { ...this.#recordOf(files, this.#here()), handles: [] },
       blobs: new Map(handedOver.map((file) => [this.#keyOf(file), file.blob])),
+      isUnsaved: !this.#hasRecord,
     };
   }
 }

@@ -66,6 +66,9 @@ export const allRecords = (): Promise<UploadRecord[] | undefined> =>
 
 export const saveRecord = (record: UploadRecord): Promise<void> => withRecords((store) => void store.put(record));
 
+export const saveRecordIfAbsent = (record: UploadRecord): Promise<void> =>
+  withRecords(async (store) => void ((await read(store, record.id)) ?? store.put(record)));
+
 export const deleteRecord = (id: string): Promise<void> => withRecords((store) => void store.delete(id));
 
 /** Saves `records` only if the one with `id` is still as it was at `savedAt`. So of two tabs that try, one succeeds. */
