@@ -97,7 +97,7 @@ test('the widget gives it at once, and again after a reload', async ({ page, ser
   const links = await record(page, 'link');
   await pick(page, save('film.bin', data));
   const url = await part(page, 'early-link').getAttribute('href');
-  expect(await links()).toEqual([{ url, pageUrl: url.replace('/d/', '/p/') }]);
+  await expect.poll(links).toEqual([{ url, pageUrl: url.replace('/d/', '/p/') }]);
   await expect(part(page, 'early')).toContainText('Keep this tab open');
   await expect(page.locator('soft-drop')).toHaveJSProperty('value', '');
   await relay.held();

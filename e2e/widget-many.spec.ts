@@ -39,7 +39,7 @@ async function failOne({ page, serve, slowly, embed, save }) {
   renameSync(paths[17], `${paths[17]}.away`);
   await button(page, 'Upload').click();
   await expect(part(page, 'status')).toHaveText('Upload stopped');
-  expect(await errors()).toMatchObject([{ code: 'source_changed', path: '17.txt' }]);
+  await expect.poll(errors).toMatchObject([{ code: 'source_changed', path: '17.txt' }]);
   await expect(part(page, 'card').getByRole('alert')).toContainText('17.txt was changed or deleted');
   await expect(part(page, 'file').first()).toContainText('17.txt');
 
