@@ -26,7 +26,7 @@ const FLAG_HELP: [flag: string, about: string][] = [
   ['--encrypt', 'Encrypts from end to end. The key is the part of the link after its #.'],
   ['--encrypt-to KEY', "The same, to someone's age public key. The link then has no key."],
   ['--early-link', 'Prints the link first. It gives the files once they have all arrived.'],
-  ['--new-link', 'The same, but first ends the link that an unfinished run has printed.'],
+  ['--new-link', 'With --early-link: first ends the link that an unfinished run has printed.'],
   ...OPTION_HELP,
   ['--field NAME=VALUE', 'Adds a form field to the transfer. May be repeated.'],
   ['--name NAME', 'The name of the file that is read from standard input. Default: stdin'],
@@ -57,6 +57,8 @@ const FLAGS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+const AFTER_NEW_LINK =
+  'Any unfinished link for the same files and options has ended, but not a finished one. To resume, leave --new-link out.';
 const GIVE_UP_MS = 10 * 60_000;
 const SCAN_NOTES: Partial<Record<UploadError['code'], string>> = {
   scan_pending: 'scanning for viruses',
@@ -149,8 +151,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
   const isPiped = paths.length < positionals.length;
   if (values.name !== undefined && !isPiped) throw new UsageError('--name names standard input, so give - as a path.');
   const requestLink = values.request === undefined ? undefined : cleanRequest(values.request);
-  const wantsEarlyLink = values['early-link'] || values['new-link'];
-  if (requestLink && wantsEarlyLink)
+  if (values['new-link'] && !values['early-link']) throw new UsageError('--new-link needs --early-link.');
+  if (requestLink && values['early-link'])
     throw new UsageError('The answer to a request gets no link, so --early-link cannot take effect.');
   const linked = requestLink === undefined ? undefined : serverOfRequest(requestLink);
   const server = chooseServer(values.server ?? linked?.href, env);
@@ -196,7 +198,8 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
     bar.clear();
     process.stdout.write(`${values.json ? JSON.stringify(link) : printed}\n`);
     bar.notice('You can share the link now. Keep this running until the upload ends.');
-    if (!isPiped) bar.notice('If the wrong person gets it, press Ctrl-C and run this again with --new-link.');
+    if (!isPiped)
+      bar.notice(values['new-link'] ? AFTER_NEW_LINK : 'If the wrong person gets it, press Ctrl-C and add --new-link.');
   }
 
   async function submitWithEarlyLink(): Promise<Transfer> {
@@ -206,7 +209,7 @@ async function sendFiles(args: string[], env: NodeJS.ProcessEnv): Promise<void> 
     return withEarlyLink({ client, batch, key, simple: options.simple, show }, submit);
   }
 
-  const transfer = await (wantsEarlyLink ? submitWithEarlyLink() : submit()).catch((error: unknown) => {
+  const transfer = await (values['early-link'] ? submitWithEarlyLink() : submit()).catch((error: unknown) => {
     const advice = !token && error instanceof UploadError && adviceWithoutToken(error.code);
     throw advice ? new Error(advice) : error;
   });

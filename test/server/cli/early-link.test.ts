@@ -81,6 +81,8 @@ test.each(['--simple', '--encrypt'])(
     expect(await sender.run(...args, '--new-link')).toEqual(failure(1, 'HTTP 502'));
     gateway.intercept = undefined;
     const second = await sender.run(...args, '--new-link');
+    expect(second.stderr).toContain('To resume, leave --new-link out.');
+    expect(await sender.run('send', '--new-link', 'a.bin')).toEqual(failure(2, 'needs --early-link'));
     expect(await recipient.run('get', first)).toEqual(failure(1, 'cancelled, or never finished'));
     expect((await recipient.run('get', second.stdout.trim())).code).toBe(0);
     expect(recipient.md5Of('a.bin')).toBe(md5(data));
