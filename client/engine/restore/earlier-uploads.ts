@@ -12,8 +12,7 @@ const MAX_AGE_MS = 3 * 24 * 3600 * 1000;
 async function currentRecords(): Promise<UploadRecord[]> {
   const handovers = receive();
   for (const handover of handovers.values()) {
-    if (handover.isUnsaved) void saveRecordIfAbsent(handover.record);
-    handover.isUnsaved = false;
+    if (handover.isUnsaved) void saveRecordIfAbsent(handover.record).then(() => (handover.isUnsaved = false));
   }
   // Copies are written after their record. So they are listed before the records, or a new one could look orphaned.
   const withCopies = await uploadsWithCopies();

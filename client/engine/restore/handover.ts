@@ -8,7 +8,7 @@ export interface Handover {
   record: UploadRecord;
   /** By each file's key. */
   blobs: Map<string, Blob>;
-  /** Set if the page was left before any record was written. Otherwise a missing record means a finished upload. */
+  /** Set until a write of the record is confirmed. Without it, a missing record means that the upload has ended. */
   isUnsaved?: boolean;
 }
 
