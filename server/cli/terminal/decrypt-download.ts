@@ -6,6 +6,7 @@ import { identitiesIn } from '../../../client/engine/encryption/age/keys.js';
 import { DecryptionError } from '../../../client/engine/encryption/errors.js';
 import type { Note } from '../../../client/engine/encryption/manifest.js';
 import { EncryptedContents } from '../../../client/engine/encryption/receiving/contents.js';
+import { DownloadRefused } from '../../../client/engine/receiving/errors.js';
 import type { Description } from '../../../client/engine/receiving/request.js';
 import { MiB } from '../../../shared/chunks.js';
 import { MANIFEST_POSITION } from '../../../shared/encrypted.js';
@@ -68,7 +69,10 @@ async function getWith(request: EncryptedLink): Promise<Decrypted> {
     await manifest.partial.discard();
     throw error;
   }
-  const { partial } = await download(withQuery(link, { simple: 'y' }));
+  const { partial } = await download(withQuery(link, { simple: 'y' })).catch(async (error: unknown) => {
+    if (error instanceof DownloadRefused && error.problem?.code === 'link_ended') await manifest.partial.discard();
+    throw error;
+  });
   const decrypted = await decrypt(request, contents, partial).catch(async (error: unknown) => {
     // After any other error, such as a full disk, the ciphertext is still good.
     if (error instanceof DecryptionError) await Promise.all([partial.dropBytes(), manifest.partial.discard()]);

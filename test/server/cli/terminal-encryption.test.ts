@@ -73,6 +73,16 @@ test('a last download that a sign-in page has stopped is finished from another n
   expect([(await run('get', throughGateway)).stdout, md5Of('a.bin')]).toEqual(['a.bin\n', md5('secret')]);
 });
 
+test('a link that ends after its manifest was read leaves nothing in the folder', async () => {
+  const { run, listing } = user();
+  const { pageUrl, deleteUrl } = JSON.parse(await sent(user({ 'a.bin': 'secret' }), '--encrypt', '--json', 'a.bin'));
+  const deleteFirst = ({ path }, { forward }) =>
+    path.includes('simple=y') && fetch(deleteUrl, { method: 'DELETE' }).then(() => forward());
+  const gateway = await forThisTest(startGateway(server.port, deleteFirst));
+  expect(await run('get', pageUrl.replace(server.url, gateway.url))).toEqual(failure(1, 'deleted'));
+  expect(listing()).toEqual([]);
+});
+
 test('both directions resume after Ctrl-C, and the journal is private and then gone', async () => {
   const data = randomData(20 * MiB);
   const { run, interrupt, state, cwd, md5Of, listing } = user({ 'a.bin': data });
