@@ -302,8 +302,9 @@ test('a file without a preview shows its extension', async ({ page, serve, embed
   await embed((await serve()).url, { body: compact() });
   await pick(page, [save('plan.pdf', 'a'), save('notes', 'b')]);
   await linksOf(page, 2);
-  const labels = await part(page, 'thumbnail').evaluateAll((all) =>
-    all.map((thumbnail) => getComputedStyle(thumbnail.querySelector('.placeholder'), '::after').content),
-  );
-  expect(labels).toEqual(['"pdf"', 'none']);
+  const labels = () =>
+    part(page, 'thumbnail').evaluateAll((all) =>
+      all.map((thumbnail) => getComputedStyle(thumbnail.querySelector('.placeholder'), '::after').content),
+    );
+  await expect.poll(labels).toEqual(['"pdf"', 'none']);
 });
