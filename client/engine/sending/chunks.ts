@@ -143,7 +143,8 @@ class RunSender {
     const waiting = totalLength(this.#waiting);
     const unconfirmed = waiting + sum([...this.#runs], (run) => totalLength([run.range]));
     const turn = this.#turn++;
-    const resumable = pace.nextResumableSize(unconfirmed, { isLastRange: this.#waiting.length === 1 });
+    const longestRange = this.#waiting.reduce((longest, [start, end]) => Math.max(longest, end - start), 0);
+    const resumable = pace.nextResumableSize(unconfirmed, longestRange);
     const planned = resumable ?? pace.nextSize(waiting, turn);
     // Bytes go in order, so that the server can hash them. Only a run that should last looks further for room.
     const room = (range: Range): number => Math.min(resumable ?? 0, totalLength([range]));

@@ -103,7 +103,6 @@ test.each([
 
 describe('on a thin link that breaks', () => {
   const KiB = 1024;
-  const LAST = { isLastRange: true };
   const request = (size, sharing) => ({ size, plannedSize: size, ms: 4000, sharing });
 
   /** Two requests of 4 MiB were cut after four seconds, and this share of each arrived. */
@@ -119,21 +118,23 @@ describe('on a thin link that breaks', () => {
   test('requests are short and overlap if nothing of a cut one arrives, also long after the last cut was seen', () => {
     const pace = afterCut(0);
     vi.advanceTimersByTime(300_000);
-    const plan = [pace.connections, pace.nextSize(), pace.nextResumableSize(100 * MiB, LAST), pace.isBreaking];
+    const plan = [pace.connections, pace.nextSize(), pace.nextResumableSize(100 * MiB, 100 * MiB), pace.isBreaking];
     expect(plan).toEqual([3, 384 * KiB, undefined, true]);
     expect(pace.ceiling).toBe(Infinity);
   });
 
   test('a few bytes that slip through a proxy change nothing', () => {
-    expect(afterCut(1 / 128).nextResumableSize(100 * MiB, LAST)).toBeUndefined();
+    expect(afterCut(1 / 128).nextResumableSize(100 * MiB, 100 * MiB)).toBeUndefined();
   });
 
-  test('one long request is sent if its start arrives, and only the last range is split, unless it is short', () => {
+  test('one long request is sent if its start arrives, and only a range with most of the rest is split, unless it is short', () => {
     const pace = afterCut(0.5);
-    expect([pace.nextResumableSize(100 * MiB, LAST), pace.connections]).toEqual([20 * MiB, 1]);
-    expect(pace.nextResumableSize(8 * MiB, LAST)).toBe(4 * MiB);
-    expect(pace.nextResumableSize(8 * MiB, { isLastRange: false })).toBe(20 * MiB);
-    expect(pace.nextResumableSize(2 * MiB, LAST)).toBe(20 * MiB);
+    expect([pace.nextResumableSize(100 * MiB, 100 * MiB), pace.connections]).toEqual([20 * MiB, 1]);
+    expect(pace.nextResumableSize(8 * MiB, 8 * MiB)).toBe(4 * MiB);
+    // Short leftovers beside it would not last from one cut to the next.
+    expect(pace.nextResumableSize(8 * MiB, 7 * MiB)).toBe(4 * MiB);
+    expect(pace.nextResumableSize(8 * MiB, 5 * MiB)).toBe(20 * MiB);
+    expect(pace.nextResumableSize(2 * MiB, 2 * MiB)).toBe(20 * MiB);
   });
 
   test.each([
@@ -156,7 +157,7 @@ describe('on a thin link that breaks', () => {
     const pace = afterCut(0.5);
     vi.advanceTimersByTime(31_000);
     pace.measured(MiB, 500, 1);
-    expect([pace.nextResumableSize(100 * MiB, LAST), pace.maxIndivisible, pace.connections]).toEqual([
+    expect([pace.nextResumableSize(100 * MiB, 100 * MiB), pace.maxIndivisible, pace.connections]).toEqual([
       undefined,
       Infinity,
       6,

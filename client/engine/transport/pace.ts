@@ -19,6 +19,8 @@ const THIN_RATE = 2048;
 const PAIR_SHARE = 0.8;
 /** With less than this left to send, a breaking link is near the end of its file. */
 const NEAR_END_MS = 3000;
+/** On a breaking link, a range is split only if it is this many times a run's even share of what is left. */
+const SPLIT_FROM_SHARES = 1.5;
 /** A failure within this time, beyond the round trips, may be a proxy's refusal. */
 const PROMPT_MS = 1000;
 /** From this round trip on, waiting for an answer costs more than the bytes that might be sent in vain meanwhile. */
@@ -99,13 +101,14 @@ export class Pace {
    * On a breaking link where the server gets what arrives of a cut request: the size for a run that lasts until the next
    * cut. A shorter one gains nothing, and a browser would repeat it by itself if its connection had been used before.
    */
-  nextResumableSize(unconfirmed: number, { isLastRange }: { isLastRange: boolean }): number | undefined {
+  nextResumableSize(unconfirmed: number, longestRange: number): number | undefined {
     if (!this.isBreaking || !this.#cuts.keepStart) return undefined;
     this.#cuts.isNearEnd = unconfirmed < (this.rate ?? 0) * NEAR_END_MS;
     this.connections = Math.max(this.connections, this.#cuts.leastConnections);
     // Some bytes are left over, to be sent after the cut while the server is asked what arrived. Each range that this
     // splits off costs a request of its own later, so two ranges take turns for as long as they last.
-    const share = isLastRange && !this.#cuts.isNearEnd ? unconfirmed / (2 * this.connections) : Infinity;
+    const evenShare = unconfirmed / (2 * this.connections);
+    const share = longestRange > SPLIT_FROM_SHARES * evenShare && !this.#cuts.isNearEnd ? evenShare : Infinity;
     const longest = Math.min(MAX_RUN, this.ceiling, (this.#run * LONG_RUN_MS) / this.#runMs);
     return Math.min(longest, Math.max(this.#run, share));
   }
